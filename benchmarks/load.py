@@ -17,11 +17,11 @@ import psutil
 from sqlalchemy import func, select
 
 from benchmarks.services import MODES, running
-from models import schema
 from tests.support import samples
 from tests.support.service import Service
 from transecta.client import Client, JobFailed
 from transecta.examples import write_example
+from transecta_models import schema
 
 CLIENTS, JOBS, KILL_SECONDS, WORKERS = 20, 500, 4, 3
 EXAMPLES = ("abundance", "variogram", "kriging", "mark-correlation", "survey-design")

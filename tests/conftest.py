@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.servers import Missing, Postgres
 from tests.support.service import start_service
-from workers.startup import loading
+from transecta_workers.startup import loading
 
 MODES = ("embedded", "postgis")
 

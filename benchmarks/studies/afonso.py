@@ -7,8 +7,8 @@ from pathlib import Path
 
 from transecta.simulation import simulate
 from transecta.simulation.results import ScenarioResult
-from workers.inputs.scenario import resolve_scenarios
-from workers.processes.simulation import SimulationInputs
+from transecta_workers.inputs.scenario import resolve_scenarios
+from transecta_workers.processes.simulation import SimulationInputs
 
 PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "simulation.md"
 

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from transecta.simulation import simulate
-from workers.inputs.scenario import resolve_scenarios
-from workers.processes.simulation import SimulationInputs
+from transecta_workers.inputs.scenario import resolve_scenarios
+from transecta_workers.processes.simulation import SimulationInputs
 
 
 def main(page: str) -> None:

@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 import shapely
 
-from models.archive import pack, unpack
 from tests.support.samples import mapped_survey
 from transecta.geometry.frames import LOCAL
 from transecta.geometry.grid import Grid
@@ -16,6 +15,7 @@ from transecta.plots.figures import Map, MapLayer
 from transecta.readers import Source, SurveyOptions, read_survey
 from transecta.tables import Table
 from transecta.units import Units
+from transecta_models.archive import pack, unpack
 
 
 def assert_same(found, expected):

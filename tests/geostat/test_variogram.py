@@ -16,7 +16,7 @@ from transecta.geostat.empirical import Bin, empirical_variogram
 from transecta.geostat.least_squares import fit_least_squares
 from transecta.geostat.parameters import CovarianceSettings
 from transecta.progress import silent
-from workers.inputs.samples import SampleInputs
+from transecta_workers.inputs.samples import SampleInputs
 
 REML = VariogramSettings(model="exponential", method="reml")
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from typer.main import get_command
 
 import transecta
-from service import cli, openapi
-from service.app import create_app
-from workers.backend import Backend
-from workers.processes import all_processes
-from workers.settings import Settings
+from transecta_service import cli, openapi
+from transecta_service.app import create_app
+from transecta_workers.backend import Backend
+from transecta_workers.processes import all_processes
+from transecta_workers.settings import Settings
 
 RECORD = Path(__file__).with_name("interface.txt")
 

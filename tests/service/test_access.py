@@ -5,11 +5,11 @@ import re
 import pytest
 from sqlalchemy import select
 
-from models.schema import api_keys
 from tests.support.samples import DETECTION, STRIP, UNITS, flat_file, mapped_survey, study, surface, upload_mapped
 from tests.support.service import start_service
 from transecta.client import Client, ServiceError
-from workers.processes import all_processes
+from transecta_models.schema import api_keys
+from transecta_workers.processes import all_processes
 
 PORTAL = "https://portal.example"
 

@@ -8,11 +8,11 @@ import subprocess
 
 import pytest
 
-from service.cli.temporary import _signals_as_exits
 from tests.support.samples import STRIP, UNITS, flat_file
 from tests.support.servers import free_port
 from tests.support.service import TRANSECTA, environment
 from transecta.client import Client, ServiceError
+from transecta_service.cli.temporary import _signals_as_exits
 
 
 def transecta(folder, *arguments, status=0):

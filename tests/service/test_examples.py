@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 from transecta.examples import write_example
-from workers.processes import all_processes
+from transecta_workers.processes import all_processes
 
 PROCESSES = list(all_processes())
 

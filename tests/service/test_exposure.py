@@ -4,11 +4,11 @@ import anyio
 import httpx
 import pytest
 
-from service.app import create_app
-from service.turns import AT_ONCE
 from tests.support.samples import STRIP, UNITS, flat_file, mapped_survey
 from tests.support.service import start_service
 from transecta.client import Client
+from transecta_service.app import create_app
+from transecta_service.turns import AT_ONCE
 
 
 @pytest.fixture(scope="module")

@@ -7,12 +7,12 @@ import psutil
 import pytest
 from sqlalchemy import func, select
 
-from models import jobs, schema, steps
-from models.idempotency import Attempt
 from tests.support.samples import STRIP, UNITS, flat_file, study, surface, upload_mapped
 from tests.support.servers import until
 from tests.support.service import start_service
 from transecta.client import JobFailed
+from transecta_models import jobs, schema, steps
+from transecta_models.idempotency import Attempt
 
 STUDY = study(4900)  # Two whole pieces and a little.
 FINE = 35  # Metres: a grid of 65,000 cells, which takes several transactions to store.

@@ -12,8 +12,8 @@ import pytest
 
 from tests.support.service import ROOT, environment
 from transecta.examples import write_example
-from workers.processes import all_processes
-from workers.settings import Settings
+from transecta_workers.processes import all_processes
+from transecta_workers.settings import Settings
 
 PAGES = {
     str(path.relative_to(ROOT)): path.read_text() for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]

@@ -12,16 +12,16 @@ from alembic.runtime.migration import MigrationContext
 from prometheus_client.parser import text_string_to_metric_families
 from sqlalchemy import text
 
-from models import jobs, schema
-from models.database import Database
-from models.upgrade import upgrade
 from tests.support.samples import STRIP, UNITS, flat_file, surface, upload_mapped
 from tests.support.servers import until
 from tests.support.service import ROOT, Service
 from transecta.errors import TransectaError
-from workers import sweeper
-from workers.backend import Backend
-from workers.settings import Settings
+from transecta_models import jobs, schema
+from transecta_models.database import Database
+from transecta_models.upgrade import upgrade
+from transecta_workers import sweeper
+from transecta_workers.backend import Backend
+from transecta_workers.settings import Settings
 
 
 def test_the_tables_are_what_the_migrations_make(service):
@@ -112,11 +112,12 @@ def test_the_container_files_agree_with_the_program():
 
     from typer.main import get_command
 
-    from service.cli import app
+    from transecta_service.cli import app
 
     for name in ("migrate", "api", "worker"):
         command, *arguments = services[name]["command"]
         assert get_command(app).commands[command].make_context(command, arguments).params
     copied = {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
     assert all((ROOT / name).exists() for name in copied)
-    assert {path.parent.name for path in ROOT.glob("*/__init__.py")} - copied == {"benchmarks"}
+    packages = [*ROOT.glob("*/__init__.py"), *ROOT.glob("*/transecta_*/__init__.py")]
+    assert {path.relative_to(ROOT).parts[0] for path in packages} - copied == {"benchmarks"}

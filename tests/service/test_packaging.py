@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+import zipfile
 
 import numpy as np
 import pytest
@@ -24,7 +25,8 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
         [sys.executable, "-m", "pip", "install", "--no-deps", "--no-index", "--target", target, wheel], **quiet
     )
     outside = {"cwd": tmp_path, "env": environment() | {"PYTHONPATH": os.fspath(target)}, "text": True}
-    origins = "import migrations, service, transecta as t; print(migrations.__file__, service.__file__, t.__file__)"
+    assert all(name.startswith("transecta") for name in zipfile.ZipFile(wheel).namelist())
+    origins = "import transecta as a, transecta_migrations as b, transecta_service as c; print(a, b, c)"
     assert subprocess.run([sys.executable, "-c", origins], **outside, **quiet).stdout.count(str(target)) == 3
     for compiled in ROOT.glob("transecta/**/*.nb[ic]"):  # Saves compiling again; numba checks the source's hash.
         shutil.copy(compiled, target / compiled.relative_to(ROOT))

@@ -6,13 +6,13 @@ from datetime import timedelta
 import pytest
 from sqlalchemy import update
 
-from models import jobs, schema, steps
-from models.database import UNAVAILABLE, Database
-from models.idempotency import Attempt
-from models.upgrade import upgrade
-from workers import sweeper
-from workers.backend import Backend
-from workers.settings import Settings
+from transecta_models import jobs, schema, steps
+from transecta_models.database import UNAVAILABLE, Database
+from transecta_models.idempotency import Attempt
+from transecta_models.upgrade import upgrade
+from transecta_workers import sweeper
+from transecta_workers.backend import Backend
+from transecta_workers.settings import Settings
 
 
 def claimed(database):

@@ -4,7 +4,7 @@ from dataclasses import MISSING, fields
 
 import pytest
 
-from models import archive
+from transecta_models import archive
 
 STORED = {
     "Survey": "transect_type units strata transects sightings frame name file columns transect_columns warnings",

@@ -16,8 +16,8 @@ from tests.support.simulation import park_file
 from transecta.client import ServiceError
 from transecta.examples import example_files, example_request
 from transecta.simulation import Study
-from workers.inputs.scenario import resolve_scenarios
-from workers.processes.simulation import SimulationInputs
+from transecta_workers.inputs.scenario import resolve_scenarios
+from transecta_workers.processes.simulation import SimulationInputs
 
 SQUARE = {
     "region": {"bounds": [0, 0, 1, 1], "edges": "wrap"},

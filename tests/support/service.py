@@ -11,24 +11,20 @@ import httpx
 import psutil
 import pytest
 
-from models import keys
 from tests.support.servers import Missing, Redis, free_port
 from transecta.client import Client
-from workers.backend import Backend
-from workers.settings import Settings
+from transecta_models import keys
+from transecta_workers.backend import Backend
+from transecta_workers.settings import Settings
 
 ROOT = Path(__file__).resolve().parents[2]
-TRANSECTA = [sys.executable, "-P", "-m", "service"]
+TRANSECTA = [sys.executable, "-P", "-m", "transecta_service"]
 
 
 def environment(**settings):
     """This process's environment with only these Transecta settings."""
     clean = {name: value for name, value in os.environ.items() if not name.startswith("TRANSECTA_")}
-    return (
-        clean
-        | {"PYTHONPATH": str(ROOT)}
-        | {f"TRANSECTA_{name.upper()}": str(value) for name, value in settings.items()}
-    )
+    return clean | {f"TRANSECTA_{name.upper()}": str(value) for name, value in settings.items()}
 
 
 def start_service(request, mode, **settings):

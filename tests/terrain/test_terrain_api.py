@@ -7,9 +7,9 @@ import pyproj
 import pytest
 import shapely
 
-from models import jobs
 from transecta.client import ServiceError
 from transecta.examples import terrain_abundance as example
+from transecta_models import jobs
 
 
 def upload(api, **replaced):

@@ -8,7 +8,7 @@ from playwright.sync_api import expect
 from tests.support.figures import ROUNDED_COLUMNS, ROUNDED_ESTIMATES
 from tests.support.page import field, press
 from transecta.examples import example_request
-from workers.processes import all_processes
+from transecta_workers.processes import all_processes
 
 SCHEMA = {
     "type": "object",

@@ -1,6 +1,0 @@
-"""Alembic's entry point. `models.upgrade` hands it an open transaction."""
-
-from alembic import context
-
-context.configure(connection=context.config.attributes["connection"], transactional_ddl=True)
-context.run_migrations()

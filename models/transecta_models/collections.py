@@ -1,0 +1,135 @@
+"""Collections: tables with geometry, stored one feature to a row in longitude and latitude."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+import shapely
+from sqlalchemy import ColumnElement, Connection, LargeBinary, and_, false, func, insert, or_, select, update
+
+from transecta.exports import geojson
+from transecta.tables import Table
+from transecta_models.database import Record
+from transecta_models.errors import NotFound
+from transecta_models.schema import collections, features, jobs
+
+Box = tuple[float, float, float, float]
+CHUNK = 10_000
+_COLUMNS = "collection, number, geometry, west, south, east, north, properties"
+
+
+def collection_id(owner: str, name: str) -> str:
+    """The id of an upload's or a job's collection."""
+    return f"{owner}-{name}"
+
+
+class Writer:
+    """Writes a table chunk by chunk. Nobody sees it before `reveal`, so each chunk may have its own transaction."""
+
+    def __init__(self, connection: Connection, table: Table, title: str, **columns: Any) -> None:
+        assert table.frame is not None
+        self.table, self.title, self.frame = table, title, table.frame
+        self.postgis = connection.dialect.name == "postgresql"
+        self.key = connection.scalar(insert(collections).values(description={}, **columns).returning(collections.c.key))
+        self.type_ids: set[int] = set()
+        self.bounds: list[Sequence[float]] = []
+
+    def chunks(self) -> Iterator[list[tuple[Any, ...]]]:
+        """The rows to write. Making them needs no connection."""
+        for start in range(0, len(self.table), CHUNK):
+            rows = slice(start, start + CHUNK)
+            shapes = geojson.published(self.table.geometries(rows), self.frame)
+            bounds = shapely.bounds(shapes)
+            placed = ~np.isnan(bounds[:, 0])
+            if placed.any():
+                self.type_ids.update(np.unique(shapely.get_type_id(shapes[placed])).tolist())
+                self.bounds.append([*bounds[placed, :2].min(axis=0), *bounds[placed, 2:].max(axis=0)])
+            if self.postgis and not self.frame.is_local:
+                shapes = shapely.set_srid(shapes, 4326)
+            wkb = shapely.to_wkb(shapes, include_srid=self.postgis)
+            sides = np.where(placed[:, None], bounds.astype(object), np.array(None)).tolist()
+            parts = zip(wkb, sides, geojson.properties(self.table.data.iloc[rows]), strict=True)
+            yield [(self.key, start + at, blob, *box, text) for at, (blob, box, text) in enumerate(parts, 1)]
+
+    def write(self, connection: Connection, chunk: list[tuple[Any, ...]]) -> None:
+        """Store one chunk in bulk."""
+        if not self.postgis:
+            connection.exec_driver_sql(f"INSERT INTO features ({_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?, ?)", chunk)
+            return
+        driver: Any = connection.connection.driver_connection
+        # The binary form of a PostGIS geometry is its extended WKB.
+        with driver.cursor() as cursor, cursor.copy(f"COPY features ({_COLUMNS}) FROM STDIN (FORMAT BINARY)") as copy:
+            copy.set_types(["int4", "int8", "bytea", "float8", "float8", "float8", "float8", "text"])
+            for row in chunk:
+                copy.write_row(row)
+
+    def reveal(self, connection: Connection, id: str) -> None:
+        """Give the finished collection its id and description."""
+        bounds = np.array(self.bounds)
+        description = {
+            "title": self.title,
+            "count": len(self.table),
+            "local": self.frame.is_local,
+            "geometry_type": geojson.common_type(self.type_ids),
+            "extent": [*bounds[:, :2].min(axis=0).tolist(), *bounds[:, 2:].max(axis=0).tolist()]
+            if self.bounds
+            else None,
+            "fields": geojson.field_types(self.table.data),
+            "units": dict(self.table.units),
+        }
+        connection.execute(update(collections).filter_by(key=self.key).values(id=id, description=description))
+
+
+def get(connection: Connection, workspace: str | None, id: str) -> Record:
+    """A collection of this workspace, or one that is published."""
+    query = select(collections).where(collections.c.id == id, or_(_owned(workspace), _published()))
+    row = connection.execute(query).first()
+    if row is None:
+        raise NotFound("collection", id)
+    return row
+
+
+def page(connection: Connection, workspace: str | None, offset: int, limit: int) -> Sequence[Record]:
+    """A workspace's collections, or without one the published collections; newest first."""
+    query = select(collections).where(collections.c.id.is_not(None), _owned(workspace) if workspace else _published())
+    return connection.execute(query.order_by(collections.c.key.desc()).offset(offset).limit(limit)).all()
+
+
+def numbers_in_boxes(connection: Connection, key: int, boxes: Sequence[Box]) -> Sequence[int]:
+    """The features that meet any of these boxes, in order."""
+    meets = or_(*(_meets(connection, box) for box in boxes))
+    return sorted(connection.scalars(select(features.c.number).where(features.c.collection == key, meets)))
+
+
+def read(connection: Connection, key: int, numbers: Sequence[int]) -> Sequence[Record]:
+    """The number, WKB and properties of these features."""
+    number = features.c.number
+    chosen = number.between(numbers[0], numbers[-1]) if isinstance(numbers, range) else number.in_(numbers)
+    wkb: Any = features.c.geometry
+    if connection.dialect.name == "postgresql":
+        wkb = func.ST_AsBinary(wkb, type_=LargeBinary)
+    query = select(number, wkb, features.c.properties).where(features.c.collection == key, chosen)
+    return connection.execute(query.order_by(number)).all()
+
+
+def _meets(connection: Connection, box: Box) -> ColumnElement[bool]:
+    west, south, east, north = box
+    row = features.c
+    if connection.dialect.name == "postgresql":
+        # ST_Intersects refuses mixed SRIDs, and the planner may try it on other collections' rows first.
+        # ST_Envelope makes a box without area a line or a point: as a polygon it is invalid, and misses shapes.
+        envelope = func.ST_Envelope(func.ST_MakeEnvelope(*box))
+        near: Any = row.geometry.op("&&", is_comparison=True)(envelope)
+        exact: Any = func.ST_Intersects(func.ST_SetSRID(row.geometry, 0), envelope)
+    else:
+        near = and_(row.south <= north, row.north >= south, row.west <= east, row.east >= west)
+        exact = func.intersects_box(row.geometry, *box)
+    return and_(near, or_(and_(row.south >= south, row.north <= north, row.west >= west, row.east <= east), exact))
+
+
+def _owned(workspace: str | None) -> ColumnElement[bool]:
+    return collections.c.workspace == workspace if workspace else false()
+
+
+def _published() -> ColumnElement[bool]:
+    return and_(~collections.c.sensitive, collections.c.job.in_(select(jobs.c.id).where(jobs.c.published)))

@@ -1,0 +1,178 @@
+"""Jobs as their callers see them. The job's row is the truth; every change to a job first locks that row."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, delete, extract, func, insert, literal, or_, select, update
+
+from transecta_models import keys
+from transecta_models.database import Record
+from transecta_models.errors import Conflict, NotFound
+from transecta_models.idempotency import Attempt
+from transecta_models.schema import Moment, callbacks, collections, job_inputs, jobs, new_id, now, outputs, steps
+
+UNFINISHED = ("accepted", "running")
+SILENT_MILLISECONDS = 30_000
+"""How long PostgreSQL lets a transaction that has locked a job stay idle before it ends it."""
+_LIGHT = [column for column in jobs.c if column.name not in ("inputs", "summary")]
+_SUBSCRIBER_FIELDS = {"running": "inProgressUri", "successful": "successUri", "failed": "failedUri"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewJob:
+    """A checked request."""
+
+    process: str
+    inputs: dict[str, Any]
+    delivery: dict[str, Any]
+    pieces: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Selection:
+    """Which jobs to list."""
+
+    processes: Sequence[str] = ()
+    statuses: Sequence[str] = ()
+    created: tuple[datetime | None, datetime | None] = (None, None)
+    duration: tuple[float | None, float | None] = (None, None)
+
+
+def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Attempt) -> str:
+    """Accept a job, with a step for each of its pieces and one for its result."""
+    id, moment = new_id(), now()
+    state = {"status": "accepted", "progress": 0, "message": "Waiting for a worker", "published": False}
+    counts = {"pieces_done": 0, "seconds": 0, "resends": 0}
+    times = {"created": moment, "updated": moment, "dispatched": moment}
+    connection.execute(insert(jobs).values(id=id, **state, **counts, **times, **vars(job), **asdict(attempt)))
+    states = ["waiting"] * job.pieces + ["blocked" if job.pieces else "waiting"]
+    rows = [{"job": id, "number": number, "state": state, "attempts": 0} for number, state in enumerate(states)]
+    connection.execute(insert(steps), rows)
+    for needed in set(needs):
+        connection.execute(insert(job_inputs).values(job=id, needs=needed))
+    return id
+
+
+def get(connection: Connection, workspace: str | None, id: str, *, or_published: bool = False) -> Record:
+    """A job of this workspace, without its inputs and summary."""
+    owned = jobs.c.workspace == workspace
+    query = select(*_LIGHT).where(jobs.c.id == id, or_(owned, jobs.c.published) if or_published else owned)
+    row = connection.execute(query).first()
+    if row is None:
+        raise NotFound("job", id)
+    return row
+
+
+def lock(connection: Connection, id: str) -> Record | None:
+    """A job of any workspace, locked until the transaction ends.
+
+    A worker that froze here would otherwise block every sweeper, and so the recovery of all jobs, for good.
+    """
+    if connection.dialect.name == "postgresql":
+        connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {SILENT_MILLISECONDS}")
+    return connection.execute(select(*_LIGHT).where(jobs.c.id == id).with_for_update(key_share=True)).first()
+
+
+def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
+    """A job's `inputs` or `summary`."""
+    found: dict[str, Any] | None = connection.scalar(select(jobs.c[name]).where(jobs.c.id == id))
+    if found is None:
+        raise NotFound("result of the job", id)
+    return found
+
+
+def page(connection: Connection, workspace: str, selection: Selection, offset: int, limit: int) -> Sequence[Record]:
+    """A workspace's jobs, newest first."""
+    query = select(*_LIGHT).where(jobs.c.workspace == workspace)
+    for column, wanted in ((jobs.c.process, selection.processes), (jobs.c.status, selection.statuses)):
+        if wanted:
+            query = query.where(column.in_(wanted))
+    for value, (least, most) in ((jobs.c.created, selection.created), (_duration(connection), selection.duration)):
+        if least is not None:
+            query = query.where(value >= least)
+        if most is not None:
+            query = query.where(value <= most)
+    return connection.execute(query.order_by(jobs.c.created.desc(), jobs.c.id).offset(offset).limit(limit)).all()
+
+
+def count_unfinished(connection: Connection, workspace: str) -> int:
+    """How many of a workspace's jobs are waiting or running."""
+    query = select(func.count()).where(jobs.c.workspace == workspace, jobs.c.status.in_(UNFINISHED))
+    return connection.scalar(query) or 0
+
+
+def count_by_status(connection: Connection) -> Sequence[Record]:
+    """For each process and status: how many jobs there are, and when the oldest was created."""
+    query = select(jobs.c.process, jobs.c.status, func.count(), func.min(jobs.c.created))
+    return connection.execute(query.group_by(jobs.c.process, jobs.c.status)).all()
+
+
+def change(connection: Connection, id: str, **values: Any) -> None:
+    """Set columns of a job."""
+    connection.execute(update(jobs).where(jobs.c.id == id).values(updated=now(), **values))
+
+
+def enter(connection: Connection, job: Record, status: str, message: str, **values: Any) -> None:
+    """Move a locked job to a new status. Its callback is queued in the same transaction, so none is lost."""
+    if status in UNFINISHED:
+        values["started"] = now()
+    else:
+        values["finished"] = job.finished or now()
+        connection.execute(delete(steps).where(steps.c.job == job.id))
+        connection.execute(delete(collections).where(collections.c.job == job.id, collections.c.id.is_(None)))
+    change(connection, job.id, status=status, message=message, **values)
+    if url := (job.delivery.get("subscriber") or {}).get(_SUBSCRIBER_FIELDS.get(status)):
+        connection.execute(
+            insert(callbacks).values(id=new_id(), job=job.id, event=status, url=url, attempts=0, due=now())
+        )
+
+
+def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dismissed") -> None:
+    """Cancel an unfinished job, or remove a finished one's results. The record of the job stays."""
+    get(connection, workspace, id)
+    refuse_if_needed(connection, workspace, id)
+    job = lock(connection, id)
+    assert job is not None
+    for table in (outputs, collections, callbacks):
+        connection.execute(delete(table).where(table.c.job == id))
+    enter(connection, job, "dismissed", message, summary=None, published=False)
+
+
+def publish(connection: Connection, workspace: str, id: str, published: bool) -> None:
+    """Open a result to anonymous reading, or close it again."""
+    get(connection, workspace, id)
+    job = lock(connection, id)
+    if job is None or (published and job.status != "successful"):
+        raise Conflict("Only a successful job has a result to publish.")
+    change(connection, id, published=published)
+
+
+def expired(connection: Connection, before: datetime) -> Sequence[Record]:
+    """Some of the unpublished results that were finished before a time."""
+    query = select(jobs.c.id, jobs.c.workspace).filter_by(status="successful", published=False)
+    return connection.execute(query.where(jobs.c.finished < before).limit(50)).all()
+
+
+def expire(connection: Connection, job: Record, message: str) -> None:
+    """Remove one of `expired`'s results, unless it has been published since."""
+    keys.lock_workspace(connection, job.workspace)
+    current = lock(connection, job.id)
+    if current is not None and current.status == "successful" and not current.published:
+        dismiss(connection, job.workspace, job.id, message)
+
+
+def refuse_if_needed(connection: Connection, workspace: str, id: str) -> None:
+    """Refuse to remove an upload or a result that an unfinished job reads. No such job can be added meanwhile."""
+    keys.lock_workspace(connection, workspace)
+    query = select(jobs.c.id).join(job_inputs).where(job_inputs.c.needs == id, jobs.c.status.in_(UNFINISHED))
+    if user := connection.scalar(query.limit(1)):
+        raise Conflict(f"The job {user} still needs it. Wait for that job to finish, or dismiss it.")
+
+
+def _duration(connection: Connection) -> ColumnElement[Any]:
+    end = func.coalesce(jobs.c.finished, literal(now(), Moment))
+    if connection.dialect.name == "sqlite":
+        return (func.julianday(end) - func.julianday(jobs.c.started)) * 86400.0
+    return extract("epoch", end) - extract("epoch", jobs.c.started)

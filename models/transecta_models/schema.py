@@ -1,0 +1,223 @@
+"""The tables. Any change here needs a migration; a test holds the two together."""
+
+import secrets
+from datetime import UTC, datetime
+from typing import Any
+
+from geoalchemy2 import Geometry
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    DateTime,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+
+DEFAULT_WORKSPACE = "default"
+
+
+def now() -> datetime:
+    """The time, in UTC."""
+    return datetime.now(UTC)
+
+
+def new_id() -> str:
+    """An id that cannot be guessed."""
+    return secrets.token_hex(12)
+
+
+class Words(TypeDecorator[str]):
+    """Text that may come from users. PostgreSQL cannot hold U+0000, so it becomes U+FFFD in both databases."""
+
+    impl = Text
+    cache_ok = True
+
+    def process_bind_param(self, value: str | None, dialect: Dialect) -> str | None:
+        return None if value is None else value.replace("\0", "\ufffd").encode(errors="replace").decode()
+
+
+class Moment(TypeDecorator[datetime]):
+    """A time that is in UTC going in and coming out; SQLite keeps no zone."""
+
+    impl = DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: Dialect) -> datetime | None:
+        return value and (value.astimezone(UTC) if value.tzinfo else value.replace(tzinfo=UTC))
+
+
+def _column(name: str, kind: Any, *more: Any, null: bool = False, **options: Any) -> Column[Any]:
+    return Column(name, kind, *more, nullable=null, **options)
+
+
+def _part_of(name: str, owner: str, **options: Any) -> Column[Any]:
+    return _column(name, Words, ForeignKey(f"{owner}.id", ondelete="CASCADE"), **options)
+
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "pk_%(table_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+    }
+)
+
+workspaces = Table("workspaces", metadata, _column("id", Words, primary_key=True), _column("created", Moment))
+
+api_keys = Table(
+    "api_keys",
+    metadata,
+    _column("id", Words, primary_key=True),
+    _part_of("workspace", "workspaces"),
+    _column("digest", Words, unique=True),
+    _column("name", Words),
+    _column("read_only", Boolean),
+    _column("created", Moment),
+    _column("revoked", Moment, null=True),
+)
+
+uploads = Table(
+    "uploads",
+    metadata,
+    _column("id", Words, primary_key=True),
+    _part_of("workspace", "workspaces"),
+    _column("kind", Words),
+    _column("description", JSON),
+    _column("created", Moment),
+    _column("idempotency_key", Words, null=True),
+    _column("fingerprint", Words),
+    _column("content", LargeBinary),  # The survey or layer as read, packed by `archive`.
+    UniqueConstraint("workspace", "idempotency_key"),
+    Index(None, "workspace", "kind", "created"),
+)
+
+upload_files = Table(
+    "upload_files",
+    metadata,
+    _part_of("upload", "uploads", primary_key=True),
+    _column("field", Words, primary_key=True),
+    _column("name", Words),
+    _column("content", LargeBinary),
+)
+
+jobs = Table(
+    "jobs",
+    metadata,
+    _column("id", Words, primary_key=True),
+    _part_of("workspace", "workspaces"),
+    _column("process", Words),
+    _column("status", Words, index=True),
+    _column("progress", Integer),
+    _column("message", Words),
+    _column("failure", Words, null=True),  # The kind of failure, which sets the status of the results' reply.
+    _column("published", Boolean),
+    _column("created", Moment),
+    _column("started", Moment, null=True),
+    _column("finished", Moment, null=True),
+    _column("updated", Moment),
+    _column("pieces", Integer),
+    _column("pieces_done", Integer),
+    _column("seconds", Double),  # Worker time of the finished steps.
+    _column("dispatched", Moment),  # When its last message was sent.
+    _column("resends", Integer),  # Messages lost in a row.
+    _column("idempotency_key", Words, null=True),
+    _column("fingerprint", Words),
+    _column("delivery", JSON),  # How the caller asked for the results: response, outputs, subscriber, base URL.
+    _column("inputs", JSON),
+    _column("summary", JSON(none_as_null=True), null=True),
+    UniqueConstraint("workspace", "idempotency_key"),
+    Index(None, "workspace", "created"),
+)
+
+job_inputs = Table(
+    "job_inputs",
+    metadata,
+    _part_of("job", "jobs", primary_key=True),
+    _column("needs", Words, primary_key=True, index=True),  # The id of an upload or of another job.
+)
+
+# An unfinished job's work: its pieces, numbered from 0, and then the step that makes the result.
+steps = Table(
+    "steps",
+    metadata,
+    _part_of("job", "jobs", primary_key=True),
+    _column("number", Integer, primary_key=True, autoincrement=False),
+    _column("state", Words),  # blocked, waiting, running or done
+    _column("attempts", Integer),
+    _column("worker", Words, null=True),
+    _column("claimed", Moment, null=True),
+    _column("heartbeat", Moment, null=True),
+    _column("result", LargeBinary, null=True),
+    Index(None, "state", "job", "number"),
+)
+
+outputs = Table(
+    "outputs",
+    metadata,
+    _part_of("job", "jobs", primary_key=True),
+    _column("name", Words, primary_key=True),
+    _column("position", Integer),
+    _column("kind", Words),
+    _column("title", Words),
+    _column("description", Words),
+    _column("formats", JSON),  # Extension to media type; the first is the default.
+    _column("in_report", Boolean),
+    _column("sensitive", Boolean),
+    _column("content", LargeBinary),
+)
+
+collections = Table(
+    "collections",
+    metadata,
+    _column("key", Integer, primary_key=True),
+    _column("id", Words, null=True, unique=True),  # Null, and so unseen, until all its features are written.
+    _part_of("workspace", "workspaces", index=True),
+    _part_of("upload", "uploads", null=True, index=True),
+    _part_of("job", "jobs", null=True, index=True),
+    _column("sensitive", Boolean),
+    _column("description", JSON),
+    sqlite_autoincrement=True,
+)
+
+features = Table(
+    "features",
+    metadata,
+    _column("collection", Integer, ForeignKey("collections.key", ondelete="CASCADE"), primary_key=True),
+    _column("number", BigInteger, primary_key=True, autoincrement=False),
+    # Longitude and latitude (SRID 4326), or plot coordinates (SRID 0). Plain WKB in SQLite.
+    _column("geometry", LargeBinary().with_variant(Geometry(spatial_index=False), "postgresql"), null=True),
+    *(_column(side, Double, null=True) for side in ("west", "south", "east", "north")),
+    _column("properties", Text),  # JSON, kept as written so that 0.0 stays a float.
+    Index("ix_features_geometry", "geometry", postgresql_using="gist", info={"dialect": "postgresql"}).ddl_if(
+        dialect="postgresql"
+    ),
+    Index("ix_features_bounds", "collection", "south", "north", "west", "east", info={"dialect": "sqlite"}).ddl_if(
+        dialect="sqlite"
+    ),
+)
+
+callbacks = Table(
+    "callbacks",
+    metadata,
+    _column("id", Words, primary_key=True),
+    _part_of("job", "jobs", index=True),
+    _column("event", Words),  # The status that it announces.
+    _column("url", Words),
+    _column("attempts", Integer),
+    _column("due", Moment, index=True),
+)

@@ -1,0 +1,151 @@
+"""Jobs as workers see them: steps that are claimed, kept alive by heartbeats, and finished or taken back.
+
+A step may be run twice, but only the claim that still holds it can finish it. So a job ends exactly once,
+whatever the queue delivers and whichever workers die.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection, select, update
+
+from transecta_models import jobs
+from transecta_models.database import Record
+from transecta_models.schema import jobs as jobs_table
+from transecta_models.schema import now, steps
+
+PIECES_SHARE = 95
+"""The percentage of a split job's progress that its pieces make up."""
+
+
+class ClaimLost(BaseException):
+    """The job was dismissed, or the step was given to another worker. No `except Exception` should swallow this."""
+
+
+@dataclass(frozen=True)
+class Claim:
+    """One worker's hold on one step."""
+
+    job: Record
+    number: int
+    worker: str
+    claimed: datetime
+
+    @property
+    def is_piece(self) -> bool:
+        """Whether this is a piece of split work, rather than the step that makes the result."""
+        return bool(self.number < self.job.pieces)
+
+    @property
+    def held(self) -> dict[str, Any]:
+        """What the step's row says for as long as this claim holds."""
+        return {
+            "job": self.job.id,
+            "number": self.number,
+            "state": "running",
+            "worker": self.worker,
+            "claimed": self.claimed,
+        }
+
+
+def claim(connection: Connection, job_id: str, worker: str) -> tuple[Claim | None, bool]:
+    """Take a job's next waiting step, if it has one, and say whether another is waiting still."""
+    job = jobs.lock(connection, job_id)
+    query = select(steps.c.number).filter_by(job=job_id, state="waiting").order_by(steps.c.number).limit(2)
+    waiting = connection.scalars(query).all()
+    if job is None or not waiting:
+        return None, False
+    taken = Claim(job, waiting[0], worker, now())
+    values = {"state": "running", "worker": worker, "claimed": taken.claimed, "heartbeat": taken.claimed}
+    connection.execute(update(steps).filter_by(job=job_id, number=taken.number).values(values))
+    if job.status == "accepted":
+        jobs.enter(connection, job, "running", "Started")
+    jobs.change(connection, job_id, resends=0, dispatched=now())
+    return taken, len(waiting) > 1
+
+
+def hold(connection: Connection, claim: Claim) -> Record:
+    """Renew a claim and return its job, locked; or raise `ClaimLost`."""
+    job = jobs.lock(connection, claim.job.id)
+    if job is None or not connection.execute(update(steps).filter_by(**claim.held).values(heartbeat=now())).rowcount:
+        raise ClaimLost
+    return job
+
+
+def finish_piece(connection: Connection, claim: Claim, result: bytes) -> bool:
+    """Keep a piece's result, and say whether it was the last, so that the job's final step is now waiting."""
+    job = hold(connection, claim)
+    done = job.pieces_done + 1
+    connection.execute(update(steps).filter_by(**claim.held).values(state="done", result=result))
+    if done == job.pieces:
+        connection.execute(update(steps).filter_by(job=job.id, state="blocked").values(state="waiting"))
+    jobs.change(
+        connection,
+        job.id,
+        pieces_done=done,
+        progress=PIECES_SHARE * done // job.pieces,
+        message=f"{done:,} of {job.pieces:,} pieces done",
+        seconds=job.seconds + (now() - claim.claimed).total_seconds(),
+        dispatched=now(),
+    )
+    return bool(done == job.pieces)
+
+
+def piece_result(connection: Connection, job_id: str, number: int) -> bytes:
+    """What a finished piece returned."""
+    result: bytes | None = connection.scalar(select(steps.c.result).filter_by(job=job_id, number=number))
+    if result is None:
+        raise ClaimLost
+    return result
+
+
+def running(connection: Connection) -> Sequence[Record]:
+    """Every claimed step, with its job's worker time so far."""
+    query = select(
+        steps.c.job, steps.c.number, steps.c.worker, steps.c.claimed, steps.c.heartbeat, jobs_table.c.seconds
+    )
+    return connection.execute(query.join(jobs_table).where(steps.c.state == "running")).all()
+
+
+def take_back(connection: Connection, step: Record, max_attempts: int | None) -> bool:
+    """Put one of `running`'s steps back to waiting, unless it has moved on since; say whether it is waiting now.
+
+    The interruption counts against `max_attempts`, past which the job fails. With None it does not count.
+    """
+    job = jobs.lock(connection, step.job)
+    unchanged = {"job": step.job, "number": step.number, "state": "running", "heartbeat": step.heartbeat}
+    values = {"state": "waiting", "attempts": steps.c.attempts + (0 if max_attempts is None else 1)}
+    attempts = connection.scalar(update(steps).filter_by(**unchanged).values(values).returning(steps.c.attempts))
+    if job is None or attempts is None:
+        return False
+    if max_attempts is not None and attempts >= max_attempts:
+        message = (
+            f"The worker stopped while running this job, {attempts} times (TRANSECTA_MAX_ATTEMPTS). It may need more "
+            "memory than the machine has: try a coarser grid or fewer replicates, or tell the service's operator."
+        )
+        jobs.enter(connection, job, "failed", message, failure="interrupted")
+        return False
+    jobs.change(connection, job.id, message="Interrupted; waiting for a worker", dispatched=now())
+    return True
+
+
+def fail(connection: Connection, job_id: str, failure: str, message: str) -> None:
+    """End a job with a reason, unless it has ended already."""
+    job = jobs.lock(connection, job_id)
+    if job is not None and job.status in jobs.UNFINISHED:
+        jobs.enter(connection, job, "failed", message, failure=failure)
+
+
+def awaiting_message(connection: Connection) -> Sequence[Record]:
+    """The jobs that have a waiting step, oldest first. Each should have one message in the queue."""
+    waiting = select(steps.c.job).where(steps.c.state == "waiting")
+    query = select(jobs_table.c.id, jobs_table.c.dispatched, jobs_table.c.resends).where(jobs_table.c.id.in_(waiting))
+    return connection.execute(query.order_by(jobs_table.c.created)).all()
+
+
+def note_resend(connection: Connection, job: Record, resends: int) -> bool:
+    """Record that one of `awaiting_message`'s jobs is being sent again; false if somebody else just did."""
+    statement = update(jobs_table).filter_by(id=job.id, dispatched=job.dispatched)
+    return bool(connection.execute(statement.values(dispatched=now(), resends=resends)).rowcount)

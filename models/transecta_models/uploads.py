@@ -1,0 +1,87 @@
+"""Stored surveys and layers."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from sqlalchemy import Connection, delete, insert, select
+
+from transecta.layers import Layer
+from transecta.survey import Survey
+from transecta.tables import Table
+from transecta_models import archive, collections, jobs
+from transecta_models.database import Record
+from transecta_models.errors import NotFound
+from transecta_models.idempotency import Attempt
+from transecta_models.schema import new_id, now, upload_files, uploads
+
+_LIGHT = (uploads.c.id, uploads.c.kind, uploads.c.created, uploads.c.description)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NewUpload:
+    """A survey or layer that has been read and is not stored yet."""
+
+    kind: str
+    content: Survey | Layer
+    description: dict[str, Any]
+    files: Mapping[str, tuple[str, bytes]]
+    """The name and bytes of each original, by its form field."""
+    tables: Mapping[str, Table]
+    """Its parts that have geometry, which become collections."""
+    id: str = field(default_factory=new_id)
+
+
+def add(connection: Connection, upload: NewUpload, attempt: Attempt) -> None:
+    """Store an upload with its originals and its collections."""
+    values = {"kind": upload.kind, "description": upload.description, "content": archive.pack(upload.content)}
+    connection.execute(insert(uploads).values(id=upload.id, created=now(), **values, **asdict(attempt)))
+    for part, (name, content) in upload.files.items():
+        connection.execute(insert(upload_files).values(upload=upload.id, field=part, name=name, content=content))
+    for part, table in upload.tables.items():
+        title = f"{upload.description['name']}: {part}"
+        writer = collections.Writer(
+            connection, table, title, workspace=attempt.workspace, upload=upload.id, sensitive=True
+        )
+        for chunk in writer.chunks():
+            writer.write(connection, chunk)
+        writer.reveal(connection, collections.collection_id(upload.id, part))
+
+
+def get(connection: Connection, workspace: str, kind: str, id: str) -> Record:
+    """An upload's id, kind, time and description."""
+    return _one(connection, workspace, kind, id, *_LIGHT)
+
+
+def load(connection: Connection, workspace: str, kind: str, id: str) -> Any:
+    """The `Survey` or `Layer` itself."""
+    return archive.unpack(_one(connection, workspace, kind, id, uploads.c.content).content)
+
+
+def page(connection: Connection, workspace: str, kind: str, offset: int, limit: int) -> Sequence[Record]:
+    """A workspace's uploads, newest first."""
+    query = select(*_LIGHT).where(uploads.c.workspace == workspace, uploads.c.kind == kind)
+    return connection.execute(query.order_by(uploads.c.created.desc(), uploads.c.id).offset(offset).limit(limit)).all()
+
+
+def original(connection: Connection, workspace: str, kind: str, id: str, part: str) -> Record:
+    """The name and content of a file as it was uploaded."""
+    get(connection, workspace, kind, id)
+    row = connection.execute(select(upload_files).filter_by(upload=id, field=part)).first()
+    if row is None:
+        raise NotFound("file", part)
+    return row
+
+
+def remove(connection: Connection, workspace: str, kind: str, id: str) -> None:
+    """Delete an upload, unless an unfinished job needs it. Finished results do not depend on it."""
+    get(connection, workspace, kind, id)
+    jobs.refuse_if_needed(connection, workspace, id)
+    connection.execute(delete(uploads).where(uploads.c.id == id))
+
+
+def _one(connection: Connection, workspace: str, kind: str, id: str, *columns: Any) -> Record:
+    row = connection.execute(select(*columns).filter_by(id=id, workspace=workspace, kind=kind)).first()
+    if row is None:
+        raise NotFound(kind, id)
+    return row

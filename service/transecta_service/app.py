@@ -1,0 +1,65 @@
+"""The FastAPI app, put together."""
+
+from collections.abc import AsyncIterator
+from contextlib import ExitStack, asynccontextmanager
+
+from fastapi import FastAPI
+from fastapi.middleware.cors import CORSMiddleware
+from fastapi.staticfiles import StaticFiles
+
+from transecta_service import problems, turns
+from transecta_service.metrics import Metrics
+from transecta_service.middleware import Envelope
+from transecta_service.routes import collections, examples, health, jobs, landing, previews, processes, uploads
+from transecta_service.web import STATIC_FOLDERS
+from transecta_workers.backend import Backend
+from transecta_workers.processes import all_processes
+from transecta_workers.startup import loading
+from transecta_workers.supervisor import Supervisor
+
+
+def create_app(backend: Backend, workers: int = 0) -> FastAPI:
+    """The API on a store that is up to date, with `workers` worker processes for as long as it runs."""
+
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        with ExitStack() as stack:
+            if workers:
+                stack.enter_context(Supervisor(backend, workers))
+            with loading():
+                all_processes()
+            yield
+
+    app = FastAPI(
+        lifespan=lifespan,
+        openapi_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.backend, app.state.metrics, app.state.lines = backend, Metrics(backend), turns.new_lines()
+    for router in (
+        landing.router,
+        *uploads.routers,
+        *(m.router for m in (previews, processes, examples, jobs, collections, health)),
+    ):
+        app.include_router(router)
+    for prefix, folder in STATIC_FOLDERS.items():
+        app.mount(prefix, StaticFiles(directory=folder))
+    problems.install(app)
+    app.add_middleware(Envelope, settings=backend.settings, metrics=app.state.metrics)
+    if backend.settings.cors_origins:
+        app.add_middleware(
+            CORSMiddleware,
+            allow_origins=backend.settings.cors_origins,
+            allow_methods=["GET", "POST", "PUT", "DELETE"],
+            allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "Prefer", "X-Request-ID"],
+            expose_headers=[
+                "Content-Disposition",
+                "Link",
+                "Location",
+                "Preference-Applied",
+                "Retry-After",
+                "X-Request-ID",
+            ],
+        )
+    return app

@@ -1,0 +1,38 @@
+"""The `transecta` command. Each command imports what it needs when it runs, so that the others start quickly."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from transecta.errors import InputError, TransectaError
+from transecta.version import __version__
+from transecta_service.cli import administration, analysis, demo
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+for commands in (demo.app, analysis.app, administration.app):
+    app.add_typer(commands)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(__version__)
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
+) -> None:
+    """Abundance, density maps and simulation studies from transect surveys."""
+
+
+def main() -> None:
+    """Run a command. An error that has words for the user is printed as those words, with exit status 1."""
+    try:
+        app(prog_name="transecta")
+    except InputError as error:
+        sys.exit("\n".join(map(str, error.problems)))
+    except TransectaError as error:
+        causes = getattr(error, "problem", {}).get("errors", [])
+        sys.exit("\n".join(str(InputError(**cause)) for cause in causes) or str(error))

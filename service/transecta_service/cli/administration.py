@@ -1,0 +1,185 @@
+"""Commands for whoever runs the service."""
+
+import os
+import signal
+import socket
+import threading
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from transecta.errors import TransectaError
+from transecta_workers.startup import loading
+
+if TYPE_CHECKING:
+    from transecta_workers.backend import Backend
+
+app = typer.Typer()
+keys_app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
+app.add_typer(keys_app, name="keys")
+DataDir = Annotated[Path | None, typer.Option(help="The folder of the embedded store; by default ./transecta-data.")]
+LISTENING = "Transecta is listening on "
+
+
+def default_workers() -> int:
+    """One for each core, up to four."""
+    return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+@loading()
+def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
+    """The backend, its store brought up to date."""
+    from pydantic import ValidationError
+    from sqlalchemy.exc import DBAPIError
+
+    from transecta_models.upgrade import upgrade
+    from transecta_workers import logs
+    from transecta_workers.backend import Backend
+    from transecta_workers.settings import Settings
+
+    try:
+        settings = Settings(data_dir=data_dir) if data_dir else Settings()
+    except ValidationError as error:
+        lines = (
+            "".join(f"TRANSECTA_{name}: ".upper() for name in one["loc"][:1]) + one["msg"] for one in error.errors()
+        )
+        raise TransectaError("\n".join(lines)) from None
+    logs.configure(settings.log_level)
+    backend = Backend.of(settings)
+    try:
+        if not settings.database_url:
+            if not create and not settings.data_dir.is_dir():
+                raise TransectaError(
+                    f"There is no store in {settings.data_dir}. Give --data-dir or TRANSECTA_DATABASE_URL."
+                )
+            settings.data_dir.mkdir(mode=0o700, parents=True, exist_ok=True)
+        upgrade(backend.database)
+    except (OSError, DBAPIError) as error:
+        raise TransectaError(f"The store cannot be opened: {getattr(error, 'orig', error)}") from None
+    return backend
+
+
+@app.command()
+def serve(
+    port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
+    host: Annotated[
+        str, typer.Option(help="The address to listen on. Any but loopback needs an API key.")
+    ] = "127.0.0.1",
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None, typer.Option(min=0, help="By default one for each core, up to four; with Redis, none.")
+    ] = None,
+) -> None:
+    """Start the API and, in embedded mode, its workers."""
+    backend = _open(data_dir)
+    with loading():
+        import uvicorn
+
+        from transecta_models import keys
+        from transecta_service.access import is_loopback
+    with backend.database.reading() as connection:
+        if not is_loopback(host) and not keys.any_made(connection):
+            raise TransectaError(
+                f"With no API keys the service listens on loopback only, not {host}. Run `transecta keys create` first."
+            )
+    try:
+        listener = socket.create_server(
+            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=1024
+        )
+    except OSError as error:
+        raise TransectaError(f"Cannot listen on port {port} of {host}: {error.strerror}. Try another --port.") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    if workers is None:
+        workers = 0 if backend.settings.broker_url else default_workers()
+    with loading():
+        from transecta_service.app import create_app
+
+        api = create_app(backend, workers)
+    config = uvicorn.Config(
+        api,
+        log_config=None,
+        access_log=False,
+        proxy_headers=False,
+        server_header=False,
+        timeout_graceful_shutdown=5,
+    )
+    print(f"{LISTENING}http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}", flush=True)
+    uvicorn.Server(config).run([listener])
+
+
+@app.command()
+def worker(
+    workers: Annotated[
+        int | None, typer.Option(min=1, help="Processes; by default one for each core, up to four.")
+    ] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Start workers for a service that runs elsewhere."""
+    with loading():
+        from transecta_workers.supervisor import Supervisor
+
+    stop = threading.Event()
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, lambda *ignored: stop.set())
+    with Supervisor(_open(data_dir, create=False), workers or default_workers()):
+        stop.wait()
+
+
+@app.command()
+def migrate(data_dir: DataDir = None) -> None:
+    """Create the store, or bring it up to date. `serve` and `worker` do so too."""
+    _open(data_dir)
+    print("The store is up to date.")
+
+
+@app.command()
+def openapi() -> None:
+    """Print the API definition as YAML."""
+    from transecta_service.app import create_app
+    from transecta_service.openapi import as_yaml
+    from transecta_workers.backend import Backend
+    from transecta_workers.settings import Settings
+
+    print(as_yaml(create_app(Backend.of(Settings()))), end="")
+
+
+@keys_app.command("create")
+def create_key(
+    workspace: Annotated[
+        str, typer.Option(help="Made if new. `default` holds what was stored before any key.")
+    ] = "default",
+    name: Annotated[str, typer.Option(help="Whose key it is.")] = "",
+    read_only: Annotated[bool, typer.Option("--read-only", help="It cannot upload, run or delete.")] = False,
+    data_dir: DataDir = None,
+) -> None:
+    """Print a new key. It is stored hashed, and cannot be shown again."""
+    from transecta_models import keys
+
+    backend = _open(data_dir)
+    with backend.database.writing() as connection:
+        id, key = keys.create(connection, workspace, name=name, read_only=read_only)
+    store = backend.database.engine.url.render_as_string(hide_password=True).partition("?")[0]
+    typer.echo(f"Key {id} for the workspace '{workspace}' in {store}. Keep it: it cannot be shown again.", err=True)
+    print(key)
+
+
+@keys_app.command("list")
+def list_keys(data_dir: DataDir = None) -> None:
+    """Print each key's id, workspace, rights, state and name."""
+    from transecta_models import keys
+
+    with _open(data_dir, create=False).database.reading() as connection:
+        for key in keys.listed(connection):
+            rights, state = "read-only" if key.read_only else "read-write", "revoked" if key.revoked else "active"
+            print(key.id, key.workspace, rights, state, f"{key.created:%Y-%m-%d}", key.name, sep="\t")
+
+
+@keys_app.command("revoke")
+def revoke_key(id: Annotated[str, typer.Argument(help="From `keys list`.")], data_dir: DataDir = None) -> None:
+    """End a key, at once."""
+    from transecta_models import keys
+
+    with _open(data_dir, create=False).database.writing() as connection:
+        keys.revoke(connection, id)
+    print(f"The key {id} is revoked.")

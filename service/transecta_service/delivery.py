@@ -1,0 +1,187 @@
+"""A finished job's outputs in the form that the caller asked for. Figures and reports are drawn here, on request."""
+
+import base64
+import secrets
+from dataclasses import dataclass, replace
+from typing import Any
+
+import orjson
+from fastapi import Request, Response
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
+
+from transecta import plots
+from transecta.exports import export
+from transecta.plots.figures import Map
+from transecta.report import render_report
+from transecta_models import jobs, outputs
+from transecta_models.database import Record
+from transecta_models.errors import NotFound
+from transecta_service import problems
+from transecta_service.access import backend_of
+from transecta_service.links import base_url
+from transecta_service.turns import in_turn
+from transecta_workers import documents
+from transecta_workers.processes import all_processes
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The outputs of a successful job that one caller may see."""
+
+    connection: Connection
+    job: Record
+    base: str
+    owner: bool
+
+    def formats(self, name: str) -> dict[str, str]:
+        """An output's media types by extension, the default first."""
+        always = {"summary": {"json": "application/json"}, "report": {"html": "text/html"}}
+        found = always.get(name) or next((row.formats for row in self._listed() if row.name == name), None)
+        if found is None:
+            raise NotFound("output", name)
+        return found
+
+    def content(self, name: str, extension: str) -> bytes:
+        """An output in one of its formats."""
+        if name == "summary":
+            return orjson.dumps(jobs.document(self.connection, self.job.id, "summary"))
+        if name == "report":
+            return self._report().encode()
+        kind = next((row.kind for row in self._listed() if row.name == name), None)
+        if kind is None:  # The job was dismissed meanwhile.
+            raise NotFound("output", name)
+        value = self._load(name)
+        if kind == "file":
+            return bytes(value)
+        return plots.render(value, extension) if kind == "figure" else export(value, extension)  # type: ignore[arg-type]
+
+    def _listed(self) -> Any:
+        return outputs.listed(self.connection, self.job.id, with_sensitive=self.owner)
+
+    def _load(self, name: str) -> Any:
+        value = outputs.load(self.connection, self.job.id, name)
+        if isinstance(value, Map) and not self.owner:
+            return replace(value, layers=[layer for layer in value.layers if not layer.sensitive])
+        return value
+
+    def _report(self) -> str:
+        shown = sorted((row for row in self._listed() if row.in_report), key=lambda row: row.name != "estimates")
+        # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
+        summary = jobs.document(self.connection, self.job.id, "summary")
+        title = all_processes()[self.job.process].title
+        for upload in list(summary["provenance"]["uploads"].values())[:1]:
+            title += f": {upload['options'].get('name') or next(iter(upload['files'].values()))}"
+        return render_report(
+            title=title,
+            job=documents.status(self.job, self.base).model_dump(mode="json"),
+            summary=summary,
+            tables=[(row.title, self._load(row.name)) for row in shown if row.kind in ("table", "features")],
+            figures=[self._load(row.name) for row in shown if row.kind == "figure"],
+            request=_request_file(summary["provenance"]),
+        )
+
+
+def _request_file(provenance: dict[str, Any]) -> dict[str, Any]:
+    """The job as `transecta run` takes it, with the uploads named in place of their ids."""
+    names = {id: f"{one['route'][:-1]}{at}" for at, (id, one) in enumerate(provenance["uploads"].items(), 1)}
+    inputs = orjson.dumps(provenance["inputs"]).decode()
+    for id, name in names.items():
+        inputs = inputs.replace(f'"{id}"', f'"${name}"')
+    uploads = {names[id]: upload for id, upload in provenance["uploads"].items()}
+    return {"uploads": uploads, "process": provenance["process"], "inputs": orjson.loads(inputs)}
+
+
+def unless_successful(job: Record, base: str) -> Response | None:
+    """The reply for a job that has no result."""
+    if job.status in jobs.UNFINISHED:
+        raise problems.NotReady(f"The job is {job.status}, at {job.progress} %. Ask again when it is successful.")
+    if job.status == "dismissed":
+        raise problems.Gone(f"The job has no result: {job.message}")
+    return problems.reply(documents.failure(job, base)) if job.status == "failed" else None
+
+
+async def results(request: Request, job: Record, *, owner: bool) -> Response:
+    """The results as the execute request's `response` and `outputs` ask (OGC API - Processes, section 7.11.4)."""
+    if owner and job.status == "successful" and (job.delivery["outputs"] or job.delivery["response"] == "raw"):
+        return await in_turn(request, "outputs", lambda: _results(request, job, owner))
+    return await run_in_threadpool(_results, request, job, owner)
+
+
+async def content(request: Request, job: Record, name: str, extension: str, *, owner: bool) -> bytes:
+    """One output in one of its formats. All but the summary are made in memory, so they take turns."""
+
+    def make() -> bytes:
+        with backend_of(request).database.reading() as connection:
+            return Outputs(connection, job, base_url(request), owner).content(name, extension)
+
+    if name == "summary":
+        return await run_in_threadpool(make)
+    return await in_turn(request, "outputs" if owner else "published", make)
+
+
+def _results(request: Request, job: Record, owner: bool) -> Response:
+    base = base_url(request)
+    if refusal := unless_successful(job, base):
+        return refusal
+    asked = job.delivery["outputs"] if owner else {}
+    raw = owner and (job.delivery["response"] or ("raw" if asked else "document")) == "raw"
+    with backend_of(request).database.reading() as connection:
+        document = documents.results(connection, job, base, owner=owner)
+        available = Outputs(connection, job, base, owner)
+        parts = [_Part.of(available, name, asked.get(name), raw) for name in asked or document if name in document]
+    if raw:
+        return _raw(parts)
+    return Response(
+        orjson.dumps({part.name: part.entry(document[part.name]) for part in parts}), media_type="application/json"
+    )
+
+
+@dataclass(frozen=True)
+class _Part:
+    name: str
+    href: str
+    media_type: str | None
+    """None where the caller left a document's entry as it comes."""
+    content: bytes | None = None
+
+    @classmethod
+    def of(cls, available: Outputs, name: str, wanted: dict[str, Any] | None, raw: bool) -> "_Part":
+        mode, media_type = (wanted["transmissionMode"], wanted["format"]["mediaType"]) if wanted else (None, None)
+        href = f"{available.base}/jobs/{available.job.id}/results/{name}"
+        if not (raw or mode or media_type):
+            return cls(name, href, None)
+        formats = available.formats(name)
+        extension = next((key for key, value in formats.items() if value == media_type), next(iter(formats)))
+        by_value = mode == "value" or (mode is None and (raw or name == "summary"))
+        return cls(
+            name, f"{href}?f={extension}", formats[extension], available.content(name, extension) if by_value else None
+        )
+
+    def entry(self, default: dict[str, Any]) -> dict[str, Any]:
+        if self.media_type is None:
+            return default
+        if self.content is None:
+            return {"href": self.href, "type": self.media_type}
+        if self.media_type.endswith("json"):
+            return {"value": orjson.Fragment(self.content), "mediaType": self.media_type}
+        if self.media_type.startswith("text/") or self.media_type.endswith("xml"):
+            return {"value": self.content.decode("utf-8-sig"), "mediaType": self.media_type}
+        return {"value": base64.b64encode(self.content).decode(), "mediaType": self.media_type, "encoding": "base64"}
+
+
+def _raw(parts: list[_Part]) -> Response:
+    if all(part.content is None for part in parts):
+        response = Response(status_code=204)
+        for part in parts:
+            response.headers.append("Link", f'<{part.href}>; rel="item"; type="{part.media_type}"; title="{part.name}"')
+        return response
+    if len(parts) == 1:
+        return Response(parts[0].content, media_type=parts[0].media_type)
+    boundary, body = secrets.token_hex(16), b""
+    for part in parts:
+        location = "" if part.content is not None else f"Content-Location: {part.href}\r\n"
+        head = f"--{boundary}\r\nContent-ID: <{part.name}>\r\nContent-Type: {part.media_type}\r\n{location}\r\n"
+        body += head.encode() + (part.content or b"") + b"\r\n"
+    media_type = f'multipart/related; boundary={boundary}; type="{parts[0].media_type}"'
+    return Response(body + f"--{boundary}--\r\n".encode(), media_type=media_type)

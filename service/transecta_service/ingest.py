@@ -1,0 +1,249 @@
+"""From uploaded files to what is stored: the survey or layer, its description, and its collections."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from transecta.exports.geojson import field_types
+from transecta.layers import LayerKind, Raster
+from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
+from transecta.readers.options import FileOptions
+from transecta.survey import Survey, TransectType
+from transecta.tables import Table, unused_name
+from transecta_models.uploads import NewUpload
+from transecta_service.bodies import validated
+from transecta_workers.contract import Model
+from transecta_workers.documents import Document, Link
+
+Kind = Literal["survey", "layer"]
+
+
+class UploadedFile(Document):
+    """A file as it was sent."""
+
+    field: str
+    name: str
+    bytes: int
+    sha256: str
+
+
+class Upload(Document):
+    """What surveys and layers have in common. After a dry run there is no id, time or link."""
+
+    id: str | None = None
+    created: datetime | None = None
+    name: str
+    crs: str | None
+    """The name of the coordinate system that work is done in."""
+    columns: dict[str, str]
+    """The header that each role was read from."""
+    fields: dict[str, str]
+    """The type of every column that an analysis can name."""
+    warnings: list[str]
+    options: dict[str, Any]
+    """The options that it was read with."""
+    files: list[UploadedFile]
+    collections: list[str]
+    """Its parts that have geometry. Each is the collection `{id}-{part}`."""
+    links: list[Link] = []  # noqa: RUF012 (pydantic copies it)
+
+
+class Histogram(Document):
+    """Counts between edges."""
+
+    edges: list[float]
+    counts: list[int]
+
+
+class SurveyDescription(Upload):
+    """A survey as it was read. Numbers are in its own units."""
+
+    transect_type: TransectType
+    units: dict[str, str]
+    transect_columns: dict[str, str]
+    """The header that each role was read from in the file of transects."""
+    n_strata: int
+    n_transects: int
+    n_sightings: int
+    effort: float
+    area: float | None
+    """The strata's total area, where all are known."""
+    distances: Histogram
+    """The recorded distances."""
+
+
+class LayerDescription(Upload):
+    """A layer as it was read."""
+
+    kind: LayerKind
+    n_features: int | None = None
+    shape: list[int] | None = None
+    """A raster's rows and columns."""
+    unit: str | None = None
+    """The unit of a raster's values."""
+
+
+class SurveyForm(Model):
+    """The JSON part of a survey's upload."""
+
+    options: SurveyOptions
+
+
+class LayerForm(Model):
+    """The JSON part of a layer's upload."""
+
+    options: LayerOptions
+
+
+class PreviewForm(Model):
+    """The JSON part of a preview."""
+
+    options: FileOptions
+
+
+def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
+    """Read a survey."""
+    form = validated(SurveyForm, {"options": options})
+    read = read_survey(
+        files["observations"], form.options, transects=files.get("transects"), region=files.get("region")
+    )
+    tables, units = _survey_tables(read), read.units
+    area = read.strata.area.sum() / units.area_square_metres
+    attributes = (read.strata.attributes, read.transects.attributes, read.sightings.attributes)
+    description = SurveyDescription(
+        name=read.name,
+        crs=read.frame.name if read.frame else None,
+        columns=dict(read.columns),
+        fields={name: kind for table in attributes for name, kind in field_types(table).items()},
+        warnings=list(read.warnings),
+        collections=list(tables),
+        transect_type=read.transect_type,
+        units=read.unit_names(),
+        transect_columns=dict(read.transect_columns),
+        n_strata=len(read.strata),
+        n_transects=len(read.transects),
+        n_sightings=len(read.sightings),
+        effort=_effort(read).sum(),
+        area=area if np.isfinite(area) else None,
+        distances=_histogram(read),
+        **_as_sent(files, form),
+    )
+    return _new("survey", read, description, files, tables)
+
+
+def layer(files: Mapping[str, Source], options: Any) -> NewUpload:
+    """Read a layer."""
+    form = validated(LayerForm, {"options": options})
+    read = read_layer(files["file"], form.options)
+    content = read.content
+    tables = {} if isinstance(content, Raster) else {"features": content}
+    particulars: dict[str, Any] = (
+        {"shape": content.values.shape, "unit": content.unit, "fields": {}}
+        if isinstance(content, Raster)
+        else {"n_features": len(content), "fields": field_types(content.data)}
+    )
+    description = LayerDescription(
+        name=read.name,
+        kind=read.kind,
+        crs=read.frame.name,
+        columns=dict(read.columns),
+        warnings=list(read.warnings),
+        collections=list(tables),
+        **particulars,
+        **_as_sent(files, form),
+    )
+    return _new("layer", read, description, files, tables)
+
+
+@dataclass(frozen=True)
+class Uploadable:
+    """How one kind of upload is sent, read and described."""
+
+    kind: Kind
+    required: str
+    optional: tuple[str, ...]
+    options: type
+    description: type[Upload]
+    read: Callable[[Mapping[str, Source], Any], NewUpload]
+
+
+UPLOADABLE = {
+    "survey": Uploadable("survey", "observations", ("transects", "region"), SurveyOptions, SurveyDescription, survey),
+    "layer": Uploadable("layer", "file", (), LayerOptions, LayerDescription, layer),
+}
+
+
+def _as_sent(files: Mapping[str, Source], form: Model) -> dict[str, Any]:
+    return {
+        "options": form.model_dump(mode="json", exclude_defaults=True).get("options", {}),
+        "files": [
+            UploadedFile(
+                field=field, name=file.name, bytes=len(file.content), sha256=hashlib.sha256(file.content).hexdigest()
+            )
+            for field, file in files.items()
+        ],
+    }
+
+
+def _new(
+    kind: Kind, content: Any, description: Upload, files: Mapping[str, Source], tables: dict[str, Table]
+) -> NewUpload:
+    originals = {field: (file.name, file.content) for field, file in files.items()}
+    stored = description.model_dump(exclude={"id", "created", "links"})
+    return NewUpload(kind=kind, content=content, description=stored, files=originals, tables=tables)
+
+
+def _effort(read: Survey) -> Any:
+    return read.transects.effort / (read.units.effort_metres if read.transect_type == "line" else 1)
+
+
+def _histogram(read: Survey) -> Histogram:
+    distance = read.sightings.distance[np.isfinite(read.sightings.distance)]
+    if not len(distance):
+        return Histogram(edges=[], counts=[])
+    if read.sightings.bands is not None and np.isfinite(read.sightings.bands).all():
+        edges = np.unique(read.sightings.bands)
+    else:
+        edges = np.linspace(0, distance.max() or 1, int(np.clip(np.sqrt(len(distance)), 5, 30)) + 1)
+    counts = np.histogram(distance, edges)[0]
+    return Histogram(edges=(edges / read.units.distance_metres).tolist(), counts=counts.tolist())
+
+
+def _survey_tables(read: Survey) -> dict[str, Table]:
+    """The parts that can be put on a map: what was understood first, then the file's own columns."""
+    strata, transects, sightings, names = read.strata, read.transects, read.sightings, read.unit_names()
+    stratum = strata.label[transects.stratum]
+    places = None if sightings.position is None else shapely.points(sightings.position)
+    seen = {
+        "stratum": stratum[sightings.transect],
+        "transect": transects.label[sightings.transect],
+        "distance": sightings.distance / read.units.distance_metres,
+        "size": sightings.size.astype(float),
+    }
+    parts = {
+        "region": (
+            strata.geometry,
+            {"stratum": strata.label, "area": strata.area / read.units.area_square_metres},
+            strata,
+        ),
+        "transects": (
+            transects.geometry,
+            {"stratum": stratum, "transect": transects.label, "effort": _effort(read)},
+            transects,
+        ),
+        "sightings": (places, seen, sightings),
+    }
+    tables = {}
+    for name, (geometry, columns, part) in parts.items():
+        if geometry is not None and len(geometry):
+            units = {column: names[column] for column in columns if column in names}
+            for header, values in part.attributes.items():  # type: ignore[attr-defined]
+                columns[unused_name(header, columns)] = values.array
+            tables[name] = Table(pd.DataFrame(columns), geometry, read.frame, units)
+    return tables

@@ -1,0 +1,99 @@
+"""What surrounds every request: its id, its log line and metrics, the guards, and errors as problems."""
+
+import logging
+import re
+import secrets
+import time
+
+from fastapi import Request
+from starlette.concurrency import run_in_threadpool
+from starlette.datastructures import MutableHeaders
+from starlette.requests import ClientDisconnect
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from transecta import limits
+from transecta.errors import LimitError
+from transecta_service import access, problems
+from transecta_service.metrics import Metrics
+from transecta_workers import logs
+from transecta_workers.settings import Settings
+
+log = logging.getLogger("transecta_service.requests")
+_POLICY = (
+    "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; frame-src blob: 'self'; "
+    "object-src 'none'; base-uri 'self'"
+)
+
+
+class Envelope:
+    """The ASGI middleware."""
+
+    def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
+        self.app, self.settings, self.metrics = app, settings, metrics
+        self.limits = settings.limits
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
+        # A proxy may pass its path prefix on, or strip it.
+        if (prefix := self.settings.root_path) and f"{scope['path']}/".startswith(f"{prefix}/"):
+            scope["path"] = scope["path"].removeprefix(prefix) or "/"
+        request, started, status = Request(scope), time.perf_counter(), 0
+        given = request.headers.get("x-request-id", "")
+        request_id = given if re.fullmatch(r"[\w.\-]{1,64}", given, re.ASCII) else secrets.token_hex(8)
+
+        async def send_marked(message: Message) -> None:
+            nonlocal status
+            if message["type"] == "http.response.start":
+                status = message["status"]
+                headers = MutableHeaders(scope=message)
+                headers.update({"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"})
+                headers.setdefault("Content-Security-Policy", _POLICY)
+                headers.setdefault("Cache-Control", "private, no-cache")
+            await send(message)
+
+        with logs.tagged(request_id=request_id), self.limits.applied():
+            try:
+                if not scope["path"].startswith("/health/") and not access.is_local(request):
+                    await run_in_threadpool(access.refuse_foreign, request)
+                await self.app(scope, self._limited(request, receive), send_marked)
+            except ClientDisconnect:
+                status = 499
+            except Exception as error:
+                if status:  # Too late for a problem document: breaking the connection shows that the body is cut short.
+                    raise
+                await problems.explain(error)(scope, receive, send_marked)
+            finally:
+                self._record(scope, status, time.perf_counter() - started)
+
+    def _limited(self, request: Request, receive: Receive) -> Receive:
+        """Refuse a body past its limit: at once if it declares its length, and otherwise as it arrives."""
+        is_form = request.headers.get("content-type", "").lower().startswith("multipart/")
+        name = "upload_bytes" if is_form and not request.scope["path"].startswith("/processes") else "json_bytes"
+        received = 0
+
+        def check(size: int) -> None:
+            try:
+                remedy = "Send less: zip or crop the file, or ask the operator to raise the limit."
+                limits.refuse_past(name, getattr(self.settings, f"max_{name}"), size, "Bytes in the request", remedy)
+            except LimitError as error:
+                raise problems.TooLarge.of(error.problems) from None
+
+        async def counting() -> Message:
+            nonlocal received
+            message = await receive()
+            received += len(message.get("body", b""))
+            check(received)
+            return message
+
+        check(int(request.headers.get("content-length") or 0))
+        return counting
+
+    def _record(self, scope: Scope, status: int, seconds: float) -> None:
+        route = getattr(scope.get("route"), "path", "none")
+        self.metrics.observe(scope["method"], route, status, seconds)
+        fields = {"method": scope["method"], "path": scope["path"], "status": status, "seconds": round(seconds, 4)}
+        if job_id := scope.get("path_params", {}).get("jobID"):
+            fields["job_id"] = job_id
+        log.log(logging.DEBUG if route.startswith("/health/") else logging.INFO, "request", extra={"fields": fields})

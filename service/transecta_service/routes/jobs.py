@@ -1,0 +1,162 @@
+"""Jobs: their status, their results, dismissing and publishing."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from sqlalchemy import Connection
+from starlette.concurrency import run_in_threadpool
+
+from transecta_models import collections, jobs
+from transecta_models.database import Record
+from transecta_models.errors import NotFound
+from transecta_service import delivery, features, openapi
+from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
+from transecta_service.downloads import attachment
+from transecta_service.links import Offset, Page, Paged, base_url
+from transecta_service.parameters import BoxText, PeriodText, parse_box, parse_period
+from transecta_service.problems import BadRequest, Unauthorised
+from transecta_workers import documents
+from transecta_workers.documents import Document, JobStatus, Link, OutputLink
+
+router = APIRouter(prefix="/jobs", tags=["Jobs"])
+Names = Annotated[list[str] | None, Query(description="Only these; repeat the parameter, or use commas.")]
+Seconds = Annotated[
+    float | None, Query(description="Seconds since the job started, up to its end.", allow_inf_nan=False)
+]
+_SHOWN_IN_PLACE = ("json", "geojson", "html", "png", "svg")
+
+
+class JobList(Document):
+    """A page of jobs."""
+
+    jobs: list[JobStatus]
+    links: list[Link]
+
+
+def _readable(connection: Connection, caller: Caller, id: str) -> Record:
+    try:
+        return jobs.get(connection, caller.workspace, id, or_published=True)
+    except NotFound:
+        if caller.workspace is None:
+            raise Unauthorised(KEY_NEEDED) from None
+        raise
+
+
+def _find(request: Request, caller: Caller, id: str) -> Record:
+    with backend_of(request).database.reading() as connection:
+        return _readable(connection, caller, id)
+
+
+def _split(values: list[str] | None) -> list[str]:
+    return [name for value in values or () for name in value.split(",")]
+
+
+@router.get("", response_model_exclude_none=True)
+def list_jobs(
+    request: Request,
+    workspace: Reader,
+    page: Paged,
+    type: Names = None,
+    processID: Names = None,
+    status: Names = None,
+    period: PeriodText = None,
+    minDuration: Seconds = None,
+    maxDuration: Seconds = None,
+) -> JobList:
+    """The workspace's jobs, newest first."""
+    selection = jobs.Selection(
+        processes=_split(processID),
+        statuses=_split(status),
+        created=parse_period(period),
+        duration=(minDuration, maxDuration),
+    )
+    with backend_of(request).database.reading() as connection:
+        found = jobs.page(connection, workspace, selection, page.offset, page.limit + 1)
+    rows, links = page.cut(found if not type or "process" in _split(type) else [])
+    return JobList(jobs=[documents.status(job, base_url(request)) for job in rows], links=links)
+
+
+@router.get("/{jobID}", response_model_exclude_none=True)
+def job_status(request: Request, caller: Anyone, jobID: str) -> JobStatus:
+    """Where a job stands, and why it failed if it did."""
+    return documents.status(_find(request, caller, jobID), base_url(request))
+
+
+@router.delete("/{jobID}", response_model_exclude_none=True)
+def dismiss_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+    """Cancel a job, or delete its results if it has finished."""
+    with backend_of(request).database.writing() as connection:
+        jobs.dismiss(connection, workspace, jobID)
+        return documents.status(jobs.get(connection, workspace, jobID), base_url(request))
+
+
+@router.put("/{jobID}/publication", name="publish_job", response_model_exclude_none=True)
+@router.delete("/{jobID}/publication", name="withdraw_job", response_model_exclude_none=True)
+def set_publication(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+    """PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it."""
+    with backend_of(request).database.writing() as connection:
+        jobs.publish(connection, workspace, jobID, request.method == "PUT")
+        return documents.status(jobs.get(connection, workspace, jobID), base_url(request))
+
+
+@router.get("/{jobID}/results", responses=openapi.RESULTS, response_class=Response)
+async def job_results(request: Request, caller: Anyone, jobID: str) -> Response:
+    """The summary, and a link to each other output. 404 until the job has finished."""
+    job = await run_in_threadpool(_find, request, caller, jobID)
+    return await delivery.results(request, job, owner=job.workspace == caller.workspace)
+
+
+@router.get("/{jobID}/outputs", response_model=dict[str, OutputLink], response_model_exclude_none=True)
+def list_outputs(request: Request, caller: Anyone, jobID: str) -> Any:
+    """Every output besides the summary, whatever the execute request asked for."""
+    base = base_url(request)
+    with backend_of(request).database.reading() as connection:
+        job = _readable(connection, caller, jobID)
+        refusal = delivery.unless_successful(job, base)
+        return refusal or documents.output_links(connection, job, base, owner=job.workspace == caller.workspace)
+
+
+@router.get("/{jobID}/results/{output}", **openapi.any_content())
+async def job_output(
+    request: Request,
+    caller: Anyone,
+    jobID: str,
+    output: str,
+    f: Annotated[str | None, Query(description="One of the output's `formats`; by default the first.")] = None,
+    bbox: BoxText = None,
+    limit: Annotated[int | None, Query(description="For GeoJSON: page it. By default all of it is streamed.")] = None,
+    offset: Offset = 0,
+) -> Response:
+    """One output, whole: a table, features, a figure, a file, the `summary` or the `report`."""
+    base, database = base_url(request), backend_of(request).database
+    job = await run_in_threadpool(_find, request, caller, jobID)
+    if refusal := delivery.unless_successful(job, base):
+        return refusal
+    owner = job.workspace == caller.workspace
+
+    def offered() -> dict[str, str]:
+        with database.reading() as connection:
+            return delivery.Outputs(connection, job, base, owner).formats(output)
+
+    def streamed() -> Response:
+        with database.reading() as connection:
+            collection = collections.get(connection, caller.workspace, collections.collection_id(job.id, output))
+            page = Page.clamped(request, offset, limit or 0)
+            page = page if limit is not None else Page(request, page.offset, collection.description["count"])
+            return features.stream(connection, collection, page, parse_box(bbox))
+
+    formats = await run_in_threadpool(offered)
+    extension = f or next(iter(formats))
+    if extension not in formats:
+        raise BadRequest(f"'{output}' has no such format.", f"Use one of {', '.join(formats)}.", field="f")
+    if extension == "geojson" and "csv" in formats:
+        response = await run_in_threadpool(streamed)
+    elif bbox or offset or limit is not None:
+        raise BadRequest("`bbox`, `limit` and `offset` apply to GeoJSON only.")
+    else:
+        content = await delivery.content(request, job, output, extension, owner=owner)
+        response = Response(content, media_type=formats[extension])
+    response.headers.update(
+        attachment(f"{output}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
+    )
+    return response

@@ -1,0 +1,26 @@
+"""A first look at a file, before its units are known."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+
+from transecta.readers.options import FileOptions
+from transecta.readers.previews import Preview, Use, preview
+from transecta_service import bodies, openapi
+from transecta_service.access import Writer, backend_of
+from transecta_service.ingest import PreviewForm
+from transecta_service.turns import in_turn
+
+router = APIRouter(tags=["Surveys"])
+
+
+@router.post("/previews", openapi_extra=openapi.form_body("file", (), FileOptions))
+async def preview_file(
+    request: Request,
+    workspace: Writer,
+    use: Annotated[Use, Query(description="What the file is for.")] = "observations",
+) -> Preview:
+    """A file's columns and first rows, and the role that each column would get. Nothing is stored."""
+    files, text = await bodies.read_form(request, "file")
+    form = bodies.validated(PreviewForm, {"options": bodies.parse_json(text, backend_of(request).settings, "options")})
+    return await in_turn(request, "uploads", lambda: preview(files["file"], form.options, use=use))

@@ -1,0 +1,112 @@
+"""Surveys and layers, which have the same routes."""
+
+from typing import Annotated, Any
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import create_model
+
+from transecta.readers import Source
+from transecta_models import keys, schema, uploads
+from transecta_models.collections import collection_id
+from transecta_models.database import Record
+from transecta_models.idempotency import Attempt
+from transecta_service import bodies, openapi
+from transecta_service.access import Reader, Writer, backend_of
+from transecta_service.downloads import attachment
+from transecta_service.ingest import UPLOADABLE, Uploadable
+from transecta_service.links import Paged, base_url
+from transecta_service.turns import in_turn
+from transecta_workers.backend import Backend
+from transecta_workers.documents import Document, Link
+
+DryRun = Annotated[bool, Query(description="Read the files and report all their problems, but store nothing.")]
+
+
+def _described(row: Record, base: str) -> dict[str, Any]:
+    address = f"{base}/{row.kind}s/{row.id}"
+    links = [Link(href=address, rel="self")]
+    for file in row.description["files"]:
+        href = f"{address}/files/{file['field']}"
+        links.append(Link(href=href, rel="enclosure", type="application/octet-stream", title=file["name"]))
+    for part in row.description["collections"]:
+        links.append(Link(href=f"{base}/collections/{collection_id(row.id, part)}", rel="collection", title=part))
+    return {**row.description, "id": row.id, "created": row.created, "links": links}
+
+
+def _store(
+    backend: Backend, what: Uploadable, files: dict[str, Source], options: Any, workspace: str, key: str | None
+) -> Record:
+    upload = what.read(files, options)
+    sent = sorted(upload.description["files"], key=lambda file: file["field"])
+    attempt = Attempt(workspace, key, bodies.fingerprint(what.kind, sent, options))
+    with backend.database.writing() as connection:
+        if key is not None:
+            keys.lock_workspace(connection, workspace)
+        id = attempt.earlier(connection, schema.uploads)
+        if id is None:
+            uploads.add(connection, upload, attempt)
+        return uploads.get(connection, workspace, what.kind, id or upload.id)
+
+
+def _router(what: Uploadable) -> APIRouter:
+    kind, plural, described = what.kind, f"{what.kind}s", what.description
+    router = APIRouter(prefix=f"/{plural}", tags=[plural.title()])
+    fields: dict[str, Any] = {plural: list[described], "links": list[Link]}  # type: ignore[valid-type]
+    listing = create_model(f"{kind.title()}List", __base__=Document, **fields)
+
+    @router.post(
+        "",
+        name=f"upload_{kind}",
+        status_code=201,
+        response_model=described,
+        responses={200: {"model": described, "description": "A dry run found no problem."}},
+        openapi_extra=openapi.form_body(what.required, what.optional, what.options),
+    )
+    async def upload(
+        request: Request,
+        response: Response,
+        workspace: Writer,
+        dry_run: DryRun = False,
+        key: bodies.IdempotencyKey = None,
+    ) -> Any:
+        """Read and store the files. If they have problems, the reply lists them all and nothing is stored."""
+        backend = backend_of(request)
+        files, text = await bodies.read_form(request, what.required, what.optional)
+        options = bodies.parse_json(text, backend.settings, "options")
+        if dry_run:
+            response.status_code = 200
+            return (await in_turn(request, "uploads", lambda: what.read(files, options))).description
+        row = await in_turn(request, "uploads", lambda: _store(backend, what, files, options, workspace, key))
+        response.headers["Location"] = f"{base_url(request)}/{plural}/{row.id}"
+        return _described(row, base_url(request))
+
+    @router.get("", name=f"list_{plural}", response_model=listing)
+    def listed(request: Request, workspace: Reader, page: Paged) -> Any:
+        """Those of the workspace, newest first."""
+        with backend_of(request).database.reading() as connection:
+            rows, links = page.cut(uploads.page(connection, workspace, kind, page.offset, page.limit + 1))
+        return {plural: [_described(row, base_url(request)) for row in rows], "links": links}
+
+    @router.get("/{id}", name=f"describe_{kind}", response_model=described)
+    def describe(request: Request, workspace: Reader, id: str) -> Any:
+        """How it was read: counts, columns, units and warnings."""
+        with backend_of(request).database.reading() as connection:
+            return _described(uploads.get(connection, workspace, kind, id), base_url(request))
+
+    @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content())
+    def download(request: Request, workspace: Reader, id: str, field: str) -> Response:
+        """A file exactly as it was uploaded, by its form field."""
+        with backend_of(request).database.reading() as connection:
+            file = uploads.original(connection, workspace, kind, id, field)
+        return Response(file.content, headers=attachment(file.name), media_type="application/octet-stream")
+
+    @router.delete("/{id}", name=f"delete_{kind}", status_code=204)
+    def delete(request: Request, workspace: Writer, id: str) -> None:
+        """Delete it with its collections; 409 while an unfinished job needs it. Finished results stay whole."""
+        with backend_of(request).database.writing() as connection:
+            uploads.remove(connection, workspace, kind, id)
+
+    return router
+
+
+routers = [_router(what) for what in UPLOADABLE.values()]

@@ -1,0 +1,207 @@
+"""From an execute request to an accepted job. Everything that can be checked is, before anything is stored."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from pydantic import ConfigDict, Field
+from sqlalchemy import Connection
+
+from transecta import limits
+from transecta.errors import InputError, LimitError
+from transecta.exports.formats import MEDIA_TYPES
+from transecta.readers import Source
+from transecta_models import jobs, keys, schema, uploads
+from transecta_models.errors import NotFound
+from transecta_models.idempotency import Attempt
+from transecta_models.uploads import NewUpload
+from transecta_service import bodies
+from transecta_service.ingest import UPLOADABLE
+from transecta_service.problems import QueueFull
+from transecta_service.schemas import input_schemas
+from transecta_workers import outbound
+from transecta_workers.backend import Backend
+from transecta_workers.context import StoredContext, references
+from transecta_workers.contract import Model, Process
+from transecta_workers.results import FIGURE_FORMATS
+
+MAX_LINKS = 20
+_QUALIFIED = {"value", "mediaType", "encoding", "schema"}
+
+
+class Format(Model):
+    """The form that an output is wanted in."""
+
+    model_config = ConfigDict(extra="ignore")
+    mediaType: str | None = None
+
+
+class OutputRequest(Model):
+    """How one output is wanted."""
+
+    format: Format = Format()
+    transmissionMode: Literal["value", "reference"] | None = None
+    """By default `value`, except that a results document links to all but the summary."""
+
+
+class Subscriber(Model):
+    """Where to send signed callbacks. The operator must have listed the hosts."""
+
+    successUri: str | None = None
+    inProgressUri: str | None = None
+    failedUri: str | None = None
+
+
+class Execute(Model):
+    """A request to run a process."""
+
+    inputs: dict[str, Any] = Field(default_factory=dict)
+    outputs: dict[str, OutputRequest] = Field(default_factory=dict)
+    """The outputs wanted in the reply; by default all. The others are stored all the same."""
+    response: Literal["raw", "document"] | None = None
+    """By default `raw` if `outputs` names any, and otherwise `document`."""
+    subscriber: Subscriber | None = None
+
+
+def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, key: str | None, base: str) -> str:
+    """Accept a job, or find the one that this idempotency key made, and return its id."""
+    request = bodies.validated(Execute, body)
+    attempt = Attempt(workspace, key, bodies.fingerprint(process.id, body))
+    with backend.database.reading() as connection:
+        if earlier := attempt.earlier(connection, schema.jobs):
+            return earlier
+        _refuse_if_full(backend, connection, workspace)
+    _check_delivery(backend, process, request)
+
+    linked = _LinkedInputs(backend, process, base)
+    inputs = linked.resolve(request.inputs)
+    context = StoredContext(
+        backend.database, workspace, loaded={(one.kind, one.id): one.content for one in linked.uploads}
+    )
+    with backend.database.reading() as connection:
+        _check_references(connection, workspace, inputs, linked)
+    if process.check:
+        process.check(inputs, context)
+    job = jobs.NewJob(
+        process=process.id,
+        inputs=inputs.model_dump(mode="json"),
+        delivery=request.model_dump(mode="json", exclude={"inputs"}) | {"base_url": base},
+        pieces=process.split.count(inputs, context) if process.split else 0,
+    )
+
+    with backend.database.writing() as connection:
+        keys.lock_workspace(connection, workspace)
+        if earlier := attempt.earlier(connection, schema.jobs):
+            return earlier
+        _refuse_if_full(backend, connection, workspace)
+        _check_references(connection, workspace, inputs, linked)  # Again, now that nothing can be deleted.
+        for upload in linked.uploads:
+            uploads.add(connection, upload, Attempt(workspace, None, attempt.fingerprint))
+        id = jobs.add(connection, job, (str(id) for _, id in references(inputs)), attempt)
+    backend.queue.send(id)
+    return id
+
+
+def _refuse_if_full(backend: Backend, connection: Connection, workspace: str) -> None:
+    count, allowed = jobs.count_unfinished(connection, workspace) + 1, backend.settings.max_queued_jobs
+    try:
+        limits.refuse_past("queued_jobs", allowed, count, "Unfinished jobs in the workspace", "Wait for some to end.")
+    except LimitError as error:
+        raise QueueFull.of(error.problems) from None
+
+
+def _check_delivery(backend: Backend, process: Process[Any], request: Execute) -> None:
+    tabular = list(MEDIA_TYPES.values())
+    by_kind = {"figure": list(FIGURE_FORMATS.values()), "table": ["text/csv", "application/json"], "features": tabular}
+    offered = {name: by_kind.get(output.kind) for name, output in process.outputs.items()}
+    offered = {"summary": ["application/json"], **offered, "report": ["text/html"]}
+    for name, wanted in request.outputs.items():
+        if name not in offered:
+            raise InputError("There is no such output.", f"Use any of {', '.join(offered)}.", field=f"outputs.{name}")
+        if (types := offered[name]) and wanted.format.mediaType not in (None, *types):
+            raise InputError(
+                "The output has no such format.", f"Use one of {', '.join(types)}.", field=f"outputs.{name}"
+            )
+    for name, address in (request.subscriber.model_dump(exclude_none=True) if request.subscriber else {}).items():
+        outbound.allowed_url(backend.settings, address, f"subscriber.{name}")
+        if not backend.settings.callback_secret:
+            remedy = "Ask the operator to set TRANSECTA_CALLBACK_SECRET."
+            raise InputError("Callbacks are signed, and this service has no secret.", remedy, field="subscriber")
+
+
+def _check_references(connection: Connection, workspace: str, inputs: Model, linked: "_LinkedInputs") -> None:
+    for path, id in references(inputs):
+        try:
+            if id.kind == "job":
+                if jobs.get(connection, workspace, id).status != "successful":
+                    raise InputError(f"The job {id} has no result.", "Name a job that was successful.", field=path)
+            elif all(upload.id != id for upload in linked.uploads):
+                uploads.get(connection, workspace, id.kind, id)
+        except NotFound as error:
+            raise InputError(str(error), f"Use an id from GET /{id.kind}s.", field=path) from None
+
+
+@dataclass
+class _LinkedInputs:
+    """Takes the standard's wrappers off inputs: `{"value": ...}`, and `{"href": ...}`.
+
+    A link in place of a survey or a layer is a file to read, with its `options` beside `href`. It becomes an upload.
+    A link in place of any other whole input is that input as JSON.
+    """
+
+    backend: Backend
+    process: Process[Any]
+    base: str
+    uploads: list[NewUpload] = field(default_factory=list)
+
+    def resolve(self, sent: dict[str, Any]) -> Model:
+        """The validated inputs."""
+        plain = {name: self._whole_input(name, value) for name, value in sent.items()}
+        links: dict[str, dict[str, Any]] = {}
+
+        def stand_in(link: dict[str, Any]) -> str:
+            links[name := f"link:{len(links)}"] = link
+            return name
+
+        inputs = bodies.validated(self.process.inputs, _with_links_replaced(plain, stand_in))
+        if not links:
+            return inputs
+        places = {str(id): (path, id.kind) for path, id in references(inputs)}
+        if len(links) > MAX_LINKS or not links.keys() <= places.keys():
+            raise InputError(f"A link may stand for a whole input, a survey or a layer, at most {MAX_LINKS} times.")
+        ids = iter([self._upload(link, *places[name]) for name, link in links.items()])
+        return bodies.validated(self.process.inputs, _with_links_replaced(plain, lambda link: next(ids)))
+
+    def _whole_input(self, name: str, value: Any) -> Any:
+        described = input_schemas(self.process).get(name) if _is_link(value) else None
+        if described and not any("x-reference" in choice for choice in (described, *described.get("anyOf", ()))):
+            content = outbound.download(self.backend.settings, value["href"], name, "json_bytes")
+            return bodies.parse_json(content, self.backend.settings, name)
+        return [_unwrapped(item) for item in value] if isinstance(value, list) else _unwrapped(value)
+
+    def _upload(self, link: dict[str, Any], path: str, kind: str) -> str:
+        address: str = link["href"]
+        if address.startswith(own := f"{self.base}/{kind}s/"):
+            return address.removeprefix(own)
+        if kind not in UPLOADABLE:
+            raise InputError("This must be a job of this service.", field=path)
+        what = UPLOADABLE[kind]
+        content = outbound.download(self.backend.settings, address, path, "upload_bytes")
+        name = outbound.allowed_url(self.backend.settings, address, path).path.rpartition("/")[2] or kind
+        self.uploads.append(what.read({what.required: Source(name, content)}, link.get("options", {})))
+        return self.uploads[-1].id
+
+
+def _is_link(value: Any) -> bool:
+    return isinstance(value, dict) and isinstance(value.get("href"), str) and "://" in value["href"]
+
+
+def _unwrapped(value: Any) -> Any:
+    return value["value"] if isinstance(value, dict) and "value" in value and value.keys() <= _QUALIFIED else value
+
+
+def _with_links_replaced(value: Any, replace: Any) -> Any:
+    if _is_link(value):
+        return replace(value)
+    if isinstance(value, dict):
+        return {name: _with_links_replaced(item, replace) for name, item in value.items()}
+    return [_with_links_replaced(item, replace) for item in value] if isinstance(value, list) else value

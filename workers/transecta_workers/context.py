@@ -1,0 +1,81 @@
+"""A process's view of the store: one workspace, read only."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Any
+
+from pydantic import BaseModel
+
+from transecta.errors import InputError
+from transecta.layers import Layer
+from transecta.progress import Progress, silent
+from transecta.survey import Survey
+from transecta.tables import Table
+from transecta_models import archive, jobs, outputs, steps, uploads
+from transecta_models.database import Database
+from transecta_workers.contract import Arrays, Reference
+
+
+def references(value: Any, path: str = "") -> Iterator[tuple[str, Reference]]:
+    """Every id inside validated inputs, with the field that holds it."""
+    if isinstance(value, Reference):
+        yield path, value
+        return
+    children: Any = ()
+    if isinstance(value, BaseModel):
+        children = iter(value)
+    elif is_dataclass(value):
+        children = ((part.name, getattr(value, part.name)) for part in fields(value))
+    elif isinstance(value, Mapping):
+        children = value.items()
+    elif isinstance(value, list | tuple):
+        children = enumerate(value)
+    for name, child in children:
+        yield from references(child, f"{path}.{name}".lstrip("."))
+
+
+@dataclass
+class StoredContext:
+    """The `Context` that processes are given. Every look-up is confined to `workspace`."""
+
+    database: Database
+    workspace: str
+    progress: Progress = silent
+    claim: steps.Claim | None = None
+    loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+
+    def survey(self, id: str) -> Survey:
+        """An uploaded survey."""
+        return self._upload("survey", id)
+
+    def layer(self, id: str) -> Layer:
+        """An uploaded layer."""
+        return self._upload("layer", id)
+
+    def summary(self, job: str) -> dict[str, Any]:
+        """The summary of an earlier job."""
+        with self.database.reading() as connection:
+            return jobs.document(connection, jobs.get(connection, self.workspace, job).id, "summary")
+
+    def table(self, job: str, output: str) -> Table:
+        """A table among the outputs of an earlier job."""
+        with self.database.reading() as connection:
+            earlier = jobs.get(connection, self.workspace, job)
+            kinds = {row.name: row.kind for row in outputs.listed(connection, job, with_sensitive=True)}
+            if kinds.get(output) not in ("table", "features"):
+                raise InputError(f"The {earlier.process} job {job} has no table named '{output}'.")
+            return outputs.load(connection, job, output)
+
+    def parts(self) -> Iterator[Arrays]:
+        """What each piece returned, in order."""
+        assert self.claim is not None
+        for number in range(self.claim.job.pieces):
+            with self.database.reading() as connection:
+                content = steps.piece_result(connection, self.claim.job.id, number)
+            yield archive.unpack(content)
+
+    def _upload(self, kind: str, id: str) -> Any:
+        if (kind, id) not in self.loaded:
+            with self.database.reading() as connection:
+                self.loaded[kind, id] = uploads.load(connection, self.workspace, kind, id)
+        return self.loaded[kind, id]

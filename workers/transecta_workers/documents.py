@@ -1,0 +1,125 @@
+"""A job's status, results and failure as OGC API - Processes documents, for replies and callbacks alike."""
+
+from datetime import datetime
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+from sqlalchemy import Connection
+
+from transecta_models import jobs, outputs
+from transecta_models.collections import collection_id
+from transecta_models.database import Record
+from transecta_workers.descriptions import describe
+
+OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0/"
+REPORT = "Estimates, warnings, figures and methods in one file that prints well."
+Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
+_FAILURE_STATUS = {"analysis": 422, "limit": 422, "interrupted": 500, "internal": 500}
+
+
+class Document(BaseModel):
+    """The base of what the API sends."""
+
+    model_config = ConfigDict(json_schema_extra=describe)
+
+
+class Link(Document):
+    """A link to a related resource."""
+
+    href: str
+    rel: str
+    type: str = "application/json"
+    title: str | None = None
+
+
+class JobStatus(Document):
+    """Where a job stands."""
+
+    type: Literal["process"] = "process"
+    jobID: str
+    processID: str
+    status: Status
+    progress: int
+    """Percent done."""
+    message: str
+    """The current step, or the reason for a failure."""
+    published: bool
+    """Whether the result can be read without a key."""
+    created: datetime
+    started: datetime | None = None
+    finished: datetime | None = None
+    updated: datetime
+    links: list[Link]
+
+
+class OutputLink(Document):
+    """Where to get one output."""
+
+    href: str
+    type: str
+    """The media type that `href` gives."""
+    title: str
+    description: str
+    """What it holds; for a figure, its caption."""
+    kind: Literal["table", "features", "figure", "file", "report"]
+    formats: list[str]
+    """What the parameter `f` of `href` may be."""
+    in_report: bool
+    """Whether the report shows it."""
+    collection: str | None = None
+    """The same features as a paged collection."""
+
+
+def status(job: Record, base: str) -> JobStatus:
+    """The status document. `base` is the service's address, without a final slash."""
+    links = [Link(href=f"{base}/jobs/{job.id}", rel="self")]
+    if job.status == "successful":
+        links.append(Link(href=f"{base}/jobs/{job.id}/results", rel=f"{OGC_REL}results"))
+    shown = ("status", "progress", "message", "published", "created", "started", "finished", "updated")
+    return JobStatus(jobID=job.id, processID=job.process, links=links, **{name: getattr(job, name) for name in shown})
+
+
+def output_links(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, OutputLink]:
+    """Every output but the summary. Those that locate sightings are for the job's own workspace only."""
+    address = f"{base}/jobs/{job.id}/results"
+    links = {
+        row.name: OutputLink(
+            href=f"{address}/{row.name}",
+            type=next(iter(row.formats.values())),
+            title=row.title,
+            description=row.description,
+            kind=row.kind,
+            formats=list(row.formats),
+            in_report=row.in_report,
+            collection=f"{base}/collections/{collection_id(job.id, row.name)}" if row.kind == "features" else None,
+        )
+        for row in outputs.listed(connection, job.id, with_sensitive=owner)
+    }
+    links["report"] = OutputLink(
+        href=f"{address}/report",
+        type="text/html",
+        title="Report",
+        description=REPORT,
+        kind="report",
+        formats=["html"],
+        in_report=False,
+    )
+    return links
+
+
+def results(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, Any]:
+    """The results document: the summary itself, and a link to everything else."""
+    links = output_links(connection, job, base, owner=owner)
+    summary = {"value": jobs.document(connection, job.id, "summary"), "mediaType": "application/json"}
+    return {"summary": summary} | {name: link.model_dump(exclude_none=True) for name, link in links.items()}
+
+
+def failure(job: Record, base: str) -> dict[str, Any]:
+    """The problem document of a failed job."""
+    return {
+        "type": f"urn:transecta:problem:job-failed:{job.failure}",
+        "title": "The job failed",
+        "status": _FAILURE_STATUS[job.failure],
+        "detail": job.message,
+        "instance": f"{base}/jobs/{job.id}",
+    }

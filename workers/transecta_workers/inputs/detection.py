@@ -1,0 +1,46 @@
+"""The inputs and outputs of every process that fits a detection function to a survey."""
+
+from transecta.detection.filters import Filter, filter_sightings, filter_warnings
+from transecta.detection.fit import DetectionFit, prepare_detection
+from transecta.detection.settings import Detection
+from transecta.estimates import ConfidenceLevel
+from transecta.plots.detection import detection_chart, qq_chart
+from transecta.survey import Survey
+from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId
+
+
+class DetectionInputs(Model):
+    """The base of such a process's inputs."""
+
+    survey: SurveyId
+    """The survey."""
+    detection: Detection = Detection()
+    """Which distances to use, and which detection functions to try."""
+    filter: Filter | None = None
+    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept."""
+    confidence_level: ConfidenceLevel = 0.95
+    """The level of every interval."""
+
+    def filtered_survey(self, context: Context) -> Survey:
+        """The survey with the sightings that pass the filter."""
+        return filter_sightings(context.survey(self.survey), self.filter)
+
+    def filter_warnings(self, context: Context) -> list[str]:
+        """What should be known about the filter."""
+        return filter_warnings(context.survey(self.survey), self.filter)
+
+    def check_detection(self, context: Context) -> Survey:
+        """Refuse what can be refused without fitting. Returns the survey, filtered and truncated."""
+        return prepare_detection(self.filtered_survey(context), self.detection)[0]
+
+
+DETECTION_OUTPUTS = {
+    "models": Output("table", "Detection models", "The candidate detection functions, best first.", in_report=True),
+    "detection_plot": Output("figure", "Detection function", "The fitted curve over the histogram of distances."),
+    "qq_plot": Output("figure", "Q–Q plot", "The fitted distribution of distances against the observed one."),
+}
+
+
+def detection_outputs(fit: DetectionFit) -> dict[str, OutputValue]:
+    """The values of `DETECTION_OUTPUTS`."""
+    return {"models": fit.models_table(), "detection_plot": detection_chart(fit), "qq_plot": qq_chart(fit)}

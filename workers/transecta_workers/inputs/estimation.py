@@ -1,0 +1,28 @@
+"""The inputs of every process that makes design-based estimates."""
+
+from typing import TYPE_CHECKING, Self
+
+import pydantic
+
+from transecta.abundance.settings import Estimation
+from transecta_workers.contract import Model
+from transecta_workers.inputs.flat import flattened, gathered
+
+if TYPE_CHECKING:
+    _Fields = Model
+else:
+    _Fields = flattened(Estimation)
+
+
+class EstimationInputs(_Fields):
+    """The fields of `Estimation`, as inputs of their own rather than nested in one."""
+
+    @property
+    def estimation(self) -> Estimation:
+        """The library's settings."""
+        return gathered(Estimation, self)
+
+    @pydantic.model_validator(mode="after")
+    def _check_estimation(self) -> Self:
+        _ = self.estimation
+        return self

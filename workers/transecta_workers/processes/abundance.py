@@ -1,0 +1,119 @@
+"""Density and abundance by conventional and multiple-covariate distance sampling."""
+
+from transecta.abundance import Bootstrap, tables
+from transecta.abundance.analysis import gather_abundance, piece_ranges
+from transecta.abundance.bootstrap import check_bootstrap, refit_piece
+from transecta.abundance.design import Corrected
+from transecta.abundance.plan import Plan
+from transecta.abundance.results import Amounts, BootstrapSummary, Encounters, Level
+from transecta.abundance.size_bias import check_size_treatment
+from transecta.detection import DetectionFit, DetectionSummary, fit_detection
+from transecta.plots.abundance import bootstrap_chart, survey_map
+from transecta.progress import Progress, silent
+from transecta_workers.contract import Arrays, Context, Output, Process, Result, Split, Summary
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.estimation import EstimationInputs
+
+
+class AbundanceInputs(EstimationInputs, DetectionInputs):
+    """A survey, and how to analyse it."""
+
+    bootstrap: Bootstrap | None = None
+    """Errors and intervals by resampling transects, beside the analytic ones."""
+
+
+class AbundanceSummary(Summary):
+    """Density and abundance in the survey's units."""
+
+    individuals: Amounts
+    """Individuals, overall and by stratum."""
+    groups: Amounts
+    """Groups; the same as individuals where sizes were not recorded."""
+    encounters: Encounters
+    """Effort, sightings and group sizes."""
+    detection: DetectionSummary
+    """The detection function."""
+    by: dict[str, Level]
+    """The results by each value of the `by` columns; several values are joined by " / "."""
+    bootstrap: BootstrapSummary | None
+    """The bootstrap's errors and intervals."""
+
+
+def _check(inputs: AbundanceInputs, context: Context) -> None:
+    plan = Plan.of(inputs.check_detection(context), inputs.estimation)
+    check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
+    if inputs.bootstrap:
+        check_bootstrap(plan, inputs.bootstrap)
+
+
+def _fit(inputs: AbundanceInputs, context: Context, progress: Progress = silent) -> DetectionFit:
+    survey = inputs.filtered_survey(context)
+    return fit_detection(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
+
+
+def _ranges(inputs: AbundanceInputs, context: Context) -> list[range]:
+    if not inputs.bootstrap:
+        return []
+    return piece_ranges(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)
+
+
+def _resample(inputs: AbundanceInputs, context: Context, piece: int) -> Arrays:
+    assert inputs.bootstrap
+    fit = _fit(inputs, context)
+    return refit_piece(fit, Plan.of(fit.survey, inputs.estimation), inputs.bootstrap, _ranges(inputs, context)[piece])
+
+
+def _run(inputs: AbundanceInputs, context: Context) -> Result:
+    fit, estimation = _fit(inputs, context, context.progress), inputs.estimation
+    survey, pieces = fit.survey, context.parts() if inputs.bootstrap else ()
+    notes = inputs.filter_warnings(context)
+    found = gather_abundance(fit, estimation, inputs.bootstrap, pieces, notes)
+    summary = AbundanceSummary(
+        warnings=list(found.warnings),
+        units=survey.unit_names(),
+        methods=found.methods,
+        individuals=found.individuals,
+        groups=found.groups,
+        encounters=found.encounters,
+        detection=fit.summary,
+        by=found.by,
+        bootstrap=found.bootstrap,
+    )
+    transects = tables.transects_table(Corrected.of(fit), estimation, found)
+    sightings = tables.sightings_table(survey, fit.model.probability()[0])
+    outputs = {
+        "estimates": tables.abundance_table(survey, found, found.bootstrap),
+        "variance": tables.variance_table(survey, found),
+        "strata": tables.strata_table(survey, found),
+        "transects": transects,
+        "sightings": sightings,
+        "survey_map": survey_map(survey, transects, sightings),
+        "bootstrap_plot": bootstrap_chart(found),
+    }
+    return Result(summary, detection_outputs(fit) | {name: one for name, one in outputs.items() if one is not None})
+
+
+PROCESS = Process(
+    id="abundance",
+    title="Abundance",
+    description=(
+        "Fits and chooses a detection function for a line or point transect survey, and estimates the density and "
+        "abundance of groups and individuals, by stratum and overall, with analytic or bootstrap intervals."
+    ),
+    inputs=AbundanceInputs,
+    common=("survey", "detection", "filter"),
+    summary=AbundanceSummary,
+    outputs={
+        "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        **DETECTION_OUTPUTS,
+        "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),
+        "strata": Output("features", "Strata", "Effort, sightings, density and abundance in each stratum."),
+        "transects": Output("features", "Transects", "Effort, sightings and density on each.", sensitive=True),
+        "sightings": Output("features", "Sightings", "Those kept, with their detection probability.", sensitive=True),
+        "survey_map": Output("figure", "Transects and sightings", "A map, where there is geometry.", sensitive=True),
+        "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),
+    },
+    run=_run,
+    check=_check,
+    split=Split(count=lambda inputs, context: len(_ranges(inputs, context)), run=_resample),
+)

@@ -1,0 +1,160 @@
+"""A map of density from counts on segments, covariates and spatial correlation."""
+
+from typing import TYPE_CHECKING, Annotated, Self
+
+from pydantic import Field, model_validator
+
+from transecta.abundance.results import Amounts
+from transecta.abundance.settings import Estimation
+from transecta.detection import DetectionSummary
+from transecta.formula.inference import coefficients_table, terms_table
+from transecta.plots import surface as plots
+from transecta.surface import SurfaceSettings, Zones
+from transecta.surface.analysis import analyse
+from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
+from transecta.surface.study import Study, require_map, survey_region
+from transecta.surface.tables import formulas_table, totals_table
+from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
+from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.flat import flattened, gathered
+from transecta_workers.inputs.grid import GridInput
+from transecta_workers.inputs.terrain import TerrainInput
+
+if TYPE_CHECKING:
+
+    class _SurfaceFields(Model): ...
+
+    class _EstimationFields(Model): ...
+
+else:
+    _SurfaceFields = flattened(SurfaceSettings)
+    _EstimationFields = flattened(Estimation, without=("group_size", "pool_group_size", "by"))
+
+
+class ZonesInput(Model):
+    """Polygons to give totals for, such as management units. They may overlap."""
+
+    layer: LayerId
+    """A layer of polygons."""
+    label: Annotated[str, Field(max_length=200)] | None = None
+    """The column that names them; polygons of one name are one zone. By default they are numbered from 1."""
+
+
+class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, DetectionInputs):
+    """A survey, its covariates, a count model and a grid."""
+
+    covariates: CovariateInputs = Field(default=[])
+    """Variables to read from map layers, for segments and cells alike."""
+    grid: GridInput = GridInput()
+    """Where to predict. By default, cells clipped to the survey's region."""
+    zones: ZonesInput | None = None
+    """Polygons to give totals for, such as management units."""
+    terrain: TerrainInput | None = None
+    """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""
+
+    @model_validator(mode="after")
+    def _check_settings(self) -> Self:
+        gathered(SurfaceSettings, self)
+        gathered(Estimation, self)
+        return self
+
+
+class DensitySurfaceSummary(Summary):
+    """Three estimates of what `model.response` names, in the survey's units, and the model behind them."""
+
+    kriged: MappedAmounts | None
+    """From the covariates and the residuals nearby; null without `correlation`."""
+    trend: MappedAmounts
+    """From the covariates alone."""
+    design_based: Amounts
+    """The conventional estimate, from the same detection function."""
+    model: ModelSummary
+    """The count model."""
+    grid: GridSummary
+    """The cells of the map."""
+    detection: DetectionSummary
+    """The detection function."""
+
+
+def _study(inputs: DensitySurfaceInputs, context: Context) -> Study:
+    survey = inputs.filtered_survey(context)
+    grid, cell_layer = inputs.grid.build(context, require_map(survey), survey_region(survey))
+    return Study(
+        survey=survey,
+        detection=inputs.detection,
+        settings=gathered(SurfaceSettings, inputs),
+        grid=grid,
+        cell_layer=cell_layer,
+        covariates=build_covariates(inputs.covariates, context),
+        zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
+        terrain=inputs.terrain.build(context) if inputs.terrain else None,
+        estimation=gathered(Estimation, inputs),
+        confidence_level=inputs.confidence_level,
+    )
+
+
+def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
+    study = _study(inputs, context)
+    found = analyse(study, context.progress, inputs.filter_warnings(context))
+    summary = DensitySurfaceSummary(
+        warnings=list(found.warnings),
+        units=study.survey.unit_names(),
+        methods=found.methods,
+        kriged=found.kriged,
+        trend=found.trend,
+        design_based=found.design_based,
+        model=found.model,
+        grid=found.cells,
+        detection=found.detection.summary,
+    )
+    outputs = {
+        "estimates": totals_table(found),
+        "grid": found.grid,
+        "segments": found.segments,
+        "zones": found.zones,
+        "zone_covariances": found.zone_covariances,
+        "coefficients": coefficients_table(found.model.coefficients),
+        "terms": terms_table(found.model.terms) if found.model.terms else None,
+        "formulas": formulas_table(found.model.formulas),
+        "density_map": plots.density_map(found),
+        "cv_map": plots.cv_map(found),
+        "effects_plot": plots.effects_chart(found),
+        "residuals_plot": plots.residuals_chart(found),
+        "residual_map": plots.residual_map(found),
+        "variogram_plot": plots.residual_variogram_chart(found),
+    }
+    given = {name: one for name, one in outputs.items() if one is not None}
+    return Result(summary, given | detection_outputs(found.detection))
+
+
+PROCESS = Process(
+    id="density-surface",
+    title="Density surface",
+    description=(
+        "Models the counts on pieces of transect by covariates and, if asked, by spatial correlation. Maps density "
+        "with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons."
+    ),
+    inputs=DensitySurfaceInputs,
+    common=("survey", "detection", "segments", "covariates", "formula", "correlation", "grid"),
+    summary=DensitySurfaceSummary,
+    outputs={
+        "estimates": Output("table", "Estimates", "Kriged, trend and design-based totals.", in_report=True),
+        "grid": Output("features", "Density grid", "Each cell's density, abundance, error, flags and covariates."),
+        "density_map": Output("figure", "Density", "The map, with transects and sightings."),
+        "cv_map": Output("figure", "Uncertainty of the density", "Each cell's coefficient of variation."),
+        "segments": Output("features", "Segments", "Counts, fitted values, residuals and covariates.", sensitive=True),
+        "zones": Output("features", "Zones", "Each zone's abundance and density."),
+        "zone_covariances": Output("table", "Covariances of zones", "For the errors of their sums and differences."),
+        "coefficients": Output("table", "Coefficients", "Of the log of density.", in_report=True),
+        "terms": Output("table", "Tests of terms", "Whether each term can be left out.", in_report=True),
+        "formulas": Output("table", "Formulas", "The formula and the candidates, by AIC.", in_report=True),
+        "effects_plot": Output("figure", "Effects of the covariates", "How density changes with each variable."),
+        "residuals_plot": Output("figure", "Residuals", "Residuals and mean counts against the fitted counts."),
+        "residual_map": Output("figure", "Residuals on the map", "Where the model errs.", sensitive=True),
+        "variogram_plot": Output("figure", "Residual variogram", "How alike the residuals are, by distance."),
+        **DETECTION_OUTPUTS,
+    },
+    run=_run,
+    check=lambda inputs, context: _study(inputs, context).rehearse(),
+)

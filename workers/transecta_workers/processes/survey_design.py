@@ -1,0 +1,198 @@
+"""The process `survey-design`."""
+
+from dataclasses import dataclass, replace
+from typing import Annotated, Self
+
+from pydantic import Discriminator, Field, model_validator
+
+from transecta.design.assessment import DesignFigures, SurveyDesign, check_design, design_survey
+from transecta.design.effort import Pilot
+from transecta.design.plan import Plan
+from transecta.design.region import Region
+from transecta.design.settings import Design, Length, LineDesign, PointDesign, ZigzagDesign, describe, transect_type
+from transecta.design.tables import effort_table, strata_table
+from transecta.errors import InputError
+from transecta.geometry.grid import Grid
+from transecta.plots.simulation import coverage_map, design_map
+from transecta_workers.contract import Context, Model, Output, Process, Result, Seed, Summary
+from transecta_workers.inputs.design import RegionInput, UploadedDesignInput
+from transecta_workers.inputs.grid import GridInput
+from transecta_workers.inputs.pilot import PilotInput
+
+FEW_SIGHTINGS = 60
+
+
+class DesignInputs(Model):
+    """Where and how to lay transects. Lengths are all metres, or all in the unit of `region.bounds`."""
+
+    region: RegionInput
+    """The study area."""
+    design: Annotated[LineDesign | ZigzagDesign | PointDesign | UploadedDesignInput, Discriminator("type")]
+    """The kind of transects and how many. With a `target_cv`, the amount may be left out."""
+    truncation: Length
+    """The half-width of a line's strip, or the radius of a point's circle, in metres."""
+    pilot: PilotInput | None = None
+    """An earlier survey of the same animals, from which the precision is foreseen."""
+    target_cv: Annotated[float, Field(ge=0.001, lt=1)] | None = None
+    """The coefficient of variation wanted for the total, as a fraction such as 0.15. Needs a `pilot`."""
+    replicates: Annotated[int, Field(ge=2, le=10**12)] = 1000
+    """How many random layouts the coverage and the range of effort are found from."""
+    grid: GridInput = GridInput()
+    """The cells of the map of coverage."""
+    seed: Seed
+    """The same seed gives the same transects."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.target_cv is not None and self.pilot is None:
+            raise InputError("A `target_cv` needs a `pilot` survey to judge the effort by.", field="pilot")
+        return self
+
+
+@dataclass(frozen=True, kw_only=True)
+class Precision:
+    """What the pilot survey foretells. Effort is in metres of line, or in visits to points."""
+
+    pilot: Pilot
+    """Its effort, sightings and dispersion."""
+    required_effort: float | None
+    """The effort that gives `target_cv`; null without one."""
+    expected_cv: float
+    """The coefficient of variation of the total with the transects that were laid."""
+    expected_detections: float
+    """The sightings to expect on them."""
+
+
+class DesignSummary(Summary):
+    """The layout that was drawn, and the design it came from."""
+
+    total: DesignFigures
+    """Over all strata."""
+    strata: dict[str, DesignFigures]
+    """For each stratum."""
+    precision: Precision | None
+    """Null without a pilot survey."""
+
+
+def _setting(inputs: DesignInputs, context: Context) -> tuple[Region, Design, Grid]:
+    region, design = inputs.region.resolve(context), inputs.design
+    laid = design.resolve(context) if isinstance(design, UploadedDesignInput) else design
+    return region, laid, inputs.grid.build(context, region.frame, region.outline)[0]
+
+
+def _takes_target(inputs: DesignInputs, design: Design) -> bool:
+    """Whether the amount is left to follow from the target."""
+    unsized = isinstance(design, LineDesign | ZigzagDesign | PointDesign) and not design.is_sized
+    return inputs.target_cv is not None and unsized and not any(one.is_sized for one in design.strata.values())  # type: ignore[union-attr]
+
+
+def check(inputs: DesignInputs, context: Context) -> None:
+    """Refuse what cannot be laid, as far as that is known without fitting the pilot."""
+    region, design, grid = _setting(inputs, context)
+    if inputs.pilot is not None:
+        inputs.pilot.check(context, transect_type(design))
+    plan = None if _takes_target(inputs, design) else Plan.of(design, region, inputs.truncation)
+    check_design(len(grid), plan.candidates if plan else 0, inputs.replicates)
+
+
+def run(inputs: DesignInputs, context: Context) -> Result:
+    """Size the design by the pilot if need be, then lay and assess it."""
+    region, design, grid = _setting(inputs, context)
+    pilot, warnings = inputs.pilot.resolve(context) if inputs.pilot else (None, [])
+    required = pilot.effort_for(inputs.target_cv) if pilot and inputs.target_cv else None
+    if _takes_target(inputs, design):
+        design = replace(design, effort=required)  # type: ignore[arg-type]
+    laid = design_survey(
+        region,
+        design,
+        truncation=inputs.truncation,
+        seed=inputs.seed,
+        replicates=inputs.replicates,
+        grid=grid,
+        progress=context.progress,
+    )
+    precision, effort = None, laid.total.effort.value
+    if pilot is not None:
+        precision = Precision(
+            pilot=pilot,
+            required_effort=required,
+            expected_cv=pilot.cv_at(effort),
+            expected_detections=pilot.detections_at(effort),
+        )
+        warnings += _precision_warnings(precision, effort)
+        if inputs.region.bounds is not None and transect_type(design) == "line":
+            warnings.append("The pilot's effort is in metres, so the precision holds only if `region.bounds` are too.")
+    summary = DesignSummary(
+        warnings=[*laid.warnings, *warnings],
+        units={"distance": region.unit, "effort": laid.transects.units["effort"], "area": f"{region.unit}2"},
+        methods=_methods(inputs, design, laid, precision),
+        total=laid.total,
+        strata=laid.strata,
+        precision=precision,
+    )
+    outputs = {
+        "estimates": effort_table(laid, required),
+        "strata": strata_table(laid),
+        "transects": laid.transects,
+        "coverage": laid.coverage,
+        "design_map": design_map(laid),
+        "coverage_map": coverage_map(laid),
+    }
+    return Result(summary, outputs)  # type: ignore[arg-type]
+
+
+def _precision_warnings(precision: Precision, effort: float) -> list[str]:
+    found = []
+    if precision.required_effort and effort < 0.9 * precision.required_effort:
+        found.append(
+            f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, so "
+            f"a CV of about {precision.expected_cv:.0%} is to be expected."
+        )
+    if precision.expected_detections < FEW_SIGHTINGS:
+        found.append(
+            f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs at "
+            f"least {FEW_SIGHTINGS}, whatever the CV."
+        )
+    return found
+
+
+def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision: Precision | None) -> str:
+    edges = {"wrap": "wrapped edges", "mirror": "mirrored edges"}.get(
+        laid.region.edges, f"{laid.region.edges} sampling"
+    )
+    text = (
+        f"{len(laid.transects):,} {describe(design)} were laid with {edges}. Coverage probability is the share of "
+        f"{inputs.replicates:,} layouts in which a cell's centre lay within {inputs.truncation:g} {laid.region.unit} "
+        "of a transect. Travel off effort is in straight lines, within each stratum."
+    )
+    if precision is not None:
+        text += (
+            f" Precision was foreseen from a pilot survey with n = {precision.pilot.detections:,} sightings, as "
+            f"CV² = b/n with b = {precision.pilot.dispersion:.3g} and n in proportion to effort."
+        )
+    return text
+
+
+PROCESS = Process(
+    id="survey-design",
+    title="Survey design",
+    description="Lay lines, zigzags or points in a region, with their effort, coverage and the precision to expect.",
+    inputs=DesignInputs,
+    common=("region", "design", "truncation", "pilot", "target_cv"),
+    summary=DesignSummary,
+    outputs={
+        "estimates": Output(
+            "table",
+            "Effort",
+            "Each quantity's mean over the random layouts, with the least and the most that one had as its range.",
+            in_report=True,
+        ),
+        "strata": Output("table", "This layout", "The transects that were laid, by stratum.", in_report=True),
+        "transects": Output("features", "Transects", "In the order and direction of travel; also as GPX."),
+        "coverage": Output("features", "Coverage", "The chance that each cell's centre is covered."),
+        "design_map": Output("figure", "Survey design", "The transects in their strata."),
+        "coverage_map": Output("figure", "Coverage probability", "How evenly the design covers the region."),
+    },
+    run=run,
+    check=check,
+)

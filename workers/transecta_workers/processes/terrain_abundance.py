@@ -1,0 +1,149 @@
+"""Density and abundance on uneven ground."""
+
+from transecta.abundance import Bootstrap, tables
+from transecta.abundance.comparison import estimators_table
+from transecta.abundance.results import Amounts, BootstrapSummary, Counted, Encounters, Level
+from transecta.detection import DetectionSummary
+from transecta.plots.abundance import bootstrap_chart
+from transecta.plots.comparison import estimators_chart
+from transecta.plots.terrain import availability_chart, strips_map
+from transecta.progress import Progress, within
+from transecta.terrain.analysis import TerrainEstimator, TerrainFits, check_terrain, gather_terrain, terrain_ranges
+from transecta.terrain.surface import SurfaceDensities
+from transecta.terrain.tables import strips_table, terrain_sightings_table, terrain_table
+from transecta_workers.contract import Arrays, Context, Output, Process, Result, Split, Summary
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.inputs.terrain import TerrainInput
+
+
+class TerrainAbundanceInputs(EstimationInputs, DetectionInputs):
+    """A survey on uneven ground, and how to analyse it. Truncation and cutpoints are slant distances."""
+
+    terrain: TerrainInput | None = None
+    """The elevation model. Without it, each line needs a recorded `left_width` and `right_width`."""
+    estimator: TerrainEstimator | None = None
+    """The estimator to report; the others stand beside it. By default `terrain`, or `conventional` without an
+    elevation model. The staircases are estimators 1 to 5 of Afonso (2009)."""
+    bootstrap: Bootstrap | None = None
+    """Errors and intervals of the reported estimator by resampling transects, beside the analytic ones."""
+
+
+class TerrainAbundanceSummary(Summary):
+    """Density per map area and abundance, in the survey's units."""
+
+    estimator: TerrainEstimator
+    """The estimator that is reported."""
+    individuals: Amounts
+    """Individuals, overall and by stratum."""
+    groups: Amounts
+    """Groups; the same as individuals where sizes were not recorded."""
+    surface: SurfaceDensities | None
+    """The same densities per surface area; null without an elevation model."""
+    estimators: dict[str, Counted]
+    """The estimates of every estimator that the data allow, the reported one first."""
+    encounters: Encounters
+    """Effort, the area really covered, sightings and group sizes."""
+    detection: DetectionSummary
+    """The reported estimator's detection function: of slant distance for `terrain`, and otherwise of map distance."""
+    map_detection: DetectionSummary | None
+    """The detection function of map distance, which the other estimators rest on."""
+    by: dict[str, Level]
+    """The results by each value of the `by` columns; several values are joined by " / "."""
+    bootstrap: BootstrapSummary | None
+    """The bootstrap's errors and intervals."""
+
+
+def _check(inputs: TerrainAbundanceInputs, context: Context) -> None:
+    survey, terrain = inputs.filtered_survey(context), inputs.terrain.build(context) if inputs.terrain else None
+    check_terrain(survey, terrain, inputs.detection, inputs.estimator, inputs.estimation, inputs.bootstrap)
+
+
+def _fit(inputs: TerrainAbundanceInputs, context: Context, progress: Progress) -> TerrainFits:
+    survey, terrain = inputs.filtered_survey(context), inputs.terrain.build(context) if inputs.terrain else None
+    return TerrainFits.of(survey, terrain, inputs.detection, inputs.estimator, inputs.confidence_level, progress)
+
+
+def _ranges(inputs: TerrainAbundanceInputs, context: Context) -> list[range]:
+    """All but the last piece of the bootstrap. The job's own step, which has the fit in hand, does that one."""
+    if not inputs.bootstrap:
+        return []
+    return terrain_ranges(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)[:-1]
+
+
+def _resample(inputs: TerrainAbundanceInputs, context: Context, piece: int) -> Arrays:
+    assert inputs.bootstrap
+    fits = _fit(inputs, context, within(context.progress, 0, 0.3))
+    rest = within(context.progress, 0.3, 1)
+    return fits.piece(inputs.estimation, inputs.bootstrap, _ranges(inputs, context)[piece], rest)
+
+
+def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
+    fits = _fit(inputs, context, within(context.progress, 0, 0.4))
+    survey, pieces = fits.detection.survey, list(context.parts())
+    if inputs.bootstrap:
+        last = range(sum(map(len, _ranges(inputs, context))), inputs.bootstrap.replicates)
+        pieces.append(fits.piece(inputs.estimation, inputs.bootstrap, last, within(context.progress, 0.4, 0.8)))
+    notes = inputs.filter_warnings(context)
+    found = gather_terrain(fits, inputs.estimation, inputs.bootstrap, pieces, notes)
+    summary = TerrainAbundanceSummary(
+        warnings=list(found.warnings),
+        units=survey.unit_names(),
+        methods=found.methods,
+        estimator=found.estimator,
+        individuals=found.individuals,
+        groups=found.groups,
+        surface=found.surface,
+        estimators=found.estimators,
+        encounters=found.encounters,
+        detection=found.detection.summary,
+        map_detection=fits.projected.detection.summary if fits.projected else None,
+        by=found.by,
+        bootstrap=found.bootstrap,
+    )
+    strips = strips_table(fits.slant, progress=within(context.progress, 0.8, 1)) if fits.slant else None
+    sightings = terrain_sightings_table(found)
+    outputs = {
+        "estimates": terrain_table(found),
+        "estimators": estimators_table(survey, found.estimators),
+        "variance": tables.variance_table(survey, found),
+        "strata": tables.strata_table(survey, found),
+        "strips": strips,
+        "sightings": sightings,
+        "strips_map": strips_map(found, strips, sightings),
+        "availability_plot": availability_chart(found),
+        "estimators_plot": estimators_chart(survey, found.estimators),
+        "bootstrap_plot": bootstrap_chart(found),
+    }
+    given = {name: one for name, one in outputs.items() if one is not None}
+    return Result(summary, detection_outputs(found.detection) | given)
+
+
+PROCESS = Process(
+    id="terrain-abundance",
+    title="Abundance in mountains",
+    description=(
+        "Estimates density and abundance from transects on uneven ground, where animals are seen by slant distance, by "
+        "integrating the detection function over an elevation model. The conventional estimate and the five of Afonso "
+        "(2009) stand beside it."
+    ),
+    inputs=TerrainAbundanceInputs,
+    common=("survey", "terrain", "detection", "filter"),
+    summary=TerrainAbundanceSummary,
+    outputs={
+        "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "estimators": Output("table", "Estimators compared", "The total by each estimator.", in_report=True),
+        "strips_map": Output("figure", "Strips on the terrain", "The ground really covered, over the heights."),
+        "availability_plot": Output("figure", "Detection and terrain", "The curve, and the ground at each distance."),
+        **DETECTION_OUTPUTS,
+        "estimators_plot": Output("figure", "Estimators compared", "Each estimator's density with its interval."),
+        "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),
+        "strata": Output("features", "Strata", "Effort, sightings, density and abundance in each stratum."),
+        "strips": Output("features", "Strips", "The ground within reach of each transect and in view, with its areas."),
+        "sightings": Output("features", "Sightings", "Those kept, with both their distances.", sensitive=True),
+        "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),
+    },
+    run=_run,
+    check=_check,
+    split=Split(count=lambda inputs, context: len(_ranges(inputs, context)), run=_resample),
+)
