@@ -1,10 +1,13 @@
 """Units of length and area."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
+
+from annotated_types import Interval
 
 from transecta.errors import InputError
 
+Length = Annotated[float, Interval(ge=1e-9, le=1e12)]
 LengthUnit = Literal["cm", "m", "km", "ft", "mi", "nmi"]
 AreaUnit = Literal["m2", "ha", "km2", "acre", "mi2", "nmi2"]
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.detection import Candidate, Detection
-from transecta.detection.replicates import known_curve
+from transecta.detection.known import known_curve
 from transecta.errors import AnalysisError
 from transecta.survey import Sightings, Strata, Survey, Transects, TransectType
 from transecta.units import Units

@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.workload import DATA, Answer, Peer, Workload, r_has, run_r
 from transecta.abundance import Bootstrap, estimate_abundance
 from transecta.detection import Candidate, Detection
-from transecta.detection.replicates import known_curve
+from transecta.detection.known import known_curve
 from transecta.readers import Source, SurveyOptions, read_survey
 from transecta.survey import Survey
 from transecta.units import Units

@@ -9,7 +9,7 @@ from fastapi.staticfiles import StaticFiles
 
 from transecta_service import problems, turns
 from transecta_service.metrics import Metrics
-from transecta_service.middleware import Envelope
+from transecta_service.middleware import RequestMiddleware
 from transecta_service.routes import collections, examples, health, jobs, landing, previews, processes, uploads
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
@@ -46,7 +46,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     for prefix, folder in STATIC_FOLDERS.items():
         app.mount(prefix, StaticFiles(directory=folder))
     problems.install(app)
-    app.add_middleware(Envelope, settings=backend.settings, metrics=app.state.metrics)
+    app.add_middleware(RequestMiddleware, settings=backend.settings, metrics=app.state.metrics)
     if backend.settings.cors_origins:
         app.add_middleware(
             CORSMiddleware,

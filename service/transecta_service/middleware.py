@@ -25,7 +25,7 @@ _POLICY = (
 )
 
 
-class Envelope:
+class RequestMiddleware:
     """The ASGI middleware."""
 
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:

@@ -7,7 +7,7 @@ import pytest
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, seen_at, survey
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
 from transecta.abundance.bootstrap import Resamples, refit_piece
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.errors import InputError, LimitError
 from transecta.limits import Limits
@@ -60,7 +60,7 @@ def test_a_replicate_is_what_the_resampled_survey_gives_when_analysed_afresh(gro
     rows, estimation = varied(), Estimation(group_size=group_size, sampled_fraction=0.5)
     detection = Detection(truncation=100, candidates=[Candidate(key="hazard-rate", covariates=["kind"])])
     fit = fit_detection(survey(rows), detection)
-    plan = Plan.of(fit.survey, estimation)
+    plan = EstimationPlan.of(fit.survey, estimation)
     labels = fit.survey.transects.label[Resamples.draw(plan, 9, range(4, 5)).transects[0]]
     again = pd.concat(rows[rows.transect == int(label)].assign(transect=slot) for slot, label in enumerate(labels))
     afresh = estimate_abundance(survey(again), detection, estimation=estimation).individuals.total.density.estimate
@@ -69,7 +69,9 @@ def test_a_replicate_is_what_the_resampled_survey_gives_when_analysed_afresh(gro
 
 def test_the_numbers_do_not_depend_on_the_split():
     fit = fit_detection(survey(varied()), Detection(truncation=100))
-    plan = Plan.of(fit.survey, Estimation(by=("kind",), multipliers=[Multiplier(name="rate", estimate=2, se=0.3)]))
+    plan = EstimationPlan.of(
+        fit.survey, Estimation(by=("kind",), multipliers=[Multiplier(name="rate", estimate=2, se=0.3)])
+    )
     bootstrap = Bootstrap(seed=5, choose_model=True)
     whole = refit_piece(fit, plan, bootstrap, range(30))
     pieces = [refit_piece(fit, plan, bootstrap, part) for part in (range(1), range(1, 19), range(19, 30))]

@@ -9,21 +9,21 @@ from scipy.spatial.distance import pdist
 
 from tests.support.simulation import HILL, LAKE, lake, park, square
 from transecta.design import LineDesign, PointDesign, Region, StratumDesign, UploadedDesign, ZigzagDesign
+from transecta.design.aligned import AlignedPolygon
 from transecta.design.assessment import transect_table
 from transecta.design.encounters import find_encounters
-from transecta.design.plan import Plan
-from transecta.design.sheet import Sheet
+from transecta.design.plan import DesignPlan
 from transecta.errors import InputError, LimitError
 from transecta.geometry.frames import LOCAL
 
 
 def draw(design, region, replicates=1, truncation=0.01, seed=1):
-    return Plan.of(design, region, truncation).draw(replicates, np.random.default_rng(seed))
+    return DesignPlan.of(design, region, truncation).draw(replicates, np.random.default_rng(seed))
 
 
 @pytest.mark.parametrize("angle", [0, 37, 90, -120])
 def test_clipping_agrees_with_shapely(angle):
-    sheet = Sheet(shapely.union(LAKE, HILL), angle)
+    sheet = AlignedPolygon(shapely.union(LAKE, HILL), angle)
     lines = np.random.default_rng(1).uniform(-1000, 11_000, (300, 4))
     legs, source = sheet.clip(lines)
     whole = shapely.linestrings(np.stack(sheet.to_map(lines[:, ::2], lines[:, 1::2]), axis=2))
@@ -151,7 +151,7 @@ def test_uploaded_transects_are_cut_to_each_stratum():
     lines = np.array(
         [shapely.LineString([(-2000, 1500), (5000, 1500), (11_000, 500)]), shapely.LineString([(0, 9e3), (9e3, 9e3)])]
     )
-    plan = Plan.of(UploadedDesign(geometry=lines, frame=LOCAL, visits=np.array([2.0, 1.0])), park(), 50)
+    plan = DesignPlan.of(UploadedDesign(geometry=lines, frame=LOCAL, visits=np.array([2.0, 1.0])), park(), 50)
     assert plan.fixed.stratum.tolist() == [0, 1]
     assert plan.effort == pytest.approx([2 * lines[0].intersection(part).length for part in (LAKE, HILL)])
     assert "outside the region" in plan.warnings[0]
@@ -161,7 +161,7 @@ def test_uploaded_transects_are_cut_to_each_stratum():
 def test_a_laid_design_comes_back_whole_where_widened_strata_overlap(design):
     region = Region(labels=("West", "East"), polygons=shapely.box([0, 1], 0, [1, 2], 1), edges="plus")
     layout = draw(design, region, truncation=0.1)
-    again = Plan.of(UploadedDesign.from_table(transect_table(layout, region)), region, 0.1).fixed
+    again = DesignPlan.of(UploadedDesign.from_table(transect_table(layout, region)), region, 0.1).fixed
     assert again.stratum.tolist() == layout.stratum.tolist()
     assert again.effort == pytest.approx(layout.effort)
 
@@ -169,7 +169,7 @@ def test_a_laid_design_comes_back_whole_where_widened_strata_overlap(design):
 def test_too_many_lines_for_a_detailed_boundary_are_refused():
     coast = Region(labels=("a",), polygons=np.array([shapely.Point(0, 0).buffer(1000, quad_segs=2000)]))
     with pytest.raises(InputError, match="Simplify"):
-        Plan.of(ZigzagDesign(count=100_000), coast, 1)
+        DesignPlan.of(ZigzagDesign(count=100_000), coast, 1)
 
 
 @pytest.mark.parametrize(
@@ -188,13 +188,13 @@ def test_too_many_lines_for_a_detailed_boundary_are_refused():
 )
 def test_impossible_designs_are_refused_with_the_reason(design, region, truncation, reason):
     with pytest.raises(InputError, match=reason):
-        Plan.of(design, region, truncation)
+        DesignPlan.of(design, region, truncation)
 
 
 @pytest.mark.parametrize("kind", [LineDesign, ZigzagDesign, PointDesign])
 def test_a_spacing_in_the_wrong_unit_is_refused_before_any_work(kind):
     with pytest.raises(LimitError, match="Transects"):
-        Plan.of(kind(spacing=0.001), park(), 50)
+        DesignPlan.of(kind(spacing=0.001), park(), 50)
 
 
 def test_regions_that_cannot_be_right_are_refused():
@@ -210,4 +210,4 @@ def test_plus_sampling_with_transects_that_stop_at_the_boundary_is_pointed_out()
     region = Region.rectangle((0, 0, 1000, 1000), edges="plus")
     for beyond, warnings in ((0, 1), (100, 0)):
         lines = np.array([shapely.LineString([(500, -beyond), (500, 1000 + beyond)])])
-        assert len(Plan.of(UploadedDesign(geometry=lines, frame=region.frame), region, 100).warnings) == warnings
+        assert len(DesignPlan.of(UploadedDesign(geometry=lines, frame=region.frame), region, 100).warnings) == warnings

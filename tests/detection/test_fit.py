@@ -6,8 +6,8 @@ from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, distances, seen_at, survey
 from transecta.detection import Between, Candidate, Detection, filter_sightings, fit_detection
-from transecta.detection.filters import filter_warnings
 from transecta.errors import AnalysisError, InputError
+from transecta.filters import filter_warnings
 from transecta.plots import render
 from transecta.plots.detection import detection_chart, qq_chart
 

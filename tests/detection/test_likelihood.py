@@ -11,9 +11,10 @@ from transecta.detection import Candidate, Detection, fit_detection
 from transecta.detection.batch import fit_batch, fit_candidate
 from transecta.detection.distances import Availability, Distances, Window
 from transecta.detection.goodness import cramer_von_mises_tail
+from transecta.detection.known import known_curve, known_probability
 from transecta.detection.optimiser import SHAPE_TOLERANCE, SPIKE
 from transecta.detection.quadratic import best_step
-from transecta.detection.replicates import fit_replicates, known_curve, known_probability
+from transecta.detection.replicates import fit_replicates
 from transecta.detection.settings import STANDARD_CANDIDATES
 
 SERIES = {

@@ -6,7 +6,7 @@ import shapely
 
 from tests.support.surface import clustered_survey
 from transecta.errors import InputError, LimitError
-from transecta.geometry.segments import Segments, SegmentSettings
+from transecta.segments import Segments, SegmentSettings
 
 
 def cut(lines, length, equal=False):

@@ -6,9 +6,9 @@ import pytest
 from tests.support.trees import TRUTHS, points, rain, seed_study
 from transecta.geometry.grid import Grid
 from transecta.trees import FixedParameters, SeedDispersalSettings, fit_seed_dispersal
+from transecta.trees.seeds.data import Paths, read_study
 from transecta.trees.seeds.kernels import KERNELS
 from transecta.trees.seeds.model import candidate_models
-from transecta.trees.seeds.study import Paths, read_study
 
 EXTRAS = {"drift": 0.6, "direction": 70, "interaction": 0.4, "theta": 5}
 EVERYTHING = {"direction": True, "interaction": True, "family": "negative-binomial"}

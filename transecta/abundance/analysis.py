@@ -5,14 +5,14 @@ from dataclasses import dataclass
 
 from transecta.abundance.bootstrap import Piece, check_bootstrap, refit_piece, summarise_bootstrap
 from transecta.abundance.design import Corrected, design_estimates
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import BootstrapSummary, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
-from transecta.detection.filters import Condition, filter_sightings, filter_warnings
 from transecta.detection.fit import DetectionFit, fit_detection
 from transecta.detection.settings import Detection
+from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
 from transecta.survey import Survey
 
@@ -77,7 +77,7 @@ def gather_abundance(
         )
     summary = resampled = None
     if bootstrap:
-        plan = Plan.of(corrected.survey, estimation)
+        plan = EstimationPlan.of(corrected.survey, estimation)
         summary, more, densities = summarise_bootstrap(plan, estimates, bootstrap, pieces, fit.confidence_level)
         resampled = densities[:, 0, 0, -1].copy()
         found += more
@@ -112,7 +112,7 @@ def piece_ranges(survey: Survey, detection: Detection, estimation: Estimation, b
 
 
 def _pieces(fit: DetectionFit, estimation: Estimation, bootstrap: Bootstrap, progress: Progress) -> Iterable[Piece]:
-    plan = Plan.of(fit.survey, estimation)
+    plan = EstimationPlan.of(fit.survey, estimation)
     check_bootstrap(plan, bootstrap)
     for replicates in piece_ranges(fit.survey, fit.detection, estimation, bootstrap):
         progress(replicates.start / bootstrap.replicates, "Resampling transects")

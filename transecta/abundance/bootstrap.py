@@ -9,14 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta import limits
-from transecta.abundance.plan import Plan
+from transecta.abundance.counts import TransectCounts
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap
-from transecta.abundance.tally import Tally
 from transecta.arrays import Floats, Ints
 from transecta.detection.distances import Window
 from transecta.detection.fit import DetectionFit
-from transecta.detection.model import Model
+from transecta.detection.model import FittedModel
 from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Candidate
 from transecta.errors import AnalysisError, InputError
@@ -32,7 +32,7 @@ _MAX_VALUES = 50_000_000
 class Resamples:
     """Resampled surveys laid end to end. Each has as many transects in each stratum as the real one."""
 
-    plan: Plan
+    plan: EstimationPlan
     transects: Ints
     """By replicate and place: the transect drawn. Flattened, these are the slots."""
     sightings: Ints
@@ -47,7 +47,7 @@ class Resamples:
     """By replicate and stratum: how often the stratum was drawn, where strata are replicates; otherwise 1."""
 
     @classmethod
-    def draw(cls, plan: Plan, seed: int, replicates: range) -> Self:
+    def draw(cls, plan: EstimationPlan, seed: int, replicates: range) -> Self:
         """Transects are drawn within their stratum, and within any value of a `by` column that divides them."""
         survey, multipliers = plan.survey, plan.estimation.multipliers
         ordered, start, size, source = _pools(plan)
@@ -86,7 +86,7 @@ class Resamples:
         """
         plan, drawn = self.plan, self.transects.ravel()
         survey, estimation, (replicates, strata) = plan.survey, plan.estimation, self.factors.shape
-        tally = Tally(
+        tally = TransectCounts(
             replicates=replicates,
             strata=strata,
             cell=(np.arange(replicates)[:, None] * strata + survey.transects.stratum[self.transects]).ravel(),
@@ -108,7 +108,7 @@ class Resamples:
         return found
 
 
-def check_bootstrap(plan: Plan, bootstrap: Bootstrap) -> None:
+def check_bootstrap(plan: EstimationPlan, bootstrap: Bootstrap) -> None:
     """Refuse a bootstrap that is too large, or has nothing to resample."""
     limits.require("replicates", bootstrap.replicates, "Bootstrap replicates", "Ask for fewer.")
     if bootstrap.replicates * len(plan.subsets) * 2 * (len(plan.survey.strata) + 1) > _MAX_VALUES:
@@ -125,7 +125,7 @@ def check_bootstrap(plan: Plan, bootstrap: Bootstrap) -> None:
         )
 
 
-def refit_piece(fit: DetectionFit, plan: Plan, bootstrap: Bootstrap, replicates: range) -> Piece:
+def refit_piece(fit: DetectionFit, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
     """Draw these replicates, refit the detection function to each, and estimate its densities."""
     drawn = Resamples.draw(plan, bootstrap.seed or 0, replicates)
     refits, names = refit(fit, bootstrap, drawn.sightings, drawn.offsets)
@@ -158,7 +158,7 @@ def refit(
     return refits, np.array(names, str)
 
 
-def as_fitted(model: Model) -> Candidate:
+def as_fitted(model: FittedModel) -> Candidate:
     """The model's candidate with its terms fixed at those that were chosen."""
     candidate = model.data.candidate
     orders = candidate.series_orders[: model.fits.terms[0]]
@@ -166,7 +166,7 @@ def as_fitted(model: Model) -> Candidate:
 
 
 def summarise_bootstrap(
-    plan: Plan, estimates: DesignEstimates, bootstrap: Bootstrap, pieces: Iterable[Piece], level: float
+    plan: EstimationPlan, estimates: DesignEstimates, bootstrap: Bootstrap, pieces: Iterable[Piece], level: float
 ) -> tuple[BootstrapSummary, list[str], Floats]:
     """The summary, its warnings, and the densities of all replicates."""
     gathered = list(pieces)
@@ -198,7 +198,7 @@ def summarise_bootstrap(
     return summary, _warnings(plan, summary, level), densities
 
 
-def _pools(plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
+def _pools(plan: EstimationPlan) -> tuple[Ints, Ints, Ints, Ints]:
     """The transects sorted by pool and label; for each place, its pool's start and size, and whose draw it uses."""
     survey = plan.survey
     stratum = np.unique(survey.strata.label.astype(str), return_inverse=True)[1][survey.transects.stratum]
@@ -212,7 +212,7 @@ def _pools(plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
     return ordered, start[pool], size[pool], source
 
 
-def _amounts(plan: Plan, point: Amounts, values: Floats, level: float) -> Amounts:
+def _amounts(plan: EstimationPlan, point: Amounts, values: Floats, level: float) -> Amounts:
     columns = {label: h for h, label in enumerate(plan.survey.strata.label)}
     return Amounts(
         total=_amount(plan, point.total, values[:, -1], level, np.isin(list(columns), list(point.strata))),
@@ -223,7 +223,7 @@ def _amounts(plan: Plan, point: Amounts, values: Floats, level: float) -> Amount
     )
 
 
-def _amount(plan: Plan, point: Amount, values: Floats, level: float, strata: NDArray[np.bool_]) -> Amount:
+def _amount(plan: EstimationPlan, point: Amount, values: Floats, level: float, strata: NDArray[np.bool_]) -> Amount:
     """The percentiles are the (B + 1)α-th and (B + 1)(1 − α)-th of the B ordered values."""
     values = values[np.isfinite(values)]
     density = Estimate(point.density.estimate)
@@ -234,7 +234,7 @@ def _amount(plan: Plan, point: Amount, values: Floats, level: float, strata: NDA
     return Amount(density=density, abundance=density.scaled(area) if area > 0 else None)
 
 
-def _warnings(plan: Plan, summary: BootstrapSummary, level: float) -> list[str]:
+def _warnings(plan: EstimationPlan, summary: BootstrapSummary, level: float) -> list[str]:
     found, used = [], summary.replicates - summary.failed
     if summary.failed:
         effect = " With so many the intervals may mislead; try a simpler model." * (summary.failed > 0.05 * used)

@@ -6,13 +6,13 @@ from typing import Self
 
 import numpy as np
 
+from transecta.abundance.counts import TransectCounts
 from transecta.abundance.effort import encounters_of
 from transecta.abundance.encounter import rate_variance
 from transecta.abundance.notes import design_methods, design_warnings
-from transecta.abundance.plan import Plan, Subset
+from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.abundance.results import Amount, Amounts, DesignEstimates, Level, VarianceShares
 from transecta.abundance.settings import Estimation
-from transecta.abundance.tally import Tally
 from transecta.abundance.variance import Densities, Separate, Shared, Uncertain
 from transecta.arrays import Floats, Ints
 from transecta.detection.fit import DetectionFit
@@ -21,7 +21,7 @@ from transecta.survey import Survey
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Corrected:
-    """A survey's sightings with their correction for detection. The fields are as in `Tally`, for one replicate."""
+    """A survey's sightings with their correction for detection."""
 
     survey: Survey
     """With only the sightings that were kept."""
@@ -50,11 +50,11 @@ class Corrected:
             g=model.curve(fit.survey.sightings.distance, model.data.profile)[0],
         )
 
-    def tally(self, plan: Plan) -> Tally:
+    def tally(self, plan: EstimationPlan) -> TransectCounts:
         """With the transects in the plan's order, and their areas in the survey's unit."""
         survey, order = self.survey, plan.order
         scale = plan.fraction / survey.units.area_square_metres
-        return Tally(
+        return TransectCounts(
             strata=len(survey.strata),
             cell=survey.transects.stratum[order],
             area=(self.area * scale)[order],
@@ -73,7 +73,7 @@ def design_estimates(
     corrected: Corrected, estimation: Estimation | None = None, *, confidence_level: float = 0.95
 ) -> DesignEstimates:
     """N = (A/a)·Σ sᵢ/pᵢ in each stratum, combined as the stratification says, with analytic variances."""
-    plan = Plan.of(corrected.survey, estimation or Estimation())
+    plan = EstimationPlan.of(corrected.survey, estimation or Estimation())
     tally = corrected.tally(plan)
     whole, *levels = (_level(plan, tally, subset, confidence_level) for subset in plan.subsets)
     return DesignEstimates(
@@ -86,7 +86,7 @@ def design_estimates(
     )
 
 
-def _level(plan: Plan, tally: Tally, subset: Subset, level: float) -> Level:
+def _level(plan: EstimationPlan, tally: TransectCounts, subset: Subset, level: float) -> Level:
     estimation, transects = plan.estimation, subset.transects[plan.order]
     tally = tally.select(transects, subset.sightings)
     variance = (plan.estimator, estimation.poisson_factor)
@@ -102,7 +102,7 @@ def _level(plan: Plan, tally: Tally, subset: Subset, level: float) -> Level:
     return Level(levels=subset.levels, individuals=both[0], groups=both[1], encounters=encounters)
 
 
-def _multiplied(plan: Plan, densities: Densities) -> Densities:
+def _multiplied(plan: EstimationPlan, densities: Densities) -> Densities:
     """Each multiplier is one parameter, shared by the strata that it applies to."""
     multipliers = plan.estimation.multipliers
     errors = (
@@ -117,7 +117,9 @@ def _multiplied(plan: Plan, densities: Densities) -> Densities:
     return densities.times(plan.factors, *errors)
 
 
-def _overall(plan: Plan, tally: Tally, densities: Densities, counted: Floats, twins: Ints | None) -> Uncertain:
+def _overall(
+    plan: EstimationPlan, tally: TransectCounts, densities: Densities, counted: Floats, twins: Ints | None
+) -> Uncertain:
     """The density over all strata. `counted` is what each sighting adds to its transect's count."""
     weights = plan.weights(tally.over_transects(tally.efforts))
     weighted, surveyed = densities.times(weights), int(np.sum(weights > 0))
@@ -141,7 +143,9 @@ def _overall(plan: Plan, tally: Tally, densities: Densities, counted: Floats, tw
     return replace(weighted, errors=tuple(errors)).summed()
 
 
-def _amounts(plan: Plan, tally: Tally, densities: Densities, overall: Uncertain, level: float) -> Amounts:
+def _amounts(
+    plan: EstimationPlan, tally: TransectCounts, densities: Densities, overall: Uncertain, level: float
+) -> Amounts:
     strata, unit = plan.survey.strata, plan.survey.units.area_square_metres
     surveyed, each = tally.over_transects()[0] > 0, densities.each()
     return Amounts(

@@ -4,19 +4,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from transecta.abundance.plan import Plan
-from transecta.abundance.results import Encounter, Encounters
-from transecta.abundance.tally import Tally
+from transecta.abundance.counts import TransectCounts
+from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.results import Encounter, EncounterSummary
 from transecta.abundance.variance import Densities, Uncertain
 from transecta.arrays import Floats
 from transecta.estimates import Estimate
 
 
-def encounters_of(plan: Plan, tally: Tally, effort: Floats, level: float) -> Encounters:
+def encounters_of(plan: EstimationPlan, tally: TransectCounts, effort: Floats, level: float) -> EncounterSummary:
     """For a tally of one replicate, given each transect's effort in the survey's unit."""
     strata, unit = plan.survey.strata, plan.survey.units.area_square_metres
     ones = np.ones(len(tally.size))
-    seen = Tally(
+    seen = TransectCounts(
         strata=tally.strata, cell=tally.cell, area=effort, transect=tally.transect, size=tally.size, weight=ones
     )
     sums = np.array([tally.over_transects(values)[0] for values in (tally.area, effort, None, tally.per_transect())])
@@ -43,10 +43,10 @@ def encounters_of(plan: Plan, tally: Tally, effort: Floats, level: float) -> Enc
         Densities(pooled[0], pooled[1:]).each().at((0, 0), level),
         expected_overall.at((0,), level),
     )
-    return Encounters(total=total, strata=each)
+    return EncounterSummary(total=total, strata=each)
 
 
-def _expected_sizes(plan: Plan, tally: Tally) -> tuple[Uncertain, Uncertain]:
+def _expected_sizes(plan: EstimationPlan, tally: TransectCounts) -> tuple[Uncertain, Uncertain]:
     """Individuals over groups, by stratum and overall. That ratio E errs as does Σ (size − E)/p over Σ 1/p."""
     estimation, variance = plan.estimation, (plan.estimator, plan.estimation.poisson_factor)
     sizes = (estimation.group_size, estimation.pool_group_size)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
-from transecta.detection.filters import divides_transects
+from transecta.filters import divides_transects
 from transecta.survey import Survey
 from transecta.tables import match_column
 
@@ -26,7 +26,7 @@ _SIZES = {
 }
 
 
-def design_warnings(plan: Plan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
+def design_warnings(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
     """Of the whole survey, and of the results by other columns."""
     yield from _strata(plan, whole)
     yield from _same_ground(plan)
@@ -35,7 +35,7 @@ def design_warnings(plan: Plan, whole: Level, levels: Sequence[Level]) -> Iterat
     yield from _levels(plan, whole, levels)
 
 
-def design_methods(plan: Plan, level: float) -> str:
+def design_methods(plan: EstimationPlan, level: float) -> str:
     """What was done, in a few sentences."""
     estimation, survey = plan.estimation, plan.survey
     variance = f"estimator {plan.estimator} of Fewster et al. (2009)"
@@ -70,7 +70,7 @@ def _listed(names: Sequence[str]) -> str:
     return shown + f" and {len(names) - 8} more" * (len(names) > 8)
 
 
-def _strata(plan: Plan, whole: Level) -> Iterator[str]:
+def _strata(plan: EstimationPlan, whole: Level) -> Iterator[str]:
     strata, places = whole.encounters.strata, plan.estimation.stratification == "places"
     if unsurveyed := [label for label in plan.survey.strata.label if label not in strata]:
         yield f"No transect lies in {_listed(unsurveyed)}, so the totals leave that area out."
@@ -95,7 +95,7 @@ def _strata(plan: Plan, whole: Level) -> Iterator[str]:
         )
 
 
-def _same_ground(plan: Plan) -> Iterator[str]:
+def _same_ground(plan: EstimationPlan) -> Iterator[str]:
     """Strata that seem to be one place, and repeat surveys that seem to be of the same transects."""
     kind, strata, transects = plan.estimation.stratification, plan.survey.strata, plan.survey.transects
     if kind == "places" and len(strata) > 1:
@@ -118,7 +118,7 @@ def _same_ground(plan: Plan) -> Iterator[str]:
             )
 
 
-def _transects(plan: Plan, whole: Level) -> Iterator[str]:
+def _transects(plan: EstimationPlan, whole: Level) -> Iterator[str]:
     strata, total = whole.encounters.strata, whole.encounters.total
     if plan.estimator == "poisson":
         if plan.estimation.poisson_factor == 1:
@@ -142,7 +142,7 @@ def _transects(plan: Plan, whole: Level) -> Iterator[str]:
         )
 
 
-def _sizes(plan: Plan, whole: Level) -> Iterator[str]:
+def _sizes(plan: EstimationPlan, whole: Level) -> Iterator[str]:
     estimation, size = plan.estimation, plan.survey.sightings.size
     if missing := int(np.isnan(size).sum()):
         yield f"{missing} groups have no size. They count as groups, and the expected size comes from the others."
@@ -154,7 +154,7 @@ def _sizes(plan: Plan, whole: Level) -> Iterator[str]:
         )
 
 
-def _levels(plan: Plan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
+def _levels(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
     survey, labels = plan.survey, [subset.label for subset in plan.subsets[1:]]
     counts = [(label, level.encounters) for label, level in zip(labels, levels, strict=True)]
     if sparse := [label for label, seen in counts if seen.total.n < 10]:

@@ -9,8 +9,8 @@ import pandas as pd
 
 from transecta.abundance.settings import EncounterVariance, Estimation
 from transecta.arrays import Bools, Floats, Ints
-from transecta.detection.filters import divides_transects
 from transecta.errors import InputError
+from transecta.filters import divides_transects
 from transecta.survey import Survey
 from transecta.tables import labels, numbers
 
@@ -33,7 +33,7 @@ class Subset:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class EstimationPlan:
     """What is to be estimated from a survey whose sightings are all kept."""
 
     survey: Survey

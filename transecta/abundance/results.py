@@ -66,7 +66,7 @@ class Encounter:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Encounters:
+class EncounterSummary:
     """Effort and sightings, overall and by stratum."""
 
     total: Encounter
@@ -91,7 +91,7 @@ class Level(Counted):
 
     levels: dict[str, str]
     """The value of each column."""
-    encounters: Encounters
+    encounters: EncounterSummary
     """Its effort and sightings."""
 
 
@@ -99,7 +99,7 @@ class Level(Counted):
 class DesignEstimates(Counted):
     """Everything that follows from the survey's design and a detection function."""
 
-    encounters: Encounters
+    encounters: EncounterSummary
     """Effort and sightings."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""

@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from transecta.abundance.design import Corrected
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amount, BootstrapSummary, Counted, DesignEstimates, VarianceShares
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats
@@ -72,7 +72,7 @@ def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
 
 def transects_table(corrected: Corrected, estimation: Estimation, estimates: DesignEstimates) -> Table:
     """Each transect's effort, sightings and density of individuals. Weighted by area, these give their stratum's."""
-    survey, plan = corrected.survey, Plan.of(corrected.survey, estimation)
+    survey, plan = corrected.survey, EstimationPlan.of(corrected.survey, estimation)
     transects, sightings = survey.transects, survey.sightings
     area = corrected.area * plan.fraction / survey.units.area_square_metres
     size = sightings.size if estimation.group_size == "observed" else 1.0

@@ -7,18 +7,18 @@ from typing import Literal
 from transecta.abundance.analysis import Abundance, gather_abundance, piece_ranges
 from transecta.abundance.bootstrap import Piece, check_bootstrap
 from transecta.abundance.comparison import compare
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.adaptive.fit import AdaptiveFit
 from transecta.adaptive.layouts import SHAPES, Layout
-from transecta.adaptive.records import Records
-from transecta.detection.filters import Condition, filter_sightings, filter_warnings
+from transecta.adaptive.records import AdaptiveRecords
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.estimates import Estimate
+from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
 from transecta.survey import Survey
 
@@ -100,7 +100,7 @@ def estimate_adaptive_abundance(
     """
     detection, point_detection = detection or Detection(), point_detection or Detection()
     estimation, share = estimation or Estimation(), 0.2 if bootstrap else 1.0
-    records = Records.of(filter_sightings(survey, filter), layout, detection, point_detection, radius)
+    records = AdaptiveRecords.of(filter_sightings(survey, filter), layout, detection, point_detection, radius)
     check_adaptive(records, (detection, point_detection), estimator, estimation, bootstrap)
     fit = fit_adaptive(records, (detection, point_detection), estimator, confidence_level, within(progress, 0, share))
     pieces = _resample(fit, estimator, estimation, bootstrap, within(progress, share, 1)) if bootstrap else ()
@@ -108,7 +108,7 @@ def estimate_adaptive_abundance(
 
 
 def fit_adaptive(
-    records: Records, curves: Curves, estimator: AdaptiveEstimator, level: float, progress: Progress = silent
+    records: AdaptiveRecords, curves: Curves, estimator: AdaptiveEstimator, level: float, progress: Progress = silent
 ) -> AdaptiveFit:
     """Both detection functions. Trials that the line's curve cannot be applied to matter only to `mark-recapture`."""
     fit = AdaptiveFit.of(records, *curves, level, progress)
@@ -154,11 +154,15 @@ def gather_adaptive(
 
 
 def check_adaptive(
-    records: Records, curves: Curves, estimator: AdaptiveEstimator, estimation: Estimation, bootstrap: Bootstrap | None
+    records: AdaptiveRecords,
+    curves: Curves,
+    estimator: AdaptiveEstimator,
+    estimation: Estimation,
+    bootstrap: Bootstrap | None,
 ) -> None:
     """Refuse the settings that the records cannot support, as far as that is known without fitting."""
     _check_estimator(records, estimator)
-    plan = Plan.of(records.survey, estimation)
+    plan = EstimationPlan.of(records.survey, estimation)
     check_size_treatment(records.line_survey, curves[0], estimation)
     if SHAPES[records.layout].replaces and records.from_point.any():
         check_size_treatment(records.point_survey, curves[1], estimation)
@@ -171,7 +175,7 @@ def adaptive_ranges(survey: Survey, curves: Curves, estimation: Estimation, boot
     return max((piece_ranges(survey, detection, estimation, bootstrap) for detection in curves), key=len)
 
 
-def _check_estimator(records: Records, estimator: AdaptiveEstimator) -> None:
+def _check_estimator(records: AdaptiveRecords, estimator: AdaptiveEstimator) -> None:
     if estimator not in ("length-weighted", "mark-recapture"):
         raise InputError(
             f"'{estimator}' cannot be reported.", "Use length-weighted or mark-recapture.", field="estimator"
@@ -187,7 +191,7 @@ def _check_estimator(records: Records, estimator: AdaptiveEstimator) -> None:
 def _resample(
     fit: AdaptiveFit, estimator: str, estimation: Estimation, bootstrap: Bootstrap, progress: Progress
 ) -> Iterator[Piece]:
-    plan = Plan.of(fit.records.survey, estimation)
+    plan = EstimationPlan.of(fit.records.survey, estimation)
     curves = fit.line.detection, (fit.point or fit.line).detection
     for replicates in adaptive_ranges(plan.survey, curves, estimation, bootstrap):
         progress(replicates.start / bootstrap.replicates, "Resampling transects")

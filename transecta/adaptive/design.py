@@ -6,12 +6,9 @@ from typing import Annotated, Literal
 from annotated_types import Interval
 
 from transecta.adaptive.layouts import Layout
-from transecta.adaptive.observer import Adaptive
 from transecta.adaptive.walk import Trigger
-from transecta.design.plan import Plan
 from transecta.design.settings import LineDesign
-from transecta.simulation.detection import TrueDetection
-from transecta.simulation.scenario import Scenario
+from transecta.detection.known import TrueDetection
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -29,7 +26,3 @@ class AdaptiveDesign(LineDesign):
     """How animals are really detected from a point. Its truncation distance is the radius of a point count."""
     g0: Annotated[float, Interval(gt=0, le=1)] = 1.0
     """The chance that an animal on the line is seen from it. Only `mark-recapture`, when overlapping, allows for it."""
-
-    def observer(self, scenario: Scenario, plan: Plan, confidence_level: float) -> Adaptive:
-        """Prepare to survey `scenario` in this way."""
-        return Adaptive(scenario, plan, confidence_level, self)

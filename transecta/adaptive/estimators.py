@@ -39,7 +39,7 @@ class Weights:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Counts:
+class AdaptiveCounts:
     """Effort and sightings with their effective widths. Gradients are by the parameters of both curves together."""
 
     layout: Layout

@@ -10,11 +10,11 @@ from scipy.linalg import block_diag
 
 from transecta.abundance.bootstrap import Piece, Resamples, refit
 from transecta.abundance.design import Corrected
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Bootstrap
-from transecta.adaptive.estimators import Counts, Weights, g0_ratio
+from transecta.adaptive.estimators import AdaptiveCounts, Weights, g0_ratio
 from transecta.adaptive.layouts import SHAPES
-from transecta.adaptive.records import Records
+from transecta.adaptive.records import AdaptiveRecords
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.batch import CandidateFits
 from transecta.detection.fit import DetectionFit, fit_detection
@@ -28,14 +28,19 @@ from transecta.progress import Progress, within
 class AdaptiveFit:
     """Both curves. The parameters are the line's, then the points', then the error in g(0) of its own."""
 
-    records: Records
+    records: AdaptiveRecords
     line: DetectionFit
     point: DetectionFit | None
     """None where no sighting from a point count was kept, or where their curve is not needed and could not be had."""
 
     @classmethod
     def of(
-        cls, records: Records, detection: Detection, point_detection: Detection, level: float, progress: Progress
+        cls,
+        records: AdaptiveRecords,
+        detection: Detection,
+        point_detection: Detection,
+        level: float,
+        progress: Progress,
     ) -> Self:
         """Fit each kind of sighting by itself."""
         line = fit_detection(records.line_survey, detection, confidence_level=level, progress=within(progress, 0, 0.5))
@@ -49,7 +54,7 @@ class AdaptiveFit:
         return cls(records=records, line=line, point=point)
 
     @cached_property
-    def counts(self) -> Counts:
+    def counts(self) -> AdaptiveCounts:
         """The survey as arrays."""
         n = len(self.records.from_point)
         effective, gradient = np.full(n, np.nan), np.zeros((n, len(self._covariance)))
@@ -91,7 +96,7 @@ class AdaptiveFit:
             p[rows] = fit.model.probability()[0]
         return p
 
-    def piece(self, estimator: str, plan: Plan, bootstrap: Bootstrap, replicates: range) -> Piece:
+    def piece(self, estimator: str, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
         """These replicates of the bootstrap. A line is drawn whole, with its point counts."""
         drawn = Resamples.draw(plan, bootstrap.seed or 0, replicates)
         owner = drawn.slot // drawn.transects.shape[1]
@@ -158,9 +163,11 @@ class AdaptiveFit:
         seen, slopes = records.trial_seen[trial], np.zeros((len(g), 0))
         return g0_ratio(seen, g, slopes, drawn.slot[rows], replicate, len(chosen))[0]
 
-    def _counts(self, transects: Ints | slice, sightings: Ints | slice, effective: Floats, gradient: Floats) -> Counts:
+    def _counts(
+        self, transects: Ints | slice, sightings: Ints | slice, effective: Floats, gradient: Floats
+    ) -> AdaptiveCounts:
         records = self.records
-        return Counts(
+        return AdaptiveCounts(
             layout=records.layout,
             radius=records.radius,
             width=2 * float(self.line.window.covered[0]),

@@ -19,7 +19,7 @@ _ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1"), 1.0) | dict.fromkeys(("
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Records:
+class AdaptiveRecords:
     """The sightings within their own kind's truncation distances. Lengths are metres."""
 
     survey: Survey

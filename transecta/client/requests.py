@@ -10,7 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from transecta.errors import InputError, Problem
 
 
-class Upload(BaseModel, extra="forbid"):
+class UploadRequest(BaseModel, extra="forbid"):
     """One survey or layer."""
 
     route: Literal["surveys", "layers"]
@@ -21,7 +21,7 @@ class Upload(BaseModel, extra="forbid"):
 class Request(BaseModel):
     """A whole job. Other top-level fields, such as a note, are ignored."""
 
-    uploads: dict[str, Upload] = Field(default_factory=dict)
+    uploads: dict[str, UploadRequest] = Field(default_factory=dict)
     process: str = Field(pattern=r"^[\w-]+$")
     inputs: dict[str, Any]
 

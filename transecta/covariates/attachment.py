@@ -12,9 +12,9 @@ from transecta import tables
 from transecta.arrays import Floats, Geometries, Ints
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
-from transecta.geometry.segments import edges
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
+from transecta.segments import edges
 
 CovariateMethod = Literal["point", "distance", "area-mean", "area-majority"]
 MissingCovariates = Literal["refuse", "drop"]

@@ -10,7 +10,7 @@ from transecta import limits
 from transecta.arrays import Floats
 from transecta.design.encounters import find_encounters
 from transecta.design.layouts import Layouts
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.region import Region
 from transecta.design.route import cells_of, off_effort, routed
 from transecta.design.settings import Design
@@ -112,7 +112,7 @@ def design_survey(
     progress: Progress = silent,
 ) -> SurveyDesign:
     """Lay `design` in `region`, for strips or circles that reach `truncation`. The layout depends on `seed` alone."""
-    plan = Plan.of(design, region, truncation)
+    plan = DesignPlan.of(design, region, truncation)
     grid = Grid.over(region.outline) if grid is None else grid
     check_design(len(grid), plan.candidates, replicates)
     layout = lay_once(plan, seed)
@@ -154,7 +154,7 @@ def design_survey(
     )
 
 
-def lay_once(plan: Plan, seed: int) -> Layouts:
+def lay_once(plan: DesignPlan, seed: int) -> Layouts:
     """The layout that a seed gives, in the order of travel. A simulation that holds its design fixed uses the same."""
     return routed(plan.draw(1, stream(seed, Purpose.FIXED_LAYOUT)), plan)
 
@@ -173,7 +173,7 @@ def transect_table(layout: Layouts, region: Region) -> Table:
 
 
 def _replicate(
-    plan: Plan, grid: Grid, truncation: float, replicates: int, seed: int, progress: Progress
+    plan: DesignPlan, grid: Grid, truncation: float, replicates: int, seed: int, progress: Progress
 ) -> tuple[Floats, Floats, Floats]:
     """The mean, least and most of `_measures`; each cell's chance of being covered and its mean times covered; and the
     Monte Carlo variances of those two, from the spread between balanced batches.
@@ -199,7 +199,7 @@ def _replicate(
     return over, sums / replicates, between / replicates
 
 
-def _measures(layouts: Layouts, plan: Plan, truncation: float) -> Floats:
+def _measures(layouts: Layouts, plan: DesignPlan, truncation: float) -> Floats:
     """Transects, effort, off effort, return and covered area: by replicate, for each stratum and then for all."""
     strata = len(plan.polygons)
     cell, size = cells_of(layouts, strata), layouts.replicates * strata
@@ -222,7 +222,7 @@ def _coverage(probability: Floats, times: Floats, noise: Floats, area: Floats) -
     )
 
 
-def _warnings(plan: Plan, strata: dict[str, DesignFigures]) -> list[str]:
+def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> list[str]:
     found = []
     for label, figures in strata.items():
         where = f"'{label}'" if len(strata) > 1 else "the region"

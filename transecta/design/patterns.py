@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Floats, Ints
+from transecta.design.aligned import AlignedPolygon
 from transecta.design.region import contains
-from transecta.design.scatter import Ground
-from transecta.design.sheet import Sheet
+from transecta.design.scatter import Triangulation
 
 Drawn = tuple[Ints, Floats, Ints]
 """The replicate of each candidate transect; the legs that fall inside the stratum; the candidate of each leg."""
@@ -23,7 +23,7 @@ class Pattern(Protocol):
     """A design in one stratum, with its amount settled."""
 
     @property
-    def sheet(self) -> Sheet:
+    def sheet(self) -> AlignedPolygon:
         """Where it is drawn."""
 
     @property
@@ -46,7 +46,7 @@ class Pattern(Protocol):
 class Lines:
     """Parallel lines. Every placement gives each point of the stratum the same chance of lying on one."""
 
-    sheet: Sheet
+    sheet: AlignedPolygon
     spacing: float
     placement: str
     gap: float
@@ -79,7 +79,7 @@ class Lines:
 class Zigzag:
     """Legs between turns that are `spacing` apart across the sheet and lie on its two sides in turn."""
 
-    sheet: Sheet
+    sheet: AlignedPolygon
     spacing: float
     hull: bool
 
@@ -121,7 +121,7 @@ class Zigzag:
 class PointGrid:
     """Points where rows cross columns, up one column and down the next."""
 
-    sheet: Sheet
+    sheet: AlignedPolygon
     column_spacing: float
     row_spacing: float
     placement: str
@@ -152,7 +152,7 @@ class PointGrid:
 class RandomPoints:
     """Points placed independently, or one by one with a least distance `gap` between them."""
 
-    sheet: Sheet
+    sheet: AlignedPolygon
     candidates: int
     gap: float
     wrap: bool
@@ -166,8 +166,8 @@ class RandomPoints:
         return float(self.candidates)
 
     @cached_property
-    def _ground(self) -> Ground:
-        return Ground.of(np.array([self.sheet.polygon]))
+    def _ground(self) -> Triangulation:
+        return Triangulation.of(np.array([self.sheet.polygon]))
 
     def draw(self, replicates: int, rng: np.random.Generator, balanced: bool) -> Drawn:
         if self.gap:

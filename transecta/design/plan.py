@@ -11,6 +11,7 @@ import shapely
 from transecta import limits
 from transecta.arrays import Floats, Geometries
 from transecta.design import settings
+from transecta.design.aligned import AlignedPolygon
 from transecta.design.layouts import Layouts
 from transecta.design.patterns import Lines, Pattern, PointGrid, RandomPoints, Zigzag
 from transecta.design.region import Region
@@ -24,14 +25,13 @@ from transecta.design.settings import (
     UploadedDesign,
     ZigzagDesign,
 )
-from transecta.design.sheet import Sheet
 from transecta.design.uploaded import uploaded_layout
 from transecta.errors import InputError
 from transecta.survey import TransectType
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Plan:
+class DesignPlan:
     """What is needed to draw a design again and again."""
 
     region: Region
@@ -61,7 +61,7 @@ class Plan:
         region.require_strata(design.strata, "design.strata")
         own = [design.strata.get(label, StratumDesign()) for label in region.labels]
         angles = [design.angle if stratum.angle is None else stratum.angle for stratum in own]
-        sheets = [Sheet(polygon, angle) for polygon, angle in zip(polygons, angles, strict=True)]
+        sheets = [AlignedPolygon(polygon, angle) for polygon, angle in zip(polygons, angles, strict=True)]
         patterns = tuple(
             _pattern(design, amount, sheet, region, label, 2 * truncation)
             for amount, sheet, label in zip(_share(design, own, sheets), sheets, region.labels, strict=True)
@@ -119,7 +119,7 @@ def _unused_margin(layout: Layouts, region: Region, truncation: float) -> list[s
     ]
 
 
-def _share(design: settings.DrawnDesign, own: list[StratumDesign], sheets: list[Sheet]) -> list[Allocation]:
+def _share(design: settings.DrawnDesign, own: list[StratumDesign], sheets: list[AlignedPolygon]) -> list[Allocation]:
     """Each stratum's own amount, or the part of the design's that gives those without one the same coverage."""
     amounts: list[Allocation] = list(own)
     sharing = [at for at, stratum in enumerate(own) if not stratum.is_sized]
@@ -158,7 +158,7 @@ def _apportion(count: int, shares: Floats) -> list[int]:
 def _pattern(
     design: LineDesign | ZigzagDesign | PointDesign,
     amount: Allocation,
-    sheet: Sheet,
+    sheet: AlignedPolygon,
     region: Region,
     label: str,
     gap: float,
@@ -202,7 +202,9 @@ def _zigzag_of_effort(zigzag: Zigzag, effort: float, where: str) -> Zigzag:
     return replace(zigzag, spacing=wide / legs)
 
 
-def _points(design: PointDesign, amount: Allocation, sheet: Sheet, gap: float, wrap: bool, where: str) -> Pattern:
+def _points(
+    design: PointDesign, amount: Allocation, sheet: AlignedPolygon, gap: float, wrap: bool, where: str
+) -> Pattern:
     area = sheet.polygon.area
     if not amount.is_sized and design.rows and design.columns:
         across, up = sheet.width / design.columns, sheet.height / design.rows

@@ -7,13 +7,13 @@ import numpy as np
 from transecta.arrays import Floats, Ints
 from transecta.design.layouts import Layouts
 from transecta.design.patterns import Lines, RandomPoints
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 
 _BAND = 1.7
 """The width, in mean spacings, of the bands that make a short tour of random points: about √3."""
 
 
-def routed(layouts: Layouts, plan: Plan) -> Layouts:
+def routed(layouts: Layouts, plan: DesignPlan) -> Layouts:
     """Up one line and down the next, and random points band by band. Other designs are drawn in order already."""
     if plan.patterns and isinstance(plan.patterns[0], Lines):
         return _back_and_forth(layouts)
@@ -44,7 +44,7 @@ def _back_and_forth(layouts: Layouts) -> Layouts:
     return replace(layouts, legs=np.where(backward[:, None], layouts.legs[:, [2, 3, 0, 1]], layouts.legs)[order])
 
 
-def _band_by_band(layouts: Layouts, plan: Plan) -> Layouts:
+def _band_by_band(layouts: Layouts, plan: DesignPlan) -> Layouts:
     spacing = np.array([pattern.spacing for pattern in plan.patterns])[layouts.stratum]
     band = (layouts.legs[:, 0] - plan.region.bounds[0]) // (_BAND * spacing)
     along = np.where(band % 2, -layouts.legs[:, 1], layouts.legs[:, 1])

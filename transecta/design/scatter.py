@@ -23,7 +23,7 @@ def capacity(area: float, min_distance: float) -> int:
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class Triangulation:
     """Polygons cut into triangles, so that a point costs the same in a winding valley as in a square."""
 
     corners: Floats

@@ -14,8 +14,8 @@ from transecta.geometry.frames import Frame
 from transecta.layers import Layer
 from transecta.survey import Survey, TransectType
 from transecta.tables import Table, labels, match_column
+from transecta.units import Length
 
-Length = Annotated[float, Interval(ge=1e-9, le=1e12)]
 Count = Annotated[int, Interval(ge=1, le=10**9)]
 Angle = Annotated[float, Interval(ge=-360, le=360)]
 

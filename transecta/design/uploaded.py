@@ -6,10 +6,10 @@ from shapely.geometry.base import BaseGeometry
 
 from transecta import limits
 from transecta.arrays import Floats, Geometries, Ints
+from transecta.design.aligned import AlignedPolygon
 from transecta.design.layouts import Layouts
 from transecta.design.region import Region, contains
 from transecta.design.settings import UploadedDesign, transect_type
-from transecta.design.sheet import Sheet
 from transecta.errors import InputError
 
 _NOTABLE_LOSS = 0.01
@@ -65,7 +65,7 @@ def _points_in(legs: Floats, polygon: BaseGeometry) -> tuple[Floats, Ints]:
 
 def _lines_in(legs: Floats, polygon: BaseGeometry) -> tuple[Floats, Ints]:
     """Only the pieces that cross the boundary are cut: a track from a GPS has a great many that do not."""
-    lines, sheet = shapely.linestrings(legs.reshape(-1, 2, 2)), Sheet(polygon, 0.0)
+    lines, sheet = shapely.linestrings(legs.reshape(-1, 2, 2)), AlignedPolygon(polygon, 0.0)
     shapely.prepare(polygon)
     whole = shapely.covers(polygon, lines)
     crossing = np.flatnonzero(shapely.intersects(polygon, lines) & ~whole)

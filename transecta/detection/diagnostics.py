@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import bdtrc
 
 from transecta.arrays import Floats
-from transecta.detection.model import Model
+from transecta.detection.model import FittedModel
 from transecta.detection.optimiser import SHAPE_BOUNDS
 from transecta.detection.settings import Detection
 from transecta.detection.summary import DetectionSummary
@@ -15,7 +15,7 @@ _ENOUGH_SIGHTINGS = 60
 
 
 def detection_warnings(
-    model: Model, detection: Detection, summary: DetectionSummary, distance: Floats
+    model: FittedModel, detection: Detection, summary: DetectionSummary, distance: Floats
 ) -> Iterator[str]:
     """`distance` holds those of the sightings that were kept, in the survey's unit."""
     from_data = bool(summary.n_parameters) or detection.chooses
@@ -63,7 +63,7 @@ def _fit(summary: DetectionSummary) -> Iterator[str]:
         yield "The model has as many parameters as the bins allow, so its fit cannot be tested."
 
 
-def _shape(model: Model, summary: DetectionSummary, from_data: bool) -> Iterator[str]:
+def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool) -> Iterator[str]:
     """`from_data` is false only where a strip count was asked for."""
     if summary.constrained:
         yield (
@@ -120,7 +120,7 @@ def _limits(detection: Detection, summary: DetectionSummary) -> Iterator[str]:
         )
 
 
-def _heaping(model: Model, summary: DetectionSummary, distance: Floats) -> Iterator[str]:
+def _heaping(model: FittedModel, summary: DetectionSummary, distance: Floats) -> Iterator[str]:
     """Look for multiples of a round step, coarse enough to matter, that are commoner than the recording explains."""
     remedy = "Analyse them in bins whose `cutpoints` lie midway between the favoured values."
     span, n = summary.truncation, len(distance)

@@ -12,7 +12,7 @@ from transecta.detection import summary as reported
 from transecta.detection.diagnostics import detection_warnings
 from transecta.detection.distances import Availability, Window
 from transecta.detection.goodness import GoodnessOfFit, chi_square, goodness_of_fit
-from transecta.detection.model import Model, Prepared
+from transecta.detection.model import CandidateData, FittedModel
 from transecta.detection.optimiser import CONSTRAINED
 from transecta.detection.settings import Criterion, Detection
 from transecta.detection.summary import DetectionSummary, ModelRow
@@ -38,7 +38,7 @@ class DetectionFit:
     """How many were left out for having no distance."""
     detection: Detection
     """The settings."""
-    models: tuple[Model, ...]
+    models: tuple[FittedModel, ...]
     """Every candidate, best first."""
     overdispersion: float
     """The ĉ of QAIC; otherwise 1."""
@@ -46,7 +46,7 @@ class DetectionFit:
     """Of the intervals in `summary`."""
 
     @property
-    def model(self) -> Model:
+    def model(self) -> FittedModel:
         """The chosen model, which gives probabilities, effective widths, their gradients and the covariance."""
         return self.models[0]
 
@@ -155,16 +155,16 @@ class DetectionFit:
     def _sides(self) -> int:
         return 2 if self.survey.transect_type == "line" else 1
 
-    def _gof(self, model: Model) -> GoodnessOfFit:
+    def _gof(self, model: FittedModel) -> GoodnessOfFit:
         metres, n = self.survey.units.distance_metres, len(self.survey.sightings)
         return goodness_of_fit(model, gof_cutpoints(self.window, self.detection, metres, n), metres)
 
-    def _log_likelihood(self, model: Model) -> float:
+    def _log_likelihood(self, model: FittedModel) -> float:
         exact = self.window.cutpoints is None and self.window.availability is None
         shift = exact * len(self.survey.sightings) * math.log(self.survey.units.distance_metres)
         return float(model.fits.log_likelihood[0]) + shift
 
-    def _score(self, model: Model, criterion: Criterion) -> float:
+    def _score(self, model: FittedModel, criterion: Criterion) -> float:
         shift = 2 * (self._log_likelihood(model) - model.fits.log_likelihood[0])
         divisor = self.overdispersion if criterion == "qaic" else 1.0
         return float(model.fits.score(criterion, self.overdispersion)[0] - shift / divisor)
@@ -175,7 +175,7 @@ class DetectionFit:
         best = self._score(self.model, criterion)
         return {one.name: max(self._score(one, criterion) - best, 0.0) for one in self.models if not one.failure}
 
-    def _row(self, model: Model, gof: GoodnessOfFit | None) -> ModelRow:
+    def _row(self, model: FittedModel, gof: GoodnessOfFit | None) -> ModelRow:
         if model.failure:
             return ModelRow(model=model.name, failure=model.failure)
         gof, p = gof or self._gof(model), reported.mean_probability(model, self.confidence_level)
@@ -234,14 +234,14 @@ def fit_detection(
 
 def prepare_detection(
     survey: Survey, detection: Detection, availability: Availability | None = None
-) -> tuple[Survey, Bools, list[Prepared]]:
+) -> tuple[Survey, Bools, list[CandidateData]]:
     """The truncated survey, which sightings it keeps, and each candidate's data. This makes every check of input."""
     _check_kind(survey)
     window = survey_window(survey, detection, availability)
     survey = within_bands(survey, window)
     kept = window.contains(survey.sightings.distance)
     truncated = survey.with_sightings(kept)
-    return truncated, kept, [Prepared.of(truncated, window, candidate) for candidate in detection.models]
+    return truncated, kept, [CandidateData.of(truncated, window, candidate) for candidate in detection.models]
 
 
 def _check_kind(survey: Survey) -> None:
@@ -261,7 +261,9 @@ def _check_kind(survey: Survey) -> None:
         )
 
 
-def _fit_all(prepared: list[Prepared], criterion: Criterion, overdispersion: float, progress: Progress) -> list[Model]:
+def _fit_all(
+    prepared: list[CandidateData], criterion: Criterion, overdispersion: float, progress: Progress
+) -> list[FittedModel]:
     models = [
         data.fit(criterion, overdispersion, within(progress, done / len(prepared), (done + 1) / len(prepared)))
         for done, data in enumerate(prepared)
@@ -275,7 +277,7 @@ def _fit_all(prepared: list[Prepared], criterion: Criterion, overdispersion: flo
     return models
 
 
-def _overdispersion(survey: Survey, detection: Detection, models: list[Model]) -> float:
+def _overdispersion(survey: Survey, detection: Detection, models: list[FittedModel]) -> float:
     """χ²/df of the model with the most parameters that leaves any degrees of freedom."""
     metres = survey.units.distance_metres
     cutpoints = gof_cutpoints(models[0].window, detection, metres, len(survey.sightings))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import chdtrc, gammaln, kolmogorov, kve
 
 from transecta.arrays import Floats
-from transecta.detection.model import Model
+from transecta.detection.model import FittedModel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +50,7 @@ class GoodnessOfFit:
     """The chi-square test."""
 
 
-def goodness_of_fit(model: Model, cutpoints: Floats, metres: float) -> GoodnessOfFit:
+def goodness_of_fit(model: FittedModel, cutpoints: Floats, metres: float) -> GoodnessOfFit:
     """All the tests that the distances allow. `cutpoints` are in metres, and `metres` is the survey's unit."""
     binned, n = chi_square(model, cutpoints, metres), len(model.data.row)
     if model.window.bins or not n:
@@ -66,13 +66,13 @@ def goodness_of_fit(model: Model, cutpoints: Floats, metres: float) -> GoodnessO
     )
 
 
-def fitted_shares(model: Model) -> Floats:
+def fitted_shares(model: FittedModel) -> Floats:
     """The fitted distribution function at each sighting, sorted: uniform on 0 to 1 if the model is right."""
     distances = model.data.distances
     return np.sort(model.share_within(distances.distance, distances.sample.profile)[model.data.row])
 
 
-def chi_square(model: Model, cutpoints: Floats, metres: float) -> ChiSquare:
+def chi_square(model: FittedModel, cutpoints: Floats, metres: float) -> ChiSquare:
     """Observed against expected counts, the latter summed over the sightings' own curves."""
     distances, bins, profiles = model.data.distances, len(cutpoints) - 1, len(model.data.design)
     observed = np.bincount(model.window.bin_of(distances.distance, cutpoints), distances.count, bins)

@@ -12,10 +12,10 @@ from transecta.arrays import Floats, Ints
 from transecta.detection.batch import CandidateFits, fit_candidate
 from transecta.detection.covariates import Coding
 from transecta.detection.distances import Distances, Window
-from transecta.detection.filters import holds_distances
 from transecta.detection.optimiser import NOT_CONVERGED, SPIKE, TOO_FEW
 from transecta.detection.settings import Candidate, Criterion
 from transecta.errors import InputError
+from transecta.filters import holds_distances
 from transecta.progress import Progress
 from transecta.survey import Survey
 from transecta.tables import labels
@@ -30,7 +30,7 @@ _FAILURES = {
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Prepared:
+class CandidateData:
     """A candidate's data."""
 
     candidate: Candidate
@@ -79,19 +79,19 @@ class Prepared:
         """Why it cannot be fitted, where that is known beforehand."""
         return self.coding.fault
 
-    def fit(self, criterion: Criterion, overdispersion: float, progress: Progress) -> "Model":
+    def fit(self, criterion: Criterion, overdispersion: float, progress: Progress) -> "FittedModel":
         """The fit, which may have failed."""
         fits = fit_candidate(
             self.distances, self.candidate, criterion=criterion, overdispersion=overdispersion, progress=progress
         )
-        return Model(data=self, fits=fits)
+        return FittedModel(data=self, fits=fits)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Model:
+class FittedModel:
     """A fitted detection function. Gradients are by the parameters that `covariance` is of."""
 
-    data: Prepared
+    data: CandidateData
     fits: CandidateFits
     """The batch of one that it is."""
 

@@ -9,11 +9,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from transecta.arrays import Floats, Ints
-from transecta.detection import likelihood
-from transecta.detection.batch import KEYS, CandidateFits, choose, fit_candidate
+from transecta.detection.batch import CandidateFits, choose, fit_candidate
 from transecta.detection.covariates import Coding
 from transecta.detection.distances import Distances, Window
-from transecta.detection.settings import Candidate, Criterion, Key
+from transecta.detection.settings import Candidate, Criterion
 from transecta.tables import column
 
 Profiles = tuple[Floats, Ints]
@@ -85,32 +84,6 @@ def fit_replicates(
     return ReplicateFits(
         fits=fits, profiles=profiles, chosen=chosen, p=p, p_gradient=gradient, g=g, covariance=covariance, df=df
     )
-
-
-def known_curve(key: Key, distance: ArrayLike, scale: ArrayLike = 1.0, shape: float = 1.0) -> Floats:
-    """g of a plain key. Distances and scales are broadcast together."""
-    ratio = np.asarray(np.divide(distance, scale), float)
-    form, thetas = _known(key, np.ones(1), shape)
-    first = np.zeros(ratio.size, np.int64)
-    return likelihood.curves(form, thetas, first, first, ratio.ravel())[0].reshape(ratio.shape)
-
-
-def known_probability(key: Key, window: Window, scale: ArrayLike = 1.0, shape: float = 1.0) -> Floats:
-    """The mean of that curve over the window's ground, for each scale."""
-    scales, position = np.unique(scale, return_inverse=True)
-    form, thetas = _known(key, scales / window.truncation, shape)
-    lower, first = np.full(len(scales), window.measure.edges[0]), np.zeros(len(scales), np.int64)
-    values, _ = likelihood.integrals(
-        form, window.measure, thetas, first, np.arange(len(scales)), lower, np.ones(len(scales))
-    )
-    return np.asarray(values[position] * window.unit / window.covered[0])
-
-
-def _known(key: Key, scales: Floats, shape: float) -> tuple[likelihood.Form, Floats]:
-    """A model whose one covariate is log σ itself."""
-    design = np.log(scales).reshape(-1, 1)[:, : int(key != "uniform")].copy()
-    theta = {"uniform": [], "half-normal": [1.0], "hazard-rate": [1.0, np.log(shape)]}[key]
-    return likelihood.Form(KEYS[key], 0, np.zeros(0, np.int64), design), np.array([theta], float)
 
 
 def _profiles(candidate: Candidate, covariates: Mapping[str, ArrayLike], n: int) -> Profiles:

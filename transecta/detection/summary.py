@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import hermite_e
 
 from transecta.detection.goodness import GoodnessOfFit
-from transecta.detection.model import Model
+from transecta.detection.model import FittedModel
 from transecta.detection.settings import Adjustment, Criterion, Key
 from transecta.estimates import Estimate
 
@@ -96,7 +96,7 @@ class DetectionSummary:
     """Every candidate, best first."""
 
 
-def mean_probability(model: Model, level: float) -> Estimate:
+def mean_probability(model: FittedModel, level: float) -> Estimate:
     """p̄ = n/Σ(1/pᵢ). Its variance is the delta method's, plus Σ(1 − pᵢ)(1 − p̄/pᵢ)²/(Σ1/pᵢ)² with covariates."""
     if not model.n_parameters:
         return Estimate.between(1.0, 0.0, 1.0, 1.0)
@@ -109,7 +109,7 @@ def mean_probability(model: Model, level: float) -> Estimate:
     return Estimate.between(found.estimate, found.se, found.lower, min(found.upper or 1.0, 1.0))
 
 
-def effective_distance(model: Model, p: Estimate, metres: float) -> Estimate | None:
+def effective_distance(model: FittedModel, p: Estimate, metres: float) -> Estimate | None:
     """μ = p·(w − left) for lines and ρ = √(p·(w² − left²)) for points."""
     window = model.window
     if window.availability is not None:
@@ -122,7 +122,7 @@ def effective_distance(model: Model, p: Estimate, metres: float) -> Estimate | N
     return Estimate.between(radius, None if p.cv is None else radius * p.cv / 2, lower, upper)
 
 
-def coefficients(model: Model, metres: float, level: float) -> dict[str, Estimate]:
+def coefficients(model: FittedModel, metres: float, level: float) -> dict[str, Estimate]:
     """The parameters as the formula has them, with σ in the survey's unit, and covariates in their own."""
     candidate, coding, theta = model.data.candidate, model.data.coding, model.parameters
     orders = candidate.series_orders[: model.fits.terms[0]]

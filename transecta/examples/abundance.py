@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from transecta.detection.replicates import known_curve
+from transecta.detection.known import known_curve
 
 REQUEST = {
     "uploads": {

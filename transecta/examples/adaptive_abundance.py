@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.adaptive.walk import Trigger, walk
-from transecta.detection.replicates import known_curve
+from transecta.detection.known import known_curve
 
 REQUEST = {
     "uploads": {

@@ -9,7 +9,7 @@ from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
 from transecta.arrays import Floats
-from transecta.detection.replicates import known_curve
+from transecta.detection.known import known_curve
 
 _CRS = "EPSG:32632"
 REQUEST = {

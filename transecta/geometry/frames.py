@@ -134,3 +134,14 @@ def _system(crs: str) -> pyproj.CRS:
 @lru_cache(maxsize=64)
 def _transformer(source: str, target: str) -> pyproj.Transformer:
     return pyproj.Transformer.from_crs(_system(source), _system(target), always_xy=True)
+
+
+def true_north(points: Geometries, frame: Frame) -> Floats:
+    """The direction of north at each point, in degrees clockwise from the map's y axis."""
+    if frame.is_local:
+        return np.zeros(len(points))
+    x, y = shapely.get_coordinates(points).T
+    lon, lat = frame.move_points(x, y, LONLAT)
+    (x0, y0), (x1, y1) = (LONLAT.move_points(lon, np.clip(lat + step, -90, 90), frame) for step in (-1e-4, 1e-4))
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(np.degrees(np.arctan2(x1 - x0, y1 - y0)))

@@ -19,7 +19,7 @@ from transecta.geostat.likelihood import group_rows
 from transecta.geostat.maps import KrigedMap, Spread, krige_map
 from transecta.geostat.predictors import MOST_NEIGHBOURS, Prediction
 from transecta.geostat.samples import Samples
-from transecta.geostat.selection import Candidate
+from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.settings import MOST_MAPS, KrigingSettings
 from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.validation import CrossValidation, validation_table
@@ -80,7 +80,7 @@ class Kriging:
     approximation: Literal["vecchia"] | None
     variogram: CovarianceSummary
     bins: tuple[Bin, ...]
-    models: tuple[Candidate, ...]
+    models: tuple[VariogramCandidate, ...]
     grid: KrigingGridSummary
     prediction: Spread
     variance: Spread

@@ -10,7 +10,7 @@ from transecta.estimates import Estimate
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.geostat.least_squares import BinnedValues
-from transecta.geostat.selection import Candidate
+from transecta.geostat.selection import VariogramCandidate
 from transecta.tables import Table
 
 _LENGTHS = ("lower", "upper", "distance", "scale", "practical_range")
@@ -25,7 +25,7 @@ def bins_table(bins: Sequence[Bin], variogram: CovarianceSummary) -> Table:
     return _with_units(data if bins[0].direction is not None else data.drop(columns="direction"))
 
 
-def models_table(models: Sequence[Candidate]) -> Table:
+def models_table(models: Sequence[VariogramCandidate]) -> Table:
     """A row for each model, without the columns that none of them has."""
     rows = []
     for one in models:

@@ -27,7 +27,7 @@ _VALIDATION_NEIGHBOURS = 40
 
 
 @dataclass(frozen=True, kw_only=True)
-class Candidate:
+class VariogramCandidate:
     """One model that was tried."""
 
     model: str
@@ -59,7 +59,7 @@ def fit_candidates(
     level: float,
     validate: bool,
     progress: Progress,
-) -> tuple[Candidate, ...]:
+) -> tuple[VariogramCandidate, ...]:
     """Every candidate, the chosen one first. The fault of the first is raised if none can be fitted."""
     models, found, faults = settings.candidates(), [], []
     for at, model in enumerate(models):
@@ -69,7 +69,9 @@ def fit_candidates(
             found.append(_fit(samples, bins, model, settings, level, validate or len(models) > 1, report))
         except AnalysisError as fault:
             faults.append(fault)
-            found.append(Candidate(model=model.model, n_parameters=model.n_estimated(), warnings=(str(fault),)))
+            found.append(
+                VariogramCandidate(model=model.model, n_parameters=model.n_estimated(), warnings=(str(fault),))
+            )
     if len(faults) == len(models):
         raise faults[0]
     return _ranked(found, sum(one.n_pairs > 0 for one in bins))
@@ -104,7 +106,7 @@ def _fit(
     level: float,
     validate: bool,
     progress: Progress,
-) -> Candidate:
+) -> VariogramCandidate:
     count, likelihood, approximation = model.n_estimated(), None, None
     warnings: tuple[str, ...] = ()
     if not count:
@@ -123,7 +125,7 @@ def _fit(
         covariance, converged, warnings = fit.covariance, fit.converged, fit.warnings
     if not converged:
         warnings += ("The search for the variogram's parameters did not converge. Give starts, or hold some of them.",)
-    return Candidate(
+    return VariogramCandidate(
         model=model.model,
         variogram=CovarianceSummary.of(covariance),
         n_parameters=count,
@@ -137,13 +139,13 @@ def _fit(
     )
 
 
-def _ranked(candidates: list[Candidate], n_bins: int) -> tuple[Candidate, ...]:
+def _ranked(candidates: list[VariogramCandidate], n_bins: int) -> tuple[VariogramCandidate, ...]:
     """By AIC, or by the weighted residual mean square. A curve can follow the bins closely and still krige badly
     (the Gaussian model with too small a nugget does), so one that validates clearly worse than the best goes last.
     """
     scores = [one.cross_validation.log_score for one in candidates if one.cross_validation]
 
-    def rank(one: Candidate) -> tuple[bool, bool, bool, float]:
+    def rank(one: VariogramCandidate) -> tuple[bool, bool, bool, float]:
         if one.aic is not None:
             return False, False, not one.converged, one.aic
         poor = one.cross_validation is not None and one.cross_validation.log_score > min(scores) + _SCORE_MARGIN

@@ -10,7 +10,7 @@ from transecta.geostat import empirical
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin, bin_edges, empirical_variogram
 from transecta.geostat.samples import Samples
-from transecta.geostat.selection import Candidate, fit_candidates
+from transecta.geostat.selection import VariogramCandidate, fit_candidates
 from transecta.geostat.settings import VariogramSettings
 from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_warnings, marginal_warnings
@@ -31,7 +31,7 @@ class VariogramFit:
     bins: tuple[Bin, ...]
     variogram: CovarianceSummary
     """The chosen model."""
-    models: tuple[Candidate, ...]
+    models: tuple[VariogramCandidate, ...]
     """All that were tried, best first."""
     cross_validation: CrossValidation | None
     trend: TrendTest | None
@@ -107,7 +107,7 @@ def check_variogram(samples: Samples, settings: VariogramSettings) -> None:
 
 def choose_model(
     samples: Samples, settings: VariogramSettings, level: float, validate: bool, progress: Progress
-) -> tuple[tuple[Bin, ...], tuple[Candidate, ...], list[str]]:
+) -> tuple[tuple[Bin, ...], tuple[VariogramCandidate, ...], list[str]]:
     """The bins, the candidates with the chosen one first, and the warnings so far."""
     check_confidence_level(level)
     check_variogram(samples, settings)
@@ -139,7 +139,7 @@ def choose_model(
 
 
 def describe_fit(
-    samples: Samples, settings: VariogramSettings, bins: tuple[Bin, ...], models: tuple[Candidate, ...]
+    samples: Samples, settings: VariogramSettings, bins: tuple[Bin, ...], models: tuple[VariogramCandidate, ...]
 ) -> str:
     """A few sentences on how the variogram came about."""
     best = models[0]

@@ -13,7 +13,13 @@ from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys import sightings as rules
-from transecta.readers.surveys.distances import Records, Surroundings, derive_distances, has_distances, read_records
+from transecta.readers.surveys.distances import (
+    RecordedDistances,
+    Surroundings,
+    derive_distances,
+    has_distances,
+    read_records,
+)
 from transecta.readers.surveys.effort import (
     MEASURES,
     Effort,
@@ -27,7 +33,7 @@ from transecta.readers.surveys.files import open_files
 from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.linking import link
 from transecta.readers.surveys.placing import Placed, place
-from transecta.readers.surveys.region import Region, area_numbers, read_region
+from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.strata import build_strata
 from transecta.readers.surveys.transects import read_transects
 from transecta.survey import Sightings, Survey, Transects
@@ -88,7 +94,7 @@ class _Rows:
     """What each row of the file of sightings says, before it is known which transect it belongs to."""
 
     sheet: Sheet
-    records: Records
+    records: RecordedDistances
     transect_numbers: dict[str, Floats]
     is_sighting: Bools
     size: Floats
@@ -126,7 +132,7 @@ def _assemble(
     rows: _Rows,
     effort: Effort,
     sheets: list[tuple[Sheet, Ints]],
-    region: Region | None,
+    region: RegionFile | None,
     placed: Placed,
     options: SurveyOptions,
     name: str,

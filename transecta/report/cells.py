@@ -22,7 +22,7 @@ _SPELT = {name.lower(): name for name in _CAPITALS} | {"gof": "goodness-of-fit"}
 
 
 @dataclass(frozen=True)
-class Column:
+class PrintedColumn:
     """A column ready to print."""
 
     heading: str
@@ -61,13 +61,13 @@ def heading(name: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def plain_columns(table: Table) -> list[Column]:
+def plain_columns(table: Table) -> list[PrintedColumn]:
     """Every column of a table that has something in it."""
     data = table.data.head(MOST_ROWS)
     return _filled([_column(str(name), data[name], table.units.get(name, "")) for name in data.columns])
 
 
-def estimate_columns(table: Table, level: float | None) -> list[Column]:
+def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
     """The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent."""
     if not set(ESTIMATE_COLUMNS) <= set(table.data.columns):
         return plain_columns(table)
@@ -78,11 +78,11 @@ def estimate_columns(table: Table, level: float | None) -> list[Column]:
     units = [unit_text(unit) for unit in data["unit"].fillna("")] if "unit" in data else []
     columns = [
         *labels,
-        Column("Estimate", estimates, "main"),
-        Column("Unit", units),
-        Column(_interval_name(level).capitalize(), intervals, "number"),
-        Column("Standard error", errors, "number"),
-        Column("CV", cvs, "number"),
+        PrintedColumn("Estimate", estimates, "main"),
+        PrintedColumn("Unit", units),
+        PrintedColumn(_interval_name(level).capitalize(), intervals, "number"),
+        PrintedColumn("Standard error", errors, "number"),
+        PrintedColumn("CV", cvs, "number"),
     ]
     return _filled(columns)
 
@@ -103,7 +103,7 @@ def headlines(table: Table, level: float | None) -> list[Headline]:
     return found
 
 
-def page_wide_parts(columns: Sequence[Column]) -> list[list[Column]]:
+def page_wide_parts(columns: Sequence[PrintedColumn]) -> list[list[PrintedColumn]]:
     """A wide table as several that fit a page, each led by the columns that tell the rows apart."""
     if sum(column.width for column in columns) <= PAGE_WIDTH:
         return [list(columns)] if columns else []
@@ -119,11 +119,11 @@ def page_wide_parts(columns: Sequence[Column]) -> list[list[Column]]:
     return parts
 
 
-def _distinct_rows(columns: Sequence[Column]) -> int:
+def _distinct_rows(columns: Sequence[PrintedColumn]) -> int:
     return len(set(zip(*(column.cells for column in columns), strict=True)))
 
 
-def _filled(columns: list[Column]) -> list[Column]:
+def _filled(columns: list[PrintedColumn]) -> list[PrintedColumn]:
     return [column for column in columns if set(column.cells) - {"", ABSENT}]
 
 
@@ -147,9 +147,9 @@ def _estimate_cells(estimate: float, se: float, cv: float, lower: float, upper: 
     )
 
 
-def _column(name: str, values: pd.Series, unit: str) -> Column:
+def _column(name: str, values: pd.Series, unit: str) -> PrintedColumn:
     if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
-        return Column(heading(name), [_text(value) for value in values], "text", unit_text(unit))
+        return PrintedColumn(heading(name), [_text(value) for value in values], "text", unit_text(unit))
     numbers = values.to_numpy(float, na_value=np.nan)
     sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
     if (sizes == np.rint(sizes)).all():
@@ -158,7 +158,7 @@ def _column(name: str, values: pd.Series, unit: str) -> Column:
         places = [max(_places(sizes.min(), 3), int(sizes.max() < 1e5))] * len(numbers)
     else:
         places = [max(_places(number, 3), int(0 < abs(number) < 1e5)) for number in numbers]
-    return Column(heading(name), list(map(_fixed, numbers, places)), "number", unit_text(unit))
+    return PrintedColumn(heading(name), list(map(_fixed, numbers, places)), "number", unit_text(unit))
 
 
 def _text(value: object) -> str:

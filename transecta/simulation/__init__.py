@@ -1,6 +1,7 @@
 """Simulation studies: survey known populations many times, and see how the estimates fall."""
 
-from transecta.simulation.detection import Analysis, TrueDetection
+from transecta.detection.known import TrueDetection
+from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import (
     Clusters,
     Gradient,

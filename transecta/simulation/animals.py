@@ -11,7 +11,7 @@ import numpy as np
 from transecta import limits
 from transecta.arrays import Floats, Ints
 from transecta.design.region import Region
-from transecta.design.scatter import Ground, capacity
+from transecta.design.scatter import Triangulation, capacity
 from transecta.errors import InputError
 from transecta.simulation import intensities
 from transecta.simulation.clusters import ClusterSampler
@@ -77,7 +77,7 @@ class PopulationSampler:
             return cls(size=size, group_size=population.group_size, place=place, work=work)
         scatter: intensities.Scatter
         if isinstance(population, Uniform):
-            scatter, work = Ground.of(region.polygons, _stratum_weights(population, region)).scatter, 1.0
+            scatter, work = Triangulation.of(region.polygons, _stratum_weights(population, region)).scatter, 1.0
         elif isinstance(population, Gradient):
             thinned = Thinned.of(intensities.gradient(population, region), region)
             scatter, work = thinned.scatter, thinned.work
@@ -141,7 +141,7 @@ def _inhibited(population: Inhibition, region: Region) -> tuple[Placer, float]:
             "Lower `size` or `min_distance`.",
             field="population",
         )
-    ground = Ground.of(region.polygons)
+    ground = Triangulation.of(region.polygons)
 
     def place(replicates: int, rng: np.random.Generator) -> tuple[Ints, Floats, Floats]:
         counts = np.minimum(_counts(population.size, population.fixed_size, replicates, rng), most)

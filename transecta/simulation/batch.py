@@ -13,7 +13,7 @@ import numpy as np
 from transecta.arrays import Floats, Ints
 from transecta.design.encounters import Encounters, find_encounters
 from transecta.design.layouts import Layouts
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.simulation.animals import Animals
 from transecta.tables import Table
 
@@ -22,7 +22,7 @@ from transecta.tables import Table
 class Batch:
     """The populations and layouts of some replicates of one scenario."""
 
-    plan: Plan
+    plan: DesignPlan
     animals: Animals
     layouts: Layouts
 

@@ -5,7 +5,7 @@ import numpy as np
 from transecta import limits
 from transecta.arrays import Bools, Floats, Ints
 from transecta.design.region import Region
-from transecta.design.scatter import Ground
+from transecta.design.scatter import Triangulation
 from transecta.simulation.intensities import ROUND, require_kept
 from transecta.simulation.populations import Clusters
 
@@ -28,7 +28,7 @@ class ClusterSampler:
         self.parents = population.parents * range_.area / region.area
         limits.require("population", self.parents, "Parents of clusters", "Lower `parents` or `spread`.")
         limits.require("population", population.size / self.kept / 4, "Animals to draw", "Lower `size` or `spread`.")
-        self.range, self.home = Ground.of(np.array([range_])), Ground.of(region.polygons, weights)
+        self.range, self.home = Triangulation.of(np.array([range_])), Triangulation.of(region.polygons, weights)
 
     @property
     def work(self) -> float:

@@ -5,25 +5,25 @@ from typing import Any
 
 import numpy as np
 
-from transecta.abundance.tally import Tally
+from transecta.abundance.counts import TransectCounts
 from transecta.abundance.variance import Densities
 from transecta.arrays import Bools, Floats, Ints
 from transecta.design.encounters import Encounters
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.route import cells_of
 from transecta.detection.distances import Window
 from transecta.detection.replicates import fit_replicates
 from transecta.detection.settings import Candidate
 from transecta.errors import InputError
+from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Batch, Estimates, Observation
-from transecta.simulation.detection import Analysis
 from transecta.simulation.scenario import Scenario
 
 
-class Conventional:
+class ConventionalObserver:
     """Each animal near a transect is seen with the chance g(x), and N = Σ over strata of (A/a)·Σ size/p."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, confidence_level: float) -> None:
+    def __init__(self, scenario: Scenario, plan: DesignPlan, confidence_level: float) -> None:
         self.scenario, self.plan, self.level = scenario, plan, confidence_level
         self.herds = scenario.population.group_size is not None
         self.variance = scenario.encounter_variance or ("P2" if plan.transect_type == "point" else "R2")
@@ -105,7 +105,7 @@ class Conventional:
     def _candidates(self) -> tuple[Candidate, ...]:
         return self.settings.models if self.settings else ()
 
-    def _tally(self, batch: Batch, kept: Encounters) -> tuple[Tally, Ints | None]:
+    def _tally(self, batch: Batch, kept: Encounters) -> tuple[TransectCounts, Ints | None]:
         layouts, strata, truth = batch.layouts, len(self.plan.polygons), self.scenario.detection
         size, distance = batch.animals.size[kept.animal], kept.distance
         sides = 2 if layouts.transect_type == "line" else 1
@@ -123,7 +123,7 @@ class Conventional:
             weight = np.broadcast_to(self.window.covered[0] / effective, len(size))
             groups = self.scenario.population.group_size
             g = truth.probability(distance, np.array([groups.mean])) if groups else None
-            return Tally(**common, weight=weight, g=g), None
+            return TransectCounts(**common, weight=weight, g=g), None
         fit = fit_replicates(
             self.window,
             distance,
@@ -133,7 +133,7 @@ class Conventional:
             criterion=self.settings.criterion,
         )
         gradient = -fit.p_gradient / fit.p[:, None] ** 2
-        tally = Tally(
+        tally = TransectCounts(
             **common, weight=1 / fit.p, weight_gradient=gradient, g=fit.g, covariance=fit.covariance, df=fit.df
         )
         return tally, fit.chosen

@@ -12,17 +12,20 @@ from functools import cached_property
 import numpy as np
 
 from transecta import limits
+from transecta.adaptive.design import AdaptiveDesign
 from transecta.arrays import Floats
 from transecta.design.assessment import lay_once
 from transecta.design.layouts import Layouts
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.streams import Purpose, stream
 from transecta.errors import InputError
+from transecta.simulation.adaptive import AdaptiveObserver
 from transecta.simulation.animals import Animals, PopulationSampler
 from transecta.simulation.batch import Batch, Estimates, Observation, Observer
-from transecta.simulation.conventional import Conventional
+from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.counts import count_variances
-from transecta.simulation.scenario import Method, Scenario
+from transecta.simulation.scenario import Scenario
+from transecta.simulation.terrain import TerrainObserver
 
 Records = Mapping[str, np.ndarray]
 """Arrays by name, with a row for each replicate, or for each block."""
@@ -37,7 +40,7 @@ class Experiment:
     """A scenario with its design and population fitted to its region."""
 
     scenario: Scenario
-    plan: Plan
+    plan: DesignPlan
     sampler: PopulationSampler
     seed: int
     confidence_level: float
@@ -50,12 +53,12 @@ class Experiment:
     @cached_property
     def observer(self) -> Observer:
         """What surveys the replicates."""
-        scenario = self.scenario
-        methods = [part for part in (scenario.terrain, scenario.design) if isinstance(part, Method)]
-        if len(methods) > 1:
+        scenario, plan, level = self.scenario, self.plan, self.confidence_level
+        if not isinstance(scenario.design, AdaptiveDesign):
+            return (TerrainObserver if scenario.terrain else ConventionalObserver)(scenario, plan, level)
+        if scenario.terrain:
             raise InputError("An adaptive design cannot be simulated on terrain.", "Leave one out.", field="terrain")
-        make = methods[0].observer if methods else Conventional
-        return make(scenario, self.plan, self.confidence_level)
+        return AdaptiveObserver(scenario, plan, level, scenario.design)
 
     @cached_property
     def draws(self) -> float:

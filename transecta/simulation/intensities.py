@@ -9,9 +9,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 
 from transecta.arrays import Floats
+from transecta.design.aligned import AlignedPolygon
 from transecta.design.region import Region
-from transecta.design.scatter import Ground
-from transecta.design.sheet import Sheet
+from transecta.design.scatter import Triangulation
 from transecta.errors import InputError
 from transecta.simulation.populations import Gradient, Hotspots
 
@@ -68,7 +68,7 @@ def require_kept(share: float) -> None:
 
 def gradient(population: Gradient, region: Region) -> Scatter:
     """A normal distribution along the gradient, cut at the region's extent, and a uniform one across it."""
-    sheet = Sheet(region.outline, population.angle)
+    sheet = AlignedPolygon(region.outline, population.angle)
     low, high = ndtr((np.array([0.0, 1.0]) - population.centre) / population.sd)
 
     def propose(count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
@@ -102,7 +102,7 @@ def with_background(scatter: Scatter, share: float, region: Region) -> Scatter:
     """The same points, each replaced by a uniform one with the chance `share`."""
     if not share:
         return scatter
-    ground = Ground.of(region.polygons)
+    ground = Triangulation.of(region.polygons)
 
     def mixed(count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
         x, y = scatter(count, rng)

@@ -7,10 +7,11 @@ from typing import Annotated, Literal
 from annotated_types import Interval, MaxLen
 
 from transecta.design.region import MAX_STRATA
-from transecta.design.settings import Angle, Length
+from transecta.design.settings import Angle
 from transecta.errors import InputError
 from transecta.layers import Raster
 from transecta.tables import Table
+from transecta.units import Length
 
 Size = Annotated[float, Interval(ge=1, le=1e12)]
 Share = Annotated[float, Interval(ge=0, le=1)]

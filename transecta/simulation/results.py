@@ -8,8 +8,8 @@ import numpy as np
 
 from transecta.arrays import Ints
 from transecta.progress import Progress
+from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
-from transecta.simulation.detection import Analysis
 from transecta.simulation.experiment import Experiment, Records
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
 from transecta.simulation.populations import Gradient, Hotspots, Surface

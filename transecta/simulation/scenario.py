@@ -1,27 +1,19 @@
 """A scenario: where, what lives there, how it is surveyed and how the survey is analysed."""
 
 from dataclasses import dataclass, field
-from typing import Annotated, Literal, Protocol, runtime_checkable
+from typing import Annotated, Literal
 
 from annotated_types import Interval, Len, MaxLen
 
 from transecta.abundance.settings import EncounterVariance
-from transecta.design.plan import Plan
 from transecta.design.region import Region
 from transecta.design.settings import Design
-from transecta.simulation.batch import Observer
-from transecta.simulation.detection import Analysis, TrueDetection
+from transecta.detection.known import TrueDetection
+from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import Population
+from transecta.terrain.relief import ProfileRelief, RasterRelief
 
 Text = Annotated[str, Len(1, 300)]
-
-
-@runtime_checkable
-class Method(Protocol):
-    """A scenario's `terrain`, or a design, that has its own way of detecting animals and estimating abundance."""
-
-    def observer(self, scenario: "Scenario", plan: Plan, confidence_level: float) -> Observer:
-        """Prepare to survey `scenario`, or raise `InputError` for a setting that this method cannot honour."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,5 +48,5 @@ class Scenario(ScenarioSettings):
     """Where the animals are."""
     design: Design
     """Where the transects are."""
-    terrain: Method | None = None
+    terrain: ProfileRelief | RasterRelief | None = None
     """Relief, over which animals are detected by slant distance."""

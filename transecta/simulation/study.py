@@ -10,7 +10,7 @@ import numpy as np
 
 from transecta import limits
 from transecta.arrays import Ints
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.settings import describe
 from transecta.errors import InputError
 from transecta.progress import Progress, silent, within
@@ -33,7 +33,7 @@ class Study:
             raise InputError("A study needs a scenario, a replicate, and a confidence level between 0 and 1.")
         require_size(len(scenarios), replicates)
         self.replicates, self.confidence_level = replicates, confidence_level
-        self._plans: dict[object, Plan] = {}
+        self._plans: dict[object, DesignPlan] = {}
         self._samplers: dict[object, PopulationSampler] = {}
         self.experiments = [self._prepare(at, scenario, seed) for at, scenario in enumerate(scenarios)]
         remedy = "Ask for fewer replicates, or split the study into several jobs."
@@ -118,7 +118,7 @@ class Study:
         design, population = (region, _identity(scenario.design), truncation), (region, _identity(scenario.population))
         try:
             if design not in self._plans:
-                self._plans[design] = Plan.of(scenario.design, region, truncation)
+                self._plans[design] = DesignPlan.of(scenario.design, region, truncation)
             if population not in self._samplers:
                 self._samplers[population] = PopulationSampler.of(scenario.population, region)
             if scenario.population.size is None:

@@ -1,6 +1,6 @@
 """Density surfaces: counts along transects modelled by covariates and by their neighbours, and mapped."""
 
-from transecta.geometry.segments import SegmentSettings
+from transecta.segments import SegmentSettings
 from transecta.surface.analysis import fit_density_surface
 from transecta.surface.areas import Zones
 from transecta.surface.results import DensitySurface

@@ -11,10 +11,10 @@ from transecta.abundance.settings import Estimation
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.arrays import Floats
 from transecta.covariates import Covariate
-from transecta.detection.filters import Condition, filter_sightings, filter_warnings
 from transecta.detection.fit import DetectionFit, fit_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
+from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.formula.inference import named_coefficients
 from transecta.geometry.grid import Grid
 from transecta.geostat.covariance import CovarianceSummary
@@ -22,15 +22,15 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.surface import notes, tables
 from transecta.surface.areas import Zones
-from transecta.surface.counts import Counts, count_segments, effective_half_width
+from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
 from transecta.surface.effects import effects
+from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
 from transecta.surface.mapping import Mapped
 from transecta.surface.model import CountModel
 from transecta.surface.results import CorrelationSummary, DensitySurface, ModelSummary
 from transecta.surface.selection import Choice, choose_formula, deviance_explained, term_tests
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.spatial import fit_spatial, residual_variogram
-from transecta.surface.study import Study, require_map, survey_region
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import TerrainFit, fit_on_terrain
@@ -65,7 +65,7 @@ def fit_density_surface(
         grid = Grid.over(region, cell_size)
     else:
         raise InputError("The grid needs a survey with a region, or both `cell_layer` and `cell_size`.")
-    study = Study(
+    study = SurfaceInputs(
         survey=filter_sightings(survey, filter),
         detection=detection or Detection(),
         settings=settings or SurfaceSettings(),
@@ -80,7 +80,7 @@ def fit_density_surface(
     return analyse(study, progress, filter_warnings(survey, filter))
 
 
-def analyse(study: Study, progress: Progress = silent, warnings: Sequence[str] = ()) -> DensitySurface:
+def analyse(study: SurfaceInputs, progress: Progress = silent, warnings: Sequence[str] = ()) -> DensitySurface:
     """Run a study."""
     study.check()
     settings, variables, level = study.settings, study.variables, study.confidence_level
@@ -137,7 +137,7 @@ def analyse(study: Study, progress: Progress = silent, warnings: Sequence[str] =
     )
 
 
-def _fit_detection(study: Study, progress: Progress) -> tuple[DetectionFit, TerrainFit | None]:
+def _fit_detection(study: SurfaceInputs, progress: Progress) -> tuple[DetectionFit, TerrainFit | None]:
     level = study.confidence_level
     if study.terrain is None:
         return fit_detection(study.survey, study.detection, confidence_level=level, progress=progress), None
@@ -146,7 +146,7 @@ def _fit_detection(study: Study, progress: Progress) -> tuple[DetectionFit, Terr
 
 
 def _summarise(
-    study: Study, model: CountModel, choice: Choice, counts: Counts, xy: Floats, progress: Progress
+    study: SurfaceInputs, model: CountModel, choice: Choice, counts: SegmentCounts, xy: Floats, progress: Progress
 ) -> ModelSummary:
     fit, settings, correlation = model.trend, study.settings, None
     if model.spatial:

@@ -11,9 +11,9 @@ from scipy import sparse
 from transecta.arrays import Ints
 from transecta.formula import Design
 from transecta.surface.areas import Areas
-from transecta.surface.prediction import KrigedSurface, Surface
+from transecta.surface.prediction import KrigedSurface, Prediction
 
-_Surface = TypeVar("_Surface", bound=Surface)
+_Surface = TypeVar("_Surface", bound=Prediction)
 
 
 @dataclass(frozen=True, eq=False)

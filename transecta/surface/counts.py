@@ -6,18 +6,18 @@ from typing import Self
 
 import numpy as np
 
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
 from transecta.detection.fit import DetectionFit
-from transecta.geometry.segments import Segments
 from transecta.progress import Progress
+from transecta.segments import Segments
 from transecta.surface.model import SharedError
 from transecta.surface.settings import Response
 from transecta.terrain.fit import TerrainFit, by_stratum
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Counts:
+class SegmentCounts:
     """Each array has a row for each segment."""
 
     groups: Ints
@@ -41,10 +41,10 @@ def count_segments(
     segments: Segments,
     fit: DetectionFit,
     terrain: TerrainFit | None,
-    plan: Plan,
+    plan: EstimationPlan,
     response: Response,
     progress: Progress,
-) -> Counts:
+) -> SegmentCounts:
     """E[y] = area·density. Sampled fractions and multipliers go into the area."""
     survey, model = fit.survey, fit.model
     corrected = fit.varies_by_sighting
@@ -74,7 +74,7 @@ def count_segments(
         variance = np.full((1, 1), (multiplier.se / multiplier.estimate) ** 2)
         unmoved = np.zeros((len(area), 1))
         errors.append(SharedError("multipliers", unmoved, 1.0 * applies[:, None], variance, multiplier.df or math.inf))
-    return Counts(
+    return SegmentCounts(
         groups=np.bincount(where, minlength=len(segments)),
         individuals=summed(survey.sightings.size),
         y=summed(size * weight),

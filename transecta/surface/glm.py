@@ -10,8 +10,8 @@ from scipy.optimize import minimize_scalar
 
 from transecta.arrays import Bools, Floats
 from transecta.errors import AnalysisError
+from transecta.families import POWER_BOUNDS, Family, FamilyName, most_likely_theta
 from transecta.progress import Progress, silent
-from transecta.surface.families import POWER_BOUNDS, Family, FamilyName, most_likely_theta
 
 _MAX_STEPS = 200
 

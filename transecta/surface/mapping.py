@@ -17,17 +17,17 @@ from transecta.geometry.grid import Grid
 from transecta.progress import Progress, within
 from transecta.surface.areas import Areas, no_areas, stratum_areas, zone_areas
 from transecta.surface.borders import Parts
+from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.model import CountModel
-from transecta.surface.prediction import KrigedSurface, Surface, predict
+from transecta.surface.prediction import KrigedSurface, Prediction, predict
 from transecta.surface.results import GridSummary, MappedAmount, MappedAmounts
-from transecta.surface.study import Study
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mapped:
     """A model predicted over a grid. Its sums are the total, then the strata, then the zones."""
 
-    study: Study
+    study: SurfaceInputs
     model: CountModel
     grid: Grid
     """Without the cells that were dropped."""
@@ -37,11 +37,11 @@ class Mapped:
     zone_shapes: dict[str, shapely.Geometry]
     predicted_area: Floats
     """Of each sum, in the survey's unit."""
-    trend: Surface
+    trend: Prediction
     kriged: KrigedSurface | None
 
     @classmethod
-    def of(cls, study: Study, model: CountModel, progress: Progress) -> Self:
+    def of(cls, study: SurfaceInputs, model: CountModel, progress: Progress) -> Self:
         """Attach the variables to the cells, and predict."""
         grid, variables, formula = study.grid, study.variables, model.design.formula
         strata = zones = no_areas(grid)
@@ -74,7 +74,7 @@ class Mapped:
         )
 
     @property
-    def best(self) -> Surface:
+    def best(self) -> Prediction:
         """The kriged surface if there is one."""
         return self.kriged or self.trend
 
@@ -117,7 +117,7 @@ class Mapped:
         """The sum that each zone is."""
         return {label: 1 + len(self.strata.labels) + at for at, label in enumerate(self.zones.labels)}
 
-    def amounts(self, surface: Surface) -> MappedAmounts:
+    def amounts(self, surface: Prediction) -> MappedAmounts:
         """One surface's totals."""
         strata, zones = (
             {label: self._amount(surface, row) for label, row in rows.items() if self.predicted_area[row] > 0}
@@ -125,7 +125,7 @@ class Mapped:
         )
         return MappedAmounts(total=self._amount(surface, 0), strata=strata, zones=zones)
 
-    def _amount(self, surface: Surface, row: int) -> MappedAmount:
+    def _amount(self, surface: Prediction, row: int) -> MappedAmount:
         """With a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""
         parts = [("encounter_rate", max(surface.sum_covariance[row, row], 0.0), self.model.interval_df)]
         for slope, error in zip(self.model.slopes, self.model.errors, strict=True):

@@ -7,12 +7,12 @@ from scipy.spatial import KDTree
 
 from transecta.abundance.results import Amounts
 from transecta.arrays import Floats
-from transecta.surface.counts import Counts
-from transecta.surface.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.surface.counts import SegmentCounts
+from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
 from transecta.surface.model import CountModel
 from transecta.surface.results import MappedAmounts, ModelSummary
-from transecta.surface.study import Study
 
 _FAMILIES = {
     "poisson": "Poisson",
@@ -23,7 +23,7 @@ _FAMILIES = {
 
 
 def model_warnings(
-    study: Study, model: CountModel, summary: ModelSummary, counts: Counts, xy: Floats, lost: int
+    study: SurfaceInputs, model: CountModel, summary: ModelSummary, counts: SegmentCounts, xy: Floats, lost: int
 ) -> Iterator[str]:
     """About the segments and the fit. `lost` sightings were on segments that were dropped."""
     fit, occupied = model.trend, int(np.sum(counts.y > 0))
@@ -134,7 +134,7 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
     yield from _coverage(mapped, best, design_based)
 
 
-def surface_methods(study: Study, summary: ModelSummary, mapped: Mapped) -> str:
+def surface_methods(study: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> str:
     """What was done after the detection function was fitted."""
     cut, correlation = study.settings.segments, summary.correlation
     pieces = f"segments of {'about ' * cut.equal}{cut.length:g} m" if cut else "transects"

@@ -22,7 +22,7 @@ _ENTRIES_AT_ONCE = 8_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Surface:
+class Prediction:
     """One predictor's densities and sums. A cell that cannot be predicted is NaN, and is in no sum."""
 
     density: Floats
@@ -36,7 +36,7 @@ class Surface:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class KrigedSurface(Surface):
+class KrigedSurface(Prediction):
     """Its `density` is cut at zero and rescaled to the same total."""
 
     density_linear: Floats
@@ -49,7 +49,7 @@ class KrigedSurface(Surface):
 
 def predict(
     model: CountModel, variables: pd.DataFrame, centres: Floats, areas: sparse.csr_array, progress: Progress = silent
-) -> tuple[Surface, KrigedSurface | None]:
+) -> tuple[Prediction, KrigedSurface | None]:
     """The trend and, for a spatial model, the kriged surface.
 
     `areas` has a row for each sum, holding the area of each cell that belongs to it; the first is the total.
@@ -108,8 +108,8 @@ class _Tally:
         self.gradients += weights @ g
         self.scalings += weights @ (density[:, None] * matrix)
 
-    def surface(self) -> Surface:
-        return Surface(
+    def surface(self) -> Prediction:
+        return Prediction(
             density=self.density,
             se=np.sqrt(self.variance + self.shared * self.density**2),
             sums=self.sums,

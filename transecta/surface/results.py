@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 from transecta.abundance.results import Amount, Amounts
 from transecta.detection.fit import DetectionFit
+from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.surface.effects import Effect
-from transecta.surface.families import FamilyName
 from transecta.surface.selection import FormulaRow
 from transecta.surface.settings import Response
 from transecta.surface.spatial import CorrelationMethod

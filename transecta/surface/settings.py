@@ -8,10 +8,10 @@ from annotated_types import Interval, MaxLen
 
 from transecta.covariates.attachment import Covariate, MissingCovariates
 from transecta.errors import InputError
+from transecta.families import FamilyName
 from transecta.formula import Formula, parse_formula
 from transecta.formula.grammar import MAX_LENGTH
-from transecta.geometry.segments import SegmentSettings
-from transecta.surface.families import FamilyName
+from transecta.segments import SegmentSettings
 from transecta.surface.spatial import CorrelationSettings
 
 Response = Literal["individuals", "groups"]

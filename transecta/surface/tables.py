@@ -10,12 +10,12 @@ from transecta.abundance.results import Amount
 from transecta.arrays import Geometries, Ints
 from transecta.estimates import Estimate, estimates_table
 from transecta.geometry.grid import Grid
-from transecta.surface.counts import Counts
+from transecta.surface.counts import SegmentCounts
 from transecta.surface.glm import GlmFit
+from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
 from transecta.surface.results import DensitySurface, MappedAmounts
 from transecta.surface.selection import FormulaRow
-from transecta.surface.study import Study
 from transecta.tables import Table
 
 
@@ -43,12 +43,14 @@ def formulas_table(rows: Sequence[FormulaRow]) -> Table:
     return Table(data.astype(dict.fromkeys(data.columns, float) | types))
 
 
-def variable_units(study: Study) -> dict[str, str]:
+def variable_units(study: SurfaceInputs) -> dict[str, str]:
     """Of the coordinates, and of the covariates that have one."""
     return {"x": "m", "y": "m"} | {one.name: one.unit for one in study.covariates if one.unit}
 
 
-def segments_table(study: Study, rows: Ints, counts: Counts, fit: GlmFit, variables: pd.DataFrame) -> Table:
+def segments_table(
+    study: SurfaceInputs, rows: Ints, counts: SegmentCounts, fit: GlmFit, variables: pd.DataFrame
+) -> Table:
     """For the segments at `rows`, which `counts`, `fit` and `variables` are of."""
     survey, segments, names = study.survey, study.segments.select(rows), study.survey.unit_names()
     transects = survey.transects
@@ -143,7 +145,7 @@ def _amounts(surface: DensitySurface) -> Iterator[tuple[dict[str, str], Amount]]
 
 
 def _with_variables(
-    study: Study,
+    study: SurfaceInputs,
     data: Mapping[str, object],
     units: Mapping[str, str],
     variables: pd.DataFrame,

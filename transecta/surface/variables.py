@@ -13,9 +13,9 @@ from transecta.arrays import Bools, Ints, Labels
 from transecta.covariates.attachment import Covariate, Places, attach, check_names
 from transecta.errors import InputError
 from transecta.formula import Formula
-from transecta.geometry.segments import Segments
 from transecta.layers import Layer
 from transecta.progress import Progress
+from transecta.segments import Segments
 from transecta.surface.settings import SurfaceSettings
 from transecta.survey import Survey
 

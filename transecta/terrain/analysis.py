@@ -11,14 +11,14 @@ from transecta.abundance.analysis import Abundance, gather_abundance, piece_rang
 from transecta.abundance.bootstrap import Piece, check_bootstrap, refit_piece
 from transecta.abundance.comparison import compare
 from transecta.abundance.design import Corrected
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment
-from transecta.detection.filters import Condition, filter_sightings, filter_warnings
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
+from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
@@ -115,7 +115,7 @@ class TerrainFits:
     ) -> Piece:
         """These replicates of the chosen estimator's bootstrap."""
         fit, parts = self.detection, []
-        plan = Plan.of(fit.survey, estimation)
+        plan = EstimationPlan.of(fit.survey, estimation)
         check_bootstrap(plan, bootstrap)
         # A resample holds the ground of every stratum, and integrates over it for every distinct row of covariates.
         step = max(RESAMPLES_AT_ONCE // (1 + len(fit.survey.strata) // 20 + len(fit.model.data.design) // 5), 1)
@@ -125,7 +125,7 @@ class TerrainFits:
             parts.append(self._resampled(plan, bootstrap, replicates[start : start + step]))
         return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-    def _resampled(self, plan: Plan, bootstrap: Bootstrap, replicates: range) -> Piece:
+    def _resampled(self, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
         estimator = self.estimator
         if estimator == "terrain":
             assert self.slant is not None
@@ -175,7 +175,7 @@ def check_terrain(
     else:
         slanted = prepare_on_terrain(survey, terrain, detection)
         kept = slanted.survey.with_sightings(slanted.window.contains(slanted.survey.sightings.distance))
-    plan = Plan.of(kept, estimation)
+    plan = EstimationPlan.of(kept, estimation)
     check_size_treatment(kept, detection, estimation)
     if bootstrap:
         check_bootstrap(plan, bootstrap)
@@ -203,7 +203,7 @@ def gather_terrain(
         **vars(replace(main, methods=f"{_methods(fits)} {main.methods}")),
         estimator=fits.estimator,
         estimators=compare(fits.corrected, fits.estimator, estimation, fit.confidence_level),
-        surface=surface_densities(fits.slant, Plan.of(fit.survey, estimation), main) if fits.slant else None,
+        surface=surface_densities(fits.slant, EstimationPlan.of(fit.survey, estimation), main) if fits.slant else None,
         fits=fits,
     )
 

@@ -22,7 +22,7 @@ MOST_VERTICES = 10_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Coverage:
+class CoveredGround:
     """The ground surveyed in one visit to each transect or piece of one."""
 
     area: Floats
@@ -39,7 +39,7 @@ class Coverage:
 
 def cover(
     ground: Ground, pieces: Geometries, transect: Ints, truncation: float, *, progress: Progress = silent
-) -> Coverage:
+) -> CoveredGround:
     """Sweep lines or points out to `truncation` metres. Pieces of one `transect` share its ground between them."""
     area, sides = np.zeros((len(pieces), BINS)), np.zeros((len(pieces), 2))
     flat, missing, farthest = np.zeros(len(pieces)), np.zeros(len(pieces), bool), 0.0
@@ -50,7 +50,7 @@ def cover(
         flat[rows] = np.bincount(beams.piece, beams.area(truncation), len(rows))
         missing[rows[beams.piece[swept.missing]]] = True
         farthest = max(farthest, swept.farthest.max(initial=0))
-    return Coverage(area=area, sides=sides, flat=flat, farthest=float(farthest), missing=missing)
+    return CoveredGround(area=area, sides=sides, flat=flat, farthest=float(farthest), missing=missing)
 
 
 def beam_spacing(ground: Ground, truncation: float) -> float:

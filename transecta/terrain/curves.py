@@ -9,7 +9,7 @@ import numpy as np
 from transecta.arrays import Floats, Ints
 from transecta.detection.batch import CandidateFits
 from transecta.detection.distances import Availability
-from transecta.detection.model import Model
+from transecta.detection.model import FittedModel
 from transecta.detection.replicates import ReplicateFits
 
 CHUNK = 1 << 19
@@ -29,7 +29,7 @@ class Curves:
     parameters: int
 
     @classmethod
-    def of_model(cls, model: Model) -> Self:
+    def of_model(cls, model: FittedModel) -> Self:
         """Of one survey."""
         profile = model.data.profile
         return cls(

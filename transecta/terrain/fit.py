@@ -18,7 +18,7 @@ from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.progress import Progress, silent, within
 from transecta.survey import Survey
-from transecta.terrain.coverage import Coverage, cover
+from transecta.terrain.coverage import CoveredGround, cover
 from transecta.terrain.curves import Curves, pooled
 from transecta.terrain.elevation import Terrain, stations
 from transecta.terrain.ground import Ground
@@ -53,7 +53,7 @@ class TerrainFit:
     map_distance: Floats
     """Their distances on the map; NaN where unknown."""
     ground: Ground
-    coverage: Coverage
+    coverage: CoveredGround
     """Of one visit to each transect."""
     passes: Floats
     """For each transect: its visits, times its recorded length over its length on the map."""
@@ -261,7 +261,7 @@ def _fit_by_stratum(
     return fit
 
 
-def _passes(survey: Survey, coverage: Coverage, truncation: float) -> tuple[Floats, list[str]]:
+def _passes(survey: Survey, coverage: CoveredGround, truncation: float) -> tuple[Floats, list[str]]:
     transects, notes = survey.transects, list[str]()
     if survey.transect_type == "point":
         return transects.effort, notes

@@ -8,14 +8,12 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Floats
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.region import Region
 from transecta.errors import InputError
 from transecta.layers import Raster
-from transecta.simulation.scenario import Scenario
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.ground import Ground, Viewing
-from transecta.terrain.observer import OnTerrain
 
 MOST_CELLS = 1_000_000
 """Of a raster that is made here."""
@@ -35,9 +33,9 @@ class ProfileRelief:
                 "A profile needs two or more pairs of x and height, x increasing.", field="terrain.profile"
             )
 
-    def observer(self, scenario: Scenario, plan: Plan, confidence_level: float) -> OnTerrain:
-        """Prepare to survey `scenario` on this ground."""
-        region, reach = plan.region, scenario.detection.truncation
+    def ground(self, plan: DesignPlan, reach: float) -> Ground:
+        """The heights in the plan's region, and within `reach` metres of it."""
+        region = plan.region
         (x, height), (west, south, east, north) = np.array(self.profile, float).T, region.bounds
         if max(x[0] - west, east - x[-1]) > 1e-6 * (east - west):
             raise InputError(
@@ -51,8 +49,7 @@ class ProfileRelief:
         values = np.interp(_folded(centres, west, east, region), x, height)[None]
         transform = (cell, 0.0, west - margin, 0.0, south - north - 2 * margin, north + margin)
         raster = Raster(values, transform, region.frame)
-        ground = Ground(raster=raster, frame=region.frame, near=(west, south), viewing=self.viewing)
-        return OnTerrain(scenario, plan, confidence_level, ground)
+        return Ground(raster=raster, frame=region.frame, near=(west, south), viewing=self.viewing)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,9 +58,9 @@ class RasterRelief:
 
     terrain: Terrain
 
-    def observer(self, scenario: Scenario, plan: Plan, confidence_level: float) -> OnTerrain:
-        """Prepare to survey `scenario` on this ground. Unless its edges are joined, strips reach beyond the region."""
-        region, reach, terrain = plan.region, scenario.detection.truncation, self.terrain
+    def ground(self, plan: DesignPlan, reach: float) -> Ground:
+        """The heights in the plan's region. Unless its edges are joined, strips reach `reach` metres beyond it."""
+        region, terrain = plan.region, self.terrain
         joined = region.edges in ("wrap", "mirror")
         needed = region.outline if joined else shapely.union_all(plan.polygons).buffer(reach * 0.999)
         west, south, east, north = needed.bounds
@@ -78,7 +75,7 @@ class RasterRelief:
             viewing=terrain.viewing,
         )
         terrain.check(ground, places, reach, "the region" if joined else "the region with its margin")
-        return OnTerrain(scenario, plan, confidence_level, _joined(ground, region, reach) if joined else ground)
+        return _joined(ground, region, reach) if joined else ground
 
 
 def _joined(ground: Ground, region: Region, reach: float) -> Ground:

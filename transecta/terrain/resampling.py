@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from transecta.abundance.bootstrap import Piece, Resamples, refit
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Bootstrap
 from transecta.detection.distances import Availability
 from transecta.terrain.curves import Curves, pooled
@@ -14,7 +14,7 @@ from transecta.terrain.projected import ProjectedFit
 from transecta.terrain.staircase import STAIRCASES, Staircase
 
 
-def terrain_piece(fit: TerrainFit, plan: Plan, bootstrap: Bootstrap, replicates: range) -> Piece:
+def terrain_piece(fit: TerrainFit, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
     """These replicates of the `terrain` estimator."""
     drawn, survey = Resamples.draw(plan, bootstrap.seed or 0, replicates), plan.survey
     count, stratum = len(replicates), survey.transects.stratum
@@ -40,7 +40,7 @@ def terrain_piece(fit: TerrainFit, plan: Plan, bootstrap: Bootstrap, replicates:
 
 
 def staircase_piece(
-    fit: ProjectedFit, estimator: Staircase, plan: Plan, bootstrap: Bootstrap, replicates: range
+    fit: ProjectedFit, estimator: Staircase, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range
 ) -> Piece:
     """These replicates of one staircase estimator."""
     assert fit.data.widths is not None

@@ -7,7 +7,7 @@ import shapely
 
 from transecta.arrays import Bools, Floats, Geometries
 from transecta.errors import InputError
-from transecta.readers.surveys.lines import true_north
+from transecta.geometry.frames import true_north
 from transecta.survey import Survey
 from transecta.terrain.beams import edges_of
 from transecta.terrain.ground import Ground

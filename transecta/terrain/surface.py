@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 import shapely
 
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amount, DesignEstimates
 from transecta.estimates import Estimate
 from transecta.terrain.fit import TerrainFit
@@ -40,7 +40,7 @@ class SurfaceDensities:
     """For each of them."""
 
 
-def surface_densities(fit: TerrainFit, plan: Plan, estimates: DesignEstimates) -> SurfaceDensities:
+def surface_densities(fit: TerrainFit, plan: EstimationPlan, estimates: DesignEstimates) -> SurfaceDensities:
     """Each density divided by the ratio of surface area to map area."""
     labels, seen = plan.survey.strata.label, estimates.encounters
     ratios = {h: _ratio(fit, h) for h, label in enumerate(labels) if label in seen.strata}

@@ -28,7 +28,7 @@ _FURTHER_COLOURS = ("#56b4e9", "#cc79a7", "#e69f00", "#009e73")
 
 
 @dataclass(frozen=True)
-class Placed:
+class ProjectedLayer:
     """A layer in the map's frame."""
 
     layer: MapLayer
@@ -45,7 +45,7 @@ class Placed:
         return self.colouring is not None and self.colouring.scale is not None
 
 
-def draw_layers(axes: Axes, placed: list[Placed]) -> list[LegendEntry]:
+def draw_layers(axes: Axes, placed: list[ProjectedLayer]) -> list[LegendEntry]:
     """Draw the layers from first to last, and give their entries in the legend."""
     entries = []
     for at, item in enumerate(placed):
@@ -93,7 +93,7 @@ def _swatch(kind: Kind, colour: Any, marker: str = "o") -> Artist:
     return Line2D([], [], color=colour, linewidth=2.2) if kind == "lines" else Patch(facecolor=colour)
 
 
-def _draw_polygons(axes: Axes, item: Placed, pen: dict[str, Any]) -> Artist:
+def _draw_polygons(axes: Axes, item: ProjectedLayer, pen: dict[str, Any]) -> Artist:
     shapes = item.shapes
     if isinstance(shapes, Grid) and item.colouring and (image := _draw_image(axes, shapes, item.colouring.colours)):
         return image
@@ -120,7 +120,7 @@ def _draw_image(axes: Axes, grid: Grid, colours: Floats) -> Artist | None:
     return image
 
 
-def _draw_lines(axes: Axes, item: Placed, pen: dict[str, Any]) -> Artist:
+def _draw_lines(axes: Axes, item: ProjectedLayer, pen: dict[str, Any]) -> Artist:
     assert not isinstance(item.shapes, Grid)
     vertices, owner = line_vertices(item.shapes)
     if item.colouring:
@@ -130,7 +130,7 @@ def _draw_lines(axes: Axes, item: Placed, pen: dict[str, Any]) -> Artist:
     return axes.add_collection(LineCollection(vertices, **pen), autolim=False)
 
 
-def _draw_points(axes: Axes, item: Placed, turn: int) -> tuple[Artist, list[LegendEntry]]:
+def _draw_points(axes: Axes, item: ProjectedLayer, turn: int) -> tuple[Artist, list[LegendEntry]]:
     layer, colouring = item.layer, item.colouring
     xy, owner = shapely.get_coordinates(item.shapes, return_index=True)
     marker = "o" if colouring else MARKERS[turn % len(MARKERS)]

@@ -13,7 +13,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from transecta.geometry.frames import LOCAL, Frame
 from transecta.geometry.grid import Grid
 from transecta.plots.drawn.colouring import colour_rows
-from transecta.plots.drawn.layers import Kind, Placed, draw_layers
+from transecta.plots.drawn.layers import Kind, ProjectedLayer, draw_layers
 from transecta.plots.drawn.style import (
     GREY,
     INK,
@@ -68,17 +68,17 @@ def _frame(table: Table) -> Frame:
     return table.frame.working_frame(x, y)
 
 
-def _place(layer: MapLayer, frame: Frame) -> Placed:
+def _place(layer: MapLayer, frame: Frame) -> ProjectedLayer:
     table, source, column = layer.table, layer.table.frame or frame, layer.colour_by
     as_it_is = isinstance(table.geometry, Grid) and source == frame
     shapes = table.geometry if as_it_is else source.move(table.geometries(), frame)
     assert shapes is not None
     kind: Kind = "polygons" if as_it_is else _KINDS[shapely.get_dimensions(shapes).max()]
     colouring = None if column is None else colour_rows(table.data[column], layer.palette, pale=kind == "polygons")
-    return Placed(layer, shapes, kind, colouring)
+    return ProjectedLayer(layer, shapes, kind, colouring)
 
 
-def _extent(placed: list[Placed]) -> tuple[float, float, float, float]:
+def _extent(placed: list[ProjectedLayer]) -> tuple[float, float, float, float]:
     """The bounds with a margin, never a sliver, and with a strip along the bottom for the scale bar."""
     bounds = np.array([item.bounds for item in placed])
     low, high = bounds[:, :2].min(axis=0), bounds[:, 2:].max(axis=0)
@@ -88,7 +88,7 @@ def _extent(placed: list[Placed]) -> tuple[float, float, float, float]:
     return west, south - 0.06 * longest, east, north
 
 
-def _add_colour_bar(axes: Axes, item: Placed, left: float, width: float, inches: float) -> None:
+def _add_colour_bar(axes: Axes, item: ProjectedLayer, left: float, width: float, inches: float) -> None:
     assert item.colouring and item.colouring.scale
     scale = item.colouring.scale
     bar = axes.figure.colorbar(scale, cax=axes.inset_axes((left, 0, width, 1)), extend=item.colouring.extend)

@@ -11,14 +11,14 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
-from transecta.geometry.frames import Frame
+from transecta.geometry.frames import Frame, true_north
 from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.bands import read_bands
 from transecta.readers.surveys.effort import Effort
-from transecta.readers.surveys.lines import course, true_north
+from transecta.readers.surveys.lines import course
 
 RECORDED = ("distance", "radial_distance", "slant_distance", "band", "band_lower", "band_upper")
 _LENGTHS = ("distance", "radial_distance", "slant_distance")
@@ -30,7 +30,7 @@ _EXTRAS = (*_ANGLES, "side", "along", "left_width", "right_width")
 
 
 @dataclass(eq=False, kw_only=True)
-class Records:
+class RecordedDistances:
     """For each row of the file, in metres and degrees."""
 
     values: dict[str, Floats]
@@ -82,7 +82,7 @@ def _sides(sheet: Sheet) -> Floats:
     return np.array([_SIDES.get(label.casefold(), np.nan) for label in sheet.labels("side")], dtype=float)
 
 
-def read_records(sheet: Sheet, options: SurveyOptions) -> Records:
+def read_records(sheet: Sheet, options: SurveyOptions) -> RecordedDistances:
     """The recorded distances and directions, checked cell by cell."""
     units = options.units
     values = {role: sheet.numbers(role) * units.distance_metres for role in _LENGTHS if role in sheet}
@@ -110,7 +110,7 @@ def read_records(sheet: Sheet, options: SurveyOptions) -> Records:
     if bands is not None:
         bands = bands * units.distance_metres
     _question_meanings(sheet, values, options)
-    return Records(values=values, bands=bands, filled=sheet.filled(*RECORDED), left_out=left_out)
+    return RecordedDistances(values=values, bands=bands, filled=sheet.filled(*RECORDED), left_out=left_out)
 
 
 def _question_meanings(sheet: Sheet, values: dict[str, Floats], options: SurveyOptions) -> None:
@@ -162,7 +162,7 @@ class Surroundings:
         return np.full(len(self.owner), None) if shapes is None else np.append(shapes, np.full(1, None))[self.owner]
 
 
-def derive_distances(sheet: Sheet, records: Records, around: Surroundings) -> tuple[Floats, Geometries]:
+def derive_distances(sheet: Sheet, records: RecordedDistances, around: Surroundings) -> tuple[Floats, Geometries]:
     """Each row's distance in metres, and the animal's position where it is given or follows from the observer's."""
     if not has_distances(sheet):
         return _measured(sheet, around), around.animal
@@ -181,7 +181,7 @@ def derive_distances(sheet: Sheet, records: Records, around: Surroundings) -> tu
     return distance, np.where(shapely.is_missing(around.animal), seen_at, around.animal)
 
 
-def _from_bearing(records: Records, radial: Floats, around: Surroundings) -> tuple[Floats, Geometries]:
+def _from_bearing(records: RecordedDistances, radial: Floats, around: Surroundings) -> tuple[Floats, Geometries]:
     """The distance from the line, and the position, of animals recorded by compass."""
     bearing, heading, lines = records.get("bearing"), records.get("heading"), around.transect
     seen_at = np.full(len(radial), None)

@@ -7,7 +7,6 @@ import shapely
 from shapely.ops import substring
 
 from transecta.arrays import Floats, Geometries, Ints
-from transecta.geometry.frames import LONLAT, Frame
 
 _SLIVER = 0.01
 """A line's part in a stratum is too small to be a transect below this share of its length."""
@@ -91,14 +90,3 @@ def course(lines: Geometries, along: Floats) -> Floats:
     behind, ahead = (shapely.line_interpolate_point(lines, np.maximum(at + step, 0)) for step in (-0.01, 0.01))
     east, north = (shapely.get_coordinates(ahead) - shapely.get_coordinates(behind)).T
     return np.degrees(np.arctan2(east, north))
-
-
-def true_north(points: Geometries, frame: Frame) -> Floats:
-    """The direction of north at each point, in degrees clockwise from the map's y axis."""
-    if frame.is_local:
-        return np.zeros(len(points))
-    x, y = shapely.get_coordinates(points).T
-    lon, lat = frame.move_points(x, y, LONLAT)
-    (x0, y0), (x1, y1) = (LONLAT.move_points(lon, np.clip(lat + step, -90, 90), frame) for step in (-1e-4, 1e-4))
-    with np.errstate(invalid="ignore"):
-        return np.nan_to_num(np.degrees(np.arctan2(x1 - x0, y1 - y0)))

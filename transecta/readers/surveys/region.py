@@ -25,7 +25,7 @@ _ABSURD = 50
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Region:
+class RegionFile:
     """One entry for each stratum that the file names; one with an empty label if it names none."""
 
     sheet: Sheet
@@ -35,7 +35,7 @@ class Region:
     geometry: Geometries | None
     attributes: pd.DataFrame
 
-    def whole(self) -> "Region":
+    def whole(self) -> "RegionFile":
         """All of it as one stratum."""
         if len(self.label) == 1:
             return self
@@ -45,7 +45,9 @@ class Region:
             area *= shapely.area(geometry[0]) / shapely.area(self.geometry).sum()
         attributes = shared_values(self.attributes, np.zeros(len(self.label), dtype=int), 1)
         label = np.array([""], dtype=object)
-        return Region(sheet=self.sheet, label=label, area=np.array([area]), geometry=geometry, attributes=attributes)
+        return RegionFile(
+            sheet=self.sheet, label=label, area=np.array([area]), geometry=geometry, attributes=attributes
+        )
 
 
 def area_numbers(sheet: Sheet) -> Floats:
@@ -55,7 +57,7 @@ def area_numbers(sheet: Sheet) -> Floats:
     return areas
 
 
-def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOptions) -> Region | None:
+def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOptions) -> RegionFile | None:
     """The strata in a file of polygons, or in a table of labels and areas. None if the file is refused."""
     problems = len(sheet.findings.problems)
     labels, areas = required_labels(sheet, "stratum"), area_numbers(sheet)
@@ -83,7 +85,7 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
         )
     attributes = shared_values(sheet.attributes(), owner, len(first), keep_all=True)
     area = np.where(area > 0, area, np.nan)
-    return Region(sheet=sheet, label=labels[first], area=area, geometry=outlines, attributes=attributes)
+    return RegionFile(sheet=sheet, label=labels[first], area=area, geometry=outlines, attributes=attributes)
 
 
 def stratum_name(label: str) -> str:
@@ -122,7 +124,9 @@ def compare_areas(sheet: Sheet, stated: Floats, mapped: Floats) -> None:
         )
 
 
-def match_region(region: Region, labels: Labels, areas: Floats, options: SurveyOptions) -> tuple[Region, Ints] | None:
+def match_region(
+    region: RegionFile, labels: Labels, areas: Floats, options: SurveyOptions
+) -> tuple[RegionFile, Ints] | None:
     """The region's entry for each stratum; None if it has none for some. `areas` are those that the survey states."""
     sheet = region.sheet
     index = pd.Index(region.label).get_indexer(respell(labels, region.label))
@@ -159,7 +163,7 @@ def match_region(region: Region, labels: Labels, areas: Floats, options: SurveyO
     return region, index
 
 
-def _unlabelled(region: Region, labels: Labels, areas: Floats) -> tuple[Region, Ints] | None:
+def _unlabelled(region: RegionFile, labels: Labels, areas: Floats) -> tuple[RegionFile, Ints] | None:
     sheet = region.sheet
     if (np.abs(areas / region.area[0] - 1) < _CLOSE).all():
         return region, np.zeros(len(labels), dtype=int)

@@ -9,7 +9,7 @@ from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys.distances import RECORDED, Records, Surroundings, has_distances
+from transecta.readers.surveys.distances import RECORDED, RecordedDistances, Surroundings, has_distances
 from transecta.readers.surveys.groups import group
 
 _LOOKALIKES = {
@@ -40,7 +40,9 @@ _LOOKALIKES = {
 """Headers that suggest a role, among them usual ones as GDAL cuts them, or R's sf shortens them, for a shapefile."""
 
 
-def sighting_rows(sheet: Sheet, records: Records, placed: Bools, is_flat: bool, options: SurveyOptions) -> Bools:
+def sighting_rows(
+    sheet: Sheet, records: RecordedDistances, placed: Bools, is_flat: bool, options: SurveyOptions
+) -> Bools:
     """The rows that are sightings. A row without a distance stands for an empty transect, unless it shows otherwise."""
     is_recorded = has_distances(sheet)
     found = records.filled if is_recorded else placed

@@ -13,7 +13,7 @@ from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.effort import ONLY_STRATUM, Effort
 from transecta.readers.surveys.groups import group, one_each, shared_values, side_by_side
 from transecta.readers.surveys.lines import outside_share
-from transecta.readers.surveys.region import Region, area_numbers, compare_areas, match_region, stratum_name
+from transecta.readers.surveys.region import RegionFile, area_numbers, compare_areas, match_region, stratum_name
 from transecta.survey import Strata
 
 _OUTSIDE = 0.05
@@ -23,7 +23,7 @@ def build_strata(
     effort: Effort,
     attributes: pd.DataFrame,
     sheets: Sequence[tuple[Sheet, Ints]],
-    region: Region | None,
+    region: RegionFile | None,
     options: SurveyOptions,
 ) -> tuple[Strata, Ints]:
     """The strata and each transect's. `sheets` may give areas, each with the transect of its rows."""

@@ -21,7 +21,7 @@ from transecta.readers.surveys.groups import (
     summed_or_repeated,
 )
 from transecta.readers.surveys.lines import joined, share_out
-from transecta.readers.surveys.region import Region
+from transecta.readers.surveys.region import RegionFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,11 @@ class _Pieces:
 
 
 def read_transects(
-    sheet: Sheet, geometry: Geometries | None, sightings: Sheet | None, region: Region | None, options: SurveyOptions
+    sheet: Sheet,
+    geometry: Geometries | None,
+    sightings: Sheet | None,
+    region: RegionFile | None,
+    options: SurveyOptions,
 ) -> tuple[Effort, Ints] | None:
     """The transects, and one that each row went into (-1 for none). None if they cannot be told apart."""
     problems = len(sheet.findings.problems)
@@ -130,7 +134,7 @@ def _doubt_length_column(sheet: Sheet, pieces: _Pieces, options: SurveyOptions) 
 
 
 def _stratified(
-    pieces: _Pieces, sheet: Sheet, sightings: Sheet | None, region: Region | None, options: SurveyOptions
+    pieces: _Pieces, sheet: Sheet, sightings: Sheet | None, region: RegionFile | None, options: SurveyOptions
 ) -> _Pieces | None:
     """Pieces without a stratum of their own take it from the sightings' rows, or else from where they lie."""
     mapped = region is not None and len(region.label) > 1 and not options.strata_share_region
@@ -168,7 +172,7 @@ def _strata_of_sightings(pieces: _Pieces, sheet: Sheet, sightings: Sheet, mapped
     return replace(pieces.take(found["index"].to_numpy()), stratum=found["stratum"].to_numpy(object))
 
 
-def _strata_on_map(pieces: _Pieces, sheet: Sheet, region: Region) -> _Pieces | None:
+def _strata_on_map(pieces: _Pieces, sheet: Sheet, region: RegionFile) -> _Pieces | None:
     assert pieces.geometry is not None and region.geometry is not None
     if shapely.area(region.geometry).sum() > 1.05 * shapely.area(shapely.union_all(region.geometry)):
         sheet.lacks("stratum", "The region's strata overlap, so a transect's place does not tell its stratum.")

@@ -8,7 +8,7 @@ import pandas as pd
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
-from transecta.trees.marks.curves import Curves, curves_of
+from transecta.trees.marks.curves import MarkCurves, curves_of
 from transecta.trees.marks.envelopes import tail
 from transecta.trees.marks.settings import MarkCorrelationSettings
 from transecta.trees.marks.stand import Stand, read_stand
@@ -26,7 +26,7 @@ class MarkResult:
     """Their mean mark, in the column's own unit."""
     species_means: dict[str, float | None]
     """The mean mark of each species that has curves."""
-    curves: Curves
+    curves: MarkCurves
     """The mark correlation of each kind of pair."""
 
 
@@ -50,7 +50,7 @@ class MarkCorrelation:
     """What should be known before relying on the curves."""
 
     @property
-    def curves(self) -> Curves:
+    def curves(self) -> MarkCurves:
         """The curves of the first mark."""
         return next(iter(self.marks.values())).curves
 
@@ -88,7 +88,7 @@ def mark_correlation(
     )
 
 
-def _result(stand: Stand, name: str, curves: Curves) -> MarkResult:
+def _result(stand: Stand, name: str, curves: MarkCurves) -> MarkResult:
     marks = pd.Series(stand.marks[name]).dropna()
     means = marks.groupby(stand.species[marks.index]).mean().to_dict()
     return MarkResult(

@@ -40,7 +40,7 @@ class Curve:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Curves:
+class MarkCurves:
     """The curves of one mark."""
 
     all: Curve
@@ -62,7 +62,7 @@ class Curves:
         ]
 
 
-def curves_of(stand: Stand, mark: str, settings: MarkCorrelationSettings, seed: int, progress: Progress) -> Curves:
+def curves_of(stand: Stand, mark: str, settings: MarkCorrelationSettings, seed: int, progress: Progress) -> MarkCurves:
     """k(r) = Σ mᵢmⱼ·K(r − dᵢⱼ)·eᵢⱼ / Σ m̄ᵢm̄ⱼ·K(r − dᵢⱼ)·eᵢⱼ, where m̄ is the mean of all trees or of a tree's species."""
     kinds = list(combinations_with_replacement(range(len(stand.named_species)), 2))
     sums, counts = _sums(stand, mark, kinds, settings, seed, progress)
@@ -77,7 +77,7 @@ def curves_of(stand: Stand, mark: str, settings: MarkCorrelationSettings, seed: 
 
     names = stand.named_species
     unlike = [at for at, (a, b) in enumerate(kinds) if a != b]
-    return Curves(
+    return MarkCurves(
         all=curve(list(range(len(counts))), [], _ONES),
         within=[curve([at], [names[a]]) for at, (a, b) in enumerate(kinds) if a == b],
         between=[curve([at], [names[code] for code in kinds[at]]) for at in unlike],

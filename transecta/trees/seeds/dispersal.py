@@ -15,6 +15,7 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
 from transecta.trees.seeds import diagnostics
+from transecta.trees.seeds.data import read_study
 from transecta.trees.seeds.fitting import Fit, fit_model
 from transecta.trees.seeds.importance import effective_size
 from transecta.trees.seeds.model import FECUNDITY, SIZE, candidate_models
@@ -22,7 +23,6 @@ from transecta.trees.seeds.posterior import Draws, sample_posterior
 from transecta.trees.seeds.profiles import DISTANCES, profile, quantities
 from transecta.trees.seeds.results import POSTERIOR_MAPS, DispersalModel, Posterior, SeedDispersal
 from transecta.trees.seeds.settings import SeedDispersalSettings
-from transecta.trees.seeds.study import read_study
 
 
 def fit_seed_dispersal(

@@ -22,7 +22,7 @@ from transecta.trees.seeds.model import (
     THETA,
     SeedModel,
 )
-from transecta.trees.seeds.search import Coordinates, Summit, climb
+from transecta.trees.seeds.search import SearchSpace, Summit, climb
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ class Fit:
     @cached_property
     def x(self) -> Floats:
         """The parameters at the maximum."""
-        x = Coordinates(self.model).to_model(self.summits[0].y)
+        x = SearchSpace(self.model).to_model(self.summits[0].y)
         x[DIRECTION] %= 2 * math.pi
         return x
 
@@ -73,7 +73,7 @@ class Fit:
 
     def improved_from(self, x: Floats, tick: Callable[[], None]) -> "Fit":
         """The fit after one more climb."""
-        coordinates = Coordinates(self.model)
+        coordinates = SearchSpace(self.model)
         summit = climb(coordinates.score, coordinates.from_model(x), coordinates.bounds(), tick)
         return Fit(self.model, _ranked([summit, *self.summits]))
 
@@ -82,11 +82,11 @@ def fit_model(model: SeedModel, progress: Progress) -> Fit:
     """Climb from short and long kernels of each shape, then bring in drift and interaction from the best of those."""
     message = f"Fitting the {model.kernel.title} kernel"
     extras = {slot: 0.0 for slot in (DRIFT, DIRECTION, INTERACTION) if slot not in model.held}
-    plain = Coordinates(replace(model, held={**model.held, **extras}))
+    plain = SearchSpace(replace(model, held={**model.held, **extras}))
     starts = list(_starts(plain, partial(progress, 0, message)))
     summits = _climbs(plain, starts, progress, message, 0, 0.4 if extras else 1)
     if extras:
-        coordinates = Coordinates(model)
+        coordinates = SearchSpace(model)
         # A plain summit may lie far out on a ridge that the fuller model does not have, so one start is kept too.
         bases = [*((summit.y, 0.4) for summit in _distinct(summits)[:2]), (starts[len(starts) // 2], 1.2)]
         starts = [y for base, drift in bases for y in _extended(base, drift, coordinates)]
@@ -98,13 +98,13 @@ def fit_model(model: SeedModel, progress: Progress) -> Fit:
 
 
 def _climbs(
-    coordinates: Coordinates, starts: list[Floats], progress: Progress, message: str, begin: float, end: float
+    coordinates: SearchSpace, starts: list[Floats], progress: Progress, message: str, begin: float, end: float
 ) -> list[Summit]:
     ticks = (partial(progress, done, message) for done in np.linspace(begin, end, len(starts), endpoint=False))
     return [climb(coordinates.score, y, coordinates.bounds(), tick) for y, tick in zip(starts, ticks, strict=True)]
 
 
-def _starts(coordinates: Coordinates, tick: Callable[[], None]) -> Iterator[Floats]:
+def _starts(coordinates: SearchSpace, tick: Callable[[], None]) -> Iterator[Floats]:
     """For each of a few shapes, the likeliest median on a coarse scale with a weak and a strong effect of size."""
     model, bounds = coordinates.model, coordinates.bounds()
     medians = np.log(np.geomspace(model.study.reach / 300, model.study.reach, 7))
@@ -120,7 +120,7 @@ def _starts(coordinates: Coordinates, tick: Callable[[], None]) -> Iterator[Floa
                 yield max((_levelled(row, coordinates) for row in y), key=lambda found: found[0])[1]
 
 
-def _extended(y: Floats, drift: float, coordinates: Coordinates) -> Iterator[Floats]:
+def _extended(y: Floats, drift: float, coordinates: SearchSpace) -> Iterator[Floats]:
     """A point of the plain model itself, and with a drift towards each quarter and either sign of interaction."""
     bounds = coordinates.bounds()
     changes = [{}, {INTERACTION: 1.0}, {INTERACTION: -0.4}]
@@ -132,7 +132,7 @@ def _extended(y: Floats, drift: float, coordinates: Coordinates) -> Iterator[Flo
         yield _levelled(start, coordinates)[1]
 
 
-def _levelled(y: Floats, coordinates: Coordinates) -> tuple[float, Floats]:
+def _levelled(y: Floats, coordinates: SearchSpace) -> tuple[float, Floats]:
     """The log-likelihood and the start, with the fecundity at which the traps expect as many seeds as they hold."""
     model, study, y = coordinates.model, coordinates.model.study, y.copy()
     log_mean = model.log_rain(coordinates.to_model(y), study.paths) + np.log(study.area)

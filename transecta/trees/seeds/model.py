@@ -13,10 +13,10 @@ from scipy.special import digamma, i0, i1
 
 from transecta.arrays import Floats, Ints
 from transecta.errors import InputError
-from transecta.surface.families import Family
+from transecta.families import Family
+from transecta.trees.seeds.data import Paths, SeedData
 from transecta.trees.seeds.kernels import KERNELS, Kernel
 from transecta.trees.seeds.settings import CountFamily, SeedDispersalSettings, given
-from transecta.trees.seeds.study import Paths, Study
 
 FECUNDITY, SIZE, LOCATION, SHAPE, DRIFT, DIRECTION, INTERACTION, THETA = range(8)
 SLOTS = 8
@@ -42,7 +42,7 @@ def is_logarithmic(name: str) -> bool:
 class SeedModel:
     """One kernel and one family on a study."""
 
-    study: Study
+    study: SeedData
     kernel: Kernel
     family: CountFamily
     names: Mapping[int, str]
@@ -137,7 +137,7 @@ def _log_level(x: Floats) -> float:
     return x[FECUNDITY] - 2 * x[LOCATION] - math.log(i0(2 * x[DRIFT]))
 
 
-def candidate_models(study: Study, settings: SeedDispersalSettings) -> list[SeedModel]:
+def candidate_models(study: SeedData, settings: SeedDispersalSettings) -> list[SeedModel]:
     """Each kernel with each family, refused if the study cannot tell their parameters."""
     fixed = given(settings.fixed)
     idle = {"size_exponent": not np.ptp(study.log_size), "interaction": len(study.trees) == 1}
@@ -160,7 +160,7 @@ def candidate_models(study: Study, settings: SeedDispersalSettings) -> list[Seed
 
 
 def _model(
-    study: Study, kernel: Kernel, family: CountFamily, settings: SeedDispersalSettings, fixed: Mapping[str, float]
+    study: SeedData, kernel: Kernel, family: CountFamily, settings: SeedDispersalSettings, fixed: Mapping[str, float]
 ) -> SeedModel:
     names = {FECUNDITY: "fecundity", SIZE: "size_exponent", LOCATION: kernel.location_name, SHAPE: kernel.shape_name}
     if settings.direction:

@@ -25,7 +25,7 @@ from transecta.trees.seeds.model import (
     to_working,
 )
 from transecta.trees.seeds.profiles import DISTANCES, quantities
-from transecta.trees.seeds.search import Coordinates, climb, whitening
+from transecta.trees.seeds.search import SearchSpace, climb, whitening
 from transecta.trees.seeds.settings import Prior, SeedDispersalSettings, given
 
 _MESSAGE = "Sampling the posterior"
@@ -101,7 +101,7 @@ class _Target:
     So unless its prior is narrow, ln(expected catch) is sampled in its place: a shift, whose Jacobian is one.
     """
 
-    def __init__(self, coordinates: Coordinates, box: Floats) -> None:
+    def __init__(self, coordinates: SearchSpace, box: Floats) -> None:
         self._coordinates, self._model, self._box = coordinates, coordinates.model, box
         self._by_catch = np.ptp(box[FECUNDITY]) > 3
         self.evaluated: Floats = np.empty((0, SLOTS))
@@ -144,15 +144,15 @@ class _Target:
         return self._coordinates.to_model(y)
 
 
-def _box(fit: Fit, prior: Prior) -> tuple[Coordinates, dict[int, str], Floats]:
+def _box(fit: Fit, prior: Prior) -> tuple[SearchSpace, dict[int, str], Floats]:
     """The coordinates in which the prior is uniform, their names, and its rows of lower and upper."""
     model, ranges = fit.model, given(prior)
     names = dict(model.names)
     if LOCATION in model.held or names[LOCATION] in ranges:
-        coordinates = Coordinates(model, "location")
+        coordinates = SearchSpace(model, "location")
     else:
         anchor: Distance = next((name for name in DISTANCES if name in ranges), "median_distance")
-        coordinates = Coordinates(model, anchor, with_mode={"mean_distance", "modal_distance"} <= ranges.keys())
+        coordinates = SearchSpace(model, anchor, with_mode={"mean_distance", "modal_distance"} <= ranges.keys())
         names |= {LOCATION: anchor} | ({SHAPE: "modal_distance"} if coordinates.with_mode else {})
     box = coordinates.bounds()
     ranges.setdefault("median_distance", [model.study.reach / 1000, model.study.reach * 10])
@@ -169,10 +169,10 @@ def _box(fit: Fit, prior: Prior) -> tuple[Coordinates, dict[int, str], Floats]:
     return coordinates, names, box
 
 
-def _modes(fit: Fit, coordinates: Coordinates, box: Floats, progress: Progress) -> tuple[Floats, Floats]:
+def _modes(fit: Fit, coordinates: SearchSpace, box: Floats, progress: Progress) -> tuple[Floats, Floats]:
     """The summits within the box that matter, and the roots of their covariances, no wider than the box."""
     free = fit.model.free
-    known = Coordinates(fit.model).to_model(np.array([summit.y for summit in fit.summits[:3]]))
+    known = SearchSpace(fit.model).to_model(np.array([summit.y for summit in fit.summits[:3]]))
     starts = np.vstack([coordinates.from_model(known), box.mean(axis=1)])
     starts[:, DIRECTION] -= np.round((starts[:, DIRECTION] - box[DIRECTION].mean()) / math.tau) * math.tau
     tick = partial(progress, 0, _MESSAGE)

@@ -25,7 +25,7 @@ from transecta.trees.seeds.model import (
     is_logarithmic,
     to_natural,
 )
-from transecta.trees.seeds.search import MEDIAN_BOUNDS, Coordinates, climb, whitening
+from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, climb, whitening
 
 DISTANCES: tuple[Distance, ...] = get_args(Distance)
 _Ends = tuple[float | None, float | None] | None
@@ -104,7 +104,7 @@ class _Walker:
     """The log-likelihood and x of every point reached."""
 
     def __post_init__(self) -> None:
-        coordinates = Coordinates(self.fit.model)
+        coordinates = SearchSpace(self.fit.model)
         self._summits = [self.fit.x]
         self.met.append((self.fit.log_likelihood, self.fit.x))
         for summit in self.fit.summits[1:]:
@@ -173,7 +173,7 @@ class _Walker:
         return None if outer is None else float(inner[slot])
 
     def _reach(
-        self, coordinates: Coordinates, known: Floats, move: Floats, bounds: Floats, tick: Callable[[], None]
+        self, coordinates: SearchSpace, known: Floats, move: Floats, bounds: Floats, tick: Callable[[], None]
     ) -> tuple[Floats, float]:
         """The best point within `bounds` near a known one, and the root of its deviance."""
         starts = np.clip([known + move, known], bounds[:, 0], bounds[:, 1])
@@ -183,10 +183,10 @@ class _Walker:
         return summit.y, self._root(summit.log_likelihood)
 
 
-def _coordinates(model: SeedModel, name: str) -> Coordinates:
+def _coordinates(model: SeedModel, name: str) -> SearchSpace:
     if name == model.kernel.location_name:
-        return Coordinates(model, "location")
-    return Coordinates(model, next((distance for distance in DISTANCES if distance == name), None))
+        return SearchSpace(model, "location")
+    return SearchSpace(model, next((distance for distance in DISTANCES if distance == name), None))
 
 
 def _tangent(information: Floats, model: SeedModel, slot: int) -> tuple[Floats, float]:
@@ -197,13 +197,13 @@ def _tangent(information: Floats, model: SeedModel, slot: int) -> tuple[Floats, 
     return covariances / covariances[slot], math.sqrt(covariances[slot])
 
 
-def _is_adrift(coordinates: Coordinates, name: str, y: Floats) -> bool:
+def _is_adrift(coordinates: SearchSpace, name: str, y: Floats) -> bool:
     """Whether an end was set by the edge of the search, on the ridge of ever more seed going ever further."""
     model, slot = coordinates.model, _slot(coordinates.model, name)
     if slot not in (FECUNDITY, LOCATION, SHAPE):
         return False
     pressed = np.abs(coordinates.bounds() - y[:, None]) < 1e-4
-    median = Coordinates(model).from_model(coordinates.to_model(y))[LOCATION]
+    median = SearchSpace(model).from_model(coordinates.to_model(y))[LOCATION]
     pressed[LOCATION] = not math.log(MEDIAN_BOUNDS[0]) + 1e-4 < median < math.log(MEDIAN_BOUNDS[1]) - 1e-4
     side = model.kernel.runaway if name == model.kernel.location_name else model.kernel.heaviest
     pressed[SHAPE, 1 - side] = False

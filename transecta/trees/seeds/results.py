@@ -11,11 +11,11 @@ from transecta.estimates import Estimate
 from transecta.geometry.grid import Grid
 from transecta.progress import Progress, silent
 from transecta.tables import Table
+from transecta.trees.seeds.data import paths_to
 from transecta.trees.seeds.fitting import Fit
 from transecta.trees.seeds.kernels import KernelName
 from transecta.trees.seeds.model import DRIFT, LOCATION, SHAPE
 from transecta.trees.seeds.settings import CountFamily, SeedDispersalSettings
-from transecta.trees.seeds.study import paths_to
 
 POSTERIOR_MAPS = 40
 """The draws that the posterior's map of seed rain is the mean of."""

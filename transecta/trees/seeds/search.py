@@ -19,7 +19,7 @@ _STEP = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
-class Coordinates:
+class SearchSpace:
     """Vectors y that differ from the model's x in holding the logarithm of a distance in the location's place.
 
     By default it is the median without drift, along which the likelihood's ridge is nearly straight for every kernel.

@@ -1,9 +1,9 @@
 """The inputs and outputs of every process that fits a detection function to a survey."""
 
-from transecta.detection.filters import Filter, filter_sightings, filter_warnings
 from transecta.detection.fit import DetectionFit, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.estimates import ConfidenceLevel
+from transecta.filters import Filter, filter_sightings, filter_warnings
 from transecta.plots.detection import detection_chart, qq_chart
 from transecta.survey import Survey
 from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId

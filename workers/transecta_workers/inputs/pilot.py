@@ -6,10 +6,10 @@ from pydantic import Field
 
 from transecta.abundance.design import Corrected, design_estimates
 from transecta.design.effort import USUAL_DISPERSION, Pilot
-from transecta.detection.filters import Filter, filter_sightings, filter_warnings
 from transecta.detection.fit import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
+from transecta.filters import Filter, filter_sightings, filter_warnings
 from transecta.survey import Survey, TransectType
 from transecta_workers.contract import Context, Model, SurveyId
 

@@ -4,8 +4,8 @@ from transecta.abundance import Bootstrap, tables
 from transecta.abundance.analysis import gather_abundance, piece_ranges
 from transecta.abundance.bootstrap import check_bootstrap, refit_piece
 from transecta.abundance.design import Corrected
-from transecta.abundance.plan import Plan
-from transecta.abundance.results import Amounts, BootstrapSummary, Encounters, Level
+from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.results import Amounts, BootstrapSummary, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
 from transecta.detection import DetectionFit, DetectionSummary, fit_detection
 from transecta.plots.abundance import bootstrap_chart, survey_map
@@ -29,7 +29,7 @@ class AbundanceSummary(Summary):
     """Individuals, overall and by stratum."""
     groups: Amounts
     """Groups; the same as individuals where sizes were not recorded."""
-    encounters: Encounters
+    encounters: EncounterSummary
     """Effort, sightings and group sizes."""
     detection: DetectionSummary
     """The detection function."""
@@ -40,7 +40,7 @@ class AbundanceSummary(Summary):
 
 
 def _check(inputs: AbundanceInputs, context: Context) -> None:
-    plan = Plan.of(inputs.check_detection(context), inputs.estimation)
+    plan = EstimationPlan.of(inputs.check_detection(context), inputs.estimation)
     check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
     if inputs.bootstrap:
         check_bootstrap(plan, inputs.bootstrap)
@@ -60,7 +60,9 @@ def _ranges(inputs: AbundanceInputs, context: Context) -> list[range]:
 def _resample(inputs: AbundanceInputs, context: Context, piece: int) -> Arrays:
     assert inputs.bootstrap
     fit = _fit(inputs, context)
-    return refit_piece(fit, Plan.of(fit.survey, inputs.estimation), inputs.bootstrap, _ranges(inputs, context)[piece])
+    return refit_piece(
+        fit, EstimationPlan.of(fit.survey, inputs.estimation), inputs.bootstrap, _ranges(inputs, context)[piece]
+    )
 
 
 def _run(inputs: AbundanceInputs, context: Context) -> Result:

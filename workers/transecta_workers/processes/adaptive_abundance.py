@@ -6,8 +6,8 @@ from pydantic import PositiveFloat
 
 from transecta.abundance import Bootstrap, tables
 from transecta.abundance.comparison import estimators_table
-from transecta.abundance.plan import Plan
-from transecta.abundance.results import Amounts, BootstrapSummary, Counted, Encounters, Level
+from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.adaptive.analysis import (
     AdaptiveEstimator,
     Curves,
@@ -19,7 +19,7 @@ from transecta.adaptive.analysis import (
     gather_adaptive,
 )
 from transecta.adaptive.layouts import Layout
-from transecta.adaptive.records import Records
+from transecta.adaptive.records import AdaptiveRecords
 from transecta.adaptive.tables import adaptive_sightings_table, adaptive_table, circles_table, lines_table
 from transecta.detection import Detection, DetectionSummary
 from transecta.plots.abundance import bootstrap_chart
@@ -63,7 +63,7 @@ class AdaptiveAbundanceSummary(Summary):
     """Groups; the same as individuals where sizes were not recorded."""
     estimators: dict[str, Counted]
     """The estimates of every estimator that the data allow. `pooled` and `lines` are biased, and only to compare."""
-    encounters: Encounters
+    encounters: EncounterSummary
     """The planned effort, and the sightings of both kinds together."""
     point_counts: PointCounts
     """How they divide between lines and points."""
@@ -79,8 +79,8 @@ class AdaptiveAbundanceSummary(Summary):
     """The bootstrap's errors and intervals."""
 
 
-def _records(inputs: AdaptiveAbundanceInputs, context: Context) -> Records:
-    return Records.of(inputs.filtered_survey(context), inputs.layout, *inputs.curves, inputs.radius)
+def _records(inputs: AdaptiveAbundanceInputs, context: Context) -> AdaptiveRecords:
+    return AdaptiveRecords.of(inputs.filtered_survey(context), inputs.layout, *inputs.curves, inputs.radius)
 
 
 def _check(inputs: AdaptiveAbundanceInputs, context: Context) -> None:
@@ -96,7 +96,7 @@ def _ranges(inputs: AdaptiveAbundanceInputs, context: Context) -> list[range]:
 def _resample(inputs: AdaptiveAbundanceInputs, context: Context, piece: int) -> Arrays:
     assert inputs.bootstrap
     fit = fit_adaptive(_records(inputs, context), inputs.curves, inputs.estimator, inputs.confidence_level)
-    plan = Plan.of(fit.records.survey, inputs.estimation)
+    plan = EstimationPlan.of(fit.records.survey, inputs.estimation)
     return fit.piece(inputs.estimator, plan, inputs.bootstrap, _ranges(inputs, context)[piece])
 
 

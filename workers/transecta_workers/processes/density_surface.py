@@ -11,8 +11,8 @@ from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
 from transecta.surface import SurfaceSettings, Zones
 from transecta.surface.analysis import analyse
+from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
-from transecta.surface.study import Study, require_map, survey_region
 from transecta.surface.tables import formulas_table, totals_table
 from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
@@ -77,10 +77,10 @@ class DensitySurfaceSummary(Summary):
     """The detection function."""
 
 
-def _study(inputs: DensitySurfaceInputs, context: Context) -> Study:
+def _study(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
     survey = inputs.filtered_survey(context)
     grid, cell_layer = inputs.grid.build(context, require_map(survey), survey_region(survey))
-    return Study(
+    return SurfaceInputs(
         survey=survey,
         detection=inputs.detection,
         settings=gathered(SurfaceSettings, inputs),

@@ -12,7 +12,7 @@ from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.kriging import GroupSummary, KrigingGridSummary, check_kriging
 from transecta.geostat.maps import Spread
 from transecta.geostat.reporting import bins_table, models_table, parameter_rows
-from transecta.geostat.selection import Candidate
+from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.validation import CrossValidation
 from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
 from transecta.tables import Table
@@ -46,7 +46,7 @@ class KrigingSummary(Summary):
     """Named where all the samples were used, and were too many for exact algebra."""
     variogram: CovarianceSummary
     """The model that was used."""
-    models: list[Candidate]
+    models: list[VariogramCandidate]
     """All the models that were tried, best first."""
     grid: KrigingGridSummary
     """The cells."""

@@ -15,7 +15,7 @@ from transecta.trees import MarkCorrelationSettings, crown_index, mark_correlati
 from transecta.trees.marks import reporting
 from transecta.trees.marks.correlation import MarkResult
 from transecta.trees.marks.crowns import read_crowns
-from transecta.trees.marks.curves import Curves
+from transecta.trees.marks.curves import MarkCurves
 from transecta.trees.marks.settings import Column
 from transecta.trees.marks.stand import read_stand
 from transecta_workers.contract import Context, LayerId, Model, Output, OutputValue, Process, Result, Seed, Summary
@@ -67,7 +67,7 @@ class MarkCorrelationSummary(Summary):
     """The trees in the window."""
     n_outside: int
     """The trees that were left out for lying outside it."""
-    curves: Curves
+    curves: MarkCurves
     """The curves of the first mark."""
     marks: dict[str, MarkResult]
     """Every mark with its means and curves, by name."""

@@ -5,16 +5,16 @@ from dataclasses import fields
 import numpy as np
 from pydantic import Field
 
-from transecta.detection.filters import Filter
+from transecta.filters import Filter
 from transecta.geometry.grid import Grid
 from transecta.layers import Layer
 from transecta.plots.trees import dispersal_kernel_chart, seed_rain_map, trap_counts_chart
 from transecta.progress import within
 from transecta.trees import SeedDispersalSettings, fit_seed_dispersal
 from transecta.trees.seeds import reporting
+from transecta.trees.seeds.data import read_study, select_trees
 from transecta.trees.seeds.model import candidate_models
 from transecta.trees.seeds.results import Dispersal, require_rain_size
-from transecta.trees.seeds.study import read_study, select_trees
 from transecta_workers.contract import Context, LayerId, Model, Output, OutputValue, Process, Result, Seed, Summary
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput

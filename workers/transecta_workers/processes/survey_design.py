@@ -7,13 +7,14 @@ from pydantic import Discriminator, Field, model_validator
 
 from transecta.design.assessment import DesignFigures, SurveyDesign, check_design, design_survey
 from transecta.design.effort import Pilot
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.region import Region
-from transecta.design.settings import Design, Length, LineDesign, PointDesign, ZigzagDesign, describe, transect_type
+from transecta.design.settings import Design, LineDesign, PointDesign, ZigzagDesign, describe, transect_type
 from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
 from transecta.plots.simulation import coverage_map, design_map
+from transecta.units import Length
 from transecta_workers.contract import Context, Model, Output, Process, Result, Seed, Summary
 from transecta_workers.inputs.design import RegionInput, UploadedDesignInput
 from transecta_workers.inputs.grid import GridInput
@@ -91,7 +92,7 @@ def check(inputs: DesignInputs, context: Context) -> None:
     region, design, grid = _setting(inputs, context)
     if inputs.pilot is not None:
         inputs.pilot.check(context, transect_type(design))
-    plan = None if _takes_target(inputs, design) else Plan.of(design, region, inputs.truncation)
+    plan = None if _takes_target(inputs, design) else DesignPlan.of(design, region, inputs.truncation)
     check_design(len(grid), plan.candidates if plan else 0, inputs.replicates)
 
 

@@ -2,7 +2,7 @@
 
 from transecta.abundance import Bootstrap, tables
 from transecta.abundance.comparison import estimators_table
-from transecta.abundance.results import Amounts, BootstrapSummary, Counted, Encounters, Level
+from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.detection import DetectionSummary
 from transecta.plots.abundance import bootstrap_chart
 from transecta.plots.comparison import estimators_chart
@@ -42,7 +42,7 @@ class TerrainAbundanceSummary(Summary):
     """The same densities per surface area; null without an elevation model."""
     estimators: dict[str, Counted]
     """The estimates of every estimator that the data allow, the reported one first."""
-    encounters: Encounters
+    encounters: EncounterSummary
     """Effort, the area really covered, sightings and group sizes."""
     detection: DetectionSummary
     """The reported estimator's detection function: of slant distance for `terrain`, and otherwise of map distance."""

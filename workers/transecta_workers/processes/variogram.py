@@ -10,7 +10,7 @@ from transecta.geostat import VariogramSettings, fit_variogram
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.geostat.reporting import bins_table, models_table, parameter_rows
-from transecta.geostat.selection import Candidate
+from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.trend_fit import TrendTest
 from transecta.geostat.validation import CrossValidation
 from transecta.geostat.variogram import check_variogram
@@ -44,7 +44,7 @@ class VariogramSummary(Summary):
     """The chosen model."""
     r_squared: float | None
     """The weighted share of the variation among the bins that its curve accounts for."""
-    models: list[Candidate]
+    models: list[VariogramCandidate]
     """All the models that were tried, best first."""
     bins: list[Bin]
     """The empirical variogram, direction by direction."""

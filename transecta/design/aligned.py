@@ -17,7 +17,7 @@ _MOST_PAIRS = 3e8
 
 
 @dataclass(frozen=True, eq=False)
-class Sheet:
+class AlignedPolygon:
     """A polygon with coordinates u, across the lines, and v, along them, from a corner of the enclosing rectangle."""
 
     polygon: BaseGeometry

@@ -2,30 +2,28 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from transecta.abundance.tally import Tally
-from transecta.adaptive.estimators import Counts, Weights, g0_ratio
+from transecta.abundance.counts import TransectCounts
+from transecta.adaptive.design import AdaptiveDesign
+from transecta.adaptive.estimators import AdaptiveCounts, Weights, g0_ratio
 from transecta.adaptive.layouts import SHAPES, circles
 from transecta.adaptive.walk import Walk, walk
 from transecta.arrays import Bools, Floats, Ints
 from transecta.design.encounters import Encounters
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.route import cells_of
 from transecta.detection.distances import Window
 from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.simulation.batch import Batch, Estimates, Observation
-from transecta.simulation.conventional import Conventional
+from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.scenario import Scenario
 from transecta.tables import Table
-
-if TYPE_CHECKING:
-    from transecta.adaptive.design import AdaptiveDesign
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,10 +53,10 @@ class _WhenAsked(Mapping[str, Table]):
         return len(self._makers)
 
 
-class Adaptive(Conventional):
+class AdaptiveObserver(ConventionalObserver):
     """Walks each leg by the design's rule. The points' curve is fitted from the same candidates as the lines'."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, confidence_level: float, design: "AdaptiveDesign") -> None:
+    def __init__(self, scenario: Scenario, plan: DesignPlan, confidence_level: float, design: AdaptiveDesign) -> None:
         super().__init__(scenario, plan, confidence_level)
         self.design, self.circle = design, Window(transect_type="point", truncation=design.point_detection.truncation)
         west, south, east, north = plan.region.bounds
@@ -151,7 +149,7 @@ class Adaptive(Conventional):
         """`twice` is 1 or 0 for the sightings that are trials of the line, and NaN for the others."""
         layouts, owner = batch.layouts, batch.layouts.replicate[seen.transect]
         both = self._fit(distance, from_point, owner, len(batch))
-        counts = Counts(
+        counts = AdaptiveCounts(
             layout=self.design.layout,
             radius=self.circle.truncation,
             width=2 * float(self.window.covered[0]),
@@ -210,7 +208,7 @@ class Adaptive(Conventional):
 
     def _sum(self, batch: Batch, seen: Encounters, weights: Weights, both: _BothCurves) -> Estimates:
         strata = len(self.plan.polygons)
-        tally = Tally(
+        tally = TransectCounts(
             replicates=len(batch),
             strata=strata,
             cell=cells_of(batch.layouts, strata),

@@ -5,22 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from transecta.abundance.tally import Tally
+from transecta.abundance.counts import TransectCounts
 from transecta.arrays import Floats, Ints
 from transecta.design.encounters import Encounters
 from transecta.design.layouts import Layouts
-from transecta.design.plan import Plan
+from transecta.design.plan import DesignPlan
 from transecta.design.route import cells_of
 from transecta.design.settings import LineDesign
 from transecta.detection.distances import Availability, Window
 from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.simulation.batch import Batch, Estimates, Observation
-from transecta.simulation.conventional import Conventional
+from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.scenario import Scenario
 from transecta.terrain.beams import along_straight_lines, around_points
 from transecta.terrain.curves import Curves, pooled
 from transecta.terrain.fit import availability
-from transecta.terrain.ground import Ground
 from transecta.terrain.staircase import STAIRCASES, staircase_shares
 from transecta.terrain.sweep import look, sweep
 
@@ -37,13 +36,14 @@ class _Covered:
     farthest: Floats
 
 
-class OnTerrain(Conventional):
+class TerrainObserver(ConventionalObserver):
     """An animal is seen with the chance g(r), where r is its slant distance from abeam on the transect."""
 
-    def __init__(self, scenario: Scenario, plan: Plan, confidence_level: float, ground: Ground) -> None:
+    def __init__(self, scenario: Scenario, plan: DesignPlan, confidence_level: float) -> None:
+        assert scenario.terrain is not None
+        self.ground = scenario.terrain.ground(plan, scenario.detection.truncation)
         super().__init__(scenario, plan, confidence_level)
-        ground.viewing.require_reach(self.window.truncation)
-        self.ground = ground
+        self.ground.viewing.require_reach(self.window.truncation)
 
     @property
     def estimators(self) -> tuple[str, ...]:
@@ -181,7 +181,7 @@ class OnTerrain(Conventional):
         fits: ReplicateFits | None,
     ) -> Estimates:
         strata = len(self.plan.polygons)
-        tally = Tally(
+        tally = TransectCounts(
             replicates=len(batch),
             strata=strata,
             cell=cells_of(batch.layouts, strata),

@@ -14,7 +14,7 @@ from transecta.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Tally:
+class TransectCounts:
     """The transects and sightings of all replicates, laid end to end. Density in a stratum is Σ size·weight/Σ area.
 
     Detection may enter through the weights (1/p, with covered areas) or through the areas (effective areas, with

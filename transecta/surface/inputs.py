@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from transecta import tables
-from transecta.abundance.plan import Plan
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Ints
 from transecta.covariates.attachment import Covariate, Places
@@ -18,10 +18,10 @@ from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
-from transecta.geometry.segments import Segments
 from transecta.geostat.systems import MOST_EXACT_SAMPLES
 from transecta.layers import Layer
 from transecta.progress import silent
+from transecta.segments import Segments
 from transecta.surface.areas import Zones, strata_are_mapped
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
@@ -35,7 +35,7 @@ _QUICK_SEGMENTS = 20_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+class SurfaceInputs:
     """The arguments of `fit_density_surface`, with the survey already filtered."""
 
     survey: Survey
@@ -71,7 +71,7 @@ class Study:
         mapped = self.estimation.stratification == "places" and strata_are_mapped(self.survey, self.cell_layer)
         return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped)
 
-    def plan(self, kept: Survey) -> Plan:
+    def plan(self, kept: Survey) -> EstimationPlan:
         """The design-based settings, checked against the kept sightings. Where groups are counted, each has size 1."""
         size, rows = kept.sightings.size, kept.sightings.attributes.index
         if self.settings.response == "groups":
@@ -84,7 +84,7 @@ class Study:
                 row=rows[missing.argmax()] if len(rows) else None,
                 column=kept.columns.get("size"),
             )
-        return Plan.of(kept, self.estimation)
+        return EstimationPlan.of(kept, self.estimation)
 
     def usable_segments(self, table: pd.DataFrame, names: Sequence[str]) -> Ints:
         """The positions of those that have these variables."""

@@ -8,8 +8,8 @@ import numpy as np
 
 from transecta import limits
 from transecta.arrays import Bools, Floats
-from transecta.detection.filters import Condition, matching
 from transecta.errors import InputError
+from transecta.filters import Condition, matching
 from transecta.layers import Layer
 from transecta.trees.seeds.settings import SeedDispersalSettings
 
@@ -44,7 +44,7 @@ def paths_to(places: Floats, area: Floats | float, trees: Floats) -> Iterator[Pa
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Study:
+class SeedData:
     """What the likelihood needs. Traps without a count are not here."""
 
     trees: Floats
@@ -83,7 +83,7 @@ def select_trees(trees: Layer, conditions: Mapping[str, Condition] | None) -> La
     return replace(trees, content=replace(table, data=table.data[keep], geometry=table.geometries()[keep]))
 
 
-def read_study(trees: Layer, traps: Layer, settings: SeedDispersalSettings) -> Study:
+def read_study(trees: Layer, traps: Layer, settings: SeedDispersalSettings) -> SeedData:
     """Gather the two layers in the trees' frame, and refuse what cannot be used."""
     stems, places = trees.points(), traps.points(trees.frame)
     limits.require("trap_pairs", len(stems) * len(places), "Trees times traps", "Analyse the plots one at a time.")
@@ -105,7 +105,7 @@ def read_study(trees: Layer, traps: Layer, settings: SeedDispersalSettings) -> S
             "If it is in cm², convert it: fecundity and distances near the stems are wrong otherwise."
         )
     dbh = _sizes(trees, settings)
-    return Study(
+    return SeedData(
         trees=stems,
         log_size=np.zeros(len(stems)) if dbh is None else np.log(dbh / dbh.mean()),
         mean_dbh=None if dbh is None else float(dbh.mean()),

@@ -1,0 +1,52 @@
+"""How the analyst treats each simulated survey."""
+
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+from annotated_types import Ge, Len, MaxLen
+
+from transecta.design.settings import Length
+from transecta.detection.known import TrueDetection
+from transecta.detection.settings import Candidate, Detection
+from transecta.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """The detection function is fitted afresh in each replicate, as for a real survey."""
+
+    candidates: Annotated[tuple[Candidate, ...], Len(1, 20)] = (Candidate(),)
+    """The models to choose among. The only covariate is `size`."""
+    criterion: Literal["aic", "aicc"] = "aic"
+    """What terms and candidates are chosen by."""
+    truncation: Length | None = None
+    """Sightings beyond this distance, in metres, are left out. By default the last cutpoint, or the true truncation."""
+    left_truncation: Annotated[float, Ge(0)] = 0.0
+    """Sightings nearer than this, in metres, are left out."""
+    cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], MaxLen(201)] | None = None
+    """The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "candidates", tuple(self.candidates))
+        if any(candidate.covariates not in ((), ("size",)) for candidate in self.candidates):
+            raise InputError("Simulated sightings have only one covariate, `size`.", "Leave the others out.")
+
+    def settings(self, truth: TrueDetection) -> Detection:
+        """The same as the `detection` of a real survey's analysis."""
+        cutpoints = self.cutpoints
+        truncation = self.truncation or (cutpoints[-1] if cutpoints else truth.truncation)
+        if truncation > truth.truncation:
+            raise InputError(
+                f"The analysis reaches to {truncation:g}, but nothing is recorded beyond {truth.truncation:g}.",
+                "Shorten it, or raise `detection.truncation`.",
+                field="analysis.truncation",
+            )
+        if cutpoints and (cutpoints[0], cutpoints[-1]) != (self.left_truncation, truncation):
+            raise InputError("`cutpoints` must run from `left_truncation` to `truncation`.", field="analysis.cutpoints")
+        return Detection(
+            truncation=truncation,
+            left_truncation=self.left_truncation,
+            cutpoints=cutpoints,
+            candidates=self.candidates,
+            criterion=self.criterion,
+        )
