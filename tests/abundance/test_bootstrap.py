@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, seen_at, survey
+from tests.support.resampling import drawn_transects
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
-from transecta.abundance.bootstrap import Resamples, refit_piece
-from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.bootstrap import density_resampling
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.errors import InputError, LimitError
 from transecta.limits import Limits
@@ -60,24 +60,23 @@ def test_a_replicate_is_what_the_resampled_survey_gives_when_analysed_afresh(gro
     rows, estimation = varied(), Estimation(group_size=group_size, sampled_fraction=0.5)
     detection = Detection(truncation=100, candidates=[Candidate(key="hazard-rate", covariates=["kind"])])
     fit = fit_detection(survey(rows), detection)
-    plan = EstimationPlan.of(fit.survey, estimation)
-    labels = fit.survey.transects.label[Resamples.draw(plan, 9, range(4, 5)).transects[0]]
+    labels = fit.survey.transects.label[drawn_transects(fit.survey, 9, 4)]
     again = pd.concat(rows[rows.transect == int(label)].assign(transect=slot) for slot, label in enumerate(labels))
     afresh = estimate_abundance(survey(again), detection, estimation=estimation).individuals.total.density.estimate
-    assert refit_piece(fit, plan, Bootstrap(seed=9), range(6))["densities"][4, 0, 0, -1] == pytest.approx(afresh, 1e-5)
+    piece = density_resampling(fit, estimation, Bootstrap(seed=9)).run(range(6))
+    assert piece["densities"][4, 0, 0, -1] == pytest.approx(afresh, 1e-5)
 
 
 def test_the_numbers_do_not_depend_on_the_split():
     fit = fit_detection(survey(varied()), Detection(truncation=100))
-    plan = EstimationPlan.of(
-        fit.survey, Estimation(by=("kind",), multipliers=[Multiplier(name="rate", estimate=2, se=0.3)])
-    )
-    bootstrap = Bootstrap(seed=5, choose_model=True)
-    whole = refit_piece(fit, plan, bootstrap, range(30))
-    pieces = [refit_piece(fit, plan, bootstrap, part) for part in (range(1), range(1, 19), range(19, 30))]
+    estimation = Estimation(by=("kind",), multipliers=[Multiplier(name="rate", estimate=2, se=0.3)])
+    resampling = density_resampling(fit, estimation, Bootstrap(replicates=30, seed=5, choose_model=True))
+    whole = resampling.run(range(30))
+    pieces = [resampling.run(part) for part in (range(1), range(1, 19), range(19, 30))]
+    np.testing.assert_array_equal(resampling.finish(pieces[:2]).values, whole["densities"])
     for name in whole:
         np.testing.assert_array_equal(np.concatenate([piece[name] for piece in pieces]), whole[name])
-    other = refit_piece(fit, plan, Bootstrap(seed=6, choose_model=True), range(30))
+    other = density_resampling(fit, estimation, Bootstrap(seed=6, choose_model=True)).run(range(30))
     assert not np.allclose(other["densities"], whole["densities"])
 
 

@@ -12,9 +12,10 @@ from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, seen_at, survey
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, tables
-from transecta.abundance.design import Corrected, design_estimates
+from transecta.abundance.design import design_estimates
 from transecta.abundance.encounter import rate_variance
 from transecta.detection import Candidate, Detection
+from transecta.detection.correction import Correction
 from transecta.errors import InputError
 
 A, B = [2, 5, 0, 9], [1, 3, 2]
@@ -122,9 +123,9 @@ def test_filtering_and_truncating_leave_the_effort_alone():
     rows = counted([2, 2, 2]).assign(species=list("xxxyyy"), distance=[10, 150, 10, 10, 10, 10])
     found = estimated(rows, filter={"species": "x"})
     assert pair(found.individuals.total.density) == density([1, 1, 0])
-    assert tables.transects_table(Corrected.of(found.detection), found.estimation, found).data[
-        "density"
-    ].tolist() == pytest.approx([5, 5, 0])
+    assert tables.transects_table(found.detection, found.estimation, found).data["density"].tolist() == pytest.approx(
+        [5, 5, 0]
+    )
 
 
 @pytest.mark.parametrize("group_size", ["observed", "mean", "regression"])
@@ -340,15 +341,8 @@ def test_a_species_that_happens_not_to_vary_within_transects_keeps_all_effort():
 def test_effective_areas_give_what_weights_do():
     fit = estimated(seen_at(distances(100), transects=7), detection=HALF_NORMAL).detection
     area, gradient = fit.effective_area()
-    by_area = Corrected(
-        survey=fit.survey,
-        area=area,
-        area_gradient=gradient,
-        weight=np.ones(100),
-        covariance=fit.model.covariance,
-        df=99,
-    )
-    found, expected = (design_estimates(one).individuals.total.density for one in (by_area, Corrected.of(fit)))
+    by_area = Correction(area=area, area_gradient=gradient, weight=np.ones(100), covariance=fit.model.covariance, df=99)
+    found, expected = (design_estimates(fit.survey, one).individuals.total.density for one in (by_area, fit.correction))
     assert asdict(found) == pytest.approx(asdict(expected))
 
 

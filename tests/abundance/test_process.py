@@ -7,7 +7,7 @@ import pytest
 
 from tests.support.abundance import distances, seen_at, survey
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
-from transecta.abundance.analysis import piece_ranges
+from transecta.abundance.bootstrap import piece_size
 from transecta.client import JobFailed, ServiceError
 from transecta.detection import Candidate, Detection
 from transecta.examples import abundance as example
@@ -70,7 +70,7 @@ def test_every_setting_reaches_the_library_and_a_split_bootstrap_matches_it(api)
         "bootstrap": Bootstrap(**bootstrap),
     }
     expected = estimate_abundance(survey(ROWS), settings, **steps, **shared)
-    assert len(piece_ranges(expected.detection.survey, settings, *steps.values())) > 1
+    assert piece_size(expected.detection.survey, settings, *steps.values()) < expected.bootstrap.replicates
     for found, wanted in ((job.summary, expected), (job.summary["bootstrap"], expected.bootstrap)):
         density = found["by"]["y / 2024"]["individuals"]["total"]["density"]
         assert density == pytest.approx(asdict(wanted.by["y / 2024"].individuals.total.density), rel=1e-9)

@@ -6,7 +6,8 @@ import pytest
 
 from tests.support.adaptive import OPTIONS, RADIUS, WIDTH, field_sheet, read
 from transecta.abundance import Bootstrap, Estimation
-from transecta.adaptive.analysis import adaptive_ranges, estimate_adaptive_abundance
+from transecta.abundance.bootstrap import piece_size
+from transecta.adaptive.analysis import estimate_adaptive_abundance
 from transecta.client import ServiceError
 from transecta.detection import Candidate, Detection
 
@@ -68,7 +69,7 @@ def test_a_bootstrap_split_among_workers_gives_the_library_s_numbers(api):
         Detection(truncation=RADIUS, candidates=[Candidate()]),
     )
     bootstrap = Bootstrap(**inputs["bootstrap"])
-    assert len(adaptive_ranges(read(sheet), curves, Estimation(), bootstrap)) > 1
+    assert piece_size(read(sheet), curves[0], Estimation(), bootstrap) < bootstrap.replicates
     expected = estimate_adaptive_abundance(read(sheet), "interrupted", *curves, bootstrap=bootstrap).bootstrap
     found = api.run("adaptive-abundance", inputs).summary["bootstrap"]
     assert found["individuals"]["total"]["density"] == pytest.approx(asdict(expected.individuals.total.density))

@@ -9,6 +9,7 @@ import pytest
 from scipy.special import erf
 
 from tests.support.adaptive import LENGTH, RADIUS, WIDTH, field_sheet, read
+from tests.support.resampling import drawn_transects
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.adaptive import estimate_adaptive_abundance
 from transecta.detection import Candidate, Detection
@@ -104,14 +105,17 @@ def test_animals_seen_twice_give_g0_and_correct_the_density():
 @pytest.mark.parametrize(
     ("layout", "estimator"), [("interrupted", "length-weighted"), ("overlapping", "mark-recapture")]
 )
-def test_the_bootstrap_agrees_with_the_analytic_error(layout, estimator):
+def test_a_replicate_is_what_its_lines_give_when_analysed_afresh(layout, estimator):
     rows = sheet(layout, 5, lines=30, g0=0.8)
     rows = rows.assign(stratum=np.where(rows.transect < "L2", "north", "south"), light=np.arange(len(rows)) % 3)
     line = replace(LINE, candidates=[Candidate(covariates=["light"])])
-    bootstrap = Bootstrap(replicates=200, seed=1)
+    bootstrap = Bootstrap(replicates=20, seed=1)
     found = estimate_adaptive_abundance(read(rows), layout, line, POINT, estimator=estimator, bootstrap=bootstrap)
-    assert density(found.bootstrap).se == pytest.approx(density(found).se, rel=0.25)
-    assert np.nanmean(found.resampled_densities) == pytest.approx(density(found).estimate, rel=0.04)
+    for replicate in (0, 19):
+        labels = found.fit.survey.transects.label[drawn_transects(found.fit.survey, 1, replicate)]
+        again = pd.concat(rows[rows.transect == label].assign(transect=slot) for slot, label in enumerate(labels))
+        afresh = estimate_adaptive_abundance(read(again), layout, line, POINT, estimator=estimator)
+        assert found.resampled_densities[replicate] == pytest.approx(density(afresh).estimate, rel=1e-5)
 
 
 def test_a_filter_and_the_order_of_rows_leave_the_point_counts_as_they_are():

@@ -8,7 +8,7 @@ from scipy.special import erf, eval_hermitenorm
 
 from tests.support.abundance import distances, seen_at, survey
 from transecta.detection import Candidate, Detection, fit_detection
-from transecta.detection.batch import fit_batch, fit_candidate
+from transecta.detection.batch import fit_candidate
 from transecta.detection.distances import Availability, Distances, Window
 from transecta.detection.goodness import cramer_von_mises_tail
 from transecta.detection.known import known_curve, known_probability
@@ -151,6 +151,16 @@ def test_a_constrained_fit_is_the_best_curve_that_does_not_rise():
     assert any("held from rising" in warning for warning in fit.warnings)
 
 
+def replicates(data, candidates):
+    return fit_replicates(data.window, data.distance, data.owner, len(data), candidates)
+
+
+def mean_probability(fits, data, index):
+    """p of one data set, and its variance."""
+    row = data.offsets[index]
+    return fits.p[row], fits.p_gradient[row] @ fits.covariance[index] @ fits.p_gradient[row]
+
+
 @pytest.mark.parametrize("kind", ["line", "point"])
 @pytest.mark.parametrize(
     "candidate",
@@ -160,8 +170,8 @@ def test_a_constrained_fit_is_the_best_curve_that_does_not_rise():
 def test_adjusted_curves_stay_within_0_and_1_and_never_rise(candidate, kind):
     random = np.random.default_rng(5)
     sets = [100 * random.beta(*random.uniform(0.8, 4, 2), random.integers(15, 150)) for _ in range(60)]
-    batch = fit_batch(ragged(sets, transect_type=kind), [candidate])
-    g = batch.curve(np.linspace(0, 100, 1001))[batch.chosen == 0]
+    batch = replicates(ragged(sets, transect_type=kind), [candidate])
+    g = batch.fits[0].curve(np.flatnonzero(batch.chosen == 0)[:, None], np.linspace(0, 100, 1001))[0]
     assert len(g) > 50
     assert set(batch.fits[0].status[batch.chosen < 0]) <= {SPIKE}
     assert g[:, 0] == pytest.approx(1)
@@ -172,26 +182,26 @@ def test_adjusted_curves_stay_within_0_and_1_and_never_rise(candidate, kind):
 def test_a_batch_gives_each_set_what_it_would_get_alone_and_survives_empty_ones():
     sets = [distances(n, 30 + n / 10, shape=3, seed=n) for n in (40, 0, 200, 1, 90)]
     data = ragged(sets)
-    batch = fit_batch(data, STANDARD_CANDIDATES)
-    replicates = fit_replicates(data.window, data.distance, data.offsets, STANDARD_CANDIDATES)
-    assert np.isnan(batch.effective[1])
+    batch = replicates(data, STANDARD_CANDIDATES)
+    assert batch.chosen[1] == -1 and batch.names[1] == ""
     for index in (0, 2, 4):
-        alone = fit_detection(survey(seen_at(sets[index])), Detection(truncation=100)).summary.effective_distance
-        assert batch.effective[index] == pytest.approx(alone.estimate, rel=1e-5)
-        assert batch.effective_variance[index] == pytest.approx(alone.se**2, rel=1e-4)
-        assert 100 * replicates.p[data.offsets[index]] == pytest.approx(alone.estimate, rel=1e-5)
+        alone = fit_detection(survey(seen_at(sets[index])), Detection(truncation=100)).summary
+        p, variance = mean_probability(batch, data, index)
+        assert (p, batch.names[index]) == (pytest.approx(alone.p.estimate, rel=1e-5), alone.model)
+        assert variance == pytest.approx(alone.p.se**2, rel=1e-4)
 
 
 def test_a_given_availability_can_stand_for_lines_in_one_set_and_points_in_another():
     sets = [distances(150, 40, shape=3), distances(150, 40, shape=3, point=True)]
     edges = np.linspace(0, 100, 201)
     ground = Availability.from_histogram(edges, np.array([np.diff(edges), np.diff(np.pi * edges**2)]))
-    given = fit_batch(ragged(sets, availability=ground), MODELS[1:2])
-    plain = [
-        fit_batch(ragged([x], transect_type=kind), MODELS[1:2]) for x, kind in zip(sets, ("line", "point"), strict=True)
-    ]
-    assert given.effective == pytest.approx([one.effective[0] for one in plain], rel=1e-4)
-    assert given.effective_variance == pytest.approx([one.effective_variance[0] for one in plain], rel=1e-3)
+    both = ragged(sets, availability=ground)
+    for index, kind in enumerate(("line", "point")):
+        one = ragged([sets[index]], transect_type=kind)
+        given = mean_probability(replicates(both, MODELS[1:2]), both, index)
+        plain = mean_probability(replicates(one, MODELS[1:2]), one, 0)
+        assert given[0] == pytest.approx(plain[0], rel=1e-4)
+        assert given[1] == pytest.approx(plain[1], rel=1e-3)
 
 
 def test_cramer_von_mises_tail_has_the_tabled_critical_values():

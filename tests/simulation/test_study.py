@@ -9,7 +9,7 @@ import shapely
 from scipy import integrate
 
 from tests.support.simulation import LAKE, lake, park, square
-from transecta.abundance.design import Corrected, design_estimates
+from transecta.abundance.design import design_estimates
 from transecta.abundance.settings import Estimation
 from transecta.design import LineDesign, PointDesign, StratumDesign, UploadedDesign, ZigzagDesign, design_survey
 from transecta.detection.fit import fit_detection
@@ -274,7 +274,7 @@ def test_a_replicate_read_back_as_a_survey_gives_its_own_estimates(scenario):
     files = {name: Source(f"{name}.csv", content) for name, content in replicate.files.items()}
     options = SurveyOptions(**replicate.options | {"units": Units(**replicate.options["units"])})
     survey = read_survey(files.pop("observations"), options, **files)
-    fit = Corrected.of(fit_detection(survey, scenario.analysis.settings(scenario.detection)))
+    fit = fit_detection(survey, scenario.analysis.settings(scenario.detection))
     methods = {"conventional": "observed", "groups": "observed", "mean-size": "mean", "size-regression": "regression"}
     for name, own in replicate.estimates.items():
         estimation = Estimation(
@@ -282,7 +282,7 @@ def test_a_replicate_read_back_as_a_survey_gives_its_own_estimates(scenario):
             poisson_factor=scenario.poisson_factor,
             group_size=methods[name],
         )
-        again = design_estimates(fit, estimation, confidence_level=0.9)
+        again = design_estimates(fit.survey, fit.correction, estimation, confidence_level=0.9)
         total = (again.groups if name == "groups" else again.individuals).total.abundance
         assert vars(total) == pytest.approx(vars(own), rel=1e-5)
     assert len(survey.sightings) == len(replicate.sightings) >= replicate.animals.data["detected"].sum() > 50

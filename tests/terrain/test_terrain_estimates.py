@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import erf
 from shapely.ops import substring
 
+from tests.support.resampling import drawn_transects
 from tests.support.terrain import (
     SIDE,
     elevation,
@@ -117,23 +118,43 @@ def test_each_stratum_has_its_own_ground_in_the_likelihood():
 
     best = minimize_scalar(deviance, bounds=(30, 200)).x
     assert ground[1].sum() < ground[0].sum() / 2
-    assert fit.detection.summary.scale.estimate == pytest.approx(best, rel=1e-4)
+    assert fit.reported.summary.scale.estimate == pytest.approx(best, rel=1e-4)
 
 
-@pytest.mark.parametrize("estimator", ["terrain", "conventional", "staircase-mean"])
-def test_the_bootstrap_agrees_with_the_analytic_error_and_repeats(estimator):
-    lines = straight_lines(16)
-    survey = survey_of(lines, sighted(lines, rough, 40), stratum=[0] * 8 + [1] * 8)
-    found, again = (
-        estimate_terrain_abundance(
-            survey, Terrain(elevation(rough)), PLAIN, estimator=estimator, bootstrap=Bootstrap(replicates=200, seed=4)
-        )
-        for _ in range(2)
-    )
-    assert next(iter(found.estimators)) == estimator
-    assert density(found.bootstrap).se == pytest.approx(density(found).se, rel=0.3)
-    assert np.mean(found.resampled_densities) == pytest.approx(density(found).estimate, rel=0.02)
-    assert found.bootstrap == again.bootstrap
+def resampled(lines, seen, drawn):
+    """The drawn lines, and their sightings as if each had been a line of its own."""
+    rows = [seen[seen.transect == line].assign(transect=slot) for slot, line in enumerate(drawn)]
+    return lines[drawn], pd.concat(rows, ignore_index=True)
+
+
+@pytest.mark.parametrize("stratum", [None, [0] * 4 + [1] * 4])
+def test_a_replicate_on_terrain_is_what_its_lines_give_when_analysed_afresh(stratum):
+    lines, terrain = straight_lines(), Terrain(elevation(rough))
+    seen = sighted(lines, rough, 40)
+    survey = survey_of(lines, seen, stratum=stratum)
+    found = estimate_terrain_abundance(survey, terrain, PLAIN, bootstrap=Bootstrap(replicates=20, seed=4))
+    for replicate in (0, 19):
+        again = survey_of(*resampled(lines, seen, drawn_transects(survey, 4, replicate)), stratum=stratum)
+        afresh = density(estimate_terrain_abundance(again, terrain, PLAIN)).estimate
+        assert found.resampled_densities[replicate] == pytest.approx(afresh, rel=1e-4)
+
+
+@pytest.mark.parametrize("estimator", ["conventional", "staircase-mean", "staircase-frequency"])
+def test_a_replicate_with_recorded_widths_is_what_its_lines_give_when_analysed_afresh(estimator):
+    """The widths are whole bins of the bootstrap's coarser staircase, so that the two agree exactly."""
+    lines, left = straight_lines(), W * np.array([2, 3, 4, 5, 6, 7, 4, 5]) / 8
+    seen = sighted(lines, flat)
+    seen = seen[seen.distance < np.where(seen.x < seen.foot_x, left[seen.transect], W)]
+
+    def analysed(drawn, **more):
+        widths = {"left_width": left[drawn], "right_width": np.full(8, W)}
+        survey = survey_of(*resampled(lines, seen, drawn), (), widths=widths, geometry=None)
+        return estimate_terrain_abundance(survey, None, PLAIN, estimator=estimator, **more)
+
+    found = analysed(np.arange(8), bootstrap=Bootstrap(replicates=20, seed=4))
+    for replicate in (0, 19):
+        afresh = density(analysed(drawn_transects(found.detection.survey, 4, replicate))).estimate
+        assert found.resampled_densities[replicate] == pytest.approx(afresh, rel=1e-4)
 
 
 def test_the_bootstrap_chooses_among_models_with_covariates():
@@ -194,14 +215,14 @@ def test_the_effective_areas_of_segments_and_their_gradients(covariates):
     fit = fit_on_terrain(survey, Terrain(elevation(rough)), detection)
     pieces = np.array([substring(line, at, at + 0.25, normalized=True) for line in lines for at in np.arange(4) / 4])
     areas, gradients = fit.effective_areas(pieces, np.arange(16) // 4)
-    corrected = fit.corrected()
+    corrected = fit.correction
     n, effective = np.bincount(survey.sightings.transect), areas.reshape(4, 4).sum(axis=1)
     by_transect = np.average(n / effective, weights=fit.coverage.area.sum(axis=1))
     assert by_transect == pytest.approx(corrected.weight.sum() / corrected.area.sum(), rel=0.002)
 
-    model = fit.detection.model
+    model = fit.reported.model
     nudged = replace(model, fits=replace(model.fits, parameters=model.fits.parameters + 1e-6))
-    moved = replace(fit, detection=replace(fit.detection, models=(nudged,))).effective_areas(pieces, np.arange(16) // 4)
+    moved = replace(fit, reported=replace(fit.reported, models=(nudged,))).effective_areas(pieces, np.arange(16) // 4)
     np.testing.assert_allclose((moved[0] - areas) / 1e-6, gradients.sum(axis=1), rtol=1e-3)
 
 

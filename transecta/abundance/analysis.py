@@ -1,23 +1,21 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from transecta.abundance.bootstrap import Piece, check_bootstrap, refit_piece, summarise_bootstrap
-from transecta.abundance.design import Corrected, design_estimates
-from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.bootstrap import bootstrap_estimates
+from transecta.abundance.design import design_estimates
 from transecta.abundance.results import BootstrapSummary, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
 from transecta.detection.fit import DetectionFit, fit_detection
+from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
+from transecta.resampling import Piece
 from transecta.survey import Survey
-
-_PIECE_WORK = 4_000_000
-"""Roughly a second's work, counted in sightings for the cheapest model."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,31 +42,70 @@ def estimate_abundance(
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Abundance:
-    """Fit a detection function and estimate N = (A/a)·Σ sᵢ/pᵢ in each stratum, with its uncertainty."""
-    estimation, share = estimation or Estimation(), 0.1 if bootstrap else 1.0
-    chosen = filter_sightings(survey, filter)
-    fit = fit_detection(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
-    pieces = _pieces(fit, estimation, bootstrap, within(progress, share, 1)) if bootstrap else ()
-    return gather_abundance(fit, estimation, bootstrap, pieces, filter_warnings(survey, filter))
+    """Fit a detection function and estimate N = (A/a)·Σ sᵢ/pᵢ in each stratum, with its uncertainty.
 
+    Parameters
+    ----------
+    survey
+        The survey, as `read_survey` gives it.
+    detection
+        The truncation, bins and candidates. By default all distances are used, with the three standard candidates.
+    estimation
+        The variance estimator, the treatment of group size, multipliers, and how strata combine.
+    filter
+        Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+    bootstrap
+        Asks for errors and intervals by resampling transects, beside the analytic ones.
+    confidence_level
+        The level of every interval.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
 
-def gather_abundance(
-    fit: DetectionFit,
-    estimation: Estimation,
-    bootstrap: Bootstrap | None,
-    pieces: Iterable[Piece],
-    warnings: Iterable[str] = (),
-    *,
-    corrected: Corrected | None = None,
-) -> Abundance:
-    """The result, from a fit and the bootstrap's pieces, wherever those were computed.
+    Returns
+    -------
+    Abundance
+        The density and abundance of individuals and groups, overall and by stratum, in the survey's units.
 
-    `corrected` replaces the conventional correction for detection.
+    References
+    ----------
+    Buckland, S. T., Anderson, D. R., Burnham, K. P., Laake, J. L., Borchers, D. L. and Thomas, L. (2001).
+    Introduction to Distance Sampling. Oxford University Press.
+
+    Fewster, R. M. and others (2009). Estimating the encounter rate variance in distance sampling. Biometrics 65,
+    225–236.
+
+    Examples
+    --------
+    In a strip count nothing is missed. Three animals on two strips of 1 km by 100 m are 15 to the square kilometre.
+
+    >>> from transecta import Units
+    >>> from transecta.detection import Candidate, Detection
+    >>> from transecta.readers import Source, SurveyOptions, read_survey
+    >>> sheet = Source("deer.csv", b"transect,effort,distance\\nA,1,10\\nA,1,35\\nB,1,20\\n")
+    >>> options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="km", area="km2"))
+    >>> strip = Detection(truncation=50, candidates=[Candidate(key="uniform")])
+    >>> round(estimate_abundance(read_survey(sheet, options), strip).individuals.total.density.estimate, 6)
+    15.0
     """
+    chosen, share = filter_sightings(survey, filter), 0.1 if bootstrap else 1.0
+    fit = fit_detection(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
+    notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
+    return abundance_from(fit, estimation or Estimation(), bootstrap, notes, progress=rest)
+
+
+def abundance_from(
+    fitted: FittedDetection,
+    estimation: Estimation,
+    bootstrap: Bootstrap | None = None,
+    warnings: Iterable[str] = (),
+    pieces: Iterable[Piece] = (),
+    progress: Progress = silent,
+) -> Abundance:
+    """The estimates from any fitted detection. `pieces` are those of the bootstrap that were run elsewhere."""
+    fit = fitted.reported
     check_size_treatment(fit.survey, fit.detection, estimation)
-    corrected = corrected or Corrected.of(fit)
-    estimates = design_estimates(corrected, estimation, confidence_level=fit.confidence_level)
-    found, methods = [*warnings, *fit.warnings, *estimates.warnings], f"{fit.methods} {estimates.methods}"
+    estimates = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=fit.confidence_level)
+    found, methods = [*warnings, *fitted.warnings, *estimates.warnings], f"{fitted.methods} {estimates.methods}"
     found += size_bias_warnings(fit, estimation)
     if fit.survey.transect_type == "point" and fit.detection.chooses and not (bootstrap and bootstrap.choose_model):
         found.append(
@@ -77,8 +114,7 @@ def gather_abundance(
         )
     summary = resampled = None
     if bootstrap:
-        plan = EstimationPlan.of(corrected.survey, estimation)
-        summary, more, densities = summarise_bootstrap(plan, estimates, bootstrap, pieces, fit.confidence_level)
+        summary, more, densities = bootstrap_estimates(fitted, estimation, estimates, bootstrap, pieces, progress)
         resampled = densities[:, 0, 0, -1].copy()
         found += more
         methods += (
@@ -86,34 +122,5 @@ def gather_abundance(
             f", {'choosing the model again' if bootstrap.choose_model else 'refitting the chosen model'}"
             f"{' and redrawing the multipliers' * bool(estimation.multipliers)} in each; its intervals are percentiles."
         )
-    return Abundance(
-        individuals=estimates.individuals,
-        groups=estimates.groups,
-        encounters=estimates.encounters,
-        by=estimates.by,
-        warnings=tuple(found),
-        methods=methods,
-        detection=fit,
-        estimation=estimation,
-        bootstrap=summary,
-        resampled_densities=resampled,
-    )
-
-
-def piece_ranges(survey: Survey, detection: Detection, estimation: Estimation, bootstrap: Bootstrap) -> list[range]:
-    """The replicates in pieces of about a second each, judged without fitting."""
-    costs = [
-        (1 + 2 * (one.key == "hazard-rate")) ** 2 * (1 + 3 * len(one.series_orders[:3])) * (8 if one.covariates else 1)
-        for one in detection.models
-    ]
-    cost = (sum(costs) if bootstrap.choose_model else max(costs)) + 2 + 10 * len(estimation.by)
-    size = min(max(_PIECE_WORK // (cost * (len(survey.sightings) + 100) + len(survey.transects)), 1), 2000)
-    return [range(start, min(start + size, bootstrap.replicates)) for start in range(0, bootstrap.replicates, size)]
-
-
-def _pieces(fit: DetectionFit, estimation: Estimation, bootstrap: Bootstrap, progress: Progress) -> Iterable[Piece]:
-    plan = EstimationPlan.of(fit.survey, estimation)
-    check_bootstrap(plan, bootstrap)
-    for replicates in piece_ranges(fit.survey, fit.detection, estimation, bootstrap):
-        progress(replicates.start / bootstrap.replicates, "Resampling transects")
-        yield refit_piece(fit, plan, bootstrap, replicates)
+    changed = vars(replace(estimates, warnings=tuple(found), methods=methods))
+    return Abundance(**changed, detection=fit, estimation=estimation, bootstrap=summary, resampled_densities=resampled)

@@ -3,19 +3,22 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from transecta.abundance.design import Corrected, design_estimates
+from transecta.abundance.design import design_estimates
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Estimation
+from transecta.detection.correction import Correction
 from transecta.estimates import estimates_table
 from transecta.survey import Survey
 from transecta.tables import Table
 
 
-def compare(corrected: Mapping[str, Corrected], first: str, estimation: Estimation, level: float) -> dict[str, Counted]:
+def compare(
+    survey: Survey, corrections: Mapping[str, Correction], first: str, estimation: Estimation, level: float
+) -> dict[str, Counted]:
     """The estimates from each estimator's correction of the sightings, those of `first` first."""
     estimators = {}
-    for name in dict.fromkeys([first, *corrected]):
-        found = design_estimates(corrected[name], replace(estimation, by=()), confidence_level=level)
+    for name in dict.fromkeys([first, *corrections]):
+        found = design_estimates(survey, corrections[name], replace(estimation, by=()), confidence_level=level)
         estimators[name] = Counted(individuals=found.individuals, groups=found.groups)
     return estimators
 

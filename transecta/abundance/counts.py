@@ -11,40 +11,23 @@ from transecta.abundance.group_size import expected_size
 from transecta.abundance.settings import EncounterVariance, GroupSize
 from transecta.abundance.variance import Densities, Separate, Shared
 from transecta.arrays import Bools, Floats, Ints
+from transecta.detection.correction import Correction
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class TransectCounts:
-    """The transects and sightings of all replicates, laid end to end. Density in a stratum is Σ size·weight/Σ area.
-
-    Detection may enter through the weights (1/p, with covered areas) or through the areas (effective areas, with
-    weights of 1). Whichever depends on fitted parameters comes with its gradient.
-    """
+class TransectCounts(Correction):
+    """The transects and corrected sightings of all replicates, laid end to end. An area of 0 leaves a transect out."""
 
     replicates: int = 1
     strata: int = 1
     cell: Ints
     """For each transect: replicate·strata + stratum. Neighbours on the ground are next to each other."""
-    area: Floats
-    """For each transect; 0 leaves it out."""
     effort: Floats | None = None
     """For each transect, what its count is compared by in the variance; by default its area."""
     transect: Ints
     """For each sighting: a position among the transects."""
     size: Floats
-    """For each sighting."""
-    weight: Floats
-    """For each sighting: the groups that it stands for."""
-    g: Floats | None = None
-    """For each sighting: the detection curve at its distance. Only the regression of group size needs it."""
-    weight_gradient: Floats | None = None
-    """A row for each sighting."""
-    area_gradient: Floats | None = None
-    """A row for each transect."""
-    covariance: Floats | None = None
-    """The parameters' covariance, for each replicate; None where detection is known."""
-    df: Floats | None = None
-    """Its degrees of freedom, for each replicate."""
+    """For each sighting, the animals in its group."""
 
     def select(self, transects: Bools, sightings: Bools) -> Self:
         """Only these transects, and these sightings on them."""
@@ -113,6 +96,6 @@ class TransectCounts:
                     gradient[..., j] += self.over_transects(self.per_transect(size * self.weight_gradient[:, j]))
                 if self.area_gradient is not None:
                     gradient[..., j] -= density * self.over_transects(self.area_gradient[:, j])
-            df = np.full(self.replicates, np.inf) if self.df is None else self.df
+            df = np.broadcast_to(self.df, self.replicates)
             errors.append(Shared("detection", gradient * per_area[..., None], self.covariance, df))
         return Densities(density, tuple(errors))

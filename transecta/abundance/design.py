@@ -1,8 +1,7 @@
 """Design-based density and abundance for one survey: by stratum, overall, and by the values of other columns."""
 
 import math
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import replace
 
 import numpy as np
 
@@ -15,67 +14,25 @@ from transecta.abundance.results import Amount, Amounts, DesignEstimates, Level,
 from transecta.abundance.settings import Estimation
 from transecta.abundance.variance import Densities, Separate, Shared, Uncertain
 from transecta.arrays import Floats, Ints
-from transecta.detection.fit import DetectionFit
+from transecta.detection.correction import Correction
 from transecta.survey import Survey
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Corrected:
-    """A survey's sightings with their correction for detection."""
-
-    survey: Survey
-    """With only the sightings that were kept."""
-    area: Floats
-    """For each transect, in m²: covered, or effective."""
-    weight: Floats
-    """For each sighting: 1/p, or 1 where the areas are effective."""
-    covariance: Floats
-    df: float = math.inf
-    weight_gradient: Floats | None = None
-    area_gradient: Floats | None = None
-    g: Floats | None = None
-
-    @classmethod
-    def of(cls, fit: DetectionFit) -> Self:
-        """The conventional correction: 1/p on the covered area."""
-        model = fit.model
-        p, gradient = model.probability()
-        return cls(
-            survey=fit.survey,
-            area=fit.covered_area,
-            weight=1 / p,
-            weight_gradient=-gradient / p[:, None] ** 2,
-            covariance=model.covariance,
-            df=model.df,
-            g=model.curve(fit.survey.sightings.distance, model.data.profile)[0],
-        )
-
-    def tally(self, plan: EstimationPlan) -> TransectCounts:
-        """With the transects in the plan's order, and their areas in the survey's unit."""
-        survey, order = self.survey, plan.order
-        scale = plan.fraction / survey.units.area_square_metres
-        return TransectCounts(
-            strata=len(survey.strata),
-            cell=survey.transects.stratum[order],
-            area=(self.area * scale)[order],
-            transect=np.argsort(order)[survey.sightings.transect],
-            size=survey.sightings.size,
-            weight=self.weight,
-            g=self.g,
-            weight_gradient=self.weight_gradient,
-            area_gradient=None if self.area_gradient is None else (self.area_gradient * scale[:, None])[order],
-            covariance=self.covariance[None],
-            df=np.array([self.df]),
-        )
-
-
 def design_estimates(
-    corrected: Corrected, estimation: Estimation | None = None, *, confidence_level: float = 0.95
+    survey: Survey, correction: Correction, estimation: Estimation | None = None, *, confidence_level: float = 0.95
 ) -> DesignEstimates:
     """N = (A/a)·Σ sᵢ/pᵢ in each stratum, combined as the stratification says, with analytic variances."""
-    plan = EstimationPlan.of(corrected.survey, estimation or Estimation())
-    tally = corrected.tally(plan)
-    whole, *levels = (_level(plan, tally, subset, confidence_level) for subset in plan.subsets)
+    plan = EstimationPlan.of(survey, estimation or Estimation())
+    order, scale, gradient = plan.order, plan.fraction / survey.units.area_square_metres, correction.area_gradient
+    gradient = None if gradient is None else (gradient * scale[:, None])[order]
+    counts = TransectCounts(
+        strata=len(survey.strata),
+        cell=survey.transects.stratum[order],
+        transect=np.argsort(order)[survey.sightings.transect],
+        size=survey.sightings.size,
+        **vars(replace(correction, area=(correction.area * scale)[order], area_gradient=gradient)),
+    )
+    whole, *levels = (_level(plan, counts, subset, confidence_level) for subset in plan.subsets)
     return DesignEstimates(
         individuals=whole.individuals,
         groups=whole.groups,
@@ -86,19 +43,19 @@ def design_estimates(
     )
 
 
-def _level(plan: EstimationPlan, tally: TransectCounts, subset: Subset, level: float) -> Level:
+def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: float) -> Level:
     estimation, transects = plan.estimation, subset.transects[plan.order]
-    tally = tally.select(transects, subset.sightings)
+    counts = counts.select(transects, subset.sightings)
     variance = (plan.estimator, estimation.poisson_factor)
-    groups = _multiplied(plan, tally.groups(*variance))
-    individuals = _multiplied(plan, tally.individuals(*variance, estimation.group_size, estimation.pool_group_size))
+    groups = _multiplied(plan, counts.groups(*variance))
+    individuals = _multiplied(plan, counts.individuals(*variance, estimation.group_size, estimation.pool_group_size))
     twins = None if plan.twins is None else plan.twins[plan.order][transects]
-    sizes = tally.size if estimation.group_size == "observed" else 1.0
+    sizes = counts.size if estimation.group_size == "observed" else 1.0
     both = [
-        _amounts(plan, tally, densities, _overall(plan, tally, densities, size * tally.weight, twins), level)
+        _amounts(plan, counts, densities, _overall(plan, counts, densities, size * counts.weight, twins), level)
         for densities, size in ((individuals, sizes), (groups, 1.0))
     ]
-    encounters = encounters_of(plan, tally, plan.effort[plan.order][transects], level)
+    encounters = encounters_of(plan, counts, plan.effort[plan.order][transects], level)
     return Level(levels=subset.levels, individuals=both[0], groups=both[1], encounters=encounters)
 
 
@@ -118,10 +75,10 @@ def _multiplied(plan: EstimationPlan, densities: Densities) -> Densities:
 
 
 def _overall(
-    plan: EstimationPlan, tally: TransectCounts, densities: Densities, counted: Floats, twins: Ints | None
+    plan: EstimationPlan, counts: TransectCounts, densities: Densities, counted: Floats, twins: Ints | None
 ) -> Uncertain:
     """The density over all strata. `counted` is what each sighting adds to its transect's count."""
-    weights = plan.weights(tally.over_transects(tally.efforts))
+    weights = plan.weights(counts.over_transects(counts.efforts))
     weighted, surveyed = densities.times(weights), int(np.sum(weights > 0))
     errors = list(weighted.errors)
     if plan.estimation.stratification == "replicates" and surveyed > 1:
@@ -131,12 +88,12 @@ def _overall(
         errors.append(Separate("encounter_rate", np.full((1, 1), spread), np.full((1, 1), surveyed - 1.0)))
     elif twins is not None:
         # Classes seen from the same transects rise and fall together, so their sum is taken transect by transect.
-        totals = tally.over_transects(tally.per_transect(counted))[0]
-        share = counted * (weighted.estimate[0] / np.where(totals > 0, totals, 1))[tally.cell[tally.transect]]
+        totals = counts.over_transects(counts.per_transect(counted))[0]
+        share = counted * (weighted.estimate[0] / np.where(totals > 0, totals, 1))[counts.cell[counts.transect]]
         first = np.sort(np.unique(twins, return_index=True)[1])
-        sums = [np.bincount(twins, tally.per_transect(share**power)) for power in (1, 2)]
+        sums = [np.bincount(twins, counts.per_transect(share**power)) for power in (1, 2)]
         count, squares = np.array(sums, float)[:, twins[first]]
-        effort, poisson = tally.efforts[first], squares * plan.estimation.poisson_factor
+        effort, poisson = counts.efforts[first], squares * plan.estimation.poisson_factor
         variance, df = rate_variance(plan.estimator, count, effort, np.zeros(len(first), int), 1, poisson=poisson)
         errors = [error for error in errors if error.source != "encounter_rate"]
         errors.append(Separate("encounter_rate", variance[None] * effort.sum() ** 2, df[None]))
@@ -144,10 +101,10 @@ def _overall(
 
 
 def _amounts(
-    plan: EstimationPlan, tally: TransectCounts, densities: Densities, overall: Uncertain, level: float
+    plan: EstimationPlan, counts: TransectCounts, densities: Densities, overall: Uncertain, level: float
 ) -> Amounts:
     strata, unit = plan.survey.strata, plan.survey.units.area_square_metres
-    surveyed, each = tally.over_transects()[0] > 0, densities.each()
+    surveyed, each = counts.over_transects()[0] > 0, densities.each()
     return Amounts(
         total=_amount(overall, (0,), plan.total_area(surveyed) / unit, level),
         strata={strata.label[h]: _amount(each, (0, h), strata.area[h] / unit, level) for h in surveyed.nonzero()[0]},

@@ -12,19 +12,19 @@ from transecta.arrays import Floats
 from transecta.estimates import Estimate
 
 
-def encounters_of(plan: EstimationPlan, tally: TransectCounts, effort: Floats, level: float) -> EncounterSummary:
-    """For a tally of one replicate, given each transect's effort in the survey's unit."""
+def encounters_of(plan: EstimationPlan, counts: TransectCounts, effort: Floats, level: float) -> EncounterSummary:
+    """The effort and sightings of one survey, given each transect's effort in the survey's unit."""
     strata, unit = plan.survey.strata, plan.survey.units.area_square_metres
-    ones = np.ones(len(tally.size))
+    ones = np.ones(len(counts.size))
     seen = TransectCounts(
-        strata=tally.strata, cell=tally.cell, area=effort, transect=tally.transect, size=tally.size, weight=ones
+        strata=counts.strata, cell=counts.cell, area=effort, transect=counts.transect, size=counts.size, weight=ones
     )
-    sums = np.array([tally.over_transects(values)[0] for values in (tally.area, effort, None, tally.per_transect())])
+    sums = np.array([counts.over_transects(values)[0] for values in (counts.area, effort, None, counts.per_transect())])
     surveyed = sums[2] > 0
     rates = seen.groups(plan.estimator, plan.estimation.poisson_factor)
     sizes, pooled = (seen.expected_size("mean", pool) for pool in (False, True))
     rate, size = rates.each(), Densities(sizes[0], sizes[1:]).each()
-    expected, expected_overall = _expected_sizes(plan, tally)
+    expected, expected_overall = _expected_sizes(plan, counts)
     each = {
         label: _encounter(
             strata.area[h] / unit,
@@ -46,20 +46,20 @@ def encounters_of(plan: EstimationPlan, tally: TransectCounts, effort: Floats, l
     return EncounterSummary(total=total, strata=each)
 
 
-def _expected_sizes(plan: EstimationPlan, tally: TransectCounts) -> tuple[Uncertain, Uncertain]:
+def _expected_sizes(plan: EstimationPlan, counts: TransectCounts) -> tuple[Uncertain, Uncertain]:
     """Individuals over groups, by stratum and overall. That ratio E errs as does Σ (size − E)/p over Σ 1/p."""
     estimation, variance = plan.estimation, (plan.estimator, plan.estimation.poisson_factor)
     sizes = (estimation.group_size, estimation.pool_group_size)
-    groups, individuals = tally.groups(None).estimate, tally.individuals(None, 1.0, *sizes).estimate
+    groups, individuals = counts.groups(None).estimate, counts.individuals(None, 1.0, *sizes).estimate
 
     def excess(ratio: Floats) -> Densities:
         if estimation.group_size == "observed":
-            return replace(tally, size=tally.size - ratio[0, tally.cell[tally.transect]]).individuals(*variance)
-        size, error = tally.expected_size(*sizes)
-        return tally.groups(*variance).times(size - ratio, error)
+            return replace(counts, size=counts.size - ratio[0, counts.cell[counts.transect]]).individuals(*variance)
+        size, error = counts.expected_size(*sizes)
+        return counts.groups(*variance).times(size - ratio, error)
 
     per_group = 1 / np.where(groups > 0, groups, np.inf)
-    weights = plan.weights(tally.over_transects(tally.efforts)) * plan.factors
+    weights = plan.weights(counts.over_transects(counts.efforts)) * plan.factors
     weights = weights / (np.sum(weights * groups) or np.inf)
     each, overall = individuals * per_group, np.sum(weights * individuals, axis=1)
     return (

@@ -56,5 +56,5 @@ def _estimate(size: Floats, g: Floats | None, cell: Ints, cells: int) -> tuple[F
     # A prediction less sure than a single sighting on the line would be is no use.
     usable = (n > 2) & (spread > 1e-12) & (leverage <= 1)
     predicted = np.exp(np.where(usable, mean_log + slope * (1 - mean_g) + (1 + leverage) * residual / 2, 0.0))
-    doubt = leverage * residual + residual**2 / (2 * (n - 2))
-    return n, np.where(usable, predicted, mean), np.where(usable, doubt, relative), np.where(usable, n - 2, df)
+    squared_cv = leverage * residual + residual**2 / (2 * (n - 2))
+    return n, np.where(usable, predicted, mean), np.where(usable, squared_cv, relative), np.where(usable, n - 2, df)

@@ -27,7 +27,7 @@ _SIZES = {
 
 
 def design_warnings(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
-    """Of the whole survey, and of the results by other columns."""
+    """The warnings about the whole survey, and about the results by other columns."""
     yield from _strata(plan, whole)
     yield from _same_ground(plan)
     yield from _transects(plan, whole)

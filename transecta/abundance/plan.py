@@ -43,7 +43,7 @@ class EstimationPlan:
     fraction: Floats
     """The share of each transect's strip or circle that was searched."""
     applies: Bools
-    """By multiplier and stratum."""
+    """Whether each multiplier (a row) applies to each stratum (a column)."""
     subsets: tuple[Subset, ...]
     """The whole survey comes first."""
 
@@ -64,12 +64,12 @@ class EstimationPlan:
 
     @property
     def estimator(self) -> EncounterVariance:
-        """That of the variance between transects."""
+        """The estimator of the variance between transects."""
         return self.estimation.encounter_variance or ("P2" if self.survey.transect_type == "point" else "R2")
 
     @property
     def effort(self) -> Floats:
-        """For each transect, in the survey's unit."""
+        """The effort of each transect, in the survey's unit."""
         per_unit = 1.0 if self.survey.transect_type == "point" else self.survey.units.effort_metres
         return self.survey.transects.effort / per_unit
 

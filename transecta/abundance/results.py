@@ -10,13 +10,13 @@ class VarianceShares:
     """Where the variance of an estimate comes from. The shares add up to 1."""
 
     detection: float = 0.0
-    """From the detection function's parameters."""
+    """The share that comes from the detection function's parameters."""
     encounter_rate: float = 0.0
-    """From differences between transects. Where observed sizes are summed, it includes their variation."""
+    """The share that comes from differences between transects, and from group sizes where those are summed."""
     group_size: float = 0.0
-    """From the mean or the regression of group size."""
+    """The share that comes from the mean or the regression of group size."""
     multipliers: float = 0.0
-    """From the multipliers."""
+    """The share that comes from the multipliers."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,7 +40,7 @@ class Amounts:
     total: Amount
     """Over all strata that have effort."""
     strata: dict[str, Amount]
-    """For each of them."""
+    """The estimates for each stratum that has effort."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,7 +72,7 @@ class EncounterSummary:
     total: Encounter
     """Over all strata."""
     strata: dict[str, Encounter]
-    """For each that has effort."""
+    """The effort and sightings of each stratum that has effort."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -116,9 +116,9 @@ class BootstrapSummary(Counted):
     replicates: int
     """Resamples drawn."""
     failed: int
-    """Those left out because no detection function could be fitted."""
+    """How many resamples were left out because no detection function could be fitted."""
     empty: int
-    """Those without a sighting, which count as 0."""
+    """How many resamples had no sighting. They count as 0."""
     seed: int
     """The seed."""
     models: dict[str, int]

@@ -26,12 +26,12 @@ def check_size_treatment(survey: Survey, detection: Detection, estimation: Estim
 
 def size_bias_warnings(fit: DetectionFit, estimation: Estimation, *, can_regress: bool = True) -> list[str]:
     """A warning where nothing allows for size, and log size falls with g at the 1% level (a one-sided t test)."""
-    sightings, model = fit.survey.sightings, fit.model
+    sightings = fit.survey.sightings
     known = sightings.size > 0
     if estimation.group_size == "regression" or known.sum() < 10 or np.ptp(sightings.size[known]) == 0:
         return []
-    g = model.curve(sightings.distance, model.data.profile)[0][known]
-    if _uses_size(fit.survey, model.data.candidate) or np.ptp(g) < 1e-6:
+    g = np.asarray(fit.correction.g)[known]
+    if _uses_size(fit.survey, fit.model.candidate) or np.ptp(g) < 1e-6:
         return []
     r, df = np.corrcoef(g, np.log(sightings.size[known]))[0, 1], known.sum() - 2
     if stdtr(df, r * np.sqrt(df / max(1 - r * r, 1e-12))) > 0.01:

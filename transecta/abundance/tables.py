@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from transecta.abundance.design import Corrected
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amount, BootstrapSummary, Counted, DesignEstimates, VarianceShares
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats
+from transecta.detection.interface import FittedDetection
 from transecta.estimates import Estimate, estimates_table
 from transecta.survey import Survey
 from transecta.tables import Table
@@ -70,13 +70,13 @@ def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
     return Table(data, geometry, None if geometry is None else survey.frame, _units(survey, data))
 
 
-def transects_table(corrected: Corrected, estimation: Estimation, estimates: DesignEstimates) -> Table:
+def transects_table(fitted: FittedDetection, estimation: Estimation, estimates: DesignEstimates) -> Table:
     """Each transect's effort, sightings and density of individuals. Weighted by area, these give their stratum's."""
-    survey, plan = corrected.survey, EstimationPlan.of(corrected.survey, estimation)
+    survey, correction, plan = fitted.survey, fitted.correction, EstimationPlan.of(fitted.survey, estimation)
     transects, sightings = survey.transects, survey.sightings
-    area = corrected.area * plan.fraction / survey.units.area_square_metres
+    area = correction.area * plan.fraction / survey.units.area_square_metres
     size = sightings.size if estimation.group_size == "observed" else 1.0
-    counted = np.bincount(sightings.transect, size * corrected.weight, len(transects))
+    counted = np.bincount(sightings.transect, size * correction.weight, len(transects))
     # The stratum's density brings in the expected group size and the multipliers.
     found = estimates.individuals.strata
     density = np.array([found[label].density.estimate if label in found else 0.0 for label in survey.strata.label])

@@ -31,9 +31,9 @@ class Separate:
         return self.variance, self.variance**2 / self.df
 
     def summed(self) -> tuple[Floats, Floats]:
-        """The same for the sum over strata."""
-        variance, doubt = self.each()
-        return variance.sum(axis=1), doubt.sum(axis=1)
+        """The variance v of the sum over strata, and its v²/df."""
+        variance, squares_per_df = self.each()
+        return variance.sum(axis=1), squares_per_df.sum(axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,11 +42,11 @@ class Shared:
 
     source: Source
     gradient: Floats
-    """By replicate, stratum and parameter."""
+    """The gradient of the densities, by replicate, stratum and parameter."""
     covariance: Floats
-    """A matrix for each replicate."""
+    """One matrix, or one for each replicate."""
     df: Floats
-    """For each replicate."""
+    """The degrees of freedom in each replicate."""
 
     def scaled(self, factor: Floats) -> Self:
         """The error of the densities times `factor`."""
@@ -58,9 +58,9 @@ class Shared:
         return variance, variance**2 / self.df[:, None]
 
     def summed(self) -> tuple[Floats, Floats]:
-        """The same for the sum over strata."""
-        variance, doubt = replace(self, gradient=self.gradient.sum(axis=1, keepdims=True)).each()
-        return variance[:, 0], doubt[:, 0]
+        """The variance v of the sum over strata, and its v²/df."""
+        variance, squares_per_df = replace(self, gradient=self.gradient.sum(axis=1, keepdims=True)).each()
+        return variance[:, 0], squares_per_df[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +103,7 @@ class Densities:
         return Densities(self.estimate * factor, tuple(both))
 
     def each(self) -> Uncertain:
-        """By replicate and stratum."""
+        """The density in each replicate and stratum, with its variance."""
         return self._gather(self.estimate, [error.each() for error in self.errors])
 
     def total(self, weights: Floats) -> Uncertain:
@@ -118,5 +118,9 @@ class Densities:
         parts: dict[Source, Floats] = {}
         for error, (variance, _) in zip(self.errors, terms, strict=True):
             parts[error.source] = parts.get(error.source, 0.0) + variance
-        variance, doubt = np.sum(terms, axis=0) if terms else np.zeros((2, *estimate.shape))
-        return Uncertain(estimate, parts, np.divide(variance**2, doubt, np.full(doubt.shape, np.inf), where=doubt > 0))
+        variance, squares_per_df = np.sum(terms, axis=0) if terms else np.zeros((2, *estimate.shape))
+        return Uncertain(
+            estimate,
+            parts,
+            np.divide(variance**2, squares_per_df, np.full(squares_per_df.shape, np.inf), where=squares_per_df > 0),
+        )

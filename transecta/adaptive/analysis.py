@@ -2,29 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Literal
 
-from transecta.abundance.analysis import Abundance, gather_abundance, piece_ranges
-from transecta.abundance.bootstrap import Piece, check_bootstrap
+from transecta.abundance.analysis import Abundance, abundance_from
+from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.comparison import compare
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
-from transecta.adaptive.fit import AdaptiveFit
+from transecta.adaptive.fit import AdaptiveEstimator, AdaptiveFit, BothDetections
 from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.adaptive.records import AdaptiveRecords
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import InputError
 from transecta.estimates import Estimate
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
+from transecta.resampling import Piece
 from transecta.survey import Survey
 
-AdaptiveEstimator = Literal["length-weighted", "mark-recapture"]
-Curves = tuple[Detection, Detection]
-"""The settings of the lines' detection function, and of the points'."""
 ENOUGH_TRIALS = 30
 TIGHT = 0.5
 """Where the lines alone give less than this share of the estimate, simulations find it biased."""
@@ -55,9 +52,9 @@ class Overlap:
     """What the animals seen ahead of point counts say of the lines."""
 
     trials: int
-    """Those within the lines' truncation distances."""
+    """How many animals were seen ahead of a point count and within the lines' truncation distances."""
     seen_twice: int
-    """Those of them that were also seen from the line."""
+    """How many of them were also seen from the line."""
     g0: Estimate | None
     """The chance that an animal on the line is seen from it; null if none was seen twice. Chance may put it above 1."""
 
@@ -96,51 +93,67 @@ def estimate_adaptive_abundance(
 ) -> AdaptiveAbundance:
     """Estimate D = (n₁/2μ + n₂·2w/ν)/L, with the variance from whole transects.
 
-    `radius` is the w of a point count in the field, in the survey's distance unit: by default its truncation distance.
+    Parameters
+    ----------
+    survey
+        A survey of lines, in which the role `point_count` marks the sightings from point counts.
+    layout
+        How a point count lies on its line: `interrupted`, `half-circle` or `overlapping`.
+    detection
+        The truncation, bins and candidates for the lines.
+    point_detection
+        The truncation, bins and candidates for the point counts.
+    radius
+        The radius w of a point count in the field, in the distance unit. By default it is the points' truncation.
+    estimator
+        The estimator to report. `mark-recapture`, for overlapping counts, divides by g(0) from animals seen twice.
+    estimation
+        The variance estimator, the treatment of group size, multipliers, and how strata combine.
+    filter
+        Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+    bootstrap
+        Asks for errors and intervals by resampling transects, beside the analytic ones.
+    confidence_level
+        The level of every interval.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    AdaptiveAbundance
+        Density and abundance by that estimator, with those of the other estimators beside it.
+
+    References
+    ----------
+    Afonso, A. (2009). Amostragem por distâncias: efeito da distribuição espacial e adaptação para terrenos
+    montanhosos. Doctoral thesis, Universidade de Évora. Chapter 5.
     """
-    detection, point_detection = detection or Detection(), point_detection or Detection()
+    curves = detection or Detection(), point_detection or Detection()
     estimation, share = estimation or Estimation(), 0.2 if bootstrap else 1.0
-    records = AdaptiveRecords.of(filter_sightings(survey, filter), layout, detection, point_detection, radius)
-    check_adaptive(records, (detection, point_detection), estimator, estimation, bootstrap)
-    fit = fit_adaptive(records, (detection, point_detection), estimator, confidence_level, within(progress, 0, share))
-    pieces = _resample(fit, estimator, estimation, bootstrap, within(progress, share, 1)) if bootstrap else ()
-    return gather_adaptive(fit, estimator, estimation, bootstrap, pieces, filter_warnings(survey, filter))
+    records = AdaptiveRecords.of(filter_sightings(survey, filter), layout, *curves, radius)
+    check_adaptive(records, curves, estimator, estimation, bootstrap)
+    fit = AdaptiveFit.of(records, curves, estimator, confidence_level, within(progress, 0, share))
+    notes = filter_warnings(survey, filter)
+    return adaptive_abundance_from(fit, estimation, bootstrap, notes, (), within(progress, share, 1))
 
 
-def fit_adaptive(
-    records: AdaptiveRecords, curves: Curves, estimator: AdaptiveEstimator, level: float, progress: Progress = silent
-) -> AdaptiveFit:
-    """Both detection functions. Trials that the line's curve cannot be applied to matter only to `mark-recapture`."""
-    fit = AdaptiveFit.of(records, *curves, level, progress)
-    try:
-        g0 = fit.g0
-    except InputError as error:
-        if estimator == "mark-recapture":
-            raise
-        note = f"g(0) is not given, since the lines' covariates are needed for the sightings from point counts: {error}"
-        return replace(fit, records=records.without_trials(note))
-    if estimator == "mark-recapture" and g0 is None:
-        raise AnalysisError("No animal seen ahead of a point count was also seen from the line, so g(0) would be 0.")
-    return fit
-
-
-def gather_adaptive(
+def adaptive_abundance_from(
     fit: AdaptiveFit,
-    estimator: AdaptiveEstimator,
     estimation: Estimation,
     bootstrap: Bootstrap | None,
+    warnings: Iterable[str],
     pieces: Iterable[Piece],
-    warnings: Iterable[str] = (),
+    progress: Progress,
 ) -> AdaptiveAbundance:
-    """The result, from the fit and the bootstrap's pieces, wherever those were computed."""
-    records = fit.records
+    """The estimates from the fit. `pieces` are those of the bootstrap that were run elsewhere."""
+    records, estimator = fit.records, fit.estimator
     notes = [*warnings, *records.warnings, *_warnings(fit, estimator), *_size_warnings(fit, estimation)]
-    main = gather_abundance(fit.line, estimation, bootstrap, pieces, notes, corrected=fit.corrected[estimator])
+    main = abundance_from(fit, estimation, bootstrap, notes, pieces, progress)
     trials, counts = records.trial_seen, fit.counts
     return AdaptiveAbundance(
-        **vars(replace(main, methods=f"{_methods(fit, estimator)} For the lines: {main.methods}")),
+        **vars(replace(main, methods=f"{_methods(fit, estimator)} {main.methods}")),
         estimator=estimator,
-        estimators=compare(fit.corrected, estimator, estimation, fit.line.confidence_level),
+        estimators=compare(fit.survey, fit.corrections, estimator, estimation, fit.line.confidence_level),
         point_detection=fit.point,
         point_counts=PointCounts(
             n_points=int(records.points.sum()),
@@ -155,7 +168,7 @@ def gather_adaptive(
 
 def check_adaptive(
     records: AdaptiveRecords,
-    curves: Curves,
+    curves: BothDetections,
     estimator: AdaptiveEstimator,
     estimation: Estimation,
     bootstrap: Bootstrap | None,
@@ -168,11 +181,6 @@ def check_adaptive(
         check_size_treatment(records.point_survey, curves[1], estimation)
     if bootstrap:
         check_bootstrap(plan, bootstrap)
-
-
-def adaptive_ranges(survey: Survey, curves: Curves, estimation: Estimation, bootstrap: Bootstrap) -> list[range]:
-    """The bootstrap's replicates in pieces, sized for the dearer of the two curves."""
-    return max((piece_ranges(survey, detection, estimation, bootstrap) for detection in curves), key=len)
 
 
 def _check_estimator(records: AdaptiveRecords, estimator: AdaptiveEstimator) -> None:
@@ -188,16 +196,6 @@ def _check_estimator(records: AdaptiveRecords, estimator: AdaptiveEstimator) -> 
         )
 
 
-def _resample(
-    fit: AdaptiveFit, estimator: str, estimation: Estimation, bootstrap: Bootstrap, progress: Progress
-) -> Iterator[Piece]:
-    plan = EstimationPlan.of(fit.records.survey, estimation)
-    curves = fit.line.detection, (fit.point or fit.line).detection
-    for replicates in adaptive_ranges(plan.survey, curves, estimation, bootstrap):
-        progress(replicates.start / bootstrap.replicates, "Resampling transects")
-        yield fit.piece(estimator, plan, bootstrap, replicates)
-
-
 def _warnings(fit: AdaptiveFit, estimator: str) -> Iterator[str]:
     records, g0 = fit.records, fit.g0
     if fit.point is not None:
@@ -209,7 +207,7 @@ def _warnings(fit: AdaptiveFit, estimator: str) -> Iterator[str]:
         )
     else:
         yield "No point count was made, so this is an ordinary line transect estimate."
-    if "lines" in fit.corrected and (share := _density(fit, "lines") / _density(fit, "length-weighted")) < TIGHT:
+    if "lines" in fit.corrections and (share := _density(fit, "lines") / _density(fit, "length-weighted")) < TIGHT:
         yield (
             f"The lines alone give only {share:.0%} of the estimate, so the animals seem to be in clusters no wider "
             "than a point count. They are then not spread evenly over a circle, and the estimate can be off by a fifth "
@@ -237,7 +235,7 @@ def _size_warnings(fit: AdaptiveFit, estimation: Estimation) -> Iterator[str]:
 
 
 def _density(fit: AdaptiveFit, estimator: str) -> float:
-    corrected = fit.corrected[estimator]
+    corrected = fit.corrections[estimator]
     return max(float(corrected.weight.sum()), 1e-300) / max(float(corrected.area.sum()), 1e-300)
 
 

@@ -13,29 +13,14 @@ planned length:
 | `lines` | all | 1/2μ | 0 | length walked |
 """
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass
 
 import numpy as np
 
 from transecta.abundance.encounter import rate_variance
 from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.arrays import Bools, Floats, Ints
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Weights:
-    """What an estimator makes of a survey: the fields of the same names in a `Tally`."""
-
-    area: Floats
-    weight: Floats
-    weight_gradient: Floats
-    area_gradient: Floats | None = None
-
-    def over(self, g0: Floats, gradient: Floats) -> Self:
-        """With each sighting divided by its g(0), which has this gradient."""
-        slopes = (self.weight_gradient - (self.weight / g0)[:, None] * gradient) / g0[:, None]
-        return replace(self, weight=self.weight / g0, weight_gradient=slopes)
+from transecta.detection.correction import Correction
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -45,13 +30,13 @@ class AdaptiveCounts:
     layout: Layout
     radius: float
     width: float
-    """Of a line's strip, both sides together."""
+    """The width of a line's strip, both sides together."""
     length: Floats
     """For each transect: the planned length."""
     points: Floats
     """For each transect: the point counts made."""
     from_point: Bools
-    """For each sighting."""
+    """For each sighting, whether it was made from a point count."""
     effective: Floats
     """For each sighting: μ, or ν for a whole circle."""
     gradient: Floats
@@ -61,32 +46,31 @@ class AdaptiveCounts:
         """The length of each transect that was searched as a line."""
         return np.maximum(self.length - self.points * SHAPES[self.layout].replaces * self.radius, 0)
 
-    def length_weighted(self) -> Weights:
+    def length_weighted(self) -> Correction:
         """Each stretch of line has the estimate of whichever method covered it."""
         shape = SHAPES[self.layout]
         return self._weights(self.length, shape.replaces * self.radius / shape.circle)
 
-    def lines(self) -> Weights:
+    def lines(self) -> Correction:
         """The stretches that were walked, as if they were the whole survey."""
         return self._weights(self.walked, 0.0)
 
-    def pooled(self, effective: Floats, gradient: Floats) -> Weights:
+    def pooled(self, effective: Floats, gradient: Floats) -> Correction:
         """All sightings over all effective area, given each transect's μ and ν as a row, and their gradients."""
         effort = np.column_stack([2 * self.walked, SHAPES[self.layout].circle * self.points])
-        return Weights(
+        return Correction(
             area=np.sum(np.where(effort > 0, effort * effective, 0.0), axis=1),
             area_gradient=np.einsum("jm,jmk->jk", effort, gradient),
             weight=np.ones(len(self.effective)),
             weight_gradient=np.zeros(self.gradient.shape),
         )
 
-    def _weights(self, length: Floats, stretch: float) -> Weights:
+    def _weights(self, length: Floats, stretch: float) -> Correction:
         """On the area of the lines' strips. A sighting from a point stands for `stretch`/ν of length."""
         share = np.where(self.from_point, stretch, 0.5) * self.width
-        effective = np.where(share > 0, self.effective, 1.0)
-        weight = share / effective
-        slopes = -(weight / effective)[:, None] * self.gradient
-        return Weights(area=self.width * length, weight=weight, weight_gradient=slopes)
+        return Correction(area=self.width * length, weight=share).over(
+            np.where(share > 0, self.effective, 1.0), self.gradient
+        )
 
 
 def g0_ratio(

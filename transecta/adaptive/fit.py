@@ -3,25 +3,29 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
-from transecta.abundance.bootstrap import Piece, Resamples, refit
-from transecta.abundance.design import Corrected
-from transecta.abundance.plan import EstimationPlan
-from transecta.abundance.settings import Bootstrap
-from transecta.adaptive.estimators import AdaptiveCounts, Weights, g0_ratio
+from transecta.adaptive.estimators import AdaptiveCounts, g0_ratio
 from transecta.adaptive.layouts import SHAPES
 from transecta.adaptive.records import AdaptiveRecords
 from transecta.arrays import Bools, Floats, Ints
-from transecta.detection.batch import CandidateFits
+from transecta.detection.correction import Correction, divided
 from transecta.detection.fit import DetectionFit, fit_detection
+from transecta.detection.replicates import ReplicateFits
 from transecta.detection.settings import Detection
-from transecta.errors import AnalysisError
+from transecta.errors import AnalysisError, InputError
 from transecta.estimates import Estimate
 from transecta.progress import Progress, within
+from transecta.resampling import Resamples
+from transecta.survey import Survey
+
+AdaptiveEstimator = Literal["length-weighted", "mark-recapture"]
+BothDetections = tuple[Detection, Detection]
+"""The settings of the lines' detection function, and of the points'."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -29,6 +33,8 @@ class AdaptiveFit:
     """Both curves. The parameters are the line's, then the points', then the error in g(0) of its own."""
 
     records: AdaptiveRecords
+    estimator: AdaptiveEstimator
+    """The one whose estimates are reported."""
     line: DetectionFit
     point: DetectionFit | None
     """None where no sighting from a point count was kept, or where their curve is not needed and could not be had."""
@@ -37,21 +43,60 @@ class AdaptiveFit:
     def of(
         cls,
         records: AdaptiveRecords,
-        detection: Detection,
-        point_detection: Detection,
+        settings: BothDetections,
+        estimator: AdaptiveEstimator,
         level: float,
         progress: Progress,
     ) -> Self:
         """Fit each kind of sighting by itself."""
-        line = fit_detection(records.line_survey, detection, confidence_level=level, progress=within(progress, 0, 0.5))
+        line = fit_detection(
+            records.line_survey, settings[0], confidence_level=level, progress=within(progress, 0, 0.5)
+        )
         point, rest = None, within(progress, 0.5, 1)
         try:
             if records.from_point.any():
-                point = fit_detection(records.point_survey, point_detection, confidence_level=level, progress=rest)
+                point = fit_detection(records.point_survey, settings[1], confidence_level=level, progress=rest)
         except AnalysisError as error:
             if SHAPES[records.layout].replaces:
                 raise AnalysisError(f"For the point counts (`point_detection`): {error}") from None
-        return cls(records=records, line=line, point=point)
+        fit = cls(records=records, estimator=estimator, line=line, point=point)
+        try:
+            g0 = fit.g0
+        except InputError as error:  # Trials that the line's curve cannot be applied to matter only to mark-recapture.
+            if estimator == "mark-recapture":
+                raise
+            note = "g(0) is not given, since the lines' covariates are needed for the sightings from point counts: "
+            return replace(fit, records=records.without_trials(f"{note}{error}"))
+        if estimator == "mark-recapture" and g0 is None:
+            raise AnalysisError(
+                "No animal seen ahead of a point count was also seen from the line, so g(0) would be 0."
+            )
+        return fit
+
+    @property
+    def survey(self) -> Survey:
+        """The survey with the sightings of both kinds that were kept."""
+        return self.records.survey
+
+    @property
+    def reported(self) -> DetectionFit:
+        """The detection function of the lines."""
+        return self.line
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What should be known about the detection function of the lines."""
+        return self.line.warnings
+
+    @property
+    def methods(self) -> str:
+        """A few sentences on what was fitted to the lines."""
+        return f"For the lines: {self.line.methods}"
+
+    @property
+    def correction(self) -> Correction:
+        """The correction by the chosen estimator."""
+        return self.corrections[self.estimator]
 
     @cached_property
     def counts(self) -> AdaptiveCounts:
@@ -63,8 +108,8 @@ class AdaptiveFit:
         return self._counts(slice(None), slice(None), effective, gradient)
 
     @cached_property
-    def corrected(self) -> dict[str, Corrected]:
-        """By estimator, as far as the data allow."""
+    def corrections(self) -> dict[str, Correction]:
+        """The correction by each estimator that the data allow."""
         counts = self.counts
         found = {"length-weighted": counts.length_weighted()}
         if self.g0 is not None:
@@ -75,7 +120,7 @@ class AdaptiveFit:
         if SHAPES[counts.layout].replaces:
             found["lines"] = counts.lines()
         return {
-            name: self._corrected(weights, self._g0_df if name == "mark-recapture" else math.inf)
+            name: self._with_errors(weights, self._g0_df if name == "mark-recapture" else math.inf)
             for name, weights in found.items()
         }
 
@@ -90,29 +135,25 @@ class AdaptiveFit:
 
     @property
     def probability(self) -> Floats:
-        """For each sighting, within its own strip or circle; NaN where there is no curve."""
+        """Each sighting's probability of detection within its own strip or circle; NaN where there is no curve."""
         p = np.full(len(self.records.from_point), np.nan)
         for fit, rows, _ in self._parts:
             p[rows] = fit.model.probability()[0]
         return p
 
-    def piece(self, estimator: str, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
-        """These replicates of the bootstrap. A line is drawn whole, with its point counts."""
-        drawn = Resamples.draw(plan, bootstrap.seed or 0, replicates)
-        owner = drawn.slot // drawn.transects.shape[1]
-        effective, g, refitted = np.full(len(owner), np.nan), np.ones(len(owner)), []
+    def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
+        """The chosen estimator's correction of each resample. A line is drawn whole, with its point counts."""
+        sightings, replicate = resamples.sightings, resamples.replicate
+        effective, g, refits = np.full(len(sightings), np.nan), np.ones(len(sightings)), []
         for fit, rows, _ in self._parts:
-            own = rows[drawn.sightings]
-            offsets = np.searchsorted(owner[own], np.arange(len(replicates) + 1))
-            refitted.append(refit(fit, bootstrap, (rows.cumsum() - 1)[drawn.sightings[own]], offsets))
-            effective[own], g[own] = refitted[-1][0].p * fit.window.covered[0], np.nan_to_num(refitted[-1][0].g, nan=1)
-        counts = self._counts(drawn.transects.ravel(), drawn.sightings, effective, np.zeros((len(owner), 0)))
-        weights, (line, names) = counts.length_weighted(), refitted[0]
-        weight = weights.weight
-        if estimator == "mark-recapture":
-            weight = weight / self._resampled_g0(drawn, owner, line.fits, line.chosen)[owner]
-        densities = drawn.densities(weights.area.reshape(drawn.transects.shape), weight, g)
-        return {"densities": densities, "empty": np.diff(drawn.offsets) == 0, "model": names}
+            own = rows[sightings]
+            refits.append(
+                fit.fit_resamples((rows.cumsum() - 1)[sightings[own]], replicate[own], len(resamples), choose_model)
+            )
+            effective[own], g[own] = refits[-1].p * fit.window.covered[0], np.nan_to_num(refits[-1].g, nan=1)
+        found = self._counts(resamples.transects.ravel(), sightings, effective, np.zeros((len(g), 0))).length_weighted()
+        g0 = self._resampled_g0(resamples, refits[0])[replicate] if self.estimator == "mark-recapture" else 1.0
+        return Correction(area=found.area, weight=found.weight / g0, g=g), refits[0].names
 
     @cached_property
     def _parts(self) -> list[tuple[DetectionFit, Bools, slice]]:
@@ -128,7 +169,7 @@ class AdaptiveFit:
         gradient = np.append(np.zeros(sum(fit.model.n_parameters for fit, _, _ in self._parts)), 1.0)
         if not len(records.trials):
             return math.nan, gradient, 0.0
-        g, slopes = self._at_trials(self.line.model.fits, 0, np.arange(len(records.trials)))
+        g, slopes = self.line.model.curves(self._trials.sighting_column, len(records.trials)).at(records.trial_distance)
         transect, one = records.survey.sightings.transect[records.trials], np.zeros(len(records.points), int)
         g0, by_curve, variance = g0_ratio(records.trial_seen, g, slopes[:, :k], transect, one, 1)
         gradient[:k] = by_curve[0]
@@ -136,7 +177,7 @@ class AdaptiveFit:
 
     @property
     def _g0_df(self) -> float:
-        """Of the variance between the lines that have trials. With one such line the variance is Poisson's."""
+        """The degrees of freedom between the lines that have trials. With one such line the variance is Poisson's."""
         return len(np.unique(self.records.survey.sightings.transect[self.records.trials])) - 1 or math.inf
 
     @cached_property
@@ -144,24 +185,18 @@ class AdaptiveFit:
         blocks = [fit.model.covariance for fit, _, _ in self._parts if fit.model.n_parameters]
         return np.asarray(block_diag(*blocks, self._g0[2]))
 
-    def _at_trials(self, fits: CandidateFits, index: Ints | int, trial: Ints) -> tuple[Floats, Floats]:
-        """The line's curve at these trials, each with its own covariates."""
-        covariates, trials = fits.candidate.covariates, self.records.survey.with_sightings(self.records.trials)
-        coding = next(model.data.coding for model in self.line.models if model.data.candidate.covariates == covariates)
-        design = coding.design(trials.sighting_column, len(trials.sightings))
-        at_trials = replace(fits, distances=replace(fits.distances, design=design))
-        return at_trials.curve(index, self.records.trial_distance[trial], trial)
+    @property
+    def _trials(self) -> Survey:
+        return self.survey.with_sightings(self.records.trials)
 
-    def _resampled_g0(self, drawn: Resamples, owner: Ints, fits: tuple[CandidateFits, ...], chosen: Ints) -> Floats:
+    def _resampled_g0(self, resamples: Resamples, refits: ReplicateFits) -> Floats:
         records = self.records
-        rows = np.flatnonzero(np.isin(drawn.sightings, records.trials))
-        trial, g = np.searchsorted(records.trials, drawn.sightings[rows]), np.full(len(rows), np.nan)
-        for position, fit in enumerate(fits):
-            own = chosen[owner[rows]] == position
-            g[own] = self._at_trials(fit, owner[rows[own]], trial[own])[0]
-        replicate = np.repeat(np.arange(len(chosen)), drawn.transects.shape[1])
-        seen, slopes = records.trial_seen[trial], np.zeros((len(g), 0))
-        return g0_ratio(seen, g, slopes, drawn.slot[rows], replicate, len(chosen))[0]
+        rows = np.flatnonzero(np.isin(resamples.sightings, records.trials))
+        trial = np.searchsorted(records.trials, resamples.sightings[rows])
+        curves = refits.curves_for(self._trials.sighting_column, trial, resamples.replicate[rows])
+        replicate = np.repeat(np.arange(len(resamples)), resamples.transects.shape[1])
+        g, slopes = curves.at(records.trial_distance[trial])
+        return g0_ratio(records.trial_seen[trial], g, slopes, resamples.slot[rows], replicate, len(resamples))[0]
 
     def _counts(
         self, transects: Ints | slice, sightings: Ints | slice, effective: Floats, gradient: Floats
@@ -183,15 +218,15 @@ class AdaptiveFit:
         counts = self.counts
         mean, slopes = np.zeros(2), np.zeros((2, counts.gradient.shape[1]))
         for kind, (fit, rows, _) in enumerate(self._parts):
-            inverse = 1 / counts.effective[rows]
+            inverse, gradient = divided(np.ones(rows.sum()), 0.0, counts.effective[rows], counts.gradient[rows])
             mean[kind] = 1 / inverse.mean() if rows.any() else fit.window.covered[0]
-            slopes[kind] = mean[kind] ** 2 * inverse**2 @ counts.gradient[rows] / max(rows.sum(), 1)
+            slopes[kind] = -(mean[kind] ** 2) * gradient.sum(axis=0) / max(rows.sum(), 1)
         return np.tile(mean, (len(counts.length), 1)), np.tile(slopes, (len(counts.length), 1, 1))
 
-    def _corrected(self, weights: Weights, most_df: float) -> Corrected:
+    def _with_errors(self, weights: Correction, most_df: float) -> Correction:
         g = np.ones(len(weights.weight))
         for fit, rows, _ in self._parts:
-            g[rows] = fit.model.curve(fit.survey.sightings.distance, fit.model.data.profile)[0]
+            g[rows] = fit.correction.g
         used = [fit for fit, rows, _ in self._parts if weights.weight[rows].any() or fit is self.line]
         df = min(most_df, *(fit.model.df for fit in used))
-        return Corrected(survey=self.records.survey, covariance=self._covariance, df=df, g=g, **vars(weights))
+        return replace(weights, covariance=self._covariance, df=df, g=g)

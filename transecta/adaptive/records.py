@@ -23,11 +23,11 @@ class AdaptiveRecords:
     """The sightings within their own kind's truncation distances. Lengths are metres."""
 
     survey: Survey
-    """With those sightings."""
+    """The survey with only those sightings."""
     layout: Layout
     radius: float
     from_point: Bools
-    """For each sighting."""
+    """For each sighting, whether it was made from a point count."""
     points: Floats
     """For each transect: the point counts made on it."""
     line_survey: Survey
@@ -87,7 +87,7 @@ class AdaptiveRecords:
         )
 
     def without_trials(self, reason: str) -> Self:
-        """The same with nothing to say of g(0), and a warning of why."""
+        """These records without the trials of g(0), and with a warning that says why."""
         none = np.empty(0)
         return replace(
             self, trials=self.trials[:0], trial_distance=none, trial_seen=none, warnings=(*self.warnings, reason)

@@ -24,7 +24,7 @@ def adaptive_table(result: AdaptiveAbundance) -> Table:
 def lines_table(result: AdaptiveAbundance) -> Table:
     """Each transect's effort, point counts, sightings and density."""
     fit, survey = result.fit, result.fit.records.survey
-    table = tables.transects_table(fit.corrected[result.estimator], result.estimation, result)
+    table = tables.transects_table(fit, result.estimation, result)
     data = table.data.assign(
         point_counts=fit.records.points.astype(int),
         length_walked=fit.counts.walked / survey.units.effort_metres,

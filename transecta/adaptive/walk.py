@@ -93,7 +93,7 @@ def walk(
 def _stops(
     line: Ints, along: Floats, length: Floats, needed: int, within: float, behind: float, ahead: float, replaces: bool
 ) -> tuple[Bools, Bools]:
-    """Of the animals that would be seen from the line, in order: which are recorded, and which set off a count."""
+    """Find which of the animals that would be seen from the line are recorded, and which set off a count."""
     kept, stops = np.ones(len(line), np.bool_), np.zeros(len(line), np.bool_)
     counted, resumes = 0, -np.inf
     for i in range(len(line)):

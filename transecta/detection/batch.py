@@ -1,6 +1,6 @@
-"""Fits of many data sets at once. A real survey is a batch of one; bootstraps and simulations are larger ones."""
+"""Fitting a candidate to many data sets at once: the replicates of a bootstrap or a simulation, or one survey."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -31,7 +31,7 @@ class CandidateFits:
     distances: Distances
     candidate: Candidate
     parameters: Floats
-    """As the compiled likelihood has them; 0 for terms that a set did not gain."""
+    """In the order that `likelihood` describes; 0 for terms that a set did not gain."""
     information: Floats
     """The summed outer products of the scores."""
     terms: Ints
@@ -88,78 +88,30 @@ class CandidateFits:
         lower, upper = window.left_truncation if lower is None else lower, window.truncation if upper is None else upper
         shape, sets, rows, (start, stop) = _flatten(index, profile, window.truncation, lower, upper)
         values, gradients = np.empty(len(sets)), np.zeros((len(sets), self.parameters.shape[1]))
-        for own, form, thetas in self._by_terms(sets, self.distances.design if design is None else design):
+        for own, form, thetas in self._by_terms(sets, design):
             found = likelihood.integrals(form, window.measure, thetas, sets[own], rows[own], start[own], stop[own])
             values[own], gradients[own, : thetas.shape[1]] = found
         return values.reshape(shape) * window.unit, gradients.reshape(*shape, gradients.shape[1]) * window.unit
 
-    def curve(self, index: ArrayLike, distance: ArrayLike, profile: ArrayLike = 0) -> tuple[Floats, Floats]:
-        """g and its gradient, likewise."""
+    def curve(
+        self, index: ArrayLike, distance: ArrayLike, profile: ArrayLike = 0, *, design: Floats | None = None
+    ) -> tuple[Floats, Floats]:
+        """g and its gradient. The data set's index, the distance and the profile are broadcast together."""
         shape, sets, rows, (u,) = _flatten(index, profile, self.distances.window.truncation, distance)
         values, gradients = np.empty(len(sets)), np.zeros((len(sets), self.parameters.shape[1]))
-        for own, form, thetas in self._by_terms(sets, self.distances.design):
+        for own, form, thetas in self._by_terms(sets, design):
             values[own], gradients[own, : thetas.shape[1]] = likelihood.curves(
                 form, thetas, sets[own], rows[own], u[own]
             )
         return values.reshape(shape), gradients.reshape(*shape, gradients.shape[1])
 
-    def variance(self, gradient: Floats) -> Floats:
-        """The delta method's variance of one quantity for each data set, from its gradient."""
-        return np.einsum("ij,ijk,ik->i", gradient, self.covariance, gradient)
-
     def _by_terms(self, sets: Ints, design: Floats | None) -> Iterator[tuple[Bools | slice, Form, Floats]]:
         """Rows whose fits have equally many terms, with that form and all sets' parameters cut to its length."""
+        design = self.distances.design if design is None else design
         counts, first = np.unique(self.terms), self.parameters.shape[1] - len(self.candidate.series_orders)
         for terms in counts:
             own = self.terms[sets] == terms if len(counts) > 1 else slice(None)
             yield own, _form(self.candidate, design, terms), self.parameters[:, : first + terms].copy()
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class BatchFit:
-    """The best candidate for each data set, without covariates. The numbers are NaN where none could be fitted."""
-
-    fits: tuple[CandidateFits, ...]
-    chosen: Ints
-    """Positions in `fits`; −1 where none could be fitted."""
-    effective: Floats
-    """The effective half-width of a line, the effective area of a point, or Σ weight·g."""
-    effective_variance: Floats
-    df: Floats
-    """Sightings less parameters."""
-
-    def curve(self, distance: Floats) -> Floats:
-        """g at one row of distances, or at a row for each data set: a row for each set."""
-        distance = np.broadcast_to(distance, (len(self.chosen), np.shape(distance)[-1]))
-        values = np.full(distance.shape, np.nan)
-        for position, fit in enumerate(self.fits):
-            sets = np.flatnonzero(self.chosen == position)
-            values[sets] = fit.curve(sets[:, None], distance[sets])[0]
-        return values
-
-
-def fit_batch(
-    distances: Distances, candidates: Sequence[Candidate], *, criterion: Criterion = "aic", overdispersion: float = 1.0
-) -> BatchFit:
-    """Fit every candidate to every data set and choose for each. It never raises for a set that cannot be fitted."""
-    fits = tuple(
-        fit_candidate(distances, one, criterion=criterion, overdispersion=overdispersion) for one in candidates
-    )
-    chosen = choose(fits, criterion, overdispersion)
-    effective, variance, df = np.full((3, len(distances)), np.nan)
-    for position, fit in enumerate(fits):
-        if (own := chosen == position).any():
-            values, gradients = fit.integral(np.arange(len(distances)))
-            effective[own], variance[own] = values[own], fit.variance(gradients)[own]
-            df[own] = fit.df[own]
-    return BatchFit(fits=fits, chosen=chosen, effective=effective, effective_variance=variance, df=df)
-
-
-def choose(fits: Sequence[CandidateFits], criterion: Criterion, overdispersion: float) -> Ints:
-    """For each data set the position of the best fit, the first among equals; −1 where all failed."""
-    scores = np.array([fit.score(criterion, overdispersion) for fit in fits])
-    best = scores.min(axis=0)
-    return np.where(np.isfinite(best), np.argmax(scores <= best + 1e-6, axis=0), -1)
 
 
 def fit_candidate(
@@ -229,7 +181,7 @@ def _key_starts(distances: Distances, candidate: Candidate) -> Floats:
 
 
 def _term_starts(smaller: CandidateFits, sets: Ints, terms: int, plain: Floats) -> Floats:
-    """From the fit with one term fewer, and from the plain key made wider and narrower."""
+    """Starting values from the fit with one term fewer, and from the plain key made wider and narrower."""
     first = plain.shape[1]
     shifts = _SCALE_SHIFTS if first else (0.0,)
     starts = np.zeros((len(sets), len(shifts), first + terms))
@@ -242,7 +194,7 @@ def _term_starts(smaller: CandidateFits, sets: Ints, terms: int, plain: Floats) 
 
 
 def _refit(fits: CandidateFits, sets: Ints, starts: Floats) -> CandidateFits:
-    """A copy in which `sets` have the best of the climbs from `starts`."""
+    """A copy in which `sets` have the best of the maxima found from `starts`."""
     distances, (_, tries, size) = fits.distances, starts.shape
     terms = size - fits.parameters.shape[1] + len(fits.candidate.series_orders)
     result = _merge(fits, fits, sets[:0])
@@ -251,8 +203,8 @@ def _refit(fits: CandidateFits, sets: Ints, starts: Floats) -> CandidateFits:
     enough = (distances.n[sets] > max(size, 1)) & (size < (distances.window.bins or np.inf)) | is_strip_count
     sets, thetas = sets[enough], starts[enough].reshape(enough.sum() * tries, size)
     form = _form(fits.candidate, distances.design, terms)
-    climbs, strict = np.repeat(sets, tries), fits.candidate.monotonicity == "strict"
-    values, information, status = maximise(form, distances.window.measure, distances.sample, climbs, thetas, strict)
+    each_start, strict = np.repeat(sets, tries), fits.candidate.monotonicity == "strict"
+    values, information, status = maximise(form, distances.window.measure, distances.sample, each_start, thetas, strict)
     merit = np.nan_to_num(values, nan=-1e12, neginf=-1e12) - 1e13 * np.maximum(status - CONSTRAINED, 0)
     best = np.arange(len(sets)) * tries + merit.reshape(-1, tries).argmax(axis=1)
     result.parameters[sets, :size], result.information[sets, :size, :size] = thetas[best], information[best]

@@ -61,9 +61,9 @@ class Coding:
         identity = np.eye(len(self.names))
         return self.fitted.named(identity, identity)[0] if self.fitted else identity
 
-    def design(self, columns: Columns, rows: int, file: str | None = None) -> Floats:
-        """The design matrix of other rows, such as transects."""
-        if self.fitted is None:
+    def design(self, columns: Columns | None, rows: int, file: str | None = None) -> Floats:
+        """The design matrix of other rows, such as transects. A model without covariates needs no `columns`."""
+        if self.fitted is None or columns is None:
             return np.ones((rows, 1))
         data = _table(self.covariates, columns, file)
         matrix = self.fitted.matrix(data)

@@ -49,7 +49,7 @@ class Window:
 
     @cached_property
     def measure(self) -> Measure:
-        """The same for the compiled likelihood, in fractions of the truncation distance."""
+        """The window as the compiled likelihood takes it, in fractions of the truncation distance."""
         limits = [self.left_truncation, self.truncation] if self.cutpoints is None else self.cutpoints
         edges = np.array(limits, float) / self.truncation
         if self.availability is None:
@@ -66,7 +66,7 @@ class Window:
 
     @property
     def covered(self) -> Floats:
-        """That integral where nothing is missed: one value, or one for each data set."""
+        """The half-width, circle or ground that is covered: one value, or one for each data set."""
         kind, edges, nodes, weights = self.measure
         if kind == GIVEN:
             return np.sum(weights * ((nodes >= edges[0]) & (nodes <= 1)), axis=1)
@@ -132,7 +132,7 @@ class Distances:
 
     @cached_property
     def sample(self) -> Sample:
-        """The same for the compiled likelihood."""
+        """The distances as the compiled likelihood takes them, in fractions of the truncation distance."""
         window, distance = self.window, np.asarray(self.distance, float)
         if window.cutpoints is not None:
             middles = (window.cutpoints[:-1] + window.cutpoints[1:]) / 2

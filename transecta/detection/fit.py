@@ -1,25 +1,32 @@
 """Fitting the candidates to a survey and choosing among them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
-from transecta.arrays import Bools, Floats
+from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
+from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import detection_warnings
 from transecta.detection.distances import Availability, Window
 from transecta.detection.goodness import GoodnessOfFit, chi_square, goodness_of_fit
 from transecta.detection.model import CandidateData, FittedModel
 from transecta.detection.optimiser import CONSTRAINED
+from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Criterion, Detection
 from transecta.detection.summary import DetectionSummary, ModelRow
 from transecta.detection.truncation import gof_cutpoints, survey_window, within_bands
 from transecta.errors import AnalysisError, InputError
 from transecta.formula.design import INTERCEPT
 from transecta.progress import Progress, silent, within
+from transecta.ranking import akaike_weights, rank
+from transecta.resampling import Resamples
+from transecta.segments import Segments
 from transecta.survey import Survey
 from transecta.tables import Table
 
@@ -43,7 +50,7 @@ class DetectionFit:
     overdispersion: float
     """The ĉ of QAIC; otherwise 1."""
     confidence_level: float
-    """Of the intervals in `summary`."""
+    """The level of the intervals in `summary`."""
 
     @property
     def model(self) -> FittedModel:
@@ -60,11 +67,22 @@ class DetectionFit:
         """For each transect, in m²: 2(w − left)·length·visits, or π(w² − left²)·visits."""
         return self.window.covered[0] * self._sides * self.survey.transects.effort
 
+    @property
+    def reported(self) -> Self:
+        """The detection function that results describe: this one."""
+        return self
+
+    @property
+    def most_resamples(self) -> int:
+        """How many resamples to refit at once. On uneven ground each holds the ground of every stratum and profile."""
+        ground = 1 + len(self.survey.strata) // 20 + len(self.model.data.design) // 5
+        return 2000 if self.window.availability is None else max(250 // ground, 1)
+
     @cached_property
     def varies_by_sighting(self) -> bool:
         """Whether the chosen model has a covariate that is not a column of the transects or strata."""
         survey = self.survey
-        for name in self.model.data.coding.covariates:
+        for name in self.model.covariates:
             try:
                 inherited = survey.transect_column(name).to_numpy()[survey.sightings.transect]
             except InputError:
@@ -73,6 +91,18 @@ class DetectionFit:
                 return True
         return False
 
+    @cached_property
+    def correction(self) -> Correction:
+        """Weights of 1/p on the covered areas."""
+        return self.corrected(self.covered_area, *self.model.probability())
+
+    def corrected(self, area: Floats, p: Floats, gradient: Floats) -> Correction:
+        """Weights of 1/p on other areas, where p comes from this curve on other ground."""
+        model, distance = self.model, self.survey.sightings.distance
+        g = model.curve(distance, model.data.profile)[0]
+        seen = Correction(area=area, weight=np.ones(len(p)), g=g, covariance=model.covariance, df=model.df)
+        return seen.over(p, gradient)
+
     def effective_area(self) -> tuple[Floats, Floats]:
         """For each transect, in m², and its gradient. Only where detection does not vary by sighting."""
         design = self.model.data.coding.design(self.survey.transect_column, len(self.survey.transects))
@@ -80,18 +110,49 @@ class DetectionFit:
         effort = self._sides * self.survey.transects.effort
         return values * effort, gradients * effort[:, None]
 
+    def on_segments(self, segments: Segments, progress: Progress = silent) -> Correction:
+        """Effective areas with weights of 1, or covered areas with 1/p where detection varies by sighting."""
+        whole, share = self.correction, segments.share
+        if self.varies_by_sighting:
+            return replace(whole, area=whole.area[segments.transect] * share)
+        area, gradient = (part[segments.transect] for part in self.effective_area())
+        ones = np.ones(len(whole.weight))
+        return replace(
+            whole, area=area * share, area_gradient=gradient * share[:, None], weight=ones, weight_gradient=None
+        )
+
+    def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
+        """The correction of each resample from a fit of its own, and each model's name."""
+        refits = self.fit_resamples(resamples.sightings, resamples.replicate, len(resamples), choose_model)
+        return refits.correction(self.covered_area[resamples.transects.ravel()]), refits.names
+
+    def fit_resamples(
+        self, sightings: Ints, replicate: Ints, replicates: int, choose_model: bool, window: Window | None = None
+    ) -> ReplicateFits:
+        """Fit the chosen model, or choose again, in resamples that hold these of the kept `sightings`."""
+        models = [model for model in self.models if not model.data.fault] if choose_model else [self.model]
+        return fit_replicates(
+            window or self.window,
+            self.survey.sightings.distance[sightings],
+            replicate,
+            replicates,
+            [model.data.candidate if choose_model else model.candidate for model in models],
+            coded=[(model.data.coding, (model.data.design, model.data.profile[sightings])) for model in models],
+            criterion=self.detection.criterion,
+            overdispersion=self.overdispersion,
+        )
+
     @cached_property
     def summary(self) -> DetectionSummary:
         """The `detection` block of a summary."""
         model, metres, level = self.model, self.survey.units.distance_metres, self.confidence_level
-        candidate, window, gof = model.data.candidate, self.window, self._gof(model)
-        orders = candidate.series_orders[: model.fits.terms[0]]
+        candidate, window, gof = model.candidate, self.window, self._gof(model)
         p, coefficients = reported.mean_probability(model, level), reported.coefficients(model, metres, level)
         return DetectionSummary(
             model=model.name,
             key=candidate.key,
-            adjustment=candidate.adjustment if orders else "none",
-            orders=orders,
+            adjustment=candidate.adjustment,
+            orders=candidate.series_orders,
             covariates=candidate.covariates,
             n=len(self.survey.sightings),
             n_left_out=int(np.sum(~self.kept)),
@@ -170,16 +231,19 @@ class DetectionFit:
         return float(model.fits.score(criterion, self.overdispersion)[0] - shift / divisor)
 
     @cached_property
-    def _deltas(self) -> dict[str, float]:
-        criterion = self.detection.criterion
-        best = self._score(self.model, criterion)
-        return {one.name: max(self._score(one, criterion) - best, 0.0) for one in self.models if not one.failure}
+    def _support(self) -> dict[str, tuple[float, float]]:
+        """Δ and the Akaike weight of each distinct model."""
+        scores = {one.name: self._score(one, self.detection.criterion) for one in self.models if not one.failure}
+        delta, weight = akaike_weights(list(scores.values()))
+        return dict(
+            zip(scores, zip(np.maximum(delta - delta[0], 0).tolist(), weight.tolist(), strict=True), strict=True)
+        )
 
     def _row(self, model: FittedModel, gof: GoodnessOfFit | None) -> ModelRow:
         if model.failure:
             return ModelRow(model=model.name, failure=model.failure)
         gof, p = gof or self._gof(model), reported.mean_probability(model, self.confidence_level)
-        delta = self._deltas[model.name]
+        delta, weight = self._support[model.name]
         return ModelRow(
             model=model.name,
             chosen=model is self.model,
@@ -189,7 +253,7 @@ class DetectionFit:
             aicc=self._score(model, "aicc") if model.df > 1 else None,
             qaic=self._score(model, "qaic") if self.detection.criterion == "qaic" else None,
             delta=delta,
-            weight=math.exp(-delta / 2) / sum(math.exp(-other / 2) for other in self._deltas.values()),
+            weight=weight,
             p=p.estimate,
             p_cv=p.cv,
             gof_p_value=(gof.cramer_von_mises or gof.chi_square).p_value,
@@ -206,8 +270,33 @@ def fit_detection(
 ) -> DetectionFit:
     """Truncate the distances, fit every candidate by maximum likelihood, and rank them.
 
-    A candidate that cannot be fitted is ranked last with its reason; only if all fail is it an `AnalysisError`.
-    `availability`, in metres, replaces the spread of animals over distance that holds on a plain.
+    A candidate that cannot be fitted is ranked last with its reason. Only if all fail is it an `AnalysisError`.
+
+    Parameters
+    ----------
+    survey
+        The survey, as `read_survey` or `filter_sightings` gives it.
+    detection
+        The truncation, bins and candidates. By default all distances are used, with the three standard candidates.
+    confidence_level
+        The level of the intervals in the summary.
+    availability
+        How much ground lies at each distance, in metres, where that is not as on a plain.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    DetectionFit
+        The chosen detection function. Its `summary` has the parameters, the tests of fit and the ranking.
+
+    References
+    ----------
+    Buckland, S. T., Anderson, D. R., Burnham, K. P., Laake, J. L., Borchers, D. L. and Thomas, L. (2001).
+    Introduction to Distance Sampling. Oxford University Press.
+
+    Marques, F. F. C. and Buckland, S. T. (2003). Incorporating covariates into standard line transect analyses.
+    Biometrics 59, 924–935.
     """
     detection = detection or Detection()
     truncated, kept, prepared = prepare_detection(survey, detection, availability)
@@ -220,13 +309,13 @@ def fit_detection(
     if criterion == "qaic" and detection.overdispersion is None:
         overdispersion = _overdispersion(truncated, detection, _fit_all(prepared, "aic", 1.0, progress))
     models = _fit_all(prepared, criterion, overdispersion, progress)
-    models.sort(key=lambda one: math.inf if one.failure else round(one.fits.score(criterion, overdispersion)[0], 6))
+    order = rank([math.inf if one.failure else one.fits.score(criterion, overdispersion)[0] for one in models])
     return DetectionFit(
         survey=truncated,
         kept=kept,
         n_without_distance=int(np.isnan(survey.sightings.distance).sum()),
         detection=detection,
-        models=tuple(models),
+        models=tuple(models[at] for at in order),
         overdispersion=overdispersion,
         confidence_level=confidence_level,
     )

@@ -17,6 +17,9 @@ UNIFORM, HALF_NORMAL, HAZARD_RATE = range(3)
 COSINE, POLYNOMIAL, HERMITE = range(3)
 LINE, POINT, GIVEN = range(3)
 
+LOGGED, PLAIN = np.True_, np.False_
+"""The last argument of `key_terms`. Numba would compile it once more for each of Python's own `True` and `False`."""
+
 _ROOTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _MAX_PANELS = 96
 RULE_SIZE = _MAX_PANELS * len(_ROOTS)
@@ -55,7 +58,7 @@ class Sample(NamedTuple):
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def key_terms(key: int, u: float, scale: float, shape: float, logged: bool) -> tuple[float, float, float]:
+def key_terms(key: int, u: float, scale: float, shape: float, logged: np.bool_) -> tuple[float, float, float]:
     """The key or its log, and the derivatives of its log by log σ and log b."""
     if key == HALF_NORMAL:
         z = (u / scale) ** 2
@@ -147,7 +150,7 @@ def integrate(
         u = nodes[k]
         if u > upper or u < lower or (u == lower and not closed):
             continue
-        value, scale_slope, shape_slope = key_terms(key, u, scale, shape, size < 0)
+        value, scale_slope, shape_slope = key_terms(key, u, scale, shape, PLAIN)
         value *= weights[k]
         adjustment = 1.0
         for j in range(len(orders)):
@@ -204,7 +207,7 @@ def log_likelihood(
             for j in range(size):
                 score[j] = parts[b, j] / parts[b, size]
         else:
-            value, scale_slope, shape_slope = key_terms(key, u, scale, shape, bins == 1)
+            value, scale_slope, shape_slope = key_terms(key, u, scale, shape, LOGGED)
             for j in range(first):
                 score[j] = scale_slope * design[profile, j] if j < columns else shape_slope
             if first < size:
@@ -250,7 +253,7 @@ def curves(form: Form, thetas: Floats, index: Ints, profile: Ints, distance: Flo
     for i in range(len(index)):
         if i == 0 or index[i] != index[i - 1] or profile[i] != profile[i - 1]:
             scale, shape = key_parameters(form, thetas[index[i]], profile[i])
-        value, scale_slope, shape_slope = key_terms(form.key, distance[i], scale, shape, i < 0)
+        value, scale_slope, shape_slope = key_terms(form.key, distance[i], scale, shape, PLAIN)
         adjustment = 1.0
         for j in range(first, size):
             term = series_term(form.series, form.orders[j - first], distance[i])

@@ -1,6 +1,6 @@
 """One candidate fitted to the sightings of one survey, in metres."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
 
@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from transecta.arrays import Floats, Ints
 from transecta.detection.batch import CandidateFits, fit_candidate
-from transecta.detection.covariates import Coding
+from transecta.detection.covariates import Coding, Columns
+from transecta.detection.curves import Curves
 from transecta.detection.distances import Distances, Window
 from transecta.detection.optimiser import NOT_CONVERGED, SPIKE, TOO_FEW
 from transecta.detection.settings import Candidate, Criterion
@@ -93,12 +94,24 @@ class FittedModel:
 
     data: CandidateData
     fits: CandidateFits
-    """The batch of one that it is."""
+    """The optimiser's results, for this survey as its only data set."""
 
     @property
     def name(self) -> str:
         """Such as "half-normal + cosine(2)"."""
         return self.data.candidate.name(None if self.failure else int(self.fits.terms[0]))
+
+    @property
+    def candidate(self) -> Candidate:
+        """The candidate with its adjustment terms fixed at those that were chosen."""
+        given = self.data.candidate
+        orders = given.series_orders[: self.fits.terms[0]]
+        return replace(given, orders=orders or None, adjustment=given.adjustment if orders else "none")
+
+    @property
+    def covariates(self) -> tuple[str, ...]:
+        """The columns that its covariates read."""
+        return self.data.coding.covariates
 
     @property
     def failure(self) -> str | None:
@@ -122,7 +135,7 @@ class FittedModel:
 
     @property
     def parameters(self) -> Floats:
-        """As the compiled likelihood has them."""
+        """The estimates, in the order that `likelihood` describes."""
         return self.fits.parameters[0, : self.n_parameters]
 
     @property
@@ -139,9 +152,9 @@ class FittedModel:
         values, gradients = self.fits.integral(0, np.arange(len(profiles)), design=profiles)
         return values[profile], gradients[profile, : self.n_parameters]
 
-    def probability(self, design: Floats | None = None) -> tuple[Floats, Floats]:
-        """Likewise the chance p of detecting an animal that is between the truncation distances."""
-        values, gradients = self.effective(design)
+    def probability(self) -> tuple[Floats, Floats]:
+        """For each sighting, the chance p of detecting a group between the truncation distances, and its gradient."""
+        values, gradients = self.effective()
         covered = self.window.covered[0]
         return (values / covered if self.n_parameters else np.ones(len(values))), gradients / covered
 
@@ -149,6 +162,12 @@ class FittedModel:
         """g at distances in metres for rows of `data.design` (the two are broadcast), and its gradient."""
         values, gradients = self.fits.curve(0, distance, profile)
         return values, gradients[..., : self.n_parameters]
+
+    def curves(self, columns: Columns | None = None, rows: int = 0) -> Curves:
+        """The curve of each sighting, or of each of some other `rows` whose covariates are in `columns`."""
+        data = self.data
+        profiles = data.coding.distinct(data.coding.design(columns, rows)) if columns else (data.design, data.profile)
+        return Curves.of([self.fits], [profiles], np.zeros(1, np.int64), np.zeros_like(profiles[1]))
 
     def share_within(self, distance: ArrayLike, profile: ArrayLike = 0) -> Floats:
         """The fitted distribution function: the share of sightings expected up to each distance."""

@@ -8,6 +8,8 @@ from numba import njit
 from transecta.arrays import Floats, Ints
 from transecta.detection.likelihood import (
     HAZARD_RATE,
+    LOGGED,
+    PLAIN,
     UNIFORM,
     Form,
     Measure,
@@ -53,7 +55,7 @@ def _shape_constraints(form: Form, theta: Floats, grid: Floats, rows: Floats, sl
         far, far_scale, far_shape = -math.inf, 0.0, 0.0
         u = grid[min(k + 1, len(grid) - 1)]
         if k + 1 < len(grid):
-            far, far_scale, far_shape = key_terms(form.key, u, scale, shape, k >= 0)
+            far, far_scale, far_shape = key_terms(form.key, u, scale, shape, LOGGED)
         ratio, here, there = math.exp(far - near), 1.0, 1.0
         for j in range(first, size):
             term_here = series_term(form.series, form.orders[j - first], grid[k])
@@ -90,7 +92,7 @@ def _update(curvature: Floats, moved: Floats, change: Floats, image: Floats) -> 
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _climb(
+def _maximise_from(
     form: Form, measure: Measure, sample: Sample, index: int, grid: Floats, theta: Floats, curvature: Floats
 ) -> tuple[float, int]:
     """Move `theta` to a maximum and return the log-likelihood and status, leaving the information in `curvature`.
@@ -102,7 +104,7 @@ def _climb(
     first = size - len(form.orders)
     work, unwanted = np.empty((6, size)), np.empty((0, size))
     gradient, step, trial, trial_gradient, change, image = work[0], work[1], work[2], work[3], work[4], work[5]
-    rows, slack, prices = (
+    rows, slack, multipliers = (
         np.empty((shapes + 2 * first, size)),
         np.empty(shapes + 2 * first),
         np.empty(shapes + 2 * first),
@@ -123,16 +125,16 @@ def _climb(
                 lower, upper = SHAPE_BOUNDS
             rows[shapes + 2 * j, j], slack[shapes + 2 * j] = 1.0, min(1.0, theta[j] - lower)
             rows[shapes + 2 * j + 1, j], slack[shapes + 2 * j + 1] = -1.0, min(1.0, upper - theta[j])
-        best_step(curvature, gradient, rows, slack, step, prices)
-        price = 0.0
+        best_step(curvature, gradient, rows, slack, step, multipliers)
+        largest = 0.0
         for k in range(shapes):
-            price = max(price, prices[k])
-        penalty = max(1.5 * price, 0.5 * (penalty + 1.5 * price))
+            largest = max(largest, multipliers[k])
+        penalty = max(1.5 * largest, 0.5 * (penalty + 1.5 * largest))
         gain = dot(gradient, step, size) + penalty * violation
         for j in range(size):
             change[j] = gradient[j]
             for k in range(shapes):
-                change[j] += prices[k] * rows[k, j]
+                change[j] += multipliers[k] * rows[k, j]
         length, accepted, reached, excess = 1.0, False, value, violation
         while length > 1e-9 and not accepted and (gain > 1e-11 + 1e-15 * abs(value) or violation > 1e-9):
             for j in range(size):
@@ -146,14 +148,14 @@ def _climb(
                 log_likelihood(form, measure, sample, index, theta, gradient, curvature)
                 if not (gain < 1e-4 and violation < 1e-6):
                     break
-                return value, CONSTRAINED if price > 1e-6 else CONVERGED
+                return value, CONSTRAINED if largest > 1e-6 else CONVERGED
             restart, stalled_at = True, value
             continue
         for j in range(size):
             step[j], theta[j], gradient[j] = trial[j] - theta[j], trial[j], trial_gradient[j]
             change[j] -= gradient[j]
             for k in range(shapes):
-                change[j] -= prices[k] * rows[k, j]
+                change[j] -= multipliers[k] * rows[k, j]
         _update(curvature, step, change, image)
         value, violation, fresh = reached, excess, False
     return value, NOT_CONVERGED
@@ -171,7 +173,7 @@ def _strays(form: Form, theta: Floats) -> bool:
         value = 1.0
         for j in range(len(form.orders)):
             value += theta[first + j] * series_term(form.series, form.orders[j], u)
-        value *= key_terms(form.key, u, scale, shape, u < 0)[0]
+        value *= key_terms(form.key, u, scale, shape, PLAIN)[0]
         lowest = min(lowest, value)
         if value > lowest + SHAPE_TOLERANCE or value < -SHAPE_TOLERANCE:
             return True
@@ -182,7 +184,7 @@ def _strays(form: Form, theta: Floats) -> bool:
 def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Floats) -> bool:
     """Whether σ is under a hundredth of the mean distance, or for any one sighting under a ten-thousandth.
 
-    Binned distances that are all in the first bin favour a spike too, however early the climb towards it levels off.
+    Binned distances that are all in the first bin favour a spike too, however early the search towards it levels off.
     """
     n = distance = log_scale = farthest = 0.0
     narrowest, scale, profile = math.inf, 1.0, -1
@@ -204,9 +206,9 @@ def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Flo
 def maximise(
     form: Form, measure: Measure, sample: Sample, sets: Ints, thetas: Floats, strict: bool
 ) -> tuple[Floats, Floats, Ints]:
-    """Climb from each row of `thetas`, in place, for the data set named in the same row of `sets`.
+    """Search from each row of `thetas`, in place, for the data set named in the same row of `sets`.
 
-    Returns the log-likelihoods, the summed outer products of the scores, and how each climb ended.
+    Returns the log-likelihoods, the summed outer products of the scores, and how each search ended.
     """
     count, size = thetas.shape
     values, information, status = np.empty(count), np.empty((count, size, size)), np.empty(count, np.int64)
@@ -214,7 +216,7 @@ def maximise(
     for i in range(count):
         grid = _COARSE_GRID if adjusted else _COARSE_GRID[:0]
         for _ in range(2):
-            values[i], status[i] = _climb(form, measure, sample, sets[i], grid, thetas[i], information[i])
+            values[i], status[i] = _maximise_from(form, measure, sample, sets[i], grid, thetas[i], information[i])
             if not (strict and adjusted and _strays(form, thetas[i])):
                 break
             grid = _FINE_GRID

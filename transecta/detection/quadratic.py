@@ -18,7 +18,9 @@ def dot(left: Floats, right: Floats, size: int) -> float:
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def best_step(curvature: Floats, gradient: Floats, rows: Floats, slack: Floats, step: Floats, prices: Floats) -> None:
+def best_step(
+    curvature: Floats, gradient: Floats, rows: Floats, slack: Floats, step: Floats, multipliers: Floats
+) -> None:
     """Fill in the d that maximises g'd − ½d'Hd subject to rows·d + slack ≥ 0, and each row's Lagrange multiplier."""
     size = len(gradient)
     root = np.empty((size, size))
@@ -35,7 +37,7 @@ def best_step(curvature: Floats, gradient: Floats, rows: Floats, slack: Floats, 
             for k in range(j):
                 total -= root[j, k] * normals[i, k]
             normals[i, j] = total / root[j, j]
-    _project(normals, slack, step, prices)
+    _project(normals, slack, step, multipliers)
     for j in range(size - 1, -1, -1):
         for k in range(j + 1, size):
             step[j] -= root[k, j] * step[k]
@@ -43,10 +45,10 @@ def best_step(curvature: Floats, gradient: Floats, rows: Floats, slack: Floats, 
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
-def _project(normals: Floats, slack: Floats, point: Floats, prices: Floats) -> None:
+def _project(normals: Floats, slack: Floats, point: Floats, multipliers: Floats) -> None:
     """Move `point` to the nearest place where normals·point + slack ≥ 0."""
     size = len(point)
-    prices.fill(0.0)
+    multipliers.fill(0.0)
     active, held, entering = np.empty(size + 1, np.int64), 0, -1
     basis, triangle = np.empty((size + 1, size)), np.empty((size + 1, size + 1))
     for _ in range(20 * size + 20):
@@ -56,7 +58,7 @@ def _project(normals: Floats, slack: Floats, point: Floats, prices: Floats) -> N
                 margin = slack[i]
                 for j in range(size):
                     margin += normals[i, j] * point[j]
-                if margin < worst and prices[i] == 0:
+                if margin < worst and multipliers[i] == 0:
                     worst, entering = margin, i
             if entering < 0:
                 return
@@ -77,18 +79,18 @@ def _project(normals: Floats, slack: Floats, point: Floats, prices: Floats) -> N
         for a in range(held - 1, -1, -1):
             for b in range(a + 1, held):
                 shares[a] -= triangle[b, a] * shares[b]
-            if shares[a] > 0 and prices[active[a]] < length * shares[a]:
-                length, leaving = prices[active[a]] / shares[a], a
+            if shares[a] > 0 and multipliers[active[a]] < length * shares[a]:
+                length, leaving = multipliers[active[a]] / shares[a], a
         if not length < math.inf:
             return
         for j in range(size):
             point[j] += length * basis[held, j]
         for a in range(held):
-            prices[active[a]] -= length * shares[a]
-        prices[entering] += length
+            multipliers[active[a]] -= length * shares[a]
+        multipliers[entering] += length
         if leaving < 0:
             held, entering = held + 1, -1
         else:
             held -= 1
-            prices[active[leaving]] = 0.0
+            multipliers[active[leaving]] = 0.0
             active[leaving] = active[held]

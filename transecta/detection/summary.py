@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.polynomial import hermite_e
 
+from transecta.detection.correction import divided
 from transecta.detection.goodness import GoodnessOfFit
 from transecta.detection.model import FittedModel
 from transecta.detection.settings import Adjustment, Criterion, Key
@@ -23,7 +24,7 @@ class ModelRow:
     n_parameters: int | None = None
     """How many parameters it has."""
     log_likelihood: float | None = None
-    """With distances in the survey's unit."""
+    """The log-likelihood, with distances in the survey's unit."""
     aic: float | None = None
     """−2ℓ + 2k."""
     aicc: float | None = None
@@ -39,7 +40,7 @@ class ModelRow:
     p_cv: float | None = None
     """Its coefficient of variation."""
     gof_p_value: float | None = None
-    """Of the Cramér–von Mises test, or of the chi-square test for binned distances."""
+    """The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances."""
     failure: str | None = None
     """Why it could not be fitted."""
 
@@ -71,7 +72,7 @@ class DetectionSummary:
     n_parameters: int
     """How many parameters it has."""
     log_likelihood: float
-    """With distances in the survey's unit."""
+    """The log-likelihood, with distances in the survey's unit."""
     aic: float
     """−2ℓ + 2k."""
     criterion: Criterion
@@ -87,7 +88,7 @@ class DetectionSummary:
     shape: Estimate | None
     """The hazard rate's b."""
     coefficients: dict[str, Estimate]
-    """Those of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term's a (`cosine(2)`)."""
+    """The coefficients of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term (`cosine(2)`)."""
     constrained: bool
     """Whether the rule that the curve may not rise or go below 0 changed the fit."""
     gof: GoodnessOfFit
@@ -101,9 +102,10 @@ def mean_probability(model: FittedModel, level: float) -> Estimate:
     if not model.n_parameters:
         return Estimate.between(1.0, 0.0, 1.0, 1.0)
     p, gradient = model.probability()
-    covered = np.sum(1 / p)
-    mean = len(p) / covered
-    slope = mean / covered * (p**-2 @ gradient)
+    weight, slopes = divided(np.ones(len(p)), 0.0, p, gradient)
+    covered = np.sum(weight)
+    mean = float(len(p) / covered)
+    slope = mean / covered * slopes.sum(axis=0)
     variance = slope @ model.covariance @ slope + np.sum((1 - p) * (1 - mean / p) ** 2) / covered**2
     found = Estimate.lognormal(mean, abs(float(variance)), level, model.df)
     return Estimate.between(found.estimate, found.se, found.lower, min(found.upper or 1.0, 1.0))
@@ -124,8 +126,8 @@ def effective_distance(model: FittedModel, p: Estimate, metres: float) -> Estima
 
 def coefficients(model: FittedModel, metres: float, level: float) -> dict[str, Estimate]:
     """The parameters as the formula has them, with σ in the survey's unit, and covariates in their own."""
-    candidate, coding, theta = model.data.candidate, model.data.coding, model.parameters
-    orders = candidate.series_orders[: model.fits.terms[0]]
+    candidate, coding, theta = model.candidate, model.data.coding, model.parameters
+    orders = candidate.series_orders
     names = [] if candidate.key == "uniform" else coding.names
     columns, first = len(names), len(theta) - len(orders)
     names += ["log(shape)"] * (first - columns) + [f"{candidate.adjustment}({order})" for order in orders]

@@ -18,7 +18,18 @@ _MAX_CURVES = 8
 
 
 def detection_chart(fit: DetectionFit) -> Chart:
-    """The curve over the histogram of distances, and the effect of each covariate."""
+    """The curve over the histogram of distances, and the effect of each covariate.
+
+    Parameters
+    ----------
+    fit
+        A fitted detection function, such as the `detection` of a result.
+
+    Returns
+    -------
+    Chart
+        The figure, to pass to `save` or `draw`.
+    """
     model, summary, window = fit.model, fit.summary, fit.window
     metres, test = fit.survey.units.distance_metres, summary.gof.chi_square
     kind = "Perpendicular" if window.transect_type == "line" else "Radial"
@@ -42,7 +53,7 @@ def detection_chart(fit: DetectionFit) -> Chart:
         bars = observed / summary.n / np.diff(edges)
         marks = [Mark("bars", edges, bars, series=0), Mark("line", x / metres, density, series=1)]
         panels.append(Panel(x_label, f"Share of sightings per {fit.survey.units.distance}", marks, y_from_zero=True))
-    for name in model.data.coding.covariates[:4]:
+    for name in model.covariates[:4]:
         groups = _groups(fit.survey.sighting_column(name))
         marks = [
             Mark("line", x / metres, _mean_curve(fit, x, rows), f"{name} {label}") for label, rows in groups.items()
@@ -56,7 +67,18 @@ def detection_chart(fit: DetectionFit) -> Chart:
 
 
 def qq_chart(fit: DetectionFit) -> Chart:
-    """The fitted distribution of distances against the observed one."""
+    """The fitted distribution of distances against the observed one.
+
+    Parameters
+    ----------
+    fit
+        A fitted detection function, such as the `detection` of a result.
+
+    Returns
+    -------
+    Chart
+        The figure, to pass to `save` or `draw`.
+    """
     n, test = fit.summary.n, fit.summary.gof.chi_square
     if fit.window.bins:
         observed, fitted = (np.cumsum(counts) / max(n, 1) for counts in (test.observed, test.expected))
@@ -74,14 +96,13 @@ def qq_chart(fit: DetectionFit) -> Chart:
 def _mean_curve(fit: DetectionFit, x: Floats, sightings: Ints) -> Floats:
     """g averaged over the animals that these sightings stand for."""
     model = fit.model
-    if not model.data.coding.covariates:
+    if not model.covariates:
         return model.curve(x)[0]
     p = model.probability()[0][sightings]
     order = np.argsort(p, kind="stable")
     animals = np.cumsum(1 / p[order])
     picked = order[np.searchsorted(animals, (np.arange(_MAX_PROFILES) + 0.5) / _MAX_PROFILES * animals[-1])]
-    profiles, weights = np.unique(model.data.profile[sightings[picked]], return_counts=True)
-    return np.average(model.curve(x, profiles[:, None])[0], axis=0, weights=weights)
+    return np.asarray(model.curves().curve(sightings[picked], x)[0].mean(axis=0))
 
 
 def _groups(values: pd.Series) -> dict[str, Ints]:

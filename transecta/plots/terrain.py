@@ -25,7 +25,7 @@ def strips_map(result: TerrainAbundance, strips: Table | None = None, sightings:
     fit = result.fits.slant
     if fit is None:
         return None
-    survey = fit.detection.survey
+    survey = fit.survey
     lines = Table(pd.DataFrame(index=range(len(survey.transects))), survey.transects.geometry, survey.frame)
     layers = [
         MapLayer(_contours(fit), "Contours"),
@@ -44,12 +44,23 @@ def strips_map(result: TerrainAbundance, strips: Table | None = None, sightings:
 
 
 def availability_chart(result: TerrainAbundance) -> Chart | None:
-    """The detection curve beside the ground at each slant distance; None without an elevation model."""
+    """The detection curve beside the ground at each slant distance; None without an elevation model.
+
+    Parameters
+    ----------
+    result
+        What `estimate_terrain_abundance` returned.
+
+    Returns
+    -------
+    Chart or None
+        The figure, to pass to `save` or `draw`.
+    """
     fit = result.fits.slant
     if fit is None:
         return None
-    survey, window = fit.detection.survey, fit.detection.window
-    metres, test = survey.units.distance_metres, fit.detection.summary.gof.chi_square
+    survey, window = fit.survey, fit.reported.window
+    metres, test = survey.units.distance_metres, fit.reported.summary.gof.chi_square
     edges = np.linspace(0, window.truncation, _BINS + 1)
     area = (fit.passes @ fit.coverage.area).reshape(_BINS, -1).sum(axis=1)
     plain = np.diff(edges**2) * np.pi if survey.transect_type == "point" else np.diff(edges) * 2
@@ -62,7 +73,7 @@ def availability_chart(result: TerrainAbundance) -> Chart | None:
         Mark("line", x, share, "Ground in view, as a share of a plain's", series=2),
         Mark("reference", y=[1.0]),
     ]
-    expected = fit.detection.summary.n * g * area / np.nansum(g * area) / np.diff(edges / metres)
+    expected = fit.reported.summary.n * g * area / np.nansum(g * area) / np.diff(edges / metres)
     seen = [
         Mark("bars", test.cutpoints, np.divide(test.observed, np.diff(test.cutpoints)), "Sightings", series=0),
         Mark("line", x, expected, "Expected from both", series=3),
@@ -80,7 +91,7 @@ def availability_chart(result: TerrainAbundance) -> Chart | None:
 
 def _contours(fit: TerrainFit) -> Table:
     """Lines of equal height at a round interval, around the transects."""
-    survey, reach = fit.detection.survey, 1.2 * fit.detection.window.truncation
+    survey, reach = fit.survey, 1.2 * fit.reported.window.truncation
     west, south, east, north = shapely.total_bounds(survey.transects.geometry) + np.array([-1, -1, 1, 1]) * reach
     size = math.sqrt((east - west) * (north - south) / _CELLS)
     x, y = np.meshgrid(np.arange(west, east + size, size), np.arange(south, north + size, size))

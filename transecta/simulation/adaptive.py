@@ -1,21 +1,19 @@
 """Simulated adaptive surveys, estimated by the code that real ones use."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from transecta.abundance.counts import TransectCounts
 from transecta.adaptive.design import AdaptiveDesign
-from transecta.adaptive.estimators import AdaptiveCounts, Weights, g0_ratio
+from transecta.adaptive.estimators import AdaptiveCounts, g0_ratio
 from transecta.adaptive.layouts import SHAPES, circles
 from transecta.adaptive.walk import Walk, walk
 from transecta.arrays import Bools, Floats, Ints
 from transecta.design.encounters import Encounters
 from transecta.design.plan import DesignPlan
-from transecta.design.route import cells_of
 from transecta.detection.distances import Window
 from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Detection
@@ -131,7 +129,7 @@ class AdaptiveObserver(ConventionalObserver):
         kept = from_point | self.window.contains(distance)
         trials = (ahead > 0) & self.window.contains(seen.distance)
         records = distance[kept], from_point[kept], np.where(trials, twice, np.nan)[kept]
-        estimates, chosen = self._estimate(batch, walked, seen.select(kept), *records)
+        estimates, chosen = self._estimates(batch, walked, seen.select(kept), *records)
         columns = {"distance": distance, "point_count": point + 1}
         if design.layout == "overlapping":
             columns |= {"angle": np.degrees(np.arctan2(seen.offset, ahead)) % 360, "seen_twice": twice}
@@ -143,12 +141,12 @@ class AdaptiveObserver(ConventionalObserver):
             features=_WhenAsked("Point counts", lambda: self._circles(batch, walked)),
         )
 
-    def _estimate(
+    def _estimates(
         self, batch: Batch, walked: Walk, seen: Encounters, distance: Floats, from_point: Bools, twice: Floats
     ) -> tuple[dict[str, Estimates], Ints | None]:
         """`twice` is 1 or 0 for the sightings that are trials of the line, and NaN for the others."""
         layouts, owner = batch.layouts, batch.layouts.replicate[seen.transect]
-        both = self._fit(distance, from_point, owner, len(batch))
+        both = self._fit_both(distance, from_point, owner, len(batch))
         counts = AdaptiveCounts(
             layout=self.design.layout,
             radius=self.circle.truncation,
@@ -166,19 +164,19 @@ class AdaptiveObserver(ConventionalObserver):
         else:
             g0, gradient, both.covariance[:, -1, -1] = self._g0(batch, seen, twice, both)
             found.append(found[0].over(g0[owner], gradient[owner]))
-        totals = (self._sum(batch, seen, weights, both) for weights in found)
-        return dict(zip(self.estimators, totals, strict=True)), None if both.line is None else both.line.chosen
+        chosen, errors = both.line.chosen if both.line else None, {"covariance": both.covariance, "df": both.df}
+        totals = (self._estimate(batch, seen, replace(one, **errors), chosen) for one in found)
+        return dict(zip(self.estimators, totals, strict=True)), chosen
 
-    def _fit(self, distance: Floats, from_point: Bools, owner: Ints, sets: int) -> _BothCurves:
+    def _fit_both(self, distance: Floats, from_point: Bools, owner: Ints, sets: int) -> _BothCurves:
         windows, df = (self.window, self.circle), np.full(sets, np.inf)
         if self.settings is None:
             known = [self.scenario.detection.effective(self.window), self.design.point_detection.effective(self.circle)]
             return _BothCurves(np.tile(np.ravel(known), (sets, 1)), np.zeros((sets, 2, 1)), np.zeros((sets, 1, 1)), df)
         kinds, models, criterion = (~from_point, from_point), self.settings.models, self.settings.criterion
-        offsets = [np.searchsorted(owner[rows], np.arange(sets + 1)) for rows in kinds]
         line, point = (
-            fit_replicates(window, distance[rows], starts, models, criterion=criterion)
-            for window, rows, starts in zip(windows, kinds, offsets, strict=True)
+            fit_replicates(window, distance[rows], owner[rows], sets, models, criterion=criterion)
+            for window, rows in zip(windows, kinds, strict=True)
         )
         k = line.covariance.shape[-1]
         size = k + point.covariance.shape[-1] + 1
@@ -197,31 +195,11 @@ class AdaptiveObserver(ConventionalObserver):
         trials, replicate = seen.select(np.isfinite(twice)), batch.layouts.replicate
         g, slopes = self.scenario.detection.probability(trials.distance), np.zeros((len(trials), size))
         if fits is not None:
-            owner, k = replicate[trials.transect], fits.covariance.shape[-1]
-            for position, fit in enumerate(fits.fits):
-                own = fits.chosen[owner] == position
-                g[own], found = fit.curve(owner[own], trials.distance[own])
-                slopes[own, : min(k, found.shape[1])] = found[:, :k]
+            curves = fits.curves_for(None, np.zeros(len(trials), int), replicate[trials.transect])
+            g, slopes[:, : curves.parameters] = curves.at(trials.distance)
         g0, gradient, variance = g0_ratio(twice[np.isfinite(twice)], g, slopes, trials.transect, replicate, len(batch))
         gradient[:, -1] = 1.0
         return g0, gradient, np.nan_to_num(variance)
-
-    def _sum(self, batch: Batch, seen: Encounters, weights: Weights, both: _BothCurves) -> Estimates:
-        strata = len(self.plan.polygons)
-        tally = TransectCounts(
-            replicates=len(batch),
-            strata=strata,
-            cell=cells_of(batch.layouts, strata),
-            transect=seen.transect,
-            size=batch.animals.size[seen.animal],
-            covariance=both.covariance,
-            df=both.df,
-            **vars(weights),
-        )
-        usable = np.asarray(
-            (tally.over_transects(weights.area) > 0).all(axis=1) & (both.line is None or both.line.chosen >= 0)
-        )
-        return self._total(tally.individuals(self.variance, self.scenario.poisson_factor), usable)
 
     def _circles(self, batch: Batch, walked: Walk) -> Table:
         layouts = batch.layouts

@@ -11,8 +11,9 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.design.encounters import Encounters
 from transecta.design.plan import DesignPlan
 from transecta.design.route import cells_of
+from transecta.detection.correction import Correction
 from transecta.detection.distances import Window
-from transecta.detection.replicates import fit_replicates
+from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Candidate
 from transecta.errors import InputError
 from transecta.simulation.analysis import Analysis
@@ -90,53 +91,64 @@ class ConventionalObserver:
         chance = truth.probability(near.distance, batch.animals.size[near.animal] if self.herds else None)
         seen = near.select(rng.random(len(near)) < chance)
         kept = seen if self.settings is None else seen.select(self.window.contains(seen.distance))
-        tally, chosen = self._tally(batch, kept)
-        usable = np.asarray((tally.over_transects() > 0).all(axis=1) & (chosen is None or chosen >= 0))
+        correction, chosen = self._correct(batch, kept)
+        counts, usable = self._counts(batch, kept, correction, chosen, batch.layouts.effort)
         variance = (self.variance, self.scenario.poisson_factor)
-        estimates = {"conventional": self._total(tally.individuals(*variance), usable)}
+        estimates = {"conventional": self._total(counts.individuals(*variance), usable)}
         if self.herds:
-            estimates["mean-size"] = self._total(tally.individuals(*variance, "mean"), usable)
+            estimates["mean-size"] = self._total(counts.individuals(*variance, "mean"), usable)
             if "size-regression" in self.estimators:
-                estimates["size-regression"] = self._total(tally.individuals(*variance, "regression"), usable)
-            estimates["groups"] = replace(self._total(tally.groups(*variance), usable), of="groups")
+                estimates["size-regression"] = self._total(counts.individuals(*variance, "regression"), usable)
+            estimates["groups"] = replace(self._total(counts.groups(*variance), usable), of="groups")
         return Observation(detections=seen, estimates=estimates, chosen=chosen)
 
     @property
     def _candidates(self) -> tuple[Candidate, ...]:
         return self.settings.models if self.settings else ()
 
-    def _tally(self, batch: Batch, kept: Encounters) -> tuple[TransectCounts, Ints | None]:
-        layouts, strata, truth = batch.layouts, len(self.plan.polygons), self.scenario.detection
-        size, distance = batch.animals.size[kept.animal], kept.distance
-        sides = 2 if layouts.transect_type == "line" else 1
-        common: dict[str, Any] = {
-            "replicates": len(batch),
-            "strata": strata,
-            "cell": cells_of(layouts, strata),
-            "area": layouts.effort * (sides * self.window.covered[0]),
-            "effort": layouts.effort,
-            "transect": kept.transect,
-            "size": size,
-        }
+    def _correct(self, batch: Batch, kept: Encounters) -> tuple[Correction, Ints | None]:
+        layouts, truth, size = batch.layouts, self.scenario.detection, batch.animals.size[kept.animal]
+        area = layouts.effort * ((2 if layouts.transect_type == "line" else 1) * self.window.covered[0])
         if self.settings is None:
             effective = truth.effective(self.window, size if truth.size_coefficient else None)
             weight = np.broadcast_to(self.window.covered[0] / effective, len(size))
             groups = self.scenario.population.group_size
-            g = truth.probability(distance, np.array([groups.mean])) if groups else None
-            return TransectCounts(**common, weight=weight, g=g), None
-        fit = fit_replicates(
-            self.window,
-            distance,
-            batch.offsets(kept),
-            self._candidates,
-            covariates={"size": size},
-            criterion=self.settings.criterion,
+            g = truth.probability(kept.distance, np.array([groups.mean])) if groups else None
+            return Correction(area=area, weight=weight, g=g), None
+        fits = self._fit(batch, kept, self.window, kept.distance)
+        return fits.correction(area), fits.chosen
+
+    def _fit(self, batch: Batch, kept: Encounters, window: Window, distance: Floats) -> ReplicateFits:
+        assert self.settings is not None
+        replicate, covariates = batch.layouts.replicate[kept.transect], {"size": batch.animals.size[kept.animal]}
+        models, criterion = self.settings.models, self.settings.criterion
+        return fit_replicates(
+            window, distance, replicate, len(batch), models, covariates=covariates, criterion=criterion
         )
-        gradient = -fit.p_gradient / fit.p[:, None] ** 2
-        tally = TransectCounts(
-            **common, weight=1 / fit.p, weight_gradient=gradient, g=fit.g, covariance=fit.covariance, df=fit.df
+
+    def _counts(
+        self, batch: Batch, kept: Encounters, correction: Correction, chosen: Ints | None, effort: Floats | None = None
+    ) -> tuple[TransectCounts, Bools]:
+        """The corrected counts, and which replicates have a detection function and some ground in every stratum."""
+        strata = len(self.plan.polygons)
+        counts = TransectCounts(
+            replicates=len(batch),
+            strata=strata,
+            cell=cells_of(batch.layouts, strata),
+            effort=effort,
+            transect=kept.transect,
+            size=batch.animals.size[kept.animal],
+            **vars(correction),
         )
-        return tally, fit.chosen
+        return counts, np.asarray(
+            (counts.over_transects(counts.area) > 0).all(axis=1) & (chosen is None or chosen >= 0)
+        )
+
+    def _estimate(
+        self, batch: Batch, kept: Encounters, correction: Correction, chosen: Ints | None, effort: Floats | None = None
+    ) -> Estimates:
+        counts, usable = self._counts(batch, kept, correction, chosen, effort)
+        return self._total(counts.individuals(self.variance, self.scenario.poisson_factor), usable)
 
     def _total(self, densities: Densities, usable: Bools) -> Estimates:
         total = densities.total(self.plan.areas)

@@ -1,30 +1,29 @@
 """Simulated surveys on uneven ground: animals are detected by slant distance, and every estimator is tried."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
-from transecta.abundance.counts import TransectCounts
 from transecta.arrays import Floats, Ints
 from transecta.design.encounters import Encounters
 from transecta.design.layouts import Layouts
 from transecta.design.plan import DesignPlan
 from transecta.design.route import cells_of
 from transecta.design.settings import LineDesign
+from transecta.detection.correction import Correction
+from transecta.detection.curves import Curves, pooled
 from transecta.detection.distances import Availability, Window
-from transecta.detection.replicates import ReplicateFits, fit_replicates
+from transecta.detection.replicates import ReplicateFits
 from transecta.simulation.batch import Batch, Estimates, Observation
 from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.scenario import Scenario
 from transecta.terrain.beams import along_straight_lines, around_points
-from transecta.terrain.curves import Curves, pooled
 from transecta.terrain.fit import availability
 from transecta.terrain.staircase import STAIRCASES, staircase_shares
 from transecta.terrain.sweep import look, sweep
 
 BINS = 32
-"""Of slant distance, and twice as many of distance on the map."""
+"""The bins of slant distance. Distance on the map has twice as many."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,8 +130,8 @@ class TerrainObserver(ConventionalObserver):
         curves, fits = self._curves(batch, kept, replace(self.window, availability=ground), slant, np.ones(len(batch)))
         p, gradient = curves.average(Availability(nodes, weights), cell[kept.transect])
         area = by_transect.weights.sum(axis=1) + 0 * covered.area[:, 0]  # A gap in the heights fails the replicate.
-        estimate = self._estimate(batch, kept, area, by_transect.weights @ g, p, gradient, fits)
-        return estimate, None if fits is None else fits.chosen
+        correction, chosen = _correction(area, p, gradient, fits), fits.chosen if fits else None
+        return self._estimate(batch, kept, correction, chosen, by_transect.weights @ g), chosen
 
     def _on_map(self, batch: Batch, kept: Encounters, covered: _Covered) -> list[Estimates]:
         """Distances are divided by their replicate's widest reach, so that all replicates share one window."""
@@ -150,17 +149,17 @@ class TerrainObserver(ConventionalObserver):
         window = Window(transect_type=layouts.transect_type, truncation=1.0)
         curves, fits = self._curves(batch, kept, window, kept.distance / widest[owner], widest)
         p, slopes = curves.average(Availability.from_histogram(edges, shares), owner)
-        return [self._estimate(batch, kept, area, area, p[:, i], slopes[:, i], fits) for i, area in enumerate(areas)]
+        corrections = (_correction(area, p[:, i], slopes[:, i], fits) for i, area in enumerate(areas))
+        return [self._estimate(batch, kept, one, fits.chosen if fits else None) for one in corrections]
 
     def _curves(
         self, batch: Batch, kept: Encounters, window: Window, distance: Floats, unit: Floats
     ) -> tuple[Curves, ReplicateFits | None]:
-        """Fitted or known, for distances in each replicate's `unit`."""
-        size, offsets, truth = batch.animals.size[kept.animal], batch.offsets(kept), self.scenario.detection
+        """The sightings' curves, fitted or known, for distances in each replicate's `unit`."""
         if self.settings is not None:
-            choice: dict[str, Any] = {"covariates": {"size": size}, "criterion": self.settings.criterion}
-            fits = fit_replicates(window, distance, offsets, self.settings.models, **choice)
-            return Curves.of_replicates(fits, offsets), fits
+            fits = self._fit(batch, kept, window, distance)
+            return fits.curves, fits
+        size, truth = batch.animals.size[kept.animal], self.scenario.detection
         owner = batch.layouts.replicate[kept.transect]
 
         def curve(rows: Ints, x: Floats) -> tuple[Floats, Floats]:
@@ -170,28 +169,6 @@ class TerrainObserver(ConventionalObserver):
         sizes = np.unique(size * (truth.size_coefficient != 0), return_inverse=True)[1]
         return Curves(curve=curve, kind=sizes * len(batch) + owner, parameters=0), None
 
-    def _estimate(
-        self,
-        batch: Batch,
-        kept: Encounters,
-        area: Floats,
-        effort: Floats,
-        p: Floats,
-        gradient: Floats,
-        fits: ReplicateFits | None,
-    ) -> Estimates:
-        strata = len(self.plan.polygons)
-        tally = TransectCounts(
-            replicates=len(batch),
-            strata=strata,
-            cell=cells_of(batch.layouts, strata),
-            area=area,
-            effort=effort,
-            transect=kept.transect,
-            size=batch.animals.size[kept.animal],
-            weight=1 / p,
-        )
-        usable = np.asarray((tally.over_transects(area) > 0).all(axis=1) & (fits is None or fits.chosen >= 0))
-        if fits is not None:
-            tally = replace(tally, weight_gradient=-gradient / p[:, None] ** 2, covariance=fits.covariance, df=fits.df)
-        return self._total(tally.individuals(self.variance, self.scenario.poisson_factor), usable)
+
+def _correction(area: Floats, p: Floats, gradient: Floats, fits: ReplicateFits | None) -> Correction:
+    return fits.correction(area, (p, gradient)) if fits else Correction(area=area, weight=1 / p)

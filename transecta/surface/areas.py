@@ -63,7 +63,7 @@ class Areas:
     """Their own square metres; NaN where unknown."""
 
     def select(self, cells: Ints) -> "Areas":
-        """For the grid of the cells at these positions."""
+        """The areas on a grid of only the cells at these positions."""
         return Areas(self.labels, self.shares[:, cells], self.whole)
 
     @property

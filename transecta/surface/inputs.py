@@ -13,14 +13,15 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Ints
 from transecta.covariates.attachment import Covariate, Places
-from transecta.detection.fit import prepare_detection
+from transecta.detection.fit import fit_detection, prepare_detection
+from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.geostat.systems import MOST_EXACT_SAMPLES
 from transecta.layers import Layer
-from transecta.progress import silent
+from transecta.progress import Progress, silent
 from transecta.segments import Segments
 from transecta.surface.areas import Zones, strata_are_mapped
 from transecta.surface.selection import fit_design
@@ -28,7 +29,7 @@ from transecta.surface.settings import SurfaceSettings
 from transecta.surface.variables import Variables
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
-from transecta.terrain.fit import prepare_on_terrain
+from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
 
 _QUICK_SEGMENTS = 20_000
 """Up to this many segments, their covariates are read before the work starts."""
@@ -51,12 +52,12 @@ class SurfaceInputs:
 
     @property
     def frame(self) -> Frame:
-        """That of the survey and the grid."""
+        """The coordinate system of the survey and the grid."""
         return require_map(self.survey)
 
     @cached_property
     def segments(self) -> Segments:
-        """All of them, before any is dropped."""
+        """All the segments, before any is dropped."""
         require_map(self.survey)
         shapes = self.survey.transects.geometry
         assert shapes is not None
@@ -70,6 +71,13 @@ class SurfaceInputs:
         """The formulas, and where their variables come from."""
         mapped = self.estimation.stratification == "places" and strata_are_mapped(self.survey, self.cell_layer)
         return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped)
+
+    def fit_detection(self, progress: Progress) -> MappableDetection:
+        """The detection function, on a plain or on the terrain."""
+        level = self.confidence_level
+        if self.terrain:
+            return fit_on_terrain(self.survey, self.terrain, self.detection, confidence_level=level, progress=progress)
+        return fit_detection(self.survey, self.detection, confidence_level=level, progress=progress)
 
     def plan(self, kept: Survey) -> EstimationPlan:
         """The design-based settings, checked against the kept sightings. Where groups are counted, each has size 1."""
@@ -87,7 +95,7 @@ class SurfaceInputs:
         return EstimationPlan.of(kept, self.estimation)
 
     def usable_segments(self, table: pd.DataFrame, names: Sequence[str]) -> Ints:
-        """The positions of those that have these variables."""
+        """The positions of the segments that have these variables."""
         labels = self.survey.transects.label[self.segments.transect]
         return np.flatnonzero(self.variables.complete(table, names, "segments", labels))
 
@@ -111,7 +119,7 @@ class SurfaceInputs:
         for layer in [one.layer for one in self.covariates] + ([self.zones.layer] if self.zones else []):
             self.frame.move_points(self.grid.square_x[:1], self.grid.square_y[:1], layer.frame)
 
-    def rehearse(self) -> None:
+    def check_data(self) -> None:
         """`check`, and refuse as well whatever else in the data can be found quickly and without a fit."""
         self.check()
         survey = prepare_on_terrain(self.survey, self.terrain, self.detection).survey if self.terrain else self.survey
@@ -119,10 +127,10 @@ class SurfaceInputs:
         self.plan(kept)
         self.segments.locate(kept)
         if len(self.segments) <= _QUICK_SEGMENTS:
-            self._rehearse_covariates()
+            self._check_covariates()
 
-    def _rehearse_covariates(self) -> None:
-        """Those read over a strip must wait, for its width comes from the detection function."""
+    def _check_covariates(self) -> None:
+        """Covariates that are read over a strip are checked later, for its width comes from the detection function."""
         variables = self.variables
         by_area = {one.name for one in self.covariates if one.method.startswith("area")}
         used = variables.names(*variables.formulas)
@@ -156,7 +164,7 @@ def require_map(survey: Survey) -> Frame:
 
 
 def _strata_overlap(survey: Survey) -> bool:
-    """By more than careless digitising would explain."""
+    """Whether they overlap by more than careless digitising would explain."""
     region = survey_region(survey)
     return region is not None and shapely.area(survey.strata.geometry).sum() > 1.1 * region.area
 

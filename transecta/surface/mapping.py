@@ -27,7 +27,7 @@ from transecta.surface.results import GridSummary, MappedAmount, MappedAmounts
 class Mapped:
     """A model predicted over a grid. Its sums are the total, then the strata, then the zones."""
 
-    study: SurfaceInputs
+    inputs: SurfaceInputs
     model: CountModel
     grid: Grid
     """Without the cells that were dropped."""
@@ -36,20 +36,20 @@ class Mapped:
     zones: Areas
     zone_shapes: dict[str, shapely.Geometry]
     predicted_area: Floats
-    """Of each sum, in the survey's unit."""
+    """The area of each sum that was predicted, in the survey's unit."""
     trend: Prediction
     kriged: KrigedSurface | None
 
     @classmethod
-    def of(cls, study: SurfaceInputs, model: CountModel, progress: Progress) -> Self:
+    def of(cls, inputs: SurfaceInputs, model: CountModel, progress: Progress) -> Self:
         """Attach the variables to the cells, and predict."""
-        grid, variables, formula = study.grid, study.variables, model.design.formula
+        grid, variables, formula = inputs.grid, inputs.variables, model.design.formula
         strata = zones = no_areas(grid)
         if variables.strata_are_mapped:
-            strata = stratum_areas(study.survey, grid, study.cell_layer, within(progress, 0, 0.1))
-        if shapes := study.zones.shapes(study.frame) if study.zones else {}:
+            strata = stratum_areas(inputs.survey, grid, inputs.cell_layer, within(progress, 0, 0.1))
+        if shapes := inputs.zones.shapes(inputs.frame) if inputs.zones else {}:
             zones = zone_areas(shapes, grid, within(progress, 0.1, 0.2))
-        places = Places(grid.centres, study.frame, grid.polygons)
+        places = Places(grid.centres, inputs.frame, grid.polygons)
         table = variables.of_cells(formula, places, strata.largest, within(progress, 0.2, 0.4))
         usable = np.flatnonzero(variables.complete(table, variables.names(formula), "cells"))
         if len(usable) < len(grid):
@@ -58,10 +58,10 @@ class Mapped:
         parts = Parts.of(model.design, table, strata, variables.by_stratum(formula))
         everywhere = sparse.csr_array(np.ones((1, len(grid))))
         shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, zones.shares @ parts.of_cells], "csr")
-        sums = shares @ sparse.diags_array(grid.area[parts.cell] / study.survey.units.area_square_metres)
+        sums = shares @ sparse.diags_array(grid.area[parts.cell] / inputs.survey.units.area_square_metres)
         trend, kriged = predict(model, parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1))
         return cls(
-            study=study,
+            inputs=inputs,
             model=model,
             grid=grid,
             variables=table,
@@ -81,7 +81,7 @@ class Mapped:
     @property
     def cell_area(self) -> Floats:
         """In the survey's unit."""
-        return self.grid.area / self.study.survey.units.area_square_metres
+        return self.grid.area / self.inputs.survey.units.area_square_metres
 
     @cached_property
     def outside(self) -> dict[str, Bools]:
@@ -104,7 +104,7 @@ class Mapped:
             n_cells=len(self.grid),
             cell_size=self.grid.cell_size,
             area=float(self.cell_area.sum()),
-            n_dropped=len(self.study.grid) - len(self.grid),
+            n_dropped=len(self.inputs.grid) - len(self.grid),
             n_extrapolated=int(self.any_of(self.outside).sum()),
             n_unseen_level=int(self.any_of(self.unseen).sum()),
             n_unpredicted=int(np.isnan(self.trend.density).sum()),
@@ -126,7 +126,7 @@ class Mapped:
         return MappedAmounts(total=self._amount(surface, 0), strata=strata, zones=zones)
 
     def _amount(self, surface: Prediction, row: int) -> MappedAmount:
-        """With a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""
+        """One total with a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""
         parts = [("encounter_rate", max(surface.sum_covariance[row, row], 0.0), self.model.interval_df)]
         for slope, error in zip(self.model.slopes, self.model.errors, strict=True):
             gradient = surface.sum_scalings[row] @ slope
@@ -137,7 +137,7 @@ class Mapped:
         for source, part, df in parts if variance > 0 else ():
             shares[source] += float(part / variance)
             inverse_df += (part / variance) ** 2 / df
-        abundance = Estimate.lognormal(float(surface.sums[row]), variance, self.study.confidence_level, 1 / inverse_df)
+        abundance = Estimate.lognormal(float(surface.sums[row]), variance, self.inputs.confidence_level, 1 / inverse_df)
         return MappedAmount(
             density=abundance.scaled(1 / area),
             abundance=abundance,

@@ -63,7 +63,7 @@ class CountModel:
 
     @cached_property
     def covariance(self) -> Floats:
-        """Of the coefficients, for a known detection function."""
+        """The covariance of the coefficients, for a known detection function."""
         columns = self._weigh(self.trend.data.matrix)
         root = inverse_root(columns)
         if self.spatial and self.spatial.method == "two-stage":  # The sandwich of Liang and Zeger (1986).
@@ -101,7 +101,7 @@ class CountModel:
         return np.exp(np.clip(matrix @ self.trend.coefficients, -100, 100))
 
     def _weigh(self, columns: Floats) -> Floats:
-        """From the scale of log μ to that on which β was found by least squares."""
+        """Take columns from the scale of log μ to that on which β was found by least squares."""
         weighted = columns * self.trend.root_weights[:, None]
         generalised = self.spatial is not None and self.spatial.method != "two-stage"
         return self.spatial.whiten(weighted) if self.spatial and generalised and weighted.size else weighted

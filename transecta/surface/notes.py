@@ -23,15 +23,15 @@ _FAMILIES = {
 
 
 def model_warnings(
-    study: SurfaceInputs, model: CountModel, summary: ModelSummary, counts: SegmentCounts, xy: Floats, lost: int
+    inputs: SurfaceInputs, model: CountModel, summary: ModelSummary, counts: SegmentCounts, xy: Floats, lost: int
 ) -> Iterator[str]:
     """About the segments and the fit. `lost` sightings were on segments that were dropped."""
     fit, occupied = model.trend, int(np.sum(counts.y > 0))
     if summary.n_dropped:
+        lacking = "a covariate or any ground in view" if inputs.terrain else "a covariate"
         yield (
-            f"{summary.n_dropped:,} segments lack a covariate{' or any ground in view' * bool(study.terrain)} and were "
-            f"left out of the count model, with {lost:,} sightings. Those still inform the detection function and the "
-            "design-based estimate."
+            f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
+            "sightings. Those still inform the detection function and the design-based estimate."
         )
     if occupied < 5 * len(fit.coefficients):
         yield (
@@ -65,7 +65,7 @@ def model_warnings(
     if summary.theta == THETA_BOUNDS[1]:
         yield "The counts vary no more than Poisson counts, so the negative binomial model has become the Poisson."
     power = summary.tweedie_power
-    if power and study.settings.tweedie_power is None and min(abs(power - end) for end in POWER_BOUNDS) < 1e-3:
+    if power and inputs.settings.tweedie_power is None and min(abs(power - end) for end in POWER_BOUNDS) < 1e-3:
         yield f"The Tweedie power sits on its bound, {power:.1f}. Compare the result with another family's."
     if counts.corrected and summary.family in ("poisson", "negative-binomial"):
         yield (
@@ -78,7 +78,7 @@ def model_warnings(
 
 def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
     """About the cells and the totals."""
-    cells, study = mapped.summary, mapped.study
+    cells, inputs = mapped.summary, mapped.inputs
     if cells.n_dropped:
         yield f"{cells.n_dropped:,} cells lack a covariate and were left out of the grid and of the totals."
     if cells.n_unpredicted:
@@ -100,7 +100,7 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
             f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
             f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values."
         )
-    if study.cell_layer and cells.n_cells > 1:
+    if inputs.cell_layer and cells.n_cells > 1:
         centres = mapped.grid.centres
         first, third, fifth = KDTree(centres).query(centres[:: 1 + len(centres) // 5000], [2, 4, 6])[0].T
         spacing = np.median(first)
@@ -126,7 +126,7 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
             f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
             "mean. Do not rely on the trend or its intercept; setting `correlation.method` to 'two-stage' avoids this."
         )
-    if study.estimation.stratification == "places" and not study.variables.strata_are_mapped:
+    if inputs.estimation.stratification == "places" and not inputs.variables.strata_are_mapped:
         yield (
             "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a `region`, or "
             "give the grid's layer a column `stratum`."
@@ -134,9 +134,9 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
     yield from _coverage(mapped, best, design_based)
 
 
-def surface_methods(study: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> str:
+def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> str:
     """What was done after the detection function was fitted."""
-    cut, correlation = study.settings.segments, summary.correlation
+    cut, correlation = inputs.settings.segments, summary.correlation
     pieces = f"segments of {'about ' * cut.equal}{cut.length:g} m" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
     parts = [
@@ -144,11 +144,11 @@ def surface_methods(study: SurfaceInputs, summary: ModelSummary, mapped: Mapped)
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
     if len(summary.formulas) > 1:
-        verb = "chosen from" if study.settings.formula is None else "compared among"
+        verb = "chosen from" if inputs.settings.formula is None else "compared among"
         criterion = "QAIC" if summary.family == "quasipoisson" else "AIC"
         parts.append(f"It was {verb} {len(summary.formulas)} formulas by {criterion}, taking segments as independent.")
     if correlation:
-        from_variogram = study.settings.correlation is not None and study.settings.correlation.method == "variogram"
+        from_variogram = inputs.settings.correlation is not None and inputs.settings.correlation.method == "variogram"
         origin = "the residuals' variogram" if from_variogram else "restricted pseudo-likelihood"
         algebra = "exact algebra" if correlation.algebra == "exact" else "the approximation of Vecchia (1988)"
         parts.append(
@@ -161,19 +161,19 @@ def surface_methods(study: SurfaceInputs, summary: ModelSummary, mapped: Mapped)
             parts.append("The coefficients are the independent model's, with errors that allow for the correlation.")
     else:
         parts.append("Segments were taken as independent.")
-    held = ", ".join(f"{name} = {value}" for name, value in (study.settings.predict_at or {}).items())
+    held = ", ".join(f"{name} = {value}" for name, value in (inputs.settings.predict_at or {}).items())
     parts.append(
         f"Density was predicted for {len(mapped.grid):,} cells of {mapped.grid.cell_size:g} m"
         f"{f' at {held}' * bool(held)}. "
         "The errors of totals include the covariances between cells and the error of the detection function"
-        f"{' and the multipliers' * bool(study.estimation.multipliers)}; their {100 * study.confidence_level:g}% "
+        f"{' and the multipliers' * bool(inputs.estimation.multipliers)}; their {100 * inputs.confidence_level:g}% "
         "intervals are log-normal."
     )
     return " ".join(parts)
 
 
 def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
-    unit, comparable = mapped.study.survey.units.area_square_metres, True
+    unit, comparable = mapped.inputs.survey.units.area_square_metres, True
     shares = mapped.predicted_area[1:] * unit / np.maximum(np.r_[mapped.strata.whole, mapped.zones.whole], 1e-300)
     count = len(mapped.strata.labels)
     for what, labels, own in (
@@ -203,7 +203,7 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
 
 def _total_mismatch(mapped: Mapped) -> str | None:
     """Where the model's total is for other ground than the design-based one, though no stratum shows it."""
-    survey, predicted = mapped.study.survey, mapped.predicted_area
+    survey, predicted = mapped.inputs.survey, mapped.predicted_area
     if mapped.strata.labels:
         beyond = 1 - predicted[1 : 1 + len(mapped.strata.labels)].sum() / predicted[0]
         if beyond <= 0.02:
@@ -213,7 +213,7 @@ def _total_mismatch(mapped: Mapped) -> str | None:
             "but not in the strata's or the design-based one."
         )
     areas = survey.strata.area / survey.units.area_square_metres
-    whole = areas.sum() if mapped.study.estimation.stratification == "places" else areas.mean()
+    whole = areas.sum() if mapped.inputs.estimation.stratification == "places" else areas.mean()
     if not abs(predicted[0] / whole - 1) > 0.02:
         return None
     return (

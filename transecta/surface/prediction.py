@@ -27,10 +27,10 @@ class Prediction:
 
     density: Floats
     se: Floats
-    """Of the density: the detection function's error included, the nugget not."""
+    """The standard error of the density. It includes the error of detection, but not the nugget."""
     sums: Floats
     sum_covariance: Floats
-    """Of the sums' errors, for a known detection function."""
+    """The covariance of the sums' errors, for a known detection function."""
     sum_scalings: Floats
     """For each sum, Σ area·density·x: how it follows a shift of β that detection or a multiplier causes."""
 
@@ -42,7 +42,7 @@ class KrigedSurface(Prediction):
     density_linear: Floats
     """ŷ₀/ā, which can be negative."""
     mspe: Floats
-    """Of `density_linear` as a forecast of what one more segment would find there: the nugget is included."""
+    """The mean squared error of `density_linear` as a forecast for one more segment. It includes the nugget."""
     rescaling: float
     """What the densities were multiplied by after the cut."""
 
@@ -55,7 +55,7 @@ def predict(
     `areas` has a row for each sum, holding the area of each cell that belongs to it; the first is the total.
     """
     by_cell, width = sparse.csc_array(areas), len(model.design.names)
-    trend, kriged = (_Tally(model, *areas.shape) for _ in range(2))
+    trend, kriged = (_RunningTotals(model, *areas.shape) for _ in range(2))
     spread, own = np.zeros(len(centres)), np.full(len(centres), np.nan)
     step, share = max(1000, _ENTRIES_AT_ONCE // (width + 1)), 0.7 if model.spatial else 1.0
     for start in range(0, len(centres), step):
@@ -90,7 +90,7 @@ def predict(
     return trend.surface(), _finish_kriging(kriged, areas, spread, own, unexplained)
 
 
-class _Tally:
+class _RunningTotals:
     """What one predictor keeps of each chunk of cells, so that no design matrix of the whole grid is ever held."""
 
     def __init__(self, model: CountModel, sums: int, cells: int) -> None:
@@ -119,10 +119,10 @@ class _Tally:
 
 
 def _finish_kriging(
-    tally: _Tally, areas: sparse.csr_array, spread: Floats, own: Floats, unexplained: Floats
+    totals: _RunningTotals, areas: sparse.csr_array, spread: Floats, own: Floats, unexplained: Floats
 ) -> KrigedSurface:
-    assert tally.model.spatial is not None
-    linear = tally.surface()
+    assert totals.model.spatial is not None
+    linear = totals.surface()
     if not linear.sums[0] > 0:
         raise AnalysisError(
             "The kriged total is not positive: the grid lies where the survey found nothing. "
@@ -138,7 +138,7 @@ def _finish_kriging(
         sum_covariance=linear.sum_covariance + unexplained,
         sum_scalings=linear.sum_scalings,
         density_linear=linear.density,
-        mspe=tally.variance + own + spread**2 * tally.model.spatial.reml.covariance.nugget,
+        mspe=totals.variance + own + spread**2 * totals.model.spatial.reml.covariance.nugget,
         rescaling=rescaling,
     )
 

@@ -68,7 +68,7 @@ class ModelSummary:
     n_sightings: int
     """Sightings on the segments that were used."""
     coefficients: dict[str, Coefficient]
-    """Of the log of density in the survey's unit. Their errors take the detection function as known."""
+    """The coefficients of log density in the survey's unit. Their errors take the detection function as known."""
     terms: dict[str, TermTest]
     """Tests of the terms that no interaction contains."""
     dispersion: float
@@ -76,11 +76,11 @@ class ModelSummary:
     pearson_scale: float
     """Pearson's χ² over its degrees of freedom."""
     theta: float | None
-    """Of the negative binomial, whose variance is μ + μ²/theta."""
+    """The parameter of the negative binomial, whose variance is μ + μ²/theta."""
     tweedie_power: float | None
-    """Of the Tweedie family, whose variance is dispersion·μ^power."""
+    """The power of the Tweedie family, whose variance is dispersion·μ^power."""
     deviance: float
-    """Of the trend."""
+    """The deviance of the trend."""
     deviance_explained: float
     """The share of the deviance of a constant density that the formula removes, for independent counts."""
     residual_df: int
@@ -90,7 +90,7 @@ class ModelSummary:
     formulas: tuple[FormulaRow, ...]
     """The formula and the candidates, by AIC."""
     residual_variogram: tuple[Bin, ...]
-    """Of the Pearson residuals."""
+    """The variogram of the Pearson residuals."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,9 +128,9 @@ class DensitySurface:
     design_based: Amounts
     """The conventional estimate, from the same detection function."""
     trend: MappedAmounts
-    """From the covariates alone."""
+    """The totals from the covariates alone."""
     kriged: MappedAmounts | None
-    """From the covariates and the residuals nearby; None without `correlation`."""
+    """The totals from the covariates and the residuals nearby; None without `correlation`."""
     cells: GridSummary
     """Figures on the grid."""
     grid: Table = field(repr=False)

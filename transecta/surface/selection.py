@@ -11,6 +11,7 @@ from transecta.errors import AnalysisError, InputError
 from transecta.formula import Design, Formula
 from transecta.formula.inference import TermTest, wald_tests
 from transecta.progress import Progress, within
+from transecta.ranking import akaike_weights, rank
 from transecta.surface.glm import GlmFit, Regression, fit_family, fit_glm
 from transecta.surface.model import CountModel
 from transecta.surface.settings import SurfaceSettings
@@ -74,16 +75,12 @@ def choose_formula(
         raise AnalysisError(f"None of the formulas could be fitted. The first: {rows[0].failure}")
     divisor = max(max(fitted.values())[2], 1.0) if settings.family == "quasipoisson" else 1.0
     scores = {at: -2 * one[1] / divisor + 2 * (rows[at].n_parameters or 0) for at, one in fitted.items()}
-    best = min(scores, key=scores.__getitem__)
-    chosen = best if settings.formula is None else 0
-    support = {at: math.exp((scores[best] - score) / 2) for at, score in scores.items()}
-    for at, score in scores.items():
-        weight = support[at] / sum(support.values())
-        rows[at] = replace(rows[at], chosen=at == chosen, aic=score, delta=score - scores[best], weight=weight)
+    chosen = list(scores)[rank(list(scores.values()))[0]] if settings.formula is None else 0
+    for (at, score), delta, weight in zip(scores.items(), *akaike_weights(list(scores.values())), strict=True):
+        rows[at] = replace(rows[at], chosen=at == chosen, aic=score, delta=float(delta), weight=float(weight))
     if chosen != max(fitted):  # Only the last fit was kept, for fifty design matrices might not fit in memory.
         design, fit = _fit(formulas[chosen], variables, y, offset, settings, within(progress, 1, 1))
-    rows.sort(key=lambda row: math.inf if row.aic is None else row.aic)
-    return Choice(design, fit, tuple(rows))
+    return Choice(design, fit, tuple(rows[at] for at in rank([scores.get(at, math.inf) for at in range(len(rows))])))
 
 
 def deviance_explained(fit: GlmFit) -> float:

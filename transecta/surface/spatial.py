@@ -51,7 +51,7 @@ class SpatialFit:
     trend: GlmFit
     """The coefficients and means under that covariance."""
     reml: RemlFit
-    """Of the segments whose means have not vanished."""
+    """The fit to the segments whose means have not vanished."""
     method: CorrelationMethod
     rounds: int
     warnings: tuple[str, ...]
@@ -81,7 +81,7 @@ class SpatialFit:
 def residual_variogram(
     fit: GlmFit, xy: Floats, progress: Progress = silent, directions: Sequence[float] = ()
 ) -> tuple[Bin, ...]:
-    """Of the Pearson residuals, in 20 bins that are about as wide as neighbouring segments are apart."""
+    """The variogram of the Pearson residuals, in 20 bins that are about as wide as neighbouring segments are apart."""
     xy, residuals = xy[~fit.vanished], fit.residuals[~fit.vanished]
     places = np.unique(xy, axis=0)
     if len(places) < 3:
@@ -96,7 +96,7 @@ def residual_variogram(
 
 
 def fit_spatial(start: GlmFit, xy: Floats, settings: CorrelationSettings, progress: Progress = silent) -> SpatialFit:
-    """From the independent model's fit, by the method that the settings name or else in two stages."""
+    """Fit the spatial model from the independent one, by the method that the settings name or else in two stages."""
     rows = ~start.vanished
     y, matrix = start.data.y[rows], start.data.matrix[rows] @ start.estimable
     search, warnings = _search(start, xy, _within_survey(settings, xy[rows]), progress)

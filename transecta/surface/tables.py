@@ -43,22 +43,22 @@ def formulas_table(rows: Sequence[FormulaRow]) -> Table:
     return Table(data.astype(dict.fromkeys(data.columns, float) | types))
 
 
-def variable_units(study: SurfaceInputs) -> dict[str, str]:
-    """Of the coordinates, and of the covariates that have one."""
-    return {"x": "m", "y": "m"} | {one.name: one.unit for one in study.covariates if one.unit}
+def variable_units(inputs: SurfaceInputs) -> dict[str, str]:
+    """The units of the coordinates, and of the covariates that have one."""
+    return {"x": "m", "y": "m"} | {one.name: one.unit for one in inputs.covariates if one.unit}
 
 
 def segments_table(
-    study: SurfaceInputs, rows: Ints, counts: SegmentCounts, fit: GlmFit, variables: pd.DataFrame
+    inputs: SurfaceInputs, rows: Ints, counts: SegmentCounts, fit: GlmFit, variables: pd.DataFrame
 ) -> Table:
-    """For the segments at `rows`, which `counts`, `fit` and `variables` are of."""
-    survey, segments, names = study.survey, study.segments.select(rows), study.survey.unit_names()
+    """The table of the segments at `rows`, which `counts`, `fit` and `variables` are of."""
+    survey, segments, names = inputs.survey, inputs.segments.select(rows), inputs.survey.unit_names()
     transects = survey.transects
     per_unit = 1.0 if survey.transect_type == "point" else survey.units.effort_metres
     data = {
         "stratum": pd.array(survey.strata.label[transects.stratum[segments.transect]], "str"),
         "transect": pd.array(transects.label[segments.transect], "str"),
-        "segment": study.segments.number[rows],
+        "segment": inputs.segments.number[rows],
         "effort": transects.effort[segments.transect] * segments.share / per_unit,
         "area": counts.area,
         "sightings": counts.groups,
@@ -71,12 +71,12 @@ def segments_table(
     }
     units = {"effort": names["effort"], "area": names["area"]}
     units |= dict.fromkeys(["density", "fitted_density"], names["density"])
-    return _with_variables(study, data, units, variables, segments.geometry)
+    return _with_variables(inputs, data, units, variables, segments.geometry)
 
 
 def grid_table(mapped: Mapped) -> Table:
     """The best model's map, the other's beside it, the flags and the variables."""
-    best, names = mapped.best, mapped.study.survey.unit_names()
+    best, names = mapped.best, mapped.inputs.survey.unit_names()
     data: dict[str, object] = {
         "density": best.density,
         "abundance": best.density * mapped.cell_area,
@@ -92,12 +92,12 @@ def grid_table(mapped: Mapped) -> Table:
         data["stratum"] = pd.Series(mapped.strata.labels, dtype="str").reindex(mapped.strata.largest).array
     units = {name: names["density"] for name in data if name.startswith(("density", "se"))} | {"area": names["area"]}
     units |= {"mspe": f"({names['density']})²"} if mapped.kriged else {}
-    return _with_variables(mapped.study, data, units, mapped.variables, mapped.grid)
+    return _with_variables(mapped.inputs, data, units, mapped.variables, mapped.grid)
 
 
 def zones_table(mapped: Mapped, amounts: MappedAmounts) -> Table:
     """Each zone's outline and estimates. `area` is the part of it that was predicted."""
-    survey, rows = mapped.study.survey, []
+    survey, rows = mapped.inputs.survey, []
     for (label, row), whole in zip(mapped.zone_rows.items(), mapped.zones.whole, strict=True):
         area, found = mapped.predicted_area[row], amounts.zones.get(label)
         cells = {"area": area, "share_predicted": area * survey.units.area_square_metres / max(whole, 1e-300)}
@@ -145,14 +145,14 @@ def _amounts(surface: DensitySurface) -> Iterator[tuple[dict[str, str], Amount]]
 
 
 def _with_variables(
-    study: SurfaceInputs,
+    inputs: SurfaceInputs,
     data: Mapping[str, object],
     units: Mapping[str, str],
     variables: pd.DataFrame,
     geometry: Geometries | Grid,
 ) -> Table:
     """A variable whose name is one of ours gets the ending `_covariate`, for GIS formats ignore letter case too."""
-    table, all_units, own_units = pd.DataFrame(data), dict(units), variable_units(study)
+    table, all_units, own_units = pd.DataFrame(data), dict(units), variable_units(inputs)
     for name, values in variables.items():
         if name.casefold() == "stratum" and "stratum" in table and list(values) == list(table["stratum"]):
             continue
@@ -161,4 +161,4 @@ def _with_variables(
             header += "_covariate"
         table[header] = values.array
         all_units |= {header: own_units[name]} if name in own_units else {}
-    return Table(table, geometry, study.frame, all_units)
+    return Table(table, geometry, inputs.frame, all_units)

@@ -1,37 +1,35 @@
 """The whole analysis of a survey on uneven ground, with the other estimators beside the chosen one."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from transecta.abundance.analysis import Abundance, gather_abundance, piece_ranges
-from transecta.abundance.bootstrap import Piece, check_bootstrap, refit_piece
+from transecta.abundance.analysis import Abundance, abundance_from
+from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.comparison import compare
-from transecta.abundance.design import Corrected
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment
+from transecta.detection.correction import Correction
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
+from transecta.resampling import Piece, Resamples
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import TerrainFit, fit_on_terrain, prepare_on_terrain
 from transecta.terrain.projected import ProjectedFit, obstacle, project, project_recorded
-from transecta.terrain.resampling import staircase_piece, terrain_piece
 from transecta.terrain.staircase import STAIRCASES, Staircase
 from transecta.terrain.surface import SurfaceDensities, surface_densities
 
 TerrainEstimator = Literal["terrain", "conventional", Staircase]
-RESAMPLES_AT_ONCE = 250
-PIECES_TO_A_SWEEP = 5
-"""A worker must sweep the ground before it can resample, so it takes this many ordinary pieces at once."""
 
 _BIASED = (
     "The estimator '{}' is biased where slopes differ: in simulations the conventional one was up to a quarter too "
@@ -60,7 +58,8 @@ class TerrainFits:
     estimator: TerrainEstimator
     slant: TerrainFit | None
     projected: ProjectedFit | None
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
+    """Warnings about the terrain."""
 
     @classmethod
     def of(
@@ -76,9 +75,9 @@ class TerrainFits:
         estimator = _chosen(survey, terrain, estimator)
         if terrain is None:
             data = project_recorded(survey, detection)
-            return cls(estimator=estimator, slant=None, projected=data.fit(level), warnings=data.warnings)
+            return cls(estimator=estimator, slant=None, projected=data.fit(level), notes=data.warnings)
         slant = fit_on_terrain(survey, terrain, detection, confidence_level=level, progress=progress)
-        notes = [note for note in slant.warnings if note not in slant.detection.warnings]
+        notes = [note for note in slant.warnings if note not in slant.reported.warnings]
         projected, reason = None, obstacle(detection, slant.map_distance)
         if reason is None:
             try:
@@ -91,49 +90,53 @@ class TerrainFits:
             raise InputError(f"The estimator '{estimator}' cannot be used, since {reason}.", field="estimator")
         if reason:
             notes.append(f"The other estimators are not given for comparison, since {reason}.")
-        return cls(estimator=estimator, slant=slant, projected=projected, warnings=tuple(notes))
+        return cls(estimator=estimator, slant=slant, projected=projected, notes=tuple(notes))
 
     @property
-    def detection(self) -> DetectionFit:
-        """That of the chosen estimator."""
-        fit = self.slant if self.estimator == "terrain" else self.projected
-        assert fit is not None
-        return fit.detection
+    def reported(self) -> DetectionFit:
+        """The detection function of the chosen estimator."""
+        if self.slant and self.estimator == "terrain":
+            return self.slant.reported
+        assert self.projected is not None
+        return self.projected.detection
+
+    @property
+    def survey(self) -> Survey:
+        """The survey with only the sightings that were kept."""
+        return self.reported.survey
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """What should be known about the terrain, the estimator and the detection function."""
+        return (*self.notes, *[_BIASED.format(self.estimator)] * (self.estimator != "terrain"), *self.reported.warnings)
+
+    @property
+    def methods(self) -> str:
+        """A few sentences on how the terrain entered, and on what was fitted."""
+        return f"{_approach(self)} {self.reported.methods}"
 
     @cached_property
-    def corrected(self) -> dict[str, Corrected]:
-        """The sightings as each estimator corrects them."""
-        found: dict[str, Corrected] = {} if self.slant is None else {"terrain": self.slant.corrected()}
+    def corrections(self) -> dict[str, Correction]:
+        """The correction by each estimator that the data allow."""
+        found = {} if self.slant is None else {"terrain": self.slant.correction}
         if self.projected is not None:
-            found["conventional"] = Corrected.of(self.projected.detection)
+            found["conventional"] = self.projected.detection.correction
             if self.projected.data.widths is not None:
-                found |= {name: self.projected.corrected(name) for name in STAIRCASES}
+                found |= {name: self.projected.correction(name) for name in STAIRCASES}
         return found
 
-    def piece(
-        self, estimation: Estimation, bootstrap: Bootstrap, replicates: range, progress: Progress = silent
-    ) -> Piece:
-        """These replicates of the chosen estimator's bootstrap."""
-        fit, parts = self.detection, []
-        plan = EstimationPlan.of(fit.survey, estimation)
-        check_bootstrap(plan, bootstrap)
-        # A resample holds the ground of every stratum, and integrates over it for every distinct row of covariates.
-        step = max(RESAMPLES_AT_ONCE // (1 + len(fit.survey.strata) // 20 + len(fit.model.data.design) // 5), 1)
-        step = min(step, len(piece_ranges(fit.survey, fit.detection, estimation, bootstrap)[0]))
-        for start in range(0, len(replicates), step):
-            progress(start / len(replicates), "Resampling transects")
-            parts.append(self._resampled(plan, bootstrap, replicates[start : start + step]))
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    @property
+    def correction(self) -> Correction:
+        """The correction by the chosen estimator."""
+        return self.corrections[self.estimator]
 
-    def _resampled(self, plan: EstimationPlan, bootstrap: Bootstrap, replicates: range) -> Piece:
-        estimator = self.estimator
-        if estimator == "terrain":
-            assert self.slant is not None
-            return terrain_piece(self.slant, plan, bootstrap, replicates)
-        assert self.projected is not None
-        if estimator == "conventional":
-            return refit_piece(self.detection, plan, bootstrap, replicates)
-        return staircase_piece(self.projected, estimator, plan, bootstrap, replicates)
+    def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
+        """The chosen estimator's correction of each resample, and each model's name."""
+        if self.projected and self.estimator != "terrain" and self.estimator != "conventional":
+            return self.projected.refit(self.estimator, resamples, choose_model)
+        return (self.slant if self.slant and self.estimator == "terrain" else self.reported).refit(
+            resamples, choose_model
+        )
 
 
 def estimate_terrain_abundance(
@@ -150,14 +153,46 @@ def estimate_terrain_abundance(
 ) -> TerrainAbundance:
     """Estimate D = n/E, where E = ∬ g(r(s)) ds over the map within the slant truncation distance.
 
-    Without `terrain`, the transects' recorded widths serve for the staircase estimators of Afonso (2009).
+    Parameters
+    ----------
+    survey
+        The survey, with slant distances or what they can be worked out from.
+    terrain
+        The elevation model. Without it, the transects' recorded widths serve for the staircase estimators.
+    detection
+        The truncation, bins and candidates. The distances are slant distances.
+    estimator
+        The estimator to report. By default it is `terrain`, or `conventional` without an elevation model.
+    estimation
+        The variance estimator, the treatment of group size, multipliers, and how strata combine.
+    filter
+        Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+    bootstrap
+        Asks for errors and intervals by resampling transects, beside the analytic ones.
+    confidence_level
+        The level of every interval.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    TerrainAbundance
+        Density and abundance by that estimator, with those of the other estimators beside it.
+
+    References
+    ----------
+    Afonso, A. (2009). Amostragem por distâncias: efeito da distribuição espacial e adaptação para terrenos
+    montanhosos. Doctoral thesis, Universidade de Évora. Chapter 4.
+
+    Jenness, J. S. (2004). Calculating landscape surface area from digital elevation models. Wildlife Society
+    Bulletin 32, 829–839.
     """
-    detection, estimation, share = detection or Detection(), estimation or Estimation(), 0.3 if bootstrap else 1.0
-    chosen = filter_sightings(survey, filter)
-    fits = TerrainFits.of(chosen, terrain, detection, estimator, confidence_level, within(progress, 0, share))
-    rest = within(progress, share, 1)
-    pieces = [fits.piece(estimation, bootstrap, range(bootstrap.replicates), rest)] if bootstrap else []
-    return gather_terrain(fits, estimation, bootstrap, pieces, filter_warnings(survey, filter))
+    chosen, share = filter_sightings(survey, filter), 0.3 if bootstrap else 1.0
+    first, rest = within(progress, 0, share), within(progress, share, 1)
+    fits = TerrainFits.of(chosen, terrain, detection or Detection(), estimator, confidence_level, first)
+    return terrain_abundance_from(
+        fits, estimation or Estimation(), bootstrap, filter_warnings(survey, filter), (), rest
+    )
 
 
 def check_terrain(
@@ -181,29 +216,21 @@ def check_terrain(
         check_bootstrap(plan, bootstrap)
 
 
-def terrain_ranges(survey: Survey, detection: Detection, estimation: Estimation, bootstrap: Bootstrap) -> list[range]:
-    """The bootstrap's replicates in pieces that are worth a sweep of the ground each."""
-    size = PIECES_TO_A_SWEEP * len(piece_ranges(survey, detection, estimation, bootstrap)[0])
-    return [range(bootstrap.replicates)[start : start + size] for start in range(0, bootstrap.replicates, size)]
-
-
-def gather_terrain(
+def terrain_abundance_from(
     fits: TerrainFits,
     estimation: Estimation,
     bootstrap: Bootstrap | None,
+    warnings: Iterable[str],
     pieces: Iterable[Piece],
-    warnings: Iterable[str] = (),
+    progress: Progress,
 ) -> TerrainAbundance:
-    """The result, from the fits and the bootstrap's pieces."""
-    fit, notes = fits.detection, [*warnings, *fits.warnings]
-    if fits.estimator != "terrain":
-        notes.append(_BIASED.format(fits.estimator))
-    main = gather_abundance(fit, estimation, bootstrap, pieces, notes, corrected=fits.corrected[fits.estimator])
+    """The estimates from the fits. `pieces` are those of the bootstrap that were run elsewhere."""
+    main = abundance_from(fits, estimation, bootstrap, warnings, pieces, progress)
     return TerrainAbundance(
-        **vars(replace(main, methods=f"{_methods(fits)} {main.methods}")),
+        **vars(main),
         estimator=fits.estimator,
-        estimators=compare(fits.corrected, fits.estimator, estimation, fit.confidence_level),
-        surface=surface_densities(fits.slant, EstimationPlan.of(fit.survey, estimation), main) if fits.slant else None,
+        estimators=compare(fits.survey, fits.corrections, fits.estimator, estimation, fits.reported.confidence_level),
+        surface=surface_densities(fits.slant, EstimationPlan.of(fits.survey, estimation), main) if fits.slant else None,
         fits=fits,
     )
 
@@ -220,7 +247,7 @@ def _chosen(survey: Survey, terrain: Terrain | None, estimator: TerrainEstimator
     return estimator
 
 
-def _methods(fits: TerrainFits) -> str:
+def _approach(fits: TerrainFits) -> str:
     if fits.estimator == "terrain":
         assert fits.slant is not None
         return fits.slant.approach

@@ -18,7 +18,7 @@ MOST_STATIONS = 200_000
 """Past this many, the beams are spaced more widely: they then sample the ground instead of tiling it."""
 OUTLINE_STATIONS = 20_000
 MOST_VERTICES = 10_000
-"""Of one transect, once it has been thinned."""
+"""The most vertices that one transect may have, once it has been thinned."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,17 +9,20 @@ from functools import cached_property
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
-from transecta.abundance.design import Corrected
 from transecta.arrays import Bools, Floats, Geometries, Ints
+from transecta.detection.correction import Correction
+from transecta.detection.curves import pooled
 from transecta.detection.distances import Availability, Window
 from transecta.detection.fit import DetectionFit, fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.progress import Progress, silent, within
+from transecta.resampling import Resamples
+from transecta.segments import Segments
 from transecta.survey import Survey
 from transecta.terrain.coverage import CoveredGround, cover
-from transecta.terrain.curves import Curves, pooled
 from transecta.terrain.elevation import Terrain, stations
 from transecta.terrain.ground import Ground
 from transecta.terrain.sightings import Located, locate, require_slant
@@ -36,7 +39,7 @@ class Slanted:
     survey: Survey
     """The sightings on surveyed ground, with slant distances as their distances."""
     located: Located
-    """Of all the sightings that were given."""
+    """The distances and places of all the sightings that were given."""
     ground: Ground
     window: Window
     warnings: tuple[str, ...]
@@ -46,15 +49,15 @@ class Slanted:
 class TerrainFit:
     """A detection function of slant distance, and the ground that it applies to. Arrays are in metres."""
 
-    detection: DetectionFit
-    """Its `survey` has the sightings that were kept, and their distances are slant distances."""
+    reported: DetectionFit
+    """The detection function. The distances of its sightings are slant distances."""
     kept: Bools
     """Which of the given survey's sightings those are."""
     map_distance: Floats
     """Their distances on the map; NaN where unknown."""
     ground: Ground
     coverage: CoveredGround
-    """Of one visit to each transect."""
+    """The ground covered in one visit to each transect."""
     passes: Floats
     """For each transect: its visits, times its recorded length over its length on the map."""
     warnings: tuple[str, ...]
@@ -63,47 +66,80 @@ class TerrainFit:
     @cached_property
     def available(self) -> Availability:
         """For each transect and node of the likelihood: square metres of map in view, over all its visits."""
-        return availability(self.coverage.area * self.passes[:, None], self.detection.window)
+        return availability(self.coverage.area * self.passes[:, None], self.reported.window)
 
     @property
     def widths(self) -> Floats:
         """For each line, the mean width on the map of its left and its right side, in view or not."""
-        return self.coverage.sides / shapely.length(self.detection.survey.transects.geometry)[:, None]
+        return self.coverage.sides / shapely.length(self.survey.transects.geometry)[:, None]
 
-    def probability(self) -> tuple[Floats, Floats]:
-        """For each sighting, the mean of its g over the ground that its stratum's strips cover, and the gradient."""
-        survey = self.detection.survey
-        ground = Availability(self.available.nodes, by_stratum(survey, self.available.weights))
-        stratum = survey.transects.stratum[survey.sightings.transect]
-        return Curves.of_model(self.detection.model).average(ground, stratum)
+    @property
+    def survey(self) -> Survey:
+        """The survey with only the sightings that were kept."""
+        return self.reported.survey
 
-    def corrected(self) -> Corrected:
-        """Each sighting counts 1/p on its stratum's covered area.
+    @property
+    def varies_by_sighting(self) -> bool:
+        """Whether detection has a covariate of the sightings."""
+        return self.reported.varies_by_sighting
+
+    @cached_property
+    def correction(self) -> Correction:
+        """Each sighting counts 1/p, where p is the mean of its g over the ground that its stratum's strips cover.
 
         That area is shared among the transects by their effective areas, since their counts are compared by it.
         """
-        survey, weights, (p, gradient) = self.detection.survey, self.available.weights, self.probability()
+        survey, weights = self.survey, self.available.weights
         stratum, ground, effective = survey.transects.stratum, by_stratum(survey, weights), weights @ self.mean_curve[0]
-        return replace(
-            Corrected.of(self.detection),
-            area=effective * ground.sum(axis=1)[stratum] / by_stratum(survey, effective)[stratum],
-            weight=1 / p,
-            weight_gradient=-gradient / p[:, None] ** 2,
-        )
+        area = effective * ground.sum(axis=1)[stratum] / by_stratum(survey, effective)[stratum]
+        curves, available = self.reported.model.curves(), Availability(self.available.nodes, ground)
+        return self.reported.corrected(area, *curves.average(available, stratum[survey.sightings.transect]))
+
+    def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
+        """The correction of each resample, in which every transect brings its own ground with it."""
+        survey, nodes, g, count = self.survey, self.available.nodes, self.mean_curve[0], len(resamples)
+        stratum, strata, rows = survey.transects.stratum, len(survey.strata), np.arange(count)[:, None]
+        times = np.zeros((count, len(stratum)))
+        np.add.at(times, (rows, resamples.transects), 1)
+        members = (stratum == h for h in range(strata))
+        weights = np.stack([np.einsum("rj,jm->rm", times[:, own], self.available.weights[own]) for own in members], 1)
+        cell = resamples.replicate * strata + stratum[survey.sightings.transect[resamples.sightings]]
+        counts = np.bincount(cell, minlength=count * strata).reshape(count, -1).astype(float)
+        window = replace(self.reported.window, availability=pooled(Availability(nodes, weights), counts, g))
+        refits = self.reported.fit_resamples(resamples.sightings, resamples.replicate, count, choose_model, window)
+        p = refits.curves.average(Availability(nodes, weights.reshape(-1, len(nodes))), cell) if strata > 1 else None
+        scale = weights.sum(axis=2) / np.maximum(np.einsum("rhm,m->rh", weights, g), 1e-300)
+        area = (self.available.weights @ g)[resamples.transects] * scale[rows, stratum[resamples.transects]]
+        return refits.correction(area.ravel(), p), refits.names
 
     @cached_property
     def mean_curve(self) -> tuple[Floats, Floats]:
         """g at the nodes, averaged over the animals that the sightings stand for, and its gradient."""
-        model = self.detection.model
-        if not model.data.coding.covariates:
+        model = self.reported.model
+        if not model.covariates:
             return model.curve(self.available.nodes)
-        p, p_slopes = model.probability()
-        weights, count = 1 / p / np.sum(1 / p), len(model.data.design)
-        g, slopes = model.curve(self.available.nodes, np.arange(count)[:, None])
-        by_profile = np.bincount(model.data.profile, weights, count)
-        mean = by_profile @ g
-        reweighting = (g[model.data.profile] - mean).T @ (-(weights / p)[:, None] * p_slopes)
-        return mean, np.einsum("i,imk->mk", by_profile, slopes) + reweighting
+        curves, plain = model.curves(), self.reported.correction
+        _, first, kind = np.unique(curves.kind, return_index=True, return_inverse=True)
+        g, slopes = curves.curve(first, self.available.nodes)
+        shares = np.bincount(kind, plain.weight) / plain.weight.sum()
+        reweighting = (g[kind] - shares @ g).T @ plain.weight_gradient / plain.weight.sum()
+        return shares @ g, np.einsum("i,imk->mk", shares, slopes) + reweighting
+
+    def on_segments(self, segments: Segments, progress: Progress = silent) -> Correction:
+        """Effective areas with weights of 1, or covered areas with 1/p where detection varies by sighting."""
+        whole, survey, passes = self.correction, self.survey, self.passes[segments.transect]
+        area, gradient = self.effective_areas(segments.geometry, segments.transect, progress=progress)
+        area, gradient, ones = area * passes, gradient * passes[:, None], np.ones(len(whole.weight))
+        if not self.varies_by_sighting:
+            return replace(whole, area=area, area_gradient=gradient, weight=ones, weight_gradient=None)
+        # Divide out the stratum's mean p, which is n/Σ(1/p). A stratum without sightings takes that of all.
+        sums = np.zeros((len(survey.strata), 2 + gradient.shape[1]))
+        columns = np.column_stack([ones, whole.weight, np.asarray(whole.weight_gradient)])
+        np.add.at(sums, survey.transects.stratum[survey.sightings.transect], columns)
+        sums[sums[:, 0] == 0] = sums.sum(axis=0)
+        means = (sums[:, 1:] / sums[:, :1])[survey.transects.stratum[segments.transect]]
+        slopes = gradient * means[:, :1] + area[:, None] * means[:, 1:]
+        return replace(whole, area=area * means[:, 0], area_gradient=slopes)
 
     def effective_areas(
         self, pieces: Geometries, transect: Ints, *, progress: Progress = silent
@@ -113,27 +149,23 @@ class TerrainFit:
         The pieces of each `transect` must be in order along it. Where detection has covariates of the transects, each
         piece has its own curve; where it has covariates of the sightings, all have the mean curve.
         """
-        fit = self.detection
+        fit = self.reported
         area = cover(self.ground, pieces, transect, fit.window.truncation, progress=progress).area
         weights = availability(area, fit.window).weights
-        if fit.varies_by_sighting or not fit.model.data.coding.covariates:
+        if fit.varies_by_sighting or not fit.model.covariates:
             return weights @ self.mean_curve[0], weights @ self.mean_curve[1]
-        design = fit.model.data.coding.design(fit.survey.transect_column, len(fit.survey.transects))
-        profiles, profile = np.unique(design, axis=0, return_inverse=True)
-        fits = replace(fit.model.fits, distances=replace(fit.model.fits.distances, design=profiles))
-        g, slopes = fits.curve(0, self.available.nodes, np.arange(len(profiles))[:, None])
-        own = profile[transect]
-        gradients = [np.einsum("im,im->i", weights, slopes[own, :, k]) for k in range(fit.model.n_parameters)]
-        return np.einsum("im,im->i", weights, g[own]), np.column_stack(gradients)
+        curves = fit.model.curves(fit.survey.transect_column, len(fit.survey.transects))
+        p, gradient = curves.average(Availability(self.available.nodes, weights), np.arange(len(pieces)), transect)
+        return p * weights.sum(axis=1), gradient * weights.sum(axis=1)[:, None]
 
     @property
     def methods(self) -> str:
         """A few sentences on how the terrain entered, and on what was fitted."""
-        return f"{self.approach} {self.detection.methods}"
+        return f"{self.approach} {self.reported.methods}"
 
     @property
     def approach(self) -> str:
-        """The first of those alone."""
+        """A few sentences on how the terrain entered."""
         viewing = self.ground.viewing
         eye = f", from an eye {viewing.eye_height:g} m above the ground" if viewing.eye_height else ""
         mask = " Ground hidden from there was not counted as surveyed." if viewing.line_of_sight else ""
@@ -191,7 +223,7 @@ def fit_on_terrain(
     kept = slanted.located.surveyed.copy()
     kept[kept] = fit.kept
     return TerrainFit(
-        detection=fit,
+        reported=fit,
         kept=kept,
         map_distance=slanted.located.distance[kept],
         ground=slanted.ground,
@@ -257,7 +289,7 @@ def _fit_by_stratum(
             break
         typical = np.argsort(fit.model.probability()[0])[len(stratum) // 2]
         counts = np.bincount(stratum, minlength=len(counts)).astype(float)
-        g = fit.model.curve(ground.nodes, fit.model.data.profile[typical])[0]
+        g = fit.model.curves().curve(typical[None], ground.nodes)[0][0]
     return fit
 
 

@@ -4,15 +4,16 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from transecta.abundance.design import Corrected
 from transecta.arrays import Floats
+from transecta.detection.correction import Correction
 from transecta.detection.distances import Availability
 from transecta.detection.fit import DetectionFit, fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
+from transecta.resampling import Resamples
 from transecta.survey import Survey
-from transecta.terrain.curves import Curves
 from transecta.terrain.fit import TerrainFit, require_exact_distances
 from transecta.terrain.sightings import locate_without_ground
 from transecta.terrain.staircase import STAIRCASES, Staircase, staircase_shares
@@ -54,16 +55,24 @@ class ProjectedFit:
         edges = np.linspace(0, self.detection.window.truncation, bins + 1)
         return Availability.from_histogram(edges, np.array([staircase_shares(row.ravel(), edges) for row in widths]))
 
-    def corrected(self, estimator: Staircase) -> Corrected:
+    def correction(self, estimator: Staircase) -> Correction:
         """D = n/(P·Σ wⱼlⱼ), where P is the mean of g under the estimator's staircase."""
         p, gradient = (part[:, STAIRCASES.index(estimator)] for part in self._probabilities)
-        plain = Corrected.of(self.detection)
-        return replace(plain, area=self.covered_area, weight=1 / p, weight_gradient=-gradient / p[:, None] ** 2)
+        return self.detection.corrected(self.covered_area, p, gradient)
+
+    def refit(self, estimator: Staircase, resamples: Resamples, choose: bool) -> tuple[Correction, NDArray[np.str_]]:
+        """The correction of each resample, with a staircase from its own lines' widths."""
+        assert self.data.widths is not None
+        refits = self.detection.fit_resamples(resamples.sightings, resamples.replicate, len(resamples), choose)
+        every = self.staircases(self.data.widths[resamples.transects], 128)
+        ground = Availability(every.nodes, every.weights[:, STAIRCASES.index(estimator)])
+        area = self.covered_area[resamples.transects.ravel()]
+        return refits.correction(area, refits.curves.average(ground, resamples.replicate)), refits.names
 
     @cached_property
     def _probabilities(self) -> tuple[Floats, Floats]:
         assert self.data.widths is not None
-        curves = Curves.of_model(self.detection.model)
+        curves = self.detection.model.curves()
         return curves.average(self.staircases(self.data.widths[None]), np.zeros(len(curves.kind), int))
 
 
@@ -77,14 +86,14 @@ def obstacle(detection: Detection, map_distance: Floats) -> str | None:
 
 
 def project(fit: TerrainFit) -> Projected:
-    """With the widths that the elevation model gives. These estimators take no notice of hidden ground."""
-    survey = fit.detection.survey
+    """The sightings on the map, with the widths that the elevation model gives. Hidden ground is ignored."""
+    survey = fit.survey
     widths = fit.widths if survey.transect_type == "line" else None
-    return _projected(survey, fit.map_distance, fit.detection.detection, widths, fit.coverage.farthest)
+    return _projected(survey, fit.map_distance, fit.reported.detection, widths, fit.coverage.farthest)
 
 
 def project_recorded(survey: Survey, detection: Detection) -> Projected:
-    """With the widths that were recorded. This makes every check of input."""
+    """The sightings on the map, with the widths that were recorded. This makes every check of input."""
     require_exact_distances(survey)
     widths, located = _recorded_widths(survey), locate_without_ground(survey)
     if detection.cutpoints or detection.truncation_percent:

@@ -16,7 +16,7 @@ from transecta.terrain.elevation import Terrain
 from transecta.terrain.ground import Ground, Viewing
 
 MOST_CELLS = 1_000_000
-"""Of a raster that is made here."""
+"""The most cells in a raster that is made here."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -33,7 +33,7 @@ class Located:
 
 
 def locate_without_ground(survey: Survey) -> Located:
-    """From what was recorded alone. For an animal not seen abeam, the line is taken to be level."""
+    """The distances from the records alone. For an animal not seen abeam, the line is taken to be level."""
     slant, inclination = _measure(survey, "slant_distance"), np.radians(_measure(survey, "inclination"))
     distance, abeam = survey.sightings.distance, _abeam(survey)
     rise = _first(slant * np.sin(inclination), _measure(survey, "radial_distance") * np.tan(inclination))

@@ -37,7 +37,7 @@ class SurfaceDensities:
     total: SurfaceDensity
     """Over all strata that have effort."""
     strata: dict[str, SurfaceDensity]
-    """For each of them."""
+    """The densities of each stratum that has effort."""
 
 
 def surface_densities(fit: TerrainFit, plan: EstimationPlan, estimates: DesignEstimates) -> SurfaceDensities:
@@ -66,7 +66,7 @@ def _density(ratio: float, over: MeasuredOver, area: float | None, animals: Amou
 
 
 def _ratio(fit: TerrainFit, stratum: int) -> tuple[float, MeasuredOver]:
-    survey, reach = fit.detection.survey, fit.detection.window.truncation
+    survey, reach = fit.survey, fit.reported.window.truncation
     region = None if survey.strata.geometry is None else survey.strata.geometry[stratum]
     if region is not None and np.isfinite(ratio := fit.ground.surface_ratio(region)):
         return ratio, "region"

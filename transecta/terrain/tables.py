@@ -25,7 +25,7 @@ def terrain_table(result: TerrainAbundance) -> Table:
 
 def strips_table(fit: TerrainFit, *, progress: Progress = silent) -> Table:
     """For each transect, the ground within the slant truncation distance and in view, and its areas in one visit."""
-    survey, coverage = fit.detection.survey, fit.coverage
+    survey, coverage = fit.survey, fit.coverage
     transects, units, names = survey.transects, survey.units, survey.unit_names()
     assert transects.geometry is not None
     data = pd.DataFrame(
@@ -40,7 +40,7 @@ def strips_table(fit: TerrainFit, *, progress: Progress = silent) -> Table:
     )
     if survey.transect_type == "line":
         data[["left_width", "right_width"]] = fit.widths / units.distance_metres
-    shapes = outlines(fit.ground, transects.geometry, fit.detection.window.truncation, progress=progress)
+    shapes = outlines(fit.ground, transects.geometry, fit.reported.window.truncation, progress=progress)
     unit_of = {
         name: names["area" if name.endswith("area") else "distance"]
         for name in data
@@ -51,13 +51,13 @@ def strips_table(fit: TerrainFit, *, progress: Progress = silent) -> Table:
 
 def terrain_sightings_table(result: TerrainAbundance) -> Table:
     """The sightings that were kept, with their distances on the map and, given an elevation model, along the slope."""
-    corrected, slant = result.fits.corrected[result.estimator], result.fits.slant
-    table = tables.sightings_table(corrected.survey, 1 / corrected.weight)
+    fits, slant = result.fits, result.fits.slant
+    table = tables.sightings_table(fits.survey, 1 / fits.correction.weight)
     if slant is None:
         return table
-    metres = corrected.survey.units.distance_metres
+    metres = fits.survey.units.distance_metres
     data = table.data.assign(distance=slant.map_distance / metres)
-    data.insert(data.columns.get_loc("size"), "slant_distance", slant.detection.survey.sightings.distance / metres)
+    data.insert(data.columns.get_loc("size"), "slant_distance", slant.survey.sightings.distance / metres)
     return replace(table, data=data, units={**table.units, "slant_distance": table.units["distance"]})
 
 

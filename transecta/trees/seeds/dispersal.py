@@ -6,13 +6,13 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import softmax
 
 from transecta.arrays import Bools, Floats
 from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
+from transecta.ranking import akaike_weights, rank
 from transecta.tables import Table
 from transecta.trees.seeds import diagnostics
 from transecta.trees.seeds.data import read_study
@@ -44,7 +44,7 @@ def fit_seed_dispersal(
     climbing = within(progress, 0, 0.3 if sampled else 1)
     steps = np.linspace(0, 0.5, len(models) + 1)
     fits = [fit_model(model, within(climbing, *steps[at : at + 2])) for at, model in enumerate(models)]
-    fits.sort(key=lambda fit: fit.aic)
+    fits = [fits[at] for at in rank([fit.aic for fit in fits])]
     if fits[0].model.expected(fits[0].x)[study.count > 0].min() < 1e-200:
         raise AnalysisError(
             "Some traps hold seed that, by the kernel, no tree could have sent there. "
@@ -99,7 +99,7 @@ def _agreement(count: Floats, fitted: Floats) -> dict[str, Any]:
 
 def _compared(fits: list[Fit]) -> list[DispersalModel]:
     rows = []
-    for fit, weight in zip(fits, softmax([-fit.aic / 2 for fit in fits]), strict=True):
+    for fit, weight in zip(fits, akaike_weights([fit.aic for fit in fits])[1], strict=True):
         mean, median = (math.exp(quantities(fit.model, fit.x)[name]) for name in ("mean_distance", "median_distance"))
         rows.append(
             DispersalModel(

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from transecta.abundance.design import Corrected, design_estimates
+from transecta.abundance.design import design_estimates
 from transecta.design.effort import USUAL_DISPERSION, Pilot
 from transecta.detection.fit import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
@@ -54,7 +54,7 @@ class PilotInput(Model):
         if self.dispersion is not None or (self.detection is None and n < _ENOUGH_SIGHTINGS):
             return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), warnings
         fit = fit_detection(filter_sightings(context.survey(self.survey), self.filter), self.detection)
-        estimates = design_estimates(Corrected.of(fit))
+        estimates = design_estimates(fit.survey, fit.correction)
         cv = estimates.individuals.total.density.cv
         if not cv:
             raise AnalysisError("The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.")

@@ -1,18 +1,19 @@
 """Density and abundance by conventional and multiple-covariate distance sampling."""
 
 from transecta.abundance import Bootstrap, tables
-from transecta.abundance.analysis import gather_abundance, piece_ranges
-from transecta.abundance.bootstrap import check_bootstrap, refit_piece
-from transecta.abundance.design import Corrected
+from transecta.abundance.analysis import abundance_from
+from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
 from transecta.detection import DetectionFit, DetectionSummary, fit_detection
 from transecta.plots.abundance import bootstrap_chart, survey_map
-from transecta.progress import Progress, silent
-from transecta_workers.contract import Arrays, Context, Output, Process, Result, Split, Summary
+from transecta.progress import Progress, within
+from transecta.resampling import Resampling
+from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.resampling import bootstrap_split
 
 
 class AbundanceInputs(EstimationInputs, DetectionInputs):
@@ -46,30 +47,25 @@ def _check(inputs: AbundanceInputs, context: Context) -> None:
         check_bootstrap(plan, inputs.bootstrap)
 
 
-def _fit(inputs: AbundanceInputs, context: Context, progress: Progress = silent) -> DetectionFit:
+def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> DetectionFit:
     survey = inputs.filtered_survey(context)
     return fit_detection(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
 
 
-def _ranges(inputs: AbundanceInputs, context: Context) -> list[range]:
-    if not inputs.bootstrap:
-        return []
-    return piece_ranges(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)
-
-
-def _resample(inputs: AbundanceInputs, context: Context, piece: int) -> Arrays:
+def _piece_size(inputs: AbundanceInputs, context: Context) -> int:
     assert inputs.bootstrap
-    fit = _fit(inputs, context)
-    return refit_piece(
-        fit, EstimationPlan.of(fit.survey, inputs.estimation), inputs.bootstrap, _ranges(inputs, context)[piece]
-    )
+    return piece_size(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)
+
+
+def _resampling(inputs: AbundanceInputs, context: Context, progress: Progress) -> Resampling:
+    assert inputs.bootstrap
+    return density_resampling(_fit(inputs, context, progress), inputs.estimation, inputs.bootstrap)
 
 
 def _run(inputs: AbundanceInputs, context: Context) -> Result:
-    fit, estimation = _fit(inputs, context, context.progress), inputs.estimation
-    survey, pieces = fit.survey, context.parts() if inputs.bootstrap else ()
-    notes = inputs.filter_warnings(context)
-    found = gather_abundance(fit, estimation, inputs.bootstrap, pieces, notes)
+    fit, estimation = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.estimation
+    survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 1)
+    found = abundance_from(fit, estimation, inputs.bootstrap, notes, context.parts(), rest)
     summary = AbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
@@ -81,8 +77,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         by=found.by,
         bootstrap=found.bootstrap,
     )
-    transects = tables.transects_table(Corrected.of(fit), estimation, found)
-    sightings = tables.sightings_table(survey, fit.model.probability()[0])
+    transects = tables.transects_table(fit, estimation, found)
+    sightings = tables.sightings_table(survey, 1 / fit.correction.weight)
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
         "variance": tables.variance_table(survey, found),
@@ -117,5 +113,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
-    split=Split(count=lambda inputs, context: len(_ranges(inputs, context)), run=_resample),
+    split=bootstrap_split(_piece_size, _resampling),
 )

@@ -5,19 +5,11 @@ from dataclasses import replace
 from pydantic import PositiveFloat
 
 from transecta.abundance import Bootstrap, tables
+from transecta.abundance.bootstrap import density_resampling, piece_size
 from transecta.abundance.comparison import estimators_table
-from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
-from transecta.adaptive.analysis import (
-    AdaptiveEstimator,
-    Curves,
-    Overlap,
-    PointCounts,
-    adaptive_ranges,
-    check_adaptive,
-    fit_adaptive,
-    gather_adaptive,
-)
+from transecta.adaptive.analysis import Overlap, PointCounts, adaptive_abundance_from, check_adaptive
+from transecta.adaptive.fit import AdaptiveEstimator, AdaptiveFit, BothDetections
 from transecta.adaptive.layouts import Layout
 from transecta.adaptive.records import AdaptiveRecords
 from transecta.adaptive.tables import adaptive_sightings_table, adaptive_table, circles_table, lines_table
@@ -26,9 +18,12 @@ from transecta.plots.abundance import bootstrap_chart
 from transecta.plots.adaptive import layout_chart, layout_map
 from transecta.plots.comparison import estimators_chart
 from transecta.plots.figures import Chart
-from transecta_workers.contract import Arrays, Context, Output, OutputValue, Process, Result, Split, Summary
+from transecta.progress import Progress, within
+from transecta.resampling import Resampling
+from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.resampling import bootstrap_split
 
 
 class AdaptiveAbundanceInputs(EstimationInputs, DetectionInputs):
@@ -47,7 +42,7 @@ class AdaptiveAbundanceInputs(EstimationInputs, DetectionInputs):
     """Errors and intervals of the reported estimator by resampling whole lines, beside the analytic ones."""
 
     @property
-    def curves(self) -> Curves:
+    def curves(self) -> BothDetections:
         """The settings of both detection functions."""
         return self.detection, self.point_detection
 
@@ -87,17 +82,19 @@ def _check(inputs: AdaptiveAbundanceInputs, context: Context) -> None:
     check_adaptive(_records(inputs, context), inputs.curves, inputs.estimator, inputs.estimation, inputs.bootstrap)
 
 
-def _ranges(inputs: AdaptiveAbundanceInputs, context: Context) -> list[range]:
-    if not inputs.bootstrap:
-        return []
-    return adaptive_ranges(inputs.filtered_survey(context), inputs.curves, inputs.estimation, inputs.bootstrap)
+def _fit(inputs: AdaptiveAbundanceInputs, context: Context, progress: Progress) -> AdaptiveFit:
+    return AdaptiveFit.of(_records(inputs, context), inputs.curves, inputs.estimator, inputs.confidence_level, progress)
 
 
-def _resample(inputs: AdaptiveAbundanceInputs, context: Context, piece: int) -> Arrays:
+def _piece_size(inputs: AdaptiveAbundanceInputs, context: Context) -> int:
     assert inputs.bootstrap
-    fit = fit_adaptive(_records(inputs, context), inputs.curves, inputs.estimator, inputs.confidence_level)
-    plan = EstimationPlan.of(fit.records.survey, inputs.estimation)
-    return fit.piece(inputs.estimator, plan, inputs.bootstrap, _ranges(inputs, context)[piece])
+    survey = inputs.filtered_survey(context)
+    return min(piece_size(survey, one, inputs.estimation, inputs.bootstrap) for one in inputs.curves)
+
+
+def _resampling(inputs: AdaptiveAbundanceInputs, context: Context, progress: Progress) -> Resampling:
+    assert inputs.bootstrap
+    return density_resampling(_fit(inputs, context, progress), inputs.estimation, inputs.bootstrap)
 
 
 def _of_points(output: OutputValue) -> OutputValue:
@@ -105,11 +102,10 @@ def _of_points(output: OutputValue) -> OutputValue:
 
 
 def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
-    records = _records(inputs, context)
-    fit = fit_adaptive(records, inputs.curves, inputs.estimator, inputs.confidence_level, context.progress)
-    notes = inputs.filter_warnings(context)
-    found = gather_adaptive(fit, inputs.estimator, inputs.estimation, inputs.bootstrap, context.parts(), notes)
-    point, survey = found.point_detection, records.survey
+    fit, notes = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.filter_warnings(context)
+    rest = within(context.progress, 0.5, 1)
+    found = adaptive_abundance_from(fit, inputs.estimation, inputs.bootstrap, notes, context.parts(), rest)
+    point, survey = found.point_detection, fit.survey
     summary = AdaptiveAbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
@@ -175,5 +171,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
-    split=Split(count=lambda inputs, context: len(_ranges(inputs, context)), run=_resample),
+    split=bootstrap_split(_piece_size, _resampling),
 )

@@ -77,7 +77,7 @@ class DensitySurfaceSummary(Summary):
     """The detection function."""
 
 
-def _study(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
+def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
     survey = inputs.filtered_survey(context)
     grid, cell_layer = inputs.grid.build(context, require_map(survey), survey_region(survey))
     return SurfaceInputs(
@@ -95,11 +95,11 @@ def _study(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
 
 
 def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
-    study = _study(inputs, context)
-    found = analyse(study, context.progress, inputs.filter_warnings(context))
+    prepared = _surface_inputs(inputs, context)
+    found = analyse(prepared, context.progress, inputs.filter_warnings(context))
     summary = DensitySurfaceSummary(
         warnings=list(found.warnings),
-        units=study.survey.unit_names(),
+        units=prepared.survey.unit_names(),
         methods=found.methods,
         kriged=found.kriged,
         trend=found.trend,
@@ -156,5 +156,5 @@ PROCESS = Process(
         **DETECTION_OUTPUTS,
     },
     run=_run,
-    check=lambda inputs, context: _study(inputs, context).rehearse(),
+    check=lambda inputs, context: _surface_inputs(inputs, context).check_data(),
 )

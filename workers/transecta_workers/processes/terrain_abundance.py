@@ -1,6 +1,7 @@
 """Density and abundance on uneven ground."""
 
 from transecta.abundance import Bootstrap, tables
+from transecta.abundance.bootstrap import density_resampling, piece_size
 from transecta.abundance.comparison import estimators_table
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.detection import DetectionSummary
@@ -8,13 +9,15 @@ from transecta.plots.abundance import bootstrap_chart
 from transecta.plots.comparison import estimators_chart
 from transecta.plots.terrain import availability_chart, strips_map
 from transecta.progress import Progress, within
-from transecta.terrain.analysis import TerrainEstimator, TerrainFits, check_terrain, gather_terrain, terrain_ranges
+from transecta.resampling import Resampling
+from transecta.terrain.analysis import TerrainEstimator, TerrainFits, check_terrain, terrain_abundance_from
 from transecta.terrain.surface import SurfaceDensities
 from transecta.terrain.tables import strips_table, terrain_sightings_table, terrain_table
-from transecta_workers.contract import Arrays, Context, Output, Process, Result, Split, Summary
+from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
 from transecta_workers.inputs.terrain import TerrainInput
+from transecta_workers.resampling import bootstrap_split
 
 
 class TerrainAbundanceInputs(EstimationInputs, DetectionInputs):
@@ -64,28 +67,21 @@ def _fit(inputs: TerrainAbundanceInputs, context: Context, progress: Progress) -
     return TerrainFits.of(survey, terrain, inputs.detection, inputs.estimator, inputs.confidence_level, progress)
 
 
-def _ranges(inputs: TerrainAbundanceInputs, context: Context) -> list[range]:
-    """All but the last piece of the bootstrap. The job's own step, which has the fit in hand, does that one."""
-    if not inputs.bootstrap:
-        return []
-    return terrain_ranges(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)[:-1]
-
-
-def _resample(inputs: TerrainAbundanceInputs, context: Context, piece: int) -> Arrays:
+def _piece_size(inputs: TerrainAbundanceInputs, context: Context) -> int:
+    """A worker must sweep the ground before it can resample, so it takes five ordinary pieces at once."""
     assert inputs.bootstrap
-    fits = _fit(inputs, context, within(context.progress, 0, 0.3))
-    rest = within(context.progress, 0.3, 1)
-    return fits.piece(inputs.estimation, inputs.bootstrap, _ranges(inputs, context)[piece], rest)
+    return 5 * piece_size(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)
+
+
+def _resampling(inputs: TerrainAbundanceInputs, context: Context, progress: Progress) -> Resampling:
+    assert inputs.bootstrap
+    return density_resampling(_fit(inputs, context, progress), inputs.estimation, inputs.bootstrap)
 
 
 def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
     fits = _fit(inputs, context, within(context.progress, 0, 0.4))
-    survey, pieces = fits.detection.survey, list(context.parts())
-    if inputs.bootstrap:
-        last = range(sum(map(len, _ranges(inputs, context))), inputs.bootstrap.replicates)
-        pieces.append(fits.piece(inputs.estimation, inputs.bootstrap, last, within(context.progress, 0.4, 0.8)))
-    notes = inputs.filter_warnings(context)
-    found = gather_terrain(fits, inputs.estimation, inputs.bootstrap, pieces, notes)
+    survey, notes, rest = fits.survey, inputs.filter_warnings(context), within(context.progress, 0.4, 0.8)
+    found = terrain_abundance_from(fits, inputs.estimation, inputs.bootstrap, notes, context.parts(), rest)
     summary = TerrainAbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
@@ -145,5 +141,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
-    split=Split(count=lambda inputs, context: len(_ranges(inputs, context)), run=_resample),
+    split=bootstrap_split(_piece_size, _resampling),
 )

@@ -1,0 +1,44 @@
+"""How sightings and areas are corrected for the animals that were missed."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from transecta.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Correction:
+    """The correction of one survey, or of many replicates laid end to end. Density is Σ size·weight/Σ area.
+
+    Detection may enter through the weights (1/p, with covered areas) or through the areas (effective areas, with
+    weights of 1). Whichever depends on fitted parameters comes with its gradient by those parameters.
+    """
+
+    area: Floats
+    """For each transect or segment, over all its visits. A fitted detection gives it in square metres."""
+    weight: Floats
+    """For each sighting, the number of groups that it stands for."""
+    g: Floats | None = None
+    """For each sighting, the detection curve at its distance. Only the regression of group size needs it."""
+    weight_gradient: Floats | None = None
+    """A row for each sighting."""
+    area_gradient: Floats | None = None
+    """A row for each transect or segment."""
+    covariance: Floats | None = None
+    """The covariance of the parameters, or one for each replicate. It is None where detection is taken as known."""
+    df: Floats | float = np.inf
+    """The degrees of freedom of the covariance, or those of each replicate's."""
+
+    def over(self, p: Floats, gradient: Floats) -> Self:
+        """The correction with each sighting's weight divided by a probability p, which has this gradient."""
+        own = 0.0 if self.weight_gradient is None else self.weight_gradient
+        weight, slopes = divided(self.weight, own, p, gradient)
+        return replace(self, weight=weight, weight_gradient=slopes)
+
+
+def divided(weight: Floats, weight_gradient: Floats | float, p: Floats, p_gradient: Floats) -> tuple[Floats, Floats]:
+    """weight/p for each sighting, and its gradient by the quotient rule."""
+    ratio = weight / p
+    return ratio, (weight_gradient - ratio[:, None] * p_gradient) / p[:, None]

@@ -1,0 +1,151 @@
+"""The bootstrap of any statistic: its random numbers, its division into pieces, its failures and its summaries.
+
+Each replicate has a random stream of its own, so the numbers do not depend on how the replicates are divided.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from transecta.arrays import Floats, Ints
+from transecta.errors import AnalysisError
+from transecta.estimates import Estimate
+from transecta.progress import Progress, silent
+from transecta.survey import Survey
+
+Piece = Mapping[str, NDArray[Any]]
+"""Arrays with a row for each of some replicates. The first is the statistic, which starts with NaN where a replicate
+failed. `empty` may mark the replicates without sightings, and `model` may name the model that each one used."""
+
+
+def stream(seed: int, replicate: int) -> np.random.Generator:
+    """The random numbers of one replicate."""
+    return np.random.default_rng([seed, replicate])
+
+
+def split(replicates: range, size: int) -> list[range]:
+    """The replicates in pieces of at most `size`."""
+    return [replicates[start : start + size] for start in range(0, len(replicates), size)]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Resamples:
+    """Resampled surveys laid end to end. Each transect that was drawn fills one slot."""
+
+    transects: Ints
+    """The transects that were drawn, with a row for each replicate. Flattened, these are the slots."""
+    sightings: Ints
+    """The sightings that come with them, as positions in the real survey."""
+    slot: Ints
+    """For each of those sightings, the slot that it came with."""
+    replicate: Ints
+    """For each of those sightings, its replicate."""
+
+    @classmethod
+    def of(cls, survey: Survey, transects: Ints) -> Self:
+        """Give the drawn transects their sightings."""
+        held, drawn = np.bincount(survey.sightings.transect, minlength=len(survey.transects)), transects.ravel()
+        counts = held[drawn]
+        slot = np.repeat(np.arange(len(drawn)), counts)
+        position = np.arange(len(slot)) + ((held.cumsum() - held)[drawn] - counts.cumsum() + counts)[slot]
+        sightings = np.argsort(survey.sightings.transect, kind="stable")[position]
+        return cls(transects=transects, sightings=sightings, slot=slot, replicate=slot // transects.shape[1])
+
+    def __len__(self) -> int:
+        return len(self.transects)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BootstrapReplicates:
+    """A statistic in every replicate."""
+
+    values: Floats
+    """A row for each replicate, failed or not."""
+    usable: Floats
+    """The rows of the replicates that did not fail."""
+    empty: int
+    """How many replicates had no sightings."""
+    models: dict[str, int]
+    """How often each model was used, the commonest first."""
+
+    @property
+    def failed(self) -> int:
+        """How many replicates gave no value."""
+        return len(self.values) - len(self.usable)
+
+    def warnings(self, main: Estimate, level: float, failure: str) -> list[str]:
+        """What weakens the bootstrap, given its main result and a clause that says why a replicate fails."""
+        found, count, used = [], len(self.values), len(self.usable)
+        if self.failed:
+            effect = " With so many the intervals may mislead; try a simpler model." * (self.failed > 0.05 * used)
+            found.append(f"In {self.failed} of the {count} resamples {failure}; they were left out.{effect}")
+        if main.lower is not None and main.upper is not None and (main.se or 0) > main.upper - main.lower > 0:
+            found.append(
+                "A few resamples gave extreme estimates, and they dominate the bootstrap's standard error. Rely on its "
+                "interval instead, and try a simpler model."
+            )
+        if self.empty:
+            found.append(f"{self.empty} of the {count} resamples had no sightings, and count as 0.")
+        if (used + 1) * (1 - level) / 2 < 4.999:
+            found.append(f"{used} resamples are too few for steady {100 * level:g}% percentiles. Ask for more.")
+        return found
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Resampling:
+    """A bootstrap that is ready to run, here or in pieces on several workers."""
+
+    statistic: Callable[[Sequence[np.random.Generator]], Piece]
+    """Draws one resample from each random stream, and computes the statistic for it."""
+    replicates: int
+    seed: int
+    at_once: int
+    """The most replicates to give `statistic` in one call."""
+
+    def run(self, replicates: range, progress: Progress = silent) -> Piece:
+        """Compute these replicates."""
+        pieces = []
+        for some in split(replicates, self.at_once):
+            progress((some.start - replicates.start) / len(replicates), "Resampling transects")
+            pieces.append(self.statistic([stream(self.seed, replicate) for replicate in some]))
+        return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]}
+
+    def finish(self, pieces: Iterable[Piece] = (), progress: Progress = silent) -> BootstrapReplicates:
+        """Gather the first `pieces`, which were run elsewhere, and run the replicates that are left."""
+        gathered = list(pieces)
+        if rest := range(sum(len(next(iter(piece.values()))) for piece in gathered), self.replicates):
+            gathered.append(self.run(rest, progress))
+        values = np.concatenate([next(iter(piece.values())) for piece in gathered])
+        usable = values[np.isfinite(values.reshape(len(values), -1)[:, 0])]
+        if len(usable) < 2:
+            raise AnalysisError(
+                f"The model could be fitted to only {len(usable)} of the {len(values)} resamples. "
+                "Use a simpler model, or leave `bootstrap` out."
+            )
+        names = Counter(str(name) for piece in gathered for name in piece.get("model", ()) if name)
+        return BootstrapReplicates(
+            values=values,
+            usable=usable,
+            empty=sum(int(np.sum(piece.get("empty", 0))) for piece in gathered),
+            models=dict(sorted(names.items(), key=lambda item: (-item[1], item[0]))),
+        )
+
+
+def percentile_estimate(estimate: float, values: Floats, level: float) -> Estimate:
+    """An estimate with the standard deviation and the percentile interval of its bootstrap values.
+
+    The interval's ends are the (B + 1)α-th and the (B + 1)(1 − α)-th of the B ordered values.
+
+    >>> found = percentile_estimate(500.0, np.arange(1.0, 1000), 0.95)
+    >>> round(found.lower), round(found.upper)
+    (25, 975)
+    """
+    values = values[np.isfinite(values)]
+    if len(values) < 2:
+        return Estimate(estimate)
+    lower, upper = np.quantile(values, [0.5 - level / 2, 0.5 + level / 2], method="weibull")
+    return Estimate.between(estimate, float(values.std(ddof=1)), lower, upper)

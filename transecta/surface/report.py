@@ -1,0 +1,90 @@
+"""The last stage of a density surface: its summaries, tables and warnings."""
+
+import math
+from collections.abc import Sequence
+
+from transecta.abundance.design import design_estimates
+from transecta.abundance.size_bias import size_bias_warnings
+from transecta.formula.inference import named_coefficients
+from transecta.geostat.covariance import CovarianceSummary
+from transecta.progress import Progress, within
+from transecta.surface import notes, tables
+from transecta.surface.effects import effects
+from transecta.surface.fitting import SegmentData
+from transecta.surface.mapping import Mapped
+from transecta.surface.model import CountModel
+from transecta.surface.results import CorrelationSummary, DensitySurface, ModelSummary
+from transecta.surface.selection import Choice, deviance_explained, term_tests
+from transecta.surface.spatial import residual_variogram
+
+
+def report(
+    data: SegmentData, choice: Choice, mapped: Mapped, warnings: Sequence[str], progress: Progress
+) -> DensitySurface:
+    """The result, with the design-based estimate beside it."""
+    inputs, detection, counts, model = data.inputs, data.detection, data.counts, mapped.model
+    summary, level = _summarise(data, model, choice, progress), inputs.confidence_level
+    trend, kriged = mapped.amounts(mapped.trend), mapped.amounts(mapped.kriged) if mapped.kriged else None
+    conventional = design_estimates(data.plan.survey, detection.correction, inputs.estimation, confidence_level=level)
+    by_size, lost = inputs.settings.response == "individuals", len(detection.survey.sightings) - summary.n_sightings
+    found = [
+        *warnings,
+        *detection.warnings,
+        *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
+        *notes.model_warnings(inputs, model, summary, counts, data.centres, lost),
+        *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
+        *(f"For the design-based estimate: {text}" for text in conventional.warnings),
+    ]
+    names = inputs.variables.names(model.design.formula)
+    return DensitySurface(
+        detection=detection.reported,
+        model=summary,
+        design_based=conventional.individuals,
+        trend=trend,
+        kriged=kriged,
+        cells=mapped.summary,
+        grid=tables.grid_table(mapped),
+        segments=tables.segments_table(inputs, data.rows, counts, model.trend, data.variables),
+        zones=tables.zones_table(mapped, kriged or trend) if inputs.zones else None,
+        zone_covariances=tables.zone_covariances_table(mapped) if inputs.zones else None,
+        effects=effects(model, data.variables, names, tables.variable_units(inputs), level),
+        warnings=tuple(found),
+        methods=f"{detection.methods} {notes.surface_methods(inputs, summary, mapped)} "
+        f"For the design-based estimate beside it: {conventional.methods}",
+    )
+
+
+def _summarise(data: SegmentData, model: CountModel, choice: Choice, progress: Progress) -> ModelSummary:
+    inputs, counts, xy = data.inputs, data.counts, data.centres
+    fit, settings, correlation = model.trend, inputs.settings, None
+    if model.spatial:
+        correlation = CorrelationSummary(
+            **vars(CovarianceSummary.of(model.spatial.reml.covariance)),
+            method=model.spatial.method,
+            algebra=model.spatial.reml.system.method,
+            iterations=model.spatial.rounds,
+            mean_segment_area=model.mean_area,
+        )
+    return ModelSummary(
+        formula=model.design.formula.text,
+        response=settings.response,
+        family=settings.family,
+        offset="covered-area" if counts.corrected else "effective-area",
+        n_segments=len(xy),
+        n_dropped=len(inputs.segments) - len(xy),
+        n_sightings=int(counts.groups.sum()),
+        coefficients=named_coefficients(
+            model.design, fit.coefficients, model.covariance, inputs.confidence_level, model.df
+        ),
+        terms=term_tests(model, within(progress, 0, 0.5)),
+        dispersion=correlation.sill if correlation else fit.dispersion,
+        pearson_scale=fit.pearson_scale,
+        theta=fit.family.theta if math.isfinite(fit.family.theta) else None,
+        tweedie_power=fit.family.power if settings.family == "tweedie" else None,
+        deviance=fit.deviance,
+        deviance_explained=deviance_explained(model.independent),
+        residual_df=fit.df,
+        correlation=correlation,
+        formulas=choice.rows,
+        residual_variogram=residual_variogram(fit, xy, within(progress, 0.5, 1)),
+    )

@@ -1,0 +1,26 @@
+"""The one way in which a process shares its bootstrap among workers."""
+
+from collections.abc import Callable
+from typing import Any
+
+from transecta.progress import Progress, within
+from transecta.resampling import Resampling, split
+from transecta_workers.contract import Arrays, Context, InputsT, Split
+
+
+def bootstrap_split(
+    size: Callable[[InputsT, Context], int], resampling: Callable[[InputsT, Context, Progress], Resampling]
+) -> Split[InputsT]:
+    """The split of inputs that have a `bootstrap`, given the replicates in a piece and a way to fit and resample.
+
+    The last piece is left to the job's own step, which has the fit in hand and calls `Resampling.finish`.
+    """
+
+    def pieces(inputs: Any, context: Context) -> list[range]:
+        return split(range(inputs.bootstrap.replicates), size(inputs, context)) if inputs.bootstrap else []
+
+    def run(inputs: InputsT, context: Context, piece: int) -> Arrays:
+        ready = resampling(inputs, context, within(context.progress, 0, 0.3))
+        return ready.run(pieces(inputs, context)[piece], within(context.progress, 0.3, 1))
+
+    return Split(count=lambda inputs, context: len(pieces(inputs, context)[:-1]), run=run)
