@@ -158,3 +158,35 @@ def test_any_text_gives_a_finite_design_or_a_refusal(sample, pieces):
 
 def test_a_variable_may_be_named_like_a_setting():
     assert parse_formula("spline(degree, 3) + poly(df, 2)").variables == ("degree", "df")
+
+
+@pytest.mark.parametrize(
+    ("text", "of_r"),
+    [
+        ("scale(a)", [4.66666666667, 2.28831021419]),
+        ("scale(log(a)) + I(scale(a)^2)", [4.859307422302, 2.476005390213, -0.231168906762]),
+        ("scale(a, center=FALSE)", [1.8303030303, 3.85879696921]),
+        ("scale(a, scale = F)", [4.666666666667, 0.436363636364]),
+        ("scale(a, -3, 2)", [0.521212121212, 0.872727272727]),
+    ],
+)
+def test_scale_gives_the_coefficients_of_r_and_keeps_its_sample_for_other_rows(text, of_r):
+    data = pd.DataFrame({"a": [1.0, 2, 4, 8, 9, 15]})
+    fitted = design(text, data)
+    coefficients = least_squares(fitted, data, [2.0, 1, 5, 4, 9, 7])
+    assert fitted.named(coefficients, np.eye(len(of_r)))[0] == pytest.approx(of_r, rel=1e-9)
+    assert fitted.matrix(data[4:5]) == pytest.approx(fitted.matrix(data)[4:5])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("scale(b)", "different values"),
+        ("scale(a, width=2)", "takes"),
+        ("scale(a, scale=0)", "not 0"),
+        ("scale(a, b)", "TRUE"),
+    ],
+)
+def test_scale_is_refused_where_it_has_no_meaning(text, cause):
+    with pytest.raises(InputError, match=cause):
+        design(text, {"a": [1.0, 2, 4], "b": [0.1, 0.1, 0.1]})

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -15,7 +15,7 @@ from transecta.arrays import Bools, Floats
 from transecta.errors import InputError
 from transecta.formula import bases
 from transecta.formula.grammar import require_columns
-from transecta.formula.terms import Formula, Part, evaluate
+from transecta.formula.terms import Formula, Part, evaluate, fixed
 
 INTERCEPT = "(Intercept)"
 _MAX_AMPLIFICATION = 1e13
@@ -30,6 +30,7 @@ class _Coding:
     """How one part becomes columns: by its levels, by a basis, or as it is."""
 
     part: Part
+    """With the sample's centre and spread in place of each `scale()`."""
     levels: tuple[str, ...] = ()
     basis: bases.Basis | None = None
     width: int = 1
@@ -154,7 +155,7 @@ class Design:
         data, found = pd.DataFrame(data), {}
         for part, coding in self._codings.items():
             if coding.levels:
-                labels = _labels(part, data, self.formula.field)
+                labels = _labels(coding.part, data, self.formula.field)
                 found[part.label] = (labels.notna() & ~labels.isin(coding.levels)).to_numpy()
         return found
 
@@ -162,6 +163,9 @@ class Design:
 def _coding(part: Part, data: pd.DataFrame, field: str) -> _Coding:
     first = part.arguments[0]
     is_text = isinstance(first, str) and not _is_numeric(_column(data, first, field))
+    if not all(isinstance(argument, str) for argument in part.arguments):
+        sample = {name: _numbers(data, name, field) for name in part.variables}
+        part = replace(part, arguments=tuple(fixed(argument, sample) for argument in part.arguments))
     if part.kind == "factor" or (part.kind == "plain" and is_text):
         labels = _labels(part, data, field)
         _require_defined(part, labels.isna().to_numpy(), field)

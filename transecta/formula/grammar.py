@@ -16,7 +16,17 @@ from dataclasses import dataclass
 
 from transecta import limits
 from transecta.errors import InputError
-from transecta.formula.terms import COMPARISONS, TRANSFORMS, Expression, Formula, Operation, Part, PartKind
+from transecta.formula.terms import (
+    CENTRED,
+    COMPARISONS,
+    SCALED,
+    TRANSFORMS,
+    Expression,
+    Formula,
+    Operation,
+    Part,
+    PartKind,
+)
 
 MAX_LENGTH = 2000
 MAX_DEGREE = 10
@@ -200,8 +210,10 @@ class _Parser:
             name = self.advance().text
             if name in ("s", "te", "ti"):
                 raise self.error(f"There is no penalised smooth {name}().", "Use spline(depth, 4) or spline(x, y, 10).")
+            if name == "scale":
+                return self.scale()
             if name not in TRANSFORMS:
-                known = f"The transforms are {', '.join(TRANSFORMS)}; a whole term may also be {', '.join(_BASES)}."
+                known = f"The transforms are {', '.join(TRANSFORMS)}, scale; a term may also be {', '.join(_BASES)}."
                 raise self.error(f"'{name}' is not a function that can be used here.", known)
             with self.brackets():
                 return Operation(name, (self.comparison(),))
@@ -211,6 +223,32 @@ class _Parser:
         if token.kind == "number":
             return float(token.text)
         return token.text[1:-1] if token.kind == "quoted" else token.text
+
+    def scale(self) -> Expression:
+        """As in R, `center` and `scale` are each TRUE, FALSE or a number."""
+        given: dict[str, Expression] = {}
+        with self.brackets():
+            value = self.comparison()
+            while self.take(","):
+                setting = "scale" if "center" in given else "center"
+                if self.tokens[self.at + 1].text == "=":
+                    setting, _ = self.advance().text, self.advance()
+                choice: Expression
+                choice = -self.number() if self.take("-") else self.take("TRUE", "T", "FALSE", "F") or self.number()
+                if setting not in ("center", "scale") or setting in given or (setting, choice) == ("scale", 0):
+                    raise self.error("scale() takes a variable, `center`, and a `scale` that is not 0.")
+                given[setting] = choice
+        for setting, step, sign in (("center", CENTRED, "-"), ("scale", SCALED, "/")):
+            if isinstance(choice := given.get(setting, "TRUE"), float):
+                value = Operation(sign, (value, choice))
+            else:
+                value = Operation(step if choice in ("TRUE", "T") else "I", (value,))
+        return value
+
+    def number(self) -> float:
+        if self.token.kind != "number":
+            raise self.error("A setting of scale() must be TRUE, FALSE or a number.")
+        return float(self.advance().text)
 
     @property
     def token(self) -> _Token:

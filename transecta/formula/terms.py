@@ -26,6 +26,8 @@ COMPARISONS: dict[str, Callable[..., Floats]] = {
     ">": np.greater,
     ">=": np.greater_equal,
 }
+CENTRED, SCALED = "centred", "scaled"
+"""The two steps of R's `scale()`. They depend on a sample, so `fixed` must turn them into arithmetic first."""
 _OPERATIONS: dict[str, Callable[..., Floats]] = {
     "+": np.add,
     "-": np.subtract,
@@ -100,6 +102,22 @@ def evaluate(expression: Expression, variables: Mapping[str, Floats]) -> Floats:
         value = np.asarray(_OPERATIONS[expression.name](*operands), float)
     defined = np.isfinite(value) & np.isfinite(operands[0]) & np.isfinite(operands[-1])
     return np.where(defined, value, np.nan)
+
+
+def fixed(expression: Expression, sample: Mapping[str, Floats]) -> Expression:
+    """The expression with this sample's centre and spread written into each `scale()`, for use on any rows."""
+    if not isinstance(expression, Operation):
+        return expression
+    operands = tuple(fixed(operand, sample) for operand in expression.operands)
+    if expression.name not in (CENTRED, SCALED):
+        return Operation(expression.name, operands)
+    values = np.atleast_1d(evaluate(operands[0], sample))
+    values = values[~np.isnan(values)]
+    with np.errstate(over="ignore"):
+        if expression.name == CENTRED:
+            return Operation("-", (operands[0], float(values.sum() / max(len(values), 1))))
+        spread = float(np.sqrt(np.sum(values**2) / max(len(values) - 1, 1)))
+    return Operation("/", (operands[0], spread or 1.0))  # A constant is refused later, for being constant.
 
 
 def _names(expression: Expression) -> list[str]:
