@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.errors import InputError
@@ -46,6 +47,7 @@ class Transects:
     visits: Floats
     """How often it was surveyed. For a point this is all of its effort."""
     geometry: Geometries | None = None
+    """Lines or points. A line survey that was given as the centres of its segments has points."""
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     measures: Mapping[str, Floats] = field(default_factory=dict)
     """Further roles that only some surveys have, in metres and degrees, such as `left_width`."""
@@ -113,6 +115,21 @@ class Survey:
     transect_columns: Mapping[str, str] = field(default_factory=dict)
     """The same for the file of transects."""
     warnings: tuple[str, ...] = ()
+
+    @property
+    def has_centres_only(self) -> bool:
+        """Whether its lines are known by their centres and lengths, and not by their course."""
+        shapes = self.transects.geometry
+        return self.transect_type == "line" and shapes is not None and bool((shapely.get_dimensions(shapes) == 0).all())
+
+    def require_course(self, purpose: str, field: str) -> None:
+        """Refuse a survey of segment centres for a purpose that needs the lines themselves."""
+        if self.has_centres_only:
+            raise InputError(
+                f"{purpose} needs the course of each line, but the survey '{self.name}' has only their centres.",
+                "Upload it with the lines, or with their starts and ends, as `transects`.",
+                field=field,
+            )
 
     def sighting_column(self, name: str) -> pd.Series:
         """A value for each sighting: a column of its own, its transect or its stratum, in that order of search.

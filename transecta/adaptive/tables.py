@@ -49,7 +49,7 @@ def circles_table(result: AdaptiveAbundance) -> Table | None:
     sightings, lines = survey.sightings, survey.transects.geometry
     along = sightings.measures.get("along", np.full(len(sightings), np.nan))
     rows = np.flatnonzero(records.from_point & np.isfinite(along))
-    if lines is None or not len(rows) or not reach:
+    if lines is None or survey.has_centres_only or not len(rows) or not reach:
         return None
     _, first, count = np.unique(sightings.measures["point_count"][rows], return_index=True, return_counts=True)
     transect, along = sightings.transect[rows[first]], along[rows[first]]

@@ -143,6 +143,7 @@ class UploadedDesign:
     @classmethod
     def from_survey(cls, survey: Survey) -> Self:
         """The transects of a survey, with its visits."""
+        survey.require_course("A design", "design.survey")
         geometry = survey.transects.geometry
         if geometry is None or survey.frame is None or shapely.is_missing(geometry).any():
             raise InputError(

@@ -24,6 +24,7 @@ from transecta.readers.surveys.effort import (
     MEASURES,
     Effort,
     add_from_sightings,
+    are_centres,
     flat_effort,
     lengths_and_visits,
     locate_points,
@@ -146,7 +147,7 @@ def _assemble(
     strata, stratum = build_strata(effort, attributes, sheets, region, options)
     is_radial = (sheet.labels("point_count") != "") | (options.transect_type == "point")
     around = Surroundings(
-        effort=effort,
+        effort=replace(effort, geometry=None) if are_centres(effort.geometry, options) else effort,
         owner=owner,
         animal=rows.animals,
         observer=rows.observers,

@@ -60,6 +60,8 @@ class SurfaceInputs:
         require_map(self.survey)
         shapes = self.survey.transects.geometry
         assert shapes is not None
+        if self.settings.segments:
+            self.survey.require_course("Cutting `segments`", "segments")
         if self.settings.segments and not shapely.length(shapes).any():
             message = "The transects are points, which cannot be cut."
             raise InputError(message, "Leave out `segments`: each point is one.", field="segments")

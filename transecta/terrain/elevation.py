@@ -146,6 +146,7 @@ class Terrain:
 
 def stations(survey: Survey) -> Floats:
     """Up to a few thousand places along a survey's transects."""
+    survey.require_course("An elevation model", "terrain")
     geometry = survey.transects.geometry
     if geometry is None or survey.frame is None or (shapely.is_missing(geometry) | shapely.is_empty(geometry)).any():
         raise InputError(

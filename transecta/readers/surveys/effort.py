@@ -55,6 +55,11 @@ class Effort:
         self.sheet.refuse(np.array(list(at), dtype=int), role, lambda row: f"{self.name(at[row])} {message}", remedy)
 
 
+def are_centres(geometry: Geometries | None, options: SurveyOptions) -> bool:
+    """Whether these shapes are only the centres of a survey's lines."""
+    return options.transect_type == "line" and geometry is not None and not shapely.get_dimensions(geometry).any()
+
+
 def transect_numbers(sheet: Sheet, options: SurveyOptions) -> dict[str, Floats]:
     """For each row, the numbers that describe its transect, by role and in the file's units."""
     found = {role: sheet.numbers(role) for role in ("effort", "visits", *MEASURES) if role in sheet}
@@ -145,7 +150,7 @@ def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: S
                 "`columns.effort` to the column of visits (or of minutes, in a cue count)."
             )
         return ones, (ones if stated is None else stated) * visits * effort.passes
-    if effort.geometry is None:
+    if effort.geometry is None or are_centres(effort.geometry, options):
         _refuse_gaps(effort, "effort", sightings, owner)
         if stated is None:
             effort.sheet.lacks("effort", "Nothing gives the lines' lengths.", ", or send the lines as `transects`")

@@ -11,7 +11,7 @@ from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys.effort import MEASURES, Effort, metres_in, transect_numbers
+from transecta.readers.surveys.effort import MEASURES, Effort, are_centres, metres_in, transect_numbers
 from transecta.readers.surveys.groups import (
     group,
     one_each,
@@ -56,7 +56,7 @@ def read_transects(
         sheet, _Pieces(np.arange(len(sheet)), label, stratum, geometry, np.ones(len(sheet))), options
     )
     usable = len(sheet.findings.problems) == problems
-    if "effort" not in sheet.stated and pieces.geometry is not None:
+    if "effort" not in sheet.stated and pieces.geometry is not None and not are_centres(pieces.geometry, options):
         _doubt_length_column(sheet, pieces, options)
     numbers = transect_numbers(sheet, options)
     if not usable:
@@ -80,7 +80,7 @@ def _checked_shapes(sheet: Sheet, pieces: _Pieces, options: SurveyOptions) -> _P
         return pieces
     dimensions = shapely.get_dimensions(pieces.geometry)
     if options.transect_type == "line" and dimensions.max() == 0:
-        return _lines_through_points(sheet, pieces)
+        return _centres(sheet, pieces) if _holds_centres(sheet, pieces) else _lines_through_points(sheet, pieces)
     sheet.refuse(dimensions < 0, None, "The transect has no shape.", "Give it one, or remove it.")
     kind = options.transect_type
     wrong = dimensions != 1 if kind == "line" else shapely.get_type_id(pieces.geometry) != 0
@@ -94,19 +94,35 @@ def _checked_shapes(sheet: Sheet, pieces: _Pieces, options: SurveyOptions) -> _P
     return pieces.take(np.flatnonzero(~still))
 
 
+def _holds_centres(sheet: Sheet, pieces: _Pieces) -> bool:
+    """Whether points are the centres of lines rather than their corners: most labels have one place, and an effort."""
+    owner = group(pieces.stratum, pieces.label)[0]
+    places = np.bincount(owner[group(owner, shapely.to_wkb(pieces.geometry))[1]])
+    return "effort" in sheet and bool((places == 1).mean() > 0.5)
+
+
+def _centres(sheet: Sheet, pieces: _Pieces) -> _Pieces:
+    """Rows that are segments, each known by its centre and its effort."""
+    if (missing := shapely.is_missing(pieces.geometry)).any():
+        sheet.findings.warn(f"Some segments have no position ({sheet.where(missing)}), so the survey cannot be mapped.")
+        return replace(pieces, geometry=None)
+    sheet.refuse(shapely.get_type_id(pieces.geometry) != 0, None, "The centre is not a single point.", "Give it one.")
+    return pieces
+
+
 def _lines_through_points(sheet: Sheet, pieces: _Pieces) -> _Pieces:
-    """Rows that are a line's corners, in order. One point to a line, such as its centre, gives no shape."""
+    """Rows that are a line's corners, in order."""
     assert pieces.geometry is not None
     owner, first = group(pieces.stratum, pieces.label)
-    if len(first) == len(owner) and "effort" in sheet:
-        sheet.findings.warn(f"{sheet.file} has one point for each line, which is not enough to draw it or to map it.")
-        return replace(pieces, geometry=None)
     sheet.refuse(shapely.is_missing(pieces.geometry), None, "The corner has no position.", "Give it one, or remove it.")
     order = np.argsort(owner, kind="stable")
     xy, corner = shapely.get_coordinates(pieces.geometry[order], return_index=True)
     runs = np.split(xy, np.searchsorted(owner[order][corner], np.arange(1, len(first))))
     lines = np.array([shapely.LineString(run) if len(run) > 1 else None for run in runs], dtype=object)
-    remedy = "Send lines, or two or more points in order under each label; or set `transect_type` to 'point'."
+    remedy = (
+        "Send lines, or two or more points in order under each label; or, if the points are the centres of segments, "
+        "name their lengths in `transect_columns.effort`; or set `transect_type` to 'point'."
+    )
     sheet.refuse(first[~(shapely.length(lines) > 0)], "transect", "The line has only one point.", remedy)
     sheet.findings.warn(f"The points of {sheet.file} were joined into lines, label by label in the order of the rows.")
     sheet.roles.pop("heading", None)
@@ -191,15 +207,17 @@ def _strata_on_map(pieces: _Pieces, sheet: Sheet, region: RegionFile) -> _Pieces
 
 def _combine(effort: Effort, pieces: _Pieces, owner: Ints, numbers: dict[str, Floats], options: SurveyOptions) -> None:
     """Make one transect of the pieces under a label: those with a shape of their own add length, and repeats visits."""
-    count, is_line = len(effort), options.transect_type == "line"
+    count = len(effort)
+    is_drawn = options.transect_type == "line" and pieces.geometry is not None
+    is_drawn = is_drawn and not are_centres(pieces.geometry, options)
     places = owner if pieces.geometry is None else shapely.to_wkb(shapely.normalize(pieces.geometry))
     place, distinct = group(owner, places)
     _check_repeats(effort, pieces, owner, place, distinct, options)
-    size = shapely.length(pieces.geometry) if is_line and pieces.geometry is not None else np.ones(len(owner))
+    size = shapely.length(pieces.geometry) if is_drawn else np.ones(len(owner))
     if pieces.geometry is not None:
         effort.geometry = pieces.geometry[group(owner)[1]]
         for index, members in pd.Series(owner[distinct]).groupby(owner[distinct]).indices.items():
-            if is_line and len(members) > 1:
+            if is_drawn and len(members) > 1:
                 effort.geometry[index] = joined(pieces.geometry[distinct[members]])
     travelled = np.bincount(owner, size, count).astype(float)
     effort.passes = travelled / np.bincount(owner[distinct], size[distinct], count)
@@ -209,7 +227,7 @@ def _combine(effort: Effort, pieces: _Pieces, owner: Ints, numbers: dict[str, Fl
     if "effort" in values:
         stated = values.pop("effort") * pieces.share
         total = np.bincount(owner, stated, count)
-        if is_line and pieces.geometry is not None:
+        if is_drawn:
             total = np.where(effort.passes > 1, total, summed_or_repeated(stated, owner, travelled))
             total[np.bincount(owner, np.isnan(stated), count) > 0] = np.nan
         effort.values["effort"] = total / effort.passes
@@ -239,6 +257,16 @@ def _check_repeats(
     several = np.bincount(owner[distinct]) > 1
     if options.transect_type == "point":
         effort.refuse(several, "transect", "is at more than one place.", "Give each point its own label or stratum.")
+    elif are_centres(pieces.geometry, options):
+        sheet.refuse(
+            pieces.row[np.setdiff1d(distinct, group(owner)[1])],
+            "transect",
+            lambda row: (
+                f"{effort.name(owner[at[row]])} is in row {sheet.rows[effort.row[owner[at[row]]]]} too, with another "
+                "centre."
+            ),
+            "Give each segment its own label.",
+        )
     elif several.any():
         sheet.findings.warn(
             f"Several lines of {sheet.file} share the label {listed(pd.unique(effort.label[several]))}. Each label is "
