@@ -50,7 +50,7 @@ class TermTest:
 def named_coefficients(
     design: Design, coefficients: Floats, covariance: Floats, level: float, df: float = math.inf
 ) -> dict[str, Coefficient]:
-    """From a fit to `design.matrix`, with t tests on `df` degrees of freedom."""
+    """Name the coefficients of a fit to `design.matrix`, and give each a t test on `df` degrees of freedom."""
     values, covariance = design.named(coefficients, covariance)
     found = {}
     for name, value, variance in zip(design.names, values, np.diag(covariance), strict=True):

@@ -24,7 +24,18 @@ class Frame:
 
     @classmethod
     def parse(cls, crs: str) -> "Frame":
-        """The frame that a user or a file names, checked."""
+        """Check the coordinate system that a user or a file names.
+
+        Parameters
+        ----------
+        crs : str
+            A code such as "EPSG:4326", the text of a .prj file, or "local" for plot coordinates in metres.
+
+        Returns
+        -------
+        Frame
+            The coordinate system. One that is not known raises `InputError`.
+        """
         if crs.strip().lower() == "local":
             return LOCAL
         try:
@@ -55,7 +66,22 @@ class Frame:
         return "local" if self.is_local else _system(self.crs).name
 
     def move_points(self, x: Floats, y: Floats, target: "Frame") -> tuple[Floats, Floats]:
-        """Coordinates in `target`; infinite where a point has no place there."""
+        """Convert coordinates from this coordinate system to another.
+
+        Parameters
+        ----------
+        x : Floats
+            The eastings or longitudes.
+        y : Floats
+            The northings or latitudes.
+        target : Frame
+            The coordinate system to convert to.
+
+        Returns
+        -------
+        tuple[Floats, Floats]
+            The new x and y. They are infinite where a point has no place in `target`.
+        """
         if self == target:
             return x, y
         if self.is_local or target.is_local:
@@ -70,16 +96,39 @@ class Frame:
         return np.asarray(moved[0]), np.asarray(moved[1])
 
     def move(self, geometry: Geometries, target: "Frame") -> Geometries:
-        """Geometries in `target`, vertex by vertex."""
+        """Convert shapes to another coordinate system, vertex by vertex.
+
+        Parameters
+        ----------
+        geometry : Geometries
+            An array of Shapely geometries in this coordinate system.
+        target : Frame
+            The coordinate system to convert to.
+
+        Returns
+        -------
+        Geometries
+            The shapes in `target`.
+        """
         if self == target:
             return geometry
         return shapely.transform(geometry, lambda xy: np.column_stack(self.move_points(xy[:, 0], xy[:, 1], target)))
 
     def working_frame(self, x: Floats, y: Floats) -> "Frame":
-        """The frame to compute in, for data at these coordinates.
+        """Choose the coordinate system to compute in, for data at these coordinates.
 
-        It is this one if it is in metres and nearly true to scale there. Otherwise (degrees, feet, Web Mercator)
-        it is a Lambert azimuthal equal-area projection centred on the data, which may straddle the antimeridian.
+        Parameters
+        ----------
+        x : Floats
+            The eastings or longitudes.
+        y : Floats
+            The northings or latitudes.
+
+        Returns
+        -------
+        Frame
+            This system, if it is in metres and nearly true to scale there. Otherwise (degrees, feet, Web Mercator) it
+            is a Lambert azimuthal equal-area projection centred on the data, which may straddle the antimeridian.
         """
         if self.is_local:
             return self

@@ -32,13 +32,46 @@ class Grid:
 
     @classmethod
     def on_points(cls, x: Floats, y: Floats, cell_size: float) -> Self:
-        """A whole cell centred on each point."""
+        """Make a grid with one whole cell centred on each point.
+
+        Parameters
+        ----------
+        x : Floats
+            The eastings of the centres, in metres.
+        y : Floats
+            The northings of the centres, in metres.
+        cell_size : float
+            The side of a cell, in metres.
+
+        Returns
+        -------
+        Grid
+            The cells, in the order of the points.
+        """
         _require_cells(len(x))
         return cls(np.asarray(x, float), np.asarray(y, float), _checked_size(cell_size))
 
     @classmethod
     def covering(cls, bounds: tuple[float, float, float, float], cell_size: float | None = None) -> Self:
-        """Whole cells over a rectangle, row by row from its south-west corner."""
+        """Make a grid of whole cells that covers a rectangle.
+
+        Parameters
+        ----------
+        bounds : tuple[float, float, float, float]
+            The west, south, east and north edges, in metres.
+        cell_size : float | None, optional
+            The side of a cell, in metres. By default it is chosen from the area.
+
+        Returns
+        -------
+        Grid
+            The cells, row by row from the south-west corner.
+
+        Examples
+        --------
+        >>> len(Grid.covering((0, 0, 300, 200), 100))
+        6
+        """
         west, south, east, north = bounds
         size = _checked_size(cell_size if cell_size is not None else default_cell_size((east - west) * (north - south)))
         across, up = (max(1.0, np.ceil(extent / size - 1e-9)) for extent in (east - west, north - south))
@@ -48,7 +81,20 @@ class Grid:
 
     @classmethod
     def over(cls, region: BaseGeometry, cell_size: float | None = None) -> Self:
-        """Cells clipped to a polygon, so that their areas sum to its area."""
+        """Make a grid whose cells are clipped to a polygon.
+
+        Parameters
+        ----------
+        region : BaseGeometry
+            A Shapely polygon or multipolygon, in metres.
+        cell_size : float | None, optional
+            The side of a cell, in metres. By default it is chosen from the area.
+
+        Returns
+        -------
+        Grid
+            The cells. Their areas sum to the area of the polygon.
+        """
         size = _checked_size(cell_size if cell_size is not None else default_cell_size(region.area))
         _require_cells(region.area / size / size)
         west, south, east, north = region.bounds
@@ -101,7 +147,18 @@ class Grid:
         return centres
 
     def polygons(self, cells: Ints | slice = slice(None)) -> Geometries:
-        """The outlines of all the cells, or of some."""
+        """Give the outlines of the cells.
+
+        Parameters
+        ----------
+        cells : Ints | slice, optional
+            The positions of the cells that are wanted. By default all are.
+
+        Returns
+        -------
+        Geometries
+            One Shapely geometry for each of those cells.
+        """
         chosen = np.arange(len(self))[cells]
         polygons = _squares(self.square_x[chosen], self.square_y[chosen], self.cell_size)
         for at in np.flatnonzero(np.isin(chosen, list(self.clipped))):
@@ -109,13 +166,35 @@ class Grid:
         return polygons
 
     def select(self, cells: Ints) -> Self:
-        """The grid of the cells at these positions."""
+        """Keep some of the cells.
+
+        Parameters
+        ----------
+        cells : Ints
+            The positions of the cells to keep.
+
+        Returns
+        -------
+        Grid
+            A grid of those cells, in that order.
+        """
         cut = np.flatnonzero(np.isin(cells, list(self.clipped)))
         clipped = {int(at): self.clipped[int(cells[at])] for at in cut}
         return type(self)(self.square_x[cells], self.square_y[cells], self.cell_size, clipped)
 
     def shares(self, polygons: Geometries) -> sparse.csr_array:
-        """The fraction of each cell (column) that lies in each polygon (row)."""
+        """Find the fraction of each cell that lies in each polygon.
+
+        Parameters
+        ----------
+        polygons : Geometries
+            An array of Shapely polygons in the grid's coordinate system.
+
+        Returns
+        -------
+        sparse.csr_array
+            The fractions, with a row for each polygon and a column for each cell.
+        """
         shapely.prepare(polygons)
         blocks = []
         for start in range(0, len(self), _CHUNK):

@@ -64,7 +64,18 @@ class Covariance:
             raise InputError("The scale must be positive, and neither the nugget nor the partial sill negative.")
 
     def isotropic(self, xy: Floats) -> Floats:
-        """Coordinates in which the plain distance between two points is their u."""
+        """Rescale coordinates so that the plain distance between two points is their scaled distance u.
+
+        Parameters
+        ----------
+        xy : Floats
+            One row of x and y for each point, in metres.
+
+        Returns
+        -------
+        Floats
+            The coordinates, divided by the scale and corrected for any anisotropy.
+        """
         if self.anisotropy is None:
             return np.asarray(xy, float) / self.scale
         angle, ratio = math.radians(self.anisotropy.angle), self.anisotropy.ratio
@@ -72,7 +83,18 @@ class Covariance:
         return xy @ np.array([[east, north / ratio], [north, -east / ratio]]) / self.scale
 
     def correlate(self, u: Floats) -> Floats:
-        """Overwrite a contiguous array of scaled distances with partial_sill·ρ(u), and return it."""
+        """Replace scaled distances by their covariances, partial_sill·ρ(u), in place.
+
+        Parameters
+        ----------
+        u : Floats
+            A contiguous array of scaled distances. It is overwritten.
+
+        Returns
+        -------
+        Floats
+            The array `u`, which now holds the covariances.
+        """
         if self.smoothness is None:
             _CORRELATIONS[self.model](u)
         else:
@@ -81,7 +103,20 @@ class Covariance:
         return u
 
     def matrix(self, a: Floats, b: Floats | None = None) -> Floats:
-        """Covariances between the points `a` (rows) and `b`; without `b`, of `a` with itself, nugget included."""
+        """Compute the covariances between two sets of points.
+
+        Parameters
+        ----------
+        a : Floats
+            One row of x and y for each point, in metres.
+        b : Floats | None, optional
+            The second set of points. Without it, `a` is paired with itself and the nugget is included.
+
+        Returns
+        -------
+        Floats
+            A matrix with a row for each point of `a` and a column for each point of `b`.
+        """
         rows = self.isotropic(a - a[:1])
         columns = rows if b is None else self.isotropic(b - a[:1])
         matrix, (east, north) = np.empty((len(rows), len(columns))), np.ascontiguousarray(columns.T)
@@ -94,7 +129,20 @@ class Covariance:
         return matrix
 
     def semivariance(self, distance: Floats, direction: Floats | float | None = None) -> Floats:
-        """γ(h) = nugget + partial_sill·(1 − ρ) for h > 0, in a direction (by default that of the longest reach)."""
+        """Compute the variogram γ(h) = nugget + partial_sill·(1 − ρ) at distances h > 0.
+
+        Parameters
+        ----------
+        distance : Floats
+            The distances, in metres.
+        direction : Floats | float | None, optional
+            The direction, in degrees clockwise from north. By default it is that of the longest range.
+
+        Returns
+        -------
+        Floats
+            The semivariance at each distance.
+        """
         u = np.array(distance, float, ndmin=1) / self.scale
         if self.anisotropy is not None and direction is not None:
             turn = np.radians(direction - self.anisotropy.angle)
@@ -102,7 +150,13 @@ class Covariance:
         return self.nugget + self.partial_sill - self.correlate(u)
 
     def reach(self) -> float:
-        """The practical range: where correlation falls to exp(−3), about 5 %, or for the spherical model to zero."""
+        """Give the practical range of the correlation.
+
+        Returns
+        -------
+        float
+            The distance in metres at which correlation falls to exp(−3), about 5 %, or for the spherical model to zero.
+        """
         if self.smoothness is not None:
             return self.scale * _matern_reach(self.smoothness)
         return self.scale * {"exponential": 3.0, "spherical": 1.0, "gaussian": math.sqrt(3)}[self.model]

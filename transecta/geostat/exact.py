@@ -66,7 +66,7 @@ class ExactSystem(KrigingSystem):
         return np.einsum("ij,ij->j", whitened, whitened)
 
     def _explained_in_two_parts(self, cross: Floats) -> Floats:
-        """The same in half the time.
+        """Compute c'C⁻¹c for each row c, as `_explained` does, in half the time.
 
         With i the nearest sample and r = c − Cᵢ·cᵢ/Cᵢᵢ, it is cᵢ²/Cᵢᵢ + r'C⁻¹r. The first term is most of it and
         costs nothing. The second is all the work, and usually small enough for single precision.

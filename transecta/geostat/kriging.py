@@ -101,10 +101,37 @@ def krige(
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Kriging:
-    """Predict at the centres of a grid in the samples' frame, or of cells of a given size around the samples.
+    """Predict a value and its standard error at the centre of each cell of a grid, by kriging.
 
-    `covariates` has a row for each cell, with the trend's variables other than the position and the group.
+    Parameters
+    ----------
+    samples : Samples
+        The measured values, with their positions and the formula of their trend.
+    grid : Grid | float | None, optional
+        A grid in the samples' coordinate system, or the size in metres of cells to lay around the samples.
+    settings : KrigingSettings | None, optional
+        The variogram, or how to fit it, and the neighbourhood of samples that predicts each cell.
+    covariates : pd.DataFrame | Mapping[str, Any] | None, optional
+        A row for each cell, with the trend's variables other than the position and the group.
+    confidence_level : float, optional
+        The level of the confidence intervals, as a fraction such as 0.95.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
 
+    Returns
+    -------
+    Kriging
+        The predictions, the variogram that they rest on, and a leave-one-out cross-validation.
+
+    References
+    ----------
+    Cressie, N. A. C. (1993). Statistics for Spatial Data, revised edition. Wiley, New York.
+
+    Vecchia, A. V. (1988). Estimation and model identification for continuous spatial processes. Journal of the Royal
+    Statistical Society, Series B 50, 297-312.
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(1)
     >>> x, y = rng.uniform(0, 100, (2, 200))
     >>> samples = Samples.from_table({"x": x, "y": y, "z": np.sin(x / 9) + rng.normal(0, 0.3, 200)}, "z")

@@ -32,7 +32,7 @@ class Spread:
 
     @classmethod
     def of(cls, values: Floats, areas: Floats) -> Self | None:
-        """None if no cell has a value."""
+        """Summarise a quantity over the cells, or return None if no cell has a value."""
         known = ~np.isnan(values)
         if not known.any():
             return None

@@ -68,9 +68,29 @@ class Samples:
         covariates: pd.DataFrame | Mapping[str, Any] | None = None,
         missing_covariates: MissingCovariates = "refuse",
     ) -> Self:
-        """The column `value` of a layer of points. Rows that share a place (and a group) are averaged.
+        """Take samples from a layer of points. Rows that share a place (and a group) are averaged.
 
-        `trend` is a formula in x, y, the layer's columns and `covariates`, which has a value for each of its points.
+        Parameters
+        ----------
+        layer : Layer
+            The points at which the samples were taken.
+        value : str
+            The header of the column that holds the measured value.
+        transform : Transform, optional
+            The transformation of the values before they are modelled, such as "log".
+        trend : str | None, optional
+            A formula for the mean, in x, y and the other columns. By default the mean is constant.
+        group : str | None, optional
+            The header of a column that divides the samples into independent groups, such as years.
+        covariates : pd.DataFrame | Mapping[str, Any] | None, optional
+            More variables for the trend, with a value for each point of the layer.
+        missing_covariates : MissingCovariates, optional
+            What to do with a sample that lacks a variable of the trend. By default it is refused.
+
+        Returns
+        -------
+        Samples
+            The samples, ready for `fit_variogram` and `krige`.
         """
         xy, data, file = layer.points(), layer.table().data, layer.file or layer.name
         formula = parse_formula(trend or "1", field="trend")
@@ -131,7 +151,30 @@ class Samples:
         group: str | None = None,
         missing_covariates: MissingCovariates = "refuse",
     ) -> Self:
-        """As `from_layer`, from columns among which `x` and `y` are the position in `frame`."""
+        """Take samples from a table. Rows that share a place (and a group) are averaged.
+
+        Parameters
+        ----------
+        data : pd.DataFrame | Mapping[str, Any]
+            The columns, among which `x` and `y` give the position.
+        value : str
+            The header of the column that holds the measured value.
+        frame : Frame, optional
+            The coordinate system of `x` and `y`. By default they are plot coordinates in metres.
+        transform : Transform, optional
+            The transformation of the values before they are modelled, such as "log".
+        trend : str | None, optional
+            A formula for the mean, in x, y and the other columns. By default the mean is constant.
+        group : str | None, optional
+            The header of a column that divides the samples into independent groups, such as years.
+        missing_covariates : MissingCovariates, optional
+            What to do with a sample that lacks a variable of the trend. By default it is refused.
+
+        Returns
+        -------
+        Samples
+            The samples, ready for `fit_variogram` and `krige`.
+        """
         data = pd.DataFrame(data)
         data = data.set_axis(np.arange(len(data)) + 1)
         x, y = (tables.numbers(tables.column(data, axis)) for axis in "xy")
@@ -180,7 +223,13 @@ class Samples:
         return np.concatenate([_left_out_errors(self.values[rows], self.matrix[rows]) for rows in groups])
 
     def residuals(self) -> Floats:
-        """What ordinary least squares leaves of the values; zeros where that is only rounding error."""
+        """Compute the residuals of the trend, fitted by ordinary least squares.
+
+        Returns
+        -------
+        Floats
+            One residual for each sample. All are zero if they are no more than rounding error.
+        """
         residuals = self.values - self.matrix @ np.linalg.lstsq(self.matrix, self.values)[0]
         return residuals if np.linalg.norm(residuals) > 1e-12 * np.linalg.norm(self.values) else np.zeros(len(self))
 

@@ -58,11 +58,23 @@ class VariogramSettings(ParameterSettings):
             check_bins(self.max_distance, self.bin_width)
 
     def sectors(self) -> tuple[float, ...]:
-        """The directions to bin in; none for all directions together."""
+        """List the directions in which pairs of samples are binned.
+
+        Returns
+        -------
+        tuple[float, ...]
+            The directions in degrees. It is empty if all directions are binned together.
+        """
         return tuple(self.directions) or (COMPASS if self.anisotropy else ())
 
     def candidates(self) -> list[CovarianceSettings]:
-        """The models to fit."""
+        """List the covariance models to fit.
+
+        Returns
+        -------
+        list[CovarianceSettings]
+            The settings of the chosen model, or of every model if `model` is "auto".
+        """
         shared = {field.name: getattr(self, field.name) for field in fields(ParameterSettings)}
         models = get_args(CovarianceModel) if self.model == "auto" else (self.model,)
         return [CovarianceSettings(model=model, **shared) for model in models]
@@ -92,5 +104,16 @@ class KrigingSettings:
             raise InputError("The radius must be a positive number of metres.", field="radius")
 
     def is_local(self, n_samples: int) -> bool:
-        """Whether a cell may be predicted from fewer than all of so many samples."""
+        """Say whether kriging uses a local neighbourhood.
+
+        Parameters
+        ----------
+        n_samples : int
+            The number of samples.
+
+        Returns
+        -------
+        bool
+            True if a cell may be predicted from fewer than all of the samples.
+        """
         return self.radius is not None or (self.neighbours or n_samples) < n_samples

@@ -43,7 +43,7 @@ class Coordinates:
         return cls(roles, layer.frame, float(layer.frame.move_points(east, north, LONLAT)[0][0]))
 
     def at(self, xy: Floats) -> dict[str, Floats]:
-        """Their values at some places."""
+        """Give the values of the coordinate variables at some places."""
         values = {"x": xy[:, 0], "y": xy[:, 1]}
         if set(self.roles.values()) & set(_DEGREES):
             longitude, values["latitude"] = self.frame.move_points(xy[:, 0], xy[:, 1], LONLAT)

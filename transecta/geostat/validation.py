@@ -24,7 +24,7 @@ class CrossValidation:
     rmse: float
     """The root of the mean squared error."""
     trend_rmse: float | None
-    """The same for the mean or trend alone. What kriging gains from spatial correlation is the difference."""
+    """The root mean squared error of the mean or trend alone. Kriging gains the difference from `rmse`."""
     mae: float
     """The mean absolute error."""
     r_squared: float | None

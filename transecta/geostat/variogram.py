@@ -49,6 +49,30 @@ def fit_variogram(
 ) -> VariogramFit:
     """Estimate the variogram of the samples, or of their trend's residuals, fit a model, and test the trend.
 
+    Parameters
+    ----------
+    samples : Samples
+        The measured values, with their positions and the formula of their trend.
+    settings : VariogramSettings | None, optional
+        The bins, the covariance models to try and the method of fitting.
+    confidence_level : float, optional
+        The level of the confidence intervals, as a fraction such as 0.95.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
+
+    Returns
+    -------
+    VariogramFit
+        The empirical variogram, the fitted models, the cross-validation of the best one, and the trend.
+
+    References
+    ----------
+    Cressie, N. A. C. (1993). Statistics for Spatial Data, revised edition. Wiley, New York.
+
+    Cressie, N. and Hawkins, D. M. (1980). Robust estimation of the variogram: I. Mathematical Geology 12, 115-125.
+
+    Examples
+    --------
     >>> rng = np.random.default_rng(1)
     >>> x, y = rng.uniform(0, 100, (2, 200))
     >>> samples = Samples.from_table({"x": x, "y": y, "z": np.sin(x / 9) + rng.normal(0, 0.3, 200)}, "z")

@@ -19,10 +19,24 @@ SHAPE_NAMES = ("point", "line", "polygon")
 
 
 def read_layer(file: File, options: LayerOptions = LayerOptions()) -> Layer:  # noqa: B008 (frozen)
-    """Read a layer. Features come out in a frame in metres; a raster stays in its own.
+    """Read a map layer: points, lines, polygons or a raster.
 
-    Raises one `InputError` that lists every problem found.
+    A file that cannot be read raises one `InputError` that lists every problem found.
 
+    Parameters
+    ----------
+    file : File
+        The path of the file, or a `Source` that holds it in memory.
+    options : LayerOptions, optional
+        What the file does not say itself, such as its coordinate system.
+
+    Returns
+    -------
+    Layer
+        The layer. Features are converted to a coordinate system in metres, and a raster stays in its own.
+
+    Examples
+    --------
     >>> from transecta.readers import Source
     >>> trees = read_layer(Source("trees.csv", b"x;y;dbh\\n2;3;0,25\\n40;9;0,4"), LayerOptions(crs="local"))
     >>> trees.numbers("dbh").tolist()

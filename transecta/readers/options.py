@@ -79,9 +79,9 @@ class SurveyOptions(FileOptions):
     columns: Columns = field(default_factory=dict)
     """The header of each role in the file of sightings, where it is not a usual one; null leaves a role unused."""
     transect_columns: Columns = field(default_factory=dict)
-    """The same for the file of transects."""
+    """The header of the column that has each role in the file of transects."""
     region_columns: Columns = field(default_factory=dict)
-    """The same for the file of the region."""
+    """The header of the column that has each role in the file of the region."""
     transect_sheet: Name | None = None
     """The sheet or layer to read from the file of transects."""
     region_sheet: Name | None = None

@@ -45,11 +45,29 @@ _OF_TRANSECTS = ("stratum", "area", "transect", "effort", "visits", *MEASURES)
 def read_survey(
     observations: File, options: SurveyOptions, *, transects: File | None = None, region: File | None = None
 ) -> Survey:
-    """Read a survey into metres, with its effort apart from its sightings.
+    """Read a line or point transect survey from its files.
 
-    `observations` is a flat file, or only the sightings where `transects` gives the effort. `region` gives the strata's
-    outlines or areas. Raises one `InputError` that lists every problem found.
+    Files that cannot be read raise one `InputError` that lists every problem found.
 
+    Parameters
+    ----------
+    observations : File
+        A flat file with both sightings and effort, or only the sightings if `transects` gives the effort. Each file is
+        a path or a `Source`.
+    options : SurveyOptions
+        The type of transect, the units, and anything else that the files do not say themselves.
+    transects : File | None, optional
+        A file with the effort or the geometry of each transect.
+    region : File | None, optional
+        A file with the outlines or the areas of the strata.
+
+    Returns
+    -------
+    Survey
+        The survey in metres, with its strata, transects and sightings in separate tables.
+
+    Examples
+    --------
     >>> from transecta.readers import Source
     >>> from transecta.units import Units
     >>> flat = Source("flat.csv", b"transect,effort,distance\\nA,2,10\\nA,2,35\\nB,1.5,")

@@ -88,7 +88,7 @@ class Archive:
         return short if len(set(short)) == len(short) else paths
 
     def read(self, name: str) -> Source:
-        """One of `data_sets`."""
+        """Read one of the data sets that `data_sets` lists."""
         return Source(self.name, self._read(self._path(name)))
 
     def beside(self, name: str, *suffixes: str) -> dict[str, bytes]:

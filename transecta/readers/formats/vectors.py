@@ -111,7 +111,7 @@ def geopackage_layers(source: Source) -> dict[str, tuple[int, int]]:
 def read_geopackage(
     source: Source, layer: str, size: tuple[int, int], options: FileOptions, findings: Findings
 ) -> Sheet:
-    """One of `geopackage_layers`."""
+    """Read one of the layers that `geopackage_layers` lists."""
     require_cells(*size, source.name)
     with TemporaryDirectory(prefix="transecta-") as folder, parsing(source.name, "a GeoPackage"):
         path = Path(folder, "data.gpkg")

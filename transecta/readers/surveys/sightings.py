@@ -88,7 +88,7 @@ def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
 
 
 def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
-    """The same object twice on a transect would be counted twice, as in data from two observers."""
+    """Refuse an object that is listed twice on a transect, as by two observers: it would be counted twice."""
     objects = sheet.labels("object")
     chosen = np.flatnonzero(rows & (objects != "") & (owner >= 0))
     same, first = group(owner[chosen], objects[chosen], sheet.labels("point_count")[chosen])
