@@ -5,13 +5,17 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
-.PHONY: demo serve test lint openapi benchmarks
+.PHONY: demo serve check test lint openapi benchmarks
 
 demo: .venv/installed
 	$(BIN)/transecta demo
 
 serve: .venv/installed
 	$(BIN)/transecta serve
+
+# For everyday use: the linters, and the tests that need no service, PostGIS or browser.
+check: lint
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup --library $(ARGS)
 
 test: .venv/installed-dev
 	@sh scripts/system-packages.sh tests

@@ -2,6 +2,7 @@
 
 import os
 import signal
+from pathlib import Path
 
 import pytest
 
@@ -10,10 +11,13 @@ from tests.support.service import start_service
 from transecta_workers.startup import loading
 
 MODES = ("embedded", "postgis")
+SERVICE_FOLDERS = {Path(__file__).parent / name for name in ("service", "web")}
+SERVICE_FIXTURES = {"mode", "postgres", *MODES}
 
 
 def pytest_addoption(parser):
     parser.addoption("--mode", choices=MODES, help="run the API tests in one mode only")
+    parser.addoption("--library", action="store_true", help="leave out tests that need a service, PostGIS or a browser")
 
 
 def pytest_configure(config):
@@ -27,6 +31,10 @@ def pytest_collection(session):
         return (yield)
 
 
+def pytest_ignore_collect(collection_path, config):
+    return True if config.getoption("--library") and collection_path in SERVICE_FOLDERS else None
+
+
 def pytest_generate_tests(metafunc):
     if "mode" in metafunc.fixturenames:
         chosen = metafunc.config.getoption("--mode")
@@ -34,12 +42,14 @@ def pytest_generate_tests(metafunc):
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """All tests of a shared service go to one process, so that it is started once; the others go file by file."""
 
     def mode_of(item):
         return item.callspec.params["mode"] if "mode" in item.fixturenames else None
 
+    if config.getoption("--library"):
+        items[:] = [item for item in items if SERVICE_FIXTURES.isdisjoint(item.fixturenames)]
     items[:] = [item for item in items if not item.get_closest_marker("cluster") or mode_of(item) == "postgis"]
     for item in items:
         shared = mode_of(item) if "service" in item.fixturenames else None
@@ -49,9 +59,9 @@ def pytest_collection_modifyitems(items):
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
-    """In CI, only absent reference data excuse a test."""
+    """In CI a skipped test fails, whatever it lacks. pytest also counts an expected failure as skipped; that stands."""
     report = yield
-    if os.environ.get("CI") and report.skipped and "reference data" not in str(report.longrepr):
+    if os.environ.get("CI") and report.skipped and not hasattr(report, "wasxfail"):
         report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr}"
     return report
 

@@ -9,6 +9,28 @@ from tests.support.reference import ROOT, reference_file
 from transecta.client.requests import with_ids
 
 CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.json")) or ["absent"]
+NOT_YET_SUPPORTED = {
+    # Double observers.
+    "observers-independent",
+    "observers-seals",
+    "observers-trial-full",
+    #
+    # Several detection functions in one survey.
+    "platforms-by-stratum",
+    "platforms-fin-whales",
+    #
+    # Distance projects.
+    "project-stratify",
+    #
+    # Smooth terms in density surfaces.
+    "smooth-dolphins",
+    "smooth-dolphins-tweedie",
+    "smooth-jays-fall",
+    #
+    # Trends.
+    "trend-decline",
+}
+EXPECTED_FAILURE = pytest.mark.xfail(strict=True, reason="the analysis that this case needs is not built yet")
 
 
 def run_case(api, name):
@@ -22,7 +44,9 @@ def run_case(api, name):
     return case, api.run(case["process"], with_ids(case["inputs"], ids))
 
 
-@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=EXPECTED_FAILURE) if name in NOT_YET_SUPPORTED else name for name in CASES]
+)
 def test_the_case_holds(api, name):
     case, job = run_case(api, name)
     for expected in case["expect"]:

@@ -9,7 +9,7 @@ ROOT = Path(os.environ.get("TRANSECTA_REFERENCE", Path(__file__).resolve().paren
 
 
 def reference_file(name):
-    """The path of a file such as "flat/minke.csv"; the test is skipped without it."""
+    """The path of a file such as "flat/minke.csv"; without it the test is skipped, or fails in CI."""
     path = ROOT / "data" / name
     if not path.exists():
         pytest.skip(f"the reference data are absent ({name}); set TRANSECTA_REFERENCE to their folder")
