@@ -50,7 +50,7 @@ def any_made(connection: Connection) -> bool:
 
 
 def lock_workspace(connection: Connection, workspace: str) -> None:
-    """Make a workspace's submissions and deletions take turns, until the transaction ends."""
+    """Lock a workspace until the transaction ends, so that its submissions and deletions run one at a time."""
     connection.execute(select(workspaces.c.id).where(workspaces.c.id == workspace).with_for_update(key_share=True))
 
 

@@ -7,7 +7,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 
-from transecta_service import problems, turns
+from transecta_service import concurrency, problems
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.routes import collections, examples, health, jobs, landing, previews, processes, uploads
@@ -36,7 +36,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.backend, app.state.metrics, app.state.lines = backend, Metrics(backend), turns.new_lines()
+    app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     for router in (
         landing.router,
         *uploads.routers,

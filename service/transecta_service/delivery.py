@@ -19,8 +19,8 @@ from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service import problems
 from transecta_service.access import backend_of
+from transecta_service.concurrency import run_limited
 from transecta_service.links import base_url
-from transecta_service.turns import in_turn
 from transecta_workers import documents
 from transecta_workers.processes import all_processes
 
@@ -104,12 +104,12 @@ def unless_successful(job: Record, base: str) -> Response | None:
 async def results(request: Request, job: Record, *, owner: bool) -> Response:
     """The results as the execute request's `response` and `outputs` ask (OGC API - Processes, section 7.11.4)."""
     if owner and job.status == "successful" and (job.delivery["outputs"] or job.delivery["response"] == "raw"):
-        return await in_turn(request, "outputs", lambda: _results(request, job, owner))
+        return await run_limited(request, "outputs", lambda: _results(request, job, owner))
     return await run_in_threadpool(_results, request, job, owner)
 
 
 async def content(request: Request, job: Record, name: str, extension: str, *, owner: bool) -> bytes:
-    """One output in one of its formats. All but the summary are made in memory, so they take turns."""
+    """One output in one of its formats. All but the summary are made in memory, so only a few are made at once."""
 
     def make() -> bytes:
         with backend_of(request).database.reading() as connection:
@@ -117,7 +117,7 @@ async def content(request: Request, job: Record, name: str, extension: str, *, o
 
     if name == "summary":
         return await run_in_threadpool(make)
-    return await in_turn(request, "outputs" if owner else "published", make)
+    return await run_limited(request, "outputs" if owner else "published", make)
 
 
 def _results(request: Request, job: Record, owner: bool) -> Response:

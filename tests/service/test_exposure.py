@@ -8,7 +8,7 @@ from tests.support.samples import STRIP, UNITS, flat_file, mapped_survey
 from tests.support.service import start_service
 from transecta.client import Client
 from transecta_service.app import create_app
-from transecta_service.turns import AT_ONCE
+from transecta_service.concurrency import MAX_CONCURRENT
 
 
 @pytest.fixture(scope="module")
@@ -45,10 +45,10 @@ def test_exports_wait_their_turn_and_hold_up_nothing_else(embedded):
     survey = embedded.client.upload_survey(flat_file(), **UNITS)["id"]
     job = embedded.client.run("abundance", {"survey": survey, "detection": STRIP})
     app, exported = create_app(embedded.backend), []
-    line = app.state.lines["outputs"]
+    line = app.state.semaphores["outputs"]
 
     async def crowd():
-        for _ in range(AT_ONCE["outputs"]):
+        for _ in range(MAX_CONCURRENT["outputs"]):
             await line.acquire()
         async with (
             httpx.AsyncClient(transport=httpx.ASGITransport(app), base_url=f"http://localhost/jobs/{job.id}") as http,

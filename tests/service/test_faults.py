@@ -92,7 +92,7 @@ def test_a_result_appears_whole_or_not_at_all(fragile):
 
 def test_jobs_survive_the_death_of_the_whole_service_and_an_emptied_queue(fragile):
     running, waiting = midway(fragile), fragile.client.submit("abundance", fragile.small)
-    orphans = [*fragile.nurseries(), *fragile.worker_processes()]
+    orphans = [*fragile.fork_servers(), *fragile.worker_processes()]
     for process in fragile.processes:
         process.kill()
     until(lambda: not any(map(alive, orphans)))
@@ -106,10 +106,10 @@ def test_jobs_survive_the_death_of_the_whole_service_and_an_emptied_queue(fragil
     assert running.wait().summary == fragile.expected and waiting.wait().summary["detection"]["n"] == 96
 
 
-def test_workers_outlive_their_nursery_and_are_replaced_from_a_new_one(fragile):
+def test_workers_outlive_their_fork_server_and_are_replaced_from_a_new_one(fragile):
     fragile.client.run("abundance", fragile.small)
-    (nursery,), (worker,) = fragile.nurseries(), fragile.worker_processes()
-    nursery.kill()
+    (fork_server,), (worker,) = fragile.fork_servers(), fragile.worker_processes()
+    fork_server.kill()
     assert fragile.client.run("abundance", fragile.small).summary["detection"]["n"] == 96 and alive(worker)
     worker.kill()
     assert fragile.client.run("abundance", fragile.small).summary["detection"]["n"] == 96

@@ -93,18 +93,18 @@ class Service:
 
     def kill(self):
         """End every process at once, with no chance to tidy up."""
-        for process in [*self.processes, *self.nurseries(), *self.worker_processes()]:
+        for process in [*self.processes, *self.fork_servers(), *self.worker_processes()]:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         for process in self.processes:
             process.communicate()
         self.processes = []
 
-    def nurseries(self):
+    def fork_servers(self):
         return children_of(self.processes)
 
     def worker_processes(self):
-        return children_of(self.nurseries())
+        return children_of(self.fork_servers())
 
     def make_key(self, workspace="default", read_only=False):
         """From the first call on, the service wants keys."""

@@ -1,9 +1,9 @@
-"""`python -m transecta_workers LIFELINE LOG_LEVEL` is the nursery of workers, as the supervisor starts it."""
+"""`python -m transecta_workers SUPERVISOR_PIPE LOG_LEVEL` runs the fork server. The supervisor starts it."""
 
 import sys
 from functools import partial
 
-from transecta_workers import logs, nursery
+from transecta_workers import fork_server, logs
 from transecta_workers.startup import loading
 
 logs.configure(sys.argv[2])
@@ -12,4 +12,4 @@ with loading():
 
     worker.preload()
 
-nursery.serve(partial(worker.main, int(sys.argv[1])))
+fork_server.serve(partial(worker.main, int(sys.argv[1])))

@@ -28,7 +28,7 @@ def work(backend: Backend, worker: str, job_id: str) -> None:
             with backend.database.writing() as connection:
                 claim, more = steps.claim(connection, job_id, worker)
             if more:
-                # A job keeps one message in the queue, at the back: idle workers join in, and jobs take turns.
+                # A job keeps one message in the queue, at the back: idle workers join in, and jobs alternate.
                 backend.queue.send(job_id)
             if claim:
                 with Heartbeat(backend.database, claim) as heartbeat:

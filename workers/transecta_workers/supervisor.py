@@ -17,7 +17,7 @@ import psutil
 from transecta_models.database import UNAVAILABLE
 from transecta_workers import callbacks, sweeper
 from transecta_workers.backend import Backend
-from transecta_workers.nursery import Nursery
+from transecta_workers.fork_server import ForkServer
 
 log = logging.getLogger(__name__)
 
@@ -67,8 +67,8 @@ class Supervisor:
         ]
 
     def __enter__(self) -> Self:
-        self._lifeline = os.pipe()
-        self._nursery = self._new_nursery()
+        self._supervisor_pipe = os.pipe()
+        self._fork_server = self._new_fork_server()
         for thread in self._threads:
             thread.start()
         return self
@@ -76,7 +76,7 @@ class Supervisor:
     def __exit__(self, *error: object) -> None:
         """Let running steps finish for a while. Those that do not are put back, and it does not count against them."""
         self._stopping.set()
-        self._nursery.end()  # Which frees the watching thread, if it waits for a worker.
+        self._fork_server.end()  # Which frees the watching thread, if it waits for a worker.
         self._threads[0].join()
         deadline = time.monotonic() + self._backend.settings.shutdown_seconds
         for child in self._children:
@@ -90,8 +90,8 @@ class Supervisor:
             child.end()
             with suppress(*UNAVAILABLE):
                 sweeper.take_back(self._backend, sweeper.steps_of(self._backend, child.name), counted=False)
-        self._nursery.end()
-        for end in self._lifeline:
+        self._fork_server.end()
+        for end in self._supervisor_pipe:
             os.close(end)
 
     def _repeat(self, duty: Callable[[], None], interval: float) -> None:
@@ -104,18 +104,18 @@ class Supervisor:
             except Exception:
                 log.exception("a supervisor's duty failed")
 
-    def _new_nursery(self) -> Nursery:
-        return Nursery(self._lifeline[0], self._backend.settings.log_level)
+    def _new_fork_server(self) -> ForkServer:
+        return ForkServer(self._supervisor_pipe[0], self._backend.settings.log_level)
 
     def _start_worker(self) -> _Worker:
         name = f"{secrets.token_hex(4)}@{socket.gethostname()}"
-        pid = self._nursery.fork(json.dumps([name, self._backend.settings.model_dump(mode="json")]))
+        pid = self._fork_server.fork(json.dumps([name, self._backend.settings.model_dump(mode="json")]))
         if pid is not None:
             log.info("worker started", extra={"fields": {"worker": name, "pid": pid}})
         elif not self._stopping.is_set():
-            log.warning("the nursery of workers died, and is started again")
-            self._nursery.end()
-            self._nursery = self._new_nursery()
+            log.warning("the fork server of the workers died, and is started again")
+            self._fork_server.end()
+            self._fork_server = self._new_fork_server()
         return _Worker(name, pid)
 
     def _watch(self) -> None:

@@ -25,11 +25,11 @@ def preload() -> None:
         importlib.import_module(module)
 
 
-def main(lifeline: int, request: bytes) -> None:
-    """Work until told to stop, or until the pipe `lifeline` closes. `request` has the name and settings as JSON."""
+def main(supervisor_pipe: int, request: bytes) -> None:
+    """Work until told to stop, or until `supervisor_pipe` closes. `request` has the name and settings as JSON."""
     name, settings = json.loads(request)
     backend = Backend.of(Settings(**settings))
-    threading.Thread(target=_exit_with_supervisor, args=[lifeline], daemon=True).start()
+    threading.Thread(target=_exit_with_supervisor, args=[supervisor_pipe], daemon=True).start()
     logs.configure(backend.settings.log_level)
     signals.setup_logging.connect(lambda **ignored: None, weak=False)
     celery = backend.queue.celery
@@ -42,6 +42,6 @@ def main(lifeline: int, request: bytes) -> None:
     celery.Worker(pool_cls="solo", concurrency=1, hostname=name, redirect_stdouts=False, **quiet).start()
 
 
-def _exit_with_supervisor(lifeline: int) -> None:
-    os.read(lifeline, 1)
+def _exit_with_supervisor(supervisor_pipe: int) -> None:
+    os.read(supervisor_pipe, 1)
     os._exit(1)

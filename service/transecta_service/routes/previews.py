@@ -8,8 +8,8 @@ from transecta.readers.options import FileOptions
 from transecta.readers.previews import Preview, Use, preview
 from transecta_service import bodies, openapi
 from transecta_service.access import Writer, backend_of
+from transecta_service.concurrency import run_limited
 from transecta_service.ingest import PreviewForm
-from transecta_service.turns import in_turn
 
 router = APIRouter(tags=["Surveys"])
 
@@ -23,4 +23,4 @@ async def preview_file(
     """A file's columns and first rows, and the role that each column would get. Nothing is stored."""
     files, text = await bodies.read_form(request, "file")
     form = bodies.validated(PreviewForm, {"options": bodies.parse_json(text, backend_of(request).settings, "options")})
-    return await in_turn(request, "uploads", lambda: preview(files["file"], form.options, use=use))
+    return await run_limited(request, "uploads", lambda: preview(files["file"], form.options, use=use))

@@ -12,10 +12,10 @@ from transecta_models.database import Record
 from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
 from transecta_service.access import Reader, Writer, backend_of
+from transecta_service.concurrency import run_limited
 from transecta_service.downloads import attachment
 from transecta_service.ingest import UPLOADABLE, Uploadable
 from transecta_service.links import Paged, base_url
-from transecta_service.turns import in_turn
 from transecta_workers.backend import Backend
 from transecta_workers.documents import Document, Link
 
@@ -75,8 +75,8 @@ def _router(what: Uploadable) -> APIRouter:
         options = bodies.parse_json(text, backend.settings, "options")
         if dry_run:
             response.status_code = 200
-            return (await in_turn(request, "uploads", lambda: what.read(files, options))).description
-        row = await in_turn(request, "uploads", lambda: _store(backend, what, files, options, workspace, key))
+            return (await run_limited(request, "uploads", lambda: what.read(files, options))).description
+        row = await run_limited(request, "uploads", lambda: _store(backend, what, files, options, workspace, key))
         response.headers["Location"] = f"{base_url(request)}/{plural}/{row.id}"
         return _described(row, base_url(request))
 
