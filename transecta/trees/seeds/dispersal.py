@@ -113,7 +113,7 @@ def _compared(fits: list[Fit]) -> list[DispersalModel]:
                 weight=float(weight),
                 mean_distance=mean if math.isfinite(mean) else None,
                 median_distance=median,
-                converged=fit.summits[0].converged,
+                converged=fit.maxima[0].converged,
             )
         )
     return rows

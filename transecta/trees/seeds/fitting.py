@@ -22,27 +22,27 @@ from transecta.trees.seeds.model import (
     THETA,
     SeedModel,
 )
-from transecta.trees.seeds.search import SearchSpace, Summit, climb
+from transecta.trees.seeds.search import LocalMaximum, SearchSpace, maximise
 
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A model and the summits that its climbs reached, in the default coordinates and highest first."""
+    """A model and the local maxima that the optimiser found, in the default coordinates and highest first."""
 
     model: SeedModel
-    summits: list[Summit]
+    maxima: list[LocalMaximum]
 
     @cached_property
     def x(self) -> Floats:
         """The parameters at the maximum."""
-        x = SearchSpace(self.model).to_model(self.summits[0].y)
+        x = SearchSpace(self.model).to_model(self.maxima[0].y)
         x[DIRECTION] %= 2 * math.pi
         return x
 
     @property
     def log_likelihood(self) -> float:
         """The maximum."""
-        return self.summits[0].log_likelihood
+        return self.maxima[0].log_likelihood
 
     @property
     def aic(self) -> float:
@@ -72,36 +72,36 @@ class Fit:
         return (information + information.T) / 2
 
     def improved_from(self, x: Floats, tick: Callable[[], None]) -> "Fit":
-        """The fit after one more climb."""
+        """Run the optimiser again from `x`, and add the maximum that it finds to the fit."""
         coordinates = SearchSpace(self.model)
-        summit = climb(coordinates.score, coordinates.from_model(x), coordinates.bounds(), tick)
-        return Fit(self.model, _ranked([summit, *self.summits]))
+        maximum = maximise(coordinates.score, coordinates.from_model(x), coordinates.bounds(), tick)
+        return Fit(self.model, _ranked([maximum, *self.maxima]))
 
 
 def fit_model(model: SeedModel, progress: Progress) -> Fit:
-    """Climb from short and long kernels of each shape, then bring in drift and interaction from the best of those."""
+    """Maximise from short and long kernels of each shape, then add drift and interaction to the best of those."""
     message = f"Fitting the {model.kernel.title} kernel"
     extras = {slot: 0.0 for slot in (DRIFT, DIRECTION, INTERACTION) if slot not in model.held}
     plain = SearchSpace(replace(model, held={**model.held, **extras}))
     starts = list(_starts(plain, partial(progress, 0, message)))
-    summits = _climbs(plain, starts, progress, message, 0, 0.4 if extras else 1)
+    maxima = _maximise_from_each(plain, starts, progress, message, 0, 0.4 if extras else 1)
     if extras:
         coordinates = SearchSpace(model)
-        # A plain summit may lie far out on a ridge that the fuller model does not have, so one start is kept too.
-        bases = [*((summit.y, 0.4) for summit in _distinct(summits)[:2]), (starts[len(starts) // 2], 1.2)]
+        # A plain maximum may lie far out on a ridge that the fuller model lacks, so one start is kept too.
+        bases = [*((maximum.y, 0.4) for maximum in _distinct(maxima)[:2]), (starts[len(starts) // 2], 1.2)]
         starts = [y for base, drift in bases for y in _extended(base, drift, coordinates)]
-        summits = _climbs(coordinates, starts, progress, message, 0.4, 0.8)
+        maxima = _maximise_from_each(coordinates, starts, progress, message, 0.4, 0.8)
         if {DRIFT, INTERACTION} <= extras.keys():  # So far each was started without the other.
-            starts = list(_extended(_ranked(summits)[0].y, 1.2, coordinates))
-            summits += _climbs(coordinates, starts, progress, message, 0.8, 1)
-    return Fit(model, _distinct(summits))
+            starts = list(_extended(_ranked(maxima)[0].y, 1.2, coordinates))
+            maxima += _maximise_from_each(coordinates, starts, progress, message, 0.8, 1)
+    return Fit(model, _distinct(maxima))
 
 
-def _climbs(
+def _maximise_from_each(
     coordinates: SearchSpace, starts: list[Floats], progress: Progress, message: str, begin: float, end: float
-) -> list[Summit]:
+) -> list[LocalMaximum]:
     ticks = (partial(progress, done, message) for done in np.linspace(begin, end, len(starts), endpoint=False))
-    return [climb(coordinates.score, y, coordinates.bounds(), tick) for y, tick in zip(starts, ticks, strict=True)]
+    return [maximise(coordinates.score, y, coordinates.bounds(), tick) for y, tick in zip(starts, ticks, strict=True)]
 
 
 def _starts(coordinates: SearchSpace, tick: Callable[[], None]) -> Iterator[Floats]:
@@ -141,11 +141,11 @@ def _levelled(y: Floats, coordinates: SearchSpace) -> tuple[float, Floats]:
     return model.counts(y).log_likelihood(study.count, np.exp(np.clip(log_mean + shift, -600, 200))), y
 
 
-def _ranked(summits: list[Summit]) -> list[Summit]:
-    return sorted(summits, key=lambda summit: -summit.log_likelihood)
+def _ranked(maxima: list[LocalMaximum]) -> list[LocalMaximum]:
+    return sorted(maxima, key=lambda maximum: -maximum.log_likelihood)
 
 
-def _distinct(summits: list[Summit]) -> list[Summit]:
-    ranked = _ranked(summits)
-    gaps = -np.diff([summit.log_likelihood for summit in ranked], prepend=math.inf)
-    return [summit for summit, gap in zip(ranked, gaps, strict=True) if gap > 0.01]
+def _distinct(maxima: list[LocalMaximum]) -> list[LocalMaximum]:
+    ranked = _ranked(maxima)
+    gaps = -np.diff([maximum.log_likelihood for maximum in ranked], prepend=math.inf)
+    return [maximum for maximum, gap in zip(ranked, gaps, strict=True) if gap > 0.01]

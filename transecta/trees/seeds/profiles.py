@@ -25,7 +25,7 @@ from transecta.trees.seeds.model import (
     is_logarithmic,
     to_natural,
 )
-from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, climb, whitening
+from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, maximise, whitening
 
 DISTANCES: tuple[Distance, ...] = get_args(Distance)
 _Ends = tuple[float | None, float | None] | None
@@ -105,13 +105,13 @@ class _Walker:
 
     def __post_init__(self) -> None:
         coordinates = SearchSpace(self.fit.model)
-        self._summits = [self.fit.x]
-        self.met.append((self.fit.log_likelihood, self.fit.x))
-        for summit in self.fit.summits[1:]:
-            if self._root(summit.log_likelihood) < self.target:
-                x = coordinates.to_model(summit.y)
+        self._maxima = [self.fit.x]
+        self.visited.append((self.fit.log_likelihood, self.fit.x))
+        for maximum in self.fit.maxima[1:]:
+            if self._root(maximum.log_likelihood) < self.target:
+                x = coordinates.to_model(maximum.y)
                 x[DIRECTION] -= round((x[DIRECTION] - self.fit.x[DIRECTION]) / math.tau) * math.tau
-                self._summits.append(x)
+                self._maxima.append(x)
 
     def interval(self, name: str, done: dict[str, _Ends], tick: Callable[[], None]) -> _Ends:
         """The ends on the working scale, each None if the data set none; or None for what is not estimated."""
@@ -134,7 +134,7 @@ class _Walker:
             return None
         if any(ends and None in ends for ends in sources):
             return None, None
-        inside = np.array([x for height, x in self.met if self._root(height) < self.target + _CLOSE])
+        inside = np.array([x for height, x in self.visited if self._root(height) < self.target + _CLOSE])
         values = _quantity(model, name, inside)
         return float(values.min()), float(values.max()) if np.isfinite(values.max()) else None
 
@@ -147,8 +147,8 @@ class _Walker:
         coordinates = _coordinates(model, name)
         bounds = coordinates.bounds()
         limit = self.fit.x[slot] + sign * math.pi if slot == DIRECTION else bounds[slot, int(sign > 0)]
-        summits = coordinates.from_model(np.array(self._summits))
-        inner = max(summits[np.isfinite(summits).all(axis=1)], key=lambda y: sign * y[slot])
+        maxima = coordinates.from_model(np.array(self._maxima))
+        inner = max(maxima[np.isfinite(maxima).all(axis=1)], key=lambda y: sign * y[slot])
         height, _, information = coordinates.score(inner)
         trend, spread = _tangent(information, model, slot)
         inner_root, outer, step = self._root(height), None, min(self.target * spread, 1.0)
@@ -169,7 +169,7 @@ class _Walker:
                 share = (self.target - inner_root) / (outer[1] - inner_root)
                 step = abs(outer[0] - inner[slot]) * (0.5 if attempt % 4 == 3 else max(share, 0.02))
                 if abs(outer[0] - inner[slot]) < 0.02 * spread and outer[1] > inner_root + 0.3:
-                    outer, step = None, 0.04 * min(spread, 1)  # A cliff: that climb fell short. Try again from nearer.
+                    outer, step = None, 0.04 * min(spread, 1)  # The optimiser stopped early. Retry from nearer.
         return None if outer is None else float(inner[slot])
 
     def _reach(
@@ -178,9 +178,9 @@ class _Walker:
         """The best point within `bounds` near a known one, and the root of its deviance."""
         starts = np.clip([known + move, known], bounds[:, 0], bounds[:, 1])
         start = max(starts, key=lambda y: coordinates.model.log_likelihood(coordinates.to_model(y)))
-        summit = climb(coordinates.score, start, bounds, tick, tolerance=1e-4)
-        self.met.append((summit.log_likelihood, coordinates.to_model(summit.y)))
-        return summit.y, self._root(summit.log_likelihood)
+        maximum = maximise(coordinates.score, start, bounds, tick, tolerance=1e-4)
+        self.visited.append((maximum.log_likelihood, coordinates.to_model(maximum.y)))
+        return maximum.y, self._root(maximum.log_likelihood)
 
 
 def _coordinates(model: SeedModel, name: str) -> SearchSpace:

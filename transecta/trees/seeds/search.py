@@ -1,4 +1,4 @@
-"""Climbing the likelihood, in coordinates that put a chosen distance in the place of the kernel's location."""
+"""Maximising the likelihood, in coordinates that put a chosen distance in the place of the kernel's location."""
 
 import math
 from collections.abc import Callable
@@ -77,22 +77,22 @@ class SearchSpace:
 
 
 @dataclass(frozen=True, eq=False)
-class Summit:
-    """Where a climb ended."""
+class LocalMaximum:
+    """The local maximum at which one run of the optimiser ended."""
 
     y: Floats
     log_likelihood: float
     converged: bool
 
 
-def climb(
+def maximise(
     score: Callable[[Floats], tuple[float, Floats, Floats]],
     start: Floats,
     bounds: Floats,
     tick: Callable[[], None],
     *,
     tolerance: float = 1e-7,
-) -> Summit:
+) -> LocalMaximum:
     """Maximise within bounds, holding the places whose bounds are equal.
 
     Quasi-Newton steps are taken in coordinates whitened by the information, which is renewed until nothing is gained.
@@ -101,13 +101,13 @@ def climb(
     free = np.flatnonzero(bounds[:, 1] > bounds[:, 0])
     here = score(y)
     for _ in range(20):
-        if not len(free) or _promise(y, here, bounds, free) < tolerance:
-            return Summit(y, here[0], True)
+        if not len(free) or _expected_gain(y, here, bounds, free) < tolerance:
+            return LocalMaximum(y, here[0], True)
         before = here[0]
-        y, here = _leg(score, y, here, bounds, free, tick, tolerance)
+        y, here = _run_optimiser(score, y, here, bounds, free, tick, tolerance)
         if here[0] - before < 10 * tolerance:
-            return Summit(y, here[0], _promise(y, here, bounds, free) < 0.05)
-    return Summit(y, here[0], False)
+            return LocalMaximum(y, here[0], _expected_gain(y, here, bounds, free) < 0.05)
+    return LocalMaximum(y, here[0], False)
 
 
 def whitening(information: Floats, floor: Floats | float) -> Floats:
@@ -118,7 +118,7 @@ def whitening(information: Floats, floor: Floats | float) -> Floats:
     return vectors / np.sqrt(np.maximum(values, 1e-12)) / scale[:, None]
 
 
-def _promise(y: Floats, here: tuple[float, Floats, Floats], bounds: Floats, free: Ints) -> float:
+def _expected_gain(y: Floats, here: tuple[float, Floats, Floats], bounds: Floats, free: Ints) -> float:
     """What a scoring step would gain, moving only the parameters that are not pressed against a bound."""
     _, gradient, information = here
     room = np.where(gradient > 0, bounds[:, 1] - y, y - bounds[:, 0])
@@ -126,7 +126,7 @@ def _promise(y: Floats, here: tuple[float, Floats, Floats], bounds: Floats, free
     return float(np.sum((gradient[free] @ whitening(information[np.ix_(free, free)], 1e-3)) ** 2) / 2)
 
 
-def _leg(
+def _run_optimiser(
     score: Callable[[Floats], tuple[float, Floats, Floats]],
     start: Floats,
     first: tuple[float, Floats, Floats],
