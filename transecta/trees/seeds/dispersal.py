@@ -41,16 +41,16 @@ def fit_seed_dispersal(
     settings = settings or SeedDispersalSettings()
     study = read_study(trees, traps, settings)
     models, sampled = candidate_models(study, settings), settings.method == "importance-sampling"
-    climbing = within(progress, 0, 0.3 if sampled else 1)
+    fitting = within(progress, 0, 0.3 if sampled else 1)
     steps = np.linspace(0, 0.5, len(models) + 1)
-    fits = [fit_model(model, within(climbing, *steps[at : at + 2])) for at, model in enumerate(models)]
+    fits = [fit_model(model, within(fitting, *steps[at : at + 2])) for at, model in enumerate(models)]
     fits.sort(key=lambda fit: fit.aic)
     if fits[0].model.expected(fits[0].x)[study.count > 0].min() < 1e-200:
         raise AnalysisError(
             "Some traps hold seed that, by the kernel, no tree could have sent there. "
             "Free the parameters that are fixed, or check the positions."
         )
-    profiles = profile(fits[0], settings.confidence_level, within(climbing, 0.5, 1))
+    profiles = profile(fits[0], settings.confidence_level, within(fitting, 0.5, 1))
     fits[0] = fit = profiles.fit
     fitted = fit.model.expected(fit.x)
     residual = (study.count - fitted) / np.sqrt(fit.model.counts(fit.x).variance(fitted))

@@ -64,15 +64,15 @@ class Profiles:
 def profile(fit: Fit, level: float, progress: Progress) -> Profiles:
     """The values at which the likelihood, maximised over the other parameters, is χ²₁/2 below its maximum."""
     for _ in range(4):
-        walker = _Walker(fit, float(ndtri(0.5 + level / 2)))
+        profiler = _Profiler(fit, float(ndtri(0.5 + level / 2)))
         values = quantities(fit.model, fit.x)
         ends: dict[str, _Ends] = {}
         for at, name in enumerate(values):
             tick = partial(progress, at / len(values), f"Profiling {name.replace('_', ' ')}")
-            ends[name] = walker.interval(name, ends, tick)
+            ends[name] = profiler.interval(name, ends, tick)
         estimates = {name: _estimate(fit, name, ends[name]) for name in values}
         found = Profiles(fit, estimates, [name for name, both in ends.items() if both and None in both])
-        height, x = max(walker.met, key=lambda point: point[0])
+        height, x = max(profiler.visited, key=lambda point: point[0])
         if height < fit.log_likelihood + 0.01:
             break
         fit = fit.improved_from(x, tick)
@@ -94,13 +94,13 @@ def _estimate(fit: Fit, name: str, ends: _Ends) -> Estimate | None:
 
 
 @dataclass(eq=False)
-class _Walker:
-    """Walks out from the maximum along one quantity at a time."""
+class _Profiler:
+    """Profiles the likelihood outwards from the maximum, one quantity at a time."""
 
     fit: Fit
     target: float
     """The root of the deviance at an interval's end."""
-    met: list[tuple[float, Floats]] = field(default_factory=list)
+    visited: list[tuple[float, Floats]] = field(default_factory=list)
     """The log-likelihood and x of every point reached."""
 
     def __post_init__(self) -> None:
@@ -127,7 +127,7 @@ class _Walker:
         return self._end(name, -1, tick), self._end(name, 1, tick)
 
     def _implied(self, name: str, done: dict[str, _Ends]) -> _Ends:
-        """With the location held, a distance's range over the points met within the other intervals."""
+        """With the location held, a distance's range over the points visited within the other intervals."""
         model = self.fit.model
         sources = [done[model.names[slot]] for slot in (SHAPE, DRIFT) if slot not in model.held]
         if not sources:
@@ -158,7 +158,7 @@ class _Walker:
             bounds[slot] = value = inner[slot] + sign * min(step, sign * (limit - inner[slot]))
             y, root = self._reach(coordinates, inner, trend * (value - inner[slot]), bounds, tick)
             if abs(root - self.target) < _CLOSE or step < 1e-6:
-                return None if _is_adrift(coordinates, name, y) else float(value)
+                return None if _is_set_by_bounds(coordinates, name, y) else float(value)
             if root > self.target:
                 outer = value, root
             else:
@@ -197,7 +197,7 @@ def _tangent(information: Floats, model: SeedModel, slot: int) -> tuple[Floats, 
     return covariances / covariances[slot], math.sqrt(covariances[slot])
 
 
-def _is_adrift(coordinates: SearchSpace, name: str, y: Floats) -> bool:
+def _is_set_by_bounds(coordinates: SearchSpace, name: str, y: Floats) -> bool:
     """Whether an end was set by the edge of the search, on the ridge of ever more seed going ever further."""
     model, slot = coordinates.model, _slot(coordinates.model, name)
     if slot not in (FECUNDITY, LOCATION, SHAPE):
