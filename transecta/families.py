@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import digamma, gammaln, logsumexp, xlogy
+from scipy.special import digamma, gammaln, xlogy
 
 from transecta.arrays import Floats
 
@@ -73,8 +73,8 @@ def most_likely_theta(y: Floats, mean: Floats) -> float:
     return THETA_BOUNDS[0] if score(low) <= 0 else math.exp(brentq(score, low, high - 3, xtol=1e-10))
 
 
-def tweedie_log_series(y: Floats, power: float, dispersion: float) -> Floats:
-    """log a(y), where the density at y > 0 is a(y)·exp((y·μ^(1−p)/(1−p) − μ^(2−p)/(2−p))/φ).
+def tweedie_series(y: Floats, power: float, dispersion: float) -> tuple[Floats, Floats, Floats]:
+    """The terms of a(y) for each y > 0: their numbers j, their logarithms, and the logarithm of their sum.
 
     y is a sum of j gamma variables, j being Poisson. The terms form a bell in j, so a wide one is summed in strides.
     """
@@ -83,7 +83,14 @@ def tweedie_log_series(y: Floats, power: float, dispersion: float) -> Floats:
     peak = y ** (2 - power) / (dispersion * (2 - power))
     stride = np.maximum(1, np.floor(np.sqrt(peak / (1 + shape))))
     j = np.maximum(1, np.round(peak) - 20 * stride)[:, None] + np.arange(45) * stride[:, None]
-    return logsumexp(j * log_z[:, None] - gammaln(j + 1) - gammaln(j * shape), axis=1) + np.log(stride / y)
+    logs = j * log_z[:, None] - gammaln(j + 1) - gammaln(j * shape) + np.log(stride / y)[:, None]
+    largest = logs.max(axis=1)
+    return j, logs, largest + np.log(np.exp(logs - largest[:, None]).sum(axis=1))
+
+
+def tweedie_log_series(y: Floats, power: float, dispersion: float) -> Floats:
+    """log a(y), where the density at y > 0 is a(y)·exp((y·μ^(1−p)/(1−p) − μ^(2−p)/(2−p))/φ)."""
+    return tweedie_series(y, power, dispersion)[2]
 
 
 def _tweedie_profile(y: Floats, mean: Floats, power: float) -> float:

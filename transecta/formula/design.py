@@ -3,19 +3,19 @@
 import itertools
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 from scipy.linalg import solve_triangular
 
-from transecta import tables
 from transecta.arrays import Bools, Floats
 from transecta.errors import InputError
-from transecta.formula import bases
+from transecta.formula.coding import Coding, code_part, numbers, part_labels
 from transecta.formula.grammar import require_columns
-from transecta.formula.terms import Formula, Part, evaluate, fixed
+from transecta.formula.smooths import SmoothCoding, SmoothColumns, code_smooths
+from transecta.formula.terms import Formula, Part
 
 INTERCEPT = "(Intercept)"
 _MAX_AMPLIFICATION = 1e13
@@ -26,35 +26,12 @@ _DELICATE = 1e7
 
 
 @dataclass(frozen=True, eq=False)
-class _Coding:
-    """How one part becomes columns: by its levels, by a basis, or as it is."""
-
-    part: Part
-    """With the sample's centre and spread in place of each `scale()`."""
-    levels: tuple[str, ...] = ()
-    basis: bases.Basis | None = None
-    width: int = 1
-
-    def names(self, contrasts: bool) -> list[str]:
-        if not self.levels and self.basis is None:
-            return [self.part.label]
-        tags = self.levels[int(contrasts) :] or range(1, self.width + 1)
-        return [f"{self.part.label}[{tag}]" for tag in tags]
-
-    def columns(self, data: pd.DataFrame, field: str) -> Floats:
-        if self.levels:
-            codes = pd.Index(self.levels).get_indexer(_labels(self.part, data, field))
-            return np.where(codes[:, None] < 0, np.nan, codes[:, None] == np.arange(len(self.levels)))
-        values = _arguments(self.part, data, field)
-        return values if self.basis is None else self.basis(values)
-
-
-@dataclass(frozen=True, eq=False)
 class Design:
     """The columns of a linear model, for the sample that fixed them or for any other rows.
 
     Models are fitted to `matrix`, which spans the same space as the named columns but is orthogonal over the sample,
     so that squares of map coordinates do no harm. `named` turns the result back into the coefficients people expect.
+    The columns of any smooths follow the named ones.
 
     >>> from transecta.formula import parse_formula
     >>> sample = pd.DataFrame({"depth": [1.0, 2, 4, 8], "soil": ["clay", "sand", "clay", "sand"]})
@@ -64,21 +41,22 @@ class Design:
 
     formula: Formula
     names: tuple[str, ...]
-    """Of the coefficients; the first is the intercept."""
+    """Of the coefficients outside smooths; the first is the intercept."""
     terms: Mapping[str, slice]
     """The positions among `names` of each term's coefficients."""
     ranges: Mapping[str, tuple[float, float]]
     """The least and greatest sampled value of each variable that is used as a number."""
-    _codings: Mapping[Part, _Coding]
+    _codings: Mapping[Part, Coding]
     _centre: Floats
     _mixing: Floats
     _delicate: Bools
+    _smooth_codings: tuple[SmoothCoding, ...]
 
     @classmethod
     def fit(cls, formula: Formula, data: pd.DataFrame | Mapping[str, Any]) -> Self:
         """Fix the design to a sample without missing values. Text columns are factors, based on their first level."""
-        data = pd.DataFrame(data)
-        codings = {part: _coding(part, data, formula.field) for part in formula.parts}
+        data, whole, formula = pd.DataFrame(data), formula, formula.parametric
+        codings = {part: code_part(part, data, formula.field) for part in formula.parts}
         labels = [[codings[p].names(_has_margin(formula, term, p)) for p in term] for term in formula.terms]
         widths = [math.prod(map(len, term)) for term in labels]
         require_columns(1 + sum(widths))
@@ -88,23 +66,39 @@ class Design:
             raise InputError(message, "Use fewer terms.", field=formula.field)
         edges = itertools.pairwise(itertools.accumulate(widths, initial=1))
         terms = {":".join(p.label for p in term): slice(*edge) for term, edge in zip(formula.terms, edges, strict=True)}
-        numeric = {name for part, coding in codings.items() if not coding.levels for name in part.variables}
-        values = {name: _numbers(data, name, formula.field) for name in formula.variables if name in numeric}
+        named = _expand(formula, codings, data)
+        centre, mixing, delicate = _orthogonalise(named, names, formula.field)
+        smooths = code_smooths(whole, data, (named - centre) @ mixing) if whole.smooths else ()
+        inputs = [*codings.values(), *(coding for smooth in smooths for coding in smooth.inputs)]
+        numeric = {name for coding in inputs if not coding.levels for name in coding.part.variables}
+        values = {name: numbers(data, name, formula.field) for name in whole.variables if name in numeric}
         ranges = {name: (float(column.min()), float(column.max())) for name, column in values.items()}
-        centre, mixing, delicate = _orthogonalise(_expand(formula, codings, data), names, formula.field)
-        return cls(formula, names, terms, ranges, codings, centre, mixing, delicate)
+        return cls(whole, names, terms, ranges, codings, centre, mixing, delicate, smooths)
+
+    @property
+    def smooths(self) -> tuple[SmoothColumns, ...]:
+        """The columns and penalties of each smooth; a smooth `by` a factor is one for each level."""
+        return tuple(one for coding in self._smooth_codings for one in coding.smooths)
+
+    @property
+    def width(self) -> int:
+        """The number of columns of `matrix`."""
+        return self.smooths[-1].columns.stop if self.smooths else len(self.names)
 
     @property
     def factors(self) -> tuple[str, ...]:
         """The variables whose values are levels."""
-        sources = (part.arguments[0] for part, coding in self._codings.items() if coding.levels)
-        return tuple(source for source in sources if isinstance(source, str))
+        inputs = [*self._codings.values(), *(coding for smooth in self._smooth_codings for coding in smooth.inputs)]
+        sources = (coding.part.arguments[0] for coding in inputs if coding.levels)
+        return tuple(dict.fromkeys(source for source in sources if isinstance(source, str)))
 
     def matrix(self, data: pd.DataFrame | Mapping[str, Any]) -> Floats:
         """The working columns: ones, then columns of mean 0 and variance 1 that are uncorrelated over the sample.
 
-        A row is NaN where a value is missing, a transform is undefined, or a level was never sampled.
+        A row is NaN where a value is missing, a transform is undefined, or a level was never sampled. A random
+        effect is zero for such a level.
         """
+        data = pd.DataFrame(data)
         with np.errstate(invalid="ignore", over="ignore"):
             named = self.named_matrix(data)
             matrix = (named - self._centre) @ self._mixing
@@ -112,22 +106,28 @@ class Design:
                 matrix[:, self._delicate] = (named.astype(np.longdouble) - self._centre) @ self._mixing[
                     :, self._delicate
                 ]
+            if self._smooth_codings:
+                parametric, matrix = matrix, np.zeros((len(data), self.width))
+                matrix[:, : len(self.names)] = parametric
+                for coding in self._smooth_codings:
+                    coding.fill(matrix, data, self.formula.field)
         matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
         return matrix
 
     def named_matrix(self, data: pd.DataFrame | Mapping[str, Any]) -> Floats:
         """The columns as `names` describes them."""
-        return _expand(self.formula, self._codings, pd.DataFrame(data))
+        return _expand(self.formula.parametric, self._codings, pd.DataFrame(data))
 
     def named(self, coefficients: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         """Coefficients of `matrix` and their covariance, as those of the named columns."""
-        back = self._mixing.copy()
+        back, count = self._mixing.copy(), len(self.names)
         back[0] -= self._centre @ self._mixing
-        return back @ coefficients, back @ covariance @ back.T
+        return back @ coefficients[:count], back @ covariance[:count, :count] @ back.T
 
     def wald(self, coefficients: Floats, covariance: Floats) -> dict[str, tuple[float, int]]:
         """For each term, b'·cov(b)⁻¹·b of its named coefficients b, and how many they are."""
-        found = {}
+        found, count = {}, len(self.names)
+        coefficients, covariance = coefficients[:count], covariance[:count, :count]
         for term, columns in self.terms.items():
             contrasts = np.linalg.qr(self._mixing[columns].T)[0].T
             effect = contrasts @ coefficients
@@ -143,7 +143,7 @@ class Design:
     def outside(self, data: pd.DataFrame | Mapping[str, Any]) -> dict[str, Bools]:
         """For each variable used as a number, the rows where it lies beyond its sampled range."""
         data = pd.DataFrame(data)
-        values = {name: _numbers(data, name, self.formula.field) for name in self.ranges}
+        values = {name: numbers(data, name, self.formula.field) for name in self.ranges}
         slack = {name: 1e-9 * (high - low) for name, (low, high) in self.ranges.items()}
         return {
             name: (values[name] < low - slack[name]) | (values[name] > high + slack[name])
@@ -153,38 +153,11 @@ class Design:
     def unseen(self, data: pd.DataFrame | Mapping[str, Any]) -> dict[str, Bools]:
         """For each factor, the rows that have a level which the sample did not."""
         data, found = pd.DataFrame(data), {}
-        for part, coding in self._codings.items():
+        for coding in (*self._codings.values(), *(smooth.by for smooth in self._smooth_codings if smooth.by)):
             if coding.levels:
-                labels = _labels(coding.part, data, self.formula.field)
-                found[part.label] = (labels.notna() & ~labels.isin(coding.levels)).to_numpy()
+                labels = part_labels(coding.part, data, self.formula.field)
+                found[coding.part.label] = (labels.notna() & ~labels.isin(coding.levels)).to_numpy()
         return found
-
-
-def _coding(part: Part, data: pd.DataFrame, field: str) -> _Coding:
-    first = part.arguments[0]
-    is_text = isinstance(first, str) and not _is_numeric(_column(data, first, field))
-    if not all(isinstance(argument, str) for argument in part.arguments):
-        sample = {name: _numbers(data, name, field) for name in part.variables}
-        part = replace(part, arguments=tuple(fixed(argument, sample) for argument in part.arguments))
-    if part.kind == "factor" or (part.kind == "plain" and is_text):
-        labels = _labels(part, data, field)
-        _require_defined(part, labels.isna().to_numpy(), field)
-        levels = sorted(labels.unique())
-        as_numbers = pd.to_numeric(pd.Series(levels), errors="coerce")
-        if as_numbers.notna().all():
-            levels = [levels[at] for at in np.argsort(as_numbers.to_numpy(), kind="stable")]
-        _require_distinct(part, len(levels), 2, field)
-        return _Coding(part, levels=tuple(levels))
-    values = _arguments(part, data, field)
-    _require_defined(part, np.isnan(values.sum(axis=1)), field)
-    is_surface = part.kind == "spline" and values.shape[1] == 2
-    distinct = len(np.unique(values, axis=0)) if is_surface else min(len(np.unique(one)) for one in values.T)
-    _require_distinct(part, distinct, part.size + 1, field)
-    if part.kind == "plain":
-        return _Coding(part)
-    curves = {"poly": bases.polynomial, "spline": bases.natural_spline, "bs": bases.b_spline}
-    basis = (bases.thin_plate if is_surface else curves[part.kind])(values, part.size)
-    return _Coding(part, basis=basis, width=basis(values[:1]).shape[1])
 
 
 def _has_margin(formula: Formula, term: tuple[Part, ...], part: Part) -> bool:
@@ -193,7 +166,7 @@ def _has_margin(formula: Formula, term: tuple[Part, ...], part: Part) -> bool:
     return not rest or any(rest == set(other) for other in formula.terms)
 
 
-def _expand(formula: Formula, codings: Mapping[Part, _Coding], data: pd.DataFrame) -> Floats:
+def _expand(formula: Formula, codings: Mapping[Part, Coding], data: pd.DataFrame) -> Floats:
     columns = {part: coding.columns(data, formula.field) for part, coding in codings.items()}
     blocks = [np.ones((len(data), 1))]
     for term in formula.terms:
@@ -225,52 +198,3 @@ def _orthogonalise(columns: Floats, names: tuple[str, ...], field: str) -> tuple
             field=field,
         )
     return centre, mixing / size[:, None], amplification > _DELICATE
-
-
-def _column(data: pd.DataFrame, name: str, field: str) -> pd.Series:
-    header = tables.match_column(data.columns, name)
-    if header is None:
-        raise InputError(f"There is no variable '{name}'.", f"There are: {', '.join(data.columns)}.", field=field)
-    return data[header]
-
-
-def _is_numeric(column: pd.Series) -> bool:
-    return bool(pd.api.types.is_numeric_dtype(column))
-
-
-def _numbers(data: pd.DataFrame, name: str, field: str) -> Floats:
-    column = _column(data, name, field)
-    values = (column if _is_numeric(column) else pd.to_numeric(column, errors="coerce")).to_numpy(
-        float, na_value=np.nan
-    )
-    text = column[np.isnan(values) & column.notna().to_numpy()]
-    if len(text):
-        message = f"'{name}' is used as a number, but holds text such as '{text.iloc[0]}'."
-        raise InputError(message, f"Correct that value, or use factor({name}).", field=field)
-    return np.where(np.isfinite(values), values, np.nan)
-
-
-def _arguments(part: Part, data: pd.DataFrame, field: str) -> Floats:
-    variables = {name: _numbers(data, name, field) for name in part.variables}
-    return np.column_stack([np.broadcast_to(evaluate(one, variables), len(data)) for one in part.arguments])
-
-
-def _labels(part: Part, data: pd.DataFrame, field: str) -> pd.Series:
-    source = part.arguments[0]
-    values = _column(data, source, field) if isinstance(source, str) else pd.Series(_arguments(part, data, field)[:, 0])
-    return tables.labels(values)
-
-
-def _require_defined(part: Part, undefined: Bools, field: str) -> None:
-    if undefined.any():
-        raise InputError(
-            f"'{part.label}' is missing or undefined for {undefined.sum():,} of {len(undefined):,} rows.",
-            "Fill in the values, or use a transform that takes them all, such as log1p() where there are zeros.",
-            field=field,
-        )
-
-
-def _require_distinct(part: Part, found: int, needed: int, field: str) -> None:
-    if found < needed:
-        message = f"'{part.label}' needs at least {needed} different values, but the sample has {found}."
-        raise InputError(message, "Remove the term, or make it smaller.", field=field)

@@ -5,54 +5,27 @@ sum      = cross {("+" | "-") cross}
 cross    = joint {"*" joint}
 joint    = power {":" power}
 power    = atom [("^" | "**") integer]
-atom     = "1" | name | transform "(" arithmetic ")" | basis "(" arguments ")" | "(" sum ")"
+atom     = "1" | name | transform "(" arithmetic ")" | (basis | smooth) "(" arguments ")" | "(" sum ")"
 """
 
 import math
-import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
 
 from transecta import limits
 from transecta.errors import InputError
-from transecta.formula.terms import (
-    CENTRED,
-    COMPARISONS,
-    SCALED,
-    TRANSFORMS,
-    Expression,
-    Formula,
-    Operation,
-    Part,
-    PartKind,
-)
+from transecta.formula.arithmetic import BASES, SMOOTH_FUNCTIONS, ArithmeticParser
+from transecta.formula.smooth_settings import smooth_part
+from transecta.formula.terms import Expression, Formula, Part, PartKind
 
 MAX_LENGTH = 2000
 MAX_DEGREE = 10
-_MAX_OPERATIONS = 200
-_BASES: dict[str, PartKind] = {
-    "factor": "factor",
-    "C": "factor",
-    "poly": "poly",
-    "spline": "spline",
-    "ns": "spline",
-    "bs": "bs",
-}
-_TOKEN = re.compile(
-    r"""(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)
-      | (?P<name>[^\W\d][\w.]*)
-      | (?P<quoted>`[^`]+`|"[^"]+"|'[^']+')
-      | (?P<sign>\*\*|<=|>=|[-+*/^:(),=<>~])
-      | (?P<other>\S)""",
-    re.VERBOSE,
-)
 
 Terms = list[tuple[Part, ...]]
 
 
-def parse_formula(text: str, *, field: str = "formula") -> Formula:
+def parse_formula(text: str, *, field: str = "formula", smooths: bool = False) -> Formula:
     """Read a formula such as `habitat * log(depth) + spline(x, y, 10)`; `1` is the intercept alone.
+
+    `smooths` allows `s()`, `te()` and `ti()`, for a model that can choose their smoothness.
 
     >>> parse_formula("dist.m + I(`water depth`**2)").variables
     ('dist.m', 'water depth')
@@ -61,6 +34,12 @@ def parse_formula(text: str, *, field: str = "formula") -> Formula:
         raise InputError(f"The formula is longer than {MAX_LENGTH} characters.", "Shorten it.", field=field)
     terms = sorted((term for term in _Parser(text, field).formula() if term), key=len)
     formula = Formula(text.strip(), tuple(terms), field)
+    if formula.smooths and not smooths:
+        message = f"A penalised smooth such as '{formula.smooths[0].label}' can be used only in a density surface."
+        raise InputError(message, "Use spline(depth, 4) or spline(x, y, 10).", field=field)
+    if crossed := [part for term in terms for part in term if part.smooth and len(term) > 1]:
+        remedy = "Write s(depth, by=season) for a curve in each season, or te(depth, slope) for two numbers together."
+        raise InputError(f"'{crossed[0].label}' cannot be part of an interaction.", remedy, field=field)
     require_columns(1 + sum(math.prod(map(_least_columns, term)) for term in terms))
     return formula
 
@@ -75,20 +54,7 @@ def _least_columns(part: Part) -> int:
     return math.comb(part.size + len(part.arguments), part.size) - 1 if part.kind == "poly" else part.size
 
 
-@dataclass(frozen=True)
-class _Token:
-    kind: str
-    text: str
-    start: int
-
-
-class _Parser:
-    def __init__(self, text: str, field: str) -> None:
-        self.text, self.field = text, field
-        self.tokens = [_Token(str(found.lastgroup), found[0], found.start()) for found in _TOKEN.finditer(text)]
-        self.tokens += [_Token("end", "", len(text))] * 2
-        self.at = self.depth = self.operations = 0
-
+class _Parser(ArithmeticParser):
     def formula(self) -> Terms:
         self.take("~")
         if any(token.text == "~" for token in self.tokens[self.at :]):
@@ -141,12 +107,14 @@ class _Parser:
         if self.token.kind not in ("name", "quoted"):
             raise self.unexpected("a variable")
         start = self.token.start
-        if self.is_call() and self.token.text in _BASES:
+        if self.is_call() and self.token.text in SMOOTH_FUNCTIONS:
+            return [(self.smooth(),)]
+        if self.is_call() and self.token.text in BASES:
             kind, arguments, size = self.basis()
         else:
             kind, arguments, size = "plain", (self.operand(),), 1
         named = kind == "plain" and isinstance(arguments[0], str)
-        label = str(arguments[0]) if named else " ".join(self.text[start : self.token.start].split())
+        label = str(arguments[0]) if named else self.since(start)
         part = Part(kind, arguments, size, label)
         if not part.variables:
             raise self.error(f"'{label}' has no variable in it.")
@@ -154,7 +122,7 @@ class _Parser:
 
     def basis(self) -> tuple[PartKind, tuple[Expression, ...], int]:
         name = self.advance().text
-        kind = _BASES[name]
+        kind = BASES[name]
         with self.brackets():
             arguments = [self.comparison()]
             while self.take(","):
@@ -177,123 +145,40 @@ class _Parser:
         size = self.integer(float(usual) if given is None else given, f"The df of {name}()", least, 10**6)
         return kind, tuple(arguments), size
 
-    def comparison(self) -> Expression:
-        return self.chain(tuple(COMPARISONS), lambda: self.chain(("+", "-"), self.product))
-
-    def product(self) -> Expression:
-        return self.chain(("*", "/"), self.signed)
-
-    def chain(self, signs: tuple[str, ...], rule: Callable[[], Expression]) -> Expression:
-        value = rule()
-        while sign := self.take(*signs):
-            self.operations += 1
-            if self.operations > _MAX_OPERATIONS:
-                raise self.error(f"The formula has more than {_MAX_OPERATIONS} arithmetic operations.")
-            value = Operation(sign, (value, rule()))
-        return value
-
-    def signed(self) -> Expression:
-        if self.take("-"):
-            with self.deeper():
-                return Operation("negative", (self.signed(),))
-        value = self.operand()
-        if self.take("^", "**"):
-            with self.deeper():
-                return Operation("^", (value, self.signed()))
-        return value
-
-    def operand(self) -> Expression:
-        if self.token.text == "(":
-            with self.brackets():
-                return self.comparison()
-        if self.is_call():
-            name = self.advance().text
-            if name in ("s", "te", "ti"):
-                raise self.error(f"There is no penalised smooth {name}().", "Use spline(depth, 4) or spline(x, y, 10).")
-            if name == "scale":
-                return self.scale()
-            if name not in TRANSFORMS:
-                known = f"The transforms are {', '.join(TRANSFORMS)}, scale; a term may also be {', '.join(_BASES)}."
-                raise self.error(f"'{name}' is not a function that can be used here.", known)
-            with self.brackets():
-                return Operation(name, (self.comparison(),))
-        if self.token.kind not in ("number", "name", "quoted"):
-            raise self.unexpected("a variable or a number")
-        token = self.advance()
-        if token.kind == "number":
-            return float(token.text)
-        return token.text[1:-1] if token.kind == "quoted" else token.text
-
-    def scale(self) -> Expression:
-        """As in R, `center` and `scale` are each TRUE, FALSE or a number."""
-        given: dict[str, Expression] = {}
+    def smooth(self) -> Part:
+        start, function = self.token.start, self.advance().text
+        arguments: list[tuple[Expression, str]] = []
+        settings: dict[str, tuple[tuple[Expression, ...], str]] = {}
         with self.brackets():
-            value = self.comparison()
+            while not (arguments or settings) or self.take(","):
+                name = self.advance().text if self.tokens[self.at + 1].text == "=" else None
+                if name in settings:
+                    raise self.error(f"{function}() has the setting '{name}' twice.")
+                if name:
+                    self.advance()
+                begin, values = self.token.start, self.values() if name else (self.comparison(),)
+                text = values[0] if isinstance(values[0], str) else self.since(begin)
+                if name:
+                    settings[name] = values, text
+                else:
+                    arguments.append((values[0], text))
+        return smooth_part(function, arguments, settings, self.since(start), self.field)
+
+    def values(self) -> tuple[Expression, ...]:
+        """One value, or several as R's `c(5, 8)`."""
+        if not (self.is_call() and self.take("c")):
+            return (self.comparison(),)
+        with self.brackets():
+            values = [self.comparison()]
             while self.take(","):
-                setting = "scale" if "center" in given else "center"
-                if self.tokens[self.at + 1].text == "=":
-                    setting, _ = self.advance().text, self.advance()
-                choice: Expression
-                choice = -self.number() if self.take("-") else self.take("TRUE", "T", "FALSE", "F") or self.number()
-                if setting not in ("center", "scale") or setting in given or (setting, choice) == ("scale", 0):
-                    raise self.error("scale() takes a variable, `center`, and a `scale` that is not 0.")
-                given[setting] = choice
-        for setting, step, sign in (("center", CENTRED, "-"), ("scale", SCALED, "/")):
-            if isinstance(choice := given.get(setting, "TRUE"), float):
-                value = Operation(sign, (value, choice))
-            else:
-                value = Operation(step if choice in ("TRUE", "T") else "I", (value,))
-        return value
+                values.append(self.comparison())
+        return tuple(values)
 
-    def number(self) -> float:
-        if self.token.kind != "number":
-            raise self.error("A setting of scale() must be TRUE, FALSE or a number.")
-        return float(self.advance().text)
-
-    @property
-    def token(self) -> _Token:
-        return self.tokens[self.at]
-
-    def advance(self) -> _Token:
-        self.at += 1
-        return self.tokens[self.at - 1]
-
-    def take(self, *texts: str) -> str | None:
-        return self.advance().text if self.token.text in texts else None
-
-    def is_call(self) -> bool:
-        return self.token.kind == "name" and self.tokens[self.at + 1].text == "("
-
-    @contextmanager
-    def deeper(self) -> Iterator[None]:
-        self.depth += 1
-        limits.require("formula_depth", self.depth, "Nesting in the formula", "Use fewer brackets.")
-        yield
-        self.depth -= 1
-
-    @contextmanager
-    def brackets(self) -> Iterator[None]:
-        self.advance()
-        with self.deeper():
-            yield
-        if not self.take(")"):
-            raise self.unexpected("')'")
-
-    def integer(self, value: Expression | None, what: str, least: int, most: int) -> int:
-        if not (isinstance(value, float) and value.is_integer() and least <= value <= most):
-            raise self.error(f"{what} must be a whole number from {least} to {most:,}.")
-        return int(value)
+    def since(self, start: int) -> str:
+        return " ".join(self.text[start : self.token.start].split())
 
     def no_intercept(self) -> InputError:
         return self.error("The intercept cannot be left out.", "Remove the '0' or '- 1'.")
-
-    def unexpected(self, wanted: str) -> InputError:
-        found = "ends" if self.token.kind == "end" else f"has '{self.token.text}' at character {self.token.start + 1}"
-        remedy = "Put arithmetic inside I(), and a name with spaces or signs inside `backticks`."
-        return self.error(f"The formula {found}, where {wanted} should be.", remedy)
-
-    def error(self, message: str, remedy: str | None = None) -> InputError:
-        return InputError(message, remedy, field=self.field)
 
 
 def _products(left: Terms, right: Terms) -> Terms:

@@ -1,7 +1,7 @@
 """What a parsed formula is made of, and the arithmetic that may appear in it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -51,7 +51,38 @@ class Operation:
 Expression = Operation | str | float
 """An operation, the name of a variable, or a number."""
 
-PartKind = Literal["plain", "factor", "poly", "spline", "bs"]
+PartKind = Literal["plain", "factor", "poly", "spline", "bs", "smooth"]
+BasisName = Literal["tp", "ts", "cr", "cs", "cc", "re"]
+
+
+@dataclass(frozen=True)
+class Margin:
+    """The basis for some of a smooth's arguments. `s()` has one margin, and a tensor product has several."""
+
+    basis: BasisName
+    dimension: int
+    """How many arguments it takes."""
+    k: int | None = None
+    """The size that was asked for."""
+    ends: tuple[float, float] | None = None
+    """The two values at which a cyclic basis joins."""
+
+
+@dataclass(frozen=True)
+class Smooth:
+    """The settings of `s()`, `te()` or `ti()`."""
+
+    function: str
+    margins: tuple[Margin, ...]
+    by: Expression | None
+    name: str = field(compare=False)
+    """Without its settings, such as `s(x,y)`."""
+    by_label: str = field(default="", compare=False)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether it is a random effect."""
+        return self.margins[0].basis == "re"
 
 
 @dataclass(frozen=True)
@@ -63,11 +94,13 @@ class Part:
     size: int = 1
     """The degree of a polynomial, or the columns of a spline."""
     label: str = field(default="", compare=False)
+    smooth: Smooth | None = None
 
     @property
     def variables(self) -> tuple[str, ...]:
         """The variables that it reads."""
-        return tuple(dict.fromkeys(name for argument in self.arguments for name in _names(argument)))
+        by = () if self.smooth is None or self.smooth.by is None else (self.smooth.by,)
+        return tuple(dict.fromkeys(name for argument in (*self.arguments, *by) for name in _names(argument)))
 
 
 @dataclass(frozen=True)
@@ -89,6 +122,16 @@ class Formula:
     def variables(self) -> tuple[str, ...]:
         """The variables that it reads, in order of appearance."""
         return tuple(dict.fromkeys(name for part in self.parts for name in part.variables))
+
+    @property
+    def smooths(self) -> tuple[Part, ...]:
+        """The penalised smooths and random effects. Each is a term by itself."""
+        return tuple(part for part in self.parts if part.smooth)
+
+    @property
+    def parametric(self) -> "Formula":
+        """Without the smooths."""
+        return replace(self, terms=tuple(term for term in self.terms if not term[0].smooth))
 
 
 def evaluate(expression: Expression, variables: Mapping[str, Floats]) -> Floats:

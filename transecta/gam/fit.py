@@ -1,0 +1,154 @@
+"""Fitting a model of counts, with or without blocks, and what its posterior offers."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.optimize import brentq
+
+from transecta.arrays import Floats
+from transecta.families import Family, FamilyName
+from transecta.gam.blocks import Regression
+from transecta.gam.glm import GlmFit, fit_glm
+from transecta.gam.likelihood import Likelihood
+from transecta.gam.reml import Criterion, inverse_factor, minimise, posterior_mode, row_variances, weighted_square
+from transecta.progress import Progress, silent
+
+_REACH = 22.0
+"""How far the logarithm of a smoothing parameter may go from its usual start."""
+_VANISHED_VARIANCE = 2000.0
+"""A row whose log mean has a greater variance than this is held up by the vague prior alone."""
+
+
+@dataclass(frozen=True, eq=False)
+class GamFit(GlmFit):
+    """A fit with blocks. The posterior is taken as normal about its mode, with the covariance (X'WX/φ + P)⁻¹."""
+
+    parameters: Floats
+    """The logarithms of the smoothing parameters, and then the family's own parameters."""
+    parameter_covariance: Floats
+    """Of `parameters`; zero for one that is at a bound or without effect."""
+    slopes: Floats
+    """∂β/∂parameters, as rows."""
+    precision: Floats
+    """The diagonal of the prior precision P."""
+    information: Floats
+    """X'WX/φ, with Fisher's weights."""
+    scale: float
+    reml: float
+    """The negative logarithm of the restricted likelihood."""
+
+    @property
+    def log_smoothing(self) -> Floats:
+        """One for each of the data's `penalties`."""
+        return self.parameters[: len(self.data.penalties)]
+
+    @property
+    def dispersion(self) -> float:
+        """Fletcher's estimate for the quasi-Poisson family, REML's for the Tweedie, and otherwise 1."""
+        return self.scale
+
+    @cached_property
+    def covariance(self) -> Floats:
+        """The Bayesian covariance of the coefficients, for known smoothing parameters."""
+        factor = inverse_factor(self.information, self.precision)
+        return factor.T @ factor
+
+    @cached_property
+    def edf(self) -> Floats:
+        """The effective degrees of freedom of each coefficient. Their sum is the trace of the influence matrix."""
+        return np.einsum("ij,ij->i", self.covariance, self.information)
+
+    @property
+    def df(self) -> float:
+        """The residual degrees of freedom."""
+        return float(np.sum(~self.vanished) - self.edf.sum())
+
+    def shift(self, changes: Floats) -> Floats:
+        """How a refit would move the coefficients, for each column of small changes in the rows' log counts."""
+        return self.covariance @ (self.data.matrix.T @ (changes * self.root_weights[:, None] ** 2)) / self.scale
+
+
+def fit_counts(
+    data: Regression,
+    name: FamilyName,
+    *,
+    power: float | None = None,
+    start: GlmFit | None = None,
+    progress: Progress = silent,
+) -> GlmFit:
+    """Fit by maximum likelihood, or where there are blocks by REML, which gives a `GamFit`.
+
+    `power` holds the Tweedie's power. `start` is a fit of the same model to similar rows, and saves most of the work.
+    """
+    if not data.blocks:
+        return fit_glm(data, name, power=power, progress=progress)
+    likelihood = Likelihood(data.y, name, power)
+    coefficients, parameters = _usual_start(data, likelihood)
+    usual = parameters[: len(data.penalties), None]
+    bounds = np.vstack([usual + np.array([-_REACH, _REACH]), likelihood.bounds])
+    if isinstance(start, GamFit):
+        coefficients[: len(start.coefficients)], parameters = start.coefficients, start.parameters
+    with np.errstate(over="ignore", invalid="ignore"):
+        first = Criterion.at(data, likelihood, np.clip(parameters, *bounds.T), coefficients)
+        return _posterior(minimise(first, bounds, progress), bounds)
+
+
+def _usual_start(data: Regression, likelihood: Likelihood) -> tuple[Floats, Floats]:
+    """A constant density, and penalties that leave their coefficients four tenths of their freedom."""
+    coefficients = np.zeros(data.matrix.shape[1])
+    coefficients[0] = math.log(data.y.sum() / np.exp(data.offset).sum())
+    mean, power = data.mean(coefficients), likelihood.power or 1.4
+    own = {
+        "poisson": [],
+        "quasipoisson": [math.log(max(Family("poisson").deviances(data.y, mean).mean(), 1e-3))],
+        "negative-binomial": [0.0],
+        "tweedie": [(2 - power) * math.log(data.y[data.y > 0].mean()) + 0.5, power],
+    }[likelihood.name]
+    weights = likelihood.at(np.log(mean), np.array(own))[2]
+    information = np.einsum("i,ij,ij->j", weights, data.matrix, data.matrix) + 1e-12
+    log_smoothing = []
+    for penalty in data.penalties:
+        ratios = penalty[penalty > 0] / information[penalty > 0]
+        log_smoothing.append(brentq(lambda rho, r=ratios: np.mean(1 / (1 + math.exp(rho) * r)) - 0.4, -200, 200))
+    return coefficients, np.array([*log_smoothing, *own])
+
+
+def _posterior(best: Criterion, bounds: Floats) -> GamFit:
+    data, likelihood, coefficients, precision = best.data, best.likelihood, best.coefficients, best.precision
+    family, scale, mean = likelihood.family(best.own), likelihood.scale(best.own), data.mean(coefficients)
+    vanished = np.zeros(len(mean), bool)
+    if np.diag(best.covariance)[data.free].sum() > _VANISHED_VARIANCE / len(mean):
+        vanished = (data.y == 0) & (mean < 1e-4) & (row_variances(data.matrix, best.factor) > _VANISHED_VARIANCE)
+    if family.name == "quasipoisson":  # The extended quasi-likelihood is good for smoothness, but not for the scale.
+        residual_df = np.sum(~vanished) - np.sum(1 - precision * np.diag(best.covariance))
+        ratio = _fletcher_scale(data.y[~vanished], mean[~vanished], residual_df) / scale
+        scale, precision = scale * ratio, data.known + (precision - data.known) / ratio
+        coefficients, information, _ = posterior_mode(
+            data, likelihood, np.log([scale]), precision, coefficients, best.square / ratio
+        )
+        mean = data.mean(coefficients)
+    elif family.name == "poisson":
+        information = best.square
+    else:
+        information = weighted_square(data.matrix, mean**2 / family.variance(mean) / scale)
+    inside = (best.parameters > bounds[:, 0]) & (best.parameters < bounds[:, 1])
+    sizes, directions = np.linalg.eigh(best.hessian * np.outer(inside, inside))
+    directions = directions[:, sizes > 1e-4] / np.sqrt(sizes[sizes > 1e-4])
+    return GamFit(
+        *(data, family, coefficients, mean, vanished),
+        parameters=best.parameters,
+        parameter_covariance=directions @ directions.T,
+        slopes=best.slopes,
+        precision=precision,
+        information=information,
+        scale=scale,
+        reml=best.value,
+    )
+
+
+def _fletcher_scale(y: Floats, mean: Floats, df: float) -> float:
+    """Pearson's scale with Fletcher's (2012) correction, which steadies it where many means are small."""
+    pearson = np.sum((y - mean) ** 2 / mean) / max(df, 1)
+    return max(float(pearson / max(float(np.mean(y / mean)), 0.1)), 1e-10)
