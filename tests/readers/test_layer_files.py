@@ -130,7 +130,7 @@ def test_scale_offset_and_unit():
 
 def test_no_data_that_the_file_does_not_declare():
     read = layer(raster(np.float32([[1, -9999, np.finfo("float32").min]])))
-    np.testing.assert_array_equal(read.raster().values, [[1, -9999, np.nan]])
+    np.testing.assert_array_equal(read.raster().values, [[1, np.nan, np.nan]])
     assert warned(read, "-9999")
 
 

@@ -40,10 +40,6 @@ def test_a_bare_distance_beside_an_angle_is_not_guessed():
     assert radial.sightings.distance == pytest.approx([50])
 
 
-def test_radians_are_pointed_out():
-    assert warned(flat("radial,angle", *(f"10,{angle:.2f}" for angle in np.linspace(0, 3, 12))), "radians")
-
-
 def test_bearing_and_a_heading_that_changes():
     read = flat("radial,bearing,heading", "100,20,350", "100,90,180")
     np.testing.assert_allclose(read.sightings.distance, [50, 100])

@@ -114,13 +114,19 @@ def loosely(label: str) -> str:
     return " ".join(normalize("NFKC", label).casefold().rstrip(".").split())
 
 
-def near_twins(labels: Iterable[str]) -> list[str]:
-    """The first two labels that are `loosely` the same, if any are."""
-    seen: dict[str, str] = {}
+def near_twins(labels: Iterable[str]) -> list[list[str]]:
+    """Each set of labels that are `loosely` the same."""
+    alike: dict[str, list[str]] = {}
     for label in labels:
-        if (twin := seen.setdefault(loosely(label), label)) != label:
-            return [twin, label]
-    return []
+        alike.setdefault(loosely(label), []).append(label)
+    return [spellings for spellings in alike.values() if len(spellings) > 1]
+
+
+def among(values: Iterable[object], named: Iterable[float | str]) -> Bools:
+    """For each value, whether an option names it: as the same number, or as the same text."""
+    texts = {as_text(trimmed(name)) for name in named}
+    numbers = {number for text in texts if not np.isnan(number := readings(text)[0])}
+    return np.array([as_text(value) in texts or readings(value)[0] in numbers for value in values], dtype=bool)
 
 
 def as_label(cell: object) -> str:
@@ -197,6 +203,20 @@ class Column:
     def says(self, words: str) -> Bools:
         """For each row, whether it is these words in any letter case."""
         return np.array([isinstance(cell, str) and cell.casefold() == words for cell in self.distinct])[self.codes]
+
+    def holds(self, codes: Iterable[float | str]) -> Bools:
+        """For each row, whether it is one of these numbers, or one of these words in any letter case."""
+        texts = {as_text(trimmed(code)).casefold() for code in codes} - {""}
+        numbers = np.array([np.fmax(*readings(text)) if "," in text else readings(text)[0] for text in texts])
+        numbers = numbers[np.abs(numbers) < 1e38]
+        as_words = np.array([isinstance(cell, str) and cell.casefold() in texts for cell in self.distinct])
+        # A format that stores four bytes for a number gives -99.9 back as -99.90000153.
+        return as_words[self.codes] | np.isin(self.numbers(), [*numbers, *numbers.astype(np.float32).tolist()])
+
+    def without(self, rows: Bools) -> "Column":
+        """The column with these rows empty."""
+        kept, codes = np.unique(np.where(rows, len(self.distinct) - 1, self.codes), return_inverse=True)
+        return replace(self, distinct=np.append(self.distinct[kept], np.array([""], dtype=object)), codes=codes)
 
     def numbers(self) -> Floats:
         """For each row, its number or NaN."""

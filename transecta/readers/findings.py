@@ -46,6 +46,11 @@ class Findings:
         if sentence not in self.warnings:
             self.warnings.append(sentence)
 
+    def alert(self, sentence: str) -> None:
+        """Warn of something that may make the estimates grossly wrong. It stands before the other warnings."""
+        if sentence not in self.warnings:
+            self.warnings.insert(0, sentence)
+
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Note the problems that the block raises, and go on after it. A limit stops everything at once."""

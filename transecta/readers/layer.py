@@ -5,6 +5,8 @@ import shapely
 
 from transecta.errors import InputError
 from transecta.layers import Layer
+from transecta.readers.checks import codes
+from transecta.readers.checks.magnitudes import question_measurements
 from transecta.readers.coordinates import find_shapes, repair_polygons, stated_frame
 from transecta.readers.findings import Findings, last_resort
 from transecta.readers.formats.opener import Opener, RasterFile
@@ -59,6 +61,10 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
     if not len(sheet):
         raise InputError("The file has no rows or features.", "Check that it is the right file.", file=sheet.file)
     sheet.assign(LAYER_ROLES, options.columns, "columns")
+    sheet.confirmed = options.confirmed_values
+    codes.refuse_unknown_columns([sheet], options)
+    codes.clear_declared(sheet, options)
+    codes.question_codes(sheet, is_on_a_plot=options.crs == "local")
     shapes = find_shapes(sheet, stated_frame(options.crs))
     if shapes is None:
         if not findings.problems:
@@ -77,6 +83,8 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
         lambda row: f"The feature is a {SHAPE_NAMES[dimensions[row]]}, but most are {SHAPE_NAMES[usual]}s.",
         "Keep one kind of shape in a layer.",
     )
+    if SHAPE_NAMES[usual] == "point":  # Lines and polygons of very different sizes are usual on a map.
+        question_measurements(sheet)
     frame = shapes.working_frame()
     geometry = repair_polygons(sheet, shapes.in_frame(frame))
     table = Table(sheet.attributes()[shapes.present], geometry[shapes.present], frame)

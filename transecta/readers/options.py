@@ -17,6 +17,7 @@ from transecta.units import Units
 Name = Annotated[str, MinLen(1), MaxLen(200)]
 Crs = Annotated[str, MinLen(1), MaxLen(20_000)]
 Columns = Annotated[dict[str, Name | None], MaxLen(100)]
+Values = Annotated[tuple[float | Name, ...], MaxLen(200)]
 DecimalMark = Literal["point", "comma"]
 
 
@@ -45,7 +46,25 @@ class FileOptions:
 
 
 @dataclass(frozen=True, kw_only=True)
-class LayerOptions(FileOptions):
+class ValueOptions(FileOptions):
+    """What the uploader knows of the values in the files."""
+
+    missing_values: Values | Annotated[dict[Name, Values], MaxLen(200)] = ()
+    """Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each header."""
+    confirmed_values: Values = ()
+    """Values that are right, though a check doubts them. A header confirms its whole column."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        codes = self.missing_values
+        lists = [("missing_values", own) for own in (codes.values() if isinstance(codes, Mapping) else [codes])]
+        for name, values in (*lists, ("confirmed_values", self.confirmed_values)):
+            if not isinstance(values, list | tuple):
+                raise InputError(f"{quoted(values)} is not a list.", "Write it as in [-999, 999].", field=name)
+
+
+@dataclass(frozen=True, kw_only=True)
+class LayerOptions(ValueOptions):
     """How to read a raster, a vector file or a table of points."""
 
     name: Name | None = None
@@ -65,7 +84,7 @@ class LayerOptions(FileOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class SurveyOptions(FileOptions):
+class SurveyOptions(ValueOptions):
     """How to read a survey. `sheet` is that of the sightings."""
 
     transect_type: TransectType
@@ -90,6 +109,9 @@ class SurveyOptions(FileOptions):
     """The lower and upper limit of each band's label, in the distance unit; null leaves its sightings out."""
     missing_distances: Literal["refuse", "drop"] = "refuse"
     """What to do with sightings that have no distance. Dropping them lowers the estimates by their share."""
+    angle_unit: Literal["degrees", "clock", "radians"] | None = None
+    """The unit of the sightings' angles, or else of their bearings. On the clock, 12 is ahead and 3 is to the right.
+    If it is not set they are degrees, unless they look like something else."""
     signed_distances: bool = False
     """Whether negative distances mean left of the line, rather than a mistake or a code for "missing"."""
     repeat_visits: bool = False
@@ -101,6 +123,7 @@ class SurveyOptions(FileOptions):
         super().__post_init__()
         _check_choice(self.transect_type, ("line", "point"), "transect_type")
         _check_choice(self.missing_distances, ("refuse", "drop"), "missing_distances")
+        _check_choice(self.angle_unit, (None, "degrees", "clock", "radians"), "angle_unit")
         _check_roles(self.columns, SIGHTING_ROLES, "columns")
         _check_roles(self.transect_columns, TRANSECT_ROLES, "transect_columns")
         _check_roles(self.region_columns, REGION_ROLES, "region_columns")

@@ -38,6 +38,8 @@ _UNIT_NAMES = {
     "mi2": "mi2 sqmi",
     "nmi2": "nmi2 nm2 nautmi2",
     "degrees": "deg degrees dd °",
+    "radians": "rad radians",
+    "clock": "clock o'clock",
 }
 _UNITS = {spelling: unit for unit, spellings in _UNIT_NAMES.items() for spelling in spellings.split()}
 _SUFFIX = re.compile(r"[\s_.(\[]+([^\s_.()\[\]]+)[\s.)\]]*$")
@@ -115,7 +117,7 @@ SIGHTING_ROLES: tuple[Role, ...] = (
         "Observation*Distance", "dist", "perp",
     ),
     _role(
-        "size", "number", "The number of animals in the group.",
+        "size", "number", "The number of animals in the group. Several columns are added up: males + females.",
         "cluster size", "group size", "Observation*Cluster size", "school size", "flock size", "herd size",
     ),
     _role(

@@ -1,6 +1,6 @@
 """One table as it stands in a file, whatever the format, with the roles of its columns."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +9,7 @@ import pandas as pd
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.errors import Problem
 from transecta.geometry.frames import Frame
-from transecta.readers.cells import Column, as_label, near_twins, settle_marks
+from transecta.readers.cells import Column, among, as_label, near_twins, settle_marks
 from transecta.readers.findings import Findings, listed, quoted
 from transecta.readers.options import DecimalMark
 from transecta.readers.roles import Role, candidates
@@ -17,6 +17,7 @@ from transecta.tables import match_column
 
 LARGEST = 1e15
 _LEVELS = 200
+_TWINS = 50
 
 
 @dataclass(eq=False, kw_only=True)
@@ -41,6 +42,10 @@ class Sheet:
     """The roles that the uploader gave or withheld."""
     option: str = "columns"
     """The option that does so for this file."""
+    parts_of_size: tuple[str, ...] = ()
+    """The columns whose sum the uploader gave as the size."""
+    confirmed: Sequence[float | str] = ()
+    """The values, and the headers of whole columns, that the uploader says are right."""
     _kinds: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -86,6 +91,8 @@ class Sheet:
         for name, header in stated.items():
             if header is not None and (found := match_column(self.columns, header)) is not None:
                 self.roles[name] = found
+            elif header is not None and name == "size" and (parts := self._parts(header)):
+                self.parts_of_size = parts
             elif header is not None:
                 self.findings.refuse(
                     f"There is no column {quoted(header)}.",
@@ -94,10 +101,24 @@ class Sheet:
                     column=header,
                     field=f"{option}.{name}",
                 )
-        free = {name: column.header for name, column in self.columns.items() if name not in self.roles.values()}
+        taken = {*self.roles.values(), *self.parts_of_size}
+        free = {name: column.header for name, column in self.columns.items() if name not in taken}
         for role in roles:
             if role.name not in stated and (usual := candidates(free, role)):
                 self._choose(role.name, usual)
+
+    def _parts(self, formula: str) -> tuple[str, ...]:
+        """The columns that `males + females` adds up; none unless each is there, once."""
+        for sign in (" + ", "+"):
+            found = [match_column(self.columns, header) for header in formula.split(sign)]
+            if None not in found and len(set(found)) == len(found):
+                return tuple(filter(None, found))
+        return ()
+
+    def is_confirmed(self, name: str, value: object = None) -> bool:
+        """Whether the uploader says that this column, or this value in it, is right."""
+        headers = (match_column(self.columns, entry) for entry in self.confirmed if isinstance(entry, str))
+        return name in headers or (value is not None and bool(self.confirmed) and among([value], self.confirmed)[0])
 
     def _choose(self, role: str, usual: list[tuple[int, str]]) -> None:
         rank, best = usual[0]
@@ -167,12 +188,20 @@ class Sheet:
             np.isnan(values) & ~column.is_empty() & ~ambiguous,
             role,
             "{} is not a number.",
-            "Write the number alone, without a unit or a note, or leave the cell empty.",
+            "Write the number alone, without a unit or a note; or, if it means missing, add it to `missing_values`.",
         )
         self.refuse(np.abs(values) > LARGEST, role, "{} is too large to be right.", "Correct the cell.")
         return np.where(np.abs(values) > LARGEST, np.nan, values)
 
-    def refuse(self, rows: Bools | Ints, role: str | None, message: str | Callable[[int], str], remedy: str) -> None:
+    def refuse(
+        self,
+        rows: Bools | Ints,
+        role: str | None,
+        message: str | Callable[[int], str],
+        remedy: str,
+        *,
+        field: str | None = None,
+    ) -> None:
         """Note a problem in each chosen row. `message` takes the row's position, or has {} for the role's cell."""
         chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
         name = self.roles.get(role or "")
@@ -180,7 +209,7 @@ class Sheet:
         def problem(row: int) -> Problem:
             cell = quoted(self.columns[name].cell(row)) if name else ""
             text = message.replace("{}", cell) if isinstance(message, str) else message(row)
-            return Problem(text, remedy, self.file, int(self.rows[row]), name)
+            return Problem(text, remedy, self.file, int(self.rows[row]), name, field)
 
         self.findings.refuse_each(map(problem, chosen.tolist()), len(chosen))
 
@@ -201,10 +230,12 @@ class Sheet:
     def _question_text(self, name: str, cells: pd.Series, *, is_label: bool) -> None:
         """Warn of text that was meant as numbers, and of levels that were meant as one: a model would not notice."""
         column, levels = self.columns[name], cells.dropna().unique()
-        if (is_label or len(levels) <= _LEVELS) and (twins := near_twins(dict.fromkeys(map(as_label, levels)))):
+        twins = near_twins(dict.fromkeys(map(as_label, levels))) if is_label or len(levels) <= _LEVELS else []
+        if twins := [labels for labels in twins if not any(self.is_confirmed(name, label) for label in labels)]:
+            more = f" and {len(twins) - _TWINS:,} more such sets" if len(twins) > _TWINS else ""
             self.findings.warn(
-                f"In {self.file}, {listed(twins)} under {quoted(name)} were taken to be different. If they are the "
-                "same, spell them alike."
+                f"In {self.file}, {'; '.join(map(listed, twins[:_TWINS]))}{more} under {quoted(name)} were taken to be "
+                "different. If they are the same, spell them alike."
             )
         if name in self.roles.values():
             return
@@ -216,5 +247,6 @@ class Sheet:
         elif len(strays := column.strays()):
             self.findings.warn(
                 f"{quoted(name)} is kept as text, and so is a factor in a model, because of "
-                f"{quoted(column.cell(strays[0]))} ({self.where(strays)}). To use it as numbers, correct or clear that."
+                f"{quoted(column.cell(strays[0]))} ({self.where(strays)}). To use it as numbers, correct that, "
+                "or add it to `missing_values`."
             )

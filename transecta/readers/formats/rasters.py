@@ -16,6 +16,7 @@ from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.layers import Raster
+from transecta.readers.checks.codes import clear_raster_codes
 from transecta.readers.coordinates import carried_frame, stated_frame, warn_if_far_from_home
 from transecta.readers.findings import Findings, parsing, quoted
 from transecta.readers.formats.archives import require_unpacked
@@ -28,10 +29,6 @@ _AUXILIARY = tuple(f".{suffix}.aux.xml" for suffix in ("tif", "tiff", "img", "as
 SIDECARS = (".prj", *_WORLD_FILES, *_AUXILIARY)
 
 _GDAL = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "AAIGRID_DATATYPE": "Float64"}
-_USUAL_NO_DATA = {
-    "lowest": (-999, -9999, -99999, -999999, -32767, -32768, -(2**31) + 1, -(2**31)),
-    "highest": (9999, 99999, 32767, 65535, 2**31 - 1, 2**32 - 1),
-}
 _FILL = 9e19
 _ELSEWHERE = "The raster refers to another file, and such references are not followed."
 _EXPORT = "Export it as a single GeoTIFF."
@@ -47,7 +44,7 @@ def read_raster(source: Source, sidecars: Mapping[str, bytes], options: LayerOpt
             frame = _frame(_carried(dataset, sidecars, source.name, findings), options, source.name, findings)
             _check_extent(transform, dataset.shape, frame, source.name, findings)
         findings.stop_if_refused()
-        values = _values(dataset, band, source.name, findings)
+        values = _values(dataset, band, options, source.name, findings)
         raster = Raster(values, transform, frame, options.unit or dataset.units[band - 1] or None)
         for suffix in sidecars.keys() & _AUXILIARY:
             _check_auxiliary(sidecars[suffix], raster, dataset, band, source.name)
@@ -159,7 +156,7 @@ def _check_auxiliary(content: bytes, raster: Raster, dataset: Any, band: int, fi
         raise InputError(message, "Export it as a single GeoTIFF; or, if that file is wrong, leave it out.", file=file)
 
 
-def _values(dataset: Any, band: int, file: str, findings: Findings) -> Floats:
+def _values(dataset: Any, band: int, options: LayerOptions, file: str, findings: Findings) -> Floats:
     kind = np.dtype(dataset.dtypes[band - 1])
     if kind.kind == "c":
         raise InputError("The raster holds complex numbers.", "Export a band of real numbers.", file=file)
@@ -170,15 +167,9 @@ def _values(dataset: Any, band: int, file: str, findings: Findings) -> Floats:
     values[dataset.read_masks(band) == 0] = np.nan
     # Fill values such as 1e20 and 3.4e38 are no one's measurement, whatever the file says about missing data.
     values[(values > _FILL) | (values < -_FILL)] = np.nan
+    clear_raster_codes(values, options, file, findings)
     if np.isnan(values).all():
         raise InputError("Every cell of the raster is empty.", "Check the file, and the band.", file=file)
-    for end, value in (("lowest", np.nanmin(values)), ("highest", np.nanmax(values))):
-        if value in _USUAL_NO_DATA[end]:
-            findings.warn(
-                f"The {end} value in {file} is {value:.0f}, which often stands for missing data, but the file does not "
-                "say so and it was kept as a value. If it is missing data, set the raster's no-data value and upload "
-                "it again."
-            )
     values *= scale
     values += offset
     return values

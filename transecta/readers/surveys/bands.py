@@ -1,20 +1,44 @@
 """Distances recorded as bands: a label with its limits, or a column for each limit."""
 
-import re
+from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats
-from transecta.readers.cells import as_label, readings
-from transecta.readers.findings import listed
+from transecta.readers.cells import as_label
+from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.band_labels import closed_gaps, spelt_limits
 from transecta.readers.surveys.groups import respell
 
-_RANGE = re.compile(
-    r"[\[(]?\s*(\d+(?:[.,]\d+)?)\s*(?:-|–|to|;|, )\s*(\d+(?:[.,]\d+)?)\s*[\])]?|[\[(]([\d.]+),([\d.]+)[\])]"
-)
+_MOST_BANDS = 30
+
+
+def find_band_column(sheet: Sheet, options: SurveyOptions) -> None:
+    """A column of distances that holds the labels of bands, rather than numbers, is the column of bands."""
+    if "distance" not in sheet or "band" in sheet or "band" in sheet.stated:
+        return
+    column = sheet.column("distance")
+    filled = ~column.is_empty()
+    if not filled.any() or (not options.bands and column.holds_numbers):
+        return
+    labels, given = column.labels()[filled], _given(options)
+    is_word = np.isnan(column.numbers()[filled]) & ~column.is_ambiguous()[filled]
+    is_listed = pd.Series(respell(labels, given)).isin(given).to_numpy()
+    words = set(labels[is_word])
+    are_bands = len(words) <= _MOST_BANDS and (
+        np.isfinite(spelt_limits(list(words), options.units.distance)[:, 0]).sum() > max(1, len(words) / 2)
+        or (len(words) > 1 and all(word.isalpha() for word in words))
+    )
+    if is_listed.mean() > 0.5 or (is_word.mean() > 0.8 and is_word.sum() > 2 and are_bands):
+        sheet.roles["band"] = sheet.roles.pop("distance")
+
+
+def _given(options: SurveyOptions) -> dict[str, tuple[float, float] | None]:
+    return {as_label(label.strip()): limits for label, limits in options.bands.items()}
 
 
 def read_bands(sheet: Sheet, options: SurveyOptions) -> tuple[Floats | None, Bools]:
@@ -39,13 +63,18 @@ def read_bands(sheet: Sheet, options: SurveyOptions) -> tuple[Floats | None, Boo
         lambda row: f"A band cannot run from {lower[row]:g} to {upper[row]:g}.",
         "Begin it at 0 or more, and end it further out.",
     )
-    return np.column_stack([lower, upper]), left_out
+    limits = np.column_stack([lower, upper])
+    return _without_gaps(sheet, "band_lower", limits, {}) if (upper > lower).any() else limits, left_out
 
 
 def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
-    given = {as_label(label.strip()): limits for label, limits in options.bands.items()}
+    given = _given(options)
     codes, labels = pd.factorize(respell(sheet.labels("band"), given))
-    limits = np.array([given.get(label) or _own_limits(label) for label in labels], dtype=float).reshape(-1, 2)[codes]
+    spelt = spelt_limits(list(labels), options.units.distance)
+    limits = np.array(
+        [given.get(label, own) or (np.nan, np.nan) for label, own in zip(labels, map(tuple, spelt), strict=True)]
+    )
+    limits = limits.reshape(-1, 2).astype(float)[codes]
     left_out = np.array([given.get(label, ()) is None for label in labels], dtype=bool)[codes]
     unknown = sheet.filled("band") & np.isnan(limits[:, 0]) & ~left_out
     remedy = (
@@ -62,12 +91,54 @@ def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
             f"{left_out.sum():,} sighting(s) in band {listed(pd.unique(labels[codes[left_out]]))} were left out, "
             "as `bands` asks."
         )
-    return limits, left_out
+    is_open = np.isinf(limits[:, 1])
+    limits = _without_gaps(sheet, "band", limits, given)
+    if is_open.any():
+        _leave_out_open_band(sheet, limits, is_open)
+    return np.where(is_open[:, None], np.nan, limits), left_out | is_open
 
 
-def _own_limits(label: str) -> tuple[float, float]:
-    """The limits that a label such as 10-25 or (10,25] spells out."""
-    found = _RANGE.fullmatch(label)
-    both = np.array([readings(number) for number in found.groups() if number] if found else [[np.nan] * 2] * 2)
-    lower, upper = np.where(np.abs(both[:, 0] - both[:, 1]) > 0, np.nan, np.fmax(both[:, 0], both[:, 1]))
-    return (lower, upper) if lower < upper else (np.nan, np.nan)
+def _leave_out_open_band(sheet: Sheet, limits: Floats, is_open: Bools) -> None:
+    """A band without an end has no area. Leaving it out is a truncation, provided that it lies beyond all others."""
+    end = np.nanmax(limits[~is_open, 1], initial=0)
+    sheet.refuse(
+        is_open & (limits[:, 0] < end * (1 - 1e-9)),
+        "band",
+        f"The band {{}} has no end, and overlaps bands that reach {end:g}.",
+        "Correct the label; or, in `bands`, give it limits, or set it and all the bands that it overlaps to null.",
+    )
+    sheet.findings.warn(
+        f"{is_open.sum():,} sighting(s) in band {listed(pd.unique(sheet.labels('band')[is_open]))} were left out "
+        f"({sheet.where(is_open)}), since a band without an end covers no known area. That is a truncation at "
+        f"{limits[is_open, 0].min():g}, and does not bias the estimates."
+    )
+
+
+def _without_gaps(sheet: Sheet, role: str, limits: Floats, given: Mapping[str, tuple[float, float] | None]) -> Floats:
+    """Each row's limits, with the gaps of counting in whole units closed. A wider gap is pointed out."""
+    name, known = sheet.roles[role], limits[:, 1] > limits[:, 0]
+    if sheet.is_confirmed(name):
+        return limits
+    listed_bands = np.array([band for band in given.values() if band], dtype=float).reshape(-1, 2)
+    bands, index = np.unique(np.vstack([limits[known], listed_bands]), axis=0, return_inverse=True)
+    closed = closed_gaps(bands)
+    if (moved := np.flatnonzero((closed != bands).any(axis=1) & np.isfinite(bands[:, 1]))).size:
+        changes = ", ".join("{:g}-{:g} as {:g} to {:g}".format(*bands[at], *closed[at]) for at in moved[:10])
+        sheet.findings.warn(
+            f"The bands under {quoted(name)} leave gaps of one unit between them, so they were read as meeting: "
+            f"{changes}. For other limits, give each label its own in `bands`."
+        )
+    reach = np.maximum.accumulate(closed[:, 1])
+    for near, far in pairwise(range(len(closed))):
+        start = float(closed[far, 0])
+        if start > reach[near] * (1 + 1e-9) and not sheet.is_confirmed(name, start):
+            beyond = limits[:, 0] == bands[far, 0]
+            where = f" (the next begins in {sheet.where(np.flatnonzero(beyond)[:1])})" if beyond.any() else ""
+            sheet.findings.alert(
+                f"No band under {quoted(name)} covers {reach[near]:g} to {start:g}{where}. That ground counts as "
+                "searched and empty; if animals there were not recorded, the estimates are wrong. Check the limits. "
+                f"If they are right, add {start:g} to `confirmed_values`."
+            )
+    limits = limits.copy()
+    limits[known] = closed[index.ravel()[: known.sum()]]
+    return limits

@@ -89,7 +89,7 @@ def read_records(sheet: Sheet, options: SurveyOptions) -> RecordedDistances:
     for role, (lowest, highest) in _ANGLES.items():
         if role in sheet:
             values[role] = angles = sheet.numbers(role)
-            remedy = f"Give degrees from {lowest} to {highest}."
+            remedy = f"Give degrees from {lowest} to {highest}; or, if it means missing, add it to `missing_values`."
             sheet.refuse((angles < lowest) | (angles > highest), role, f"The {role} cannot be {{}}.", remedy)
     if "along" in sheet:
         values["along"] = sheet.numbers("along") * units.effort_metres
@@ -104,7 +104,7 @@ def read_records(sheet: Sheet, options: SurveyOptions) -> RecordedDistances:
         values["distance"] = np.abs(values["distance"])
     for role in values.keys() & set(_LENGTHS):
         signed = " If the sign is the side of the line, set `signed_distances`." if role == "distance" else ""
-        remedy = f"Correct it, or leave the cell empty if it is a code for a missing value.{signed}"
+        remedy = f"Correct it; or, if it is a code for a missing value, add it to `missing_values`.{signed}"
         sheet.refuse(values[role] < 0, role, "A distance cannot be {}.", remedy)
     bands, left_out = read_bands(sheet, options)
     if bands is not None:
@@ -134,13 +134,6 @@ def _question_meanings(sheet: Sheet, values: dict[str, Floats], options: SurveyO
             f"{quoted(sheet.roles[level[0]])} was read as a distance on the map, and the inclination was not applied "
             "to it. If it was measured along the line of sight, name it in `columns.slant_distance`."
         )
-    for role in ("angle", "bearing"):
-        angles = np.abs(values[role][~np.isnan(values[role])]) if role in values else np.empty(0)
-        if len(angles) >= 10 and angles.max() <= 2 * np.pi and (angles % 1).any():
-            sheet.findings.warn(
-                f"{quoted(sheet.roles[role])} was read as degrees, but no value is above 2π. If they are radians, "
-                "convert them to degrees."
-            )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

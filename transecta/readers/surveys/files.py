@@ -4,6 +4,7 @@ import numpy as np
 
 from transecta.arrays import Labels
 from transecta.errors import InputError
+from transecta.readers.checks.surveys import apply_declarations, check_files
 from transecta.readers.findings import Findings, quoted
 from transecta.readers.formats.opener import PREFERRED, Opener
 from transecta.readers.options import SurveyOptions
@@ -25,6 +26,7 @@ def open_files(
         opener = Opener(options, findings, options.sheet, "sheet", PREFERRED["observations"])
         sightings = _open(opener, observations, may_be_empty=transects is not None)
         sightings.assign(SIGHTING_ROLES, options.columns, "columns")
+        apply_declarations(sightings, options)
         withdraw_doubtful_roles(sightings, options)
     if transects is not None:
         with findings.collecting():
@@ -33,6 +35,7 @@ def open_files(
             )
             lines = _open(opener, load(transects))
             lines.assign(TRANSECT_ROLES, options.transect_columns, "transect_columns")
+            apply_declarations(lines, options)
             withdraw_doubtful_roles(lines, options)
             _find_transect_labels(lines, sightings)
     if region is not None:
@@ -41,10 +44,12 @@ def open_files(
                 Opener(options, findings, options.region_sheet, "region_sheet", PREFERRED["region"]), load(region)
             )
             outline.assign(REGION_ROLES, options.region_columns, "region_columns")
+            apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
     for sheet in (sightings, lines, outline):
         if sheet is not None:
             _check_units(sheet, options)
+    check_files(sightings, lines, outline, options)
     return sightings, lines, outline
 
 

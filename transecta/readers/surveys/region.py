@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
+from transecta.readers.checks.magnitudes import question_areas
 from transecta.readers.coordinates import repair_polygons
 from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
@@ -73,6 +74,7 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
     unit = options.units.area_square_metres
     if geometry is None:
         outlines = None
+        question_areas(sheet, owner, options.units)
         area = one_each(sheet, "area", areas, owner, len(first), lambda i: stratum_name(labels[first[i]])) * unit
     else:
         members = pd.Series(owner).groupby(owner).indices

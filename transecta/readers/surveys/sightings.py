@@ -13,22 +13,6 @@ from transecta.readers.surveys.distances import RECORDED, RecordedDistances, Sur
 from transecta.readers.surveys.groups import group
 
 _LOOKALIKES = {
-    "size": (
-        {"count", "number", "individuals", "individualcount", "nindividuals", "animals", "nanimals", "cluster"}
-        | {
-            "clustersi",
-            "clustersiz",
-            "schoolsiz",
-            "clstrs",
-            "clstrsz",
-            "gropsz",
-            "groupsz",
-            "schlsz",
-            "flcksz",
-            "herdsz",
-        },
-        "each sighting counts as one animal",
-    ),
     "visits": ({"repeats", "nrepeats", "numberofvisits", "revisits", "nvists"}, "the effort was not multiplied by it"),
     "stratum": (
         {"stratumcode", "strat"}

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
+from transecta.readers.checks.surveys import check_effort
 from transecta.readers.findings import listed
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
@@ -29,6 +30,7 @@ def build_strata(
     """The strata and each transect's. `sheets` may give areas, each with the transect of its rows."""
     stratum, first = group(effort.stratum)
     labels = effort.stratum[first]
+    check_effort(sheets, stratum, effort.geometry, options)
     area, source = _stated_areas(labels, stratum, sheets, options)
     attributes = shared_values(attributes, stratum, len(labels))
     geometry = None

@@ -45,8 +45,10 @@ export class DroppedFile {
 
   /** The labels of distance bands, where they are letters or words whose limits have to be given. */
   get bandLabels() {
-    const labels = this.use === "observations" && this.preview?.levels[this.roles.get("band")];
-    return labels?.length && !this.roles.has("distance") && !labels.some((label) => /\d/.test(label)) ? labels : [];
+    // Letters in the column of distances are bands too.
+    const header = this.roles?.get("distance") ?? this.roles?.get("band");
+    const labels = this.use === "observations" && this.preview?.levels[header];
+    return labels?.length && !labels.some((label) => /\d/.test(label)) ? labels : [];
   }
 
   /** The likeliest use, given whether some file holds sightings. */
@@ -69,6 +71,13 @@ export class DroppedFile {
     return Object.fromEntries(
       roles.filter((role) => usual[role] !== this.roles.get(role)).map((role) => [role, this.roles.get(role) ?? null]),
     );
+  }
+
+  /** The columns that have a role. Only the size can have several, which are added up. */
+  #headers(role) {
+    const header = this.roles.get(role);
+    if (header === undefined) return [];
+    return this.preview.headers.includes(header) ? [header] : header.split(" + ");
   }
 
   #show() {
@@ -136,13 +145,16 @@ export class DroppedFile {
     );
     const refresh = () =>
       choosers.forEach((chooser, at) => {
-        chooser.value = [...this.roles].find(([, header]) => header === headers[at])?.[0] ?? "";
+        chooser.value = [...this.roles.keys()].find((role) => this.#headers(role).includes(headers[at])) ?? "";
         chooser.classList.toggle("used", chooser.value !== "");
         chooser.title = roles.find(({ name }) => name === chooser.value)?.description ?? "";
       });
     const assign = (header, role) => {
+      const parts = this.#headers("size").filter((part) => part !== header);
       for (const [other, its] of this.roles) if (its === header) this.roles.delete(other);
-      if (role) this.roles.set(role, header);
+      if (role === "size") parts.push(header);
+      else if (role) this.roles.set(role, header);
+      if (parts.length) this.roles.set("size", parts.join(" + "));
       if (role) meaning.textContent = `${words(role)}: ${roles.find(({ name }) => name === role).description}`;
       refresh();
     };

@@ -1,0 +1,165 @@
+"""Numbers such as -999 that stand for a missing value: those that the uploader declares, and those that show it."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Literal
+
+import numpy as np
+
+from transecta.arrays import Bools, Floats
+from transecta.errors import InputError
+from transecta.readers.cells import among
+from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.options import ValueOptions
+from transecta.readers.sheet import Sheet
+from transecta.tables import match_column
+
+_NINES = [10.0**digits - last for digits in range(2, 10) for last in (1, 0.1, 0.01)]
+_OF_INTEGER_TYPES = [-32767, -32768, 32767, 65535, 1 - 2**31, -(2**31), 2**31 - 1, 2**32 - 1]
+_TYPED = np.array([-1, -9, -888, -8888, -7777, -9998, *_NINES, *np.negative(_NINES), *_OF_INTEGER_TYPES])
+_CODES = np.union1d(_TYPED, _TYPED[np.abs(_TYPED) < 1e5].astype(np.float32))
+"""With those that a format gives back after it has stored them in four bytes."""
+_MULTIPLY_THE_ESTIMATE = ("size", "effort", "visits", "area")
+_NEVER_NEGATIVE = (*_MULTIPLY_THE_ESTIMATE, "distance", "radial_distance", "slant_distance")
+_FEW_LEVELS = 10
+
+Certainty = Literal["likely", "clear"]
+
+
+def suspected_codes(values: Floats) -> dict[float, Certainty]:
+    """The usual codes among the values that do not fit in with the rest, and how sure that is."""
+    distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    is_code = np.isin(distinct, _CODES)
+    found: dict[float, Certainty] = {}
+    for code, count in zip(distinct[is_code].tolist(), counts[is_code].tolist(), strict=True):
+        # A smaller code, such as 99 beside 999, may be a true value, and a larger one must not hide this one.
+        others = (~is_code | (np.abs(distinct) < abs(code))) & ~np.isin(distinct, list(found))
+        if certainty := _certainty(code, count, distinct[others], counts[others]):
+            found[code] = certainty
+    return found
+
+
+def _certainty(code: float, count: int, rest: Floats, counts: Floats) -> Certainty | None:
+    if not len(rest):
+        return "likely" if code <= -999 else None
+    reach, rows = np.abs(rest).max(), counts.sum()
+    if code == -1:
+        return "likely" if count > 1 and rest[0] >= 0 and (rest % 1 > 0).sum() >= _FEW_LEVELS else None
+    if code < 0 <= rest[0] and (code <= -99 or rows >= 10):
+        return "clear" if code <= -999 or (code <= -99 and reach < 30) else "likely"
+    if abs(code) < 100 and rows < 10:
+        return None
+    gap = max(rest[0] - code, code - rest[-1])
+    if gap > 2 * reach:
+        return "clear" if rows >= 5 and gap > (2 if code <= -999 else 9) * reach else "likely"
+    is_heaped = abs(code) >= 999 and count >= 3 and len(rest) >= _FEW_LEVELS
+    return "likely" if is_heaped and (gap > np.ptp(rest) / 4 or count >= 5 * counts.max()) else None
+
+
+def clear_declared(sheet: Sheet, options: ValueOptions) -> dict[str, Bools]:
+    """Empty the cells that `missing_values` names, and return their rows by column."""
+    declared = options.missing_values
+    if isinstance(declared, Mapping):
+        codes = {name: own for header, own in declared.items() if (name := match_column(sheet.columns, header))}
+    else:
+        labels = {name for role, name in sheet.roles.items() if sheet.kind(role) == "label" and role != "band"}
+        codes = {name: declared for name in sheet.columns if declared and name not in labels}
+    cleared = {name: rows for name, own in codes.items() if (rows := sheet.columns[name].holds(own)).any()}
+    for name, rows in cleared.items():
+        sheet.columns[name] = sheet.columns[name].without(rows)
+    if cleared:
+        counts = ", ".join(f"{rows.sum():,} under {quoted(name)}" for name, rows in cleared.items())
+        sheet.findings.warn(f"In {sheet.file}, cells were read as empty, as `missing_values` asks: {counts}.")
+    return cleared
+
+
+def refuse_unknown_columns(sheets: Sequence[Sheet], options: ValueOptions) -> None:
+    """A mistyped header in `missing_values` would leave its codes in place."""
+    headers = list(dict.fromkeys(name for sheet in sheets for name in sheet.columns))
+    for header in options.missing_values if isinstance(options.missing_values, Mapping) else ():
+        if not any(match_column(sheet.columns, header) for sheet in sheets):
+            message, remedy = f"There is no column {quoted(header)}.", f"The columns are {listed(headers, 40)}."
+            sheets[0].findings.refuse(message, remedy, column=header, field="missing_values")
+
+
+def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False) -> None:
+    """Refuse, empty or point out the codes that nobody declared, by what each would do to an estimate."""
+    roles = {name: role for role, name in sheet.roles.items()}
+    for name, column in list(sheet.columns.items()):
+        role = roles.get(name)
+        kind = sheet.kind(role) if role else None
+        if kind == "label" or (kind == "coordinate" and not is_on_a_plot) or not column.holds_numbers:
+            continue
+        values = column.numbers()
+        for code, certainty in suspected_codes(values).items():
+            rows = values == code
+            is_refused_anyway = code < 0 and role in _NEVER_NEGATIVE and not (is_signed and role == "distance")
+            if is_refused_anyway or sheet.is_confirmed(name, code) or (kind == "coordinate" and abs(code) < 999):
+                continue
+            rest = values[~rows & ~np.isnan(values)]
+            beside = f", while the other values run from {rest.min():g} to {rest.max():g}" if len(rest) else ""
+            if certainty == "clear" and (role in _MULTIPLY_THE_ESTIMATE or kind == "coordinate"):
+                message = f"{{}} looks like a code for a missing value{beside}."
+                sheet.refuse(rows, role, message, _remedy(code), field="missing_values")
+            elif certainty == "clear" and code <= -999 and role is None and _is_measured(rest):
+                sheet.columns[name] = sheet.columns[name].without(rows)
+                sheet.findings.warn(
+                    f"{code:.15g} under {quoted(name)} was read as a missing value ({sheet.where(rows)}){beside}. "
+                    "If it is a true value, add it to `confirmed_values`."
+                )
+            else:
+                sheet.findings.alert(
+                    f"{code:.15g} under {quoted(name)} looks like a code for a missing value ({sheet.where(rows)})"
+                    f"{beside}. It was kept as a number, which spoils any result that uses it. {_remedy(code)}"
+                )
+
+
+def _remedy(code: float) -> str:
+    return f"If {code:.15g} means missing, add it to `missing_values`; if it is right, add it to `confirmed_values`."
+
+
+def _is_measured(values: Floats) -> bool:
+    """Whether the numbers are measurements. Among a few classes, a code may be used as the class "unknown"."""
+    return bool((values % 1 > 0).any()) or len(np.unique(values)) > _FEW_LEVELS
+
+
+def clear_raster_codes(values: Floats, options: ValueOptions, file: str, findings: Findings) -> None:
+    """Empty the cells that hold a declared code, or an undeclared one that lies far from all the other values."""
+    if isinstance(options.missing_values, Mapping):
+        raise InputError("A raster has no columns.", "Give the codes as a list.", file=file, field="missing_values")
+    for code in _numbers(options.missing_values):
+        values[(values == code) | (values == float(np.float32(code)))] = np.nan
+    if np.isnan(values).all():
+        return
+    for end, extreme in (("lowest", np.nanmin), ("highest", np.nanmax)):
+        code = float(extreme(values))
+        is_usual = abs(code) >= 999 and code in _CODES
+        if not is_usual and code not in (-99, 255):
+            continue
+        if among([float(f"{code:.7g}"), code], options.confirmed_values).any():
+            continue
+        cells = values == code
+        rest = values[~cells & ~np.isnan(values)]
+        gap, span = (np.abs(rest - code).min(), np.ptp(rest)) if len(rest) else (0.0, 0.0)
+        row, column = np.unravel_index(cells.argmax(), cells.shape)
+        shown = f"{code:.{10 if code % 1 == 0 else 7}g}"
+        found = (
+            f"The {end} value in {file} is {shown}, in {cells.sum():,} cell(s), the first in row {row + 1:,} and "
+            f"column {column + 1:,}. It often stands for missing data, though the file does not say so"
+        )
+        if is_usual and code != 999 and gap > max(span, abs(code) / 2):
+            values[cells] = np.nan
+            findings.warn(
+                f"{found}. The other values run from {rest.min():g} to {rest.max():g}, so those cells were read as "
+                f"empty. If {shown} is a true value, add it to `confirmed_values`."
+            )
+        elif gap > span or (is_usual and (abs(code) > 1000 or gap > span / 20)):
+            findings.alert(f"{found}, and it was kept as a value. {_remedy(float(shown))}")
+
+
+def _numbers(codes: Iterable[float | str]) -> list[float]:
+    try:
+        return [code for code in map(float, codes) if abs(code) < 1e38]
+    except ValueError:
+        raise InputError(
+            "A raster holds only numbers.", "Give each code as a number.", field="missing_values"
+        ) from None
