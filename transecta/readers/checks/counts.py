@@ -69,7 +69,7 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
             r"(?i)observer|visit|point|people|repeat|transect|minute|day|station|survey", name
         )
         is_named = is_letter or of_a_species or (words and all(np.logical_or(is_whole, is_part)))
-        is_named = is_named or _WHOLE.fullmatch(plain(name))
+        is_named = is_named or bool(_WHOLE.fullmatch(plain(name)))
         if not is_named or name in sheet.roles.values() or sheet.is_confirmed(name):
             continue
         values = column.numbers()[rows]

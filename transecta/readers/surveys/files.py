@@ -4,13 +4,13 @@ import numpy as np
 
 from transecta.arrays import Labels
 from transecta.errors import InputError
-from transecta.readers.checks.surveys import apply_declarations, check_files
 from transecta.readers.findings import Findings, quoted
 from transecta.readers.formats.opener import PREFERRED, Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
+from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
 

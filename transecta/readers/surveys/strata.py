@@ -7,10 +7,10 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
-from transecta.readers.checks.surveys import check_effort
 from transecta.readers.findings import listed
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.checking import check_effort
 from transecta.readers.surveys.effort import ONLY_STRATUM, Effort
 from transecta.readers.surveys.groups import group, one_each, shared_values, side_by_side
 from transecta.readers.surveys.lines import outside_share
