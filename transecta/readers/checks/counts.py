@@ -6,7 +6,7 @@ from unicodedata import normalize
 
 import numpy as np
 
-from transecta.arrays import Bools
+from transecta.arrays import Bools, Floats
 from transecta.readers.cells import Column
 from transecta.readers.findings import listed, quoted
 from transecta.readers.roles import plain
@@ -59,7 +59,9 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
     """Point out columns that seem to count the animals of each sighting (`rows`) while every sighting counts as one."""
     if "size" in sheet.stated or (rows & sheet.filled("size")).any() or not rows.any():
         return
-    totals, parts, doubtful = {}, {}, set()
+    totals: dict[str, Floats] = {}
+    parts: dict[str, Floats] = {}
+    doubtful = set()
     for name, column in sheet.columns.items():
         words = _words(name)
         is_whole, is_part = ([bool(form.fullmatch(word)) for word in words] for form in (_WHOLE, _PART))
