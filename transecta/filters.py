@@ -31,7 +31,30 @@ Filter = Annotated[dict[str, Condition], MaxLen(50)]
 
 
 def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None) -> Survey:
-    """The survey with the sightings that meet every condition, and all of its effort."""
+    """Keep only the sightings that meet some conditions, such as those of one species.
+
+    Parameters
+    ----------
+    survey : Survey
+        The survey, as `read_survey` gives it.
+    conditions : Mapping[str, Condition] | None
+        For each column of the sightings, the value to keep, a list of values, or a range given as `Between`.
+
+    Returns
+    -------
+    Survey
+        The survey with the sightings that meet every condition. All of its effort is kept.
+
+    Examples
+    --------
+    >>> from transecta import Units
+    >>> from transecta.readers import Source, SurveyOptions, read_survey
+    >>> flat = Source("flat.csv", b"transect,effort,distance,species\\nA,2,10,kudu\\nB,3,35,oryx")
+    >>> options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="km", area="ha"))
+    >>> oryx = filter_sightings(read_survey(flat, options), {"species": "oryx"})
+    >>> len(oryx.sightings), len(oryx.transects)
+    (1, 2)
+    """
     if not conditions:
         return survey
     keep = np.ones(len(survey.sightings), bool)

@@ -45,32 +45,117 @@ class Client:
         dry_run: bool = False,
         **options: Any,
     ) -> dict[str, Any]:
-        """Upload a survey and return its description, with its `id`. The keywords are the upload's options."""
+        """Upload a survey.
+
+        Parameters
+        ----------
+        observations : File
+            A flat file with both sightings and effort, or only the sightings if `transects` gives the effort. Each file
+            is a path, or a pair of a name and the content.
+        transects : File | None, optional
+            A file with the effort or the geometry of each transect.
+        region : File | None, optional
+            A file with the outlines or the areas of the strata.
+        dry_run : bool, optional
+            Whether only to check the upload. Nothing is then stored, and the description has no `id`.
+        **options : Any
+            The options of the upload, such as `transect_type`, `units` and `crs`.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the survey as the server read it, with its `id` and its warnings.
+        """
         files = {"observations": observations, "transects": transects, "region": region}
         return self._upload("surveys", files, options, dry_run)
 
     def upload_layer(self, file: File, *, dry_run: bool = False, **options: Any) -> dict[str, Any]:
-        """Upload a layer and return its description, with its `id`. The keywords are the upload's options."""
+        """Upload a map layer: points, lines, polygons or a raster.
+
+        Parameters
+        ----------
+        file : File
+            A path, or a pair of a name and the content.
+        dry_run : bool, optional
+            Whether only to check the upload. Nothing is then stored, and the description has no `id`.
+        **options : Any
+            The options of the upload, such as `crs`.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the layer as the server read it, with its `id` and its warnings.
+        """
         return self._upload("layers", {"file": file}, options, dry_run)
 
     def submit(self, process: str, inputs: Mapping[str, Any]) -> Job:
-        """Start a job without waiting for it."""
+        """Start a job without waiting for it.
+
+        Parameters
+        ----------
+        process : str
+            The id of the process, such as "abundance" or "density-surface".
+        inputs : Mapping[str, Any]
+            The inputs of the process, as JSON values. Uploads are named by their ids.
+
+        Returns
+        -------
+        Job
+            The job. Inputs that the server refuses raise `ServiceError`.
+        """
         body = {"inputs": dict(inputs), "response": "document"}
         path, headers = f"/processes/{process}/execution", {"Prefer": "respond-async"}
         return self.job(self._session.json("POST", path, headers=headers, json=body)["jobID"])
 
     def run(self, process: str, inputs: Mapping[str, Any], *, progress: Progress = silent) -> Job:
-        """Start a job and wait for its result."""
+        """Start a job and wait for its result.
+
+        Parameters
+        ----------
+        process : str
+            The id of the process, such as "abundance" or "density-surface".
+        inputs : Mapping[str, Any]
+            The inputs of the process, as JSON values. Uploads are named by their ids.
+        progress : Progress, optional
+            A function that is called now and then with the fraction done and a message.
+
+        Returns
+        -------
+        Job
+            The finished job. A job that fails raises `JobFailed`.
+        """
         return self.submit(process, inputs).wait(progress=progress)
 
     def submit_request(self, path: str | Path) -> Job:
-        """Upload the files that a request file names, and start its job."""
+        """Upload the files that a request file names, and start its job.
+
+        Parameters
+        ----------
+        path : str | Path
+            The request file. The paths in it are taken from its own folder.
+
+        Returns
+        -------
+        Job
+            The job, which may still be running.
+        """
         request = read_request(Path(path))
         ids = {name: self._upload(one.route, one.files, one.options)["id"] for name, one in request.uploads.items()}
         return self.submit(request.process, with_ids(request.inputs, ids))
 
     def job(self, id: str) -> Job:
-        """A job that was submitted earlier."""
+        """Refer to a job that was submitted earlier.
+
+        Parameters
+        ----------
+        id : str
+            The id of the job.
+
+        Returns
+        -------
+        Job
+            The job. The server is not asked about it until it is used.
+        """
         return Job(self._session, id)
 
     def _upload(

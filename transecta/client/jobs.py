@@ -22,7 +22,7 @@ class JobFailed(TransectaError):
 
 
 class Job:
-    """Get one from `Client.submit`, `Client.run` or `Client.job`."""
+    """A job on a server, as `Client.submit`, `Client.run` and `Client.job` return it."""
 
     def __init__(self, session: Session, id: str) -> None:
         self._session = session
@@ -30,11 +30,30 @@ class Job:
         self.id = id
 
     def status(self) -> dict[str, Any]:
-        """The status document as it stands now."""
+        """Ask the server where the job stands.
+
+        Returns
+        -------
+        dict[str, Any]
+            The status document, with `status`, `progress` in percent and `message`.
+        """
         return self._session.json("GET", self._path)
 
     def wait(self, *, progress: Progress = silent, timeout: float | None = None) -> Self:
-        """Return once the job is successful. Raises `JobFailed`, or `TimeoutError` after `timeout` seconds."""
+        """Wait until the job has finished.
+
+        Parameters
+        ----------
+        progress : Progress, optional
+            A function that is called now and then with the fraction done and a message.
+        timeout : float | None, optional
+            The seconds after which `TimeoutError` is raised. The job keeps running. By default there is no limit.
+
+        Returns
+        -------
+        Job
+            This job. If it failed or was dismissed, `JobFailed` is raised.
+        """
         started = time.monotonic()
         while True:
             status = self.status()
@@ -63,16 +82,51 @@ class Job:
         return self._session.json("GET", f"{self._path}/outputs")
 
     def download(self, output: str, format: str | None = None) -> bytes:
-        """An output in one of its formats; by default the first."""
+        """Download one output.
+
+        Parameters
+        ----------
+        output : str
+            The name of the output, as `outputs` lists it.
+        format : str | None, optional
+            One of the formats that `outputs` lists for it, such as "csv". By default it is the first.
+
+        Returns
+        -------
+        bytes
+            The content of the file.
+        """
         path = f"{self._path}/results/{quote(output, safe='')}"
         return self._session.request("GET", path, params={"f": format} if format else None).content
 
     def features(self, output: str) -> dict[str, Any]:
-        """An output as a GeoJSON FeatureCollection."""
+        """Download an output that has geometry.
+
+        Parameters
+        ----------
+        output : str
+            The name of the output, as `outputs` lists it.
+
+        Returns
+        -------
+        dict[str, Any]
+            A GeoJSON FeatureCollection.
+        """
         return dict(json.loads(self.download(output, "geojson")))
 
     def table(self, output: str) -> "pd.DataFrame":
-        """An output's rows, without geometry. `attrs["units"]` holds the columns' units."""
+        """Download the rows of an output, without their geometry.
+
+        Parameters
+        ----------
+        output : str
+            The name of the output, as `outputs` lists it.
+
+        Returns
+        -------
+        pd.DataFrame
+            The rows. `attrs["units"]` holds the units of the columns.
+        """
         import pandas as pd
 
         document = json.loads(self.download(output, "json"))
@@ -81,7 +135,20 @@ class Job:
         return table
 
     def save(self, folder: str | Path, names: Iterable[str] = ()) -> list[Path]:
-        """Write outputs to a folder: those named, as `grid` or `grid.tif`, or else all of them."""
+        """Write outputs to a folder.
+
+        Parameters
+        ----------
+        folder : str | Path
+            The folder to write to. It is made if it does not exist, and files of the same names are replaced.
+        names : Iterable[str], optional
+            The outputs to write, such as "grid", or with a format "grid.tif". By default all are written.
+
+        Returns
+        -------
+        list[Path]
+            The files that were written.
+        """
         formats = {"summary": ["json"]} | {name: output["formats"] for name, output in self.outputs.items()}
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = []

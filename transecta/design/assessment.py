@@ -111,7 +111,49 @@ def design_survey(
     grid: Grid | None = None,
     progress: Progress = silent,
 ) -> SurveyDesign:
-    """Lay `design` in `region`, for strips or circles that reach `truncation`. The layout depends on `seed` alone."""
+    """Lay transects in a region, and assess the effort and the coverage of the design.
+
+    One layout is drawn to take into the field. The design is then drawn many more times, to learn how its effort varies
+    and how evenly it covers the region. All lengths are in the unit of the region.
+
+    Parameters
+    ----------
+    region : Region
+        The study area and its strata.
+    design : Design
+        The rule by which lines, zigzags or points are laid, and how much is to be surveyed.
+    truncation : float
+        The half-width of a strip, or the radius of a circle, within which the ground counts as covered.
+    seed : int
+        The seed of the random numbers. The same seed gives the same layout, whatever the number of replicates.
+    replicates : int, optional
+        How many layouts are drawn for the assessment.
+    grid : Grid | None, optional
+        The cells at whose centres coverage is measured. By default a grid is laid over the region.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
+
+    Returns
+    -------
+    SurveyDesign
+        The transects in the order of travel, the coverage probability of each cell, and figures for each stratum.
+
+    References
+    ----------
+    Buckland, S. T., Anderson, D. R., Burnham, K. P., Laake, J. L., Borchers, D. L. and Thomas, L. (2001). Introduction
+    to Distance Sampling: Estimating Abundance of Biological Populations. Oxford University Press, Oxford.
+
+    Strindberg, S. and Buckland, S. T. (2004). Zigzag survey designs in line transect sampling. Journal of Agricultural,
+    Biological, and Environmental Statistics 9, 443-461.
+
+    Examples
+    --------
+    >>> from transecta.design import LineDesign
+    >>> region = Region.rectangle((0, 0, 10_000, 4_000))
+    >>> laid = design_survey(region, LineDesign(spacing=1000), truncation=100, seed=1, replicates=10)
+    >>> len(laid.transects), round(laid.total.effort.value)
+    (10, 40000)
+    """
     plan = DesignPlan.of(design, region, truncation)
     grid = Grid.over(region.outline) if grid is None else grid
     check_design(len(grid), plan.candidates, replicates)

@@ -23,8 +23,28 @@ class Pilot:
             raise InputError("A pilot survey needs some effort, a sighting and a positive dispersion.", field="pilot")
 
     def effort_for(self, cv: float) -> float:
-        """L = (b/cv²)·(L₀/n₀).
+        """Find the effort that gives a precision, as L = (b/cv²)·(L₀/n₀).
 
+        Here b is `dispersion`, L₀ is the effort of the pilot survey, and n₀ is its number of sightings.
+
+        Parameters
+        ----------
+        cv : float
+            The coefficient of variation of density that is wanted, as a fraction such as 0.12.
+
+        Returns
+        -------
+        float
+            The effort, in the unit of the pilot survey's effort.
+
+        References
+        ----------
+        Buckland, S. T., Anderson, D. R., Burnham, K. P., Laake, J. L., Borchers, D. L. and Thomas, L. (2001).
+        Introduction to Distance Sampling: Estimating Abundance of Biological Populations. Oxford University Press,
+        Oxford.
+
+        Examples
+        --------
         >>> round(Pilot(effort=5000, detections=20).effort_for(0.1))
         75000
         """

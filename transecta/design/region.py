@@ -63,7 +63,22 @@ class Region:
 
     @classmethod
     def rectangle(cls, bounds: Bounds, *, edges: Edges = "minus") -> Self:
-        """West, south, east and north, in a unit of length that every other length of the scenario shares."""
+        """Make a rectangular region that has no place on the Earth.
+
+        Parameters
+        ----------
+        bounds : Bounds
+            The west, south, east and north edges. Every other length of the design or scenario must be in the same
+            unit.
+        edges : Edges, optional
+            How the edge of the region is treated. With "minus", transects stay inside it. With "plus", they also cover
+            a margin around it. For "wrap" and "mirror", see docs/methods/survey-design.md.
+
+        Returns
+        -------
+        Region
+            A region of one stratum.
+        """
         west, south, east, north = bounds
         if not (1e-9 < east - west < 1e12 and 1e-9 < north - south < 1e12):
             raise InputError(
@@ -73,7 +88,23 @@ class Region:
 
     @classmethod
     def from_layer(cls, layer: Layer, *, stratum: str | None = None, edges: Edges = "minus") -> Self:
-        """A layer's polygons as one region, or as one stratum for each value of the column `stratum`."""
+        """Make a region from the polygons of a layer.
+
+        Parameters
+        ----------
+        layer : Layer
+            A layer of polygons.
+        stratum : str | None, optional
+            The header of a column whose values name the strata. By default all polygons form one stratum.
+        edges : Edges, optional
+            How the edge of the region is treated. With "minus", transects stay inside it. With "plus", they also cover
+            a margin around it. For "wrap" and "mirror", see docs/methods/survey-design.md.
+
+        Returns
+        -------
+        Region
+            The region, in metres.
+        """
         shapes = layer.geometries(kind="polygons")
         names = pd.Series([_WHOLE] * len(shapes)) if stratum is None else tables.labels(layer.column(stratum))
         if names.isna().any():
@@ -86,7 +117,21 @@ class Region:
 
     @classmethod
     def from_survey(cls, survey: Survey, *, edges: Edges = "minus") -> Self:
-        """The strata of a survey that was uploaded with a region."""
+        """Make a region from the strata of a survey.
+
+        Parameters
+        ----------
+        survey : Survey
+            A survey that was read with the outlines of its strata.
+        edges : Edges, optional
+            How the edge of the region is treated. With "minus", transects stay inside it. With "plus", they also cover
+            a margin around it. For "wrap" and "mirror", see docs/methods/survey-design.md.
+
+        Returns
+        -------
+        Region
+            The region, in metres.
+        """
         shapes = survey.strata.geometry
         if shapes is None or survey.frame is None or shapely.is_missing(shapes).any():
             raise InputError(

@@ -19,17 +19,57 @@ __all__ = ["example_files", "example_request", "write_example"]
 
 
 def example_request(process: str) -> dict[str, Any]:
-    """The example request of a process."""
+    """Give the example request of a process.
+
+    Parameters
+    ----------
+    process : str
+        The id of the process, such as "abundance" or "density-surface".
+
+    Returns
+    -------
+    dict[str, Any]
+        The content of a request file, with `uploads`, `process` and `inputs`.
+
+    Examples
+    --------
+    >>> example_request("abundance")["process"]
+    'abundance'
+    """
     return dict(_module(process).REQUEST)
 
 
 def example_files(process: str) -> dict[str, bytes]:
-    """The files that it names."""
+    """Generate the data files that the example request of a process names.
+
+    Parameters
+    ----------
+    process : str
+        The id of the process, such as "abundance" or "density-surface".
+
+    Returns
+    -------
+    dict[str, bytes]
+        The content of each file, by its name.
+    """
     return dict(_module(process).files())
 
 
 def write_example(process: str, folder: str | Path) -> Path:
-    """Write the files and `request.json` to a folder, and return the path of the latter."""
+    """Write the example of a process to a folder: its data files and `request.json`.
+
+    Parameters
+    ----------
+    process : str
+        The id of the process, such as "abundance" or "density-surface".
+    folder : str | Path
+        The folder to write to. It is made if it does not exist, and files of the same names are replaced.
+
+    Returns
+    -------
+    Path
+        The path of `request.json`, which `transecta run` takes.
+    """
     request = json.dumps(example_request(process), indent=2)
     Path(folder).mkdir(parents=True, exist_ok=True)
     for name, content in {**example_files(process), "request.json": request.encode()}.items():

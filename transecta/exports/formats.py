@@ -39,7 +39,21 @@ def formats(table: Table) -> list[str]:
 
 
 def export(table: Table, format: str) -> bytes:
-    """A table as `csv` or `json`; with geometry also `geojson` or `gpkg`; a grid as `tif`; lines or points as `gpx`."""
+    """Write a table in a file format.
+
+    Parameters
+    ----------
+    table : Table
+        A table from a result, with or without geometry.
+    format : str
+        Any table can be written as "csv" or "json". One with geometry can also be "geojson" or "gpkg", a grid can be
+        "tif", and lines or points can be "gpx".
+
+    Returns
+    -------
+    bytes
+        The content of the file. A format that does not suit the table raises `InputError`.
+    """
     if format not in formats(table):
         raise InputError(f"This table cannot be written as '{format}'.", f"Use one of {', '.join(formats(table))}.")
     return _WRITERS[format](table)

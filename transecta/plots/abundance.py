@@ -14,9 +14,21 @@ __all__ = ["bootstrap_chart", "survey_map"]
 
 
 def survey_map(survey: Survey, transects: Table | None = None, sightings: Table | None = None) -> Map | None:
-    """Strata, transects and sightings, as far as they have geometry; None if none has.
+    """Map the strata, transects and sightings of a survey, as far as they have geometry.
 
-    A table of transects with a `density` column colours them.
+    Parameters
+    ----------
+    survey : Survey
+        The survey, as `read_survey` gives it.
+    transects : Table | None, optional
+        A table of the transects with a `density` column, by which they are then coloured.
+    sightings : Table | None, optional
+        The sightings to show. By default they are all those of the survey.
+
+    Returns
+    -------
+    Map | None
+        The map, or None if no part of the survey has geometry.
     """
     layers = []
     if survey.strata.geometry is not None:
@@ -35,7 +47,18 @@ def survey_map(survey: Survey, transects: Table | None = None, sightings: Table 
 
 
 def bootstrap_chart(result: Abundance) -> Chart | None:
-    """The resamples' overall densities, with the estimate and the interval; None without a bootstrap."""
+    """Plot a histogram of the overall density in the bootstrap resamples, with the estimate and its interval.
+
+    Parameters
+    ----------
+    result : Abundance
+        The result of `estimate_abundance`.
+
+    Returns
+    -------
+    Chart | None
+        The chart, or None if no bootstrap was run.
+    """
     if result.bootstrap is None or result.resampled_densities is None:
         return None
     values, found = result.resampled_densities, result.bootstrap.individuals.total.density

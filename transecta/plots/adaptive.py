@@ -15,7 +15,18 @@ __all__ = ["layout_chart", "layout_map"]
 
 
 def layout_chart(result: AdaptiveAbundance) -> Chart:
-    """A stretch of line with one point count, as the analysis took it to be."""
+    """Draw a stretch of line with one point count, to show the layout that the analysis assumed.
+
+    Parameters
+    ----------
+    result : AdaptiveAbundance
+        The result of `estimate_adaptive_abundance`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     records, metres = result.fit.records, result.fit.records.survey.units.distance_metres
     shape, half_width = SHAPES[records.layout], result.detection.window.truncation / metres
     fitted = result.point_detection.window.truncation if result.point_detection else half_width * metres
@@ -43,7 +54,24 @@ def layout_chart(result: AdaptiveAbundance) -> Chart:
 def layout_map(
     result: AdaptiveAbundance, lines: Table | None = None, sightings: Table | None = None, circles: Table | None = None
 ) -> Map | None:
-    """The lines with their point counts and sightings; None where the survey has no geometry."""
+    """Map the lines of an adaptive survey, with their point counts and sightings.
+
+    Parameters
+    ----------
+    result : AdaptiveAbundance
+        The result of `estimate_adaptive_abundance`.
+    lines : Table | None, optional
+        The lines, if their table has been made already. By default it is made from the result.
+    sightings : Table | None, optional
+        The sightings to show. By default they are those of the result.
+    circles : Table | None, optional
+        The circles of the point counts. By default they are those of the result.
+
+    Returns
+    -------
+    Map | None
+        The map, or None if the survey has no geometry.
+    """
     sightings = adaptive_sightings_table(result) if sightings is None else sightings
     drawn = survey_map(result.fit.records.survey, lines_table(result) if lines is None else lines, sightings)
     circles = circles_table(result) if circles is None else circles

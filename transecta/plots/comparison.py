@@ -12,7 +12,20 @@ __all__ = ["estimators_chart"]
 
 
 def estimators_chart(survey: Survey, estimators: Mapping[str, Counted]) -> Chart:
-    """Each estimator's overall density with its interval, against the first."""
+    """Plot the overall density and its interval from several estimators, side by side.
+
+    Parameters
+    ----------
+    survey : Survey
+        The survey that was analysed, which gives the units.
+    estimators : Mapping[str, Counted]
+        The estimates, by the name of each estimator. The first is the one that the others are compared with.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     found = [one.individuals.total.density for one in estimators.values()]
     values, lower, upper = np.array([[one.estimate, one.lower, one.upper] for one in found], float).T
     marks = [

@@ -18,7 +18,18 @@ _MAX_CURVES = 8
 
 
 def detection_chart(fit: DetectionFit) -> Chart:
-    """The curve over the histogram of distances, and the effect of each covariate."""
+    """Plot the detection function over the histogram of distances, and the effect of each covariate.
+
+    Parameters
+    ----------
+    fit : DetectionFit
+        The result of `fit_detection`, or the `detection` of an abundance estimate.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     model, summary, window = fit.model, fit.summary, fit.window
     metres, test = fit.survey.units.distance_metres, summary.gof.chi_square
     kind = "Perpendicular" if window.transect_type == "line" else "Radial"
@@ -56,7 +67,18 @@ def detection_chart(fit: DetectionFit) -> Chart:
 
 
 def qq_chart(fit: DetectionFit) -> Chart:
-    """The fitted distribution of distances against the observed one."""
+    """Plot the fitted distribution of distances against the observed one, as a Q–Q plot.
+
+    Parameters
+    ----------
+    fit : DetectionFit
+        The result of `fit_detection`, or the `detection` of an abundance estimate.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     n, test = fit.summary.n, fit.summary.gof.chi_square
     if fit.window.bins:
         observed, fitted = (np.cumsum(counts) / max(n, 1) for counts in (test.observed, test.expected))

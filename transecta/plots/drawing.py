@@ -19,7 +19,20 @@ _LOCK = threading.RLock()
 
 
 def draw(figure: Chart | Map, *, titled: bool = True) -> "Figure":
-    """A matplotlib figure, to show in a notebook or to change. It is not registered with pyplot."""
+    """Draw a chart or a map with matplotlib, to show it in a notebook or to change it.
+
+    Parameters
+    ----------
+    figure : Chart | Map
+        A chart or a map, from a function such as `detection_chart` or `density_map`.
+    titled : bool, optional
+        Whether to write the title above the figure.
+
+    Returns
+    -------
+    Figure
+        The matplotlib figure. It is not registered with pyplot.
+    """
     from transecta.plots.drawn.charts import draw_chart
     from transecta.plots.drawn.maps import draw_map
     from transecta.plots.drawn.style import add_title
@@ -32,7 +45,22 @@ def draw(figure: Chart | Map, *, titled: bool = True) -> "Figure":
 
 
 def render(figure: Chart | Map, format: Literal["png", "svg"] = "png", *, titled: bool = True) -> bytes:
-    """The content of an image file. The same figure always gives the same bytes."""
+    """Draw a chart or a map as an image in memory.
+
+    Parameters
+    ----------
+    figure : Chart | Map
+        A chart or a map, from a function such as `detection_chart` or `density_map`.
+    format : Literal["png", "svg"], optional
+        The type of image.
+    titled : bool, optional
+        Whether to write the title above the figure.
+
+    Returns
+    -------
+    bytes
+        The content of the image file. The same figure always gives the same bytes.
+    """
     if format not in ("png", "svg"):
         raise InputError(f"A figure cannot be drawn as '{format}'.", "Use png or svg.")
     content = io.BytesIO()
@@ -43,7 +71,15 @@ def render(figure: Chart | Map, format: Literal["png", "svg"] = "png", *, titled
 
 
 def save(figure: Chart | Map, path: str | os.PathLike[str]) -> None:
-    """Write a `.png` or `.svg` file."""
+    """Write a chart or a map to an image file.
+
+    Parameters
+    ----------
+    figure : Chart | Map
+        A chart or a map, from a function such as `detection_chart` or `density_map`.
+    path : str | os.PathLike[str]
+        The file to write. Its name must end in `.png` or `.svg`, which decides the type of image.
+    """
     target = Path(path)
     suffix = target.suffix.lower()
     if suffix not in (".png", ".svg"):

@@ -20,7 +20,22 @@ _MOST_POINTS = 5_000
 
 
 def variogram_chart(bins: Sequence[Bin], covariance: Covariance | None = None, *, label: str = "the values") -> Chart:
-    """The bins and the model's curve, with a panel for each direction. `label` says what varies."""
+    """Plot an empirical variogram and the curve of its model, with one panel for each direction.
+
+    Parameters
+    ----------
+    bins : Sequence[Bin]
+        The bins of the empirical variogram.
+    covariance : Covariance | None, optional
+        The model whose curve is drawn. Without it, only the bins are shown.
+    label : str, optional
+        What the variogram is of, such as "log(zinc)", for the text of the chart.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     reach = max(one.upper for one in bins)
     unit, metres = ("km", 1000.0) if reach >= 10_000 else ("m", 1.0)
     distance = np.linspace(reach / 1000, reach, 200)
@@ -43,19 +58,59 @@ def variogram_chart(bins: Sequence[Bin], covariance: Covariance | None = None, *
 
 
 def prediction_map(result: Kriging, *, group: str | None = None) -> Map:
-    """The kriged values with the samples. Where there are groups, one of them: by default the first."""
+    """Map the kriged values, with the samples.
+
+    Parameters
+    ----------
+    result : Kriging
+        The result of `krige`.
+    group : str | None, optional
+        The group to map, if the samples have groups. By default it is the first.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     caption = "The kriged value at each cell's centre. Kriging smooths: real highs and lows are more extreme."
     return _map(result, group, "prediction", f"Kriged {result.label}", result.label, caption)
 
 
 def standard_error_map(result: Kriging, *, group: str | None = None) -> Map:
-    """The predictions' standard errors with the samples."""
+    """Map the standard errors of the kriged values, with the samples.
+
+    Parameters
+    ----------
+    result : Kriging
+        The result of `krige`.
+    group : str | None, optional
+        The group to map, if the samples have groups. By default it is the first.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     caption = "How far a new sample at a cell's centre would typically be from the prediction."
     return _map(result, group, "se", f"Standard error of kriged {result.label}", f"SE of {result.label}", caption)
 
 
 def validation_chart(result: Kriging) -> Chart:
-    """Each sample against its prediction from the others, and the standardised errors against a normal curve's."""
+    """Plot the leave-one-out cross-validation of a kriging.
+
+    The first panel shows each sample against its prediction from the others. The second is a normal Q–Q plot of the
+    standardised errors.
+
+    Parameters
+    ----------
+    result : Kriging
+        The result of `krige`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     data = result.samples.data.dropna(subset="z")
     z = np.sort(data["z"].to_numpy())
     stride = len(z) // _MOST_POINTS + 1

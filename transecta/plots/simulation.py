@@ -21,7 +21,18 @@ _MOST_BOXES = 8 * _PER_PANEL
 
 
 def simulation_chart(result: Simulation) -> Chart:
-    """Box plots of the estimates against the truth, for each scenario and estimator."""
+    """Draw box plots of the estimates against the truth, for each scenario and estimator.
+
+    Parameters
+    ----------
+    result : Simulation
+        The result of `simulate`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     every = [(at, name) for at, scenario in enumerate(result.scenarios) for name in scenario.estimators]
     boxes = every[:_MOST_BOXES]
     size = math.ceil(len(boxes) / math.ceil(len(boxes) / _PER_PANEL))
@@ -38,7 +49,18 @@ def simulation_chart(result: Simulation) -> Chart:
 
 
 def replicate_map(replicate: Replicate) -> Map:
-    """One simulated population, the transects, and the animals that were seen."""
+    """Map one simulated population, with the transects and the animals that were seen.
+
+    Parameters
+    ----------
+    replicate : Replicate
+        One replicate of a simulation, as `Study.replicate` gives it.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     animals, unit = replicate.animals, replicate.region.unit
     herds = "size" if (animals.data["size"] > 1).any() else None
     layers = [
@@ -56,14 +78,36 @@ def replicate_map(replicate: Replicate) -> Map:
 
 
 def design_map(design: SurveyDesign) -> Map:
-    """The transects that were drawn, in their strata."""
+    """Map the transects that were drawn from a design, coloured by stratum.
+
+    Parameters
+    ----------
+    design : SurveyDesign
+        The result of `design_survey`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     colour = "stratum" if len(design.strata) > 1 else None
     layers = [MapLayer(design.region.table(), "Region"), MapLayer(design.transects, "Transects", colour_by=colour)]
     return Map("Survey design", layers, f"{len(design.transects):,} transects: one random draw from the design.")
 
 
 def coverage_map(design: SurveyDesign) -> Map:
-    """The chance that each place is covered."""
+    """Map the probability that a design covers each place in the region.
+
+    Parameters
+    ----------
+    design : SurveyDesign
+        The result of `design_survey`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     layers = [
         MapLayer(design.coverage, "Coverage probability", colour_by="coverage_probability"),
         MapLayer(design.region.table(), "Region"),

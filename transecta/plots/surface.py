@@ -17,7 +17,18 @@ _MOST_POINTS = 5000
 
 
 def density_map(surface: DensitySurface) -> Map:
-    """The best model's density, with the strata, transects and sightings."""
+    """Map the density that the best model predicts, with the strata, transects and sightings.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     cells = MapLayer(surface.grid, _density_label(surface), "density")
     source = "the covariates and the counts nearby" if surface.kriged else "the covariates"
     caption = f"Predicted from {source}, for cells of {surface.cells.cell_size:g} m."
@@ -25,7 +36,18 @@ def density_map(surface: DensitySurface) -> Map:
 
 
 def cv_map(surface: DensitySurface) -> Map:
-    """The coefficient of variation of each cell's density."""
+    """Map the coefficient of variation of the density in each cell.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     cells = MapLayer(surface.grid, "CV (standard error over density)", "cv", palette="logarithmic")
     caption = (
         "Above about 0.5 a single cell says little. Sums over many cells are far more precise, since their errors "
@@ -35,7 +57,18 @@ def cv_map(surface: DensitySurface) -> Map:
 
 
 def residual_map(surface: DensitySurface) -> Map:
-    """The segments, coloured by their Pearson residuals."""
+    """Map the segments of the transects, coloured by their Pearson residuals.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     outline = [layer for layer in _survey_layers(surface) if layer.label == "Study area"]
     segments = MapLayer(surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True)
     caption = "Above zero, more was seen than the covariates explain. Patches of one colour are spatial correlation."
@@ -43,7 +76,18 @@ def residual_map(surface: DensitySurface) -> Map:
 
 
 def effects_chart(surface: DensitySurface) -> Chart | None:
-    """A panel for each variable of the formula; None for a constant density."""
+    """Plot the fitted density against each variable of the formula, with one panel for each.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Chart | None
+        The chart, or None if the model has a constant density.
+    """
     if not surface.effects:
         return None
     fit = f"Model, with its {100 * surface.detection.confidence_level:g}% interval"
@@ -56,7 +100,18 @@ def effects_chart(surface: DensitySurface) -> Chart | None:
 
 
 def residuals_chart(surface: DensitySurface) -> Chart:
-    """Residuals against fitted counts, and observed against expected counts in ten groups of segments."""
+    """Plot residuals against fitted counts, and observed against expected counts in ten groups of segments.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     data, counted = surface.segments.data, surface.model.response
     shown = data.sort_values("fitted").iloc[:: 1 + len(data) // _MOST_POINTS]
     scatter = [
@@ -80,7 +135,18 @@ def residuals_chart(surface: DensitySurface) -> Chart:
 
 
 def residual_variogram_chart(surface: DensitySurface) -> Chart | None:
-    """With the fitted correlation, if there is one; None where the segments are too few."""
+    """Plot the variogram of the Pearson residuals, with the fitted correlation if the model has one.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Chart | None
+        The chart, or None if there are too few segments for a variogram.
+    """
     bins = surface.model.residual_variogram
     if not any(one.n_pairs for one in bins):
         return None

@@ -21,7 +21,22 @@ _BINS = 32
 
 
 def strips_map(result: TerrainAbundance, strips: Table | None = None, sightings: Table | None = None) -> Map | None:
-    """The ground really covered, over the contours; None without an elevation model."""
+    """Map the ground that the survey really covered, over the contour lines.
+
+    Parameters
+    ----------
+    result : TerrainAbundance
+        The result of `estimate_terrain_abundance`.
+    strips : Table | None, optional
+        The covered strips, if their table has been made already. By default it is made from the result.
+    sightings : Table | None, optional
+        The sightings to show. By default they are those of the result.
+
+    Returns
+    -------
+    Map | None
+        The map, or None if the analysis had no elevation model.
+    """
     fit = result.fits.slant
     if fit is None:
         return None
@@ -44,7 +59,18 @@ def strips_map(result: TerrainAbundance, strips: Table | None = None, sightings:
 
 
 def availability_chart(result: TerrainAbundance) -> Chart | None:
-    """The detection curve beside the ground at each slant distance; None without an elevation model."""
+    """Plot the detection function beside the amount of ground that lies at each slant distance.
+
+    Parameters
+    ----------
+    result : TerrainAbundance
+        The result of `estimate_terrain_abundance`.
+
+    Returns
+    -------
+    Chart | None
+        The chart, or None if the analysis had no elevation model.
+    """
     fit = result.fits.slant
     if fit is None:
         return None

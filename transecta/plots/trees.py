@@ -18,7 +18,18 @@ MOST_PANELS = 12
 
 
 def dispersal_kernel_chart(result: SeedDispersal) -> Chart:
-    """Each model's kernel, and the share of seed that it keeps within each distance."""
+    """Plot each model's dispersal kernel, and the share of seed that lands within each distance.
+
+    Parameters
+    ----------
+    result : SeedDispersal
+        The result of `fit_seed_dispersal`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     distance = np.geomspace(result.reach / 500, result.reach, 200)
     densities, shares = [], []
     for model, row in enumerate(result.models):
@@ -40,7 +51,18 @@ def dispersal_kernel_chart(result: SeedDispersal) -> Chart:
 
 
 def trap_counts_chart(result: SeedDispersal) -> Chart:
-    """The counts against the fitted counts, and their residuals."""
+    """Plot the counts in the traps, and their residuals, against the fitted counts.
+
+    Parameters
+    ----------
+    result : SeedDispersal
+        The result of `fit_seed_dispersal`.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
+    """
     data = result.traps.data
     fitted, residual = data["fitted"].to_numpy(), data["residual"].to_numpy()
     count = tables.numbers(tables.column(data, result.settings.columns.count))
@@ -61,7 +83,20 @@ def trap_counts_chart(result: SeedDispersal) -> Chart:
 
 
 def seed_rain_map(result: SeedDispersal, rain: Table) -> Map:
-    """The grid that `SeedDispersal.seed_rain` gave, with the trees and traps."""
+    """Map the predicted seed rain, with the trees and the traps.
+
+    Parameters
+    ----------
+    result : SeedDispersal
+        The result of `fit_seed_dispersal`.
+    rain : Table
+        The grid that `result.seed_rain` gave.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     density = rain.data["density"]
     shown, caption = rain, "The fitted seed from the mapped trees alone, at the centre of each cell."
     if density.min() < 1e-4 * density.max():  # Or the empty corners would take most of the colours.
@@ -77,9 +112,22 @@ def seed_rain_map(result: SeedDispersal, rain: Table) -> Map:
 
 
 def mark_correlation_chart(result: MarkCorrelation, *, mark: str | None = None) -> Chart:
-    """A panel for each kind of pair of one mark, or of every mark.
+    """Plot the mark correlation and its envelopes, with one panel for each kind of pair.
 
-    Past twelve panels, those between two species are left out, and then those within one.
+    If there would be more than twelve panels, those between two species are left out first, and then those within one
+    species.
+
+    Parameters
+    ----------
+    result : MarkCorrelation
+        The result of `mark_correlation`.
+    mark : str | None, optional
+        The name of the mark to plot. By default every mark is plotted.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture.
     """
     names = list(result.marks) if mark is None else [_known(result, mark)]
     curves = [(name, *labelled) for name in names for labelled in result.marks[name].curves.labelled()]
@@ -104,7 +152,20 @@ def mark_correlation_chart(result: MarkCorrelation, *, mark: str | None = None) 
 
 
 def stand_map(result: MarkCorrelation, *, mark: str | None = None) -> Map:
-    """The trees in their window, sized by a mark (by default the first) and coloured by species."""
+    """Map the trees in their window, sized by a mark and coloured by species.
+
+    Parameters
+    ----------
+    result : MarkCorrelation
+        The result of `mark_correlation`.
+    mark : str | None, optional
+        The name of the mark that sets the size of the symbols. By default it is the first.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
     name, data = _known(result, mark), result.trees.data
     shown, colour, label = tables.numbers(tables.column(data, name)), name, name
     columns = {name: shown}

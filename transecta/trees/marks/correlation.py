@@ -63,9 +63,36 @@ def mark_correlation(
     seed: int | None = None,
     progress: Progress = silent,
 ) -> MarkCorrelation:
-    """The mean product of the marks of two trees at each distance, relative to that of any two trees.
+    """Estimate how the marks of trees, such as their diameters, depend on the distance between the trees.
 
-    The mapped area is `settings.window` or the polygons of `region`.
+    The mark correlation is the mean product of the marks of two trees at a given distance, relative to that of any two
+    trees. Below 1, neighbours are smaller than average, as under competition.
+
+    Parameters
+    ----------
+    layer : Layer
+        A layer with a point for each tree, and a column for each mark.
+    settings : MarkCorrelationSettings | None, optional
+        The marks, the distances, the edge correction and the number of permutations.
+    region : Layer | None, optional
+        The polygons within which every tree was mapped, to use in place of `settings.window`.
+    seed : int | None, optional
+        The seed of the random numbers for the permutations. By default a new one is drawn.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
+
+    Returns
+    -------
+    MarkCorrelation
+        The curves of each mark, with their envelopes and p-values from permutations of the marks.
+
+    References
+    ----------
+    Myllymäki, M., Mrkvička, T., Grabarnik, P., Seijo, H. and Hahn, U. (2017). Global envelope tests for spatial
+    processes. Journal of the Royal Statistical Society, Series B 79, 381-404.
+
+    Stoyan, D. and Stoyan, H. (1994). Fractals, Random Shapes and Point Fields: Methods of Geometrical Statistics.
+    Wiley, Chichester.
     """
     settings = settings or MarkCorrelationSettings()
     stand = read_stand(layer, settings, region)

@@ -29,10 +29,28 @@ def crown_index(
     label: str = "tree",
     progress: Progress = silent,
 ) -> Floats:
-    """The share of the eight crown-outline points nearest each stem that are its own; NaN without a crown.
+    """Measure how far each tree has the space around its stem to itself.
 
-    The outlines come from eight columns of `radii` in metres, clockwise from north, or from the polygons of `crowns`,
-    matched to the trees by the column `label`. Points tied for the eighth place share it.
+    Each crown is outlined by eight points. A tree's index is the share of the eight outline points nearest its stem
+    that belong to its own crown. Points that are tied for the eighth place share it.
+
+    Parameters
+    ----------
+    trees : Layer
+        A layer with a point for each stem.
+    radii : Sequence[str] | None, optional
+        The headers of eight columns that hold the radii of the crown in metres, clockwise from north.
+    crowns : Layer | None, optional
+        A layer with a polygon for each crown, to use in place of `radii`.
+    label : str, optional
+        The header of the column, in both layers, that matches the polygons to the trees.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
+
+    Returns
+    -------
+    Floats
+        The index of each tree, from 0 to 1. It is NaN for a tree without a crown.
     """
     stems = trees.points()
     outlines = _outlines(stems, read_crowns(trees, radii=radii, crowns=crowns, label=label), progress)

@@ -33,10 +33,43 @@ def fit_seed_dispersal(
     seed: int | None = None,
     progress: Progress = silent,
 ) -> SeedDispersal:
-    """Fit each model to the counts in the traps, and estimate with the one of lowest AIC.
+    """Estimate how many seeds trees shed and how far these travel, from the counts in seed traps.
 
-    A trap of area a expects a·fecundity·Σ (dbh / mean dbh)^size_exponent·p(r) seeds, summed over the trees at their
-    distances r. `seed` is for importance sampling.
+    A trap of area a expects a·fecundity·Σ (dbh / mean dbh)^size_exponent·p(r) seeds, where p is the dispersal kernel
+    and the sum is over the trees at their distances r. Each model is fitted, and the one of lowest AIC gives the
+    estimates.
+
+    Parameters
+    ----------
+    trees : Layer
+        A layer with a point for each tree, and its diameter where size is to matter.
+    traps : Layer
+        A layer with a point for each trap, and its count of seeds.
+    settings : SeedDispersalSettings | None, optional
+        The columns to read, the kernels and count distributions to compare, and the method of estimation.
+    seed : int | None, optional
+        The seed of the random numbers for importance sampling. By default a new one is drawn.
+    progress : Progress, optional
+        A function that is called now and then with the fraction done and a message.
+
+    Returns
+    -------
+    SeedDispersal
+        The parameters and the dispersal distances with their intervals, and the comparison of the models.
+
+    References
+    ----------
+    Clark, J. S., Silman, M., Kern, R., Macklin, E. and HilleRisLambers, J. (1999). Seed dispersal near and far:
+    patterns across temperate and tropical forests. Ecology 80, 1475-1494.
+
+    Näther, W. and Wälder, K. (2003). Experimental design and statistical inference for cluster point processes, with
+    applications to the fruit dispersion of anemochorous forest trees. Biometrical Journal 45, 1006-1022.
+
+    Ribbens, E., Silander, J. A. and Pacala, S. W. (1994). Seedling recruitment in forests: calibrating models to
+    predict patterns of tree seedling dispersion. Ecology 75, 1794-1806.
+
+    Wagner, S., Wälder, K., Ribbens, E. and Zeibig, A. (2004). Directionality in fruit dispersal models for anemochorous
+    forest trees. Ecological Modelling 179, 487-498.
     """
     settings = settings or SeedDispersalSettings()
     study = read_study(trees, traps, settings)

@@ -147,9 +147,20 @@ class SeedDispersal(Dispersal):
         return fit.model.kernel.drifted_within(np.log(distance) - fit.x[LOCATION], np.exp(fit.x[SHAPE]), fit.x[DRIFT])
 
     def seed_rain(self, grid: Grid, *, progress: Progress = silent) -> Table:
-        """The seeds per m² that a trap would catch at the centre of each cell of a grid in the trees' frame.
+        """Predict the seeds per m² that a trap would catch at the centre of each cell of a grid.
 
-        The columns are `density`, its `cv` by the delta method and, with a posterior, `density_posterior`.
+        Parameters
+        ----------
+        grid : Grid
+            The cells, in the coordinate system of the trees.
+        progress : Progress, optional
+            A function that is called now and then with the fraction done and a message.
+
+        Returns
+        -------
+        Table
+            The cells, with the columns `density`, its `cv` by the delta method and, if there is a posterior,
+            `density_posterior`.
         """
         fit, draws = self._fits[0], self._draws
         model, area = fit.model, float(np.median(fit.model.study.area))
