@@ -25,7 +25,7 @@ from transecta.trees.seeds.model import (
     is_logarithmic,
     to_natural,
 )
-from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, climb, whitening
+from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, maximise, whitening
 
 DISTANCES: tuple[Distance, ...] = get_args(Distance)
 _Ends = tuple[float | None, float | None] | None
@@ -64,15 +64,15 @@ class Profiles:
 def profile(fit: Fit, level: float, progress: Progress) -> Profiles:
     """The values at which the likelihood, maximised over the other parameters, is χ²₁/2 below its maximum."""
     for _ in range(4):
-        walker = _Walker(fit, float(ndtri(0.5 + level / 2)))
+        profiler = _Profiler(fit, float(ndtri(0.5 + level / 2)))
         values = quantities(fit.model, fit.x)
         ends: dict[str, _Ends] = {}
         for at, name in enumerate(values):
             tick = partial(progress, at / len(values), f"Profiling {name.replace('_', ' ')}")
-            ends[name] = walker.interval(name, ends, tick)
+            ends[name] = profiler.interval(name, ends, tick)
         estimates = {name: _estimate(fit, name, ends[name]) for name in values}
         found = Profiles(fit, estimates, [name for name, both in ends.items() if both and None in both])
-        height, x = max(walker.met, key=lambda point: point[0])
+        height, x = max(profiler.visited, key=lambda point: point[0])
         if height < fit.log_likelihood + 0.01:
             break
         fit = fit.improved_from(x, tick)
@@ -94,24 +94,24 @@ def _estimate(fit: Fit, name: str, ends: _Ends) -> Estimate | None:
 
 
 @dataclass(eq=False)
-class _Walker:
-    """Walks out from the maximum along one quantity at a time."""
+class _Profiler:
+    """Profiles the likelihood outwards from the maximum, one quantity at a time."""
 
     fit: Fit
     target: float
     """The root of the deviance at an interval's end."""
-    met: list[tuple[float, Floats]] = field(default_factory=list)
+    visited: list[tuple[float, Floats]] = field(default_factory=list)
     """The log-likelihood and x of every point reached."""
 
     def __post_init__(self) -> None:
         coordinates = SearchSpace(self.fit.model)
-        self._summits = [self.fit.x]
-        self.met.append((self.fit.log_likelihood, self.fit.x))
-        for summit in self.fit.summits[1:]:
-            if self._root(summit.log_likelihood) < self.target:
-                x = coordinates.to_model(summit.y)
+        self._maxima = [self.fit.x]
+        self.visited.append((self.fit.log_likelihood, self.fit.x))
+        for maximum in self.fit.maxima[1:]:
+            if self._root(maximum.log_likelihood) < self.target:
+                x = coordinates.to_model(maximum.y)
                 x[DIRECTION] -= round((x[DIRECTION] - self.fit.x[DIRECTION]) / math.tau) * math.tau
-                self._summits.append(x)
+                self._maxima.append(x)
 
     def interval(self, name: str, done: dict[str, _Ends], tick: Callable[[], None]) -> _Ends:
         """The ends on the working scale, each None if the data set none; or None for what is not estimated."""
@@ -127,14 +127,14 @@ class _Walker:
         return self._end(name, -1, tick), self._end(name, 1, tick)
 
     def _implied(self, name: str, done: dict[str, _Ends]) -> _Ends:
-        """With the location held, a distance's range over the points met within the other intervals."""
+        """With the location held, a distance's range over the points visited within the other intervals."""
         model = self.fit.model
         sources = [done[model.names[slot]] for slot in (SHAPE, DRIFT) if slot not in model.held]
         if not sources:
             return None
         if any(ends and None in ends for ends in sources):
             return None, None
-        inside = np.array([x for height, x in self.met if self._root(height) < self.target + _CLOSE])
+        inside = np.array([x for height, x in self.visited if self._root(height) < self.target + _CLOSE])
         values = _quantity(model, name, inside)
         return float(values.min()), float(values.max()) if np.isfinite(values.max()) else None
 
@@ -147,8 +147,8 @@ class _Walker:
         coordinates = _coordinates(model, name)
         bounds = coordinates.bounds()
         limit = self.fit.x[slot] + sign * math.pi if slot == DIRECTION else bounds[slot, int(sign > 0)]
-        summits = coordinates.from_model(np.array(self._summits))
-        inner = max(summits[np.isfinite(summits).all(axis=1)], key=lambda y: sign * y[slot])
+        maxima = coordinates.from_model(np.array(self._maxima))
+        inner = max(maxima[np.isfinite(maxima).all(axis=1)], key=lambda y: sign * y[slot])
         height, _, information = coordinates.score(inner)
         trend, spread = _tangent(information, model, slot)
         inner_root, outer, step = self._root(height), None, min(self.target * spread, 1.0)
@@ -158,7 +158,7 @@ class _Walker:
             bounds[slot] = value = inner[slot] + sign * min(step, sign * (limit - inner[slot]))
             y, root = self._reach(coordinates, inner, trend * (value - inner[slot]), bounds, tick)
             if abs(root - self.target) < _CLOSE or step < 1e-6:
-                return None if _is_adrift(coordinates, name, y) else float(value)
+                return None if _is_set_by_bounds(coordinates, name, y) else float(value)
             if root > self.target:
                 outer = value, root
             else:
@@ -169,7 +169,7 @@ class _Walker:
                 share = (self.target - inner_root) / (outer[1] - inner_root)
                 step = abs(outer[0] - inner[slot]) * (0.5 if attempt % 4 == 3 else max(share, 0.02))
                 if abs(outer[0] - inner[slot]) < 0.02 * spread and outer[1] > inner_root + 0.3:
-                    outer, step = None, 0.04 * min(spread, 1)  # A cliff: that climb fell short. Try again from nearer.
+                    outer, step = None, 0.04 * min(spread, 1)  # The optimiser stopped early. Retry from nearer.
         return None if outer is None else float(inner[slot])
 
     def _reach(
@@ -178,9 +178,9 @@ class _Walker:
         """The best point within `bounds` near a known one, and the root of its deviance."""
         starts = np.clip([known + move, known], bounds[:, 0], bounds[:, 1])
         start = max(starts, key=lambda y: coordinates.model.log_likelihood(coordinates.to_model(y)))
-        summit = climb(coordinates.score, start, bounds, tick, tolerance=1e-4)
-        self.met.append((summit.log_likelihood, coordinates.to_model(summit.y)))
-        return summit.y, self._root(summit.log_likelihood)
+        maximum = maximise(coordinates.score, start, bounds, tick, tolerance=1e-4)
+        self.visited.append((maximum.log_likelihood, coordinates.to_model(maximum.y)))
+        return maximum.y, self._root(maximum.log_likelihood)
 
 
 def _coordinates(model: SeedModel, name: str) -> SearchSpace:
@@ -197,7 +197,7 @@ def _tangent(information: Floats, model: SeedModel, slot: int) -> tuple[Floats, 
     return covariances / covariances[slot], math.sqrt(covariances[slot])
 
 
-def _is_adrift(coordinates: SearchSpace, name: str, y: Floats) -> bool:
+def _is_set_by_bounds(coordinates: SearchSpace, name: str, y: Floats) -> bool:
     """Whether an end was set by the edge of the search, on the ridge of ever more seed going ever further."""
     model, slot = coordinates.model, _slot(coordinates.model, name)
     if slot not in (FECUNDITY, LOCATION, SHAPE):
