@@ -9,7 +9,8 @@ from transecta.abundance.results import BootstrapSummary, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
-from transecta.detection.fit import DetectionFit, fit_detection
+from transecta.detection.dispatch import fit_survey
+from transecta.detection.fit import DetectionFit
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.filters import Condition, filter_sightings, filter_warnings
@@ -88,7 +89,7 @@ def estimate_abundance(
     15.0
     """
     chosen, share = filter_sightings(survey, filter), 0.1 if bootstrap else 1.0
-    fit = fit_detection(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
+    fit = fit_survey(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
     notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
     return abundance_from(fit, estimation or Estimation(), bootstrap, notes, progress=rest)
 

@@ -13,7 +13,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Ints
 from transecta.covariates.attachment import Covariate, Places
-from transecta.detection.fit import fit_detection, prepare_detection
+from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
@@ -79,7 +79,7 @@ class SurfaceInputs:
         level = self.confidence_level
         if self.terrain:
             return fit_on_terrain(self.survey, self.terrain, self.detection, confidence_level=level, progress=progress)
-        return fit_detection(self.survey, self.detection, confidence_level=level, progress=progress)
+        return fit_survey(self.survey, self.detection, confidence_level=level, progress=progress)
 
     def plan(self, kept: Survey) -> EstimationPlan:
         """The design-based settings, checked against the kept sightings. Where groups are counted, each has size 1."""
@@ -125,7 +125,7 @@ class SurfaceInputs:
         """`check`, and refuse as well whatever else in the data can be found quickly and without a fit."""
         self.check()
         survey = prepare_on_terrain(self.survey, self.terrain, self.detection).survey if self.terrain else self.survey
-        kept = prepare_detection(survey, self.detection)[0]
+        kept = check_survey(survey, self.detection)
         self.plan(kept)
         self.segments.locate(kept)
         if len(self.segments) <= _QUICK_SEGMENTS:

@@ -1,6 +1,7 @@
 """The inputs and outputs of every process that fits a detection function to a survey."""
 
-from transecta.detection.fit import DetectionFit, prepare_detection
+from transecta.detection.dispatch import check_survey
+from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings, filter_warnings
@@ -31,7 +32,7 @@ class DetectionInputs(Model):
 
     def check_detection(self, context: Context) -> Survey:
         """Refuse what can be refused without fitting. Returns the survey, filtered and truncated."""
-        return prepare_detection(self.filtered_survey(context), self.detection)[0]
+        return check_survey(self.filtered_survey(context), self.detection)
 
 
 DETECTION_OUTPUTS = {

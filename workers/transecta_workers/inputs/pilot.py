@@ -6,7 +6,7 @@ from pydantic import Field
 
 from transecta.abundance.design import design_estimates
 from transecta.design.effort import USUAL_DISPERSION, Pilot
-from transecta.detection.fit import fit_detection, prepare_detection
+from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Filter, filter_sightings, filter_warnings
@@ -53,7 +53,7 @@ class PilotInput(Model):
             )
         if self.dispersion is not None or (self.detection is None and n < _ENOUGH_SIGHTINGS):
             return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), warnings
-        fit = fit_detection(filter_sightings(context.survey(self.survey), self.filter), self.detection)
+        fit = fit_survey(filter_sightings(context.survey(self.survey), self.filter), self.detection)
         estimates = design_estimates(fit.survey, fit.correction)
         cv = estimates.individuals.total.density.cv
         if not cv:
@@ -63,4 +63,4 @@ class PilotInput(Model):
 
     def _truncated(self, context: Context) -> Survey:
         survey = filter_sightings(context.survey(self.survey), self.filter)
-        return survey if self.detection is None else prepare_detection(survey, self.detection)[0]
+        return survey if self.detection is None else check_survey(survey, self.detection)

@@ -6,7 +6,9 @@ from transecta.abundance.bootstrap import check_bootstrap, density_resampling, p
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
-from transecta.detection import DetectionFit, DetectionSummary, fit_detection
+from transecta.detection import DetectionSummary
+from transecta.detection.dispatch import fit_survey
+from transecta.detection.interface import FittedDetection
 from transecta.plots.abundance import bootstrap_chart, survey_map
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
@@ -47,9 +49,9 @@ def _check(inputs: AbundanceInputs, context: Context) -> None:
         check_bootstrap(plan, inputs.bootstrap)
 
 
-def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> DetectionFit:
+def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> FittedDetection:
     survey = inputs.filtered_survey(context)
-    return fit_detection(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
+    return fit_survey(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
 
 
 def _piece_size(inputs: AbundanceInputs, context: Context) -> int:
@@ -73,7 +75,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         individuals=found.individuals,
         groups=found.groups,
         encounters=found.encounters,
-        detection=fit.summary,
+        detection=fit.reported.summary,
         by=found.by,
         bootstrap=found.bootstrap,
     )
@@ -88,7 +90,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "survey_map": survey_map(survey, transects, sightings),
         "bootstrap_plot": bootstrap_chart(found),
     }
-    return Result(summary, detection_outputs(fit) | {name: one for name, one in outputs.items() if one is not None})
+    given = {name: one for name, one in outputs.items() if one is not None}
+    return Result(summary, detection_outputs(fit.reported) | given)
 
 
 PROCESS = Process(
