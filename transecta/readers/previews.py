@@ -9,12 +9,13 @@ import shapely
 from transecta.layers import LayerKind
 from transecta.readers.cells import as_text
 from transecta.readers.findings import Findings, last_resort
-from transecta.readers.formats.opener import PREFERRED, Opener, RasterFile
+from transecta.readers.formats.opener import Opener, RasterFile
 from transecta.readers.formats.rasters import describe_raster
 from transecta.readers.options import FileOptions
 from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, Role
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
+from transecta.survey import TransectType
 
 Use = Literal["observations", "transects", "region", "layer"]
 
@@ -56,6 +57,8 @@ class Preview:
     """The header that each role would be read from, by the usual names alone."""
     header_units: dict[str, str] = field(default_factory=dict)
     """The units that headers such as "Distance (m)" state, under `distance`, `effort` and `area`."""
+    transect_type: TransectType | None = None
+    """Whether the transects are lines or points, where the file says so, as a Distance project does."""
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The different values of each column that has at most 30, such as the letters of distance bands."""
     roles: tuple[Role, ...] = ()
@@ -73,8 +76,7 @@ def preview(file: File, options: FileOptions = FileOptions(), *, use: Use = "obs
 
 def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
     findings = Findings()
-    preferred = (*PREFERRED["line"], *PREFERRED["point"]) if use == "transects" else PREFERRED.get(use, ())
-    opener = Opener(options, findings, options.sheet, preferred=preferred, take_first=True)
+    opener = Opener(options, findings, options.sheet, use=use, take_first=True)
     opened = opener.open(source)
     sheets = tuple(opener.parts)
     if isinstance(opened, RasterFile):
@@ -105,6 +107,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
         ),
         columns=opened.roles,
         header_units={kind: unit for kind in ("distance", "effort", "area") if (unit := units.get(kind))},
+        transect_type=opener.project.transect_type if opener.project else None,
         levels={
             name: tuple(label[:_CELL_LENGTH] for label in sorted(set(column.labels()) - {""}))
             for name, column in opened.columns.items()

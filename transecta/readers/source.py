@@ -8,7 +8,7 @@ from typing import Literal
 
 from transecta.errors import InputError
 
-Container = Literal["zip", "gzip", "xls", "geopackage", "shp", "geotiff", "erdas", "ascii-grid", "text"]
+Container = Literal["zip", "gzip", "xls", "geopackage", "shp", "geotiff", "erdas", "ascii-grid", "access", "r", "text"]
 
 _SIGNATURES: dict[tuple[bytes, ...], Container] = {
     (b"PK\x03\x04", b"PK\x05\x06"): "zip",
@@ -19,11 +19,17 @@ _SIGNATURES: dict[tuple[bytes, ...], Container] = {
     (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"): "geotiff",
     (b"EHFA_HEADER_TAG",): "erdas",
 }
+_ACCESS = re.compile(rb"\x00\x01\x00\x00Standard (Jet|ACE) DB")
+# R also packs its files with bzip2 or xz, which are taken for R's; gzip is unpacked for every format.
+_R = re.compile(
+    rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0|B\n[\x02\x03]\0|A\r?\n[23](\r?\n\d{6}){2}\r?\n|BZh\d1AY&SY|\xfd7zXZ\0"
+)
 _ASCII_GRID = re.compile(rb"(\xef\xbb\xbf)?\s*(ncols|nrows)[ \t]+\d+\s", re.IGNORECASE)
 
 FORMATS = (
-    "Send CSV or other delimited text, an Excel or OpenDocument workbook, GeoJSON, GeoPackage, a zipped shapefile, "
-    "GPX, KML or KMZ; or, for a raster, GeoTIFF, Erdas Imagine or an ASCII grid."
+    "Send CSV or other delimited text, an Excel or OpenDocument workbook, GeoJSON, GeoPackage, a zipped shapefile or "
+    "file geodatabase, GPX, KML or KMZ, a Distance project, an Access database, or R's .rda or .rds; "
+    "or, for a raster, GeoTIFF, Erdas Imagine or an ASCII grid."
 )
 
 
@@ -46,7 +52,8 @@ class Source:
         for signatures, container in _SIGNATURES.items():
             if self.content.startswith(signatures):
                 return container
-        return "ascii-grid" if _ASCII_GRID.match(self.content[:200]) else "text"
+        patterns: dict[Container, re.Pattern[bytes]] = {"access": _ACCESS, "r": _R, "ascii-grid": _ASCII_GRID}
+        return next((kind for kind, pattern in patterns.items() if pattern.match(self.content[:200])), "text")
 
 
 File = Source | os.PathLike[str] | str

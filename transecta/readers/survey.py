@@ -84,6 +84,7 @@ def read_survey(
 def _read(source: Source, transects: File | None, region: File | None, options: SurveyOptions) -> Survey:
     findings = Findings()
     sheet, lines, outline = open_files(source, transects, region, options, findings)
+    transects = transects or (None if lines is None else source)  # A database may hold them too.
     placed = place(sheet, lines, outline, stated_frame(options.crs), findings)
     strata = listed = None
     if outline is not None and "region" not in placed.refused:

@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import struct
 import zipfile
 from collections.abc import Sequence
@@ -14,8 +15,11 @@ from transecta.readers.source import FORMATS, Source
 from transecta.tables import match_column
 
 _MAX_MEMBERS = 10_000
+R_SUFFIXES = (".rda", ".rdata", ".rds")
+_OF_GEODATABASE = re.compile(r"(?:(.*)/)?(a[0-9a-f]{8}\.gdbtabl[ex])", re.IGNORECASE)
 _DATA = frozenset(
-    {".shp", ".gpkg", ".geojson", ".json", ".kml", ".gpx"}
+    {".mdb", ".accdb", *R_SUFFIXES}
+    | {".shp", ".gpkg", ".geojson", ".json", ".kml", ".gpx"}
     | {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
     | {".tif", ".tiff", ".img", ".asc"}
 )
@@ -73,6 +77,9 @@ class Archive:
             for name, member in named.items()
             if not name.endswith("/") and "__MACOSX" not in name and not PurePosixPath(name).name.startswith(".")
         }
+        self._geodatabases: dict[str, dict[str, str]] = {}
+        for found in filter(None, map(_OF_GEODATABASE.fullmatch, self._members)):
+            self._geodatabases.setdefault(found[1] or "data.gdb", {})[found[2].lower()] = found[0]
 
     @property
     def is_workbook(self) -> bool:
@@ -83,13 +90,28 @@ class Archive:
         """The members that hold data, by their own name where it is unique; text files only if there is no other."""
         suffixes = {name: PurePosixPath(name).suffix.lower() for name in self._members}
         paths = [name for name, suffix in suffixes.items() if suffix in _DATA]
-        paths = paths or [name for name, suffix in suffixes.items() if suffix == ".txt"]
+        paths += list(self._geodatabases)
+        paths = paths or [name for name, suffix in suffixes.items() if suffix in (".txt", ".dst")]
         short = [PurePosixPath(path).name for path in paths]
         return short if len(set(short)) == len(short) else paths
 
     def read(self, name: str) -> Source:
         """Read one of the data sets that `data_sets` lists."""
         return Source(self.name, self._read(self._path(name)))
+
+    def geodatabase(self, name: str) -> dict[str, bytes]:
+        """The files that hold the tables, if this one of `data_sets` is a file geodatabase; otherwise none."""
+        return {own: self._read(path) for own, path in self._geodatabases.get(self._path(name), {}).items()}
+
+    def project_file(self, name: str) -> Source | None:
+        """The .dst file of a Distance project, which lies beside the .dat folder that has this one of `data_sets`."""
+        wanted = str(PurePosixPath(self._path(name)).parent).casefold().removesuffix(".dat") + ".dst"
+        return next((Source(self.name, self._read(path)) for path in self._members if path.casefold() == wanted), None)
+
+    def shapefile_beside(self, name: str, stem: str) -> str | None:
+        """The shapefile of this name, in any letter case, in the same folder as one of `data_sets`."""
+        wanted = str(PurePosixPath(self._path(name)).parent / f"{stem}.shp").casefold()
+        return next((path for path in self._members if path.casefold() == wanted), None)
 
     def beside(self, name: str, *suffixes: str) -> dict[str, bytes]:
         """The files that differ from one of `data_sets` only in having these extensions, in any letter case."""
@@ -98,7 +120,8 @@ class Archive:
         return {suffix: self._read(paths[stem + suffix]) for suffix in suffixes if stem + suffix in paths}
 
     def _path(self, name: str) -> str:
-        return name if name in self._members else next(p for p in self._members if PurePosixPath(p).name == name)
+        paths = [*self._members, *self._geodatabases]
+        return name if name in paths else next(path for path in paths if PurePosixPath(path).name == name)
 
     def _read(self, path: str) -> bytes:
         member = self._members[path]

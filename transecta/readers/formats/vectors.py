@@ -1,15 +1,15 @@
-"""Shapefiles and GeoPackages, the only vector formats that GDAL is shown.
+"""Shapefiles, GeoPackages and file geodatabases, the only vector formats that GDAL is shown.
 
 GDAL picks a driver by a file's name and first bytes. So each file is written to an empty folder under a name of ours,
 and only once its first bytes are those of the format. Both have a zero byte there, which ends the search of any driver
-that looks for text, such as VRT.
+that looks for text, such as VRT. A geodatabase is a folder, which is given nothing but the files of its tables.
 """
 
 import re
 import sqlite3
 import warnings
-from collections.abc import Mapping
-from contextlib import closing
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -28,7 +28,7 @@ from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 
 SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
-
+_MAX_LAYERS = 500
 
 _HARMLESS = re.compile(
     r"""CREATE\s+((UNIQUE\s+)?INDEX|TRIGGER|VIEW)\b"""
@@ -119,6 +119,52 @@ def read_geopackage(
         sheet, crs = _read(path, source.name, options, findings, layer=layer, LIST_ALL_TABLES="NO")
     if crs and "undefined" not in crs[:60].lower():
         sheet.frame = carried_frame(crs, source.name, findings)
+    return sheet
+
+
+@contextmanager
+def _geodatabase(files: Mapping[str, bytes], file: str) -> Iterator[Path]:
+    with TemporaryDirectory(prefix="transecta-") as folder, parsing(file, "a file geodatabase"):
+        (path := Path(folder, "data.gdb")).mkdir()
+        for name, content in files.items():
+            (path / name).write_bytes(content)
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            yield path
+
+
+def geodatabase_layers(files: Mapping[str, bytes], file: str) -> dict[str, tuple[int, tuple[str, ...], str | None]]:
+    """The number of rows, the headers and the kind of shape of each feature class and table."""
+    import pyogrio.raw
+
+    with _geodatabase(files, file) as path:
+        _, numbers, _, (tables, *_) = pyogrio.raw.read(path, layer="GDB_SystemCatalog", return_fids=True)
+        for number, name in zip(numbers, tables, strict=True):  # GDAL passes over a table that it cannot open.
+            content, has_index = files.get(f"a{number:08x}.gdbtable", b""), f"a{number:08x}.gdbtablx" in files
+            if not name.startswith("GDB_") and (not has_index or len(content) < _stated_size(content)):
+                raise ValueError(name)
+        names = pyogrio.list_layers(path)[:, 0]
+        if len(names) > _MAX_LAYERS:
+            remedy = "Copy the layers that are needed to a new geodatabase."
+            raise InputError(f"The geodatabase has more than {_MAX_LAYERS} layers.", remedy, file=file)
+        found = {str(name): pyogrio.read_info(path, layer=name, force_feature_count=True) for name in names}
+    return {name: (one["features"], tuple(one["fields"]), one["geometry_type"]) for name, one in found.items()}
+
+
+def _stated_size(table: bytes) -> int:
+    return max(40, int.from_bytes(table[24:32], "little"))
+
+
+def read_geodatabase(
+    files: Mapping[str, bytes], layer: str, size: tuple[int, int], file: str, options: FileOptions, findings: Findings
+) -> Sheet:
+    """One of `geodatabase_layers`."""
+    require_cells(*size, file)
+    with _geodatabase(files, file) as path:
+        sheet, crs = _read(path, file, options, findings, layer=layer)
+        if len(sheet) != size[0]:
+            raise ValueError("Some rows were passed over.")
+    sheet.frame = carried_frame(crs or "", file, findings)
     return sheet
 
 

@@ -1,24 +1,20 @@
-"""Run as a script by `workbooks`: read a workbook from standard input and write one sheet as lines of JSON.
+"""Run by `isolation`: write one sheet of a workbook as lines of JSON.
 
 The parser lays a sheet out as a full rectangle and aborts its process if that does not fit, so a few hundred bytes can
 ask for any amount of memory. Here it has a process of its own, with a ceiling.
 
-Arguments: bytes of memory, rows, the sheet's name or null as JSON. The first line written describes the workbook.
+Arguments: the most rows, and the sheet's name or null as JSON. The first line written describes the workbook.
 """
 
-import contextlib
 import datetime
 import io
 import json
 import re
-import sys
 import zipfile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-_INTERPRETER_BYTES = 200 << 20
 _HEAD_ROWS = 10
-OUT_OF_MEMORY = 3
 
 _FORMULA = rb"<f\b[^<>]*(?:/>|>[^<]*</f>)"
 _UNCALCULATED = rb'<c \1 t="str"><v>#UNCALCULATED</v></c>'
@@ -29,14 +25,6 @@ _AS_TEXT = (
     (rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*>' + _FORMULA + rb"(?:<v ?/>|<v></v>)</c>", _UNCALCULATED),
     (rb' office:string-value=""( calcext:value-type="error")', rb"\1"),
 )
-
-
-def _cap_memory(size: int) -> None:
-    with contextlib.suppress(ImportError, ValueError, OSError):  # Not every system has these limits.
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        resource.setrlimit(resource.RLIMIT_AS, (size + _INTERPRETER_BYTES,) * 2)
 
 
 def _with_errors_as_text(content: bytes) -> io.BytesIO:
@@ -80,10 +68,8 @@ def _write_rows(sheet: CalamineSheet) -> None:
             print(json.dumps([number, [_cell(value) for value in row]]))
 
 
-def main(memory: str, rows: str, wanted: str) -> None:
+def main(content: bytes, rows: str, wanted: str) -> None:
     """Write the first rows of the visible sheets that hold anything, and the rows of the one wanted or the only one."""
-    content = sys.stdin.buffer.read()
-    _cap_memory(int(memory) + 2 * len(content))
     book = CalamineWorkbook.from_filelike(_with_errors_as_text(content))
     heads, chosen = {}, None
     for about in book.sheets_metadata:
@@ -96,10 +82,3 @@ def main(memory: str, rows: str, wanted: str) -> None:
     print(json.dumps({"heads": heads, "chosen": chosen and chosen.name, "rows": chosen.height if chosen else 0}))
     if chosen is not None and chosen.height <= int(rows):
         _write_rows(chosen)
-
-
-if __name__ == "__main__":
-    try:
-        main(*sys.argv[1:])
-    except MemoryError:
-        sys.exit(OUT_OF_MEMORY)

@@ -1,21 +1,16 @@
 """Excel and OpenDocument workbooks."""
 
-import io
 import json
 import re
-import subprocess
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 from transecta import limits
-from transecta.errors import InputError, LimitError
 from transecta.readers.findings import Findings, listed
-from transecta.readers.formats import workbook_process
+from transecta.readers.formats.isolation import run_parser
 from transecta.readers.formats.layout import HEAD_ROWS, Row, require_rows, usual_headers_in
 from transecta.readers.source import Source
 
-_SECONDS = 300
 # The two records of the old Excel format that can hold an error: a constant, and a formula's result. Each has its row.
 _XLS_ERROR = re.compile(rb"\x05\x02\x08\x00(..).{5}\x01|\x06\x00..(..).{4}\x02\x00.\x00{3}\xff\xff", re.DOTALL)
 
@@ -40,28 +35,15 @@ class Workbook:
 
 def read_workbook(source: Source, sheet: str | None) -> Workbook:
     """The workbook with the rows of `sheet`, if it has one of just that name, or by default of its first."""
-    memory = limits.limit("unpacked_bytes")
-    arguments = [str(memory), str(limits.limit("rows") + HEAD_ROWS), json.dumps(sheet)]
-    command = [sys.executable, "-P", workbook_process.__file__, *arguments]
-    try:
-        done = subprocess.run(command, input=source.content, capture_output=True, timeout=_SECONDS, check=False)
-    except subprocess.TimeoutExpired:
-        raise InputError("The workbook takes too long to read.", "Save the sheet as CSV.", file=source.name) from None
-    if done.returncode == workbook_process.OUT_OF_MEMORY or re.search(
-        rb"memory allocation of|Cell limit exceeded", done.stderr
-    ):
-        raise LimitError(
-            f"Bytes once unpacked: the workbook is past the limit of {memory:,} (TRANSECTA_MAX_UNPACKED_BYTES).",
-            "Delete stray cells far from the table, or save the sheet as CSV.",
-            file=source.name,
-        )
-    if done.returncode:
-        raise InputError(
-            "The file cannot be read as a workbook: it is damaged, has a password, or is another kind of document.",
-            "Save it again as .xlsx without a password, or as CSV.",
-            file=source.name,
-        )
-    lines = io.BytesIO(done.stdout)
+    lines = run_parser(
+        "workbook_process.py",
+        source,
+        str(limits.limit("rows") + HEAD_ROWS),
+        json.dumps(sheet),
+        kind="workbook",
+        smaller="Delete stray cells far from the table, or save the sheet as CSV.",
+        remedy="Save it again as .xlsx without a password, or as CSV.",
+    )
     about = json.loads(lines.readline())
     require_rows(about["rows"] - HEAD_ROWS, source.name, shown=about["rows"] - 1)
     return Workbook(about["heads"], about["chosen"], (tuple(json.loads(line)) for line in lines))

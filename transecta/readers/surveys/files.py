@@ -5,7 +5,7 @@ import numpy as np
 from transecta.arrays import Labels
 from transecta.errors import InputError
 from transecta.readers.findings import Findings, quoted
-from transecta.readers.formats.opener import PREFERRED, Opener
+from transecta.readers.formats.opener import Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
@@ -15,6 +15,8 @@ from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
 
 _LABELS = ("label", "name", "id")
+_OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
+"""Headers that link sightings to transects where both files have them, and neither has a usual one."""
 
 
 def open_files(
@@ -22,27 +24,23 @@ def open_files(
 ) -> tuple[Sheet | None, Sheet | None, Sheet | None]:
     """The sheets of sightings, transects and region; None for a file that is absent or refused."""
     sightings = lines = outline = None
+    opener = Opener(options, findings, options.sheet, "sheet", "observations")
     with findings.collecting():
-        opener = Opener(options, findings, options.sheet, "sheet", PREFERRED["observations"])
         sightings = _open(opener, observations, may_be_empty=transects is not None)
         sightings.assign(SIGHTING_ROLES, options.columns, "columns")
         apply_declarations(sightings, options)
         withdraw_doubtful_roles(sightings, options)
-    if transects is not None:
-        with findings.collecting():
-            opener = Opener(
-                options, findings, options.transect_sheet, "transect_sheet", PREFERRED[options.transect_type]
-            )
-            lines = _open(opener, load(transects))
+    with findings.collecting():
+        _check_transect_type(opener, options, observations.name)
+        lines = _open_other(opener, observations, transects, options.transect_type, "transect_sheet")
+        if lines is not None:
             lines.assign(TRANSECT_ROLES, options.transect_columns, "transect_columns")
             apply_declarations(lines, options)
             withdraw_doubtful_roles(lines, options)
             _find_transect_labels(lines, sightings)
-    if region is not None:
-        with findings.collecting():
-            outline = _open(
-                Opener(options, findings, options.region_sheet, "region_sheet", PREFERRED["region"]), load(region)
-            )
+    with findings.collecting():
+        outline = _open_other(opener, observations, region, "region", "region_sheet")
+        if outline is not None:
             outline.assign(REGION_ROLES, options.region_columns, "region_columns")
             apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
@@ -60,6 +58,20 @@ def _open(opener: Opener, source: Source, *, may_be_empty: bool = False) -> Shee
     return sheet
 
 
+def _open_other(first: Opener, observations: Source, file: File | None, use: str, option: str) -> Sheet | None:
+    """The transects or the region: from their own file, or else from the database that has the sightings."""
+    wanted = getattr(first.options, option)
+    if file is None:
+        return first.companion(use, wanted, option, observations.name)
+    return _open(Opener(first.options, first.findings, wanted, option, use), load(file))
+
+
+def _check_transect_type(opener: Opener, options: SurveyOptions, file: str) -> None:
+    if opener.project and (stated := opener.project.transect_type) not in (None, options.transect_type):
+        message = f"The project has {stated} transects, but `transect_type` is {options.transect_type}."
+        opener.findings.refuse(message, f"Set it to {stated}.", file=file, field="transect_type")
+
+
 def _holds_most(wanted: Labels, labels: Labels) -> bool:
     """Whether a column has more than half of the labels that another file uses."""
     wanted = np.array(sorted(set(wanted) - {""}), dtype=object)
@@ -69,6 +81,10 @@ def _holds_most(wanted: Labels, labels: Labels) -> bool:
 
 def _find_transect_labels(lines: Sheet, sightings: Sheet | None) -> None:
     """Failing a usual header: the sightings' own header, or a name, if its labels are theirs or else all different."""
+    if sightings is not None and "transect" not in lines:
+        for name in (name for name in lines.columns if plain(name) in _OF_SEGMENTS):
+            known = lines.columns[name].labels()
+            sightings.fall_back("transect", (name,), lambda found: _holds_most(found, known))  # noqa: B023
     if sightings is not None and "transect" in sightings:
         wanted = sightings.labels("transect")
         lines.fall_back("transect", (sightings.roles["transect"], *_LABELS), lambda found: _holds_most(wanted, found))

@@ -52,10 +52,11 @@ export class Draft {
     const given = this.fields?.read("", []) ?? {};
     // A unit that a header states is not a guess.
     const units = Object.assign({}, ...files.map((file) => file.preview?.header_units), given.units);
+    const type = given.transect_type ?? files.find((file) => file.preview?.transect_type)?.preview.transect_type;
     const about = { required: true, context: {}, common: COMMON, more: "More options" };
     const labels = files.flatMap((file) => file.bandLabels);
     const bands = { ...Object.fromEntries(labels.map((label) => [label, undefined])), ...given.bands };
-    this.fields = objectBody(this.schema, { ...given, units, bands }, about);
+    this.fields = objectBody(this.schema, { ...given, transect_type: type, units, bands }, about);
     fill(this.settings, this.fields.element);
     this.check();
   }

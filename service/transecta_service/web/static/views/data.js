@@ -64,7 +64,7 @@ function dropZone(add) {
   input.addEventListener("change", () => take(input.files).then(() => (input.value = "")));
   const choose = el("button.primary", { type: "button", onclick: () => input.click() }, "Choose files");
   const formats =
-    "Sightings as CSV or Excel, with transects and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX and rasters.";
+    "Sightings as CSV or Excel, with transects and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX, rasters, R data files, and zipped Distance projects and geodatabases.";
   const zone = el("section.drop", {}, el("h2", {}, "Drop files here"), el("p.help", {}, formats), choose, input);
   zone.addEventListener("dragover", () => zone.classList.add("over"));
   zone.addEventListener("dragleave", () => zone.classList.remove("over"));

@@ -1,0 +1,170 @@
+"""Run by `isolation`: write the data frames of an .rda or .rds file, in the lines that `databases` reads.
+
+The file is parsed into plain values. R is not started, and its functions, promises and environments are passed over.
+"""
+
+import bz2
+import contextlib
+import datetime
+import importlib.util
+import io
+import json
+import lzma
+import sys
+import warnings
+import zoneinfo
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+# The package's own module would load xarray and pandas, which the parser does not need and which take a second.
+if "rdata" not in sys.modules and (_package := importlib.util.find_spec("rdata")):
+    sys.modules["rdata"] = importlib.util.module_from_spec(_package)
+
+from rdata.parser import CharFlags, RObjectType, parse_data
+
+_DEEPEST = 3
+"""How far lists within lists are searched for data frames."""
+_SHAPES = {
+    name.upper(): name for name in ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
+}
+_VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
+
+
+def _text(item: Any) -> str | None:
+    item = item.referenced_object or item
+    if item.info.type is RObjectType.SYM:
+        return _text(item.value)
+    if item.value is None:
+        return None
+    with contextlib.suppress(UnicodeDecodeError):
+        if not item.info.gp & CharFlags.LATIN1:
+            return str(item.value.decode())
+    return str(item.value.decode("cp1252", errors="replace"))
+
+
+def _pairs(node: Any) -> dict[str, Any]:
+    found = {}
+    while node is not None and node.info.type is RObjectType.LIST:
+        found[(node.tag and _text(node.tag)) or ""], node = node.value
+    return found
+
+
+def _texts(item: Any, attribute: str) -> list[Any]:
+    value = _pairs(item.attributes).get(attribute)
+    return [_text(one) for one in value.value] if value is not None and value.info.type is RObjectType.STR else []
+
+
+def _members(item: Any) -> Iterator[tuple[str, Any]]:
+    names = _texts(item, "names")
+    for at, member in enumerate(item.value):
+        yield (names[at] if at < len(names) else None) or str(at + 1), member
+
+
+def _cells(item: Any) -> list[Any]:
+    if item.info.type is RObjectType.STR:
+        return [_text(one) for one in item.value]
+    classes = _texts(item, "class")
+    if "integer64" in classes:
+        return [None if one == -(2**63) else str(one) for one in np.asarray(item.value, float).view(np.int64).tolist()]
+    values = [None if one != one else one for one in item.value.tolist()]
+    levels, zone = _texts(item, "levels"), _zone(item) if "POSIXct" in classes else None
+
+    def cell(value: Any) -> object:
+        if item.info.type is RObjectType.LGL:
+            return "TRUE" if value else "FALSE"
+        if "factor" in classes:
+            return levels[value - 1]
+        with contextlib.suppress(OverflowError, ValueError):
+            if "Date" in classes:
+                return str(datetime.date(1970, 1, 1) + datetime.timedelta(days=value // 1))
+            if zone:
+                return datetime.datetime.fromtimestamp(value, zone).strftime("%Y-%m-%d %H:%M:%S")
+        return value
+
+    return [None if value is None else cell(value) for value in values]
+
+
+def _zone(item: Any) -> datetime.tzinfo:
+    with contextlib.suppress(LookupError, ValueError, TypeError, OSError):
+        return zoneinfo.ZoneInfo(_texts(item, "tzone")[0])
+    return datetime.UTC
+
+
+def _unit(item: Any) -> str | None:
+    """That of a column of the package units, such as m or km^2."""
+    unit = _pairs(item.attributes).get("units")
+    if unit is None or unit.info.type is not RObjectType.VEC:
+        return None
+    above, below = (_cells(part) for part in unit.value[:2])
+    return None if below or len(set(above)) != 1 else above[0] + ("" if len(above) == 1 else str(len(above)))
+
+
+def _coordinates(item: Any) -> list[Any]:
+    if item.info.type is RObjectType.VEC:
+        return [_coordinates(part) for part in item.value]
+    size = _pairs(item.attributes).get("dim")
+    return list((item.value[:2] if size is None else item.value.reshape(size.value, order="F")[:, :2]).tolist())
+
+
+def _shape(item: Any) -> str | None:
+    """A shape of the package sf, as GeoJSON; None for an empty one."""
+    kind = _texts(item, "class")[1]
+    if kind == "GEOMETRYCOLLECTION":
+        parts = ", ".join(filter(None, map(_shape, item.value)))
+        return f'{{"type": "GeometryCollection", "geometries": [{parts}]}}'
+    coordinates = _coordinates(item)
+    is_empty = not coordinates or (kind == "POINT" and np.isnan(coordinates).any())
+    return None if is_empty else json.dumps({"type": _SHAPES[kind], "coordinates": coordinates})
+
+
+def _crs(item: Any) -> str | None:
+    stated = _pairs(item.attributes).get("crs")
+    given = {name: _cells(value)[0] for name, value in _members(stated)} if stated is not None else {}
+    return given.get("wkt") or (f"EPSG:{given['epsg']:.0f}" if given.get("epsg") else given.get("proj4string"))
+
+
+def _write(name: str, frame: Any) -> None:
+    names = _pairs(frame.attributes)["row.names"].value
+    is_compact = isinstance(names, np.ndarray) and len(names) == 2 and np.ma.is_masked(names[0])
+    rows = abs(int(names[1])) if is_compact else len(names)
+    about: dict[str, Any] = {"name": name, "rows": rows, "headers": [], "units": {}, "left_out": []}
+    content: dict[str, Any] = {"columns": []}
+    for header, item in _members(frame):
+        classes = _texts(item, "class")
+        if "sfc" in classes and "shapes" not in content and _texts(frame, "sf_column") in ([], [header]):
+            content["shapes"], about["crs"] = [_shape(one) for one in item.value], _crs(item)
+            about["shape"] = classes[0]
+        elif item.info.type in _VECTORS:
+            cells = _cells(item)
+            width = len(cells) // rows if rows else 1  # A column may be a matrix, as scale() makes it.
+            about["headers"] += [header] if width == 1 else [f"{header}.{at + 1}" for at in range(width)]
+            about["units"][header] = _unit(item)
+            content["columns"] += [cells[at * rows : (at + 1) * rows] for at in range(width)]
+            about["damaged"] = about.get("damaged") or len(cells) != rows * width or not width
+        else:
+            about["left_out"].append(header)
+    print(json.dumps(about))
+    print(json.dumps(content))
+
+
+def _search(name: str, item: Any, depth: int) -> None:
+    if item.info.type is RObjectType.VEC and "data.frame" in _texts(item, "class"):
+        _write(name, item)
+    elif item.info.type is RObjectType.VEC and depth < _DEEPEST:
+        for key, member in _members(item):
+            _search(f"{name}${key}" if name else key, member, depth + 1)
+
+
+def main(content: bytes, most_bytes: str) -> None:
+    """An .rda file holds named objects, and an .rds file one without a name."""
+    if content.startswith((b"BZh", b"\xfd7zXZ")):
+        with (bz2.BZ2File if content.startswith(b"BZh") else lzma.LZMAFile)(io.BytesIO(content)) as stream:
+            content = stream.read(int(most_bytes) + 1)
+        if len(content) > int(most_bytes):
+            raise MemoryError
+    warnings.simplefilter("ignore")
+    top = parse_data(content).object
+    for name, item in (_pairs(top) if content.startswith(b"RD") else {"": top}).items():
+        _search(name, item, 0)
