@@ -19,9 +19,6 @@ NOT_YET_SUPPORTED = {
     "platforms-by-stratum",
     "platforms-fin-whales",
     #
-    # Distance projects.
-    "project-stratify",
-    #
     # Smooth terms in density surfaces.
     "smooth-dolphins",
     "smooth-dolphins-tweedie",

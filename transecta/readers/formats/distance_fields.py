@@ -57,7 +57,7 @@ class SurveyDefinition:
     def parse(cls, text: str, name: str) -> Self:
         """The definition that this text gives."""
         entries = [entry.strip() for entry in text[:20_000].split(";")]
-        settings = dict(found.groups() for entry in entries if (found := re.fullmatch(r"(\w+)=(.*)", entry)))
+        settings = {found[1]: found[2] for entry in entries if (found := re.fullmatch(r"(\w+)=(.*)", entry))}
         pointers = (re.fullmatch(r"(\w+) (?:/Lyr=(.*?) )?/Fld=(.*)", entry) for entry in entries)
         return cls(settings, {one[1]: (one[2], None if one[3] == "None" else one[3]) for one in pointers if one}, name)
 
