@@ -60,6 +60,20 @@ class GamFit(GlmFit):
         """The effective degrees of freedom of each coefficient. Their sum is the trace of the influence matrix."""
         return np.einsum("ij,ij->i", self.covariance, self.information)
 
+    @cached_property
+    def reference_df(self) -> Floats:
+        """The diagonal of 2F − F², where that of F is `edf`. It allows for the bias that smoothing causes."""
+        shrunk = self.covariance * self.precision
+        return 1 - np.einsum("ij,ji->i", shrunk, shrunk)
+
+    @property
+    def n_parameters(self) -> float:
+        """The effective degrees of freedom, with what choosing the smoothness adds (Wood, Pya and Säfken 2016)."""
+        count = len(self.data.penalties)
+        slopes = self.slopes[:count]
+        added = np.sum(self.parameter_covariance[:count, :count] * (slopes @ self.information @ slopes.T))
+        return float(min(self.edf.sum() + added, self.reference_df.sum()))
+
     @property
     def df(self) -> float:
         """The residual degrees of freedom."""

@@ -50,6 +50,11 @@ class GlmFit:
         """The effective degrees of freedom of each coefficient: 1 where nothing restrains it."""
         return np.ones(len(self.coefficients))
 
+    @property
+    def n_parameters(self) -> float:
+        """What the coefficients count for in AIC."""
+        return len(self.coefficients)
+
     @cached_property
     def covariance(self) -> Floats:
         """Of the coefficients."""
