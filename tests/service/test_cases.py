@@ -20,8 +20,6 @@ NOT_YET_SUPPORTED = {
     "platforms-fin-whales",
     #
     # Smooth terms in density surfaces.
-    "smooth-dolphins",
-    "smooth-dolphins-tweedie",
     "smooth-jays-fall",
     #
     # Trends.

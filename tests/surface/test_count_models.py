@@ -8,9 +8,9 @@ from tests.support.surface import counts_table
 from transecta.families import THETA_BOUNDS, tweedie_log_series
 from transecta.formula import Design, parse_formula
 from transecta.formula.inference import named_coefficients
+from transecta.gam.glm import Regression, fit_glm
 from transecta.geostat.parameters import Search
 from transecta.progress import silent
-from transecta.surface.glm import Regression, fit_glm
 from transecta.surface.model import CountModel
 from transecta.surface.selection import deviance_explained, term_tests
 from transecta.surface.spatial import CorrelationSettings, fit_spatial, residual_variogram

@@ -114,6 +114,10 @@ class Design:
         matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
         return matrix
 
+    def smooth_arguments(self, smooth: SmoothColumns, data: pd.DataFrame) -> Floats:
+        """The values that a smooth other than a random effect is a function of, as columns."""
+        return next(one for one in self._smooth_codings if smooth in one.smooths).values(data, self.formula.field)
+
     def named_matrix(self, data: pd.DataFrame | Mapping[str, Any]) -> Floats:
         """The columns as `names` describes them."""
         return _expand(self.formula.parametric, self._codings, pd.DataFrame(data))

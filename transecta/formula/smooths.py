@@ -39,6 +39,11 @@ class SmoothColumns:
     sizes: tuple[int, ...]
     """The `k` of each margin."""
 
+    @property
+    def is_random(self) -> bool:
+        """Whether it is a random effect."""
+        return self.part.smooth is not None and self.part.smooth.is_random
+
 
 @dataclass(frozen=True, eq=False)
 class SmoothCoding:

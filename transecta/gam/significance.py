@@ -64,7 +64,9 @@ def chi_square_sum_tail(value: float, weights: Floats, residual_df: float = math
     counts, weights = np.append(np.ones(len(weights)), df), np.append(weights, -value / df)
     if abs(counts @ weights) < 1e-3:  # At the mean the formula is 0/0, and this is its limit.
         return float(0.5 - (counts @ weights**3) / (3 * math.sqrt(math.pi) * (counts @ weights**2) ** 1.5))
-    point = brentq(lambda t: counts @ (weights / (1 - 2 * t * weights)), -df / value / 2 * (1 - 1e-12), 0.5 - 1e-14, maxiter=500)
+    point = brentq(
+        lambda t: counts @ (weights / (1 - 2 * t * weights)), -df / value / 2 * (1 - 1e-12), 0.5 - 1e-14, maxiter=500
+    )
     w = math.copysign(math.sqrt(max(counts @ np.log1p(-2 * point * weights), 1e-300)), point)
     v = point * math.sqrt(2 * counts @ (weights / (1 - 2 * point * weights)) ** 2)
     return float(ndtr(-w - math.log(v / w) / w))

@@ -11,11 +11,12 @@ from transecta.geometry.grid import Grid
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.surface.areas import Zones
-from transecta.surface.fitting import fit, prepare
+from transecta.surface.fitting import fit
 from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
 from transecta.surface.mapping import Mapped
 from transecta.surface.report import report
 from transecta.surface.results import DensitySurface
+from transecta.surface.segment_data import prepare
 from transecta.surface.settings import SurfaceSettings
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain

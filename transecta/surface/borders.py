@@ -11,7 +11,8 @@ from scipy import sparse
 from transecta.arrays import Ints
 from transecta.formula import Design
 from transecta.surface.areas import Areas
-from transecta.surface.prediction import KrigedSurface, Prediction
+from transecta.surface.interface import Prediction
+from transecta.surface.prediction import KrigedSurface
 
 _Surface = TypeVar("_Surface", bound=Prediction)
 
@@ -56,6 +57,8 @@ class Parts:
         if mean.shape[0] == mean.shape[1]:
             return surface
         values: dict = {"density": mean @ surface.density, "se": mean @ surface.se}
+        if surface.lower is not None and surface.upper is not None:
+            values |= {"lower": mean @ surface.lower, "upper": mean @ surface.upper}
         if isinstance(surface, KrigedSurface):
             values |= {"density_linear": mean @ surface.density_linear, "mspe": np.square(mean @ np.sqrt(surface.mspe))}
         return replace(surface, **values)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -12,8 +12,24 @@ from transecta.detection.fit import DetectionFit
 from transecta.detection.interface import MappableDetection
 from transecta.progress import Progress
 from transecta.segments import Segments
-from transecta.surface.model import SharedError
 from transecta.surface.settings import Response
+
+
+@dataclass(frozen=True, eq=False)
+class SharedError:
+    """Parameters θ that were estimated apart from the count model, and how the segments' data depend on them."""
+
+    source: Literal["detection", "multipliers"]
+    response_gradient: Floats
+    """∂y/∂θ, a row for each segment."""
+    offset_gradient: Floats
+    """∂log(area)/∂θ."""
+    covariance: Floats
+    df: float
+
+    def select(self, rows: Ints) -> Self:
+        """For the segments at these positions."""
+        return replace(self, response_gradient=self.response_gradient[rows], offset_gradient=self.offset_gradient[rows])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

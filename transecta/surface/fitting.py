@@ -1,68 +1,112 @@
-"""The first two stages of a density surface. The fit can be repeated on any part of the prepared segments."""
+"""The second stage of a density surface: the model of the segments' counts."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 import pandas as pd
+from scipy import sparse
+from scipy.spatial import KDTree
 
-from transecta.abundance.plan import EstimationPlan
-from transecta.arrays import Floats, Ints
-from transecta.detection.interface import MappableDetection
+from transecta.arrays import Floats
 from transecta.errors import AnalysisError
-from transecta.progress import Progress, within
-from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
-from transecta.surface.inputs import SurfaceInputs
+from transecta.formula import Design
+from transecta.gam import GlmFit
+from transecta.progress import Progress, silent, within
+from transecta.surface.interface import Prediction, SurfaceModel
 from transecta.surface.model import CountModel
-from transecta.surface.selection import Choice, choose_formula
+from transecta.surface.prediction import predict
+from transecta.surface.segment_data import SegmentData
+from transecta.surface.selection import Choice, choose_formula, fit_formula
 from transecta.surface.spatial import fit_spatial
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class SegmentData:
-    """The segments that the count model is fitted to, with their counts and variables."""
+def fit(data: SegmentData, progress: Progress) -> tuple[SurfaceModel, Choice]:
+    """Choose among the formulas, and fit the count model with any spatial correlation."""
+    _require_sightings(data)
+    settings, formulas = data.inputs.settings, data.inputs.variables.formulas
+    share = 0.1 if settings.correlation else 1.0
+    choice = choose_formula(formulas, data.variables, data.counts, settings, within(progress, 0, share))
+    return FormulaModel.of(data, choice.design, choice.fit, within(progress, share, 1)), choice
 
-    inputs: SurfaceInputs
-    detection: MappableDetection
-    plan: EstimationPlan
-    rows: Ints
-    """Their positions among all the segments."""
-    counts: SegmentCounts
-    variables: pd.DataFrame
+
+@dataclass(frozen=True, eq=False)
+class FormulaModel:
+    """The `SurfaceModel` of a formula whose residuals are independent, or correlated as in Gotway and Stroup (1997)."""
+
+    data: SegmentData
+    count_model: CountModel
+
+    @classmethod
+    def of(cls, data: SegmentData, design: Design, independent: GlmFit, progress: Progress) -> Self:
+        """Add any correlation to the fit of independent counts."""
+        correlation = data.inputs.settings.correlation
+        spatial = fit_spatial(independent, data.centres, correlation, progress) if correlation else None
+        return cls(data, CountModel(design, independent, spatial, data.counts.errors))
 
     @property
-    def centres(self) -> Floats:
-        """A row of x and y for each segment."""
-        return self.inputs.segments.centres[self.rows]
+    def fitted(self) -> GlmFit:
+        """The trend."""
+        return self.count_model.trend
 
-    def select(self, rows: Ints) -> Self:
-        """The segments at these positions, which may repeat."""
-        variables = self.variables.iloc[rows].reset_index(drop=True)
-        return replace(self, rows=self.rows[rows], counts=self.counts.select(rows), variables=variables)
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Those of the spatial fit, or else whether one is needed."""
+        if self.count_model.spatial:
+            return self.count_model.spatial.warnings
+        fit, found = self.fitted, []
+        likeness = _neighbour_correlation(fit.residuals[~fit.vanished], self.data.centres[~fit.vanished])
+        if likeness is not None:
+            remedy = "Set `correlation.method` to 'latent'." if fit.data.blocks else "Add `correlation`."
+            found.append(
+                f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and "
+                f"tests are too optimistic. {remedy}"
+            )
+        if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
+            found.append(
+                f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "
+                "small. Use the family `quasipoisson` or `negative-binomial`."
+            )
+        return tuple(found)
+
+    @property
+    def methods(self) -> str:
+        """How the correlation was fitted and used."""
+        spatial, asked = self.count_model.spatial, self.data.inputs.settings.correlation
+        if spatial is None or asked is None:
+            return "Segments were taken as independent."
+        return spatial.methods(asked)
+
+    def predict(
+        self, variables: pd.DataFrame, centres: Floats, areas: sparse.csr_array, progress: Progress = silent
+    ) -> tuple[Prediction, Prediction | None]:
+        """The trend and, with a correlation, the kriged surface."""
+        return predict(self.count_model, variables, centres, areas, progress)
+
+    def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
+        """Fit the same design to other segments or other counts."""
+        _require_sightings(data)
+        design, start, settings = self.count_model.design, self.count_model.independent, data.inputs.settings
+        again = fit_formula(design, data.variables, data.counts, settings, within(progress, 0, 0.5), start)
+        return self.of(data, design, again, within(progress, 0.5, 1))
 
 
-def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
-    """Fit detection, count the sightings on each segment, and read its variables."""
-    inputs.check()
-    segments, variables, detection = inputs.segments, inputs.variables, inputs.fit_detection(within(progress, 0, 0.5))
-    plan = inputs.plan(detection.survey)
-    counts = count_segments(segments, detection, plan, inputs.settings.response, within(progress, 0.5, 0.75))
-    table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
-    usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
-    data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)
-    return data.select(usable[counts.area[usable] > 0])
-
-
-def fit(data: SegmentData, progress: Progress) -> tuple[CountModel, Choice]:
-    """Choose among the formulas, and fit the count model with any spatial correlation."""
-    counts, settings, formulas = data.counts, data.inputs.settings, data.inputs.variables.formulas
-    if not counts.y.any():
+def _require_sightings(data: SegmentData) -> None:
+    if not data.counts.y.any():
         raise AnalysisError(
             "Nothing was seen on the segments, so there is no density to model. Check the truncation, any filter, and "
             "that the covariates cover the places of the sightings."
         )
-    choice = choose_formula(formulas, data.variables, counts.y, np.log(counts.area), settings, within(progress, 0, 0.1))
-    spatial = None
-    if settings.correlation:
-        spatial = fit_spatial(choice.fit, data.centres, settings.correlation, within(progress, 0.1, 1))
-    return CountModel(choice.design, choice.fit, spatial, counts.errors), choice
+
+
+def _neighbour_correlation(residuals: Floats, xy: Floats) -> float | None:
+    """Between each segment and its nearest, where that is clearly positive."""
+    found = KDTree(xy).query(xy, 2)[1]
+    own = np.arange(len(xy))
+    pairs = np.unique(np.sort(np.column_stack([own, np.where(found[:, 1] == own, found[:, 0], found[:, 1])])), axis=0)
+    centred = residuals - residuals.mean()
+    products = centred[pairs].prod(axis=1)
+    if not products.sum() > 2.5 * np.sqrt(products @ products):
+        return None
+    likeness = float(products.mean() / np.square(centred[pairs]).mean())
+    return likeness if likeness > 0.05 else None

@@ -18,8 +18,8 @@ from transecta.progress import Progress, within
 from transecta.surface.areas import Areas, no_areas, stratum_areas, zone_areas
 from transecta.surface.borders import Parts
 from transecta.surface.inputs import SurfaceInputs
-from transecta.surface.model import CountModel
-from transecta.surface.prediction import KrigedSurface, Prediction, predict
+from transecta.surface.interface import Prediction, SurfaceModel
+from transecta.surface.prediction import KrigedSurface
 from transecta.surface.results import GridSummary, MappedAmount, MappedAmounts
 
 
@@ -28,7 +28,7 @@ class Mapped:
     """A model predicted over a grid. Its sums are the total, then the strata, then the zones."""
 
     inputs: SurfaceInputs
-    model: CountModel
+    model: SurfaceModel
     grid: Grid
     """Without the cells that were dropped."""
     variables: pd.DataFrame
@@ -38,12 +38,12 @@ class Mapped:
     predicted_area: Floats
     """The area of each sum that was predicted, in the survey's unit."""
     trend: Prediction
-    kriged: KrigedSurface | None
+    kriged: Prediction | None
 
     @classmethod
-    def of(cls, inputs: SurfaceInputs, model: CountModel, progress: Progress) -> Self:
+    def of(cls, inputs: SurfaceInputs, model: SurfaceModel, progress: Progress) -> Self:
         """Attach the variables to the cells, and predict."""
-        grid, variables, formula = inputs.grid, inputs.variables, model.design.formula
+        grid, variables, formula = inputs.grid, inputs.variables, model.count_model.design.formula
         strata = zones = no_areas(grid)
         if variables.strata_are_mapped:
             strata = stratum_areas(inputs.survey, grid, inputs.cell_layer, within(progress, 0, 0.1))
@@ -55,11 +55,11 @@ class Mapped:
         if len(usable) < len(grid):
             grid, table = grid.select(usable), table.iloc[usable].reset_index(drop=True)
             strata, zones = strata.select(usable), zones.select(usable)
-        parts = Parts.of(model.design, table, strata, variables.by_stratum(formula))
+        parts = Parts.of(model.count_model.design, table, strata, variables.by_stratum(formula))
         everywhere = sparse.csr_array(np.ones((1, len(grid))))
         shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, zones.shares @ parts.of_cells], "csr")
         sums = shares @ sparse.diags_array(grid.area[parts.cell] / inputs.survey.units.area_square_metres)
-        trend, kriged = predict(model, parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1))
+        trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1))
         return cls(
             inputs=inputs,
             model=model,
@@ -86,12 +86,12 @@ class Mapped:
     @cached_property
     def outside(self) -> dict[str, Bools]:
         """For each variable, the cells beyond its sampled range."""
-        return self.model.design.outside(self.variables)
+        return self.model.count_model.design.outside(self.variables)
 
     @cached_property
     def unseen(self) -> dict[str, Bools]:
         """For each factor, the cells with a level that was never sampled."""
-        return self.model.design.unseen(self.variables)
+        return self.model.count_model.design.unseen(self.variables)
 
     def any_of(self, flags: dict[str, Bools]) -> Bools:
         """The cells that one of these flags marks."""
@@ -100,6 +100,7 @@ class Mapped:
     @cached_property
     def summary(self) -> GridSummary:
         """The counts of cells."""
+        cut = self.kriged if isinstance(self.kriged, KrigedSurface) else None
         return GridSummary(
             n_cells=len(self.grid),
             cell_size=self.grid.cell_size,
@@ -108,8 +109,8 @@ class Mapped:
             n_extrapolated=int(self.any_of(self.outside).sum()),
             n_unseen_level=int(self.any_of(self.unseen).sum()),
             n_unpredicted=int(np.isnan(self.trend.density).sum()),
-            n_negative=int(np.sum(self.kriged.density_linear < 0)) if self.kriged else None,
-            rescaling=self.kriged.rescaling if self.kriged else None,
+            n_negative=int(np.sum(cut.density_linear < 0)) if cut else None,
+            rescaling=cut.rescaling if cut else None,
         )
 
     @property
@@ -127,10 +128,7 @@ class Mapped:
 
     def _amount(self, surface: Prediction, row: int) -> MappedAmount:
         """One total with a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""
-        parts = [("encounter_rate", max(surface.sum_covariance[row, row], 0.0), self.model.interval_df)]
-        for slope, error in zip(self.model.slopes, self.model.errors, strict=True):
-            gradient = surface.sum_scalings[row] @ slope
-            parts.append((error.source, max(gradient @ error.covariance @ gradient, 0.0), max(error.df, 1)))
+        parts = [(error.source, max(error.covariance[row, row], 0.0), error.df) for error in surface.sum_errors]
         variance, area = float(sum(part[1] for part in parts)), float(self.predicted_area[row])
         shares = dict.fromkeys((part[0] for part in parts), 0.0)
         inverse_df = 1e-10

@@ -1,33 +1,17 @@
 """The fitted count model, independent or spatial, with the errors that detection and multipliers add to it."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, Self
 
 import numpy as np
 
-from transecta.arrays import Floats, Ints
+from transecta.arrays import Floats
 from transecta.formula import Design
-from transecta.surface.glm import GlmFit, inverse_root
+from transecta.gam import GlmFit
+from transecta.gam.glm import inverse_root
+from transecta.surface.counts import SharedError
 from transecta.surface.spatial import SpatialFit
-
-
-@dataclass(frozen=True, eq=False)
-class SharedError:
-    """Parameters θ that were estimated apart from the count model, and how the segments' data depend on them."""
-
-    source: Literal["detection", "multipliers"]
-    response_gradient: Floats
-    """∂y/∂θ, a row for each segment."""
-    offset_gradient: Floats
-    """∂log(area)/∂θ."""
-    covariance: Floats
-    df: float
-
-    def select(self, rows: Ints) -> Self:
-        """For the segments at these positions."""
-        return replace(self, response_gradient=self.response_gradient[rows], offset_gradient=self.offset_gradient[rows])
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +48,14 @@ class CountModel:
     @cached_property
     def covariance(self) -> Floats:
         """The covariance of the coefficients, for a known detection function."""
+        if not self.spatial:
+            return self.independent.covariance
         columns = self._weigh(self.trend.data.matrix)
         root = inverse_root(columns)
-        if self.spatial and self.spatial.method == "two-stage":  # The sandwich of Liang and Zeger (1986).
+        if self.spatial.method == "two-stage":  # The sandwich of Liang and Zeger (1986).
             basis = columns @ root
             return root @ (basis.T @ self.spatial.correlate(basis)) @ root.T
-        return root @ root.T * (1.0 if self.spatial else self.independent.dispersion)
+        return root @ root.T
 
     @cached_property
     def slopes(self) -> list[Floats]:
@@ -77,13 +63,13 @@ class CountModel:
 
         With one effective strip width for all segments only the intercept moves, and the squared CVs simply add.
         """
-        trend, slopes = self.trend, list[Floats]()
+        trend = self.trend
+        changes = [error.response_gradient / trend.mean[:, None] - error.offset_gradient for error in self.errors]
+        if not self.spatial:
+            return [trend.shift(change) for change in changes]
         columns = self._weigh(trend.data.matrix)
         root = inverse_root(columns)
-        for error in self.errors:
-            shift = self._weigh(error.response_gradient / trend.mean[:, None] - error.offset_gradient)
-            slopes.append(root @ (root.T @ (columns.T @ shift)))
-        return slopes
+        return [root @ (root.T @ (columns.T @ self._weigh(change))) for change in changes]
 
     @cached_property
     def shared_covariance(self) -> Floats:

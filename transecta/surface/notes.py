@@ -6,13 +6,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from transecta.abundance.results import Amounts
-from transecta.arrays import Floats
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
+from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
-from transecta.surface.model import CountModel
 from transecta.surface.results import MappedAmounts, ModelSummary
+from transecta.surface.smooths import smooth_warnings
 
 _FAMILIES = {
     "poisson": "Poisson",
@@ -23,17 +23,17 @@ _FAMILIES = {
 
 
 def model_warnings(
-    inputs: SurfaceInputs, model: CountModel, summary: ModelSummary, counts: SegmentCounts, xy: Floats, lost: int
+    inputs: SurfaceInputs, model: SurfaceModel, summary: ModelSummary, counts: SegmentCounts, lost: int
 ) -> Iterator[str]:
     """About the segments and the fit. `lost` sightings were on segments that were dropped."""
-    fit, occupied = model.trend, int(np.sum(counts.y > 0))
+    fit, occupied = model.fitted, int(np.sum(counts.y > 0))
     if summary.n_dropped:
         lacking = "a covariate or any ground in view" if inputs.terrain else "a covariate"
         yield (
             f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
             "sightings. Those still inform the detection function and the design-based estimate."
         )
-    if occupied < 5 * len(fit.coefficients):
+    if occupied < 5 * summary.edf:
         yield (
             f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
             "may follow chance, and its errors are rough; use a simpler formula."
@@ -50,18 +50,8 @@ def model_warnings(
             f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
             "intervals. Cut the lines with `segments.equal`, and give the pieces of one trackline one label."
         )
-    if model.spatial:
-        yield from model.spatial.warnings
-    elif (likeness := _neighbour_correlation(fit.residuals[~fit.vanished], xy[~fit.vanished])) is not None:
-        yield (
-            f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and tests "
-            "are too optimistic. Add `correlation`."
-        )
-    if summary.family == "poisson" and not model.spatial and summary.pearson_scale > 1.25:
-        yield (
-            f"The counts vary {summary.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "
-            "small. Use the family `quasipoisson` or `negative-binomial`."
-        )
+    yield from model.warnings
+    yield from smooth_warnings(summary.smooths)
     if summary.theta == THETA_BOUNDS[1]:
         yield "The counts vary no more than Poisson counts, so the negative binomial model has become the Poisson."
     power = summary.tweedie_power
@@ -115,13 +105,13 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
                 "The grid's points do not form squares, as when they are evenly spaced in degrees or are the centres "
                 "of hexagons. Each is taken as a square cell, so the totals may not be those of the area."
             )
-    spatial = mapped.model.spatial
+    spatial = mapped.model.count_model.spatial
     if spatial and spatial.reml.covariance.reach() < 1.5 * cells.cell_size and spatial.has_structure:
         yield (
             f"The cells are large beside the range of the correlation ({spatial.reml.covariance.reach():,.0f} m), so "
             "the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`."
         )
-    if not 0.8 < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < 1.25:
+    if spatial and not 0.8 < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < 1.25:
         yield (
             f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
             "mean. Do not rely on the trend or its intercept; setting `correlation.method` to 'two-stage' avoids this."
@@ -136,31 +126,23 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
 
 def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> str:
     """What was done after the detection function was fitted."""
-    cut, correlation = inputs.settings.segments, summary.correlation
+    cut = inputs.settings.segments
     pieces = f"segments of {'about ' * cut.equal}{cut.length:g} m" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
     parts = [
         f"The {summary.response} counted on {summary.n_segments:,} {pieces}, {response} area as offset, were modelled "
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
+    if summary.smooths:
+        parts.append(
+            f"The smooths were penalised, with their smoothness chosen by REML (Wood 2011); the model has "
+            f"{summary.edf:.1f} effective degrees of freedom, and its errors are from the Bayesian covariance."
+        )
     if len(summary.formulas) > 1:
         verb = "chosen from" if inputs.settings.formula is None else "compared among"
         criterion = "QAIC" if summary.family == "quasipoisson" else "AIC"
         parts.append(f"It was {verb} {len(summary.formulas)} formulas by {criterion}, taking segments as independent.")
-    if correlation:
-        from_variogram = inputs.settings.correlation is not None and inputs.settings.correlation.method == "variogram"
-        origin = "the residuals' variogram" if from_variogram else "restricted pseudo-likelihood"
-        algebra = "exact algebra" if correlation.algebra == "exact" else "the approximation of Vecchia (1988)"
-        parts.append(
-            f"Segments were spatially correlated (Gotway and Stroup 1997), by the {correlation.model} model with a "
-            f"practical range of {correlation.practical_range:,.0f} m; parameters that were not held came from "
-            f"{origin}, with {algebra}. The kriged map adds to the trend what nearby residuals predict for a segment "
-            "of mean area, and is cut at zero and rescaled to the same total."
-        )
-        if correlation.method == "two-stage":
-            parts.append("The coefficients are the independent model's, with errors that allow for the correlation.")
-    else:
-        parts.append("Segments were taken as independent.")
+    parts.append(mapped.model.methods)
     held = ", ".join(f"{name} = {value}" for name, value in (inputs.settings.predict_at or {}).items())
     parts.append(
         f"Density was predicted for {len(mapped.grid):,} cells of {mapped.grid.cell_size:g} m"
@@ -220,19 +202,6 @@ def _total_mismatch(mapped: Mapped) -> str | None:
         f"The predicted cells have {predicted[0] / whole:.0%} of the survey's area. The model's totals are for the "
         "cells alone."
     )
-
-
-def _neighbour_correlation(residuals: Floats, xy: Floats) -> float | None:
-    """Between each segment and its nearest, where that is clearly positive."""
-    found = KDTree(xy).query(xy, 2)[1]
-    own = np.arange(len(xy))
-    pairs = np.unique(np.sort(np.column_stack([own, np.where(found[:, 1] == own, found[:, 0], found[:, 1])])), axis=0)
-    centred = residuals - residuals.mean()
-    products = centred[pairs].prod(axis=1)
-    if not products.sum() > 2.5 * np.sqrt(products @ products):
-        return None
-    likeness = float(products.mean() / np.square(centred[pairs]).mean())
-    return likeness if likeness > 0.05 else None
 
 
 def _listed(names: Iterable[str]) -> str:

@@ -16,28 +16,15 @@ from scipy import sparse
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.progress import Progress, silent, within
+from transecta.surface.interface import Prediction, SumError
 from transecta.surface.model import CountModel
 
 _ENTRIES_AT_ONCE = 8_000_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Prediction:
-    """One predictor's densities and sums. A cell that cannot be predicted is NaN, and is in no sum."""
-
-    density: Floats
-    se: Floats
-    """The standard error of the density. It includes the error of detection, but not the nugget."""
-    sums: Floats
-    sum_covariance: Floats
-    """The covariance of the sums' errors, for a known detection function."""
-    sum_scalings: Floats
-    """For each sum, Σ area·density·x: how it follows a shift of β that detection or a multiplier causes."""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
 class KrigedSurface(Prediction):
-    """Its `density` is cut at zero and rescaled to the same total."""
+    """Its `density` is cut at zero and rescaled to the same total, and its `se` leaves out the nugget."""
 
     density_linear: Floats
     """ŷ₀/ā, which can be negative."""
@@ -54,7 +41,7 @@ def predict(
 
     `areas` has a row for each sum, holding the area of each cell that belongs to it; the first is the total.
     """
-    by_cell, width = sparse.csc_array(areas), len(model.design.names)
+    by_cell, width = sparse.csc_array(areas), model.design.width
     trend, kriged = (_RunningTotals(model, *areas.shape) for _ in range(2))
     spread, own = np.zeros(len(centres)), np.full(len(centres), np.nan)
     step, share = max(1000, _ENTRIES_AT_ONCE // (width + 1)), 0.7 if model.spatial else 1.0
@@ -97,7 +84,7 @@ class _RunningTotals:
         self.model = model
         self.density, self.variance, self.shared = np.full((3, cells), np.nan)
         self.sums = np.zeros(sums)
-        self.gradients, self.scalings = np.zeros((2, sums, len(model.design.names)))
+        self.gradients, self.scalings = np.zeros((2, sums, model.design.width))
 
     def add(self, cells: Ints, weights: sparse.csc_array, matrix: Floats, density: Floats, g: Floats) -> None:
         """`g` is how the error of β enters each density. An error of detection rescales the density as it does μ₀."""
@@ -108,21 +95,22 @@ class _RunningTotals:
         self.gradients += weights @ g
         self.scalings += weights @ (density[:, None] * matrix)
 
-    def surface(self) -> Prediction:
-        return Prediction(
-            density=self.density,
-            se=np.sqrt(self.variance + self.shared * self.density**2),
-            sums=self.sums,
-            sum_covariance=self.gradients @ self.model.covariance @ self.gradients.T,
-            sum_scalings=self.scalings,
-        )
+    def surface(self, unexplained: Floats | float = 0.0) -> Prediction:
+        model = self.model
+        own = self.gradients @ model.covariance @ self.gradients.T + unexplained
+        errors = [SumError("encounter_rate", own, model.interval_df)]
+        for slope, error in zip(model.slopes, model.errors, strict=True):
+            gradients = self.scalings @ slope
+            errors.append(SumError(error.source, gradients @ error.covariance @ gradients.T, max(error.df, 1)))
+        se = np.sqrt(self.variance + self.shared * self.density**2)
+        return Prediction(density=self.density, se=se, sums=self.sums, sum_errors=tuple(errors))
 
 
 def _finish_kriging(
     totals: _RunningTotals, areas: sparse.csr_array, spread: Floats, own: Floats, unexplained: Floats
 ) -> KrigedSurface:
     assert totals.model.spatial is not None
-    linear = totals.surface()
+    linear = totals.surface(unexplained)
     if not linear.sums[0] > 0:
         raise AnalysisError(
             "The kriged total is not positive: the grid lies where the survey found nothing. "
@@ -135,8 +123,7 @@ def _finish_kriging(
         density=cut * rescaling,
         se=np.sqrt(linear.se**2 + own),
         sums=sums * rescaling,
-        sum_covariance=linear.sum_covariance + unexplained,
-        sum_scalings=linear.sum_scalings,
+        sum_errors=linear.sum_errors,
         density_linear=linear.density,
         mspe=totals.variance + own + spread**2 * totals.model.spatial.reml.covariance.nugget,
         rescaling=rescaling,

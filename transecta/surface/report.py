@@ -10,11 +10,12 @@ from transecta.geostat.covariance import CovarianceSummary
 from transecta.progress import Progress, within
 from transecta.surface import notes, tables
 from transecta.surface.effects import effects
-from transecta.surface.fitting import SegmentData
+from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
-from transecta.surface.model import CountModel
 from transecta.surface.results import CorrelationSummary, DensitySurface, ModelSummary
+from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import Choice, deviance_explained, term_tests
+from transecta.surface.smooths import summarise_smooths
 from transecta.surface.spatial import residual_variogram
 
 
@@ -31,11 +32,11 @@ def report(
         *warnings,
         *detection.warnings,
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
-        *notes.model_warnings(inputs, model, summary, counts, data.centres, lost),
+        *notes.model_warnings(inputs, model, summary, counts, lost),
         *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
         *(f"For the design-based estimate: {text}" for text in conventional.warnings),
     ]
-    names = inputs.variables.names(model.design.formula)
+    names = inputs.variables.names(model.count_model.design.formula)
     return DensitySurface(
         detection=detection.reported,
         model=summary,
@@ -44,18 +45,18 @@ def report(
         kriged=kriged,
         cells=mapped.summary,
         grid=tables.grid_table(mapped),
-        segments=tables.segments_table(inputs, data.rows, counts, model.trend, data.variables),
+        segments=tables.segments_table(inputs, data.rows, counts, model.fitted, data.variables),
         zones=tables.zones_table(mapped, kriged or trend) if inputs.zones else None,
         zone_covariances=tables.zone_covariances_table(mapped) if inputs.zones else None,
-        effects=effects(model, data.variables, names, tables.variable_units(inputs), level),
+        effects=effects(model.count_model, data.variables, names, tables.variable_units(inputs), level),
         warnings=tuple(found),
         methods=f"{detection.methods} {notes.surface_methods(inputs, summary, mapped)} "
         f"For the design-based estimate beside it: {conventional.methods}",
     )
 
 
-def _summarise(data: SegmentData, model: CountModel, choice: Choice, progress: Progress) -> ModelSummary:
-    inputs, counts, xy = data.inputs, data.counts, data.centres
+def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progress: Progress) -> ModelSummary:
+    inputs, counts, xy, model = data.inputs, data.counts, data.centres, surface.count_model
     fit, settings, correlation = model.trend, inputs.settings, None
     if model.spatial:
         correlation = CorrelationSummary(
@@ -77,6 +78,8 @@ def _summarise(data: SegmentData, model: CountModel, choice: Choice, progress: P
             model.design, fit.coefficients, model.covariance, inputs.confidence_level, model.df
         ),
         terms=term_tests(model, within(progress, 0, 0.5)),
+        smooths=summarise_smooths(model, data.variables),
+        edf=float(fit.edf.sum()),
         dispersion=correlation.sill if correlation else fit.dispersion,
         pearson_scale=fit.pearson_scale,
         theta=fit.family.theta if math.isfinite(fit.family.theta) else None,
@@ -86,5 +89,5 @@ def _summarise(data: SegmentData, model: CountModel, choice: Choice, progress: P
         residual_df=fit.df,
         correlation=correlation,
         formulas=choice.rows,
-        residual_variogram=residual_variogram(fit, xy, within(progress, 0.5, 1)),
+        residual_variogram=residual_variogram(surface.fitted, xy, within(progress, 0.5, 1)),
     )

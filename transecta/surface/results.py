@@ -11,6 +11,7 @@ from transecta.geostat.empirical import Bin
 from transecta.surface.effects import Effect
 from transecta.surface.selection import FormulaRow
 from transecta.surface.settings import Response
+from transecta.surface.smooths import SmoothSummary
 from transecta.surface.spatial import CorrelationMethod
 from transecta.tables import Table
 
@@ -70,9 +71,14 @@ class ModelSummary:
     coefficients: dict[str, Coefficient]
     """The coefficients of log density in the survey's unit. Their errors take the detection function as known."""
     terms: dict[str, TermTest]
-    """Tests of the terms that no interaction contains."""
+    """Tests of the terms that no interaction contains, other than smooths."""
+    smooths: dict[str, SmoothSummary] = field(default_factory=dict)
+    """The penalised smooths and random effects, with their tests and checks."""
+    edf: float
+    """The effective degrees of freedom of the formula. Without smooths, it is the number of coefficients."""
     dispersion: float
-    """What the family's variance is multiplied by: 1, Pearson's scale, or for a spatial model the sill."""
+    """What the family's variance is multiplied by: 1, Pearson's scale, or for a spatial model the sill.
+    With smooths it is Fletcher's estimate for the quasi-Poisson family, and REML's for the Tweedie."""
     pearson_scale: float
     """Pearson's χ² over its degrees of freedom."""
     theta: float | None
@@ -83,8 +89,8 @@ class ModelSummary:
     """The deviance of the trend."""
     deviance_explained: float
     """The share of the deviance of a constant density that the formula removes, for independent counts."""
-    residual_df: int
-    """Segments less coefficients, not counting those of a level in which nothing was seen."""
+    residual_df: int | float
+    """Segments less `edf`, not counting those of a level in which nothing was seen."""
     correlation: CorrelationSummary | None
     """Null for the independent model."""
     formulas: tuple[FormulaRow, ...]

@@ -4,15 +4,17 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
-from transecta.arrays import Floats
 from transecta.errors import AnalysisError, InputError
 from transecta.formula import Design, Formula
 from transecta.formula.inference import TermTest, wald_tests
+from transecta.gam import GlmFit, Regression, fit_counts
+from transecta.gam.glm import fit_family
 from transecta.progress import Progress, within
 from transecta.ranking import akaike_weights, rank
-from transecta.surface.glm import GlmFit, Regression, fit_family, fit_glm
+from transecta.surface.counts import SegmentCounts
 from transecta.surface.model import CountModel
 from transecta.surface.settings import SurfaceSettings
 
@@ -25,8 +27,8 @@ class FormulaRow:
     """Its text."""
     chosen: bool = False
     """Whether the results rest on it."""
-    n_parameters: int | None = None
-    """Its coefficients, and the family's own parameters."""
+    n_parameters: int | float | None = None
+    """Its coefficients or, with smooths, its effective degrees of freedom; and the family's own parameters."""
     deviance_explained: float | None = None
     """The share of the deviance of a constant density that it removes."""
     aic: float | None = None
@@ -51,8 +53,7 @@ class Choice:
 def choose_formula(
     formulas: Sequence[Formula],
     variables: pd.DataFrame,
-    y: Floats,
-    offset: Floats,
+    counts: SegmentCounts,
     settings: SurfaceSettings,
     progress: Progress,
 ) -> Choice:
@@ -61,16 +62,17 @@ def choose_formula(
     for at, formula in enumerate(formulas):
         report = within(progress, at / len(formulas), (at + 1) / len(formulas))
         try:
-            design, fit = _fit(formula, variables, y, offset, settings, report)
+            design = fit_design(formula, variables)
+            fit = fit_formula(design, variables, counts, settings, report)
         except (AnalysisError, InputError) as error:
             if len(formulas) == 1 or (at == 0 and settings.formula is not None):
                 raise
             rows.append(FormulaRow(formula=formula.text, failure=str(error)))
             continue
         own = {"poisson": 0, "tweedie": 1 + (settings.tweedie_power is None)}.get(settings.family, 1)
-        count = len(design.names) + own
+        count = fit.n_parameters + own
         rows.append(FormulaRow(formula=formula.text, n_parameters=count, deviance_explained=deviance_explained(fit)))
-        fitted[at] = len(design.names), fit.family.log_likelihood(y, fit.mean), fit.pearson_scale
+        fitted[at] = fit.n_parameters, fit.family.log_likelihood(counts.y, fit.mean), fit.dispersion
     if not fitted:
         raise AnalysisError(f"None of the formulas could be fitted. The first: {rows[0].failure}")
     divisor = max(max(fitted.values())[2], 1.0) if settings.family == "quasipoisson" else 1.0
@@ -79,22 +81,26 @@ def choose_formula(
     for (at, score), delta, weight in zip(scores.items(), *akaike_weights(list(scores.values())), strict=True):
         rows[at] = replace(rows[at], chosen=at == chosen, aic=score, delta=float(delta), weight=float(weight))
     if chosen != max(fitted):  # Only the last fit was kept, for fifty design matrices might not fit in memory.
-        design, fit = _fit(formulas[chosen], variables, y, offset, settings, within(progress, 1, 1))
+        design = fit_design(formulas[chosen], variables)
+        fit = fit_formula(design, variables, counts, settings, within(progress, 1, 1))
     return Choice(design, fit, tuple(rows[at] for at in rank([scores.get(at, math.inf) for at in range(len(rows))])))
 
 
 def deviance_explained(fit: GlmFit) -> float:
     """Against the model with an intercept alone, in the same family."""
-    null = fit_family(replace(fit.data, matrix=fit.data.matrix[:, :1]), fit.family).deviance
+    null = fit_family(replace(fit.data, matrix=fit.data.matrix[:, :1], blocks=()), fit.family).deviance
     return 1 - fit.deviance / null if null > 1e-9 and fit.data.matrix.shape[1] > 1 else 0.0
 
 
 def term_tests(model: CountModel, progress: Progress) -> dict[str, TermTest]:
-    """For each term that no interaction contains: the rise in deviance without it, or for a spatial model Wald's F."""
+    """For each term that no interaction contains: the rise in deviance without it.
+
+    With a spatial correlation or penalties it is Wald's test.
+    """
     design, fit = model.design, model.trend
-    parts = dict(zip(design.terms, map(set, design.formula.terms), strict=True))
+    parts = dict(zip(design.terms, map(set, design.formula.parametric.terms), strict=True))
     terms = [term for term, own in parts.items() if not any(own < other for other in parts.values())]
-    if model.spatial:
+    if model.spatial or fit.data.blocks:
         found = wald_tests(design, fit.coefficients, model.covariance, model.df)
         return {term: found[term] for term in terms}
     tests = {}
@@ -108,18 +114,23 @@ def term_tests(model: CountModel, progress: Progress) -> dict[str, TermTest]:
     return tests
 
 
-def _fit(
-    formula: Formula, variables: pd.DataFrame, y: Floats, offset: Floats, settings: SurfaceSettings, progress: Progress
-) -> tuple[Design, GlmFit]:
+def fit_formula(
+    design: Design,
+    variables: pd.DataFrame,
+    counts: SegmentCounts,
+    settings: SurfaceSettings,
+    progress: Progress,
+    start: GlmFit | None = None,
+) -> GlmFit:
+    """Fit one design to independent counts. `start` is its fit to similar segments."""
     progress(0, "Fitting the count model")
-    design = fit_design(formula, variables)
-    data = Regression(y, design.matrix(variables), offset)
-    fit = fit_glm(data, settings.family, power=settings.tweedie_power, progress=progress)
+    data = Regression.of(design, design.matrix(variables), counts.y, np.log(counts.area))
+    fit = fit_counts(data, settings.family, power=settings.tweedie_power, start=start, progress=progress)
     if fit.df < 1:
         raise AnalysisError(
             "The formula fits the few segments with sightings exactly, so its error is unknown. Use fewer terms."
         )
-    return design, fit
+    return fit
 
 
 def fit_design(formula: Formula, variables: pd.DataFrame) -> Design:

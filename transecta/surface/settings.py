@@ -25,7 +25,7 @@ class SurfaceSettings:
     segments: SegmentSettings | None = None
     """How lines are cut into segments. Without it, each transect is one segment."""
     formula: FormulaText | None = None
-    """The terms of log density, such as `habitat + poly(depth, 2) + spline(x, y, 10)`. It may use the covariates, the
+    """The terms of log density, such as `habitat + s(depth) + s(x, y, k=50)`. It may use the covariates, the
     map coordinates `x` and `y`, `stratum`, and columns of the transects. By default the best of `candidates`, or else
     the sum of the covariates."""
     candidates: Annotated[tuple[FormulaText, ...], MaxLen(50)] = ()
@@ -55,10 +55,18 @@ class SurfaceSettings:
 
     def formulas(self, covariates: Sequence[Covariate]) -> list[Formula]:
         """`formula` and then the candidates, each model once."""
-        found = [parse_formula(text, field=f"candidates.{at}") for at, text in enumerate(self.candidates)]
+        found = [parse_formula(text, field=f"candidates.{at}", smooths=True) for at, text in enumerate(self.candidates)]
         if self.formula is not None or not found:
             names = (one.name if one.name.isidentifier() else f"`{one.name}`" for one in covariates)
-            found.insert(0, parse_formula((" + ".join(names) or "1") if self.formula is None else self.formula))
+            text = (" + ".join(names) or "1") if self.formula is None else self.formula
+            found.insert(0, parse_formula(text, smooths=True))
+        smooths = [part for formula in found for part in formula.smooths]
+        if smooths and self.correlation and self.correlation.method in ("pseudo-likelihood", "variogram", "two-stage"):
+            raise InputError(
+                f"A penalised smooth such as '{smooths[0].label}' cannot be fitted with correlated residuals.",
+                "Set `correlation.method` to 'latent', leave out `correlation`, or write spline(depth, 4).",
+                field="correlation",
+            )
         distinct: dict[frozenset, Formula] = {}
         for formula in found:
             distinct.setdefault(frozenset(map(frozenset, formula.terms)), formula)

@@ -10,7 +10,8 @@ from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
 from transecta.errors import AnalysisError, require_one_of
-from transecta.geostat.covariance import CovarianceModel
+from transecta.gam import GlmFit
+from transecta.geostat.covariance import CovarianceModel, CovarianceSummary
 from transecta.geostat.empirical import COMPASS, Bin, empirical_variogram
 from transecta.geostat.least_squares import fit_least_squares
 from transecta.geostat.parameters import CovarianceSettings, Search
@@ -18,7 +19,6 @@ from transecta.geostat.reml import RemlFit, fit_reml
 from transecta.geostat.summation import CovarianceProduct
 from transecta.geostat.systems import Method
 from transecta.progress import Progress, silent, within
-from transecta.surface.glm import GlmFit
 
 CorrelationMethod = Literal["pseudo-likelihood", "variogram", "two-stage"]
 
@@ -71,6 +71,19 @@ class SpatialFit:
     def krige(self, targets: Floats, columns: Floats, progress: Progress) -> tuple[Floats, Floats]:
         """Simple kriging of columns on that scale, and its variance without the nugget."""
         return self.reml.system.predict(targets, columns[~self.trend.vanished], progress=progress)
+
+    def methods(self, asked: CorrelationSettings) -> str:
+        """A few sentences on what was fitted."""
+        found = CovarianceSummary.of(self.reml.covariance)
+        origin = "the residuals' variogram" if asked.method == "variogram" else "restricted pseudo-likelihood"
+        algebra = "exact algebra" if self.reml.system.method == "exact" else "the approximation of Vecchia (1988)"
+        stages = " The coefficients are the independent model's, with errors that allow for the correlation."
+        return (
+            f"Segments were spatially correlated (Gotway and Stroup 1997), by the {found.model} model with a "
+            f"practical range of {found.practical_range:,.0f} m; parameters that were not held came from "
+            f"{origin}, with {algebra}. The kriged map adds to the trend what nearby residuals predict for a segment "
+            f"of mean area, and is cut at zero and rescaled to the same total.{stages * (self.method == 'two-stage')}"
+        )
 
     @property
     def has_structure(self) -> bool:

@@ -9,11 +9,12 @@ import pandas as pd
 from transecta.abundance.results import Amount
 from transecta.arrays import Geometries, Ints
 from transecta.estimates import Estimate, estimates_table
+from transecta.gam import GlmFit
 from transecta.geometry.grid import Grid
 from transecta.surface.counts import SegmentCounts
-from transecta.surface.glm import GlmFit
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
+from transecta.surface.prediction import KrigedSurface
 from transecta.surface.results import DensitySurface, MappedAmounts
 from transecta.surface.selection import FormulaRow
 from transecta.tables import Table
@@ -39,7 +40,8 @@ def totals_table(surface: DensitySurface) -> Table:
 def formulas_table(rows: Sequence[FormulaRow]) -> Table:
     """The comparison of the formulas."""
     data = pd.DataFrame([asdict(row) for row in rows])
-    types = {"formula": "str", "chosen": bool, "failure": "str", "n_parameters": "Int64"}
+    types = {"formula": "str", "chosen": bool, "failure": "str"}
+    types |= {} if any(isinstance(row.n_parameters, float) for row in rows) else {"n_parameters": "Int64"}
     return Table(data.astype(dict.fromkeys(data.columns, float) | types))
 
 
@@ -84,14 +86,17 @@ def grid_table(mapped: Mapped) -> Table:
         "cv": np.divide(best.se, best.density, out=np.full(len(best.se), np.nan), where=best.density > 0),
         "area": mapped.cell_area,
     }
+    if best.lower is not None:
+        data |= {"lower": best.lower, "upper": best.upper}
+    if isinstance(best, KrigedSurface):
+        data |= {"density_linear": best.density_linear, "mspe": best.mspe}
     if mapped.kriged:
-        data |= {"density_linear": mapped.kriged.density_linear, "mspe": mapped.kriged.mspe}
         data |= {"density_trend": mapped.trend.density, "se_trend": mapped.trend.se}
     data |= {"extrapolated": mapped.any_of(mapped.outside), "unseen_level": mapped.any_of(mapped.unseen)}
     if len(mapped.strata.labels) > 1:
         data["stratum"] = pd.Series(mapped.strata.labels, dtype="str").reindex(mapped.strata.largest).array
-    units = {name: names["density"] for name in data if name.startswith(("density", "se"))} | {"area": names["area"]}
-    units |= {"mspe": f"({names['density']})²"} if mapped.kriged else {}
+    units = {name: names["density"] for name in data if name.startswith(("density", "se", "lower", "upper"))}
+    units |= {"area": names["area"]} | ({"mspe": f"({names['density']})²"} if "mspe" in data else {})
     return _with_variables(mapped.inputs, data, units, mapped.variables, mapped.grid)
 
 
@@ -116,8 +121,7 @@ def zone_covariances_table(mapped: Mapped) -> Table:
     best = mapped.best
     known = {label: row for label, row in mapped.zone_rows.items() if mapped.predicted_area[row] > 0}
     labels, rows = np.array(list(known), object), np.array(list(known.values()), int)
-    scalings = best.sum_scalings[rows]
-    covariance = best.sum_covariance[np.ix_(rows, rows)] + scalings @ mapped.model.shared_covariance @ scalings.T
+    covariance = np.sum([error.covariance[np.ix_(rows, rows)] for error in best.sum_errors], axis=0)
     one, other = np.triu_indices(len(rows))
     spread = np.sqrt(np.maximum(covariance.diagonal(), 1e-150))
     data = {

@@ -13,6 +13,7 @@ from transecta.surface import SurfaceSettings, Zones
 from transecta.surface.analysis import analyse
 from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
+from transecta.surface.smooths import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
 from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
@@ -116,6 +117,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         "zone_covariances": found.zone_covariances,
         "coefficients": coefficients_table(found.model.coefficients),
         "terms": terms_table(found.model.terms) if found.model.terms else None,
+        "smooths": smooths_table(found.model.smooths) if found.model.smooths else None,
         "formulas": formulas_table(found.model.formulas),
         "density_map": plots.density_map(found),
         "cv_map": plots.cv_map(found),
@@ -148,6 +150,7 @@ PROCESS = Process(
         "zone_covariances": Output("table", "Covariances of zones", "For the errors of their sums and differences."),
         "coefficients": Output("table", "Coefficients", "Of the log of density.", in_report=True),
         "terms": Output("table", "Tests of terms", "Whether each term can be left out.", in_report=True),
+        "smooths": Output("table", "Smooths", "Their degrees of freedom, tests and checks.", in_report=True),
         "formulas": Output("table", "Formulas", "The formula and the candidates, by AIC.", in_report=True),
         "effects_plot": Output("figure", "Effects of the covariates", "How density changes with each variable."),
         "residuals_plot": Output("figure", "Residuals", "Residuals and mean counts against the fitted counts."),

@@ -1,0 +1,49 @@
+"""The first stage of a density surface: the segments with their counts and variables."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from transecta.abundance.plan import EstimationPlan
+from transecta.arrays import Floats, Ints
+from transecta.detection.interface import MappableDetection
+from transecta.progress import Progress, within
+from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
+from transecta.surface.inputs import SurfaceInputs
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SegmentData:
+    """The segments that the count model is fitted to, with their counts and variables."""
+
+    inputs: SurfaceInputs
+    detection: MappableDetection
+    plan: EstimationPlan
+    rows: Ints
+    """Their positions among all the segments."""
+    counts: SegmentCounts
+    variables: pd.DataFrame
+
+    @property
+    def centres(self) -> Floats:
+        """A row of x and y for each segment."""
+        return self.inputs.segments.centres[self.rows]
+
+    def select(self, rows: Ints) -> Self:
+        """The segments at these positions, which may repeat."""
+        variables = self.variables.iloc[rows].reset_index(drop=True)
+        return replace(self, rows=self.rows[rows], counts=self.counts.select(rows), variables=variables)
+
+
+def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
+    """Fit detection, count the sightings on each segment, and read its variables."""
+    inputs.check()
+    segments, variables, detection = inputs.segments, inputs.variables, inputs.fit_detection(within(progress, 0, 0.5))
+    plan = inputs.plan(detection.survey)
+    counts = count_segments(segments, detection, plan, inputs.settings.response, within(progress, 0.5, 0.75))
+    table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
+    usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
+    data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)
+    return data.select(usable[counts.area[usable] > 0])
