@@ -1,4 +1,4 @@
-"""Choosing sightings by their columns. Effort is never touched."""
+"""Choosing sightings and visits by their columns. Effort goes only with the visits that are left out."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,19 +9,20 @@ import pandas as pd
 from annotated_types import Len, MaxLen
 
 from transecta.arrays import Bools
+from transecta.dates import as_dates, date_readings, names_a_visit
 from transecta.errors import InputError
 from transecta.survey import Survey
-from transecta.tables import labels, match_column, numbers
+from transecta.tables import labels, match_column, numbers, source_header
 
 
 @dataclass(frozen=True, kw_only=True)
 class Between:
-    """A range of numbers, ends included."""
+    """A range of numbers or of dates, ends included."""
 
-    min: float | None = None
-    """The smallest value to keep."""
-    max: float | None = None
-    """The largest value to keep."""
+    min: float | str | None = None
+    """The smallest value, or the first date, as in 2031-03-24."""
+    max: float | str | None = None
+    """The largest value, or the last date."""
 
 
 Value = bool | float | str
@@ -43,7 +44,8 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
     Returns
     -------
     Survey
-        The survey with the sightings that meet every condition. All of its effort is kept.
+        The survey with the sightings that meet every condition. A condition on the visits, such as their date or
+        round, keeps only the effort of the visits that meet it. Any other keeps all of the effort.
 
     Examples
     --------
@@ -57,16 +59,31 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
     """
     if not conditions:
         return survey
-    keep = np.ones(len(survey.sightings), bool)
+    seen, made = np.ones(len(survey.sightings), bool), np.ones(len(survey.transects), bool)
     for name, condition in conditions.items():
-        keep &= matching(survey.sighting_column(name), condition, f"filter.{name}", survey.file)
-    return survey.with_sightings(keep)
+        if divides_visits(survey, name):
+            made &= matching(survey.transect_column(name), condition, f"filter.{name}", survey.file, noun="visit")
+        else:
+            seen &= matching(survey.sighting_column(name), condition, f"filter.{name}", survey.file)
+    if not made.any():
+        raise InputError("No visit meets all the conditions.", "Widen the filter.", file=survey.file, field="filter")
+    return survey.with_sightings(seen) if made.all() else survey.with_sightings(seen).with_effort(made)
 
 
 def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) -> list[str]:
     """Where the conditions may lower the density unasked. `survey` is as it was before the filter."""
     found = []
     for name in conditions or ():
+        if divides_visits(survey, name):
+            if blank := int(survey.transect_column(name).isna().sum()):
+                found.append(f"{blank} visits have no value of '{name}'. The filter left them out, with their effort.")
+            elif not names_a_visit(name) and source_header(survey.sightings.attributes.columns, name):
+                found.append(
+                    f"'{name}' has one value on each visit, so the filter left out the other visits with their effort. "
+                    "If it describes the animals and not the visits, the density is too high."
+                )
+            continue
+        found += unknown_visit_warnings(survey, name, "The filter on")
         if divides_transects(survey, name):
             found.append(
                 f"The filter on '{name}' removes sightings but no effort, and '{name}' describes whole transects: "
@@ -87,6 +104,16 @@ def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) 
     return found
 
 
+def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[str]:
+    """Where sightings are chosen by a column such as their date, but the effort cannot be."""
+    if not names_a_visit(name) or divides_transects(survey, name) or survey.sighting_column(name).nunique() < 2:
+        return []
+    return [
+        f"{use} '{name}' keeps all of the effort for each value, because the effort was not recorded by '{name}'. If "
+        "its values are different visits, the density is too low: upload the survey with `columns.visit`."
+    ]
+
+
 def holds_distances(survey: Survey, name: str) -> bool:
     """Whether the column is one that says how far away the sightings were."""
     header = match_column(survey.sightings.attributes.columns, name)
@@ -94,8 +121,18 @@ def holds_distances(survey: Survey, name: str) -> bool:
     return header is not None and header in map(survey.columns.get, roles)
 
 
+def divides_visits(survey: Survey, name: str) -> bool:
+    """Whether the column belongs to visits: it differs among those to one transect, or is such as their date."""
+    transects = survey.transects
+    if transects.visit is None or not divides_transects(survey, name):
+        return False
+    codes = pd.factorize(survey.transect_column(name))[0]
+    is_visit = (codes == pd.factorize(transects.visit)[0]).all() and name != "transect"
+    return bool(is_visit or names_a_visit(name) or (codes != codes[transects.first_rows][transects.unit]).any())
+
+
 def divides_transects(survey: Survey, name: str) -> bool:
-    """Whether the column belongs to transects or strata, and differs among them.
+    """Whether the column belongs to visits, transects or strata, and differs among them.
 
     A column of a flat file that is blank just where nothing was seen describes the sightings.
     """
@@ -103,16 +140,14 @@ def divides_transects(survey: Survey, name: str) -> bool:
         values = survey.transect_column(name)
     except InputError:
         return False
-    of_sightings = match_column(survey.sightings.attributes.columns, name) is not None and values.isna().any()
+    of_sightings = source_header(survey.sightings.attributes.columns, name) is not None and values.isna().any()
     return bool(values.nunique() > 1 and not of_sightings)
 
 
 def matching(values: pd.Series, condition: Condition, field: str, file: str | None, *, noun: str = "sighting") -> Bools:
     """The rows that meet a condition. A value that no row has is refused as a likely slip."""
     if isinstance(condition, Between):
-        found = numbers(values, file=file)
-        lower = -np.inf if condition.min is None else condition.min
-        return (found >= lower) & (found <= (np.inf if condition.max is None else condition.max))
+        return _between(values, condition, field, file)
     text = labels(values)
     keep = np.zeros(len(values), bool)
     for wanted in condition if isinstance(condition, list | tuple) else [condition]:
@@ -120,6 +155,7 @@ def matching(values: pd.Series, condition: Condition, field: str, file: str | No
             same = text.str.casefold() == str(wanted).casefold()
         elif isinstance(wanted, str):
             same = text == wanted.strip()
+            same = same if same.any() else _on_date(text, wanted)
         else:
             same = pd.to_numeric(values, errors="coerce") == wanted
         if not same.any():
@@ -133,3 +169,34 @@ def matching(values: pd.Series, condition: Condition, field: str, file: str | No
             )
         keep |= same.to_numpy(bool, na_value=False)
     return keep
+
+
+def _on_date(text: pd.Series, wanted: str) -> pd.Series:
+    """The rows of the date that `wanted` spells, unless it could be either of two that the column has."""
+    found = [text.str.startswith(date, na=False) for date in set(date_readings(wanted).values())]
+    found = [rows for rows in found if rows.any()]
+    return found[0] if len(found) == 1 else pd.Series(False, index=text.index)
+
+
+def _between(values: pd.Series, condition: Between, field: str, file: str | None) -> Bools:
+    ends = [_end(end, field) for end in (condition.min, condition.max)]
+    are_dates = {isinstance(end, np.datetime64) for end in ends if end is not None}
+    if len(are_dates) > 1:
+        raise InputError("One end of the range is a date, and the other a number.", "Give two of a kind.", field=field)
+    found = as_dates(values, file=file) if True in are_dates else numbers(values, file=file)
+    keep = ~np.isnan(found)
+    for end, within in zip(ends, (np.greater_equal, np.less_equal), strict=True):
+        if end is not None:
+            keep &= within(found, end)
+    return np.asarray(keep)
+
+
+def _end(end: float | str | None, field: str) -> float | np.datetime64 | None:
+    if not isinstance(end, str):
+        return end
+    try:
+        return float(end)
+    except ValueError:
+        if len(dates := set(date_readings(end).values())) == 1:
+            return np.datetime64(dates.pop()[:10])
+    raise InputError(f"'{end}' is neither a number nor one date.", "Write a date as 2031-03-24.", field=field)

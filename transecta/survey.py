@@ -6,6 +6,7 @@ header, where no name has a hidden meaning; the index of `attributes` holds the 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ import shapely
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
-from transecta.tables import match_column
+from transecta.tables import find_column
 from transecta.units import Units
 
 TransectType = Literal["line", "point"]
@@ -37,7 +38,10 @@ class Strata:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Transects:
-    """The effort, in file order. A transect is its stratum and its label; none is ever dropped for being empty."""
+    """The effort, in file order. A transect is its stratum and its label; none is ever dropped for being empty.
+
+    There is one row for each transect or, where the survey tells its visits apart, for each visit to a transect.
+    """
 
     label: Labels
     stratum: Ints
@@ -45,7 +49,9 @@ class Transects:
     length: Floats
     """Metres of one pass along a line; 1 for a point."""
     visits: Floats
-    """How often it was surveyed. For a point this is all of its effort."""
+    """How many passes the row stands for. For a point this is all of its effort."""
+    visit: Labels | None = None
+    """The date, round or year of each row; None where each transect is one row."""
     geometry: Geometries | None = None
     """Lines or points. A line survey that was given as the centres of its segments has points."""
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
@@ -59,6 +65,23 @@ class Transects:
     def effort(self) -> Floats:
         """Metres travelled along each line, or visits to each point."""
         return self.length * self.visits
+
+    @cached_property
+    def unit(self) -> Ints:
+        """For each row, its sampling unit: the number of its transect, from 0 in order of first appearance."""
+        if self.visit is None:
+            return np.arange(len(self))
+        return np.asarray(pd.factorize(self.stratum * len(self) + pd.factorize(self.label)[0])[0])
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """For each transect, the position of its first row."""
+        return np.unique(self.unit, return_index=True)[1]
+
+    @property
+    def count(self) -> int:
+        """The number of transects, however often each was visited."""
+        return len(self.first_rows)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -84,15 +107,18 @@ class Sightings:
 
     def select(self, rows: Bools | Ints) -> Self:
         """The chosen sightings."""
+        return replace(self, **_chosen(self, rows))
 
-        def chosen(value: Any) -> Any:
-            if isinstance(value, pd.DataFrame):
-                return value.iloc[rows] if len(value) else value
-            if isinstance(value, Mapping):
-                return {name: values[rows] for name, values in value.items()}
-            return None if value is None else value[rows]
 
-        return replace(self, **{part.name: chosen(getattr(self, part.name)) for part in fields(self)})
+def _chosen(table: Transects | Sightings, rows: Bools | Ints) -> dict[str, Any]:
+    def of(value: Any) -> Any:
+        if isinstance(value, pd.DataFrame):
+            return value.iloc[rows] if len(value) else value
+        if isinstance(value, Mapping):
+            return {name: values[rows] for name, values in value.items()}
+        return None if value is None else value[rows]
+
+    return {part.name: of(getattr(table, part.name)) for part in fields(table)}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -134,12 +160,12 @@ class Survey:
     def sighting_column(self, name: str) -> pd.Series:
         """A value for each sighting: a column of its own, its transect or its stratum, in that order of search.
 
-        Where no file has such a header, `size`, `transect` and `stratum` give those roles.
+        Where no file has such a header, `size`, `transect`, `visit` and `stratum` give those roles. `year(date)` and
+        `month(date)` give those parts of a column of dates.
         """
         own = self.sightings.attributes
-        header = match_column(own.columns, name)
-        if header is not None:
-            return own[header]
+        if (found := find_column(own, name, file=self.file)) is not None:
+            return found
         rows = own.index if len(own) else None
         inherited = self._transect_column(name)
         if inherited is not None:
@@ -149,7 +175,7 @@ class Survey:
         raise self._no_column(name, own)
 
     def transect_column(self, name: str) -> pd.Series:
-        """A value for each transect: a column of its own or of its stratum, or the role `transect` or `stratum`."""
+        """A value for each row of `transects`: a column of its own or of its stratum, or the label of a role."""
         found = self._transect_column(name)
         if found is None:
             raise self._no_column(name)
@@ -159,6 +185,12 @@ class Survey:
         """The survey with only these sightings, and all of its effort."""
         return replace(self, sightings=self.sightings.select(rows))
 
+    def with_effort(self, rows: Bools) -> Self:
+        """The survey with only these rows of `transects`, and the sightings that were made on them."""
+        kept = self.sightings.select(rows[self.sightings.transect])
+        sightings = replace(kept, transect=(rows.cumsum() - 1)[kept.transect])
+        return replace(self, transects=Transects(**_chosen(self.transects, rows)), sightings=sightings)
+
     def unit_names(self) -> dict[str, str]:
         """The unit of each kind of number in a result."""
         effort = "visits" if self.transect_type == "point" else self.units.effort or self.units.distance
@@ -167,10 +199,12 @@ class Survey:
 
     def _transect_column(self, name: str) -> pd.Series | None:
         transects, strata = self.transects, self.strata
-        if (header := match_column(transects.attributes.columns, name)) is not None:
-            return transects.attributes[header]
-        if (header := match_column(strata.attributes.columns, name)) is not None:
-            return strata.attributes[header].iloc[transects.stratum]
+        if (found := find_column(transects.attributes, name)) is not None:
+            return found
+        if (found := find_column(strata.attributes, name)) is not None:
+            return found.iloc[transects.stratum]
+        if name == "visit" and transects.visit is not None:
+            return pd.Series(transects.visit, name=name, dtype="str")
         if name in ("transect", "stratum"):
             values = transects.label if name == "transect" else strata.label[transects.stratum]
             return pd.Series(np.asarray(values), name=name, dtype="str")

@@ -1,5 +1,6 @@
 """Rows with named columns and, where they have a place, geometry: vector layers and results alike."""
 
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -7,9 +8,13 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Geometries
+from transecta.dates import date_part
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
+
+DATE_PART = re.compile(r"\s*(year|month)\s*\((.+)\)\s*", re.IGNORECASE)
+"""A name such as `year(date)`, which stands for a part of a column of dates."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +52,27 @@ def match_column(headers: Iterable[str], name: str) -> str | None:
     return alike[0] if len(alike) == 1 else None
 
 
+def source_header(headers: Iterable[str], name: str) -> str | None:
+    """The header that `name` means or, for a name such as `year(date)`, that it is taken from."""
+    known, part = list(headers), DATE_PART.fullmatch(name)
+    return match_column(known, name) or (match_column(known, part[2].strip(" `")) if part else None)
+
+
+def find_column(data: pd.DataFrame, name: str, *, file: str | None = None) -> pd.Series | None:
+    """The column that `name` means, which may be the `year()` or `month()` of a column of dates."""
+    if (header := source_header(data.columns, name)) is None:
+        return None
+    part = None if match_column(data.columns, name) else DATE_PART.fullmatch(name)
+    return date_part(data[header], part[1].lower(), file=file) if part else data[header]
+
+
 def column(data: pd.DataFrame, name: str, *, file: str | None = None, field: str | None = None) -> pd.Series:
     """The column that a user names, or an error that lists the ones there are."""
-    header = match_column(data.columns, name)
-    if header is None:
+    found = find_column(data, name, file=file)
+    if found is None:
         remedy = f"The columns are: {', '.join(data.columns)}."
         raise InputError(f"There is no column '{name}'.", remedy, file=file, field=field)
-    return data[header]
+    return found
 
 
 def numbers(values: pd.Series, *, file: str | None = None) -> Floats:
