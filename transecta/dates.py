@@ -35,11 +35,15 @@ _NAMED = tuple(
     )
 )
 DATE_WORDS = frozenset({"date", "datum", "fecha", "data", "datetime", "timestamp"})
-_VISIT_WORDS = DATE_WORDS | frozenset(
-    "visit revisit round flight year yr month week day night season occasion session replicate rep repeat pass trip "
-    "cruise survey jahr monat begehung durchgang année annee mois passage visite año ano mes visita".split()
-)
-_FILLERS = frozenset("id no nr num number code name label of the obs observation event sample sampling count".split())
+_VISIT_WORDS = DATE_WORDS | {
+    "visit", "revisit", "round", "flight", "year", "yr", "month", "week", "day", "night", "season", "occasion",
+    "session", "replicate", "rep", "repeat", "pass", "trip", "cruise", "survey", "jahr", "monat", "begehung",
+    "durchgang", "année", "annee", "mois", "passage", "visite", "año", "ano", "mes", "visita",
+}  # fmt: skip
+_FILLERS = frozenset({
+    "id", "no", "nr", "num", "number", "code", "name", "label", "of", "the", "obs", "observation", "event", "sample",
+    "sampling", "count",
+})  # fmt: skip
 
 
 def header_words(header: str) -> set[str]:

@@ -128,7 +128,17 @@ def divides_visits(survey: Survey, name: str) -> bool:
         return False
     codes = pd.factorize(survey.transect_column(name))[0]
     is_visit = (codes == pd.factorize(transects.visit)[0]).all() and name != "transect"
-    return bool(is_visit or names_a_visit(name) or (codes != codes[transects.first_rows][transects.unit]).any())
+    return bool(is_visit or names_a_visit(name) or varies_by_visit(survey, name))
+
+
+def varies_by_visit(survey: Survey, name: str) -> bool:
+    """Whether it is a column of the effort that differs among the visits to one transect."""
+    transects = survey.transects
+    try:
+        codes = pd.factorize(survey.transect_column(name))[0]
+    except InputError:
+        return False
+    return bool((codes != codes[transects.first_rows][transects.unit]).any())
 
 
 def divides_transects(survey: Survey, name: str) -> bool:

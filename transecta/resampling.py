@@ -11,7 +11,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from transecta.arrays import Floats, Ints
+from transecta.arrays import Bools, Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
 from transecta.progress import Progress, silent
@@ -34,10 +34,12 @@ def split(replicates: range, size: int) -> list[range]:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Resamples:
-    """Resampled surveys laid end to end. Each transect that was drawn fills one slot."""
+    """Resampled surveys laid end to end. Each transect that was drawn fills one slot for each of its visits."""
 
     transects: Ints
-    """The transects that were drawn, with a row for each replicate. Flattened, these are the slots."""
+    """What was drawn, as positions in `Survey.transects`, by replicate. Flattened, these are the slots."""
+    present: Bools
+    """Shaped the same. Transects may differ in their visits, so a replicate may end in slots that count for nothing."""
     sightings: Ints
     """The sightings that come with them, as positions in the real survey."""
     slot: Ints
@@ -46,17 +48,33 @@ class Resamples:
     """For each of those sightings, its replicate."""
 
     @classmethod
-    def of(cls, survey: Survey, transects: Ints) -> Self:
-        """Give the drawn transects their sightings."""
+    def of(cls, survey: Survey, units: Ints) -> Self:
+        """Give the drawn transects, numbered as in `Transects.unit`, their visits and their sightings."""
+        transects, present = _with_visits(survey, units)
         held, drawn = np.bincount(survey.sightings.transect, minlength=len(survey.transects)), transects.ravel()
-        counts = held[drawn]
+        counts = held[drawn] * present.ravel()
         slot = np.repeat(np.arange(len(drawn)), counts)
         position = np.arange(len(slot)) + ((held.cumsum() - held)[drawn] - counts.cumsum() + counts)[slot]
         sightings = np.argsort(survey.sightings.transect, kind="stable")[position]
-        return cls(transects=transects, sightings=sightings, slot=slot, replicate=slot // transects.shape[1])
+        replicate = slot // transects.shape[1]
+        return cls(transects=transects, present=present, sightings=sightings, slot=slot, replicate=replicate)
 
     def __len__(self) -> int:
         return len(self.transects)
+
+
+def _with_visits(survey: Survey, drawn: Ints) -> tuple[Ints, Bools]:
+    """For each replicate, the rows of effort of the transects drawn, and which places of the array they fill."""
+    unit = survey.transects.unit
+    if survey.transects.visit is None:
+        return drawn, np.ones(drawn.shape, bool)
+    visits = np.bincount(unit)
+    counts = visits[drawn]
+    present = np.arange(counts.sum(axis=1).max()) < counts.sum(axis=1, keepdims=True)
+    shift = (visits.cumsum() - visits)[drawn.ravel()] - counts.cumsum() + counts.ravel()
+    rows = np.zeros(present.shape, np.int64)
+    rows[present] = np.argsort(unit, kind="stable")[np.arange(counts.sum()) + np.repeat(shift, counts.ravel())]
+    return rows, present
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -143,6 +143,20 @@ class Survey:
     warnings: tuple[str, ...] = ()
 
     @property
+    def has_effort(self) -> bool:
+        """False for a file of distances alone, whose `transects` only stand for its strata and have no length."""
+        return not np.isnan(self.transects.length).any()
+
+    def require_effort(self, field: str = "survey") -> None:
+        """Refuse a survey of distances alone."""
+        if not self.has_effort:
+            raise InputError(
+                f"The survey '{self.name}' has distances alone, which give a detection function but no density.",
+                "Upload it with its transects and their effort.",
+                field=field,
+            )
+
+    @property
     def has_centres_only(self) -> bool:
         """Whether its lines are known by their centres and lengths, and not by their course."""
         shapes = self.transects.geometry

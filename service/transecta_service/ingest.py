@@ -70,8 +70,11 @@ class SurveyDescription(Upload):
     """The header that each role was read from in the file of transects."""
     n_strata: int
     n_transects: int
+    n_visits: int | None = None
+    """The visits to all transects together, where a column tells them apart."""
     n_sightings: int
-    effort: float
+    effort: float | None
+    """Null for a file of distances alone."""
     area: float | None
     """The strata's total area, where all are known."""
     distances: Histogram
@@ -127,9 +130,10 @@ def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
         units=read.unit_names(),
         transect_columns=dict(read.transect_columns),
         n_strata=len(read.strata),
-        n_transects=len(read.transects),
+        n_transects=read.transects.count if read.has_effort else 0,
+        n_visits=None if read.transects.visit is None else len(read.transects),
         n_sightings=len(read.sightings),
-        effort=_effort(read).sum(),
+        effort=_effort(read).sum() if read.has_effort else None,
         area=area if np.isfinite(area) else None,
         distances=_histogram(read),
         **_as_sent(files, form),
@@ -220,6 +224,7 @@ def _survey_tables(read: Survey) -> dict[str, Table]:
     strata, transects, sightings, names = read.strata, read.transects, read.sightings, read.unit_names()
     stratum = strata.label[transects.stratum]
     places = None if sightings.position is None else shapely.points(sightings.position)
+    visit = {} if transects.visit is None else {"visit": transects.visit}
     seen = {
         "stratum": stratum[sightings.transect],
         "transect": transects.label[sightings.transect],
@@ -234,7 +239,7 @@ def _survey_tables(read: Survey) -> dict[str, Table]:
         ),
         "transects": (
             transects.geometry,
-            {"stratum": stratum, "transect": transects.label, "effort": _effort(read)},
+            {"stratum": stratum, "transect": transects.label, **visit, "effort": _effort(read)},
             transects,
         ),
         "sightings": (places, seen, sightings),

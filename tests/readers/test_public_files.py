@@ -28,9 +28,13 @@ def test_loons_as_a_new_user_meets_them():
         ("bands", None),
         (None, 838),
         (None, 911),
+        ("columns.visit", None),
     ]
-    read = survey(*files, bands={"A": (44, 164), "B": (164, 433), "C": (433, 1000)}, missing_distances="drop")
-    assert len(read.transects) == 26
+    options = {"bands": {"A": (44, 164), "B": (164, 433), "C": (433, 1000)}, "missing_distances": "drop"}
+    options["columns"] = {"visit": "Date"}
+    assert [found.field for found in problems(survey, *files, **options)] == ["visit_coverage"]
+    read = survey(*files, visit_coverage="listed", **options)
+    assert read.transects.count == 26 and len(set(read.transects.visit)) == 24
     assert pd.Series(read.sightings.bands[:, 0]).value_counts().to_dict() == {44: 598, 164: 310, 433: 31}
 
 

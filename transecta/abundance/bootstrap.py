@@ -17,6 +17,7 @@ from transecta.detection.correction import Correction
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
+from transecta.filters import varies_by_visit
 from transecta.progress import Progress
 from transecta.resampling import Piece, Resamples, Resampling, percentile_estimate
 from transecta.survey import Survey
@@ -39,7 +40,7 @@ class Draws:
 
     @classmethod
     def of(cls, plan: EstimationPlan, streams: Sequence[np.random.Generator]) -> Self:
-        """Transects are drawn within their stratum, and within any value of a `by` column that divides them."""
+        """Transects are drawn with all their visits, within their stratum and any `by` value that holds them whole."""
         survey, multipliers = plan.survey, plan.estimation.multipliers
         ordered, start, size, source = _pools(plan)
         uniform, normal = np.empty((len(streams), len(ordered))), np.empty((len(streams), len(multipliers)))
@@ -63,11 +64,12 @@ class Draws:
         """
         plan, resamples, drawn = self.plan, self.resamples, self.resamples.transects.ravel()
         survey, estimation, (replicates, strata) = plan.survey, plan.estimation, self.factors.shape
+        area = np.where(resamples.present.ravel(), correction.area, 0.0)
         counts = TransectCounts(
             replicates=replicates,
             strata=strata,
             cell=(np.arange(replicates)[:, None] * strata + survey.transects.stratum[resamples.transects]).ravel(),
-            area=correction.area * plan.fraction[drawn] / survey.units.area_square_metres,
+            area=area * plan.fraction[drawn] / survey.units.area_square_metres,
             transect=resamples.slot,
             size=survey.sightings.size[resamples.sightings],
             weight=correction.weight,
@@ -80,6 +82,8 @@ class Draws:
             each = np.stack([individuals.estimate, part.groups(None).estimate], axis=1) * self.factors[:, None]
             weights = plan.weights(part.over_transects(part.area) * self.repeats)
             overall = np.where(weights.sum(axis=1, keepdims=True) > 0, np.sum(each * weights[:, None], axis=2), np.nan)
+            if position and survey.transects.visit is not None:  # No transect that was drawn may have had these visits.
+                each = np.where(part.over_transects(part.area)[:, None] > 0, each, np.nan)
             found[:, position] = np.concatenate([each, overall[..., None]], axis=2)
         found[np.isnan(counts.over_transects(counts.area + counts.per_transect(counts.weight))).any(axis=1)] = np.nan
         return found
@@ -168,15 +172,19 @@ def _resampled_densities(
 
 def _pools(plan: EstimationPlan) -> tuple[Ints, Ints, Ints, Ints]:
     """The transects sorted by pool and label; for each place, its pool's start and size, and whose draw it uses."""
-    survey = plan.survey
-    stratum = np.unique(survey.strata.label.astype(str), return_inverse=True)[1][survey.transects.stratum]
-    part = np.argmax([subset.transects for subset in plan.subsets[1:] or plan.subsets], axis=0)
-    ordered = np.lexsort((survey.transects.label.astype(str), part, stratum))
+    survey, first = plan.survey, plan.survey.transects.first_rows
+    stratum = np.unique(survey.strata.label.astype(str), return_inverse=True)[1][survey.transects.stratum[first]]
+    subsets = plan.subsets[1:] or plan.subsets
+    whole = [name for name in plan.estimation.by if not varies_by_visit(survey, name)]
+    values = [tuple(subset.levels[name] for name in whole) for subset in subsets]
+    part = np.array([values.index(one) for one in values])[np.argmax([one.transects[first] for one in subsets], axis=0)]
+    ordered = np.lexsort((survey.transects.label[first].astype(str), part, stratum))
     key = (stratum * len(plan.subsets) + part)[ordered]
     _, start, pool, size = np.unique(key, return_index=True, return_inverse=True, return_counts=True)
     source = np.arange(len(ordered))
     if plan.twins is not None:
-        source = np.unique(plan.twins[ordered], return_index=True)[1][plan.twins[ordered]]
+        twins = plan.twins[first][ordered]
+        source = np.unique(twins, return_index=True)[1][twins]
     return ordered, start[pool], size[pool], source
 
 

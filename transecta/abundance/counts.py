@@ -41,6 +41,16 @@ class TransectCounts(Correction):
         changes["transect"] = (transects.cumsum() - 1)[changes["transect"]]
         return replace(self, **changes)
 
+    def merged(self, transect: Ints) -> Self:
+        """With visits added up. `transect` numbers the transect of each, from 0."""
+        first = np.unique(transect, return_index=True)[1]
+        changes: dict[str, Any] = {"cell": self.cell[first], "transect": transect[self.transect]}
+        for name in ("area", "effort", "area_gradient"):
+            if (values := getattr(self, name)) is not None:
+                changes[name] = np.zeros((len(first), *values.shape[1:]))
+                np.add.at(changes[name], transect, values)
+        return replace(self, **changes)
+
     def over_transects(self, values: Floats | None = None) -> Floats:
         """The sum of a value of the transects, or their number, by replicate and stratum."""
         sums = np.bincount(self.cell, values, self.replicates * self.strata)

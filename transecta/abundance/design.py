@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from transecta.abundance.counts import TransectCounts
 from transecta.abundance.effort import encounters_of
@@ -45,17 +46,19 @@ def design_estimates(
 
 def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: float) -> Level:
     estimation, transects = plan.estimation, subset.transects[plan.order]
-    counts = counts.select(transects, subset.sightings)
+    rows = plan.order[transects]
+    unit = pd.factorize(plan.survey.transects.unit[rows])[0]
+    counts = counts.select(transects, subset.sightings).merged(unit)
     variance = (plan.estimator, estimation.poisson_factor)
     groups = _multiplied(plan, counts.groups(*variance))
     individuals = _multiplied(plan, counts.individuals(*variance, estimation.group_size, estimation.pool_group_size))
-    twins = None if plan.twins is None else plan.twins[plan.order][transects]
+    twins = None if plan.twins is None else plan.twins[rows[np.unique(unit, return_index=True)[1]]]
     sizes = counts.size if estimation.group_size == "observed" else 1.0
     both = [
         _amounts(plan, counts, densities, _overall(plan, counts, densities, size * counts.weight, twins), level)
         for densities, size in ((individuals, sizes), (groups, 1.0))
     ]
-    encounters = encounters_of(plan, counts, plan.effort[plan.order][transects], level)
+    encounters = encounters_of(plan, counts, np.bincount(unit, plan.effort[rows]).astype(float), level)
     return Level(levels=subset.levels, individuals=both[0], groups=both[1], encounters=encounters)
 
 

@@ -8,9 +8,10 @@ import shapely
 
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
-from transecta.filters import divides_transects
+from transecta.dates import names_a_visit
+from transecta.filters import divides_transects, divides_visits, unknown_visit_warnings
 from transecta.survey import Survey
-from transecta.tables import match_column
+from transecta.tables import source_header
 
 _ENOUGH_TRANSECTS = 10
 _COMBINED = {
@@ -43,8 +44,10 @@ def design_methods(plan: EstimationPlan, level: float) -> str:
         variance = f"a Poisson variance times {estimation.poisson_factor:g}"
     parts = [
         "Density was the sightings, corrected for detection, over the area searched on "
-        f"{len(survey.transects):,} {survey.transect_type} transects."
+        f"{survey.transects.count:,} {survey.transect_type} transects."
     ]
+    if survey.transects.visit is not None:
+        parts.append(f"Their {len(survey.transects):,} visits were added up, so that each transect is one replicate.")
     if (plan.fraction < 1).any():
         parts.append(f"On average {plan.fraction.mean():.3g} of each strip or circle was searched.")
     if (survey.sightings.size != 1).any():
@@ -57,6 +60,7 @@ def design_methods(plan: EstimationPlan, level: float) -> str:
         parts.append("Strata were weighted by their effort." if by_effort else _COMBINED[estimation.stratification])
     for name in estimation.by:
         effort = "its own transects" if divides_transects(survey, name) else "all of the effort"
+        effort = "its own visits" if divides_visits(survey, name) else effort
         parts.append(f"Results by {name} share the detection function, and each value has {effort}.")
     parts.append(
         f"The variance joins that of the detection function, by the delta method, with that between transects, by "
@@ -110,11 +114,12 @@ def _same_ground(plan: EstimationPlan) -> Iterator[str]:
             )
     elif kind in ("repeats", "replicates"):
         place = transects.label if transects.geometry is None else shapely.to_wkb(transects.geometry)
-        if pd.DataFrame({"place": place, "length": transects.length}).duplicated(keep=False).mean() > 0.5:
+        places = pd.DataFrame({"place": place, "length": transects.length}).iloc[transects.first_rows]
+        if places.duplicated(keep=False).mean() > 0.5:
             yield (
                 "The surveys seem to be of the same transects, but their errors were taken as independent. If the same "
                 "transects are rich each time, the overall interval is too narrow; to allow for that, upload the "
-                "surveys as one stratum with `visits`."
+                "surveys as one stratum, with their column in `columns.visit`, and ask for results `by` it."
             )
 
 
@@ -166,24 +171,27 @@ def _levels(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iter
     if lone and plan.estimator != "poisson" and not all(subset.transects.all() for subset in plan.subsets):
         yield f"In the results for {_listed(lone)} a stratum has one transect, so its count is taken as Poisson."
     for name in plan.estimation.by:
-        yield from _whose_effort(survey, name)
+        yield from unknown_visit_warnings(survey, name, "Giving results by") or _whose_effort(survey, name)
 
 
 def _whose_effort(survey: Survey, name: str) -> Iterator[str]:
     """Where a flat file leaves it open whether a column describes sightings or transects, say which was taken."""
-    if match_column(survey.sightings.attributes.columns, name) is None:
+    if source_header(survey.sightings.attributes.columns, name) is None:
         return
+    if divides_visits(survey, name) and (names_a_visit(name) or name == survey.columns.get("visit")):
+        return
+    unit = "transect" if survey.transects.visit is None else "visit"
     pairs = pd.DataFrame({"transect": survey.sightings.transect, "value": survey.sighting_column(name).array})
     seen = pairs["transect"].nunique()
     if pairs["value"].nunique() < 2 or len(pairs.drop_duplicates()) > seen:
         return
     if not divides_transects(survey, name):
         yield (
-            f"'{name}' never varies within a transect, but each of its values was given all of the effort, as suits "
-            "a species. If it is a year or a habitat, give it for every transect, those without sightings too."
+            f"'{name}' never varies within a {unit}, but each of its values was given all of the effort, as suits "
+            f"a species. If it is a year or a habitat, give it for every {unit}, those without sightings too."
         )
     elif seen == len(survey.transects):
         yield (
-            f"'{name}' never varies within a transect, so each of its values was given only its own transects' "
+            f"'{name}' never varies within a {unit}, so each of its values was given only its own {unit}s' "
             "effort, as suits a year or a habitat. If it is a species that was sought everywhere, use `filter`."
         )

@@ -50,6 +50,7 @@ class EstimationPlan:
     @classmethod
     def of(cls, survey: Survey, estimation: Estimation) -> Self:
         """Raises an `InputError` where the settings do not suit the survey."""
+        survey.require_effort()
         _check_sizes(survey, estimation)
         _check_strata(survey, estimation)
         whole = Subset({}, np.ones(len(survey.transects), bool), np.ones(len(survey.sightings), bool))
@@ -85,10 +86,12 @@ class EstimationPlan:
         transects = self.survey.transects
         if self.estimation.stratification != "classes":
             return None
-        same = np.unique(transects.label.astype(str), return_inverse=True)[1]
-        effort = transects.effort * self.fraction
+        first = transects.first_rows
+        same = np.unique(transects.label[first].astype(str), return_inverse=True)[1]
+        effort = np.bincount(transects.unit, transects.effort * self.fraction)
         complete = (np.bincount(same) == len(np.unique(transects.stratum))).all()
-        return same if complete and np.allclose(effort, (np.bincount(same, effort) / np.bincount(same))[same]) else None
+        alike = np.allclose(effort, (np.bincount(same, effort) / np.bincount(same))[same])
+        return same[transects.unit] if complete and alike else None
 
     def weights(self, effort: Floats) -> Floats:
         """Each stratum's weight in the overall density, from the effort by replicate and stratum."""

@@ -74,28 +74,31 @@ def transects_table(fitted: FittedDetection, estimation: Estimation, estimates: 
     """Each transect's effort, sightings and density of individuals. Weighted by area, these give their stratum's."""
     survey, correction, plan = fitted.survey, fitted.correction, EstimationPlan.of(fitted.survey, estimation)
     transects, sightings = survey.transects, survey.sightings
-    area = correction.area * plan.fraction / survey.units.area_square_metres
+    unit, first, seen_on = transects.unit, transects.first_rows, transects.unit[sightings.transect]
+    stratum, effort = transects.stratum[first], np.bincount(unit, plan.effort)
+    area = np.bincount(unit, correction.area * plan.fraction) / survey.units.area_square_metres
     size = sightings.size if estimation.group_size == "observed" else 1.0
-    counted = np.bincount(sightings.transect, size * correction.weight, len(transects))
+    counted = np.bincount(seen_on, size * correction.weight, len(first))
     # The stratum's density brings in the expected group size and the multipliers.
     found = estimates.individuals.strata
     density = np.array([found[label].density.estimate if label in found else 0.0 for label in survey.strata.label])
-    stratum_area, stratum_count = (np.bincount(transects.stratum, part, len(density)) for part in (area, counted))
+    stratum_area, stratum_count = (np.bincount(stratum, part, len(density)) for part in (area, counted))
     factor = density * stratum_area / np.where(stratum_count > 0, stratum_count, 1)
-    n = np.bincount(sightings.transect, minlength=len(transects))
+    n = np.bincount(seen_on, minlength=len(first))
     data = pd.DataFrame(
         {
-            "stratum": pd.array(survey.strata.label[transects.stratum], "str"),
-            "transect": pd.array(transects.label, "str"),
-            "effort": plan.effort,
+            "stratum": pd.array(survey.strata.label[stratum], "str"),
+            "transect": pd.array(transects.label[first], "str"),
+            "effort": effort,
             "covered_area": area,
             "sightings": n,
-            "individuals": np.bincount(sightings.transect, sightings.size, len(transects)).astype(float),
-            "encounter_rate": n / plan.effort,
-            "density": counted * factor[transects.stratum] / area,
+            "individuals": np.bincount(seen_on, sightings.size, len(first)).astype(float),
+            "encounter_rate": n / effort,
+            "density": counted * factor[stratum] / area,
         }
     )
-    return Table(data, transects.geometry, None if transects.geometry is None else survey.frame, _units(survey, data))
+    geometry = None if transects.geometry is None else transects.geometry[first]
+    return Table(data, geometry, None if geometry is None else survey.frame, _units(survey, data))
 
 
 def sightings_table(survey: Survey, p: Floats) -> Table:
@@ -110,6 +113,8 @@ def sightings_table(survey: Survey, p: Floats) -> Table:
             "detection_probability": p,
         }
     )
+    if transects.visit is not None:
+        data.insert(2, "visit", pd.array(transects.visit[sightings.transect], "str"))
     if len(sightings.attributes.index) == len(data):
         data.insert(0, "row", sightings.attributes.index.to_numpy(np.int64))
     if sightings.position is None or not (placed := np.isfinite(sightings.position).all(axis=1)).any():

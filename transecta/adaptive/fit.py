@@ -170,7 +170,7 @@ class AdaptiveFit:
         if not len(records.trials):
             return math.nan, gradient, 0.0
         g, slopes = self.line.model.curves(self._trials.sighting_column, len(records.trials)).at(records.trial_distance)
-        transect, one = records.survey.sightings.transect[records.trials], np.zeros(len(records.points), int)
+        transect, one = self._trial_transects, np.zeros(records.survey.transects.count, int)
         g0, by_curve, variance = g0_ratio(records.trial_seen, g, slopes[:, :k], transect, one, 1)
         gradient[:k] = by_curve[0]
         return float(g0[0]), gradient, float(np.nan_to_num(variance[0]))
@@ -178,7 +178,12 @@ class AdaptiveFit:
     @property
     def _g0_df(self) -> float:
         """The degrees of freedom between the lines that have trials. With one such line the variance is Poisson's."""
-        return len(np.unique(self.records.survey.sightings.transect[self.records.trials])) - 1 or math.inf
+        return len(np.unique(self._trial_transects)) - 1 or math.inf
+
+    @property
+    def _trial_transects(self) -> Ints:
+        survey = self.records.survey
+        return survey.transects.unit[survey.sightings.transect[self.records.trials]]
 
     @cached_property
     def _covariance(self) -> Floats:

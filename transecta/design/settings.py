@@ -15,6 +15,7 @@ from transecta.layers import Layer
 from transecta.survey import Survey, TransectType
 from transecta.tables import Table, labels, match_column
 from transecta.units import Length
+from transecta.visits import merge_visits
 
 Count = Annotated[int, Interval(ge=1, le=10**9)]
 Angle = Annotated[float, Interval(ge=-360, le=360)]
@@ -143,6 +144,7 @@ class UploadedDesign:
     @classmethod
     def from_survey(cls, survey: Survey) -> Self:
         """The transects of a survey, with its visits."""
+        survey = merge_visits(survey)
         survey.require_course("A design", "design.survey")
         geometry = survey.transects.geometry
         if geometry is None or survey.frame is None or shapely.is_missing(geometry).any():

@@ -85,8 +85,11 @@ class ArithmeticParser:
                 raise self.error(f"{name}() cannot be inside another function.", "Add it to the formula with '+'.")
             if name == "scale":
                 return self.scale()
+            if name in ("year", "month"):
+                return self.date_part(name)
             if name not in TRANSFORMS:
-                known = f"The transforms are {', '.join(TRANSFORMS)}, scale; a term may also be {', '.join(BASES)}."
+                transforms = ", ".join([*TRANSFORMS, "scale", "year", "month"])
+                known = f"The transforms are {transforms}; a term may also be {', '.join(BASES)}."
                 raise self.error(f"'{name}' is not a function that can be used here.", known)
             with self.brackets():
                 return Operation(name, (self.comparison(),))
@@ -96,6 +99,13 @@ class ArithmeticParser:
         if token.kind == "number":
             return float(token.text)
         return token.text[1:-1] if token.kind == "quoted" else token.text
+
+    def date_part(self, part: str) -> str:
+        """A variable of its own, which the tables work out from their column of dates."""
+        with self.brackets():
+            if not isinstance(column := self.operand(), str):
+                raise self.error(f"{part}() takes a column of dates.")
+        return f"{part}({column})"
 
     def scale(self) -> Expression:
         """As in R, `center` and `scale` are each TRUE, FALSE or a number."""

@@ -67,10 +67,10 @@ def code_part(part: Part, data: pd.DataFrame, field: str) -> Coding:
 
 
 def _column(data: pd.DataFrame, name: str, field: str) -> pd.Series:
-    header = tables.match_column(data.columns, name)
-    if header is None:
+    found = tables.find_column(data, name)
+    if found is None:
         raise InputError(f"There is no variable '{name}'.", f"There are: {', '.join(data.columns)}.", field=field)
-    return data[header]
+    return found
 
 
 def _is_numeric(column: pd.Series) -> bool:

@@ -6,9 +6,11 @@ from itertools import pairwise
 from math import isfinite
 from typing import Annotated, Literal
 
-from annotated_types import Ge, Le, MaxLen, MinLen
+from annotated_types import Ge, Gt, Le, MaxLen, MinLen
 
+from transecta.dates import ORDERS, DateOrder
 from transecta.errors import InputError
+from transecta.filters import Filter
 from transecta.readers.findings import quoted
 from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, Role
 from transecta.survey import TransectType
@@ -118,6 +120,18 @@ class SurveyOptions(ValueOptions):
     """Whether rows that repeat a transect in the file of transects are further visits, whose efforts add up."""
     strata_share_region: bool = False
     """Whether every stratum covers the whole region, as when the strata are years or repeat surveys."""
+    effort_per: Literal["visit", "transect"] | None = None
+    """Where transects were surveyed more than once: whether the effort given is that of one visit, or their total."""
+    visit_coverage: Literal["complete", "listed"] | None = None
+    """Whether every transect was surveyed on every visit (`complete`), or only on those with a row (`listed`)."""
+    date_order: DateOrder | None = None
+    """Whether 04/03/2031 has the day or the month first. Needed only where no date shows it."""
+    line_length: Annotated[float, Gt(0)] | None = None
+    """The length of every line, in the unit of effort, where no column gives it."""
+    skip_sightings: Filter = field(default_factory=dict)
+    """Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort is kept."""
+    skip_effort: Filter = field(default_factory=dict)
+    """Transects or visits to leave out, with their sightings. The conditions are written as for `skip_sightings`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -128,6 +142,19 @@ class SurveyOptions(ValueOptions):
         _check_roles(self.transect_columns, TRANSECT_ROLES, "transect_columns")
         _check_roles(self.region_columns, REGION_ROLES, "region_columns")
         _check_bands(self.bands)
+        _check_choice(self.effort_per, (None, "visit", "transect"), "effort_per")
+        _check_choice(self.visit_coverage, (None, "complete", "listed"), "visit_coverage")
+        _check_choice(self.date_order, (None, *ORDERS), "date_order")
+        self._check_line_length()
+
+    def _check_line_length(self) -> None:
+        if self.line_length is None:
+            return
+        if self.transect_type == "point":
+            raise InputError("Points have no length.", "Leave out `line_length`.", field="line_length")
+        if not (self.line_length > 0 and isfinite(self.line_length)):
+            remedy = "Give a number above 0."
+            raise InputError(f"A line's length cannot be {self.line_length:g}.", remedy, field="line_length")
 
 
 def _check_choice(value: str | None, choices: tuple[str | None, ...], name: str) -> None:

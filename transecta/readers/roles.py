@@ -82,6 +82,7 @@ _OF_TRANSECTS = (
     _TRANSECT,
     _EFFORT,
     _role("visits", "number", "How often the transect was surveyed; it multiplies the effort.", "n visits"),
+    Role("visit", "label", "The date, round, flight or year that tells one visit to a transect from another."),
     _role("heading", "degrees", "The direction of travel, clockwise from north."),
     _role("left_width", "distance", "The width of the strip on the map, left of the direction of travel."),
     _role("right_width", "distance", "The width of the strip on the map, right of the direction of travel."),

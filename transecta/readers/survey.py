@@ -32,14 +32,17 @@ from transecta.readers.surveys.effort import (
 )
 from transecta.readers.surveys.files import open_files
 from transecta.readers.surveys.groups import shared_values, side_by_side
+from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
 from transecta.readers.surveys.linking import link
 from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.strata import build_strata
 from transecta.readers.surveys.transects import read_transects
+from transecta.readers.surveys.visit_columns import question_visits
+from transecta.readers.surveys.visits import settle_effort, split_visits, visit_attributes
 from transecta.survey import Sightings, Survey, Transects
 
-_OF_TRANSECTS = ("stratum", "area", "transect", "effort", "visits", *MEASURES)
+_OF_TRANSECTS = ("stratum", "area", "transect", "effort", "visits", "visit", *MEASURES)
 
 
 def read_survey(
@@ -83,7 +86,7 @@ def read_survey(
 
 def _read(source: Source, transects: File | None, region: File | None, options: SurveyOptions) -> Survey:
     findings = Findings()
-    sheet, lines, outline = open_files(source, transects, region, options, findings)
+    sheet, lines, outline, skipped = open_files(source, transects, region, options, findings)
     transects = transects or (None if lines is None else source)  # A database may hold them too.
     placed = place(sheet, lines, outline, stated_frame(options.crs), findings)
     strata = listed = None
@@ -91,21 +94,25 @@ def _read(source: Source, transects: File | None, region: File | None, options: 
         strata = read_region(outline, placed.region, options)
     if lines is not None and "transects" not in placed.refused:
         listed = read_transects(lines, placed.transects, sheet, strata, options)
-    if sheet is None:
+    if sheet is None or skipped is None:
         raise findings.error()
-    rows = _read_rows(sheet, placed, transects is not None, options)
-    if transects is None and "transect" in sheet:
+    rows = _read_rows(sheet, placed, transects is not None, skipped.sightings, options)
+    if transects is None and has_distances_only(sheet, options):
+        effort, owner = unknown_effort(sheet)
+    elif transects is None and "transect" in sheet:
         effort, owner = flat_effort(sheet)
         if options.transect_type == "point" and locate_points(effort, rows.animals, owner):
             rows = replace(rows, animals=np.full(len(sheet), None))
     elif listed is not None and ("animals" not in placed.refused or "transect" in sheet):
         places = np.where(shapely.is_missing(rows.observers), rows.animals, rows.observers)
-        effort, owner = listed[0], link(sheet, listed[0], places, rows.is_sighting)
+        effort, owner = listed[0], link(sheet, listed[0], places, rows.is_sighting, skipped.sightings)
     else:
         raise findings.error()
     if not len(effort):
         raise findings.error()
-    sheets = [(sheet, owner)] if listed is None else [(effort.sheet, listed[1]), (sheet, owner)]
+    is_seen = rows.is_sighting | rows.records.left_out | (sheet.numbers("size") > 0)
+    effort, owner, first = split_visits(effort, sheet, owner, rows.is_sighting, is_seen, skipped, options)
+    sheets = [(sheet, owner)] if listed is None else [(effort.sheet, np.append(first, -1)[listed[1]]), (sheet, owner)]
     return _assemble(rows, effort, sheets, strata, placed, options, options.name or source.stem)
 
 
@@ -122,12 +129,13 @@ class _Rows:
     observers: Geometries
 
 
-def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, options: SurveyOptions) -> _Rows:
+def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, skipped: Bools, options: SurveyOptions) -> _Rows:
     animals, observers = (np.full(len(sheet), None) if g is None else g for g in (placed.animals, placed.observers))
     has_position = ~shapely.is_missing(animals) | sheet.filled("x", "y", "longitude", "latitude")
     records = read_records(sheet, options)
+    records.left_out = records.left_out | skipped
     area_numbers(sheet)
-    if not has_transects and "transect" not in sheet:
+    if not has_transects and "transect" not in sheet and not has_distances_only(sheet, options):
         sheet.lacks("transect", "No column holds the transects' labels.", ", or send a file of `transects`")
     could_be_drawn = has_transects and (placed.transects is not None or "transects" in placed.refused)
     could_be_placed = has_position.any() or "animals" in placed.refused
@@ -160,9 +168,11 @@ def _assemble(
     """The survey, once the checks that need every file have passed. `sheets` ends with that of the sightings."""
     sheet, owner = sheets[-1]
     add_from_sightings(effort, sheet, rows.transect_numbers, owner, options)
+    settle_effort(effort, options)
     length, visits = lengths_and_visits(effort, sheet, owner, options)
+    question_visits(sheet, owner, effort, length, visits, options)
     table = sheet.attributes()
-    attributes = _transect_attributes(sheet, table, effort, owner)
+    attributes = visit_attributes(_transect_attributes(sheet, table, effort, owner), effort, sheet, table)
     strata, stratum = build_strata(effort, attributes, sheets, region, options)
     is_radial = (sheet.labels("point_count") != "") | (options.transect_type == "point")
     around = Surroundings(
@@ -187,6 +197,7 @@ def _assemble(
         stratum=stratum,
         length=length,
         visits=visits,
+        visit=effort.visit,
         geometry=effort.geometry,
         attributes=attributes,
         measures=measures,

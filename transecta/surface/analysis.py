@@ -106,5 +106,5 @@ def analyse(inputs: SurfaceInputs, progress: Progress = silent, warnings: Sequen
     """Run the four stages: prepare the segments, fit the count model, predict the grid, and report."""
     data = prepare(inputs, within(progress, 0, 0.2))
     model, choice = fit(data, within(progress, 0.2, 0.65))
-    mapped = Mapped.of(inputs, model, within(progress, 0.65, 0.95))
+    mapped = Mapped.of(data.inputs, model, within(progress, 0.65, 0.95))
     return report(data, choice, mapped, warnings, within(progress, 0.95, 1))

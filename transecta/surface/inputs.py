@@ -13,6 +13,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Ints
 from transecta.covariates.attachment import Covariate, Places
+from transecta.detection.covariates import covariate_formula
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
@@ -30,6 +31,7 @@ from transecta.surface.variables import Variables
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
+from transecta.visits import merge_visits
 
 _QUICK_SEGMENTS = 20_000
 """Up to this many segments, their covariates are read before the work starts."""
@@ -80,6 +82,18 @@ class SurfaceInputs:
         if self.terrain:
             return fit_on_terrain(self.survey, self.terrain, self.detection, confidence_level=level, progress=progress)
         return fit_survey(self.survey, self.detection, confidence_level=level, progress=progress)
+
+    def with_visits_merged(self) -> "SurfaceInputs":
+        """Each segment is one count, but for each value of those columns of its visits that the analysis reads."""
+        if self.survey.transects.visit is None:
+            return self
+        names = self.variables.names(*self.variables.formulas)
+        for candidate in self.detection.models:
+            names += covariate_formula(candidate.covariates, self.survey.sighting_column).variables
+        names += [
+            one for one in (self.estimation.sampled_fraction, self.estimation.transect_order) if isinstance(one, str)
+        ]
+        return replace(self, survey=merge_visits(self.survey, names))
 
     def plan(self, kept: Survey) -> EstimationPlan:
         """The design-based settings, checked against the kept sightings. Where groups are counted, each has size 1."""

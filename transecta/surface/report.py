@@ -17,6 +17,7 @@ from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import Choice, deviance_explained, term_tests
 from transecta.surface.smooths import summarise_smooths
 from transecta.surface.spatial import residual_variogram
+from transecta.visits import unmerged_visit_warnings
 
 
 def report(
@@ -30,6 +31,7 @@ def report(
     by_size, lost = inputs.settings.response == "individuals", len(detection.survey.sightings) - summary.n_sightings
     found = [
         *warnings,
+        *unmerged_visit_warnings(inputs.survey),
         *detection.warnings,
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
         *notes.model_warnings(inputs, model, summary, counts, lost),

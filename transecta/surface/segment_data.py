@@ -40,6 +40,7 @@ class SegmentData:
 def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
     """Fit detection, count the sightings on each segment, and read its variables."""
     inputs.check()
+    inputs = inputs.with_visits_merged()
     segments, variables, detection = inputs.segments, inputs.variables, inputs.fit_detection(within(progress, 0, 0.5))
     plan = inputs.plan(detection.survey)
     counts = count_segments(segments, detection, plan, inputs.settings.response, within(progress, 0.5, 0.75))

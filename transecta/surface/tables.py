@@ -60,6 +60,7 @@ def segments_table(
     data = {
         "stratum": pd.array(survey.strata.label[transects.stratum[segments.transect]], "str"),
         "transect": pd.array(transects.label[segments.transect], "str"),
+        **({} if transects.visit is None else {"visit": pd.array(transects.visit[segments.transect], "str")}),
         "segment": inputs.segments.number[rows],
         "effort": transects.effort[segments.transect] * segments.share / per_unit,
         "area": counts.area,

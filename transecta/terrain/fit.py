@@ -100,7 +100,7 @@ class TerrainFit:
         survey, nodes, g, count = self.survey, self.available.nodes, self.mean_curve[0], len(resamples)
         stratum, strata, rows = survey.transects.stratum, len(survey.strata), np.arange(count)[:, None]
         times = np.zeros((count, len(stratum)))
-        np.add.at(times, (rows, resamples.transects), 1)
+        np.add.at(times, (rows, resamples.transects), resamples.present)
         members = (stratum == h for h in range(strata))
         weights = np.stack([np.einsum("rj,jm->rm", times[:, own], self.available.weights[own]) for own in members], 1)
         cell = resamples.replicate * strata + stratum[survey.sightings.transect[resamples.sightings]]

@@ -64,7 +64,7 @@ class ProjectedFit:
         """The correction of each resample, with a staircase from its own lines' widths."""
         assert self.data.widths is not None
         refits = self.detection.fit_resamples(resamples.sightings, resamples.replicate, len(resamples), choose)
-        every = self.staircases(self.data.widths[resamples.transects], 128)
+        every = self.staircases(self.data.widths[resamples.transects] * resamples.present[..., None], 128)
         ground = Availability(every.nodes, every.weights[:, STAIRCASES.index(estimator)])
         area = self.covered_area[resamples.transects.ravel()]
         return refits.correction(area, refits.curves.average(ground, resamples.replicate)), refits.names

@@ -38,6 +38,8 @@ def strips_table(fit: TerrainFit, *, progress: Progress = silent) -> Table:
             "share_hidden": np.maximum(1 - coverage.area.sum(axis=1) / coverage.sides.sum(axis=1), 0).round(12),
         }
     )
+    if transects.visit is not None:
+        data.insert(2, "visit", pd.array(transects.visit, "str"))
     if survey.transect_type == "line":
         data[["left_width", "right_width"]] = fit.widths / units.distance_metres
     shapes = outlines(fit.ground, transects.geometry, fit.reported.window.truncation, progress=progress)

@@ -23,7 +23,7 @@ _ABSURD = 100
 
 @dataclass(eq=False, kw_only=True)
 class Effort:
-    """One entry for each transect. Numbers are in metres, and NaN until a file gives them."""
+    """One entry for each transect, or for each visit to one. Numbers are in metres, and NaN until a file gives them."""
 
     sheet: Sheet
     """The file that lists the transects."""
@@ -32,6 +32,7 @@ class Effort:
     label: Labels
     stratum: Labels
     """Empty strings in a survey without strata."""
+    visit: Labels | None = None
     values: dict[str, Floats] = field(default_factory=dict)
     """By role: `effort` (of one visit to a line; or a factor of a point's visits), `visits`, and the `MEASURES`."""
     geometry: Geometries | None = None
@@ -40,6 +41,10 @@ class Effort:
     """Visits that were given as rows of their own."""
     share: Floats | float = 1.0
     """The part of the labelled line that this transect is, where a line was cut between strata."""
+    rows_given: Floats | float = 1.0
+    """The rows or features that it was put together from."""
+    is_known: bool = True
+    """False where the file has distances alone."""
 
     def __len__(self) -> int:
         return len(self.label)
@@ -47,7 +52,8 @@ class Effort:
     def name(self, index: int) -> str:
         """How a message that begins with a transect calls it."""
         within = f" of stratum {quoted(self.stratum[index])}" if self.stratum[index] else ""
-        return f"Transect {quoted(self.label[index])}{within}"
+        when = f" on visit {quoted(self.visit[index])}" if self.visit is not None else ""
+        return f"Transect {quoted(self.label[index])}{within}{when}"
 
     def refuse(self, chosen: Bools, role: str | None, message: str, remedy: str) -> None:
         """Note a problem at the first row of each chosen transect; `message` follows its name."""
@@ -64,7 +70,7 @@ def transect_numbers(sheet: Sheet, options: SurveyOptions) -> dict[str, Floats]:
     """For each row, the numbers that describe its transect, by role and in the file's units."""
     found = {role: sheet.numbers(role) for role in ("effort", "visits", *MEASURES) if role in sheet}
     for role in found.keys() & {"effort", "visits"}:
-        remedy = "Give a number above 0, or remove a transect that was not surveyed."
+        remedy = "Give a number above 0; or leave out a transect that was not surveyed, as `skip_effort` can."
         sheet.refuse(found[role] <= 0, role, f"The {role} cannot be {{}}.", remedy)
     for role in found.keys() & {"left_width", "right_width"}:
         sheet.refuse(found[role] < 0, role, "A width cannot be {}.", "Give 0 or more, on either side.")
@@ -139,12 +145,14 @@ def add_from_sightings(
 def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: SurveyOptions) -> tuple[Floats, Floats]:
     """Each transect's length in metres (1 for a point) and its visits."""
     ones = np.ones(len(effort))
+    if not effort.is_known:
+        return ones * np.nan, ones
     stated, visits = effort.values.get("effort"), effort.values.get("visits", ones)
     _refuse_gaps(effort, "visits", sightings, owner)
     _warn_of_visits_twice(effort, options)
     if options.transect_type == "point":
         _refuse_gaps(effort, "effort", sightings, owner)
-        if stated is None and "visits" not in effort.values and effort.sheet is sightings:
+        if stated is None and "visits" not in effort.values and effort.sheet is sightings and effort.visit is None:
             sightings.findings.warn(
                 "No column gives the effort, so each point counts as visited once. If that is wrong, set "
                 "`columns.effort` to the column of visits (or of minutes, in a cue count)."
@@ -153,7 +161,8 @@ def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: S
     if effort.geometry is None or are_centres(effort.geometry, options):
         _refuse_gaps(effort, "effort", sightings, owner)
         if stated is None:
-            effort.sheet.lacks("effort", "Nothing gives the lines' lengths.", ", or send the lines as `transects`")
+            otherwise = ", or set `line_length` if all have one length, or send the lines as `transects`"
+            effort.sheet.lacks("effort", "Nothing gives the lines' lengths.", otherwise)
         return ones if stated is None else stated, visits * effort.passes
     drawn = shapely.length(effort.geometry)
     if stated is None:
@@ -182,7 +191,11 @@ def _refuse_gaps(effort: Effort, role: str, sightings: Sheet, owner: Ints) -> No
         if sightings.findings.problems:
             lacking &= ~effort.sheet.filled(role)[effort.row]
             lacking[owner[sightings.filled(role) & (owner >= 0)]] = False
-        effort.refuse(lacking, role, f"has no {role}.", "Give it for every transect, those without sightings too.")
+        remedy = (
+            "Give it for every transect, those without sightings too; or leave such transects out by setting "
+            f'`skip_effort` to {{"{role}": "NA"}}.'
+        )
+        effort.refuse(lacking, role, f"has no {role}.", remedy)
 
 
 def _compare_with_map(effort: Effort, stated: Floats, drawn: Floats, sheet: Sheet) -> None:

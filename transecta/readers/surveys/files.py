@@ -11,8 +11,12 @@ from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys.checking import apply_declarations, check_files
+from transecta.readers.surveys.dates import read_dates
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
+from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
+from transecta.readers.surveys.skipping import Skipped, skip_rows
+from transecta.readers.surveys.visit_columns import assign_roles, find_visits
 
 _LABELS = ("label", "name", "id")
 _OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
@@ -21,20 +25,20 @@ _OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
 
 def open_files(
     observations: Source, transects: File | None, region: File | None, options: SurveyOptions, findings: Findings
-) -> tuple[Sheet | None, Sheet | None, Sheet | None]:
-    """The sheets of sightings, transects and region; None for a file that is absent or refused."""
+) -> tuple[Sheet | None, Sheet | None, Sheet | None, Skipped | None]:
+    """The sheets of sightings, transects and region, and what was skipped; None for an absent or refused file."""
     sightings = lines = outline = None
     opener = Opener(options, findings, options.sheet, "sheet", "observations")
     with findings.collecting():
         sightings = _open(opener, observations, may_be_empty=transects is not None)
-        sightings.assign(SIGHTING_ROLES, options.columns, "columns")
+        assign_roles(sightings, SIGHTING_ROLES, options.columns, "columns")
         apply_declarations(sightings, options)
         withdraw_doubtful_roles(sightings, options)
     with findings.collecting():
         _check_transect_type(opener, options, observations.name)
         lines = _open_other(opener, observations, transects, options.transect_type, "transect_sheet")
         if lines is not None:
-            lines.assign(TRANSECT_ROLES, options.transect_columns, "transect_columns")
+            assign_roles(lines, TRANSECT_ROLES, options.transect_columns, "transect_columns")
             apply_declarations(lines, options)
             withdraw_doubtful_roles(lines, options)
             _find_transect_labels(lines, sightings)
@@ -44,11 +48,26 @@ def open_files(
             outline.assign(REGION_ROLES, options.region_columns, "region_columns")
             apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
+    skipped = None
+    if sightings is not None and (lines is not None or transects is None):
+        with findings.collecting():
+            skipped = _arrange(sightings, lines, options)
     for sheet in (sightings, lines, outline):
         if sheet is not None:
             _check_units(sheet, options)
     check_files(sightings, lines, outline, options)
-    return sightings, lines, outline
+    if sightings is not None and skipped is None:
+        skipped = Skipped(np.zeros(len(sightings), dtype=bool), frozenset())
+    return sightings, lines, outline, skipped
+
+
+def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skipped:
+    """Bring the files into the usual layout, with their visits named and without the rows that are not wanted."""
+    read_dates([sightings] if lines is None else [sightings, lines], options)
+    spread_band_counts(sightings, options, is_flat=lines is None)
+    give_line_length(sightings if lines is None else lines, options)
+    find_visits(sightings, lines, options)
+    return skip_rows(sightings, lines, options)
 
 
 def _open(opener: Opener, source: Source, *, may_be_empty: bool = False) -> Sheet:

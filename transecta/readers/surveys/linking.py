@@ -7,11 +7,12 @@ import shapely
 from transecta.arrays import Bools, Geometries, Ints
 from transecta.readers.findings import listed, quoted
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.effort import Effort
 from transecta.readers.surveys.groups import group, respell
 
 
-def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools) -> Ints:
+def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools, skipped: Bools) -> Ints:
     """The position in `effort` of each row's transect; -1 where it has none. A sighting without one is refused."""
     labels = respell(sheet.labels("transect"), effort.label)
     strata = respell(sheet.labels("stratum"), effort.stratum)
@@ -22,21 +23,27 @@ def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools) -
             return owner
         labels = np.full(len(sheet), "", dtype=object)
     by_label, by_stratum = (pd.Series(keys).groupby(keys).indices for keys in (effort.label, effort.stratum))
-    unknown, open_ = np.zeros((2, len(sheet)), dtype=bool)
-    kinds, first = group(strata, labels)
+    unknown, open_, undated = np.zeros((3, len(sheet)), dtype=bool)
+    visits = np.full(len(sheet), "") if effort.visit is None else respell(visit_labels(sheet), effort.visit)
+    kinds, first = group(strata, labels, visits)
     for kind, rows in pd.Series(kinds).groupby(kinds).indices.items():
         label, stratum = labels[first[kind]], strata[first[kind]]
         options = by_label.get(label) if label else by_stratum.get(stratum) if stratum else np.arange(len(effort))
         if options is not None and label and stratum:
             options = options[effort.stratum[options] == stratum]
+        if options is not None and effort.visit is not None and visits[first[kind]]:
+            options = options[effort.visit[options] == visits[first[kind]]]
         if options is None or not len(options):
             unknown[rows] = True
         elif len(options) == 1:
             owner[rows] = options[0]
+        elif effort.visit is not None and not visits[first[kind]] and len(set(effort.visit[options])) > 1:
+            undated[rows] = True
         else:
             owner[rows[placed[rows]]] = _nearest(effort, options, places[rows[placed[rows]]])
             open_[rows] = owner[rows] < 0
-    _refuse_unknown(sheet, effort, unknown, kinds)
+    _refuse_unknown(sheet, effort, unknown & ~skipped, kinds)
+    _refuse_undated(sheet, effort, undated & is_sighting)
     _refuse_open(sheet, effort, open_ & is_sighting, placed)
     if "transect" in sheet and (guessed := is_sighting & (labels == "") & (owner >= 0)).any():
         sheet.findings.warn(f"Sightings without a transect label went to the nearest one ({sheet.where(guessed)}).")
@@ -74,11 +81,13 @@ def _nearest(effort: Effort, options: Ints, points: Geometries) -> Ints:
 
 
 def _refuse_unknown(sheet: Sheet, effort: Effort, unknown: Bools, kinds: Ints) -> None:
-    labels, strata = sheet.labels("transect"), sheet.labels("stratum")
+    labels, strata, visits = sheet.labels("transect"), sheet.labels("stratum"), visit_labels(sheet)
 
     def message(row: int) -> str:
         within = f"stratum {quoted(strata[row])}" if strata[row] else ""
         what = " in ".join(filter(None, [labels[row] and f"transect {quoted(labels[row])}", within]))
+        if effort.visit is not None and visits[row]:
+            what = " to ".join(filter(None, [f"visit {quoted(visits[row])}", what]))
         same = np.flatnonzero(kinds == kinds[row])[1:]
         also = f" It is in row {listed(sheet.rows[same].tolist())} too." if len(same) else ""
         return f"There is no {what} in {effort.sheet.file}.{also}"
@@ -87,7 +96,16 @@ def _refuse_unknown(sheet: Sheet, effort: Effort, unknown: Bools, kinds: Ints) -
     remedy = "Correct the label, or add the transect; or set `columns.transect` to null to go by position. "
     remedy += f"The labels there are {listed(pd.unique(effort.label))}"
     remedy += f", in the strata {listed(pd.unique(effort.stratum))}." if effort.stratum[0] else "."
+    remedy += "" if effort.visit is None else f" The visits are {listed(pd.unique(effort.visit))}."
     sheet.refuse(rows[group(kinds[rows])[1]], "transect" if "transect" in sheet else "stratum", message, remedy)
+
+
+def _refuse_undated(sheet: Sheet, effort: Effort, rows: Bools) -> None:
+    if rows.any() and "visit" not in sheet:
+        message = f"{effort.sheet.file} lists visits, but nothing tells on which each sighting was made."
+        sheet.lacks("visit", message, ", or set `transect_columns.visit` to null and `repeat_visits` to true")
+    else:
+        sheet.refuse(rows, "visit", "The sighting has no visit.", "Write it in every row.")
 
 
 def _refuse_open(sheet: Sheet, effort: Effort, rows: Bools, placed: Bools) -> None:

@@ -9,11 +9,13 @@ from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.distances import RECORDED, RecordedDistances, Surroundings, has_distances
 from transecta.readers.surveys.groups import group
+from transecta.readers.surveys.visit_columns import REPEATS
 
 _LOOKALIKES = {
-    "visits": ({"repeats", "nrepeats", "numberofvisits", "revisits", "nvists"}, "the effort was not multiplied by it"),
+    "visits": (REPEATS, "the effort was not multiplied by it"),
     "stratum": (
         {"stratumcode", "strat"}
         | {"regionlab", "regionlabe", "stratumla", "stratumna", "rgnlbl", "strtml", "strtmn", "strtmd"},
@@ -32,7 +34,7 @@ def sighting_rows(
     found = records.filled if is_recorded else placed
     blank = ~found & ~records.left_out
     labels = sheet.labels("transect")
-    transect = group(sheet.labels("stratum"), labels, sheet.labels("point_count"))[0]
+    transect = group(sheet.labels("stratum"), labels, visit_labels(sheet), sheet.labels("point_count"))[0]
     alone = (np.bincount(transect)[transect] == 1) & (labels != "") & (is_flat or "point_count" in sheet)
     marked = (sheet.labels("object") != "") | placed
     role = next((role for role in (*RECORDED, "y", "latitude") if role in sheet), None)
@@ -62,7 +64,7 @@ def sighting_rows(
 def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
     """The size of each row's group: 1 if none is recorded in the file, NaN if only this one's is not."""
     sizes = sheet.numbers("size")
-    remedy = "Give the number of animals; or, if the row stands for a transect without sightings, clear its distance."
+    remedy = 'Give the number of animals; or leave such rows out by setting `skip_sightings` to {"size": 0}.'
     sheet.refuse(rows & (sizes <= 0), "size", "A group's size cannot be {}.", remedy)
     if not (rows & sheet.filled("size")).any():
         return np.ones(len(sheet))
@@ -91,6 +93,7 @@ def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
     for name, column in unused.items():
         for role, (headers, effect) in _LOOKALIKES.items():
             is_open = role not in sheet and role not in sheet.stated and (other is None or role not in other)
+            is_open = is_open and not (role == "visits" and "visit" in sheet)
             if is_open and plain(name) in headers and (column.labels() != "1").any():
                 sheet.findings.warn(
                     f"The column {quoted(name)} of {sheet.file} was given no role, so {effect}. "

@@ -18,7 +18,8 @@ class DetectionInputs(Model):
     detection: Detection = Detection()
     """Which distances to use, and which detection functions to try."""
     filter: Filter | None = None
-    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept."""
+    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept,
+    unless the column describes visits."""
     confidence_level: ConfidenceLevel = 0.95
     """The level of every interval."""
 

@@ -22,7 +22,8 @@ class PilotInput(Model):
     survey: SurveyId
     """The pilot survey."""
     filter: Filter | None = None
-    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept."""
+    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept,
+    unless the column describes visits."""
     detection: Detection | None = None
     """The truncation and the detection functions to try, in the pilot's own distance unit."""
     dispersion: Annotated[float, Field(gt=0, le=1e6)] | None = None
@@ -32,6 +33,7 @@ class PilotInput(Model):
     def check(self, context: Context, transect_type: TransectType) -> None:
         """Refuse a pilot that says nothing about this design."""
         survey = self._truncated(context)
+        survey.require_effort("pilot.survey")
         if survey.transect_type != transect_type:
             raise InputError(
                 f"The pilot survey has {survey.transect_type} transects, and the design {transect_type} transects.",

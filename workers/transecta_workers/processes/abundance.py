@@ -1,6 +1,6 @@
 """Density and abundance by conventional and multiple-covariate distance sampling."""
 
-from transecta.abundance import Bootstrap, tables
+from transecta.abundance import Bootstrap, Estimation, tables
 from transecta.abundance.analysis import abundance_from
 from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
 from transecta.abundance.plan import EstimationPlan
@@ -9,6 +9,7 @@ from transecta.abundance.size_bias import check_size_treatment
 from transecta.detection import DetectionSummary
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.interface import FittedDetection
+from transecta.estimates import estimates_table
 from transecta.plots.abundance import bootstrap_chart, survey_map
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
@@ -26,13 +27,13 @@ class AbundanceInputs(EstimationInputs, DetectionInputs):
 
 
 class AbundanceSummary(Summary):
-    """Density and abundance in the survey's units."""
+    """Density and abundance in the survey's units. A survey of distances alone has only `detection`."""
 
-    individuals: Amounts
+    individuals: Amounts | None
     """Individuals, overall and by stratum."""
-    groups: Amounts
+    groups: Amounts | None
     """Groups; the same as individuals where sizes were not recorded."""
-    encounters: EncounterSummary
+    encounters: EncounterSummary | None
     """Effort, sightings and group sizes."""
     detection: DetectionSummary
     """The detection function."""
@@ -43,7 +44,10 @@ class AbundanceSummary(Summary):
 
 
 def _check(inputs: AbundanceInputs, context: Context) -> None:
-    plan = EstimationPlan.of(inputs.check_detection(context), inputs.estimation)
+    survey = inputs.check_detection(context)
+    if not survey.has_effort and not inputs.bootstrap and inputs.estimation == Estimation():
+        return
+    plan = EstimationPlan.of(survey, inputs.estimation)
     check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
     if inputs.bootstrap:
         check_bootstrap(plan, inputs.bootstrap)
@@ -67,6 +71,8 @@ def _resampling(inputs: AbundanceInputs, context: Context, progress: Progress) -
 def _run(inputs: AbundanceInputs, context: Context) -> Result:
     fit, estimation = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.estimation
     survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 1)
+    if not survey.has_effort:
+        return _detection_alone(fit, notes)
     found = abundance_from(fit, estimation, inputs.bootstrap, notes, context.parts(), rest)
     summary = AbundanceSummary(
         warnings=list(found.warnings),
@@ -92,6 +98,29 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     }
     given = {name: one for name, one in outputs.items() if one is not None}
     return Result(summary, detection_outputs(fit.reported) | given)
+
+
+def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
+    units, found = fit.survey.unit_names(), fit.reported.summary
+    alone = "The survey has distances but no effort, so there is a detection function and no density."
+    summary = AbundanceSummary(
+        warnings=[alone, *notes, *fit.warnings],
+        units=units,
+        methods=fit.methods,
+        individuals=None,
+        groups=None,
+        encounters=None,
+        detection=found,
+        by={},
+        bootstrap=None,
+    )
+    rows = [
+        ({"quantity": "detection probability", "unit": ""}, found.p),
+        ({"quantity": "effective distance", "unit": units["distance"]}, found.effective_distance),
+    ]
+    sightings = tables.sightings_table(fit.survey, 1 / fit.correction.weight)
+    outputs = {"estimates": estimates_table(rows), "sightings": sightings}
+    return Result(summary, detection_outputs(fit.reported) | outputs)
 
 
 PROCESS = Process(

@@ -7,12 +7,14 @@ import { warningsNotice } from "../notices.js";
 /** For a description from the service, stored or from a dry run. */
 export function uploadSummary(upload) {
   const { units, shape, distances } = upload;
+  const transects = upload.transect_type === "line" ? "Lines" : "Points";
   const pairs = units
     ? [
         ["Sightings", valueText(upload.n_sightings)],
-        [upload.transect_type === "line" ? "Lines" : "Points", valueText(upload.n_transects)],
+        [transects, upload.effort == null ? null : valueText(upload.n_transects)],
+        ["Visits", upload.n_visits == null ? null : valueText(upload.n_visits)],
         ["Strata", valueText(upload.n_strata)],
-        ["Effort", `${valueText(upload.effort)} ${units.effort}`],
+        ["Effort", upload.effort == null ? "not given" : `${valueText(upload.effort)} ${units.effort}`],
         ["Area", upload.area == null ? "not given" : `${valueText(upload.area)} ${unitText(units.area)}`],
       ]
     : [

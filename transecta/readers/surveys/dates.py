@@ -1,0 +1,94 @@
+"""A survey's columns of dates, rewritten as 2031-03-04 so that files agree and dates sort in order."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from transecta.arrays import Labels
+from transecta.dates import DATE_WORDS, DateOrder, date_readings, header_words, possible_orders
+from transecta.readers.cells import NO_TEXT, Column, as_text
+from transecta.readers.findings import quoted
+from transecta.readers.options import SurveyOptions
+from transecta.readers.sheet import Sheet
+
+_Readings = list[dict[DateOrder, str]]
+_SERIALS = (20_000, 70_000)
+"""A spreadsheet's numbers for the days from 1954 to 2091."""
+_LOOKED_AT = 20
+
+
+def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
+    """Rewrite each column of dates. Its order of day and month is shown by its cells, `date_order` or other columns.
+
+    A column whose order nothing shows stays as it was written.
+    """
+    found = [
+        (sheet, name, readings)
+        for sheet in sheets
+        for name, column in sheet.columns.items()
+        if name not in (header for role, header in sheet.roles.items() if role != "visit")
+        and (readings := _readings(column))
+    ]
+    shown = {orders[0] for *_, readings in found if len(orders := possible_orders(readings)) == 1}
+    usual = options.date_order or (shown.pop() if len(shown) == 1 else None)
+    for sheet, name, readings in found:
+        column, orders = sheet.columns[name], possible_orders(readings)
+        if not orders:
+            sheet.findings.warn(
+                f"In {sheet.file}, some dates under {quoted(name)} have the day first and others the month, so they "
+                "are kept as text. Write them all as 2031-03-24."
+            )
+        elif len(orders) == 1 or usual or all(len(set(reading.values())) < 2 for reading in readings):
+            order = usual if usual in orders else orders[0]
+            cells = [reading.get(order, cell) for reading, cell in zip(readings, column.distinct, strict=True)]
+            sheet.columns[name] = with_cells(column, np.array(cells, dtype=object)[column.codes])
+            strays = np.array([not reading for reading in readings])[column.codes] & ~column.is_empty()
+            if strays.any():
+                cell = quoted(column.cell(int(strays.argmax())))
+                sheet.findings.warn(f"{cell} under {quoted(name)} is not a date ({sheet.where(strays)}).")
+
+
+def _readings(column: Column) -> _Readings | None:
+    """Those of each distinct cell, if most are dates. Bare numbers are dates only under a header that says so."""
+    is_named = bool(header_words(column.header) & (DATE_WORDS - {"data"}))
+
+    def read(cell: object) -> dict[DateOrder, str]:
+        text = as_text(cell)
+        if text.replace(".", "", 1).isdecimal():
+            if is_named and _SERIALS[0] < float(text) < _SERIALS[1]:
+                return date_readings(str(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text)))))
+            return date_readings(text) if is_named else {}
+        return date_readings(text) if is_named or len(text) > 8 or "/" in text else {}
+
+    first = [cell for cell in column.distinct[:_LOOKED_AT] if cell not in NO_TEXT]
+    if not first or sum(bool(read(cell)) for cell in first) <= len(first) / 2:
+        return None
+    return [read(cell) for cell in column.distinct]
+
+
+def holds_dates(column: Column) -> bool:
+    """Whether most of its cells are dates."""
+    return _readings(replace(column, distinct=column.distinct[:_LOOKED_AT])) is not None
+
+
+def days(column: Column) -> Labels:
+    """For each row, its label; of a date with a time, only the day."""
+    labels = replace(column, codes=np.arange(len(column.distinct))).labels()
+    for at, label in enumerate(labels):
+        if ":" in label and (reading := date_readings(label)):
+            dates = {date[:10] for date in reading.values()}
+            labels[at] = dates.pop() if len(dates) == 1 else label.split()[0]
+    return labels[column.codes]
+
+
+def visit_labels(sheet: Sheet) -> Labels:
+    """For each row, the label of its visit; an empty string where there is none."""
+    return days(sheet.column("visit")) if "visit" in sheet else sheet.labels("visit")
+
+
+def with_cells(column: Column, cells: Labels) -> Column:
+    """A column with the header, unit and decimal mark of this one, and other cells."""
+    fresh = Column.of(column.header, cells)
+    return replace(column, distinct=fresh.distinct, codes=fresh.codes)

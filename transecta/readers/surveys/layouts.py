@@ -1,0 +1,143 @@
+"""Layouts other than one row for each sighting with its effort, turned into that."""
+
+import re
+
+import numpy as np
+
+from transecta import limits
+from transecta.arrays import Floats, Ints
+from transecta.readers.cells import Column
+from transecta.readers.findings import listed, quoted
+from transecta.readers.options import SurveyOptions
+from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.dates import with_cells
+from transecta.readers.surveys.distances import has_distances
+from transecta.readers.surveys.effort import ONLY_STRATUM, Effort
+from transecta.readers.surveys.groups import group
+from transecta.tables import match_column, unused_name
+
+_NUMBER = r"\d+(?:[.,]\d+)?"
+_BAND_HEADER = re.compile(
+    rf"(?:(?:x|n|d|dist|distance|band|bin|count)[ _]?)?[\[(]?"
+    rf"(?:(?P<lower>{_NUMBER}) ?m? ?(?:-|–|to|_|_to_) ?(?P<upper>{_NUMBER})|< ?(?P<first>{_NUMBER})"
+    rf"|(?P<open>[>≥] ?{_NUMBER}|{_NUMBER} ?m? ?\+))[\])]?[ _]?\(?(?P<unit>cm|m|km|ft|mi|nmi)?\)?",
+    re.IGNORECASE,
+)
+
+
+def take_rows(sheet: Sheet, rows: Ints) -> None:
+    """Keep the rows at these positions, each as often as it is listed."""
+    for name, column in sheet.columns.items():
+        sheet.columns[name] = with_cells(column, column.distinct[column.codes[rows]])
+    sheet.rows = sheet.rows[rows]
+    sheet.geometry = None if sheet.geometry is None else sheet.geometry[rows]
+
+
+def add_column(sheet: Sheet, role: str, header: str, cells: np.ndarray) -> None:
+    """Give a role to a column that the file does not have."""
+    name = unused_name(header, sheet.columns)
+    sheet.columns[name], sheet.roles[role] = Column.of(name, cells), name
+
+
+def give_line_length(sheet: Sheet, options: SurveyOptions) -> None:
+    """Write `line_length` in every row of the file that lists the transects."""
+    if options.line_length is None:
+        return
+    if "effort" in sheet:
+        sheet.findings.refuse(
+            "The lines' lengths are given twice: in this column, and by `line_length`.",
+            f"Leave out `line_length`, or set `{sheet.option}.effort` to null.",
+            file=sheet.file,
+            column=sheet.roles["effort"],
+            field="line_length",
+        )
+    else:
+        add_column(sheet, "effort", "line_length", np.full(len(sheet), float(options.line_length)))
+
+
+def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -> None:
+    """Where each distance band has a column of counts, make a row of each sighting. A row of zeros stays one row."""
+    bands = {} if has_distances(sheet) else _band_columns(sheet, options)
+    if len(bands) < 2:
+        return
+    counts = np.column_stack([_counts(sheet, name) for name in bands])
+    blank = np.isnan(counts)
+    remedy = "Write 0 where nothing was seen, or remove the row if it was not surveyed."
+    sheet.refuse(np.flatnonzero(blank.all(axis=1) & is_flat), None, "The row has no count in any band.", remedy)
+    if (partly := np.asarray(blank.any(axis=1) & ~blank.all(axis=1))).any():
+        sheet.findings.warn(f"Empty cells among the counts were read as 0 ({sheet.where(partly)}).")
+    counts = np.nan_to_num(counts)
+    limits.require("rows", counts.sum(), "Sightings", "Check the counts.", file=sheet.file)
+    sheet.columns = {name: column for name, column in sheet.columns.items() if name not in bands}
+    if is_flat:
+        _refuse_repeated_rows(sheet)
+    times = np.column_stack([counts, counts.sum(axis=1) == 0]).astype(int)
+    row, band = np.divmod(np.repeat(np.arange(times.size), times.ravel()), times.shape[1])
+    take_rows(sheet, row)
+    sheet.roles.pop("object", None)
+    add_column(sheet, "band", "band", np.array([*bands.values(), ""], dtype=object)[band])
+    sheet.findings.warn(
+        f"The columns {listed(bands)} were read as counts in distance bands, and each animal counted as a sighting of "
+        "its own. If the animals came in groups, give one row for each group, with its band and size."
+    )
+
+
+def _band_columns(sheet: Sheet, options: SurveyOptions) -> dict[str, str]:
+    """The label of the band that each such column counts: its key in `bands`, or the limits that its header spells."""
+    found = {}
+    for name in sheet.columns:
+        if name in sheet.roles.values():
+            continue
+        if key := match_column(options.bands, name):
+            found[name] = key
+        elif (spelt := _BAND_HEADER.fullmatch(name)) and not _spans_years(spelt):
+            span = spelt["open"] or f"{spelt['lower'] or 0}-{spelt['upper'] or spelt['first']}"
+            found[name] = span if spelt["unit"] in (None, options.units.distance) else f"{span} {spelt['unit']}"
+    return found
+
+
+def _spans_years(header: re.Match[str]) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d", header["lower"] or "") and not header["lower"].endswith("00"))
+
+
+def _counts(sheet: Sheet, name: str) -> Floats:
+    column = sheet.columns[name]
+    counts = column.numbers()
+    wrong = ~column.is_empty() & ~((counts >= 0) & (counts % 1 == 0))
+    for row in np.flatnonzero(wrong)[:10]:
+        message = f"{quoted(column.cell(row))} is not a count."
+        sheet.findings.refuse(
+            message, "Write a whole number, 0 or more.", file=sheet.file, row=sheet.rows[row], column=name
+        )
+    return np.where(wrong, 0, counts)
+
+
+def _refuse_repeated_rows(sheet: Sheet) -> None:
+    """Rows of one transect that nothing tells apart are further visits, whose effort would be lost."""
+    if "transect" not in sheet or "visits" in sheet:
+        return
+    same, first = group(*(column.labels() for column in sheet.columns.values()))
+    sheet.refuse(
+        first[same] != np.arange(len(sheet)),
+        "transect",
+        lambda row: f"Nothing but the counts tells this row from row {sheet.rows[first[same[row]]]}.",
+        "If they are different visits, number them in a column and name it in `columns.visit`. Otherwise add them up.",
+    )
+
+
+def has_distances_only(sheet: Sheet, options: SurveyOptions) -> bool:
+    """Whether a file says how far away things were, and nothing of where or how much was searched."""
+    named = any(role in sheet or sheet.stated.get(role) for role in ("transect", "effort", "visits", "visit"))
+    return has_distances(sheet) and not named and options.line_length is None
+
+
+def unknown_effort(sheet: Sheet) -> tuple[Effort, Ints]:
+    """One entry for each stratum, which stands for whatever was searched, and the entry of each row."""
+    stratum = sheet.labels("stratum")
+    owner, first = group(stratum)
+    sheet.findings.warn(
+        f"No column of {sheet.file} names transects or gives effort, so the survey can give a detection function but "
+        "no density. For a density, name those columns in `columns`, or send a file of `transects`."
+    )
+    label = np.full(len(first), ONLY_STRATUM, dtype=object)
+    return Effort(sheet=sheet, row=first, label=label, stratum=stratum[first], is_known=False), owner

@@ -1,0 +1,150 @@
+"""Rows that the uploader asks to leave out, before anything in them can be refused. Each kind is counted."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from transecta.arrays import Bools, Labels
+from transecta.errors import InputError
+from transecta.filters import Between, Condition, matching
+from transecta.readers.cells import loosely
+from transecta.readers.findings import listed, quoted
+from transecta.readers.options import SurveyOptions
+from transecta.readers.roles import TRANSECT_ROLES
+from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.dates import visit_labels, with_cells
+from transecta.readers.surveys.layouts import take_rows
+from transecta.tables import find_column, source_header
+
+_EMPTY = ("", "NA")
+_KEYS = ("stratum", "transect", "visit")
+
+
+@dataclass(frozen=True, eq=False)
+class Skipped:
+    """What is left of the rows that were skipped."""
+
+    sightings: Bools
+    """For each row that remains in the file of sightings, whether it now stands only for its transect."""
+    visits: frozenset[tuple[str, ...]]
+    """The stratum, transect and visit of effort that was taken from that file."""
+
+
+def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skipped:
+    """Apply `skip_effort` and then `skip_sightings`."""
+    gone = _skip_effort(sheet, lines, options.skip_effort) if options.skip_effort else frozenset()
+    if options.skip_effort and not len(sheet if lines is None else lines):
+        raise InputError("No effort is left.", "Narrow the conditions.", field="skip_effort")
+    chosen = _chosen(sheet, options.skip_sightings, "skip_sightings")
+    if not chosen.any():
+        return Skipped(chosen, gone)
+    effortless = np.zeros(len(sheet), dtype=bool)
+    if lines is None and "transect" in sheet:
+        effortless = chosen & (sheet.labels("transect") == "")
+        if "effort" in sheet:
+            effortless |= chosen & ~(sheet.column("effort").numbers() > 0)
+    kept = ", but for those rows that give none" if effortless.any() else ""
+    sheet.findings.warn(
+        f"{chosen.sum():,} row(s) were left out, as `skip_sightings` asks ({sheet.where(chosen)}). The effort of "
+        f"their transects was kept{kept}."
+    )
+    take_rows(sheet, np.flatnonzero(~effortless))
+    chosen = chosen[~effortless]
+    _clear_sightings(sheet, chosen, keep_places=lines is None and options.transect_type == "point")
+    return Skipped(chosen, gone)
+
+
+def _clear_sightings(sheet: Sheet, rows: Bools, *, keep_places: bool) -> None:
+    """In a flat file of points, the coordinates may be the point's."""
+    kept = {role.name for role in TRANSECT_ROLES if keep_places or role.kind != "coordinate"} | {"point_count"}
+    for role, name in sheet.roles.items():
+        if role not in kept:
+            column = sheet.columns[name]
+            sheet.columns[name] = with_cells(column, np.where(rows, "", column.distinct[column.codes]))
+    if sheet.geometry is not None and not keep_places:
+        sheet.geometry = np.where(rows, np.full(1, None), sheet.geometry)
+
+
+def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Condition]) -> frozenset[tuple[str, ...]]:
+    """Take out effort and the sightings made on it. With a file of transects, only whole visits can be named here."""
+    own = dict(conditions)
+    if lines is not None:
+        own = {name: one for name, one in conditions.items() if not _header(lines, name) and "visit" in sheet}
+        own = {} if "visit" in lines else own
+        _skip_listed(sheet, lines, {name: one for name, one in conditions.items() if name not in own})
+    chosen = _chosen(sheet, own, "skip_effort")
+    keys = list(zip(sheet.labels("stratum"), sheet.labels("transect"), visit_labels(sheet), strict=True))
+    staying = {key for key, out in zip(keys, chosen, strict=True) if not out}
+    partly = chosen & np.array([key in staying for key in keys], dtype=bool)
+    remedy = "Leave out single sightings with `skip_sightings`; or, if these rows are a visit, set `columns.visit`."
+    sheet.refuse(partly, "transect", "`skip_effort` names this row, but not the others of its transect.", remedy)
+    if chosen.any():
+        sheet.findings.warn(
+            f"{chosen.sum():,} row(s) were left out with their effort, as `skip_effort` asks ({sheet.where(chosen)})."
+        )
+        take_rows(sheet, np.flatnonzero(~chosen))
+    return frozenset(keys).difference(staying)
+
+
+def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]) -> None:
+    chosen = _chosen(lines, conditions, "skip_effort")
+    if not chosen.any():
+        return
+    roles = [role for role in _KEYS if role in sheet and role in lines]
+    of_lines, of_sightings = (_keys(one, roles) for one in (lines, sheet))
+    orphans = np.isin(of_sightings, of_lines[chosen])
+    doubtful = (orphans & np.isin(of_sightings, of_lines[~chosen])) | (sheet.labels("transect") == "")
+    if len(sheet) and ("transect" not in roles or doubtful.any()):
+        sheet.findings.refuse(
+            "The sightings' labels do not tell which of them were made on the effort that `skip_effort` leaves out.",
+            "Give each row of the transects its own label or visit, and the sightings the same.",
+            file=sheet.file,
+            field="skip_effort",
+        )
+    sheet.findings.warn(
+        f"{chosen.sum():,} row(s) of effort were left out, as `skip_effort` asks ({lines.where(chosen)}), and with "
+        f"them {orphans.sum():,} row(s) of {sheet.file}."
+    )
+    take_rows(lines, np.flatnonzero(~chosen))
+    take_rows(sheet, np.flatnonzero(~orphans))
+
+
+def _keys(sheet: Sheet, roles: list[str]) -> np.ndarray:
+    parts: list[Labels] = [visit_labels(sheet) if role == "visit" else sheet.labels(role) for role in roles]
+    return np.array(["\t".join(loosely(part[row]) for part in parts) for row in range(len(sheet))], dtype=str)
+
+
+def _header(sheet: Sheet, name: str) -> str | None:
+    return source_header(sheet.columns, name) or sheet.roles.get(name)
+
+
+def _chosen(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> Bools:
+    """The rows that meet any of the conditions."""
+    chosen = np.zeros(len(sheet), dtype=bool)
+    for name, condition in conditions.items():
+        field = f"{option}.{name}"
+        if (header := _header(sheet, name)) is None:
+            remedy = f"The columns are {listed(sheet.columns, 40)}."
+            raise InputError(f"There is no column {quoted(name)}.", remedy, file=sheet.file, field=field)
+        table = pd.DataFrame({header: sheet.columns[header].values()}).set_axis(pd.Index(sheet.rows))
+        values = find_column(table, name, file=sheet.file)
+        values = table[header] if values is None else values
+        found = np.zeros(len(sheet), dtype=bool)
+        if isinstance(condition, Between):
+            found = matching(values, condition, field, sheet.file)
+        else:
+            for wanted in condition if isinstance(condition, list | tuple) else [condition]:
+                found |= values.isna().to_numpy() if wanted in _EMPTY else _having(values, wanted)
+        if not found.any():
+            sheet.findings.warn(f"No row of {sheet.file} meets the condition on {quoted(name)} in `{option}`.")
+        chosen |= found
+    return chosen
+
+
+def _having(values: pd.Series, wanted: Condition) -> Bools:
+    try:
+        return matching(values, wanted, "", None)
+    except InputError:  # A filter takes a value that no row has for a slip.
+        return np.zeros(len(values), dtype=bool)

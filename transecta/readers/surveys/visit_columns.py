@@ -1,0 +1,215 @@
+"""Which column tells a survey's visits apart, and the question that is put where one seems to but has no role.
+
+A column is given the role unasked only where that cannot change the total effort.
+"""
+
+from collections.abc import Iterator, Mapping
+from functools import reduce
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from transecta.arrays import Floats, Ints, Labels
+from transecta.dates import header_words, names_a_visit
+from transecta.readers.cells import loosely
+from transecta.readers.findings import listed, quoted
+from transecta.readers.options import SurveyOptions
+from transecta.readers.roles import Role, plain
+from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.dates import days, holds_dates, visit_labels, with_cells
+from transecta.readers.surveys.effort import Effort
+from transecta.readers.surveys.groups import group
+from transecta.readers.surveys.layouts import add_column
+from transecta.tables import DATE_PART, find_column, labels, match_column, source_header
+
+_NOT_IN_THE_FIELD = frozenset(
+    ["entered", "entry", "created", "modified", "edited", "edit", "updated", "identified", "interpreted", "parsed"]
+)
+REPEATS = frozenset({"repeats", "nrepeats", "numberofvisits", "revisits", "nvists"})
+_DERIVED = ("visit", "stratum")
+_REFUSED = 1.2
+"""The factor of the effort from which a doubt about visits stops the upload."""
+
+
+def assign_roles(sheet: Sheet, roles: tuple[Role, ...], stated: Mapping[str, str | None], option: str) -> None:
+    """As `Sheet.assign`, but a visit or stratum such as `year(date)` or `year + round` waits for `find_visits`."""
+    named = {role: name for role in _DERIVED if (name := stated.get(role)) and _has(sheet, name)}
+    waiting = {role: None for role, name in named.items() if not match_column(sheet.columns, name)}
+    sheet.assign(roles, {**stated, **waiting}, option)
+    sheet.stated = stated
+
+
+def _parts(sheet: Sheet, name: str) -> list[str]:
+    return [name] if source_header(sheet.columns, name) else [part.strip() for part in name.split("+")]
+
+
+def _has(sheet: Sheet, name: str) -> bool:
+    return all(source_header(sheet.columns, part) for part in _parts(sheet, name))
+
+
+def _labels(sheet: Sheet, name: str) -> Labels:
+    """For each row, the values that a name stands for, joined; empty where any of them is."""
+    found = []
+    for part in _parts(sheet, name):
+        header = str(source_header(sheet.columns, part))
+        if match_column(sheet.columns, part):
+            found.append(days(sheet.columns[header]))
+        else:
+            table = pd.DataFrame({header: sheet.columns[header].values()}).set_axis(pd.Index(sheet.rows))
+            found.append(labels(find_column(table, part, file=sheet.file)).to_numpy(object, na_value=""))
+    joined = reduce(lambda one, other: one + " " + other, found)
+    return np.where(np.any([part == "" for part in found], axis=0), "", joined)
+
+
+def give_role(sheet: Sheet, role: str, name: str) -> None:
+    """Give a role to a column, or to what is derived from the columns."""
+    if header := match_column(sheet.columns, name):
+        sheet.roles[role] = header
+    else:
+        add_column(sheet, role, name, _labels(sheet, name))
+
+
+def lookalikes(sheet: Sheet) -> list[str]:
+    """The columns without a role that hold dates, or whose header suggests a round, flight or year."""
+    return [
+        name
+        for name, column in sheet.columns.items()
+        if name not in sheet.roles.values()
+        and not header_words(name) & _NOT_IN_THE_FIELD
+        and (names_a_visit(name) or holds_dates(column))
+    ]
+
+
+def visits_shown(owner: Ints, visits: Labels, count: int) -> Ints:
+    """For each transect, how many different visits its rows name."""
+    rows = np.flatnonzero((owner >= 0) & (visits != ""))
+    return np.bincount(owner[rows[group(owner[rows], visits[rows])[1]]], minlength=count)
+
+
+def candidates(sheet: Sheet, owner: Ints, names: list[str]) -> Iterator[tuple[str, Labels]]:
+    """Each of these columns that varies within a transect, the finest first, and before them all if that is finer."""
+
+    def finest(name: str) -> int:
+        return int(np.maximum(visits_shown(owner, _labels(sheet, name), 0) - 1, 0).sum())
+
+    varying = sorted(filter(finest, names), key=finest, reverse=True)
+    if len(varying) > 1 and finest(together := " + ".join(sorted(varying, key=names.index))) > finest(varying[0]):
+        varying.insert(0, together)
+    return ((name, _labels(sheet, name)) for name in varying)
+
+
+def find_visits(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> None:
+    """Give the role in one file where the other has it, or where the file of transects lists visits."""
+    sheets = [sheet] if lines is None else [sheet, lines]
+    for one in sheets:
+        for role in _DERIVED:
+            if role not in one and (name := one.stated.get(role)) and _has(one, name):
+                give_role(one, role, name)
+    if lines is not None and "stratum" not in lines and "stratum" not in lines.stated:
+        name = sheet.roles.get("stratum", "")
+        if DATE_PART.fullmatch(name) and _has(lines, name) and "visit" not in lines.stated:
+            _find_listed_visits(sheet, lines, options)
+        if DATE_PART.fullmatch(name) and _has(lines, name) and "visit" in lines:
+            give_role(lines, "stratum", name)
+    if lines is not None and "visit" not in sheet and "visit" not in lines:
+        _find_listed_visits(sheet, lines, options)
+    if options.effort_per == "visit" and "visit" not in sheet.stated and (lines is None or "visit" not in lines):
+        for name, _ in candidates(sheet, _by_label(sheet), lookalikes(sheet)):
+            give_role(sheet, "visit", name)
+            break
+    for one, other in ((sheet, lines), (lines, sheet)) if lines is not None else ():
+        if "visit" in one and "visit" not in other and "visit" not in other.stated:
+            dated = [name for name in lookalikes(other) if holds_dates(other.columns[name])]
+            if _has(other, one.roles["visit"]):
+                give_role(other, "visit", one.roles["visit"])
+            elif len(dated) == 1 and holds_dates(one.column("visit")) and _most_are_in(one, other, dated[0]):
+                give_role(other, "visit", dated[0])
+    for one in sheets:
+        if "visit" in one:
+            _merge_spellings(one)
+
+
+def _by_label(sheet: Sheet) -> Ints:
+    return group(sheet.labels("stratum"), sheet.labels("transect"))[0]
+
+
+def _most_are_in(one: Sheet, other: Sheet, name: str) -> bool:
+    own, theirs = set(visit_labels(one)) - {""}, set(_labels(other, name)) - {""}
+    return len(own & theirs) > min(len(own), len(theirs)) / 2
+
+
+def _find_listed_visits(sheet: Sheet, lines: Sheet, options: SurveyOptions) -> None:
+    """Rows of one transect that differ in a date or round, which the sightings have too."""
+    if "visit" in sheet.stated or "visit" in lines.stated or "transect" not in lines:
+        return
+    is_table = lines.geometry is None and not any(role in lines for role in ("x", "longitude", "geometry"))
+    is_whole = "effort" not in lines and lines.geometry is not None and shapely.get_dimensions(lines.geometry).max() > 0
+    if not (options.repeat_visits or options.transect_type == "point" or is_table or is_whole):
+        return  # The rows may be corners of a line, or pieces that each repeat its whole length.
+    names = lookalikes(lines)
+    dated = [name for name in lookalikes(sheet) if holds_dates(sheet.columns[name])]
+    for name, listed_visits in candidates(lines, _by_label(lines), names):
+        is_date = name in lines.columns and holds_dates(lines.columns[name]) and len(dated) == 1
+        theirs = name if _has(sheet, name) else dated[0] if is_date else None
+        if theirs is None or (listed_visits == "").any():
+            continue
+        named = _labels(sheet, theirs)
+        if pd.Series(named).isin(listed_visits).mean() > 0.5:
+            give_role(lines, "visit", name)
+            give_role(sheet, "visit", theirs)
+            return
+
+
+def _merge_spellings(sheet: Sheet) -> None:
+    """`Late` among `late` would be a visit of its own, with its own effort."""
+    written = pd.Series(sheet.labels("visit"))
+    usual: dict[str, str] = {}
+    spelling = {label: usual.setdefault(loosely(label), label) for label in written.value_counts().index}
+    if slips := [label for label, same in spelling.items() if label != same and not label[:1].isdecimal()]:
+        mended = written.replace({label: spelling[label] for label in slips}).to_numpy(object)
+        sheet.columns[sheet.roles["visit"]] = with_cells(sheet.column("visit"), mended)
+        sheet.findings.warn(
+            f"In {sheet.file}, the visit {listed(slips)} was read as {listed(map(spelling.get, slips))}."
+        )
+
+
+def question_visits(
+    sheet: Sheet, owner: Ints, effort: Effort, length: Floats, visits: Floats, options: SurveyOptions
+) -> None:
+    """Refuse, or warn, where the sightings show more visits to the transects than the effort allows for."""
+    if options.effort_per or sheet.stated.get("visit", "") is None or not effort.is_known:
+        return
+    if len(effort) == 1 and "effort" in sheet and (sheet.column("effort").numbers() == 1).all():
+        return  # One transect with an effort of 1 stands for an effort that is not given.
+    is_dated = effort.sheet is not sheet and any(map(holds_dates, effort.sheet.columns.values()))
+    allowed = np.maximum(visits, effort.rows_given if is_dated else 1)
+    for name, named in candidates(sheet, owner, lookalikes(sheet)):
+        shown = visits_shown(owner, named, len(effort))
+        weight = np.where(length > 0, length, 1)
+        factor = (weight * np.maximum(shown, allowed)).sum() / (weight * allowed).sum()
+        if factor <= (1.05 if is_dated else 1):
+            return
+        most = int(np.argmax(shown - allowed))
+        whole = (
+            f"{sheet.roles['visit']} + {name}"
+            if "visit" in sheet and not DATE_PART.match(sheet.roles["visit"])
+            else name
+        )
+        message = (
+            f"{effort.name(most)} has {shown[most]} different values of {quoted(name)}, but its effort counts "
+            f"{'once' if allowed[most] <= 1 else f'{allowed[most]:g} times'}. If they are separate visits, the whole "
+            f"effort is at least {factor:.3g} times what was read, and the density that many times too high."
+        )
+        remedy = (
+            f"If each was a visit to the whole transect, set `columns.visit` to {quoted(whole)}. If the effort already "
+            f"covers them all, set `effort_per` to '{'visit' if 'visit' in sheet else 'transect'}'."
+        )
+        # Beside a column such as `repeats`, the effort is often multiplied already, or is so in the analysis.
+        has_repeats = any(plain(header) in REPEATS for header in sheet.columns if header not in sheet.roles.values())
+        if factor >= _REFUSED and "visit" not in sheet and not is_dated and not has_repeats:
+            column = name if name in sheet.columns else None
+            sheet.findings.refuse(message, remedy, file=sheet.file, column=column, field="columns.visit")
+        else:
+            sheet.findings.warn(f"{message} {remedy}")
+        return
