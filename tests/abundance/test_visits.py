@@ -158,10 +158,11 @@ def test_a_density_surface_adds_up_the_visits_to_a_segment():
     assert found.model.n_segments == expected.model.n_segments
     assert vars(found.trend.total.density) == pytest.approx(vars(expected.trend.total.density))
 
-    yearly = surface.fit(listed, formula="cover + factor(year(date))", predict_at={"year(date)": 2031})
+    yearly = surface.fit(listed, formula="factor(year(date))", predict_at={"year(date)": 2031})
     alone = surface.fit(listed, formula="cover", options={"filter": {"year(date)": 2031}})
     assert yearly.model.n_segments == 2 * alone.model.n_segments == 2 * expected.model.n_segments
-    assert yearly.trend.total.density.estimate == pytest.approx(alone.trend.total.density.estimate, rel=0.05)
+    by_year = estimate_abundance(listed, surface.DETECTION, estimation=Estimation(by=("year(date)",))).by
+    assert yearly.trend.total.density.estimate == pytest.approx(by_year["2031"].individuals.total.density.estimate)
     assert surface.warns(yearly, "separate counts") and not surface.warns(alone, "separate counts")
 
 

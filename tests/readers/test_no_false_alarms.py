@@ -30,7 +30,7 @@ FLAT = {
 }
 SURVEYS = [
     *(([f"flat/{name}.csv"], design, {}) for design, names in FLAT.items() for name in names.split()),
-    (["generated/decline.csv"], ("line", "m", "km", "km2"), {}),
+    (["generated/decline.csv"], ("line", "m", "km", "km2"), {"columns": {"visit": "year"}}),
     (["duikers/DaytimeDistances.txt"], ("point", "m", None, "m2"), {}),
     (["seals/crabeater.csv"], ("line", "m", "km", "km2"), {"columns": {"object": None}}),
     (["tees/golftees.csv"], ("line", "m", "m", "m2"), {"columns": {"object": None}}),
@@ -46,7 +46,11 @@ SURVEYS = [
     (
         ["loons/sightings.csv", "loons/transects.zip"],
         ("line", "m", "km", "km2"),
-        {"bands": {"A": (44, 164), "B": (164, 433), "C": (433, 1000)}, "missing_distances": "drop"},
+        {
+            "bands": {"A": (44, 164), "B": (164, 433), "C": (433, 1000)},
+            "missing_distances": "drop",
+            "effort_per": "transect",
+        },
     ),
 ]
 LAYERS = (

@@ -1,7 +1,7 @@
 """What the transects of a survey cover on an elevation model, and the outline of it."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -51,6 +51,13 @@ def cover(
         missing[rows[beams.piece[swept.missing]]] = True
         farthest = max(farthest, swept.farthest.max(initial=0))
     return CoveredGround(area=area, sides=sides, flat=flat, farthest=float(farthest), missing=missing)
+
+
+def cover_transects(ground: Ground, shapes: Geometries, truncation: float, progress: Progress) -> CoveredGround:
+    """The ground of whole transects. A course that was taken on several visits is swept once."""
+    _, first, course = np.unique(shapely.to_wkb(shapes), return_index=True, return_inverse=True)
+    found = cover(ground, shapes[first], first, truncation, progress=progress)
+    return replace(found, **{name: values[course] for name, values in vars(found).items() if name != "farthest"})
 
 
 def beam_spacing(ground: Ground, truncation: float) -> float:

@@ -72,10 +72,11 @@ class Terrain:
         """The ground in the survey's frame, refused if it cannot serve for strips that reach `reach` metres."""
         places = stations(survey)
         assert survey.frame is not None
+        middle = (places.min(axis=0) + places.max(axis=0)) / 2
         ground = Ground(
             raster=self.layer.raster(),
             frame=survey.frame,
-            near=(places[len(places) // 2, 0], places[len(places) // 2, 1]),
+            near=(middle[0], middle[1]),
             metres=self.metres(),
             viewing=self.viewing,
         )

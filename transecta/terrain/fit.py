@@ -22,7 +22,7 @@ from transecta.progress import Progress, silent, within
 from transecta.resampling import Resamples
 from transecta.segments import Segments
 from transecta.survey import Survey
-from transecta.terrain.coverage import CoveredGround, cover
+from transecta.terrain.coverage import CoveredGround, cover, cover_transects
 from transecta.terrain.elevation import Terrain, stations
 from transecta.terrain.ground import Ground
 from transecta.terrain.sightings import Located, locate, require_slant
@@ -207,8 +207,7 @@ def fit_on_terrain(
     slanted = prepare_on_terrain(survey, terrain, detection)
     window, transects = slanted.window, survey.transects
     assert transects.geometry is not None
-    whole = np.arange(len(transects))
-    coverage = cover(slanted.ground, transects.geometry, whole, window.truncation, progress=within(progress, 0, 0.7))
+    coverage = cover_transects(slanted.ground, transects.geometry, window.truncation, within(progress, 0, 0.7))
     if coverage.missing.any():
         names = ", ".join(f"'{label}'" for label in transects.label[coverage.missing][:5])
         more = ", ..." if coverage.missing.sum() > 5 else ""
