@@ -271,3 +271,27 @@ def test_other_near_spellings_are_named():
     assert warned(survey(strata(["Meadow"] * 5 + ["Medow"])), "'Medow' (sightings.csv, row 7) may be a slip")
     assert not survey(strata(["Meadow A"] * 5 + ["Meadow B"])).warnings
     assert warned(survey(sightings(observer=["Al", "AL", "Bo", "bo"] * 3)), "'Al', 'AL'; 'Bo', 'bo'")
+
+
+@pytest.mark.parametrize("pasted", ["<b>Hill</b>&nbsp;", "\x1b[32mHill\x1b[0m", "Hi\u00adll"])
+def test_a_stratum_pasted_with_markup_is_merged(pasted):
+    assert essence(survey(strata(["Hill", pasted, *CLEAN[2:]]))) == essence(survey(strata(CLEAN)))
+
+
+def test_a_stratum_that_only_repeats_one_transect_of_another():
+    file = strata(["Hill", "Hill (ask Ann)", *CLEAN[2:]], area=[30] * 3 + [40] * 3)
+    assert warned(survey(file), "'Hill (ask Ann)' (sightings.csv, row 3) has the area of 'Hill'")
+    assert not survey(file, confirmed_values=["Hill (ask Ann)"]).warnings
+    assert not survey(strata(["Hill", "Knoll", *CLEAN[2:]], area=[30, 2, 30, 40, 40, 40])).warnings
+
+
+def test_a_transect_with_a_note_in_its_label():
+    file = table(transect=["K", "K (unfinished)", "L", "L*", "M (north)", "L (2)"], effort=2, distance=5)
+    assert warned(survey(file), "'K (unfinished)', 'L*' (sightings.csv, rows 3, 5) looks like 'K', 'L'")
+    assert not survey(file, confirmed_values=["transect"]).warnings
+
+
+@pytest.mark.parametrize("cells", [["(2.5)", "(1)", 3], ["2.5-", "1-", 3], ["<5", ">80", 30], ["calm", 2, 3]])
+def test_numbers_that_are_kept_as_text_are_named_however_many(cells):
+    assert warned(layer(points(cover=cells * 4 if cells[0] != "calm" else [*cells, *[""] * 9]), crs="local"), cells[0])
+    assert not layer(points(plot=["1", "2a", "B"] * 4), crs="local").warnings

@@ -44,6 +44,10 @@ _SEXAGESIMAL = re.compile(
 )
 _STOPWATCH = re.compile(r"0?0:\d\d:\d\d\.\d{6}")
 """What Excel makes of degrees and minutes typed as 41:30.5, which it takes for minutes and seconds."""
+_MARKED = re.compile(
+    r"[(<>≤≥~]=? ?-?\d[\d.,]{0,20}\)?|-?\d[\d.,]{0,20} ?[-+?*%]|-?inf(?:inity)?|#[a-z/0]{3,7}[!?]", re.IGNORECASE
+)
+"""A number with a sign beside it, or what a program writes for a failed calculation."""
 _CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")
 _WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}|(-?\d+)[.,]0{4,}")
 
@@ -244,9 +248,13 @@ class Column:
         return replace(self, distinct=np.array(cells, dtype=object))
 
     def strays(self) -> Ints:
-        """The few rows that hold text in a column of numbers."""
-        is_text = (~self._no_number & np.isnan(np.fmax(*self._readings.T)))[self.codes]
-        return np.flatnonzero(is_text & (is_text.sum() <= 0.2 * (~self.is_empty()).sum()))
+        """The rows that hold text in a column of numbers: a few of any kind, or many such as `<5` and `(2.5)`."""
+        is_word = ~self._no_number & np.isnan(np.fmax(*self._readings.T))
+        is_text = is_word[self.codes]
+        texts, numbers = is_text.sum(), (~is_text & ~self.is_empty()).sum()
+        are_few = 4 * texts <= numbers or (texts == 1 and numbers > 1)
+        are_marked = numbers > 0 and all(_MARKED.fullmatch(as_text(cell)) for cell in self.distinct[is_word])
+        return np.flatnonzero(is_text & (are_few or are_marked))
 
     def _has_codes(self) -> bool:
         """Whether some cells are identifiers that only look like numbers: 007, 1E3, or too long for a float."""

@@ -1,4 +1,4 @@
-"""Strata that are one label spelt in several ways."""
+"""Strata and transects that are one label spelt in several ways."""
 
 import re
 from collections import Counter
@@ -16,13 +16,22 @@ from transecta.readers.findings import listed, quoted
 from transecta.readers.sheet import Sheet
 
 _SEPARATOR = re.compile(r"(?<=[^\W\d_])[ ._–-]+(?=\w)|(?<=\d)[ ._–-]+(?=[^\W\d_])")
+_MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(?:[biu]|em|strong|br ?/?)>|&nbsp;|[\u00ad\u200b-\u200f\u2060]")
+"""What comes along unseen when a label is pasted from a page or a terminal."""
+_NOTE = re.compile(r" ?(?:\([^\d()]{3,40}\)|\[[^\d\[\]]{3,40}\]|[*?!]{1,3})$")
 _KEEP_APART = "If they are different strata, add one of them to `confirmed_values`."
 _MOST_COMPARED = 200
 
 
 def _key(label: str) -> str:
-    """A label without letter case, accents, and the spaces or hyphens beside its letters."""
+    """A label without markup, letter case, accents, and the spaces or hyphens beside its letters."""
+    label = _MARKUP.sub("", label)
     return _SEPARATOR.sub("", re.sub("[\u0300-\u036f]", "", normalize("NFD", loosely(label))))
+
+
+def _codes(label: str) -> list[str]:
+    """The numbers and single letters in a label, by which `Meadow A` and `Meadow B` differ on purpose."""
+    return re.findall(r"\d+|\b\w\b", label.casefold())
 
 
 def merge_strata(sheets: Sequence[Sheet], region: Sheet | None) -> None:
@@ -41,6 +50,7 @@ def merge_strata(sheets: Sequence[Sheet], region: Sheet | None) -> None:
                 _merge(sheets, sheet, labels, sorted(spellings, key=lambda label: label not in in_region))
         if len(counts) <= _MOST_COMPARED:
             _question_slips(sheet, labels, counts, in_region)
+            _question_lone_transects(sheet, labels, in_region)
 
 
 def _merge(sheets: Sequence[Sheet], sheet: Sheet, labels: Labels, spellings: list[str]) -> None:
@@ -86,8 +96,7 @@ def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_regio
         for usual in (label for label, count in counts.items() if count >= 5 * counts[rare]):
             one, other = _key(rare)[:100], _key(usual)[:100]
             is_near = one != other and len(other) >= 5 and SequenceMatcher(None, one, other).ratio() >= 0.8
-            same_codes = re.findall(r"\d+|\b\w\b", rare.casefold()) == re.findall(r"\d+|\b\w\b", usual.casefold())
-            if not is_near or not same_codes or sheet.is_confirmed(sheet.roles["stratum"], rare):
+            if not is_near or _codes(rare) != _codes(usual) or sheet.is_confirmed(sheet.roles["stratum"], rare):
                 continue
             if _conflict(sheet, labels, [usual, rare]) is None:
                 sheet.findings.alert(
@@ -95,3 +104,37 @@ def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_regio
                     "kept as a stratum of its own, so its area and effort count again. If they are one stratum, "
                     f"spell them alike. {_KEEP_APART}"
                 )
+
+
+def _question_lone_transects(sheet: Sheet, labels: Labels, in_region: set[str]) -> None:
+    """However it is spelt, a stratum is doubtful if it only repeats the area and one transect of a larger one."""
+    if not all(role in sheet for role in ("transect", "area", "effort")):
+        return
+    numbers = {role: sheet.column(role).numbers() for role in ("area", "effort")}
+    table = pd.DataFrame({"stratum": labels, "transect": sheet.labels("transect")} | numbers)
+    table = table[(table.area > 0) & (table.stratum != "")].drop_duplicates()
+    transects = table.groupby("stratum").transect.transform("nunique")
+    pairs = table[transects == 1].merge(table[transects > 1], on=["transect", "area", "effort"])
+    for lone, usual, transect in pairs.drop_duplicates("stratum_x")[["stratum_x", "stratum_y", "transect"]].to_numpy():
+        is_named = any(f"Stratum {quoted(lone)} (" in warning for warning in sheet.findings.warnings)
+        is_meant = lone in in_region or sheet.is_confirmed(sheet.roles["stratum"], lone)
+        if _key(lone) != _key(usual) and _codes(lone) == _codes(usual) and not is_named and not is_meant:
+            sheet.findings.alert(
+                f"Stratum {quoted(lone)} ({sheet.where(labels == lone)}) has the area of {quoted(usual)}, and only its "
+                f"transect {quoted(transect)}. It was kept as a stratum of its own, so that area and effort count "
+                f"again. If they are one stratum, spell them alike. {_KEEP_APART}"
+            )
+
+
+def question_transects(sheet: Sheet) -> None:
+    """In the file that lists the transects, `K (unfinished)` or `K*` beside `K` brings an effort of its own."""
+    labels = sheet.labels("transect")
+    known = set(labels) - {""}
+    noted = [label for label in sorted(known) if _NOTE.search(label[-50:]) and _NOTE.sub("", label) in known]
+    if noted := [label for label in noted if not sheet.is_confirmed(sheet.roles["transect"], label)]:
+        sheet.findings.alert(
+            f"Transect {listed(noted)} ({sheet.where(np.isin(labels, noted))}) looks like "
+            f"{listed(_NOTE.sub('', label) for label in noted)} with a note. It was kept as a transect of its own, "
+            "with its own effort. If it is the same transect, move the note to another column; if it is not, add its "
+            "label to `confirmed_values`."
+        )

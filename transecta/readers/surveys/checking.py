@@ -7,7 +7,7 @@ import shapely
 
 from transecta.arrays import Geometries, Ints
 from transecta.readers.checks import angles, codes, counts, magnitudes
-from transecta.readers.checks.spellings import merge_strata
+from transecta.readers.checks.spellings import merge_strata, question_transects
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.bands import find_band_column
@@ -34,6 +34,7 @@ def check_files(sightings: Sheet | None, transects: Sheet | None, region: Sheet 
     magnitudes.question_distances(sightings)
     counts.question_counts(sightings, sightings.filled(*RECORDED) | (not has_distances(sightings)))
     merge_strata([sheet for sheet in (transects, sightings) if sheet is not None], region)
+    question_transects(sightings if transects is None else transects)
 
 
 def check_effort(
