@@ -19,9 +19,6 @@ NOT_YET_SUPPORTED = {
     "platforms-by-stratum",
     "platforms-fin-whales",
     #
-    # Smooth terms in density surfaces.
-    "smooth-jays-fall",
-    #
     # Trends.
     "trend-decline",
 }

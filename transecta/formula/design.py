@@ -114,9 +114,9 @@ class Design:
         matrix[~np.isfinite(matrix).all(axis=1)] = np.nan
         return matrix
 
-    def smooth_arguments(self, smooth: SmoothColumns, data: pd.DataFrame) -> Floats:
-        """The values that a smooth other than a random effect is a function of, as columns."""
-        return next(one for one in self._smooth_codings if smooth in one.smooths).values(data, self.formula.field)
+    def coding_of(self, smooth: SmoothColumns) -> SmoothCoding:
+        """How one of `smooths` becomes columns."""
+        return next(one for one in self._smooth_codings if smooth in one.smooths)
 
     def named_matrix(self, data: pd.DataFrame | Mapping[str, Any]) -> Floats:
         """The columns as `names` describes them."""

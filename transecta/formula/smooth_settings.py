@@ -83,9 +83,10 @@ def smooth_part(
     by, by_label = settings.get("by", ((None,), ""))
     if len(by) > 1 or (by[0] is not None and not Part("plain", (by[0],)).variables):
         raise refuse("`by` must be one variable.")
-    name = f"{function}({','.join(text for _, text in arguments)})"
+    texts = tuple(text for _, text in arguments)
+    name = f"{function}({','.join(texts)})"
     size = max(1, math.prod(margin.k - 2 for margin in margins if margin.k))
-    return Part("smooth", values, size, label, Smooth(function, tuple(margins), by[0], name, by_label))
+    return Part("smooth", values, size, label, Smooth(function, tuple(margins), by[0], name, by_label, texts))
 
 
 def _ends(values: Sequence[Expression]) -> tuple[float, float] | None:

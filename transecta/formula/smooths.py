@@ -60,6 +60,11 @@ class SmoothCoding:
         """The arguments, and `by`."""
         return (*self.arguments, self.by) if self.by else self.arguments
 
+    @property
+    def level_names(self) -> tuple[str, ...]:
+        """Of a random effect's columns."""
+        return tuple(map(":".join, itertools.product(*(one.levels for one in self.arguments if one.levels))))
+
     def values(self, data: pd.DataFrame, field: str) -> Floats:
         """The arguments of a smooth that is not a random effect, as columns."""
         return np.hstack([coding.columns(data, field) for coding in self.arguments])

@@ -78,6 +78,7 @@ class Smooth:
     name: str = field(compare=False)
     """Without its settings, such as `s(x,y)`."""
     by_label: str = field(default="", compare=False)
+    argument_labels: tuple[str, ...] = field(default=(), compare=False)
 
     @property
     def is_random(self) -> bool:
@@ -127,6 +128,14 @@ class Formula:
     def smooths(self) -> tuple[Part, ...]:
         """The penalised smooths and random effects. Each is a term by itself."""
         return tuple(part for part in self.parts if part.smooth)
+
+    @property
+    def groupings(self) -> tuple[str, ...]:
+        """The variables that only random effects read."""
+        others = [part for part in self.parts if not (part.smooth and part.smooth.is_random)]
+        needed = {name for part in others for name in part.variables}
+        needed |= {name for part in self.smooths if part.smooth and part.smooth.by for name in _names(part.smooth.by)}
+        return tuple(name for name in self.variables if name not in needed)
 
     @property
     def parametric(self) -> "Formula":

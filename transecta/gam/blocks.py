@@ -76,6 +76,13 @@ class Regression:
             known[block.columns] = block.known
         return np.where((known > 0) | self.penalties.any(axis=0), known, VAGUE_PRECISION)
 
+    @cached_property
+    def random_intercepts(self) -> tuple[slice, ...]:
+        """The columns of each penalised block that gives every row one of its coefficients."""
+        penalised = [(one.columns, self.matrix[:, one.columns]) for one in self.blocks if len(one.penalties)]
+        indicators = [(columns, own) for columns, own in penalised if np.isin(own[0], (0, 1)).all()]
+        return tuple(columns for columns, own in indicators if ((own == 1).sum(axis=1) == 1).all())
+
     @property
     def free(self) -> Bools:
         """The columns that no block restrains."""

@@ -61,6 +61,17 @@ class GlmFit:
         root = inverse_root(self.data.matrix * self.root_weights[:, None])
         return root @ root.T * self.dispersion
 
+    def mean_of_levels(self, matrix: Floats) -> Floats:
+        """What to add to the log mean of rows that have no sampled level of a random intercept.
+
+        It is the logarithm of the mean of exp(effect) over the sample, for leaving the effect at zero would run low.
+        """
+        found = np.zeros(len(matrix))
+        for columns in self.data.random_intercepts:
+            effect = self.data.matrix[:, columns] @ self.coefficients[columns]
+            found[~matrix[:, columns].any(axis=1)] += math.log(self.mean.sum() / (self.mean @ np.exp(-effect)))
+        return found
+
     def shift(self, changes: Floats) -> Floats:
         """How a refit would move the coefficients, for each column of small changes in the rows' log counts."""
         columns = self.data.matrix * self.root_weights[:, None]

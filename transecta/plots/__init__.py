@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from transecta.plots.detection import detection_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
+    from transecta.plots.smooths import smooths_chart
     from transecta.plots.surface import (
         cv_map,
         density_map,
@@ -61,6 +62,7 @@ __all__ = [
     "save",
     "seed_rain_map",
     "simulation_chart",
+    "smooths_chart",
     "stand_map",
     "standard_error_map",
     "strips_map",
@@ -77,6 +79,7 @@ _SUBJECTS = {
     "detection": ("detection_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
     "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),
+    "smooths": ("smooths_chart",),
     "surface": (
         "cv_map",
         "density_map",

@@ -20,6 +20,7 @@ from transecta.surface.segment_data import prepare
 from transecta.surface.settings import SurfaceSettings
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
+from transecta.units import AreaUnit
 
 
 def fit_density_surface(
@@ -30,6 +31,8 @@ def fit_density_surface(
     covariates: Sequence[Covariate] = (),
     cell_size: float | None = None,
     cell_layer: Layer | None = None,
+    area_column: str | None = None,
+    area_unit: AreaUnit | None = None,
     zones: Zones | None = None,
     terrain: Terrain | None = None,
     estimation: Estimation | None = None,
@@ -53,6 +56,10 @@ def fit_density_surface(
         The width of a cell in metres. The cells are clipped to the survey's region.
     cell_layer
         Points to centre the cells on instead. Its columns give the cells' variables.
+    area_column
+        The column of `cell_layer` that gives the area each cell stands for. By default each is a whole square.
+    area_unit
+        The unit of that column. By default it is the survey's unit of area.
     zones
         Polygons to give totals for.
     terrain
@@ -76,6 +83,12 @@ def fit_density_surface(
     Hedley, S. L. and Buckland, S. T. (2004). Spatial models for line transect sampling. Journal of Agricultural,
     Biological, and Environmental Statistics 9, 181–199.
 
+    Wood, S. N. (2011). Fast stable restricted maximum likelihood and marginal likelihood estimation of semiparametric
+    generalized linear models. Journal of the Royal Statistical Society B 73, 3–36.
+
+    Bravington, M. V., Miller, D. L. and Hedley, S. L. (2021). Variance propagation for density surface models. Journal
+    of Agricultural, Biological and Environmental Statistics 26, 306–323.
+
     Gotway, C. A. and Stroup, W. W. (1997). A generalized linear model approach to spatial data analysis and
     prediction. Journal of Agricultural, Biological, and Environmental Statistics 2, 157–178.
     """
@@ -93,6 +106,8 @@ def fit_density_surface(
         settings=settings or SurfaceSettings(),
         grid=grid,
         cell_layer=cell_layer,
+        area_column=area_column,
+        area_unit=area_unit,
         covariates=covariates,
         zones=zones,
         terrain=terrain,

@@ -40,6 +40,7 @@ def effects(
     numeric -= {tables.match_column(table, name) for name in model.design.factors}
     table = table.assign(**{name: pd.to_numeric(table[name]).astype(float) for name in names if name in numeric})
     typical = {name: table[name].median() if name in numeric else table[name].mode().iloc[0] for name in names}
+    typical |= {name: np.nan for name in names if name not in numeric and name in model.design.formula.groupings}
     covariance, reach = model.covariance + model.shared_covariance, ndtri(0.5 + level / 2)
 
     def curve(name: str, values: Floats) -> tuple[Floats, Floats]:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -11,13 +12,13 @@ import shapely
 from transecta import tables
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
-from transecta.arrays import Ints
+from transecta.arrays import Floats, Ints
 from transecta.covariates.attachment import Covariate, Places
 from transecta.detection.covariates import covariate_formula
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.geostat.systems import MOST_EXACT_SAMPLES
@@ -25,12 +26,14 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent
 from transecta.segments import Segments
 from transecta.surface.areas import Zones, strata_are_mapped
+from transecta.surface.cell_areas import read_cell_areas
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.variables import Variables
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
+from transecta.units import AreaUnit
 from transecta.visits import merge_visits
 
 _QUICK_SEGMENTS = 20_000
@@ -46,6 +49,8 @@ class SurfaceInputs:
     settings: SurfaceSettings
     grid: Grid
     cell_layer: Layer | None = None
+    area_column: str | None = None
+    area_unit: AreaUnit | None = None
     covariates: Sequence[Covariate] = ()
     zones: Zones | None = None
     terrain: Terrain | None = None
@@ -69,6 +74,14 @@ class SurfaceInputs:
             message = "The transects are points, which cannot be cut."
             raise InputError(message, "Leave out `segments`: each point is one.", field="segments")
         return Segments.cut(shapes, self.settings.segments)
+
+    @cached_property
+    def cell_areas(self) -> Floats:
+        """The square metres that each cell stands for."""
+        if self.cell_layer is None or self.area_column is None:
+            return self.grid.area
+        unit, size = self.survey.units.area, self.grid.cell_size
+        return read_cell_areas(self.cell_layer, self.area_column, self.area_unit, unit, size)
 
     @cached_property
     def variables(self) -> Variables:
@@ -128,6 +141,7 @@ class SurfaceInputs:
             raise InputError("A density surface sums the observed group sizes, and takes no `by`.", field="estimation")
         if self.cell_layer is not None and len(self.cell_layer.table()) != len(self.grid):
             raise InputError("The grid's layer must have one row for each cell.", field="grid")
+        self._check_cell_areas()
         correlation = self.settings.correlation
         if correlation and correlation.algebra == "exact" and len(self.segments) > MOST_EXACT_SAMPLES:
             message = f"Exact algebra is limited to {MOST_EXACT_SAMPLES:,} segments; there are {len(self.segments):,}."
@@ -145,6 +159,16 @@ class SurfaceInputs:
         if len(self.segments) <= _QUICK_SEGMENTS:
             self._check_covariates()
 
+    def _check_cell_areas(self) -> None:
+        if self.area_column is not None and self.cell_layer is None:
+            remedy = "Give the layer of cell centres that has the column."
+            raise InputError("A column of areas needs a grid from a layer.", remedy, field="grid.area_column")
+        if self.area_unit is not None:
+            require_one_of(self.area_unit, get_args(AreaUnit), "grid.area_unit")
+            if self.area_column is None:
+                raise InputError("There is a unit of area but no column.", "Name it.", field="grid.area_column")
+        self.cell_areas  # noqa: B018
+
     def _check_covariates(self) -> None:
         """Covariates that are read over a strip are checked later, for its width comes from the detection function."""
         variables = self.variables
@@ -160,7 +184,7 @@ class SurfaceInputs:
             message = "The formula has no value at `predict_at`: a level was never sampled, or a transform fails there."
             raise InputError(message, "Use values that the segments have.", field="predict_at")
         cheap = [one for one in self.covariates if one.method == "point" and one.layer.kind == "raster"]
-        wanted = set(variables.names(design.formula)).difference(held)
+        wanted = set(variables.of_map(design.formula)).difference(held)
         cells = Places(self.grid.centres, self.frame)
         found = pd.DataFrame({one.name: one.values(cells) for one in cheap if one.name in wanted})
         if len(found):

@@ -31,6 +31,8 @@ class Mapped:
     model: SurfaceModel
     grid: Grid
     """Without the cells that were dropped."""
+    cell_area: Floats
+    """In the survey's unit."""
     variables: pd.DataFrame
     strata: Areas
     zones: Areas
@@ -51,19 +53,21 @@ class Mapped:
             zones = zone_areas(shapes, grid, within(progress, 0.1, 0.2))
         places = Places(grid.centres, inputs.frame, grid.polygons)
         table = variables.of_cells(formula, places, strata.largest, within(progress, 0.2, 0.4))
-        usable = np.flatnonzero(variables.complete(table, variables.names(formula), "cells"))
+        usable = np.flatnonzero(variables.complete(table, variables.of_map(formula), "cells"))
+        cell_area = inputs.cell_areas[usable] / inputs.survey.units.area_square_metres
         if len(usable) < len(grid):
             grid, table = grid.select(usable), table.iloc[usable].reset_index(drop=True)
             strata, zones = strata.select(usable), zones.select(usable)
         parts = Parts.of(model.count_model.design, table, strata, variables.by_stratum(formula))
         everywhere = sparse.csr_array(np.ones((1, len(grid))))
         shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, zones.shares @ parts.of_cells], "csr")
-        sums = shares @ sparse.diags_array(grid.area[parts.cell] / inputs.survey.units.area_square_metres)
+        sums = shares @ sparse.diags_array(cell_area[parts.cell])
         trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1))
         return cls(
             inputs=inputs,
             model=model,
             grid=grid,
+            cell_area=cell_area,
             variables=table,
             strata=strata,
             zones=zones,
@@ -77,11 +81,6 @@ class Mapped:
     def best(self) -> Prediction:
         """The kriged surface if there is one."""
         return self.kriged or self.trend
-
-    @property
-    def cell_area(self) -> Floats:
-        """In the survey's unit."""
-        return self.grid.area / self.inputs.survey.units.area_square_metres
 
     @cached_property
     def outside(self) -> dict[str, Bools]:

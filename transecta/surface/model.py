@@ -11,6 +11,7 @@ from transecta.formula import Design
 from transecta.gam import GlmFit
 from transecta.gam.glm import inverse_root
 from transecta.surface.counts import SharedError
+from transecta.surface.propagation import propagated_slope
 from transecta.surface.spatial import SpatialFit
 
 
@@ -27,6 +28,16 @@ class CountModel:
     def trend(self) -> GlmFit:
         """The coefficients and the segments' means."""
         return self.spatial.trend if self.spatial else self.independent
+
+    @property
+    def is_propagated(self) -> bool:
+        """Whether the error of detection is a block of the fit, after the design's columns."""
+        return len(self.independent.coefficients) > self.design.width
+
+    @property
+    def test_covariance(self) -> Floats:
+        """The covariance that tests of coefficients use. It includes the error of detection if that was propagated."""
+        return self.independent.covariance if self.is_propagated else self.covariance
 
     @property
     def df(self) -> float:
@@ -49,7 +60,9 @@ class CountModel:
     def covariance(self) -> Floats:
         """The covariance of the coefficients, for a known detection function."""
         if not self.spatial:
-            return self.independent.covariance
+            known, width = self.independent.covariance, self.design.width
+            by_detection = known[:width, width:] @ np.linalg.solve(known[width:, width:], known[width:, :width])
+            return known[:width, :width] - by_detection
         columns = self._weigh(self.trend.data.matrix)
         root = inverse_root(columns)
         if self.spatial.method == "two-stage":  # The sandwich of Liang and Zeger (1986).
@@ -66,7 +79,13 @@ class CountModel:
         trend = self.trend
         changes = [error.response_gradient / trend.mean[:, None] - error.offset_gradient for error in self.errors]
         if not self.spatial:
-            return [trend.shift(change) for change in changes]
+            width = self.design.width
+            return [
+                propagated_slope(trend.covariance, width, error)
+                if self.is_propagated and error.source == "detection"
+                else trend.shift(change)[:width]
+                for error, change in zip(self.errors, changes, strict=True)
+            ]
         columns = self._weigh(trend.data.matrix)
         root = inverse_root(columns)
         return [root @ (root.T @ (columns.T @ self._weigh(change))) for change in changes]
@@ -84,7 +103,8 @@ class CountModel:
 
     def density(self, matrix: Floats) -> Floats:
         """The trend for rows of the design."""
-        return np.exp(np.clip(matrix @ self.trend.coefficients, -100, 100))
+        logs = matrix @ self.trend.coefficients[: self.design.width] + self.trend.mean_of_levels(matrix)
+        return np.exp(np.clip(logs, -100, 100))
 
     def _weigh(self, columns: Floats) -> Floats:
         """Take columns from the scale of log μ to that on which β was found by least squares."""

@@ -7,10 +7,12 @@ from scipy.spatial import KDTree
 
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.surface.cell_areas import cell_area_warnings
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
+from transecta.surface.propagation import propagation_warnings
 from transecta.surface.results import MappedAmounts, ModelSummary
 from transecta.surface.smooths import smooth_warnings
 
@@ -52,6 +54,8 @@ def model_warnings(
         )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
+    if inputs.settings.detection_variance == "propagate":
+        yield from propagation_warnings(counts, summary.propagation)
     if summary.theta == THETA_BOUNDS[1]:
         yield "The counts vary no more than Poisson counts, so the negative binomial model has become the Poisson."
     power = summary.tweedie_power
@@ -90,7 +94,9 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
             f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
             f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values."
         )
-    if inputs.cell_layer and cells.n_cells > 1:
+    if inputs.area_column is not None:
+        yield from cell_area_warnings(inputs.cell_areas, cells.cell_size)
+    elif inputs.cell_layer and cells.n_cells > 1:
         centres = mapped.grid.centres
         first, third, fifth = KDTree(centres).query(centres[:: 1 + len(centres) // 5000], [2, 4, 6])[0].T
         spacing = np.median(first)
@@ -103,7 +109,8 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
         elif cells.n_cells > 8 and (np.quantile(third, 0.25) > 1.05 * spacing or np.median(fifth) < 1.2 * spacing):
             yield (
                 "The grid's points do not form squares, as when they are evenly spaced in degrees or are the centres "
-                "of hexagons. Each is taken as a square cell, so the totals may not be those of the area."
+                "of hexagons. Each is taken as a square cell, so the totals may not be those of the area. If the "
+                "layer has a column of areas, name it in `grid.area_column`."
             )
     spatial = mapped.model.count_model.spatial
     if spatial and spatial.reml.covariance.reach() < 1.5 * cells.cell_size and spatial.has_structure:
@@ -143,6 +150,12 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
         criterion = "QAIC" if summary.family == "quasipoisson" else "AIC"
         parts.append(f"It was {verb} {len(summary.formulas)} formulas by {criterion}, taking segments as independent.")
     parts.append(mapped.model.methods)
+    if summary.propagation:
+        parts.append(
+            "The error of detection was propagated through the count model (Bravington, Miller and Hedley 2021)."
+        )
+    if averaged := inputs.variables.averaged(mapped.model.count_model.design.formula):
+        parts.append(f"The map is the mean over the random effects of {', '.join(averaged)}.")
     held = ", ".join(f"{name} = {value}" for name, value in (inputs.settings.predict_at or {}).items())
     parts.append(
         f"Density was predicted for {len(mapped.grid):,} cells of {mapped.grid.cell_size:g} m"

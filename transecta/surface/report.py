@@ -12,6 +12,8 @@ from transecta.surface import notes, tables
 from transecta.surface.effects import effects
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
+from transecta.surface.partial_effects import partial_effects
+from transecta.surface.propagation import detection_ratios, summarise_propagation
 from transecta.surface.results import CorrelationSummary, DensitySurface, ModelSummary
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import Choice, deviance_explained, term_tests
@@ -38,7 +40,9 @@ def report(
         *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
         *(f"For the design-based estimate: {text}" for text in conventional.warnings),
     ]
-    names = inputs.variables.names(model.count_model.design.formula)
+    counted = model.count_model
+    names = inputs.variables.names(counted.design.formula)
+    ratios = detection_ratios(counted.independent, counted.design.width) if counted.is_propagated else None
     return DensitySurface(
         detection=detection.reported,
         model=summary,
@@ -47,10 +51,11 @@ def report(
         kriged=kriged,
         cells=mapped.summary,
         grid=tables.grid_table(mapped),
-        segments=tables.segments_table(inputs, data.rows, counts, model.fitted, data.variables),
+        segments=tables.segments_table(inputs, data.rows, counts, model.fitted, data.variables, ratios),
         zones=tables.zones_table(mapped, kriged or trend) if inputs.zones else None,
         zone_covariances=tables.zone_covariances_table(mapped) if inputs.zones else None,
-        effects=effects(model.count_model, data.variables, names, tables.variable_units(inputs), level),
+        effects=effects(counted, data.variables, names, tables.variable_units(inputs), level),
+        partial_effects=partial_effects(counted, data.variables, level),
         warnings=tuple(found),
         methods=f"{detection.methods} {notes.surface_methods(inputs, summary, mapped)} "
         f"For the design-based estimate beside it: {conventional.methods}",
@@ -77,7 +82,7 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
         n_dropped=len(inputs.segments) - len(xy),
         n_sightings=int(counts.groups.sum()),
         coefficients=named_coefficients(
-            model.design, fit.coefficients, model.covariance, inputs.confidence_level, model.df
+            model.design, fit.coefficients, model.test_covariance, inputs.confidence_level, model.df
         ),
         terms=term_tests(model, within(progress, 0, 0.5)),
         smooths=summarise_smooths(model, data.variables),
@@ -90,6 +95,7 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
         deviance_explained=deviance_explained(model.independent),
         residual_df=fit.df,
         correlation=correlation,
+        propagation=summarise_propagation(model.independent, model.design.width),
         formulas=choice.rows,
         residual_variogram=residual_variogram(surface.fitted, xy, within(progress, 0.5, 1)),
     )

@@ -9,6 +9,8 @@ from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.surface.effects import Effect
+from transecta.surface.partial_effects import PartialEffect
+from transecta.surface.propagation import PropagationSummary
 from transecta.surface.selection import FormulaRow
 from transecta.surface.settings import Response
 from transecta.surface.smooths import SmoothSummary
@@ -69,7 +71,8 @@ class ModelSummary:
     n_sightings: int
     """Sightings on the segments that were used."""
     coefficients: dict[str, Coefficient]
-    """The coefficients of log density in the survey's unit. Their errors take the detection function as known."""
+    """The coefficients of log density in the survey's unit. Their errors take the detection function as known,
+    unless its error was propagated."""
     terms: dict[str, TermTest]
     """Tests of the terms that no interaction contains, other than smooths."""
     smooths: dict[str, SmoothSummary] = field(default_factory=dict)
@@ -93,6 +96,8 @@ class ModelSummary:
     """Segments less `edf`, not counting those of a level in which nothing was seen."""
     correlation: CorrelationSummary | None
     """Null for the independent model."""
+    propagation: PropagationSummary | None = None
+    """How far the counts moved the detection probabilities; null unless their error was propagated."""
     formulas: tuple[FormulaRow, ...]
     """The formula and the candidates, by AIC."""
     residual_variogram: tuple[Bin, ...]
@@ -149,6 +154,8 @@ class DensitySurface:
     """Between the zones' abundances."""
     effects: tuple[Effect, ...] = field(repr=False)
     """How density changes with each variable."""
+    partial_effects: tuple[PartialEffect, ...] = field(default=(), repr=False)
+    """What each penalised smooth adds to log density."""
     warnings: tuple[str, ...]
     """What should be known before relying on it."""
     methods: str

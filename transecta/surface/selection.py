@@ -16,6 +16,7 @@ from transecta.progress import Progress, within
 from transecta.ranking import akaike_weights, rank
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.model import CountModel
+from transecta.surface.propagation import with_detection_error
 from transecta.surface.settings import SurfaceSettings
 
 
@@ -101,7 +102,7 @@ def term_tests(model: CountModel, progress: Progress) -> dict[str, TermTest]:
     parts = dict(zip(design.terms, map(set, design.formula.parametric.terms), strict=True))
     terms = [term for term, own in parts.items() if not any(own < other for other in parts.values())]
     if model.spatial or fit.data.blocks:
-        found = wald_tests(design, fit.coefficients, model.covariance, model.df)
+        found = wald_tests(design, fit.coefficients, model.test_covariance, model.df)
         return {term: found[term] for term in terms}
     tests = {}
     for done, term in enumerate(terms):
@@ -125,6 +126,8 @@ def fit_formula(
     """Fit one design to independent counts. `start` is its fit to similar segments."""
     progress(0, "Fitting the count model")
     data = Regression.of(design, design.matrix(variables), counts.y, np.log(counts.area))
+    if settings.detection_variance == "propagate":
+        data = with_detection_error(data, counts)
     fit = fit_counts(data, settings.family, power=settings.tweedie_power, start=start, progress=progress)
     if fit.df < 1:
         raise AnalysisError(

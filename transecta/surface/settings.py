@@ -15,6 +15,7 @@ from transecta.segments import SegmentSettings
 from transecta.surface.spatial import CorrelationSettings
 
 Response = Literal["individuals", "groups"]
+DetectionVariance = Literal["delta", "propagate"]
 FormulaText = Annotated[str, MaxLen(MAX_LENGTH)]
 
 
@@ -38,6 +39,9 @@ class SurfaceSettings:
     """Holds the power of the Tweedie family. By default it is estimated, between 1.1 and 1.9."""
     correlation: CorrelationSettings | None = None
     """Makes neighbouring segments alike, and adds the kriged map. Without it, segments are taken as independent."""
+    detection_variance: DetectionVariance = "delta"
+    """How the error of the detection function reaches the map. `delta` adds it afterwards. `propagate` makes it part of
+    the count model, so that the counts also inform detection; use it where detection depends on the segment."""
     missing_covariates: MissingCovariates = "refuse"
     """Whether a segment or cell without a value of a covariate is refused, or dropped and counted."""
     predict_at: Annotated[dict[str, float | str], MaxLen(50)] | None = None
@@ -45,13 +49,32 @@ class SurfaceSettings:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", tuple(self.candidates))
-        for name, known in (("response", Response), ("family", FamilyName), ("missing_covariates", MissingCovariates)):
+        for name, known in (
+            ("response", Response),
+            ("family", FamilyName),
+            ("detection_variance", DetectionVariance),
+            ("missing_covariates", MissingCovariates),
+        ):
             if getattr(self, name) not in get_args(known):
                 remedy = f"Use one of {', '.join(get_args(known))}."
                 raise InputError(f"'{getattr(self, name)}' is not known.", remedy, field=name)
         if self.tweedie_power is not None and not (self.family == "tweedie" and 1 < self.tweedie_power < 2):
             remedy = "Set `family` to 'tweedie', or leave the power out."
             raise InputError("Only the Tweedie family has a power, between 1 and 2.", remedy, field="tweedie_power")
+        if self.detection_variance == "propagate" and self._correlates_residuals:
+            raise InputError(
+                "The error of detection cannot be propagated in a model with correlated residuals.",
+                "Set `correlation.method` to 'latent', leave out `correlation`, or use 'delta'.",
+                field="detection_variance",
+            )
+
+    @property
+    def _correlates_residuals(self) -> bool:
+        return self.correlation is not None and self.correlation.method in (
+            "pseudo-likelihood",
+            "variogram",
+            "two-stage",
+        )
 
     def formulas(self, covariates: Sequence[Covariate]) -> list[Formula]:
         """`formula` and then the candidates, each model once."""
@@ -61,7 +84,7 @@ class SurfaceSettings:
             text = (" + ".join(names) or "1") if self.formula is None else self.formula
             found.insert(0, parse_formula(text, smooths=True))
         smooths = [part for formula in found for part in formula.smooths]
-        if smooths and self.correlation and self.correlation.method in ("pseudo-likelihood", "variogram", "two-stage"):
+        if smooths and self._correlates_residuals:
             raise InputError(
                 f"A penalised smooth such as '{smooths[0].label}' cannot be fitted with correlated residuals.",
                 "Set `correlation.method` to 'latent', leave out `correlation`, or write spline(depth, 4).",

@@ -58,7 +58,7 @@ def summarise_smooths(model: CountModel, variables: pd.DataFrame) -> dict[str, S
             spread = float(fit.precision[smooth.columns][0] ** -0.5)
         else:
             rows = fit.data.matrix[:, smooth.columns].any(axis=1) & ~fit.vanished
-            places = design.smooth_arguments(smooth, variables)[rows]
+            places = design.coding_of(smooth).values(variables, design.formula.field)[rows]
             scale = places.std(axis=0) if len(smooth.sizes) > 1 and len(places) else 1.0
             check = k_index(residuals[rows], places / np.maximum(scale, 1e-300))
         found[smooth.label] = SmoothSummary(

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.abundance.results import Amount
-from transecta.arrays import Geometries, Ints
+from transecta.arrays import Floats, Geometries, Ints
 from transecta.estimates import Estimate, estimates_table
 from transecta.gam import GlmFit
 from transecta.geometry.grid import Grid
@@ -51,9 +51,15 @@ def variable_units(inputs: SurfaceInputs) -> dict[str, str]:
 
 
 def segments_table(
-    inputs: SurfaceInputs, rows: Ints, counts: SegmentCounts, fit: GlmFit, variables: pd.DataFrame
+    inputs: SurfaceInputs,
+    rows: Ints,
+    counts: SegmentCounts,
+    fit: GlmFit,
+    variables: pd.DataFrame,
+    ratios: Floats | None,
 ) -> Table:
-    """The table of the segments at `rows`, which `counts`, `fit` and `variables` are of."""
+    """The table of the segments at `rows`. `ratios` are what propagation multiplied their detection by."""
+    area = counts.area if ratios is None else counts.area * ratios
     survey, segments, names = inputs.survey, inputs.segments.select(rows), inputs.survey.unit_names()
     transects = survey.transects
     per_unit = 1.0 if survey.transect_type == "point" else survey.units.effort_metres
@@ -63,15 +69,16 @@ def segments_table(
         **({} if transects.visit is None else {"visit": pd.array(transects.visit[segments.transect], "str")}),
         "segment": inputs.segments.number[rows],
         "effort": transects.effort[segments.transect] * segments.share / per_unit,
-        "area": counts.area,
+        "area": area,
         "sightings": counts.groups,
         "individuals": counts.individuals,
         "count": counts.y,
         "fitted": fit.mean,
         "residual": fit.residuals,
-        "density": counts.y / counts.area,
-        "fitted_density": fit.mean / counts.area,
+        "density": counts.y / area,
+        "fitted_density": fit.mean / area,
     }
+    data |= {} if ratios is None else {"detection_ratio": ratios}
     units = {"effort": names["effort"], "area": names["area"]}
     units |= dict.fromkeys(["density", "fitted_density"], names["density"])
     return _with_variables(inputs, data, units, variables, segments.geometry)
@@ -98,7 +105,8 @@ def grid_table(mapped: Mapped) -> Table:
         data["stratum"] = pd.Series(mapped.strata.labels, dtype="str").reindex(mapped.strata.largest).array
     units = {name: names["density"] for name in data if name.startswith(("density", "se", "lower", "upper"))}
     units |= {"area": names["area"]} | ({"mspe": f"({names['density']})²"} if "mspe" in data else {})
-    return _with_variables(mapped.inputs, data, units, mapped.variables, mapped.grid)
+    variables = mapped.variables.drop(columns=mapped.inputs.variables.averaged(mapped.model.count_model.design.formula))
+    return _with_variables(mapped.inputs, data, units, variables, mapped.grid)
 
 
 def zones_table(mapped: Mapped, amounts: MappedAmounts) -> Table:

@@ -42,6 +42,15 @@ class Variables:
         """The columns that these formulas read."""
         return list(dict.fromkeys(self._sources[name] for formula in formulas for name in formula.variables))
 
+    def averaged(self, formula: Formula) -> list[str]:
+        """The groupings of random effects that the cells lack, such as the transect. The map is their mean."""
+        others = {self._sources[name] for name in formula.variables if name not in formula.groupings}
+        return [name for name in self.names(formula) if name not in others and not self._known_for_cells(name)]
+
+    def of_map(self, formula: Formula) -> list[str]:
+        """The columns that every cell must have."""
+        return [name for name in self.names(formula) if name not in self.averaged(formula)]
+
     def check(self) -> None:
         """Refuse a variable that the segments or the cells would lack."""
         check_names(self.covariates)
@@ -51,8 +60,9 @@ class Variables:
                 raise InputError(f"No formula uses '{name}'.", "Leave it out.", field="predict_at")
             if isinstance(value, float) and not np.isfinite(value):
                 raise InputError(f"The value of '{name}' is not a number.", field="predict_at")
-        for name in self.names(*self.formulas[: 1 if self.settings.formula is not None else None]):
-            if not (name in self._mapped or name in self._held or self._in_layer(name) or self._of_strata(name)):
+        mappable = self.formulas[: 1 if self.settings.formula is not None else None]
+        for name in (name for formula in mappable for name in self.of_map(formula)):
+            if not self._known_for_cells(name):
                 raise InputError(
                     f"'{name}' is known for the transects but not for the cells of the grid.",
                     "Give the value to map it at in `predict_at`, read it from a layer in `covariates`, or add it as "
@@ -74,7 +84,8 @@ class Variables:
         """The covariates and the formula's other variables. `stratum` is −1 for a cell that lies in none."""
         table = attach([one for one in self.covariates if one.name not in self._held], places, progress)
         by_stratum = self.by_stratum(formula)
-        for name in self.names(formula):
+        table[self.averaged(formula)] = np.nan
+        for name in self.of_map(formula):
             if name in self._held:
                 table[name] = self._held[name]
             elif name in by_stratum:
@@ -87,7 +98,7 @@ class Variables:
         """The variables that cells take from their stratum, with a value for each stratum."""
         return {
             name: self._stratum_column(name)
-            for name in self.names(formula)
+            for name in self.of_map(formula)
             if not (name in self._mapped or name in self._held or self._in_layer(name))
         }
 
@@ -130,6 +141,9 @@ class Variables:
     def _held(self) -> dict[str, float | str]:
         used = self.names(*self.formulas)
         return {tables.match_column(used, name) or name: v for name, v in (self.settings.predict_at or {}).items()}
+
+    def _known_for_cells(self, name: str) -> bool:
+        return name in self._mapped or name in self._held or self._in_layer(name) or self._of_strata(name)
 
     def _in_layer(self, name: str) -> bool:
         return self.cell_layer is not None and tables.match_column(self.cell_layer.table().data, name) is not None

@@ -9,12 +9,14 @@ from transecta.abundance.settings import Estimation
 from transecta.detection import DetectionSummary
 from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
+from transecta.plots.smooths import smooths_chart
 from transecta.surface import SurfaceSettings, Zones
 from transecta.surface.analysis import analyse
 from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
 from transecta.surface.smooths import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
+from transecta.units import AreaUnit
 from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
@@ -42,12 +44,21 @@ class ZonesInput(Model):
     """The column that names them; polygons of one name are one zone. By default they are numbered from 1."""
 
 
+class SurfaceGridInput(GridInput):
+    """Where to predict. With neither `layer` nor `region`, the grid lies over the survey's region."""
+
+    area_column: Annotated[str, Field(max_length=200)] | None = None
+    """The column of `layer` that gives the area each cell stands for. By default each is a whole square."""
+    area_unit: AreaUnit | None = None
+    """The unit of that column. By default it is the survey's unit of area."""
+
+
 class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, DetectionInputs):
     """A survey, its covariates, a count model and a grid."""
 
     covariates: CovariateInputs = Field(default=[])
     """Variables to read from map layers, for segments and cells alike."""
-    grid: GridInput = GridInput()
+    grid: SurfaceGridInput = SurfaceGridInput()
     """Where to predict. By default, cells clipped to the survey's region."""
     zones: ZonesInput | None = None
     """Polygons to give totals for, such as management units."""
@@ -87,6 +98,8 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
         settings=gathered(SurfaceSettings, inputs),
         grid=grid,
         cell_layer=cell_layer,
+        area_column=inputs.grid.area_column,
+        area_unit=inputs.grid.area_unit,
         covariates=build_covariates(inputs.covariates, context),
         zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
@@ -122,6 +135,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         "density_map": plots.density_map(found),
         "cv_map": plots.cv_map(found),
         "effects_plot": plots.effects_chart(found),
+        "smooths_plot": smooths_chart(found),
         "residuals_plot": plots.residuals_chart(found),
         "residual_map": plots.residual_map(found),
         "variogram_plot": plots.residual_variogram_chart(found),
@@ -153,6 +167,7 @@ PROCESS = Process(
         "smooths": Output("table", "Smooths", "Their degrees of freedom, tests and checks.", in_report=True),
         "formulas": Output("table", "Formulas", "The formula and the candidates, by AIC.", in_report=True),
         "effects_plot": Output("figure", "Effects of the covariates", "How density changes with each variable."),
+        "smooths_plot": Output("figure", "Partial effects", "What each smooth adds to the log of density."),
         "residuals_plot": Output("figure", "Residuals", "Residuals and mean counts against the fitted counts."),
         "residual_map": Output("figure", "Residuals on the map", "Where the model errs.", sensitive=True),
         "variogram_plot": Output("figure", "Residual variogram", "How alike the residuals are, by distance."),
