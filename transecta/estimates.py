@@ -79,6 +79,12 @@ def estimates_table(rows: Iterable[tuple[Mapping[str, str], Estimate | None]]) -
     return Table(data.reindex(columns=labels + numbers).astype(dict.fromkeys(numbers, float)))
 
 
+def interval_columns(name: str, estimate: Estimate | None) -> dict[str, float | None]:
+    """An estimate and the ends of its interval, as three columns of a table."""
+    values = (estimate.estimate, estimate.lower, estimate.upper) if estimate else (None, None, None)
+    return dict(zip((name, f"{name}_lower", f"{name}_upper"), values, strict=True))
+
+
 def _quantile(level: float, df: float) -> float:
     return float(stdtrit(min(df, 1e10), 0.5 + level / 2))
 

@@ -1,8 +1,10 @@
 """How often 95% intervals cover the true density: `python -m benchmarks.studies.abundance_coverage`.
 
-Each survey is drawn from a known density and analysed by `estimate_abundance`, as a real one is.
+Each survey is drawn from a known density and analysed by `estimate_abundance`, as a real one is. With the argument
+`choice`, the cases are those of the standard candidates.
 """
 
+import sys
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -29,6 +31,10 @@ class Case:
     """Of a true hazard rate; otherwise the truth is half-normal."""
     size_effect: float = 0.0
     """The power of group size that the true scale goes as. With 0, animals are single."""
+    spread: float = 0.0
+    """The standard deviation of log σ between animals, which nothing records."""
+    clumped: bool = True
+    """Whether density varies between transects. If not, most of the error is that of the detection function."""
     estimation: Estimation = field(default_factory=Estimation)
     bootstrap: bool = False
     surveys: int = 1000
@@ -43,25 +49,35 @@ CASES = [
         Case("Groups, size as a covariate", kind, (Candidate(covariates=("log(size)",)),), size_effect=0.25),
         Case("Groups, size by regression", kind, size_effect=0.25, estimation=Estimation(group_size="regression")),
         Case("Half-normal, bootstrap", kind, bootstrap=True, surveys=500),
-        Case("Half-normal truth, standard set", kind, None),
-        Case("The same, bootstrap choosing again", kind, None, bootstrap=True, surveys=150),
+        Case("Half-normal truth, standard set, bootstrap", kind, None, bootstrap=True, surveys=150),
+    )
+]
+CHOICE = [
+    Case(title, kind, None, shape=shape, spread=spread, clumped=False)
+    for kind in ("line", "point")
+    for title, shape, spread in (
+        ("Half-normal", None, 0.0),
+        ("Hazard-rate, b = 3", 3.0, 0.0),
+        ("Half-normal, log σ varying by 0.35", None, 0.35),
     )
 ]
 
 
 def draw(case: Case, random: np.random.Generator) -> tuple[Survey, float]:
-    """A survey of about 150 sightings from clumped animals, and the true density of individuals per km²."""
+    """A survey of about 150 sightings, and the true density of individuals per km²."""
     line = case.kind == "line"
     k = 40 if line else 80
     stratum, length = np.arange(k) % 2, random.uniform(1000, 3000, k) if line else np.ones(k)
     density = np.array([3.0, 1.0]) * (9 if line else 90)
     covered = (2 * WIDTH * length if line else np.pi * WIDTH**2) / 1e6
-    transect = np.repeat(np.arange(k), random.poisson(density[stratum] * covered * random.gamma(5, 1 / 5, k)))
+    clumping = random.gamma(5, 1 / 5, k) if case.clumped else 1.0
+    transect = np.repeat(np.arange(k), random.poisson(density[stratum] * covered * clumping))
     n = len(transect)
     distance = WIDTH * random.random(n) ** (1 if line else 0.5)
     size = 1.0 + (random.negative_binomial(2, 0.4, n) if case.size_effect else np.zeros(n))
     key = "hazard-rate" if case.shape else "half-normal"
-    seen = random.random(n) < known_curve(key, distance, 42 * (size / 4) ** case.size_effect, case.shape or 1)
+    scale = 42 * (size / 4) ** case.size_effect * (random.lognormal(0, case.spread, n) if case.spread else 1)
+    seen = random.random(n) < known_curve(key, distance, scale, case.shape or 1)
     survey = Survey(
         transect_type=case.kind,
         units=Units(distance="m", effort="km", area="km2"),
@@ -79,25 +95,29 @@ def study(case: Case, seed: int = 1) -> dict[str, float]:
     rows = []
     for number in range(case.surveys):
         survey, truth = draw(case, np.random.default_rng([seed, number]))
-        bootstrap = Bootstrap(replicates=199, seed=number, choose_model=True) if case.bootstrap else None
+        bootstrap = Bootstrap(replicates=199, seed=number) if case.bootstrap else None
         detection = Detection(truncation=WIDTH, candidates=case.candidates)
         try:
             found = estimate_abundance(survey, detection, estimation=case.estimation, bootstrap=bootstrap)
         except AnalysisError:
             continue
-        density = (found.bootstrap or found).individuals.total.density
-        rows.append((density.lower <= truth <= density.upper, density.estimate / truth - 1, len(survey.sightings)))
-    covered, bias, n = np.mean(rows, axis=0)
-    return {"coverage": 100 * covered, "bias": 100 * bias, "n": n, "failed": case.surveys - len(rows)}
+        density, own = (one.individuals.total.density for one in (found.bootstrap or found, found.chosen_model))
+        holds = (one.lower <= truth <= one.upper for one in (density, own))
+        rows.append((*holds, density.estimate / truth - 1, len(survey.sightings)))
+    covered, alone, bias, n = np.mean(rows, axis=0)
+    found_in = {"coverage": 100 * covered, "alone": 100 * alone, "bias": 100 * bias}
+    return found_in | {"n": n, "failed": case.surveys - len(rows)}
 
 
 if __name__ == "__main__":
-    print("| Transects | Analysis | Surveys | Failed | Sightings | Bias | Coverage |\n" + "|---" * 7 + "|")
-    for case in CASES:
+    choice = sys.argv[1:] == ["choice"]
+    print("| Transects | Case | Surveys | Failed | Sightings | Bias | Coverage |" + " Chosen model alone |" * choice)
+    print("|---" * (7 + choice) + "|")
+    for case in CHOICE if choice else CASES:
         found = study(case)
         error = np.sqrt(found["coverage"] * (100 - found["coverage"]) / case.surveys)
         print(
             f"| {case.kind}s | {case.title} | {case.surveys:,} | {found['failed']} | {found['n']:.0f} | "
-            f"{found['bias']:+.1f}% | {found['coverage']:.1f} ± {error:.1f}% |",
+            f"{found['bias']:+.1f}% | {found['coverage']:.1f} ± {error:.1f}% |" + f" {found['alone']:.1f}% |" * choice,
             flush=True,
         )

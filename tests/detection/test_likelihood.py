@@ -158,7 +158,8 @@ def replicates(data, candidates):
 def mean_probability(fits, data, index):
     """p of one data set, and its variance."""
     row = data.offsets[index]
-    return fits.p[row], fits.p_gradient[row] @ fits.covariance[index] @ fits.p_gradient[row]
+    p, gradient = (part[row] for part in fits.probability)
+    return p, gradient @ fits.covariance[index] @ gradient
 
 
 @pytest.mark.parametrize("kind", ["line", "point"])

@@ -24,6 +24,7 @@ from tests.support.terrain import (
 )
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.detection import Candidate, Detection
+from transecta.segments import Segments
 from transecta.terrain import Terrain, Viewing, estimate_terrain_abundance
 from transecta.terrain.fit import fit_on_terrain
 from transecta.units import Units
@@ -214,16 +215,17 @@ def test_the_effective_areas_of_segments_and_their_gradients(covariates):
     detection = Detection(truncation=W, candidates=[Candidate(covariates=covariates)])
     fit = fit_on_terrain(survey, Terrain(elevation(rough)), detection)
     pieces = np.array([substring(line, at, at + 0.25, normalized=True) for line in lines for at in np.arange(4) / 4])
-    areas, gradients = fit.effective_areas(pieces, np.arange(16) // 4)
-    corrected = fit.correction
-    n, effective = np.bincount(survey.sightings.transect), areas.reshape(4, 4).sum(axis=1)
+    start = np.arange(16) % 4 / 4
+    segments = Segments(transect=np.arange(16) // 4, start=start, stop=start + 0.25, geometry=pieces)
+    found, corrected = fit.on_segments(segments), fit.correction
+    n, effective = np.bincount(survey.sightings.transect, found.weight), found.area.reshape(4, 4).sum(axis=1)
     by_transect = np.average(n / effective, weights=fit.coverage.area.sum(axis=1))
     assert by_transect == pytest.approx(corrected.weight.sum() / corrected.area.sum(), rel=0.002)
 
     model = fit.reported.model
     nudged = replace(model, fits=replace(model.fits, parameters=model.fits.parameters + 1e-6))
-    moved = replace(fit, reported=replace(fit.reported, models=(nudged,))).effective_areas(pieces, np.arange(16) // 4)
-    np.testing.assert_allclose((moved[0] - areas) / 1e-6, gradients.sum(axis=1), rtol=1e-3)
+    moved = replace(fit, reported=replace(fit.reported, models=(nudged,))).on_segments(segments)
+    np.testing.assert_allclose((moved.area - found.area) / 1e-6, found.area_gradient.sum(axis=1), rtol=1e-3)
 
 
 def test_the_bootstrap_by_a_column_of_the_transects_keeps_their_own_effective_areas():

@@ -1,11 +1,12 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from transecta.abundance.bootstrap import bootstrap_estimates
+from transecta.abundance.comparison import compare
 from transecta.abundance.design import design_estimates
-from transecta.abundance.results import BootstrapSummary, DesignEstimates
+from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
@@ -31,6 +32,13 @@ class Abundance(DesignEstimates):
     """The bootstrap's errors and intervals."""
     resampled_densities: Floats | None = None
     """The overall density of individuals in each resample; NaN where it failed."""
+    each_model: dict[str, Counted] = field(default_factory=dict)
+    """The estimates by each candidate detection function alone, the chosen one first."""
+
+    @property
+    def chosen_model(self) -> Counted:
+        """The estimates by the chosen detection function alone, without any doubt about the choice."""
+        return next(iter(self.each_model.values()))
 
 
 def estimate_abundance(
@@ -108,11 +116,16 @@ def abundance_from(
     estimates = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=fit.confidence_level)
     found, methods = [*warnings, *fitted.warnings, *estimates.warnings], f"{fitted.methods} {estimates.methods}"
     found += size_bias_warnings(fit, estimation)
-    if fit.survey.transect_type == "point" and fit.detection.chooses and not (bootstrap and bootstrap.choose_model):
+    ignored = fit.detection.uncertainty == "ignore" and not (bootstrap and bootstrap.choose_model)
+    if fit.survey.transect_type == "point" and len(fit.alone) > 1 and ignored:
         found.append(
             "The detection function was chosen from the data, and the intervals leave that doubt out. For points it "
-            "matters: they are too narrow. A bootstrap with `choose_model` includes it."
+            "matters: they are too narrow. Set `detection.model_uncertainty` to 'include'."
         )
+    alone = fitted.each_model()
+    each = {name: Counted(individuals=estimates.individuals, groups=estimates.groups) for name in alone}
+    if len(alone) > 1:
+        each = compare(fitted.survey, alone, next(iter(alone)), estimation, fit.confidence_level)
     summary = resampled = None
     if bootstrap:
         summary, more, densities = bootstrap_estimates(fitted, estimation, estimates, bootstrap, pieces, progress)
@@ -120,8 +133,15 @@ def abundance_from(
         found += more
         methods += (
             f" The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
-            f", {'choosing the model again' if bootstrap.choose_model else 'refitting the chosen model'}"
+            f", {'choosing the model again' if bootstrap.chooses(fit.detection) else 'refitting the chosen model'}"
             f"{' and redrawing the multipliers' * bool(estimation.multipliers)} in each; its intervals are percentiles."
         )
     changed = vars(replace(estimates, warnings=tuple(found), methods=methods))
-    return Abundance(**changed, detection=fit, estimation=estimation, bootstrap=summary, resampled_densities=resampled)
+    return Abundance(
+        **changed,
+        each_model=each,
+        detection=fit,
+        estimation=estimation,
+        bootstrap=summary,
+        resampled_densities=resampled,
+    )

@@ -109,10 +109,10 @@ def check_bootstrap(plan: EstimationPlan, bootstrap: Bootstrap) -> None:
 def piece_size(survey: Survey, detection: Detection, estimation: Estimation, bootstrap: Bootstrap) -> int:
     """How many replicates take about a second, judged without fitting."""
     costs = [
-        (1 + 2 * (one.key == "hazard-rate")) ** 2 * (1 + 3 * len(one.series_orders[:3])) * (8 if one.covariates else 1)
+        (9 if one.has_shape else 1) * (1 + 3 * len(one.series_orders[:3])) * (8 if one.covariates else 1)
         for one in detection.models
     ]
-    cost = (sum(costs) if bootstrap.choose_model else max(costs)) + 2 + 10 * len(estimation.by)
+    cost = (sum(costs) if bootstrap.chooses(detection) else max(costs)) + 2 + 10 * len(estimation.by)
     return min(max(_PIECE_WORK // (cost * (len(survey.sightings) + 100) + len(survey.transects)), 1), 2000)
 
 
@@ -121,7 +121,7 @@ def density_resampling(fitted: FittedDetection, estimation: Estimation, bootstra
     plan, fit = EstimationPlan.of(fitted.survey, estimation), fitted.reported
     check_bootstrap(plan, bootstrap)
     return Resampling(
-        statistic=partial(_resampled_densities, fitted, plan, bootstrap.choose_model),
+        statistic=partial(_resampled_densities, fitted, plan, bootstrap.chooses(fit.detection)),
         replicates=bootstrap.replicates,
         seed=bootstrap.seed or 0,
         at_once=min(piece_size(fitted.survey, fit.detection, estimation, bootstrap), fit.most_resamples),

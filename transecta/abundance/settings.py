@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 
 from annotated_types import Ge, Interval, Len, MaxLen
 
-from transecta.detection.settings import ColumnName
+from transecta.detection.settings import ColumnName, Detection
 from transecta.errors import InputError
 
 EncounterVariance = Literal["R2", "R3", "R4", "S1", "S2", "O1", "O2", "O3", "P2", "P3", "poisson"]
@@ -95,9 +95,14 @@ class Bootstrap:
     """How many resamples."""
     seed: Annotated[int, Interval(ge=0, lt=2**53)] | None = None
     """The same seed gives the same numbers. Left out, one is drawn and reported."""
-    choose_model: bool = False
-    """Whether terms and candidates are chosen again in each resample, so that doubt about the model is included."""
+    choose_model: bool | None = None
+    """Whether terms and candidates are chosen again in each resample, so that doubt about the model is included. By
+    default they are, unless `detection.model_uncertainty` is `ignore`."""
 
     def __post_init__(self) -> None:
         if self.seed is None:
             object.__setattr__(self, "seed", secrets.randbelow(2**31))
+
+    def chooses(self, detection: Detection) -> bool:
+        """`choose_model`, or its default for these settings."""
+        return detection.uncertainty != "ignore" if self.choose_model is None else self.choose_model

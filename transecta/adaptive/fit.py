@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property, partial
 from typing import Literal, Self
 
 import numpy as np
@@ -109,7 +109,23 @@ class AdaptiveFit:
 
     @cached_property
     def corrections(self) -> dict[str, Correction]:
-        """The correction by each estimator that the data allow."""
+        """The correction by each estimator that the data allow, with the doubt about both choices of model."""
+        each = cache(lambda line, point: replace(self, line=line, point=point)._own_corrections())
+
+        def with_line(name: str, line: DetectionFit) -> Correction:
+            if self.point is None:
+                return each(line, None)[name]
+            return self.point.across_models(lambda point: each(line, point)[name])
+
+        names = each(self.line.alone[0], self.point and self.point.alone[0])
+        return {name: self.line.across_models(partial(with_line, name)) for name in names}
+
+    def each_model(self) -> dict[str, Correction]:
+        """The chosen estimator's correction by each of the lines' candidates alone, with the points' chosen one."""
+        point = self.point and self.point.alone[0]
+        return {one.model.name: replace(self, line=one, point=point).correction for one in self.line.alone}
+
+    def _own_corrections(self) -> dict[str, Correction]:
         counts = self.counts
         found = {"length-weighted": counts.length_weighted()}
         if self.g0 is not None:
@@ -150,7 +166,8 @@ class AdaptiveFit:
             refits.append(
                 fit.fit_resamples((rows.cumsum() - 1)[sightings[own]], replicate[own], len(resamples), choose_model)
             )
-            effective[own], g[own] = refits[-1].p * fit.window.covered[0], np.nan_to_num(refits[-1].g, nan=1)
+            effective[own] = fit.window.covered[0] / refits[-1].correction(np.empty(0)).weight
+            g[own] = np.nan_to_num(refits[-1].g, nan=1)
         found = self._counts(resamples.transects.ravel(), sightings, effective, np.zeros((len(g), 0))).length_weighted()
         g0 = self._resampled_g0(resamples, refits[0])[replicate] if self.estimator == "mark-recapture" else 1.0
         return Correction(area=found.area, weight=found.weight / g0, g=g), refits[0].names

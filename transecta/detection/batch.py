@@ -15,10 +15,16 @@ from transecta.detection.optimiser import CONSTRAINED, TOO_FEW, maximise
 from transecta.detection.settings import Candidate, Criterion
 from transecta.progress import Progress, silent
 
-KEYS = {"uniform": likelihood.UNIFORM, "half-normal": likelihood.HALF_NORMAL, "hazard-rate": likelihood.HAZARD_RATE}
+KEYS = {
+    "uniform": likelihood.UNIFORM,
+    "half-normal": likelihood.HALF_NORMAL,
+    "negative-exponential": likelihood.EXPONENTIAL,
+    "hazard-rate": likelihood.HAZARD_RATE,
+    "gamma": likelihood.GAMMA,
+}
 _SERIES = {"cosine": likelihood.COSINE, "polynomial": likelihood.POLYNOMIAL, "hermite": likelihood.HERMITE}
 
-_HAZARD_STARTS = ((1.1, 2.5), (0.5, 1.5), (1.6, 7.0))
+_SHAPED_STARTS = {"hazard-rate": ((1.1, 2.5), (0.5, 1.5), (1.6, 7.0)), "gamma": ((0.5, 1.5), (0.9, 5.0))}
 """σ as a multiple of the distances' spread, and b."""
 _SCALE_SHIFTS = (0.0, 0.7, -0.3)
 """Changes to log σ from which a model with one more term is started."""
@@ -171,11 +177,10 @@ def _key_starts(distances: Distances, candidate: Candidate) -> Floats:
     if candidate.key == "uniform":
         return np.zeros((len(distances), 1, 0))
     columns = 1 if distances.design is None else distances.design.shape[1]
-    hazard = candidate.key == "hazard-rate"
-    guesses = np.log(_HAZARD_STARTS if hazard else [[1.1]])
-    starts = np.zeros((len(distances), len(guesses), columns + hazard))
+    guesses = np.log(_SHAPED_STARTS.get(candidate.key, [[1.1]]))
+    starts = np.zeros((len(distances), len(guesses), columns + candidate.has_shape))
     starts[:, :, 0] = np.log(distances.spread)[:, None] + guesses[:, 0]
-    if hazard:
+    if candidate.has_shape:
         starts[:, :, -1] = guesses[:, 1]
     return starts
 

@@ -13,7 +13,8 @@ class Correction:
     """The correction of one survey, or of many replicates laid end to end. Density is Σ size·weight/Σ area.
 
     Detection may enter through the weights (1/p, with covered areas) or through the areas (effective areas, with
-    weights of 1). Whichever depends on fitted parameters comes with its gradient by those parameters.
+    weights of 1). Whichever depends on fitted parameters comes with its gradient by those parameters. Where the
+    doubt about the model is included, the parameters are those of all the models (see `averaging`).
     """
 
     area: Floats
@@ -36,6 +37,10 @@ class Correction:
         own = 0.0 if self.weight_gradient is None else self.weight_gradient
         weight, slopes = divided(self.weight, own, p, gradient)
         return replace(self, weight=weight, weight_gradient=slopes)
+
+    def on_effective_areas(self, area: Floats, gradient: Floats) -> Self:
+        """The same detection as effective areas with this gradient, on which each sighting counts once."""
+        return replace(self, area=area, area_gradient=gradient, weight=np.ones(len(self.weight)), weight_gradient=None)
 
 
 def divided(weight: Floats, weight_gradient: Floats | float, p: Floats, p_gradient: Floats) -> tuple[Floats, Floats]:

@@ -40,9 +40,12 @@ def _choice(summary: DetectionSummary) -> Iterator[str]:
     rival = max(rivals, key=lambda row: abs(np.log((row.p or 1) / summary.p.estimate)))
     change = summary.p.estimate / (rival.p or 1) - 1
     if abs(change) > 0.15:
+        doubt = "The intervals include that doubt."
+        if summary.model_uncertainty == "ignore":
+            doubt = "The intervals leave that doubt out: set `detection.model_uncertainty` to 'include'."
         yield (
             f"The model '{rival.model}' fits almost as well as the chosen one but would change the estimates by "
-            f"{change:+.0%}. The intervals leave that doubt out; a bootstrap that chooses the model again includes it."
+            f"{change:+.0%}. {doubt}"
         )
     if (summary.overdispersion or 1) > 1.5:
         yield (
@@ -70,7 +73,17 @@ def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool) -> It
             "The curve was held from rising or from going below zero. The analytic error treats it as free, and so "
             "is only approximate, usually too large; the bootstrap gives a better one."
         )
-    if summary.shape and summary.shape.estimate < 1:
+    if summary.key == "negative-exponential":
+        yield (
+            "The negative exponential has no shoulder: it falls steeply from zero, which can inflate the estimates "
+            "greatly. Use it only to compare with older results."
+        )
+    elif summary.key == "gamma":
+        yield (
+            "The gamma curve is taken to be 1 at its peak. If animals are missed even at that distance, the estimates "
+            "are too low: measure that with double observers, or give it as a multiplier."
+        )
+    elif summary.shape and summary.shape.estimate < 1:
         yield (
             f"The hazard rate has no shoulder (b = {summary.shape.estimate:.2g}): it falls steeply from zero, which "
             "can inflate the estimates greatly. Check for distances rounded to zero, and try bins or another key."
@@ -97,7 +110,7 @@ def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool) -> It
                 f"Some sightings have a very small detection probability (down to {p.min():.2g}), so each stands for "
                 "many animals and the estimate is unstable. Truncate more, or simplify the covariates."
             )
-    if summary.left_truncation and from_data:
+    if summary.left_truncation and from_data and summary.key != "gamma":
         yield (
             "With left truncation the curve is extrapolated to certain detection at distance 0, where there are no "
             "data, so the estimates depend more than usual on the model."

@@ -1,16 +1,17 @@
 """Fitting the candidates to a survey and choosing among them."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
+from transecta.detection.averaging import across_models
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import detection_warnings
 from transecta.detection.distances import Availability, Window
@@ -31,6 +32,11 @@ from transecta.survey import Survey
 from transecta.tables import Table
 
 _CRITERIA = {"aic": "AIC", "aicc": "AICc", "qaic": "QAIC"}
+_DOUBT = {
+    "ignore": "",
+    "include": " The errors and intervals of density include the doubt about that choice, by Akaike weights.",
+    "average": " Density is the average over the candidates by Akaike weights, and its error includes their spread.",
+}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,19 +98,46 @@ class DetectionFit:
         return False
 
     @cached_property
+    def alone(self) -> tuple[Self, ...]:
+        """For each distinct candidate that could be fitted, best first, the fit as if it had been the only one."""
+        if len(self.models) == 1:
+            return (self,)
+        distinct = {model.name: model for model in self.models[::-1] if not model.failure}
+        return tuple(replace(self, models=(distinct[name],)) for name in self._support)
+
+    def across_models(self, correct: Callable[[Self], Correction]) -> Correction:
+        """What `correct` makes of the chosen model, with the doubt or the average that the settings ask for."""
+        uncertainty = self.detection.uncertainty
+        if uncertainty == "ignore" or len(self.alone) == 1:
+            return correct(self.alone[0])
+        support = [weight for _, weight in self._support.values()]
+        return across_models([correct(one) for one in self.alone], support, uncertainty == "average")
+
+    @cached_property
     def correction(self) -> Correction:
         """Weights of 1/p on the covered areas."""
-        return self.corrected(self.covered_area, *self.model.probability())
+        return self.across_models(lambda one: one.corrected(one.covered_area, *one.model.probability()))
+
+    def each_model(self) -> dict[str, Correction]:
+        """The correction by each candidate alone, the chosen one first."""
+        return {one.model.name: one.correction for one in self.alone}
 
     def corrected(self, area: Floats, p: Floats, gradient: Floats) -> Correction:
-        """Weights of 1/p on other areas, where p comes from this curve on other ground."""
+        """Weights of 1/p on other areas, where p comes from the chosen curve on other ground."""
         model, distance = self.model, self.survey.sightings.distance
         g = model.curve(distance, model.data.profile)[0]
         seen = Correction(area=area, weight=np.ones(len(p)), g=g, covariance=model.covariance, df=model.df)
         return seen.over(p, gradient)
 
     def effective_area(self) -> tuple[Floats, Floats]:
-        """For each transect, in m², and its gradient. Only where detection does not vary by sighting."""
+        """For each transect by the chosen model, in m², and its gradient.
+
+        Where detection varies by sighting, every transect has the mean probability of detection, n/Σ(1/p).
+        """
+        if self.varies_by_sighting:
+            own = self.alone[0].correction
+            area = self.covered_area / own.weight.mean()
+            return area, -np.outer(area, np.sum(np.asarray(own.weight_gradient), axis=0) / own.weight.sum())
         design = self.model.data.coding.design(self.survey.transect_column, len(self.survey.transects))
         values, gradients = self.model.effective(design)
         effort = self._sides * self.survey.transects.effort
@@ -112,14 +145,15 @@ class DetectionFit:
 
     def on_segments(self, segments: Segments, progress: Progress = silent) -> Correction:
         """Effective areas with weights of 1, or covered areas with 1/p where detection varies by sighting."""
-        whole, share = self.correction, segments.share
+        share = segments.share
         if self.varies_by_sighting:
-            return replace(whole, area=whole.area[segments.transect] * share)
-        area, gradient = (part[segments.transect] for part in self.effective_area())
-        ones = np.ones(len(whole.weight))
-        return replace(
-            whole, area=area * share, area_gradient=gradient * share[:, None], weight=ones, weight_gradient=None
-        )
+            return replace(self.correction, area=self.correction.area[segments.transect] * share)
+
+        def effective(one: Self) -> Correction:
+            area, gradient = (part[segments.transect] for part in one.effective_area())
+            return one.correction.on_effective_areas(area * share, gradient * share[:, None])
+
+        return self.across_models(effective)
 
     def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
         """The correction of each resample from a fit of its own, and each model's name."""
@@ -129,8 +163,14 @@ class DetectionFit:
     def fit_resamples(
         self, sightings: Ints, replicate: Ints, replicates: int, choose_model: bool, window: Window | None = None
     ) -> ReplicateFits:
-        """Fit the chosen model, or choose again, in resamples that hold these of the kept `sightings`."""
-        models = [model for model in self.models if not model.data.fault] if choose_model else [self.model]
+        """Fit the chosen model, or choose again, in resamples that hold these of the kept `sightings`.
+
+        An average over models is taken afresh in each resample. Without `choose_model` they keep their terms.
+        """
+        average = self.detection.uncertainty == "average"
+        models = [one.model for one in self.alone[: None if average else 1]]
+        if choose_model:
+            models = [model for model in self.models if not model.data.fault]
         return fit_replicates(
             window or self.window,
             self.survey.sightings.distance[sightings],
@@ -140,6 +180,7 @@ class DetectionFit:
             coded=[(model.data.coding, (model.data.design, model.data.profile[sightings])) for model in models],
             criterion=self.detection.criterion,
             overdispersion=self.overdispersion,
+            uncertainty="average" if average else "ignore",
         )
 
     @cached_property
@@ -163,6 +204,7 @@ class DetectionFit:
             log_likelihood=self._log_likelihood(model),
             aic=self._score(model, "aic"),
             criterion=self.detection.criterion,
+            model_uncertainty=self.detection.uncertainty if len(self.alone) > 1 else "ignore",
             overdispersion=self.overdispersion if self.detection.criterion == "qaic" else None,
             p=p,
             effective_distance=reported.effective_distance(model, p, metres),
@@ -200,17 +242,12 @@ class DetectionFit:
         if self.detection.chooses:
             tried = "; ".join(candidate.name() for candidate in self.detection.models)
             text += f", chosen by {_CRITERIA[summary.criterion]} from: {tried}"
-        return f"{text}. The mean detection probability was {summary.p.estimate:.3g}."
+        doubt = _DOUBT[self.detection.uncertainty] * (len(self.alone) > 1)
+        return f"{text}. The mean detection probability was {summary.p.estimate:.3g}.{doubt}"
 
     def models_table(self) -> Table:
         """The ranking of the candidates."""
-        data = pd.DataFrame([vars(row) for row in self.summary.models])
-        unused = [name for name in ("aicc", "qaic") if name != self.detection.criterion]
-        types = {"model": "str", "chosen": bool, "failure": "str", "n_parameters": "Int64"}
-        names = {"p": "detection_probability", "p_cv": "detection_probability_cv"}
-        names["delta"] = f"delta_{self.detection.criterion}"
-        data = data.astype(dict.fromkeys(data.columns, float) | types)
-        return Table(data.drop(columns=unused).rename(columns=names))
+        return reported.models_table(self.summary, self.survey.units.distance)
 
     @property
     def _sides(self) -> int:
@@ -256,6 +293,7 @@ class DetectionFit:
             weight=weight,
             p=p.estimate,
             p_cv=p.cv,
+            effective_distance=reported.effective_distance(model, p, self.survey.units.distance_metres),
             gof_p_value=(gof.cramer_von_mises or gof.chi_square).p_value,
         )
 

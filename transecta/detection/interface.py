@@ -36,6 +36,9 @@ class FittedDetection(Protocol):
     def correction(self) -> Correction:
         """Each sighting's weight and each transect's area, with their gradients and the parameters' covariance."""
 
+    def each_model(self) -> dict[str, Correction]:
+        """The correction by each candidate alone, without any doubt about the choice. The chosen one is first."""
+
     def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
         """Fit each resample afresh. Returns the correction of all their slots and sightings, and each model's name.
 

@@ -11,7 +11,7 @@ from transecta.arrays import Floats
 from transecta.detection import likelihood
 from transecta.detection.batch import KEYS
 from transecta.detection.distances import Window
-from transecta.detection.settings import Key
+from transecta.detection.settings import SHAPED_KEYS, Key
 from transecta.errors import InputError
 from transecta.units import Length
 
@@ -21,11 +21,12 @@ class TrueDetection:
     """The chance g(x) of detecting an animal at distance x."""
 
     key: Key = "half-normal"
-    """Half-normal, exp(−x²/2σ²); hazard-rate, 1 − exp(−(x/σ)^−b); or uniform, which misses nothing."""
+    """Half-normal, exp(−x²/2σ²); hazard-rate, 1 − exp(−(x/σ)^−b); uniform, which misses nothing; gamma,
+    (x/σ·exp(1 − x/σ))^b; or negative-exponential, exp(−x/σ)."""
     scale: Length | None = None
     """σ for a single animal, in metres."""
     shape: Annotated[float, Interval(ge=0.5, le=50)] | None = None
-    """b, for the hazard rate."""
+    """b, for the hazard rate and the gamma."""
     truncation: Length
     """Nothing is recorded beyond this distance, in metres."""
     size_coefficient: Annotated[float, Interval(ge=-10, le=10)] = 0.0
@@ -35,7 +36,7 @@ class TrueDetection:
         if (self.scale is None) != (self.key == "uniform") or (self.size_coefficient and self.scale is None):
             needs = "takes no `scale` or `size_coefficient`" if self.key == "uniform" else "needs a `scale`"
             raise InputError(f"The {self.key} key {needs}.")
-        if (self.shape is None) == (self.key == "hazard-rate"):
+        if (self.shape is None) == (self.key in SHAPED_KEYS):
             raise InputError(f"The {self.key} key {'needs a' if self.shape is None else 'takes no'} `shape`.")
         if self.scale is not None and self.scale < 1e-3 * self.truncation:
             raise InputError("`scale` is less than a thousandth of `truncation`.", "Give both in the same unit.")
@@ -78,5 +79,5 @@ def known_probability(key: Key, window: Window, scale: ArrayLike = 1.0, shape: f
 def _known(key: Key, scales: Floats, shape: float) -> tuple[likelihood.Form, Floats]:
     """A model whose one covariate is log σ itself."""
     design = np.log(scales).reshape(-1, 1)[:, : int(key != "uniform")].copy()
-    theta = {"uniform": [], "half-normal": [1.0], "hazard-rate": [1.0, np.log(shape)]}[key]
+    theta = [1.0, np.log(shape)][: (key != "uniform") + (key in SHAPED_KEYS)]
     return likelihood.Form(KEYS[key], 0, np.zeros(0, np.int64), design), np.array([theta], float)

@@ -1,8 +1,9 @@
 """The detection curve, its integrals and the likelihood, compiled, with analytic gradients.
 
 Distances are fractions u of the truncation distance. The parameters are, in order: the coefficients of log σ, the log
-of the hazard rate's shape b, and cⱼ in g = key·(1 + Σ cⱼ·(pⱼ(u) − pⱼ(0))). That is the usual family of adjusted curves
-with cⱼ = aⱼ/(1 + Σ aₖpₖ(0)), written so that it is linear in c and has no pole.
+of the shape b where the key has one, and cⱼ in g = key·(1 + Σ cⱼ·(pⱼ(u) − pⱼ(0))). That is the usual family of adjusted
+curves with cⱼ = aⱼ/(1 + Σ aₖpₖ(0)), written so that it is linear in c and has no pole. With z = u/σ, the gamma key is
+(z·exp(1 − z))^b, which is 1 at its peak σ.
 """
 
 import math
@@ -13,7 +14,8 @@ from numba import njit
 
 from transecta.arrays import Floats, Ints
 
-UNIFORM, HALF_NORMAL, HAZARD_RATE = range(3)
+UNIFORM, HALF_NORMAL, EXPONENTIAL, HAZARD_RATE, GAMMA = range(5)
+"""The keys. Those from `HAZARD_RATE` on have a shape."""
 COSINE, POLYNOMIAL, HERMITE = range(3)
 LINE, POINT, GIVEN = range(3)
 
@@ -63,6 +65,14 @@ def key_terms(key: int, u: float, scale: float, shape: float, logged: np.bool_) 
     if key == HALF_NORMAL:
         z = (u / scale) ** 2
         return -0.5 * z if logged else math.exp(-0.5 * z), z, 0.0
+    if key == EXPONENTIAL:
+        return -u / scale if logged else math.exp(-u / scale), u / scale, 0.0
+    if key == GAMMA:
+        if not u > 0:
+            return -math.inf if logged else 0.0, 0.0, 0.0
+        z = u / scale
+        t = shape * (math.log(z) + 1 - z)
+        return t if logged else math.exp(t), shape * (z - 1), t
     t = shape * math.log(scale / u) if key == HAZARD_RATE and u > 0 else 4.0
     if t >= 4:
         return 0.0 if logged else 1.0, 0.0, 0.0
@@ -94,7 +104,7 @@ def key_parameters(form: Form, theta: Floats, profile: int) -> tuple[float, floa
     log_scale = 0.0
     for j in range(columns):
         log_scale += form.design[profile, j] * theta[j]
-    return math.exp(min(max(log_scale, -40.0), 40.0)), math.exp(theta[columns]) if form.key == HAZARD_RATE else 1.0
+    return math.exp(min(max(log_scale, -40.0), 40.0)), math.exp(theta[columns]) if form.key >= HAZARD_RATE else 1.0
 
 
 @njit(cache=True, nogil=True, error_model="numpy")
@@ -113,6 +123,17 @@ def _lay_rule(form: Form, kind: int, scale: float, shape: float, lower: float, u
             if start * start - lower * lower > 70 * scale * scale:
                 break
             stop = min(stop, start + 1.6 * scale / max(1.0, start / (3 * scale)))
+        elif form.key == EXPONENTIAL:
+            if start - lower > 35 * scale:
+                break
+            stop = min(stop, start + 4 * scale)
+        elif form.key == GAMMA:
+            # Below `foot` the curve holds under a billionth of its area. Past it, log g changes by about 4 in a panel.
+            foot, beyond = min(scale, upper) * math.exp(-1 - 21 / (shape + 1)), max(lower, scale)
+            if start > beyond and shape * ((start - beyond) / scale - math.log(start / beyond)) > 35:
+                break
+            slope = shape * abs(start / scale - 1)
+            stop = min(stop, max(foot, start * math.exp(min(0.9, 1.2 / math.sqrt(shape), 4 / max(slope, 1.0)))))
         elif form.key == HAZARD_RATE and start < shoulder:
             stop = min(stop, shoulder)
         elif form.key == HAZARD_RATE:
@@ -163,7 +184,7 @@ def integrate(
         by_shape += value * shape_slope
     for j in range(form.design.shape[1]):
         gradient[j] = by_scale * form.design[profile, j]
-    if key == HAZARD_RATE:
+    if key >= HAZARD_RATE:
         gradient[first - 1] = by_shape
     return total
 

@@ -78,6 +78,8 @@ class CandidateData:
     @property
     def fault(self) -> str | None:
         """Why it cannot be fitted, where that is known beforehand."""
+        if self.candidate.key == "gamma" and not self.distances.sample.distance.all():
+            return "The gamma key gives no chance to a sighting at distance 0. Use a left truncation, or bins."
         return self.coding.fault
 
     def fit(self, criterion: Criterion, overdispersion: float, progress: Progress) -> "FittedModel":

@@ -40,7 +40,7 @@ SHAPE_TOLERANCE = 0.003
 def _shape_constraints(form: Form, theta: Floats, grid: Floats, rows: Floats, slack: Floats) -> float:
     """Fill in constraints that are ≥ 0 where the curve never rises and ends ≥ 0. Returns their summed violation.
 
-    Each is (g(uₖ) − g(uₖ₊₁))/key(uₖ). Both keys are log-concave in log u, so the profile with the largest σ is the
+    Each is (g(uₖ) − g(uₖ₊₁))/key(uₖ). The keys are log-concave in log u, so the profile with the largest σ is the
     first whose curve would rise, and it alone is checked.
     """
     size, columns = len(theta), form.design.shape[1]
@@ -121,7 +121,7 @@ def _maximise_from(
         # The key's parameters stay within their bounds, and move by at most 1 in a step.
         for j in range(first):
             lower, upper = SCALE_BOUNDS if j == 0 else (-_EFFECT_BOUND, _EFFECT_BOUND)
-            if form.key == HAZARD_RATE and j == first - 1:
+            if form.key >= HAZARD_RATE and j == first - 1:
                 lower, upper = SHAPE_BOUNDS
             rows[shapes + 2 * j, j], slack[shapes + 2 * j] = 1.0, min(1.0, theta[j] - lower)
             rows[shapes + 2 * j + 1, j], slack[shapes + 2 * j + 1] = -1.0, min(1.0, upper - theta[j])

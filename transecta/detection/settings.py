@@ -2,18 +2,20 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from annotated_types import Ge, Gt, Interval, Len, MaxLen
 
 from transecta.errors import InputError
 
-Key = Literal["half-normal", "hazard-rate", "uniform"]
+Key = Literal["half-normal", "hazard-rate", "uniform", "gamma", "negative-exponential"]
 Adjustment = Literal["none", "cosine", "polynomial", "hermite"]
 Criterion = Literal["aic", "aicc", "qaic"]
+ModelUncertainty = Literal["include", "ignore", "average"]
 ColumnName = Annotated[str, Len(1, 200)]
 
 MAX_TERMS = 5
+SHAPED_KEYS = ("hazard-rate", "gamma")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +23,8 @@ class Candidate:
     """One model for the detection function: g(x) = key(x)·(1 + Σ aⱼ pⱼ(x/w)), scaled so that g(0) = 1."""
 
     key: Key = "half-normal"
-    """The basic shape. A uniform key without adjustment is a strip count."""
+    """The basic shape. A uniform key without adjustment is a strip count. The gamma key is 1 at a peak away from the
+    transect, for aerial surveys with a blind strip. The negative exponential is for comparison with older results."""
     adjustment: Adjustment = "none"
     """The series that adjusts the key. An adjusted curve is held within 0 and 1 and may not rise."""
     orders: Annotated[tuple[Annotated[int, Interval(ge=1, le=20)], ...], Len(1, MAX_TERMS)] | None = None
@@ -37,16 +40,23 @@ class Candidate:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(self.covariates))
-        _require_one_of("key", self.key, ("half-normal", "hazard-rate", "uniform"))
+        _require_one_of("key", self.key, get_args(Key))
         _require_one_of("adjustment", self.adjustment, ("none", "cosine", "polynomial", "hermite"))
         _require_one_of("monotonicity", self.monotonicity, ("strict", "ten-points"))
         if self.covariates and self.key == "uniform":
             raise InputError("The uniform key has no scale for covariates to act on.", "Use another key.")
+        if self.key == "gamma" and self.adjustment != "none":
+            raise InputError("The gamma key rises to a peak, so it takes no adjustment terms.", "Leave them out.")
         if len({name.strip().casefold() for name in self.covariates}) < len(self.covariates):
             raise InputError("A covariate is named twice.", "Name each once.")
         if self.orders is not None:
             object.__setattr__(self, "orders", tuple(sorted(self.orders)))
             self._check_orders(self.orders)
+
+    @property
+    def has_shape(self) -> bool:
+        """Whether the key has a shape b beside its scale σ."""
+        return self.key in SHAPED_KEYS
 
     @property
     def series_orders(self) -> tuple[int, ...]:
@@ -104,12 +114,17 @@ class Detection:
     """For QAIC: the factor ĉ. By default χ²/df of the model with the most parameters, and at least 1."""
     gof_cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], Len(3, 201)] | None = None
     """For exact distances: the bins of the chi-square test (by default √n equal ones) and of the histogram."""
+    model_uncertainty: ModelUncertainty | None = None
+    """What to do about the doubt over which candidate is right. `include` adds it to the errors and intervals,
+    `average` also averages the estimates over the candidates, and `ignore` takes the chosen one as right. By default
+    it is included for the standard candidates, and ignored for your own."""
 
     def __post_init__(self) -> None:
         for name in ("cutpoints", "candidates", "gof_cutpoints"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, tuple(getattr(self, name)))
         _require_one_of("criterion", self.criterion, ("aic", "aicc", "qaic"))
+        _require_one_of("model_uncertainty", self.uncertainty, ("include", "ignore", "average"))
         if self.truncation_percent is not None and (self.truncation is not None or self.cutpoints is not None):
             raise InputError("`truncation_percent` cannot be combined with `truncation` or `cutpoints`.", "Give one.")
         if self.truncation is not None and not 0 <= self.left_truncation < self.truncation:
@@ -129,6 +144,11 @@ class Detection:
     def models(self) -> tuple[Candidate, ...]:
         """The candidates, or the standard set."""
         return self.candidates or STANDARD_CANDIDATES
+
+    @property
+    def uncertainty(self) -> ModelUncertainty:
+        """`model_uncertainty`, or its default for these candidates."""
+        return self.model_uncertainty or ("ignore" if self.candidates else "include")
 
     @property
     def chooses(self) -> bool:

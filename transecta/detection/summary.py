@@ -4,13 +4,15 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.polynomial import hermite_e
 
 from transecta.detection.correction import divided
 from transecta.detection.goodness import GoodnessOfFit
 from transecta.detection.model import FittedModel
-from transecta.detection.settings import Adjustment, Criterion, Key
-from transecta.estimates import Estimate
+from transecta.detection.settings import Adjustment, Criterion, Key, ModelUncertainty
+from transecta.estimates import Estimate, interval_columns
+from transecta.tables import Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +41,8 @@ class ModelRow:
     """The mean probability of detection."""
     p_cv: float | None = None
     """Its coefficient of variation."""
+    effective_distance: Estimate | None = None
+    """A line's effective half-width, or the radius of a point's effective circle, in the distance unit."""
     gof_p_value: float | None = None
     """The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances."""
     failure: str | None = None
@@ -47,7 +51,7 @@ class ModelRow:
 
 @dataclass(frozen=True, kw_only=True)
 class DetectionSummary:
-    """The chosen detection function."""
+    """The chosen detection function. Its errors are its own, without any doubt about the choice."""
 
     model: str
     """Its key, terms and covariates."""
@@ -84,9 +88,9 @@ class DetectionSummary:
     effective_distance: Estimate | None
     """A line's effective half-width, or the radius of a point's effective circle, in the distance unit."""
     scale: Estimate | None
-    """The key's σ in the distance unit; null for the uniform key and with covariates."""
+    """The key's σ in the distance unit, which for the gamma is its peak; null for the uniform and with covariates."""
     shape: Estimate | None
-    """The hazard rate's b."""
+    """The b of the hazard rate or the gamma."""
     coefficients: dict[str, Estimate]
     """The coefficients of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term (`cosine(2)`)."""
     constrained: bool
@@ -95,6 +99,23 @@ class DetectionSummary:
     """Tests of its fit."""
     models: tuple[ModelRow, ...]
     """Every candidate, best first."""
+    model_uncertainty: ModelUncertainty = "ignore"
+    """What the estimates of density do about the other candidates; `ignore` where there are none."""
+
+
+def models_table(summary: DetectionSummary, distance_unit: str) -> Table:
+    """The ranking of the candidates, one to a row."""
+    rows = [vars(row) | interval_columns("effective_distance", row.effective_distance) for row in summary.models]
+    data = pd.DataFrame(rows)
+    types = {"model": "str", "chosen": bool, "failure": "str", "n_parameters": "Int64"}
+    names = {"p": "detection_probability", "p_cv": "detection_probability_cv", "delta": f"delta_{summary.criterion}"}
+    widths = list(interval_columns("effective_distance", None))
+    unused = [name for name in ("aicc", "qaic") if name != summary.criterion] + widths * (
+        not summary.effective_distance
+    )
+    data = data.astype(dict.fromkeys(data.columns, float) | types).drop(columns=unused).rename(columns=names)
+    data = data[[name for name in data if name not in widths] + [name for name in widths if name in data]]
+    return Table(data, units={name: distance_unit for name in widths if name in data})
 
 
 def mean_probability(model: FittedModel, level: float) -> Estimate:

@@ -121,7 +121,7 @@ def _check_bands(survey: Survey, bands: Floats, cutpoints: Floats) -> None:
 def _check_bins(window: Window, detection: Detection) -> None:
     """Refuse bins that can support none of the candidates."""
     fewest = min(
-        ("uniform", "half-normal", "hazard-rate").index(candidate.key) + len(candidate.orders or ())
+        (candidate.key != "uniform") + candidate.has_shape + len(candidate.orders or ())
         for candidate in detection.models
     )
     strip = all(candidate.key == "uniform" and candidate.adjustment == "none" for candidate in detection.models)

@@ -9,7 +9,7 @@ from transecta.detection.goodness import fitted_shares
 from transecta.plots.figures import Chart, Mark, Panel
 from transecta.tables import labels
 
-__all__ = ["detection_chart", "qq_chart"]
+__all__ = ["detection_chart", "models_chart", "qq_chart"]
 
 _POINTS = 121
 _MAX_BARS = 16
@@ -31,17 +31,13 @@ def detection_chart(fit: DetectionFit) -> Chart:
         The chart, which `draw`, `render` and `save` turn into a picture.
     """
     model, summary, window = fit.model, fit.summary, fit.window
-    metres, test = fit.survey.units.distance_metres, summary.gof.chi_square
-    kind = "Perpendicular" if window.transect_type == "line" else "Radial"
-    x_label = f"{'Slant' if window.availability else kind} distance ({fit.survey.units.distance})"
-    x, edges = np.linspace(0, window.truncation, _POINTS), np.array(test.cutpoints)
-    if not window.bins and not fit.detection.gof_cutpoints:
-        edges = np.linspace(edges[0], edges[-1], min(len(edges), _MAX_BARS + 1))
-    observed = np.bincount(window.bin_of(fit.survey.sightings.distance, edges * metres), minlength=len(edges) - 1)
+    metres, x_label, x = (
+        fit.survey.units.distance_metres,
+        _distance_label(fit),
+        np.linspace(0, window.truncation, _POINTS),
+    )
+    edges, observed, heights = _histogram(fit)
     curve = _mean_curve(fit, x, np.arange(summary.n))
-    # Each bar is the sightings in its bin over the animals estimated to be there, so it is on the curve's scale.
-    ground = np.maximum(window.ground_between(edges * metres), 1e-12)
-    heights = observed / (max(summary.n, 1) / summary.p.estimate * ground)
     marks = [
         Mark("bars", edges, heights, "Sightings, scaled", series=0),
         Mark("line", x / metres, curve, "Fitted curve", series=1),
@@ -63,6 +59,34 @@ def detection_chart(fit: DetectionFit) -> Chart:
         f"Detection function: {summary.model}",
         panels,
         "The curve should follow the bars, above all near zero, where a poor fit biases the estimates most.",
+    )
+
+
+def models_chart(fit: DetectionFit) -> Chart:
+    """Plot the curves of all the candidates together, over the histogram of distances.
+
+    Parameters
+    ----------
+    fit : DetectionFit
+        The result of `fit_detection`, or the `detection` of an abundance estimate.
+
+    Returns
+    -------
+    Chart
+        The chart, which `draw`, `render` and `save` turn into a picture. It has the eight best candidates.
+    """
+    x, metres = np.linspace(0, fit.window.truncation, _POINTS), fit.survey.units.distance_metres
+    edges, _, heights = _histogram(fit)
+    weights = {row.model: row.weight for row in fit.summary.models}
+    marks = [Mark("bars", edges, heights, "Sightings, scaled", series=0)]
+    for at, one in enumerate(fit.alone[:_MAX_CURVES]):
+        label = f"{one.model.name} (weight {weights[one.model.name]:.2f})"
+        marks.append(Mark("line", x / metres, _mean_curve(one, x, np.arange(fit.summary.n)), label, series=at + 1))
+    return Chart(
+        "The candidate detection functions",
+        [Panel(_distance_label(fit), "Detection probability", marks, y_from_zero=True)],
+        "The bars are scaled to the first curve, which was chosen. A lower curve gives a higher density, so where "
+        "curves of similar weight lie apart, the choice of model matters.",
     )
 
 
@@ -91,6 +115,22 @@ def qq_chart(fit: DetectionFit) -> Chart:
         [Panel("Observed share of sightings", "Fitted share of sightings", marks)],
         "The points should lie along the dashed line. Level runs are sightings rounded to one distance.",
     )
+
+
+def _distance_label(fit: DetectionFit) -> str:
+    kind = "Perpendicular" if fit.window.transect_type == "line" else "Radial"
+    return f"{'Slant' if fit.window.availability else kind} distance ({fit.survey.units.distance})"
+
+
+def _histogram(fit: DetectionFit) -> tuple[Floats, Ints, Floats]:
+    """The bins' limits in the survey's unit, their sightings, and those over the animals estimated to be there."""
+    summary, window, metres = fit.summary, fit.window, fit.survey.units.distance_metres
+    edges = np.array(summary.gof.chi_square.cutpoints)
+    if not window.bins and not fit.detection.gof_cutpoints:
+        edges = np.linspace(edges[0], edges[-1], min(len(edges), _MAX_BARS + 1))
+    observed = np.bincount(window.bin_of(fit.survey.sightings.distance, edges * metres), minlength=len(edges) - 1)
+    ground = np.maximum(window.ground_between(edges * metres), 1e-12)
+    return edges, observed, observed / (max(summary.n, 1) / summary.p.estimate * ground)
 
 
 def _mean_curve(fit: DetectionFit, x: Floats, sightings: Ints) -> Floats:

@@ -70,6 +70,12 @@ class AdaptiveObserver(ConventionalObserver):
             )
         if any(candidate.covariates for candidate in self._candidates):
             raise InputError("An adaptive design is simulated without covariates.", field="analysis.candidates")
+        if self.settings and self.settings.uncertainty != "ignore":
+            raise InputError(
+                "An adaptive design is simulated with the chosen models taken as right.",
+                "Set `model_uncertainty` to 'ignore'.",
+                field="analysis.model_uncertainty",
+            )
 
     @property
     def estimators(self) -> tuple[str, ...]:
@@ -186,7 +192,7 @@ class AdaptiveObserver(ConventionalObserver):
         )
         for kind, (fits, columns) in enumerate([(line, slice(k)), (point, slice(k, -1))]):
             own, covered = owner[kinds[kind]], windows[kind].covered[0]
-            both.effective[own, kind], both.gradient[own, kind, columns] = fits.p * covered, fits.p_gradient * covered
+            both.effective[own, kind], both.gradient[own, kind, columns] = (part * covered for part in fits.probability)
             both.covariance[:, columns, columns] = fits.covariance
         return both
 

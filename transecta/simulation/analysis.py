@@ -7,7 +7,7 @@ from annotated_types import Ge, Len, MaxLen
 
 from transecta.design.settings import Length
 from transecta.detection.known import TrueDetection
-from transecta.detection.settings import Candidate, Detection
+from transecta.detection.settings import Candidate, Detection, ModelUncertainty
 from transecta.errors import InputError
 
 
@@ -15,8 +15,8 @@ from transecta.errors import InputError
 class Analysis:
     """The detection function is fitted afresh in each replicate, as for a real survey."""
 
-    candidates: Annotated[tuple[Candidate, ...], Len(1, 20)] = (Candidate(),)
-    """The models to choose among. The only covariate is `size`."""
+    candidates: Annotated[tuple[Candidate, ...], Len(1, 20)] | None = (Candidate(),)
+    """The models to choose among; null for the standard three of a real survey. The only covariate is `size`."""
     criterion: Literal["aic", "aicc"] = "aic"
     """What terms and candidates are chosen by."""
     truncation: Length | None = None
@@ -25,10 +25,13 @@ class Analysis:
     """Sightings nearer than this, in metres, are left out."""
     cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], MaxLen(201)] | None = None
     """The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right."""
+    model_uncertainty: ModelUncertainty | None = None
+    """Whether to `include` the doubt about the model in the intervals, to `average` over the models too, or to `ignore`
+    it. By default it is included for the standard candidates only, as for a real survey."""
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "candidates", tuple(self.candidates))
-        if any(candidate.covariates not in ((), ("size",)) for candidate in self.candidates):
+        object.__setattr__(self, "candidates", self.candidates and tuple(self.candidates))
+        if any(candidate.covariates not in ((), ("size",)) for candidate in self.candidates or ()):
             raise InputError("Simulated sightings have only one covariate, `size`.", "Leave the others out.")
 
     def settings(self, truth: TrueDetection) -> Detection:
@@ -49,4 +52,5 @@ class Analysis:
             cutpoints=cutpoints,
             candidates=self.candidates,
             criterion=self.criterion,
+            model_uncertainty=self.model_uncertainty,
         )

@@ -65,6 +65,8 @@ class ConventionalObserver:
         choice = (
             f", choosing by {self.settings.criterion.upper()}" if self.settings and len(self._candidates) > 1 else ""
         )
+        if choice and self.settings and self.settings.uncertainty != "ignore":
+            choice += f", with the {'doubt about' if self.settings.uncertainty == 'include' else 'average over'} them"
         fitted = f"a detection function fitted in each replicate ({names}{choice})"
         return (
             f"Animals were detected from {self.plan.transect_type}s by a {self.scenario.detection.key} curve, and "
@@ -121,9 +123,9 @@ class ConventionalObserver:
     def _fit(self, batch: Batch, kept: Encounters, window: Window, distance: Floats) -> ReplicateFits:
         assert self.settings is not None
         replicate, covariates = batch.layouts.replicate[kept.transect], {"size": batch.animals.size[kept.animal]}
-        models, criterion = self.settings.models, self.settings.criterion
+        choice: dict[str, Any] = {"criterion": self.settings.criterion, "uncertainty": self.settings.uncertainty}
         return fit_replicates(
-            window, distance, replicate, len(batch), models, covariates=covariates, criterion=criterion
+            window, distance, replicate, len(batch), self.settings.models, covariates=covariates, **choice
         )
 
     def _counts(
@@ -165,6 +167,6 @@ class ConventionalObserver:
 
 def _fitting_cost(candidate: Candidate) -> float:
     """Relative to a plain half-normal."""
-    key = {"uniform": 0.5, "half-normal": 1.0, "hazard-rate": 7.0}[candidate.key]
+    key = 7.0 if candidate.has_shape else 0.5 if candidate.key == "uniform" else 1.0
     terms = len(candidate.orders) if candidate.orders else 1.3 * (candidate.adjustment != "none")
     return key * (1 + 4 * terms) * (1 + 3 * len(candidate.covariates))

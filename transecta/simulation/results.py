@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from transecta.arrays import Ints
+from transecta.detection.settings import STANDARD_CANDIDATES
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
@@ -108,7 +109,7 @@ def _models(analysis: str | Analysis, chosen: Ints | None) -> dict[str, int]:
     if chosen is None or not isinstance(analysis, Analysis):
         return {}
     counts: dict[str, int] = defaultdict(int)
-    for at, candidate in enumerate(analysis.candidates):
+    for at, candidate in enumerate(analysis.candidates or STANDARD_CANDIDATES):
         counts[candidate.name()] += int(np.sum(chosen == at))
     return dict(counts)
 

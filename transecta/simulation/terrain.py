@@ -1,6 +1,7 @@
 """Simulated surveys on uneven ground: animals are detected by slant distance, and every estimator is tried."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from transecta.design.settings import LineDesign
 from transecta.detection.correction import Correction
 from transecta.detection.curves import Curves, pooled
 from transecta.detection.distances import Availability, Window
-from transecta.detection.replicates import ReplicateFits
+from transecta.detection.replicates import Probability, ReplicateFits
 from transecta.simulation.batch import Batch, Estimates, Observation
 from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.scenario import Scenario
@@ -128,9 +129,9 @@ class TerrainObserver(ConventionalObserver):
         g = self.scenario.detection.probability(nodes)
         ground = pooled(Availability(nodes, weights.reshape(len(batch), strata, -1)), counts, g)
         curves, fits = self._curves(batch, kept, replace(self.window, availability=ground), slant, np.ones(len(batch)))
-        p, gradient = curves.average(Availability(nodes, weights), cell[kept.transect])
+        p = partial(Curves.average, ground=Availability(nodes, weights), row=cell[kept.transect])
         area = by_transect.weights.sum(axis=1) + 0 * covered.area[:, 0]  # A gap in the heights fails the replicate.
-        correction, chosen = _correction(area, p, gradient, fits), fits.chosen if fits else None
+        correction, chosen = _correction(area, p, curves, fits), fits.chosen if fits else None
         return self._estimate(batch, kept, correction, chosen, by_transect.weights @ g), chosen
 
     def _on_map(self, batch: Batch, kept: Encounters, covered: _Covered) -> list[Estimates]:
@@ -148,8 +149,11 @@ class TerrainObserver(ConventionalObserver):
             areas = [2 * reach * layouts.effort, *[covered.sides.sum(axis=1)] * len(STAIRCASES)]
         window = Window(transect_type=layouts.transect_type, truncation=1.0)
         curves, fits = self._curves(batch, kept, window, kept.distance / widest[owner], widest)
-        p, slopes = curves.average(Availability.from_histogram(edges, shares), owner)
-        corrections = (_correction(area, p[:, i], slopes[:, i], fits) for i, area in enumerate(areas))
+        ground = [Availability.from_histogram(edges, shares[:, at]) for at in range(len(areas))]
+        corrections = (
+            _correction(area, partial(Curves.average, ground=own, row=owner), curves, fits)
+            for area, own in zip(areas, ground, strict=True)
+        )
         return [self._estimate(batch, kept, one, fits.chosen if fits else None) for one in corrections]
 
     def _curves(
@@ -170,5 +174,5 @@ class TerrainObserver(ConventionalObserver):
         return Curves(curve=curve, kind=sizes * len(batch) + owner, parameters=0), None
 
 
-def _correction(area: Floats, p: Floats, gradient: Floats, fits: ReplicateFits | None) -> Correction:
-    return fits.correction(area, (p, gradient)) if fits else Correction(area=area, weight=1 / p)
+def _correction(area: Floats, p: Probability, curves: Curves, fits: ReplicateFits | None) -> Correction:
+    return fits.correction(area, p) if fits else Correction(area=area, weight=1 / p(curves)[0])

@@ -1,7 +1,7 @@
 """The whole analysis of a survey on uneven ground, with the other estimators beside the chosen one."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal, Self
 
@@ -129,6 +129,13 @@ class TerrainFits:
     def correction(self) -> Correction:
         """The correction by the chosen estimator."""
         return self.corrections[self.estimator]
+
+    def each_model(self) -> dict[str, Correction]:
+        """The chosen estimator's correction by each candidate alone."""
+        if self.projected and self.estimator != "terrain" and self.estimator != "conventional":
+            each = {one.model.name: replace(self.projected, detection=one) for one in self.reported.alone}
+            return {name: one.correction(self.estimator) for name, one in each.items()}
+        return (self.slant if self.slant and self.estimator == "terrain" else self.reported).each_model()
 
     def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
         """The chosen estimator's correction of each resample, and each model's name."""

@@ -5,15 +5,15 @@ The likelihood of the slant distances is Π g(rᵢ)/E, where E is that of the si
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from transecta.arrays import Bools, Floats, Geometries, Ints
+from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
-from transecta.detection.curves import pooled
+from transecta.detection.curves import Curves, pooled
 from transecta.detection.distances import Availability, Window
 from transecta.detection.fit import DetectionFit, fit_detection, prepare_detection
 from transecta.detection.settings import Detection
@@ -89,11 +89,18 @@ class TerrainFit:
 
         That area is shared among the transects by their effective areas, since their counts are compared by it.
         """
+        return self.reported.across_models(lambda one: replace(self, reported=one)._own_correction())
+
+    def _own_correction(self) -> Correction:
         survey, weights = self.survey, self.available.weights
         stratum, ground, effective = survey.transects.stratum, by_stratum(survey, weights), weights @ self.mean_curve[0]
         area = effective * ground.sum(axis=1)[stratum] / by_stratum(survey, effective)[stratum]
         curves, available = self.reported.model.curves(), Availability(self.available.nodes, ground)
         return self.reported.corrected(area, *curves.average(available, stratum[survey.sightings.transect]))
+
+    def each_model(self) -> dict[str, Correction]:
+        """The correction by each candidate alone, the chosen one first."""
+        return {one.model.name: replace(self, reported=one).correction for one in self.reported.alone}
 
     def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
         """The correction of each resample, in which every transect brings its own ground with it."""
@@ -107,7 +114,8 @@ class TerrainFit:
         counts = np.bincount(cell, minlength=count * strata).reshape(count, -1).astype(float)
         window = replace(self.reported.window, availability=pooled(Availability(nodes, weights), counts, g))
         refits = self.reported.fit_resamples(resamples.sightings, resamples.replicate, count, choose_model, window)
-        p = refits.curves.average(Availability(nodes, weights.reshape(-1, len(nodes))), cell) if strata > 1 else None
+        ground = Availability(nodes, weights.reshape(-1, len(nodes)))
+        p = partial(Curves.average, ground=ground, row=cell) if strata > 1 else None
         scale = weights.sum(axis=2) / np.maximum(np.einsum("rhm,m->rh", weights, g), 1e-300)
         area = (self.available.weights @ g)[resamples.transects] * scale[rows, stratum[resamples.transects]]
         return refits.correction(area.ravel(), p), refits.names
@@ -118,7 +126,7 @@ class TerrainFit:
         model = self.reported.model
         if not model.covariates:
             return model.curve(self.available.nodes)
-        curves, plain = model.curves(), self.reported.correction
+        curves, plain = model.curves(), self.reported.alone[0].correction
         _, first, kind = np.unique(curves.kind, return_index=True, return_inverse=True)
         g, slopes = curves.curve(first, self.available.nodes)
         shares = np.bincount(kind, plain.weight) / plain.weight.sum()
@@ -127,11 +135,19 @@ class TerrainFit:
 
     def on_segments(self, segments: Segments, progress: Progress = silent) -> Correction:
         """Effective areas with weights of 1, or covered areas with 1/p where detection varies by sighting."""
-        whole, survey, passes = self.correction, self.survey, self.passes[segments.transect]
-        area, gradient = self.effective_areas(segments.geometry, segments.transect, progress=progress)
-        area, gradient, ones = area * passes, gradient * passes[:, None], np.ones(len(whole.weight))
-        if not self.varies_by_sighting:
-            return replace(whole, area=area, area_gradient=gradient, weight=ones, weight_gradient=None)
+        window = self.reported.window
+        covered = cover(self.ground, segments.geometry, segments.transect, window.truncation, progress=progress).area
+        weights = availability(covered * self.passes[segments.transect, None], window).weights
+        return self.reported.across_models(
+            lambda one: replace(self, reported=one)._on_segments(segments, weights, self.varies_by_sighting)
+        )
+
+    def _on_segments(self, segments: Segments, weights: Floats, by_sighting: bool) -> Correction:
+        """By one model, given each segment's ground at the nodes."""
+        whole, survey, ones = self.correction, self.survey, np.ones(len(self.survey.sightings))
+        area, gradient = self._effective(weights, segments.transect)
+        if not by_sighting:
+            return whole.on_effective_areas(area, gradient)
         # Divide out the stratum's mean p, which is n/Σ(1/p). A stratum without sightings takes that of all.
         sums = np.zeros((len(survey.strata), 2 + gradient.shape[1]))
         columns = np.column_stack([ones, whole.weight, np.asarray(whole.weight_gradient)])
@@ -141,21 +157,17 @@ class TerrainFit:
         slopes = gradient * means[:, :1] + area[:, None] * means[:, 1:]
         return replace(whole, area=area * means[:, 0], area_gradient=slopes)
 
-    def effective_areas(
-        self, pieces: Geometries, transect: Ints, *, progress: Progress = silent
-    ) -> tuple[Floats, Floats]:
-        """Square metres of effective map area in one visit to each piece of a transect, and the gradient.
+    def _effective(self, weights: Floats, transect: Ints) -> tuple[Floats, Floats]:
+        """Square metres of effective map area for each row of ground on a transect, and the gradient.
 
-        The pieces of each `transect` must be in order along it. Where detection has covariates of the transects, each
-        piece has its own curve; where it has covariates of the sightings, all have the mean curve.
+        Where detection has covariates of the transects, each row has its own curve; where it has covariates of the
+        sightings, all have the mean curve.
         """
         fit = self.reported
-        area = cover(self.ground, pieces, transect, fit.window.truncation, progress=progress).area
-        weights = availability(area, fit.window).weights
         if fit.varies_by_sighting or not fit.model.covariates:
             return weights @ self.mean_curve[0], weights @ self.mean_curve[1]
         curves = fit.model.curves(fit.survey.transect_column, len(fit.survey.transects))
-        p, gradient = curves.average(Availability(self.available.nodes, weights), np.arange(len(pieces)), transect)
+        p, gradient = curves.average(Availability(self.available.nodes, weights), np.arange(len(weights)), transect)
         return p * weights.sum(axis=1), gradient * weights.sum(axis=1)[:, None]
 
     @property

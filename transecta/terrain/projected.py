@@ -57,8 +57,13 @@ class ProjectedFit:
 
     def correction(self, estimator: Staircase) -> Correction:
         """D = n/(P·Σ wⱼlⱼ), where P is the mean of g under the estimator's staircase."""
-        p, gradient = (part[:, STAIRCASES.index(estimator)] for part in self._probabilities)
-        return self.detection.corrected(self.covered_area, p, gradient)
+        assert self.data.widths is not None
+        every = self.staircases(self.data.widths[None])
+        ground = Availability(every.nodes, every.weights[:, STAIRCASES.index(estimator)])
+        row = np.zeros(len(self.detection.survey.sightings), int)
+        return self.detection.across_models(
+            lambda one: one.corrected(self.covered_area, *one.model.curves().average(ground, row))
+        )
 
     def refit(self, estimator: Staircase, resamples: Resamples, choose: bool) -> tuple[Correction, NDArray[np.str_]]:
         """The correction of each resample, with a staircase from its own lines' widths."""
@@ -67,13 +72,7 @@ class ProjectedFit:
         every = self.staircases(self.data.widths[resamples.transects] * resamples.present[..., None], 128)
         ground = Availability(every.nodes, every.weights[:, STAIRCASES.index(estimator)])
         area = self.covered_area[resamples.transects.ravel()]
-        return refits.correction(area, refits.curves.average(ground, resamples.replicate)), refits.names
-
-    @cached_property
-    def _probabilities(self) -> tuple[Floats, Floats]:
-        assert self.data.widths is not None
-        curves = self.detection.model.curves()
-        return curves.average(self.staircases(self.data.widths[None]), np.zeros(len(curves.kind), int))
+        return refits.correction(area, lambda curves: curves.average(ground, resamples.replicate)), refits.names
 
 
 def obstacle(detection: Detection, map_distance: Floats) -> str | None:

@@ -1,11 +1,15 @@
 """The inputs and outputs of every process that fits a detection function to a survey."""
 
+from collections.abc import Mapping
+
+from transecta.abundance.comparison import with_estimates
+from transecta.abundance.results import Counted
 from transecta.detection.dispatch import check_survey
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings, filter_warnings
-from transecta.plots.detection import detection_chart, qq_chart
+from transecta.plots.detection import detection_chart, models_chart, qq_chart
 from transecta.survey import Survey
 from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId
 
@@ -39,10 +43,13 @@ class DetectionInputs(Model):
 DETECTION_OUTPUTS = {
     "models": Output("table", "Detection models", "The candidate detection functions, best first.", in_report=True),
     "detection_plot": Output("figure", "Detection function", "The fitted curve over the histogram of distances."),
+    "models_plot": Output("figure", "Candidate detection functions", "The curve of every candidate that was fitted."),
     "qq_plot": Output("figure", "Q–Q plot", "The fitted distribution of distances against the observed one."),
 }
 
 
-def detection_outputs(fit: DetectionFit) -> dict[str, OutputValue]:
-    """The values of `DETECTION_OUTPUTS`."""
-    return {"models": fit.models_table(), "detection_plot": detection_chart(fit), "qq_plot": qq_chart(fit)}
+def detection_outputs(fit: DetectionFit, each_model: Mapping[str, Counted] | None = None) -> dict[str, OutputValue]:
+    """The values of `DETECTION_OUTPUTS`. The table gains the estimates by each candidate, where they are given."""
+    models = with_estimates(fit.models_table(), fit.survey, each_model or {})
+    rivals = {"models_plot": models_chart(fit)} if len(fit.alone) > 1 else {}
+    return {"models": models, "detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}

@@ -4,7 +4,7 @@ from transecta.abundance import Bootstrap, Estimation, tables
 from transecta.abundance.analysis import abundance_from
 from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
 from transecta.abundance.plan import EstimationPlan
-from transecta.abundance.results import Amounts, BootstrapSummary, EncounterSummary, Level
+from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
 from transecta.detection import DetectionSummary
 from transecta.detection.dispatch import fit_survey
@@ -37,6 +37,10 @@ class AbundanceSummary(Summary):
     """Effort, sightings and group sizes."""
     detection: DetectionSummary
     """The detection function."""
+    chosen_model: Counted
+    """The estimates by the chosen detection function alone, without any doubt about the choice."""
+    each_model: dict[str, Counted]
+    """The estimates by each candidate alone, the chosen one first."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""
     bootstrap: BootstrapSummary | None
@@ -82,6 +86,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         groups=found.groups,
         encounters=found.encounters,
         detection=fit.reported.summary,
+        chosen_model=found.chosen_model,
+        each_model=found.each_model,
         by=found.by,
         bootstrap=found.bootstrap,
     )
@@ -97,7 +103,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "bootstrap_plot": bootstrap_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, detection_outputs(fit.reported) | given)
+    return Result(summary, detection_outputs(fit.reported, found.each_model) | given)
 
 
 def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:

@@ -68,6 +68,10 @@ class AdaptiveAbundanceSummary(Summary):
     """The detection function of the lines."""
     point_detection: DetectionSummary | None
     """That of the point counts; null if they had too few sightings."""
+    chosen_model: Counted
+    """The estimates by the chosen detection function alone, without any doubt about the choice."""
+    each_model: dict[str, Counted]
+    """The estimates by each candidate alone, the chosen one first."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""
     bootstrap: BootstrapSummary | None
@@ -119,6 +123,8 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
         overlap=found.overlap,
         detection=found.detection.summary,
         point_detection=point.summary if point else None,
+        chosen_model=found.chosen_model,
+        each_model=found.each_model,
         by=found.by,
         bootstrap=found.bootstrap,
     )
@@ -126,7 +132,7 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
     outputs = {
         "estimates": adaptive_table(found),
         "estimators": estimators_table(survey, found.estimators),
-        **detection_outputs(found.detection),
+        **detection_outputs(found.detection, found.each_model),
         **{f"point_{name}": _of_points(one) for name, one in (detection_outputs(point) if point else {}).items()},
         "variance": tables.variance_table(survey, found),
         "strata": tables.strata_table(survey, found),

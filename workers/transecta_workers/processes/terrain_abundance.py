@@ -51,6 +51,10 @@ class TerrainAbundanceSummary(Summary):
     """The reported estimator's detection function: of slant distance for `terrain`, and otherwise of map distance."""
     map_detection: DetectionSummary | None
     """The detection function of map distance, which the other estimators rest on."""
+    chosen_model: Counted
+    """The estimates by the chosen detection function alone, without any doubt about the choice."""
+    each_model: dict[str, Counted]
+    """The estimates by each candidate alone, the chosen one first."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""
     bootstrap: BootstrapSummary | None
@@ -94,6 +98,8 @@ def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
         encounters=found.encounters,
         detection=found.detection.summary,
         map_detection=fits.projected.detection.summary if fits.projected else None,
+        chosen_model=found.chosen_model,
+        each_model=found.each_model,
         by=found.by,
         bootstrap=found.bootstrap,
     )
@@ -112,7 +118,7 @@ def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
         "bootstrap_plot": bootstrap_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, detection_outputs(found.detection) | given)
+    return Result(summary, detection_outputs(found.detection, found.each_model) | given)
 
 
 PROCESS = Process(
