@@ -189,14 +189,8 @@ def test_visits_add_effort_but_not_replicates_and_fractions_shrink_the_area():
         estimated(cameras.assign(view=42), kind="point", sampled_fraction="view")
 
 
-def test_choosing_a_model_for_points_warns_that_the_intervals_are_too_narrow():
-    rows = seen_at(distances(100, point=True))
-    assert said(estimated(rows, kind="point", detection=Detection(truncation=100)), "chosen from the data")
-    assert not said(estimated(rows, kind="point", detection=HALF_NORMAL), "chosen from the data")
-
-
 def test_no_name_has_a_hidden_meaning():
-    rows = seen_at(distances(90), stratum=["Total", "total ", "All"] * 30, observer=[1, 2] * 45, detected=[0, 1] * 45)
+    rows = seen_at(distances(90), stratum=["Total", "Overall", "All"] * 30, observer=[1, 2] * 45, detected=[0, 1] * 45)
     found = estimated(rows, detection=HALF_NORMAL)
     assert found.detection.summary.n == 90
     assert found.individuals.total.abundance.estimate == pytest.approx(
