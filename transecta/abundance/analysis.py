@@ -117,10 +117,11 @@ def abundance_from(
     found, methods = [*warnings, *fitted.warnings, *estimates.warnings], f"{fitted.methods} {estimates.methods}"
     found += size_bias_warnings(fit, estimation)
     ignored = fit.detection.uncertainty == "ignore" and not (bootstrap and bootstrap.choose_model)
-    if fit.survey.transect_type == "point" and len(fit.alone) > 1 and ignored:
+    if fit.survey.transect_type == "point" and fit.detection.chooses and ignored:
+        setting = "`detection.model_uncertainty` set to 'include'" if len(fit.alone) > 1 else "`bootstrap.choose_model`"
         found.append(
             "The detection function was chosen from the data, and the intervals leave that doubt out. For points it "
-            "matters: they are too narrow. Set `detection.model_uncertainty` to 'include'."
+            f"matters: they are too narrow. With {setting} they include it."
         )
     alone = fitted.each_model()
     each = {name: Counted(individuals=estimates.individuals, groups=estimates.groups) for name in alone}

@@ -37,7 +37,7 @@ class AbundanceSummary(Summary):
     """Effort, sightings and group sizes."""
     detection: DetectionSummary
     """The detection function."""
-    chosen_model: Counted
+    chosen_model: Counted | None
     """The estimates by the chosen detection function alone, without any doubt about the choice."""
     each_model: dict[str, Counted]
     """The estimates by each candidate alone, the chosen one first."""
@@ -117,6 +117,8 @@ def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
         groups=None,
         encounters=None,
         detection=found,
+        chosen_model=None,
+        each_model={},
         by={},
         bootstrap=None,
     )
