@@ -44,6 +44,8 @@ _FILLERS = frozenset({
     "id", "no", "nr", "num", "number", "code", "name", "label", "of", "the", "obs", "observation", "event", "sample",
     "sampling", "count",
 })  # fmt: skip
+_SERIALS = (20_000, 70_000)
+"""A spreadsheet's numbers for the days from 1954 to 2091."""
 
 
 def header_words(header: str) -> set[str]:
@@ -89,6 +91,20 @@ def date_readings(text: str) -> dict[DateOrder, str]:
     return {order: date + time for order, numbers in parts.items() if (date := _written(*numbers))}
 
 
+def cell_readings(text: str, header: str) -> dict[DateOrder, str]:
+    """As `date_readings`, for a column. A bare number is a date only under a header that says so.
+
+    >>> cell_readings("47931", "Date")["day-first"], cell_readings("47931", "object")
+    ('2031-03-24', {})
+    """
+    is_named = bool(header_words(header) & (DATE_WORDS - {"data"}))
+    if text.replace(".", "", 1).isdecimal():
+        if is_named and _SERIALS[0] < float(text) < _SERIALS[1]:
+            return date_readings(str(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text)))))
+        return date_readings(text) if is_named else {}
+    return date_readings(text) if is_named or len(text) > 8 or "/" in text else {}
+
+
 def _written(year: str, month: str, day: str) -> str | None:
     """A year of two digits lies between 1950 and 2049."""
     whole = int(year) if len(year) == 4 else 1950 + (int(year) - 50) % 100
@@ -119,7 +135,7 @@ def _agreed(values: pd.Series, part: slice, file: str | None) -> NDArray[np.obje
     """A part of each date as it is written in ISO 8601, which must not depend on an order that is unknown."""
     codes, distinct = pd.factorize(values)
     cells = [f"{cell:.15g}" if isinstance(cell, float) else str(cell) for cell in distinct]
-    readings = [date_readings(cell) for cell in cells]
+    readings = [date_readings(cell) or cell_readings(cell, str(values.name)) for cell in cells]
     orders = possible_orders(readings)
     found: list[str | None] = []
     for code, (cell, reading) in enumerate(zip(cells, readings, strict=True)):

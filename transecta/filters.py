@@ -9,7 +9,7 @@ import pandas as pd
 from annotated_types import Len, MaxLen
 
 from transecta.arrays import Bools
-from transecta.dates import as_dates, date_readings, names_a_visit
+from transecta.dates import as_dates, cell_readings, date_readings, names_a_visit
 from transecta.errors import InputError
 from transecta.survey import Survey
 from transecta.tables import labels, match_column, numbers, source_header
@@ -183,6 +183,8 @@ def matching(values: pd.Series, condition: Condition, field: str, file: str | No
 
 def _on_date(text: pd.Series, wanted: str) -> pd.Series:
     """The rows of the date that `wanted` spells, unless it could be either of two that the column has."""
+    if text.str.fullmatch(r"[\d.]+", na=True).all():
+        text = text.map({cell: cell_readings(cell, str(text.name)).get("day-first", cell) for cell in text.dropna()})
     found = [text.str.startswith(date, na=False) for date in set(date_readings(wanted).values())]
     found = [rows for rows in found if rows.any()]
     return found[0] if len(found) == 1 else pd.Series(False, index=text.index)

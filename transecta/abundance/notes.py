@@ -112,9 +112,11 @@ def _same_ground(plan: EstimationPlan) -> Iterator[str]:
                 f"{what}, and were added up as different places. If they are years, repeat surveys or species in one "
                 "place, the totals are wrong: set `stratification`."
             )
-    elif kind in ("repeats", "replicates"):
+    are_times = len(strata) > 1 and names_a_visit(plan.survey.columns.get("stratum", ""))
+    if kind in ("repeats", "replicates") or (kind == "places" and are_times):
         place = transects.label if transects.geometry is None else shapely.to_wkb(transects.geometry)
-        places = pd.DataFrame({"place": place, "length": transects.length}).iloc[transects.first_rows]
+        length = 0.0 if are_times else transects.length
+        places = pd.DataFrame({"place": place, "length": length}).iloc[transects.first_rows]
         if places.duplicated(keep=False).mean() > 0.5:
             yield (
                 "The surveys seem to be of the same transects, but their errors were taken as independent. If the same "

@@ -1,34 +1,32 @@
 """A survey's columns of dates, rewritten as 2031-03-04 so that files agree and dates sort in order."""
 
-import datetime
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from transecta.arrays import Labels
-from transecta.dates import DATE_WORDS, DateOrder, date_readings, header_words, possible_orders
+from transecta.dates import DateOrder, cell_readings, date_readings, possible_orders
 from transecta.readers.cells import NO_TEXT, Column, as_text
 from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 
 _Readings = list[dict[DateOrder, str]]
-_SERIALS = (20_000, 70_000)
-"""A spreadsheet's numbers for the days from 1954 to 2091."""
 _LOOKED_AT = 20
 
 
 def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
     """Rewrite each column of dates. Its order of day and month is shown by its cells, `date_order` or other columns.
 
-    A column whose order nothing shows stays as it was written.
+    A column whose order nothing shows stays as it was written. So do numbers, which a formula may use as such.
     """
     found = [
         (sheet, name, readings)
         for sheet in sheets
         for name, column in sheet.columns.items()
         if name not in (header for role, header in sheet.roles.items() if role != "visit")
+        and np.isnan(column.numbers()[~column.is_empty()]).any()
         and (readings := _readings(column))
     ]
     shown = {orders[0] for *_, readings in found if len(orders := possible_orders(readings)) == 1}
@@ -51,16 +49,10 @@ def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
 
 
 def _readings(column: Column) -> _Readings | None:
-    """Those of each distinct cell, if most are dates. Bare numbers are dates only under a header that says so."""
-    is_named = bool(header_words(column.header) & (DATE_WORDS - {"data"}))
+    """Those of each distinct cell, if most are dates."""
 
     def read(cell: object) -> dict[DateOrder, str]:
-        text = as_text(cell)
-        if text.replace(".", "", 1).isdecimal():
-            if is_named and _SERIALS[0] < float(text) < _SERIALS[1]:
-                return date_readings(str(datetime.date(1899, 12, 30) + datetime.timedelta(int(float(text)))))
-            return date_readings(text) if is_named else {}
-        return date_readings(text) if is_named or len(text) > 8 or "/" in text else {}
+        return cell_readings(as_text(cell), column.header)
 
     first = [cell for cell in column.distinct[:_LOOKED_AT] if cell not in NO_TEXT]
     if not first or sum(bool(read(cell)) for cell in first) <= len(first) / 2:
@@ -77,7 +69,9 @@ def days(column: Column) -> Labels:
     """For each row, its label; of a date with a time, only the day."""
     labels = replace(column, codes=np.arange(len(column.distinct))).labels()
     for at, label in enumerate(labels):
-        if ":" in label and (reading := date_readings(label)):
+        if label.replace(".", "", 1).isdecimal():
+            labels[at] = cell_readings(label, column.header).get("day-first", label)
+        elif ":" in label and (reading := date_readings(label)):
             dates = {date[:10] for date in reading.values()}
             labels[at] = dates.pop() if len(dates) == 1 else label.split()[0]
     return labels[column.codes]

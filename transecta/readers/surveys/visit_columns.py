@@ -21,6 +21,7 @@ from transecta.readers.surveys.dates import days, holds_dates, visit_labels, wit
 from transecta.readers.surveys.effort import Effort
 from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.layouts import add_column
+from transecta.readers.surveys.occasions import seem_complete
 from transecta.tables import DATE_PART, find_column, labels, match_column, source_header
 
 _NOT_IN_THE_FIELD = frozenset(
@@ -174,6 +175,12 @@ def _merge_spellings(sheet: Sheet) -> None:
         )
 
 
+def _rounds(owner: Ints, named: Labels, shown: Ints) -> int:
+    """The number of values if every transect seems to have had each, and otherwise 0. Rare animals show few visits."""
+    rows = (owner >= 0) & (named != "")
+    return len(set(named[rows])) if (shown > 1).sum() > 1 and seem_complete(owner[rows], named[rows]) else 0
+
+
 def question_visits(
     sheet: Sheet, owner: Ints, effort: Effort, length: Floats, visits: Floats, options: SurveyOptions
 ) -> None:
@@ -187,7 +194,9 @@ def question_visits(
     for name, named in candidates(sheet, owner, lookalikes(sheet)):
         shown = visits_shown(owner, named, len(effort))
         weight = np.where(length > 0, length, 1)
-        factor = (weight * np.maximum(shown, allowed)).sum() / (weight * allowed).sum()
+        factor, how = (weight * np.maximum(shown, allowed)).sum() / (weight * allowed).sum(), "at least"
+        if (allowed <= 1).all() and "visit" not in sheet and (every := _rounds(owner, named, shown)) > factor:
+            factor, how = every, "probably"
         if factor <= (1.05 if is_dated else 1):
             return
         most = int(np.argmax(shown - allowed))
@@ -199,7 +208,7 @@ def question_visits(
         message = (
             f"{effort.name(most)} has {shown[most]} different values of {quoted(name)}, but its effort counts "
             f"{'once' if allowed[most] <= 1 else f'{allowed[most]:g} times'}. If they are separate visits, the whole "
-            f"effort is at least {factor:.3g} times what was read, and the density that many times too high."
+            f"effort is {how} {factor:.3g} times what was read, and the density that many times too high."
         )
         remedy = (
             f"If each was a visit to the whole transect, set `columns.visit` to {quoted(whole)}. If the effort already "

@@ -129,6 +129,11 @@ def _all_were_made(
 ) -> bool:
     """Whether the visits that no row shows were made, without a sighting."""
     missing, shown = int((possible & ~made).sum()), made.sum(axis=1)
+    if missing and options.visit_coverage == "listed" and seen[owner >= 0].all():
+        sheet.findings.warn(
+            f"Each of the {made.sum():,} visits that were counted has a sighting. If there were visits without any, "
+            "the density is too high, most of all at times when animals were scarce: give each of those a row."
+        )
     if not missing or options.visit_coverage:
         return options.visit_coverage == "complete"
     counts = [count for count in _visit_counts(effort, sheet, owner, options) if (count > 1).any()]
