@@ -37,8 +37,9 @@ _NAMED = tuple(
 DATE_WORDS = frozenset({"date", "datum", "fecha", "data", "datetime", "timestamp"})
 _VISIT_WORDS = DATE_WORDS | {
     "visit", "revisit", "round", "flight", "year", "yr", "month", "week", "day", "night", "season", "occasion",
-    "session", "replicate", "rep", "repeat", "pass", "trip", "cruise", "survey", "jahr", "monat", "begehung",
-    "durchgang", "année", "annee", "mois", "passage", "visite", "año", "ano", "mes", "visita",
+    "session", "replicate", "rep", "repeat", "pass", "trip", "cruise", "survey", "walk", "drive", "census",
+    "sortie", "jahr", "monat", "begehung", "durchgang", "année", "annee", "mois", "passage", "visite", "año", "ano",
+    "mes", "visita",
 }  # fmt: skip
 _FILLERS = frozenset({
     "id", "no", "nr", "num", "number", "code", "name", "label", "of", "the", "obs", "observation", "event", "sample",
@@ -60,6 +61,7 @@ def names_a_visit(header: str) -> bool:
     [True, True, True, False, False]
     """
     words = header_words(header)
+    words = words - {"period"} if len(words) > 1 else words  # Alone, it is often a part of one point count.
     return bool(words) and (words <= _VISIT_WORDS or "date" in words) and words != {"data"}
 
 

@@ -91,6 +91,13 @@ def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) 
                 "density is too low; upload only the transects that were, or ask `abundance` for results `by` that "
                 "column."
             )
+        elif not names_a_visit(name) and _seems_of_effort(survey, name):
+            unit = "transect" if survey.transects.visit is None else "visit"
+            found.append(
+                f"'{name}' never varies within a {unit}, but the filter kept all of the effort, as suits a species. If "
+                f"it is an observer or the weather, the density is too low: give it for every {unit}, those without "
+                "sightings too, and leave the others out with `skip_effort` when uploading."
+            )
         if holds_distances(survey, name):
             found.append(
                 f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, "
@@ -102,6 +109,17 @@ def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) 
                 "with those that were kept, the density is too low."
             )
     return found
+
+
+def _seems_of_effort(survey: Survey, name: str) -> bool:
+    """Whether the sightings of each transect or visit share one value, though chance would often have mixed them."""
+    codes, rows = pd.factorize(survey.sighting_column(name))[0], survey.sightings.transect
+    codes, rows = codes[codes >= 0], rows[codes >= 0]
+    if not len(codes) or pd.Series(codes).groupby(rows).nunique().max() > 1:
+        return False
+    sizes, times = np.unique(np.unique(rows, return_counts=True)[1], return_counts=True)
+    unmixed = ((np.bincount(codes) / len(codes)) ** sizes[:, None]).sum(axis=1)
+    return bool(np.prod(unmixed**times) < 0.001)
 
 
 def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[str]:

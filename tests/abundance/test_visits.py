@@ -108,6 +108,12 @@ def test_results_by_visits_that_the_effort_does_not_know_are_warned_of():
     assert warned(estimate_abundance(read, HALF_NORMAL, estimation=Estimation(by=("date",))), "columns.visit")
 
 
+def test_strata_that_are_years_of_the_same_transects_are_warned_of():
+    sheet = field_sheet().drop(columns=["stratum", "area"])
+    read = with_visits(sheet, columns={"visit": "date", "stratum": "year(date)"})
+    assert warned(estimate_abundance(read, HALF_NORMAL), "the same transects")
+
+
 def test_a_month_is_a_covariate_of_detection():
     sheet = field_sheet()
     read = with_visits(sheet.assign(spring=sheet.date.str.contains("-03-").astype(int)))

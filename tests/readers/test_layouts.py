@@ -21,7 +21,9 @@ def points(*files, **options):
     return survey(*files, transect_type="point", **options)
 
 
-@pytest.mark.parametrize("headers", ["0-25,25-50,50-100", "<25 m,25–50 m,50-100 m", "d0_25,d25_50,d50_100"])
+@pytest.mark.parametrize(
+    "headers", ["0-25,25-50,50-100", "<25 m,25–50 m,50-100 m", "d0_25,d25_50,d50_100", "X0.25,X25.50,X50.100"]
+)
 def test_counts_in_bands_read_like_a_row_for_each_sighting(headers):
     read = points(WIDE.replace("0-25,25-50,50-100", headers))
     assert essence(read) == essence(points(LONG))

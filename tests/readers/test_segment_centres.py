@@ -21,6 +21,12 @@ def test_centres_place_the_segments_and_the_column_gives_their_effort():
     assert (read.sightings.transect.tolist(), read.sightings.distance.tolist()) == ([0, 3], [12, 30])
 
 
+def test_lines_that_group_the_segments_are_pointed_out():
+    rows = SEGMENTS.splitlines()
+    grouped = "".join(f"{row},{line}\n" for row, line in zip(rows, ["Transect.Label", *"AAABB"], strict=True))
+    assert warned(survey(SEEN, grouped, crs=UTM), "into 2 lines")
+
+
 def test_a_repeated_label_is_named_and_the_sound_rows_are_not():
     found = problem(survey, SEEN, SEGMENTS.replace("s4", "s2"), crs=UTM)
     assert (found.row, found.message) == (6, "Transect 's2' is in row 4 too, with another centre.")

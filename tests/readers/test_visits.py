@@ -45,6 +45,38 @@ def test_other_names_for_a_visit_are_asked_about(header):
     assert problem(survey, ROUNDS.replace("round", header), LINES).column == header
 
 
+def test_rare_animals_do_not_hide_the_rounds():
+    """Few points have sightings in both seasons, but about as many as chance would give if all had both."""
+    random = np.random.default_rng(4)
+    seen = "".join(f"P{point},{random.choice(['fall', 'spring'])},9\n" for point in random.integers(0, 300, 200))
+    files = ("point,season,distance\n" + seen, "point,effort\n" + "".join(f"P{point},1\n" for point in range(300)))
+    assert "probably 2 times" in problem(survey, *files, transect_type="point").message
+    assert survey(*files, transect_type="point", columns={"visit": "season"}).transects.effort.sum() == 600
+
+
+def test_sparse_sightings_from_rounds_that_each_cover_a_part_are_not_taken_for_complete():
+    seen = "".join(f"L{line},{line % 3},9\n" * (1 + (line % 4 == 0)) for line in range(60)) + "L0,1,9\n"
+    files = ("transect,round,distance\n" + seen, "transect,effort\n" + "".join(f"L{line},1\n" for line in range(60)))
+    assert problem(survey, *files, columns={"visit": "round"}).field == "visit_coverage"
+    assert warned(survey(*files, columns={"visit": "round"}, visit_coverage="listed"), "has a sighting")
+
+
+def test_a_filter_on_an_observer_whom_empty_visits_do_not_name_is_warned_of():
+    rows = "".join(f"L{line},1,1,{'AB'[line % 2]},{kind},5\nL{line},1,2,,,\n" for line in range(12) for kind in "xy")
+    read = survey("transect,effort,round,counter,kind,distance\n" + rows, columns={"visit": "round"})
+    assert "never varies within a visit" in filter_warnings(read, {"counter": "A"})[0]
+    assert not filter_warnings(read, {"kind": "x"})
+
+
+@pytest.mark.parametrize("days", [(47931, 47970), (20310324, 20310502)])
+def test_dates_that_are_numbers_stay_numbers_and_are_dates_too(days):
+    read = survey(f"transect,effort,date,distance\nA,2,{days[0]},5\nB,3,{days[1]},7\n")
+    assert read.sighting_column("date").tolist() == list(days)
+    assert read.sighting_column("month(date)").tolist() == [3, 5]
+    for condition in ("2031-05-02", Between(min="2031-04-01"), Between(min=days[0] + 1)):
+        assert filter_sightings(read, {"date": condition}).sightings.distance.tolist() == [7]
+
+
 def test_one_line_that_took_two_days_gets_a_warning_only():
     rows = "".join(f"L{i},2,2031-03-{i + 10},5\n" for i in range(10))
     read = survey(f"transect,effort,date,distance\n{rows}L9,2,2031-03-20,6\n")

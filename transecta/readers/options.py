@@ -131,7 +131,7 @@ class SurveyOptions(ValueOptions):
     skip_sightings: Filter = field(default_factory=dict)
     """Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort is kept."""
     skip_effort: Filter = field(default_factory=dict)
-    """Transects or visits to leave out, with their sightings. The conditions are written as for `skip_sightings`."""
+    """Transects or visits to leave out, with their sightings: for each column a value, a list, or `min` and `max`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -15,6 +15,8 @@ from transecta.readers.options import FileOptions
 from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, Role
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
+from transecta.readers.surveys.distances import has_distances
+from transecta.readers.surveys.layouts import band_columns
 from transecta.survey import TransectType
 
 Use = Literal["observations", "transects", "region", "layer"]
@@ -55,6 +57,8 @@ class Preview:
     """The first rows, as text."""
     columns: dict[str, str] = field(default_factory=dict)
     """The header that each role would be read from, by the usual names alone."""
+    band_counts: tuple[str, ...] = ()
+    """The headers that would be read as counts in distance bands, such as `0-25`."""
     header_units: dict[str, str] = field(default_factory=dict)
     """The units that headers such as "Distance (m)" state, under `distance`, `effort` and `area`."""
     transect_type: TransectType | None = None
@@ -92,6 +96,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
             row_count=height,
         )
     opened.assign(ROLES[use], {}, "columns")
+    counts = tuple(band_columns(opened)) if use == "observations" and not has_distances(opened) else ()
     units = {opened.kind(role): opened.column(role).unit for role in opened.roles}
     return Preview(
         file=source.name,
@@ -106,6 +111,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
             for row in range(min(_ROWS, len(opened)))
         ),
         columns=opened.roles,
+        band_counts=counts if len(counts) > 1 else (),
         header_units={kind: unit for kind in ("distance", "effort", "area") if (unit := units.get(kind))},
         transect_type=opener.project.transect_type if opener.project else None,
         levels={

@@ -215,7 +215,7 @@ class Sheet:
 
     def where(self, rows: Bools | Ints) -> str:
         """The chosen rows, for a warning."""
-        numbers = self.rows[rows].tolist()
+        numbers = list(dict.fromkeys(self.rows[rows].tolist()))
         return f"{self.file}, {'row' if len(numbers) == 1 else 'rows'} {listed(numbers)}"
 
     def attributes(self) -> pd.DataFrame:

@@ -1,6 +1,8 @@
 """Layouts other than one row for each sighting with its effort, turned into that."""
 
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 
@@ -57,7 +59,7 @@ def give_line_length(sheet: Sheet, options: SurveyOptions) -> None:
 
 def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -> None:
     """Where each distance band has a column of counts, make a row of each sighting. A row of zeros stays one row."""
-    bands = {} if has_distances(sheet) else _band_columns(sheet, options)
+    bands = {} if has_distances(sheet) else band_columns(sheet, options.bands, options.units.distance)
     if len(bands) < 2:
         return
     counts = np.column_stack([_counts(sheet, name) for name in bands])
@@ -82,18 +84,25 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     )
 
 
-def _band_columns(sheet: Sheet, options: SurveyOptions) -> dict[str, str]:
+def band_columns(sheet: Sheet, keys: Iterable[str] = (), unit: str | None = None) -> dict[str, str]:
     """The label of the band that each such column counts: its key in `bands`, or the limits that its header spells."""
     found = {}
     for name in sheet.columns:
         if name in sheet.roles.values():
             continue
-        if key := match_column(options.bands, name):
+        if key := match_column(keys, name):
             found[name] = key
         elif (spelt := _BAND_HEADER.fullmatch(name)) and not _spans_years(spelt):
             span = spelt["open"] or f"{spelt['lower'] or 0}-{spelt['upper'] or spelt['first']}"
-            found[name] = span if spelt["unit"] in (None, options.units.distance) else f"{span} {spelt['unit']}"
-    return found
+            found[name] = span if spelt["unit"] in (None, unit) else f"{span} {spelt['unit']}"
+    return found or _renamed_by_r(sheet)
+
+
+def _renamed_by_r(sheet: Sheet) -> dict[str, str]:
+    """R writes `0-25` as `X0.25`. Such headers are bands if each begins where the one before it ends."""
+    spelt = [found for name in sheet.columns if (found := re.fullmatch(r"X(\d+)\.(\d+)(?:\.?m)?", name))]
+    is_chain = all(near[2] == far[1] for near, far in pairwise(spelt))
+    return {one[0]: f"{one[1]}-{one[2]}{' m' * one[0].endswith('m')}" for one in spelt} if is_chain else {}
 
 
 def _spans_years(header: re.Match[str]) -> bool:

@@ -8,12 +8,12 @@ import shapely
 from transecta.arrays import Floats, Geometries, Ints, Labels
 from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
+from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.effort import MEASURES
-from transecta.readers.surveys.groups import (
-    group,
-    one_each,
-)
+from transecta.readers.surveys.groups import group, one_each
+
+_OF_LINES = ("transect", "transectlabel", "transectid", "line", "lineid")
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +67,13 @@ def _holds_centres(sheet: Sheet, pieces: Pieces) -> bool:
 
 def _centres(sheet: Sheet, pieces: Pieces) -> Pieces:
     """Rows that are segments, each known by its centre and its effort."""
+    for name, column in sheet.columns.items():
+        lines = len(set(column.labels())) if plain(name) in _OF_LINES else 0
+        if 1 < lines < len(set(pieces.label)):
+            sheet.findings.warn(
+                f"Each segment counts as a transect, though {quoted(name)} groups them into {lines:,} lines. That "
+                "suits a map. Design-based intervals are too narrow if the segments of one line are alike."
+            )
     if (missing := shapely.is_missing(pieces.geometry)).any():
         sheet.findings.warn(f"Some segments have no position ({sheet.where(missing)}), so the survey cannot be mapped.")
         return replace(pieces, geometry=None)

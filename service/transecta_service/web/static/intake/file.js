@@ -12,6 +12,9 @@ const USES = [
   ["layer", "Any other map layer"],
 ];
 const DISTANCE_ROLES = ["distance", "band", "band_lower", "radial_distance", "slant_distance"];
+/** The roles that several columns can share: sizes are added up, and a year and a round together name a visit. */
+const JOINED_ROLES = ["size", "visit"];
+const ROLE_NAMES = { visit: "Visit (date or round)", visits: "Number of visits" };
 
 export class DroppedFile {
   /** `actions` are what its controls do: {regroup, remove, repeat}. */
@@ -36,7 +39,7 @@ export class DroppedFile {
   }
 
   get hasDistances() {
-    return DISTANCE_ROLES.some((role) => this.firstLook?.columns[role]);
+    return DISTANCE_ROLES.some((role) => this.firstLook?.columns[role]) || this.firstLook?.band_counts.length > 0;
   }
 
   get hasLabels() {
@@ -73,7 +76,7 @@ export class DroppedFile {
     );
   }
 
-  /** The columns that have a role. Only the size can have several, which are added up. */
+  /** The columns that have a role. */
   #headers(role) {
     const header = this.roles.get(role);
     if (header === undefined) return [];
@@ -131,7 +134,7 @@ export class DroppedFile {
 
   #columns() {
     const { headers, rows, roles } = this.preview;
-    const choices = [["", "No role"], ...roles.map(({ name }) => [name, words(name)])];
+    const choices = [["", "No role"], ...roles.map(({ name }) => [name, ROLE_NAMES[name] ?? words(name)])];
     const choosers = headers.map((header) =>
       select(choices, "", {
         "aria-label": `Role of the column ${header}`,
@@ -150,11 +153,13 @@ export class DroppedFile {
         chooser.title = roles.find(({ name }) => name === chooser.value)?.description ?? "";
       });
     const assign = (header, role) => {
-      const parts = this.#headers("size").filter((part) => part !== header);
+      const joined = JOINED_ROLES.map((name) => [name, this.#headers(name).filter((part) => part !== header)]);
       for (const [other, its] of this.roles) if (its === header) this.roles.delete(other);
-      if (role === "size") parts.push(header);
-      else if (role) this.roles.set(role, header);
-      if (parts.length) this.roles.set("size", parts.join(" + "));
+      if (role) this.roles.set(role, header);
+      for (const [name, parts] of joined) {
+        if (name === role) parts.push(header);
+        if (parts.length) this.roles.set(name, parts.join(" + "));
+      }
       if (role) meaning.textContent = `${words(role)}: ${roles.find(({ name }) => name === role).description}`;
       refresh();
     };

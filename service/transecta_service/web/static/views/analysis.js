@@ -178,7 +178,11 @@ class AnalysisForm {
         : upload && summarise(upload);
       chooser.parentElement.querySelector(".chosen")?.remove();
       if (hint) chooser.after(el("p.help.chosen", {}, hint));
-      for (const name of Object.keys(upload?.fields ?? {})) columns.add(name);
+      for (const name of Object.keys(upload?.fields ?? {})) {
+        columns.add(name);
+        if (/date(?![a-z])|datum|fecha/i.test(name) && !name.includes("("))
+          columns.add(`year(${name})`).add(`month(${name})`);
+      }
     }
     fill(
       this.columns,
@@ -190,6 +194,6 @@ class AnalysisForm {
 function summarise({ units, n_sightings, n_transects, distances, ...layer }) {
   if (!units) return `It holds ${layerContent(layer)}.`;
   const furthest = distances.edges.length ? `, up to ${valueText(distances.edges.at(-1))}` : "";
-  const counts = `${counted(n_sightings, "sighting")} on ${counted(n_transects, "transect")}`;
+  const counts = `${counted(n_sightings, "sighting")}${n_transects ? ` on ${counted(n_transects, "transect")}` : ""}`;
   return `${counts}. Distances are in ${units.distance}${furthest}; areas in ${unitText(units.area)}.`;
 }
