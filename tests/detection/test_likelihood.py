@@ -126,13 +126,13 @@ def test_quadratic_programs_meet_the_conditions_for_an_optimum():
     for _ in range(30):
         root, gradient = random.normal(size=(6, 4)), 5 * random.normal(size=4)
         curvature, rows, slack = root.T @ root, random.normal(size=(9, 4)), random.random(9)
-        step, prices = np.empty(4), np.empty(9)
-        best_step(curvature, gradient, rows, slack, step, prices)
+        step, multipliers = np.empty(4), np.empty(9)
+        best_step(curvature, gradient, rows, slack, step, multipliers)
         # These conditions are sufficient for the maximum of a concave function.
         assert (rows @ step + slack).min() > -1e-8
-        assert prices.min() >= 0
-        assert prices @ (rows @ step + slack) == pytest.approx(0, abs=1e-7)
-        assert gradient - curvature @ step + prices @ rows == pytest.approx(np.zeros(4), abs=1e-6)
+        assert multipliers.min() >= 0
+        assert multipliers @ (rows @ step + slack) == pytest.approx(0, abs=1e-7)
+        assert gradient - curvature @ step + multipliers @ rows == pytest.approx(np.zeros(4), abs=1e-6)
 
 
 def test_a_constrained_fit_is_the_best_curve_that_does_not_rise():

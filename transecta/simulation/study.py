@@ -143,7 +143,31 @@ def simulate(
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Simulation:
-    """Survey each scenario `replicates` times, and hold the estimates against the truth."""
+    """Survey each scenario many times, and compare the estimates with the truth.
+
+    Parameters
+    ----------
+    scenarios
+        The populations, designs and analyses to try.
+    replicates
+        How many surveys to simulate for each scenario.
+    seed
+        The same seed gives the same numbers.
+    confidence_level
+        The level of the intervals whose coverage is counted.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    Simulation
+        For each scenario and estimator: the bias, the precision, and how often the intervals held the truth.
+
+    References
+    ----------
+    Buckland, S. T., Rexstad, E. A., Marques, T. A. and Oedekoven, C. S. (2015). Distance Sampling: Methods and
+    Applications. Springer.
+    """
     return Study(scenarios, replicates=replicates, seed=seed, confidence_level=confidence_level).run(progress=progress)
 
 
