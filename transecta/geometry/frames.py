@@ -143,9 +143,11 @@ class Frame:
         lon, lat = lon[placed], lat[placed]
         if self._is_true_to_scale(lon, lat):
             return self
-        east, north = np.radians(lon), np.radians(lat)
-        a, b, c = np.mean([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)], axis=1)
+        directions = _directions(lon, lat)
+        a, b, c = middle = directions.mean(axis=1)
         centre_lon, centre_lat = np.degrees(np.arctan2(b, a)), np.degrees(np.arctan2(c, np.hypot(a, b)))
+        if (middle @ directions).min() <= 0:
+            centre_lon, centre_lat = _clear_of_antipode(centre_lon, centre_lat, *self.move_points(x, y, LONLAT))
         projection = pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(
             round(float(centre_lat), 2), round(float(centre_lon), 2)
         )
@@ -173,6 +175,22 @@ class Frame:
 
 LOCAL = Frame("local")
 LONLAT = Frame("OGC:CRS84")
+
+
+def _directions(lon: Floats, lat: Floats) -> Floats:
+    """Unit vectors from the Earth's centre, as columns."""
+    east, north = np.radians(lon), np.radians(lat)
+    return np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+
+
+def _clear_of_antipode(centre_lon: float, centre_lat: float, lon: Floats, lat: Floats) -> tuple[float, float]:
+    """The centre, moved a little if a point lies opposite it, where an azimuthal map has no place for one."""
+    known = np.isfinite(lon + lat)
+    points, steps = _directions(lon[known], lat[known]), np.arange(12)
+    east, north = (centre_lon + 0.37 * steps + 180) % 360 - 180, centre_lat - np.copysign(0.23, centre_lat) * steps
+    nearest = np.array([(centre @ points).min() for centre in _directions(east, north).T])
+    best = np.minimum(nearest, -np.cos(np.radians(0.2))).argmax()
+    return float(east[best]), float(north[best])
 
 
 @lru_cache(maxsize=64)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -12,6 +13,7 @@ from transecta import tables
 from transecta.arrays import Bools, Floats
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
+from transecta.geostat import sphere
 from transecta.geostat.covariance import Covariance
 from transecta.geostat.samples import Samples
 
@@ -51,6 +53,9 @@ class Cells:
         """Gather and check the variables."""
         if not np.isfinite(grid.centres).all():
             raise InputError("Some cells have no place in the samples' frame.", "Check the grid's `crs`.", field="grid")
+        if samples.coordinates.on_sphere and not sphere.on_map(grid.centres, samples.frame).all():
+            remedy = "Give a cell size in place of the grid, or make the grid with `Grid.on_points`."
+            raise InputError("Some cells lie beyond the rim of the map of the globe.", remedy, field="grid")
         variables = _gather(samples, grid, pd.DataFrame(covariates).reset_index(drop=True))
         kept = np.flatnonzero(variables.notna().all(axis="columns"))
         if dropped := len(grid) - len(kept):
@@ -76,16 +81,21 @@ class Cells:
         flagged = (np.any([none, *flags.values()], axis=0) for flags in (outside, unseen))
         return cls(samples, grid, variables, next(flagged), next(flagged), dropped, tuple(warnings))
 
+    @cached_property
+    def positions(self) -> Floats:
+        """The cells' centres, in the form of the samples' `positions`."""
+        return self.samples.coordinates.positions(self.grid.centres)
+
     def design(self, rows: slice, group: str | None) -> Floats:
         """The trend's working columns for some cells, on the date (or whatever it is) of one group."""
         return self.samples.design.matrix(_with_group(self.samples, self.variables.iloc[rows], group))
 
     def distance_warnings(self, covariance: Covariance) -> list[str]:
         """Say so if the samples tell little about most of the grid, and name the likely cause."""
-        xy, centres = self.samples.xy, self.grid.centres[:: max(1, len(self.grid) // 2_000)]
+        xy, centres = self.samples.positions, self.positions[:: max(1, len(self.grid) // 2_000)]
         nearest = KDTree(xy, balanced_tree=False).query(centres)[0]
         beyond = float(np.mean(nearest > covariance.reach()))
-        if nearest.min() > max(np.hypot(*np.ptp(xy, axis=0)), self.grid.cell_size):
+        if nearest.min() > max(np.hypot.reduce(np.ptp(xy, axis=0)), self.grid.cell_size):
             return [
                 f"The grid lies about {nearest.min():,.0f} m from the nearest sample, outside the sampled area "
                 "altogether. Check the `crs` of both, and that x and y or latitude and longitude are not swapped."

@@ -69,7 +69,7 @@ class Covariance:
         Parameters
         ----------
         xy : Floats
-            One row of x and y for each point, in metres.
+            One row of x and y for each point, in metres. Without anisotropy there may be a third coordinate.
 
         Returns
         -------
@@ -108,7 +108,7 @@ class Covariance:
         Parameters
         ----------
         a : Floats
-            One row of x and y for each point, in metres.
+            One row of x and y for each point, in metres. Without anisotropy there may be a third coordinate.
         b : Floats | None, optional
             The second set of points. Without it, `a` is paired with itself and the nugget is included.
 
@@ -119,10 +119,10 @@ class Covariance:
         """
         rows = self.isotropic(a - a[:1])
         columns = rows if b is None else self.isotropic(b - a[:1])
-        matrix, (east, north) = np.empty((len(rows), len(columns))), np.ascontiguousarray(columns.T)
+        matrix, axes = np.empty((len(rows), len(columns))), np.ascontiguousarray(columns.T)
         step = max(1, _BLOCK // max(1, len(columns)))
         for start in range(0, len(rows), step):
-            _distances(np.ascontiguousarray(rows[start : start + step]), east, north, matrix[start : start + step])
+            _distances(np.ascontiguousarray(rows[start : start + step]), axes, matrix[start : start + step])
             self.correlate(matrix[start : start + step])
         if b is None:
             matrix.flat[:: len(rows) + 1] = self.nugget + self.partial_sill
@@ -186,11 +186,16 @@ class CovarianceSummary(Covariance):
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
-def _distances(points: Floats, east: Floats, north: Floats, distances: Floats) -> None:
+def _distances(points: Floats, axes: Floats, distances: Floats) -> None:
+    east, north, up = axes[0], axes[1], axes[-1]
     for i in range(len(points)):
-        x, y, row = points[i, 0], points[i, 1], distances[i]
-        for j in range(len(row)):
-            row[j] = np.sqrt((east[j] - x) ** 2 + (north[j] - y) ** 2)
+        x, y, z, row = points[i, 0], points[i, 1], points[i, -1], distances[i]
+        if len(axes) == 2:
+            for j in range(len(row)):
+                row[j] = np.sqrt((east[j] - x) ** 2 + (north[j] - y) ** 2)
+        else:
+            for j in range(len(row)):
+                row[j] = np.sqrt((east[j] - x) ** 2 + (north[j] - y) ** 2 + (up[j] - z) ** 2)
 
 
 def _exponential(u: Floats) -> None:

@@ -47,7 +47,7 @@ class Bin:
 
 def bin_edges(xy: Floats, max_distance: float | None, bin_width: float | None) -> Floats:
     """By default 15 bins to a third of the diagonal of the samples' extent. The last bin may be narrower."""
-    reach = max_distance or max(float(np.hypot(*np.ptp(xy, axis=0))) / 3, bin_width or 0)
+    reach = max_distance or max(float(np.hypot.reduce(np.ptp(xy, axis=0))) / 3, bin_width or 0)
     if not reach > 0:
         raise AnalysisError("All the samples lie at one place, so there is no variogram.")
     width = bin_width or reach / DEFAULT_BINS
@@ -85,6 +85,7 @@ def empirical_variogram(
     edges = bin_edges(xy, max_distance, bin_width)
     order, stops, anchors = _sweep(xy, groups, edges[-1], most_pairs)
     x, y, z = (np.ascontiguousarray(column[order], float) for column in (xy[:, 0], xy[:, 1], values))
+    height = np.ascontiguousarray(xy[order, 2], float) if xy.shape[1] == 3 else np.zeros(len(xy))
     work = np.cumsum(stops[anchors] - anchors)
     chunks = np.split(anchors, np.searchsorted(work, np.arange(_PAIRS_AT_ONCE, work[-1], _PAIRS_AT_ONCE)))
     sectors: list[float | None] = [*directions] or [None]
@@ -96,7 +97,7 @@ def empirical_variogram(
         sums = np.zeros((len(edges), 4))
         for at, chunk in enumerate(chunks):
             progress((done + at / len(chunks)) / len(sectors), "Pairing samples")
-            _add_pairs(x, y, z, chunk, stops, edges[1], edges[-1], sector, estimator != "classical", sums)
+            _add_pairs(x, y, height, z, chunk, stops, edges[1], edges[-1], sector, estimator != "classical", sums)
         bins += [_bin(direction, edges[k], edges[k + 1], sums[k + 1], estimator) for k in range(len(edges) - 1)]
     return tuple(bins)
 
@@ -107,10 +108,10 @@ def pair_thinning(xy: Floats, groups: Ints | None, max_distance: float) -> int:
 
 
 def _sweep(xy: Floats, groups: Ints | None, reach: float, most_pairs: float) -> tuple[Ints, Ints, Ints]:
-    """The order by group and along the longer side; where each sample's partners end in it; the samples to pair."""
-    along, across = xy.T if np.ptp(xy[:, 0]) >= np.ptp(xy[:, 1]) else xy.T[::-1]
+    """The order by group and along the longest side; where each sample's partners end in it; the samples to pair."""
+    along, *across = xy.T[np.argsort(-np.ptp(xy, axis=0), kind="stable")]
     groups = np.zeros(len(xy), int) if groups is None else groups
-    order = np.lexsort([across, along, groups])
+    order = np.lexsort([*across, along, groups])
     along, stops = along[order], np.empty(len(xy), np.int64)
     for rows in group_rows(groups[order]):
         stops[rows] = rows[0] + np.searchsorted(along[rows], along[rows] + reach * (1 + _EDGE), side="right")
@@ -136,6 +137,7 @@ def _bin(direction: float | None, lower: float, upper: float, sums: Floats, esti
 def _add_pairs(
     x: Floats,
     y: Floats,
+    height: Floats,
     z: Floats,
     anchors: Ints,
     stops: Ints,
@@ -153,13 +155,13 @@ def _add_pairs(
     slots, kept = np.empty(_RUN, np.uint32), np.empty(_RUN, np.uint32)
     per_metre, farthest, last = 1 / width, reach + _EDGE * width / 2, len(sums) - 1.0
     for i in anchors:
-        x0, y0, z0 = x[i], y[i], z[i]
+        x0, y0, h0, z0 = x[i], y[i], height[i], z[i]
         for start in range(i + 1, stops[i], _RUN):
             stop = min(start + _RUN, stops[i])
-            xs, ys, zs = x[start:stop], y[start:stop], z[start:stop]
+            xs, ys, hs, zs = x[start:stop], y[start:stop], height[start:stop], z[start:stop]
             for j in range(len(xs)):
-                east, north, difference = xs[j] - x0, ys[j] - y0, zs[j] - z0
-                distance = np.sqrt(east * east + north * north)
+                east, north, up, difference = xs[j] - x0, ys[j] - y0, hs[j] - h0, zs[j] - z0
+                distance = np.sqrt(east * east + north * north + up * up)
                 inside = (distance <= farthest) & (abs(east * sector[0] + north * sector[1]) >= distance * sector[2])
                 slots[j] = np.int32(min(np.ceil(distance * per_metre - _EDGE), last) if inside else 0.0)
                 distances[j] = distance

@@ -15,6 +15,7 @@ from transecta.geometry.grid import Grid
 from transecta.geostat.cells import Cells
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.geostat.grids import default_grid
 from transecta.geostat.likelihood import group_rows
 from transecta.geostat.maps import KrigedMap, Spread, krige_map
 from transecta.geostat.predictors import MOST_NEIGHBOURS, Prediction
@@ -23,7 +24,7 @@ from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.settings import MOST_MAPS, KrigingSettings
 from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.validation import CrossValidation, validation_table
-from transecta.geostat.variogram import check_variogram, choose_model, describe_fit
+from transecta.geostat.variogram import check_variogram, choose_model, describe_fit, with_directions
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
 
@@ -139,8 +140,9 @@ def krige(
     True
     """
     settings, level = settings or KrigingSettings(), confidence_level
-    grid = grid if isinstance(grid, Grid) else Grid.covering(samples.bounds, grid)
+    grid = grid if isinstance(grid, Grid) else default_grid(samples, grid)
     chosen = check_kriging(samples, len(grid), settings)
+    samples = with_directions(samples, settings.variogram)
     cells = Cells.of(samples, grid, covariates)
     grid = cells.grid
     bins, models, warnings = choose_model(samples, settings.variogram, level, False, within(progress, 0, 0.3))

@@ -70,7 +70,7 @@ def krige_map(
     samples, known_mean = cells.samples, settings.mean or 0.0
     width = samples.matrix.shape[1] if settings.mean is None else 0
     basis = TrendBasis(samples.matrix[rows, :width])
-    data = samples.xy[rows], samples.values[rows] - known_mean, basis(samples.matrix[rows, :width])
+    data = samples.positions[rows], samples.values[rows] - known_mean, basis(samples.matrix[rows, :width])
     predictor: GlobalKriging | LocalKriging
     if settings.is_local(len(rows)):
         predictor = LocalKriging(*data, covariance, settings.neighbours, settings.radius)
@@ -85,7 +85,7 @@ def krige_map(
         at, design = start + np.flatnonzero(usable), design[usable]
         if len(at):
             report = within(progress, 0.8 * start / count, 0.8 * min(1, (start + step) / count))
-            found[:, at] = predictor.predict(cells.grid.centres[at], design, report)
+            found[:, at] = predictor.predict(cells.positions[at], design, report)
             found[0, at] += known_mean
             _, variance, slope = transforms.unbiased(transform, *found[:, at])
             weights[at] = np.where(np.isfinite(variance), slope * cells.grid.area[at], 0)
@@ -97,7 +97,7 @@ def krige_map(
         grid_mean = Estimate(spread.mean)
         if isinstance(predictor, GlobalKriging):
             area = cells.grid.area[~np.isnan(columns["prediction"])].sum()
-            error = predictor.sum_variance(cells.grid.centres, weights / area, summed / area, within(progress, 0.9, 1))
+            error = predictor.sum_variance(cells.positions, weights / area, summed / area, within(progress, 0.9, 1))
             grid_mean = (Estimate.lognormal if transform == "log" else Estimate.normal)(spread.mean, error, level)
     return KrigedMap(
         group,

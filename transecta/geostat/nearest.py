@@ -2,13 +2,27 @@
 starting from the last one makes this several times as quick as a k-d tree, which starts afresh for each.
 """
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from numba import njit
+from scipy.spatial import KDTree
 
 from transecta.arrays import Floats, Ints
 
 _CROWD = 8
 """A circle that holds this many times the neighbours wanted is abandoned for a smaller one."""
+
+
+def nearest_samples(positions: Floats) -> Callable[[Floats, int, float], Ints]:
+    """A search like `NearestSamples`, on a map or on the sphere. Strips need a map, so the sphere gets a k-d tree."""
+    return NearestSamples(positions) if positions.shape[1] == 2 else partial(_in_tree, KDTree(positions))
+
+
+def _in_tree(tree: KDTree, targets: Floats, count: int, radius: float) -> Ints:
+    found = tree.query(targets, np.arange(min(count, tree.n)) + 1, distance_upper_bound=radius)[1]
+    return np.where(found < tree.n, found, -1)
 
 
 class NearestSamples:

@@ -91,6 +91,15 @@ def _gather(
             entry = among[i * (i + 1) // 2 + j]
             for lane in range(lanes):
                 entry[lane] = np.sqrt((x[i, lane] - x[j, lane]) ** 2 + (y[i, lane] - y[j, lane]) ** 2)
+    if xy.shape[1] == 3:  # On the sphere there is no anisotropy, and the third axis adds to each distance.
+        for i in range(size):
+            for lane in range(lanes):
+                x[i, lane] = (xy[neighbours[lane, i], 2] - targets[lane, 2]) * stretch[0, 0]
+                sides[0, i, lane] = np.sqrt(sides[0, i, lane] ** 2 + x[i, lane] ** 2)
+            for j in range(i + 1):
+                entry = among[i * (i + 1) // 2 + j]
+                for lane in range(lanes):
+                    entry[lane] = np.sqrt(entry[lane] ** 2 + (x[i, lane] - x[j, lane]) ** 2)
 
 
 @njit(cache=True, nogil=True, fastmath=True, error_model="numpy")

@@ -15,7 +15,7 @@ from scipy.spatial import KDTree
 
 from transecta.arrays import Floats, Ints
 from transecta.geostat.covariance import Covariance
-from transecta.geostat.nearest import NearestSamples
+from transecta.geostat.nearest import nearest_samples
 from transecta.geostat.neighbourhoods import cross_products
 from transecta.geostat.systems import factorise
 from transecta.progress import Progress, silent, within
@@ -90,7 +90,7 @@ class GlobalKriging:
 
 
 class LocalKriging:
-    """Each prediction rests on the nearest samples on the map, from which the mean or trend is estimated too."""
+    """Each prediction rests on the nearest samples, from which the mean or trend is estimated too."""
 
     def __init__(
         self,
@@ -102,7 +102,7 @@ class LocalKriging:
         radius: float | None = None,
     ) -> None:
         self._xy, self._covariance, self._columns = xy, covariance, np.column_stack([values, design])
-        self._nearest, self._neighbours = NearestSamples(xy), neighbours
+        self._nearest, self._neighbours = nearest_samples(xy), neighbours
         self._radius = np.inf if radius is None else radius * (1 + 1e-12)
         self.capped = False
         """Whether a radius held more than `MOST_NEIGHBOURS` samples, so that only the nearest were used."""
@@ -136,7 +136,7 @@ class LocalKriging:
         near = near[:, :most] if most else np.full((len(targets), 1), -1)
         products = cross_products(self._covariance, self._xy, targets, near, self._columns)
         reach = -1 if skip else _same_place(self._covariance)
-        same = (near[:, 0] >= 0) & (np.hypot(*(self._xy[near[:, 0]] - targets).T) <= reach)
+        same = (near[:, 0] >= 0) & (np.linalg.norm(self._xy[near[:, 0]] - targets, axis=1) <= reach)
         products[same, 0, 0] = self._covariance.nugget + self._covariance.partial_sill
         products[same, 0, 1:] = self._columns[near[same, 0]]
         return products

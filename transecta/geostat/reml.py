@@ -196,7 +196,7 @@ def _distances(xy: Floats) -> tuple[float, float]:
     if len(places) < 3:
         raise AnalysisError("Spatial correlation cannot be estimated from fewer than three different places.")
     nearest = KDTree(places).query(places[:: max(1, len(places) // 5_000)], [2])[0]
-    return float(np.quantile(nearest, 0.25)), float(np.hypot(*np.ptp(places, axis=0)))
+    return float(np.quantile(nearest, 0.25)), float(np.hypot.reduce(np.ptp(places, axis=0)))
 
 
 def _moves(space: ParameterSpace, vector: Floats) -> list[tuple[str, Covariance, float]]:

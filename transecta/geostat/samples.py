@@ -117,7 +117,10 @@ class Samples:
             raise InputError("The trend has too many terms for so many samples.", "Use fewer.", field="trend")
         levels = _levels(labels[kept])
         codes = pd.Index(levels).get_indexer(labels[kept])
-        first, counts, average = _merge(xy[kept], codes)
+        coordinates = coordinates.measured_at(xy[kept])
+        # 180° east and west are one place, as are all the longitudes of a pole, though rounding parts them on a map.
+        places = coordinates.positions(xy[kept]).round(2) if coordinates.on_sphere else xy[kept]
+        first, counts, average = _merge(places, codes)
         if counts.max() > 1:
             warnings.append(_shared_places(counts, data.index[kept][first], bool(group)))
         return cls(
@@ -217,6 +220,11 @@ class Samples:
         return bool(self.design.terms)
 
     @cached_property
+    def positions(self) -> Floats:
+        """The points between which distances are measured: `xy`, or three coordinates where a flat map would distort."""
+        return self.coordinates.positions(self.xy)
+
+    @cached_property
     def trend_errors(self) -> Floats:
         """Each value less its prediction by least squares from the rest of its group, ignoring correlation."""
         groups = group_rows(self.groups)
@@ -292,7 +300,7 @@ def _levels(labels: pd.Series) -> tuple[str, ...]:
 
 def _merge(xy: Floats, groups: Ints) -> tuple[Ints, Ints, sparse.csr_array]:
     """For each different place and group: its first row, how many rows it has, and the weights of their mean."""
-    order = np.lexsort([xy[:, 1], xy[:, 0], groups])
+    order = np.lexsort([*xy.T[::-1], groups])
     differs = np.diff(np.column_stack([xy, groups])[order], axis=0).any(axis=1)
     starts = np.flatnonzero(np.concatenate([[True], differs, [True]]))
     counts = np.diff(starts)

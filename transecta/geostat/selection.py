@@ -85,7 +85,7 @@ def leave_one_out(samples: Samples, covariance: Covariance, level: float, progre
     taken, parts = [], []
     for at, rows in enumerate(groups):
         progress(at / len(groups), "Validating")
-        xy, values, design = samples.xy[rows], samples.values[rows], samples.matrix[rows]
+        xy, values, design = samples.positions[rows], samples.values[rows], samples.matrix[rows]
         if exact:
             taken.append(rows)
             parts.append(GlobalKriging(xy, values, TrendBasis(design)(design), covariance).leave_one_out())
@@ -113,7 +113,9 @@ def _fit(
         covariance, converged = model.guess(1.0, 1.0), True
     elif settings.method == "reml":
         report = within(progress, 0, 0.9)
-        reml = fit_reml(samples.xy, samples.values, samples.matrix, model, groups=samples.groups, progress=report)
+        reml = fit_reml(
+            samples.positions, samples.values, samples.matrix, model, groups=samples.groups, progress=report
+        )
         covariance, converged, warnings = reml.covariance, reml.converged, reml.warnings
         # The restricted likelihood depends on the trend's basis; other programs state it for the named columns.
         back = samples.design.named(*[np.eye(len(samples.design.names))] * 2)[0]

@@ -2,10 +2,12 @@
 
 The covariance is split as in particle-mesh methods. Rounding off its peak within a radius leaves a smooth part,
 which is interpolated on a mesh and convolved by FFT; the rest is zero beyond the radius and is summed pair by pair.
-The points need not lie on a lattice.
+The points need not lie on a lattice. Points on the sphere have three coordinates, and so has their mesh.
 """
 
+import math
 from collections.abc import Iterator
+from functools import reduce
 
 import numpy as np
 from scipy import fft, sparse
@@ -40,8 +42,8 @@ class CovarianceProduct:
         points = covariance.isotropic(xy - xy.mean(axis=0))
         points = points @ np.linalg.eigh(points.T @ points)[1]  # A slanting strip then fills its mesh.
         self._points = points - points.min(axis=0)
-        extent, nodes = self._points.max(axis=0), np.clip(4 * len(xy), *_NODES)
-        spacing = max(np.sqrt(extent.prod() / nodes), 8 * extent.max() / nodes, 1e-9)
+        extent = self._points.max(axis=0)
+        spacing = _spacing(extent, len(xy))
         self._tree = KDTree(self._points, balanced_tree=False)
         for radius in _RADII:
             self._radius, some = radius * spacing, self._points[:: len(xy) // 500]
@@ -51,11 +53,12 @@ class CovarianceProduct:
         self._shape = tuple(int(side) + 4 for side in extent / spacing)
         self._padded = tuple(fft.next_fast_len(2 * side + 24, real=True) for side in self._shape)
         self._interpolation = _splines(self._points / spacing, self._shape)
-        across, up = (spacing * np.minimum(np.arange(side), side - np.arange(side)) for side in self._padded)
-        self._spectrum = fft.rfft2(self._smooth(np.hypot(across[:, None], up))).real
+        offsets = [spacing * np.arange(side // 2 + 1) for side in self._padded]
+        mirrored = [np.minimum(np.arange(side), side - np.arange(side)) for side in self._padded]
+        self._spectrum = fft.rfftn(self._smooth(reduce(np.hypot.outer, offsets))[np.ix_(*mirrored)]).real.copy()
         # Splines smooth what they spread, and again what they gather; dividing that out makes them interpolate.
-        rows, columns = (((2 + np.cos(2 * np.pi * fft.fftfreq(side))) / 3) ** 2 for side in self._padded)
-        self._spectrum /= np.outer(rows, columns[: self._spectrum.shape[1]])
+        *first, last = (((2 + np.cos(2 * np.pi * fft.fftfreq(side))) / 3) ** 2 for side in self._padded)
+        self._spectrum /= reduce(np.multiply.outer, [*first, last[: self._spectrum.shape[-1]]])
 
     def __call__(self, columns: Floats) -> Floats:
         """The product with each column."""
@@ -65,9 +68,9 @@ class CovarianceProduct:
         for at, column in enumerate(columns.T):
             self._progress(0.0, "Summing covariances")
             mesh = (self._interpolation.T @ column).reshape(self._shape)
-            spectrum = fft.rfft2(mesh, self._padded)
+            spectrum = fft.rfftn(mesh, self._padded)
             spectrum *= self._spectrum
-            mesh = fft.irfft2(spectrum, self._padded, overwrite_x=True)[: self._shape[0], : self._shape[1]]
+            mesh = fft.irfftn(spectrum, self._padded, overwrite_x=True)[tuple(map(slice, self._shape))]
             product[:, at] = self._interpolation @ mesh.ravel()
         for rows, block in self._kept or self._near_blocks():
             product[rows] += block @ columns
@@ -98,14 +101,27 @@ class CovarianceProduct:
         self._kept = kept
 
 
+def _spacing(extent: Floats, count: int) -> float:
+    """That of a mesh with some nodes for each point. The sphere needs more, since most of its mesh is empty."""
+    if len(extent) == 2:
+        nodes = np.clip(4 * count, *_NODES)
+        return float(max(np.sqrt(extent.prod() / nodes), 8 * extent.max() / nodes, 1e-9))
+    spacing, nodes = extent.max() / _NODES[1] + 1e-9, np.clip(30 * count, *_NODES)
+    while (extent / spacing + 16).prod() > nodes:  # A thin mesh is mostly its padding.
+        spacing *= 1.02
+    return float(spacing)
+
+
 def _splines(points: Floats, shape: tuple[int, ...]) -> sparse.csr_array:
-    """The cubic B-splines of the 4 × 4 nodes around each point, given in spacings from the mesh's second node."""
+    """The cubic B-splines of the four nodes each way around each point, given in spacings from the mesh's second node."""
     corner = points.astype(np.int32)
     t = (points - corner).T
     s = 1 - t
     weights = np.stack([s**3, 4 - 3 * t * t * (1 + s), 4 - 3 * s * s * (1 + t), t**3], axis=2) / 6
     steps = np.arange(4, dtype=np.int32)
-    nodes = (corner[:, 0, None, None] + steps[:, None]) * shape[1] + corner[:, 1, None, None] + steps
-    values = weights[0][:, :, None] * weights[1][:, None, :]
-    starts = np.arange(0, values.size + 1, 16, dtype=np.int32)
-    return sparse.csr_array((values.ravel(), nodes.ravel(), starts), shape=(len(points), shape[0] * shape[1]))
+    nodes, values = corner[:, :1] + steps, weights[0]
+    for axis in range(1, len(shape)):
+        nodes = (nodes[:, :, None] * shape[axis] + corner[:, axis, None, None] + steps).reshape(len(points), -1)
+        values = (values[:, :, None] * weights[axis][:, None, :]).reshape(len(points), -1)
+    starts = np.arange(0, values.size + 1, values.shape[1], dtype=np.int32)
+    return sparse.csr_array((values.ravel(), nodes.ravel(), starts), shape=(len(points), math.prod(shape)))

@@ -1,7 +1,7 @@
 """Where the variables of a trend come from, for samples and grid cells alike."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -10,6 +10,7 @@ import pandas as pd
 from transecta.arrays import Floats
 from transecta.formula import Formula
 from transecta.geometry.frames import LONLAT, Frame
+from transecta.geostat import sphere
 from transecta.layers import Layer
 
 _AXES = ("x", "y")
@@ -30,6 +31,10 @@ class Coordinates:
     frame: Frame
     meridian: float = 0.0
     """Longitudes are taken within 180° of this one, so that they do not jump at the antimeridian."""
+    distortion: float = 0.0
+    """The largest share by which the frame's map gets a short distance wrong, among the samples."""
+    on_sphere: bool = False
+    """Whether distances are chords of the globe, and not distances on that map."""
 
     @classmethod
     def of(cls, formula: Formula, layer: Layer, xy: Floats) -> Self:
@@ -42,6 +47,15 @@ class Coordinates:
         east, north = xy.mean(axis=0)[:, None]
         return cls(roles, layer.frame, float(layer.frame.move_points(east, north, LONLAT)[0][0]))
 
+    def measured_at(self, xy: Floats) -> Self:
+        """With the kind of distance that suits samples at these places."""
+        distortion = sphere.distortion(xy, self.frame)
+        return replace(self, distortion=distortion, on_sphere=distortion > sphere.FLAT_ENOUGH)
+
+    def positions(self, xy: Floats) -> Floats:
+        """Points whose plain distances are those that covariances depend on: two columns, or three on the sphere."""
+        return sphere.on_sphere(xy, self.frame) if self.on_sphere else xy
+
     def at(self, xy: Floats) -> dict[str, Floats]:
         """Give the values of the coordinate variables at some places."""
         values = {"x": xy[:, 0], "y": xy[:, 1]}
@@ -51,7 +65,7 @@ class Coordinates:
         return {name: values[role] for name, role in self.roles.items()}
 
     def warnings(self, data: pd.DataFrame, xy: Floats) -> list[str]:
-        """Say so where a variable's values are not those of the column with its name."""
+        """Say so where a position means little, or is not what the column with its name holds."""
         columns = {_plain(header): header for header in data.columns}
         differing = [
             f"'{name}'"
@@ -60,12 +74,19 @@ class Coordinates:
             and _plain(name) in columns
             and not np.allclose(pd.to_numeric(data[columns[_plain(name)]], errors="coerce"), values, rtol=0, atol=0.01)
         ]
+        found = []
+        if self.distortion > 0.25 and set(self.roles.values()) & set(_AXES):
+            found.append(
+                "The trend uses x or y, which are positions on a flat map that is much distorted for samples so far "
+                "apart. Latitude or a covariate would mean more."
+            )
         if not differing:
-            return []
+            return found
         return [
+            *found,
             f"In the trend, {' and '.join(differing)} {'is' if len(differing) == 1 else 'are'} the position in metres "
             f"in the frame '{self.frame.name}', which differs from the file's column of that name. Coefficients are "
-            "per metre. To use such a column as a covariate, rename it."
+            "per metre. To use such a column as a covariate, rename it.",
         ]
 
 

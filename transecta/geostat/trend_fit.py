@@ -33,7 +33,7 @@ class TrendTest:
 def estimate_trend(samples: Samples, covariance: Covariance, level: float, progress: Progress) -> TrendTest:
     """With V the correlation matrix: β = (X'V⁻¹X)⁻¹X'V⁻¹z, σ² = r'V⁻¹r/(n − p) and cov(β) = σ²(X'V⁻¹X)⁻¹."""
     progress(0, "Testing the trend")
-    blocks = Blocks.of(samples.xy, covariance, samples.groups, progress=progress)
+    blocks = Blocks.of(samples.positions, covariance, samples.groups, progress=progress)
     fit = GeneralisedFit(blocks, samples.values, samples.matrix)
     factor = fit.sum_of_squares / fit.df
     estimates = samples.design, fit.coefficients, factor * fit.coefficient_covariance

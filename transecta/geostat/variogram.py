@@ -1,6 +1,6 @@
 """A variogram from samples: the bins, the fitted model, its validation, and the test of the trend."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -21,6 +21,8 @@ FEW_PAIRS = 30
 FEW_SAMPLES = 50
 _PAIRS_TO_SHOW = 2e7
 """Enough pairs for bins that nothing is fitted to."""
+_MOST_DISTORTION = 0.25
+"""Of a flat map that is used for the sake of directions. It is reached about 8,200 km from the centre."""
 _WEIGHTS = {"pairs": "N", "pairs-over-distance-squared": "N/h²", "cressie": "N/γ(h)² (Cressie 1985, iterated)"}
 
 
@@ -80,6 +82,7 @@ def fit_variogram(
     True
     """
     settings = settings or VariogramSettings()
+    samples = with_directions(samples, settings)
     bins, models, warnings = choose_model(samples, settings, confidence_level, True, within(progress, 0, 0.85))
     best, trend = models[0], None
     assert best.variogram is not None
@@ -126,7 +129,27 @@ def check_variogram(samples: Samples, settings: VariogramSettings) -> None:
         )
     if settings.method == "reml" and count and len(samples) > MOST_SAMPLES:
         raise InputError(f"REML takes up to {MOST_SAMPLES:,} samples.", "Use least squares.", field="method")
-    bin_edges(samples.xy, settings.max_distance, settings.bin_width)
+    bin_edges(with_directions(samples, settings).positions, settings.max_distance, settings.bin_width)
+
+
+def with_directions(samples: Samples, settings: VariogramSettings) -> Samples:
+    """The samples on their flat map if the settings need directions, which are not the same all over a sphere."""
+    coordinates = samples.coordinates
+    if not (coordinates.on_sphere and settings.sectors()):
+        return samples
+    option = "anisotropy" if settings.anisotropy else "directions"
+    if coordinates.distortion > _MOST_DISTORTION:
+        raise InputError(
+            f"`{option}` needs a flat map, and the samples cover too much of the globe for one.",
+            "Leave it out, so that distances are measured on the sphere, or analyse one region at a time.",
+            field=option,
+        )
+    warning = (
+        f"`{option}` needs a flat map, on which distances between these samples are wrong by up to "
+        f"{coordinates.distortion:.0%}, and north is true only near the middle. Without it, distances are measured on "
+        "the sphere."
+    )
+    return replace(samples, coordinates=replace(coordinates, on_sphere=False), warnings=(*samples.warnings, warning))
 
 
 def choose_model(
@@ -141,7 +164,7 @@ def choose_model(
         raise AnalysisError(f"'{samples.name}' does not vary about its mean or trend, so it has no variogram to fit.")
     most_pairs = empirical.MOST_PAIRS if fitted or validate else _PAIRS_TO_SHOW
     bins = empirical_variogram(
-        samples.xy,
+        samples.positions,
         residuals,
         max_distance=settings.max_distance,
         bin_width=settings.bin_width,
@@ -169,8 +192,9 @@ def describe_fit(
     best = models[0]
     name = "Matérn" if best.model == "matern" else "Gaussian" if best.model == "gaussian" else best.model
     subject = f"{samples.label} at {len(samples):,} samples"
+    chords = " Distances are chords of the globe, since a flat map would distort them." * samples.coordinates.on_sphere
     if not best.n_parameters:
-        return f"The variogram of {subject} was given, as the {name} model."
+        return f"The variogram of {subject} was given, as the {name} model.{chords}"
     if samples.has_trend:
         subject += f", less the trend '{samples.design.formula.text}',"
     estimator = "the classical estimator" if settings.estimator == "classical" else "Cressie and Hawkins's estimator"
@@ -187,7 +211,7 @@ def describe_fit(
     if len(models) > 1:
         rule = "AIC" if best.aic is not None else "weighted residual mean square of those that validated well"
         text += f" Among {len(models)} models it had the least {rule}."
-    return text
+    return text + chords
 
 
 def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> list[str]:
@@ -204,6 +228,6 @@ def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> list[str]:
         )
     if empty := sum(not one.n_pairs for one in bins):
         found.append(f"{empty} of the {len(bins)} bins hold no pairs, and so have no semivariance.")
-    if (thinning := empirical.pair_thinning(samples.xy, samples.groups, bins[-1].upper)) > 1:
+    if (thinning := empirical.pair_thinning(samples.positions, samples.groups, bins[-1].upper)) > 1:
         found.append(f"There are so many pairs that the bins rest on about one in {thinning}, taken evenly.")
     return found

@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Covariance
-from transecta.geostat.nearest import NearestSamples
+from transecta.geostat.nearest import nearest_samples
 from transecta.geostat.neighbourhoods import SMALLEST_PIVOT, SingularError, conditional_weights
 from transecta.geostat.summation import CovarianceProduct
 from transecta.geostat.system import KrigingSystem, Sensitivity
@@ -100,7 +100,7 @@ class VecchiaSystem(KrigingSystem):
             self._order, [max(count // 64, _TIER_NEIGHBOURS[0]), max(count // 8, sum(_TIER_NEIGHBOURS[:2]))]
         )
         searches = [
-            (tier, NearestSamples(covariance.isotropic(self.xy[tier])), wanted)
+            (tier, nearest_samples(covariance.isotropic(self.xy[tier])), wanted)
             for tier, wanted in zip(tiers, _TIER_NEIGHBOURS, strict=True)
             if len(tier)
         ]
@@ -108,7 +108,8 @@ class VecchiaSystem(KrigingSystem):
         for start in range(0, len(targets), _CHUNK):
             progress(start / len(targets), "Kriging")
             some = targets[start : start + _CHUNK]
-            near = np.hstack([tier[nearest(covariance.isotropic(some), wanted)] for tier, nearest, wanted in searches])
+            scaled = covariance.isotropic(some)
+            near = np.hstack([tier[nearest(scaled, wanted, np.inf)] for tier, nearest, wanted in searches])
             variance[start : start + _CHUNK] = conditional_weights(covariance, self.xy, some, near)[1]
         return np.maximum(variance, 0)
 
@@ -154,14 +155,14 @@ class VecchiaSystem(KrigingSystem):
 def coarse_to_fine(xy: Floats) -> Ints:
     """An order in which early points are far apart, like the max-min order of Guinness (2018).
 
-    Squares are quartered again and again; each that holds no chosen point gives the one nearest its centre.
+    Squares, or cubes, are halved along each side again and again; each that holds no chosen point gives the one nearest its centre.
     """
     canonical = np.lexsort(xy.T)
     unit = (xy[canonical] - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() * (1 + 1e-9) or 1.0)
     level, repeats = np.full(len(xy), 30), int((np.diff(unit, axis=0) == 0).all(axis=1).sum())
-    for depth in range(30):
+    for depth in range(60 // xy.shape[1]):
         corner, offset = np.divmod(unit * 2**depth, 1)
-        square = corner[:, 0].astype(np.int64) * 2**depth + corner[:, 1].astype(np.int64)
+        square = np.ravel_multi_index(tuple(corner.astype(np.int64).T), (2**depth,) * xy.shape[1])
         vacant = np.flatnonzero(~np.isin(square, square[level < depth]))
         vacant = vacant[np.argsort(np.square(offset[vacant] - 0.5).sum(axis=1), kind="stable")]
         level[vacant[np.unique(square[vacant], return_index=True)[1]]] = depth

@@ -7,9 +7,10 @@ import numpy as np
 import pyproj
 import shapely
 
-from transecta.arrays import Bools, Geometries
+from transecta.arrays import Bools, Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT, Frame
+from transecta.geometry.worldwide import cylindrical_frame, reaches_rim
 from transecta.readers.findings import Findings, quoted
 from transecta.readers.roles import plain
 from transecta.readers.sheet import LARGEST, Sheet
@@ -63,10 +64,14 @@ class Shapes:
     def working_frame(self) -> Frame:
         """The frame to compute in, for these shapes."""
         try:
-            return self.frame.working_frame(*shapely.get_coordinates(self.geometry).T)
+            frame = self.frame.working_frame(*shapely.get_coordinates(self.geometry).T)
         except InputError as error:
             problem = error.problems[0]
             raise InputError(problem.message, problem.remedy, file=self.sheet.file, field="crs") from None
+        polygons = self.geometry[shapely.get_dimensions(self.geometry) == 2]
+        if self.frame.is_geographic and len(polygons) and reaches_rim(polygons := _along_parallels(polygons), frame):
+            return cylindrical_frame(polygons)
+        return frame
 
     def swapped(self) -> "Shapes":
         """The shapes with x and y exchanged."""
@@ -282,12 +287,18 @@ def largest_parts(shape: shapely.Geometry) -> shapely.Geometry | None:
     return parts[0] if len(parts) == 1 else gather(parts)
 
 
+def _surround_zero(xy: Floats) -> bool:
+    """Whether there are positions on every side of 0° north, 0° east, as in a worldwide table."""
+    east, north = (xy[:, 0] + 180) % 360 - 180, xy[:, 1]
+    return all(((east * e > 0) & (north * n > 0) & (np.abs(east) < 60)).any() for e in (-1, 1) for n in (-1, 1))
+
+
 def _check_degrees(shapes: Shapes) -> None:
     xy, owner = shapely.get_coordinates(shapes.geometry, return_index=True)
     outside = (np.abs(xy) > (360, 90)).any(axis=1)
     if not outside.any():
         null = np.unique(owner[(xy == 0).all(axis=1)])
-        if len(null) and np.hypot(*np.median(xy, axis=0)) > 5:
+        if len(null) and np.hypot(*np.median(xy, axis=0)) > 5 and not _surround_zero(xy):
             remedy = "A GPS writes that when it has no fix: give the position, or leave it empty."
             shapes.sheet.refuse(null, shapes.role, "The position is 0° north, 0° east, far from the others.", remedy)
             shapes.geometry[null] = None

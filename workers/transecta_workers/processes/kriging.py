@@ -6,14 +6,17 @@ import pandas as pd
 
 from transecta.covariates.attachment import Places
 from transecta.estimates import Estimate, estimates_table
-from transecta.geostat import Kriging, KrigingSettings, krige
+from transecta.geometry.grid import Grid
+from transecta.geostat import Kriging, KrigingSettings, Samples, krige
 from transecta.geostat.cells import cell_sources
 from transecta.geostat.covariance import CovarianceSummary
+from transecta.geostat.grids import default_grid, region_grid
 from transecta.geostat.kriging import GroupSummary, KrigingGridSummary, check_kriging
 from transecta.geostat.maps import Spread
 from transecta.geostat.reporting import bins_table, models_table, parameter_rows
 from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.validation import CrossValidation
+from transecta.layers import Layer
 from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
 from transecta.tables import Table
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
@@ -31,6 +34,14 @@ class KrigingInputs(flattened(KrigingSettings), SampleInputs):  # type: ignore[m
     def settings(self) -> KrigingSettings:
         """The library's settings."""
         return gathered(KrigingSettings, self)
+
+    def cells(self, context: Context, samples: Samples) -> tuple[Grid, Layer | None]:
+        """The grid, and the layer whose points it is on."""
+        if self.grid.region:
+            return region_grid(samples, context.layer(self.grid.region), self.grid.cell_size), None
+        if self.grid.layer:
+            return self.grid.build(context, samples.frame, None)
+        return default_grid(samples, self.grid.cell_size), None
 
 
 class KrigingSummary(Summary):
@@ -65,7 +76,7 @@ class KrigingSummary(Summary):
 def check(inputs: KrigingInputs, context: Context) -> None:
     """Refuse unusable samples, a grid that is too large, and a trend that the grid cannot supply."""
     samples = inputs.samples(context)
-    grid, layer = inputs.grid.build(context, samples.frame, samples.bounds)
+    grid, layer = inputs.cells(context, samples)
     check_kriging(samples, len(grid), inputs.settings())
     headers = list(layer.table().data.columns) if layer else []
     cell_sources(samples, {*headers, *(one.name for one in inputs.used_covariates(context))})
@@ -74,7 +85,7 @@ def check(inputs: KrigingInputs, context: Context) -> None:
 def run(inputs: KrigingInputs, context: Context) -> Result:
     """Fit the variogram if it is not given, and krige."""
     samples = inputs.samples(context)
-    grid, layer = inputs.grid.build(context, samples.frame, samples.bounds)
+    grid, layer = inputs.cells(context, samples)
     covariates = inputs.covariate_values(context, Places(grid.centres, samples.frame, grid.polygons))
     if layer:
         taken = {name.strip().casefold() for name in covariates}
