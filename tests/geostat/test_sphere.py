@@ -6,6 +6,7 @@ import pytest
 import shapely
 
 from tests.support.geostat import csv, given, says
+from tests.support.reference import reference_file
 from transecta.errors import InputError
 from transecta.exports.geojson import published
 from transecta.geometry.frames import LONLAT
@@ -107,7 +108,8 @@ def test_a_flat_map_stays_where_it_is_true_or_directions_need_it():
     assert "chords" not in fit_variogram(samples_at(places / 20, values), given(WIDE)).methods
     assert "chords" in fit_variogram(samples_at(places / 4, values), given(WIDE)).methods
     fit = fit_variogram(samples_at(places / 4, values), given(WIDE, directions=(0, 90)))
-    assert "chords" not in fit.methods and says(fit, "wrong by up to 8%")
+    farthest = np.hypot(*samples_at(places / 4, values).xy.T).max() / (2 * RADIUS)  # The sine of half the angle.
+    assert "chords" not in fit.methods and says(fit, f"wrong by up to {(1 - farthest**2) ** -0.5 - 1:.0%}")
     with pytest.raises(InputError, match="too much of the globe"):
         krige(samples_at(places, values), None, KrigingSettings(variogram=VariogramSettings(anisotropy=True)))
     assert says(samples_at(places, values, trend="x"), "much distorted")
@@ -141,6 +143,15 @@ def test_the_default_grid_of_the_globe_can_be_published():
     grid = default_grid(samples, 1e6)
     assert grid.area.sum() == pytest.approx(4 * np.pi * RADIUS**2, rel=0.01)
     assert shapely.area(published(grid.polygons(), samples.frame)).sum() == pytest.approx(360 * 180, rel=0.03)
+
+
+def test_the_buoys_on_both_sides_of_the_antimeridian():
+    buoys, targets = (
+        read_layer(reference_file(f"../field/kriging-worldwide/{name}.csv")) for name in ("buoys", "targets")
+    )
+    settings = KrigingSettings(variogram=VariogramSettings(model="exponential", nugget=0, partial_sill=25, scale=1.5e6))
+    result = krige(Samples.from_layer(buoys, "temp"), Grid.on_points(*targets.points(buoys.frame).T, 1000), settings)
+    assert result.cells.data["prediction"][:2].tolist() == pytest.approx([29.43, 29.15], abs=0.005)
 
 
 def test_the_service_maps_the_globe(api):

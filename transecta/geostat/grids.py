@@ -30,7 +30,7 @@ def default_grid(samples: Samples, cell_size: float | None) -> Grid:
 
 
 def region_grid(samples: Samples, region: Layer, cell_size: float | None) -> Grid:
-    """Cells clipped to a region. One that reaches the rim has no outline on the map, and gets the cells centred in it."""
+    """Cells clipped to a region. One that reaches the rim has no outline there, and gets the cells centred in it."""
     if not samples.coordinates.on_sphere:
         return Grid.over(shapely.union_all(shapely.make_valid(region.geometries(samples.frame, "polygons"))), cell_size)
     own = shapely.union_all(shapely.make_valid(region.geometries(kind="polygons")))

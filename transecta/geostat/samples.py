@@ -221,7 +221,7 @@ class Samples:
 
     @cached_property
     def positions(self) -> Floats:
-        """The points between which distances are measured: `xy`, or three coordinates where a flat map would distort."""
+        """The points between which distances are measured: `xy`, or three coordinates on the sphere."""
         return self.coordinates.positions(self.xy)
 
     @cached_property

@@ -113,7 +113,7 @@ def _spacing(extent: Floats, count: int) -> float:
 
 
 def _splines(points: Floats, shape: tuple[int, ...]) -> sparse.csr_array:
-    """The cubic B-splines of the four nodes each way around each point, given in spacings from the mesh's second node."""
+    """The cubic B-splines of the four nodes each way around each point, given in spacings from the second node."""
     corner = points.astype(np.int32)
     t = (points - corner).T
     s = 1 - t

@@ -155,7 +155,8 @@ class VecchiaSystem(KrigingSystem):
 def coarse_to_fine(xy: Floats) -> Ints:
     """An order in which early points are far apart, like the max-min order of Guinness (2018).
 
-    Squares, or cubes, are halved along each side again and again; each that holds no chosen point gives the one nearest its centre.
+    Squares, or cubes on the sphere, are divided again and again. Each that holds no chosen point gives the one nearest
+    its centre.
     """
     canonical = np.lexsort(xy.T)
     unit = (xy[canonical] - xy.min(axis=0)) / (np.ptp(xy, axis=0).max() * (1 + 1e-9) or 1.0)

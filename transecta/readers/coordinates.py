@@ -104,6 +104,8 @@ def _along_parallels(polygons: Geometries) -> Geometries:
     west, _, east, _ = shapely.bounds(polygons).T
     for row in np.flatnonzero((east - west > 180) & (east - west < 360)):
         polygons[row] = _unwrapped(polygons[row])
+    if (east >= 360).any():  # A projection would put 360° on the same side of its map as 0°.
+        polygons = shapely.transform(polygons, lambda xy: xy - (xy == 360) * (1e-8, 0))
     return shapely.segmentize(polygons, np.maximum(_EDGE_DEGREES, shapely.length(polygons) / _ADDED_CORNERS))
 
 
