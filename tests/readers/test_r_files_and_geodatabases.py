@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import struct
 
 import pandas as pd
 import pytest
@@ -60,6 +61,17 @@ def test_tables_that_suit_equally_must_be_chosen():
     file = r_file({"deer": flat(), "hares": flat()[:2]}, compression="bzip2")
     assert problem(survey, file).remedy == "Set `sheet` to one of 'deer' (5 rows), 'hares' (2 rows)."
     assert len(survey(file, sheet="hares").sightings) == 2
+
+
+def test_a_table_is_found_among_the_many_other_things_of_a_workspace():
+    def entry(name, value):
+        return struct.pack(">4i", 0x402, 1, 0x40009, len(name)) + name + value
+
+    content = r_file({"deer": flat()}, compression=None).content
+    others = [entry(b"bytes", struct.pack(">2i", 24, 3) + b"abc"), entry(b"unbound", struct.pack(">i", 252))]
+    others += [entry(b"base%d" % at, struct.pack(">i", 250)) for at in range(1500)]
+    workspace = Source("all.RData", content[:-4] + b"".join(others) + content[-4:])
+    assert essence(survey(workspace)) == essence(survey(FLAT))
 
 
 def test_an_r_file_that_is_cut_short_or_has_no_table_is_refused():

@@ -31,7 +31,8 @@ def on_sphere(xy: Floats, frame: Frame) -> Floats:
 
 def on_map(xy: Floats, frame: Frame) -> Bools:
     """Whether each point is a place on the Earth. A map of the whole globe is a disc, with nothing in its corners."""
-    return np.isfinite(frame.move_points(xy[:, 0], xy[:, 1], LONLAT)).all(axis=0)
+    longitude, latitude = frame.move_points(xy[:, 0], xy[:, 1], LONLAT)
+    return np.isfinite(longitude) & np.isfinite(latitude)
 
 
 def distortion(xy: Floats, frame: Frame) -> float:

@@ -22,7 +22,7 @@ import numpy as np
 if "rdata" not in sys.modules and (_package := importlib.util.find_spec("rdata")):
     sys.modules["rdata"] = importlib.util.module_from_spec(_package)
 
-from rdata.parser import CharFlags, RObjectType, parse_data
+from rdata.parser import CharFlags, RObjectType, _parser, parse_data
 
 _DEEPEST = 3
 """How far lists within lists are searched for data frames."""
@@ -30,6 +30,20 @@ _SHAPES = {
     name.upper(): name for name in ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "MultiPolygon")
 }
 _VECTORS = (RObjectType.LGL, RObjectType.INT, RObjectType.REAL, RObjectType.STR)
+_STORED_LIKE = {24: RObjectType.CHAR, 248: RObjectType.NAMESPACE, 250: RObjectType.BASEENV, 252: RObjectType.BASEENV}
+"""Types that the parser lacks, and that a workspace with a fitted model has: raw bytes, a package's environment, the
+base namespace and an unbound value. Each is stored in the same way as a type that the parser can pass over."""
+
+
+def _allow_for_workspaces() -> None:
+    describe = _parser.parse_r_object_info
+
+    def substitute(flags: int) -> Any:
+        like = _STORED_LIKE.get(flags & 255)
+        return describe(flags if like is None else flags & ~255 | like.value)
+
+    _parser.parse_r_object_info = substitute
+    sys.setrecursionlimit(50_000)  # The parser goes one call deeper for each object of a workspace.
 
 
 def _text(item: Any) -> str | None:
@@ -165,6 +179,7 @@ def main(content: bytes, most_bytes: str) -> None:
         if len(content) > int(most_bytes):
             raise MemoryError
     warnings.simplefilter("ignore")
+    _allow_for_workspaces()
     top = parse_data(content).object
     for name, item in (_pairs(top) if content.startswith(b"RD") else {"": top}).items():
         _search(name, item, 0)
