@@ -1,0 +1,38 @@
+"""The models that are tried for two observers, each a recapture model with or without a detection function."""
+
+from dataclasses import replace
+
+from transecta.detection.settings import Candidate, Detection, Observers
+
+NO_KEY = Candidate(key="uniform")
+"""Under full independence the recapture model alone gives the fall with distance."""
+
+
+def observer_candidates(detection: Detection) -> tuple[Candidate, ...]:
+    """The candidates, each with its recapture terms. One that names none is tried with each of the usual sets."""
+    assert detection.observers
+    return tuple(
+        dict.fromkeys(
+            replace(candidate, recapture=terms)
+            for candidate in detection.models
+            for terms in (_usual(detection.observers) if candidate.recapture is None else [candidate.recapture])
+        )
+    )
+
+
+def curve_of(candidate: Candidate) -> Candidate:
+    """Its ordinary detection function."""
+    return NO_KEY if candidate.independence == "full" else replace(candidate, recapture=None)
+
+
+def model_name(candidate: Candidate, curve: str) -> str:
+    """Such as "half-normal ~ sex; recapture ~ distance + sex", given the name of its fitted curve."""
+    first = "full independence" if candidate.independence == "full" else curve
+    return f"{first}; recapture ~ {' + '.join(candidate.recapture or ()) or '1'}"
+
+
+def _usual(observers: Observers) -> list[tuple[str, ...]]:
+    """Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen."""
+    if observers == "independent":
+        return [("distance",), ("distance", "observer"), ("distance * observer",)]
+    return [("distance",)]

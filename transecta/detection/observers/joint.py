@@ -1,0 +1,159 @@
+"""A recapture model and a detection function joined into each sighting's probability, for many data sets at once."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from transecta.arrays import Bools, Floats, Ints
+from transecta.detection.batch import CandidateFits
+from transecta.detection.correction import Correction
+from transecta.detection.observers.candidates import model_name
+from transecta.detection.observers.recapture import RecaptureFits, quadrature
+from transecta.detection.replicates import ReplicateFits
+from transecta.detection.settings import Candidate, Criterion
+from transecta.ranking import rank
+
+_LARGEST_CV = 100.0
+"""A chance of being seen that is known no better than this is not determined at all, or is on its way to zero."""
+
+
+class CurvePart(NamedTuple):
+    """A detection function fitted to every data set, and what it says of each counted sighting."""
+
+    fits: CandidateFits
+    profile: Ints
+    p: Floats
+    gradient: Floats
+    g: Floats
+
+    @classmethod
+    def of(cls, found: ReplicateFits, profile: Ints) -> Self:
+        """From the fits of a single candidate."""
+        return cls(found.fits[0], profile, found.p, found.p_gradient, found.g)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class JointFits:
+    """One candidate in every data set. Gradients are by the recapture coefficients and then the curve's parameters."""
+
+    candidate: Candidate
+    recapture: RecaptureFits
+    curve: CurvePart
+    replicate: Ints
+    """For each counted sighting, its data set."""
+    on_line: Floats
+    """For each counted sighting, p· where detection is best: at distance 0."""
+    on_line_gradient: Floats
+    p: Floats
+    """For each counted sighting, its chance of being counted within the truncation distances."""
+    p_gradient: Floats
+    g: Floats
+    """The chance at its own distance, as a share of that on the line."""
+    distance_log_likelihood: Floats
+    """For each data set, with distances in metres."""
+    determined: Bools
+    """For each data set, whether the histories give every counted sighting a chance."""
+
+    @classmethod
+    def of(cls, candidate: Candidate, recapture: RecaptureFits, curve: CurvePart, rows: Ints, replicate: Ints) -> Self:
+        """`rows` are the counted sightings' positions among the groups of the recapture model."""
+        sets, window = len(recapture.coefficients), curve.fits.distances.window
+        _, on_line, slopes = recapture.weighted(rows, replicate, np.zeros(1), np.ones((1, 1)))
+        own, own_slopes, g, log_likelihood = on_line, slopes, curve.g, curve.fits.log_likelihood
+        if candidate.independence == "full":
+            nodes, weights = quadrature(window, window.cutpoints)
+            parts, own, own_slopes = recapture.weighted(rows, replicate, nodes, weights)
+            here = recapture.chance(recapture.data.design[rows], replicate)[0]
+            g = here / np.maximum(on_line, 1e-300)
+            if window.cutpoints is not None:
+                bins = window.bin_of(recapture.data.sighted.distance[rows], window.cutpoints)
+                here = (parts / weights.sum(axis=0))[np.arange(len(rows)), bins]
+            # The curve is the uniform key, so its likelihood is that of distances spread like the ground.
+            ratio = np.log(np.maximum(here, 1e-300) / np.maximum(own, 1e-300))
+            log_likelihood = log_likelihood + np.bincount(replicate, ratio, sets)
+        variance = np.einsum("ij,ijk,ik->i", own_slopes, recapture.covariance[replicate], own_slopes)
+        vague = ~(variance < (_LARGEST_CV * own) ** 2) | (own < 1e-6)
+        return cls(
+            candidate=candidate,
+            recapture=recapture,
+            curve=curve,
+            replicate=replicate,
+            on_line=on_line,
+            on_line_gradient=np.hstack([slopes, np.zeros(curve.gradient.shape)]),
+            p=own * curve.p,
+            p_gradient=np.hstack([own_slopes * curve.p[:, None], own[:, None] * curve.gradient]),
+            g=g,
+            distance_log_likelihood=log_likelihood,
+            determined=np.bincount(replicate, vague, sets) == 0,
+        )
+
+    @property
+    def ok(self) -> Bools:
+        """Which fits can be used."""
+        enough = self.curve.fits.distances.n > self.n_parameters
+        return self.determined & self.recapture.converged & self.curve.fits.ok & enough
+
+    @property
+    def n_parameters(self) -> Ints:
+        """Of both parts."""
+        return self.recapture.coefficients.shape[1] + self.curve.fits.n_parameters
+
+    @property
+    def df(self) -> Floats:
+        """Counted sightings less parameters."""
+        return self.curve.fits.distances.n - self.n_parameters
+
+    @property
+    def log_likelihood(self) -> Floats:
+        """Of the histories and the distances together."""
+        return self.recapture.log_likelihood + self.distance_log_likelihood
+
+    @property
+    def covariance(self) -> Floats:
+        """A matrix for each data set. The two parts are fitted to separate factors of the likelihood."""
+        first, size = self.recapture.coefficients.shape[1], self.p_gradient.shape[1]
+        whole = np.zeros((len(self.determined), size, size))
+        whole[:, :first, :first] = self.recapture.covariance
+        whole[:, first:, first:] = self.curve.fits.covariance[:, : size - first, : size - first]
+        return whole
+
+    def name(self, index: int) -> str:
+        """With the adjustment terms that one data set gained."""
+        fits = self.curve.fits
+        return model_name(self.candidate, fits.candidate.name(int(fits.terms[index]) if fits.ok[index] else None))
+
+    def score(self, criterion: Criterion, overdispersion: float = 1.0) -> Floats:
+        """The criterion of both parts together; infinite for a failed fit."""
+        k, deviance = self.n_parameters, -2 * self.log_likelihood
+        value = deviance / overdispersion + 2 * (k + 1) if criterion == "qaic" else deviance + 2 * k
+        if criterion == "aicc":
+            value = value + 2 * k * (k + 1) / np.maximum(self.df - 1, 1e-9)
+        return np.where(self.ok, value, np.inf)
+
+    def correction(self, area: Floats) -> Correction:
+        """Weights of 1/p on these covered areas; NaN in a data set whose fit failed."""
+        seen = Correction(area=area, weight=np.ones(len(self.p)), g=self.g, covariance=self.covariance, df=self.df)
+        return seen.over(np.where(self.ok[self.replicate], self.p, np.nan), self.p_gradient)
+
+
+def best_correction(
+    fits: Sequence[JointFits], area: Floats, criterion: Criterion, overdispersion: float = 1.0
+) -> tuple[Correction, Ints]:
+    """The correction by each data set's best candidate, and that one's position; −1 where none could be fitted."""
+    scores = np.array([one.score(criterion, overdispersion) for one in fits])
+    chosen = np.where(np.isfinite(scores.min(axis=0)), rank(scores)[0], -1)
+    n, size = len(fits[0].p), max(one.p_gradient.shape[1] for one in fits)
+    (weight, g), gradient = np.full((2, n), np.nan), np.zeros((n, size))
+    covariance, df = np.zeros((len(chosen), size, size)), np.full(len(chosen), np.nan)
+    for position, one in enumerate(fits):
+        own, found, k = chosen == position, one.correction(area), one.p_gradient.shape[1]
+        rows = own[one.replicate]
+        weight[rows], g[rows], gradient[rows, :k] = found.weight[rows], one.g[rows], np.asarray(found.weight_gradient)[rows]
+        covariance[own, :k, :k], df[own] = one.covariance[own], one.df[own]
+    return Correction(area=area, weight=weight, g=g, weight_gradient=gradient, covariance=covariance, df=df), chosen
+
+
+Recaptures = Mapping[tuple[str, ...] | None, RecaptureFits]
+"""The fits of each distinct set of recapture terms."""
