@@ -1,6 +1,5 @@
 """A recapture model and a detection function joined into each sighting's probability, for many data sets at once."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, Self
 
@@ -8,12 +7,10 @@ import numpy as np
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.batch import CandidateFits
-from transecta.detection.correction import Correction
 from transecta.detection.observers.candidates import model_name
 from transecta.detection.observers.recapture import RecaptureFits, quadrature
 from transecta.detection.replicates import ReplicateFits
 from transecta.detection.settings import Candidate, Criterion
-from transecta.ranking import rank
 
 _LARGEST_CV = 100.0
 """A chance of being seen that is known no better than this is not determined at all, or is on its way to zero."""
@@ -29,9 +26,9 @@ class CurvePart(NamedTuple):
     g: Floats
 
     @classmethod
-    def of(cls, found: ReplicateFits, profile: Ints) -> Self:
+    def of(cls, found: ReplicateFits) -> Self:
         """From the fits of a single candidate."""
-        return cls(found.fits[0], profile, found.p, found.p_gradient, found.g)
+        return cls(found.fits[0], found.profiles[0][1], *found.probability, found.g)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -119,6 +116,11 @@ class JointFits:
         whole[:, first:, first:] = self.curve.fits.covariance[:, : size - first, : size - first]
         return whole
 
+    def on_line_design(self, rows: Ints) -> Floats:
+        """The recapture model's design at distance 0, for the counted sightings, which are these of its groups."""
+        first, profile = self.recapture.data.profiles
+        return np.asarray(self.recapture.data.at(np.arange(len(first)), np.zeros(len(first)))[profile[rows]])
+
     def name(self, index: int) -> str:
         """With the adjustment terms that one data set gained."""
         fits = self.curve.fits
@@ -131,29 +133,3 @@ class JointFits:
         if criterion == "aicc":
             value = value + 2 * k * (k + 1) / np.maximum(self.df - 1, 1e-9)
         return np.where(self.ok, value, np.inf)
-
-    def correction(self, area: Floats) -> Correction:
-        """Weights of 1/p on these covered areas; NaN in a data set whose fit failed."""
-        seen = Correction(area=area, weight=np.ones(len(self.p)), g=self.g, covariance=self.covariance, df=self.df)
-        return seen.over(np.where(self.ok[self.replicate], self.p, np.nan), self.p_gradient)
-
-
-def best_correction(
-    fits: Sequence[JointFits], area: Floats, criterion: Criterion, overdispersion: float = 1.0
-) -> tuple[Correction, Ints]:
-    """The correction by each data set's best candidate, and that one's position; −1 where none could be fitted."""
-    scores = np.array([one.score(criterion, overdispersion) for one in fits])
-    chosen = np.where(np.isfinite(scores.min(axis=0)), rank(scores)[0], -1)
-    n, size = len(fits[0].p), max(one.p_gradient.shape[1] for one in fits)
-    (weight, g), gradient = np.full((2, n), np.nan), np.zeros((n, size))
-    covariance, df = np.zeros((len(chosen), size, size)), np.full(len(chosen), np.nan)
-    for position, one in enumerate(fits):
-        own, found, k = chosen == position, one.correction(area), one.p_gradient.shape[1]
-        rows = own[one.replicate]
-        weight[rows], g[rows], gradient[rows, :k] = found.weight[rows], one.g[rows], np.asarray(found.weight_gradient)[rows]
-        covariance[own, :k, :k], df[own] = one.covariance[own], one.df[own]
-    return Correction(area=area, weight=weight, g=g, weight_gradient=gradient, covariance=covariance, df=df), chosen
-
-
-Recaptures = Mapping[tuple[str, ...] | None, RecaptureFits]
-"""The fits of each distinct set of recapture terms."""
