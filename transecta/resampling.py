@@ -50,7 +50,11 @@ class Resamples:
     @classmethod
     def of(cls, survey: Survey, units: Ints) -> Self:
         """Give the drawn transects, numbered as in `Transects.unit`, their visits and their sightings."""
-        transects, present = _with_visits(survey, units)
+        return cls.on_slots(survey, *_with_visits(survey, units))
+
+    @classmethod
+    def on_slots(cls, survey: Survey, transects: Ints, present: Bools) -> Self:
+        """Give the survey's sightings to slots that are already drawn."""
         held, drawn = np.bincount(survey.sightings.transect, minlength=len(survey.transects)), transects.ravel()
         counts = held[drawn] * present.ravel()
         slot = np.repeat(np.arange(len(drawn)), counts)

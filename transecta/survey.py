@@ -101,6 +101,12 @@ class Sightings:
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
     measures: Mapping[str, Floats] = field(default_factory=dict)
     """Further roles that only some surveys have, in metres and degrees, such as `slant_distance`."""
+    seen: Floats | None = None
+    """With two observers, a column for each: 1 if they saw the group, 0 if they missed it, NaN if nothing says."""
+    first_attributes: pd.DataFrame | None = None
+    """The columns that differ between the two observers' rows, as they stand in the first observer's."""
+    second_attributes: pd.DataFrame | None = None
+    """The same columns in the second observer's rows."""
 
     def __len__(self) -> int:
         return len(self.transect)
@@ -141,6 +147,8 @@ class Survey:
     transect_columns: Mapping[str, str] = field(default_factory=dict)
     """The same for the file of transects."""
     warnings: tuple[str, ...] = ()
+    observers: tuple[str, str] | None = None
+    """Where two observers searched at once, the labels of the first and the second."""
 
     @property
     def has_effort(self) -> bool:

@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import chdtrc, gammaln, kolmogorov, kve
 
 from transecta.arrays import Floats
@@ -52,10 +54,16 @@ class GoodnessOfFit:
 
 def goodness_of_fit(model: FittedModel, cutpoints: Floats, metres: float) -> GoodnessOfFit:
     """All the tests that the distances allow. `cutpoints` are in metres, and `metres` is the survey's unit."""
-    binned, n = chi_square(model, cutpoints, metres), len(model.data.row)
-    if model.window.bins or not n:
+    shares = None if model.window.bins or not len(model.data.row) else fitted_shares(model)
+    return goodness_of_shares(shares, chi_square(model, cutpoints, metres))
+
+
+def goodness_of_shares(shares: Floats | None, binned: ChiSquare) -> GoodnessOfFit:
+    """The tests of exact distances, from the sorted values of the fitted distribution function, beside `binned`."""
+    if shares is None:
         return GoodnessOfFit(cramer_von_mises=None, kolmogorov_smirnov=None, chi_square=binned)
-    gaps = fitted_shares(model) - (np.arange(n) + 0.5) / n
+    n = len(shares)
+    gaps = shares - (np.arange(n) + 0.5) / n
     squares, widest = float(1 / (12 * n) + gaps @ gaps), float(np.abs(gaps).max() + 0.5 / n)
     root = math.sqrt(n)
     return GoodnessOfFit(
@@ -78,13 +86,18 @@ def chi_square(model: FittedModel, cutpoints: Floats, metres: float) -> ChiSquar
     observed = np.bincount(model.window.bin_of(distances.distance, cutpoints), distances.count, bins)
     shares = model.shares_between(cutpoints)
     expected = np.bincount(model.data.profile, minlength=profiles) @ shares
+    return pearson(observed, expected, model.n_parameters, cutpoints / metres)
+
+
+def pearson(observed: NDArray[Any], expected: Floats, parameters: int, cutpoints: Floats) -> ChiSquare:
+    """The chi-square test of counts in bins, whose limits are in the survey's unit."""
     statistic = float(np.sum((observed - expected) ** 2 / np.maximum(expected, 1e-12)))
-    df = max(bins - model.n_parameters - 1, 0)
+    df = max(len(observed) - parameters - 1, 0)
     return ChiSquare(
         statistic=statistic,
         df=df,
-        p_value=float(chdtrc(df, statistic)) if df and len(model.data.row) else None,
-        cutpoints=tuple(float(f"{value:.12g}") for value in cutpoints / metres),
+        p_value=float(chdtrc(df, statistic)) if df and observed.any() else None,
+        cutpoints=tuple(float(f"{value:.12g}") for value in cutpoints),
         observed=tuple(int(count) for count in observed),
         expected=tuple(expected.tolist()),
     )

@@ -118,6 +118,9 @@ class SurveyOptions(ValueOptions):
     """Whether negative distances mean left of the line, rather than a mistake or a code for "missing"."""
     repeat_visits: bool = False
     """Whether rows that repeat a transect in the file of transects are further visits, whose efforts add up."""
+    first_observer: Name | None = None
+    """Of two observers, the label of the first: the one who is tested in a trial, or whom the second adds to in a
+    removal survey. By default it is the one that sorts first."""
     strata_share_region: bool = False
     """Whether every stratum covers the whole region, as when the strata are years or repeat surveys."""
     effort_per: Literal["visit", "transect"] | None = None

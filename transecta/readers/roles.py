@@ -141,6 +141,10 @@ SIGHTING_ROLES: tuple[Role, ...] = (
     _role("side", "label", "Left (L, left, port, -1) or right (R, right, starboard, 1) of the direction of travel."),
     _role("along", "effort", "How far along the line the sighting was made.", "distance along"),
     _role("point_count", "label", "In an adaptive survey, the label of the point count; empty for the line itself."),
+    Role("observer", "label", "Where two observers searched at once: which of them the row is for, such as 1 or 2."),
+    Role("detected", "label", "With `observer`: 1 if that observer saw the object, and 0 if not."),
+    Role("detected_1", "label", "With one row for each group: 1 if the first of two observers saw it, and 0 if not."),
+    Role("detected_2", "label", "The same for the second observer."),
     *_PLACE,
     *_places("observer", "the observer"),
 )  # fmt: skip

@@ -34,6 +34,7 @@ from transecta.readers.surveys.files import open_files
 from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
 from transecta.readers.surveys.linking import link
+from transecta.readers.surveys.observers import observer_labels, one_for_each_group
 from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.strata import build_strata
@@ -183,7 +184,8 @@ def _assemble(
         frame=placed.frame,
         is_radial=is_radial,
     )
-    sightings = _sightings(rows, around, table, length)
+    pair = observer_labels(sheet, options)
+    sightings = _sightings(rows, around, table, length, pair)
     measures = {role: values for role, values in effort.values.items() if role in MEASURES}
     if "point_count" in sheet:
         measures["point_counts"] = rules.point_counts(sheet, owner, len(effort))[1]
@@ -214,6 +216,7 @@ def _assemble(
         columns=sheet.roles,
         transect_columns={} if effort.sheet is sheet else effort.sheet.roles,
         warnings=tuple(sheet.findings.warnings),
+        observers=pair,
     )
 
 
@@ -226,13 +229,14 @@ def _transect_attributes(sheet: Sheet, table: pd.DataFrame, effort: Effort, owne
     return shared if effort.attributes is None else side_by_side(effort.attributes, shared)
 
 
-def _sightings(rows: _Rows, around: Surroundings, table: pd.DataFrame, length: Floats) -> Sightings:
+def _sightings(rows: _Rows, around: Surroundings, table: pd.DataFrame, length: Floats, pair: tuple[str, str] | None) -> Sightings:
     sheet, records, chosen = rows.sheet, rows.records, rows.is_sighting
     distance, positions = derive_distances(sheet, records, around)
     if not sheet.findings.problems:  # Otherwise the cause has been named already.
         unknown = chosen & np.isnan(distance) & np.isnan(records.get("slant_distance"))
         sheet.refuse(unknown, "distance", "The sighting's distance cannot be worked out.", "Give the distance.")
-    rules.refuse_repeated_objects(sheet, chosen, around.owner)
+    if "observer" not in sheet:
+        rules.refuse_repeated_objects(sheet, chosen, around.owner)
     rules.check_positions(sheet, around, chosen, distance if has_distances(sheet) else None)
     measures = {role: values for role, values in records.values.items() if role != "distance"}
     if "along" in measures:
@@ -250,4 +254,4 @@ def _sightings(rows: _Rows, around: Surroundings, table: pd.DataFrame, length: F
         attributes=table,
         measures=measures,
     )
-    return every_row.select(chosen)
+    return one_for_each_group(sheet, every_row, chosen, pair) if pair else every_row.select(chosen)

@@ -84,7 +84,7 @@ class ObserverFit(DetectionFit):
             models = [one for one in self.models if not (one.data.fault or one.joint.recapture.data.coding.fault)]
             candidates = [model.joint.candidate for model in models]
         data = {curve_of(candidate): model.data for candidate, model in zip(candidates, models, strict=True)}
-        groups, counted = resamples.with_sightings_of(records.groups), resamples.sightings
+        groups, counted = Resamples.on_slots(records.groups, resamples.transects, resamples.present), resamples.sightings
 
         def fit_curve(candidate: Candidate) -> ReplicateFits:
             own = data[candidate]

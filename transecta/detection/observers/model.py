@@ -8,7 +8,7 @@ import numpy as np
 
 from transecta.arrays import Floats, Ints
 from transecta.detection.covariates import Columns
-from transecta.detection.goodness import GoodnessOfFit, goodness_of_shares
+from transecta.detection.goodness import GoodnessOfFit, goodness_of_shares, pearson
 from transecta.detection.model import FittedModel
 from transecta.detection.observers.joint import CurvePart, JointFits
 from transecta.detection.observers.recapture import RecaptureFits, quadrature
@@ -120,7 +120,7 @@ class ObserverModel(FittedModel):
         observed = np.bincount(self.window.bin_of(distance, cutpoints), minlength=len(cutpoints) - 1)
         shares = None if self.window.bins else self.fitted_shares
         # No parameter was fitted to the distances, so none is taken from the degrees of freedom.
-        return goodness_of_shares(shares, observed, self._shares(cutpoints).sum(axis=0), 0, cutpoints / metres)
+        return goodness_of_shares(shares, pearson(observed, self._shares(cutpoints).sum(axis=0), 0, cutpoints / metres))
 
     @cached_property
     def fitted_shares(self) -> Floats:

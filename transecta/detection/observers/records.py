@@ -101,11 +101,6 @@ class ObserverRecords:
                 f"There are only duplicates: observer '{name[1]}' saw no group that observer '{name[0]}' missed, so "
                 f"nothing shows how many are missed. Check that the misses were recorded. {otherwise}"
             )
-        if observers == "independent" and (not added or both == first.sum()):
-            raise AnalysisError(
-                f"Observer '{name[0] if added else name[1]}' has only duplicates, and saw no group that the other "
-                f"missed. That suggests that they were not independent, and cannot show how many both missed. {otherwise}"
-            )
 
 
 def _paired(groups: Survey, name: str) -> tuple[pd.Series, pd.Series]:

@@ -15,6 +15,7 @@ from transecta.readers.surveys.dates import read_dates
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
 from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
+from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
 from transecta.readers.surveys.visit_columns import assign_roles, find_visits
 
@@ -67,6 +68,7 @@ def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> S
     spread_band_counts(sightings, options, is_flat=lines is None)
     give_line_length(sightings if lines is None else lines, options)
     find_visits(sightings, lines, options)
+    find_observers(sightings, options)
     return skip_rows(sightings, lines, options)
 
 

@@ -83,7 +83,8 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
         chosen[chosen != chosen[first[same]]],
         "object",
         lambda row: f"Object {quoted(objects[row])} of this transect is in row {sheet.rows[earlier[row]]} too.",
-        "Keep one row for each sighting, even if two observers made it; or set `columns.object` to null.",
+        "Keep one row for each sighting; or, if each of two observers has a row, set `columns.observer`; or set "
+        "`columns.object` to null.",
     )
 
 
@@ -102,7 +103,7 @@ def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
         if plain(name) == "detected" and (column.numbers() == 0).any():
             sheet.findings.warn(
                 f"Rows with 0 under {quoted(name)} count as sightings like any other. If they are animals that an "
-                "observer missed, remove them or leave them out with a filter."
+                "observer missed, remove them, or set `columns.observer` and `columns.detected`."
             )
 
 
