@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import stdtr
 
 from transecta.abundance.settings import Estimation
-from transecta.detection.covariates import covariate_formula
+from transecta.detection.covariates import candidate_columns
 from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Candidate, Detection
 from transecta.errors import InputError
@@ -44,5 +44,5 @@ def size_bias_warnings(fit: DetectionFit, estimation: Estimation, *, can_regress
 
 
 def _uses_size(survey: Survey, candidate: Candidate) -> bool:
-    variables = covariate_formula(candidate.covariates, survey.sighting_column).variables
+    variables = candidate_columns(candidate, survey)
     return any(match_column(variables, name) for name in ("size", survey.columns.get("size", "size")))

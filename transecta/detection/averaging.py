@@ -6,7 +6,7 @@ that moves the result to that model's, with the variance wₘ. Whatever carries 
 maps or differences therefore carries this doubt too.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ from scipy.special import exprel
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
+from transecta.ranking import akaike_weights, rank
 
 
 def across_models(
@@ -67,6 +68,24 @@ def across_models(
         covariance=covariance if replicates else covariance[0],
         df=first.df if replicates or np.isfinite(first.df) else min(float(one.df) for one in corrections),
     )
+
+
+def across_replicates(
+    correct: Callable[[Ints], Correction], scores: Floats, replicate: Ints, average: bool
+) -> Correction:
+    """`across_models` in many surveys, whose `scores` are by candidate and survey.
+
+    `correct` gives the weights on covered areas when each survey takes the candidate at a position; −1 is none.
+    """
+    # In each replicate the models are taken best first. One that repeats the model before it counts once.
+    order = rank(scores)
+    scores = np.take_along_axis(scores, order, axis=0)
+    with np.errstate(invalid="ignore"):
+        scores[1:][np.diff(scores, axis=0) < 1e-9] = np.inf
+        support = np.nan_to_num(akaike_weights(scores)[1])
+    each = [correct(chosen) for chosen in np.where(support > 0, order, -1)]
+    # The areas are the same for every model, so it does not matter which replicate they are in.
+    return across_models(each, support, average, (replicate, np.zeros(len(each[0].area), np.int64)))
 
 
 def _changes(

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Ints
+from transecta.detection.settings import Candidate
 from transecta.errors import InputError
 from transecta.formula import Design, Formula, parse_formula
 from transecta.formula.design import INTERCEPT
 from transecta.formula.terms import Part
+from transecta.survey import Survey
 from transecta.tables import numbers
 
 Columns = Callable[[str], pd.Series]
@@ -104,6 +106,12 @@ def covariate_formula(covariates: Sequence[str], columns: Columns) -> Formula:
             terms.append((Part("plain", (text,), label=text),))
     distinct = {frozenset(term): term for term in terms}
     return Formula(" + ".join(covariates), tuple(sorted(distinct.values(), key=len)), _FIELD)
+
+
+def candidate_columns(candidate: Candidate, survey: Survey) -> tuple[str, ...]:
+    """The columns that a candidate's covariates and recapture terms read."""
+    terms = [term for term in candidate.recapture or () if term.strip().casefold() not in ("distance", "observer")]
+    return covariate_formula([*candidate.covariates, *terms], survey.sighting_column).variables
 
 
 def _table(names: Sequence[str], columns: Columns, file: str | None) -> pd.DataFrame:

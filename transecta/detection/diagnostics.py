@@ -14,10 +14,8 @@ from transecta.detection.summary import DetectionSummary
 _ENOUGH_SIGHTINGS = 60
 
 
-def detection_warnings(
-    model: FittedModel, detection: Detection, summary: DetectionSummary, distance: Floats
-) -> Iterator[str]:
-    """`distance` holds those of the sightings that were kept, in the survey's unit."""
+def choice_warnings(detection: Detection, summary: DetectionSummary) -> Iterator[str]:
+    """About the number of sightings, the candidates and the fit."""
     from_data = bool(summary.n_parameters) or detection.chooses
     if summary.n < _ENOUGH_SIGHTINGS and from_data:
         yield (
@@ -29,7 +27,14 @@ def detection_warnings(
             yield f"The candidate '{row.model}' was left out. {row.failure}"
     yield from _choice(summary)
     yield from _fit(summary)
-    yield from _shape(model, summary, from_data)
+
+
+def curve_warnings(
+    model: FittedModel, detection: Detection, summary: DetectionSummary, distance: Floats
+) -> Iterator[str]:
+    """About the chosen curve. `distance` holds those of the sightings that were kept, in the survey's unit."""
+    from_data = bool(summary.n_parameters) or detection.chooses
+    yield from _shape(model, summary, from_data, bool(detection.observers))
     yield from _limits(detection, summary)
     if summary.cutpoints is None and summary.n_parameters:
         yield from _heaping(model, summary, distance)
@@ -66,7 +71,7 @@ def _fit(summary: DetectionSummary) -> Iterator[str]:
         yield "The model has as many parameters as the bins allow, so its fit cannot be tested."
 
 
-def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool) -> Iterator[str]:
+def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool, has_observers: bool) -> Iterator[str]:
     """`from_data` is false only where a strip count was asked for."""
     if summary.constrained:
         yield (
@@ -78,12 +83,12 @@ def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool) -> It
             "The negative exponential has no shoulder: it falls steeply from zero, which can inflate the estimates "
             "greatly. Use it only to compare with older results."
         )
-    elif summary.key == "gamma":
+    elif summary.key == "gamma" and not has_observers:
         yield (
             "The gamma curve is taken to be 1 at its peak. If animals are missed even at that distance, the estimates "
             "are too low: measure that with double observers, or give it as a multiplier."
         )
-    elif summary.shape and summary.shape.estimate < 1:
+    elif summary.key == "hazard-rate" and summary.shape and summary.shape.estimate < 1:
         yield (
             f"The hazard rate has no shoulder (b = {summary.shape.estimate:.2g}): it falls steeply from zero, which "
             "can inflate the estimates greatly. Check for distances rounded to zero, and try bins or another key."

@@ -2,6 +2,7 @@
 
 from transecta.detection.fit import fit_detection, prepare_detection
 from transecta.detection.interface import MappableDetection
+from transecta.detection.observers.fit import check_observers, fit_observers
 from transecta.detection.settings import Detection
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
@@ -21,8 +22,10 @@ def check_survey(survey: Survey, detection: Detection) -> Survey:
 
 def _fit_one(survey: Survey, detection: Detection, level: float, progress: Progress) -> MappableDetection:
     """One detection function for all of these sightings."""
+    if detection.observers:
+        return fit_observers(survey, detection, confidence_level=level, progress=progress)
     return fit_detection(survey, detection, confidence_level=level, progress=progress)
 
 
 def _check_one(survey: Survey, detection: Detection) -> Survey:
-    return prepare_detection(survey, detection)[0]
+    return check_observers(survey, detection) if detection.observers else prepare_detection(survey, detection)[0]

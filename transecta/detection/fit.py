@@ -13,13 +13,13 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
 from transecta.detection.averaging import across_models
 from transecta.detection.correction import Correction
-from transecta.detection.diagnostics import detection_warnings
+from transecta.detection.diagnostics import choice_warnings, curve_warnings
 from transecta.detection.distances import Availability, Window
 from transecta.detection.goodness import GoodnessOfFit, chi_square, goodness_of_fit
 from transecta.detection.model import CandidateData, FittedModel
 from transecta.detection.optimiser import CONSTRAINED
 from transecta.detection.replicates import ReplicateFits, fit_replicates
-from transecta.detection.settings import Criterion, Detection
+from transecta.detection.settings import Candidate, Criterion, Detection
 from transecta.detection.summary import DetectionSummary, ModelRow
 from transecta.detection.truncation import gof_cutpoints, survey_window, within_bands
 from transecta.errors import AnalysisError, InputError
@@ -220,13 +220,25 @@ class DetectionFit:
     def warnings(self) -> tuple[str, ...]:
         """What should be known before relying on it."""
         distance = self.survey.sightings.distance / self.survey.units.distance_metres
-        found = list(detection_warnings(self.model, self.detection, self.summary, distance))
+        found = [*choice_warnings(self.detection, self.summary)]
+        found += curve_warnings(self.model, self.detection, self.summary, distance)
+        if (seen := self.survey.sightings.seen) is not None and (seen == 1).any(axis=0).all():
+            found.append(
+                "The survey has two observers, but `detection.observers` is not set. Each group was counted once, and "
+                "none was taken as missed on the transect, so the estimates are too low if both missed some there. Set "
+                "it to 'independent', 'trial' or 'removal' to measure that."
+            )
+        return (*found, *self._lost_warnings)
+
+    @property
+    def _lost_warnings(self) -> list[str]:
+        found = []
         if self.n_without_distance:
             found.append(
                 f"{self.n_without_distance} sightings have no distance and were left out, so the estimates are too low "
                 "by the share of them that lay within the truncation distance."
             )
-        return tuple(found)
+        return found
 
     @property
     def methods(self) -> str:
@@ -240,7 +252,7 @@ class DetectionFit:
         else:
             text += "Detection was taken as certain throughout (a strip count)"
         if self.detection.chooses:
-            tried = "; ".join(candidate.name() for candidate in self.detection.models)
+            tried = "; ".join(candidate.name() for candidate in self._candidates)
             text += f", chosen by {_CRITERIA[summary.criterion]} from: {tried}"
         doubt = _DOUBT[self.detection.uncertainty] * (len(self.alone) > 1)
         return f"{text}. The mean detection probability was {summary.p.estimate:.3g}.{doubt}"
@@ -248,6 +260,10 @@ class DetectionFit:
     def models_table(self) -> Table:
         """The ranking of the candidates."""
         return reported.models_table(self.summary, self.survey.units.distance)
+
+    @property
+    def _candidates(self) -> tuple[Candidate, ...]:
+        return self.detection.models
 
     @property
     def _sides(self) -> int:
@@ -364,6 +380,7 @@ def prepare_detection(
 ) -> tuple[Survey, Bools, list[CandidateData]]:
     """The truncated survey, which sightings it keeps, and each candidate's data. This makes every check of input."""
     _check_kind(survey)
+    _check_one_observer(detection)
     window = survey_window(survey, detection, availability)
     survey = within_bands(survey, window)
     kept = window.contains(survey.sightings.distance)
@@ -385,6 +402,21 @@ def _check_kind(survey: Survey) -> None:
             "No sighting has a distance on the map.",
             "For slant distances use the process `terrain-abundance`." if slant else "Check the column of distances.",
             field="survey",
+        )
+
+
+def _check_one_observer(detection: Detection) -> None:
+    if detection.observers:
+        raise InputError(
+            "This analysis takes one observer.",
+            "Leave `observers` out, or use `abundance` or `density-surface`; in the library, `fit_observers`.",
+            field="detection.observers",
+        )
+    if any(one.recapture is not None or one.independence == "full" for one in detection.models):
+        raise InputError(
+            "`recapture` and `independence` describe two observers, but `observers` is not set.",
+            "Set it to 'independent', 'trial' or 'removal'.",
+            field="detection.observers",
         )
 
 

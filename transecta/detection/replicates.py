@@ -9,14 +9,14 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from transecta.arrays import Floats, Ints
-from transecta.detection.averaging import across_models
+from transecta.detection.averaging import across_replicates
 from transecta.detection.batch import CandidateFits, fit_candidate
 from transecta.detection.correction import Correction
 from transecta.detection.covariates import Coding, Columns
 from transecta.detection.curves import Curves, Profiles
 from transecta.detection.distances import Distances, Window
 from transecta.detection.settings import Candidate, Criterion, ModelUncertainty
-from transecta.ranking import akaike_weights, rank
+from transecta.ranking import rank
 from transecta.tables import column
 
 Probability = Callable[[Curves], tuple[Floats, Floats]]
@@ -98,17 +98,11 @@ class ReplicateFits:
         if self.uncertainty == "ignore" or len(self.fits) == 1:
             seen = Correction(area=area, weight=np.ones(len(self.g)), g=self.g, covariance=self.covariance, df=self.df)
             return seen.over(*probability(self.curves) if probability else self.probability)
-        # In each replicate the models are taken best first. One that repeats the model before it counts once.
-        order = rank(self.scores)
-        scores = np.take_along_axis(self.scores, order, axis=0)
-        with np.errstate(invalid="ignore"):
-            scores[1:][np.diff(scores, axis=0) < 1e-9] = np.inf
-            support = np.nan_to_num(akaike_weights(scores)[1])
-        ranked = (replace(self, uncertainty="ignore", chosen=chosen) for chosen in np.where(support > 0, order, -1))
-        # The areas are the same for every model, so it does not matter which replicate they are in.
-        replicates = self.replicate, np.zeros(len(area), np.int64)
-        each = [one.correction(area, probability) for one in ranked]
-        return across_models(each, support, self.uncertainty == "average", replicates)
+
+        def correct(chosen: Ints) -> Correction:
+            return replace(self, uncertainty="ignore", chosen=chosen).correction(area, probability)
+
+        return across_replicates(correct, self.scores, self.replicate, self.uncertainty == "average")
 
     def curves_for(self, columns: Columns | None, rows: Ints, replicate: Ints) -> Curves:
         """The curves that these replicates give to other sightings, whose covariates are these rows of `columns`."""

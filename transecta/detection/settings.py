@@ -12,6 +12,8 @@ Key = Literal["half-normal", "hazard-rate", "uniform", "gamma", "negative-expone
 Adjustment = Literal["none", "cosine", "polynomial", "hermite"]
 Criterion = Literal["aic", "aicc", "qaic"]
 ModelUncertainty = Literal["include", "ignore", "average"]
+Observers = Literal["independent", "trial", "removal"]
+Independence = Literal["point", "full"]
 ColumnName = Annotated[str, Len(1, 200)]
 
 MAX_TERMS = 5
@@ -37,6 +39,13 @@ class Candidate:
     covariates: Annotated[tuple[ColumnName, ...], MaxLen(20)] = ()
     """Columns of the sightings, transects or strata that the log of the key's scale is linear in. Text gives classes.
     An entry may also be terms of a formula, such as `factor(month)`, `log(size)` or `observer * wind`."""
+    recapture: Annotated[tuple[ColumnName, ...], MaxLen(20)] | None = None
+    """With `observers`: the terms that the logit of an observer's chance of seeing a group is linear in. They are like
+    `covariates`, and may also use `distance` and `observer`. By default it is `distance`, and independent observers
+    are also tried with `distance + observer` and `distance * observer`."""
+    independence: Independence = "point"
+    """With `observers`: whether they are taken as independent only on the transect (`point`), or at every distance
+    (`full`). Full independence uses no key, and runs low if some groups are plainer to both observers than others."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(self.covariates))
@@ -49,6 +58,14 @@ class Candidate:
             raise InputError("The gamma key rises to a peak, so it takes no adjustment terms.", "Leave them out.")
         if len({name.strip().casefold() for name in self.covariates}) < len(self.covariates):
             raise InputError("A covariate is named twice.", "Name each once.")
+        if self.recapture is not None:
+            object.__setattr__(self, "recapture", tuple(self.recapture))
+        _require_one_of("independence", self.independence, get_args(Independence))
+        if self.independence == "full" and (self.key != "half-normal" or self.adjustment != "none" or self.covariates):
+            raise InputError(
+                "Under full independence there is no key, so `key`, `adjustment` and `covariates` would do nothing.",
+                "Leave them out, and put covariates among the `recapture` terms.",
+            )
         if self.orders is not None:
             object.__setattr__(self, "orders", tuple(sorted(self.orders)))
             self._check_orders(self.orders)
@@ -73,7 +90,10 @@ class Candidate:
             text += f" + {self.adjustment}({', '.join(map(str, orders))})"
         elif orders is None and self.adjustment != "none":
             text += f" + {self.adjustment}"
-        return f"{text} ~ {' + '.join(self.covariates)}" if self.covariates else text
+        if self.covariates:
+            text += f" ~ {' + '.join(self.covariates)}"
+        text = "full independence" if self.independence == "full" else text
+        return text if self.recapture is None else f"{text}; recapture ~ {' + '.join(self.recapture) or '1'}"
 
     @property
     def _step(self) -> int:
@@ -118,6 +138,10 @@ class Detection:
     """What to do about the doubt over which candidate is right. `include` adds it to the errors and intervals,
     `average` also averages the estimates over the candidates, and `ignore` takes the chosen one as right. By default
     it is included for the standard candidates, and ignored for your own."""
+    observers: Observers | None = None
+    """How two observers worked, which measures what is missed on the transect itself. They were `independent` of each
+    other; or the second set up a `trial` for the first, who did not know of it; or in a `removal` survey the second
+    knew of the first's sightings and added the rest. Left out, each group counts once, and g(0) is taken as 1."""
 
     def __post_init__(self) -> None:
         for name in ("cutpoints", "candidates", "gof_cutpoints"):
@@ -131,6 +155,10 @@ class Detection:
             raise InputError("`left_truncation` must lie between 0 and `truncation`.")
         if self.overdispersion is not None and self.criterion != "qaic":
             raise InputError("`overdispersion` is used only by QAIC.", "Set `criterion` to 'qaic', or leave it out.")
+        if self.observers is not None:
+            _require_one_of("way for observers to work", self.observers, get_args(Observers))
+            if self.criterion == "qaic" and self.overdispersion is None:
+                raise InputError("With `observers`, QAIC needs a given `overdispersion`.", "Give it, or use AIC.")
         if self.cutpoints is not None and len(self.cutpoints) < 3:
             raise InputError(
                 "One bin says nothing of how detection falls with distance.",
@@ -153,6 +181,8 @@ class Detection:
     @property
     def chooses(self) -> bool:
         """Whether the data decide among candidates or terms."""
+        if self.observers == "independent" and self.models[0].recapture is None:
+            return True
         return len(self.models) > 1 or (self.models[0].adjustment != "none" and not self.models[0].orders)
 
 

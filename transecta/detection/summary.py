@@ -10,6 +10,7 @@ from numpy.polynomial import hermite_e
 from transecta.detection.correction import divided
 from transecta.detection.goodness import GoodnessOfFit
 from transecta.detection.model import FittedModel
+from transecta.detection.observer_summary import ObserverSummary
 from transecta.detection.settings import Adjustment, Criterion, Key, ModelUncertainty
 from transecta.estimates import Estimate, interval_columns
 from transecta.tables import Table
@@ -55,8 +56,8 @@ class DetectionSummary:
 
     model: str
     """Its key, terms and covariates."""
-    key: Key
-    """Its key."""
+    key: Key | None
+    """Its key; null for two observers under full independence."""
     adjustment: Adjustment
     """Its series; `none` where no term was kept."""
     orders: tuple[int, ...]
@@ -101,6 +102,11 @@ class DetectionSummary:
     """Every candidate, best first."""
     model_uncertainty: ModelUncertainty = "ignore"
     """What the estimates of density do about the other candidates; `ignore` where there are none."""
+    g0: Estimate | None = None
+    """With two observers: the mean chance of counting a group on the transect, or at a gamma key's peak. `p` and
+    `effective_distance` include it."""
+    observers: ObserverSummary | None = None
+    """With two observers: the recapture model, and who saw what."""
 
 
 def models_table(summary: DetectionSummary, distance_unit: str) -> Table:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from transecta.plots.comparison import estimators_chart
     from transecta.plots.detection import detection_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
+    from transecta.plots.observers import conditional_chart, seen_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
     from transecta.plots.smooths import smooths_chart
     from transecta.plots.surface import (
@@ -40,6 +41,7 @@ __all__ = [
     "Map",
     "availability_chart",
     "bootstrap_chart",
+    "conditional_chart",
     "coverage_map",
     "cv_map",
     "density_map",
@@ -61,6 +63,7 @@ __all__ = [
     "residuals_chart",
     "save",
     "seed_rain_map",
+    "seen_chart",
     "simulation_chart",
     "smooths_chart",
     "stand_map",
@@ -78,6 +81,7 @@ _SUBJECTS = {
     "comparison": ("estimators_chart",),
     "detection": ("detection_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
+    "observers": ("conditional_chart", "seen_chart"),
     "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),
     "smooths": ("smooths_chart",),
     "surface": (

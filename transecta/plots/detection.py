@@ -6,6 +6,7 @@ import pandas as pd
 from transecta.arrays import Floats, Ints
 from transecta.detection.fit import DetectionFit
 from transecta.detection.goodness import fitted_shares
+from transecta.detection.observers.model import ObserverModel
 from transecta.plots.figures import Chart, Mark, Panel
 from transecta.tables import labels
 
@@ -107,8 +108,10 @@ def qq_chart(fit: DetectionFit) -> Chart:
     if fit.window.bins:
         observed, fitted = (np.cumsum(counts) / max(n, 1) for counts in (test.observed, test.expected))
     else:
+        model = fit.model
+        shares = model.fitted_shares if isinstance(model, ObserverModel) and model.is_full else fitted_shares(model)
         shown = np.unique(np.linspace(0, n - 1, min(n, 1000)).astype(int))
-        observed, fitted = (shown + 0.5) / max(n, 1), fitted_shares(fit.model)[shown]
+        observed, fitted = (shown + 0.5) / max(n, 1), shares[shown]
     marks = [Mark("reference", [0, 1], [0, 1]), Mark("points", observed, fitted)]
     return Chart(
         "Q–Q plot of the detection function",
@@ -137,11 +140,13 @@ def _mean_curve(fit: DetectionFit, x: Floats, sightings: Ints) -> Floats:
     """g averaged over the animals that these sightings stand for."""
     model = fit.model
     if not model.covariates:
-        return model.curve(x)[0]
+        return model.chance(sightings[:1], x)[0] if isinstance(model, ObserverModel) else model.curve(x)[0]
     p = model.probability()[0][sightings]
     order = np.argsort(p, kind="stable")
     animals = np.cumsum(1 / p[order])
     picked = order[np.searchsorted(animals, (np.arange(_MAX_PROFILES) + 0.5) / _MAX_PROFILES * animals[-1])]
+    if isinstance(model, ObserverModel):
+        return np.asarray(model.chance(sightings[picked], x).mean(axis=0))
     return np.asarray(model.curves().curve(sightings[picked], x)[0].mean(axis=0))
 
 

@@ -229,7 +229,9 @@ def _transect_attributes(sheet: Sheet, table: pd.DataFrame, effort: Effort, owne
     return shared if effort.attributes is None else side_by_side(effort.attributes, shared)
 
 
-def _sightings(rows: _Rows, around: Surroundings, table: pd.DataFrame, length: Floats, pair: tuple[str, str] | None) -> Sightings:
+def _sightings(
+    rows: _Rows, around: Surroundings, table: pd.DataFrame, length: Floats, pair: tuple[str, str] | None
+) -> Sightings:
     sheet, records, chosen = rows.sheet, rows.records, rows.is_sighting
     distance, positions = derive_distances(sheet, records, around)
     if not sheet.findings.problems:  # Otherwise the cause has been named already.

@@ -14,7 +14,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats, Ints
 from transecta.covariates.attachment import Covariate, Places
-from transecta.detection.covariates import covariate_formula
+from transecta.detection.covariates import candidate_columns
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
@@ -102,7 +102,7 @@ class SurfaceInputs:
             return self
         names = self.variables.names(*self.variables.formulas)
         for candidate in self.detection.models:
-            names += covariate_formula(candidate.covariates, self.survey.sighting_column).variables
+            names += candidate_columns(candidate, self.survey)
         names += [
             one for one in (self.estimation.sampled_fraction, self.estimation.transect_order) if isinstance(one, str)
         ]

@@ -25,12 +25,6 @@ def curve_of(candidate: Candidate) -> Candidate:
     return NO_KEY if candidate.independence == "full" else replace(candidate, recapture=None)
 
 
-def model_name(candidate: Candidate, curve: str) -> str:
-    """Such as "half-normal ~ sex; recapture ~ distance + sex", given the name of its fitted curve."""
-    first = "full independence" if candidate.independence == "full" else curve
-    return f"{first}; recapture ~ {' + '.join(candidate.recapture or ()) or '1'}"
-
-
 def _usual(observers: Observers) -> list[tuple[str, ...]]:
     """Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen."""
     if observers == "independent":

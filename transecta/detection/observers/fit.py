@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +85,10 @@ class ObserverFit(DetectionFit):
             models = [one for one in self.models if not (one.data.fault or one.joint.recapture.data.coding.fault)]
             candidates = [model.joint.candidate for model in models]
         data = {curve_of(candidate): model.data for candidate, model in zip(candidates, models, strict=True)}
-        groups, counted = Resamples.on_slots(records.groups, resamples.transects, resamples.present), resamples.sightings
+        groups, counted = (
+            Resamples.on_slots(records.groups, resamples.transects, resamples.present),
+            resamples.sightings,
+        )
 
         def fit_curve(candidate: Candidate) -> ReplicateFits:
             own = data[candidate]
@@ -137,7 +141,7 @@ class ObserverFit(DetectionFit):
         model, distance = self.model, self.survey.sightings.distance / self.survey.units.distance_metres
         found = list(choice_warnings(self.detection, self.summary))
         if not model.is_full:
-            found += curve_warnings(model.plain, self._plain.detection, self._plain.summary, distance)
+            found += curve_warnings(model.plain, self.detection, self._plain.summary, distance)
         found += observer_warnings(model, self.summary, any(one.is_full for one in self.models))
         return (*found, *self._lost_warnings)
 
@@ -150,8 +154,15 @@ class ObserverFit(DetectionFit):
     def _plain(self) -> DetectionFit:
         """The chosen model's ordinary detection function, as a fit of its own."""
         plain = self.model.plain
-        own = {"models": (plain,), "detection": replace(self.records.curves, candidates=(plain.data.candidate,))}
+        own: dict[str, Any] = {
+            "models": (plain,),
+            "detection": replace(self.records.curves, candidates=(plain.data.candidate,)),
+        }
         return DetectionFit(**{part.name: getattr(self, part.name) for part in fields(DetectionFit)} | own)
+
+    @property
+    def _candidates(self) -> tuple[Candidate, ...]:
+        return self.records.candidates
 
     @property
     def _bins(self) -> Floats:
@@ -167,7 +178,9 @@ class ObserverFit(DetectionFit):
             plain = next(one for one in self.curves if one.data.candidate == NO_KEY)
         others = []
         if plain is not None:
-            other = Candidate(recapture=model.joint.candidate.recapture, independence="point" if model.is_full else "full")
+            other = Candidate(
+                recapture=model.joint.candidate.recapture, independence="point" if model.is_full else "full"
+            )
             others.append(ObserverModel.of(other, model.joint.recapture, plain, model.rows))
         for one in (model, *others):
             if not one.failure:
@@ -186,7 +199,9 @@ class ObserverFit(DetectionFit):
         if (key := model if model.is_full else model.fits) not in self._tests:
             metres = self.survey.units.distance_metres
             cutpoints = gof_cutpoints(self.window, self.detection, metres, len(self.survey.sightings))
-            test = model.goodness(cutpoints, metres) if model.is_full else goodness_of_fit(model.plain, cutpoints, metres)
+            test = (
+                model.goodness(cutpoints, metres) if model.is_full else goodness_of_fit(model.plain, cutpoints, metres)
+            )
             self._tests[key] = test
         return self._tests[key]
 
@@ -204,7 +219,32 @@ class ObserverFit(DetectionFit):
 def fit_observers(
     survey: Survey, detection: Detection, *, confidence_level: float = 0.95, progress: Progress = silent
 ) -> ObserverFit:
-    """Fit both parts of every candidate, and rank the candidates by the criterion of the two together."""
+    """Fit both parts of every candidate, and rank the candidates by the criterion of the two together.
+
+    Parameters
+    ----------
+    survey
+        A survey that was read with the roles `observer` and `detected`, or `detected_1` and `detected_2`.
+    detection
+        The settings. `observers` must say how the two worked.
+    confidence_level
+        The level of the intervals in the summary.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    ObserverFit
+        The chosen model. Its `summary` has g(0) as `g0`, and who saw what under `observers`.
+
+    References
+    ----------
+    Laake, J. L. and Borchers, D. L. (2004). Methods for incomplete detection at distance zero. In Advanced Distance
+    Sampling, 108–189. Oxford University Press.
+
+    Burt, M. L., Borchers, D. L., Jenkins, K. J. and Marques, T. A. (2014). Using mark-recapture distance sampling
+    methods on line transect surveys. Methods in Ecology and Evolution 5, 1180–1191.
+    """
     records = ObserverRecords.of(survey, detection)
     records.require_information()
     curves = fit_detection(

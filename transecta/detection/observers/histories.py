@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from transecta.arrays import Bools, Floats
+from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.settings import Observers
 
 _MAX_STEPS = 200
@@ -35,6 +35,11 @@ def counted(observers: Observers, seen: Bools) -> Bools:
 def informative(observers: Observers, seen: Bools) -> Bools:
     """The groups whose history enters the conditional likelihood."""
     return seen[:, 1] if observers == "trial" else seen[:, 0] | seen[:, 1]
+
+
+def history(observers: Observers, seen: Bools) -> Ints:
+    """For each group, the position of its history among 10, 01 and 11."""
+    return np.where(seen[:, 0], 2 * (seen[:, 1] & (observers != "removal")), 1)
 
 
 def chance_counted(observers: Observers, logit: Floats) -> tuple[Floats, Floats]:

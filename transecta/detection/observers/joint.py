@@ -7,11 +7,11 @@ import numpy as np
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.batch import CandidateFits
-from transecta.detection.observers.candidates import model_name
 from transecta.detection.observers.recapture import RecaptureFits, quadrature
 from transecta.detection.replicates import ReplicateFits
 from transecta.detection.settings import Candidate, Criterion
 
+_STEP = 1e-6
 _LARGEST_CV = 100.0
 """A chance of being seen that is known no better than this is not determined at all, or is on its way to zero."""
 
@@ -20,7 +20,8 @@ class CurvePart(NamedTuple):
     """A detection function fitted to every data set, and what it says of each counted sighting."""
 
     fits: CandidateFits
-    profile: Ints
+    design: Floats
+    """The covariates of each sighting's scale."""
     p: Floats
     gradient: Floats
     g: Floats
@@ -28,7 +29,8 @@ class CurvePart(NamedTuple):
     @classmethod
     def of(cls, found: ReplicateFits) -> Self:
         """From the fits of a single candidate."""
-        return cls(found.fits[0], found.profiles[0][1], *found.probability, found.g)
+        design, profile = found.profiles[0]
+        return cls(found.fits[0], design[profile], *found.probability, found.g)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -41,7 +43,7 @@ class JointFits:
     replicate: Ints
     """For each counted sighting, its data set."""
     on_line: Floats
-    """For each counted sighting, p· where detection is best: at distance 0."""
+    """For each counted sighting, p· where detection is best: on the transect, or at a gamma key's peak."""
     on_line_gradient: Floats
     p: Floats
     """For each counted sighting, its chance of being counted within the truncation distances."""
@@ -57,7 +59,8 @@ class JointFits:
     def of(cls, candidate: Candidate, recapture: RecaptureFits, curve: CurvePart, rows: Ints, replicate: Ints) -> Self:
         """`rows` are the counted sightings' positions among the groups of the recapture model."""
         sets, window = len(recapture.coefficients), curve.fits.distances.window
-        _, on_line, slopes = recapture.weighted(rows, replicate, np.zeros(1), np.ones((1, 1)))
+        size = curve.gradient.shape[1]
+        on_line, slopes, by_curve = chance_at_peak(recapture, curve.fits, curve.design, rows, replicate, size)
         own, own_slopes, g, log_likelihood = on_line, slopes, curve.g, curve.fits.log_likelihood
         if candidate.independence == "full":
             nodes, weights = quadrature(window, window.cutpoints)
@@ -78,9 +81,11 @@ class JointFits:
             curve=curve,
             replicate=replicate,
             on_line=on_line,
-            on_line_gradient=np.hstack([slopes, np.zeros(curve.gradient.shape)]),
+            on_line_gradient=np.hstack([slopes, by_curve]),
             p=own * curve.p,
-            p_gradient=np.hstack([own_slopes * curve.p[:, None], own[:, None] * curve.gradient]),
+            p_gradient=np.hstack(
+                [own_slopes * curve.p[:, None], own[:, None] * curve.gradient + by_curve * curve.p[:, None]]
+            ),
             g=g,
             distance_log_likelihood=log_likelihood,
             determined=np.bincount(replicate, vague, sets) == 0,
@@ -116,15 +121,10 @@ class JointFits:
         whole[:, first:, first:] = self.curve.fits.covariance[:, : size - first, : size - first]
         return whole
 
-    def on_line_design(self, rows: Ints) -> Floats:
-        """The recapture model's design at distance 0, for the counted sightings, which are these of its groups."""
-        first, profile = self.recapture.data.profiles
-        return np.asarray(self.recapture.data.at(np.arange(len(first)), np.zeros(len(first)))[profile[rows]])
-
     def name(self, index: int) -> str:
         """With the adjustment terms that one data set gained."""
         fits = self.curve.fits
-        return model_name(self.candidate, fits.candidate.name(int(fits.terms[index]) if fits.ok[index] else None))
+        return self.candidate.name(int(fits.terms[index]) if fits.ok[index] else None)
 
     def score(self, criterion: Criterion, overdispersion: float = 1.0) -> Floats:
         """The criterion of both parts together; infinite for a failed fit."""
@@ -133,3 +133,26 @@ class JointFits:
         if criterion == "aicc":
             value = value + 2 * k * (k + 1) / np.maximum(self.df - 1, 1e-9)
         return np.where(self.ok, value, np.inf)
+
+
+def peak_distance(fits: CandidateFits, design: Floats, replicate: Ints) -> Floats:
+    """Where detection is best for rows with these covariates of the scale: at 0, or at a gamma key's σ."""
+    if fits.candidate.key != "gamma":
+        return np.zeros(len(design))
+    log_scale = np.sum(design * fits.parameters[replicate, : design.shape[1]], axis=1)
+    return fits.distances.window.truncation * np.exp(np.clip(log_scale, -30, 0))
+
+
+def chance_at_peak(
+    recapture: RecaptureFits, fits: CandidateFits, design: Floats, rows: Ints, replicate: Ints, size: int
+) -> tuple[Floats, Floats, Floats]:
+    """p· where detection is best, and its gradients by the recapture coefficients and the curve's `size` parameters."""
+    by_curve = np.zeros((len(rows), size))
+    if fits.candidate.key != "gamma" or not size:
+        return *recapture.weighted(rows, replicate, np.zeros(1), np.ones((1, 1)))[1:], by_curve
+    peak, profile = peak_distance(fits, design, replicate), recapture.data.profiles[1][rows]
+    (p, slopes), (nearer, _) = (
+        recapture.chance(recapture.data.at(profile, peak * np.exp(-step)), replicate) for step in (0.0, _STEP)
+    )
+    by_curve[:, : design.shape[1]] = ((p - nearer) / _STEP)[:, None] * design
+    return p, slopes, by_curve

@@ -10,7 +10,7 @@ from transecta.arrays import Floats, Ints
 from transecta.detection.covariates import Columns
 from transecta.detection.goodness import GoodnessOfFit, goodness_of_shares, pearson
 from transecta.detection.model import FittedModel
-from transecta.detection.observers.joint import CurvePart, JointFits
+from transecta.detection.observers.joint import CurvePart, JointFits, chance_at_peak, peak_distance
 from transecta.detection.observers.recapture import RecaptureFits, quadrature
 from transecta.detection.settings import Candidate
 
@@ -32,7 +32,7 @@ class ObserverModel(FittedModel):
         data, n = plain.data, len(rows)
         p, gradient = (np.full(n, np.nan), np.zeros((n, 0))) if plain.failure else plain.probability()
         g = p if plain.failure else plain.curve(data.distances.distance, data.distances.sample.profile)[0][data.row]
-        curve = CurvePart(plain.fits, data.profile, p, gradient, g)
+        curve = CurvePart(plain.fits, data.design[data.profile], p, gradient, g)
         joint = JointFits.of(candidate, recapture, curve, rows, np.zeros(n, np.int64))
         return cls(data=data, fits=plain.fits, joint=joint, rows=rows)
 
@@ -101,11 +101,16 @@ class ObserverModel(FittedModel):
         recapture = replace(recapture, data=recapture.data.for_rows(columns, size))
         if self.is_full:
             return recapture.weighted(rows, first, *quadrature(self.window))[1:]
-        own, slopes = recapture.weighted(rows, first, np.zeros(1), np.ones((1, 1)))[1:]
-        p, gradient = (
-            part / self.window.covered[0] for part in self.plain.effective(self.data.coding.design(columns, size))
-        )
-        return own * p, np.hstack([slopes * p[:, None], own[:, None] * gradient])
+        design = self.data.coding.design(columns, size)
+        p, gradient = (part / self.window.covered[0] for part in self.plain.effective(design))
+        own, slopes, by_curve = chance_at_peak(recapture, self.fits, design, rows, first, gradient.shape[1])
+        return own * p, np.hstack([slopes * p[:, None], own[:, None] * gradient + by_curve * p[:, None]])
+
+    @cached_property
+    def peak_design(self) -> Floats:
+        """The recapture model's design where detection is best: by counted sighting, observer and coefficient."""
+        joint, data = self.joint, self.joint.recapture.data
+        return data.at(data.profiles[1][self.rows], peak_distance(self.fits, joint.curve.design, joint.replicate))
 
     def chance(self, sightings: Ints, distance: Floats) -> Floats:
         """By sighting and distance, the chance that a group like it is counted."""

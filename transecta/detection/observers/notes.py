@@ -20,8 +20,9 @@ def observer_warnings(model: ObserverModel, summary: DetectionSummary, compares:
         yield f"g(0) is poorly determined (cv {g0.cv:.0%}), so the estimates could be far out. Try fewer terms."
     if own.configuration == "independent" and not (own.seen.first_only and own.seen.second_only):
         yield (
-            f"Observer '{own.labels[bool(own.seen.first_only)]}' saw no group that the other missed. If the other was told of "
-            "those sightings, they were not independent and the estimates are too low: set `observers` to 'removal'."
+            f"Observer '{own.labels[bool(own.seen.first_only)]}' saw no group that the other missed. If the other "
+            "was told of those sightings, they were not independent and the estimates are too low: set `observers` to "
+            "'removal'."
         )
     if (p_value := own.recapture_gof.p_value) is not None and p_value < 0.05:
         yield (

@@ -37,7 +37,8 @@ class ObserverRecords:
     @classmethod
     def of(cls, survey: Survey, detection: Detection) -> Self:
         """Raises an `InputError` where the survey or the terms do not suit `detection.observers`."""
-        assert detection.observers
+        if detection.observers is None:
+            raise InputError("`observers` is not set.", "Use 'independent', 'trial' or 'removal'.", field=_FIELD)
         if survey.sightings.seen is None or survey.observers is None:
             raise InputError(
                 f"The survey '{survey.name}' does not say which of two observers saw each group.",
@@ -124,7 +125,9 @@ def _paired(groups: Survey, name: str) -> tuple[pd.Series, pd.Series]:
 def _refuse_lone_observer(groups: Survey, detection: Detection) -> None:
     """A file that records misses, but has one row for some groups, had one observer there: on an aircraft, say."""
     unknown = np.isnan(np.asarray(groups.sightings.seen))
-    lone = {"independent": unknown.any(axis=1), "trial": unknown[:, 0], "removal": unknown[:, 0]}[str(detection.observers)]
+    lone = {"independent": unknown.any(axis=1), "trial": unknown[:, 0], "removal": unknown[:, 0]}[
+        str(detection.observers)
+    ]
     if lone.any():
         raise InputError(
             f"For {lone.sum():,} groups, first here, nothing says whether the other observer missed them or was not "

@@ -27,7 +27,7 @@ def mean_on_line(model: ObserverModel, level: float, observer: int | None = None
     joint = model.joint
     chance, slopes = joint.on_line, joint.on_line_gradient
     if observer is not None:
-        design = joint.on_line_design(model.rows)[:, observer]
+        design = model.peak_design[:, observer]
         chance, slopes = expit(design @ joint.recapture.coefficients[0]), np.zeros(slopes.shape)
         slopes[:, : design.shape[1]] = (chance * (1 - chance))[:, None] * design
     share = 1 / joint.p / np.sum(1 / joint.p)
@@ -93,8 +93,7 @@ def _counts(model: ObserverModel, cutpoints: Floats) -> tuple[Floats, Floats]:
     """Observed and expected, by bin and history (10, 01, 11)."""
     recapture = model.joint.recapture
     sighted = recapture.data.sighted
-    (first, second), bins = sighted.seen.T, model.window.bin_of(sighted.distance, cutpoints)
-    history = np.where(first, 2 * (second & (sighted.observers != "removal")), 1)
+    history, bins = histories.history(sighted.observers, sighted.seen), model.window.bin_of(sighted.distance, cutpoints)
     observed, expected = np.zeros((2, len(cutpoints) - 1, 3))
     np.add.at(observed, (bins, history), 1)
     used = histories.informative(sighted.observers, sighted.seen)

@@ -50,7 +50,13 @@ def observer_labels(sheet: Sheet, options: SurveyOptions) -> tuple[str, str] | N
     """The first observer and the second; None for a survey with one."""
     if "observer" not in sheet:
         return ("1", "2") if "detected_1" in sheet else None
-    found = sorted(_labels(sheet), key=lambda label: (label != options.first_observer, label.casefold().zfill(9) if label.isdigit() else label.casefold()))
+    found = sorted(
+        _labels(sheet),
+        key=lambda label: (
+            label != options.first_observer,
+            label.casefold().zfill(9) if label.isdigit() else label.casefold(),
+        ),
+    )
     if found in ([], ["1"], ["2"]):
         return "1", "2"
     return found[0], found[1] if len(found) > 1 else "the other"
@@ -107,7 +113,10 @@ def _merge(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tuple[str, str]
     own = np.where((seen[:, 0] == 1) | (pair[:, 1] < 0), pair[:, 0], pair[:, 1])
     _report_disagreements(sheet, rows, pair[(pair >= 0).all(axis=1)])
     merged, differing = rows.select(own), {}
-    table, sides = merged.attributes.copy(), [rows.attributes.iloc[pair[:, j]].set_axis(merged.attributes.index) for j in (0, 1)]
+    table, sides = (
+        merged.attributes.copy(),
+        [rows.attributes.iloc[pair[:, j]].set_axis(merged.attributes.index) for j in (0, 1)],
+    )
     for name in table.columns.difference(list(sheet.roles.values()), sort=False):
         first, second = (one[name].where(pair[:, j] >= 0) for j, one in enumerate(sides))
         filled = first.fillna(second)
@@ -153,8 +162,8 @@ def _check_rows(sheet: Sheet, options: SurveyOptions) -> None:
     if len(found) > 2:
         sheet.findings.refuse(
             f"There must be two observers, but there are {len(found):,}: {listed(found)}.",
-            "Name the column of the two teams or positions, such as 1 and 2; people's names can be a covariate. If each "
-            "transect had one observer, set `columns.observer` to null.",
+            "Name the column of the two teams or positions, such as 1 and 2; people's names can be a covariate. If "
+            "each transect had one observer, set `columns.observer` to null.",
             file=sheet.file,
             column=sheet.roles["observer"],
             field="columns.observer",

@@ -6,10 +6,13 @@ from transecta.abundance.comparison import with_estimates
 from transecta.abundance.results import Counted
 from transecta.detection.dispatch import check_survey
 from transecta.detection.fit import DetectionFit
+from transecta.detection.observers.fit import ObserverFit
+from transecta.detection.observers.report import seen_table
 from transecta.detection.settings import Detection
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings, filter_warnings
 from transecta.plots.detection import detection_chart, models_chart, qq_chart
+from transecta.plots.observers import conditional_chart, seen_chart
 from transecta.survey import Survey
 from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId
 
@@ -48,8 +51,24 @@ DETECTION_OUTPUTS = {
 }
 
 
+OBSERVER_OUTPUTS = {
+    "seen_by": Output("table", "Who saw what", "Two observers' sightings and duplicates by distance.", in_report=True),
+    "seen_by_plot": Output("figure", "Who saw what", "Each of two observers' sightings, and the duplicates."),
+    "conditional_plot": Output("figure", "Conditional detection", "The chance of seeing what the other observer saw."),
+}
+
+
 def detection_outputs(fit: DetectionFit, each_model: Mapping[str, Counted] | None = None) -> dict[str, OutputValue]:
     """The values of `DETECTION_OUTPUTS`. The table gains the estimates by each candidate, where they are given."""
     models = with_estimates(fit.models_table(), fit.survey, each_model or {})
     rivals = {"models_plot": models_chart(fit)} if len(fit.alone) > 1 else {}
-    return {"models": models, "detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}
+    plots = {"detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}
+    return {"models": models, **plots, **_of_observers(fit)}
+
+
+def _of_observers(fit: DetectionFit) -> dict[str, OutputValue]:
+    """The values of `OBSERVER_OUTPUTS`, where there were two observers."""
+    if not isinstance(fit, ObserverFit) or fit.summary.observers is None:
+        return {}
+    table = seen_table(fit.summary.observers, fit.survey.units.distance)
+    return {"seen_by": table, "seen_by_plot": seen_chart(fit), "conditional_plot": conditional_chart(fit)}

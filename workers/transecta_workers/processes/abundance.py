@@ -14,7 +14,7 @@ from transecta.plots.abundance import bootstrap_chart, survey_map
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
-from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, DetectionInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
 from transecta_workers.resampling import bootstrap_split
 
@@ -144,6 +144,7 @@ PROCESS = Process(
     outputs={
         "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
         **DETECTION_OUTPUTS,
+        **OBSERVER_OUTPUTS,
         "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),
         "strata": Output("features", "Strata", "Effort, sightings, density and abundance in each stratum."),
         "transects": Output("features", "Transects", "Effort, sightings and density on each.", sensitive=True),

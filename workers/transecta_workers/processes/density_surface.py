@@ -19,7 +19,7 @@ from transecta.surface.tables import formulas_table, totals_table
 from transecta.units import AreaUnit
 from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
-from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, DetectionInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.terrain import TerrainInput
@@ -172,6 +172,7 @@ PROCESS = Process(
         "residual_map": Output("figure", "Residuals on the map", "Where the model errs.", sensitive=True),
         "variogram_plot": Output("figure", "Residual variogram", "How alike the residuals are, by distance."),
         **DETECTION_OUTPUTS,
+        **OBSERVER_OUTPUTS,
     },
     run=_run,
     check=lambda inputs, context: _surface_inputs(inputs, context).check_data(),
