@@ -10,11 +10,6 @@ from transecta.client.requests import with_ids
 
 CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.json")) or ["absent"]
 NOT_YET_SUPPORTED = {
-    # Double observers.
-    "observers-independent",
-    "observers-seals",
-    "observers-trial-full",
-    #
     # Several detection functions in one survey.
     "platforms-by-stratum",
     "platforms-fin-whales",
