@@ -10,6 +10,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
 from transecta.dates import names_a_visit
 from transecta.filters import divides_transects, divides_visits, unknown_visit_warnings
+from transecta.species import pooled_species_warnings
 from transecta.survey import Survey
 from transecta.tables import source_header
 
@@ -29,6 +30,7 @@ _SIZES = {
 
 def design_warnings(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
     """The warnings about the whole survey, and about the results by other columns."""
+    yield from pooled_species_warnings(plan.survey, plan.estimation.by)
     yield from _strata(plan, whole)
     yield from _same_ground(plan)
     yield from _transects(plan, whole)

@@ -155,7 +155,10 @@ def find_shapes(sheet: Sheet, crs: Frame | None, *, prefix: str = "", needed: bo
     geometry = _tidied(sheet, sheet.geometry if own else _from_columns(sheet, chosen))
     shapes = Shapes(sheet, geometry, frame, chosen[-1] if chosen else None)
     if shapes.present.any():
-        (_check_degrees if frame.is_geographic else _check_metres)(shapes)
+        if frame.is_geographic:
+            _check_degrees(shapes, needed=needed)
+        else:
+            _check_metres(shapes)
         _question_strays(shapes)
     return shapes if shapes.present.any() else None
 
@@ -295,14 +298,19 @@ def _surround_zero(xy: Floats) -> bool:
     return all(((east * e > 0) & (north * n > 0) & (np.abs(east) < 60)).any() for e in (-1, 1) for n in (-1, 1))
 
 
-def _check_degrees(shapes: Shapes) -> None:
+def _check_degrees(shapes: Shapes, *, needed: bool) -> None:
     xy, owner = shapely.get_coordinates(shapes.geometry, return_index=True)
     outside = (np.abs(xy) > (360, 90)).any(axis=1)
     if not outside.any():
         null = np.unique(owner[(xy == 0).all(axis=1)])
         if len(null) and np.hypot(*np.median(xy, axis=0)) > 5 and not _surround_zero(xy):
             remedy = "A GPS writes that when it has no fix: give the position, or leave it empty."
-            shapes.sheet.refuse(null, shapes.role, "The position is 0° north, 0° east, far from the others.", remedy)
+            message = "The position is 0° north, 0° east, far from the others."
+            if needed:
+                shapes.sheet.refuse(null, shapes.role, message, remedy)
+            else:
+                where = shapes.sheet.where(null)
+                shapes.sheet.findings.warn(f"{message[:-1]} ({where}), so it was read as empty. {remedy}")
             shapes.geometry[null] = None
         return
     if (np.abs(xy) <= (90, 360)).all():

@@ -233,9 +233,11 @@ class Sheet:
         twins = near_twins(dict.fromkeys(map(as_label, levels))) if is_label or len(levels) <= _LEVELS else []
         if twins := [labels for labels in twins if not any(self.is_confirmed(name, label) for label in labels)]:
             more = f" and {len(twins) - _TWINS:,} more such sets" if len(twins) > _TWINS else ""
-            self.findings.warn(
+            has_effort = name == self.roles.get("transect") and "effort" in self
+            effect = " transects, each with its own effort" if has_effort else ""
+            (self.findings.alert if has_effort else self.findings.warn)(
                 f"In {self.file}, {'; '.join(map(listed, twins[:_TWINS]))}{more} under {quoted(name)} were taken to be "
-                "different. If they are the same, spell them alike."
+                f"different{effect}. If they are the same, spell them alike."
             )
         if name in self.roles.values():
             return

@@ -15,7 +15,7 @@ from transecta.readers.sheet import Sheet
 _WHOLE = re.compile(
     r"counts?|cnt|numbers?|num|no|nb|nr|n|total|tot|ind|inds|indivs?|individuals?|individualcount|animals?|birds?"
     r"|abundance|quantity|qty|howmany|best|size|cluster|grpsize|gs|anzahl|nombre|effectifs?|numero|cantidad"
-    r"|individuos|individus|antal|antall|aantal"
+    r"|individuos|individus|individui|conteo|conteggio|contagem|quantidade|tamano|taille|antal|antall|aantal"
     # Usual headers as GDAL cuts them, or R's sf shortens them, for a shapefile.
     r"|clustersiz?|schoolsiz|clstrsz?|gropsz|groupsz|schlsz|flcksz|herdsz"
     r"|(?:n|no|num|nb|total)(?:ind|indiv|individuals|animals|birds|seen|count)|(?:group|pod|flock|herd|covey)size"
@@ -24,11 +24,28 @@ _PART = re.compile(
     r"(?:ad|adult|sub|juv)?(?:fe)?males?|adults?|ad|subadults?|juveniles?|juvs?|young|immatures?|yearlings?|calf|calves"
     r"|cubs?|pups?|chicks?|fawns?|lambs?|kids|infants?|bulls?|cows?|bucks?|does|stags?|hinds?|rams?|ewes?|hens?|cocks?"
     r"|unknown|unk|unsexed|unclassified|unid|machos?|hembras?|femeas?|femelles?|crias?|jeunes?"
+    r"|maschi|femmine|giov(?:ani)?|indet|adultos?|adultes?|seedlings?|saplings?|vegetative|reproductive|flowering"
 )
 _FILLERS = re.compile(
     r"of|de|in|per|the|seen|observed|obs|detected|counted|estimated?|est|group|grp|pod|flock|herd|school|covey|sex|sub"
+    r"|del|du|grupo|groupe|gruppo"
 )
-_ONLY_WITH_OTHERS = {"m", "f", "j", "u", "am", "af", "unknown", "unk", "unid", "ad"}
+_ONLY_WITH_OTHERS = {
+    "m",
+    "f",
+    "j",
+    "u",
+    "am",
+    "af",
+    "unknown",
+    "unk",
+    "unid",
+    "ad",
+    "indet",
+    "flowering",
+    "vegetative",
+    "reproductive",
+}
 _MOSTLY = 0.9
 
 

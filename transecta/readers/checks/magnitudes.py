@@ -18,6 +18,7 @@ from transecta.readers.sheet import Sheet
 from transecta.units import METRES, SQUARE_METRES, Units
 
 _EARTH = 5.1e14
+_MOST_NUMBERED_BANDS = 8
 _MEASUREMENT = re.compile(r"area|length|width|height|diam|dbh|girth|radius", re.IGNORECASE)
 
 
@@ -129,6 +130,21 @@ def question_distances(sheet: Sheet) -> None:
     for role in ("distance", "radial_distance", "slant_distance"):
         if role in sheet:
             _question_column(sheet, sheet.roles[role], _DISTANCES)
+
+
+def question_numbered_bands(sheet: Sheet, units: Units) -> None:
+    """Many distances that are all 1, 2, 3 and so on, and never 0, are more likely the numbers of bands."""
+    if "distance" not in sheet or sheet.is_confirmed(name := sheet.roles["distance"]):
+        return
+    values = sheet.column("distance").numbers()
+    distinct = np.unique(values[~np.isnan(values)])
+    is_count = 2 <= len(distinct) <= _MOST_NUMBERED_BANDS and (distinct == np.arange(1, len(distinct) + 1)).all()
+    if is_count and (values > 0).sum() >= 10 * len(distinct):
+        sheet.findings.alert(
+            f"All the distances under {quoted(name)} in {sheet.file} are whole numbers from 1 to {len(distinct)}, as "
+            f"the numbers of bands would be. They were read as {units.distance}. If they are bands, give the limits of "
+            f'each in `bands`, as in {{"1": [0, 25]}}; if not, add {quoted(name)} to `confirmed_values`.'
+        )
 
 
 def question_measurements(sheet: Sheet) -> None:

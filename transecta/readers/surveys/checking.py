@@ -6,11 +6,12 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Geometries, Ints
-from transecta.readers.checks import angles, codes, counts, magnitudes
+from transecta.readers.checks import angles, codes, counts, magnitudes, rows
 from transecta.readers.checks.spellings import merge_strata, question_transects
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.bands import find_band_column
+from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.distances import RECORDED, has_distances
 
 
@@ -32,9 +33,13 @@ def check_files(sightings: Sheet | None, transects: Sheet | None, region: Sheet 
         angles.convert_angles(sheet, options, has_angle="angle" in sightings)
     angles.question_angles(sightings, options)
     magnitudes.question_distances(sightings)
+    magnitudes.question_numbered_bands(sightings, options.units)
+    rows.question_empty_sightings(sightings, sightings.filled(*RECORDED))
     counts.question_counts(sightings, sightings.filled(*RECORDED) | (not has_distances(sightings)))
     merge_strata([sheet for sheet in (transects, sightings) if sheet is not None], region)
     question_transects(sightings if transects is None else transects)
+    if transects is None:
+        rows.question_sites(sightings, visit_labels(sightings), of_points=options.transect_type == "point")
 
 
 def check_effort(

@@ -1,9 +1,11 @@
 """A survey's columns of dates, rewritten as 2031-03-04 so that files agree and dates sort in order."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from transecta.arrays import Labels
 from transecta.dates import DateOrder, cell_readings, date_readings, possible_orders
@@ -11,9 +13,13 @@ from transecta.readers.cells import NO_TEXT, Column, as_text
 from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.distances import has_distances
+from transecta.readers.surveys.groups import group
 
 _Readings = list[dict[DateOrder, str]]
 _LOOKED_AT = 20
+_STAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d")
+_LONGEST_PAUSE, _LONGEST_NIGHT = pd.Timedelta(hours=6), pd.Timedelta(hours=16)
 
 
 def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
@@ -75,6 +81,22 @@ def days(column: Column) -> Labels:
             dates = {date[:10] for date in reading.values()}
             labels[at] = dates.pop() if len(dates) == 1 else label.split()[0]
     return labels[column.codes]
+
+
+def nights(sheet: Sheet, name: str) -> Labels:
+    """A column's `days`, but a sighting that follows on from one before midnight has the date of that evening."""
+    column = sheet.columns[name]
+    labels = days(column)
+    stamps = [cell[:16] if isinstance(cell, str) and _STAMP.match(cell) else None for cell in column.distinct]
+    if "transect" not in sheet or not has_distances(sheet) or not any(stamps):
+        return labels
+    times = pd.to_datetime(pd.Series(stamps), format="%Y-%m-%d %H:%M", errors="coerce").array[column.codes]
+    transect = group(sheet.labels("stratum"), sheet.labels("transect"))[0]
+    rows = pd.DataFrame({"transect": transect, "time": times, "day": labels}).dropna().sort_values(["transect", "time"])
+    walks = rows.groupby((~(rows.groupby("transect").time.diff() <= _LONGEST_PAUSE)).cumsum())
+    is_one_night = walks.time.transform("last") - walks.time.transform("first") <= _LONGEST_NIGHT
+    labels[rows.index[is_one_night]] = walks.day.transform("first")[is_one_night].to_numpy(object)
+    return labels
 
 
 def visit_labels(sheet: Sheet) -> Labels:

@@ -14,10 +14,11 @@ from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.dates import read_dates
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
+from transecta.readers.surveys.headers import guess_roles
 from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
 from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
-from transecta.readers.surveys.visit_columns import assign_roles, find_visits
+from transecta.readers.surveys.visit_columns import assign_roles, find_visits, share_transect_parts
 
 _LABELS = ("label", "name", "id")
 _OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
@@ -33,6 +34,8 @@ def open_files(
     with findings.collecting():
         sightings = _open(opener, observations, may_be_empty=transects is not None)
         assign_roles(sightings, SIGHTING_ROLES, options.columns, "columns")
+        if transects is None:
+            guess_roles(sightings, options)
         apply_declarations(sightings, options)
         withdraw_doubtful_roles(sightings, options)
     with findings.collecting():
@@ -108,12 +111,30 @@ def _find_transect_labels(lines: Sheet, sightings: Sheet | None) -> None:
             sightings.fall_back("transect", (name,), lambda found: _holds_most(found, known))  # noqa: B023
     if sightings is not None and "transect" in sightings:
         wanted = sightings.labels("transect")
+        share_transect_parts(sightings, lines)
         lines.fall_back("transect", (sightings.roles["transect"], *_LABELS), lambda found: _holds_most(wanted, found))
+        _find_key(lines, wanted)
     else:
         lines.fall_back("transect", _LABELS, lambda found: len(set(found) - {""}) == len(found))
     if sightings is not None and "stratum" in sightings:
         strata = sightings.labels("stratum")
         lines.fall_back("stratum", (sightings.roles["stratum"],), lambda found: _holds_most(strata, found))
+
+
+def _find_key(lines: Sheet, wanted: Labels) -> None:
+    """Apps for forms join their tables by a key, whatever the transects are called. A number could match by chance."""
+    keys = set(wanted) - {""}
+    if "transect" in lines.stated or all(key.isdecimal() for key in keys) or keys & set(lines.labels("transect")):
+        return
+    if _holds_most(wanted, lines.labels("transect")):
+        return
+    free = [name for name in lines.columns if name not in lines.roles.values()]
+    if len(found := [name for name in free if keys <= set(lines.columns[name].labels())]) == 1:
+        lines.roles["transect"] = found[0]
+        lines.findings.warn(
+            f"In {lines.file}, the transects' labels were read from {quoted(found[0])}, which holds those that the "
+            "sightings use. If that is wrong, set `transect_columns.transect`."
+        )
 
 
 def _find_stratum_labels(outline: Sheet, stratified: list[Sheet]) -> None:

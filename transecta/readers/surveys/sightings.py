@@ -36,7 +36,9 @@ def sighting_rows(
     labels = sheet.labels("transect")
     transect = group(sheet.labels("stratum"), labels, visit_labels(sheet), sheet.labels("point_count"))[0]
     alone = (np.bincount(transect)[transect] == 1) & (labels != "") & (is_flat or "point_count" in sheet)
-    marked = (sheet.labels("object") != "") | placed
+    # A field computer notes its position at the start and the end of a line too, but no group size.
+    has_sizes = is_recorded and found.any() and sheet.filled("size")[found].all()
+    marked = (sheet.labels("object") != "") | (placed & (not has_sizes))
     role = next((role for role in (*RECORDED, "y", "latitude") if role in sheet), None)
     said_so = np.zeros(len(sheet), dtype=bool) if role is None else sheet.column(role).says(NOT_RECORDED)
     lost = blank & ((sheet.numbers("size") > 0) | said_so | (marked & ~alone))
@@ -44,7 +46,7 @@ def sighting_rows(
     if options.missing_distances == "refuse":
         remedy = (
             f"Give the {what}; or set `missing_distances` to 'drop' to leave such sightings out; or, if the row only "
-            "stands for a transect without sightings, clear its size and object."
+            "stands for a transect without sightings, clear its size, object and position."
         )
         sheet.refuse(lost, role, f"The row looks like a sighting, but has no {what}.", remedy)
     elif lost.any():
@@ -53,7 +55,7 @@ def sighting_rows(
             f"truncation distance, the estimates are about {lost.sum() / (lost.sum() + found.sum()):.1%} too low."
         )
     busy = np.bincount(transect, found)[transect] > 0
-    doubtful = blank & ~lost & (busy | (labels == "") | (sheet.labels("object") != ""))
+    doubtful = blank & ~lost & (busy | (placed & ~alone) | (labels == "") | (sheet.labels("object") != ""))
     if doubtful.any():
         sheet.findings.warn(
             f"Rows without a {what} were not counted as sightings ({sheet.where(doubtful)}). If they are, give it."

@@ -15,6 +15,7 @@ from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import TRANSECT_ROLES
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import visit_labels, with_cells
+from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.layouts import take_rows
 from transecta.tables import find_column, source_header
 
@@ -74,6 +75,8 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
         own = {name: one for name, one in conditions.items() if not _header(lines, name) and "visit" in sheet}
         own = {} if "visit" in lines else own
         _skip_listed(sheet, lines, {name: one for name, one in conditions.items() if name not in own})
+    else:
+        _spread_effort(sheet)
     chosen = _chosen(sheet, own, "skip_effort")
     keys = list(zip(sheet.labels("stratum"), sheet.labels("transect"), visit_labels(sheet), strict=True))
     staying = {key for key, out in zip(keys, chosen, strict=True) if not out}
@@ -86,6 +89,16 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
         )
         take_rows(sheet, np.flatnonzero(~chosen))
     return frozenset(keys).difference(staying)
+
+
+def _spread_effort(sheet: Sheet) -> None:
+    """An effort that is written in only one row of a visit holds for its other rows too."""
+    if "effort" in sheet:
+        column = sheet.column("effort")
+        cells = pd.Series(column.distinct[column.codes], dtype=object).mask(column.is_empty())
+        visit = group(sheet.labels("stratum"), sheet.labels("transect"), visit_labels(sheet))[0]
+        spread = cells.where(cells.notna(), cells.groupby(visit).transform("first"))
+        sheet.columns[sheet.roles["effort"]] = with_cells(column, spread.to_numpy(object))
 
 
 def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]) -> None:

@@ -17,12 +17,12 @@ from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import Role, plain
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys.dates import days, holds_dates, visit_labels, with_cells
+from transecta.readers.surveys.dates import days, holds_dates, nights, visit_labels, with_cells
 from transecta.readers.surveys.effort import Effort
 from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.layouts import add_column
 from transecta.readers.surveys.occasions import seem_complete
-from transecta.tables import DATE_PART, find_column, labels, match_column, source_header
+from transecta.tables import DATE_PART, find_column, labels, match_column, source_header, unused_name
 
 _NOT_IN_THE_FIELD = frozenset(
     ["entered", "entry", "created", "modified", "edited", "edit", "updated", "identified", "interpreted", "parsed"]
@@ -34,11 +34,23 @@ _REFUSED = 1.2
 
 
 def assign_roles(sheet: Sheet, roles: tuple[Role, ...], stated: Mapping[str, str | None], option: str) -> None:
-    """As `Sheet.assign`, but a visit or stratum such as `year(date)` or `year + round` waits for `find_visits`."""
-    named = {role: name for role in _DERIVED if (name := stated.get(role)) and _has(sheet, name)}
+    """As `Sheet.assign`, but a visit or stratum such as `year(date)` or `year + round` waits for `find_visits`.
+
+    The transect too may be several columns, as in `site + line`.
+    """
+    named = {role: name for role in (*_DERIVED, "transect") if (name := stated.get(role)) and _has(sheet, name)}
     waiting = {role: None for role, name in named.items() if not match_column(sheet.columns, name)}
     sheet.assign(roles, {**stated, **waiting}, option)
     sheet.stated = stated
+    if "transect" in waiting:
+        give_role(sheet, "transect", named["transect"])
+
+
+def share_transect_parts(sheet: Sheet, lines: Sheet) -> None:
+    """Where the sightings name their transect by several columns, so does a file of transects that has them."""
+    name = sheet.stated.get("transect") or ""
+    if "+" in name and "transect" not in lines.stated and _has(lines, name):
+        give_role(lines, "transect", name)
 
 
 def _parts(sheet: Sheet, name: str) -> list[str]:
@@ -55,7 +67,7 @@ def _labels(sheet: Sheet, name: str) -> Labels:
     for part in _parts(sheet, name):
         header = str(source_header(sheet.columns, part))
         if match_column(sheet.columns, part):
-            found.append(days(sheet.columns[header]))
+            found.append(nights(sheet, header))
         else:
             table = pd.DataFrame({header: sheet.columns[header].values()}).set_axis(pd.Index(sheet.rows))
             found.append(labels(find_column(table, part, file=sheet.file)).to_numpy(object, na_value=""))
@@ -129,6 +141,22 @@ def find_visits(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> No
     for one in sheets:
         if "visit" in one:
             _merge_spellings(one)
+    if "visit" in sheet and (lines is None or "visit" not in lines):
+        _join_nights(sheet)
+
+
+def _join_nights(sheet: Sheet) -> None:
+    """A walk that goes on past midnight is one visit, though its sightings have two dates."""
+    name = sheet.roles["visit"]
+    joined = nights(sheet, name)
+    if (late := joined != days(sheet.columns[name])).any():
+        column, copy = sheet.columns[name], unused_name(f"{name} (as recorded)", sheet.columns)
+        sheet.columns[copy] = column
+        sheet.columns[name] = with_cells(column, np.where(late, joined, column.distinct[column.codes]))
+        sheet.findings.warn(
+            f"By {quoted(name)}, {late.sum():,} row(s) after midnight continue a visit of the evening before, and were "
+            f"given its date ({sheet.where(late)}). Their own times are kept under {quoted(copy)}."
+        )
 
 
 def _by_label(sheet: Sheet) -> Ints:
