@@ -1,7 +1,8 @@
 """Adding up the visits to each transect, for analyses that need one count for each place."""
 
-from collections.abc import Iterable
-from dataclasses import replace
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ import shapely
 
 from transecta.errors import InputError
 from transecta.survey import Survey
+
+_NAME = re.compile(r"\b(?:year|month)\([^()]*\)|`[^`]+`|[^\W\d][\w.]*")
 
 
 def merge_visits(survey: Survey, apart: Iterable[str] = ()) -> Survey:
@@ -20,7 +23,7 @@ def merge_visits(survey: Survey, apart: Iterable[str] = ()) -> Survey:
     transects = survey.transects
     if transects.visit is None:
         return survey
-    named = [column for name in apart if (column := _of_visits(survey, name)) is not None]
+    named = [column for name in dict.fromkeys(apart) if (column := _of_visits(survey, name)) is not None]
     keys = [transects.unit, *(column.array for column in named)]
     keys += [values for role, values in transects.measures.items() if role != "point_counts"]
     keys += [] if transects.geometry is None else [shapely.to_wkb(shapely.normalize(transects.geometry))]
@@ -50,6 +53,23 @@ def merge_visits(survey: Survey, apart: Iterable[str] = ()) -> Survey:
         measures=measures,
     )
     return replace(survey, transects=rows, sightings=replace(survey.sightings, transect=row[survey.sightings.transect]))
+
+
+def names_in(*settings: object) -> Iterator[str]:
+    """Whatever in some settings could name a column: each text and key, and the names within it if it is a formula.
+
+    >>> sorted(set(names_in({"sea state": 2}, ["log(wind) + month(date)"])))
+    ['log', 'log(wind) + month(date)', 'month(date)', 'sea', 'sea state', 'state', 'wind']
+    """
+    for one in settings:
+        if isinstance(one, str):
+            yield from (one, *(name.replace("`", "") for name in _NAME.findall(one)))
+        elif isinstance(one, Mapping):
+            yield from names_in(*one, *one.values())
+        elif isinstance(one, list | tuple):
+            yield from names_in(*one)
+        elif is_dataclass(one):
+            yield from names_in(*(getattr(one, part.name) for part in fields(one)))
 
 
 def unmerged_visit_warnings(survey: Survey) -> list[str]:

@@ -14,7 +14,6 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats, Ints
 from transecta.covariates.attachment import Covariate, Places
-from transecta.detection.covariates import candidate_columns
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
@@ -34,7 +33,7 @@ from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
 from transecta.units import AreaUnit
-from transecta.visits import merge_visits
+from transecta.visits import merge_visits, names_in
 
 _QUICK_SEGMENTS = 20_000
 """Up to this many segments, their covariates are read before the work starts."""
@@ -101,11 +100,7 @@ class SurfaceInputs:
         if self.survey.transects.visit is None:
             return self
         names = self.variables.names(*self.variables.formulas)
-        for candidate in self.detection.models:
-            names += candidate_columns(candidate, self.survey)
-        names += [
-            one for one in (self.estimation.sampled_fraction, self.estimation.transect_order) if isinstance(one, str)
-        ]
+        names += names_in(self.detection, self.estimation)
         return replace(self, survey=merge_visits(self.survey, names))
 
     def plan(self, kept: Survey) -> EstimationPlan:
