@@ -77,6 +77,15 @@ def test_dates_that_are_numbers_stay_numbers_and_are_dates_too(days):
         assert filter_sightings(read, {"date": condition}).sightings.distance.tolist() == [7]
 
 
+def test_an_empty_cell_in_a_list_of_visits_is_pointed_out():
+    seen, listed = "transect,round,distance\nA,1,5\nA,2,7\n", "transect,round,effort\nA,1,2\nA,2,2\nB,1,3\nB,2,3\n"
+    read = survey(seen, listed.replace("B,2,3", "B,2,"))
+    assert total(read) == 10 and warned(read, "transects.csv, row 5")
+    assert not survey(seen, listed).warnings
+    found = problem(survey, seen, listed.replace("B,2,3", "B,,3"))
+    assert (found.row, found.column) == (5, "round")
+
+
 def test_one_line_that_took_two_days_gets_a_warning_only():
     rows = "".join(f"L{i},2,2031-03-{i + 10},5\n" for i in range(10))
     read = survey(f"transect,effort,date,distance\n{rows}L9,2,2031-03-20,6\n")

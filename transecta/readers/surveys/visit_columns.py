@@ -181,7 +181,8 @@ def _find_listed_visits(sheet: Sheet, lines: Sheet, options: SurveyOptions) -> N
     for name, listed_visits in candidates(lines, _by_label(lines), names):
         is_date = name in lines.columns and holds_dates(lines.columns[name]) and len(dated) == 1
         theirs = name if _has(sheet, name) else dated[0] if is_date else None
-        if theirs is None or (listed_visits == "").any():
+        # Without `repeat_visits` the rows are refused anyway, and an empty cell is the cause to name.
+        if theirs is None or (listed_visits == "").mean() > (0 if options.repeat_visits else 0.5):
             continue
         named = _labels(sheet, theirs)
         if pd.Series(named).isin(listed_visits).mean() > 0.5:

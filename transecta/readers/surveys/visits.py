@@ -182,6 +182,8 @@ def settle_effort(effort: Effort, options: SurveyOptions) -> None:
     unit, first = group(effort.stratum, effort.label)
     for role, values in effort.values.items():
         effort.values[role] = np.where(np.isnan(values), _of_transects(values, unit, len(first))[unit], values)
+        if role == "effort" and options.effort_per != "transect":
+            _warn_of_filled_effort(effort, np.isnan(values) & ~np.isnan(effort.values[role]))
     made = np.bincount(unit)[unit]
     roles = ("visits", "effort") if options.transect_type == "point" or options.effort_per else ("visits",)
     counts = {role: effort.values[role] for role in roles if role in effort.values}
@@ -201,6 +203,15 @@ def settle_effort(effort: Effort, options: SurveyOptions) -> None:
             effort.values[role] = count / made
         if options.effort_per:
             return
+
+
+def _warn_of_filled_effort(effort: Effort, filled: Bools) -> None:
+    """A row of its own with an empty effort may stand for a visit that was called off."""
+    if (filled := filled & (visit_labels(effort.sheet)[effort.row] == effort.visit)).any():
+        effort.sheet.findings.warn(
+            f"{filled.sum():,} visit(s) have no effort, and were given that of their transect's other visits "
+            f"({effort.sheet.where(effort.row[filled])}). If they were not made, remove their rows."
+        )
 
 
 def _seems_total(role: str, count: Floats, made: Ints) -> bool:
