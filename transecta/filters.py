@@ -172,8 +172,16 @@ def divides_transects(survey: Survey, name: str) -> bool:
     return bool(values.nunique() > 1 and not of_sightings)
 
 
-def matching(values: pd.Series, condition: Condition, field: str, file: str | None, *, noun: str = "sighting") -> Bools:
-    """The rows that meet a condition. A value that no row has is refused as a likely slip."""
+def matching(
+    values: pd.Series,
+    condition: Condition,
+    field: str,
+    file: str | None,
+    *,
+    noun: str = "sighting",
+    strict: bool = True,
+) -> Bools:
+    """The rows that meet a condition. If `strict`, a value that no row has is refused as a likely slip."""
     if isinstance(condition, Between):
         return _between(values, condition, field, file)
     text = labels(values)
@@ -186,7 +194,7 @@ def matching(values: pd.Series, condition: Condition, field: str, file: str | No
             same = same if same.any() else _on_date(text, wanted)
         else:
             same = pd.to_numeric(values, errors="coerce") == wanted
-        if not same.any():
+        if strict and not same.any():
             known = sorted(text.dropna().unique())
             raise InputError(
                 f"No {noun} has the value '{f'{wanted:.15g}' if isinstance(wanted, float) else wanted}'.",

@@ -52,6 +52,16 @@ class Resamples:
         """Give the drawn transects, numbered as in `Transects.unit`, their visits and their sightings."""
         return cls.on_slots(survey, *_with_visits(survey, units))
 
+    def within(self, survey: Survey, position: Ints | None = None) -> Self:
+        """The same slots with the sightings of another survey, in which each transect has this `position`, or −1."""
+        transects = self.transects if position is None else position[self.transects]
+        return self.on_slots(survey, np.maximum(transects, 0), self.present & (transects >= 0))
+
+    def rows_of(self, slot: Ints, sightings: Ints) -> Ints:
+        """Where these sightings of the real survey, drawn with these slots, are among `sightings`."""
+        count = self.sightings.max(initial=0) + 1
+        return np.searchsorted(self.slot * count + self.sightings, slot * count + sightings)
+
     @classmethod
     def on_slots(cls, survey: Survey, transects: Ints, present: Bools) -> Self:
         """Give the survey's sightings to slots that are already drawn."""

@@ -20,6 +20,8 @@ from transecta.tables import find_column
 from transecta.units import Units
 
 TransectType = Literal["line", "point"]
+SHARE = "share"
+"""The measure that holds the part of an unidentified sighting that is counted as one species."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -110,6 +112,11 @@ class Sightings:
 
     def __len__(self) -> int:
         return len(self.transect)
+
+    @property
+    def share(self) -> Floats:
+        """How much of each sighting is counted: 1, unless it is shared among species."""
+        return self.measures.get(SHARE, np.ones(len(self)))
 
     def select(self, rows: Bools | Ints) -> Self:
         """The chosen sightings."""

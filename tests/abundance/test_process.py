@@ -110,3 +110,28 @@ def test_what_can_be_known_without_fitting_is_refused_at_submission(api):
 def test_a_job_that_cannot_be_computed_says_why(api):
     with pytest.raises(JobFailed, match="No sighting lies within the truncation"):
         api.run("abundance", {"survey": upload(api), "detection": {"truncation": 0.001}})
+
+
+def test_several_functions_a_target_and_unidentified_sightings_reach_every_output(api):
+    inputs = {
+        "survey": upload(api),
+        "detection": {"truncation": 100, "by": "year", "each": {"2024": {"truncation": 80}}},
+        "target": {"species": "x"},
+        "unidentified": {"classes": {"z": ["x", "y"]}},
+        "multipliers": [{"name": "g(0)", "estimate": 0.8, "se": 0.05, "where": {"year": 2024}}],
+        "bootstrap": {"replicates": 30, "seed": 1},
+    }
+    job = api.run("abundance", inputs)
+    each, total = job.summary["detection"]["each"], job.summary["individuals"]["total"]
+    assert [each[year]["truncation"] for year in ("2023", "2024")] == [100, 80]
+    assert all(total["variance_shares"][source] > 0 for source in ("detection", "identification", "multipliers"))
+    sightings, transects, models = (job.table(name) for name in ("sightings", "transects", "models"))
+    assert sorted(set(sightings.detection_probability)) == pytest.approx(
+        sorted(one["p"]["estimate"] for one in each.values())
+    )
+    assert 0 < sightings.share.min() < sightings.share.max() == 1
+    assert np.average(transects.density, weights=transects.covered_area) == pytest.approx(total["density"]["estimate"])
+    assert models.function.tolist() == ["2023"] * 3 + ["2024"] * 3
+    assert models.density.notna().all() and models.density[models.chosen].nunique() == 1
+    with pytest.raises(ServiceError, match="no value '2025'"):
+        api.run("abundance", inputs | {"detection": {"by": "year", "each": {"2025": {}}}})

@@ -10,10 +10,6 @@ from transecta.client.requests import with_ids
 
 CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.json")) or ["absent"]
 NOT_YET_SUPPORTED = {
-    # Several detection functions in one survey.
-    "platforms-by-stratum",
-    "platforms-fin-whales",
-    #
     # Trends.
     "trend-decline",
 }

@@ -17,6 +17,7 @@ PUBLIC = {
     "LTExercise": ("line", "m", "km", "km2"),
     "wren_lt": ("line", "m", "km", "ha"),
     "capercaillie": ("line", "m", "km", "ha"),
+    "montrave": ("line", "m", "km", "ha"),
     "sikadeer": ("line", "cm", "km", "km2"),
 }
 

@@ -1,19 +1,24 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from transecta.abundance.bootstrap import bootstrap_estimates
+from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again
 from transecta.abundance.comparison import compare
 from transecta.abundance.design import design_estimates
+from transecta.abundance.multipliers import check_where
 from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import Reported, about, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
+from transecta.detection.target import Target
+from transecta.detection.unidentified import Unidentified
+from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
@@ -24,8 +29,8 @@ from transecta.survey import Survey
 class Abundance(DesignEstimates):
     """Density and abundance of individuals and groups, in the survey's units."""
 
-    detection: DetectionFit
-    """The detection function."""
+    detection: Reported
+    """The detection function, or with `Detection.by` a `DetectionFits` that holds that of each value."""
     estimation: Estimation
     """The settings."""
     bootstrap: BootstrapSummary | None = None
@@ -47,6 +52,8 @@ def estimate_abundance(
     *,
     estimation: Estimation | None = None,
     filter: Mapping[str, Condition] | None = None,
+    target: Mapping[str, Condition] | None = None,
+    unidentified: Unidentified | None = None,
     bootstrap: Bootstrap | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
@@ -63,6 +70,10 @@ def estimate_abundance(
         The variance estimator, the treatment of group size, multipliers, and how strata combine.
     filter
         Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+    target
+        Which of those sightings to count, given like `filter`. The others still inform the detection function.
+    unidentified
+        Sightings that were not identified, to be shared among species in proportion to those that were.
     bootstrap
         Asks for errors and intervals by resampling transects, beside the analytic ones.
     confidence_level
@@ -97,9 +108,20 @@ def estimate_abundance(
     15.0
     """
     chosen, share = filter_sightings(survey, filter), 0.1 if bootstrap else 1.0
+    counted, estimation = Target(conditions=target, unidentified=unidentified), estimation or Estimation()
+    check_counting(survey, chosen, counted, estimation)
     fit = fit_survey(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
     notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
-    return abundance_from(fit, estimation or Estimation(), bootstrap, notes, progress=rest)
+    return abundance_from(counted.of(fit), estimation, bootstrap, notes, progress=rest)
+
+
+def check_counting(survey: Survey, filtered: Survey, target: Target, estimation: Estimation) -> None:
+    """Refuse a target or a multiplier's `where` that names what the survey does not have."""
+    target.check(filtered)
+    check_where(survey, estimation.multipliers)
+    if target.unidentified and estimation.group_size != "observed":
+        message = "Unidentified groups are shared with the sizes that were observed."
+        raise InputError(message, "Set `group_size` to 'observed'.", field="group_size")
 
 
 def abundance_from(
@@ -116,13 +138,8 @@ def abundance_from(
     estimates = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=fit.confidence_level)
     found, methods = [*warnings, *fitted.warnings, *estimates.warnings], f"{fitted.methods} {estimates.methods}"
     found += size_bias_warnings(fit, estimation)
-    ignored = fit.detection.uncertainty == "ignore" and not (bootstrap and bootstrap.choose_model)
-    if fit.survey.transect_type == "point" and fit.detection.chooses and ignored:
-        setting = "`detection.model_uncertainty` set to 'include'" if len(fit.alone) > 1 else "`bootstrap.choose_model`"
-        found.append(
-            "The detection function was chosen from the data, and the intervals leave that doubt out. For points it "
-            f"matters: they are too narrow. With {setting} they include it."
-        )
+    if fit.survey.transect_type == "point" and not (bootstrap and bootstrap.choose_model):
+        found += [about(name, text) for name, one in functions(fit).items() for text in _ignored_doubt(one)]
     alone = fitted.each_model()
     each = {name: Counted(individuals=estimates.individuals, groups=estimates.groups) for name in alone}
     if len(alone) > 1:
@@ -134,7 +151,7 @@ def abundance_from(
         found += more
         methods += (
             f" The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
-            f", {'choosing the model again' if bootstrap.chooses(fit.detection) else 'refitting the chosen model'}"
+            f", {'choosing the model again' if chooses_again(bootstrap, fit) else 'refitting the chosen model'}"
             f"{' and redrawing the multipliers' * bool(estimation.multipliers)} in each; its intervals are percentiles."
         )
     changed = vars(replace(estimates, warnings=tuple(found), methods=methods))
@@ -146,3 +163,12 @@ def abundance_from(
         bootstrap=summary,
         resampled_densities=resampled,
     )
+
+
+def _ignored_doubt(fit: DetectionFit) -> Iterator[str]:
+    if fit.detection.chooses and fit.detection.uncertainty == "ignore":
+        setting = "`detection.model_uncertainty` set to 'include'" if len(fit.alone) > 1 else "`bootstrap.choose_model`"
+        yield (
+            "The detection function was chosen from the data, and the intervals leave that doubt out. For points it "
+            f"matters: they are too narrow. With {setting} they include it."
+        )

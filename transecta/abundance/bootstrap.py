@@ -14,6 +14,7 @@ from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Count
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
+from transecta.detection.fits import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
@@ -34,7 +35,9 @@ class Draws:
     plan: EstimationPlan
     resamples: Resamples
     factors: Floats
-    """By replicate and stratum: the product of the redrawn multipliers."""
+    """By replicate and stratum: the product of the redrawn multipliers that scale its whole density."""
+    sighting_factors: Floats
+    """For each sighting that was drawn: the product of the redrawn multipliers whose `where` it meets."""
     repeats: Floats
     """By replicate and stratum: how often the stratum was drawn, where strata are replicates; otherwise 1."""
 
@@ -55,7 +58,11 @@ class Draws:
         value, se, power = np.array([[one.estimate, one.se, one.power] for one in multipliers]).reshape(-1, 3).T
         spread = np.log1p((se / value) ** 2)
         logs = power * (np.log(value) - spread / 2 + np.sqrt(spread) * normal)
-        return cls(plan, resamples, np.exp(np.einsum("rm,mh->rh", logs, plan.applies.astype(float))), repeats)
+        factors, own = np.exp(np.einsum("rm,mh->rh", logs, plan.applies.astype(float))), np.zeros(len(resamples.slot))
+        for drawn, scope in zip(logs.T, plan.scopes, strict=True):
+            if scope.multiplier.where:
+                own += drawn[resamples.replicate] * scope.sightings[resamples.sightings]
+        return cls(plan, resamples, factors, np.exp(own), repeats)
 
     def densities(self, correction: Correction) -> Floats:
         """By replicate, subset, individuals then groups, and stratum then overall, in the survey's units.
@@ -72,7 +79,7 @@ class Draws:
             area=area * plan.fraction[drawn] / survey.units.area_square_metres,
             transect=resamples.slot,
             size=survey.sightings.size[resamples.sightings],
-            weight=correction.weight,
+            weight=correction.weight * self.sighting_factors,
             g=correction.g,
         )
         found = np.empty((replicates, len(plan.subsets), 2, strata + 1))
@@ -110,10 +117,15 @@ def piece_size(survey: Survey, detection: Detection, estimation: Estimation, boo
     """How many replicates take about a second, judged without fitting."""
     costs = [
         (9 if one.has_shape else 1) * (1 + 3 * len(one.series_orders[:3])) * (8 if one.covariates else 1)
-        for one in detection.models
+        for one in detection.all_models
     ]
     cost = (sum(costs) if bootstrap.chooses(detection) else max(costs)) + 2 + 10 * len(estimation.by)
     return min(max(_PIECE_WORK // (cost * (len(survey.sightings) + 100) + len(survey.transects)), 1), 2000)
+
+
+def chooses_again(bootstrap: Bootstrap, reported: Reported) -> bool:
+    """Whether each resample chooses its models afresh. If one function does, all do."""
+    return any(bootstrap.chooses(one.detection) for one in functions(reported).values())
 
 
 def density_resampling(fitted: FittedDetection, estimation: Estimation, bootstrap: Bootstrap) -> Resampling:
@@ -121,7 +133,7 @@ def density_resampling(fitted: FittedDetection, estimation: Estimation, bootstra
     plan, fit = EstimationPlan.of(fitted.survey, estimation), fitted.reported
     check_bootstrap(plan, bootstrap)
     return Resampling(
-        statistic=partial(_resampled_densities, fitted, plan, bootstrap.chooses(fit.detection)),
+        statistic=partial(_resampled_densities, fitted, plan, chooses_again(bootstrap, fit)),
         replicates=bootstrap.replicates,
         seed=bootstrap.seed or 0,
         at_once=min(piece_size(fitted.survey, fit.detection, estimation, bootstrap), fit.most_resamples),

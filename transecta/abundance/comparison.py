@@ -39,7 +39,10 @@ def estimators_table(survey: Survey, estimators: Mapping[str, Counted]) -> Table
 def with_estimates(models: Table, survey: Survey, each_model: Mapping[str, Counted]) -> Table:
     """The table of candidate detection functions, with the density and abundance of individuals by each alone."""
     rows = []
-    for name in models.data["model"]:
+    names = models.data["model"]
+    if "function" in models.data:
+        names = (models.data["function"] + ": " + names).mask(models.data["chosen"], next(iter(each_model), ""))
+    for name in names:
         total = each_model[name].individuals.total if name in each_model else None
         density, abundance = (total.density, total.abundance) if total else (None, None)
         rows.append(interval_columns("density", density) | interval_columns("abundance", abundance))

@@ -106,6 +106,8 @@ class TransectCounts(Correction):
                     gradient[..., j] += self.over_transects(self.per_transect(size * self.weight_gradient[:, j]))
                 if self.area_gradient is not None:
                     gradient[..., j] -= density * self.over_transects(self.area_gradient[:, j])
-            df = np.broadcast_to(self.df, self.replicates)
-            errors.append(Shared("detection", gradient * per_area[..., None], self.covariance, df))
+            gradient *= per_area[..., None]
+            for block, own in self.block_columns():
+                df = np.broadcast_to(block.df, self.replicates)
+                errors.append(Shared(block.source, gradient[..., own], self.covariance[..., own, own], df))
         return Densities(density, tuple(errors))

@@ -24,6 +24,7 @@ def design_estimates(
 ) -> DesignEstimates:
     """N = (A/a)·Σ sᵢ/pᵢ in each stratum, combined as the stratification says, with analytic variances."""
     plan = EstimationPlan.of(survey, estimation or Estimation())
+    correction = plan.multiplied(correction)
     order, scale, gradient = plan.order, plan.fraction / survey.units.area_square_metres, correction.area_gradient
     gradient = None if gradient is None else (gradient * scale[:, None])[order]
     counts = TransectCounts(
@@ -58,7 +59,9 @@ def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: 
         _amounts(plan, counts, densities, _overall(plan, counts, densities, size * counts.weight, twins), level)
         for densities, size in ((individuals, sizes), (groups, 1.0))
     ]
-    encounters = encounters_of(plan, counts, np.bincount(unit, plan.effort[rows]).astype(float), level)
+    sightings = plan.survey.sightings
+    share = sightings.share[subset.sightings & subset.transects[sightings.transect]]
+    encounters = encounters_of(plan, counts, share, np.bincount(unit, plan.effort[rows]).astype(float), level)
     return Level(levels=subset.levels, individuals=both[0], groups=both[1], encounters=encounters)
 
 
@@ -73,6 +76,7 @@ def _multiplied(plan: EstimationPlan, densities: Densities) -> Densities:
             np.array([one.df or math.inf]),
         )
         for one, applies in zip(multipliers, plan.applies, strict=True)
+        if applies.any()
     )
     return densities.times(plan.factors, *errors)
 

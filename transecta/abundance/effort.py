@@ -1,5 +1,6 @@
 """What was searched and seen, before any correction for detection."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +13,17 @@ from transecta.arrays import Floats
 from transecta.estimates import Estimate
 
 
-def encounters_of(plan: EstimationPlan, counts: TransectCounts, effort: Floats, level: float) -> EncounterSummary:
-    """The effort and sightings of one survey, given each transect's effort in the survey's unit."""
+def encounters_of(
+    plan: EstimationPlan, counts: TransectCounts, share: Floats, effort: Floats, level: float
+) -> EncounterSummary:
+    """The effort and sightings of one survey, given each sighting's share and each transect's effort."""
     strata, unit = plan.survey.strata, plan.survey.units.area_square_metres
-    ones = np.ones(len(counts.size))
     seen = TransectCounts(
-        strata=counts.strata, cell=counts.cell, area=effort, transect=counts.transect, size=counts.size, weight=ones
+        strata=counts.strata, cell=counts.cell, area=effort, transect=counts.transect, size=counts.size, weight=share
     )
-    sums = np.array([counts.over_transects(values)[0] for values in (counts.area, effort, None, counts.per_transect())])
+    sums = np.array(
+        [counts.over_transects(values)[0] for values in (counts.area, effort, None, counts.per_transect(share))]
+    )
     surveyed = sums[2] > 0
     rates = seen.groups(plan.estimator, plan.estimation.poisson_factor)
     sizes, pooled = (seen.expected_size("mean", pool) for pool in (False, True))
@@ -75,7 +79,7 @@ def _encounter(area: float, sums: Floats, rate: Estimate, size: Estimate, expect
         covered_area=covered,
         effort=effort,
         n_transects=int(transects),
-        n=int(n),
+        n=math.ceil(n - 1e-6),
         encounter_rate=rate,
         mean_group_size=size if n else None,
         expected_group_size=expected if n else None,

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.abundance.multipliers import scope_warnings
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
 from transecta.dates import names_a_visit
@@ -35,6 +36,7 @@ def design_warnings(plan: EstimationPlan, whole: Level, levels: Sequence[Level])
     yield from _same_ground(plan)
     yield from _transects(plan, whole)
     yield from _sizes(plan, whole)
+    yield from scope_warnings(plan.scopes)
     yield from _levels(plan, whole, levels)
 
 
@@ -56,14 +58,18 @@ def design_methods(plan: EstimationPlan, level: float) -> str:
         scope = " over all strata." if estimation.pool_group_size else " in each stratum."
         parts.append(_SIZES[estimation.group_size] + scope * (estimation.group_size != "observed"))
     for name, operation in dict.fromkeys((one.name, one.operation) for one in estimation.multipliers):
-        parts.append(f"Density was {'divided' if operation == 'divide' else 'multiplied'} by the factor '{name}'.")
+        columns = dict.fromkeys(key for one in estimation.multipliers if one.name == name for key in one.where or ())
+        limit = f", for some values of {' and '.join(columns)}" * bool(columns)
+        parts.append(
+            f"Density was {'divided' if operation == 'divide' else 'multiplied'} by the factor '{name}'{limit}."
+        )
     if len(survey.strata) > 1:
         by_effort = estimation.stratification == "places" and np.isnan(survey.strata.area).any()
         parts.append("Strata were weighted by their effort." if by_effort else _COMBINED[estimation.stratification])
     for name in estimation.by:
         effort = "its own transects" if divides_transects(survey, name) else "all of the effort"
         effort = "its own visits" if divides_visits(survey, name) else effort
-        parts.append(f"Results by {name} share the detection function, and each value has {effort}.")
+        parts.append(f"Results by {name} come from the same fit of detection, and each value has {effort}.")
     parts.append(
         f"The variance joins that of the detection function, by the delta method, with that between transects, by "
         f"{variance}; the {100 * level:g}% intervals are log-normal with Satterthwaite's degrees of freedom."

@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from transecta.abundance.multipliers import Scope, multiplied, scopes
 from transecta.abundance.settings import EncounterVariance, Estimation
 from transecta.arrays import Bools, Floats, Ints
+from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.filters import divides_transects
 from transecta.survey import Survey
@@ -42,8 +44,8 @@ class EstimationPlan:
     """The transects as they lie on the ground."""
     fraction: Floats
     """The share of each transect's strip or circle that was searched."""
-    applies: Bools
-    """Whether each multiplier (a row) applies to each stratum (a column)."""
+    scopes: tuple[Scope, ...]
+    """Where each multiplier applies."""
     subsets: tuple[Subset, ...]
     """The whole survey comes first."""
 
@@ -59,7 +61,7 @@ class EstimationPlan:
             estimation=estimation,
             order=_order(survey, estimation.transect_order),
             fraction=_fraction(survey, estimation.sampled_fraction),
-            applies=_applies(survey, estimation),
+            scopes=scopes(survey, estimation.multipliers),
             subsets=(whole, *(_subsets(survey, estimation.by, whole) if estimation.by else ())),
         )
 
@@ -75,8 +77,17 @@ class EstimationPlan:
         return self.survey.transects.effort / per_unit
 
     @cached_property
+    def applies(self) -> Bools:
+        """Whether each multiplier (a row) scales the whole density of each stratum (a column)."""
+        return np.array([one.strata for one in self.scopes], bool).reshape(-1, len(self.survey.strata))
+
+    def multiplied(self, correction: Correction) -> Correction:
+        """The correction with the multipliers that have a `where`. The others are in `factors`."""
+        return multiplied(correction, [one for one in self.scopes if one.multiplier.where])
+
+    @cached_property
     def factors(self) -> Floats:
-        """For each stratum, the product of its multipliers."""
+        """For each stratum, the product of the multipliers that scale its whole density."""
         values = np.array([one.estimate**one.power for one in self.estimation.multipliers])
         return np.where(self.applies, values[:, None], 1.0).prod(axis=0)
 
@@ -139,27 +150,6 @@ def _fraction(survey: Survey, given: float | str) -> Floats:
         row = values.index[bad.argmax()]
         raise InputError(f"{fraction[bad][0]:g} is not a fraction.", remedy, row=row, column=given, field=field)
     return fraction
-
-
-def _applies(survey: Survey, estimation: Estimation) -> Bools:
-    known = survey.strata.label.tolist()
-    applies = np.ones((len(estimation.multipliers), len(known)), bool)
-    for position, multiplier in enumerate(estimation.multipliers):
-        if unknown := set(multiplier.strata or ()).difference(known):
-            remedy = f"The strata are: {', '.join(known[:30])}."
-            raise InputError(f"There is no stratum '{min(unknown)}'.", remedy, field=f"multipliers.{position}.strata")
-        if multiplier.strata is not None:
-            applies[position] = np.isin(known, multiplier.strata)
-    names = np.array([multiplier.name for multiplier in estimation.multipliers])
-    for name in np.unique(names):
-        times = applies[names == name].sum(axis=0)
-        if (wrong := np.flatnonzero((times > 1) | ((times == 0) & _surveyed(survey)))).size:
-            raise InputError(
-                f"The multiplier '{name}' has {times[wrong[0]]} values for the stratum '{known[wrong[0]]}'.",
-                "Give it exactly one for each stratum; an estimate of 1 changes nothing.",
-                field="multipliers",
-            )
-    return applies
 
 
 def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subset]:

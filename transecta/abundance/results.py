@@ -17,6 +17,8 @@ class VarianceShares:
     """The share that comes from the mean or the regression of group size."""
     multipliers: float = 0.0
     """The share that comes from the multipliers."""
+    identification: float = 0.0
+    """The share that comes from the proportions in which unidentified sightings were shared."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +58,7 @@ class Encounter:
     n_transects: int
     """Transects, whether or not anything was seen."""
     n: int
-    """Sightings that were kept."""
+    """Sightings that were counted. Shares of unidentified sightings are added up, and the sum is rounded up."""
     encounter_rate: Estimate
     """Sightings per unit of effort."""
     mean_group_size: Estimate | None

@@ -1,13 +1,14 @@
 """What the analyst chooses about the step from sightings to density."""
 
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Literal, get_args
 
 from annotated_types import Ge, Interval, Len, MaxLen
 
 from transecta.detection.settings import ColumnName, Detection
 from transecta.errors import InputError
+from transecta.filters import Filter
 
 EncounterVariance = Literal["R2", "R3", "R4", "S1", "S2", "O1", "O2", "O3", "P2", "P3", "poisson"]
 GroupSize = Literal["observed", "mean", "regression"]
@@ -19,7 +20,7 @@ class Multiplier:
     """A factor estimated elsewhere, such as a cue rate, the days that dung lasts, or g(0)."""
 
     name: Annotated[str, Len(1, 100)]
-    """What it is. Several entries with one name give its value in different strata."""
+    """What it is. Several entries with one name give its value in different strata, or `where` they differ."""
     estimate: Annotated[float, Interval(ge=1e-12, le=1e12)]
     """Its value."""
     se: Annotated[float, Interval(ge=0, le=1e12)] = 0.0
@@ -30,6 +31,8 @@ class Multiplier:
     """What is done to density with it. Rates of production, times to decay and g(0) all divide."""
     strata: Annotated[tuple[str, ...], Len(1, 10_000)] | None = None
     """The strata that it applies to; by default all."""
+    where: Filter | None = field(default=None, hash=False)
+    """The transects or sightings that it applies to: for each column a value, a list of values, or `min` and `max`."""
 
     def __post_init__(self) -> None:
         if not (self.estimate > 0 and self.se >= 0 and self.operation in ("divide", "multiply")):

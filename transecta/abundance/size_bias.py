@@ -6,6 +6,7 @@ from scipy.special import stdtr
 from transecta.abundance.settings import Estimation
 from transecta.detection.covariates import candidate_columns
 from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import Reported, about, functions
 from transecta.detection.settings import Candidate, Detection
 from transecta.errors import InputError
 from transecta.survey import Survey
@@ -14,7 +15,7 @@ from transecta.tables import match_column
 
 def check_size_treatment(survey: Survey, detection: Detection, estimation: Estimation) -> None:
     """Refuse the mean or the regression of size beside a detection function that depends on size."""
-    for candidate in detection.models if estimation.group_size != "observed" else ():
+    for candidate in detection.all_models if estimation.group_size != "observed" else ():
         if _uses_size(survey, candidate):
             raise InputError(
                 f"'{candidate.name()}' already allows for group size, and the {estimation.group_size} of the sizes "
@@ -24,7 +25,13 @@ def check_size_treatment(survey: Survey, detection: Detection, estimation: Estim
             )
 
 
-def size_bias_warnings(fit: DetectionFit, estimation: Estimation, *, can_regress: bool = True) -> list[str]:
+def size_bias_warnings(reported: Reported, estimation: Estimation, *, can_regress: bool = True) -> list[str]:
+    """For each detection function that does not allow for a clear effect of size."""
+    fits = functions(reported).items()
+    return [about(name, text) for name, fit in fits for text in _size_bias(fit, estimation, can_regress)]
+
+
+def _size_bias(fit: DetectionFit, estimation: Estimation, can_regress: bool) -> list[str]:
     """A warning where nothing allows for size, and log size falls with g at the 1% level (a one-sided t test)."""
     sightings = fit.survey.sightings
     known = sightings.size > 0

@@ -13,7 +13,7 @@ from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats
 from transecta.detection.interface import FittedDetection
 from transecta.estimates import Estimate, estimates_table
-from transecta.survey import Survey
+from transecta.survey import SHARE, Survey
 from transecta.tables import Table
 
 Labelled = tuple[dict[str, str], Amount]
@@ -72,7 +72,8 @@ def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
 
 def transects_table(fitted: FittedDetection, estimation: Estimation, estimates: DesignEstimates) -> Table:
     """Each transect's effort, sightings and density of individuals. Weighted by area, these give their stratum's."""
-    survey, correction, plan = fitted.survey, fitted.correction, EstimationPlan.of(fitted.survey, estimation)
+    survey, plan = fitted.survey, EstimationPlan.of(fitted.survey, estimation)
+    correction = plan.multiplied(fitted.correction)
     transects, sightings = survey.transects, survey.sightings
     unit, first, seen_on = transects.unit, transects.first_rows, transects.unit[sightings.transect]
     stratum, effort = transects.stratum[first], np.bincount(unit, plan.effort)
@@ -115,6 +116,8 @@ def sightings_table(survey: Survey, p: Floats) -> Table:
     )
     if transects.visit is not None:
         data.insert(2, "visit", pd.array(transects.visit[sightings.transect], "str"))
+    if SHARE in sightings.measures:
+        data["share"] = sightings.share
     if len(sightings.attributes.index) == len(data):
         data.insert(0, "row", sightings.attributes.index.to_numpy(np.int64))
     if sightings.position is None or not (placed := np.isfinite(sightings.position).all(axis=1)).any():

@@ -11,7 +11,7 @@ from scipy.special import stdtrit
 from transecta.arrays import Floats
 from transecta.estimates import Estimate
 
-Source = Literal["detection", "encounter_rate", "group_size", "multipliers"]
+Source = Literal["detection", "encounter_rate", "group_size", "multipliers", "identification"]
 
 
 @dataclass(frozen=True, eq=False)

@@ -61,12 +61,14 @@ class Overlap:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class AdaptiveAbundance(Abundance):
-    """Density and abundance by the chosen estimator, in the survey's units. `detection` is that of the lines."""
+    """Density and abundance by the chosen estimator, in the survey's units."""
 
     estimator: AdaptiveEstimator
     """The chosen estimator."""
     estimators: dict[str, Counted]
     """The estimates of every estimator that the data allow, the chosen one first."""
+    detection: DetectionFit
+    """The detection function of the lines."""
     point_detection: DetectionFit | None
     """The detection function of the point counts."""
     point_counts: PointCounts

@@ -1,11 +1,22 @@
 """How sightings and areas are corrected for the animals that were missed."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
+
+BlockSource = Literal["detection", "identification", "multipliers"]
+
+
+class Block(NamedTuple):
+    """Neighbouring parameters that were estimated independently of the others."""
+
+    size: int
+    df: Floats | float
+    source: BlockSource = "detection"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +42,42 @@ class Correction:
     """The covariance of the parameters, or one for each replicate. It is None where detection is taken as known."""
     df: Floats | float = np.inf
     """The degrees of freedom of the covariance, or those of each replicate's."""
+    blocks: tuple[Block, ...] = ()
+    """The independent blocks of the parameters, in their order, where there are several."""
+
+    @property
+    def independent_blocks(self) -> tuple[Block, ...]:
+        """`blocks`, or else all the parameters as one."""
+        return self.blocks or (() if self.covariance is None else (Block(self.covariance.shape[-1], self.df),))
+
+    def block_columns(self) -> list[tuple[Block, slice]]:
+        """Each block that has parameters, with their columns in the gradients."""
+        ends = np.cumsum([block.size for block in self.independent_blocks]).tolist()
+        pairs = zip(self.independent_blocks, ends, strict=True)
+        return [(block, slice(end - block.size, end)) for block, end in pairs if block.size]
+
+    def of_sightings(self, rows: Ints) -> Self:
+        """The correction of the sightings at these positions, on the same areas."""
+        names = ("weight", "g", "weight_gradient")
+        return replace(self, **{name: values[rows] for name in names if (values := getattr(self, name)) is not None})
+
+    def times(self, factor: Floats) -> Self:
+        """The correction with each sighting's weight multiplied by a constant."""
+        gradient = None if self.weight_gradient is None else self.weight_gradient * factor[:, None]
+        return replace(self, weight=self.weight * factor, weight_gradient=gradient)
+
+    def with_block(self, gradient: Floats, covariance: Floats, df: float, source: BlockSource) -> Self:
+        """The correction of one survey with further parameters, by which its weights have this gradient."""
+        earlier = np.zeros((0, 0)) if self.covariance is None else self.covariance
+        own = np.zeros((len(gradient), len(earlier))) if self.weight_gradient is None else self.weight_gradient
+        by_area = None if self.area_gradient is None else np.pad(self.area_gradient, ((0, 0), (0, len(covariance))))
+        return replace(
+            self,
+            weight_gradient=np.hstack([own, gradient]),
+            area_gradient=by_area,
+            covariance=block_diag(earlier, covariance),
+            blocks=(*self.independent_blocks, Block(len(covariance), df, source)),
+        )
 
     def over(self, p: Floats, gradient: Floats) -> Self:
         """The correction with each sighting's weight divided by a probability p, which has this gradient."""

@@ -379,6 +379,12 @@ def prepare_detection(
     survey: Survey, detection: Detection, availability: Availability | None = None
 ) -> tuple[Survey, Bools, list[CandidateData]]:
     """The truncated survey, which sightings it keeps, and each candidate's data. This makes every check of input."""
+    if detection.by is not None:
+        raise InputError(
+            "This analysis fits one detection function to all of its sightings.",
+            "Make the column a covariate instead. `by` serves abundance and density surfaces on a plain.",
+            field="detection.by",
+        )
     _check_kind(survey)
     _check_one_observer(detection)
     window = survey_window(survey, detection, availability)

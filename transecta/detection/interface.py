@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta.detection.correction import Correction
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import Reported
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments
@@ -21,8 +21,8 @@ class FittedDetection(Protocol):
         """The survey with only the sightings that are counted, and all of its effort."""
 
     @property
-    def reported(self) -> DetectionFit:
-        """The detection function that the results describe and draw."""
+    def reported(self) -> Reported:
+        """The detection function, or functions, that the results describe and draw."""
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,8 +1,8 @@
 """What the analyst chooses about the detection function."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from annotated_types import Ge, Gt, Interval, Len, MaxLen
 
@@ -18,6 +18,8 @@ ColumnName = Annotated[str, Len(1, 200)]
 
 MAX_TERMS = 5
 SHAPED_KEYS = ("hazard-rate", "gamma")
+MAX_FUNCTIONS = 50
+_REACH = ("truncation", "truncation_percent", "cutpoints")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,6 +117,32 @@ class Candidate:
 
 
 @dataclass(frozen=True, kw_only=True)
+class OwnDetection:
+    """The settings of one value's detection function. What is left out is taken from the outer settings."""
+
+    truncation: Annotated[float, Gt(0)] | None = None
+    """Sightings beyond this distance are left out. With it, the outer cutpoints do not apply."""
+    truncation_percent: Annotated[float, Interval(gt=0, lt=100)] | None = None
+    """Instead of `truncation`: the percentage of sightings, the farthest, to leave out."""
+    left_truncation: Annotated[float, Ge(0)] | None = None
+    """Sightings nearer than this are left out, and so is that part of the covered area."""
+    cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], MaxLen(201)] | None = None
+    """The limits of bins (lower, upper] to analyse the distances in. With them, the outer truncation does not apply."""
+    candidates: Annotated[tuple[Candidate, ...], Len(1, 50)] | None = None
+    """The models to choose among."""
+    criterion: Criterion | None = None
+    """What terms and candidates are chosen by."""
+    overdispersion: Annotated[float, Ge(1)] | None = None
+    """For QAIC: the factor ĉ."""
+    gof_cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], Len(3, 201)] | None = None
+    """For exact distances: the bins of the chi-square test and of the histogram."""
+    model_uncertainty: ModelUncertainty | None = None
+    """What to do about the doubt over which candidate is right."""
+    observers: Observers | None = None
+    """How its two observers worked. This is never taken from the outer settings: left out, each group counts once."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Detection:
     """Which distances to use and which models to try. Distances are in the survey's distance unit."""
 
@@ -142,6 +170,11 @@ class Detection:
     """How two observers worked, which measures what is missed on the transect itself. They were `independent` of each
     other; or the second set up a `trial` for the first, who did not know of it; or in a `removal` survey the second
     knew of the first's sightings and added the rest. Left out, each group counts once, and g(0) is taken as 1."""
+    by: ColumnName | None = None
+    """A column of the transects, strata or sightings, such as the platform or species. Each of its values has a
+    detection function of its own."""
+    each: Annotated[dict[str, OwnDetection], MaxLen(MAX_FUNCTIONS)] | None = field(default=None, hash=False)
+    """For values of `by`: their own truncation, candidates and so on, in place of these outer settings."""
 
     def __post_init__(self) -> None:
         for name in ("cutpoints", "candidates", "gof_cutpoints"):
@@ -167,6 +200,32 @@ class Detection:
         for name in ("cutpoints", "gof_cutpoints"):
             if any(upper <= lower for lower, upper in pairwise(getattr(self, name) or ())):
                 raise InputError(f"`{name}` must increase.")
+        if self.each and self.by is None:
+            raise InputError("`each` needs `by`.", "Name the column that has these values.")
+        for value in self.each or ():
+            try:
+                self.of(value)
+            except InputError as error:
+                raise InputError(error.problems[0].message, error.problems[0].remedy, field=f"each.{value}") from None
+
+    def of(self, value: str) -> "Detection":
+        """The settings of the function for one value of `by`."""
+        own = (self.each or {}).get(value) or OwnDetection()
+        given: dict[str, Any] = {one.name: getattr(own, one.name) for one in fields(OwnDetection)}
+        given = {name: setting for name, setting in given.items() if setting is not None}
+        if given.keys() & set(_REACH):
+            given = dict.fromkeys((*_REACH, "gof_cutpoints")) | given
+        if given.get("criterion", "qaic") != "qaic":
+            given.setdefault("overdispersion", None)
+        if self.observers and own.observers is None and value in (self.each or {}):
+            curves = (replace(one, recapture=None, independence="point") for one in self.candidates or ())
+            given = {"observers": None, "candidates": tuple(dict.fromkeys(curves)) or None} | given
+        return replace(self, **given, by=None, each=None)
+
+    @property
+    def all_models(self) -> tuple[Candidate, ...]:
+        """The candidates, and those of each value of `by`."""
+        return (*self.models, *(model for own in (self.each or {}).values() for model in own.candidates or ()))
 
     @property
     def models(self) -> tuple[Candidate, ...]:

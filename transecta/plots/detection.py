@@ -1,10 +1,15 @@
 """Figures of a detection function."""
 
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import TypeVar
+
 import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Ints
 from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import DetectionFits, Reported
 from transecta.detection.goodness import fitted_shares
 from transecta.detection.observers.model import ObserverModel
 from transecta.plots.figures import Chart, Mark, Panel
@@ -12,18 +17,21 @@ from transecta.tables import labels
 
 __all__ = ["detection_chart", "models_chart", "qq_chart"]
 
+FitT = TypeVar("FitT", bound=DetectionFit)
+
 _POINTS = 121
 _MAX_BARS = 16
 _MAX_PROFILES = 200
 _MAX_CURVES = 8
+_MAX_PANELS = 12
 
 
-def detection_chart(fit: DetectionFit) -> Chart:
+def detection_chart(fit: Reported) -> Chart:
     """Plot the detection function over the histogram of distances, and the effect of each covariate.
 
     Parameters
     ----------
-    fit : DetectionFit
+    fit : DetectionFit or DetectionFits
         The result of `fit_detection`, or the `detection` of an abundance estimate.
 
     Returns
@@ -31,6 +39,8 @@ def detection_chart(fit: DetectionFit) -> Chart:
     Chart
         The chart, which `draw`, `render` and `save` turn into a picture.
     """
+    if isinstance(fit, DetectionFits):
+        return chart_of_each(fit.each, detection_chart, fit.detection.by)
     model, summary, window = fit.model, fit.summary, fit.window
     metres, x_label, x = (
         fit.survey.units.distance_metres,
@@ -63,12 +73,12 @@ def detection_chart(fit: DetectionFit) -> Chart:
     )
 
 
-def models_chart(fit: DetectionFit) -> Chart:
+def models_chart(fit: Reported) -> Chart:
     """Plot the curves of all the candidates together, over the histogram of distances.
 
     Parameters
     ----------
-    fit : DetectionFit
+    fit : DetectionFit or DetectionFits
         The result of `fit_detection`, or the `detection` of an abundance estimate.
 
     Returns
@@ -76,6 +86,8 @@ def models_chart(fit: DetectionFit) -> Chart:
     Chart
         The chart, which `draw`, `render` and `save` turn into a picture. It has the eight best candidates.
     """
+    if isinstance(fit, DetectionFits):
+        return chart_of_each(fit.each, models_chart, fit.detection.by)
     x, metres = np.linspace(0, fit.window.truncation, _POINTS), fit.survey.units.distance_metres
     edges, _, heights = _histogram(fit)
     weights = {row.model: row.weight for row in fit.summary.models}
@@ -91,12 +103,12 @@ def models_chart(fit: DetectionFit) -> Chart:
     )
 
 
-def qq_chart(fit: DetectionFit) -> Chart:
+def qq_chart(fit: Reported) -> Chart:
     """Plot the fitted distribution of distances against the observed one, as a Q–Q plot.
 
     Parameters
     ----------
-    fit : DetectionFit
+    fit : DetectionFit or DetectionFits
         The result of `fit_detection`, or the `detection` of an abundance estimate.
 
     Returns
@@ -104,6 +116,8 @@ def qq_chart(fit: DetectionFit) -> Chart:
     Chart
         The chart, which `draw`, `render` and `save` turn into a picture.
     """
+    if isinstance(fit, DetectionFits):
+        return chart_of_each(fit.each, qq_chart, fit.detection.by)
     n, test = fit.summary.n, fit.summary.gof.chi_square
     if fit.window.bins:
         observed, fitted = (np.cumsum(counts) / max(n, 1) for counts in (test.observed, test.expected))
@@ -118,6 +132,19 @@ def qq_chart(fit: DetectionFit) -> Chart:
         [Panel("Observed share of sightings", "Fitted share of sightings", marks)],
         "The points should lie along the dashed line. Level runs are sightings rounded to one distance.",
     )
+
+
+def chart_of_each(fits: Mapping[str, FitT], chart: Callable[[FitT], Chart], by: str | None) -> Chart:
+    """The panels of every function's chart, or only the first of each where they would be too many."""
+    charts = {value: chart(fit) for value, fit in fits.items()}
+    shown = None if sum(len(one.panels) for one in charts.values()) <= _MAX_PANELS else 1
+    panels = [
+        replace(panel, title=f"{value}: {panel.title or fits[value].summary.model}")
+        for value, one in charts.items()
+        for panel in one.panels[:shown]
+    ]
+    first = next(iter(charts.values()))
+    return Chart(f"{first.title.partition(':')[0]}, by {by}", panels, first.caption)
 
 
 def _distance_label(fit: DetectionFit) -> str:

@@ -158,7 +158,7 @@ def _density_label(surface: DensitySurface) -> str:
 
 
 def _survey_layers(surface: DensitySurface) -> list[MapLayer]:
-    survey = surface.detection.survey
+    survey = surface.survey
     position, size = survey.sightings.position, survey.sightings.size
     sightings = Table(pd.DataFrame())
     if position is not None and (placed := np.isfinite(position).all(axis=1)).any():

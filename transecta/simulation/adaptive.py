@@ -170,8 +170,10 @@ class AdaptiveObserver(ConventionalObserver):
         else:
             g0, gradient, both.covariance[:, -1, -1] = self._g0(batch, seen, twice, both)
             found.append(found[0].over(g0[owner], gradient[owner]))
-        chosen, errors = both.line.chosen if both.line else None, {"covariance": both.covariance, "df": both.df}
-        totals = (self._estimate(batch, seen, replace(one, **errors), chosen) for one in found)
+        chosen = both.line.chosen if both.line else None
+        totals = (
+            self._estimate(batch, seen, replace(one, covariance=both.covariance, df=both.df), chosen) for one in found
+        )
         return dict(zip(self.estimators, totals, strict=True)), chosen
 
     def _fit_both(self, distance: Floats, from_point: Bools, owner: Ints, sets: int) -> _BothCurves:

@@ -2,9 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from transecta.abundance.analysis import check_counting
 from transecta.abundance.settings import Estimation
 from transecta.covariates import Covariate
 from transecta.detection.settings import Detection
+from transecta.detection.target import Target
+from transecta.detection.unidentified import Unidentified
 from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.geometry.grid import Grid
@@ -37,6 +40,8 @@ def fit_density_surface(
     terrain: Terrain | None = None,
     estimation: Estimation | None = None,
     filter: Mapping[str, Condition] | None = None,
+    target: Mapping[str, Condition] | None = None,
+    unidentified: Unidentified | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> DensitySurface:
@@ -68,6 +73,10 @@ def fit_density_surface(
         Multipliers, sampled fractions, and the variance of the design-based estimate.
     filter
         Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+    target
+        Which of those sightings to count, given like `filter`. The others still inform the detection function.
+    unidentified
+        Sightings that were not identified, to be shared among species in proportion to those that were.
     confidence_level
         The level of every interval.
     progress
@@ -103,6 +112,7 @@ def fit_density_surface(
     inputs = SurfaceInputs(
         survey=filter_sightings(survey, filter),
         detection=detection or Detection(),
+        target=Target(conditions=target, unidentified=unidentified),
         settings=settings or SurfaceSettings(),
         grid=grid,
         cell_layer=cell_layer,
@@ -114,6 +124,7 @@ def fit_density_surface(
         estimation=estimation or Estimation(),
         confidence_level=confidence_level,
     )
+    check_counting(survey, inputs.survey, inputs.target, inputs.estimation)
     return analyse(inputs, progress, filter_warnings(survey, filter))
 
 

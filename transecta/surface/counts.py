@@ -1,14 +1,16 @@
 """What each segment contributes to the count model: its response, and the area that is its offset."""
 
-import math
 from dataclasses import dataclass, replace
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 
+from transecta.abundance.multipliers import multiplied
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
+from transecta.detection.correction import BlockSource
 from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import Reported, functions
 from transecta.detection.interface import MappableDetection
 from transecta.progress import Progress
 from transecta.segments import Segments
@@ -19,7 +21,7 @@ from transecta.surface.settings import Response
 class SharedError:
     """Parameters θ that were estimated apart from the count model, and how the segments' data depend on them."""
 
-    source: Literal["detection", "multipliers"]
+    source: BlockSource
     response_gradient: Floats
     """∂y/∂θ, a row for each segment."""
     offset_gradient: Floats
@@ -56,8 +58,9 @@ class SegmentCounts:
 def count_segments(
     segments: Segments, fitted: MappableDetection, plan: EstimationPlan, response: Response, progress: Progress
 ) -> SegmentCounts:
-    """E[y] = area·density. Sampled fractions and multipliers go into the area."""
-    survey, found = fitted.survey, fitted.on_segments(segments, progress)
+    """E[y] = area·density. Sampled fractions and multipliers go into the area; those of only some sightings, into y."""
+    survey, of_sightings = fitted.survey, [one for one in plan.scopes if not one.whole_transects]
+    found = multiplied(fitted.on_segments(segments, progress), of_sightings)
     area, weight, covariance = found.area, found.weight, np.asarray(found.covariance)
     weight_gradient, area_gradient = (
         np.zeros((len(values), len(covariance))) if gradient is None else gradient
@@ -72,16 +75,29 @@ def count_segments(
 
     size = survey.sightings.size if response == "individuals" else np.ones(len(where))
     by_response, by_offset = summed(size[:, None] * weight_gradient), area_gradient / np.maximum(area, 1e-300)[:, None]
-    errors = [SharedError("detection", by_response, by_offset, covariance, float(found.df))]
-    for multiplier, strata in zip(plan.estimation.multipliers, plan.applies, strict=True):
-        applies = strata[survey.transects.stratum[segments.transect]]
-        area = area / np.where(applies, multiplier.estimate**multiplier.power, 1.0)
-        variance = np.full((1, 1), (multiplier.se / multiplier.estimate) ** 2)
-        unmoved = np.zeros((len(area), 1))
-        errors.append(SharedError("multipliers", unmoved, 1.0 * applies[:, None], variance, multiplier.df or math.inf))
+    # The parameters of all the detection functions come first, and make one error.
+    others = [(block.source, own, block.df) for block, own in found.block_columns() if block.source != "detection"]
+    detection = slice(others[0][1].start if others else None)
+    errors = [
+        SharedError(
+            "detection",
+            by_response[:, detection],
+            by_offset[:, detection],
+            covariance[detection, detection],
+            float(found.df),
+        )
+    ]
+    errors += [
+        SharedError(source, by_response[:, own], by_offset[:, own], covariance[own, own], float(df))
+        for source, own, df in others
+    ]
+    for scope in (one for one in plan.scopes if one.whole_transects):
+        applies, unmoved = scope.transects[segments.transect], np.zeros((len(area), 1))
+        area = area / np.where(applies, scope.factor, 1.0)
+        errors.append(SharedError("multipliers", unmoved, 1.0 * applies[:, None], scope.variance, scope.df))
     return SegmentCounts(
-        groups=np.bincount(where, minlength=len(segments)),
-        individuals=summed(survey.sightings.size),
+        groups=np.ceil(summed(survey.sightings.share) - 1e-9).astype(np.int64),
+        individuals=summed(survey.sightings.size * survey.sightings.share),
         y=summed(size * weight),
         area=area * plan.fraction[segments.transect] / survey.units.area_square_metres,
         corrected=fitted.varies_by_sighting,
@@ -89,8 +105,15 @@ def count_segments(
     )
 
 
-def effective_half_width(fit: DetectionFit) -> float:
+def effective_half_width(reported: Reported) -> float:
     """Metres from the transect to the edge of the mean effective strip or circle, which area covariates are read in."""
+    fits = list(functions(reported).values())
+    return float(
+        np.average([_half_width(fit) for fit in fits], weights=[fit.survey.transects.effort.sum() for fit in fits])
+    )
+
+
+def _half_width(fit: DetectionFit) -> float:
     window, p = fit.window, fit.summary.p.estimate
     power = 1 if window.transect_type == "line" else 2
     return float(((1 - p) * window.left_truncation**power + p * window.truncation**power) ** (1 / power))

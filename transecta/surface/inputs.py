@@ -17,6 +17,7 @@ from transecta.covariates.attachment import Covariate, Places
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
+from transecta.detection.target import Target
 from transecta.errors import InputError, require_one_of
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
@@ -45,6 +46,7 @@ class SurfaceInputs:
 
     survey: Survey
     detection: Detection
+    target: Target = field(default_factory=Target)
     settings: SurfaceSettings
     grid: Grid
     cell_layer: Layer | None = None
@@ -90,17 +92,19 @@ class SurfaceInputs:
 
     def fit_detection(self, progress: Progress) -> MappableDetection:
         """The detection function, on a plain or on the terrain."""
-        level = self.confidence_level
+        survey, detection, level = self.survey, self.detection, self.confidence_level
         if self.terrain:
-            return fit_on_terrain(self.survey, self.terrain, self.detection, confidence_level=level, progress=progress)
-        return fit_survey(self.survey, self.detection, confidence_level=level, progress=progress)
+            return self.target.of(
+                fit_on_terrain(survey, self.terrain, detection, confidence_level=level, progress=progress)
+            )
+        return self.target.of(fit_survey(survey, detection, confidence_level=level, progress=progress))
 
     def with_visits_merged(self) -> "SurfaceInputs":
         """Each segment is one count, but for each value of those columns of its visits that the analysis reads."""
         if self.survey.transects.visit is None:
             return self
         names = self.variables.names(*self.variables.formulas)
-        names += names_in(self.detection, self.estimation)
+        names += names_in(self.detection, self.estimation, self.target)
         return replace(self, survey=merge_visits(self.survey, names))
 
     def plan(self, kept: Survey) -> EstimationPlan:
@@ -148,7 +152,7 @@ class SurfaceInputs:
         """`check`, and refuse as well whatever else in the data can be found quickly and without a fit."""
         self.check()
         survey = prepare_on_terrain(self.survey, self.terrain, self.detection).survey if self.terrain else self.survey
-        kept = check_survey(survey, self.detection)
+        kept = self.target.counted(check_survey(survey, self.detection))[0]
         self.plan(kept)
         self.segments.locate(kept)
         if len(self.segments) <= _QUICK_SEGMENTS:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from transecta.abundance.design import design_estimates
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.formula.inference import named_coefficients
@@ -30,7 +32,8 @@ def report(
     summary, level = _summarise(data, model, choice, progress), inputs.confidence_level
     trend, kriged = mapped.amounts(mapped.trend), mapped.amounts(mapped.kriged) if mapped.kriged else None
     conventional = design_estimates(data.plan.survey, detection.correction, inputs.estimation, confidence_level=level)
-    by_size, lost = inputs.settings.response == "individuals", len(detection.survey.sightings) - summary.n_sightings
+    by_size = inputs.settings.response == "individuals"
+    lost = int(np.isin(inputs.segments.locate(detection.survey), data.rows, invert=True).sum())
     found = [
         *warnings,
         *unmerged_visit_warnings(inputs.survey),
@@ -45,6 +48,7 @@ def report(
     ratios = detection_ratios(counted.independent, counted.design.width) if counted.is_propagated else None
     return DensitySurface(
         detection=detection.reported,
+        survey=detection.survey,
         model=summary,
         design_based=conventional.individuals,
         trend=trend,

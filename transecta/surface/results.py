@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from transecta.abundance.results import Amount, Amounts
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import Reported
 from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
@@ -15,6 +15,7 @@ from transecta.surface.selection import FormulaRow
 from transecta.surface.settings import Response
 from transecta.surface.smooths import SmoothSummary
 from transecta.surface.spatial import CorrelationMethod
+from transecta.survey import Survey
 from transecta.tables import Table
 
 
@@ -132,8 +133,10 @@ class GridSummary:
 class DensitySurface:
     """A fitted count model, its map, and three estimates of the total side by side."""
 
-    detection: DetectionFit = field(repr=False)
-    """The detection function."""
+    detection: Reported = field(repr=False)
+    """The detection function, or with `Detection.by` a `DetectionFits` that holds that of each value."""
+    survey: Survey = field(repr=False)
+    """The survey with only the sightings that were counted."""
     model: ModelSummary
     """The count model."""
     design_based: Amounts

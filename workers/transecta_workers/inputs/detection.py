@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 
+from transecta.abundance.analysis import check_counting
 from transecta.abundance.comparison import with_estimates
 from transecta.abundance.results import Counted
+from transecta.abundance.settings import Estimation
 from transecta.detection.dispatch import check_survey
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fits import DetectionFits, Reported, by_function, functions
 from transecta.detection.observers.fit import ObserverFit
 from transecta.detection.observers.report import seen_table
 from transecta.detection.settings import Detection
+from transecta.detection.target import Target
+from transecta.detection.unidentified import Unidentified
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings, filter_warnings
-from transecta.plots.detection import detection_chart, models_chart, qq_chart
+from transecta.plots.detection import chart_of_each, detection_chart, models_chart, qq_chart
 from transecta.plots.observers import conditional_chart, seen_chart
 from transecta.survey import Survey
 from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId
@@ -43,6 +47,22 @@ class DetectionInputs(Model):
         return check_survey(self.filtered_survey(context), self.detection)
 
 
+class TargetInputs(DetectionInputs):
+    """The inputs of a process that can count fewer sightings than inform detection."""
+
+    target: Filter | None = None
+    """Which sightings to count: for each column a value, a list of values, or `min` and `max`. The others that pass
+    `filter` still inform the detection function."""
+    unidentified: Unidentified | None = None
+    """Sightings that were not identified, to be shared among species in proportion to those that were."""
+
+    def checked_target(self, context: Context, estimation: Estimation) -> Target:
+        """What is counted. Its columns and values, and those of the multipliers, are checked against the survey."""
+        target = Target(conditions=self.target, unidentified=self.unidentified)
+        check_counting(context.survey(self.survey), self.filtered_survey(context), target, estimation)
+        return target
+
+
 DETECTION_OUTPUTS = {
     "models": Output("table", "Detection models", "The candidate detection functions, best first.", in_report=True),
     "detection_plot": Output("figure", "Detection function", "The fitted curve over the histogram of distances."),
@@ -58,17 +78,24 @@ OBSERVER_OUTPUTS = {
 }
 
 
-def detection_outputs(fit: DetectionFit, each_model: Mapping[str, Counted] | None = None) -> dict[str, OutputValue]:
+def detection_outputs(fit: Reported, each_model: Mapping[str, Counted] | None = None) -> dict[str, OutputValue]:
     """The values of `DETECTION_OUTPUTS`. The table gains the estimates by each candidate, where they are given."""
     models = with_estimates(fit.models_table(), fit.survey, each_model or {})
-    rivals = {"models_plot": models_chart(fit)} if len(fit.alone) > 1 else {}
+    rivals = {"models_plot": models_chart(fit)} if any(len(one.alone) > 1 for one in functions(fit).values()) else {}
     plots = {"detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}
     return {"models": models, **plots, **_of_observers(fit)}
 
 
-def _of_observers(fit: DetectionFit) -> dict[str, OutputValue]:
-    """The values of `OBSERVER_OUTPUTS`, where there were two observers."""
-    if not isinstance(fit, ObserverFit) or fit.summary.observers is None:
+def _of_observers(fit: Reported) -> dict[str, OutputValue]:
+    """The values of `OBSERVER_OUTPUTS`, for the functions that had two observers."""
+    each = fit.each if isinstance(fit, DetectionFits) else {"": fit}
+    paired = {value: one for value, one in each.items() if isinstance(one, ObserverFit)}
+    unit = fit.survey.units.distance
+    tables = {value: seen_table(seen, unit) for value, one in paired.items() if (seen := one.summary.observers)}
+    if not tables:
         return {}
-    table = seen_table(fit.summary.observers, fit.survey.units.distance)
-    return {"seen_by": table, "seen_by_plot": seen_chart(fit), "conditional_plot": conditional_chart(fit)}
+    charts = {"seen_by_plot": seen_chart, "conditional_plot": conditional_chart}
+    if isinstance(fit, ObserverFit):
+        return {"seen_by": tables[""], **{name: chart(fit) for name, chart in charts.items()}}
+    joined = {name: chart_of_each(paired, chart, fit.detection.by) for name, chart in charts.items()}
+    return {"seen_by": by_function(tables), **joined}

@@ -6,20 +6,21 @@ from transecta.abundance.bootstrap import check_bootstrap, density_resampling, p
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
-from transecta.detection import DetectionSummary
+from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.interface import FittedDetection
+from transecta.detection.target import detection_probabilities
 from transecta.estimates import estimates_table
 from transecta.plots.abundance import bootstrap_chart, survey_map
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
-from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
 from transecta_workers.resampling import bootstrap_split
 
 
-class AbundanceInputs(EstimationInputs, DetectionInputs):
+class AbundanceInputs(EstimationInputs, TargetInputs):
     """A survey, and how to analyse it."""
 
     bootstrap: Bootstrap | None = None
@@ -35,8 +36,8 @@ class AbundanceSummary(Summary):
     """Groups; the same as individuals where sizes were not recorded."""
     encounters: EncounterSummary | None
     """Effort, sightings and group sizes."""
-    detection: DetectionSummary
-    """The detection function."""
+    detection: DetectionSummary | DetectionSummaries
+    """The detection function, or with `detection.by` that of each value."""
     chosen_model: Counted | None
     """The estimates by the chosen detection function alone, without any doubt about the choice."""
     each_model: dict[str, Counted]
@@ -48,7 +49,7 @@ class AbundanceSummary(Summary):
 
 
 def _check(inputs: AbundanceInputs, context: Context) -> None:
-    survey = inputs.check_detection(context)
+    survey = inputs.checked_target(context, inputs.estimation).counted(inputs.check_detection(context))[0]
     if not survey.has_effort and not inputs.bootstrap and inputs.estimation == Estimation():
         return
     plan = EstimationPlan.of(survey, inputs.estimation)
@@ -59,7 +60,8 @@ def _check(inputs: AbundanceInputs, context: Context) -> None:
 
 def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> FittedDetection:
     survey = inputs.filtered_survey(context)
-    return fit_survey(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
+    fitted = fit_survey(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
+    return inputs.checked_target(context, inputs.estimation).of(fitted)
 
 
 def _piece_size(inputs: AbundanceInputs, context: Context) -> int:
@@ -92,7 +94,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         bootstrap=found.bootstrap,
     )
     transects = tables.transects_table(fit, estimation, found)
-    sightings = tables.sightings_table(survey, 1 / fit.correction.weight)
+    sightings = tables.sightings_table(survey, detection_probabilities(fit))
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
         "variance": tables.variance_table(survey, found),
@@ -122,11 +124,16 @@ def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
         by={},
         bootstrap=None,
     )
+    each = found.each if isinstance(found, DetectionSummaries) else {"": found}
     rows = [
-        ({"quantity": "detection probability", "unit": ""}, found.p),
-        ({"quantity": "effective distance", "unit": units["distance"]}, found.effective_distance),
+        ({"quantity": quantity, **({"function": value} if value else {}), "unit": unit}, estimate)
+        for value, one in each.items()
+        for quantity, unit, estimate in (
+            ("detection probability", "", one.p),
+            ("effective distance", units["distance"], one.effective_distance),
+        )
     ]
-    sightings = tables.sightings_table(fit.survey, 1 / fit.correction.weight)
+    sightings = tables.sightings_table(fit.survey, detection_probabilities(fit))
     outputs = {"estimates": estimates_table(rows), "sightings": sightings}
     return Result(summary, detection_outputs(fit.reported) | outputs)
 

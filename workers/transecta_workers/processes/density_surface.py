@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from transecta.abundance.results import Amounts
 from transecta.abundance.settings import Estimation
-from transecta.detection import DetectionSummary
+from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
@@ -19,7 +19,7 @@ from transecta.surface.tables import formulas_table, totals_table
 from transecta.units import AreaUnit
 from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
-from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, DetectionInputs, detection_outputs
+from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.terrain import TerrainInput
@@ -53,7 +53,7 @@ class SurfaceGridInput(GridInput):
     """The unit of that column. By default it is the survey's unit of area."""
 
 
-class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, DetectionInputs):
+class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, TargetInputs):
     """A survey, its covariates, a count model and a grid."""
 
     covariates: CovariateInputs = Field(default=[])
@@ -85,8 +85,8 @@ class DensitySurfaceSummary(Summary):
     """The count model."""
     grid: GridSummary
     """The cells of the map."""
-    detection: DetectionSummary
-    """The detection function."""
+    detection: DetectionSummary | DetectionSummaries
+    """The detection function, or with `detection.by` that of each value."""
 
 
 def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
@@ -95,6 +95,7 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
     return SurfaceInputs(
         survey=survey,
         detection=inputs.detection,
+        target=inputs.checked_target(context, gathered(Estimation, inputs)),
         settings=gathered(SurfaceSettings, inputs),
         grid=grid,
         cell_layer=cell_layer,
