@@ -12,7 +12,9 @@ from transecta.readers import Source
 from transecta.units import Units
 from transecta_workers.processes import all_processes
 
-ALARM = re.compile(r"confirmed_values|missing_values|angle_unit|seems to count|spell them alike|band")
+ALARM = re.compile(
+    r"confirmed_values|missing_values|angle_unit|seems to count|spell them alike|band|not usual|midnight"
+)
 LOCAL = {"crs": "local"}
 FLAT = {
     (

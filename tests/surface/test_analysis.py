@@ -121,6 +121,7 @@ def test_a_filter_keeps_all_the_effort(survey):
     mixed = replace(survey, sightings=replace(survey.sightings, attributes=attributes))
     segments = fit(mixed, options={"filter": {"species": "hare"}}).segments.data
     assert (len(segments), segments["count"][:40].sum()) == (160, 0)
+    assert any("The sightings differ in 'species'" in warning for warning in fit(mixed).warnings)
 
 
 @pytest.mark.parametrize("family", ["quasipoisson", "negative-binomial", "tweedie"])
