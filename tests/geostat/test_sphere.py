@@ -11,7 +11,7 @@ from transecta.errors import InputError
 from transecta.exports.geojson import published
 from transecta.geometry.frames import LONLAT
 from transecta.geometry.grid import Grid
-from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, fit_variogram, krige
+from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, fit_variogram, krige, summation
 from transecta.geostat.grids import default_grid, region_grid
 from transecta.geostat.summation import CovarianceProduct
 from transecta.geostat.systems import factorise
@@ -101,6 +101,18 @@ def test_the_approximations_for_many_samples_hold_on_the_sphere():
     )
     assert found[0] == pytest.approx(right[0], abs=1e-3)
     assert found[1] == pytest.approx(right[1], rel=2e-3)
+
+
+def test_the_error_of_a_mean_needs_only_a_share_of_the_near_pairs(monkeypatch):
+    monkeypatch.setattr(summation, "_SUMMED_ROWS", 700)
+    samples = samples_at(scattered(100), np.arange(100.0))
+    grid = default_grid(samples, 450_000)
+    cells, weights = samples.coordinates.positions(grid.centres), grid.area / grid.area.sum()
+    shared = WIDE.matrix(samples.positions, cells) @ weights
+    right = weights @ WIDE.matrix(cells, cells) @ weights - shared @ np.linalg.solve(
+        WIDE.matrix(samples.positions), shared
+    )
+    assert factorise(samples.positions, WIDE).sum_covariance(cells, weights[None]) == pytest.approx(right, rel=0.01)
 
 
 def test_a_flat_map_stays_where_it_is_true_or_directions_need_it():

@@ -63,6 +63,11 @@ def test_tables_that_suit_equally_must_be_chosen():
     assert len(survey(file, sheet="hares").sightings) == 2
 
 
+def test_a_table_goes_before_its_copy_within_a_model():
+    read = survey(r_file({"fit": {"data": flat()[:2]}, "deer": flat()}))
+    assert essence(read) == essence(survey(FLAT))
+
+
 def test_a_table_is_found_among_the_many_other_things_of_a_workspace():
     def entry(name, value):
         return struct.pack(">4i", 0x402, 1, 0x40009, len(name)) + name + value

@@ -25,6 +25,7 @@ _CHEAP_PAIRS = 1_000_000
 _NODES = (250_000, 2_500_000)
 _PAIRS_AT_ONCE = 2_000_000
 _PAIRS_KEPT = 20_000_000
+_SUMMED_ROWS = 5_000
 
 
 class CovarianceProduct:
@@ -33,8 +34,9 @@ class CovarianceProduct:
     It keeps the fewest, two or three, where a spherical model's range is some tens of mesh spacings.
     """
 
-    def __init__(self, covariance: Covariance, xy: Floats, progress: Progress = silent) -> None:
-        self._covariance, self._progress = covariance, progress
+    def __init__(self, covariance: Covariance, xy: Floats, progress: Progress = silent, n_summed: int = 0) -> None:
+        """The product's last `n_summed` rows will only be added up, so an even share of their near pairs will do."""
+        self._covariance, self._progress, self._n_summed = covariance, progress, n_summed
         self._kept: list[tuple[slice, sparse.coo_array]] | None = None
         self._dense = covariance.matrix(xy, xy) if len(xy) <= DIRECT_POINTS else None
         if self._dense is not None:
@@ -87,12 +89,14 @@ class CovarianceProduct:
         step = max(1, _PAIRS_AT_ONCE // self._crowding.max())
         keep = self._crowding.mean() * len(self._points) <= _PAIRS_KEPT
         kept = []
-        for start in range(0, len(self._points), step):
+        whole, stride = len(self._points) - self._n_summed, max(1, self._n_summed // _SUMMED_ROWS)
+        blocks = [slice(start, min(start + step, whole), 1) for start in range(0, whole, step)]
+        blocks += [slice(at, at + step * stride, stride) for at in range(whole, len(self._points), step * stride)]
+        for rows in blocks:
             self._progress(0.0, "Summing covariances")
-            rows = slice(start, start + step)
             pairs = KDTree(self._points[rows]).sparse_distance_matrix(self._tree, self._radius, output_type="ndarray")
             u = pairs["v"].copy()
-            rest = -self._smooth(u) + self._covariance.correlate(u)
+            rest = rows.step * (-self._smooth(u) + self._covariance.correlate(u))
             shape = (len(self._points[rows]), len(self._points))
             block = sparse.coo_array((rest, (pairs["i"].astype(np.int32), pairs["j"].astype(np.int32))), shape=shape)
             if keep:

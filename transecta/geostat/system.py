@@ -89,7 +89,9 @@ class KrigingSystem(ABC):
         def alive(_: float, message: str) -> None:
             progress(done, message)
 
-        multiply = CovarianceProduct(self.covariance, np.vstack([self.xy, targets]), alive)
+        # The sphere's mesh is coarse, which leaves a fine grid too many near pairs to take them all.
+        n_summed = len(targets) if count == 1 and self.xy.shape[1] == 3 else 0
+        multiply = CovarianceProduct(self.covariance, np.vstack([self.xy, targets]), alive, n_summed)
         prior, with_samples = np.empty((count, count)), np.empty((samples, count))
         step = max(1, _ENTRIES_AT_ONCE // (samples + len(targets)))
         for start in range(0, count, step):

@@ -35,7 +35,8 @@ def likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool
             return named
     fitting = [name for name, table in tables.items() if _suits(set(_roles(table)), use)]
     shaped = [name for name, table in tables.items() if by_shape and table.shape == _SHAPES.get(use, "")]
-    return fitting or shaped
+    depth = min((name.count("$") for name in fitting), default=0)  # A fitted model of R holds copies of its data.
+    return [name for name in fitting if name.count("$") == depth] or shaped
 
 
 def siblings(tables: Mapping[str, StoredTable], name: str) -> dict[str, StoredTable]:
