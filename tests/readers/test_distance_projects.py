@@ -7,6 +7,8 @@ import shapely
 from tests.support.databases import PAGE, Decimal, access, distance_database, project_file
 from tests.support.readers import UTM, essence, line, problem, problems, shapefile_parts, survey, warned, zipped
 from tests.support.reference import reference_file
+from transecta.abundance import estimate_abundance
+from transecta.detection import Candidate, Detection
 from transecta.errors import LimitError
 from transecta.limits import Limits
 from transecta.readers import Source
@@ -142,8 +144,23 @@ def test_the_wrens_are_those_of_the_flat_file():
     assert warned(read, "data filters are not applied")
 
 
+@pytest.mark.parametrize(("truncation", "n", "abundance"), [(1.45, 87, 17300.9375), (1.4499999, 86, 17659.8685)])
+def test_a_distance_in_single_precision_is_the_number_that_was_typed(truncation, n, abundance):
+    """R's Distance gives the first figures for the flat file, and the second once 1.45 has become 1.45000005."""
+    read = survey(reference_file("projects/stratify.mdb"), units=Units(distance="nmi", effort="nmi", area="nmi2"))
+    result = estimate_abundance(read, Detection(truncation=truncation, candidates=[Candidate(key="half-normal")]))
+    assert result.detection.summary.n == n
+    assert result.individuals.total.abundance.estimate == pytest.approx(abundance, rel=1e-5)
+
+
 def test_the_golf_tees_keep_both_observers():
     shown = preview(reference_file("projects/golftees.mdb"))
     assert shown.row_count == 324
     assert {"object", "observer", "detected"} <= set(shown.headers)
     assert np.array(shown.rows)[:2, shown.headers.index("detected")].tolist() == ["1", "0"]
+    read, flat = (
+        survey(reference_file(name), units=Units(distance="m", effort="m", area="m2")).sightings
+        for name in ("projects/golftees.mdb", "tees/golftees.csv")
+    )
+    found, right = (sorted(zip(one.distance, one.size, one.attributes["seen_by"], strict=True)) for one in (read, flat))
+    assert len(found) == 162 and found == right
