@@ -188,3 +188,14 @@ def test_the_whale_survey_from_its_raw_tracklines(api, label, correlation):
     assert len(cells) == job.summary["grid"]["n_cells"] > 5000
     assert shapely.is_valid(shapes).all() and shapely.within(shapes, shapely.box(-82, 27, -63, 43)).all()
     assert min(cell["properties"]["density"] for cell in cells) >= 0
+
+
+def test_smooths_reach_the_summary_the_tables_and_the_figures(api, reserve):
+    inputs = {name: value for name, value in reserve.items() if name not in ("correlation", "formula", "candidates")}
+    candidates = ["greenness", "s(greenness, k=5) + s(x, y)"]
+    job = api.run("density-surface", inputs | {"candidates": candidates, "family": "tweedie"})
+    total = job.summary["trend"]["total"]["abundance"]
+    assert total["lower"] < sum(example.truth().values()) < total["upper"]
+    assert list(job.table("smooths").smooth) == list(job.summary["model"]["smooths"]) == ["s(greenness)", "s(x,y)"]
+    assert job.table("formulas").n_parameters[0] == pytest.approx(job.summary["model"]["formulas"][0]["n_parameters"])
+    assert b"<svg" in job.download("smooths_plot", "svg")

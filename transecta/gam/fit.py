@@ -1,6 +1,7 @@
 """Fitting a model of counts, with or without blocks, and what its posterior offers."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,6 +9,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from transecta.arrays import Floats
+from transecta.errors import AnalysisError
 from transecta.families import Family, FamilyName
 from transecta.gam.blocks import Regression
 from transecta.gam.glm import GlmFit, fit_glm
@@ -19,6 +21,9 @@ _REACH = 22.0
 """How far the logarithm of a smoothing parameter may go from its usual start."""
 _VANISHED_VARIANCE = 2000.0
 """A row whose log mean has a greater variance than this is held up by the vague prior alone."""
+_COLLAPSED_SCALE, _COLLAPSED_VARIANCE = 0.3, 100.0
+"""A quasi-Poisson fit has collapsed if its scale is less than this share of the typical count above zero, and the log
+mean of some row has a greater variance than this."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +43,12 @@ class GamFit(GlmFit):
     scale: float
     reml: float
     """The negative logarithm of the restricted likelihood."""
+    likelihood: Likelihood
+
+    @property
+    def smoothing_scale(self) -> float:
+        """The dispersion that the smoothness was chosen for. Only for the quasi-Poisson family is it not `scale`."""
+        return self.likelihood.scale(self.parameters[len(self.data.penalties) :])
 
     @property
     def log_smoothing(self) -> Floats:
@@ -99,11 +110,32 @@ def fit_counts(
     if not data.blocks:
         return fit_glm(data, name, power=power, progress=progress)
     likelihood = Likelihood(data.y, name, power)
+    if name != "quasipoisson" or np.median(data.y) > 0:
+        return _fit_reml(data, likelihood, start, progress)
+    # Among many zeros the deviance understates the scale. That roughens the smooths, which lowers the deviance again,
+    # until they pass through every count. The typical count is about the least scale that such data can have.
+    typical = float(np.median(data.y[data.y > 0]))
+    if not (isinstance(start, GamFit) and start.likelihood.dispersion):
+        with suppress(AnalysisError):
+            fit = _fit_reml(data, likelihood, start, progress)
+            if not _has_collapsed(fit, typical):
+                return fit
+    return _fit_reml(data, Likelihood(data.y, name, dispersion=typical), start, progress)
+
+
+def _has_collapsed(fit: GamFit, typical: float) -> bool:
+    if fit.smoothing_scale >= _COLLAPSED_SCALE * typical:
+        return False
+    variances = row_variances(fit.data.matrix, inverse_factor(fit.information, fit.precision))
+    return bool(variances.max() > _COLLAPSED_VARIANCE) or fit.scale < _COLLAPSED_SCALE * typical
+
+
+def _fit_reml(data: Regression, likelihood: Likelihood, start: GlmFit | None, progress: Progress) -> GamFit:
     coefficients, parameters = _usual_start(data, likelihood)
     usual = parameters[: len(data.penalties), None]
     bounds = np.vstack([usual + np.array([-_REACH, _REACH]), likelihood.bounds])
-    if isinstance(start, GamFit):
-        coefficients[: len(start.coefficients)], parameters = start.coefficients, start.parameters
+    if isinstance(start, GamFit) and start.coefficients.shape == coefficients.shape:
+        coefficients, parameters = start.coefficients, start.parameters
     with np.errstate(over="ignore", invalid="ignore"):
         first = Criterion.at(data, likelihood, np.clip(parameters, *bounds.T), coefficients)
         return _posterior(minimise(first, bounds, progress), bounds)
@@ -137,7 +169,8 @@ def _posterior(best: Criterion, bounds: Floats) -> GamFit:
         vanished = (data.y == 0) & (mean < 1e-4) & (row_variances(data.matrix, best.factor) > _VANISHED_VARIANCE)
     if family.name == "quasipoisson":  # The extended quasi-likelihood is good for smoothness, but not for the scale.
         residual_df = np.sum(~vanished) - np.sum(1 - precision * np.diag(best.covariance))
-        ratio = _fletcher_scale(data.y[~vanished], mean[~vanished], residual_df) / scale
+        least = data.y[data.y > 0].min() if likelihood.dispersion else 0.0
+        ratio = max(_fletcher_scale(data.y[~vanished], mean[~vanished], residual_df), least) / scale
         scale, precision = scale * ratio, data.known + (precision - data.known) / ratio
         coefficients, information, _ = posterior_mode(
             data, likelihood, np.log([scale]), precision, coefficients, best.square / ratio
@@ -159,6 +192,7 @@ def _posterior(best: Criterion, bounds: Floats) -> GamFit:
         information=information,
         scale=scale,
         reml=best.value,
+        likelihood=likelihood,
     )
 
 

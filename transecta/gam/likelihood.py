@@ -34,11 +34,14 @@ class Likelihood:
     name: FamilyName
     power: float | None = None
     """Holds the Tweedie's power."""
+    dispersion: float | None = None
+    """Holds φ."""
 
     @property
     def bounds(self) -> Floats:
         """A row for each of the family's own parameters."""
-        scale, power = (-25.0, 25.0), POWER_BOUNDS if self.power is None else (self.power, self.power)
+        scale = (-25.0, 25.0) if self.dispersion is None else (math.log(self.dispersion),) * 2
+        power = POWER_BOUNDS if self.power is None else (self.power, self.power)
         known = {"quasipoisson": [scale], "tweedie": [scale, power], "negative-binomial": [np.log(THETA_BOUNDS)]}
         return np.array(known.get(self.name, []), float).reshape(-1, 2)
 

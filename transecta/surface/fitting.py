@@ -11,7 +11,7 @@ from scipy.spatial import KDTree
 from transecta.arrays import Floats
 from transecta.errors import AnalysisError
 from transecta.formula import Design
-from transecta.gam import GlmFit
+from transecta.gam import GamFit, GlmFit
 from transecta.progress import Progress, silent, within
 from transecta.surface.interface import Prediction, SurfaceModel
 from transecta.surface.model import CountModel
@@ -66,6 +66,18 @@ class FormulaModel:
             found.append(
                 f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "
                 "small. Use the family `quasipoisson` or `negative-binomial`."
+            )
+        if isinstance(fit, GamFit) and fit.likelihood.dispersion:
+            found.append(
+                "Most counts are zero, and with the quasi-Poisson family's own dispersion the smooths would have "
+                "passed through every sighting. Their smoothness was chosen for a dispersion of "
+                f"{fit.smoothing_scale:.3g} instead. The `tweedie` and `negative-binomial` families suit such "
+                "counts better."
+            )
+        elif isinstance(fit, GamFit) and len(fit.data.penalties) and fit.smoothing_scale < fit.scale / 2:
+            found.append(
+                "The counts are so uneven that the quasi-Poisson family makes the smooths too rough. Compare the "
+                "result with that of the `tweedie` or `negative-binomial` family."
             )
         return tuple(found)
 
