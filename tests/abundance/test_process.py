@@ -135,3 +135,14 @@ def test_several_functions_a_target_and_unidentified_sightings_reach_every_outpu
     assert models.density.notna().all() and models.density[models.chosen].nunique() == 1
     with pytest.raises(ServiceError, match="no value '2025'"):
         api.run("abundance", inputs | {"detection": {"by": "year", "each": {"2025": {}}}})
+
+
+def test_the_candidates_and_other_truncations_are_given_side_by_side(api):
+    inputs = {"survey": upload(api), "detection": {"truncation": 100}, "truncation_scan": {"truncations": [80, 100]}}
+    job = api.run("abundance", inputs)
+    summary, models, scan = job.summary, job.table("models"), job.table("truncation_scan")
+    reported, own = (one["individuals"]["total"]["density"] for one in (summary, summary["chosen_model"]))
+    assert models.loc[0, ["density", "density_upper"]].tolist() == pytest.approx([own["estimate"], own["upper"]])
+    assert scan.loc[1, ["density", "density_upper"]].tolist() == pytest.approx([own["estimate"], reported["upper"]])
+    assert list(summary["each_model"]) == models.model.tolist()
+    assert all(job.download(name, "png").startswith(b"\x89PNG") for name in ("models_plot", "truncation_plot"))

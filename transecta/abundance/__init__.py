@@ -2,5 +2,6 @@
 
 from transecta.abundance.analysis import Abundance, estimate_abundance
 from transecta.abundance.settings import Bootstrap, Estimation, Multiplier
+from transecta.abundance.truncation_scan import TruncationScan
 
-__all__ = ["Abundance", "Bootstrap", "Estimation", "Multiplier", "estimate_abundance"]
+__all__ = ["Abundance", "Bootstrap", "Estimation", "Multiplier", "TruncationScan", "estimate_abundance"]

@@ -10,6 +10,7 @@ from transecta.abundance.multipliers import check_where
 from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
+from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, scan_truncation
 from transecta.arrays import Floats
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.fit import DetectionFit
@@ -39,6 +40,8 @@ class Abundance(DesignEstimates):
     """The overall density of individuals in each resample; NaN where it failed."""
     each_model: dict[str, Counted] = field(default_factory=dict)
     """The estimates by each candidate detection function alone, the chosen one first."""
+    truncation_scan: tuple[AtTruncation, ...] | None = None
+    """The estimates at other truncation distances, if they were asked for."""
 
     @property
     def chosen_model(self) -> Counted:
@@ -55,6 +58,7 @@ def estimate_abundance(
     target: Mapping[str, Condition] | None = None,
     unidentified: Unidentified | None = None,
     bootstrap: Bootstrap | None = None,
+    truncation_scan: TruncationScan | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Abundance:
@@ -76,6 +80,8 @@ def estimate_abundance(
         Sightings that were not identified, to be shared among species in proportion to those that were.
     bootstrap
         Asks for errors and intervals by resampling transects, beside the analytic ones.
+    truncation_scan
+        Asks for the same analysis at other truncation distances, to see how the estimate moves.
     confidence_level
         The level of every interval.
     progress
@@ -112,7 +118,11 @@ def estimate_abundance(
     check_counting(survey, chosen, counted, estimation)
     fit = fit_survey(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
     notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
-    return abundance_from(counted.of(fit), estimation, bootstrap, notes, progress=rest)
+    found = abundance_from(counted.of(fit), estimation, bootstrap, notes, progress=rest)
+    if truncation_scan is None:
+        return found
+    scanned = scan_truncation(chosen, fit.reported.detection, counted, estimation, truncation_scan, confidence_level)
+    return replace(found, truncation_scan=scanned)
 
 
 def check_counting(survey: Survey, filtered: Survey, target: Target, estimation: Estimation) -> None:

@@ -45,7 +45,7 @@ def _choice(summary: DetectionSummary) -> Iterator[str]:
     rival = max(rivals, key=lambda row: abs(np.log((row.p or 1) / summary.p.estimate)))
     change = summary.p.estimate / (rival.p or 1) - 1
     if abs(change) > 0.15:
-        doubt = "The intervals include that doubt."
+        doubt = "The intervals include that doubt. If its curve is not plausible, give `candidates` without it."
         if summary.model_uncertainty == "ignore":
             doubt = "The intervals leave that doubt out: set `detection.model_uncertainty` to 'include'."
         yield (

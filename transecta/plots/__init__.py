@@ -11,10 +11,10 @@ from transecta.plots.drawing import draw, render, save
 from transecta.plots.figures import Chart, Map
 
 if TYPE_CHECKING:
-    from transecta.plots.abundance import bootstrap_chart, survey_map
+    from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
     from transecta.plots.adaptive import layout_chart, layout_map
     from transecta.plots.comparison import estimators_chart
-    from transecta.plots.detection import detection_chart, qq_chart
+    from transecta.plots.detection import detection_chart, models_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
     from transecta.plots.observers import conditional_chart, seen_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
@@ -54,6 +54,7 @@ __all__ = [
     "layout_chart",
     "layout_map",
     "mark_correlation_chart",
+    "models_chart",
     "prediction_map",
     "qq_chart",
     "render",
@@ -71,15 +72,16 @@ __all__ = [
     "strips_map",
     "survey_map",
     "trap_counts_chart",
+    "truncation_chart",
     "validation_chart",
     "variogram_chart",
 ]
 
 _SUBJECTS = {
-    "abundance": ("bootstrap_chart", "survey_map"),
+    "abundance": ("bootstrap_chart", "survey_map", "truncation_chart"),
     "adaptive": ("layout_chart", "layout_map"),
     "comparison": ("estimators_chart",),
-    "detection": ("detection_chart", "qq_chart"),
+    "detection": ("detection_chart", "models_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
     "observers": ("conditional_chart", "seen_chart"),
     "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),

@@ -10,7 +10,7 @@ from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
 from transecta.survey import Survey
 from transecta.tables import Table
 
-__all__ = ["bootstrap_chart", "survey_map"]
+__all__ = ["bootstrap_chart", "survey_map", "truncation_chart"]
 
 
 def survey_map(survey: Survey, transects: Table | None = None, sightings: Table | None = None) -> Map | None:
@@ -76,6 +76,40 @@ def bootstrap_chart(result: Abundance) -> Chart | None:
         [Panel(x_label, "Resamples", marks, y_from_zero=True)],
         "Two humps, or an estimate far from the middle, mean that a few transects or the choice of model decide the "
         "result. The highest 0.5% of resamples are not shown.",
+    )
+
+
+def truncation_chart(result: Abundance) -> Chart | None:
+    """Plot the overall density and its interval against the truncation distance.
+
+    Parameters
+    ----------
+    result : Abundance
+        The result of `estimate_abundance` with a `truncation_scan`.
+
+    Returns
+    -------
+    Chart | None
+        The chart, or None if there was no scan, or no distance gave an estimate.
+    """
+    rows = [
+        (row.truncation, row.density.estimate, row.density.lower, row.density.upper)
+        for row in result.truncation_scan or ()
+        if row.density
+    ]
+    if not rows:
+        return None
+    (x, density, lower, upper), units = np.array(rows, float).T, result.detection.survey.unit_names()
+    marks = [
+        Mark("reference", y=[result.individuals.total.density.estimate], label="The reported estimate"),
+        Mark("points", x, density, None, lower, upper),
+    ]
+    labels = f"Truncation distance ({units['distance']})", f"Density (individuals {units['density']})"
+    return Chart(
+        "The estimate at other truncation distances",
+        [Panel(*labels, marks, y_from_zero=True)],
+        "A sound estimate moves little beside its interval. A jump usually means that another model was chosen. Do "
+        "not pick the distance by the estimate that it gives.",
     )
 
 

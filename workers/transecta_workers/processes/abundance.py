@@ -1,17 +1,20 @@
 """Density and abundance by conventional and multiple-covariate distance sampling."""
 
+from dataclasses import replace
+
 from transecta.abundance import Bootstrap, Estimation, tables
 from transecta.abundance.analysis import abundance_from
 from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
+from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, check_scan, scan_table, scan_truncation
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.interface import FittedDetection
 from transecta.detection.target import detection_probabilities
 from transecta.estimates import estimates_table
-from transecta.plots.abundance import bootstrap_chart, survey_map
+from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
@@ -25,6 +28,8 @@ class AbundanceInputs(EstimationInputs, TargetInputs):
 
     bootstrap: Bootstrap | None = None
     """Errors and intervals by resampling transects, beside the analytic ones."""
+    truncation_scan: TruncationScan | None = None
+    """The same analysis at other truncation distances, to see how the estimate moves."""
 
 
 class AbundanceSummary(Summary):
@@ -46,16 +51,20 @@ class AbundanceSummary(Summary):
     """The results by each value of the `by` columns; several values are joined by " / "."""
     bootstrap: BootstrapSummary | None
     """The bootstrap's errors and intervals."""
+    truncation_scan: tuple[AtTruncation, ...] | None = None
+    """The estimates at other truncation distances, if they were asked for."""
 
 
 def _check(inputs: AbundanceInputs, context: Context) -> None:
     survey = inputs.checked_target(context, inputs.estimation).counted(inputs.check_detection(context))[0]
-    if not survey.has_effort and not inputs.bootstrap and inputs.estimation == Estimation():
+    if not (survey.has_effort or inputs.bootstrap or inputs.truncation_scan) and inputs.estimation == Estimation():
         return
     plan = EstimationPlan.of(survey, inputs.estimation)
     check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
     if inputs.bootstrap:
         check_bootstrap(plan, inputs.bootstrap)
+    if inputs.truncation_scan:
+        check_scan(inputs.detection)
 
 
 def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> FittedDetection:
@@ -76,10 +85,14 @@ def _resampling(inputs: AbundanceInputs, context: Context, progress: Progress) -
 
 def _run(inputs: AbundanceInputs, context: Context) -> Result:
     fit, estimation = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.estimation
-    survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 1)
+    survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 0.7)
     if not survey.has_effort:
         return _detection_alone(fit, notes)
     found = abundance_from(fit, estimation, inputs.bootstrap, notes, context.parts(), rest)
+    if scan := inputs.truncation_scan:
+        target, rest = inputs.checked_target(context, estimation), within(context.progress, 0.7, 1)
+        settings = inputs.detection, target, estimation, scan, inputs.confidence_level
+        found = replace(found, truncation_scan=scan_truncation(inputs.filtered_survey(context), *settings, rest))
     summary = AbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
@@ -92,6 +105,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         each_model=found.each_model,
         by=found.by,
         bootstrap=found.bootstrap,
+        truncation_scan=found.truncation_scan,
     )
     transects = tables.transects_table(fit, estimation, found)
     sightings = tables.sightings_table(survey, detection_probabilities(fit))
@@ -103,6 +117,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "sightings": sightings,
         "survey_map": survey_map(survey, transects, sightings),
         "bootstrap_plot": bootstrap_chart(found),
+        "truncation_scan": scan_table(survey, found.truncation_scan) if found.truncation_scan else None,
+        "truncation_plot": truncation_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
     return Result(summary, detection_outputs(fit.reported, found.each_model) | given)
@@ -157,6 +173,8 @@ PROCESS = Process(
         "transects": Output("features", "Transects", "Effort, sightings and density on each.", sensitive=True),
         "sightings": Output("features", "Sightings", "Those kept, with their detection probability.", sensitive=True),
         "survey_map": Output("figure", "Transects and sightings", "A map, where there is geometry.", sensitive=True),
+        "truncation_scan": Output("table", "Other truncations", "The estimate at each distance.", in_report=True),
+        "truncation_plot": Output("figure", "Density by truncation", "How the estimate moves with the distance."),
         "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),
     },
     run=_run,
