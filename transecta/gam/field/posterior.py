@@ -18,7 +18,7 @@ from scipy.linalg import block_diag
 from transecta.arrays import Floats
 from transecta.families import FamilyName
 from transecta.gam.blocks import Regression
-from transecta.gam.field.expected import Expected
+from transecta.gam.field.expected import Averaged, Expected, averaged, expected_counts
 from transecta.gam.field.matern import FieldBlock, FieldPrecision, FieldRows
 from transecta.gam.field.normal import JointCovariance, gathered, predictor
 from transecta.gam.field.search import ParameterSearch
@@ -108,23 +108,22 @@ def fit_field(
     name: FamilyName,
     *,
     power: float | None = None,
-    least_dispersion: float = 1.0,
+    sightings: Floats | None = None,
     start: FieldFit | None = None,
     progress: Progress = silent,
 ) -> FieldFit:
     """Fit log E[y] = offset + matrix·β + field.
 
-    `power` holds the Tweedie's power. The quasi-Poisson's dispersion is at least `least_dispersion`. `start` is a fit
+    `power` holds the Tweedie's power. `sightings` has the plain counts where `y` is weighted. `start` is a fit
     of the same model to similar rows, which saves some rounds.
     """
-    likelihood, smooths = Likelihood(data.y, name, power), len(data.penalties)
-    coefficients, usual = usual_start(data, likelihood)
-    own_bounds = np.array([[math.log(least_dispersion), 25]]) if name == "quasipoisson" else likelihood.bounds
-    bounds = np.vstack([usual[:smooths, None] + np.array([-_REACH, _REACH]), np.log(block.bounds), own_bounds])
+    likelihood, smooths = averaged(data.y, name, power, sightings), len(data.penalties)
+    coefficients, usual = usual_start(data, Likelihood(data.y, name, power))
+    bounds = np.vstack([usual[:smooths, None] + np.array([-_REACH, _REACH]), np.log(block.bounds), likelihood.bounds])
     first = np.log([max(2 * block.usual_range, 4 * block.lattice.spacing), 0.8])
     parameters = np.insert(usual, smooths, first) if start is None else start.parameters
     if start is None and name == "quasipoisson":
-        parameters[-1] = -np.inf
+        parameters[-1] = -1.5
     search = ParameterSearch(parameters, bounds)
     free = data.free * np.var(data.matrix, axis=0) / _FREE_SD**2
     plain, levelled_at, levellings = FieldRows.at(block.lattice, block.xy), np.inf, 0
@@ -139,8 +138,8 @@ def fit_field(
             levelled_at, levellings = of_field[0], levellings + 1
             correlation = block.correlation(levelled_at)
             rows = plain.levelled(correlation)
-        before = Expected.of(likelihood, own, mean, variance)
-        now = _Round.after(before, data, rows, data.precision(log_smoothing) + free, block.precision(of_field))
+        before = likelihood.expected(own, mean, variance)
+        now = _Round.after(before, likelihood, own, data, rows, data.precision(log_smoothing) + free, block.precision(of_field))
         change = now.expected.mean - mean + (now.expected.variance - variance) / 2
         unsettled = float(np.maximum(before.weight, now.expected.weight) @ change**2)
         gradient, information, slopes = now.derivatives(data.penalties * np.exp(log_smoothing)[:, None], of_field)
@@ -149,7 +148,7 @@ def fit_field(
         step = search.newton(gradient, information)
         if TRACE: print(done, np.round(search.parameters, 2), np.round(step, 2), f"{-step @ gradient:.4f} {unsettled:.4f} {np.abs(change).max():.3f}", relevel)
         if -step @ gradient < _TOLERANCE and unsettled < 10 * _TOLERANCE and not relevel:
-            return now.fit(search, information, slopes, correlation, done + 1)
+            return now.fit(likelihood, search, information, slopes, correlation, done + 1)
         if unsettled < max(0.2 * data.y.sum(), 1) or done > 20:
             search.move(step)
         # A rise of log μ is taken as a rise of μ in proportion, as the Newton step assumed, lest it overshoot.
@@ -176,14 +175,14 @@ class _Round:
 
     @classmethod
     def after(
-        cls, before: Expected, data: Regression, rows: FieldRows, precision: Floats, field: FieldPrecision
+        cls, before: Expected, likelihood: Averaged, own: Floats, data: Regression, rows: FieldRows, precision: Floats, field: FieldPrecision
     ) -> "_Round":
         joint = JointCovariance.of(data.matrix, rows, before.weight, precision, field)
         variance = joint.variances(data.matrix, rows)
         slope = before.slope + before.third * (variance - before.variance) / 2
         both = joint.times(gathered(data.matrix, rows, before.weight * (before.mean - data.offset) - slope))
         mean = data.offset + predictor(data.matrix, rows, both)
-        expected = Expected.of(before.likelihood, before.own, mean, variance)
+        expected = likelihood.expected(own, mean, variance)
         return cls(data, rows, precision, field, before.weight, joint, both, expected)
 
     def derivatives(self, penalties: Floats, of_field: Floats) -> tuple[Floats, Floats, Floats]:
@@ -192,7 +191,7 @@ class _Round:
         coefficients, nodes = np.split(self.both, [width])
         by_smooths = penalties @ (coefficients**2 + np.square(joint.root).sum(axis=0) - 1 / self.precision) / 2
         by_field, pull, solved = self.field.derivatives(nodes, joint.field.inverse, joint.spread)
-        by_own, own_curvature, of_slope = self.expected.by_own()
+        by_own, own_curvature, of_slope = self.expected.by_own
         dense = (penalties * coefficients).T
         pulls = np.hstack([block_diag(dense, pull), gathered(self.data.matrix, self.rows, of_slope)])
         direct = block_diag(dense.T @ (dense / self.precision[:, None]), pull.T @ solved, 2 * own_curvature)
@@ -202,18 +201,19 @@ class _Round:
         information[[smooths, smooths + 1], [smooths, smooths + 1]] += prior_curvature
         return np.concatenate([by_smooths, by_field + by_prior, by_own]), information, slopes
 
-    def fit(self, search: ParameterSearch, information: Floats, slopes: Floats, correlation: Floats, rounds: int) -> FieldFit:
+    def fit(self, likelihood: Averaged, search: ParameterSearch, information: Floats, slopes: Floats, correlation: Floats, rounds: int) -> FieldFit:
         expected, width = self.expected, len(self.precision)
-        family, inverse = expected.likelihood.family(expected.own), np.linalg.inv(self.joint.root)
+        own = search.parameters[len(self.data.penalties) + 2 :]
+        family, inverse = likelihood.family(own), np.linalg.inv(self.joint.root)
         root = search.error_root(information)
         return FieldFit(
-            *(self.data, family, self.both[:width], expected.counts, np.zeros(len(self.weights), bool)),
+            *(self.data, family, self.both[:width], expected_counts(expected.mean, expected.variance), np.zeros(len(self.weights), bool)),
             parameters=search.parameters,
             parameter_covariance=root @ root.T,
             slopes=slopes[:width].T,
             precision=self.precision,
             information=inverse @ inverse.T - np.diag(self.precision),
-            scale=expected.likelihood.scale(expected.own),
+            scale=likelihood.scale(own),
             reml=math.nan,
             block=self.field.block,
             rows=self.rows,

@@ -79,15 +79,15 @@ def fit_resolved_field(
     name: FamilyName,
     *,
     power: float | None = None,
-    least_dispersion: float = 1.0,
+    sightings: Floats | None = None,
     progress: Progress = silent,
 ) -> FieldFit:
     """`fit_field` on the usual lattice, and once more on a finer one if the range turns out too short for that."""
 
     def fit_on(block: FieldBlock, start: FieldFit | None, report: Progress) -> FieldFit:
-        return fit_field(data, block, name, power=power, least_dispersion=least_dispersion, start=start, progress=report)
+        return fit_field(data, block, name, power=power, sightings=sightings, start=start, progress=report)
 
-    nodes = usual_nodes(data.y.sum() / least_dispersion)
+    nodes = usual_nodes(data.y.sum())
     fit = fit_on(layout.block(nodes), None, within(progress, 0, 0.6))
     spacing = fit.block.lattice.spacing
     if fit.range < _NODES_PER_RANGE * spacing and spacing > 1.25 * layout.finest:
