@@ -1,0 +1,1 @@
+"""The density surface with a latent field: log density = formula + a Matérn field."""

@@ -1,0 +1,160 @@
+"""The `SurfaceModel` with a latent field."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+import shapely
+from scipy import sparse
+
+from transecta import tables
+from transecta.arrays import Floats, Ints
+from transecta.formula import Design
+from transecta.gam import Regression
+from transecta.gam.field.lattice import Shore
+from transecta.gam.field.posterior import FieldFit, fit_field
+from transecta.gam.field.resolution import FieldLayout, Limits, fit_resolved_field
+from transecta.geometry.grid import Grid
+from transecta.geostat.parameters import Search
+from transecta.progress import Progress, silent, within
+from transecta.surface.counts import SharedError
+from transecta.surface.interface import Prediction
+from transecta.surface.latent.cells import CellPoints, outline_points
+from transecta.surface.latent.land import barrier_shape
+from transecta.surface.latent.notes import field_methods, field_warnings
+from transecta.surface.latent.prediction import predict_latent
+from transecta.surface.model import CountModel
+from transecta.surface.prediction import predict
+from transecta.surface.segment_data import SegmentData
+from transecta.surface.selection import fit_formula
+
+
+@dataclass(frozen=True, eq=False)
+class LatentModel:
+    """log density = x'β + field."""
+
+    data: SegmentData
+    design: Design
+    fitted: FieldFit
+    barrier: shapely.Geometry | None
+    """Its polygons or lines, near the survey and in its frame."""
+
+    @classmethod
+    def of(cls, data: SegmentData, design: Design, regression: Regression, progress: Progress) -> Self:
+        """Fit the formula's regression with a field whose lattice covers the segments and the grid."""
+        inputs, settings, barrier = data.inputs, data.inputs.settings, None
+        assert settings.correlation is not None
+        targets = outline_points(inputs.grid)
+        if inputs.barrier is not None:
+            places = np.vstack([targets, data.centres])
+            barrier = barrier_shape(inputs.barrier, inputs.frame, (*places.min(axis=0), *places.max(axis=0)))
+            shapely.prepare(barrier)
+        layout = FieldLayout(
+            xy=data.centres,
+            lengths=data.lengths,
+            targets=targets,
+            shore=None if barrier is None or barrier.is_empty else Shore.of(barrier),
+            range_limits=_limits(settings.correlation.scale, math.sqrt(8), 1),
+            sd_limits=_limits(settings.correlation.partial_sill, 1, 0.5),
+        )
+        fit = fit_resolved_field(
+            regression,
+            layout,
+            settings.family,
+            power=settings.tweedie_power,
+            sightings=data.counts.groups,
+            progress=progress,
+        )
+        return cls(data, design, fit, barrier)
+
+    def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
+        """Fit to other segments or other counts, on the same lattice and from this fit."""
+        settings, block = data.inputs.settings, replace(self.fitted.block, xy=data.centres)
+        regression = fit_formula(self.design, data.variables, data.counts, settings, within(progress, 0, 0.1)).data
+        fit = fit_field(
+            regression,
+            block,
+            settings.family,
+            power=settings.tweedie_power,
+            sightings=data.counts.groups,
+            start=self.fitted,
+            progress=within(progress, 0.1, 1),
+        )
+        return replace(self, data=data, fitted=fit)
+
+    @cached_property
+    def count_model(self) -> CountModel:
+        """The formula's part, with the intercept at which it alone would predict the sum of the counts."""
+        fit, coefficients = self.fitted, self.fitted.coefficients.copy()
+        coefficients[0] += math.log(fit.mean.sum() / fit.data.mean(coefficients).sum())
+        errors = tuple(_as_offset(error, fit.data.y) for error in self.data.counts.errors)
+        return _Trend(self.design, replace(fit, coefficients=coefficients), None, errors)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """About the field, the barrier and the sizes of groups."""
+        return tuple(field_warnings(self.data, self.fitted, self.barrier))
+
+    @property
+    def methods(self) -> str:
+        """How the field was fitted and used."""
+        return field_methods(self.data, self.fitted)
+
+    def predict(
+        self,
+        variables: pd.DataFrame,
+        centres: Floats,
+        areas: sparse.csr_array,
+        progress: Progress = silent,
+        cells: Grid | None = None,
+    ) -> tuple[Prediction, Prediction]:
+        """The trend, and the posterior of the density with the field."""
+        model, fit, variables = self.count_model, self.fitted, self._within_sample(variables)
+        trend = predict(model, variables, centres, areas, within(progress, 0, 0.2))[0]
+
+        def design_rows(rows: Ints) -> Floats:
+            matrix = self.design.matrix(variables.iloc[rows])
+            return np.pad(matrix, [(0, 0), (0, len(fit.coefficients) - matrix.shape[1])])
+
+        land = self.barrier if self.barrier is not None and self.barrier.area > 0 else None
+        points, level = CellPoints.of(centres, cells, fit.block.lattice.spacing, land), self.data.inputs.confidence_level
+        return trend, predict_latent(fit, model.errors, design_rows, points, areas, level, within(progress, 0.2, 1))
+
+    def _within_sample(self, variables: pd.DataFrame) -> pd.DataFrame:
+        """A smooth stays level beyond its sampled range. Its variance would grow there, and the mean density with it."""
+        formula = self.design.formula
+        cyclic = [part for part in formula.smooths if part.smooth and any(m.basis == "cc" for m in part.smooth.margins)]
+        free = {*formula.parametric.variables, *self.design.factors, *(n for part in cyclic for n in part.variables)}
+        ranges = {tables.match_column(variables, n): ends for n, ends in self.design.ranges.items() if n not in free}
+        held = {
+            name: pd.to_numeric(variables[name]).clip(*ends)
+            for name, ends in ranges.items()
+            if name is not None and name not in ("x", "y")
+        }
+        return variables.assign(**held)
+
+
+class _Trend(CountModel):
+    """The posterior allows for the errors of the field's parameters, so no t distribution is needed."""
+
+    @property
+    def df(self) -> float:
+        return math.inf
+
+
+def _as_offset(error: SharedError, y: Floats) -> SharedError:
+    """A change of all the counts in proportion is one of the offset, which moves the intercept by exactly as much."""
+    common = error.response_gradient.sum(axis=0) / y.sum()
+    return replace(
+        error,
+        response_gradient=error.response_gradient - y[:, None] * common,
+        offset_gradient=error.offset_gradient - common,
+    )
+
+
+def _limits(given: float | Search | None, factor: float, power: float) -> Limits:
+    lower, upper = (given.lower, given.upper) if isinstance(given, Search) else (given, given)
+    return factor * lower**power if lower else None, factor * upper**power if upper else None

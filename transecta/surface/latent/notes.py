@@ -1,0 +1,83 @@
+"""The warnings and the methods text that go with a latent field."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from transecta.covariates.attachment import Places
+from transecta.gam.field.posterior import FieldFit
+from transecta.gam.field.resolution import SD_BOUNDS
+from transecta.surface.latent.defaults import EdgeFilled
+from transecta.surface.latent.sizes import size_warnings
+from transecta.surface.segment_data import SegmentData
+
+_FEW_SEGMENTS = 20
+"""With sightings."""
+
+
+def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry | None) -> Iterator[str]:
+    """What should be known before relying on the field."""
+    inputs, lengths, occupied = data.inputs, data.lengths, int(np.sum(data.counts.y > 0))
+    if occupied < _FEW_SEGMENTS:
+        yield (
+            f"With sightings on {occupied} of the segments, the range and the strength of the field rest mostly on "
+            "their priors. Read the map as a sketch, and quote the design-based total."
+        )
+    if lengths.any() and (length := lengths @ lengths / lengths.sum()) > fit.range:
+        yield (
+            f"The segments ({length:,.0f} m) are longer than the range of the field ({fit.range:,.0f} m), and each "
+            "counts as a point at its centre. Cut them shorter with `segments`, which needs the sightings' positions."
+        )
+    if fit.sd > 0.999 * SD_BOUNDS[1]:
+        yield (
+            "The field is as strong as the fit allows: the animals are confined to a few places. Densities away from "
+            "the transects, and the total, may be far too high. Add a covariate that tells those places apart."
+        )
+    if barrier is not None:
+        yield from _barrier_warnings(data, barrier)
+    yield from size_warnings(data.counts, data.centres, inputs.survey.transects.stratum[inputs.segments.transect[data.rows]])
+    used = inputs.variables.names(*inputs.variables.formulas)
+    filled = [
+        f"'{one.name}' ({counts[0]:,} segments, {counts[1]:,} cells)"
+        for one in inputs.covariates
+        if isinstance(one, EdgeFilled) and one.name in used and one.method == "point"
+        if any(counts := [one.count_filled(Places(xy, inputs.frame)) for xy in (data.centres, inputs.grid.centres)])
+    ]
+    if filled:
+        yield (
+            f"Some places lie just beyond the data of a raster, and took the value of its nearest cell: "
+            f"{', '.join(filled)}. To leave them out instead, set `missing_covariates` to 'drop'."
+        )
+
+
+def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[str]:
+    grid = data.inputs.grid
+    if barrier.is_empty:
+        yield "The barrier lies nowhere near the survey, so it has no effect. Check its coordinate system."
+        return
+    if (share := shapely.contains_xy(barrier, *data.centres.T).mean()) > 0.02 and barrier.area:
+        yield (
+            f"{share:.0%} of the segments lie on the barrier, where they say nothing of the density beside it. Its "
+            "polygons must be the ground that the animals do not cross, such as the land in a survey at sea."
+        )
+    if (share := grid.area @ shapely.contains_xy(barrier, *grid.centres.T) / grid.area.sum()) > 0.01 and barrier.area:
+        yield (
+            f"{share:.0%} of the grid lies on the barrier. Those cells are given a density and count in the totals. If "
+            "no animals live there, use a region that leaves the land out."
+        )
+
+
+def field_methods(data: SegmentData, fit: FieldFit) -> str:
+    """A few sentences on the field."""
+    size, lattice = data.counts.group_size, fit.block.lattice
+    parts = [
+        "Log density also held a latent Matérn field of smoothness 1, with a range of "
+        f"{fit.range:,.0f} m and a standard deviation of {fit.sd:.2g}, on a lattice of {lattice.spacing:,.0f} m "
+        "(Lindgren, Rue and Lindström 2011) and with the priors of Fuglstad et al. (2019).",
+        "The field did not cross the barrier." * (lattice.shore is not None),
+        "The posterior was approximated by the nearest normal distribution (Opper and Archambeau 2009), and a cell's "
+        "density is its posterior mean.",
+        f"Groups were multiplied by their expected size, {size.estimate:.3g}, with its error." if size else "",
+    ]
+    return " ".join(filter(None, parts))

@@ -1,0 +1,109 @@
+"""The posterior of the cells' densities, and of their sums.
+
+Log density η is normal at each point, so the mean density is exp(m + v/2). A sum's error has a part that is linear in
+η, whose covariance is exact, and a remainder that is uncorrelated with it and is measured on draws from the posterior.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+from scipy.special import ndtri
+
+from transecta.arrays import Floats, Ints
+from transecta.gam.field.posterior import FieldFit
+from transecta.progress import Progress
+from transecta.surface.counts import SharedError
+from transecta.surface.interface import Prediction, SumError
+from transecta.surface.latent.cells import CellPoints
+
+_DRAWS = 400
+_POINTS_AT_ONCE = 8000
+
+
+def predict_latent(
+    fit: FieldFit,
+    errors: tuple[SharedError, ...],
+    design_rows: Callable[[Ints], Floats],
+    points: CellPoints,
+    areas: sparse.csr_array,
+    level: float,
+    progress: Progress,
+) -> Prediction:
+    """`design_rows` gives the fit's columns for some cells, with NaN for a cell that cannot be predicted."""
+    count, by_cell = areas.shape[1], sparse.csc_array(areas)
+    draws, levels = fit.draws(_DRAWS, np.random.default_rng(0))
+    shifts = [_shift(fit, error) for error in errors]
+    others = np.hstack([fit.parameter_errors, *shifts])
+    density, log_variance = np.full((2, count), np.nan)
+    gradients, drawn = np.zeros((areas.shape[0], len(draws))), np.zeros((areas.shape[0], _DRAWS))
+    step = max(1, _POINTS_AT_ONCE * count // len(points.cell))
+    for start in range(0, count, step):
+        progress(start / count, "Predicting the grid")
+        matrix = design_rows(np.arange(start, min(start + step, count)))
+        usable = ~np.isnan(matrix[:, 0])
+        if not usable.any():
+            continue
+        cells = start + np.flatnonzero(usable)
+        found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws)
+        density[cells] = found.density
+        log_variance[cells] = found.log_variance + np.square(found.gradient @ others).sum(axis=1)
+        amounts = by_cell[:, cells] @ sparse.diags_array(found.density)
+        gradients += (amounts @ found.gradient).toarray()
+        drawn += amounts @ found.relative
+    remainder = drawn * levels - gradients @ draws
+    remainder -= remainder.mean(axis=1, keepdims=True)
+    own = gradients @ fit.joint.times(gradients.T) + _square(remainder) / (_DRAWS - 1)
+    parts = [SumError("encounter_rate", own + _square(gradients @ fit.parameter_errors), np.inf)]
+    parts += [
+        SumError(error.source, _square(gradients @ shift), max(error.df, 1))
+        for error, shift in zip(errors, shifts, strict=True)
+    ]
+    median, reach = density * np.exp(-log_variance / 2), np.exp(ndtri(0.5 + level / 2) * np.sqrt(log_variance))
+    return Prediction(
+        density=density,
+        se=density * np.sqrt(np.expm1(np.minimum(log_variance, 200))),
+        sums=areas @ np.nan_to_num(density),
+        sum_errors=tuple(parts),
+        lower=median / reach,
+        upper=median * reach,
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """The mean density over the points of each of some cells."""
+
+    density: Floats
+    log_variance: Floats
+    gradient: sparse.csr_array
+    """Of its logarithm, by the coefficients and the nodes."""
+    relative: Floats
+    """Its draws, divided by its mean."""
+
+    @classmethod
+    def of(cls, fit: FieldFit, matrix: Floats, points: CellPoints, draws: Floats) -> "_Cells":
+        rows, cell, width = fit.rows_at(points.xy), points.cell, matrix.shape[1]
+        mean, variance = fit.log_density(matrix[cell], rows)
+        values = np.exp(np.clip(mean + variance / 2, -100, 100))
+        total, number = np.bincount(cell, values), np.bincount(cell)
+        shares = sparse.csr_array((values / total[cell], (cell, np.arange(len(cell)))))
+        logs = rows.matrix @ draws[width:] + (matrix @ draws[:width])[cell]
+        relative = shares @ np.exp(np.clip(logs - variance[:, None] / 2, -200, 200))
+        log_variance = shares @ variance
+        if number.max() > 1:  # The draws say only by how much averaging over the cell reduces the exact variance.
+            log_variance *= np.log(relative).var(axis=1) / (shares @ logs.var(axis=1))
+        gradient = sparse.hstack([sparse.csr_array(matrix), shares @ rows.matrix], "csr")
+        return cls(total / number, log_variance, gradient, relative)
+
+
+def _shift(fit: FieldFit, error: SharedError) -> Floats:
+    """Columns E, for which E·E' is what an error that the segments share adds to the covariance of the fit."""
+    sizes, directions = np.linalg.eigh(error.covariance)
+    changes = error.response_gradient / fit.mean[:, None] - error.offset_gradient
+    return fit.joint_shift(changes @ (directions * np.sqrt(np.maximum(sizes, 0))))
+
+
+def _square(columns: Floats) -> Floats:
+    return columns @ columns.T
