@@ -25,7 +25,9 @@ def cell_scores(cells: pd.DataFrame, truth: pd.DataFrame) -> list[float]:
 def latent_scores(folder: Path) -> list[float]:
     """Those of the cells; whether the total's interval holds the expected number; and the total's relative error."""
     surface, truth = latent_map(*read_trial(folder)), pd.read_csv(folder / "truth.csv")
-    assert surface.kriged is not None and (total := surface.kriged.total.abundance) is not None
+    assert surface.kriged is not None
+    total = surface.kriged.total.abundance
+    assert total is not None
     cells, area, animals = surface.grid.data, (CELL_SIZE / 1000) ** 2, truth["expected"].sum()
     cells = cells.assign(lower=cells["lower"] * area, upper=cells["upper"] * area)
     return [*cell_scores(cells, truth), total.lower <= animals <= total.upper, total.estimate / animals - 1]

@@ -131,7 +131,7 @@ def _has_collapsed(fit: GamFit, typical: float) -> bool:
 
 
 def _fit_reml(data: Regression, likelihood: Likelihood, start: GlmFit | None, progress: Progress) -> GamFit:
-    coefficients, parameters = _usual_start(data, likelihood)
+    coefficients, parameters = usual_start(data, likelihood)
     usual = parameters[: len(data.penalties), None]
     bounds = np.vstack([usual + np.array([-_REACH, _REACH]), likelihood.bounds])
     if isinstance(start, GamFit) and start.coefficients.shape == coefficients.shape:
@@ -141,7 +141,7 @@ def _fit_reml(data: Regression, likelihood: Likelihood, start: GlmFit | None, pr
         return _posterior(minimise(first, bounds, progress), bounds)
 
 
-def _usual_start(data: Regression, likelihood: Likelihood) -> tuple[Floats, Floats]:
+def usual_start(data: Regression, likelihood: Likelihood) -> tuple[Floats, Floats]:
     """A constant density, and penalties that leave their coefficients four tenths of their freedom."""
     coefficients = np.zeros(data.matrix.shape[1])
     coefficients[0] = math.log(data.y.sum() / np.exp(data.offset).sum())

@@ -112,7 +112,7 @@ def residuals_chart(surface: DensitySurface) -> Chart:
     Chart
         The chart, which `draw`, `render` and `save` turn into a picture.
     """
-    data, counted = surface.segments.data, surface.model.response
+    data, counted = surface.segments.data, surface.model.counted
     shown = data.sort_values("fitted").iloc[:: 1 + len(data) // _MOST_POINTS]
     scatter = [
         Mark("points", shown["fitted"].to_numpy(), shown["residual"].to_numpy(), "Segments", series=0),
@@ -150,7 +150,9 @@ def residual_variogram_chart(surface: DensitySurface) -> Chart | None:
     bins = surface.model.residual_variogram
     if not any(one.n_pairs for one in bins):
         return None
-    return variogram_chart(bins, surface.model.correlation, label="the Pearson residuals")
+    return variogram_chart(
+        bins, None if surface.model.latent_field else surface.model.correlation, label="the Pearson residuals"
+    )
 
 
 def _density_label(surface: DensitySurface) -> str:

@@ -15,7 +15,8 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.surface.areas import Zones
 from transecta.surface.fitting import fit
-from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
+from transecta.surface.inputs import SurfaceInputs, default_region, require_map
+from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.mapping import Mapped
 from transecta.surface.report import report
 from transecta.surface.results import DensitySurface
@@ -38,6 +39,7 @@ def fit_density_surface(
     area_unit: AreaUnit | None = None,
     zones: Zones | None = None,
     terrain: Terrain | None = None,
+    barrier: Layer | None = None,
     estimation: Estimation | None = None,
     filter: Mapping[str, Condition] | None = None,
     target: Mapping[str, Condition] | None = None,
@@ -69,6 +71,8 @@ def fit_density_surface(
         Polygons to give totals for.
     terrain
         An elevation model. The segments' effective areas are then those on that ground.
+    barrier
+        Polygons of land, or lines such as a coast, that the latent field does not cross.
     estimation
         Multipliers, sampled fractions, and the variance of the design-based estimate.
     filter
@@ -101,11 +105,11 @@ def fit_density_surface(
     Gotway, C. A. and Stroup, W. W. (1997). A generalized linear model approach to spatial data analysis and
     prediction. Journal of Agricultural, Biological, and Environmental Statistics 2, 157–178.
     """
-    frame, region = require_map(survey), survey_region(survey)
+    frame, settings = require_map(survey), settings or SurfaceSettings()
     if cell_layer is not None and cell_size is not None:
         x, y = cell_layer.points(frame).T
         grid = Grid.on_points(x, y, cell_size)
-    elif cell_layer is None and region is not None:
+    elif cell_layer is None and (region := default_region(survey, settings, barrier)) is not None:
         grid = Grid.over(region, cell_size)
     else:
         raise InputError("The grid needs a survey with a region, or both `cell_layer` and `cell_size`.")
@@ -113,7 +117,7 @@ def fit_density_surface(
         survey=filter_sightings(survey, filter),
         detection=detection or Detection(),
         target=Target(conditions=target, unidentified=unidentified),
-        settings=settings or SurfaceSettings(),
+        settings=settings,
         grid=grid,
         cell_layer=cell_layer,
         area_column=area_column,
@@ -121,6 +125,7 @@ def fit_density_surface(
         covariates=covariates,
         zones=zones,
         terrain=terrain,
+        barrier=barrier,
         estimation=estimation or Estimation(),
         confidence_level=confidence_level,
     )
@@ -130,7 +135,7 @@ def fit_density_surface(
 
 def analyse(inputs: SurfaceInputs, progress: Progress = silent, warnings: Sequence[str] = ()) -> DensitySurface:
     """Run the four stages: prepare the segments, fit the count model, predict the grid, and report."""
-    data = prepare(inputs, within(progress, 0, 0.2))
+    data = prepare(with_latent_defaults(inputs), within(progress, 0, 0.2))
     model, choice = fit(data, within(progress, 0.2, 0.65))
     mapped = Mapped.of(data.inputs, model, within(progress, 0.65, 0.95))
     return report(data, choice, mapped, warnings, within(progress, 0.95, 1))

@@ -1,7 +1,7 @@
 """What each segment contributes to the count model: its response, and the area that is its offset."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -12,6 +12,7 @@ from transecta.detection.correction import BlockSource
 from transecta.detection.fit import DetectionFit
 from transecta.detection.fits import Reported, functions
 from transecta.detection.interface import MappableDetection
+from transecta.estimates import Estimate
 from transecta.progress import Progress
 from transecta.segments import Segments
 from transecta.surface.settings import Response
@@ -21,7 +22,7 @@ from transecta.surface.settings import Response
 class SharedError:
     """Parameters θ that were estimated apart from the count model, and how the segments' data depend on them."""
 
-    source: BlockSource
+    source: BlockSource | Literal["group_size"]
     response_gradient: Floats
     """∂y/∂θ, a row for each segment."""
     offset_gradient: Floats
@@ -48,6 +49,8 @@ class SegmentCounts:
     corrected: bool
     """Whether `y` is corrected for detection."""
     errors: tuple[SharedError, ...]
+    group_size: Estimate | None = None
+    """Where `y` counts groups and `area` is divided by this, so that densities are of individuals."""
 
     def select(self, rows: Ints) -> Self:
         """The counts of the segments at these positions."""

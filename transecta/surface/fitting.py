@@ -12,8 +12,10 @@ from transecta.arrays import Floats
 from transecta.errors import AnalysisError
 from transecta.formula import Design
 from transecta.gam import GamFit, GlmFit
+from transecta.geometry.grid import Grid
 from transecta.progress import Progress, silent, within
 from transecta.surface.interface import Prediction, SurfaceModel
+from transecta.surface.latent.model import LatentModel
 from transecta.surface.model import CountModel
 from transecta.surface.prediction import predict
 from transecta.surface.segment_data import SegmentData
@@ -27,6 +29,8 @@ def fit(data: SegmentData, progress: Progress) -> tuple[SurfaceModel, Choice]:
     settings, formulas = data.inputs.settings, data.inputs.variables.formulas
     share = 0.1 if settings.correlation else 1.0
     choice = choose_formula(formulas, data.variables, data.counts, settings, within(progress, 0, share))
+    if settings.is_latent:
+        return LatentModel.of(data, choice.design, choice.fit.data, within(progress, share, 1)), choice
     return FormulaModel.of(data, choice.design, choice.fit, within(progress, share, 1)), choice
 
 
@@ -57,10 +61,9 @@ class FormulaModel:
         fit, found = self.fitted, []
         likeness = _neighbour_correlation(fit.residuals[~fit.vanished], self.data.centres[~fit.vanished])
         if likeness is not None:
-            remedy = "Set `correlation.method` to 'latent'." if fit.data.blocks else "Add `correlation`."
             found.append(
                 f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and "
-                f"tests are too optimistic. {remedy}"
+                "tests are too optimistic. Add `correlation`, with the `method` 'latent'."
             )
         if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
             found.append(
@@ -90,7 +93,12 @@ class FormulaModel:
         return spatial.methods(asked)
 
     def predict(
-        self, variables: pd.DataFrame, centres: Floats, areas: sparse.csr_array, progress: Progress = silent
+        self,
+        variables: pd.DataFrame,
+        centres: Floats,
+        areas: sparse.csr_array,
+        progress: Progress = silent,
+        cells: Grid | None = None,
     ) -> tuple[Prediction, Prediction | None]:
         """The trend and, with a correlation, the kriged surface."""
         return predict(self.count_model, variables, centres, areas, progress)

@@ -26,6 +26,7 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent
 from transecta.segments import Segments
 from transecta.surface.areas import Zones, strata_are_mapped
+from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
@@ -55,6 +56,7 @@ class SurfaceInputs:
     covariates: Sequence[Covariate] = ()
     zones: Zones | None = None
     terrain: Terrain | None = None
+    barrier: Layer | None = None
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
 
@@ -141,6 +143,7 @@ class SurfaceInputs:
         if self.cell_layer is not None and len(self.cell_layer.table()) != len(self.grid):
             raise InputError("The grid's layer must have one row for each cell.", field="grid")
         self._check_cell_areas()
+        self._check_barrier()
         correlation = self.settings.correlation
         if correlation and correlation.algebra == "exact" and len(self.segments) > MOST_EXACT_SAMPLES:
             message = f"Exact algebra is limited to {MOST_EXACT_SAMPLES:,} segments; there are {len(self.segments):,}."
@@ -157,6 +160,13 @@ class SurfaceInputs:
         self.segments.locate(kept)
         if len(self.segments) <= _QUICK_SEGMENTS:
             self._check_covariates()
+
+    def _check_barrier(self) -> None:
+        if self.barrier is not None and not self.settings.is_latent:
+            remedy = "Set `correlation.method` to 'latent', or leave out `barrier`."
+            raise InputError("Only the latent field can respect a barrier.", remedy, field="barrier")
+        if self.barrier is not None:
+            barrier_shape(self.barrier, self.frame, tuple(shapely.total_bounds(self.survey.transects.geometry)))
 
     def _check_cell_areas(self) -> None:
         if self.area_column is not None and self.cell_layer is None:
@@ -211,3 +221,9 @@ def _strata_overlap(survey: Survey) -> bool:
 def survey_region(survey: Survey) -> shapely.Geometry | None:
     """The strata's outlines, joined."""
     return None if survey.strata.geometry is None else shapely.union_all(survey.strata.geometry)
+
+
+def default_region(survey: Survey, settings: SurfaceSettings, barrier: Layer | None) -> shapely.Geometry | None:
+    """The survey's region. Without one, the latent field maps the area that the transects span."""
+    region = survey_region(survey)
+    return surveyed_area(survey, barrier) if region is None and settings.is_latent else region

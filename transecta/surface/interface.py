@@ -8,6 +8,7 @@ from scipy import sparse
 
 from transecta.arrays import Floats
 from transecta.gam import GlmFit
+from transecta.geometry.grid import Grid
 from transecta.progress import Progress, silent
 from transecta.surface.model import CountModel
 from transecta.surface.segment_data import SegmentData
@@ -58,11 +59,17 @@ class SurfaceModel(Protocol):
         """A few sentences on that dependence."""
 
     def predict(
-        self, variables: pd.DataFrame, centres: Floats, areas: sparse.csr_array, progress: Progress = silent
+        self,
+        variables: pd.DataFrame,
+        centres: Floats,
+        areas: sparse.csr_array,
+        progress: Progress = silent,
+        cells: Grid | None = None,
     ) -> tuple[Prediction, Prediction | None]:
         """The trend at these places and, for a spatial model, the surface that also uses the counts nearby.
 
         `areas` has a row for each sum, holding the area of each place that belongs to it. The first is the total.
+        `cells` has the cell of each place, for a model that averages over it.
         """
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> "SurfaceModel":

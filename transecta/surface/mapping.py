@@ -62,7 +62,8 @@ class Mapped:
         everywhere = sparse.csr_array(np.ones((1, len(grid))))
         shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, zones.shares @ parts.of_cells], "csr")
         sums = shares @ sparse.diags_array(cell_area[parts.cell])
-        trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1))
+        cells = grid.select(parts.cell) if len(parts.cell) > len(grid) else grid
+        trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1), cells)
         return cls(
             inputs=inputs,
             model=model,

@@ -49,7 +49,7 @@ def model_warnings(
             "level's coefficient means only 'very low'. These segments do not count towards the dispersion."
         )
     short = (counts.area < 0.1 * np.median(counts.area)) & (counts.y > 0)
-    if np.square(fit.residuals[short]).sum() > 0.2 * np.square(fit.residuals).sum() > 0:
+    if not summary.latent_field and np.square(fit.residuals[short]).sum() > 0.2 * np.square(fit.residuals).sum() > 0:
         yield (
             f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
             "intervals. Cut the lines with `segments.equal`, and give the pieces of one trackline one label."
@@ -139,7 +139,7 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
     pieces = f"segments of {'about ' * cut.equal}{cut.length:g} m" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
     parts = [
-        f"The {summary.response} counted on {summary.n_segments:,} {pieces}, {response} area as offset, were modelled "
+        f"The {summary.counted} counted on {summary.n_segments:,} {pieces}, {response} area as offset, were modelled "
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
     if summary.smooths:

@@ -65,16 +65,21 @@ def predict(
             borrowed *= spread[cells, None]
             kriged.add(cells, weights, matrix, density + borrowed[:, 0], gradient - borrowed[:, 1:])
     if np.isnan(trend.density).all():
-        raise AnalysisError(
-            "No cell of the grid can be predicted: each lacks a covariate or has a level that was never sampled. "
-            "Check that the grid and the covariates' layers cover the survey."
-        )
+        raise nothing_predicted()
     if not model.spatial:
         return trend.surface(), None
     unexplained = model.spatial.reml.system.sum_covariance(
         centres, areas @ sparse.diags_array(spread), progress=within(progress, share, 1)
     )
     return trend.surface(), _finish_kriging(kriged, areas, spread, own, unexplained)
+
+
+def nothing_predicted() -> AnalysisError:
+    """What to raise when no cell has a density."""
+    return AnalysisError(
+        "No cell of the grid can be predicted: each lacks a covariate or has a level that was never sampled. "
+        "Check that the grid and the covariates' layers cover the survey."
+    )
 
 
 class _RunningTotals:

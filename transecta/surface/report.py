@@ -8,11 +8,13 @@ import numpy as np
 from transecta.abundance.design import design_estimates
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.formula.inference import named_coefficients
+from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.progress import Progress, within
 from transecta.surface import notes, tables
 from transecta.surface.effects import effects
 from transecta.surface.interface import SurfaceModel
+from transecta.surface.latent.summary import FieldSummary
 from transecta.surface.mapping import Mapped
 from transecta.surface.partial_effects import partial_effects
 from transecta.surface.propagation import detection_ratios, summarise_propagation
@@ -77,6 +79,16 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
             iterations=model.spatial.rounds,
             mean_segment_area=model.mean_area,
         )
+    field = None
+    if isinstance(fit, FieldFit):
+        field = FieldSummary.of(fit, counts.group_size, inputs.confidence_level)
+        correlation = CorrelationSummary(
+            **vars(CovarianceSummary.of(field.covariance())),
+            method="latent",
+            algebra="lattice",
+            iterations=fit.rounds,
+            mean_segment_area=model.mean_area,
+        )
     return ModelSummary(
         formula=model.design.formula.text,
         response=settings.response,
@@ -91,7 +103,7 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
         terms=term_tests(model, within(progress, 0, 0.5)),
         smooths=summarise_smooths(model, data.variables),
         edf=float(fit.edf.sum()),
-        dispersion=correlation.sill if correlation else fit.dispersion,
+        dispersion=correlation.sill if correlation and not field else fit.dispersion,
         pearson_scale=fit.pearson_scale,
         theta=fit.family.theta if math.isfinite(fit.family.theta) else None,
         tweedie_power=fit.family.power if settings.family == "tweedie" else None,
@@ -99,6 +111,7 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
         deviance_explained=deviance_explained(model.independent),
         residual_df=fit.df,
         correlation=correlation,
+        latent_field=field,
         propagation=summarise_propagation(model.independent, model.design.width),
         formulas=choice.rows,
         residual_variogram=residual_variogram(surface.fitted, xy, within(progress, 0.5, 1)),

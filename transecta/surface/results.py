@@ -9,6 +9,7 @@ from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.surface.effects import Effect
+from transecta.surface.latent.summary import FieldSummary
 from transecta.surface.partial_effects import PartialEffect
 from transecta.surface.propagation import PropagationSummary
 from transecta.surface.selection import FormulaRow
@@ -41,14 +42,14 @@ class MappedAmounts:
 
 @dataclass(frozen=True, kw_only=True)
 class CorrelationSummary(CovarianceSummary):
-    """The covariance of the Pearson residuals."""
+    """The covariance of the Pearson residuals, or of the latent field."""
 
     method: CorrelationMethod
     """How the model was fitted; `two-stage` also where the method asked for did not settle."""
     algebra: str
-    """`exact`, or `vecchia` for Vecchia's approximation."""
+    """`exact`, `vecchia` for Vecchia's approximation, or `lattice` for the latent field."""
     iterations: int
-    """Rounds of the pseudo-likelihood fit."""
+    """Rounds of the fit."""
     mean_segment_area: float
     """The mean offset, in the area unit: kriging predicts for a segment of this size."""
 
@@ -99,10 +100,17 @@ class ModelSummary:
     """Null for the independent model."""
     propagation: PropagationSummary | None = None
     """How far the counts moved the detection probabilities; null unless their error was propagated."""
+    latent_field: FieldSummary | None = None
+    """Null unless `correlation.method` is `latent`."""
     formulas: tuple[FormulaRow, ...]
     """The formula and the candidates, by AIC."""
     residual_variogram: tuple[Bin, ...]
     """The variogram of the Pearson residuals."""
+
+    @property
+    def counted(self) -> Response:
+        """What the segments' counts are of. The latent field counts groups, and multiplies by their size."""
+        return "groups" if self.latent_field and self.latent_field.group_size else self.response
 
 
 @dataclass(frozen=True, kw_only=True)

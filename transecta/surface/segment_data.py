@@ -5,12 +5,14 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
 from transecta.detection.interface import MappableDetection
 from transecta.progress import Progress, within
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
+from transecta.surface.group_sizes import by_expected_size
 from transecta.surface.inputs import SurfaceInputs
 
 
@@ -31,6 +33,11 @@ class SegmentData:
         """A row of x and y for each segment."""
         return self.inputs.segments.centres[self.rows]
 
+    @property
+    def lengths(self) -> Floats:
+        """The metres that each segment spans on the map; zero for a point."""
+        return shapely.length(self.inputs.segments.geometry[self.rows])
+
     def select(self, rows: Ints) -> Self:
         """The segments at these positions, which may repeat."""
         variables = self.variables.iloc[rows].reset_index(drop=True)
@@ -44,6 +51,13 @@ def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
     segments, variables, detection = inputs.segments, inputs.variables, inputs.fit_detection(within(progress, 0, 0.5))
     plan = inputs.plan(detection.survey)
     counts = count_segments(segments, detection, plan, inputs.settings.response, within(progress, 0.5, 0.75))
+    if (
+        inputs.settings.is_latent
+        and inputs.settings.response == "individuals"
+        and (plan.survey.sightings.size != 1).any()
+    ):
+        groups = count_segments(segments, detection, plan, "groups", within(progress, 0.75, 0.75))
+        counts = by_expected_size(groups, counts, inputs.confidence_level)
     table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
     usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
     data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)

@@ -24,11 +24,12 @@ class SurfaceSettings:
     """How transects become counts, and how the counts are modelled."""
 
     segments: SegmentSettings | None = None
-    """How lines are cut into segments. Without it, each transect is one segment."""
+    """How lines are cut into segments. Without it, each transect is one segment, except that the latent field cuts
+    long lines by itself."""
     formula: FormulaText | None = None
     """The terms of log density, such as `habitat + s(depth) + s(x, y, k=50)`. It may use the covariates, the
     map coordinates `x` and `y`, `stratum`, and columns of the transects. By default the best of `candidates`, or else
-    the sum of the covariates."""
+    the sum of the covariates; with the latent field, each numeric covariate then gets a smooth."""
     candidates: Annotated[tuple[FormulaText, ...], MaxLen(50)] = ()
     """Further formulas to compare by AIC. Without `formula`, the best of them is used."""
     response: Response = "individuals"
@@ -38,7 +39,8 @@ class SurfaceSettings:
     tweedie_power: Annotated[float, Interval(ge=1.01, le=1.99)] | None = None
     """Holds the power of the Tweedie family. By default it is estimated, between 1.1 and 1.9."""
     correlation: CorrelationSettings | None = None
-    """Makes neighbouring segments alike, and adds the kriged map. Without it, segments are taken as independent."""
+    """Makes neighbouring places alike, and adds the kriged map. The `method` `latent` gives the best map. Without
+    `correlation`, segments are taken as independent."""
     detection_variance: DetectionVariance = "delta"
     """How the error of the detection function reaches the map. `delta` adds it afterwards. `propagate` makes it part of
     the count model, so that the counts also inform detection; use it where detection depends on the segment."""
@@ -69,18 +71,19 @@ class SurfaceSettings:
             )
 
     @property
+    def is_latent(self) -> bool:
+        """Whether the model has a latent field."""
+        return self.correlation is not None and self.correlation.method == "latent"
+
+    @property
     def _correlates_residuals(self) -> bool:
-        return self.correlation is not None and self.correlation.method in (
-            "pseudo-likelihood",
-            "variogram",
-            "two-stage",
-        )
+        return self.correlation is not None and not self.is_latent
 
     def formulas(self, covariates: Sequence[Covariate]) -> list[Formula]:
         """`formula` and then the candidates, each model once."""
         found = [parse_formula(text, field=f"candidates.{at}", smooths=True) for at, text in enumerate(self.candidates)]
         if self.formula is not None or not found:
-            names = (one.name if one.name.isidentifier() else f"`{one.name}`" for one in covariates)
+            names = (formula_name(one.name) for one in covariates)
             text = (" + ".join(names) or "1") if self.formula is None else self.formula
             found.insert(0, parse_formula(text, smooths=True))
         smooths = [part for formula in found for part in formula.smooths]
@@ -94,3 +97,8 @@ class SurfaceSettings:
         for formula in found:
             distinct.setdefault(frozenset(map(frozenset, formula.terms)), formula)
         return list(distinct.values())
+
+
+def formula_name(name: str) -> str:
+    """A variable's name as a formula writes it."""
+    return name if name.isidentifier() else f"`{name}`"

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
-from transecta.errors import AnalysisError, require_one_of
+from transecta.errors import AnalysisError, InputError, require_one_of
 from transecta.gam import GlmFit
 from transecta.geostat.covariance import CovarianceModel, CovarianceSummary
 from transecta.geostat.empirical import COMPASS, Bin, empirical_variogram
@@ -20,7 +20,7 @@ from transecta.geostat.summation import CovarianceProduct
 from transecta.geostat.systems import Method
 from transecta.progress import Progress, silent, within
 
-CorrelationMethod = Literal["pseudo-likelihood", "variogram", "two-stage"]
+CorrelationMethod = Literal["pseudo-likelihood", "variogram", "two-stage", "latent"]
 
 _MAX_ROUNDS = 50
 _TOLERANCE = 1e-6
@@ -29,12 +29,13 @@ _TOLERANCE = 1e-6
 
 @dataclass(frozen=True, kw_only=True)
 class CorrelationSettings(CovarianceSettings):
-    """Spatial correlation of the segments' Pearson residuals. A parameter that is given as a number is held at it."""
+    """Spatial correlation, as a latent field or between residuals. A parameter given as a number is held at it."""
 
     method: CorrelationMethod = "pseudo-likelihood"
-    """How the parameters are found. `pseudo-likelihood`: in turn with the coefficients. `variogram`: from that of the
-    independent model's residuals. `two-stage`: by REML about the independent model, whose coefficients are kept; the
-    other two fall back on this where they do not settle."""
+    """`latent`, which gives the best map, adds a Matérn field to log density and needs no other setting. The other
+    methods correlate the Pearson residuals. `pseudo-likelihood` finds their parameters in turn with the coefficients,
+    and `variogram` from the independent model's residuals. `two-stage` uses REML about the independent model, whose
+    coefficients are kept; the other two fall back on this where they do not settle."""
     algebra: Method = "auto"
     """Exact, Vecchia's approximation, or (`auto`) exact up to 3,000 segments."""
 
@@ -42,6 +43,23 @@ class CorrelationSettings(CovarianceSettings):
         super().__post_init__()
         for name, known in (("model", CovarianceModel), ("method", CorrelationMethod), ("algebra", Method)):
             require_one_of(getattr(self, name), get_args(known), name)
+        if self.method == "latent":
+            self._check_latent()
+
+    def _check_latent(self) -> None:
+        suits = {
+            "model": self.model in ("exponential", "matern"),  # The first is the default, and so says nothing.
+            "smoothness": self.smoothness in (None, 1),
+            "nugget": isinstance(self.nugget, bool) or self.nugget == 0,
+            "partial_sill": self.partial_sill != 0,
+            "anisotropy": self.anisotropy is False,
+            "algebra": self.algebra == "auto",
+        }
+        for name in (name for name, suitable in suits.items() if not suitable):
+            message = (
+                "The latent field is a Matérn field of smoothness 1, alike in all directions and without a nugget."
+            )
+            raise InputError(message, f"Leave out `{name}`, or use another `method`.", field=name)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ class Band:
         """Where the entries in these rows and columns are kept. Of two mirrored entries, only the lower counts."""
         base, stride = self._columns
         column = np.minimum(one, other)
-        return base[column] + np.maximum(one, other) * stride[column]
+        return np.asarray(base[column] + np.maximum(one, other) * stride[column], int)
 
     def blocks(self, entries: Floats) -> list[tuple[Floats, Floats]]:
         """Views of each diagonal block and of the block below it."""
@@ -95,7 +95,8 @@ class BandFactor:
     @cached_property
     def inverse(self) -> Floats:
         """The entries of M⁻¹ that lie in the band, in its layout."""
-        entries, later = np.empty(self.band.offsets[-1]), np.empty((0, 0))
+        entries = np.empty(self.band.offsets[-1])
+        later: Floats = np.empty((0, 0))
         for (root, below), (diagonal, beside) in zip(self._blocks[::-1], self.band.blocks(entries)[::-1], strict=True):
             np.matmul(later, -below, out=beside)
             np.subtract(root.T @ root, below.T @ beside, out=diagonal)

@@ -1,7 +1,7 @@
 """A family's negative log-likelihood, averaged over a normal distribution of each log mean."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -50,16 +50,41 @@ class Averaged(Protocol):
         """The dispersion φ."""
 
 
-def averaged(y: Floats, name: FamilyName, power: float | None = None, sightings: Floats | None = None) -> Averaged:
+def averaged(
+    y: Floats, name: FamilyName, power: float | None = None, sightings: Floats | Ints | None = None
+) -> Averaged:
     """The likelihood of a family. `sightings` has the plain counts where `y` is a weighted one."""
-    if name == "quasipoisson":
-        return _Clustered(y, y if sightings is None else sightings)
-    return _Plain(y, name, power)
+    if name == "tweedie":
+        return _Plain(y, name, power)
+    sightings = y if sightings is None else np.where(y > 0, np.maximum(sightings, 1), 0.0)
+    unit = float(y @ (y / np.maximum(sightings, 1)) / y.sum())
+    return _Rescaled(_Clustered(y / unit, sightings) if name == "quasipoisson" else _Plain(y / unit, name), unit)
 
 
 def expected_counts(mean: Floats, variance: Floats) -> Floats:
     """E[exp η]."""
     return np.exp(np.clip(mean + variance / 2, *_LIMITS))
+
+
+@dataclass(frozen=True, eq=False)
+class _Rescaled:
+    """Sums of weights w, in units of Σw²/Σw. In that unit they vary as much as counts of the same mean do."""
+
+    counted: Averaged
+    unit: float
+
+    @property
+    def bounds(self) -> Floats:
+        return self.counted.bounds
+
+    def family(self, own: Floats) -> Family:
+        return self.counted.family(own)
+
+    def scale(self, own: Floats) -> float:
+        return self.counted.scale(own) * self.unit
+
+    def expected(self, own: Floats, mean: Floats, variance: Floats) -> Expected:
+        return replace(self.counted.expected(own, mean - math.log(self.unit), variance), mean=mean)
 
 
 class _Plain(Likelihood):
@@ -89,7 +114,7 @@ class _Clustered:
     """
 
     y: Floats
-    sightings: Floats
+    sightings: Floats | Ints
 
     @property
     def bounds(self) -> Floats:

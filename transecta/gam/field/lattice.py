@@ -66,7 +66,9 @@ class Lattice:
         """
         centre, turn = _narrowest_frame(sampled, spacing)
         places = (np.vstack([sampled, others]) - centre) @ turn.T
-        spacing *= 1.1 ** max(0, math.ceil(math.log(np.ptp(places, axis=0).prod() / _MOST_CANDIDATES / spacing**2 + 1e-9, 1.21)))
+        spacing *= 1.1 ** max(
+            0, math.ceil(math.log(np.ptp(places, axis=0).prod() / _MOST_CANDIDATES / spacing**2 + 1e-9, 1.21))
+        )
         while True:
             nearest = np.rint(places / spacing).astype(int)
             corner = nearest.min(axis=0) - _MARGIN

@@ -49,7 +49,8 @@ class FieldRows:
     def square(self, weights: Floats) -> Floats:
         """A'WA, in the layout of the lattice's band."""
         position, products = self._pairs
-        return np.bincount(position.ravel(), (products * weights[:, None]).ravel(), self.lattice.band.offsets[-1])
+        size = self.lattice.band.offsets[-1]
+        return np.asarray(np.bincount(position.ravel(), (products * weights[:, None]).ravel(), size), float)
 
     def variances(self, covariance: Floats) -> Floats:
         """The diagonal of A·C·A', from the entries of C in that layout."""
@@ -63,7 +64,7 @@ class FieldRows:
 
 @dataclass(frozen=True, eq=False)
 class FieldBlock:
-    """The field's place in a model, with the penalised-complexity priors of Fuglstad et al. (2019) on its parameters."""
+    """The field's place in a model. Its parameters have the penalised-complexity priors of Fuglstad et al. (2019)."""
 
     lattice: Lattice
     xy: Floats
@@ -128,7 +129,7 @@ class FieldPrecision:
         return BandFactor(self.block.lattice.band, information)
 
     def derivatives(self, mean: Floats, covariance: Floats, spread: Floats) -> tuple[Floats, Floats, Floats]:
-        """What the search for the parameters needs, for a posterior of covariance C + spread·spread' with C in the band.
+        """What the search needs, for a posterior of covariance C + spread·spread' with C in the band.
 
         These are the gradient of E[u'Qu − log|Q|]/2, and as columns ∂Q·mean and Q⁻¹·∂Q·mean.
         """

@@ -32,7 +32,9 @@ class JointCovariance:
         factor = field.factor(rows.square(weights))
         crossed = rows.matrix.T @ (matrix * weights[:, None])
         regression = factor.solve(crossed)
-        return cls(factor, regression, inverse_factor(weighted_square(matrix, weights) - crossed.T @ regression, precision))
+        return cls(
+            factor, regression, inverse_factor(weighted_square(matrix, weights) - crossed.T @ regression, precision)
+        )
 
     @cached_property
     def spread(self) -> Floats:

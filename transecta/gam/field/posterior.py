@@ -5,7 +5,7 @@ normal distribution that is nearest to the posterior (Opper and Archambeau 2009)
 weights from the likelihood averaged over itself. For Poisson counts it keeps Σ E[μ] = Σ y, as the exact posterior does.
 
 Each round renews the weights and the mean by a Newton step. It also moves the smoothing parameters, the field's and the
-family's along the gradient of the variational bound, with the average information of Gilmour et al. (1995) as curvature.
+family's along the gradient of the variational bound. The curvature is the average information (Gilmour et al. 1995).
 """
 
 import math
@@ -15,14 +15,14 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
 from transecta.families import FamilyName
 from transecta.gam.blocks import Regression
 from transecta.gam.field.expected import Averaged, Expected, averaged, expected_counts
 from transecta.gam.field.matern import FieldBlock, FieldPrecision, FieldRows
 from transecta.gam.field.normal import JointCovariance, gathered, predictor
 from transecta.gam.field.search import ParameterSearch
-from transecta.gam.fit import GamFit, _usual_start as usual_start
+from transecta.gam.fit import GamFit, usual_start
 from transecta.gam.glm import no_convergence
 from transecta.gam.likelihood import Likelihood
 from transecta.progress import Progress, silent
@@ -81,17 +81,16 @@ class FieldFit(GamFit):
         """The posterior mean and variance of x'β + field, for rows of the design and of the field."""
         return matrix @ self.coefficients + rows.matrix @ self.nodes, self.joint.variances(matrix, rows)
 
-    def draws(self, count: int, random: np.random.Generator) -> Floats:
-        """Columns of the coefficients and the nodes, from the posterior for known `parameters`.
+    def draws(self, count: int, random: np.random.Generator) -> tuple[Floats, Floats]:
+        """Columns of errors of the coefficients and the nodes for known `parameters`, and a factor for each.
 
         Under a normal distribution, the sum of the observations' means varies too much: the exact posterior holds it
-        to the sum of the counts. Each draw's intercept is moved to take that excess out.
+        to the sum of the counts. A draw's densities are multiplied by its factor to take that excess out.
         """
         errors, shares = self.joint.draws(count, random), self.weights / self.weights.sum()
         logs = predictor(self.data.matrix, self.rows, errors)
-        linear = shares @ logs
-        errors[0] -= np.log(shares @ np.exp(logs - self.variances[:, None] / 2)) - linear + 0.5 / self.weights.sum()
-        return np.concatenate([self.coefficients, self.nodes])[:, None] + errors
+        wanted = np.exp(shares @ logs - 0.5 / self.weights.sum())
+        return errors, wanted / (shares @ np.exp(np.minimum(logs - self.variances[:, None] / 2, 200)))
 
     def joint_shift(self, changes: Floats) -> Floats:
         """How a refit would move the coefficients and the nodes, for each column of changes in the rows' log counts."""
@@ -108,7 +107,7 @@ def fit_field(
     name: FamilyName,
     *,
     power: float | None = None,
-    sightings: Floats | None = None,
+    sightings: Ints | None = None,
     start: FieldFit | None = None,
     progress: Progress = silent,
 ) -> FieldFit:
@@ -127,7 +126,8 @@ def fit_field(
     search = ParameterSearch(parameters, bounds)
     free = data.free * np.var(data.matrix, axis=0) / _FREE_SD**2
     plain, levelled_at, levellings = FieldRows.at(block.lattice, block.xy), np.inf, 0
-    mean, variance = data.log_mean(coefficients), np.zeros(len(data.y))
+    mean = data.log_mean(coefficients)
+    variance = np.zeros_like(mean)
     if start is not None:
         mean, variance = start.log_density(data.matrix, start.rows_at(block.xy))
         mean += data.offset
@@ -139,14 +139,15 @@ def fit_field(
             correlation = block.correlation(levelled_at)
             rows = plain.levelled(correlation)
         before = likelihood.expected(own, mean, variance)
-        now = _Round.after(before, likelihood, own, data, rows, data.precision(log_smoothing) + free, block.precision(of_field))
+        now = _Round.after(
+            before, likelihood, own, data, rows, data.precision(log_smoothing) + free, block.precision(of_field)
+        )
         change = now.expected.mean - mean + (now.expected.variance - variance) / 2
         unsettled = float(np.maximum(before.weight, now.expected.weight) @ change**2)
         gradient, information, slopes = now.derivatives(data.penalties * np.exp(log_smoothing)[:, None], of_field)
         if not np.isfinite(unsettled + information.sum() + gradient.sum()):
             break
         step = search.newton(gradient, information)
-        if TRACE: print(done, np.round(search.parameters, 2), np.round(step, 2), f"{-step @ gradient:.4f} {unsettled:.4f} {np.abs(change).max():.3f}", relevel)
         if -step @ gradient < _TOLERANCE and unsettled < 10 * _TOLERANCE and not relevel:
             return now.fit(likelihood, search, information, slopes, correlation, done + 1)
         if unsettled < max(0.2 * data.y.sum(), 1) or done > 20:
@@ -157,7 +158,6 @@ def fit_field(
         mean, variance = mean + rise - (renewed - variance) / 2, renewed
     raise no_convergence()
 
-TRACE = False
 
 @dataclass(frozen=True, eq=False)
 class _Round:
@@ -175,7 +175,14 @@ class _Round:
 
     @classmethod
     def after(
-        cls, before: Expected, likelihood: Averaged, own: Floats, data: Regression, rows: FieldRows, precision: Floats, field: FieldPrecision
+        cls,
+        before: Expected,
+        likelihood: Averaged,
+        own: Floats,
+        data: Regression,
+        rows: FieldRows,
+        precision: Floats,
+        field: FieldPrecision,
     ) -> "_Round":
         joint = JointCovariance.of(data.matrix, rows, before.weight, precision, field)
         variance = joint.variances(data.matrix, rows)
@@ -201,13 +208,27 @@ class _Round:
         information[[smooths, smooths + 1], [smooths, smooths + 1]] += prior_curvature
         return np.concatenate([by_smooths, by_field + by_prior, by_own]), information, slopes
 
-    def fit(self, likelihood: Averaged, search: ParameterSearch, information: Floats, slopes: Floats, correlation: Floats, rounds: int) -> FieldFit:
+    def fit(
+        self,
+        likelihood: Averaged,
+        search: ParameterSearch,
+        information: Floats,
+        slopes: Floats,
+        correlation: Floats,
+        rounds: int,
+    ) -> FieldFit:
         expected, width = self.expected, len(self.precision)
         own = search.parameters[len(self.data.penalties) + 2 :]
         family, inverse = likelihood.family(own), np.linalg.inv(self.joint.root)
         root = search.error_root(information)
         return FieldFit(
-            *(self.data, family, self.both[:width], expected_counts(expected.mean, expected.variance), np.zeros(len(self.weights), bool)),
+            *(
+                self.data,
+                family,
+                self.both[:width],
+                expected_counts(expected.mean, expected.variance),
+                np.zeros(len(self.weights), bool),
+            ),
             parameters=search.parameters,
             parameter_covariance=root @ root.T,
             slopes=slopes[:width].T,

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
 from transecta.families import FamilyName
 from transecta.gam.blocks import Regression
 from transecta.gam.field.lattice import Lattice, Shore
@@ -79,7 +79,7 @@ def fit_resolved_field(
     name: FamilyName,
     *,
     power: float | None = None,
-    sightings: Floats | None = None,
+    sightings: Ints | None = None,
     progress: Progress = silent,
 ) -> FieldFit:
     """`fit_field` on the usual lattice, and once more on a finer one if the range turns out too short for that."""
@@ -87,7 +87,7 @@ def fit_resolved_field(
     def fit_on(block: FieldBlock, start: FieldFit | None, report: Progress) -> FieldFit:
         return fit_field(data, block, name, power=power, sightings=sightings, start=start, progress=report)
 
-    nodes = usual_nodes(data.y.sum())
+    nodes = usual_nodes(float((data.y if sightings is None else sightings).sum()))
     fit = fit_on(layout.block(nodes), None, within(progress, 0, 0.6))
     spacing = fit.block.lattice.spacing
     if fit.range < _NODES_PER_RANGE * spacing and spacing > 1.25 * layout.finest:

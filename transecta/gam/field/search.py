@@ -13,7 +13,7 @@ class ParameterSearch:
 
     def __init__(self, parameters: Floats, bounds: Floats) -> None:
         self.parameters, self.bounds = np.clip(parameters, *bounds.T), bounds
-        self._gain, self._last = np.ones(len(parameters)), np.zeros(len(parameters))
+        self._gain, self._last = np.ones_like(parameters), np.zeros_like(parameters)
 
     def newton(self, gradient: Floats, information: Floats) -> Floats:
         """The step towards the minimum. It is damped far from there, and leaves a parameter on its bound."""

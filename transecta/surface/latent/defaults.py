@@ -75,7 +75,7 @@ class EdgeFilled(Covariate):
         """A place without a value takes that of the nearest cell that has one."""
         found, raster = super().values(places, progress).to_numpy(float, copy=True), self.layer.raster()
         lacking = np.flatnonzero(np.isnan(found))
-        at = np.column_stack(raster.locate(*places.centres[lacking].T, places.frame))
+        at = np.column_stack(raster.locate(places.centres[lacking, 0], places.centres[lacking, 1], places.frame))
         lacking, at = lacking[(near := (np.abs(at) < 1e9).all(axis=1))], at[near]
         cells = np.floor(at).astype(int)[:, None] + _EDGE
         inside = ((cells >= 0) & (cells < raster.values.shape)).all(axis=2)
@@ -86,4 +86,5 @@ class EdgeFilled(Covariate):
 
     def count_filled(self, places: Places) -> int:
         """How many of the places have no value under their centre."""
-        return int(np.isnan(self.layer.raster().sample(*places.centres.T, places.frame)).sum())
+        x, y = places.centres.T
+        return int(np.isnan(self.layer.raster().sample(x, y, places.frame)).sum())

@@ -20,14 +20,13 @@ from transecta.gam.field.resolution import FieldLayout, Limits, fit_resolved_fie
 from transecta.geometry.grid import Grid
 from transecta.geostat.parameters import Search
 from transecta.progress import Progress, silent, within
+from transecta.surface.barrier import barrier_shape
 from transecta.surface.counts import SharedError
 from transecta.surface.interface import Prediction
 from transecta.surface.latent.cells import CellPoints, outline_points
-from transecta.surface.latent.land import barrier_shape
 from transecta.surface.latent.notes import field_methods, field_warnings
 from transecta.surface.latent.prediction import predict_latent
 from transecta.surface.model import CountModel
-from transecta.surface.prediction import predict
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import fit_formula
 
@@ -113,18 +112,19 @@ class LatentModel:
     ) -> tuple[Prediction, Prediction]:
         """The trend, and the posterior of the density with the field."""
         model, fit, variables = self.count_model, self.fitted, self._within_sample(variables)
-        trend = predict(model, variables, centres, areas, within(progress, 0, 0.2))[0]
 
         def design_rows(rows: Ints) -> Floats:
-            matrix = self.design.matrix(variables.iloc[rows])
-            return np.pad(matrix, [(0, 0), (0, len(fit.coefficients) - matrix.shape[1])])
+            return self.design.matrix(variables.iloc[rows])
 
         land = self.barrier if self.barrier is not None and self.barrier.area > 0 else None
-        points, level = CellPoints.of(centres, cells, fit.block.lattice.spacing, land), self.data.inputs.confidence_level
-        return trend, predict_latent(fit, model.errors, design_rows, points, areas, level, within(progress, 0.2, 1))
+        points, level = (
+            CellPoints.of(centres, cells, fit.block.lattice.spacing, land),
+            self.data.inputs.confidence_level,
+        )
+        return predict_latent(fit, model, design_rows, points, areas, level, progress)
 
     def _within_sample(self, variables: pd.DataFrame) -> pd.DataFrame:
-        """A smooth stays level beyond its sampled range. Its variance would grow there, and the mean density with it."""
+        """A smooth stays level beyond its sampled range, where its variance would inflate the mean density."""
         formula = self.design.formula
         cyclic = [part for part in formula.smooths if part.smooth and any(m.basis == "cc" for m in part.smooth.margins)]
         free = {*formula.parametric.variables, *self.design.factors, *(n for part in cyclic for n in part.variables)}
@@ -138,11 +138,19 @@ class LatentModel:
 
 
 class _Trend(CountModel):
-    """The posterior allows for the errors of the field's parameters, so no t distribution is needed."""
+    """The formula's part of a model with a field. Its intercept follows from the other coefficients and the counts."""
 
     @property
     def df(self) -> float:
         return math.inf
+
+    @cached_property
+    def covariance(self) -> Floats:
+        fit, change = self.trend, np.eye(self.design.width)
+        change[0] -= np.average(fit.data.matrix[:, : len(change)], axis=0, weights=fit.data.mean(fit.coefficients))
+        found = change @ super().covariance @ change.T
+        found[0, 0] += fit.dispersion * fit.family.variance(fit.mean).sum() / fit.mean.sum() ** 2
+        return found
 
 
 def _as_offset(error: SharedError, y: Floats) -> SharedError:

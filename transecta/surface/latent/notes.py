@@ -8,8 +8,8 @@ import shapely
 from transecta.covariates.attachment import Places
 from transecta.gam.field.posterior import FieldFit
 from transecta.gam.field.resolution import SD_BOUNDS
+from transecta.surface.group_sizes import size_warnings
 from transecta.surface.latent.defaults import EdgeFilled
-from transecta.surface.latent.sizes import size_warnings
 from transecta.surface.segment_data import SegmentData
 
 _FEW_SEGMENTS = 20
@@ -36,7 +36,9 @@ def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry |
         )
     if barrier is not None:
         yield from _barrier_warnings(data, barrier)
-    yield from size_warnings(data.counts, data.centres, inputs.survey.transects.stratum[inputs.segments.transect[data.rows]])
+    yield from size_warnings(
+        data.counts, data.centres, inputs.survey.transects.stratum[inputs.segments.transect[data.rows]]
+    )
     used = inputs.variables.names(*inputs.variables.formulas)
     filled = [
         f"'{one.name}' ({counts[0]:,} segments, {counts[1]:,} cells)"
@@ -61,7 +63,9 @@ def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[
             f"{share:.0%} of the segments lie on the barrier, where they say nothing of the density beside it. Its "
             "polygons must be the ground that the animals do not cross, such as the land in a survey at sea."
         )
-    if (share := grid.area @ shapely.contains_xy(barrier, *grid.centres.T) / grid.area.sum()) > 0.01 and barrier.area:
+    if (
+        share := np.average(shapely.contains_xy(barrier, *grid.centres.T), weights=data.inputs.cell_areas)
+    ) > 0.01 and barrier.area:
         yield (
             f"{share:.0%} of the grid lies on the barrier. Those cells are given a density and count in the totals. If "
             "no animals live there, use a region that leaves the land out."

@@ -17,6 +17,8 @@ from transecta.progress import Progress
 from transecta.surface.counts import SharedError
 from transecta.surface.interface import Prediction, SumError
 from transecta.surface.latent.cells import CellPoints
+from transecta.surface.model import CountModel
+from transecta.surface.prediction import nothing_predicted
 
 _DRAWS = 400
 _POINTS_AT_ONCE = 8000
@@ -24,19 +26,21 @@ _POINTS_AT_ONCE = 8000
 
 def predict_latent(
     fit: FieldFit,
-    errors: tuple[SharedError, ...],
+    model: CountModel,
     design_rows: Callable[[Ints], Floats],
     points: CellPoints,
     areas: sparse.csr_array,
     level: float,
     progress: Progress,
-) -> Prediction:
-    """`design_rows` gives the fit's columns for some cells, with NaN for a cell that cannot be predicted."""
+) -> tuple[Prediction, Prediction]:
+    """The trend and the posterior. `design_rows` gives the rows of some cells, with NaN where a cell has none."""
     count, by_cell = areas.shape[1], sparse.csc_array(areas)
     draws, levels = fit.draws(_DRAWS, np.random.default_rng(0))
+    propagated = _propagated(fit, model.design.width)
+    errors = [error for error in model.errors if not (model.is_propagated and error.source == "detection")]
     shifts = [_shift(fit, error) for error in errors]
     others = np.hstack([fit.parameter_errors, *shifts])
-    density, log_variance = np.full((2, count), np.nan)
+    trend, density, log_variance = np.full((3, count), np.nan)
     gradients, drawn = np.zeros((areas.shape[0], len(draws))), np.zeros((areas.shape[0], _DRAWS))
     step = max(1, _POINTS_AT_ONCE * count // len(points.cell))
     for start in range(0, count, step):
@@ -47,21 +51,25 @@ def predict_latent(
             continue
         cells = start + np.flatnonzero(usable)
         found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws)
-        density[cells] = found.density
+        trend[cells], density[cells] = model.density(matrix[usable]), found.density
         log_variance[cells] = found.log_variance + np.square(found.gradient @ others).sum(axis=1)
         amounts = by_cell[:, cells] @ sparse.diags_array(found.density)
         gradients += (amounts @ found.gradient).toarray()
         drawn += amounts @ found.relative
+    if np.isnan(density).all():
+        raise nothing_predicted()
     remainder = drawn * levels - gradients @ draws
     remainder -= remainder.mean(axis=1, keepdims=True)
     own = gradients @ fit.joint.times(gradients.T) + _square(remainder) / (_DRAWS - 1)
-    parts = [SumError("encounter_rate", own + _square(gradients @ fit.parameter_errors), np.inf)]
+    by_detection = _square(gradients @ propagated)
+    parts = [SumError("encounter_rate", own - by_detection + _square(gradients @ fit.parameter_errors), np.inf)]
+    parts.append(SumError("detection", by_detection, np.inf))
     parts += [
         SumError(error.source, _square(gradients @ shift), max(error.df, 1))
         for error, shift in zip(errors, shifts, strict=True)
     ]
     median, reach = density * np.exp(-log_variance / 2), np.exp(ndtri(0.5 + level / 2) * np.sqrt(log_variance))
-    return Prediction(
+    posterior = Prediction(
         density=density,
         se=density * np.sqrt(np.expm1(np.minimum(log_variance, 200))),
         sums=areas @ np.nan_to_num(density),
@@ -69,6 +77,15 @@ def predict_latent(
         lower=median / reach,
         upper=median * reach,
     )
+    return _judged(trend, posterior, areas), posterior
+
+
+def _judged(trend: Floats, posterior: Prediction, areas: sparse.csr_array) -> Prediction:
+    """The trend with its mean squared error: the posterior's variance and the square of the gap between the two."""
+    sums = areas @ np.nan_to_num(trend)
+    gap = SumError("encounter_rate", _square((sums - posterior.sums)[:, None]), np.inf)
+    se = np.hypot(posterior.se, trend - posterior.density)
+    return Prediction(density=trend, se=se, sums=sums, sum_errors=(*posterior.sum_errors, gap))
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,9 +101,10 @@ class _Cells:
 
     @classmethod
     def of(cls, fit: FieldFit, matrix: Floats, points: CellPoints, draws: Floats) -> "_Cells":
-        rows, cell, width = fit.rows_at(points.xy), points.cell, matrix.shape[1]
+        rows, cell, width = fit.rows_at(points.xy), points.cell, len(fit.coefficients)
+        matrix = np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])])
         mean, variance = fit.log_density(matrix[cell], rows)
-        values = np.exp(np.clip(mean + variance / 2, -100, 100))
+        values = np.exp(np.clip(mean + variance / 2 + fit.mean_of_levels(matrix)[cell], -100, 100))
         total, number = np.bincount(cell, values), np.bincount(cell)
         shares = sparse.csr_array((values / total[cell], (cell, np.arange(len(cell)))))
         logs = rows.matrix @ draws[width:] + (matrix @ draws[:width])[cell]
@@ -103,6 +121,13 @@ def _shift(fit: FieldFit, error: SharedError) -> Floats:
     sizes, directions = np.linalg.eigh(error.covariance)
     changes = error.response_gradient / fit.mean[:, None] - error.offset_gradient
     return fit.joint_shift(changes @ (directions * np.sqrt(np.maximum(sizes, 0))))
+
+
+def _propagated(fit: FieldFit, width: int) -> Floats:
+    """The same for the part of the fit's own covariance that is due to its columns beyond `width`."""
+    count = len(fit.coefficients)
+    columns = fit.joint.times(np.eye(count + len(fit.nodes), count - width, -width))
+    return np.asarray(np.linalg.solve(np.linalg.cholesky(columns[width:count]), columns.T).T)
 
 
 def _square(columns: Floats) -> Floats:

@@ -12,7 +12,8 @@ from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
 from transecta.surface import SurfaceSettings, Zones
 from transecta.surface.analysis import analyse
-from transecta.surface.inputs import SurfaceInputs, require_map, survey_region
+from transecta.surface.inputs import SurfaceInputs, default_region, require_map
+from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
 from transecta.surface.smooths import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
@@ -62,6 +63,8 @@ class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, TargetInputs):
     """Where to predict. By default, cells clipped to the survey's region."""
     zones: ZonesInput | None = None
     """Polygons to give totals for, such as management units."""
+    barrier: LayerId | None = None
+    """Polygons of land, or lines such as a coast, that the latent field does not cross."""
     terrain: TerrainInput | None = None
     """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""
 
@@ -91,12 +94,15 @@ class DensitySurfaceSummary(Summary):
 
 def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
     survey = inputs.filtered_survey(context)
-    grid, cell_layer = inputs.grid.build(context, require_map(survey), survey_region(survey))
+    frame, settings = require_map(survey), gathered(SurfaceSettings, inputs)
+    barrier = context.layer(inputs.barrier) if inputs.barrier else None
+    region = None if inputs.grid.layer or inputs.grid.region else default_region(survey, settings, barrier)
+    grid, cell_layer = inputs.grid.build(context, frame, region)
     return SurfaceInputs(
         survey=survey,
         detection=inputs.detection,
         target=inputs.checked_target(context, gathered(Estimation, inputs)),
-        settings=gathered(SurfaceSettings, inputs),
+        settings=settings,
         grid=grid,
         cell_layer=cell_layer,
         area_column=inputs.grid.area_column,
@@ -104,6 +110,7 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
         covariates=build_covariates(inputs.covariates, context),
         zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
+        barrier=barrier,
         estimation=gathered(Estimation, inputs),
         confidence_level=inputs.confidence_level,
     )
@@ -176,5 +183,5 @@ PROCESS = Process(
         **OBSERVER_OUTPUTS,
     },
     run=_run,
-    check=lambda inputs, context: _surface_inputs(inputs, context).check_data(),
+    check=lambda inputs, context: with_latent_defaults(_surface_inputs(inputs, context)).check_data(),
 )
