@@ -22,9 +22,9 @@ class CellPoints:
 
     @classmethod
     def of(cls, centres: Floats, cells: Grid | None, spacing: float, land: shapely.Geometry | None) -> Self:
-        """No farther apart than `spacing`, within the cells and off the land. Without `cells`, the centres alone."""
+        """About `spacing` apart, within the cells and off the land. Without `cells`, the centres alone."""
         most = math.isqrt(_MOST_POINTS // len(centres))
-        across = 1 if cells is None else min(math.ceil(cells.cell_size / spacing - 0.01), most)
+        across = 1 if cells is None else min(round(cells.cell_size / spacing), most)
         if cells is None or across <= 1:
             return cls(centres, np.arange(len(centres)))
         steps = ((np.arange(across) + 0.5) / across - 0.5) * cells.cell_size
