@@ -68,6 +68,11 @@ class FieldFit(GamFit):
         """The field's standard deviation, on the scale of log density."""
         return math.exp(self.parameters[len(self.data.penalties) + 1])
 
+    @property
+    def smoothing_scale(self) -> float:
+        """There is only one dispersion."""
+        return self.scale
+
     @cached_property
     def df(self) -> float:
         """The residual degrees of freedom."""
@@ -236,6 +241,7 @@ class _Round:
             information=inverse @ inverse.T - np.diag(self.precision),
             scale=likelihood.scale(own),
             reml=math.nan,
+            likelihood=Likelihood(self.data.y, family.name),
             block=self.field.block,
             rows=self.rows,
             nodes=self.both[width:],
