@@ -1,13 +1,13 @@
 """How the analyst treats each simulated survey."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields
 from typing import Annotated, Literal
 
 from annotated_types import Ge, Len, MaxLen
 
 from transecta.design.settings import Length
 from transecta.detection.known import TrueDetection
-from transecta.detection.settings import Candidate, Detection, ModelUncertainty
+from transecta.detection.settings import MAX_FUNCTIONS, Candidate, Detection, ModelUncertainty, OwnDetection
 from transecta.errors import InputError
 
 
@@ -28,11 +28,27 @@ class Analysis:
     model_uncertainty: ModelUncertainty | None = None
     """Whether to `include` the doubt about the model in the intervals, to `average` over the models too, or to `ignore`
     it. By default it is included for the standard candidates only, as for a real survey."""
+    by: Literal["stratum"] | None = None
+    """With `stratum`, each stratum has a detection function of its own."""
+    each: Annotated[dict[str, OwnDetection], MaxLen(MAX_FUNCTIONS)] | None = field(default=None, hash=False)
+    """With `by`: the truncation, bins and candidates of strata that differ from these outer settings."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", self.candidates and tuple(self.candidates))
         if any(candidate.covariates not in ((), ("size",)) for candidate in self.candidates or ()):
             raise InputError("Simulated sightings have only one covariate, `size`.", "Leave the others out.")
+        if self.each and self.by is None:
+            raise InputError("`each` needs `by`.", "Set it to 'stratum'.")
+        for label, own in (self.each or {}).items():
+            if own.truncation_percent or own.observers or own.overdispersion or own.criterion == "qaic":
+                message = "A simulated stratum takes no `truncation_percent`, `observers` or QAIC."
+                raise InputError(message, "Leave them out.", field=f"each.{label}")
+
+    def of(self, stratum: str) -> "Analysis":
+        """The analysis of one stratum alone."""
+        names = [one.name for one in fields(self)]
+        own = Detection(**{name: getattr(self, name) for name in names}).of(stratum)
+        return Analysis(**{name: getattr(own, name) for name in names})
 
     def settings(self, truth: TrueDetection) -> Detection:
         """The same as the `detection` of a real survey's analysis."""

@@ -1,5 +1,6 @@
 """Conventional distance sampling of a batch, through the estimator that real surveys use."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -92,17 +93,27 @@ class ConventionalObserver:
         near = batch.encounters(truth.truncation)
         chance = truth.probability(near.distance, batch.animals.size[near.animal] if self.herds else None)
         seen = near.select(rng.random(len(near)) < chance)
+        densities, usable, chosen = self.densities(batch, seen)
+        return Observation(detections=seen, estimates=self.totals(densities, usable), chosen=chosen)
+
+    def densities(self, batch: Batch, seen: Encounters) -> tuple[dict[str, Densities], Bools, Ints | None]:
+        """Each estimator's densities from these sightings, which replicates have them, and the candidates chosen."""
         kept = seen if self.settings is None else seen.select(self.window.contains(seen.distance))
         correction, chosen = self._correct(batch, kept)
         counts, usable = self._counts(batch, kept, correction, chosen, batch.layouts.effort)
         variance = (self.variance, self.scenario.poisson_factor)
-        estimates = {"conventional": self._total(counts.individuals(*variance), usable)}
+        found = {"conventional": counts.individuals(*variance)}
         if self.herds:
-            estimates["mean-size"] = self._total(counts.individuals(*variance, "mean"), usable)
+            found["mean-size"] = counts.individuals(*variance, "mean")
             if "size-regression" in self.estimators:
-                estimates["size-regression"] = self._total(counts.individuals(*variance, "regression"), usable)
-            estimates["groups"] = replace(self._total(counts.groups(*variance), usable), of="groups")
-        return Observation(detections=seen, estimates=estimates, chosen=chosen)
+                found["size-regression"] = counts.individuals(*variance, "regression")
+            found["groups"] = counts.groups(*variance)
+        return found, usable, chosen
+
+    def totals(self, densities: Mapping[str, Densities], usable: Bools) -> dict[str, Estimates]:
+        """The abundance in the whole region by each estimator."""
+        found = {name: self._total(one, usable) for name, one in densities.items()}
+        return {name: replace(one, of="groups") if name == "groups" else one for name, one in found.items()}
 
     @property
     def _candidates(self) -> tuple[Candidate, ...]:

@@ -25,6 +25,7 @@ from transecta.simulation.batch import Batch, Estimates, Observation, Observer
 from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.counts import count_variances
 from transecta.simulation.scenario import Scenario
+from transecta.simulation.strata import StratifiedObserver, differs_by_stratum
 from transecta.simulation.terrain import TerrainObserver
 
 Records = Mapping[str, np.ndarray]
@@ -54,6 +55,8 @@ class Experiment:
     def observer(self) -> Observer:
         """What surveys the replicates."""
         scenario, plan, level = self.scenario, self.plan, self.confidence_level
+        if differs_by_stratum(scenario):
+            return StratifiedObserver(scenario, plan, level)
         if not isinstance(scenario.design, AdaptiveDesign):
             return (TerrainObserver if scenario.terrain else ConventionalObserver)(scenario, plan, level)
         if scenario.terrain:

@@ -49,7 +49,7 @@ class ScenarioResult:
     detections_variance: DetectionsVariance
     """The true variance of the number of sightings, against each estimator of it."""
     models: dict[str, int]
-    """How often each candidate was chosen; empty where the detection function is known."""
+    """How often each candidate was chosen; empty where the detection function is known, or fitted by stratum."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -9,6 +9,7 @@ from transecta.abundance.settings import EncounterVariance
 from transecta.design.region import Region
 from transecta.design.settings import Design
 from transecta.detection.known import TrueDetection
+from transecta.detection.settings import MAX_FUNCTIONS
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import Population
 from transecta.terrain.relief import ProfileRelief, RasterRelief
@@ -26,6 +27,8 @@ class ScenarioSettings:
     """Further columns for its rows in the tables, by header. `vary` fills these in."""
     detection: TrueDetection
     """How animals are really detected."""
+    stratum_detection: Annotated[dict[Text, TrueDetection], MaxLen(MAX_FUNCTIONS)] = field(default_factory=dict)
+    """The same for strata that differ from it, as where another platform surveys them. None may reach farther."""
     analysis: Literal["known"] | Analysis = "known"
     """`known` estimates with the true detection function; otherwise these candidates are fitted in each replicate."""
     redraw: Annotated[tuple[Literal["population", "design"], ...], MaxLen(2)] = ("population", "design")
