@@ -179,3 +179,36 @@ def test_a_function_that_cannot_be_fitted_is_named():
         fit_detection(survey(platforms()), detection)
     with pytest.raises(InputError, match="`each` needs `by`"):
         Detection(each={"plane": OwnDetection()})
+
+
+def test_two_observers_serve_only_the_values_whose_settings_have_them():
+    paired = [Candidate(recapture=["distance"]), Candidate(recapture=["observer"])]
+    outer = Detection(observers="trial", candidates=paired, by="platform", each={"plane": OwnDetection(truncation=40)})
+    assert outer.of("plane") == Detection(truncation=40, candidates=[Candidate()])
+    assert outer.of("ship") == Detection(observers="trial", candidates=paired)
+
+
+def test_the_doubt_about_each_stratums_model_is_that_of_the_stratum_alone():
+    rows = platforms().assign(stratum=lambda rows: rows.platform)
+    found = estimate_abundance(survey(rows), Detection(by="stratum"))
+    alone = {name: estimate_abundance(survey(own)) for name, own in rows.groupby("stratum")}
+    for name, one in alone.items():
+        assert figures(found.individuals.strata[name]) == pytest.approx(figures(one.individuals.total))
+        assert figures(found.chosen_model.individuals.strata[name]) == pytest.approx(
+            figures(one.chosen_model.individuals.total)
+        )
+    assert found.individuals.total.abundance.se > found.chosen_model.individuals.total.abundance.se
+    rival = list(alone["ship"].each_model)[1]
+    parts = (alone["ship"].each_model[rival], alone["plane"].chosen_model)
+    expected = sum(one.individuals.total.abundance.estimate for one in parts)
+    assert found.each_model[f"ship: {rival}"].individuals.total.abundance.estimate == pytest.approx(expected)
+
+
+def test_visits_by_different_platforms_keep_their_own_functions():
+    rows = platforms().assign(transect=lambda rows: rows.transect.str.rstrip("p"), visit=lambda rows: rows.platform)
+    detection = replace(HALF_NORMAL, by="platform", each={"plane": OwnDetection(truncation=40)})
+    apart = estimate_abundance(survey(platforms()), detection).individuals.total.density
+    found = estimate_abundance(survey(rows, columns={"visit": "visit"}), detection, bootstrap=Bootstrap(seed=1))
+    assert found.individuals.total.density.estimate == pytest.approx(apart.estimate)
+    assert found.encounters.total.n_transects == 10
+    assert np.median(found.resampled_densities) == pytest.approx(apart.estimate, rel=0.02)

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from benchmarks.landscapes import DETECTION
-from tests.support.surface import clustered_survey, fit, with_columns
+from tests.support.surface import clustered_survey, fit, warns, with_columns
 from transecta.abundance import Estimation, Multiplier
 from transecta.detection import Candidate, OwnDetection, Unidentified
 from transecta.surface import CorrelationSettings
@@ -78,3 +78,13 @@ def test_a_flat_surface_of_shared_sightings_is_the_design_based_estimate(survey,
     for source in ("detection", "identification", "multipliers"):
         parts = [getattr(one.variance_shares, source) * one.density.se**2 for one in (mapped, conventional)]
         assert parts[0] == pytest.approx(parts[1]) and parts[0] > 0
+
+
+def test_a_target_with_a_function_of_its_own_is_mapped_as_if_it_were_alone(survey):
+    alone = fit(survey, formula="cover", options={"filter": {"species": "sei"}})
+    found = fit(
+        survey, detection=replace(DETECTION, by="species"), formula="cover", options={"target": {"species": "sei"}}
+    )
+    assert vars(found.trend.total.abundance) == pytest.approx(vars(alone.trend.total.abundance))
+    assert found.model.offset == "effective-area" and len(found.survey.sightings) == len(alone.survey.sightings)
+    assert not warns(found, "all together")

@@ -138,11 +138,12 @@ def chart_of_each(fits: Mapping[str, FitT], chart: Callable[[FitT], Chart], by: 
     """The panels of every function's chart, or only the first of each where they would be too many."""
     charts = {value: chart(fit) for value, fit in fits.items()}
     shown = None if sum(len(one.panels) for one in charts.values()) <= _MAX_PANELS else 1
-    panels = [
-        replace(panel, title=f"{value}: {panel.title or fits[value].summary.model}")
-        for value, one in charts.items()
-        for panel in one.panels[:shown]
-    ]
+    labelled = ({mark.label for panel in one.panels for mark in panel.marks} for one in charts.values())
+    common, panels = set.intersection(*labelled) | {None}, []
+    for value, one in charts.items():
+        for panel in one.panels[:shown]:
+            marks = [own if own.label in common else replace(own, label=f"{value}: {own.label}") for own in panel.marks]
+            panels.append(replace(panel, title=f"{value}: {panel.title or fits[value].summary.model}", marks=marks))
     first = next(iter(charts.values()))
     return Chart(f"{first.title.partition(':')[0]}, by {by}", panels, first.caption)
 

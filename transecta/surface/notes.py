@@ -7,7 +7,6 @@ from scipy.spatial import KDTree
 
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
-from transecta.species import pooled_species_warnings
 from transecta.surface.cell_areas import cell_area_warnings
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
@@ -30,7 +29,6 @@ def model_warnings(
 ) -> Iterator[str]:
     """About the segments and the fit. `lost` sightings were on segments that were dropped."""
     fit, occupied = model.fitted, int(np.sum(counts.y > 0))
-    yield from pooled_species_warnings(inputs.survey)
     if summary.n_dropped:
         lacking = "a covariate or any ground in view" if inputs.terrain else "a covariate"
         yield (

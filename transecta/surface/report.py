@@ -11,6 +11,7 @@ from transecta.formula.inference import named_coefficients
 from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.progress import Progress, within
+from transecta.species import pooled_species_warnings
 from transecta.surface import notes, tables
 from transecta.surface.effects import effects
 from transecta.surface.interface import SurfaceModel
@@ -41,6 +42,7 @@ def report(
         *unmerged_visit_warnings(inputs.survey),
         *detection.warnings,
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
+        *pooled_species_warnings(detection.survey),
         *notes.model_warnings(inputs, model, summary, counts, lost),
         *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
         *(f"For the design-based estimate: {text}" for text in conventional.warnings),
