@@ -212,3 +212,11 @@ def test_visits_by_different_platforms_keep_their_own_functions():
     assert found.individuals.total.density.estimate == pytest.approx(apart.estimate)
     assert found.encounters.total.n_transects == 10
     assert np.median(found.resampled_densities) == pytest.approx(apart.estimate, rel=0.02)
+
+
+def test_the_spread_between_replicate_surveys_already_holds_the_errors_of_their_own_functions():
+    rows = pd.concat(seen_at(distances(n, seed=n), stratum=f"Day {n}") for n in (60, 75, 95))
+    detection, estimation = replace(HALF_NORMAL, by="stratum"), Estimation(stratification="replicates")
+    found = estimate_abundance(survey(rows), detection, estimation=estimation).individuals
+    days = [one.density.estimate for one in found.strata.values()]
+    assert found.total.density.se == pytest.approx(np.std(days, ddof=1) / np.sqrt(3))

@@ -51,10 +51,11 @@ def test_one_platform_may_have_covariates_that_the_other_lacks(survey, covariate
     assert found.trend.total.abundance.estimate == pytest.approx(plain.trend.total.abundance.estimate, rel=0.05)
 
 
-def test_the_pseudo_likelihood_model_takes_the_same_offsets(survey):
+@pytest.mark.parametrize("method", ["pseudo-likelihood", "latent"])
+def test_the_spatial_models_take_the_same_offsets(survey, method):
     def kriged(*multipliers):
         options = {"estimation": Estimation(multipliers=multipliers), "target": {"species": "fin"}}
-        correlation = CorrelationSettings(method="pseudo-likelihood")
+        correlation = CorrelationSettings(method=method)
         return fit(
             survey, detection=BY_PLATFORM, formula="cover", correlation=correlation, options=options
         ).kriged.total

@@ -91,7 +91,7 @@ def _overall(
     if plan.estimation.stratification == "replicates" and surveyed > 1:
         # The spread between replicates holds every error that they do not share.
         spread = np.sum(weights * (densities.estimate - weighted.estimate.sum()) ** 2) / (surveyed - 1)
-        errors = [error for error in errors if isinstance(error, Shared)]
+        errors = [error for error in errors if isinstance(error, Shared) and not _of_one_stratum(error)]
         errors.append(Separate("encounter_rate", np.full((1, 1), spread), np.full((1, 1), surveyed - 1.0)))
     elif twins is not None:
         # Classes seen from the same transects rise and fall together, so their sum is taken transect by transect.
@@ -105,6 +105,11 @@ def _overall(
         errors = [error for error in errors if error.source != "encounter_rate"]
         errors.append(Separate("encounter_rate", variance[None] * effort.sum() ** 2, df[None]))
     return replace(weighted, errors=tuple(errors)).summed()
+
+
+def _of_one_stratum(error: Shared) -> bool:
+    """Whether it is the error of a detection function, or of proportions, that only one stratum has."""
+    return error.source in ("detection", "identification") and np.count_nonzero(error.gradient.any(axis=2)) == 1
 
 
 def _amounts(
