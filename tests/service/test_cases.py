@@ -9,11 +9,6 @@ from tests.support.reference import ROOT, reference_file
 from transecta.client.requests import with_ids
 
 CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.json")) or ["absent"]
-NOT_YET_SUPPORTED = {
-    # Trends.
-    "trend-decline",
-}
-EXPECTED_FAILURE = pytest.mark.xfail(strict=True, reason="the analysis that this case needs is not built yet")
 
 
 def run_case(api, name):
@@ -31,9 +26,7 @@ def run_case(api, name):
     return case, api.run(case["process"], with_ids(case["inputs"], ids))
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=EXPECTED_FAILURE) if name in NOT_YET_SUPPORTED else name for name in CASES]
-)
+@pytest.mark.parametrize("name", CASES)
 def test_the_case_holds(api, name):
     case, job = run_case(api, name)
     for expected in case["expect"]:

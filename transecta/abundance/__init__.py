@@ -1,7 +1,8 @@
 """Density and abundance from a survey's design: conventional and multiple-covariate distance sampling."""
 
 from transecta.abundance.analysis import Abundance, estimate_abundance
+from transecta.abundance.impact import BeforeAfter
 from transecta.abundance.settings import Bootstrap, Estimation, Multiplier
 from transecta.abundance.truncation_scan import TruncationScan
 
-__all__ = ["Abundance", "Bootstrap", "Estimation", "Multiplier", "TruncationScan", "estimate_abundance"]
+__all__ = ["Abundance", "BeforeAfter", "Bootstrap", "Estimation", "Multiplier", "TruncationScan", "estimate_abundance"]

@@ -1,12 +1,15 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again
 from transecta.abundance.comparison import compare
 from transecta.abundance.design import design_estimates
+from transecta.abundance.differences import Difference, compare_densities
+from transecta.abundance.impact import BeforeAfter, Impact
 from transecta.abundance.multipliers import check_where
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
@@ -42,6 +45,10 @@ class Abundance(DesignEstimates):
     """The estimates by each candidate detection function alone, the chosen one first."""
     truncation_scan: tuple[AtTruncation, ...] | None = None
     """The estimates at other truncation distances, if they were asked for."""
+    differences: tuple[Difference, ...] = ()
+    """The comparison of every two values of each column that was named in `differences`."""
+    before_after: Impact | None = None
+    """The change in an affected area against that in a control area."""
 
     @property
     def chosen_model(self) -> Counted:
@@ -57,6 +64,8 @@ def estimate_abundance(
     filter: Mapping[str, Condition] | None = None,
     target: Mapping[str, Condition] | None = None,
     unidentified: Unidentified | None = None,
+    differences: Sequence[str] = (),
+    before_after: BeforeAfter | None = None,
     bootstrap: Bootstrap | None = None,
     truncation_scan: TruncationScan | None = None,
     confidence_level: float = 0.95,
@@ -78,6 +87,10 @@ def estimate_abundance(
         Which of those sightings to count, given like `filter`. The others still inform the detection function.
     unidentified
         Sightings that were not identified, to be shared among species in proportion to those that were.
+    differences
+        Columns, such as "stratum" or "year", whose values are compared two by two with their shared error cancelled.
+    before_after
+        Asks whether an area changed more than a control area did.
     bootstrap
         Asks for errors and intervals by resampling transects, beside the analytic ones.
     truncation_scan
@@ -118,11 +131,32 @@ def estimate_abundance(
     check_counting(survey, chosen, counted, estimation)
     fit = fit_survey(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
     notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
-    found = abundance_from(counted.of(fit), estimation, bootstrap, notes, progress=rest)
+    fitted = counted.of(fit)
+    found = abundance_from(fitted, estimation, bootstrap, notes, progress=rest)
+    found = with_comparisons(
+        found, fitted, [differences] if isinstance(differences, str) else differences, before_after
+    )
     if truncation_scan is None:
         return found
     scanned = scan_truncation(chosen, fit.reported.detection, counted, estimation, truncation_scan, confidence_level)
     return replace(found, truncation_scan=scanned)
+
+
+def with_comparisons(
+    found: Abundance, fitted: FittedDetection, columns: Sequence[str], design: BeforeAfter | None
+) -> Abundance:
+    """The estimates with the differences that were asked for."""
+    if not columns and not design:
+        return found
+    plan = EstimationPlan.of(fitted.survey, found.estimation)
+    differences, impact, warnings = compare_densities(plan, fitted, columns, design)
+    methods = (
+        f"{found.methods} Comparisons allow for the errors that densities share: those of detection and multipliers, "
+        "and those of transects that both were counted on. Their intervals are analytic."
+    )
+    return replace(
+        found, differences=differences, before_after=impact, warnings=(*found.warnings, *warnings), methods=methods
+    )
 
 
 def check_counting(survey: Survey, filtered: Survey, target: Target, estimation: Estimation) -> None:

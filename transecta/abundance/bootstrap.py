@@ -1,7 +1,7 @@
 """The bootstrap of design-based estimates: transects are resampled, detection refitted and multipliers redrawn."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from transecta import limits
 from transecta.abundance.counts import TransectCounts
-from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.arrays import Bools, Floats, Ints
@@ -128,9 +128,12 @@ def chooses_again(bootstrap: Bootstrap, reported: Reported) -> bool:
     return any(bootstrap.chooses(one.detection) for one in functions(reported).values())
 
 
-def density_resampling(fitted: FittedDetection, estimation: Estimation, bootstrap: Bootstrap) -> Resampling:
-    """The bootstrap whose statistic is `Draws.densities`."""
+def density_resampling(
+    fitted: FittedDetection, estimation: Estimation, bootstrap: Bootstrap, subsets: tuple[Subset, ...] = ()
+) -> Resampling:
+    """The bootstrap whose statistic is `Draws.densities`, of these subsets or else of those that `by` gives."""
     plan, fit = EstimationPlan.of(fitted.survey, estimation), fitted.reported
+    plan = replace(plan, subsets=subsets or plan.subsets)
     check_bootstrap(plan, bootstrap)
     return Resampling(
         statistic=partial(_resampled_densities, fitted, plan, chooses_again(bootstrap, fit)),

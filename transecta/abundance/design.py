@@ -24,16 +24,7 @@ def design_estimates(
 ) -> DesignEstimates:
     """N = (A/a)·Σ sᵢ/pᵢ in each stratum, combined as the stratification says, with analytic variances."""
     plan = EstimationPlan.of(survey, estimation or Estimation())
-    correction = plan.multiplied(correction)
-    order, scale, gradient = plan.order, plan.fraction / survey.units.area_square_metres, correction.area_gradient
-    gradient = None if gradient is None else (gradient * scale[:, None])[order]
-    counts = TransectCounts(
-        strata=len(survey.strata),
-        cell=survey.transects.stratum[order],
-        transect=np.argsort(order)[survey.sightings.transect],
-        size=survey.sightings.size,
-        **vars(replace(correction, area=(correction.area * scale)[order], area_gradient=gradient)),
-    )
+    counts = survey_counts(plan, correction)
     whole, *levels = (_level(plan, counts, subset, confidence_level) for subset in plan.subsets)
     return DesignEstimates(
         individuals=whole.individuals,
@@ -45,15 +36,36 @@ def design_estimates(
     )
 
 
-def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: float) -> Level:
-    estimation, transects = plan.estimation, subset.transects[plan.order]
+def survey_counts(plan: EstimationPlan, correction: Correction) -> TransectCounts:
+    """The corrected sightings on each row of the effort, in the order on the ground and in the survey's units."""
+    survey, correction = plan.survey, plan.multiplied(correction)
+    order, scale, gradient = plan.order, plan.fraction / survey.units.area_square_metres, correction.area_gradient
+    gradient = None if gradient is None else (gradient * scale[:, None])[order]
+    return TransectCounts(
+        strata=len(survey.strata),
+        cell=survey.transects.stratum[order],
+        transect=np.argsort(order)[survey.sightings.transect],
+        size=survey.sightings.size,
+        **vars(replace(correction, area=(correction.area * scale)[order], area_gradient=gradient)),
+    )
+
+
+def subset_counts(plan: EstimationPlan, counts: TransectCounts, subset: Subset) -> tuple[TransectCounts, Ints]:
+    """A subset's counts with the visits to each transect added up, and a row of the effort for each transect."""
+    transects = subset.transects[plan.order]
     rows = plan.order[transects]
     unit = pd.factorize(plan.survey.transects.unit[rows])[0]
-    counts = counts.select(transects, subset.sightings).merged(unit)
+    return counts.select(transects, subset.sightings).merged(unit), rows[np.unique(unit, return_index=True)[1]]
+
+
+def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: float) -> Level:
+    estimation, (counts, rows) = plan.estimation, subset_counts(plan, counts, subset)
     variance = (plan.estimator, estimation.poisson_factor)
-    groups = _multiplied(plan, counts.groups(*variance))
-    individuals = _multiplied(plan, counts.individuals(*variance, estimation.group_size, estimation.pool_group_size))
-    twins = None if plan.twins is None else plan.twins[rows[np.unique(unit, return_index=True)[1]]]
+    groups = with_multipliers(plan, counts.groups(*variance))
+    individuals = with_multipliers(
+        plan, counts.individuals(*variance, estimation.group_size, estimation.pool_group_size)
+    )
+    twins = None if plan.twins is None else plan.twins[rows]
     sizes = counts.size if estimation.group_size == "observed" else 1.0
     both = [
         _amounts(plan, counts, densities, _overall(plan, counts, densities, size * counts.weight, twins), level)
@@ -61,11 +73,13 @@ def _level(plan: EstimationPlan, counts: TransectCounts, subset: Subset, level: 
     ]
     sightings = plan.survey.sightings
     share = sightings.share[subset.sightings & subset.transects[sightings.transect]]
-    encounters = encounters_of(plan, counts, share, np.bincount(unit, plan.effort[rows]).astype(float), level)
+    unit = plan.survey.transects.unit
+    effort = np.bincount(unit, plan.effort * subset.transects)[unit[rows]].astype(float)
+    encounters = encounters_of(plan, counts, share, effort, level)
     return Level(levels=subset.levels, individuals=both[0], groups=both[1], encounters=encounters)
 
 
-def _multiplied(plan: EstimationPlan, densities: Densities) -> Densities:
+def with_multipliers(plan: EstimationPlan, densities: Densities) -> Densities:
     """Each multiplier is one parameter, shared by the strata that it applies to."""
     multipliers = plan.estimation.multipliers
     errors = (

@@ -1,5 +1,6 @@
 """What the analyst chooses about the detection function."""
 
+import re
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
@@ -231,6 +232,17 @@ class Detection:
     def models(self) -> tuple[Candidate, ...]:
         """The candidates, or the standard set."""
         return self.candidates or STANDARD_CANDIDATES
+
+    @property
+    def is_strip_count(self) -> bool:
+        """Whether detection is taken as certain."""
+        certain = all(model.key == "uniform" and model.adjustment == "none" for model in self.all_models)
+        return certain and self.observers is None
+
+    def reads(self, column: str) -> bool:
+        """Whether `by` or a candidate's covariates name this column."""
+        named = [self.by or "", *(covariate for model in self.all_models for covariate in model.covariates)]
+        return any(re.search(rf"(?<!\w){re.escape(column)}(?!\w)", one, re.IGNORECASE) for one in named)
 
     @property
     def uncertainty(self) -> ModelUncertainty:

@@ -35,6 +35,7 @@ if TYPE_CHECKING:
         stand_map,
         trap_counts_chart,
     )
+    from transecta.plots.trend import power_chart, trend_chart
 
 __all__ = [
     "Chart",
@@ -55,6 +56,7 @@ __all__ = [
     "layout_map",
     "mark_correlation_chart",
     "models_chart",
+    "power_chart",
     "prediction_map",
     "qq_chart",
     "render",
@@ -72,6 +74,7 @@ __all__ = [
     "strips_map",
     "survey_map",
     "trap_counts_chart",
+    "trend_chart",
     "truncation_chart",
     "validation_chart",
     "variogram_chart",
@@ -96,6 +99,7 @@ _SUBJECTS = {
     ),
     "terrain": ("availability_chart", "strips_map"),
     "trees": ("dispersal_kernel_chart", "mark_correlation_chart", "seed_rain_map", "stand_map", "trap_counts_chart"),
+    "trend": ("power_chart", "trend_chart"),
 }
 
 

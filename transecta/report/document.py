@@ -50,6 +50,7 @@ def render_report(
         estimates=shown[0] if shown else None,
         headlines=headlines(tables[0][1], level) if tables else (),
         tables=shown[1:],
+        conclusions=summary.get("conclusions", ()),
         warnings=summary.get("warnings", ()),
         figures=[(figure, base64.b64encode(render(figure, "svg", titled=False)).decode()) for figure in figures],
         methods=summary.get("methods"),

@@ -1,10 +1,15 @@
 """Density and abundance by conventional and multiple-covariate distance sampling."""
 
 from dataclasses import replace
+from typing import Annotated
 
-from transecta.abundance import Bootstrap, Estimation, tables
-from transecta.abundance.analysis import abundance_from
+from annotated_types import MaxLen
+
+from transecta.abundance import BeforeAfter, Bootstrap, Estimation, tables
+from transecta.abundance.analysis import abundance_from, with_comparisons
 from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
+from transecta.abundance.differences import Difference, check_comparisons, differences_table
+from transecta.abundance.impact import Impact
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.abundance.size_bias import check_size_treatment
@@ -12,6 +17,7 @@ from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, ch
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.interface import FittedDetection
+from transecta.detection.settings import ColumnName
 from transecta.detection.target import detection_probabilities
 from transecta.estimates import estimates_table
 from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
@@ -26,6 +32,10 @@ from transecta_workers.resampling import bootstrap_split
 class AbundanceInputs(EstimationInputs, TargetInputs):
     """A survey, and how to analyse it."""
 
+    differences: Annotated[tuple[ColumnName, ...], MaxLen(3)] = ()
+    """Columns, such as `stratum` or the year, whose values are compared two by two, with shared errors cancelled."""
+    before_after: BeforeAfter | None = None
+    """Asks whether an area changed more than a control area did."""
     bootstrap: Bootstrap | None = None
     """Errors and intervals by resampling transects, beside the analytic ones."""
     truncation_scan: TruncationScan | None = None
@@ -49,6 +59,10 @@ class AbundanceSummary(Summary):
     """The estimates by each candidate alone, the chosen one first."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""
+    differences: tuple[Difference, ...] = ()
+    """The comparison of every two values of each column that was named in `differences`."""
+    before_after: Impact | None = None
+    """The change in an affected area against that in a control area."""
     bootstrap: BootstrapSummary | None
     """The bootstrap's errors and intervals."""
     truncation_scan: tuple[AtTruncation, ...] | None = None
@@ -57,10 +71,12 @@ class AbundanceSummary(Summary):
 
 def _check(inputs: AbundanceInputs, context: Context) -> None:
     survey = inputs.checked_target(context, inputs.estimation).counted(inputs.check_detection(context))[0]
-    if not (survey.has_effort or inputs.bootstrap or inputs.truncation_scan) and inputs.estimation == Estimation():
+    asked = inputs.bootstrap or inputs.truncation_scan or inputs.differences or inputs.before_after
+    if not survey.has_effort and not asked and inputs.estimation == Estimation():
         return
     plan = EstimationPlan.of(survey, inputs.estimation)
     check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
+    check_comparisons(plan, inputs.differences, inputs.before_after)
     if inputs.bootstrap:
         check_bootstrap(plan, inputs.bootstrap)
     if inputs.truncation_scan:
@@ -89,6 +105,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     if not survey.has_effort:
         return _detection_alone(fit, notes)
     found = abundance_from(fit, estimation, inputs.bootstrap, notes, context.parts(), rest)
+    found = with_comparisons(found, fit, inputs.differences, inputs.before_after)
     if scan := inputs.truncation_scan:
         target, rest = inputs.checked_target(context, estimation), within(context.progress, 0.7, 1)
         settings = inputs.detection, target, estimation, scan, inputs.confidence_level
@@ -104,6 +121,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         chosen_model=found.chosen_model,
         each_model=found.each_model,
         by=found.by,
+        differences=found.differences,
+        before_after=found.before_after,
         bootstrap=found.bootstrap,
         truncation_scan=found.truncation_scan,
     )
@@ -111,6 +130,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     sightings = tables.sightings_table(survey, detection_probabilities(fit))
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
+        "differences": differences_table(survey, found.differences, found.before_after),
         "variance": tables.variance_table(survey, found),
         "strata": tables.strata_table(survey, found),
         "transects": transects,
@@ -166,6 +186,7 @@ PROCESS = Process(
     summary=AbundanceSummary,
     outputs={
         "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "differences": Output("table", "Differences", "Ratios and differences of densities.", in_report=True),
         **DETECTION_OUTPUTS,
         **OBSERVER_OUTPUTS,
         "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),

@@ -40,6 +40,7 @@ export async function resultView(job, process, again, signal) {
   const sources = Object.values(summary.provenance.uploads).map(
     ({ files, options }) => options.name ?? Object.values(files)[0],
   );
+  const conclusions = (summary.conclusions ?? []).map((text) => el("p.text", {}, text));
   const request = JSON.stringify({ process: process.id, inputs: summary.provenance.inputs }, null, 2);
   return el(
     "div",
@@ -57,6 +58,7 @@ export async function resultView(job, process, again, signal) {
       ),
     ),
     notice,
+    conclusions.length > 0 && section("Conclusions", conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
     warningsNotice(summary.warnings),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),

@@ -1,0 +1,160 @@
+"""The chance that a monitoring programme detects a decline, and the least effort that makes it likely."""
+
+import math
+from bisect import bisect_left
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+from scipy.special import chdtri, ndtr
+
+from transecta.abundance.contrasts import Totals
+from transecta.abundance.covariance import JointDensities
+from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.settings import Estimation
+from transecta.detection.dispatch import fit_survey
+from transecta.detection.settings import Detection
+from transecta.errors import InputError
+from transecta.estimates import check_confidence_level
+from transecta.filters import Condition, filter_sightings
+from transecta.progress import Progress, silent
+from transecta.survey import Survey
+from transecta.trend.power_notes import power_conclusions, power_methods, power_warnings
+from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Power, Programme
+from transecta.trend.regression import SlopeError
+from transecta.trend.results import Variation
+from transecta.trend.variation import count_variation
+
+_MOST_SURVEYS = 100
+_SCATTER, _SAMPLING = (np.arange(48)[:, None] + 0.5) / 48, (np.arange(12) + 0.5) / 12
+"""The quantiles over which the two estimates of the error are averaged."""
+
+
+def estimate_power(
+    pilot: Variation | Survey,
+    programme: Programme | None = None,
+    detection: Detection | None = None,
+    *,
+    filter: Mapping[str, Condition] | None = None,
+    confidence_level: float = 0.95,
+    progress: Progress = silent,
+) -> Power:
+    """Find the chance that `estimate_trend` will detect a decline, by the number of years, transects and visits.
+
+    Parameters
+    ----------
+    pilot
+        The `variation` of an earlier trend, one that is assumed, or a pilot survey of one year.
+    programme
+        The decline, the programmes to compare and the power that is wanted.
+    detection
+        For a pilot survey: the truncation and the candidates.
+    filter
+        For a pilot survey: which sightings to use.
+    confidence_level
+        The level of the interval that must lie wholly below a rate of 1.
+    progress
+        A function that is called with the fraction done and a few words on the current step.
+
+    Returns
+    -------
+    Power
+        The power of each programme, and the least effort that reaches the wanted power.
+
+    References
+    ----------
+    Gerrodette, T. (1987). A power analysis for detecting trends. Ecology 68, 1364–1372.
+
+    Urquhart, N. S., Paulsen, S. G. and Larsen, D. P. (1998). Monitoring for policy-relevant regional trends over time.
+    Ecological Applications 8, 246–257.
+
+    Examples
+    --------
+    >>> from transecta.trend import Decline
+    >>> counts = Variation(transects=20, visit_cv=0.5, transect_cv=0.6, year_cv=0.05)
+    >>> estimate_power(counts, Programme(decline=Decline(percent=30, years=10))).least_years.years
+    12
+    """
+    check_confidence_level(confidence_level)
+    programme, level = programme or Programme(), confidence_level
+    notes: list[str] = []
+    if isinstance(pilot, Survey):
+        pilot, notes = pilot_variation(filter_sightings(pilot, filter), detection)
+    known = pilot.year_cv if programme.year_cv is None else programme.year_cv
+    variation = replace(pilot, year_cv=USUAL_YEAR_CV if known is None else known)
+    now, visits = max(round(pilot.transects), 2), max(round(pilot.visits), 1)
+    tried = programme.transects or sorted({max(now // 2, 2), now, 2 * now}), programme.visits or (visits, 2 * visits)
+
+    def effort(years: int, transects: int, visits: int) -> Effort:
+        surveys = (years - 1) // programme.every + 1
+        power = chance_of_detection(variation, programme, surveys, transects, visits, level)
+        return Effort(
+            years=years, transects=transects, visits=visits, total_visits=surveys * transects * visits, power=power
+        )
+
+    def fewest(years: int, visits: int) -> Iterator[Effort]:
+        numbers = range(2, MOST_TRANSECTS + 1)
+        at = bisect_left(numbers, programme.wanted_power, key=lambda count: effort(years, count, visits).power)
+        yield from (effort(years, count, visits) for count in numbers[at : at + 1])
+
+    least: list[Effort] = []
+    for done, years in enumerate(programme.lengths):
+        progress(done / len(programme.lengths), "Finding the least effort")
+        least += [found for each in tried[1] for found in fewest(years, each)]
+    longer = (effort(1 + programme.every * steps, now, visits) for steps in range(2, _MOST_SURVEYS))
+    shortest = next((one for one in longer if one.power >= programme.wanted_power), None)
+    cheapest = min(least, key=lambda one: (one.total_visits, one.years), default=None)
+    return Power(
+        conclusions=tuple(power_conclusions(programme, now, visits, shortest, least)),
+        programmes=tuple(effort(*one) for one in product(programme.lengths, *tried)),
+        least_transects=tuple(least),
+        least_effort=cheapest,
+        least_years=shortest,
+        variation=variation,
+        wanted_power=programme.wanted_power,
+        warnings=(*power_warnings(pilot, programme, least), *notes),
+        methods=power_methods(variation, programme, level),
+    )
+
+
+def pilot_variation(survey: Survey, detection: Detection | None) -> tuple[Variation, list[str]]:
+    """How the counts of one survey vary, and the warnings about its detection function."""
+    check_pilot(survey)
+    fitted = fit_survey(survey, detection)
+    if not len(fitted.survey.sightings):
+        raise InputError("The pilot survey has no sightings within the truncation distance.", field="survey")
+    sized = not np.isnan(fitted.survey.sightings.size).any()
+    plan = EstimationPlan.of(fitted.survey, Estimation(group_size="observed" if sized else "mean"))
+    joint = JointDensities.of(plan, fitted.correction, plan.subsets)
+    totals = Totals.of(joint, [([0], joint.covered[0] > 0)], 0.95)
+    visits = float(survey.transects.visits.sum() / survey.transects.count)
+    notes = [f"In the pilot survey: {warning}" for warning in fitted.warnings]
+    return count_variation(totals, np.zeros(1), visits, None), notes
+
+
+def check_pilot(survey: Survey) -> None:
+    """Refuse a survey that says nothing about how counts vary."""
+    survey.require_effort()
+    if survey.transects.count < 2 or not len(survey.sightings):
+        raise InputError("A pilot survey needs two or more transects, and some sightings.", field="survey")
+
+
+def chance_of_detection(
+    variation: Variation, programme: Programme, surveys: int, transects: int, visits: int, level: float
+) -> float:
+    """The chance that the whole interval of the rate lies below 1, averaged over the estimates of its error."""
+    time, slope = np.arange(surveys) * float(programme.every), programme.decline.slope
+    # What varies beyond chance may belong to years or to visits. Each is assumed where it gives less power.
+    between = variation.transect_year_cv**2 * max(variation.visits / visits, 1)
+    between += variation.transect_cv**2 * (not programme.same_transects)
+    chance = variation.visit_cv**2 / visits * np.exp(np.minimum(-slope * time, 50))
+    own = np.log1p((between + chance) / transects) + 1e-12
+    weight = 1 / (own + math.log1p((variation.year_cv or 0.0) ** 2))
+    centred = time - weight @ time / weight.sum()
+    variance = 1 / (weight @ centred**2)
+    sampling, df = (weight * centred * variance) ** 2 @ own, surveys - 2
+    sampling_df = (transects - 1) * (1 if programme.same_transects else surveys / 2)
+    estimated = sampling * chdtri(sampling_df, _SAMPLING) / sampling_df
+    error = SlopeError.of(variance * chdtri(df, _SCATTER) / df, df, estimated, sampling, sampling_df)
+    return float(np.mean(ndtr((-slope - error.reach(level)) / math.sqrt(variance))))

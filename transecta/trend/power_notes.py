@@ -1,0 +1,67 @@
+"""A study of power in words."""
+
+from collections.abc import Iterator, Sequence
+
+from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Programme
+from transecta.trend.results import Variation
+
+
+def power_conclusions(
+    programme: Programme, transects: int, visits: int, shortest: Effort | None, least: Sequence[Effort]
+) -> Iterator[str]:
+    """How long the pilot's effort would take, and what each length of programme needs."""
+    decline, present = programme.decline, f"the pilot's {transects:,} transects and {_visits(visits)} to each"
+    aim = (
+        f"a chance of {programme.wanted_power:.0%} of detecting a decline of {decline.percent:g}% in "
+        f"{decline.years:g} years"
+    )
+    if shortest:
+        yield f"With {present}, it takes {shortest.years} years to have {aim}."
+    else:
+        yield f"With {present}, even 100 surveys do not give {aim}."
+    for years in programme.lengths:
+        options = [f"{one.transects:,} transects with {_visits(one.visits)}" for one in least if one.years == years]
+        if options:
+            yield f"To have that chance in {years} years, each survey needs {', or '.join(options)}."
+        else:
+            yield f"In {years} years, even {MOST_TRANSECTS:,} transects do not give that chance."
+
+
+def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[str]:
+    """Where the pilot leaves the power in doubt."""
+    if programme.year_cv is None and pilot.year_cv is None:
+        yield (
+            f"The pilot has too few years to show how much good and bad years differ, so a CV of {USUAL_YEAR_CV:g} was "
+            "assumed. Power depends strongly on it: set `year_cv` from longer studies of similar populations."
+        )
+    elif programme.year_cv is None and pilot.times and pilot.times < 15:
+        yield (
+            f"The CV between good and bad years, {pilot.year_cv:.2g}, comes from only {pilot.times} times and may well "
+            "be too low. Power depends strongly on it, so try a larger `year_cv` too."
+        )
+    if pilot.times == 1 and programme.same_transects:
+        yield (
+            "One survey cannot show whether the same transects are rich every year, so they were taken to differ anew "
+            "each year. If they keep their differences, the power is higher. If the survey holds several years, run "
+            "`trend` on it and start from that result: here all its visits count as those of one year."
+        )
+    if pilot.times and pilot.transects < 10:
+        yield "The pilot has fewer than 10 transects, so the variation between them is poorly known."
+    if any(one.transects < 10 for one in least):
+        yield "Fewer than 10 transects seldom represent an area, whatever their power. Use 10 to 20 or more."
+
+
+def power_methods(variation: Variation, programme: Programme, level: float) -> str:
+    """What was assumed and computed."""
+    return (
+        f"Power is the chance that the whole {100 * level:g}% interval of the rate in `trend` lies below 1, when "
+        f"density falls steadily from the pilot's mean, on {'the same' if programme.same_transects else 'new'} "
+        f"transects like the pilot's. Counts were taken to vary with a CV of {variation.visit_cv:.3g} by chance on one "
+        f"visit, {variation.transect_cv:.3g} between transects in a lasting way, {variation.transect_year_cv:.3g} "
+        f"between transects anew each year, and {variation.year_cv:.3g} between good and bad years, which are "
+        "independent of each other. The chance was found by numerical integration over the estimated errors."
+    )
+
+
+def _visits(count: int) -> str:
+    return "one visit" if count == 1 else f"{count:,} visits"
