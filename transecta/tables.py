@@ -60,6 +60,8 @@ def source_header(headers: Iterable[str], name: str) -> str | None:
 
 def find_column(data: pd.DataFrame, name: str, *, file: str | None = None) -> pd.Series | None:
     """The column that `name` means, which may be the `year()` or `month()` of a column of dates."""
+    if name in data.columns:
+        return data[name]
     if (header := source_header(data.columns, name)) is None:
         return None
     part = None if match_column(data.columns, name) else DATE_PART.fullmatch(name)

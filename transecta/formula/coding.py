@@ -80,11 +80,9 @@ def _is_numeric(column: pd.Series) -> bool:
 def numbers(data: pd.DataFrame, name: str, field: str) -> Floats:
     """A variable that is used as a number; NaN where it is missing."""
     column = _column(data, name, field)
-    values = (column if _is_numeric(column) else pd.to_numeric(column, errors="coerce")).to_numpy(
-        float, na_value=np.nan
-    )
-    text = column[np.isnan(values) & column.notna().to_numpy()]
-    if len(text):
+    converted = column if _is_numeric(column) else pd.to_numeric(column, errors="coerce")
+    values = converted.to_numpy(float, na_value=np.nan)
+    if converted is not column and len(text := column[np.isnan(values) & column.notna().to_numpy()]):
         message = f"'{name}' is used as a number, but holds text such as '{text.iloc[0]}'."
         raise InputError(message, f"Correct that value, or use factor({name}).", field=field)
     return np.where(np.isfinite(values), values, np.nan)

@@ -15,6 +15,10 @@ from transecta.formula.bases import Basis
 MAX_KNOTS = 2000
 """A thin plate basis is built from at most this many of the sample's places."""
 _ENTRIES_AT_ONCE = 200_000
+_MANY_PLACES = 30_000
+"""Beyond this many, a surface's radial functions are interpolated from a lattice."""
+_INTERPOLATION_ERROR = 0.005
+"""The root mean square error that this may cause in any column, whose own root mean square is 1."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,11 +76,40 @@ def thin_plate(places: Floats, centre: Floats, k: int) -> Spline:
     penalty = np.zeros((k, k))
     penalty[:-nullity, :-nullity] = allowed.T @ (sizes[:, None] * allowed)
 
+    sums: Basis = partial(_radial_sums, knots=knots, weights=radial)
+    if places.shape[1] == 2 and len(places) > _MANY_PLACES:
+        sums = _from_lattice(sums, places - centre, min(50 * k, _MANY_PLACES))
+
     def basis(rows: Floats) -> Floats:
         rows = rows - centre
-        return np.hstack([_radial_sums(rows, knots, radial), _polynomials(rows) / scales])
+        return np.hstack([sums(rows), _polynomials(rows) / scales])
 
     return Spline(basis, penalty, nullity)
+
+
+def _from_lattice(exact: Basis, places: Floats, nodes: int) -> Basis:
+    """Bicubic interpolation within the places' bounds; or `exact` itself, where they are too clustered for that."""
+    from scipy.interpolate import NdBSpline, make_interp_spline
+
+    low, high = places.min(axis=0), places.max(axis=0)
+    counts = np.clip((high - low) * math.sqrt(nodes / np.prod(high - low)), 8, nodes / 8).astype(int)
+    x, y = (np.linspace(*axis) for axis in zip(low, high, counts, strict=True))
+    heights = exact(np.column_stack([np.repeat(x, len(y)), np.tile(y, len(x))])).reshape(len(x), len(y), -1)
+    along_y = make_interp_spline(y, heights, axis=1)
+    along_x = make_interp_spline(x, along_y.c, axis=1)
+    coefficients = along_x.c.reshape(len(x) * len(y), -1)
+
+    def interpolated(rows: Floats) -> Floats:
+        inside = ((rows >= low) & (rows <= high)).all(axis=1)
+        weights = NdBSpline.design_matrix(np.where(inside[:, None], rows, low), (along_x.t, along_y.t), 3)
+        weights.resize(len(rows), len(coefficients))
+        found = np.asarray(weights @ coefficients)
+        found[~inside] = exact(rows[~inside])
+        return found
+
+    sample = _thinned(places, 500)
+    error = np.sqrt(np.mean((interpolated(sample) - exact(sample)) ** 2, axis=0)).max()
+    return interpolated if error < _INTERPOLATION_ERROR else exact
 
 
 def _thinned(places: Floats, most: int) -> Floats:

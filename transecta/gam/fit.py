@@ -2,25 +2,35 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.optimize import brentq
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.families import Family, FamilyName
 from transecta.gam.blocks import Regression
 from transecta.gam.glm import GlmFit, fit_glm
 from transecta.gam.likelihood import Likelihood
-from transecta.gam.reml import Criterion, inverse_factor, minimise, posterior_mode, row_variances, weighted_square
-from transecta.progress import Progress, silent
+from transecta.gam.reml import (
+    TOLERANCE,
+    Criterion,
+    inverse_factor,
+    minimise,
+    posterior_mode,
+    row_variances,
+    weighted_square,
+)
+from transecta.progress import Progress, silent, within
 
 _REACH = 22.0
 """How far the logarithm of a smoothing parameter may go from its usual start."""
 _VANISHED_VARIANCE = 2000.0
 """A row whose log mean has a greater variance than this is held up by the vague prior alone."""
+_MANY_ROWS, _TOLERANCE_FOR_MANY = 30_000, 1e-3
+"""Where each step is costly, the search ends sooner. A thousandth of a unit of log-likelihood changes no result."""
 _COLLAPSED_SCALE, _COLLAPSED_VARIANCE = 0.3, 100.0
 """A quasi-Poisson fit has collapsed if its scale is less than this share of the typical count above zero, and the log
 mean of some row has a greater variance than this."""
@@ -136,9 +146,25 @@ def _fit_reml(data: Regression, likelihood: Likelihood, start: GlmFit | None, pr
     bounds = np.vstack([usual + np.array([-_REACH, _REACH]), likelihood.bounds])
     if isinstance(start, GamFit) and start.coefficients.shape == coefficients.shape:
         coefficients, parameters = start.coefficients, start.parameters
+    tolerance = _TOLERANCE_FOR_MANY if len(data.y) > _MANY_ROWS else TOLERANCE
     with np.errstate(over="ignore", invalid="ignore"):
+        if start is None and (rows := _pilot_rows(data)) is not None:
+            with suppress(AnalysisError):
+                pilot = Criterion.at(data.select(rows), replace(likelihood, y=data.y[rows]), parameters, coefficients)
+                pilot = minimise(pilot, bounds, within(progress, 0, 0), 0.1)
+                coefficients, parameters = pilot.coefficients, pilot.parameters
+                # A smooth that the pilot could not see must not start where the criterion is flat.
+                unseen = np.flatnonzero(pilot.room < 0.5)
+                parameters[unseen] = np.minimum(parameters[unseen], usual[unseen, 0])
         first = Criterion.at(data, likelihood, np.clip(parameters, *bounds.T), coefficients)
-        return _posterior(minimise(first, bounds, progress), bounds)
+        return _posterior(minimise(first, bounds, progress, tolerance), bounds)
+
+
+def _pilot_rows(data: Regression) -> Ints | None:
+    """A tenth of very many rows, if they have counts enough to give the whole fit a good start."""
+    if len(data.y) <= _MANY_ROWS or np.count_nonzero(data.y) < 30 * data.matrix.shape[1]:
+        return None
+    return np.sort(np.random.default_rng(0).choice(len(data.y), len(data.y) // 10, replace=False))
 
 
 def usual_start(data: Regression, likelihood: Likelihood) -> tuple[Floats, Floats]:

@@ -23,7 +23,7 @@ from transecta.progress import Progress
 _MAX_STEPS = 200
 _ROWS_AT_ONCE = 2048
 _LONGEST_STEP = 4.0
-_TOLERANCE = 1e-6
+TOLERANCE = 1e-6
 """The search ends when V is expected to fall by less than this."""
 
 
@@ -192,7 +192,7 @@ class Criterion:
         return np.vstack([self.penalties * self.coefficients, self._by_own.of_slope @ self.data.matrix])
 
 
-def minimise(here: Criterion, bounds: Floats, progress: Progress, tolerance: float = _TOLERANCE) -> Criterion:
+def minimise(here: Criterion, bounds: Floats, progress: Progress, tolerance: float = TOLERANCE) -> Criterion:
     """Newton's method within bounds, with step halving."""
     correction: Floats = np.zeros((len(bounds),) * 2)
     for done in range(_MAX_STEPS):

@@ -44,9 +44,7 @@ def effects(
     covariance, reach = model.covariance + model.shared_covariance, ndtri(0.5 + level / 2)
 
     def curve(name: str, values: Floats) -> tuple[Floats, Floats]:
-        matrix = model.design.matrix(
-            pd.DataFrame({name: values}).assign(**{k: v for k, v in typical.items() if k != name})
-        )
+        matrix = model.design.matrix(pd.DataFrame(typical | {name: values}))
         spread = np.sqrt(np.maximum(np.einsum("ij,ij->i", matrix @ covariance, matrix), 0))
         return model.density(matrix), np.exp(np.where(spread < 3, reach * spread, np.nan))
 
@@ -54,13 +52,15 @@ def effects(
     for name in names[:_MOST_EFFECTS]:
         column, levels, observed = table[name], None, np.empty((0, 2))
         if name in numeric:
-            given = values = np.linspace(column.min(), column.max(), 100)
+            values = np.linspace(column.min(), column.max(), 100)
             middles, ratios = _binned(model, column.to_numpy(float))
-            observed = np.column_stack([middles, ratios * curve(name, middles)[0]])
+            density, factor = curve(name, np.concatenate([values, middles]))
+            observed = np.column_stack([middles, ratios * density[len(values) :]])
+            density, factor = density[: len(values)], factor[: len(values)]
         else:
             given = column.drop_duplicates().sort_values().to_numpy()[:_MOST_LEVELS]
             levels, values = tuple(tables.labels(pd.Series(given))), np.arange(float(len(given)))
-        density, factor = curve(name, given)
+            density, factor = curve(name, given)
         found.append(
             Effect(
                 variable=name,

@@ -35,7 +35,7 @@ def model_warnings(
             f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
             "sightings. Those still inform the detection function and the design-based estimate."
         )
-    if occupied < 5 * summary.edf:
+    if occupied < (2 if summary.smooths else 5) * summary.edf:  # A penalty guards against following chance.
         yield (
             f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
             "may follow chance, and its errors are rough; use a simpler formula."

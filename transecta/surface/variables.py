@@ -44,12 +44,13 @@ class Variables:
 
     def averaged(self, formula: Formula) -> list[str]:
         """The groupings of random effects that the cells lack, such as the transect. The map is their mean."""
-        others = {self._sources[name] for name in formula.variables if name not in formula.groupings}
+        others = {self._sources[name] for name in set(formula.variables).difference(formula.groupings)}
         return [name for name in self.names(formula) if name not in others and not self._known_for_cells(name)]
 
     def of_map(self, formula: Formula) -> list[str]:
         """The columns that every cell must have."""
-        return [name for name in self.names(formula) if name not in self.averaged(formula)]
+        averaged = self.averaged(formula)
+        return [name for name in self.names(formula) if name not in averaged]
 
     def check(self) -> None:
         """Refuse a variable that the segments or the cells would lack."""
@@ -150,7 +151,8 @@ class Variables:
 
     def _names_strata(self, name: str) -> bool:
         survey = self.survey
-        return list(tables.labels(survey.transect_column(name))) == list(survey.strata.label[survey.transects.stratum])
+        column, labels = survey.transect_column(name), survey.strata.label[survey.transects.stratum]
+        return column.nunique() <= len(survey.strata) and list(tables.labels(column)) == list(labels)
 
     def _transect_column(self, name: str) -> pd.Series:
         """The strata's labels are levels even where they are numbers."""
