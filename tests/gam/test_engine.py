@@ -90,3 +90,15 @@ def test_the_tail_of_a_sum_of_chi_squares(value):
 def test_a_faulty_smooth_is_refused_with_its_cause(text, words):
     with pytest.raises(InputError, match=words):
         Design.fit(parse_formula(text, smooths=True), TABLE)
+
+
+def test_the_shortcuts_for_very_many_rows_give_the_same_fit(monkeypatch):
+    table, formula = smooth_table(3000), "s(x, y, k=15) + s(depth, k=5)"
+    beyond = smooth_table(50).assign(x=lambda rows: rows.x + 5000)
+    exact = fit_smooths(formula, "negative-binomial", table)
+    monkeypatch.setattr("transecta.formula.splines._MANY_PLACES", 2500)
+    monkeypatch.setattr("transecta.gam.fit._MANY_ROWS", 2500)
+    quick = fit_smooths(formula, "negative-binomial", table)
+    assert 0 < np.abs(quick.trend.data.matrix - exact.trend.data.matrix).max() < 0.02
+    expected = exact.density(exact.design.matrix(beyond))
+    assert quick.density(quick.design.matrix(beyond)) == pytest.approx(expected, rel=3e-3)
