@@ -99,6 +99,6 @@ def test_the_shortcuts_for_very_many_rows_give_the_same_fit(monkeypatch):
     monkeypatch.setattr("transecta.formula.splines._MANY_PLACES", 2500)
     monkeypatch.setattr("transecta.gam.fit._MANY_ROWS", 2500)
     quick = fit_smooths(formula, "negative-binomial", table)
-    assert 0 < np.abs(quick.trend.data.matrix - exact.trend.data.matrix).max() < 0.02
+    assert 1e-7 < np.abs(quick.trend.mean / exact.trend.mean - 1).max() < 3e-3
     expected = exact.density(exact.design.matrix(beyond))
     assert quick.density(quick.design.matrix(beyond)) == pytest.approx(expected, rel=3e-3)
