@@ -41,9 +41,10 @@ class TrueDetection:
         if self.scale is not None and self.scale < 1e-3 * self.truncation:
             raise InputError("`scale` is less than a thousandth of `truncation`.", "Give both in the same unit.")
 
-    def probability(self, distance: Floats, size: Floats | None = None) -> Floats:
-        """g at each distance, for groups of these sizes; 0 beyond the truncation distance."""
-        return known_curve(self.key, distance, self._scale(size), self.shape or 1.0) * (distance <= self.truncation)
+    def probability(self, distance: Floats, size: Floats | None = None, stretch: Floats | float = 1.0) -> Floats:
+        """g at each distance, for groups of these sizes whose σ is times `stretch`; 0 beyond the truncation."""
+        scale = self._scale(size) * stretch
+        return known_curve(self.key, distance, scale, self.shape or 1.0) * (distance <= self.truncation)
 
     def effective(self, window: Window, size: Floats | None = None) -> Floats:
         """∫g dx for lines, or ∫2πx·g dx for points, over `window`: one value, or one for each size."""

@@ -90,6 +90,19 @@ class ReplicateFits:
         fits = [self.fits[at] if at >= 0 else None for at in self.chosen]
         return np.array([fit.candidate.name(fit.terms[row]) if fit else "" for row, fit in enumerate(fits)], str)
 
+    def only(self, position: int) -> "ReplicateFits":
+        """The fits as if this had been the only candidate."""
+        own = slice(position, position + 1)
+        fits, codings, profiles = self.fits[own], self.codings[own], self.profiles[own]
+        return replace(
+            self,
+            fits=fits,
+            codings=codings,
+            profiles=profiles,
+            scores=self.scores[own],
+            chosen=np.where(self.fits[position].ok, 0, -1),
+        )
+
     def correction(self, area: Floats, probability: Probability | None = None) -> Correction:
         """Weights of 1/p on these covered areas, with the doubt or the average that `uncertainty` asks for.
 

@@ -1,6 +1,7 @@
 """Simulation studies: survey known populations many times, and see how the estimates fall."""
 
 from transecta.detection.known import TrueDetection
+from transecta.detection.observers.known import TrueObservers
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import (
     Clusters,
@@ -31,6 +32,7 @@ __all__ = [
     "Study",
     "Surface",
     "TrueDetection",
+    "TrueObservers",
     "Uniform",
     "simulate",
 ]

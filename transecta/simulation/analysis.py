@@ -8,6 +8,7 @@ from annotated_types import Ge, Len, MaxLen
 from transecta.design.settings import Length
 from transecta.detection.known import TrueDetection
 from transecta.detection.settings import MAX_FUNCTIONS, Candidate, Detection, ModelUncertainty, OwnDetection
+from transecta.detection.observers.known import TrueObservers
 from transecta.errors import InputError
 
 
@@ -50,7 +51,7 @@ class Analysis:
         own = Detection(**{name: getattr(self, name) for name in names}).of(stratum)
         return Analysis(**{name: getattr(own, name) for name in names})
 
-    def settings(self, truth: TrueDetection) -> Detection:
+    def settings(self, truth: TrueDetection, observers: TrueObservers | None = None) -> Detection:
         """The same as the `detection` of a real survey's analysis."""
         cutpoints = self.cutpoints
         truncation = self.truncation or (cutpoints[-1] if cutpoints else truth.truncation)
@@ -62,7 +63,13 @@ class Analysis:
             )
         if cutpoints and (cutpoints[0], cutpoints[-1]) != (self.left_truncation, truncation):
             raise InputError("`cutpoints` must run from `left_truncation` to `truncation`.", field="analysis.cutpoints")
+        if not observers and any(
+            one.recapture is not None or one.independence == "full" for one in self.candidates or ()
+        ):
+            remedy = "Give the scenario `observers`, or leave them out."
+            raise InputError("`recapture` and `independence` need two observers.", remedy, field="analysis.candidates")
         return Detection(
+            observers=observers.configuration if observers else None,
             truncation=truncation,
             left_truncation=self.left_truncation,
             cutpoints=cutpoints,

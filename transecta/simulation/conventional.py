@@ -30,7 +30,9 @@ class ConventionalObserver:
         self.herds = scenario.population.group_size is not None
         self.variance = scenario.encounter_variance or ("P2" if plan.transect_type == "point" else "R2")
         truth, analysis = scenario.detection, scenario.analysis
-        self.settings = settings = analysis.settings(truth) if isinstance(analysis, Analysis) else None
+        self.settings = settings = (
+            analysis.settings(truth, scenario.observers) if isinstance(analysis, Analysis) else None
+        )
         self.window = Window(transect_type=plan.transect_type, truncation=truth.truncation)
         if settings is not None:
             cutpoints = np.array(settings.cutpoints) if settings.cutpoints else None
@@ -56,7 +58,7 @@ class ConventionalObserver:
         """Roughly the processor time for one replicate."""
         population, covered = self.scenario.population, self.plan.covered(self.window.truncation).sum()
         near = (population.size or 0) * covered / self.plan.areas.sum()
-        fits = sum(_fitting_cost(candidate) for candidate in self._candidates)
+        fits = sum(fitting_cost(candidate) for candidate in self._candidates)
         return 5e-6 + near * 8e-8 * (1 + 3 * self.herds) + fits * (1e-5 + near * 2e-7)
 
     @property
@@ -176,7 +178,7 @@ class ConventionalObserver:
         )
 
 
-def _fitting_cost(candidate: Candidate) -> float:
+def fitting_cost(candidate: Candidate) -> float:
     """Relative to a plain half-normal."""
     key = 7.0 if candidate.has_shape else 0.5 if candidate.key == "uniform" else 1.0
     terms = len(candidate.orders) if candidate.orders else 1.3 * (candidate.adjustment != "none")

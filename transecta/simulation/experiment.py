@@ -24,6 +24,7 @@ from transecta.simulation.animals import Animals, PopulationSampler
 from transecta.simulation.batch import Batch, Estimates, Observation, Observer
 from transecta.simulation.conventional import ConventionalObserver
 from transecta.simulation.counts import count_variances
+from transecta.simulation.observers import DoubleObserver
 from transecta.simulation.scenario import Scenario
 from transecta.simulation.strata import StratifiedObserver, differs_by_stratum
 from transecta.simulation.terrain import TerrainObserver
@@ -57,6 +58,11 @@ class Experiment:
         scenario, plan, level = self.scenario, self.plan, self.confidence_level
         if differs_by_stratum(scenario):
             return StratifiedObserver(scenario, plan, level)
+        if scenario.observers and (scenario.terrain or isinstance(scenario.design, AdaptiveDesign)):
+            message = "Two observers cannot be simulated on terrain or with an adaptive design."
+            raise InputError(message, "Leave one out.", field="observers")
+        if scenario.observers:
+            return DoubleObserver(scenario, plan, level, scenario.observers)
         if not isinstance(scenario.design, AdaptiveDesign):
             return (TerrainObserver if scenario.terrain else ConventionalObserver)(scenario, plan, level)
         if scenario.terrain:

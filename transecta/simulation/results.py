@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from transecta.arrays import Ints
-from transecta.detection.settings import STANDARD_CANDIDATES
+from transecta.detection.observers.candidates import observer_candidates
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
 from transecta.simulation.experiment import Experiment, Records
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
 from transecta.simulation.populations import Gradient, Hotspots, Surface
+from transecta.simulation.scenario import Scenario
 
 FEW_SIGHTINGS = 60
 FEW_REPLICATES = 100
@@ -101,15 +102,16 @@ def _summarise(at: int, experiment: Experiment, records: Records, estimates: dic
         empty=int((records["detections"] == 0).sum()),
         estimators={name: performance(one, truth[one.of], records[one.of]) for name, one in estimates.items()},
         detections_variance=detections_variance(records["scaled_detections"], moments),
-        models=_models(scenario.analysis, records.get("chosen")),
+        models=_models(scenario, records.get("chosen")),
     )
 
 
-def _models(analysis: str | Analysis, chosen: Ints | None) -> dict[str, int]:
-    if chosen is None or not isinstance(analysis, Analysis):
+def _models(scenario: Scenario, chosen: Ints | None) -> dict[str, int]:
+    if chosen is None or not isinstance(scenario.analysis, Analysis):
         return {}
+    settings = scenario.analysis.settings(scenario.detection, scenario.observers)
     counts: dict[str, int] = defaultdict(int)
-    for at, candidate in enumerate(analysis.candidates or STANDARD_CANDIDATES):
+    for at, candidate in enumerate(observer_candidates(settings) if settings.observers else settings.models):
         counts[candidate.name()] += int(np.sum(chosen == at))
     return dict(counts)
 

@@ -10,6 +10,7 @@ from transecta.design.region import Region
 from transecta.design.settings import Design
 from transecta.detection.known import TrueDetection
 from transecta.detection.settings import MAX_FUNCTIONS
+from transecta.detection.observers.known import TrueObservers
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import Population
 from transecta.terrain.relief import ProfileRelief, RasterRelief
@@ -29,6 +30,8 @@ class ScenarioSettings:
     """How animals are really detected."""
     stratum_detection: Annotated[dict[Text, TrueDetection], MaxLen(MAX_FUNCTIONS)] = field(default_factory=dict)
     """The same for strata that differ from it, as where another platform surveys them. None may reach farther."""
+    observers: TrueObservers | None = None
+    """Two observers in place of one, who miss some groups even on the transect."""
     analysis: Literal["known"] | Analysis = "known"
     """`known` estimates with the true detection function; otherwise these candidates are fitted in each replicate."""
     redraw: Annotated[tuple[Literal["population", "design"], ...], MaxLen(2)] = ("population", "design")

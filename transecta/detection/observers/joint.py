@@ -94,7 +94,7 @@ class JointFits:
     @property
     def ok(self) -> Bools:
         """Which fits can be used."""
-        enough = self.curve.fits.distances.n > self.n_parameters
+        enough = (self.df > 0) & (self.recapture.data.coding.fault is None)
         return self.determined & self.recapture.converged & self.curve.fits.ok & enough
 
     @property
