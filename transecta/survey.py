@@ -120,6 +120,8 @@ class Sightings:
 
     def select(self, rows: Bools | Ints) -> Self:
         """The chosen sightings."""
+        if np.asarray(rows).dtype == bool and len(rows) == len(self) and np.all(rows):
+            return self
         return replace(self, **_chosen(self, rows))
 
 

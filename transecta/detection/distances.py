@@ -86,6 +86,12 @@ class Window:
         margin = TOLERANCE * self.truncation
         return (distance >= self.left_truncation - margin) & (distance <= self.truncation + margin)
 
+    def binned(self, distance: Floats) -> Floats:
+        """The distances as a model takes them: with bins, each is the middle of its bin."""
+        if self.cutpoints is None:
+            return distance
+        return ((self.cutpoints[:-1] + self.cutpoints[1:]) / 2)[self.bin_of(distance, self.cutpoints)]
+
     def bin_of(self, distance: Floats, cutpoints: Floats) -> Ints:
         """The bin (lower, upper] of each distance; the first bin has its lower limit too."""
         return np.searchsorted(cutpoints[1:-1] + TOLERANCE * self.truncation, distance)
@@ -133,12 +139,9 @@ class Distances:
     @cached_property
     def sample(self) -> Sample:
         """The distances as the compiled likelihood takes them, in fractions of the truncation distance."""
-        window, distance = self.window, np.asarray(self.distance, float)
-        if window.cutpoints is not None:
-            middles = (window.cutpoints[:-1] + window.cutpoints[1:]) / 2
-            distance = middles[window.bin_of(distance, window.cutpoints)]
+        distance = self.window.binned(np.asarray(self.distance, float))
         return Sample(
-            distance / window.truncation,
+            distance / self.window.truncation,
             np.ones(len(distance)) if self.count is None else np.array(self.count, float),
             np.zeros(len(distance), np.int64) if self.profile is None else np.array(self.profile, np.int64),
             np.array(self.offsets, np.int64),

@@ -136,9 +136,7 @@ class JointFits:
 
 
 def peak_distance(fits: CandidateFits, design: Floats, replicate: Ints) -> Floats:
-    """Where detection is best for rows with these covariates of the scale: at 0, or at a gamma key's σ."""
-    if fits.candidate.key != "gamma":
-        return np.zeros(len(design))
+    """Where a gamma key is 1 for rows with these covariates of the scale: at σ, or else at the truncation."""
     log_scale = np.sum(design * fits.parameters[replicate, : design.shape[1]], axis=1)
     return fits.distances.window.truncation * np.exp(np.clip(log_scale, -30, 0))
 
@@ -149,7 +147,10 @@ def chance_at_peak(
     """p· where detection is best, and its gradients by the recapture coefficients and the curve's `size` parameters."""
     by_curve = np.zeros((len(rows), size))
     if fits.candidate.key != "gamma" or not size:
-        return *recapture.weighted(rows, replicate, np.zeros(1), np.ones((1, 1)))[1:], by_curve
+        sets = len(recapture.coefficients)
+        pairs, pair = np.unique(recapture.data.profiles[1][rows] * sets + replicate, return_inverse=True)
+        p, slopes = recapture.chance(recapture.data.on_line[pairs // sets], pairs % sets)
+        return p[pair], slopes[pair], by_curve
     peak, profile = peak_distance(fits, design, replicate), recapture.data.profiles[1][rows]
     (p, slopes), (nearer, _) = (
         recapture.chance(recapture.data.at(profile, peak * np.exp(-step)), replicate) for step in (0.0, _STEP)

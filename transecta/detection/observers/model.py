@@ -110,6 +110,8 @@ class ObserverModel(FittedModel):
     def peak_design(self) -> Floats:
         """The recapture model's design where detection is best: by counted sighting, observer and coefficient."""
         joint, data = self.joint, self.joint.recapture.data
+        if self.fits.candidate.key != "gamma":
+            return np.asarray(data.on_line[data.profiles[1][self.rows]])
         return data.at(data.profiles[1][self.rows], peak_distance(self.fits, joint.curve.design, joint.replicate))
 
     def chance(self, sightings: Ints, distance: Floats) -> Floats:

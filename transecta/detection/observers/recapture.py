@@ -29,7 +29,7 @@ class Sighted:
 
     observers: Observers
     distance: Floats
-    """In metres."""
+    """In metres; with bins, the middle of the bin."""
     seen: Bools
     """By group and observer."""
     columns: PairedColumns
@@ -107,6 +107,12 @@ class RecaptureData:
             return _special(self.sighted, meaning, distance, sides) if meaning else self.values[name].iloc[both]
 
         return _paired(self.coding.design(stacked, len(both), self.sighted.file), len(rows), sides)
+
+    @cached_property
+    def on_line(self) -> Floats:
+        """The design of each profile at distance 0."""
+        count = len(self.profiles[0])
+        return self.at(np.arange(count), np.zeros(count))
 
     def fit(self, rows: Ints, replicate: Ints, sets: int) -> "RecaptureFits":
         """Fit each data set, which holds these `rows` of the groups. `replicate` never falls."""

@@ -59,7 +59,7 @@ class ObserverRecords:
         roles = ("distance", "observer")
         sighted = Sighted(
             observers=detection.observers,
-            distance=groups.sightings.distance,
+            distance=window.binned(groups.sightings.distance),
             seen=np.asarray(groups.sightings.seen) == 1,
             columns=lambda name: _paired(groups, name),
             metres=survey.units.distance_metres,
