@@ -44,8 +44,8 @@ class Candidate:
     An entry may also be terms of a formula, such as `factor(month)`, `log(size)` or `observer * wind`."""
     recapture: Annotated[tuple[ColumnName, ...], MaxLen(20)] | None = None
     """With `observers`: the terms that the logit of an observer's chance of seeing a group is linear in. They are like
-    `covariates`, and may also use `distance` and `observer`. By default it is `distance`, and independent observers
-    are also tried with `distance + observer` and `distance * observer`."""
+    `covariates`, and may also use `distance` and `observer`. By default `distance` and its square are each tried,
+    and for independent observers also with a difference between the two."""
     independence: Independence = "point"
     """With `observers`: whether they are taken as independent only on the transect (`point`), or at every distance
     (`full`). Full independence uses no key, and runs low if some groups are plainer to both observers than others."""
@@ -252,7 +252,7 @@ class Detection:
     @property
     def chooses(self) -> bool:
         """Whether the data decide among candidates or terms."""
-        if self.observers == "independent" and self.models[0].recapture is None:
+        if self.observers and self.models[0].recapture is None:
             return True
         return len(self.models) > 1 or (self.models[0].adjustment != "none" and not self.models[0].orders)
 

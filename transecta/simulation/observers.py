@@ -118,7 +118,10 @@ class DoubleObserver(ConventionalObserver):
         assert self.settings is not None
         sets, criterion, uncertainty = len(batch), self.settings.criterion, self.settings.uncertainty
         replicate, size = batch.layouts.replicate[groups.transect], batch.animals.size[groups.animal].astype(float)
-        sighted, counted = self._sighted(self.window.binned(groups.distance), seen, size), (groups.distance[rows], replicate[rows], sets)
+        sighted, counted = (
+            self._sighted(self.window.binned(groups.distance), seen, size),
+            (groups.distance[rows], replicate[rows], sets),
+        )
         curves = fit_replicates(
             self.window,
             *counted,

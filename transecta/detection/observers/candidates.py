@@ -26,7 +26,11 @@ def curve_of(candidate: Candidate) -> Candidate:
 
 
 def _usual(observers: Observers) -> list[tuple[str, ...]]:
-    """Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen."""
-    if observers == "independent":
-        return [("distance",), ("distance", "observer"), ("distance * observer",)]
-    return [("distance",)]
+    """A logit that is linear in distance overshoots g(0) where detection has a shoulder, so the square is tried too.
+
+    Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen.
+    """
+    alike: list[tuple[str, ...]] = [("distance",), ("I(distance**2)",)]
+    if observers != "independent":
+        return alike
+    return [*alike, *((*terms, "observer") for terms in alike), ("distance * observer",)]
