@@ -32,7 +32,8 @@ report(seconds = seconds, abundance = total$Estimate, se = total$se, aic = fit$c
 R_SHIP = f"""
 suppressMessages(library(mrds))
 segments <- read.csv("{SEGMENTS}")
-data <- merge(read.csv("{SIGHTINGS}"), segments[segments$platform == "ship", c("Sample.Label", "beaufort", "conditions")])
+ship <- segments[segments$platform == "ship", c("Sample.Label", "beaufort", "conditions")]
+data <- merge(read.csv("{SIGHTINGS}"), ship)
 data <- data[order(data$object, data$observer), ]
 seconds <- system.time({{
     fit <- ddf(method = "io", dsmodel = ~mcds(key = "hr", formula = ~beaufort + conditions),

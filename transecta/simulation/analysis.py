@@ -7,8 +7,8 @@ from annotated_types import Ge, Len, MaxLen
 
 from transecta.design.settings import Length
 from transecta.detection.known import TrueDetection
-from transecta.detection.settings import MAX_FUNCTIONS, Candidate, Detection, ModelUncertainty, OwnDetection
 from transecta.detection.observers.known import TrueObservers
+from transecta.detection.settings import MAX_FUNCTIONS, Candidate, Detection, ModelUncertainty, OwnDetection
 from transecta.errors import InputError
 
 

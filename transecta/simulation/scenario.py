@@ -9,8 +9,8 @@ from transecta.abundance.settings import EncounterVariance
 from transecta.design.region import Region
 from transecta.design.settings import Design
 from transecta.detection.known import TrueDetection
-from transecta.detection.settings import MAX_FUNCTIONS
 from transecta.detection.observers.known import TrueObservers
+from transecta.detection.settings import MAX_FUNCTIONS
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import Population
 from transecta.terrain.relief import ProfileRelief, RasterRelief

@@ -95,7 +95,7 @@ def _added(parts: list[Densities]) -> Densities:
 
 def _check(scenario: Scenario, labels: list[str]) -> None:
     each = scenario.analysis.each if isinstance(scenario.analysis, Analysis) else None
-    if scenario.terrain or isinstance(scenario.design, AdaptiveDesign):
+    if scenario.terrain or scenario.observers or isinstance(scenario.design, AdaptiveDesign):
         message = "Detection by stratum cannot be simulated with terrain, two observers or an adaptive design."
         raise InputError(message, "Leave one out.", field="stratum_detection")
     if len(labels) > MAX_FUNCTIONS:
