@@ -27,6 +27,12 @@ def stream(seed: int, replicate: int) -> np.random.Generator:
     return np.random.default_rng([seed, replicate])
 
 
+def redrawn_weights(unit: Ints, random: np.random.Generator) -> Floats:
+    """How often each row is drawn when its units, numbered from 0, are resampled whole."""
+    count = int(unit.max()) + 1
+    return np.bincount(random.integers(count, size=count), minlength=count)[unit].astype(float)
+
+
 def split(replicates: range, size: int) -> list[range]:
     """The replicates in pieces of at most `size`."""
     return [replicates[start : start + size] for start in range(0, len(replicates), size)]

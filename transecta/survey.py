@@ -14,6 +14,7 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
+from transecta.auxiliary import Cameras, MarkedSigns
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.tables import find_column
@@ -158,6 +159,10 @@ class Survey:
     warnings: tuple[str, ...] = ()
     observers: tuple[str, str] | None = None
     """Where two observers searched at once, the labels of the first and the second."""
+    cameras: Cameras | None = None
+    """Where the points are camera traps, their hours and their times of triggering."""
+    signs: MarkedSigns | None = None
+    """In a survey of dung or nests, the marked signs that show how long they last."""
 
     @property
     def has_effort(self) -> bool:
@@ -224,7 +229,8 @@ class Survey:
 
     def unit_names(self) -> dict[str, str]:
         """The unit of each kind of number in a result."""
-        effort = "visits" if self.transect_type == "point" else self.units.effort or self.units.distance
+        counted = "snapshots" if self.cameras else "visits"
+        effort = counted if self.transect_type == "point" else self.units.effort or self.units.distance
         area = self.units.area
         return {"distance": self.units.distance, "effort": effort, "area": area, "density": f"per {area}"}
 

@@ -16,6 +16,7 @@ import pandas as pd
 import shapely
 from numpy.typing import NDArray
 
+from transecta.auxiliary import Cameras, MarkedSigns, Triggers
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.layers import Layer, Raster
@@ -28,7 +29,7 @@ FORMAT = 1
 _CLASSES: dict[str, Any] = {
     kind.__name__: kind
     for group in (
-        (Survey, Strata, Transects, Sightings, Units),
+        (Survey, Strata, Transects, Sightings, Units, Cameras, Triggers, MarkedSigns),
         (Layer, Raster, Table, Grid, Frame),
         (Chart, Panel, Mark, Map, MapLayer),
     )

@@ -10,6 +10,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.abundance import estimate_activity, estimate_decay
+from transecta.abundance.activity import Activity
+from transecta.abundance.decay import Decay
 from transecta.exports.geojson import field_types
 from transecta.layers import LayerKind, Raster
 from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
@@ -22,6 +25,7 @@ from transecta_workers.contract import Model
 from transecta_workers.documents import Document, Link
 
 Kind = Literal["survey", "layer"]
+_FURTHER_FILES = ("transects", "region", "triggers", "signs")
 
 
 class UploadedFile(Document):
@@ -79,6 +83,10 @@ class SurveyDescription(Upload):
     """The strata's total area, where all are known."""
     distances: Histogram
     """The recorded distances."""
+    activity: tuple[Activity, ...] = ()
+    """The activity of each species that has enough times of triggering, with 95% intervals."""
+    decay: Decay | None = None
+    """The mean life of the marked signs, with a 95% interval."""
 
 
 class LayerDescription(Upload):
@@ -113,9 +121,7 @@ class PreviewForm(Model):
 def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
     """Read a survey."""
     form = validated(SurveyForm, {"options": options})
-    read = read_survey(
-        files["observations"], form.options, transects=files.get("transects"), region=files.get("region")
-    )
+    read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in _FURTHER_FILES})
     tables, units = _survey_tables(read), read.units
     area = read.strata.area.sum() / units.area_square_metres
     attributes = (read.strata.attributes, read.transects.attributes, read.sightings.attributes)
@@ -136,6 +142,8 @@ def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
         effort=_effort(read).sum() if read.has_effort else None,
         area=area if np.isfinite(area) else None,
         distances=_histogram(read),
+        activity=estimate_activity(read) if read.cameras and read.cameras.triggers else (),
+        decay=estimate_decay(read) if read.signs else None,
         **_as_sent(files, form),
     )
     return _new("survey", read, description, files, tables)
@@ -178,7 +186,7 @@ class Uploadable:
 
 
 UPLOADABLE = {
-    "survey": Uploadable("survey", "observations", ("transects", "region"), SurveyOptions, SurveyDescription, survey),
+    "survey": Uploadable("survey", "observations", _FURTHER_FILES, SurveyOptions, SurveyDescription, survey),
     "layer": Uploadable("layer", "file", (), LayerOptions, LayerDescription, layer),
 }
 

@@ -2,7 +2,18 @@
 
 from transecta.abundance.analysis import Abundance, estimate_abundance
 from transecta.abundance.impact import BeforeAfter
+from transecta.abundance.own_multipliers import estimate_activity, estimate_decay
 from transecta.abundance.settings import Bootstrap, Estimation, Multiplier
 from transecta.abundance.truncation_scan import TruncationScan
 
-__all__ = ["Abundance", "BeforeAfter", "Bootstrap", "Estimation", "Multiplier", "TruncationScan", "estimate_abundance"]
+__all__ = [
+    "Abundance",
+    "BeforeAfter",
+    "Bootstrap",
+    "Estimation",
+    "Multiplier",
+    "TruncationScan",
+    "estimate_abundance",
+    "estimate_activity",
+    "estimate_decay",
+]

@@ -3,12 +3,15 @@
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again
+from transecta.abundance.activity import Activity, ActivityPattern
+from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again, default_bootstrap
 from transecta.abundance.comparison import compare
+from transecta.abundance.decay import Decay, DecayCurve
 from transecta.abundance.design import design_estimates
 from transecta.abundance.differences import Difference, compare_densities
 from transecta.abundance.impact import BeforeAfter, Impact
 from transecta.abundance.multipliers import check_where
+from transecta.abundance.own_multipliers import Fitted, own_multipliers
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
@@ -49,6 +52,20 @@ class Abundance(DesignEstimates):
     """The comparison of every two values of each column that was named in `differences`."""
     before_after: Impact | None = None
     """The change in an affected area against that in a control area."""
+    own_multipliers: tuple[Fitted, ...] = ()
+    """The fits behind `activity` and `decay`."""
+
+    @property
+    def activity(self) -> tuple[Activity, ...]:
+        """The activity of each species, where the survey's times of triggering gave it."""
+        level = self.detection.confidence_level
+        return tuple(one.summary(level) for one in self.own_multipliers if isinstance(one, ActivityPattern))
+
+    @property
+    def decay(self) -> Decay | None:
+        """The mean life of signs, where the survey's marked signs gave it."""
+        level = self.detection.confidence_level
+        return next((one.summary(level) for one in self.own_multipliers if isinstance(one, DecayCurve)), None)
 
     @property
     def chosen_model(self) -> Counted:
@@ -92,7 +109,8 @@ def estimate_abundance(
     before_after
         Asks whether an area changed more than a control area did.
     bootstrap
-        Asks for errors and intervals by resampling transects, beside the analytic ones.
+        Asks for errors and intervals by resampling transects, beside the analytic ones. A camera survey has them
+        unasked.
     truncation_scan
         Asks for the same analysis at other truncation distances, to see how the estimate moves.
     confidence_level
@@ -126,6 +144,7 @@ def estimate_abundance(
     >>> round(estimate_abundance(read_survey(sheet, options), strip).individuals.total.density.estimate, 6)
     15.0
     """
+    bootstrap = default_bootstrap(survey, bootstrap)
     chosen, share = filter_sightings(survey, filter), 0.1 if bootstrap else 1.0
     counted, estimation = Target(conditions=target, unidentified=unidentified), estimation or Estimation()
     check_counting(survey, chosen, counted, estimation)
@@ -189,6 +208,7 @@ def abundance_from(
     if len(alone) > 1:
         each = compare(fitted.survey, alone, next(iter(alone)), estimation, fit.confidence_level)
     summary = resampled = None
+    own = tuple(own_multipliers(fitted.survey, estimation.multipliers).values())
     if bootstrap:
         summary, more, densities = bootstrap_estimates(fitted, estimation, estimates, bootstrap, pieces, progress)
         resampled = densities[:, 0, 0, -1].copy()
@@ -197,6 +217,7 @@ def abundance_from(
             f" The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
             f", {'choosing the model again' if chooses_again(bootstrap, fit) else 'refitting the chosen model'}"
             f"{' and redrawing the multipliers' * bool(estimation.multipliers)} in each; its intervals are percentiles."
+            f"{' The activity or decay was estimated again in each, from its resampled data.' * bool(own)}"
         )
     changed = vars(replace(estimates, warnings=tuple(found), methods=methods))
     return Abundance(
@@ -206,6 +227,7 @@ def abundance_from(
         estimation=estimation,
         bootstrap=summary,
         resampled_densities=resampled,
+        own_multipliers=own,
     )
 
 

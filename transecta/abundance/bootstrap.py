@@ -9,6 +9,7 @@ import numpy as np
 
 from transecta import limits
 from transecta.abundance.counts import TransectCounts
+from transecta.abundance.own_multipliers import own_multipliers
 from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
@@ -58,6 +59,8 @@ class Draws:
         value, se, power = np.array([[one.estimate, one.se, one.power] for one in multipliers]).reshape(-1, 3).T
         spread = np.log1p((se / value) ** 2)
         logs = power * (np.log(value) - spread / 2 + np.sqrt(spread) * normal)
+        for one, fitted in own_multipliers(survey, multipliers).items():  # Those with data are estimated again.
+            logs[:, multipliers.index(one)] = -np.log([fitted.redrawn(random) for random in streams])
         factors, own = np.exp(np.einsum("rm,mh->rh", logs, plan.applies.astype(float))), np.zeros(len(resamples.slot))
         for drawn, scope in zip(logs.T, plan.scopes, strict=True):
             if scope.multiplier.where:
@@ -94,6 +97,13 @@ class Draws:
             found[:, position] = np.concatenate([each, overall[..., None]], axis=2)
         found[np.isnan(counts.over_transects(counts.area + counts.per_transect(counts.weight))).any(axis=1)] = np.nan
         return found
+
+
+def default_bootstrap(survey: Survey, bootstrap: Bootstrap | None) -> Bootstrap | None:
+    """A camera survey has one unasked, if it has cameras to resample: its distances are far from independent."""
+    if bootstrap or not survey.cameras or np.bincount(survey.transects.stratum[survey.transects.first_rows]).max() < 2:
+        return bootstrap
+    return Bootstrap(seed=1)
 
 
 def check_bootstrap(plan: EstimationPlan, bootstrap: Bootstrap) -> None:
@@ -172,6 +182,7 @@ def bootstrap_estimates(
         models=found.models,
     )
     unsized = ", or no group had a size" * bool(np.isnan(plan.survey.sightings.size).any())
+    unsized += ", or the marked signs gave no mean life" * (plan.survey.signs is not None)
     warnings = found.warnings(whole.individuals.total.density, level, f"no detection function could be fitted{unsized}")
     return summary, warnings + _design_warnings(plan), found.values
 

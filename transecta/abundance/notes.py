@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.abundance.multipliers import scope_warnings
+from transecta.abundance.own_multipliers import own_methods, own_warnings
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
 from transecta.dates import names_a_visit
@@ -32,6 +33,7 @@ _SIZES = {
 def design_warnings(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
     """The warnings about the whole survey, and about the results by other columns."""
     yield from pooled_species_warnings(plan.survey, plan.estimation.by)
+    yield from own_warnings(plan.survey, plan.estimation.multipliers)
     yield from _strata(plan, whole)
     yield from _same_ground(plan)
     yield from _transects(plan, whole)
@@ -63,6 +65,7 @@ def design_methods(plan: EstimationPlan, level: float) -> str:
         parts.append(
             f"Density was {'divided' if operation == 'divide' else 'multiplied'} by the factor '{name}'{limit}."
         )
+    parts += own_methods(survey, estimation.multipliers)
     if len(survey.strata) > 1:
         by_effort = estimation.stratification == "places" and np.isnan(survey.strata.area).any()
         parts.append("Strata were weighted by their effort." if by_effort else _COMBINED[estimation.stratification])

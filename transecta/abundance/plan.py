@@ -8,8 +8,10 @@ import numpy as np
 import pandas as pd
 
 from transecta.abundance.multipliers import Scope, multiplied, scopes
+from transecta.abundance.own_multipliers import with_own_multipliers
 from transecta.abundance.settings import EncounterVariance, Estimation
 from transecta.arrays import Bools, Floats, Ints
+from transecta.auxiliary import FIELD_OF_VIEW
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.filters import divides_transects
@@ -53,6 +55,7 @@ class EstimationPlan:
     def of(cls, survey: Survey, estimation: Estimation) -> Self:
         """Raises an `InputError` where the settings do not suit the survey."""
         survey.require_effort()
+        estimation = with_own_multipliers(survey, estimation)
         _check_sizes(survey, estimation)
         _check_strata(survey, estimation)
         whole = Subset({}, np.ones(len(survey.transects), bool), np.ones(len(survey.sightings), bool))
@@ -140,6 +143,10 @@ def _order(survey: Survey, name: str | None) -> Ints:
 
 def _fraction(survey: Survey, given: float | str) -> Floats:
     remedy, field = "Give a share above 0 and up to 1; for a camera, its angle over 360.", "sampled_fraction"
+    if (angle := survey.transects.measures.get(FIELD_OF_VIEW)) is not None:
+        if given != 1:
+            raise InputError("The cameras' field of view is allowed for already.", "Leave this out.", field=field)
+        return angle / 360
     if not isinstance(given, str):
         if not 0 < given <= 1:
             raise InputError(f"{given:g} is not a fraction.", remedy, field=field)

@@ -64,7 +64,7 @@ class Estimation:
     """Factors that turn signs or cues into animals, or allow for animals missed on the transect."""
     sampled_fraction: Annotated[float, Interval(ge=1e-9, le=1)] | ColumnName = 1.0
     """The share of each strip or circle that was searched, or a column of the transects that holds it. It is 0.5 for
-    one side of a line, and the angle of view over 360 for a camera."""
+    one side of a line. A survey that was read with `cameras` has it from their field of view."""
     stratification: Stratification = "places"
     """What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area) are
     averaged by effort; `replicates` likewise, with the variance between them. `classes` (species, sexes) add up."""

@@ -1,12 +1,14 @@
 """Design-based results as tables, with geometry where the survey has it."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.abundance.activity import Activity
+from transecta.abundance.decay import Decay
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amount, BootstrapSummary, Counted, DesignEstimates, VarianceShares
 from transecta.abundance.settings import Estimation
@@ -22,9 +24,10 @@ Labelled = tuple[dict[str, str], Amount]
 def estimate_rows(
     survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None
 ) -> Iterator[tuple[dict[str, str], Estimate | None]]:
-    """Rows for `estimates_table`, the totals first."""
+    """Rows for `estimates_table`, the totals first. For cameras the bootstrap's come first, as the ones to report."""
     units = survey.unit_names()
-    for method, found in (("analytic", estimates), ("bootstrap", bootstrap)):
+    methods = (("analytic", estimates), ("bootstrap", bootstrap))
+    for method, found in methods[::-1] if survey.cameras else methods:
         for labels, amount in _amounts(survey, found, found.by) if found else ():
             labels = labels | ({"method": method} if bootstrap else {})
             counted = labels.pop("counting")
@@ -35,6 +38,20 @@ def estimate_rows(
 def abundance_table(survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None) -> Table:
     """Every density and abundance, one to a row."""
     return estimates_table(estimate_rows(survey, estimates, bootstrap))
+
+
+def multipliers_table(activity: Sequence[Activity], decay: Decay | None) -> Table | None:
+    """The multipliers that were estimated from the survey's own data; None without any."""
+    rows = [
+        ({"quantity": quantity, **({"species": one.species} if one.species else {}), "unit": unit}, estimate)
+        for one in activity
+        for quantity, unit, estimate in (
+            ("level of activity", "share of the day", one.level),
+            ("availability", "share of the surveyed hours", one.availability),
+        )
+    ]
+    rows += [({"quantity": "mean life of signs", "unit": "days"}, decay.mean_life)] if decay else []
+    return estimates_table(rows) if rows else None
 
 
 def variance_table(survey: Survey, estimates: DesignEstimates) -> Table:
@@ -144,6 +161,7 @@ def _amounts(survey: Survey, whole: Counted, by: Mapping[str, Counted]) -> Itera
 def _units(survey: Survey, data: pd.DataFrame) -> dict[str, str]:
     names = survey.unit_names()
     per_effort = "per visit" if survey.transect_type == "point" else f"per {names['effort']}"
+    per_effort = "per snapshot" if survey.cameras else per_effort
     names |= {"covered_area": names["area"], "encounter_rate": per_effort}
     names |= {f"density_{part}": names["density"] for part in ("se", "lower", "upper")}
     return {column: names[column] for column in data.columns if column in names}

@@ -42,6 +42,8 @@ class Client:
         transects: File | None = None,
         region: File | None = None,
         *,
+        triggers: File | None = None,
+        signs: File | None = None,
         dry_run: bool = False,
         **options: Any,
     ) -> dict[str, Any]:
@@ -53,9 +55,13 @@ class Client:
             A flat file with both sightings and effort, or only the sightings if `transects` gives the effort. Each file
             is a path, or a pair of a name and the content.
         transects : File | None, optional
-            A file with the effort or the geometry of each transect.
+            A file with the effort or the geometry of each transect, or with the deployments of cameras.
         region : File | None, optional
             A file with the outlines or the areas of the strata.
+        triggers : File | None, optional
+            For cameras, a file with the time of day of each triggering.
+        signs : File | None, optional
+            For dung or nests, a file of marked signs with their ages and states.
         dry_run : bool, optional
             Whether only to check the upload. Nothing is then stored, and the description has no `id`.
         **options : Any
@@ -67,7 +73,7 @@ class Client:
             The description of the survey as the server read it, with its `id` and its warnings.
         """
         files = {"observations": observations, "transects": transects, "region": region}
-        return self._upload("surveys", files, options, dry_run)
+        return self._upload("surveys", files | {"triggers": triggers, "signs": signs}, options, dry_run)
 
     def upload_layer(self, file: File, *, dry_run: bool = False, **options: Any) -> dict[str, Any]:
         """Upload a map layer: points, lines, polygons or a raster.

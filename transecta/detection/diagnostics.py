@@ -55,7 +55,7 @@ def _choice(summary: DetectionSummary) -> Iterator[str]:
     if (summary.overdispersion or 1) > 1.5:
         yield (
             f"The distances are overdispersed (ĉ = {summary.overdispersion:.3g}), so the analytic error of the "
-            "detection function is too small. Use the bootstrap."
+            "detection function is too small. Use the bootstrap's interval."
         )
 
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
 from transecta.detection.averaging import across_models
+from transecta.detection.cameras import camera_defaults
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import choice_warnings, curve_warnings
 from transecta.detection.distances import Availability, Window
@@ -57,6 +58,8 @@ class DetectionFit:
     """The ĉ of QAIC; otherwise 1."""
     confidence_level: float
     """The level of the intervals in `summary`."""
+    notes: tuple[str, ...] = ()
+    """What was chosen for the analyst, beyond the model."""
 
     @property
     def model(self) -> FittedModel:
@@ -178,7 +181,7 @@ class DetectionFit:
             replicates,
             [model.data.candidate if choose_model else model.candidate for model in models],
             coded=[(model.data.coding, (model.data.design, model.data.profile[sightings])) for model in models],
-            criterion=self.detection.criterion,
+            criterion=self.detection.ranked_by,
             overdispersion=self.overdispersion,
             uncertainty="average" if average else "ignore",
         )
@@ -203,9 +206,9 @@ class DetectionFit:
             n_parameters=model.n_parameters,
             log_likelihood=self._log_likelihood(model),
             aic=self._score(model, "aic"),
-            criterion=self.detection.criterion,
+            criterion=self.detection.ranked_by,
             model_uncertainty=self.detection.uncertainty if len(self.alone) > 1 else "ignore",
-            overdispersion=self.overdispersion if self.detection.criterion == "qaic" else None,
+            overdispersion=self.overdispersion if self.detection.ranked_by == "qaic" else None,
             p=p,
             effective_distance=reported.effective_distance(model, p, metres),
             scale=None if candidate.covariates else reported.exponential(coefficients.get(INTERCEPT)),
@@ -220,7 +223,7 @@ class DetectionFit:
     def warnings(self) -> tuple[str, ...]:
         """What should be known before relying on it."""
         distance = self.survey.sightings.distance / self.survey.units.distance_metres
-        found = [*choice_warnings(self.detection, self.summary)]
+        found = [*self.notes, *choice_warnings(self.detection, self.summary)]
         found += curve_warnings(self.model, self.detection, self.summary, distance)
         if (seen := self.survey.sightings.seen) is not None and (seen == 1).any(axis=0).all():
             found.append(
@@ -286,7 +289,7 @@ class DetectionFit:
     @cached_property
     def _support(self) -> dict[str, tuple[float, float]]:
         """Δ and the Akaike weight of each distinct model."""
-        scores = {one.name: self._score(one, self.detection.criterion) for one in self.models if not one.failure}
+        scores = {one.name: self._score(one, self.detection.ranked_by) for one in self.models if not one.failure}
         delta, weight = akaike_weights(list(scores.values()))
         return dict(
             zip(scores, zip(np.maximum(delta - delta[0], 0).tolist(), weight.tolist(), strict=True), strict=True)
@@ -304,7 +307,7 @@ class DetectionFit:
             log_likelihood=self._log_likelihood(model),
             aic=self._score(model, "aic"),
             aicc=self._score(model, "aicc") if model.df > 1 else None,
-            qaic=self._score(model, "qaic") if self.detection.criterion == "qaic" else None,
+            qaic=self._score(model, "qaic") if self.detection.ranked_by == "qaic" else None,
             delta=delta,
             weight=weight,
             p=p.estimate,
@@ -352,9 +355,9 @@ def fit_detection(
     Marques, F. F. C. and Buckland, S. T. (2003). Incorporating covariates into standard line transect analyses.
     Biometrics 59, 924–935.
     """
-    detection = detection or Detection()
+    detection, notes = camera_defaults(survey, detection or Detection())
     truncated, kept, prepared = prepare_detection(survey, detection, availability)
-    criterion, overdispersion = detection.criterion, detection.overdispersion or 1.0
+    criterion, overdispersion = detection.ranked_by, detection.overdispersion or 1.0
     if not kept.any() and any(one.key != "uniform" or one.adjustment != "none" for one in detection.models):
         raise AnalysisError(
             "No sighting lies within the truncation distances, so no detection function can be fitted. "
@@ -372,6 +375,7 @@ def fit_detection(
         models=tuple(models[at] for at in order),
         overdispersion=overdispersion,
         confidence_level=confidence_level,
+        notes=notes,
     )
 
 
@@ -387,7 +391,7 @@ def prepare_detection(
         )
     _check_kind(survey)
     _check_one_observer(detection)
-    window = survey_window(survey, detection, availability)
+    window = survey_window(survey, camera_defaults(survey, detection)[0], availability)
     survey = within_bands(survey, window)
     kept = window.contains(survey.sightings.distance)
     truncated = survey.with_sightings(kept)
@@ -403,6 +407,9 @@ def _check_kind(survey: Survey) -> None:
             field="survey",
         )
     if len(sightings) and np.isnan(sightings.distance).all():
+        if survey.cameras:
+            remedy = "Measure the distance from the camera to each animal at each snapshot moment, and upload it again."
+            raise InputError("No sighting has a distance, so density cannot be estimated.", remedy, field="survey")
         slant = "slant_distance" in sightings.measures
         raise InputError(
             "No sighting has a distance on the map.",

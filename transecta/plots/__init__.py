@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from transecta.plots.comparison import estimators_chart
     from transecta.plots.detection import detection_chart, models_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
+    from transecta.plots.multipliers import activity_chart, decay_chart
     from transecta.plots.observers import conditional_chart, seen_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
     from transecta.plots.smooths import smooths_chart
@@ -40,11 +41,13 @@ if TYPE_CHECKING:
 __all__ = [
     "Chart",
     "Map",
+    "activity_chart",
     "availability_chart",
     "bootstrap_chart",
     "conditional_chart",
     "coverage_map",
     "cv_map",
+    "decay_chart",
     "density_map",
     "design_map",
     "detection_chart",
@@ -86,6 +89,7 @@ _SUBJECTS = {
     "comparison": ("estimators_chart",),
     "detection": ("detection_chart", "models_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
+    "multipliers": ("activity_chart", "decay_chart"),
     "observers": ("conditional_chart", "seen_chart"),
     "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),
     "smooths": ("smooths_chart",),

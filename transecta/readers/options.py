@@ -1,5 +1,6 @@
 """What the uploader says about the files."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -12,7 +13,15 @@ from transecta.dates import ORDERS, DateOrder
 from transecta.errors import InputError
 from transecta.filters import Filter
 from transecta.readers.findings import quoted
-from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, Role
+from transecta.readers.roles import (
+    LAYER_ROLES,
+    REGION_ROLES,
+    SIGHTING_ROLES,
+    SIGN_ROLES,
+    TRANSECT_ROLES,
+    TRIGGER_ROLES,
+    Role,
+)
 from transecta.survey import TransectType
 from transecta.units import Units
 
@@ -86,6 +95,45 @@ class LayerOptions(ValueOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
+class CameraOptions:
+    """How camera traps ran, where the points are cameras and the distances were taken at snapshot moments."""
+
+    snapshot_interval: Annotated[float, Gt(0), Le(86_400)] | None = None
+    """The seconds between the moments at which distances were measured. Needed unless a column gives the effort."""
+    field_of_view: Annotated[float, Ge(7), Le(360)] | None = None
+    """The horizontal angle of view in degrees, for cameras that have none in a column."""
+    daily_period: Name | None = None
+    """The part of each day that distances were measured in, such as `06:30-18:00`. By default it is the whole day."""
+    hours_per_day: Annotated[float, Gt(0), Le(24)] | None = None
+    """Instead of `daily_period`: only its length in hours. All of the animals' activity is taken to fall within it."""
+
+    def __post_init__(self) -> None:
+        for name, low, high in (
+            ("snapshot_interval", 0, 86_400),
+            ("field_of_view", 6.99, 360),
+            ("hours_per_day", 0, 24),
+        ):
+            if (value := getattr(self, name)) is not None and not low < value <= high:
+                remedy = "The interval is in seconds, the field of view in degrees, and a day has up to 24 hours."
+                raise InputError(f"`{name}` cannot be {value:g}.", remedy, field=name)
+        if self.hours_per_day is not None and abs((self.period[1] or 0) - self.hours_per_day) > 0.01:
+            raise InputError("`hours_per_day` is not the length of `daily_period`.", "Give one.", field="hours_per_day")
+        _ = self.period
+
+    @property
+    def period(self) -> tuple[float | None, float | None]:
+        """The hour at which the surveyed part of the day begins, and its length in hours, as far as they are given."""
+        if self.daily_period is None:
+            return None, self.hours_per_day
+        clock = r"([01]?\d|2[0-4])(?:[:.h]([0-5]\d))?"
+        if not (found := re.fullmatch(rf"\s*{clock}\s*(?:-|–|to)\s*{clock}\s*", self.daily_period)):
+            remedy = "Write it as 06:30-18:00, or for a night as 19:00-05:00."
+            raise InputError(f"{quoted(self.daily_period)} is not a part of the day.", remedy, field="daily_period")
+        first, last = (int(found[at]) + int(found[at + 1] or 0) / 60 for at in (1, 3))
+        return first % 24, (last - first) % 24 or 24.0
+
+
+@dataclass(frozen=True, kw_only=True)
 class SurveyOptions(ValueOptions):
     """How to read a survey. `sheet` is that of the sightings."""
 
@@ -135,10 +183,24 @@ class SurveyOptions(ValueOptions):
     """Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort is kept."""
     skip_effort: Filter = field(default_factory=dict)
     """Transects or visits to leave out, with their sightings: for each column a value, a list, or `min` and `max`."""
+    cameras: CameraOptions | None = None
+    """Says that the points are camera traps, and how they ran. The file of transects then lists their deployments."""
+    trigger_columns: Columns = field(default_factory=dict)
+    """The header of the column that has each role in the file of times of triggering."""
+    sign_columns: Columns = field(default_factory=dict)
+    """The header of the column that has each role in the file of marked signs."""
+    trigger_sheet: Name | None = None
+    """The sheet to read from the file of times of triggering."""
+    sign_sheet: Name | None = None
+    """The sheet to read from the file of marked signs."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _check_choice(self.transect_type, ("line", "point"), "transect_type")
+        if self.cameras and self.transect_type == "line":
+            raise InputError("Cameras are points.", "Set `transect_type` to point.", field="transect_type")
+        _check_roles(self.trigger_columns, TRIGGER_ROLES, "trigger_columns")
+        _check_roles(self.sign_columns, SIGN_ROLES, "sign_columns")
         _check_choice(self.missing_distances, ("refuse", "drop"), "missing_distances")
         _check_choice(self.angle_unit, (None, "degrees", "clock", "radians"), "angle_unit")
         _check_roles(self.columns, SIGHTING_ROLES, "columns")

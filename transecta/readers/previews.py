@@ -12,19 +12,31 @@ from transecta.readers.findings import Findings, last_resort
 from transecta.readers.formats.opener import Opener, RasterFile
 from transecta.readers.formats.rasters import describe_raster
 from transecta.readers.options import FileOptions
-from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, Role
+from transecta.readers.roles import (
+    LAYER_ROLES,
+    REGION_ROLES,
+    SIGHTING_ROLES,
+    SIGN_ROLES,
+    TRANSECT_ROLES,
+    TRIGGER_ROLES,
+    Role,
+    candidates,
+)
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
-from transecta.readers.surveys.distances import has_distances
+from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap, lists_deployments
+from transecta.readers.surveys.distances import RECORDED, has_distances
 from transecta.readers.surveys.layouts import band_columns
 from transecta.survey import TransectType
 
-Use = Literal["observations", "transects", "region", "layer"]
+Use = Literal["observations", "transects", "region", "triggers", "signs", "layer"]
 
 ROLES: dict[Use, tuple[Role, ...]] = {
     "observations": SIGHTING_ROLES,
     "transects": TRANSECT_ROLES,
     "region": REGION_ROLES,
+    "triggers": TRIGGER_ROLES,
+    "signs": SIGN_ROLES,
     "layer": LAYER_ROLES,
 }
 _ROWS = 10
@@ -63,6 +75,8 @@ class Preview:
     """The units that headers such as "Distance (m)" state, under `distance`, `effort` and `area`."""
     transect_type: TransectType | None = None
     """Whether the transects are lines or points, where the file says so, as a Distance project does."""
+    holds: Literal["camtrap-dp", "deployments", "triggers", "signs"] | None = None
+    """What its headers show it to be, where that is part of a survey with cameras or of dung."""
     levels: dict[str, tuple[str, ...]] = field(default_factory=dict)
     """The different values of each column that has at most 30, such as the letters of distance bands."""
     roles: tuple[Role, ...] = ()
@@ -80,7 +94,9 @@ def preview(file: File, options: FileOptions = FileOptions(), *, use: Use = "obs
 
 def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
     findings = Findings()
-    opener = Opener(options, findings, options.sheet, use=use, take_first=True)
+    opener = Opener(
+        options, findings, options.sheet, use="layer" if use in ("triggers", "signs") else use, take_first=True
+    )
     opened = opener.open(source)
     sheets = tuple(opener.parts)
     if isinstance(opened, RasterFile):
@@ -96,6 +112,9 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
             row_count=height,
         )
     opened.assign(ROLES[use], {}, "columns")
+    holds = _holds(opened)
+    if (holds, use) in (("camtrap-dp", "observations"), ("deployments", "transects")):
+        find_camera_roles(opened, of_sightings=use == "observations")
     counts = tuple(band_columns(opened)) if use == "observations" and not has_distances(opened) else ()
     units = {opened.kind(role): opened.column(role).unit for role in opened.roles}
     return Preview(
@@ -114,6 +133,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
         band_counts=counts if len(counts) > 1 else (),
         header_units={kind: unit for kind in ("distance", "effort", "area") if (unit := units.get(kind))},
         transect_type=opener.project.transect_type if opener.project else None,
+        holds=holds,
         levels={
             name: tuple(label[:_CELL_LENGTH] for label in sorted(set(column.labels()) - {""}))
             for name, column in opened.columns.items()
@@ -122,6 +142,20 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
         roles=ROLES[use],
         warnings=(*findings.warnings, *map(str, findings.problems)),
     )
+
+
+def _holds(sheet: Sheet) -> Literal["camtrap-dp", "deployments", "triggers", "signs"] | None:
+    headers = {name: column.header for name, column in sheet.columns.items()}
+    found = {role.name for role in (*SIGHTING_ROLES, *TRIGGER_ROLES, *SIGN_ROLES) if candidates(headers, role)}
+    if is_camtrap(sheet):
+        return "camtrap-dp"
+    if found & {*RECORDED, "effort"} or sheet.geometry is not None:
+        return None
+    if lists_deployments(sheet):
+        return "deployments"
+    if "present" in found and found & {"age", "marked"}:
+        return "signs"
+    return "triggers" if {"hour", "minute"} <= found or {"timestamp", "camera"} <= found else None
 
 
 def _kind(sheet: Sheet) -> Literal["table"] | LayerKind:

@@ -86,6 +86,8 @@ _OF_TRANSECTS = (
     _role("heading", "degrees", "The direction of travel, clockwise from north."),
     _role("left_width", "distance", "The width of the strip on the map, left of the direction of travel."),
     _role("right_width", "distance", "The width of the strip on the map, right of the direction of travel."),
+    Role("deployment", "label", "For cameras: the label of one camera's time at one place."),
+    Role("field_of_view", "number", "For cameras: the horizontal angle of view, in degrees."),
 )
 _PLACE = (
     _role("x", "coordinate", "Easting, in the coordinate system `crs`.", "easting", "x coord", "point x", "utm x"),
@@ -141,6 +143,7 @@ SIGHTING_ROLES: tuple[Role, ...] = (
     _role("side", "label", "Left (L, left, port, -1) or right (R, right, starboard, 1) of the direction of travel."),
     _role("along", "effort", "How far along the line the sighting was made.", "distance along"),
     _role("point_count", "label", "In an adaptive survey, the label of the point count; empty for the line itself."),
+    Role("timestamp", "text", "For cameras: the date and time of the sighting."),
     Role("observer", "label", "Where two observers searched at once: which of them the row is for, such as 1 or 2."),
     Role("detected", "label", "With `observer`: 1 if that observer saw the object, and 0 if not."),
     Role("detected_1", "label", "With one row for each group: 1 if the first of two observers saw it, and 0 if not."),
@@ -153,6 +156,8 @@ SIGHTING_ROLES: tuple[Role, ...] = (
 TRANSECT_ROLES: tuple[Role, ...] = (
     *(replace(role, headers=(*role.headers, "length")) if role is _EFFORT else role for role in _OF_TRANSECTS),
     *_PLACE,
+    Role("deployment_start", "text", "For cameras: the date and time at which the camera began to run."),
+    Role("deployment_end", "text", "For cameras: the date and time at which it stopped."),
     *_places("start", "the line's start"),
     *_places("end", "the line's end"),
     _WKT,
@@ -164,6 +169,33 @@ REGION_ROLES: tuple[Role, ...] = (_STRATUM, _AREA, _WKT)
 
 LAYER_ROLES: tuple[Role, ...] = (*_PLACE, _WKT)
 """The roles in a table that is uploaded as a layer."""
+
+TRIGGER_ROLES: tuple[Role, ...] = (
+    _role(
+        "timestamp", "text", "The time of day of the trigger, with or without its date.",
+        "eventStart", "timestamp", "date time", "DateTimeOriginal", "time", "time of day", "trigger time", "start time",
+    ),
+    _role("hour", "number", "Instead of a time: the hour, from 0 to 24.", "hours", "hr"),
+    _role("minute", "number", "With `hour`: the minute.", "minutes", "min"),
+    _role(
+        "camera", "label", "The camera's place.",
+        "locationID", "location", "station", "site", "Sample.Label", "point", "camera", "camera id", "deploymentID",
+    ),
+    _role("species", "label", "The species, spelt as in the sightings.", "scientificName", "taxon"),
+)  # fmt: skip
+"""The roles in the file of times of triggering."""
+
+SIGN_ROLES: tuple[Role, ...] = (
+    _role("age", "number", "The days from marking the fresh sign to looking for it again.", "days", "age days"),
+    _role(
+        "present", "label", "1 if the sign was still there, and 0 if it was gone.",
+        "state", "status", "still there", "survived", "persisted",
+    ),
+    _role("marked", "text", "Instead of an age: the date of marking.", "date marked", "marking date"),
+    _role("revisited", "text", "With `marked`: the date of the revisit.", "date revisited", "revisit date", "revisit"),
+    _role("sign", "label", "The sign's label, where it has several rows.", "sign id", "pile", "pile id", "nest id"),
+)  # fmt: skip
+"""The roles in the file of marked signs."""
 
 USUAL_HEADERS = frozenset(plain(name) for role in (*SIGHTING_ROLES, *TRANSECT_ROLES) for name in role.headers)
 

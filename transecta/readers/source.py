@@ -1,7 +1,9 @@
 """A file's bytes, and what kind of file they are. The content decides; the name is only for messages."""
 
+import io
 import os
 import re
+import zipfile
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 from typing import Literal
@@ -25,6 +27,7 @@ _R = re.compile(
     rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0|B\n[\x02\x03]\0|A\r?\n[23](\r?\n\d{6}){2}\r?\n|BZh\d1AY&SY|\xfd7zXZ\0"
 )
 _ASCII_GRID = re.compile(rb"(\xef\xbb\xbf)?\s*(ncols|nrows)[ \t]+\d+\s", re.IGNORECASE)
+_OF_A_PACKAGE = ("observations.csv", "deployments.csv")
 
 FORMATS = (
     "Send CSV or other delimited text, an Excel or OpenDocument workbook, GeoJSON, GeoPackage, a zipped shapefile or "
@@ -60,11 +63,17 @@ File = Source | os.PathLike[str] | str
 
 
 def load(file: File) -> Source:
-    """The source itself, or the file at a path."""
+    """The source itself, or the file at a path. A Camtrap DP package's folder gives a zip of its two tables."""
     if isinstance(file, Source):
         return file
     path = Path(file)
+    folder = path.parent if path.name == "datapackage.json" else path
     try:
+        if all((folder / name).is_file() for name in _OF_A_PACKAGE):
+            with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
+                for name in _OF_A_PACKAGE:
+                    archive.writestr(zipfile.ZipInfo(name), (folder / name).read_bytes())
+            return Source(f"{folder.resolve().name}.zip", buffer.getvalue())
         return Source(path.name, path.read_bytes())
     except OSError as error:
         raise InputError(f"The file cannot be opened: {error.strerror}.", "Check the path.", file=str(path)) from None

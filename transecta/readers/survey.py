@@ -7,12 +7,15 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
+from transecta.errors import InputError
 from transecta.readers.coordinates import stated_frame
 from transecta.readers.findings import Findings, last_resort
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys import sightings as rules
+from transecta.readers.surveys.auxiliary import read_signs, with_triggers
+from transecta.readers.surveys.cameras import question_plain_points
 from transecta.readers.surveys.distances import (
     RecordedDistances,
     Surroundings,
@@ -30,7 +33,7 @@ from transecta.readers.surveys.effort import (
     locate_points,
     transect_numbers,
 )
-from transecta.readers.surveys.files import open_files
+from transecta.readers.surveys.files import Opened, open_files
 from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
 from transecta.readers.surveys.linking import link
@@ -47,7 +50,13 @@ _OF_TRANSECTS = ("stratum", "area", "transect", "effort", "visits", "visit", *ME
 
 
 def read_survey(
-    observations: File, options: SurveyOptions, *, transects: File | None = None, region: File | None = None
+    observations: File,
+    options: SurveyOptions,
+    *,
+    transects: File | None = None,
+    region: File | None = None,
+    triggers: File | None = None,
+    signs: File | None = None,
 ) -> Survey:
     """Read a line or point transect survey from its files.
 
@@ -57,13 +66,17 @@ def read_survey(
     ----------
     observations : File
         A flat file with both sightings and effort, or only the sightings if `transects` gives the effort. Each file is
-        a path or a `Source`.
+        a path or a `Source`. This one may be a Camtrap DP package, as a folder or a zip file.
     options : SurveyOptions
         The type of transect, the units, and anything else that the files do not say themselves.
     transects : File | None, optional
-        A file with the effort or the geometry of each transect.
+        A file with the effort or the geometry of each transect, or with the deployments of cameras.
     region : File | None, optional
         A file with the outlines or the areas of the strata.
+    triggers : File | None, optional
+        For cameras, a file with the time of day of each triggering, from which the animals' activity is estimated.
+    signs : File | None, optional
+        For dung or nests, a file of marked signs with their ages and states, from which their decay is estimated.
 
     Returns
     -------
@@ -80,14 +93,24 @@ def read_survey(
     >>> survey.transects.length.tolist(), survey.sightings.distance.tolist()
     ([2000.0, 1500.0], [10.0, 35.0])
     """
-    source = load(observations)
+    source, findings = load(observations), Findings()
+    if triggers is not None and not options.cameras:
+        remedy = "Set `cameras`, with the hours of each day that distances were measured in."
+        raise InputError("Times of triggering belong to a camera survey.", remedy, field="cameras")
     with last_resort(source.name):
-        return _read(source, transects, region, options)
+        opened = open_files(source, transects, region, options, findings)
+        survey = replace(_read(source, transects, opened, findings), cameras=opened.cameras)
+        if survey.cameras and opened.sightings is not None:
+            survey = replace(survey, cameras=with_triggers(survey.cameras, triggers, opened.sightings, opened.options))
+        if signs is not None:
+            survey = replace(survey, signs=read_signs(signs, options, findings))
+        findings.stop_if_refused()
+        return replace(survey, warnings=(*question_plain_points(survey), *findings.warnings))
 
 
-def _read(source: Source, transects: File | None, region: File | None, options: SurveyOptions) -> Survey:
-    findings = Findings()
-    sheet, lines, outline, skipped = open_files(source, transects, region, options, findings)
+def _read(source: Source, transects: File | None, opened: Opened, findings: Findings) -> Survey:
+    sheet, lines, outline = opened.sightings, opened.lines, opened.outline
+    skipped, options = opened.skipped, opened.options
     transects = transects or (None if lines is None else source)  # A database may hold them too.
     placed = place(sheet, lines, outline, stated_frame(options.crs), findings)
     strata = listed = None
@@ -144,6 +167,9 @@ def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, skipped: Bools
         otherwise = ", or give the sightings' positions and send the transects' shapes as `transects`"
         sheet.lacks("distance", "No column holds the distances.", otherwise)
         is_sighting = np.zeros(len(sheet), dtype=bool)
+    elif options.cameras and len(sheet) and "deployment" in sheet and not records.filled.any():
+        sheet.findings.alert("No sighting has a distance. The survey gives effort and activity, but no density.")
+        is_sighting = ~records.left_out
     else:
         is_sighting = rules.sighting_rows(sheet, records, has_position, not has_transects or "effort" in sheet, options)
     return _Rows(
@@ -215,7 +241,6 @@ def _assemble(
         file=sheet.file,
         columns=sheet.roles,
         transect_columns={} if effort.sheet is sheet else effort.sheet.roles,
-        warnings=tuple(sheet.findings.warnings),
         observers=pair,
     )
 
@@ -234,7 +259,8 @@ def _sightings(
 ) -> Sightings:
     sheet, records, chosen = rows.sheet, rows.records, rows.is_sighting
     distance, positions = derive_distances(sheet, records, around)
-    if not sheet.findings.problems:  # Otherwise the cause has been named already.
+    is_unmeasured = "deployment" in sheet and not records.filled.any()
+    if not sheet.findings.problems and not is_unmeasured:  # Otherwise the cause has been named already.
         unknown = chosen & np.isnan(distance) & np.isnan(records.get("slant_distance"))
         sheet.refuse(unknown, "distance", "The sighting's distance cannot be worked out.", "Give the distance.")
     if "observer" not in sheet:

@@ -3,13 +3,16 @@
 from collections.abc import Callable
 from typing import Any
 
+from transecta.abundance.settings import Bootstrap
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling, split
 from transecta_workers.contract import Arrays, Context, InputsT, Split
 
 
 def bootstrap_split(
-    size: Callable[[InputsT, Context], int], resampling: Callable[[InputsT, Context, Progress], Resampling]
+    size: Callable[[InputsT, Context], int],
+    resampling: Callable[[InputsT, Context, Progress], Resampling],
+    settings: Callable[[Any, Context], Bootstrap | None] = lambda inputs, context: inputs.bootstrap,
 ) -> Split[InputsT]:
     """The split of inputs that have a `bootstrap`, given the replicates in a piece and a way to fit and resample.
 
@@ -17,7 +20,8 @@ def bootstrap_split(
     """
 
     def pieces(inputs: Any, context: Context) -> list[range]:
-        return split(range(inputs.bootstrap.replicates), size(inputs, context)) if inputs.bootstrap else []
+        bootstrap = settings(inputs, context)
+        return split(range(bootstrap.replicates), size(inputs, context)) if bootstrap else []
 
     def run(inputs: InputsT, context: Context, piece: int) -> Arrays:
         ready = resampling(inputs, context, within(context.progress, 0, 0.3))

@@ -81,11 +81,15 @@ def upload_survey(
     options: Options,
     transects: Annotated[Path | None, typer.Option(help="The transects.")] = None,
     region: Annotated[Path | None, typer.Option(help="The region or its strata.")] = None,
+    triggers: Annotated[Path | None, typer.Option(help="The times at which cameras were triggered.")] = None,
+    signs: Annotated[Path | None, typer.Option(help="Marked dung or nests, with their ages and states.")] = None,
     dry_run: DryRun = False,
     server: Server = LOCAL,
 ) -> None:
     """Send a survey."""
-    described = _client(server).upload_survey(observations, transects, region, dry_run=dry_run, **_options(options))
+    described = _client(server).upload_survey(
+        observations, transects, region, triggers=triggers, signs=signs, dry_run=dry_run, **_options(options)
+    )
     print(json.dumps(described, indent=2))
 
 

@@ -99,7 +99,7 @@ class ObserverFit(DetectionFit):
                 sets,
                 [candidate],
                 coded=[(own.coding, (own.design, own.profile[counted]))],
-                criterion=self.detection.criterion,
+                criterion=self.detection.ranked_by,
                 overdispersion=self.overdispersion,
             )
 
@@ -110,7 +110,7 @@ class ObserverFit(DetectionFit):
             records.rows[counted],
             resamples.replicate,
         )
-        choice = JointChoice(fits, np.array([one.score(self.detection.criterion, self.overdispersion) for one in fits]))
+        choice = JointChoice(fits, np.array([one.score(self.detection.ranked_by, self.overdispersion) for one in fits]))
         area = self.covered_area[resamples.transects.ravel()]
         return choice.correction(area, "average" if average else "ignore"), choice.names
 
@@ -259,7 +259,7 @@ def fit_observers(
     if all(model.failure for model in models):
         reasons = " ".join(f"{model.name}: {model.failure}" for model in models[:5])
         raise AnalysisError(f"No model could be fitted to the two observers' {n} groups. {reasons} Try a simpler one.")
-    criterion, overdispersion = detection.criterion, curves.overdispersion
+    criterion, overdispersion = detection.ranked_by, curves.overdispersion
     order = rank([math.inf if one.failure else one.joint.score(criterion, overdispersion)[0] for one in models])
     kept = records.counted.copy()
     kept[records.counted] = curves.kept

@@ -15,7 +15,7 @@ from transecta.readers.surveys.groups import group, one_each, required_labels
 from transecta.units import METRES
 
 ONLY_STRATUM = "All"
-MEASURES = ("left_width", "right_width", "heading")
+MEASURES = ("left_width", "right_width", "heading", "field_of_view")
 
 _CLOSE = 0.05
 _ABSURD = 100

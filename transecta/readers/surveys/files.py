@@ -1,8 +1,11 @@
 """Opening a survey's files and giving their columns roles."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from transecta.arrays import Labels
+from transecta.auxiliary import Cameras
 from transecta.errors import InputError
 from transecta.readers.findings import Findings, quoted
 from transecta.readers.formats.opener import Opener
@@ -10,6 +13,8 @@ from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
+from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap
+from transecta.readers.surveys.cameras import arrange_cameras
 from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.dates import read_dates
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
@@ -25,27 +30,46 @@ _OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
 """Headers that link sightings to transects where both files have them, and neither has a usual one."""
 
 
+@dataclass(frozen=True, eq=False)
+class Opened:
+    """A survey's sheets; None for an absent or refused file."""
+
+    sightings: Sheet | None
+    lines: Sheet | None
+    outline: Sheet | None
+    skipped: Skipped | None
+    cameras: Cameras | None
+    options: SurveyOptions
+    """The uploader's, with what follows from a table of deployments."""
+
+
 def open_files(
     observations: Source, transects: File | None, region: File | None, options: SurveyOptions, findings: Findings
-) -> tuple[Sheet | None, Sheet | None, Sheet | None, Skipped | None]:
-    """The sheets of sightings, transects and region, and what was skipped; None for an absent or refused file."""
-    sightings = lines = outline = None
+) -> Opened:
+    """The sheets of sightings, transects and region, with their roles, in the usual layout."""
+    sightings = lines = outline = cameras = None
     opener = Opener(options, findings, options.sheet, "sheet", "observations")
     with findings.collecting():
         sightings = _open(opener, observations, may_be_empty=transects is not None)
         assign_roles(sightings, SIGHTING_ROLES, options.columns, "columns")
-        if transects is None:
+        if options.cameras:
+            find_camera_roles(sightings, of_sightings=True)
+        elif transects is None and not is_camtrap(sightings):
             guess_roles(sightings, options)
         apply_declarations(sightings, options)
         withdraw_doubtful_roles(sightings, options)
+    _check_cameras_are_stated(sightings, options)
     with findings.collecting():
         _check_transect_type(opener, options, observations.name)
         lines = _open_other(opener, observations, transects, options.transect_type, "transect_sheet")
         if lines is not None:
             assign_roles(lines, TRANSECT_ROLES, options.transect_columns, "transect_columns")
+            if options.cameras:
+                find_camera_roles(lines, of_sightings=False)
             apply_declarations(lines, options)
             withdraw_doubtful_roles(lines, options)
-            _find_transect_labels(lines, sightings)
+            if not (options.cameras and sightings and "deployment" in sightings and "deployment" in lines):
+                _find_transect_labels(lines, sightings)
     with findings.collecting():
         outline = _open_other(opener, observations, region, "region", "region_sheet")
         if outline is not None:
@@ -53,6 +77,10 @@ def open_files(
             apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
     skipped = None
+    if options.cameras and sightings is not None:
+        findings.stop_if_refused()
+        cameras, options = arrange_cameras(sightings, lines, options)
+        findings.stop_if_refused()
     if sightings is not None and (lines is not None or transects is None):
         with findings.collecting():
             skipped = _arrange(sightings, lines, options)
@@ -62,7 +90,7 @@ def open_files(
     check_files(sightings, lines, outline, options)
     if sightings is not None and skipped is None:
         skipped = Skipped(np.zeros(len(sightings), dtype=bool), frozenset())
-    return sightings, lines, outline, skipped
+    return Opened(sightings, lines, outline, skipped, cameras, options)
 
 
 def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skipped:
@@ -85,9 +113,24 @@ def _open(opener: Opener, source: Source, *, may_be_empty: bool = False) -> Shee
 def _open_other(first: Opener, observations: Source, file: File | None, use: str, option: str) -> Sheet | None:
     """The transects or the region: from their own file, or else from the database that has the sightings."""
     wanted = getattr(first.options, option)
+    if file is None and use == "point" and getattr(first.options, "cameras", None) and not first.tables:
+        wanted = wanted or next(
+            (part for part in first.parts if plain(part.rsplit("/")[-1].split(".")[0]) == "deployments"), None
+        )
+        file = observations if wanted else None
     if file is None:
         return first.companion(use, wanted, option, observations.name)
     return _open(Opener(first.options, first.findings, wanted, option, use), load(file))
+
+
+def _check_cameras_are_stated(sightings: Sheet | None, options: SurveyOptions) -> None:
+    if sightings is not None and not options.cameras and is_camtrap(sightings) and "distance" not in sightings:
+        raise InputError(
+            "This is a Camtrap DP package, which does not say how often distances were taken or how wide cameras see.",
+            "Set `transect_type` to point, and give `snapshot_interval` and `field_of_view` under `cameras`.",
+            file=sightings.file,
+            field="cameras",
+        )
 
 
 def _check_transect_type(opener: Opener, options: SurveyOptions, file: str) -> None:

@@ -6,8 +6,10 @@ from typing import Annotated
 from annotated_types import MaxLen
 
 from transecta.abundance import BeforeAfter, Bootstrap, Estimation, tables
+from transecta.abundance.activity import Activity
 from transecta.abundance.analysis import abundance_from, with_comparisons
-from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
+from transecta.abundance.bootstrap import check_bootstrap, default_bootstrap, density_resampling, piece_size
+from transecta.abundance.decay import Decay
 from transecta.abundance.differences import Difference, check_comparisons, differences_table
 from transecta.abundance.impact import Impact
 from transecta.abundance.plan import EstimationPlan
@@ -21,6 +23,7 @@ from transecta.detection.settings import ColumnName
 from transecta.detection.target import detection_probabilities
 from transecta.estimates import estimates_table
 from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
+from transecta.plots.multipliers import activity_chart, decay_chart
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
@@ -37,7 +40,7 @@ class AbundanceInputs(EstimationInputs, TargetInputs):
     before_after: BeforeAfter | None = None
     """Asks whether an area changed more than a control area did."""
     bootstrap: Bootstrap | None = None
-    """Errors and intervals by resampling transects, beside the analytic ones."""
+    """Errors and intervals by resampling transects, beside the analytic ones. A camera survey has them unasked."""
     truncation_scan: TruncationScan | None = None
     """The same analysis at other truncation distances, to see how the estimate moves."""
 
@@ -64,7 +67,11 @@ class AbundanceSummary(Summary):
     before_after: Impact | None = None
     """The change in an affected area against that in a control area."""
     bootstrap: BootstrapSummary | None
-    """The bootstrap's errors and intervals."""
+    """The bootstrap's errors and intervals. For a camera survey these are the ones to report."""
+    activity: tuple[Activity, ...] = ()
+    """The activity of each species, where the survey's times of triggering gave it."""
+    decay: Decay | None = None
+    """The mean life of dung or nests, where the survey's marked signs gave it."""
     truncation_scan: tuple[AtTruncation, ...] | None = None
     """The estimates at other truncation distances, if they were asked for."""
 
@@ -77,10 +84,14 @@ def _check(inputs: AbundanceInputs, context: Context) -> None:
     plan = EstimationPlan.of(survey, inputs.estimation)
     check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
     check_comparisons(plan, inputs.differences, inputs.before_after)
-    if inputs.bootstrap:
-        check_bootstrap(plan, inputs.bootstrap)
+    if bootstrap := _bootstrap(inputs, context):
+        check_bootstrap(plan, bootstrap)
     if inputs.truncation_scan:
         check_scan(inputs.detection)
+
+
+def _bootstrap(inputs: AbundanceInputs, context: Context) -> Bootstrap | None:
+    return default_bootstrap(context.survey(inputs.survey), inputs.bootstrap)
 
 
 def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> FittedDetection:
@@ -90,13 +101,15 @@ def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> Fitte
 
 
 def _piece_size(inputs: AbundanceInputs, context: Context) -> int:
-    assert inputs.bootstrap
-    return piece_size(inputs.filtered_survey(context), inputs.detection, inputs.estimation, inputs.bootstrap)
+    bootstrap = _bootstrap(inputs, context)
+    assert bootstrap
+    return piece_size(inputs.filtered_survey(context), inputs.detection, inputs.estimation, bootstrap)
 
 
 def _resampling(inputs: AbundanceInputs, context: Context, progress: Progress) -> Resampling:
-    assert inputs.bootstrap
-    return density_resampling(_fit(inputs, context, progress), inputs.estimation, inputs.bootstrap)
+    bootstrap = _bootstrap(inputs, context)
+    assert bootstrap
+    return density_resampling(_fit(inputs, context, progress), inputs.estimation, bootstrap)
 
 
 def _run(inputs: AbundanceInputs, context: Context) -> Result:
@@ -104,7 +117,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 0.7)
     if not survey.has_effort:
         return _detection_alone(fit, notes)
-    found = abundance_from(fit, estimation, inputs.bootstrap, notes, context.parts(), rest)
+    found = abundance_from(fit, estimation, _bootstrap(inputs, context), notes, context.parts(), rest)
     found = with_comparisons(found, fit, inputs.differences, inputs.before_after)
     if scan := inputs.truncation_scan:
         target, rest = inputs.checked_target(context, estimation), within(context.progress, 0.7, 1)
@@ -124,6 +137,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         differences=found.differences,
         before_after=found.before_after,
         bootstrap=found.bootstrap,
+        activity=found.activity,
+        decay=found.decay,
         truncation_scan=found.truncation_scan,
     )
     transects = tables.transects_table(fit, estimation, found)
@@ -136,6 +151,9 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "transects": transects,
         "sightings": sightings,
         "survey_map": survey_map(survey, transects, sightings),
+        "multipliers": tables.multipliers_table(found.activity, found.decay),
+        "activity_plot": activity_chart(found),
+        "decay_plot": decay_chart(found),
         "bootstrap_plot": bootstrap_chart(found),
         "truncation_scan": scan_table(survey, found.truncation_scan) if found.truncation_scan else None,
         "truncation_plot": truncation_chart(found),
@@ -196,9 +214,12 @@ PROCESS = Process(
         "survey_map": Output("figure", "Transects and sightings", "A map, where there is geometry.", sensitive=True),
         "truncation_scan": Output("table", "Other truncations", "The estimate at each distance.", in_report=True),
         "truncation_plot": Output("figure", "Density by truncation", "How the estimate moves with the distance."),
+        "multipliers": Output("table", "Activity and decay", "As the survey's own data give them.", in_report=True),
+        "activity_plot": Output("figure", "Activity", "The times at which animals set off the cameras."),
+        "decay_plot": Output("figure", "Decay", "The share of marked signs that were still there, by age."),
         "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),
     },
     run=_run,
     check=_check,
-    split=bootstrap_split(_piece_size, _resampling),
+    split=bootstrap_split(_piece_size, _resampling, _bootstrap),
 )

@@ -12,6 +12,8 @@ const PLACES = {
   observations: { field: "observations", columns: "columns", sheet: "sheet" },
   transects: { field: "transects", columns: "transect_columns", sheet: "transect_sheet" },
   region: { field: "region", columns: "region_columns", sheet: "region_sheet" },
+  triggers: { field: "triggers", columns: "trigger_columns", sheet: "trigger_sheet" },
+  signs: { field: "signs", columns: "sign_columns", sheet: "sign_sheet" },
   layer: { field: "file", columns: "columns", sheet: "sheet" },
 };
 const COMMON = ["name", "crs"];
@@ -52,11 +54,14 @@ export class Draft {
     const given = this.fields?.read("", []) ?? {};
     // A unit that a header states is not a guess.
     const units = Object.assign({}, ...files.map((file) => file.preview?.header_units), given.units);
-    const type = given.transect_type ?? files.find((file) => file.preview?.transect_type)?.preview.transect_type;
-    const about = { required: true, context: {}, common: COMMON, more: "More options" };
+    const ofCameras = files.some((file) => file.isOfCameras);
+    const stated = files.find((file) => file.preview?.transect_type)?.preview.transect_type;
+    const type = given.transect_type ?? stated ?? (ofCameras ? "point" : undefined);
+    const cameras = given.cameras ?? (ofCameras ? {} : undefined);
+    const about = { required: true, context: {}, common: ofCameras ? [...COMMON, "cameras"] : COMMON, more: "More options" };
     const labels = files.flatMap((file) => file.bandLabels);
     const bands = { ...Object.fromEntries(labels.map((label) => [label, undefined])), ...given.bands };
-    this.fields = objectBody(this.schema, { ...given, transect_type: type, units, bands }, about);
+    this.fields = objectBody(this.schema, { ...given, transect_type: type, units, bands, cameras }, about);
     fill(this.settings, this.fields.element);
     this.check();
   }

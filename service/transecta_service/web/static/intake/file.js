@@ -7,10 +7,13 @@ import { errorNotice } from "../notices.js";
 
 const USES = [
   ["observations", "A survey's sightings"],
-  ["transects", "A survey's transects"],
+  ["transects", "A survey's transects or deployments"],
   ["region", "A survey's region or strata"],
+  ["triggers", "Times at which cameras were triggered"],
+  ["signs", "Marked dung or nests"],
   ["layer", "Any other map layer"],
 ];
+const HELD = { deployments: "transects", triggers: "triggers", signs: "signs" };
 const DISTANCE_ROLES = ["distance", "band", "band_lower", "radial_distance", "slant_distance"];
 /** The roles that several columns can share: sizes are added up, and a year and a round together name a visit. */
 const JOINED_ROLES = ["size", "visit"];
@@ -42,6 +45,11 @@ export class DroppedFile {
     return DISTANCE_ROLES.some((role) => this.firstLook?.columns[role]) || this.firstLook?.band_counts.length > 0;
   }
 
+  get isOfCameras() {
+    const holds = this.firstLook?.holds;
+    return this.use === "triggers" || holds === "camtrap-dp" || (holds === "deployments" && this.use === "transects");
+  }
+
   get hasLabels() {
     return Boolean(this.firstLook?.columns.transect ?? this.firstLook?.columns.stratum);
   }
@@ -56,7 +64,8 @@ export class DroppedFile {
 
   /** The likeliest use, given whether some file holds sightings. */
   likelyUse(besideSightings) {
-    const { kind, columns } = this.firstLook ?? { kind: "table", columns: {} };
+    const { kind, columns, holds } = this.firstLook ?? { kind: "table", columns: {} };
+    if (besideSightings && holds in HELD) return HELD[holds];
     if (kind === "raster") return "layer";
     if (kind === "lines" || kind === "polygons")
       return besideSightings ? { lines: "transects", polygons: "region" }[kind] : "layer";

@@ -5,7 +5,7 @@ import { el, fill } from "../dom.js";
 import { resolved } from "../form/schema.js";
 import { Draft } from "./draft.js";
 import { DroppedFile } from "./file.js";
-import { gatherShapefiles } from "./shapefiles.js";
+import { gatherPackage, gatherShapefiles } from "./shapefiles.js";
 
 const SURVEY = Symbol("survey");
 
@@ -21,7 +21,8 @@ export class Intake {
   }
 
   async add(files) {
-    const added = (await gatherShapefiles(files)).map((file) => new DroppedFile(file, this.actions));
+    const gathered = await gatherShapefiles(await gatherPackage(files));
+    const added = gathered.map((file) => new DroppedFile(file, this.actions));
     await Promise.all(added.map((dropped) => dropped.look()));
     // A file dropped again has been corrected, and takes the place of its namesake.
     this.files = [

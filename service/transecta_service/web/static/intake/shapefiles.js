@@ -1,4 +1,4 @@
-// A shapefile is several files, and the service takes them as one zip archive.
+// A shapefile or a Camtrap DP package is several files, and the service takes them as one zip archive.
 
 const PART = /^(.*)\.(shp|shx|dbf|prj|cpg|sbn|sbx|qix|qmd|shp\.xml)$/i;
 
@@ -19,6 +19,14 @@ export async function gatherShapefiles(files) {
     ),
   );
   return [...files.filter((file) => !stems.has(stem(file))), ...(await Promise.all(archives))];
+}
+
+/** The files, with a package's observations and deployments in one archive. Its other files are not needed. */
+export async function gatherPackage(files) {
+  const named = (pattern) => files.filter((file) => pattern.test(file.name));
+  const [tables, others] = [named(/^(observations|deployments)\.csv$/i), named(/^(datapackage\.json|media\.csv)$/i)];
+  if (tables.length !== 2 || !others.length) return files;
+  return [await zip("camtrap-dp.zip", tables), ...files.filter((file) => ![...tables, ...others].includes(file))];
 }
 
 /** An archive without compression, with names in UTF-8 and every date at 1 January 1980. */

@@ -16,6 +16,11 @@ export function uploadSummary(upload) {
         ["Strata", valueText(upload.n_strata)],
         ["Effort", upload.effort == null ? "not given" : `${valueText(upload.effort)} ${units.effort}`],
         ["Area", upload.area == null ? "not given" : `${valueText(upload.area)} ${unitText(units.area)}`],
+        ...(upload.activity ?? []).map(({ species, level, n }) => [
+          species ? `Activity of ${species}` : "Activity",
+          `${fixed(level.estimate, 3)} of the day, from ${counted(n, "trigger")}`,
+        ]),
+        ["Signs last", upload.decay && `${fixed(upload.decay.mean_life.estimate, 1)} days`],
       ]
     : [
         shape

@@ -1,0 +1,146 @@
+"""Camera surveys, and the multipliers that a survey's own data give."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.integrate import quad
+from scipy.special import expit
+
+from tests.support.cameras import ACTIVITY, DENSITY, read_cameras, simulated_tables
+from tests.support.reference import reference_file
+from transecta import InputError, Units
+from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, estimate_activity, estimate_decay
+from transecta.abundance.activity import ActivityPattern
+from transecta.abundance.decay import DecayCurve
+from transecta.auxiliary import Cameras, MarkedSigns
+from transecta.detection import Candidate, Detection, fit_detection
+from transecta.plots import activity_chart, decay_chart, render
+from transecta.readers import CameraOptions, Source, SurveyOptions, read_survey
+from transecta_models.archive import pack, unpack
+
+FEW = Bootstrap(replicates=20, seed=1)
+HALF_NORMAL = Detection(candidates=[Candidate()])
+
+
+def density(found):
+    return found.individuals.total.density
+
+
+@pytest.fixture(scope="module")
+def simulated():
+    return read_cameras(*simulated_tables(1))
+
+
+def test_the_duikers_give_the_published_figures():
+    options = SurveyOptions(
+        transect_type="point", units=Units(distance="m", area="m2"), cameras=CameraOptions(hours_per_day=11.5)
+    )
+    times = reference_file("duikers/VideoStartTimes_FullDays.txt")
+    survey = read_survey(reference_file("duikers/DaytimeDistances.txt"), options, triggers=times)
+    model = Candidate(key="uniform", adjustment="cosine", orders=(1, 2, 3))
+    found = estimate_abundance(survey, Detection(candidates=[model]))
+    assert found.detection.summary.cutpoints == pytest.approx([2, 3, 4, 5, 6, 7, 8, 10, 12, 15])
+    assert round(found.activity[0].level.estimate, 4) == 0.3346
+    assert round(density(found).estimate * 1e6, 2) == 17.24
+    assert (density(found).cv, density(found.bootstrap).cv) == pytest.approx((0.28, 0.44), abs=0.02)
+
+
+def test_the_dung_gives_the_published_mean_life():
+    options = SurveyOptions(transect_type="line", units=Units(distance="cm", effort="km", area="km2"))
+    survey = read_survey(reference_file("flat/sikadeer.csv"), options, signs=reference_file("dung/persistence.csv"))
+    life = estimate_decay(survey).mean_life
+    assert (round(life.estimate, 2), round(life.se, 2)) == (163.40, 14.23)
+
+
+def test_a_camera_survey_has_qaic_and_a_bootstrap_unasked(simulated):
+    found = estimate_abundance(simulated, HALF_NORMAL)
+    assert (found.detection.summary.criterion, found.bootstrap.replicates) == ("qaic", 999)
+    assert found.detection.overdispersion > 3
+    assert density(found.bootstrap).lower < DENSITY < density(found.bootstrap).upper
+    assert found.activity[0].level.lower < ACTIVITY < found.activity[0].level.upper
+    assert render(activity_chart(found), "svg")
+    assert fit_detection(simulated, Detection(criterion="aic", truncation=12)).summary.criterion == "aic"
+
+
+def test_a_stored_camera_survey_gives_the_same_estimates(simulated):
+    first, again = (estimate_abundance(one, HALF_NORMAL, bootstrap=FEW) for one in (simulated, unpack(pack(simulated))))
+    assert (density(first), first.bootstrap) == (density(again), again.bootstrap)
+
+
+@pytest.mark.parametrize(("blind", "left"), [(0, 0), (2, 2)])
+def test_a_blind_zone_under_the_camera_is_left_out(blind, left):
+    survey = read_cameras(*simulated_tables(2, blind=blind))
+    assert fit_detection(survey, HALF_NORMAL).summary.left_truncation == left
+
+
+def test_density_is_the_count_over_snapshots_sectors_and_activity(simulated):
+    strip = Detection(truncation=4, candidates=[Candidate(key="uniform")])
+    transects, n = simulated.transects, np.sum(simulated.sightings.distance <= 4)
+    watched = np.sum(transects.effort * np.pi * 4**2 * transects.measures["field_of_view"] / 360) / 1e6
+    found = estimate_abundance(simulated, strip, bootstrap=FEW)
+    assert density(found).estimate == pytest.approx(n / watched / found.activity[0].availability.estimate)
+    own = Estimation(multipliers=[Multiplier(name="Activity", estimate=0.5)])
+    found = estimate_abundance(simulated, strip, estimation=own, bootstrap=FEW)
+    assert (density(found).estimate, found.activity) == (pytest.approx(2 * n / watched), ())
+    with pytest.raises(InputError, match="allowed for already"):
+        estimate_abundance(simulated, strip, estimation=Estimation(sampled_fraction=0.1))
+    untimed = replace(simulated, cameras=Cameras())
+    assert any("always in reach" in text for text in estimate_abundance(untimed, strip, bootstrap=FEW).warnings)
+
+
+def test_each_species_has_its_own_activity():
+    (deer, deployments), boar = simulated_tables(3), simulated_tables(4)[0]
+    boar["timestamp"] = boar.timestamp.dt.floor("D") + (boar.timestamp - boar.timestamp.dt.floor("D")) // 4
+    survey = read_cameras(pd.concat([deer.assign(species="deer"), boar.assign(species="boar")]), deployments)
+    strip = Detection(truncation=6, candidates=[Candidate(key="uniform")])
+    both = estimate_abundance(survey, strip, estimation=Estimation(by=["species"]), bootstrap=FEW)
+    alone = estimate_abundance(survey, strip, filter={"species": "boar"}, bootstrap=FEW)
+    assert density(both.by["boar"]).estimate == pytest.approx(density(alone).estimate)
+    assert [one.level.estimate for one in estimate_activity(survey)] == pytest.approx([ACTIVITY / 4, ACTIVITY], rel=0.2)
+
+
+@pytest.mark.parametrize(("first", "hours"), [(None, 24), (6, 12), (18, 12), (10, 4)])
+def test_availability_is_the_mean_of_the_curve_in_the_surveyed_hours_over_its_peak(first, hours):
+    hour = (np.random.default_rng(0).vonmises(0, 1, 50_000) / np.pi + 1) * 12
+    expected = quad(lambda t: np.exp(np.cos((t - 12) / 12 * np.pi) - 1), first or 0, (first or 0) + hours)[0] / hours
+    pattern = ActivityPattern(Cameras(hours_per_day=hours, first_hour=first), None, hour, None)
+    assert pattern.estimate == pytest.approx(expected, rel=0.03)
+
+
+def test_a_few_hours_a_day_need_their_place_in_the_day(simulated):
+    with pytest.raises(InputError, match="daily_period"):
+        estimate_abundance(replace(simulated, cameras=replace(simulated.cameras, hours_per_day=4.0)), HALF_NORMAL)
+
+
+def marked(seed, n=150):
+    random = np.random.default_rng(seed)
+    age = random.uniform(5, 250, n)
+    return MarkedSigns(age=age, present=random.random(n) < expit(4 - 0.04 * age))
+
+
+def test_intervals_of_the_mean_life_cover_the_truth():
+    truth = quad(lambda age: expit(4 - 0.04 * age) / expit(4), 0, 2000)[0]
+    lives = [DecayCurve(marked(seed)).summary(0.95).mean_life for seed in range(400)]
+    assert 0.92 <= np.mean([one.lower < truth < one.upper for one in lives]) <= 0.98
+
+
+def test_repeated_rows_of_a_sign_add_no_certainty():
+    once = marked(0)
+    thrice = MarkedSigns(age=np.tile(once.age, 3), present=np.tile(once.present, 3), sign=np.tile(np.arange(150), 3))
+    assert DecayCurve(thrice).se == pytest.approx(DecayCurve(once).se, rel=0.15)
+
+
+def test_the_bootstrap_estimates_the_decay_again():
+    """Every transect has the same count, so all that varies is the mean life."""
+    flat = Source("dung.csv", ("transect,effort,distance\n" + "".join(f"T{n},1,1\n" for n in range(10))).encode())
+    options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="km", area="km2"))
+    survey = replace(read_survey(flat, options), signs=marked(0))
+    strip = Detection(truncation=2, candidates=[Candidate(key="uniform")])
+    found = estimate_abundance(survey, strip, bootstrap=Bootstrap(replicates=300, seed=1))
+    assert density(found).estimate == pytest.approx(250 / found.decay.mean_life.estimate)
+    assert density(found).cv == pytest.approx(found.decay.mean_life.cv)
+    assert density(found.bootstrap).cv == pytest.approx(found.decay.mean_life.cv, rel=0.2)
+    assert any("rate of production" in text for text in found.warnings)
+    assert render(decay_chart(found), "svg")

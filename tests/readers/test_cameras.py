@@ -1,0 +1,169 @@
+"""Deployments, Camtrap DP, times of triggering and marked signs."""
+
+import pytest
+
+from tests.support.cameras import PACKAGE, UNITS, read_cameras, simulated_tables
+from tests.support.reference import reference_file
+from transecta import InputError, Units
+from transecta.abundance import estimate_abundance
+from transecta.readers import CameraOptions, Source, SurveyOptions, read_survey
+from transecta.readers.previews import preview
+
+SEEN = "station,timestamp,distance\nA,2031-03-14 07:00:00,3\nA,2031-03-14 22:00:00,5\n"
+RUNNING = "station,start,end\nA,2031-03-13 12:00,2031-03-15 18:00\nB,2031-03-13 20:00,2031-03-14 08:00\n"
+OPTIONS = SurveyOptions(
+    transect_type="point", units=UNITS, cameras=CameraOptions(snapshot_interval=2, field_of_view=40)
+)
+
+
+def hours(survey):
+    return (survey.transects.effort * 2 / 3600).tolist()
+
+
+@pytest.mark.parametrize(
+    ("cameras", "expected", "distances"),
+    [
+        ({}, [54, 12], [3, 5]),
+        ({"daily_period": "06:30-18:00"}, [6 + 11.5 + 11.5, 1.5], [3]),
+        ({"daily_period": "19:00-05:00"}, [20, 9], [5]),
+        ({"hours_per_day": 12}, [27, 6], [3, 5]),
+    ],
+)
+def test_effort_is_the_surveyed_time_over_the_interval(cameras, expected, distances):
+    survey = read_cameras(SEEN, RUNNING, cameras)
+    assert hours(survey) == pytest.approx(expected)
+    assert survey.sightings.distance.tolist() == distances
+    assert survey.cameras.triggers.hour.tolist() == [7, 22]
+
+
+@pytest.mark.parametrize(
+    "running",
+    [
+        "Camera;Start date;Start time;End date;End time\nA;13.03.2031;12:00;15.03.2031;18:00",
+        "site,start,end\nA,3/13/2031 12:00 PM,3/15/2031 6:00 PM",
+        "site,start,end\nA,47920.5,47922.75",
+        "site,start,end\nA,2031:03:13 12:00:00,2031:03:15 18:00:00",
+        "site,start,end\nA,2031-03-13T12:00:00-03:30,2031-03-15T21:30:00Z",
+    ],
+)
+def test_dates_and_times_are_read_as_people_write_them(running):
+    assert hours(read_cameras(SEEN, running)) == pytest.approx([54])
+
+
+def test_deployments_at_one_place_are_one_point_with_their_own_views():
+    running = "station,start,end,fov\nA,2031-03-14 12:00,2031-03-15 12:00,\nA,2031-03-13 00:00,2031-03-14 12:00,55\n"
+    survey = read_cameras(SEEN, running)
+    assert (survey.transects.count, hours(survey), survey.sightings.transect.tolist()) == (1, [24, 36], [1, 0])
+    assert survey.transects.measures["field_of_view"].tolist() == [40, 55]
+    undated = read_cameras("station,distance\nA,3\n", running)
+    assert hours(undated) == pytest.approx([60])
+    assert undated.transects.measures["field_of_view"] == pytest.approx([(24 * 40 + 36 * 55) / 60])
+
+
+def test_a_deployment_without_an_end_can_be_skipped():
+    running = RUNNING + "C,2031-03-13 20:00,\n"
+    with pytest.raises(InputError, match="no date of end"):
+        read_cameras(SEEN, running)
+    assert hours(read_cameras(SEEN, running, skip_effort={"end": "NA"})) == [54, 12]
+
+
+@pytest.mark.parametrize(
+    ("seen", "running", "cameras", "message"),
+    [
+        (SEEN, RUNNING, {"snapshot_interval": None}, "cameras.snapshot_interval"),
+        (SEEN, RUNNING, {"field_of_view": None}, "field of view"),
+        (SEEN, RUNNING, {"field_of_view": 0.73}, "degrees"),
+        (SEEN, RUNNING, {"daily_period": "dawn to dusk"}, "not a part of the day"),
+        (SEEN, RUNNING.replace("03-15", "03-12"), {}, "not after the start"),
+        (SEEN, RUNNING.replace("18:00", "28:00"), {}, "not a date or a time"),
+        (SEEN.replace("03-14", "04-14"), RUNNING, {}, "was not running"),
+        (SEEN.replace("A,", "Z,"), RUNNING, {}, "no camera at 'Z'"),
+        ("station,distance\nA,3", "station,start,end\nA,1/3/2031,2/4/2031", {}, "day or its month first"),
+        ("station,distance\nA,3", None, {}, "how long the cameras ran"),
+        ("station,effort,timestamp,distance\nA,900,2031-03-14 07:00,3", None, {}, "hours of each day"),
+    ],
+)
+def test_what_would_mislead_is_refused(seen, running, cameras, message):
+    with pytest.raises(InputError, match=message):
+        read_cameras(seen, running, cameras)
+
+
+def test_the_interval_is_checked_against_the_times():
+    tables = simulated_tables(0, cameras=5)
+    assert not any("apart" in text for text in read_cameras(*tables).warnings)
+    assert "far too low" in read_cameras(*tables, {"snapshot_interval": 0.5}).warnings[0]
+    with pytest.raises(InputError, match="about 2 times too high"):
+        read_cameras(*tables, {"snapshot_interval": 4})
+
+
+@pytest.mark.parametrize(
+    "triggers",
+    ["hour,minute\n6,30\n23,15", "Date,Time\n4/3/2031,6:30 AM\n5/3/2031,11:15 PM", "time\n0.2708333\n0.96875"],
+)
+def test_a_file_of_triggers_replaces_the_times_of_the_sightings(triggers):
+    assert read_cameras(SEEN, RUNNING, triggers=triggers).cameras.triggers.hour == pytest.approx([6.5, 23.25])
+
+
+def test_a_package_gives_snapshots_of_animals_on_the_cameras_own_clocks(tmp_path):
+    for name, text in PACKAGE.items():
+        (tmp_path / name).write_text(text)
+    survey = read_survey(tmp_path / "datapackage.json", OPTIONS)
+    assert (survey.transects.label.tolist(), hours(survey)) == (["oak", "oak", "ash"], [48, 24, 72])
+    assert (survey.sightings.distance.tolist(), survey.sightings.size.tolist()) == ([3.5, 4.5, 6], [1, 1, 2])
+    assert survey.sightings.transect.tolist() == [0, 0, 1]
+    triggers = survey.cameras.triggers
+    assert triggers.hour[triggers.species == "Vulpes vulpes"].tolist() == [21, 1.5]
+    assert any("No distance was measured to 'Ardea cinerea'" in text for text in survey.warnings)
+    assert preview(tmp_path).holds == "camtrap-dp"
+    with pytest.raises(InputError, match="Camtrap DP package"):
+        read_survey(tmp_path, SurveyOptions(transect_type="point", units=UNITS))
+
+
+def test_baited_cameras_are_pointed_out_and_can_be_left_out():
+    tables = PACKAGE["observations.csv"], PACKAGE["deployments.csv"].replace("false", "true", 1)
+    assert "baited" in read_cameras(*tables).warnings[0]
+    survey = read_cameras(*tables, skip_effort={"baitUse": "true"})
+    assert (hours(survey), survey.sightings.distance.tolist()) == ([24, 72], [6])
+    assert not any("baited" in text for text in survey.warnings)
+
+
+def test_the_example_of_the_standard_has_effort_but_no_density():
+    survey = read_survey(reference_file("cameras"), OPTIONS)
+    assert survey.transects.effort[0] * 2 == ((32 * 24 + 6) * 60 + 44) * 60 + 4
+    assert (survey.transects.count, len(survey.sightings)) == (4, 337)
+    with pytest.raises(InputError, match="No sighting has a distance"):
+        estimate_abundance(survey)
+
+
+def test_snapshots_read_as_plain_visits_are_pointed_out():
+    flat = Source("flat.csv", b"point,effort,distance\nA,900000,3\nB,800000,4")
+    assert "camera traps" in read_survey(flat, SurveyOptions(transect_type="point", units=UNITS)).warnings[0]
+
+
+def read_signs(text):
+    options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="km", area="km2"))
+    flat = Source("flat.csv", b"transect,effort,distance\nA,1,1")
+    return read_survey(flat, options, signs=Source("signs.csv", text.encode())).signs
+
+
+def test_signs_have_ages_or_dates():
+    dated = "marked,revisited,present\n" + "".join(
+        f"{day}/01/2031,31/01/2031,{state}\n"
+        for day, state in ((21, "yes"), (16, "no"), (11, "Yes"), (1, "no"), (2, ""))
+    )
+    signs = read_signs(dated)
+    assert (signs.age.tolist(), signs.present.tolist()) == ([10, 15, 20, 30], [True, False, True, False])
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        ("10,1\n20,1", "some that were gone"),
+        ("10,0\n15,1\n20,0\n30,1", "Check that 1 means still there"),
+        ("10,1\n20,0", "No sign outlasted"),
+        ("10,1\n20,3", "neither 1 nor 0"),
+    ],
+)
+def test_signs_that_give_no_mean_life_are_refused(rows, message):
+    with pytest.raises(InputError, match=message):
+        read_signs(f"days,state\n{rows}")

@@ -1,0 +1,88 @@
+"""The defaults of a camera survey, where one animal gives many distances and may pass under the lens unseen."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from transecta.arrays import Floats
+from transecta.detection.settings import Detection
+from transecta.survey import Survey
+
+_BINS, _FEWEST_BINS, _MOST_VALUES = 12, 5, 30
+_BLIND, _FAINT = 0.5, 0.1
+"""Sightings per area, as shares of the highest: less marks a blind zone near by, and far off it ends the fit."""
+_NEAR = 0.2
+"""The share of the truncation distance within which a blind zone may lie."""
+
+
+def camera_defaults(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str, ...]]:
+    """The settings with QAIC, bins and truncation where the analyst gave none, and what to tell them of it."""
+    if survey.cameras is None or detection.observers:
+        return detection, ()
+    detection, metres = replace(detection, criterion=detection.criterion or "qaic"), survey.units.distance_metres
+    distance = survey.sightings.distance[np.isfinite(survey.sightings.distance)] / metres
+    if detection.cutpoints or detection.truncation_percent or len(np.unique(distance)) < _FEWEST_BINS:
+        return detection, ()
+    if (bands := survey.sightings.bands) is not None and np.isfinite(bands).any():
+        return detection, ()
+    recorded = _recorded_limits(distance)
+    if recorded is None and detection.truncation:
+        return detection, ()
+    limits = _equal_limits(distance) if recorded is None else recorded
+    left, right = detection.left_truncation, detection.truncation
+    if right is None:
+        blind, right = _reach(distance, limits)
+        left = left or blind
+    cutpoints = (left, *limits[(limits > left) & (limits < right)].tolist(), right)
+    if len(cutpoints) <= _FEWEST_BINS - 1:
+        return detection, ()
+    cause = "" if recorded is None else ", since they have so few different values"
+    note = (
+        f"The cameras' distances were analysed in bins with the limits {', '.join(f'{one:g}' for one in cutpoints)} "
+        f"{survey.units.distance}{cause}."
+    )
+    if left and not detection.left_truncation:
+        note += " Nearer ones were left out because they are too few, as when animals pass under the camera."
+    settled = replace(detection, cutpoints=cutpoints, left_truncation=left)
+    return settled, (f"{note} Set `detection.cutpoints` to choose others.",)
+
+
+def _recorded_limits(distance: Floats) -> Floats | None:
+    """Where a few values stand for bands: the limits that have them as their middles, or else lie halfway between."""
+    values = np.unique(distance)
+    if len(values) > min(_MOST_VALUES, len(distance) / 5):
+        return None
+    limits = [max(1.5 * values[0] - values[1] / 2, 0.0)]
+    for value in values:
+        limits.append(2 * value - limits[-1])
+    widths = np.diff(limits)
+    if widths[0] <= 0 or (np.diff(widths) < -1e-6 * values[-1]).any():
+        limits = [0.0, *(values[1:] + values[:-1]) / 2, 1.5 * values[-1] - values[-2] / 2]
+    return np.round([0.0, *limits[1:]], 9)
+
+
+def _equal_limits(distance: Floats) -> Floats:
+    """About a dozen bins of a round width, which hold all but the farthest few. None ends beyond the distances."""
+    width = np.quantile(distance, 0.99) / _BINS
+    steps = 10 ** np.floor(np.log10(width)) * np.array([1, 2, 2.5, 5, 10])
+    width = steps[np.abs(np.log(steps / width)).argmin()]
+    return np.round(width * np.arange(int(distance.max() / width * (1 + 1e-3)) + 1)[: 3 * _BINS], 9)
+
+
+def _reach(distance: Floats, limits: Floats) -> tuple[float, float]:
+    """The end of any blind zone, and that of the first bin in which the sightings have grown faint.
+
+    The highest rate is taken over pairs of bins, and not within the nearest tenth of the sightings, where a single
+    animal can decide it.
+    """
+    counts = np.diff(np.searchsorted(np.sort(distance), limits[1:], "right"), prepend=0)
+    area, share = np.diff(limits**2), np.cumsum(counts) / counts.sum()
+    pooled = (counts[1:] + counts[:-1]) / (area[1:] + area[:-1])
+    steady = np.flatnonzero(share[1:] >= 0.1)
+    peak = int(steady[pooled[steady].argmax()])
+    rate = counts / area / pooled[peak]
+    faint = np.flatnonzero((rate < _FAINT) & (np.arange(len(rate)) > peak))
+    right = limits[faint[0] + 1] if len(faint) else limits[-1]
+    within = np.cumsum(counts) / limits[1:] ** 2 / pooled[peak]
+    blind = np.flatnonzero((within < _BLIND) & (rate < _BLIND) & (limits[1:] <= _NEAR * right))
+    return float(limits[blind[-1] + 1]) if len(blind) else 0.0, float(right)

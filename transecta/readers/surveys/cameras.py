@@ -1,0 +1,218 @@
+"""A camera survey's files, brought into the layout of a point survey whose effort is in snapshot moments."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from transecta.arrays import Bools, Floats, Ints
+from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
+from transecta.readers.findings import quoted
+from transecta.readers.options import CameraOptions, SurveyOptions
+from transecta.readers.sheet import Sheet
+from transecta.readers.surveys import camera_columns as columns
+from transecta.readers.surveys.clock import Moments, find_header, read_moments, shown_order
+from transecta.readers.surveys.deployments import Deployments, derive_effort, link_deployments, name_visits
+from transecta.readers.surveys.layouts import add_column, take_rows
+from transecta.species import names_a_species
+from transecta.survey import Survey
+
+_SAME_PASSAGE = 60.0
+"""The seconds within which a further sighting at a camera belongs to the same triggering."""
+_MOST_STRAYS = 0.1
+_MANY_VISITS = 20_000
+
+
+def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> tuple[Cameras, SurveyOptions]:
+    """Derive the effort, link the sightings and keep those that count. The options are those to read on with."""
+    given = options.cameras
+    assert given
+    _give_field_of_view(sheet, lines, given)
+    if columns.is_camtrap(sheet):
+        columns.keep_animals(sheet)
+    dated = [(sheet, "timestamp"), (lines, "deployment_start"), (lines, "deployment_end")]
+    order = options.date_order or shown_order(
+        one.column(role) for one, role in dated if one is not None and role in one
+    )
+    moments = read_moments(sheet, "timestamp", order, columns.TIMES) if "timestamp" in sheet else None
+    running = _running(sheet, lines, options, order)
+    rows = None if lines is None else link_deployments(sheet, lines, running, moments)
+    sheet.findings.stop_if_refused()
+    first, hours = given.period
+    cameras, kept = Cameras(hours_per_day=hours or 24.0, first_hour=first), np.ones(len(sheet), bool)
+    if rows is not None and moments and running:
+        kept = _within_deployments(sheet, (rows >= 0) & running.hold(moments, rows))
+        moments = moments.on_clock(running.offset[rows])
+    if lines is not None:
+        columns.question_deployments(lines, given.snapshot_interval or np.inf)
+        if rows is not None:
+            name_visits(sheet, lines, rows)
+        is_listed = "visit" in lines
+        options = replace(
+            options,
+            cameras=replace(given, hours_per_day=cameras.hours_per_day) if running else given,
+            repeat_visits=options.repeat_visits or (rows is None and running is not None),
+            effort_per=options.effort_per or ("visit" if is_listed else None),
+        )
+    sightings = columns.snapshot_rows(sheet, options) if columns.is_camtrap(sheet) else kept
+    if moments and np.isfinite(moments.time).any():
+        sound = kept if lines is None or rows is None else kept & ~columns.flagged(lines, "timestampIssues")[rows]
+        cameras = replace(cameras, triggers=_triggers(sheet, moments, sound))
+        kept = kept & _within_period(sheet, cameras, moments.time / 3600, sightings)
+        if running and given.snapshot_interval:
+            _check_interval(
+                sheet, moments.seconds(), kept & sightings & sheet.filled("distance"), given.snapshot_interval
+            )
+    if not (kept & sightings).all():
+        _leave_out(sheet, ~(kept & sightings), is_flat=lines is None)
+    return cameras, options
+
+
+def species_header(sheet: Sheet) -> str | None:
+    """The column that names the species."""
+    return next(
+        (name for name in sheet.columns if names_a_species(name) and not sheet.columns[name].is_empty().all()), None
+    )
+
+
+def question_plain_points(survey: Survey) -> tuple[str, ...]:
+    """Warn where the effort of points can only be snapshot moments."""
+    if survey.transect_type == "line" or survey.cameras or not np.median(survey.transects.effort) > _MANY_VISITS:
+        return ()
+    return (
+        "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. Otherwise each "
+        "is taken to see all round, unless the analysis has a `sampled_fraction`, and the estimates are far too low.",
+    )
+
+
+def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: str | None) -> Deployments | None:
+    """When the cameras ran, where the effort is to come from that."""
+    assert options.cameras
+    if "effort" in sheet or (lines is not None and "effort" in lines):
+        sheet.findings.warn("The effort was taken as the number of snapshot moments at each camera.")
+        return None
+    if lines is None:
+        sheet.lacks("effort", "Nothing says how long the cameras ran.", ", or send their deployments as `transects`")
+        return None
+    for role in ("deployment_start", "deployment_end"):
+        if role not in lines:
+            lines.lacks(role, f"No column holds the {role.removeprefix('deployment_')} of each deployment.")
+    lines.findings.stop_if_refused()
+    running = Deployments.of(lines, order)  # type: ignore[arg-type]
+    derive_effort(lines, running, options.cameras, may_skip=bool(options.skip_effort))
+    return running
+
+
+def _give_field_of_view(sheet: Sheet, lines: Sheet | None, given: CameraOptions) -> None:
+    """From a column, with the option for its empty cells; or from the option; or from a column of shares of 360°."""
+    table = sheet if lines is None or (FIELD_OF_VIEW in sheet and FIELD_OF_VIEW not in lines) else lines
+    angle = table.numbers(FIELD_OF_VIEW)
+    remedy = "Give the horizontal angle in degrees, such as 42."
+    table.refuse((angle < 2 * np.pi) | (angle > 360), FIELD_OF_VIEW, "A field of view cannot be {} degrees.", remedy)
+    if FIELD_OF_VIEW in table and not np.isnan(angle).any():
+        return
+    if given.field_of_view is not None:
+        add_column(table, FIELD_OF_VIEW, "field of view", np.where(np.isnan(angle), given.field_of_view, angle))
+    elif FIELD_OF_VIEW in table:
+        remedy = "Fill it in, or set `cameras.field_of_view` for the cameras that have none."
+        table.refuse(np.isnan(angle), FIELD_OF_VIEW, "The camera has no field of view.", remedy)
+    elif (name := find_header(table, ("sampled fraction", "sampling fraction", "multiplier"))) and (
+        np.abs((share := table.columns[name].numbers()) - 0.26) < 0.24
+    ).all():
+        add_column(table, FIELD_OF_VIEW, "field of view", 360 * share)
+        table.findings.warn(
+            f"{quoted(name)} was taken as the share of the circle that each camera sees, which is a field of view of "
+            f"{360 * share.mean():.3g}°. If that is wrong, set `cameras.field_of_view`."
+        )
+    else:
+        table.findings.refuse(
+            "Nothing gives the cameras' field of view.",
+            f"Set `cameras.field_of_view` to the horizontal angle in degrees, or name a column in "
+            f"`{table.option}.field_of_view`.",
+            field="cameras.field_of_view",
+        )
+
+
+def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
+    if np.mean(~inside) > _MOST_STRAYS:
+        remedy = "Correct the dates, and check `date_order` and the cameras' clocks."
+        sheet.refuse(~inside, "timestamp", "At {} this camera was not running, by its deployments.", remedy)
+        sheet.findings.stop_if_refused()
+    if not inside.all():
+        sheet.findings.warn(
+            f"{np.sum(~inside):,} sighting(s) lie outside their camera's deployments, and were left out "
+            f"({sheet.where(~inside)}). If a camera's clock was wrong, correct them."
+        )
+    return inside
+
+
+def _within_period(sheet: Sheet, cameras: Cameras, hour: Floats, sightings: Bools) -> Bools:
+    outside = ~cameras.covers(hour) & np.isfinite(hour)
+    if count := np.sum(outside & sightings):
+        sheet.findings.warn(f"{count:,} sighting(s) lie outside `cameras.daily_period`, and were left out.")
+    return ~outside
+
+
+def _leave_out(sheet: Sheet, rows: Bools, *, is_flat: bool) -> None:
+    """In a flat file the rows stay, as empty ones, since they may be all that gives a camera's effort."""
+    if not is_flat:
+        take_rows(sheet, np.flatnonzero(~rows))
+        return
+    for role in sheet.roles.keys() & {
+        "distance",
+        "band",
+        "band_lower",
+        "band_upper",
+        "radial_distance",
+        "size",
+        "object",
+    }:
+        sheet.columns[sheet.roles[role]] = sheet.column(role).without(rows)
+
+
+def _gaps(series: Ints, seconds: Floats) -> Floats:
+    """For each row, the seconds since the one before it in its series; infinite for the first."""
+    order, gaps = np.lexsort((seconds, series)), np.full(len(seconds), np.inf)
+    gaps[order[1:]] = np.where(np.diff(series[order]) == 0, np.diff(seconds[order]), np.inf)
+    return gaps
+
+
+def _series(sheet: Sheet, *more: np.ndarray) -> Ints:
+    keys = [sheet.labels(role) for role in ("stratum", "transect", "visit")]
+    return np.asarray(pd.factorize(pd.MultiIndex.from_arrays([*keys, *more]))[0])
+
+
+def _triggers(sheet: Sheet, moments: Moments, usable: Bools) -> Triggers | None:
+    """The first sighting of each passage of a species before a camera. Without dates, passages cannot be told apart."""
+    header = species_header(sheet)
+    species = sheet.columns[header].labels() if header else sheet.labels("species")
+    seconds = moments.seconds()
+    first = usable & np.isfinite(seconds) & ~(_gaps(_series(sheet, species), seconds) <= _SAME_PASSAGE)
+    if not first.any():
+        return None
+    camera = sheet.labels("transect")[first]
+    hour = moments.time[first] / 3600
+    return Triggers(hour=hour, camera=camera, species=species[first] if header else None, species_column=header)
+
+
+def _check_interval(sheet: Sheet, seconds: Floats, rows: Bools, interval: float) -> None:
+    """Compare the stated interval with the times, unless those are only to the minute or stand for whole videos."""
+    gaps = _gaps(_series(sheet)[rows], seconds[rows])
+    near = gaps[(gaps > 0) & (gaps < max(_SAME_PASSAGE, 3 * interval))]
+    if len(near) < 20 or (interval < 60 and len(near) < np.sum(gaps == 0) / 2):
+        return
+    usual = float(np.median(near))
+    if usual < 0.7 * interval and not sheet.is_confirmed(sheet.roles["timestamp"]):
+        sheet.findings.refuse(
+            f"The sightings at a camera are usually {usual:g} s apart, but `cameras.snapshot_interval` is "
+            f"{interval:g} s, so density would be about {interval / usual:.2g} times too high.",
+            f"Set it to {usual:g}, or keep only the rows at snapshot moments. If both are right, add "
+            f"{quoted(sheet.roles['timestamp'])} to `confirmed_values`.",
+            file=sheet.file,
+            field="cameras.snapshot_interval",
+        )
+    elif np.quantile(near, 0.1) > 1.5 * max(interval, 1.0):
+        sheet.findings.alert(
+            f"The sightings at a camera are usually {usual:g} s apart, but `cameras.snapshot_interval` is "
+            f"{interval:g} s. If distances were not measured that often, the estimates are far too low."
+        )
