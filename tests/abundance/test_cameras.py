@@ -93,7 +93,8 @@ def test_density_is_the_count_over_snapshots_sectors_and_activity(simulated):
 def test_each_species_has_its_own_activity():
     (deer, deployments), boar = simulated_tables(3), simulated_tables(4)[0]
     boar["timestamp"] = boar.timestamp.dt.floor("D") + (boar.timestamp - boar.timestamp.dt.floor("D")) // 4
-    survey = read_cameras(pd.concat([deer.assign(species="deer"), boar.assign(species="boar")]), deployments)
+    seen = pd.concat([deer.assign(species="deer"), boar.assign(species="boar")])
+    survey = read_cameras(seen, deployments, confirmed_values=["timestamp"])
     strip = Detection(truncation=6, candidates=[Candidate(key="uniform")])
     both = estimate_abundance(survey, strip, estimation=Estimation(by=["species"]), bootstrap=FEW)
     alone = estimate_abundance(survey, strip, filter={"species": "boar"}, bootstrap=FEW)

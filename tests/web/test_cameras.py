@@ -8,8 +8,8 @@ from tests.web.test_visits import fact, open_abundance
 
 
 def describe_cameras(page):
-    field(page, "Distance").select_option(label="m")
-    field(page, "Area").select_option(index=3)
+    field(page, "Units > Distance").select_option(label="m")
+    field(page, "Units > Area").select_option(label="km2")
     field(page, "Snapshot interval").fill("2")
     field(page, "Field of view").fill("40")
     field(page, "Field of view").blur()

@@ -44,7 +44,6 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
         kept = _within_deployments(sheet, (rows >= 0) & running.hold(moments, rows))
         moments = moments.on_clock(running.offset[rows])
     if lines is not None:
-        columns.question_deployments(lines, given.snapshot_interval or np.inf)
         if rows is not None:
             name_visits(sheet, lines, rows)
         is_listed = "visit" in lines

@@ -13,7 +13,7 @@ from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
-from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap
+from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap, question_deployments
 from transecta.readers.surveys.cameras import arrange_cameras
 from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.dates import read_dates
@@ -84,6 +84,8 @@ def open_files(
     if sightings is not None and (lines is not None or transects is None):
         with findings.collecting():
             skipped = _arrange(sightings, lines, options)
+    if options.cameras and lines is not None:
+        question_deployments(lines, options.cameras.snapshot_interval or np.inf)
     for sheet in (sightings, lines, outline):
         if sheet is not None:
             _check_units(sheet, options)
