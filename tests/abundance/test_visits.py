@@ -14,7 +14,7 @@ from tests.support.readers import survey, warned
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.abundance.tables import transects_table
 from transecta.adaptive import estimate_adaptive_abundance
-from transecta.detection import Candidate, Detection, fit_detection
+from transecta.detection import Candidate, Detection, filter_sightings, fit_detection
 from transecta.errors import InputError
 from transecta.terrain import Terrain, estimate_terrain_abundance
 from transecta.visits import merge_visits
@@ -196,3 +196,49 @@ def test_adaptive_surveys_follow_the_visits(layout, estimator):
     settings = {"layout": layout, "estimator": estimator, "point_detection": HALF_NORMAL, "bootstrap": BOOTSTRAP}
     detection = replace(HALF_NORMAL, truncation=adaptive.WIDTH)
     assert_same(*(estimate_adaptive_abundance(one, detection=detection, **settings) for one in surveys), rel=1e-5)
+
+
+@pytest.mark.parametrize("name", ["stratum", "species"])
+def test_each_of_several_functions_keeps_the_transect_as_the_replicate(name):
+    sheet = field_sheet()
+    sheet["species"] = np.where(sheet["distance"].isna(), "", np.resize(["hare", "hare", "deer"], len(sheet)))
+    found, expected = (
+        estimate_abundance(read(sheet), replace(HALF_NORMAL, by=name), bootstrap=BOOTSTRAP)
+        for read in (with_visits, added_up)
+    )
+    assert_same(found, expected)
+
+
+def test_a_function_for_each_month_is_fitted_to_that_month_and_divided_by_its_effort():
+    sheet = field_sheet()
+    detection, estimation = replace(HALF_NORMAL, by="month(date)"), Estimation(by="month(date)")
+    found = estimate_abundance(with_visits(sheet), detection, estimation=estimation)
+    for month in "36":
+        alone = estimate_abundance(added_up(sheet[sheet["date"].str.contains(f"-0{month}-")]), HALF_NORMAL)
+        assert figures(found.by[month].individuals) == pytest.approx(figures(alone.individuals), rel=1e-4)
+    pooled = estimate_abundance(with_visits(sheet), detection)
+    factor = replace(HALF_NORMAL, candidates=[Candidate(key="half-normal", covariates=["factor(month(date))"])])
+    assert_same(pooled, estimate_abundance(with_visits(sheet), factor), rel=0.01)
+
+
+def seen_by_two(sheet):
+    """A row for each observer. The groups are numbered afresh on each visit, as on a new field sheet."""
+    seen = sheet.dropna(subset="distance")
+    seen = seen.assign(object=seen.groupby(["transect", "date"]).cumcount() + 1)
+    history = np.random.default_rng(1).choice([1, 2, 3], len(seen), p=[0.25, 0.15, 0.6])
+    rows = [seen.assign(observer=number, detected=(history & number > 0).astype(int)) for number in (1, 2)]
+    return pd.concat([*rows, sheet[sheet["distance"].isna()]]).sort_index(kind="stable")
+
+
+@pytest.mark.parametrize("observers", ["independent", "trial"])
+def test_two_observers_follow_the_visits(observers):
+    sheet, detection = seen_by_two(field_sheet()), replace(HALF_NORMAL, observers=observers)
+    unique = sheet.assign(object=sheet.index.where(sheet["object"].notna()))
+    found = estimate_abundance(
+        with_visits(sheet), detection, estimation=Estimation(by="year(date)"), bootstrap=Bootstrap(replicates=8, seed=3)
+    )
+    expected = estimate_abundance(added_up(unique), detection, bootstrap=Bootstrap(replicates=8, seed=3))
+    assert_same(found, expected, rel=1e-4)
+    early = unique[unique["date"] < "2031"]
+    filtered = estimate_abundance(filter_sightings(with_visits(sheet), {"year(date)": 2030}), detection)
+    assert_same(filtered, estimate_abundance(added_up(early), detection), rel=1e-4)

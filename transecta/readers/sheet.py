@@ -152,6 +152,18 @@ class Sheet:
             )
             self.findings.refuse(message, remedy, file=self.file, field=f"{self.option}.{role}")
 
+    def refuse_if_blank(self, role: str, otherwise: str) -> bool:
+        """Refuse a role's column as a whole if it is empty in every row. `otherwise` is what holds without the role."""
+        if is_blank := role in self and len(self) > 1 and not self.filled(role).any():
+            self.findings.refuse(
+                f"The column {quoted(self.roles[role])} is empty in every row, so it cannot give the {role}.",
+                f"Fill it in; or set `{self.option}.{role}` to null{otherwise}.",
+                file=self.file,
+                column=self.roles[role],
+                field=f"{self.option}.{role}",
+            )
+        return is_blank
+
     def column(self, role: str) -> Column:
         """The column that has a role."""
         return self.columns[self.roles[role]]

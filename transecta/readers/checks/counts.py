@@ -19,6 +19,7 @@ _WHOLE = re.compile(
     # Usual headers as GDAL cuts them, or R's sf shortens them, for a shapefile.
     r"|clustersiz?|schoolsiz|clstrsz?|gropsz|groupsz|schlsz|flcksz|herdsz"
     r"|(?:n|no|num|nb|total)(?:ind|indiv|individuals|animals|birds|seen|count)|(?:group|pod|flock|herd|covey)size"
+    r"|flock|pod|covey"
 )
 _PART = re.compile(
     r"(?:ad|adult|sub|juv)?(?:fe)?males?|adults?|ad|subadults?|juveniles?|juvs?|young|immatures?|yearlings?|calf|calves"

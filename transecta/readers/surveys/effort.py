@@ -19,6 +19,7 @@ MEASURES = ("left_width", "right_width", "heading", "field_of_view")
 
 _CLOSE = 0.05
 _ABSURD = 100
+_ONCE = " if each transect was surveyed once"
 
 
 @dataclass(eq=False, kw_only=True)
@@ -159,7 +160,7 @@ def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: S
             )
         return ones, (ones if stated is None else stated) * visits * effort.passes
     if effort.geometry is None or are_centres(effort.geometry, options):
-        _refuse_gaps(effort, "effort", sightings, owner)
+        _refuse_gaps(effort, "effort", sightings, owner, ", and give `line_length` if all the lines have one length")
         if stated is None:
             otherwise = ", or set `line_length` if all have one length, or send the lines as `transects`"
             effort.sheet.lacks("effort", "Nothing gives the lines' lengths.", otherwise)
@@ -184,10 +185,12 @@ def _warn_of_visits_twice(effort: Effort, options: SurveyOptions) -> None:
             )
 
 
-def _refuse_gaps(effort: Effort, role: str, sightings: Sheet, owner: Ints) -> None:
+def _refuse_gaps(effort: Effort, role: str, sightings: Sheet, owner: Ints, otherwise: str = _ONCE) -> None:
     """Refuse transects that lack a value which others have, unless their cell has been refused already."""
     if role in effort.values:
         lacking = np.isnan(effort.values[role])
+        if lacking.all() and (effort.sheet if role in effort.sheet else sightings).refuse_if_blank(role, otherwise):
+            return
         if sightings.findings.problems:
             lacking &= ~effort.sheet.filled(role)[effort.row]
             lacking[owner[sightings.filled(role) & (owner >= 0)]] = False

@@ -39,7 +39,8 @@ def respell(labels: Labels, known: Iterable[str]) -> Labels:
 def required_labels(sheet: Sheet, role: str) -> Labels:
     """A role's labels, refused where one is empty; all empty if no column has the role."""
     labels = sheet.labels(role)
-    if role in sheet:
+    otherwise = {"stratum": " if there are no strata", "visit": " if each transect was surveyed once"}.get(role)
+    if role in sheet and not (otherwise and sheet.refuse_if_blank(role, otherwise)):
         remedy = "Write it in every row (NA counts as empty), and remove rows of totals or notes."
         sheet.refuse(labels == "", role, f"The row has no {role} label.", remedy)
     return labels

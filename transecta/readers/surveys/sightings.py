@@ -69,6 +69,12 @@ def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
     remedy = 'Give the number of animals; or leave such rows out by setting `skip_sightings` to {"size": 0}.'
     sheet.refuse(rows & (sizes <= 0), "size", "A group's size cannot be {}.", remedy)
     if not (rows & sheet.filled("size")).any():
+        if "size" in sheet and rows.any() and not sheet.is_confirmed(sheet.roles["size"]):
+            sheet.findings.alert(
+                f"No sighting has a number under {quoted(sheet.roles['size'])} in {sheet.file}, so each counts as one "
+                "animal. If they were groups, the estimates are of groups: fill the column in, or name another in "
+                "`columns.size`. If they were single animals, set `columns.size` to null."
+            )
         return np.ones(len(sheet))
     if (missing := rows & ~sheet.filled("size")).any():
         sheet.findings.warn(f"{missing.sum():,} sighting(s) have no group size ({sheet.where(missing)}).")

@@ -12,7 +12,7 @@ import shapely
 
 from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
-from transecta.readers.cells import loosely
+from transecta.readers.cells import Column, loosely
 from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import Role, plain
@@ -27,6 +27,13 @@ from transecta.tables import DATE_PART, find_column, labels, match_column, sourc
 _NOT_IN_THE_FIELD = frozenset(
     ["entered", "entry", "created", "modified", "edited", "edit", "updated", "identified", "interpreted", "parsed"]
 )
+_OF_THE_ANIMAL = frozenset(
+    ["hatch", "hatching", "hatched", "birth", "born", "lay", "laying", "fledge", "fledging", "ringing", "tagging"]
+)
+_YES_OR_NO = frozenset({"yes", "no", "y", "n", "true", "false", "t", "f", ""})
+_PERHAPS_VISITS = frozenset({"run", "lap", "circuit", "iteration", "repetition", "campaign"})
+"""Headers that often mean something else, and so never stop an upload."""
+_LONGEST_BREAK = pd.Timedelta(days=3)
 REPEATS = frozenset({"repeats", "nrepeats", "numberofvisits", "revisits", "nvists"})
 _DERIVED = ("visit", "stratum")
 _REFUSED = 1.2
@@ -89,9 +96,20 @@ def lookalikes(sheet: Sheet) -> list[str]:
         name
         for name, column in sheet.columns.items()
         if name not in sheet.roles.values()
-        and not header_words(name) & _NOT_IN_THE_FIELD
-        and (names_a_visit(name) or holds_dates(column))
+        and not header_words(name) & (_NOT_IN_THE_FIELD | _OF_THE_ANIMAL)
+        and (names_a_visit(name) or _perhaps_visits(name) or holds_dates(column))
+        and not _says_yes_or_no(name, column)
     ]
+
+
+def _perhaps_visits(name: str) -> bool:
+    return bool(words := header_words(name)) and words <= _PERHAPS_VISITS
+
+
+def _says_yes_or_no(name: str, column: Column) -> bool:
+    """`flight` may say whether a bird was flying, and `run` whether a deer fled."""
+    answers = _YES_OR_NO | {"0", "1"} if header_words(name) in ({"flight"}, {"run"}) else _YES_OR_NO
+    return header_words(name) <= {"flight", "run"} and {label.casefold() for label in set(column.labels())} <= answers
 
 
 def visits_shown(owner: Ints, visits: Labels, count: int) -> Ints:
@@ -210,6 +228,22 @@ def _rounds(owner: Ints, named: Labels, shown: Ints) -> int:
     return len(set(named[rows])) if (shown > 1).sum() > 1 and seem_complete(owner[rows], named[rows]) else 0
 
 
+def _follow_one_another(owner: Ints, named: Labels) -> bool:
+    """Whether each line was covered on days close together before the next was begun, as by one ship."""
+    rows = (owner >= 0) & (named != "")
+    dates = pd.Series(pd.to_datetime(named[rows], format="%Y-%m-%d", errors="coerce"))
+    if dates.isna().any() or (dates.sort_values().groupby(pd.Series(owner[rows])).diff() > _LONGEST_BREAK).any():
+        return False
+    spans = dates.groupby(owner[rows]).agg(["min", "max"]).sort_values(["min", "max"]).to_numpy()
+    return len(spans) > 2 and bool((spans[1:, 0] >= spans[:-1, 1]).all())
+
+
+def _states_total_effort(effort: Effort) -> bool:
+    """Whether the files were prepared for Distance, in which a transect's effort includes all its visits."""
+    header = plain(effort.sheet.roles.get("transect", ""))
+    return "effort" in effort.sheet and header in ("samplelabel", "linetransectlabel", "pointtransectlabel")
+
+
 def question_visits(
     sheet: Sheet, owner: Ints, effort: Effort, length: Floats, visits: Floats, options: SurveyOptions
 ) -> None:
@@ -245,9 +279,11 @@ def question_visits(
         )
         # Beside a column such as `repeats`, the effort is often multiplied already, or is so in the analysis.
         has_repeats = any(plain(header) in REPEATS for header in sheet.columns if header not in sheet.roles.values())
-        if factor >= _REFUSED and "visit" not in sheet and not is_dated and not has_repeats:
+        is_one_pass = options.transect_type == "line" and _follow_one_another(owner, named)
+        may_be_right = is_dated or has_repeats or is_one_pass or _states_total_effort(effort) or _perhaps_visits(name)
+        if factor >= _REFUSED and "visit" not in sheet and not may_be_right:
             column = name if name in sheet.columns else None
             sheet.findings.refuse(message, remedy, file=sheet.file, column=column, field="columns.visit")
         else:
-            sheet.findings.warn(f"{message} {remedy}")
+            (sheet.findings.alert if factor >= _REFUSED else sheet.findings.warn)(f"{message} {remedy}")
         return

@@ -40,7 +40,8 @@ def split_visits(
     if effort.visit is not None or "visit" not in sheet:
         return effort, owner, np.arange(len(effort))
     named = visit_labels(sheet)
-    sheet.refuse(is_sighting & (named == ""), "visit", "The sighting has no visit.", "Write it in every row.")
+    if not sheet.refuse_if_blank("visit", " if each transect was surveyed once"):
+        sheet.refuse(is_sighting & (named == ""), "visit", "The sighting has no visit.", "Write it in every row.")
     rows = np.flatnonzero((owner >= 0) & (named != ""))
     visit, labels = pd.factorize(named[rows], sort=True)
     limits.require("unpacked_bytes", 8 * len(effort) * len(labels), "Bytes for the visits", _TOO_MANY, file=sheet.file)
