@@ -1,5 +1,7 @@
 """Access databases, and the projects of Distance for Windows that are kept in them."""
 
+import io
+
 import numpy as np
 import pytest
 import shapely
@@ -12,6 +14,7 @@ from transecta.detection import Candidate, Detection
 from transecta.errors import LimitError
 from transecta.limits import Limits
 from transecta.readers import Source
+from transecta.readers.formats import databases
 from transecta.readers.previews import preview
 from transecta.units import Units
 
@@ -34,6 +37,21 @@ Süd,400,b,1.5,,
 North,200,c,1,7.5,2
 """
 DEFINITION = "Type=Line;\r\nSF=1;\r\nObsLyr=Observation;\r\nPDist /Fld=Perp distance;\r\nCSize /Fld=Cluster size;"
+
+
+@pytest.fixture(autouse=True, scope="module")
+def each_file_parsed_once():
+    """The parser's process is slow to start, and many tests send the same bytes, under the same limit on memory."""
+    run_parser, written = databases.run_parser, {}
+
+    def remembered(script, source, **words):
+        if source.content not in written:
+            written[source.content] = run_parser(script, source, **words).getvalue()
+        return io.BytesIO(written[source.content])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(databases, "run_parser", remembered)
+        yield
 
 
 def database(changes=None, units=None, **more):

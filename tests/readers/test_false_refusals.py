@@ -83,3 +83,30 @@ def test_a_wholly_empty_column_is_refused_once_with_a_remedy_that_works(role, op
     found = problem(survey, file, **options)
     assert (found.column, found.field) == (role, f"columns.{role}")
     assert survey(file, **options | more | {"columns": {role: None}}).transects.effort.sum() == effort
+
+
+COUNTS = "transect,effort,0-25,25-50,Total\nA,2,2,1,3\nB,3,0,0,0\nC,1,4,1,5\n"
+
+
+@pytest.mark.parametrize(
+    ("file", "columns"),
+    [
+        (COUNTS, {}),
+        (COUNTS.replace(",5\n", ",9\n"), {}),
+        (COUNTS, {"size": "Total"}),
+        (COUNTS.replace("Total", "size"), {}),
+    ],
+)
+def test_the_total_of_the_bands_is_no_group_size(file, columns):
+    read = survey(file, columns=columns)
+    assert read.sightings.size.tolist() == [1] * 8
+    assert not warned(read, "seems to count animals")
+
+
+def test_the_total_of_the_bands_does_not_tell_two_visits_apart():
+    assert "Nothing but the counts" in problem(survey, COUNTS + "A,2,1,1,2\n").message
+
+
+def test_the_number_of_sightings_on_a_transect_is_no_group_size():
+    assert survey(with_column("n", 2, 2)).warnings == ()
+    assert warned(survey(with_column("n", 3, 3)), "seems to count animals")

@@ -46,7 +46,8 @@ def feature_classes():
 
 @pytest.mark.parametrize(("name", "compression"), [("a.rds", "gzip"), ("a.rds", None), ("a.RData", "xz")])
 def test_a_data_frame_reads_like_its_text(name, compression):
-    file = r_file(flat() if name == "a.rds" else {"deer": flat(), "seed": 1}, name, compression=compression)
+    table = flat().reindex([0, 1, -1, 2, 3, 4, -2]).reset_index(drop=True)  # With a spreadsheet's blank rows.
+    file = r_file(table if name == "a.rds" else {"deer": table, "seed": 1}, name, compression=compression)
     assert essence(survey(file)) == essence(survey(FLAT))
 
 

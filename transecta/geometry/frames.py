@@ -148,11 +148,7 @@ class Frame:
         centre_lon, centre_lat = np.degrees(np.arctan2(b, a)), np.degrees(np.arctan2(c, np.hypot(a, b)))
         if (middle @ directions).min() <= 0:
             centre_lon, centre_lat = _clear_of_antipode(centre_lon, centre_lat, *self.move_points(x, y, LONLAT))
-        projection = pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(
-            round(float(centre_lat), 2), round(float(centre_lon), 2)
-        )
-        name = f"Equal-area about {centre_lon:.2f}, {centre_lat:.2f}"
-        return Frame(pyproj.crs.ProjectedCRS(projection, name=name, geodetic_crs=_system("EPSG:4326")).to_wkt())
+        return _equal_area(round(float(centre_lon), 2), round(float(centre_lat), 2))
 
     def _is_true_to_scale(self, lon: Floats, lat: Floats) -> bool:
         system = _system(self.crs)
@@ -212,3 +208,10 @@ def true_north(points: Geometries, frame: Frame) -> Floats:
     (x0, y0), (x1, y1) = (LONLAT.move_points(lon, np.clip(lat + step, -90, 90), frame) for step in (-1e-4, 1e-4))
     with np.errstate(invalid="ignore"):
         return np.nan_to_num(np.degrees(np.arctan2(x1 - x0, y1 - y0)))
+
+
+@lru_cache(maxsize=64)
+def _equal_area(lon: float, lat: float) -> Frame:
+    projection = pyproj.crs.coordinate_operation.LambertAzimuthalEqualAreaConversion(lat, lon)
+    name = f"Equal-area about {lon:.2f}, {lat:.2f}"
+    return Frame(pyproj.crs.ProjectedCRS(projection, name=name, geodetic_crs=_system("EPSG:4326")).to_wkt())

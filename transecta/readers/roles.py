@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
 Kind = Literal["label", "number", "distance", "effort", "area", "degrees", "coordinate", "text"]
@@ -200,11 +201,16 @@ SIGN_ROLES: tuple[Role, ...] = (
 USUAL_HEADERS = frozenset(plain(name) for role in (*SIGHTING_ROLES, *TRANSECT_ROLES) for name in role.headers)
 
 
+@cache
+def _ranks(role: Role) -> dict[str, int]:
+    return {plain(name): rank for rank, name in reversed(list(enumerate(role.headers)))}
+
+
 def candidates(headers: Mapping[str, str], role: Role) -> list[tuple[int, str]]:
     """The columns with one of the role's usual headers, surest first, each after its rank.
 
     `headers` maps each column's unique name to its header as written.
     """
-    ranks = {plain(name): rank for rank, name in reversed(list(enumerate(role.headers)))}
+    ranks = _ranks(role)
     found = [(ranks[key], name) for name, written in headers.items() if (key := plain(written)) in ranks]
     return sorted(found, key=lambda pair: pair[0])

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from unicodedata import normalize
 
 import numpy as np
+import pandas as pd
 
 from transecta.arrays import Bools, Floats
 from transecta.readers.cells import Column
@@ -73,6 +74,12 @@ def _words(header: str) -> list[str]:
     return [word for word in words if not _FILLERS.fullmatch(word)]
 
 
+def _tallies_the_transect(sheet: Sheet, rows: Bools, values: Floats) -> bool:
+    """Whether each sighting's value is the number of sightings on its transect, or on its visit."""
+    keys = [sheet.labels(role)[rows] for role in ("stratum", "transect", "visit")]
+    return any((pd.Series(values).groupby(by).transform("size") == values).all() for by in (keys[:2], keys))
+
+
 def question_counts(sheet: Sheet, rows: Bools) -> None:
     """Point out columns that seem to count the animals of each sighting (`rows`) while every sighting counts as one."""
     if "size" in sheet.stated or (rows & sheet.filled("size")).any() or not rows.any():
@@ -98,6 +105,8 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
             continue
         if len(known) > 4 and (np.diff(known) == 1).mean() > 0.6:
             continue  # It numbers the rows.
+        if _tallies_the_transect(sheet, rows, values):
+            continue
         (parts if is_letter or any(is_part) else totals)[name] = np.where(values > 0, values, 0)
         doubtful |= {name} if is_letter else set()
     choices = {name: values for name, values in totals.items() if (values > 1).any()}

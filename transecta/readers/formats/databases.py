@@ -9,9 +9,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from transecta import limits
+from transecta.arrays import Ints
 from transecta.errors import InputError
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
@@ -91,20 +93,29 @@ def _tables(lines: io.BytesIO, source: Source, options: FileOptions, findings: F
     return tables
 
 
+def _filled_rows(columns: list[list[Any]], count: int) -> Ints:
+    """The positions of the rows that hold anything. A spreadsheet's blank rows stay in a table that is made from it."""
+    blank = list(range(count))
+    for cells in filter(None, columns):
+        blank = [row for row in blank if pd.isna(cells[row]) or not str(cells[row]).strip()]
+    return np.delete(np.arange(count), np.array(blank, dtype=int))
+
+
 def _sheet(about: dict[str, Any], line: bytes, file: str, options: FileOptions, findings: Findings) -> Sheet:
     if about.get("damaged"):
         message = f"Some rows of the table {quoted(about['name'] or file)} cannot be read."
         raise InputError(message, "Repair the file in the program that made it, or export it as text.", file=file)
     require_cells(about["rows"], len(about["headers"]), file)
     content, columns = json.loads(line), []
+    rows = _filled_rows([*content["columns"], content.get("shapes", ())], about["rows"])
     for header, cells in zip(about["headers"], content["columns"], strict=True):
-        columns.append(column := Column.of(header.strip(), np.array(cells, dtype=object)))
+        columns.append(column := Column.of(header.strip(), np.array(cells, dtype=object)[rows]))
         column.unit = unit_in(about.get("units", {}).get(header) or "") or column.unit
-    sheet = Sheet.of(file, columns, np.arange(1, about["rows"] + 1), findings, decimal_mark=options.decimal_mark)
+    sheet = Sheet.of(file, columns, rows + 1, findings, decimal_mark=options.decimal_mark)
     if about.get("left_out"):
         findings.warn(f"In {file}, the columns {listed(about['left_out'])} are lists, and were left out.")
     if "shapes" in content:
         with parsing(file, "a data file of R"):
-            sheet.geometry = shapely.from_geojson(np.array(content["shapes"], dtype=object))
+            sheet.geometry = shapely.from_geojson(np.array(content["shapes"], dtype=object)[rows])
         sheet.frame = carried_frame(about["crs"] or "", file, findings)
     return sheet

@@ -71,8 +71,13 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     counts = np.nan_to_num(counts)
     limits.require("rows", counts.sum(), "Sightings", "Check the counts.", file=sheet.file)
     sheet.columns = {name: column for name, column in sheet.columns.items() if name not in bands}
+    totals = _totals(sheet, counts.sum(axis=1))
+    if sheet.roles.get("size") in totals:
+        sheet.findings.warn(f"{quoted(sheet.roles.pop('size'))} adds up each row's counts, so it is no group size.")
+    if "size" not in sheet and not sheet.parts_of_size:
+        sheet.stated = {**sheet.stated, "size": None}  # The bands count the animals, so no other column is to.
     if is_flat:
-        _refuse_repeated_rows(sheet)
+        _refuse_repeated_rows(sheet, totals)
     times = np.column_stack([counts, counts.sum(axis=1) == 0]).astype(int)
     row, band = np.divmod(np.repeat(np.arange(times.size), times.ravel()), times.shape[1])
     take_rows(sheet, row)
@@ -121,11 +126,23 @@ def _counts(sheet: Sheet, name: str) -> Floats:
     return np.where(wrong, 0, counts)
 
 
-def _refuse_repeated_rows(sheet: Sheet) -> None:
+def _totals(sheet: Sheet, total: Floats) -> set[str]:
+    """The columns that hold the sum of each row's counts, a few slips aside."""
+    others = {header for role, header in sheet.roles.items() if role != "size"}
+    return {
+        name
+        for name, column in sheet.columns.items()
+        if name not in others
+        and (total > 1).any()
+        and (np.nan_to_num(column.numbers()) == total)[total > 0].mean() > 0.8
+    }
+
+
+def _refuse_repeated_rows(sheet: Sheet, totals: set[str]) -> None:
     """Rows of one transect that nothing tells apart are further visits, whose effort would be lost."""
     if "transect" not in sheet or "visits" in sheet:
         return
-    same, first = group(*(column.labels() for column in sheet.columns.values()))
+    same, first = group(*(column.labels() for name, column in sheet.columns.items() if name not in totals))
     sheet.refuse(
         first[same] != np.arange(len(sheet)),
         "transect",
