@@ -9,7 +9,6 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import shapely
 
 from transecta import limits
@@ -97,7 +96,7 @@ def _filled_rows(columns: list[list[Any]], count: int) -> Ints:
     """The positions of the rows that hold anything. A spreadsheet's blank rows stay in a table that is made from it."""
     blank = list(range(count))
     for cells in filter(None, columns):
-        blank = [row for row in blank if pd.isna(cells[row]) or not str(cells[row]).strip()]
+        blank = [row for row in blank if cells[row] is None or not str(cells[row]).strip()]
     return np.delete(np.arange(count), np.array(blank, dtype=int))
 
 

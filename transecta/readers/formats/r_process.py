@@ -89,7 +89,7 @@ def _cells(item: Any) -> list[Any]:
         if item.info.type is RObjectType.LGL:
             return "TRUE" if value else "FALSE"
         if "factor" in classes:
-            return levels[value - 1]
+            return levels[value - 1] if value > 0 else None  # Some writers other than R give NA the code 0.
         with contextlib.suppress(OverflowError, ValueError):
             if "Date" in classes:
                 return str(datetime.date(1970, 1, 1) + datetime.timedelta(days=value // 1))
