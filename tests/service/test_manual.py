@@ -48,7 +48,14 @@ def test_the_requests_are_valid(page):
         all_processes()[request["process"]].inputs.model_validate(request["inputs"])
 
 
-@pytest.mark.parametrize(("page", "made"), [("README.md", "grid.geojson"), ("docs/walkthrough.md", "map/grid.tif")])
+@pytest.mark.parametrize(
+    ("page", "made"),
+    [
+        ("README.md", "grid.geojson"),
+        ("docs/walkthrough.md", "map/grid.tif"),
+        ("docs/monitoring.md", "felling/report.html"),
+    ],
+)
 def test_the_shell_commands_run(page, made, embedded, tmp_path):
     if missing := [program for program in ("curl", "jq") if not shutil.which(program)]:
         pytest.skip(f"install {' and '.join(missing)}")

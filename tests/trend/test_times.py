@@ -115,3 +115,12 @@ def test_uploads_in_other_units_are_converted_and_other_kinds_refused():
 def test_the_amakihi_periods_are_codes():
     with pytest.raises(InputError, match="codes for months"):
         estimate_trend(public("amakihi"), TrendSettings(time="Region.Label"))
+
+
+@pytest.mark.parametrize("time", ["date", "month(date)"])
+def test_the_seasons_of_one_year_are_no_trend(time):
+    table = yearly(random_counts(6, 20, 40, 0.6))
+    table["date"] = table.pop("year").map(lambda year: f"2030-0{year - 2019}-15")
+    found = estimate_trend(monitored(table, visit="date"), TrendSettings(time=time), STRIP)
+    assert found.rate.upper < 1 and (found.direction, found.threshold) == ("uncertain", None)
+    assert "from the seasons" in found.conclusion and found.variation.year_cv is None

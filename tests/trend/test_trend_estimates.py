@@ -199,3 +199,11 @@ def test_the_sparrows_of_two_uploads():
     for survey, one in zip(years, found.by_stratum["PASTURE 2"].times, strict=True):
         alone = estimate_abundance(survey, detection).individuals.strata["PASTURE 2"].density
         assert vars(one.density) == pytest.approx(vars(alone), rel=1e-5)
+
+
+def test_three_bins_are_enough_for_a_scale_in_each_year():
+    survey = monitored(with_distances(yearly(random_counts(4))))
+    binned = Detection(cutpoints=[0, 25, 50, 100], candidates=[Candidate()])
+    varying, separate = estimate_trend(survey, YEAR, binned).detection_over_time[2:]
+    assert varying.n_parameters == 4 and varying.delta_aic == pytest.approx(separate.delta_aic, abs=1e-5)
+    assert varying.change.estimate == pytest.approx(separate.change.estimate, rel=1e-4)

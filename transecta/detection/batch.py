@@ -205,7 +205,9 @@ def _refit(fits: CandidateFits, sets: Ints, starts: Floats) -> CandidateFits:
     result = _merge(fits, fits, sets[:0])
     result.status[sets], result.terms[sets] = TOO_FEW, terms
     is_strip_count = not fits.parameters.shape[1]
-    enough = (distances.n[sets] > max(size, 1)) & (size < (distances.window.bins or np.inf)) | is_strip_count
+    # The bins limit the parameters of one curve. A covariate's coefficient brings another curve with its own bins.
+    of_curve = size - (0 if distances.design is None else distances.design.shape[1] - 1)
+    enough = (distances.n[sets] > max(size, 1)) & (of_curve < (distances.window.bins or np.inf)) | is_strip_count
     sets, thetas = sets[enough], starts[enough].reshape(enough.sum() * tries, size)
     form = _form(fits.candidate, distances.design, terms)
     each_start, strict = np.repeat(sets, tries), fits.candidate.monotonicity == "strict"

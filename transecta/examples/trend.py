@@ -37,7 +37,7 @@ _SCALE, _REACH, _LINES = 60.0, 200.0, 14
 @cache
 def sheet() -> pd.DataFrame:
     """A row for each sighting, and one without a distance for a line on which nothing was seen in a year."""
-    random, rows = np.random.default_rng(3), []
+    random, rows = np.random.default_rng(2), []
     weather = random.normal(0, 0.06, len(YEARS))
     for stratum, rate in RATES.items():
         for line in range(1, _LINES + 1):

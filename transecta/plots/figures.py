@@ -55,6 +55,8 @@ class Panel:
     y_from_zero: bool = False
     equal_scales: bool = False
     """Whether a unit is as long on both axes, so that a circle is round."""
+    x_years: bool = False
+    """Whether x holds calendar years, which are written without a gap after the thousands."""
 
 
 @dataclass(frozen=True, eq=False)

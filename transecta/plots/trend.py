@@ -27,16 +27,20 @@ def trend_chart(trend: Trend) -> Chart:
         A panel for the whole population, and one for each stratum and each value of `by`, up to twelve.
     """
     y_label = f"Density (individuals {trend.detection.survey.unit_names()['density']})"
-    every = sorted(labelled_series(trend), key=lambda one: sum(map(bool, one[0].values())))
+    named = [
+        ([labels[key] for key in ("by", "stratum") if labels.get(key)], one) for labels, one in labelled_series(trend)
+    ]
+    every = sorted(named, key=lambda one: len(one[0]))
     panels = [
         Panel(
             _time_label(trend),
             y_label,
             _series_marks(series),
-            " / ".join(filter(None, labels.values())) or ("All" if labels else None),
+            " / ".join(names) or ("All" if len(every) > 1 else None),
             y_from_zero=True,
+            x_years=trend.time_unit == "year",
         )
-        for labels, series in every[:_MOST_PANELS]
+        for names, series in every[:_MOST_PANELS]
     ]
     caption = (
         "The bars hold errors that all times share, such as that of detection, so a change can be certain even where "
@@ -55,7 +59,15 @@ def index_chart(trend: Trend) -> Chart | None:
     marks = [Mark("reference", y=[1.0]), Mark("line", [one.value for one in trend.times], value, None, lower, upper)]
     return Chart(
         "Smooth index",
-        [Panel(_time_label(trend), f"Index (1 in {trend.times[0].time})", marks, y_from_zero=True)],
+        [
+            Panel(
+                _time_label(trend),
+                f"Index (1 in {trend.times[0].time})",
+                marks,
+                y_from_zero=True,
+                x_years=trend.time_unit == "year",
+            )
+        ],
         "Good and bad years are smoothed out. Where the band lies below 1, the population is smaller than at first.",
     )
 

@@ -14,7 +14,7 @@ from transecta.abundance.design import design_estimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.detection.dispatch import check_survey, fit_survey
-from transecta.detection.fits import Reported
+from transecta.detection.fits import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
@@ -235,6 +235,7 @@ class TrendAnalysis:
             return
         names = [one for one in get_args(DetectionOverTime) if one != "separate" or self.detection.by is None]
         found: list[tuple[DetectionChoice, float]] = []
+        shared: FittedDetection | None = None
         for done, name in enumerate(names):
             row = DetectionChoice(detection_over_time=name, used=name == self.settings.detection_over_time)
             if name == "drifting" and len(self.timed.labels) == 2 and not row.used:
@@ -250,6 +251,19 @@ class TrendAnalysis:
             joint = layout.densities(fitted.correction)
             fit = layout.fit(joint, "", *extent, self.level)
             row = replace(row, n_parameters=summary.n_parameters, change=fit.change, rate=fit.over(1.0))
-            found.append((replace(row, direction=fit.direction), summary.aic))
+            shared = fitted if name == "shared" else shared
+            aic = self._separate_aic(shared, summary.aic) if name == "separate" else summary.aic
+            found.append((replace(row, direction=fit.direction), aic))
         least = min(aic for _, aic in found)
         yield from (row if row.failure else replace(row, delta_aic=aic - least) for row, aic in found)
+
+    def _separate_aic(self, shared: FittedDetection | None, own: float) -> float:
+        """The AIC of the shared function's model at each time. Choosing again at every time lowers an AIC by luck."""
+        if shared is None or not self.detection.chooses or self.detection.observers:
+            return own
+        model = functions(shared.reported)[""].model.candidate
+        try:
+            fixed = replace(self.detection_for("separate"), candidates=(model,))
+            return fit_survey(self.timed.survey, fixed).reported.summary.aic
+        except TransectaError:
+            return own

@@ -92,7 +92,13 @@ class Layout:
         at, subsets = np.array(list(self.populations[population].items()))[times].T
         labels = [self.timed.labels[one] for one in at]
         return SeriesFit(
-            joint=joint, subsets=subsets.tolist(), strata=strata, labels=labels, time=self.timed.values[at], level=level
+            joint=joint,
+            subsets=subsets.tolist(),
+            strata=strata,
+            labels=labels,
+            time=self.timed.values[at],
+            least_span=self.timed.least_span,
+            level=level,
         )
 
     def visits(self, fit: SeriesFit) -> float:

@@ -100,11 +100,12 @@ class Series:
     rate: Estimate | None
     """The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings."""
     direction: Literal["declining", "increasing", "uncertain"]
-    """`declining` or `increasing` where the whole interval of the rate lies on one side of 1, from three times on."""
+    """`declining` or `increasing` where the whole interval of the rate lies on one side of 1. It is
+    `uncertain` for two times, and for times that span less than a year and a half."""
     confidence_of_decline: float | None
     """The one-sided confidence that the rate is below 1."""
     threshold: ThresholdTest | None
-    """The rate against the threshold; null with two times."""
+    """The rate against the threshold; null where the series is too short for a direction."""
     year_sd: Estimate | None
     """The standard deviation of log density between good and bad years; null with two times."""
     variation: Variation | None

@@ -34,6 +34,7 @@ class SeriesFit:
     strata: Bools
     labels: Sequence[str]
     time: Floats
+    least_span: float
     level: float
 
     @cached_property
@@ -88,14 +89,19 @@ class SeriesFit:
         return self.error.confidence(slope - self.line.slope) if self.line and self._has_error else None
 
     @property
+    def shows_trend(self) -> bool:
+        """Two times cannot tell a trend from a bad year, and a series within a year cannot tell it from the seasons."""
+        return len(self.time) > 2 and float(np.ptp(self.time)) >= self.least_span
+
+    @property
     def direction(self) -> Direction:
-        """What the interval of the rate shows. Two times cannot tell a trend from a good or a bad year."""
-        side = self._side(self.confidence_below(0.0)) * (len(self.time) > 2)
+        """What the interval of the rate shows."""
+        side = self._side(self.confidence_below(0.0)) * self.shows_trend
         return "declining" if side > 0 else "increasing" if side < 0 else "uncertain"
 
     def series(self, threshold: Decline, unit: str, visits: float) -> Series:
         """Everything that is reported. `visits` are those to one transect at one time."""
-        totals, line, enough = self.totals, self.line, len(self.time) >= _YEAR_VARIANCE_FROM
+        totals, line, enough = self.totals, self.line, self.shows_trend and len(self.time) >= _YEAR_VARIANCE_FROM
         changes = []
         for s, t in combinations(range(len(self.time)), 2):
             ratio, p_value = totals.ratio(s, t)
@@ -116,7 +122,8 @@ class SeriesFit:
             "year_sd": self._year_sd(),
             "variation": variation,
         }
-        return Series(conclusion=conclusion(Series(conclusion="", **found), threshold, unit, self.level), **found)
+        words = conclusion(Series(conclusion="", **found), threshold, unit, self.level, self.shows_trend)
+        return Series(conclusion=words, **found)
 
     @cached_property
     def _positive(self) -> Floats:
@@ -143,7 +150,7 @@ class SeriesFit:
 
     def _threshold(self, threshold: Decline) -> ThresholdTest | None:
         change, confidence = self.over(threshold.years), self.confidence_below(threshold.slope)
-        if change is None or confidence is None or len(self.time) == 2:
+        if change is None or confidence is None or not self.shows_trend:
             return None
         side = self._side(confidence)
         return ThresholdTest(

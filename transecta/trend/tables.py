@@ -19,7 +19,8 @@ def labelled_series(trend: Trend) -> Iterator[tuple[dict[str, str], Series]]:
     strata = any(one.by_stratum for one in (trend, *trend.by.values()))
     for name, whole in [("", trend), *trend.by.items()]:
         for stratum, series in [("", whole), *whole.by_stratum.items()]:
-            yield ({"by": name} if trend.by else {}) | ({"stratum": stratum} if strata else {}), series
+            where = {"scope": "total" if series is whole else "stratum", "stratum": stratum}
+            yield ({"by": name} if trend.by else {}) | (where if strata else {}), series
 
 
 def trend_table(trend: Trend) -> Table:

@@ -1,5 +1,6 @@
 """When each visit was made: the times of a survey, in order and as numbers."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Ints, Labels
-from transecta.dates import as_dates, cell_readings, date_readings
+from transecta.dates import as_dates, cell_readings, date_readings, header_words
 from transecta.errors import InputError
 from transecta.filters import Condition, divides_transects, filter_sightings, filter_warnings
 from transecta.survey import Survey
@@ -19,6 +20,7 @@ from transecta.trend.settings import MAX_TIMES, TrendSettings
 
 _YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[01])\d\d(?!\d)")
 _MONTH = re.compile(r"(\d{4})[-/](0?[1-9]|1[0-2])")
+_SEASONS_SPAN = 1.5
 _NAME_THEM = "Use years or dates, or give the year that each value stands for in `time_values`."
 
 
@@ -36,6 +38,8 @@ class TimedSurvey:
     values: Floats
     unit: str
     """`year`, or `unit of time` where the numbers are not years."""
+    least_span: float
+    """A shorter series may show only the seasons, so it gets no verdict."""
     warnings: tuple[str, ...]
 
     @classmethod
@@ -74,6 +78,7 @@ class TimedSurvey:
             labels=tuple(map(str, names[kept])),
             values=values[kept],
             unit="year" if are_years else "unit of time",
+            least_span=_SEASONS_SPAN if are_years else math.inf if _names_months(settings, values) else 0.0,
             warnings=(),
         )
         return replace(timed, warnings=(*notes, *doubts, *filter_warnings(survey, conditions), *timed._gaps()))
@@ -190,6 +195,10 @@ def _codes(values: Floats, name: str | None) -> list[str]:
         message = f"The values of '{name}' ({ordered}) look like codes for months, which cannot be put in order."
         raise InputError(message, _NAME_THEM, field="time")
     return [f"The times were taken as the numbers {ordered}. If they are codes, give their years in `time_values`."]
+
+
+def _names_months(settings: TrendSettings, values: Floats) -> bool:
+    return bool(header_words(settings.time or "") & {"month", "monat", "mois", "mes"}) and float(np.ptp(values)) < 18
 
 
 def _strata_are_times(survey: Survey, time: Ints) -> bool:

@@ -11,13 +11,13 @@ _VERDICTS = {
 }
 
 
-def conclusion(series: Series, threshold: Decline, unit: str, level: float) -> str:
+def conclusion(series: Series, threshold: Decline, unit: str, level: float, shows_trend: bool) -> str:
     """A few sentences on the rate, the change and the threshold."""
     first, last, rate = series.times[0], series.times[-1], series.rate
     if rate is None:
         return "Nothing was seen at any time, so there is no trend to estimate."
     interval, parts = f"{100 * level:g}% interval", []
-    if len(series.times) > 2:
+    if shows_trend:
         opening = "The data do not show whether the population is rising or falling."
         parts.append(opening if series.direction == "uncertain" else f"The population is {series.direction}.")
         parts.append(f"Its density changes by {described(rate, interval, f' per {unit}')}.")
@@ -25,8 +25,8 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float) -> s
         parts.append(f"From {first.time} to {last.time} density changed by {described(series.change, interval)}.")
     else:
         parts.append(f"Nothing was seen in {first.time}, so the change since then cannot be given as a percentage.")
-    if series.confidence_of_decline is not None:
-        claim = "in a decline" if len(series.times) > 2 else "that it fell"
+    if series.confidence_of_decline is not None and (shows_trend or len(series.times) == 2):
+        claim = "in a decline" if shows_trend else "that it fell"
         parts.append(f"The confidence {claim} is {_confidence(series.confidence_of_decline)}.")
     if series.threshold:
         period = f"{threshold.years:g} {unit.replace('unit', 'units').replace('year', 'years')}"
@@ -39,6 +39,8 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float) -> s
         )
     if len(series.times) == 2:
         parts.append("Two times cannot tell a lasting trend from a good or a bad year.")
+    elif not shows_trend:
+        parts.append("The series spans too little time to tell a lasting trend from the seasons.")
     return " ".join(parts)
 
 
@@ -59,6 +61,8 @@ def percentage(factor: float) -> str:
     value = 100 * (factor - 1)
     if value > 1e4:
         return "more than +10,000%"
+    if abs(value) < 0.005:
+        return "0%"
     return f"{value:+,.{0 if abs(value) >= 9.95 else 1 if abs(value) >= 0.1 else 2}f}%".replace("-", "−")
 
 

@@ -10,6 +10,7 @@ from matplotlib.colors import to_rgba
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
 
 from transecta.arrays import Floats
 from transecta.plots.drawn.style import (
@@ -89,6 +90,9 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
     number_axis(axes.yaxis, logarithmic=y_log, ticks=7)
     if panel.categories is None:
         number_axis(axes.xaxis, logarithmic=x_log, ticks=min(9, letters // 7))
+        if panel.x_years:
+            axes.xaxis.set_major_formatter("{x:g}")
+            axes.xaxis.set_major_locator(MaxNLocator(min(9, letters // 7), steps=[1, 2, 5, 10], integer=True))
     else:
         _name_categories(axes, panel.categories, letters)
 
