@@ -6,11 +6,16 @@ Only stored rows are read. Queries, macros and tables that are linked to other f
 import json
 import logging
 import struct
+import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from types import ModuleType
 from typing import Any
 
-from access_parser import access_parser
+# The parser loads tabulate only to print tables, and that would take over half of this script's time.
+sys.modules.setdefault("tabulate", ModuleType("tabulate")).__dict__.setdefault("tabulate", None)
+
+from access_parser import access_parser  # noqa: E402
 
 _BYTE, _MONEY, _SINGLE, _DATE, _BINARY, _DECIMAL = 2, 5, 6, 8, 9, 16
 
