@@ -63,3 +63,11 @@ def test_distances_alone_show_a_detection_function(page, embedded):
     press(page, "Run")
     assert embedded.client.job(job_id(page)).wait().summary["individuals"] is None
     expect(page.get_by_role("region", name="Estimates")).to_contain_text("effective distance", ignore_case=True)
+
+
+def test_a_band_that_was_not_recorded_needs_no_limits(page, embedded):
+    page.goto(embedded.url)
+    drop(page, {"loons.csv": b"transect,effort,band\nT1,2,A\nT1,2,B\nT2,2,Not recorded\n"})
+    names = page.get_by_role("group", name="Bands", exact=True).get_by_label("Name", exact=True)
+    expect(names).to_have_count(2)
+    assert [name.input_value() for name in names.all()] == ["A", "B"]

@@ -58,8 +58,9 @@ export class DroppedFile {
   get bandLabels() {
     // Letters in the column of distances are bands too.
     const header = this.roles?.get("distance") ?? this.roles?.get("band");
-    const labels = this.use === "observations" && this.preview?.levels[header];
-    return labels?.length && !labels.some((label) => /\d/.test(label)) ? labels : [];
+    const levels = (this.use === "observations" && this.preview?.levels[header]) || [];
+    const labels = levels.filter((label) => label.toLowerCase() !== "not recorded"); // The reader takes it as empty.
+    return labels.some((label) => /\d/.test(label)) ? [] : labels;
   }
 
   /** The likeliest use, given whether some file holds sightings. */
