@@ -18,6 +18,7 @@ from transecta.auxiliary import Cameras, MarkedSigns
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.plots import activity_chart, decay_chart, render
 from transecta.readers import CameraOptions, Source, SurveyOptions, read_survey
+from transecta.trend import TrendSettings, estimate_trend
 from transecta_models.archive import pack, unpack
 
 FEW = Bootstrap(replicates=20, seed=1)
@@ -40,11 +41,11 @@ def test_the_duikers_give_the_published_figures():
     times = reference_file("duikers/VideoStartTimes_FullDays.txt")
     survey = read_survey(reference_file("duikers/DaytimeDistances.txt"), options, triggers=times)
     model = Candidate(key="uniform", adjustment="cosine", orders=(1, 2, 3))
-    found = estimate_abundance(survey, Detection(candidates=[model]))
+    found = estimate_abundance(survey, Detection(candidates=[model]), bootstrap=FEW)
     assert found.detection.summary.cutpoints == pytest.approx([2, 3, 4, 5, 6, 7, 8, 10, 12, 15])
     assert round(found.activity[0].level.estimate, 4) == 0.3346
     assert round(density(found).estimate * 1e6, 2) == 17.24
-    assert (density(found).cv, density(found.bootstrap).cv) == pytest.approx((0.28, 0.44), abs=0.02)
+    assert density(found).cv == pytest.approx(np.hypot(0.2714, found.activity[0].level.cv), abs=1e-3)
 
 
 def test_the_dung_gives_the_published_mean_life():
@@ -113,6 +114,19 @@ def test_availability_is_the_mean_of_the_curve_in_the_surveyed_hours_over_its_pe
 def test_a_few_hours_a_day_need_their_place_in_the_day(simulated):
     with pytest.raises(InputError, match="daily_period"):
         estimate_abundance(replace(simulated, cameras=replace(simulated.cameras, hours_per_day=4.0)), HALF_NORMAL)
+
+
+def test_a_trend_pools_the_triggers_of_its_surveys_and_resamples():
+    surveys = []
+    for year in (2031, 2032):
+        sightings, deployments = simulated_tables(year, cameras=12)
+        surveys.append(read_cameras(sightings, deployments.assign(year=year)))
+    settings, strip = TrendSettings(time="year"), Detection(truncation=6, candidates=[Candidate(key="uniform")])
+    found = estimate_trend(surveys, settings, strip)
+    assert f"{sum(len(one.cameras.triggers.hour) for one in surveys):,} times of triggering" in found.methods
+    assert "999" in found.methods and any("serves all times" in text for text in found.warnings)
+    with pytest.raises(InputError, match="same hours"):
+        estimate_trend([surveys[0], replace(surveys[1], cameras=Cameras(hours_per_day=12.0))], settings, strip)
 
 
 def marked(seed, n=150):

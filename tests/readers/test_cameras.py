@@ -88,6 +88,24 @@ def test_what_would_mislead_is_refused(seen, running, cameras, message):
         read_cameras(seen, running, cameras)
 
 
+def test_a_stray_sighting_is_left_out_with_a_warning():
+    survey = read_cameras(SEEN + "A,2031-03-15 07:00:00,4\n" * 10 + "A,2030-01-01 00:00:00,9\n", RUNNING)
+    assert (len(survey.sightings), survey.sightings.distance.max()) == (12, 5)
+    assert any("1 sighting(s) lie outside their camera's deployments" in text for text in survey.warnings)
+
+
+def test_trap_days_are_not_taken_for_snapshots():
+    running = "station,start,end,effort\nA,2031-03-13 12:00,2031-03-15 12:00,2\n"
+    assert hours(read_cameras(SEEN, running)) == [48]
+    assert "days or hours" in read_cameras("station,effort,distance\nA,30,3").warnings[0]
+
+
+def test_a_package_may_have_its_headers_in_capitals():
+    head, rows = PACKAGE["observations.csv"].split("\n", 1)
+    survey = read_cameras(f"{head.upper()}\n{rows}", PACKAGE["deployments.csv"])
+    assert survey.sightings.distance.tolist() == [3.5, 4.5, 6]
+
+
 def test_the_interval_is_checked_against_the_times():
     tables = simulated_tables(0, cameras=5)
     assert not any("apart" in text for text in read_cameras(*tables).warnings)

@@ -15,7 +15,7 @@ from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys import sightings as rules
 from transecta.readers.surveys.auxiliary import read_signs, with_triggers
-from transecta.readers.surveys.cameras import question_plain_points
+from transecta.readers.surveys.cameras import question_survey
 from transecta.readers.surveys.distances import (
     RecordedDistances,
     Surroundings,
@@ -105,7 +105,7 @@ def read_survey(
         if signs is not None:
             survey = replace(survey, signs=read_signs(signs, options, findings))
         findings.stop_if_refused()
-        return replace(survey, warnings=(*question_plain_points(survey), *findings.warnings))
+        return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
 
 
 def _read(source: Source, transects: File | None, opened: Opened, findings: Findings) -> Survey:

@@ -8,9 +8,10 @@ from typing import Self, get_args
 import numpy as np
 
 from transecta.abundance.analysis import check_counting
-from transecta.abundance.bootstrap import check_bootstrap, density_resampling
+from transecta.abundance.bootstrap import check_bootstrap, default_bootstrap, density_resampling
 from transecta.abundance.covariance import JointDensities
 from transecta.abundance.design import design_estimates
+from transecta.abundance.own_multipliers import own_multipliers
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.detection.dispatch import check_survey, fit_survey
@@ -143,6 +144,9 @@ class TrendAnalysis:
     bootstrap: Bootstrap | None
     level: float
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "bootstrap", default_bootstrap(self.timed.survey, self.bootstrap))
+
     def checked(self) -> Self:
         """Refuse what can be refused without fitting."""
         timed, choice = self.timed, self.settings.detection_over_time
@@ -187,6 +191,11 @@ class TrendAnalysis:
         estimation = replace(layout.estimation, by=self.estimation.by)
         design = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=self.level)
         found = [*timed.warnings, *layout.warnings(), *fitted.warnings, *design.warnings]
+        if own_multipliers(fitted.survey, self.estimation.multipliers):
+            found.append(
+                "One estimate of activity or decay serves all times. If it changed, that change is taken for a change "
+                "in density; give each time's value as a multiplier of that name with a `where`."
+            )
         found += size_bias_warnings(fitted.reported, estimation)
         if self.bootstrap:
             resampled = self.resampling(fitted).finish(pieces, within(progress, 0.6, 0.9))

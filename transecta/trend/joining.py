@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats
+from transecta.auxiliary import Cameras, MarkedSigns, Triggers
 from transecta.errors import InputError
 from transecta.survey import Sightings, Strata, Survey, Transects
 from transecta.tables import match_column
@@ -61,7 +62,7 @@ def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[str]]:
     if len({"size" in one.columns for one in surveys if len(one.sightings)}) > 1:
         notes.append("Only some of the surveys have group sizes. The others count each group as one animal.")
     joined = replace(first, strata=strata, transects=transects, sightings=sightings, frame=None, file=None)
-    return joined, notes
+    return replace(joined, cameras=_cameras(surveys), signs=_signs(surveys)), notes
 
 
 def as_one_place(survey: Survey) -> tuple[Survey, list[str]]:
@@ -92,6 +93,30 @@ def _check_alike(surveys: Sequence[Survey]) -> None:
     if len({one.sightings.seen is None for one in surveys if len(one.sightings)}) > 1:
         message = "Some surveys have two observers and others one."
         raise InputError(message, "Upload them all in the same way.", field=_FIELD)
+
+
+def _cameras(surveys: Sequence[Survey]) -> Cameras | None:
+    """The hours that the surveys share, with the times of triggering of all that have them."""
+    if len({one.cameras and (one.cameras.hours_per_day, one.cameras.first_hour) for one in surveys}) > 1:
+        message = "The surveys are not all of cameras that cover the same hours of the day."
+        raise InputError(message, "Upload them all with the same `cameras.daily_period`.", field=_FIELD)
+    first, timed = surveys[0].cameras, [one.cameras.triggers for one in surveys if one.cameras and one.cameras.triggers]
+    if first is None or not timed:
+        return first
+    if len({one.species_column for one in timed}) > 1:
+        message = "The surveys' times of triggering do not all name the species in the same column."
+        raise InputError(message, "Give the column one header in all of them.", field=_FIELD)
+    parts = {name: _joined([getattr(one, name) for one in timed]) for name in ("hour", "camera", "species")}
+    return replace(first, triggers=Triggers(**parts, species_column=timed[0].species_column))
+
+
+def _signs(surveys: Sequence[Survey]) -> MarkedSigns | None:
+    """The marked signs of the one survey that has them. Pooling those of several would hide a change in decay."""
+    marked = [one.signs for one in surveys if one.signs]
+    if len({(one.age.tobytes(), one.present.tobytes()) for one in marked}) > 1:
+        remedy = "Upload them without `signs`, and give each time's mean life as a multiplier with a `where`."
+        raise InputError("The surveys have different marked signs, but a trend takes one decay.", remedy, field=_FIELD)
+    return marked[0] if marked else None
 
 
 def _joined(parts: Sequence[Any]) -> Any:

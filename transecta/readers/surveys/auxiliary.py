@@ -96,7 +96,9 @@ def _hours(sheet: Sheet) -> Floats:
     hour, minute = sheet.numbers("hour"), sheet.numbers("minute")
     sheet.refuse((hour < 0) | (hour > 24), "hour", "{} is not an hour of the day.", "Give 0 to 24.")
     sheet.refuse((minute < 0) | (minute >= 60), "minute", "{} is not a minute of the hour.", "Give 0 to 59.")
-    return hour + (minute / 60 if "minute" in sheet else 0.0)
+    if "minute" in sheet:
+        return hour + minute / 60
+    return hour if np.nansum(hour % 1) else hour + 0.5  # A whole hour stands for its middle.
 
 
 def _check_signs(sheet: Sheet, present: Floats, gone: Floats) -> None:

@@ -1,5 +1,6 @@
 """A camera survey's files, brought into the layout of a point survey whose effort is in snapshot moments."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
+from transecta.dates import DateOrder
 from transecta.readers.findings import quoted
 from transecta.readers.options import CameraOptions, SurveyOptions
 from transecta.readers.sheet import Sheet
@@ -14,13 +16,15 @@ from transecta.readers.surveys import camera_columns as columns
 from transecta.readers.surveys.clock import Moments, find_header, read_moments, shown_order
 from transecta.readers.surveys.deployments import Deployments, derive_effort, link_deployments, name_visits
 from transecta.readers.surveys.layouts import add_column, take_rows
+from transecta.readers.surveys.skipping import skipped_effort
 from transecta.species import names_a_species
 from transecta.survey import Survey
 
 _SAME_PASSAGE = 60.0
 """The seconds within which a further sighting at a camera belongs to the same triggering."""
 _MOST_STRAYS = 0.1
-_MANY_VISITS = 20_000
+_FEW_SNAPSHOTS, _MANY_VISITS = 1000, 20_000
+_LARGEST_AREA = 1e12
 
 
 def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> tuple[Cameras, SurveyOptions]:
@@ -55,7 +59,9 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
         )
     sightings = columns.snapshot_rows(sheet, options) if columns.is_camtrap(sheet) else kept
     if moments and np.isfinite(moments.time).any():
-        sound = kept if lines is None or rows is None else kept & ~columns.flagged(lines, "timestampIssues")[rows]
+        sound = kept
+        if lines is not None and rows is not None:
+            sound = kept & ~(columns.flagged(lines, "timestampIssues") | skipped_effort(lines, options))[rows]
         cameras = replace(cameras, triggers=_triggers(sheet, moments, sound))
         kept = kept & _within_period(sheet, cameras, moments.time / 3600, sightings)
         if running and given.snapshot_interval:
@@ -74,19 +80,37 @@ def species_header(sheet: Sheet) -> str | None:
     )
 
 
-def question_plain_points(survey: Survey) -> tuple[str, ...]:
-    """Warn where the effort of points can only be snapshot moments."""
-    if survey.transect_type == "line" or survey.cameras or not np.median(survey.transects.effort) > _MANY_VISITS:
-        return ()
-    return (
-        "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. Otherwise each "
-        "is taken to see all round, unless the analysis has a `sampled_fraction`, and the estimates are far too low.",
-    )
+def question_survey(survey: Survey) -> Iterator[str]:
+    """Warn where the size of the effort or of the area shows that it is not what it was read as."""
+    effort = np.median(np.bincount(survey.transects.unit, survey.transects.effort))
+    if survey.transect_type == "point" and not survey.cameras and effort > _MANY_VISITS:
+        yield (
+            "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. Otherwise "
+            "each is taken to see all round, unless the analysis has a `sampled_fraction`, and the estimates are far "
+            "too low."
+        )
+    if survey.cameras and effort < _FEW_SNAPSHOTS:
+        yield (
+            f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the estimates "
+            "are far too high: send the deployments' starts and ends instead."
+        )
+    if survey.cameras and (area := np.nansum(survey.strata.area)) > _LARGEST_AREA:
+        yield (
+            f"The area is {area / 1e6:,.0f} km², which is vast for a camera survey. If it is in another unit, density "
+            "is right but abundance is not: correct `units.area`, or the column."
+        )
 
 
-def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: str | None) -> Deployments | None:
+def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: DateOrder | None) -> Deployments | None:
     """When the cameras ran, where the effort is to come from that."""
     assert options.cameras
+    is_timed = lines is not None and "deployment_start" in lines and options.cameras.snapshot_interval
+    for one in (sheet, lines):
+        if is_timed and one is not None and "effort" in one and "effort" not in one.stated:
+            one.findings.warn(
+                f"The effort was worked out from the deployments, and {quoted(one.roles.pop('effort'))} was not used. "
+                f"If that is the number of snapshot moments, name it in `{one.option}.effort`."
+            )
     if "effort" in sheet or (lines is not None and "effort" in lines):
         sheet.findings.warn("The effort was taken as the number of snapshot moments at each camera.")
         return None
@@ -97,8 +121,10 @@ def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: s
         if role not in lines:
             lines.lacks(role, f"No column holds the {role.removeprefix('deployment_')} of each deployment.")
     lines.findings.stop_if_refused()
-    running = Deployments.of(lines, order)  # type: ignore[arg-type]
+    running = Deployments.of(lines, order)
     derive_effort(lines, running, options.cameras, may_skip=bool(options.skip_effort))
+    if options.cameras.daily_period and (running.offset == 0).all():
+        lines.findings.warn("The deployments' times are in UTC, so `cameras.daily_period` was taken to be in UTC too.")
     return running
 
 

@@ -135,7 +135,7 @@ def name_visits(sheet: Sheet, lines: Sheet, rows: Ints) -> None:
     places = lines.labels("transect")
     if "transect" not in sheet:
         add_column(sheet, "transect", lines.roles["transect"], places[rows])
-    elif (differs := respell(sheet.labels("transect"), places) != places[rows]).any():
+    elif (differs := (respell(sheet.labels("transect"), places) != places[rows]) & (rows >= 0)).any():
         message = f"The deployment of this row was not at {{}}, according to {quoted(lines.file)}."
         sheet.refuse(differs, "transect", message, "Correct one of them, or set `columns.transect` to null.")
     if len(set(places)) < len(places):

@@ -57,6 +57,13 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
     return Skipped(chosen, gone)
 
 
+def skipped_effort(lines: Sheet, options: SurveyOptions) -> Bools:
+    """The rows of a file of transects that `skip_effort` will leave out."""
+    return _chosen(
+        lines, {name: one for name, one in options.skip_effort.items() if _header(lines, name)}, "skip_effort"
+    )
+
+
 def _clear_sightings(sheet: Sheet, rows: Bools, *, keep_places: bool) -> None:
     """In a flat file of points, the coordinates may be the point's."""
     kept = {role.name for role in TRANSECT_ROLES if keep_places or role.kind != "coordinate"} | {"point_count"}

@@ -83,10 +83,10 @@ def _check(inputs: TrendInputs, context: Context) -> None:
 
 
 def _piece_size(inputs: TrendInputs, context: Context) -> int:
-    assert inputs.bootstrap
     analysis = _analysis(inputs, context)
+    assert analysis.bootstrap
     detection = analysis.detection_for(analysis.settings.detection_over_time)
-    return piece_size(analysis.timed.survey, detection, inputs.estimation, inputs.bootstrap)
+    return piece_size(analysis.timed.survey, detection, inputs.estimation, analysis.bootstrap)
 
 
 def _resampling(inputs: TrendInputs, context: Context, progress: Progress) -> Resampling:
@@ -147,5 +147,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
-    split=bootstrap_split(_piece_size, _resampling),
+    split=bootstrap_split(_piece_size, _resampling, lambda inputs, context: _analysis(inputs, context).bootstrap),
 )
