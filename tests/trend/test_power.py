@@ -8,6 +8,7 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring, study
 from tests.support.abundance import STRIP, counted, survey
+from tests.support.trend import monitored, random_counts, yearly
 from transecta import InputError
 from transecta.trend import Decline, Programme, Variation, estimate_power, tables
 from transecta.trend.power import chance_of_detection
@@ -81,3 +82,10 @@ def test_programmes_and_pilots_that_cannot_show_a_decline():
         Programme(years=(6,), every=3)
     with pytest.raises(InputError, match="some sightings"):
         estimate_power(survey(counted([3])), detection=STRIP)
+
+
+def test_a_pilot_survey_of_several_years_is_not_taken_for_one():
+    years = monitored(yearly(random_counts(2)))
+    with pytest.raises(InputError, match="holds the years 2020 to 2021"):
+        estimate_power(years, detection=STRIP)
+    assert estimate_power(years, detection=STRIP, filter={"year": 2021}).variation.visits == 1

@@ -207,3 +207,9 @@ def test_three_bins_are_enough_for_a_scale_in_each_year():
     varying, separate = estimate_trend(survey, YEAR, binned).detection_over_time[2:]
     assert varying.n_parameters == 4 and varying.delta_aic == pytest.approx(separate.delta_aic, abs=1e-5)
     assert varying.change.estimate == pytest.approx(separate.change.estimate, rel=1e-4)
+
+
+def test_a_sudden_crash_is_said_first():
+    counts = random_counts(6)
+    counts[5] = 0
+    assert trend_of(yearly(counts)).conclusion.startswith("Density was clearly lower in 2025 than in 2020")

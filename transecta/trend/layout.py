@@ -1,5 +1,6 @@
 """Which subsets of a survey make up each series. Nothing here needs a fit."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
@@ -15,6 +16,8 @@ from transecta.errors import InputError
 from transecta.survey import Survey
 from transecta.trend.series import SeriesFit
 from transecta.trend.times import TimedSurvey
+
+_MAX_CHANGES = 100_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -50,6 +53,10 @@ class Layout:
             plan=plan,
             populations={k: dict(sorted(v.items())) for k, v in populations.items()},
         )
+        series = len(survey.strata) + (len(survey.strata) > 1)
+        if (pairs := series * sum(math.comb(len(one), 2) for one in populations.values())) > _MAX_CHANGES:
+            message = f"That makes {pairs:,} changes between two times, and the limit is {_MAX_CHANGES:,}."
+            raise InputError(message, "Use fewer times, strata or values of `by`.", field="by")
         if layout.extent("") is None:
             raise InputError(
                 "No stratum was surveyed at every time, and no two times have all the strata, so their totals cannot "

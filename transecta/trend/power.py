@@ -7,6 +7,7 @@ from dataclasses import replace
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy.special import chdtri, ndtr
 
 from transecta.abundance.contrasts import Totals
@@ -24,6 +25,7 @@ from transecta.trend.power_notes import power_conclusions, power_methods, power_
 from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Power, Programme
 from transecta.trend.regression import SlopeError
 from transecta.trend.results import Variation
+from transecta.trend.times import YEAR
 from transecta.trend.variation import count_variation
 
 _MOST_SURVEYS = 100
@@ -138,6 +140,15 @@ def check_pilot(survey: Survey) -> None:
     survey.require_effort()
     if survey.transects.count < 2 or not len(survey.sightings):
         raise InputError("A pilot survey needs two or more transects, and some sightings.", field="survey")
+    labels = pd.Series([] if survey.transects.visit is None else survey.transects.visit, dtype="str").drop_duplicates()
+    years = labels.str.extract(f"({YEAR.pattern})")[0].astype(float)
+    # Dates in two successive years may belong to one winter.
+    if years.max() - years.min() > (0 if labels.str.fullmatch(YEAR.pattern).all() else 1):
+        raise InputError(
+            f"The pilot survey holds the years {years.min():g} to {years.max():g}, which would count as visits in one.",
+            "Run `trend` on it and start from that result, or choose one year with a `filter`.",
+            field="survey",
+        )
 
 
 def chance_of_detection(

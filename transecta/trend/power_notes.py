@@ -42,8 +42,7 @@ def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effor
     if pilot.times == 1 and programme.same_transects:
         yield (
             "One survey cannot show whether the same transects are rich every year, so they were taken to differ anew "
-            "each year. If they keep their differences, the power is higher. If the survey holds several years, run "
-            "`trend` on it and start from that result: here all its visits count as those of one year."
+            "each year. If they keep their differences, the power is higher."
         )
     if pilot.times and pilot.transects < 10:
         yield "The pilot has fewer than 10 transects, so the variation between them is poorly known."

@@ -8,7 +8,7 @@ from annotated_types import Interval
 from transecta.estimates import Estimate
 from transecta.trend.settings import DetectionOverTime
 
-_Cv = Annotated[float, Interval(ge=0, le=100)]
+_Cv = Annotated[float, Interval(ge=0, le=1e6)]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,7 +18,7 @@ from transecta.tables import labels, source_header, unused_name
 from transecta.trend.joining import as_one_place, join_surveys
 from transecta.trend.settings import MAX_TIMES, TrendSettings
 
-_YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[01])\d\d(?!\d)")
+YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[01])\d\d(?!\d)")
 _MONTH = re.compile(r"(\d{4})[-/](0?[1-9]|1[0-2])")
 _SEASONS_SPAN = 1.5
 _NAME_THEM = "Use years or dates, or give the year that each value stands for in `time_values`."
@@ -166,7 +166,7 @@ def _numbers(column: pd.Series, text: list[str], settings: TrendSettings) -> tup
     if np.isfinite(values).all():
         are_years = bool(((values > 1700) & (values < 2200)).all())
         return values, are_years or "year" in (name or "year").casefold(), [] if are_years else _codes(values, name)
-    years = [_YEAR.findall(one) for one in text]
+    years = [YEAR.findall(one) for one in text]
     if all(years) and len({found[0] for found in years}) == len(text) and not _are_months(text):
         return np.array([found[0] for found in years], float), True, []
     if all(months := [_MONTH.fullmatch(one) for one in text]):

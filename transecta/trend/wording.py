@@ -18,8 +18,7 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float, show
         return "Nothing was seen at any time, so there is no trend to estimate."
     interval, parts = f"{100 * level:g}% interval", []
     if shows_trend:
-        opening = "The data do not show whether the population is rising or falling."
-        parts.append(opening if series.direction == "uncertain" else f"The population is {series.direction}.")
+        parts.append(_opening(series))
         parts.append(f"Its density changes by {described(rate, interval, f' per {unit}')}.")
     if series.change:
         parts.append(f"From {first.time} to {last.time} density changed by {described(series.change, interval)}.")
@@ -42,6 +41,19 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float, show
     elif not shows_trend:
         parts.append("The series spans too little time to tell a lasting trend from the seasons.")
     return " ".join(parts)
+
+
+def _opening(series: Series) -> str:
+    """A sudden crash lies far from any line, so it leaves the steady rate uncertain. It must still be said first."""
+    if series.direction != "uncertain":
+        return f"The population is {series.direction}."
+    change, first, last = series.change, series.times[0].time, series.times[-1].time
+    if change is None or change.lower is None or change.upper is None or change.lower <= 1 <= change.upper:
+        return "The data do not show whether the population is rising or falling."
+    return (
+        f"Density was clearly {'lower' if change.upper < 1 else 'higher'} in {last} than in {first}, but the years "
+        "vary too much to show a steady trend."
+    )
 
 
 def described(factor: Estimate, interval: str, per: str = "") -> str:
