@@ -175,6 +175,12 @@ def test_without_observers_each_group_counts_once_with_a_warning():
     assert any("`detection.observers` is not set" in text for text in found.warnings)
 
 
+def test_a_trial_warns_of_groups_that_may_have_had_one_observer():
+    alone = (ROWS["Sample.Label"] < 3) & ((ROWS.observer == 2) | (ROWS.detected == 0))
+    assert any("was searching" in text for text in fit("trial", read(ROWS[~alone])).warnings)
+    assert not any("was searching" in text for text in fit("trial").warnings)
+
+
 def test_full_independence_is_compared_with_point_independence():
     found = fit("removal", independence="full", recapture=["distance"])
     groups = found.summary.observers.covered_groups
@@ -214,6 +220,7 @@ def test_a_class_without_duplicates_fails_its_candidate_alone():
     [
         (lambda: fit("trial", recapture=["observer"]), "cannot be a recapture term"),
         (lambda: fit("removal", recapture=["distance * observer"]), "cannot be a recapture term"),
+        (lambda: fit(recapture=["log(distance)"]), "undefined at distance 0"),
         (lambda: fit(recapture=["glare"]), "no column 'glare'"),
         (lambda: fit(independence="full", covariates=["wind"]), "there is no key"),
         (lambda: fit(survey=read(ROWS[::2].drop(columns="observer"))), "does not say which of two"),

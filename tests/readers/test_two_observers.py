@@ -86,6 +86,11 @@ def test_the_order_of_named_observers_is_stated():
     assert any("'lower' was taken as the first" in text for text in survey.warnings)
 
 
+def test_columns_that_mark_who_was_on_duty_are_not_two_observers():
+    survey = read("transect,effort,distance,observer1,observer2\nA,9,5,1,0\nB,9,7,0,1\nC,9,7,0,0\n")
+    assert (survey.observers, len(survey.sightings)) == (None, 3)
+
+
 def test_a_column_of_who_surveyed_stays_a_covariate():
     names = pd.DataFrame({"observer": ["Ann", "Bo"], "observer1": ["Ann", "Bo"], "observer2": ["Cy", "Di"]})
     survey = read(names.assign(transect="A", effort=9, object=[1, 2], distance=[5, 7], detected=1))

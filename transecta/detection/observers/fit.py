@@ -143,7 +143,7 @@ class ObserverFit(DetectionFit):
         if not model.is_full:
             found += curve_warnings(model.plain, self.detection, self._plain.summary, distance)
         found += observer_warnings(model, self.summary, any(one.is_full for one in self.models))
-        return (*found, *self._lost_warnings)
+        return (*found, *self.records.warnings, *self._lost_warnings)
 
     @property
     def methods(self) -> str:
@@ -166,9 +166,14 @@ class ObserverFit(DetectionFit):
 
     @property
     def _bins(self) -> Floats:
-        """The limits of the table of who saw what, in metres. Each bin has three counts, so they are few."""
-        n = min(len(self.records.groups.sightings) // 3, _MAX_BINS**2)
-        return gof_cutpoints(self.window, self.detection, self.survey.units.distance_metres, n)
+        """The limits of the table of who saw what, in metres. By default they are a few round numbers."""
+        metres, n, settings = self.survey.units.distance_metres, len(self.records.groups.sightings), self.detection
+        if settings.gof_cutpoints is None:
+            reach, bins = self.window.truncation / metres, min(max(math.sqrt(n / 2), 2), _MAX_BINS)
+            steps = np.array([1, 2, 2.5, 5, 10]) * 10 ** math.floor(math.log10(reach / bins))
+            limits = steps[np.searchsorted(steps, reach / bins * (1 - 1e-9))] * np.arange(_MAX_BINS + 1)
+            settings = replace(settings, gof_cutpoints=tuple(limits))
+        return gof_cutpoints(self.window, settings, metres, n)
 
     def _covered_groups(self) -> dict[Independence, float]:
         """By the chosen model, and by its recapture terms under the other assumption."""

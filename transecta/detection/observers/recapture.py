@@ -81,7 +81,16 @@ class RecaptureData:
                 "Leave it out.",
                 field="detection.candidates",
             )
-        return cls(sighted=sighted, coding=coding, values=values, size=n, design=_paired(design, n, sides))
+        data = cls(sighted=sighted, coding=coding, values=values, size=n, design=_paired(design, n, sides))
+        try:
+            data.on_line  # noqa: B018 (making it checks the terms)
+        except InputError:
+            raise InputError(
+                f"The recapture terms '{' + '.join(terms)}' are undefined at distance 0, where g(0) is needed.",
+                "Use terms such as `distance`, `I(distance**2)` or `spline(distance, 3)`.",
+                field="detection.candidates",
+            ) from None
+        return data
 
     def for_rows(self, columns: Callable[[str], pd.Series], size: int) -> Self:
         """The same terms for other rows, such as transects, whose covariates are the same for both observers."""

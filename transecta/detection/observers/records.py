@@ -78,6 +78,19 @@ class ObserverRecords:
         """The counted sightings' positions among `groups`."""
         return np.flatnonzero(histories.counted(self.sighted.observers, self.sighted.seen))
 
+    @property
+    def warnings(self) -> list[str]:
+        """A trial or removal needs no second row for the first's sightings, but to have only some is doubtful."""
+        seen = np.asarray(self.groups.sightings.seen)
+        lone = np.isnan(seen[seen[:, 0] == 1, 1])
+        if not (lone.any() and (seen[:, 1] == 0).any()):
+            return []
+        return [
+            f"For {lone.sum():,} groups nothing says whether observer '{self.sighted.labels[1]}' was searching, and "
+            "they were corrected like the rest. If one observer worked alone there, as on another platform, fit "
+            "those transects apart with `detection.by` and `detection.each`."
+        ]
+
     def require_information(self) -> None:
         """Fail where who saw what cannot say how much was missed."""
         (first, second), observers = self.sighted.seen.T, self.sighted.observers

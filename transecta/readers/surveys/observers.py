@@ -19,7 +19,8 @@ from transecta.tables import unused_name
 _ANSWERS = dict.fromkeys(("1", "true", "t", "yes", "y", "x", "seen", "detected"), 1.0)
 _ANSWERS |= dict.fromkeys(("0", "false", "f", "no", "n", "missed"), 0.0)
 _WIDE = ("detected_1", "detected_2")
-_WIDE_HEADERS = ("detected", "seenby", "seen", "observer", "obs", "team", "platform")
+_SURE_HEADERS = ("detected", "seenby")
+_WIDE_HEADERS = (*_SURE_HEADERS, "seen", "observer", "obs", "team")
 _OF_THE_GROUP = (*RECORDED, "size", "side", "bearing", "inclination", "along", "x", "y", "longitude", "latitude")
 
 
@@ -36,7 +37,7 @@ def find_observers(sheet: Sheet, options: SurveyOptions) -> None:
     if "observer" not in sheet and "detected" not in sheet and not set(_WIDE) & set(sheet.stated):
         for stem in _WIDE_HEADERS:
             names = [named.get(f"{stem}{number}") for number in (1, 2)]
-            if "detected_1" not in sheet and all(name and _holds_answers(sheet, name) for name in names):
+            if "detected_1" not in sheet and all(names) and _are_two_observers(sheet, stem, *map(str, names)):
                 sheet.roles |= dict(zip(_WIDE, map(str, names), strict=True))
     if any(role in sheet for role in _WIDE):
         _check_columns(sheet, options)
@@ -77,7 +78,7 @@ def one_for_each_group(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tup
             f"{unseen.sum():,} group(s) were seen by neither observer, and were left out "
             f"({sheet.where(first_rows[unseen])})."
         )
-    table = merged.attributes.drop(columns=[sheet.roles[r] for r in ("observer", "detected", *_WIDE) if r in sheet])
+    table = merged.attributes.drop(columns=[sheet.roles[r] for r in ("observer", "detected") if r in sheet])
     who = pd.array(np.where(first & second, "both", np.where(first, *labels)), dtype="str")
     table[unused_name("seen_by", table.columns)] = who
     return replace(merged, attributes=table).select(~unseen)
@@ -207,9 +208,15 @@ def _labels(sheet: Sheet) -> set[str]:
     return set(sheet.labels("observer")[sheet.labels("object") != ""]) - {""}
 
 
-def _holds_answers(sheet: Sheet, name: str) -> bool:
-    found = {label.casefold() for label in set(sheet.columns[name].labels())} - {""}
-    return bool(found) and found <= _ANSWERS.keys()
+def _are_two_observers(sheet: Sheet, stem: str, *names: str) -> bool:
+    """Columns such as `observer1` may only mark who was on duty. Two observers' have duplicates, and misses by each."""
+    cells = {
+        (a.casefold(), b.casefold()) for a, b in set(zip(*(sheet.columns[n].labels() for n in names), strict=True))
+    }
+    found = {tuple(_ANSWERS.get(cell or "0") for cell in pair) for pair in cells if any(pair)}
+    if not found or any(None in pair for pair in found):
+        return False
+    return stem in _SURE_HEADERS or found == {(1, 0), (0, 1), (1, 1)}
 
 
 def _answers(sheet: Sheet, role: str, rows: Bools) -> Floats:
