@@ -74,6 +74,13 @@ def test_rows_that_disagree_are_reported_and_an_observer_who_saw_the_group_is_be
     assert "1 object(s) disagree on the size (pairs.csv, rows 4" in size
 
 
+def test_an_object_whose_rows_are_on_two_transects_is_reported():
+    survey = read(HEAD + "A,9,1,1,1,10,1\nA,9,1,2,1,10,1\nA,9,2,1,1,30,1\nB,5,2,2,1,30,1\n")
+    assert any("1 object(s) are on different transects" in text for text in survey.warnings)
+    numbered_afresh = read(HEAD + "A,9,1,1,1,10,1\nA,9,1,2,1,10,1\nB,5,1,1,0,30,1\nB,5,1,2,1,30,1\n")
+    assert (len(numbered_afresh.sightings), numbered_afresh.warnings) == (2, ())
+
+
 def test_groups_that_neither_saw_are_left_out_and_empty_transects_kept():
     survey = read(HEAD + "A,9,1,1,1,10,1\nA,9,1,2,0,10,1\nB,5,2,1,0,30,1\nB,5,2,2,0,30,1\nC,4,,,,,\n")
     assert (len(survey.sightings), survey.transects.length.tolist()) == (1, [9, 5, 4])

@@ -113,6 +113,7 @@ def _merge(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tuple[str, str]
     seen = np.where(pair >= 0, np.nan_to_num(detected)[pair], absent)
     own = np.where((seen[:, 0] == 1) | (pair[:, 1] < 0), pair[:, 0], pair[:, 1])
     _report_disagreements(sheet, rows, pair[(pair >= 0).all(axis=1)])
+    _report_parted_rows(sheet, at, which, side)
     merged, differing = rows.select(own), {}
     table, sides = (
         merged.attributes.copy(),
@@ -138,6 +139,17 @@ def _report_disagreements(sheet: Sheet, rows: Sightings, pairs: Ints) -> None:
                 f"({sheet.where(pairs[differs].ravel())}). The first observer's was used if that observer saw the "
                 "group, and otherwise the second's. Check that each pair is one group."
             )
+
+
+def _report_parted_rows(sheet: Sheet, rows: Ints, sighting: Ints, side: Ints) -> None:
+    """An object with just one row for each observer, but on two transects, is probably one group counted twice."""
+    label = group(sheet.labels("object")[rows])[0]
+    is_pair = (np.bincount(label) == 2) & (np.bincount(label, side) == 1)
+    if (parted := is_pair[label] & (np.bincount(sighting)[sighting] == 1)).any():
+        sheet.findings.warn(
+            f"The two observers' rows of {parted.sum() // 2:,} object(s) are on different transects "
+            f"({sheet.where(rows[parted])}), so each was read as two groups. If it is one, give both rows one transect."
+        )
 
 
 def _check_columns(sheet: Sheet, options: SurveyOptions) -> None:
