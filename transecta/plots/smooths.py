@@ -44,8 +44,13 @@ def smooths_chart(surface: DensitySurface) -> Chart | None:
 
 def _curve(one: PartialEffect, title: str, fit: str) -> Panel:
     if one.levels is not None:
-        marks = [Mark("points", one.axes[0], one.effect, fit, one.lower, one.upper, series=0), Mark("reference", y=[0])]
-        return Panel(one.variables[0], _EFFECT, marks, title, categories=one.levels if len(one.levels) < 13 else None)
+        marks = [
+            Mark("points", one.axes[0], one.effect, None, one.lower, one.upper, series=0),
+            Mark("reference", y=[0]),
+        ]
+        if len(one.levels) > 12:
+            return Panel("Levels in sorted order, counted from 0", _EFFECT, marks, title)
+        return Panel("Level", _EFFECT, marks, title, categories=one.levels)
     room = max(float(np.ptp(one.effect)), 2.0)  # A flaring band must not flatten the curve.
     lower, upper = np.maximum(one.lower, one.effect.min() - room), np.minimum(one.upper, one.effect.max() + room)
     marks = [
