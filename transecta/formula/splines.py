@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.linalg import eigh
+from scipy.linalg import blas, eigh
 from scipy.spatial.distance import cdist
 
 from transecta.arrays import Floats
@@ -103,7 +103,9 @@ def _from_lattice(exact: Basis, places: Floats, nodes: int) -> Basis:
         inside = ((rows >= low) & (rows <= high)).all(axis=1)
         weights = NdBSpline.design_matrix(np.where(inside[:, None], rows, low), (along_x.t, along_y.t), 3)
         weights.resize(len(rows), len(coefficients))
-        found = np.asarray(weights @ coefficients)
+        order = np.argsort(weights.indices[weights.indptr[:-1]])  # Neighbours use the same cached coefficients.
+        found = np.empty((len(rows), coefficients.shape[1]))
+        found[order] = weights[order] @ coefficients
         found[~inside] = exact(rows[~inside])
         return found
 
@@ -159,11 +161,14 @@ def _leading_eigenvectors(knots: Floats, k: int) -> tuple[Floats, Floats]:
     else:
         from scipy.sparse.linalg import LinearOperator, eigsh
 
-        if knots.shape[1] == 1:
-            product = partial(_radial_sums, knots, knots)
-            matrix = LinearOperator((count, count), lambda vector: product(vector.reshape(-1, 1)), dtype=float)
-        else:
-            matrix = _radial(knots, knots)
+        radial = None if knots.shape[1] == 1 else _radial(knots, knots).T
+
+        def product(vector: Floats) -> Floats:
+            if radial is None:
+                return _radial_sums(knots, knots, vector.reshape(-1, 1))
+            return np.asarray(blas.dsymv(1.0, radial, vector))
+
+        matrix = LinearOperator((count, count), product, dtype=float)
         sizes, vectors = eigsh(matrix, k, v0=np.random.default_rng(0).normal(size=count), tol=1e-9)
     kept = np.argsort(-np.abs(sizes))[:k]
     kept = kept[np.argsort(-sizes[kept])]

@@ -29,8 +29,8 @@ _REACH = 22.0
 """How far the logarithm of a smoothing parameter may go from its usual start."""
 _VANISHED_VARIANCE = 2000.0
 """A row whose log mean has a greater variance than this is held up by the vague prior alone."""
-_MANY_ROWS, _TOLERANCE_FOR_MANY = 30_000, 1e-3
-"""Where each step is costly, the search ends sooner. A thousandth of a unit of log-likelihood changes no result."""
+_MANY_ROWS, _TOLERANCE_FOR_MANY = 30_000, 0.01
+"""Where each step is costly, the search ends sooner. A hundredth of a unit of log-likelihood changes no result."""
 _COLLAPSED_SCALE, _COLLAPSED_VARIANCE = 0.3, 100.0
 """A quasi-Poisson fit has collapsed if its scale is less than this share of the typical count above zero, and the log
 mean of some row has a greater variance than this."""
