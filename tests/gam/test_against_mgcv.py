@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tests.support.smooths import fit_smooths, smooth_table
+from transecta.gam import fit_counts
 from transecta.surface.selection import deviance_explained
 from transecta.surface.smooths import summarise_smooths
 
@@ -79,3 +80,14 @@ def test_the_check_of_k_and_concurvity():
     assert [one.k_p_value for one in found] == pytest.approx([0.68, 0.985], abs=0.05)  # mgcv shuffles 400 times.
     assert [one.worst_concurvity for one in found] == pytest.approx([0.286983] * 2, rel=1e-4)
     assert [one.concurvity for one in found] == pytest.approx([0.00271901, 0.0186082], rel=1e-3)
+
+
+def test_a_block_of_known_precision():
+    """In mgcv it is a term in `paraPen` whose smoothing parameter is held at 1."""
+    plain = fit_smooths("s(depth)", "negative-binomial", TABLE)
+    gradient = 0.1 * np.column_stack([1 + TABLE.noise, TABLE.depth / 300])
+    fit, width = fit_counts(plain.trend.data.with_error("detection", gradient), "negative-binomial"), plain.design.width
+    matrix = plain.design.matrix(NEW)
+    density = np.exp(matrix @ fit.coefficients[:width])
+    se = np.sqrt(density @ matrix @ fit.covariance[:width, :width] @ matrix.T @ density)
+    assert (density.sum(), se, fit.coefficients[width]) == pytest.approx((55.8868, 8.72903, 1.00164), rel=5e-4)
