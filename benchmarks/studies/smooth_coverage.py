@@ -86,4 +86,4 @@ def main(replicates: int) -> None:
 
 if __name__ == "__main__":
     with threadpool_limits(1):
-        main(int(sys.argv[1]) if len(sys.argv) > 1 else 400)
+        main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)
