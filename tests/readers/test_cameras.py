@@ -1,5 +1,7 @@
 """Deployments, Camtrap DP, times of triggering and marked signs."""
 
+import zipfile
+
 import pytest
 
 from tests.support.cameras import PACKAGE, UNITS, read_cameras, simulated_tables
@@ -151,6 +153,27 @@ def test_the_example_of_the_standard_has_effort_but_no_density():
     assert (survey.transects.count, len(survey.sightings)) == (4, 337)
     with pytest.raises(InputError, match="No sighting has a distance"):
         estimate_abundance(survey)
+
+
+@pytest.mark.parametrize(
+    ("name", "holds"),
+    [
+        ("duikers/DaytimeDistances.txt", None),
+        ("duikers/VideoStartTimes_FullDays.txt", "triggers"),
+        ("dung/persistence.csv", "signs"),
+        ("cameras/observations.csv", "camtrap-dp"),
+        ("cameras/deployments.csv", "deployments"),
+    ],
+)
+def test_real_files_are_recognised(name, holds):
+    assert preview(reference_file(name)).holds == holds
+
+
+def test_a_zipped_package_may_hold_a_folder_and_other_files(tmp_path):
+    with zipfile.ZipFile(tmp_path / "export.zip", "w") as archive:
+        for name, text in PACKAGE.items():
+            archive.writestr(f"export/{name}", text)
+    assert hours(read_survey(tmp_path / "export.zip", OPTIONS)) == [48, 24, 72]
 
 
 def test_snapshots_read_as_plain_visits_are_pointed_out():

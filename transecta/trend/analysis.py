@@ -14,6 +14,7 @@ from transecta.abundance.design import design_estimates
 from transecta.abundance.own_multipliers import own_multipliers
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
+from transecta.detection.cameras import camera_defaults
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.fits import Reported, functions
 from transecta.detection.interface import FittedDetection
@@ -166,6 +167,8 @@ class TrendAnalysis:
     def detection_for(self, choice: DetectionOverTime) -> Detection:
         """The settings of detection for one choice. Separate functions all have the truncation of the shared one."""
         detection, survey = self.detection, self.timed.survey
+        if choice == "separate" and detection.by is None:
+            detection = camera_defaults(survey, detection)[0]
         if choice == "separate" and detection.by is None and not (detection.truncation or detection.cutpoints):
             reach = survey_window(survey, detection, None).truncation / survey.units.distance_metres
             detection = replace(detection, truncation=reach, truncation_percent=None)
