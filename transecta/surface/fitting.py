@@ -9,7 +9,6 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
-from transecta.errors import AnalysisError
 from transecta.formula import Design
 from transecta.gam import GamFit, GlmFit
 from transecta.geometry.grid import Grid
@@ -19,18 +18,22 @@ from transecta.surface.latent.model import LatentModel
 from transecta.surface.model import CountModel
 from transecta.surface.prediction import predict
 from transecta.surface.segment_data import SegmentData
-from transecta.surface.selection import Choice, choose_formula, fit_formula
+from transecta.surface.selection import Choice, FormulaRow, choose_formula, deviance_explained, fit_design, fit_formula
 from transecta.surface.spatial import fit_spatial
 
 
 def fit(data: SegmentData, progress: Progress) -> tuple[SurfaceModel, Choice]:
     """Choose among the formulas, and fit the count model with any spatial correlation."""
-    _require_sightings(data)
+    data.require_sightings()
     settings, formulas = data.inputs.settings, data.inputs.variables.formulas
+    if settings.is_latent and len(formulas) == 1:
+        model = LatentModel.of(data, fit_design(formulas[0], data.variables), progress)
+        row = FormulaRow(formula=formulas[0].text, chosen=True, deviance_explained=deviance_explained(model.fitted))
+        return model, Choice(model.design, model.fitted, (row,))
     share = 0.1 if settings.correlation else 1.0
     choice = choose_formula(formulas, data.variables, data.counts, settings, within(progress, 0, share))
     if settings.is_latent:
-        return LatentModel.of(data, choice.design, choice.fit.data, within(progress, share, 1)), choice
+        return LatentModel.of(data, choice.design, within(progress, share, 1)), choice
     return FormulaModel.of(data, choice.design, choice.fit, within(progress, share, 1)), choice
 
 
@@ -105,18 +108,10 @@ class FormulaModel:
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
         """Fit the same design to other segments or other counts."""
-        _require_sightings(data)
+        data.require_sightings()
         design, start, settings = self.count_model.design, self.count_model.independent, data.inputs.settings
         again = fit_formula(design, data.variables, data.counts, settings, within(progress, 0, 0.5), start)
         return self.of(data, design, again, within(progress, 0.5, 1))
-
-
-def _require_sightings(data: SegmentData) -> None:
-    if not data.counts.y.any():
-        raise AnalysisError(
-            "Nothing was seen on the segments, so there is no density to model. Check the truncation, any filter, and "
-            "that the covariates cover the places of the sightings."
-        )
 
 
 def _neighbour_correlation(residuals: Floats, xy: Floats) -> float | None:

@@ -10,6 +10,7 @@ import shapely
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
 from transecta.detection.interface import MappableDetection
+from transecta.errors import AnalysisError
 from transecta.progress import Progress, within
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
 from transecta.surface.group_sizes import by_expected_size
@@ -37,6 +38,14 @@ class SegmentData:
     def lengths(self) -> Floats:
         """The metres that each segment spans on the map; zero for a point."""
         return shapely.length(self.inputs.segments.geometry[self.rows])
+
+    def require_sightings(self) -> None:
+        """Refuse segments on which nothing was seen."""
+        if not self.counts.y.any():
+            raise AnalysisError(
+                "Nothing was seen on the segments, so there is no density to model. Check the truncation, any filter, "
+                "and that the covariates cover the places of the sightings."
+            )
 
     def select(self, rows: Ints) -> Self:
         """The segments at these positions, which may repeat."""

@@ -10,7 +10,7 @@ import pandas as pd
 from transecta.errors import AnalysisError, InputError
 from transecta.formula import Design, Formula
 from transecta.formula.inference import TermTest, wald_tests
-from transecta.gam import GlmFit, Regression, fit_counts
+from transecta.gam import GamFit, GlmFit, Regression, fit_counts
 from transecta.gam.glm import fit_family
 from transecta.progress import Progress, within
 from transecta.ranking import akaike_weights, rank
@@ -90,18 +90,18 @@ def choose_formula(
 def deviance_explained(fit: GlmFit) -> float:
     """Against the model with an intercept alone, in the same family."""
     null = fit_family(replace(fit.data, matrix=fit.data.matrix[:, :1], blocks=()), fit.family).deviance
-    return 1 - fit.deviance / null if null > 1e-9 and fit.data.matrix.shape[1] > 1 else 0.0
+    return 1 - fit.deviance / null if null > 1e-9 and (fit.data.matrix.shape[1] > 1 or isinstance(fit, GamFit)) else 0.0
 
 
 def term_tests(model: CountModel, progress: Progress) -> dict[str, TermTest]:
     """For each term that no interaction contains: the rise in deviance without it.
 
-    With a spatial correlation or penalties it is Wald's test.
+    With a spatial correlation, a field or penalties it is Wald's test.
     """
     design, fit = model.design, model.trend
     parts = dict(zip(design.terms, map(set, design.formula.parametric.terms), strict=True))
     terms = [term for term, own in parts.items() if not any(own < other for other in parts.values())]
-    if model.spatial or fit.data.blocks:
+    if model.spatial or isinstance(fit, GamFit):
         found = wald_tests(design, fit.coefficients, model.test_covariance, model.df)
         return {term: found[term] for term in terms}
     tests = {}
@@ -125,15 +125,21 @@ def fit_formula(
 ) -> GlmFit:
     """Fit one design to independent counts. `start` is its fit to similar segments."""
     progress(0, "Fitting the count model")
-    data = Regression.of(design, design.matrix(variables), counts.y, np.log(counts.area))
-    if settings.detection_variance == "propagate":
-        data = with_detection_error(data, counts)
+    data = regression_of(design, variables, counts, settings)
     fit = fit_counts(data, settings.family, power=settings.tweedie_power, start=start, progress=progress)
     if fit.df < 1:
         raise AnalysisError(
             "The formula fits the few segments with sightings exactly, so its error is unknown. Use fewer terms."
         )
     return fit
+
+
+def regression_of(
+    design: Design, variables: pd.DataFrame, counts: SegmentCounts, settings: SurfaceSettings
+) -> Regression:
+    """The design's blocks, and that of the detection function's error if it is to be propagated."""
+    data = Regression.of(design, design.matrix(variables), counts.y, np.log(counts.area))
+    return with_detection_error(data, counts) if settings.detection_variance == "propagate" else data
 
 
 def fit_design(formula: Formula, variables: pd.DataFrame) -> Design:

@@ -56,9 +56,14 @@ def averaged(
     """The likelihood of a family. `sightings` has the plain counts where `y` is a weighted one."""
     if name == "tweedie":
         return _Plain(y, name, power)
+    unit = 1.0 if sightings is None else count_unit(y, sightings)
     sightings = y if sightings is None else np.where(y > 0, np.maximum(sightings, 1), 0.0)
-    unit = float(y @ (y / np.maximum(sightings, 1)) / y.sum())
     return _Rescaled(_Clustered(y / unit, sightings) if name == "quasipoisson" else _Plain(y / unit, name), unit)
+
+
+def count_unit(y: Floats, sightings: Floats | Ints) -> float:
+    """Σw²/Σw, where `y` sums the weights w of the sightings and those of a segment are taken as equal."""
+    return float(y @ (y / np.maximum(sightings, 1)) / y.sum())
 
 
 def expected_counts(mean: Floats, variance: Floats) -> Floats:

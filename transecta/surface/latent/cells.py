@@ -19,6 +19,8 @@ class CellPoints:
 
     xy: Floats
     cell: Ints
+    centres: Floats
+    """One for each cell."""
 
     @classmethod
     def of(cls, centres: Floats, cells: Grid | None, spacing: float, land: shapely.Geometry | None) -> Self:
@@ -26,7 +28,7 @@ class CellPoints:
         most = math.isqrt(_MOST_POINTS // len(centres))
         across = 1 if cells is None else min(round(cells.cell_size / spacing), most)
         if cells is None or across <= 1:
-            return cls(centres, np.arange(len(centres)))
+            return cls(centres, np.arange(len(centres)), centres)
         steps = ((np.arange(across) + 0.5) / across - 0.5) * cells.cell_size
         x, y = cells.square_x[:, None] + np.tile(steps, across), cells.square_y[:, None] + np.repeat(steps, across)
         kept = np.ones(x.shape, bool) if land is None else ~shapely.contains_xy(land, x, y)
@@ -34,13 +36,13 @@ class CellPoints:
             kept[cut] &= shapely.contains_xy(np.array(list(cells.clipped.values()))[:, None], x[cut], y[cut])
         empty = ~kept.any(axis=1)
         x[empty, 0], y[empty, 0], kept[empty, 0] = *centres[empty].T, True
-        return cls(np.column_stack([x[kept], y[kept]]), np.nonzero(kept)[0])
+        return cls(np.column_stack([x[kept], y[kept]]), np.nonzero(kept)[0], centres)
 
     def of_cells(self, cells: Ints) -> Self:
         """Those of these cells, given in rising order, which are then numbered from 0."""
         near = slice(*np.searchsorted(self.cell, [cells[0], cells[-1] + 1]))
         kept = np.isin(self.cell[near], cells)
-        return type(self)(self.xy[near][kept], np.searchsorted(cells, self.cell[near][kept]))
+        return type(self)(self.xy[near][kept], np.searchsorted(cells, self.cell[near][kept]), self.centres[cells])
 
 
 def outline_points(grid: Grid) -> Floats:

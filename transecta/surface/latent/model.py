@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -11,9 +11,9 @@ import shapely
 from scipy import sparse
 
 from transecta import tables
-from transecta.arrays import Floats, Ints
+from transecta.arrays import Floats
 from transecta.formula import Design
-from transecta.gam import Regression
+from transecta.gam.field.expected import count_unit
 from transecta.gam.field.lattice import Shore
 from transecta.gam.field.posterior import FieldFit, fit_field
 from transecta.gam.field.resolution import FieldLayout, Limits, fit_resolved_field
@@ -21,14 +21,18 @@ from transecta.geometry.grid import Grid
 from transecta.geostat.parameters import Search
 from transecta.progress import Progress, silent, within
 from transecta.surface.barrier import barrier_shape
-from transecta.surface.counts import SharedError
+from transecta.surface.counts import SharedError, effective_half_width
 from transecta.surface.interface import Prediction
 from transecta.surface.latent.cells import CellPoints, outline_points
 from transecta.surface.latent.notes import field_methods, field_warnings
-from transecta.surface.latent.prediction import predict_latent
+from transecta.surface.latent.prediction import LatentPredictor
+from transecta.surface.latent.sizes import SizeField
 from transecta.surface.model import CountModel
 from transecta.surface.segment_data import SegmentData
-from transecta.surface.selection import fit_formula
+from transecta.surface.selection import regression_of
+
+_MOST_PATCHINESS = 0.5
+"""As a relative variance. Where next to nothing is expected it has no bound, and is no longer near to log-normal."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,12 +42,14 @@ class LatentModel:
     data: SegmentData
     design: Design
     fitted: FieldFit
+    layout: FieldLayout
+    sizes: SizeField | None
     barrier: shapely.Geometry | None
     """Its polygons or lines, near the survey and in its frame."""
 
     @classmethod
-    def of(cls, data: SegmentData, design: Design, regression: Regression, progress: Progress) -> Self:
-        """Fit the formula's regression with a field whose lattice covers the segments and the grid."""
+    def of(cls, data: SegmentData, design: Design, progress: Progress) -> Self:
+        """Fit the design with a field whose lattice covers the segments and the grid."""
         inputs, settings, barrier = data.inputs, data.inputs.settings, None
         assert settings.correlation is not None
         targets = outline_points(inputs.grid)
@@ -60,29 +66,29 @@ class LatentModel:
             sd_limits=_limits(settings.correlation.partial_sill, 1, 0.5),
         )
         fit = fit_resolved_field(
-            regression,
+            regression_of(design, data.variables, data.counts, settings),
             layout,
             settings.family,
             power=settings.tweedie_power,
             sightings=data.counts.groups,
-            progress=progress,
+            progress=within(progress, 0, 0.9),
         )
-        return cls(data, design, fit, barrier)
+        return cls(data, design, fit, layout, SizeField.of(data, layout, within(progress, 0.9, 1)), barrier)
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
         """Fit to other segments or other counts, on the same lattice and from this fit."""
         settings, block = data.inputs.settings, replace(self.fitted.block, xy=data.centres)
-        regression = fit_formula(self.design, data.variables, data.counts, settings, within(progress, 0, 0.1)).data
+        data.require_sightings()
         fit = fit_field(
-            regression,
+            regression_of(self.design, data.variables, data.counts, settings),
             block,
             settings.family,
             power=settings.tweedie_power,
             sightings=data.counts.groups,
             start=self.fitted,
-            progress=within(progress, 0.1, 1),
+            progress=within(progress, 0, 0.9),
         )
-        return replace(self, data=data, fitted=fit)
+        return replace(self, data=data, fitted=fit, sizes=SizeField.of(data, self.layout, within(progress, 0.9, 1)))
 
     @cached_property
     def count_model(self) -> CountModel:
@@ -100,7 +106,7 @@ class LatentModel:
     @property
     def methods(self) -> str:
         """How the field was fitted and used."""
-        return field_methods(self.data, self.fitted)
+        return field_methods(self.data, self.fitted, self.sizes is not None)
 
     def predict(
         self,
@@ -110,18 +116,35 @@ class LatentModel:
         progress: Progress = silent,
         cells: Grid | None = None,
     ) -> tuple[Prediction, Prediction]:
-        """The trend, and the posterior of the density with the field."""
-        model, fit, variables = self.count_model, self.fitted, self._within_sample(variables)
+        """The trend, and the posterior of the density with the field.
 
-        def design_rows(rows: Ints) -> Floats:
-            return self.design.matrix(variables.iloc[rows])
-
+        Without `cells`, groups have the same size everywhere, so that density times a segment's area is its count.
+        """
+        spacing, variables = self.fitted.block.lattice.spacing, self._within_sample(variables)
         land = self.barrier if self.barrier is not None and self.barrier.area > 0 else None
-        points, level = (
-            CellPoints.of(centres, cells, fit.block.lattice.spacing, land),
-            self.data.inputs.confidence_level,
+        predictor = LatentPredictor(
+            fit=self.fitted,
+            model=self.count_model,
+            sizes=None if cells is None else self.sizes,
+            patchiness=partial(self._patchiness, side=max(spacing, 0 if cells is None else cells.cell_size)),
+            level=self.data.inputs.confidence_level,
         )
-        return predict_latent(fit, model, design_rows, points, areas, level, progress)
+        points = CellPoints.of(centres, cells, spacing, land)
+        return predictor.predict(lambda rows: self.design.matrix(variables.iloc[rows]), points, areas, progress)
+
+    def _patchiness(self, density: Floats, side: float) -> Floats:
+        """Counts that vary more than Poisson counts show patches that are too small for the field.
+
+        Their relative variance in a usual segment's effective strip falls in proportion to the area of a square.
+        """
+        data, fit, transects = self.data, self.fitted, self.data.inputs.survey.transects
+        half_width, segments = effective_half_width(data.detection.reported), data.inputs.segments
+        lengths = (transects.length[segments.transect] * segments.share)[data.rows]
+        is_line, shares = data.inputs.survey.transect_type == "line", data.counts.area / data.counts.area.sum()
+        strip = 2 * half_width * float(shares @ lengths) if is_line else math.pi * half_width**2
+        mean, unit = density * (shares @ data.counts.area), count_unit(data.counts.y, data.counts.groups)
+        excess = np.maximum(fit.dispersion * fit.family.variance(mean) - unit * mean, 0) / mean**2
+        return np.log1p(np.minimum(excess * min(strip / side**2, 1), _MOST_PATCHINESS))
 
     def _within_sample(self, variables: pd.DataFrame) -> pd.DataFrame:
         """A smooth stays level beyond its sampled range, where its variance would inflate the mean density."""

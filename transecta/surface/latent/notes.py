@@ -8,7 +8,6 @@ import shapely
 from transecta.covariates.attachment import Places
 from transecta.gam.field.posterior import FieldFit
 from transecta.gam.field.resolution import SD_BOUNDS
-from transecta.surface.group_sizes import size_warnings
 from transecta.surface.latent.defaults import EdgeFilled
 from transecta.surface.segment_data import SegmentData
 
@@ -36,9 +35,6 @@ def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry |
         )
     if barrier is not None:
         yield from _barrier_warnings(data, barrier)
-    yield from size_warnings(
-        data.counts, data.centres, inputs.survey.transects.stratum[inputs.segments.transect[data.rows]]
-    )
     used = inputs.variables.names(*inputs.variables.formulas)
     filled = [
         f"'{one.name}' ({counts[0]:,} segments, {counts[1]:,} cells)"
@@ -72,7 +68,7 @@ def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[
         )
 
 
-def field_methods(data: SegmentData, fit: FieldFit) -> str:
+def field_methods(data: SegmentData, fit: FieldFit, sizes_vary: bool) -> str:
     """A few sentences on the field."""
     size, lattice = data.counts.group_size, fit.block.lattice
     parts = [
@@ -82,6 +78,9 @@ def field_methods(data: SegmentData, fit: FieldFit) -> str:
         "The field did not cross the barrier." * (lattice.shore is not None),
         "The posterior was approximated by the nearest normal distribution (Opper and Archambeau 2009), and a cell's "
         "density is its posterior mean.",
-        f"Groups were multiplied by their expected size, {size.estimate:.3g}, with its error." if size else "",
+        f"Groups were multiplied by their expected size, on average {size.estimate:.3g}, with its error."
+        if size
+        else "",
+        "That size differed from place to place, and was mapped by a second, coarser field." * sizes_vary,
     ]
     return " ".join(filter(None, parts))

@@ -6,6 +6,7 @@ Log density η is normal at each point, so the mean density is exp(m + v/2). A s
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -17,6 +18,7 @@ from transecta.progress import Progress
 from transecta.surface.counts import SharedError
 from transecta.surface.interface import Prediction, SumError
 from transecta.surface.latent.cells import CellPoints
+from transecta.surface.latent.sizes import SizeField
 from transecta.surface.model import CountModel
 from transecta.surface.prediction import nothing_predicted
 
@@ -24,60 +26,83 @@ _DRAWS = 400
 _POINTS_AT_ONCE = 8000
 
 
-def predict_latent(
-    fit: FieldFit,
-    model: CountModel,
-    design_rows: Callable[[Ints], Floats],
-    points: CellPoints,
-    areas: sparse.csr_array,
-    level: float,
-    progress: Progress,
-) -> tuple[Prediction, Prediction]:
-    """The trend and the posterior. `design_rows` gives the rows of some cells, with NaN where a cell has none."""
-    count, by_cell = areas.shape[1], sparse.csc_array(areas)
-    draws, levels = fit.draws(_DRAWS, np.random.default_rng(0))
-    propagated = _propagated(fit, model.design.width)
-    errors = [error for error in model.errors if not (model.is_propagated and error.source == "detection")]
-    shifts = [_shift(fit, error) for error in errors]
-    others = np.hstack([fit.parameter_errors, *shifts])
-    trend, density, log_variance = np.full((3, count), np.nan)
-    gradients, drawn = np.zeros((areas.shape[0], len(draws))), np.zeros((areas.shape[0], _DRAWS))
-    step = max(1, _POINTS_AT_ONCE * count // len(points.cell))
-    for start in range(0, count, step):
-        progress(start / count, "Predicting the grid")
-        matrix = design_rows(np.arange(start, min(start + step, count)))
-        usable = ~np.isnan(matrix[:, 0])
-        if not usable.any():
-            continue
-        cells = start + np.flatnonzero(usable)
-        found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws)
-        trend[cells], density[cells] = model.density(matrix[usable]), found.density
-        log_variance[cells] = found.log_variance + np.square(found.gradient @ others).sum(axis=1)
-        amounts = by_cell[:, cells] @ sparse.diags_array(found.density)
-        gradients += (amounts @ found.gradient).toarray()
-        drawn += amounts @ found.relative
-    if np.isnan(density).all():
-        raise nothing_predicted()
-    remainder = drawn * levels - gradients @ draws
-    remainder -= remainder.mean(axis=1, keepdims=True)
-    own = gradients @ fit.joint.times(gradients.T) + _square(remainder) / (_DRAWS - 1)
-    by_detection = _square(gradients @ propagated)
-    parts = [SumError("encounter_rate", own - by_detection + _square(gradients @ fit.parameter_errors), np.inf)]
-    parts.append(SumError("detection", by_detection, np.inf))
-    parts += [
-        SumError(error.source, _square(gradients @ shift), max(error.df, 1))
-        for error, shift in zip(errors, shifts, strict=True)
-    ]
-    median, reach = density * np.exp(-log_variance / 2), np.exp(ndtri(0.5 + level / 2) * np.sqrt(log_variance))
-    posterior = Prediction(
-        density=density,
-        se=density * np.sqrt(np.expm1(np.minimum(log_variance, 200))),
-        sums=areas @ np.nan_to_num(density),
-        sum_errors=tuple(parts),
-        lower=median / reach,
-        upper=median * reach,
-    )
-    return _judged(trend, posterior, areas), posterior
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LatentPredictor:
+    """A fit with a field, and what else enters the densities of cells."""
+
+    fit: FieldFit
+    model: CountModel
+    """The formula's part, with the errors that the segments share."""
+    sizes: SizeField | None
+    patchiness: Callable[[Floats], Floats]
+    """For densities of cells, the variance of their logarithm that is due to patches too small for the field."""
+    level: float
+
+    def predict(
+        self, design_rows: Callable[[Ints], Floats], points: CellPoints, areas: sparse.csr_array, progress: Progress
+    ) -> tuple[Prediction, Prediction]:
+        """The trend and the posterior. `design_rows` gives the rows of some cells, with NaN where a cell has none."""
+        fit, (sums, count), by_cell = self.fit, areas.shape, sparse.csc_array(areas)
+        draws, factors = fit.draws(_DRAWS, np.random.default_rng(0))
+        others = np.hstack([fit.parameter_errors, *(shift for _, shift in self._shifts)])
+        size, size_variance, by_size = self.sizes.at(points.centres) if self.sizes else (np.ones(count), 0.0, None)
+        trend, density, log_variance = np.full((3, count), np.nan)
+        gradients, drawn = np.zeros((sums, len(draws))), np.zeros((sums, _DRAWS))
+        step = max(1, _POINTS_AT_ONCE * count // len(points.cell))
+        for start in range(0, count, step):
+            progress(start / count, "Predicting the grid")
+            matrix = design_rows(np.arange(start, min(start + step, count)))
+            usable = ~np.isnan(matrix[:, 0])
+            if not usable.any():
+                continue
+            cells = start + np.flatnonzero(usable)
+            found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws)
+            trend[cells], density[cells] = self.model.density(matrix[usable]), found.density * size[cells]
+            log_variance[cells] = found.log_variance + self.patchiness(found.density)
+            log_variance[cells] += np.square(found.gradient @ others).sum(axis=1)
+            amounts = by_cell[:, cells] @ sparse.diags_array(density[cells])
+            gradients += (amounts @ found.gradient).toarray()
+            drawn += amounts @ found.relative
+        if np.isnan(density).all():
+            raise nothing_predicted()
+        errors = self._sum_errors(gradients, drawn * factors - gradients @ draws)
+        if self.sizes:
+            gradients = (areas @ sparse.diags_array(np.nan_to_num(density)) @ by_size).toarray()
+            errors.append(SumError("group_size", gradients @ self.sizes.fit.joint.times(gradients.T), np.inf))
+        log_variance += size_variance
+        median, reach = density * np.exp(-log_variance / 2), np.exp(ndtri(0.5 + self.level / 2) * np.sqrt(log_variance))
+        posterior = Prediction(
+            density=density,
+            se=density * np.sqrt(np.expm1(np.minimum(log_variance, 200))),
+            sums=areas @ np.nan_to_num(density),
+            sum_errors=tuple(errors),
+            lower=median / reach,
+            upper=median * reach,
+        )
+        return _judged(trend, posterior, areas), posterior
+
+    @cached_property
+    def _shifts(self) -> list[tuple[SharedError, Floats]]:
+        """Each shared error that no fit holds, with columns E for which E·E' is what it adds to the covariance."""
+        held, found = {"detection": self.model.is_propagated, "group_size": self.sizes is not None}, []
+        for error in (error for error in self.model.errors if not held.get(error.source)):
+            sizes, directions = np.linalg.eigh(error.covariance)
+            changes = error.response_gradient / self.fit.mean[:, None] - error.offset_gradient
+            found.append((error, self.fit.joint_shift(changes @ (directions * np.sqrt(np.maximum(sizes, 0))))))
+        return found
+
+    def _sum_errors(self, gradients: Floats, remainder: Floats) -> list[SumError]:
+        """The part of the fit's own variance that is due to a propagated block is counted as that of detection."""
+        fit, width, count = self.fit, self.model.design.width, len(self.fit.coefficients)
+        columns = fit.joint.times(np.eye(count + len(fit.nodes), count - width, -width))
+        by_detection = _square(np.linalg.solve(np.linalg.cholesky(columns[width:count]), (gradients @ columns).T).T)
+        own = gradients @ fit.joint.times(gradients.T) + _square(gradients @ fit.parameter_errors)
+        own += _square(remainder - remainder.mean(axis=1, keepdims=True)) / (_DRAWS - 1)
+        return [
+            SumError("encounter_rate", own - by_detection, np.inf),
+            SumError("detection", by_detection, np.inf),
+            *(SumError(error.source, _square(gradients @ shift), max(error.df, 1)) for error, shift in self._shifts),
+        ]
 
 
 def _judged(trend: Floats, posterior: Prediction, areas: sparse.csr_array) -> Prediction:
@@ -114,20 +139,6 @@ class _Cells:
             log_variance *= np.log(relative).var(axis=1) / (shares @ logs.var(axis=1))
         gradient = sparse.hstack([sparse.csr_array(matrix), shares @ rows.matrix], "csr")
         return cls(total / number, log_variance, gradient, relative)
-
-
-def _shift(fit: FieldFit, error: SharedError) -> Floats:
-    """Columns E, for which E·E' is what an error that the segments share adds to the covariance of the fit."""
-    sizes, directions = np.linalg.eigh(error.covariance)
-    changes = error.response_gradient / fit.mean[:, None] - error.offset_gradient
-    return fit.joint_shift(changes @ (directions * np.sqrt(np.maximum(sizes, 0))))
-
-
-def _propagated(fit: FieldFit, width: int) -> Floats:
-    """The same for the part of the fit's own covariance that is due to its columns beyond `width`."""
-    count = len(fit.coefficients)
-    columns = fit.joint.times(np.eye(count + len(fit.nodes), count - width, -width))
-    return np.asarray(np.linalg.solve(np.linalg.cholesky(columns[width:count]), columns.T).T)
 
 
 def _square(columns: Floats) -> Floats:
