@@ -1,6 +1,6 @@
 """The latent field's posterior against MCMC on small, sparse surveys: `python -m benchmarks.studies.latent_mcmc`.
 
-The sampler shares no code with the fit. It has the exact Matérn covariance in place of the lattice, and the same priors.
+The sampler shares no code with the fit. It has the same priors, and the exact Matérn covariance for the lattice.
 """
 
 from dataclasses import dataclass
@@ -61,12 +61,14 @@ def sparse_counts(seed: int) -> Floats:
 
 
 def approximated(y: Floats, known: bool) -> Posterior:
-    """Transecta's posterior, for the true range and standard deviation or for unknown ones."""
+    """Transecta's posterior, for the true range and standard deviation or for unknown ones, before calibration."""
     held = {"range_limits": (RANGE, RANGE), "sd_limits": (SD, SD)} if known else {}
     block = FieldLayout(**_LAYOUT, **held).block(1500)
     fit = fit_field(Regression(y, np.ones((len(y), 1)), np.zeros(len(y))), block, "poisson")
     model = CountModel(Design.fit(parse_formula("1"), {"y": y}), fit, None, ())
-    predictor = LatentPredictor(fit=fit, model=model, sizes=None, patchiness=np.zeros_like, level=0.95)
+    predictor = LatentPredictor(
+        fit=fit, model=model, sizes=None, patchiness=np.zeros_like, calibration=lambda xy: np.zeros(len(xy)), level=0.95
+    )
     points, areas = CellPoints.of(_CELLS, None, 1.0, None), sparse.csr_array(np.ones((1, len(_CELLS))))
     found = predictor.predict(lambda rows: np.ones((len(rows), 1)), points, areas, silent)[1]
     assert found.lower is not None and found.upper is not None

@@ -47,7 +47,7 @@ def surface(survey):
 def test_the_map_is_positive_and_nearer_to_the_truth_than_the_trend(world, surface):
     animals, cells = world[1], surface.grid.data
     present = np.histogram2d(animals[:, 1], animals[:, 0], 20, [(0, LAND.side)] * 2)[0].ravel()
-    assert surface.model.formula == "s(cover)"
+    assert surface.model.formula == "s(cover, bs='ts')"
     assert surface.model.correlation.method == "latent"
     assert ((cells.lower > 0) & (cells.lower < cells.density) & (cells.density < cells.upper)).all()
     assert np.std(cells.density - present) < 0.75 * np.std(cells.density_trend - present)
@@ -95,6 +95,33 @@ def test_groups_are_mapped_and_multiplied_by_their_expected_size(survey, surface
     assert found.grid.data.density.to_numpy() == pytest.approx(surface.grid.data.density * sizes.mean(), rel=1e-4)
     assert variance_from(found, "group_size") == pytest.approx(expected.cv**2, rel=1e-3)
     assert found.segments.data["count"].sum() == len(sizes)
+
+
+def test_where_groups_are_larger_the_map_has_more_animals(survey, surface):
+    east = survey.sightings.position[:, 0] > LAND.side / 2
+    sizes = 1.0 + np.random.default_rng(1).poisson(np.where(east, 9, 1))
+    found = latent(halved(with_columns(survey, size=sizes)))
+    ratio, x = found.grid.data.density / surface.grid.data.density, found.grid.data.x
+    assert (ratio[x < 6000].mean(), ratio[x > 14_000].mean()) == pytest.approx((2, 10), rel=0.15)
+    assert total(found).estimate == pytest.approx(found.design_based.total.abundance.estimate, rel=0.1)
+
+
+def test_far_from_the_transects_density_is_no_more_than_the_survey_found():
+    """Animals in a few patches and none between: a log-normal field would expect far greater patches elsewhere."""
+    rng = np.random.default_rng(3)
+    animals = LAND.animals(rng, 3000, clusters=40, spread=350)
+    survey = LAND.survey(rng, animals, LAND.lines(rng, 20)[:6])
+    found = latent(survey, covariates=[], segments=500)
+    far = found.grid.data.query("x > 12_000").density
+    assert found.model.latent_field.distant_factor < 0.7
+    assert far.to_numpy() == pytest.approx(found.design_based.total.density.estimate, rel=0.03)
+
+
+def test_a_term_is_tested_with_the_field_allowed_for(survey):
+    with_field, without = latent(survey, formula="x"), fit(survey, formula="x", family="poisson")
+    slope = with_field.model.coefficients["x"]
+    assert with_field.model.terms["x"].statistic == pytest.approx((slope.estimate / slope.se) ** 2)
+    assert slope.se > 2 * without.model.coefficients["x"].se
 
 
 def test_detection_and_multipliers_add_their_squared_cvs(survey, surface):
@@ -174,7 +201,7 @@ def test_the_default_formula_suits_each_covariate(survey):
         Covariate(name="soil", layer=features(halves, soil=["clay", "sand"])),
         Covariate(name="steps", layer=classes),
     ]
-    assert latent(survey, covariates=covariates).model.formula == "s(`tree cover`) + soil + steps"
+    assert latent(survey, covariates=covariates).model.formula == "s(`tree cover`, bs='ts') + soil + steps"
 
 
 def test_long_lines_are_cut_by_default(survey, surface):

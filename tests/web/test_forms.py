@@ -136,3 +136,9 @@ def test_the_reference_shows_every_operation_and_can_send_one(page, embedded):
     press(operation, "Send GET")
     expect(operation).to_contain_text("Status 200")
     expect(operation.locator("pre").last).to_contain_text('"id": "kriging"')
+
+
+def test_the_form_of_a_density_surface_starts_with_the_latent_field(page, embedded):
+    page.goto(f"{embedded.url}/#/analyses/density-surface")
+    press(page, "Edit as JSON")
+    assert json.loads(field(page, "Inputs").input_value())["correlation"] == {"method": "latent"}

@@ -43,8 +43,7 @@ REQUEST = {
             {"name": "greenness", "layer": "$greenness", "method": "point"},
             {"name": "water", "layer": "$waterholes", "method": "distance"},
         ],
-        "formula": "greenness + water",
-        "correlation": {"model": "exponential"},
+        "correlation": {"method": "latent"},
         "grid": {"cell_size": 600},
     },
 }

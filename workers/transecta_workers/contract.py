@@ -152,3 +152,5 @@ class Process(Generic[InputsT]):
     check: Callable[[InputsT, Context], None] | None = None
     """Quick checks against the stored inputs, made at submission: an `InputError` refuses the job. No fitting here."""
     split: Split[InputsT] | None = None
+    suggested: Mapping[str, Any] = field(default_factory=dict)
+    """Inputs that the web form starts with, where the best choice is not the default that programs rely on."""

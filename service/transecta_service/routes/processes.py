@@ -59,6 +59,8 @@ class InputDescription(Parameter):
     maxOccurs: int = 1
     common: bool = Field(serialization_alias="x-common")
     """Whether most users set it."""
+    suggested: Any = Field(default=None, serialization_alias="x-suggested")
+    """A value to start with, where that is a better choice than the default."""
 
 
 class ProcessDescription(ProcessSummary):
@@ -111,6 +113,7 @@ def describe_process(request: Request, processID: str) -> ProcessDescription:
             json_schema=schema,
             minOccurs=int(process.inputs.model_fields[name].is_required()),
             common=name in process.common,
+            suggested=process.suggested.get(name),
         )
         for name, schema in schemas.input_schemas(process).items()
     }

@@ -21,7 +21,7 @@ from transecta.gam.blocks import Regression
 from transecta.gam.field.expected import Averaged, Expected, averaged, expected_counts
 from transecta.gam.field.matern import FieldBlock, FieldPrecision, FieldRows
 from transecta.gam.field.normal import JointCovariance, gathered, predictor
-from transecta.gam.field.search import ParameterSearch
+from transecta.gam.field.search import MomentSteps, ParameterSearch, log_count_change
 from transecta.gam.fit import GamFit, usual_start
 from transecta.gam.glm import no_convergence
 from transecta.gam.likelihood import Likelihood
@@ -35,6 +35,8 @@ _REACH = 15.0
 _FREE_SD = 5.0
 """The prior standard deviation of what a column without a penalty adds to log density, over the observations."""
 _LEVELLINGS = 6
+_STALE_RANGE = (0.3, 0.02)
+"""How far log range may move before the field's rows are levelled again: during the search, and near its end."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -128,9 +130,9 @@ def fit_field(
     parameters = np.insert(usual, smooths, first) if start is None else start.parameters
     if start is None and name == "quasipoisson":
         parameters[-1] = -1.5
-    search = ParameterSearch(parameters, bounds)
+    search, moments = ParameterSearch(parameters, bounds), MomentSteps()
     free = data.free * np.var(data.matrix, axis=0) / _FREE_SD**2
-    plain, levelled_at, levellings = FieldRows.at(block.lattice, block.xy), np.inf, 0
+    plain, levelled_at, levellings, gain = FieldRows.at(block.lattice, block.xy), np.inf, 0, math.inf
     mean = data.log_mean(coefficients)
     variance = np.zeros_like(mean)
     if start is not None:
@@ -139,7 +141,10 @@ def fit_field(
     for done in range(_MOST_ROUNDS):
         progress(1 - 0.93**done, "Fitting the latent field")
         log_smoothing, of_field, own = np.split(search.parameters, [smooths, smooths + 2])
-        if relevel := abs(of_field[0] - levelled_at) > 0.15 and levellings < _LEVELLINGS + done // 10:
+        if (
+            relevel := abs(of_field[0] - levelled_at) > _STALE_RANGE[gain < 0.1]
+            and levellings < _LEVELLINGS + done // 10
+        ):
             levelled_at, levellings = of_field[0], levellings + 1
             correlation = block.correlation(levelled_at)
             rows = plain.levelled(correlation)
@@ -147,20 +152,18 @@ def fit_field(
         now = _Round.after(
             before, likelihood, own, data, rows, data.precision(log_smoothing) + free, block.precision(of_field)
         )
-        change = now.expected.mean - mean + (now.expected.variance - variance) / 2
+        change = log_count_change(before, now.expected)
         unsettled = float(np.maximum(before.weight, now.expected.weight) @ change**2)
         gradient, information, slopes = now.derivatives(data.penalties * np.exp(log_smoothing)[:, None], of_field)
         if not np.isfinite(unsettled + information.sum() + gradient.sum()):
             break
         step = search.newton(gradient, information)
-        if -step @ gradient < _TOLERANCE and unsettled < 10 * _TOLERANCE and not relevel:
+        gain = float(-step @ gradient)
+        if gain < _TOLERANCE and unsettled < 10 * _TOLERANCE and not relevel:
             return now.fit(likelihood, search, information, slopes, correlation, done + 1)
         if unsettled < max(0.2 * data.y.sum(), 1) or done > 20:
             search.move(step)
-        # A rise of log μ is taken as a rise of μ in proportion, as the Newton step assumed, lest it overshoot.
-        rise = np.where(change > 1, 1 + np.log(np.maximum(change, 1)), change) * (1 if done < 30 else 0.6)
-        renewed = variance + (now.expected.variance - variance) * (1 if done < 30 else 0.6)
-        mean, variance = mean + rise - (renewed - variance) / 2, renewed
+        mean, variance = moments.move(before, now.expected)
     raise no_convergence()
 
 

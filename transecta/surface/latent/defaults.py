@@ -38,6 +38,7 @@ def with_latent_defaults(inputs: SurfaceInputs) -> SurfaceInputs:
 
 
 def _term(covariate: Covariate, values: pd.Series) -> str:
+    """A smooth has shrinkage, so that a covariate without effect drops out of the model."""
     name, distinct = formula_name(covariate.name), values.nunique()
     if not pd.api.types.is_numeric_dtype(values):
         return name
@@ -45,7 +46,8 @@ def _term(covariate: Covariate, values: pd.Series) -> str:
         return f"factor({name})"
     if distinct < 4:
         return name
-    return f"s({name})" if distinct >= 2 * _BASIS else f"s({name}, k={max(3, distinct // 2)})"
+    size = "" if distinct >= 2 * _BASIS else f"k={max(3, distinct // 2)}, "
+    return f"s({name}, {size}bs='ts')"
 
 
 def _default_segments(inputs: SurfaceInputs) -> SegmentSettings | None:

@@ -23,6 +23,7 @@ from transecta.progress import Progress, silent, within
 from transecta.surface.barrier import barrier_shape
 from transecta.surface.counts import SharedError, effective_half_width
 from transecta.surface.interface import Prediction
+from transecta.surface.latent.calibration import Calibration
 from transecta.surface.latent.cells import CellPoints, outline_points
 from transecta.surface.latent.notes import field_methods, field_warnings
 from transecta.surface.latent.prediction import LatentPredictor
@@ -127,6 +128,7 @@ class LatentModel:
             model=self.count_model,
             sizes=None if cells is None else self.sizes,
             patchiness=partial(self._patchiness, side=max(spacing, 0 if cells is None else cells.cell_size)),
+            calibration=Calibration.of(self.fitted).log_factor,
             level=self.data.inputs.confidence_level,
         )
         points = CellPoints.of(centres, cells, spacing, land)

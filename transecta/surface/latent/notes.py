@@ -8,6 +8,7 @@ import shapely
 from transecta.covariates.attachment import Places
 from transecta.gam.field.posterior import FieldFit
 from transecta.gam.field.resolution import SD_BOUNDS
+from transecta.surface.latent.calibration import Calibration
 from transecta.surface.latent.defaults import EdgeFilled
 from transecta.surface.segment_data import SegmentData
 
@@ -70,7 +71,7 @@ def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[
 
 def field_methods(data: SegmentData, fit: FieldFit, sizes_vary: bool) -> str:
     """A few sentences on the field."""
-    size, lattice = data.counts.group_size, fit.block.lattice
+    size, lattice, factor = data.counts.group_size, fit.block.lattice, Calibration.of(fit).factor
     parts = [
         "Log density also held a latent Matérn field of smoothness 1, with a range of "
         f"{fit.range:,.0f} m and a standard deviation of {fit.sd:.2g}, on a lattice of {lattice.spacing:,.0f} m "
@@ -78,6 +79,7 @@ def field_methods(data: SegmentData, fit: FieldFit, sizes_vary: bool) -> str:
         "The field did not cross the barrier." * (lattice.shore is not None),
         "The posterior was approximated by the nearest normal distribution (Opper and Archambeau 2009), and a cell's "
         "density is its posterior mean.",
+        f"Far from the transects it was multiplied by {factor:.2f}, to agree with the counts." * (factor < 0.995),
         f"Groups were multiplied by their expected size, on average {size.estimate:.3g}, with its error."
         if size
         else "",

@@ -36,6 +36,8 @@ class LatentPredictor:
     sizes: SizeField | None
     patchiness: Callable[[Floats], Floats]
     """For densities of cells, the variance of their logarithm that is due to patches too small for the field."""
+    calibration: Callable[[Floats], Floats]
+    """For points, what is added to log density."""
     level: float
 
     def predict(
@@ -56,7 +58,7 @@ class LatentPredictor:
             if not usable.any():
                 continue
             cells = start + np.flatnonzero(usable)
-            found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws)
+            found = _Cells.of(fit, matrix[usable], points.of_cells(cells), draws, self.calibration)
             trend[cells], density[cells] = self.model.density(matrix[usable]), found.density * size[cells]
             log_variance[cells] = found.log_variance + self.patchiness(found.density)
             log_variance[cells] += np.square(found.gradient @ others).sum(axis=1)
@@ -125,11 +127,14 @@ class _Cells:
     """Its draws, divided by its mean."""
 
     @classmethod
-    def of(cls, fit: FieldFit, matrix: Floats, points: CellPoints, draws: Floats) -> "_Cells":
+    def of(
+        cls, fit: FieldFit, matrix: Floats, points: CellPoints, draws: Floats, calibration: Callable[[Floats], Floats]
+    ) -> "_Cells":
         rows, cell, width = fit.rows_at(points.xy), points.cell, len(fit.coefficients)
         matrix = np.pad(matrix, [(0, 0), (0, width - matrix.shape[1])])
         mean, variance = fit.log_density(matrix[cell], rows)
-        values = np.exp(np.clip(mean + variance / 2 + fit.mean_of_levels(matrix)[cell], -100, 100))
+        mean += fit.mean_of_levels(matrix)[cell] + calibration(points.xy)
+        values = np.exp(np.clip(mean + variance / 2, -100, 100))
         total, number = np.bincount(cell, values), np.bincount(cell)
         shares = sparse.csr_array((values / total[cell], (cell, np.arange(len(cell)))))
         logs = rows.matrix @ draws[width:] + (matrix @ draws[:width])[cell]

@@ -7,6 +7,7 @@ from typing import Self
 from transecta.estimates import Estimate
 from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import Covariance
+from transecta.surface.latent.calibration import Calibration
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,8 @@ class FieldSummary:
     """The nodes of the lattice that carries it."""
     node_spacing: float
     """The metres between those. The map shows no pattern that is finer than this."""
+    distant_factor: float
+    """What multiplies density far from the transects, so that it agrees with the counts. It is at most 1."""
     has_barrier: bool
     """Whether a barrier was in its way."""
     group_size: Estimate | None
@@ -42,6 +45,7 @@ class FieldSummary:
             edf=max(float(len(fit.mean) - fit.df - fit.edf.sum()), 0.0),
             n_nodes=len(lattice),
             node_spacing=lattice.spacing,
+            distant_factor=Calibration.of(fit).factor,
             has_barrier=lattice.shore is not None,
             group_size=group_size,
         )

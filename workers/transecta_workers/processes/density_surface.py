@@ -156,11 +156,12 @@ PROCESS = Process(
     id="density-surface",
     title="Density surface",
     description=(
-        "Models the counts on pieces of transect by covariates and, if asked, by spatial correlation. Maps density "
+        "Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density "
         "with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons."
     ),
     inputs=DensitySurfaceInputs,
-    common=("survey", "detection", "segments", "covariates", "formula", "correlation", "grid"),
+    common=("survey", "detection", "segments", "covariates", "formula", "correlation", "barrier", "grid"),
+    suggested={"correlation": {"method": "latent"}},
     summary=DensitySurfaceSummary,
     outputs={
         "estimates": Output("table", "Estimates", "Kriged, trend and design-based totals.", in_report=True),

@@ -83,9 +83,10 @@ class AnalysisForm {
     ]);
   }
 
-  /** The upload that the user came from; or their newest survey. */
+  /** What the process suggests, and the upload that the user came from or else their newest survey. */
   startingInputs(query) {
-    const inputs = {};
+    const suggested = Object.entries(this.process.inputs).filter(([, input]) => input["x-suggested"] != null);
+    const inputs = Object.fromEntries(suggested.map(([name, input]) => [name, input["x-suggested"]]));
     for (const [kind, id] of [
       ["survey", query.get("survey") ?? this.surveys[0]?.id],
       ["layer", query.get("layer")],
