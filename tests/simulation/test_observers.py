@@ -35,8 +35,12 @@ def test_point_independence_finds_the_truth_where_the_other_assumptions_run_low(
     found = simulate([scenario], replicates=500, seed=1).scenarios[0].estimators
     point = found["point-independence"]
     assert abs(point.bias_percent) < 2
-    # The two parts of a trial's variance are taken as independent, as in mrds, which overstates their sum.
-    assert 92 < point.coverage_percent < (99.5 if configuration == "trial" else 98)
+    assert point.coverage_percent > 92
+    if configuration == "trial":
+        # The parts of its variance are added as in mrds. The manual says that this errs on the wide side.
+        assert point.mean_se > point.sd
+    else:
+        assert point.coverage_percent < 98
     assert point.failed == 0
     assert found["full-independence"].bias_percent < -15
     assert found["conventional"].bias_percent == pytest.approx(-30 if configuration == "trial" else -9, abs=1.5)
