@@ -14,7 +14,8 @@ from transecta.adaptive.layouts import SHAPES
 from transecta.adaptive.records import AdaptiveRecords
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction, divided
-from transecta.detection.fit import DetectionFit, fit_detection
+from transecta.detection.fit import DetectionFit
+from transecta.detection.fitting import fit_detection
 from transecta.detection.replicates import ReplicateFits
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError

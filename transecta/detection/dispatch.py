@@ -1,7 +1,7 @@
 """From a survey and its settings to a fitted detection, of whichever kind the settings ask for."""
 
 from transecta.detection.division import divide, rejoin
-from transecta.detection.fit import fit_detection, prepare_detection
+from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.interface import MappableDetection
 from transecta.detection.observers.fit import check_observers, fit_observers
 from transecta.detection.settings import Detection

@@ -1,4 +1,4 @@
-"""Fitting the candidates to a survey and choosing among them."""
+"""The candidates as fitted to a survey: what they give an estimator, and what is reported of them."""
 
 import math
 from collections.abc import Callable
@@ -12,21 +12,20 @@ from numpy.typing import NDArray
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
 from transecta.detection.averaging import across_models
-from transecta.detection.cameras import camera_defaults
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import choice_warnings, curve_warnings
-from transecta.detection.distances import Availability, Window
-from transecta.detection.goodness import GoodnessOfFit, chi_square, goodness_of_fit
-from transecta.detection.model import CandidateData, FittedModel
+from transecta.detection.distances import Window
+from transecta.detection.goodness import GoodnessOfFit, goodness_of_fit
+from transecta.detection.model import FittedModel
 from transecta.detection.optimiser import CONSTRAINED
 from transecta.detection.replicates import ReplicateFits, fit_replicates
 from transecta.detection.settings import Candidate, Criterion, Detection
 from transecta.detection.summary import DetectionSummary, ModelRow
-from transecta.detection.truncation import gof_cutpoints, survey_window, within_bands
-from transecta.errors import AnalysisError, InputError
+from transecta.detection.truncation import gof_cutpoints
+from transecta.errors import InputError
 from transecta.formula.design import INTERCEPT
-from transecta.progress import Progress, silent, within
-from transecta.ranking import akaike_weights, rank
+from transecta.progress import Progress, silent
+from transecta.ranking import akaike_weights
 from transecta.resampling import Resamples
 from transecta.segments import Segments
 from transecta.survey import Survey
@@ -315,148 +314,3 @@ class DetectionFit:
             effective_distance=reported.effective_distance(model, p, self.survey.units.distance_metres),
             gof_p_value=(gof.cramer_von_mises or gof.chi_square).p_value,
         )
-
-
-def fit_detection(
-    survey: Survey,
-    detection: Detection | None = None,
-    *,
-    confidence_level: float = 0.95,
-    availability: Availability | None = None,
-    progress: Progress = silent,
-) -> DetectionFit:
-    """Truncate the distances, fit every candidate by maximum likelihood, and rank them.
-
-    A candidate that cannot be fitted is ranked last with its reason. Only if all fail is it an `AnalysisError`.
-
-    Parameters
-    ----------
-    survey
-        The survey, as `read_survey` or `filter_sightings` gives it.
-    detection
-        The truncation, bins and candidates. By default all distances are used, with the three standard candidates.
-    confidence_level
-        The level of the intervals in the summary.
-    availability
-        How much ground lies at each distance, in metres, where that is not as on a plain.
-    progress
-        A function that is called with the fraction done and a few words on the current step.
-
-    Returns
-    -------
-    DetectionFit
-        The chosen detection function. Its `summary` has the parameters, the tests of fit and the ranking.
-
-    References
-    ----------
-    Buckland, S. T., Anderson, D. R., Burnham, K. P., Laake, J. L., Borchers, D. L. and Thomas, L. (2001).
-    Introduction to Distance Sampling. Oxford University Press.
-
-    Marques, F. F. C. and Buckland, S. T. (2003). Incorporating covariates into standard line transect analyses.
-    Biometrics 59, 924–935.
-    """
-    detection, notes = camera_defaults(survey, detection or Detection())
-    truncated, kept, prepared = prepare_detection(survey, detection, availability)
-    criterion, overdispersion = detection.ranked_by, detection.overdispersion or 1.0
-    if not kept.any() and any(one.key != "uniform" or one.adjustment != "none" for one in detection.models):
-        raise AnalysisError(
-            "No sighting lies within the truncation distances, so no detection function can be fitted. "
-            "Check the truncation, the distance unit and any filter."
-        )
-    if criterion == "qaic" and detection.overdispersion is None:
-        overdispersion = _overdispersion(truncated, detection, _fit_all(prepared, "aic", 1.0, progress))
-    models = _fit_all(prepared, criterion, overdispersion, progress)
-    order = rank([math.inf if one.failure else one.fits.score(criterion, overdispersion)[0] for one in models])
-    return DetectionFit(
-        survey=truncated,
-        kept=kept,
-        n_without_distance=int(np.isnan(survey.sightings.distance).sum()),
-        detection=detection,
-        models=tuple(models[at] for at in order),
-        overdispersion=overdispersion,
-        confidence_level=confidence_level,
-        notes=notes,
-    )
-
-
-def prepare_detection(
-    survey: Survey, detection: Detection, availability: Availability | None = None
-) -> tuple[Survey, Bools, list[CandidateData]]:
-    """The truncated survey, which sightings it keeps, and each candidate's data. This makes every check of input."""
-    if detection.by is not None:
-        raise InputError(
-            "This analysis fits one detection function to all of its sightings.",
-            "Make the column a covariate instead. `by` serves abundance and density surfaces on a plain.",
-            field="detection.by",
-        )
-    _check_kind(survey)
-    _check_one_observer(detection)
-    window = survey_window(survey, camera_defaults(survey, detection)[0], availability)
-    survey = within_bands(survey, window)
-    kept = window.contains(survey.sightings.distance)
-    truncated = survey.with_sightings(kept)
-    return truncated, kept, [CandidateData.of(truncated, window, candidate) for candidate in detection.models]
-
-
-def _check_kind(survey: Survey) -> None:
-    sightings = survey.sightings
-    if np.isfinite(sightings.measures.get("point_count", np.empty(0))).any():
-        raise InputError(
-            "The survey mixes sightings from lines with sightings from point counts.",
-            "Use the process `adaptive-abundance`.",
-            field="survey",
-        )
-    if len(sightings) and np.isnan(sightings.distance).all():
-        if survey.cameras:
-            remedy = "Measure the distance from the camera to each animal at each snapshot moment, and upload it again."
-            raise InputError("No sighting has a distance, so density cannot be estimated.", remedy, field="survey")
-        slant = "slant_distance" in sightings.measures
-        raise InputError(
-            "No sighting has a distance on the map.",
-            "For slant distances use the process `terrain-abundance`." if slant else "Check the column of distances.",
-            field="survey",
-        )
-
-
-def _check_one_observer(detection: Detection) -> None:
-    if detection.observers:
-        raise InputError(
-            "This analysis takes one observer.",
-            "Leave `observers` out, or use `abundance` or `density-surface`; in the library, `fit_observers`.",
-            field="detection.observers",
-        )
-    if any(one.recapture is not None or one.independence == "full" for one in detection.models):
-        raise InputError(
-            "`recapture` and `independence` describe two observers, but `observers` is not set.",
-            "Set it to 'independent', 'trial' or 'removal'.",
-            field="detection.observers",
-        )
-
-
-def _fit_all(
-    prepared: list[CandidateData], criterion: Criterion, overdispersion: float, progress: Progress
-) -> list[FittedModel]:
-    models = [
-        data.fit(criterion, overdispersion, within(progress, done / len(prepared), (done + 1) / len(prepared)))
-        for done, data in enumerate(prepared)
-    ]
-    if all(model.failure for model in models):
-        reasons = " ".join(f"{model.name}: {model.failure}" for model in models[:5])
-        raise AnalysisError(
-            f"No detection function could be fitted to the {len(prepared[0].row)} sightings. {reasons} "
-            "Try a simpler model, another truncation, or bins."
-        )
-    return models
-
-
-def _overdispersion(survey: Survey, detection: Detection, models: list[FittedModel]) -> float:
-    """χ²/df of the model with the most parameters that leaves any degrees of freedom."""
-    metres = survey.units.distance_metres
-    cutpoints = gof_cutpoints(models[0].window, detection, metres, len(survey.sightings))
-    tests = [chi_square(model, cutpoints, metres) for model in models if not model.failure]
-    ratios = [(test.df, test.statistic / test.df) for test in tests if test.df]
-    if not ratios:
-        raise AnalysisError(
-            "The bins leave no degrees of freedom to estimate overdispersion from. Give `overdispersion` or more bins."
-        )
-    return max(min(ratios)[1], 1.0)

@@ -12,7 +12,8 @@ from transecta.arrays import Floats
 from transecta.detection import summary as reported
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import choice_warnings, curve_warnings
-from transecta.detection.fit import DetectionFit, fit_detection, prepare_detection
+from transecta.detection.fit import DetectionFit
+from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.goodness import GoodnessOfFit, goodness_of_fit
 from transecta.detection.model import FittedModel
 from transecta.detection.observers.candidates import NO_KEY, curve_of
