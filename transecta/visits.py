@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.arrays import Ints
 from transecta.errors import InputError
 from transecta.survey import Survey
 
@@ -23,12 +24,9 @@ def merge_visits(survey: Survey, apart: Iterable[str] = ()) -> Survey:
     transects = survey.transects
     if transects.visit is None:
         return survey
-    named = [column for name in dict.fromkeys(apart) if (column := _of_visits(survey, name)) is not None]
-    keys = [transects.unit, *(column.array for column in named)]
-    keys += [values for role, values in transects.measures.items() if role != "point_counts"]
-    keys += [] if transects.geometry is None else [shapely.to_wkb(shapely.normalize(transects.geometry))]
-    merged = pd.DataFrame(dict(enumerate(keys))).groupby(list(range(len(keys))), sort=False, dropna=False).ngroup()
-    row = merged.to_numpy()
+    apart = list(dict.fromkeys(apart))
+    named = [column for name in apart if (column := _of_visits(survey, name)) is not None]
+    row = merged_rows(survey, apart)
     first, visits = np.unique(row, return_index=True)[1], np.bincount(row, transects.visits).astype(float)
     attributes = transects.attributes
     if len(attributes):
@@ -53,6 +51,16 @@ def merge_visits(survey: Survey, apart: Iterable[str] = ()) -> Survey:
         measures=measures,
     )
     return replace(survey, transects=rows, sightings=replace(survey.sightings, transect=row[survey.sightings.transect]))
+
+
+def merged_rows(survey: Survey, apart: Iterable[str]) -> Ints:
+    """For each row of effort, the row that `merge_visits` makes it part of."""
+    transects = survey.transects
+    keys = [transects.unit, *(column.array for name in apart if (column := _of_visits(survey, name)) is not None)]
+    keys += [values for role, values in transects.measures.items() if role != "point_counts"]
+    keys += [] if transects.geometry is None else [shapely.to_wkb(shapely.normalize(transects.geometry))]
+    merged = pd.DataFrame(dict(enumerate(keys))).groupby(list(range(len(keys))), sort=False, dropna=False).ngroup()
+    return np.asarray(merged)
 
 
 def names_in(*settings: object) -> Iterator[str]:

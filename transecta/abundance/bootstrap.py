@@ -184,7 +184,7 @@ def bootstrap_estimates(
     unsized = ", or no group had a size" * bool(np.isnan(plan.survey.sightings.size).any())
     unsized += ", or the marked signs gave no mean life" * (plan.survey.signs is not None)
     warnings = found.warnings(whole.individuals.total.density, level, f"no detection function could be fitted{unsized}")
-    return summary, warnings + _design_warnings(plan), found.values
+    return summary, warnings + design_warnings(plan), found.values
 
 
 def _resampled_densities(
@@ -231,7 +231,8 @@ def _amount(plan: EstimationPlan, point: Amount, values: Floats, level: float, s
     return Amount(density=density, abundance=density.scaled(area) if area > 0 else None)
 
 
-def _design_warnings(plan: EstimationPlan) -> list[str]:
+def design_warnings(plan: EstimationPlan) -> list[str]:
+    """Where resampling transects does not suit the design."""
     found = []
     if plan.estimator[0] in "SO":
         found.append("The bootstrap takes transects as placed at random, so it gains nothing from a systematic design.")

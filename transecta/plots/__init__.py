@@ -16,6 +16,15 @@ if TYPE_CHECKING:
     from transecta.plots.comparison import estimators_chart
     from transecta.plots.detection import detection_chart, models_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
+    from transecta.plots.map_checks import (
+        core_area_map,
+        cross_validation_chart,
+        exceedance_map,
+        extrapolation_map,
+        observed_expected_chart,
+        quantile_residuals_chart,
+        surface_bootstrap_chart,
+    )
     from transecta.plots.multipliers import activity_chart, decay_chart
     from transecta.plots.observers import conditional_chart, seen_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
@@ -45,7 +54,9 @@ __all__ = [
     "availability_chart",
     "bootstrap_chart",
     "conditional_chart",
+    "core_area_map",
     "coverage_map",
+    "cross_validation_chart",
     "cv_map",
     "decay_chart",
     "density_map",
@@ -55,13 +66,17 @@ __all__ = [
     "draw",
     "effects_chart",
     "estimators_chart",
+    "exceedance_map",
+    "extrapolation_map",
     "layout_chart",
     "layout_map",
     "mark_correlation_chart",
     "models_chart",
+    "observed_expected_chart",
     "power_chart",
     "prediction_map",
     "qq_chart",
+    "quantile_residuals_chart",
     "render",
     "replicate_map",
     "residual_map",
@@ -75,6 +90,7 @@ __all__ = [
     "stand_map",
     "standard_error_map",
     "strips_map",
+    "surface_bootstrap_chart",
     "survey_map",
     "trap_counts_chart",
     "trend_chart",
@@ -89,6 +105,15 @@ _SUBJECTS = {
     "comparison": ("estimators_chart",),
     "detection": ("detection_chart", "models_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
+    "map_checks": (
+        "core_area_map",
+        "cross_validation_chart",
+        "exceedance_map",
+        "extrapolation_map",
+        "observed_expected_chart",
+        "quantile_residuals_chart",
+        "surface_bootstrap_chart",
+    ),
     "multipliers": ("activity_chart", "decay_chart"),
     "observers": ("conditional_chart", "seen_chart"),
     "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),

@@ -5,7 +5,8 @@ import pandas as pd
 
 from transecta.abundance.analysis import Abundance
 from transecta.abundance.tables import sightings_table
-from transecta.arrays import Geometries
+from transecta.arrays import Floats, Geometries
+from transecta.estimates import Estimate
 from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
 from transecta.survey import Survey
 from transecta.tables import Table
@@ -61,16 +62,21 @@ def bootstrap_chart(result: Abundance) -> Chart | None:
     """
     if result.bootstrap is None or result.resampled_densities is None:
         return None
-    values, found = result.resampled_densities, result.bootstrap.individuals.total.density
+    found, level = result.bootstrap.individuals.total.density, result.detection.confidence_level
+    x_label = f"Density (individuals {result.detection.survey.unit_names()['density']})"
+    return resamples_chart(result.resampled_densities, found, level, x_label)
+
+
+def resamples_chart(values: Floats, found: Estimate, level: float, x_label: str) -> Chart:
+    """The histogram of any bootstrap."""
     values = values[np.isfinite(values)]
     counts, edges = np.histogram(values, 30, (values.min(), float(np.quantile(values, 0.995))))
-    interval = f"{100 * result.detection.confidence_level:g}% interval"
+    interval = f"{100 * level:g}% interval"
     marks = [
         Mark("bars", edges, counts.astype(float), "Resamples"),
         Mark("reference", [found.estimate], label="Estimate"),
         Mark("line", np.repeat([found.lower, found.upper], 3), [0, counts.max(), np.nan] * 2, interval),
     ]
-    x_label = f"Density (individuals {result.detection.survey.unit_names()['density']})"
     return Chart(
         "Bootstrap",
         [Panel(x_label, "Resamples", marks, y_from_zero=True)],

@@ -32,7 +32,7 @@ def density_map(surface: DensitySurface) -> Map:
     cells = MapLayer(surface.grid, _density_label(surface), "density")
     source = "the covariates and the counts nearby" if surface.kriged else "the covariates"
     caption = f"Predicted from {source}, for cells of {surface.cells.cell_size:g} m."
-    return Map("Density", [cells, *_survey_layers(surface)], caption)
+    return Map("Density", [cells, *survey_layers(surface)], caption)
 
 
 def cv_map(surface: DensitySurface) -> Map:
@@ -53,7 +53,7 @@ def cv_map(surface: DensitySurface) -> Map:
         "Above about 0.5 a single cell says little. Sums over many cells are far more precise, since their errors "
         "partly cancel. A cell whose density is zero has no CV."
     )
-    return Map("Uncertainty of the density", [cells, *_survey_layers(surface)], caption)
+    return Map("Uncertainty of the density", [cells, *survey_layers(surface)], caption)
 
 
 def residual_map(surface: DensitySurface) -> Map:
@@ -69,7 +69,7 @@ def residual_map(surface: DensitySurface) -> Map:
     Map
         The map, which `draw`, `render` and `save` turn into a picture.
     """
-    outline = [layer for layer in _survey_layers(surface) if layer.label == "Study area"]
+    outline = [layer for layer in survey_layers(surface) if layer.label == "Study area"]
     segments = MapLayer(surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True)
     caption = "Above zero, more was seen than the covariates explain. Patches of one colour are spatial correlation."
     return Map("Residuals on the map", [*outline, segments], caption)
@@ -159,7 +159,8 @@ def _density_label(surface: DensitySurface) -> str:
     return f"Density ({surface.model.response} {surface.grid.units['density']})"
 
 
-def _survey_layers(surface: DensitySurface) -> list[MapLayer]:
+def survey_layers(surface: DensitySurface) -> list[MapLayer]:
+    """The study area, the transects and the sightings."""
     survey = surface.survey
     position, size = survey.sightings.position, survey.sightings.size
     sightings = Table(pd.DataFrame())

@@ -1,9 +1,9 @@
 """The whole analysis: detection, counts on segments, the count model, the map and its totals."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from transecta.abundance.analysis import check_counting
-from transecta.abundance.settings import Estimation
+from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.covariates import Covariate
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
@@ -13,14 +13,18 @@ from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.geometry.grid import Grid
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
+from transecta.resampling import Piece
 from transecta.surface.areas import Zones
+from transecta.surface.checks.report import check_request, with_bootstrap, with_checks
+from transecta.surface.checks.settings import CheckSettings
 from transecta.surface.fitting import fit
 from transecta.surface.inputs import SurfaceInputs, default_region, require_map
 from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.mapping import Mapped
 from transecta.surface.report import report
 from transecta.surface.results import DensitySurface
-from transecta.surface.segment_data import prepare
+from transecta.surface.segment_data import SegmentData, prepare
+from transecta.surface.selection import Choice
 from transecta.surface.settings import SurfaceSettings
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
@@ -44,6 +48,8 @@ def fit_density_surface(
     filter: Mapping[str, Condition] | None = None,
     target: Mapping[str, Condition] | None = None,
     unidentified: Unidentified | None = None,
+    checks: CheckSettings | None = None,
+    bootstrap: Bootstrap | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> DensitySurface:
@@ -81,6 +87,10 @@ def fit_density_surface(
         Which of those sightings to count, given like `filter`. The others still inform the detection function.
     unidentified
         Sightings that were not identified, to be shared among species in proportion to those that were.
+    checks
+        Cross-validation, further columns to compare observed and expected counts by, a threshold, and core areas.
+    bootstrap
+        Errors and intervals of the totals by resampling transects, beside the analytic ones.
     confidence_level
         The level of every interval.
     progress
@@ -130,12 +140,32 @@ def fit_density_surface(
         confidence_level=confidence_level,
     )
     check_counting(survey, inputs.survey, inputs.target, inputs.estimation)
-    return analyse(inputs, progress, filter_warnings(survey, filter))
+    return analyse(inputs, progress, filter_warnings(survey, filter), checks, bootstrap)
 
 
-def analyse(inputs: SurfaceInputs, progress: Progress = silent, warnings: Sequence[str] = ()) -> DensitySurface:
-    """Run the four stages: prepare the segments, fit the count model, predict the grid, and report."""
-    data = prepare(with_latent_defaults(inputs), within(progress, 0, 0.2))
-    model, choice = fit(data, within(progress, 0.2, 0.65))
-    mapped = Mapped.of(data.inputs, model, within(progress, 0.65, 0.95))
-    return report(data, choice, mapped, warnings, within(progress, 0.95, 1))
+def analyse(
+    inputs: SurfaceInputs,
+    progress: Progress = silent,
+    warnings: Sequence[str] = (),
+    checks: CheckSettings | None = None,
+    bootstrap: Bootstrap | None = None,
+    pieces: Iterable[Piece] = (),
+) -> DensitySurface:
+    """Map the survey, report, and check the map. `pieces` hold the first replicates of the bootstrap."""
+    inputs, checks = with_latent_defaults(inputs), checks or CheckSettings()
+    check_request(inputs, checks)
+    work = 1.1 + 5 * bool(checks.cross_validation) + 10 * bool(bootstrap)
+    mapping, checking = 1 / work, 1 - 10 * bool(bootstrap) / work
+    data, choice, mapped = map_survey(inputs, within(progress, 0, 0.95 * mapping))
+    found = report(data, choice, mapped, warnings, within(progress, 0.95 * mapping, mapping))
+    found = with_checks(found, data, mapped, checks, within(progress, mapping, checking))
+    if bootstrap:
+        return with_bootstrap(found, data, mapped, bootstrap, pieces, within(progress, checking, 1))
+    return found
+
+
+def map_survey(inputs: SurfaceInputs, progress: Progress) -> tuple[SegmentData, Choice, Mapped]:
+    """The first three stages: prepare the segments, fit the count model, and predict the grid."""
+    data = prepare(inputs, within(progress, 0, 0.2))
+    model, choice = fit(data, within(progress, 0.2, 0.7))
+    return data, choice, Mapped.of(data.inputs, model, within(progress, 0.7, 1))

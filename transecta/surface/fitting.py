@@ -114,6 +114,13 @@ class FormulaModel:
         return self.of(data, design, again, within(progress, 0.5, 1))
 
 
+def is_determined(design: Design, data: SegmentData) -> bool:
+    """Whether `refit` can use these segments: they have sightings, and lack no level that the design needs."""
+    matrix = design.matrix(data.variables)[:, : len(design.names)]
+    sizes = np.linalg.svd(matrix, compute_uv=False)
+    return bool(data.counts.y.any() and len(matrix) > len(design.names) and sizes[-1] > 1e-7 * sizes[0])
+
+
 def _neighbour_correlation(residuals: Floats, xy: Floats) -> float | None:
     """Between each segment and its nearest, where that is clearly positive."""
     found = KDTree(xy).query(xy, 2)[1]

@@ -35,8 +35,10 @@ from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
 from transecta.units import AreaUnit
-from transecta.visits import merge_visits, names_in
+from transecta.visits import merge_visits, merged_rows, names_in
 
+VISIT_ROW = "visit_row"
+"""The key of the sightings' measure that holds their row of effort from before the visits were merged."""
 _QUICK_SEGMENTS = 20_000
 """Up to this many segments, their covariates are read before the work starts."""
 
@@ -59,6 +61,8 @@ class SurfaceInputs:
     barrier: Layer | None = None
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
+    unmerged: tuple[Survey, Ints] | None = None
+    """Once visits are merged: the survey as it was, and the row that each of its rows of effort became part of."""
 
     @property
     def frame(self) -> Frame:
@@ -107,7 +111,10 @@ class SurfaceInputs:
             return self
         names = self.variables.names(*self.variables.formulas)
         names += names_in(self.detection, self.estimation, self.target)
-        return replace(self, survey=merge_visits(self.survey, names))
+        sightings = self.survey.sightings
+        marked = replace(sightings, measures={**sightings.measures, VISIT_ROW: sightings.transect.astype(float)})
+        merged = merge_visits(replace(self.survey, sightings=marked), names)
+        return replace(self, survey=merged, unmerged=(self.survey, merged_rows(self.survey, names)))
 
     def plan(self, kept: Survey) -> EstimationPlan:
         """The design-based settings, checked against the kept sightings. Where groups are counted, each has size 1."""

@@ -1,5 +1,6 @@
 """From a fitted model to the grid's table and the totals of strata and zones."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -14,7 +15,7 @@ from transecta.arrays import Bools, Floats
 from transecta.covariates.attachment import Places
 from transecta.estimates import Estimate
 from transecta.geometry.grid import Grid
-from transecta.progress import Progress, within
+from transecta.progress import Progress, silent, within
 from transecta.surface.areas import Areas, no_areas, stratum_areas, zone_areas
 from transecta.surface.borders import Parts
 from transecta.surface.inputs import SurfaceInputs
@@ -41,6 +42,8 @@ class Mapped:
     """The area of each sum that was predicted, in the survey's unit."""
     trend: Prediction
     kriged: Prediction | None
+    predicted_by: Callable[[SurfaceModel], Prediction]
+    """The best surface of a refitted model, on the same cells and with the same sums."""
 
     @classmethod
     def of(cls, inputs: SurfaceInputs, model: SurfaceModel, progress: Progress) -> Self:
@@ -64,6 +67,11 @@ class Mapped:
         sums = shares @ sparse.diags_array(cell_area[parts.cell])
         cells = grid.select(parts.cell) if len(parts.cell) > len(grid) else grid
         trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1), cells)
+
+        def predicted_by(refitted: SurfaceModel) -> Prediction:
+            trend, kriged = refitted.predict(parts.variables, grid.centres[parts.cell], sums, silent, cells)
+            return parts.joined(kriged or trend)
+
         return cls(
             inputs=inputs,
             model=model,
@@ -76,6 +84,7 @@ class Mapped:
             predicted_area=sums @ np.isfinite(trend.density).astype(float),
             trend=parts.joined(trend),
             kriged=parts.joined(kriged) if kriged else None,
+            predicted_by=predicted_by,
         )
 
     @property

@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 
 from transecta.abundance.results import Amount, Amounts
+from transecta.arrays import Floats
 from transecta.detection.fits import Reported
 from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
 from transecta.surface.effects import Effect
 from transecta.surface.latent.summary import FieldSummary
 from transecta.surface.partial_effects import PartialEffect
@@ -38,6 +40,22 @@ class MappedAmounts:
     """For each stratum that has predicted cells."""
     zones: dict[str, MappedAmount]
     """For each zone that has predicted cells."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SurfaceBootstrap(MappedAmounts):
+    """The totals of the best map, with the standard deviation and the percentiles of their resamples."""
+
+    replicates: int
+    """Resamples drawn."""
+    failed: int
+    """How many resamples were left out because a model could not be fitted."""
+    empty: int
+    """How many resamples had no sighting. They count as 0."""
+    seed: int
+    """The seed."""
+    models: dict[str, int]
+    """How often each detection function was used."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -167,6 +185,19 @@ class DensitySurface:
     """How density changes with each variable."""
     partial_effects: tuple[PartialEffect, ...] = field(default=(), repr=False)
     """What each penalised smooth adds to log density."""
+    checks: MapChecks | None = field(default=None, repr=False)
+    """Quantile residuals, observed against expected counts, extrapolation and any cross-validation."""
+    core_areas: tuple[CoreArea, ...] = ()
+    """The smallest areas that hold given shares of the animals."""
+    exceedance: Exceedance | None = None
+    """Where density exceeds the threshold; None without one."""
+    chosen_model: MappedAmounts | None = field(default=None, repr=False)
+    """The totals of the best map by the chosen detection function alone, without any doubt about the choice. None if
+    there is only one candidate, or if the probability of detection differs between sightings."""
+    bootstrap: SurfaceBootstrap | None = None
+    """None unless it was asked for."""
+    resampled_totals: Floats | None = field(default=None, repr=False)
+    """The map's total in each resample of the bootstrap; NaN where it failed."""
     warnings: tuple[str, ...]
     """What should be known before relying on it."""
     methods: str

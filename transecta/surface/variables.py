@@ -76,6 +76,10 @@ class Variables:
         assert self.survey.frame is not None
         strips = None if half_width is None else lambda rows: segments.strips(half_width, rows)
         table = attach(self.covariates, Places(segments.centres, self.survey.frame, strips), progress)
+        return self.with_columns(table, segments)
+
+    def with_columns(self, table: pd.DataFrame, segments: Segments) -> pd.DataFrame:
+        """Add to the segments' table those columns of the transects that are in use."""
         for name in self.names(*self.formulas):
             if name not in table:
                 table[name] = self._transect_column(name).array[segments.transect]

@@ -4,17 +4,24 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
+from transecta.abundance.bootstrap import check_bootstrap
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts
-from transecta.abundance.settings import Estimation
+from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
-from transecta.surface import SurfaceSettings, Zones
-from transecta.surface.analysis import analyse
+from transecta.progress import Progress
+from transecta.resampling import Resampling
+from transecta.surface import CheckSettings, SurfaceSettings, Zones
+from transecta.surface.analysis import analyse, map_survey
+from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
+from transecta.surface.checks.bootstrap import piece_size, surface_resampling
+from transecta.surface.checks.report import check_request
 from transecta.surface.inputs import SurfaceInputs, default_region, require_map
 from transecta.surface.latent.defaults import with_latent_defaults
-from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary
+from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary, SurfaceBootstrap
 from transecta.surface.smooths import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
 from transecta.units import AreaUnit
@@ -23,7 +30,9 @@ from transecta_workers.inputs.covariates import CovariateInputs, build_covariate
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
+from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
 from transecta_workers.inputs.terrain import TerrainInput
+from transecta_workers.resampling import bootstrap_split
 
 if TYPE_CHECKING:
 
@@ -31,8 +40,11 @@ if TYPE_CHECKING:
 
     class _EstimationFields(Model): ...
 
+    class _CheckFields(Model): ...
+
 else:
     _SurfaceFields = flattened(SurfaceSettings)
+    _CheckFields = flattened(CheckSettings)
     _EstimationFields = flattened(Estimation, without=("group_size", "pool_group_size", "by"))
 
 
@@ -54,7 +66,7 @@ class SurfaceGridInput(GridInput):
     """The unit of that column. By default it is the survey's unit of area."""
 
 
-class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, TargetInputs):
+class DensitySurfaceInputs(_CheckFields, _EstimationFields, _SurfaceFields, TargetInputs):
     """A survey, its covariates, a count model and a grid."""
 
     covariates: CovariateInputs = Field(default=[])
@@ -67,11 +79,15 @@ class DensitySurfaceInputs(_EstimationFields, _SurfaceFields, TargetInputs):
     """Polygons of land, or lines such as a coast, that the latent field does not cross."""
     terrain: TerrainInput | None = None
     """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""
+    bootstrap: Bootstrap | None = None
+    """Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample fits the map
+    again, so it takes about as long as the map itself."""
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:
         gathered(SurfaceSettings, self)
         gathered(Estimation, self)
+        gathered(CheckSettings, self)
         return self
 
 
@@ -84,6 +100,17 @@ class DensitySurfaceSummary(Summary):
     """From the covariates alone."""
     design_based: Amounts
     """The conventional estimate, from the same detection function."""
+    chosen_model: MappedAmounts | None = None
+    """The totals of the best map by the chosen detection function alone, without any doubt about the choice. Null if
+    there is only one candidate, or if the probability of detection differs between sightings."""
+    bootstrap: SurfaceBootstrap | None = None
+    """The totals of the best map with errors from resampling; null unless it was asked for."""
+    checks: MapChecks | None = None
+    """Quantile residuals, observed against expected counts, extrapolation and any cross-validation."""
+    core_areas: tuple[CoreArea, ...] = ()
+    """The smallest areas that hold given shares of the animals."""
+    exceedance: Exceedance | None = None
+    """Where density exceeds `threshold`; null without one."""
     model: ModelSummary
     """The count model."""
     grid: GridSummary
@@ -116,9 +143,28 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
     )
 
 
+def _check(inputs: DensitySurfaceInputs, context: Context) -> None:
+    prepared = with_latent_defaults(_surface_inputs(inputs, context))
+    prepared.check_data()
+    check_request(prepared, gathered(CheckSettings, inputs))
+    if inputs.bootstrap:
+        check_bootstrap(EstimationPlan.of(prepared.survey, prepared.estimation), inputs.bootstrap)
+
+
+def _piece_size(inputs: DensitySurfaceInputs, context: Context) -> int:
+    return piece_size(gathered(SurfaceSettings, inputs))
+
+
+def _resampling(inputs: DensitySurfaceInputs, context: Context, progress: Progress) -> Resampling:
+    assert inputs.bootstrap
+    data, _, mapped = map_survey(with_latent_defaults(_surface_inputs(inputs, context)), progress)
+    return surface_resampling(data, mapped, inputs.bootstrap)
+
+
 def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     prepared = _surface_inputs(inputs, context)
-    found = analyse(prepared, context.progress, inputs.filter_warnings(context))
+    checks, warnings = gathered(CheckSettings, inputs), inputs.filter_warnings(context)
+    found = analyse(prepared, context.progress, warnings, checks, inputs.bootstrap, context.parts())
     summary = DensitySurfaceSummary(
         warnings=list(found.warnings),
         units=prepared.survey.unit_names(),
@@ -126,6 +172,11 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         kriged=found.kriged,
         trend=found.trend,
         design_based=found.design_based,
+        chosen_model=found.chosen_model,
+        bootstrap=found.bootstrap,
+        checks=found.checks,
+        core_areas=found.core_areas,
+        exceedance=found.exceedance,
         model=found.model,
         grid=found.cells,
         detection=found.detection.summary,
@@ -147,6 +198,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         "residuals_plot": plots.residuals_chart(found),
         "residual_map": plots.residual_map(found),
         "variogram_plot": plots.residual_variogram_chart(found),
+        **check_outputs(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
     return Result(summary, given | detection_outputs(found.detection))
@@ -180,9 +232,11 @@ PROCESS = Process(
         "residuals_plot": Output("figure", "Residuals", "Residuals and mean counts against the fitted counts."),
         "residual_map": Output("figure", "Residuals on the map", "Where the model errs.", sensitive=True),
         "variogram_plot": Output("figure", "Residual variogram", "How alike the residuals are, by distance."),
+        **CHECK_OUTPUTS,
         **DETECTION_OUTPUTS,
         **OBSERVER_OUTPUTS,
     },
     run=_run,
-    check=lambda inputs, context: with_latent_defaults(_surface_inputs(inputs, context)).check_data(),
+    check=_check,
+    split=bootstrap_split(_piece_size, _resampling),
 )
