@@ -199,3 +199,27 @@ def test_smooths_reach_the_summary_the_tables_and_the_figures(api, reserve):
     assert list(job.table("smooths").smooth) == list(job.summary["model"]["smooths"]) == ["s(greenness)", "s(x,y)"]
     assert job.table("formulas").n_parameters[0] == pytest.approx(job.summary["model"]["formulas"][0]["n_parameters"])
     assert b"<svg" in job.download("smooths_plot", "svg")
+
+
+def test_the_checks_and_a_bootstrap_in_pieces_reach_the_tables_and_figures(api, reserve):
+    asked = {
+        "correlation": None,
+        "formula": "greenness",
+        "candidates": [],
+        "threshold": 2,
+        "observed_by": ["transect"],
+        "cross_validation": {"folds": 3, "alternatives": [{"formula": "s(greenness)"}]},
+        "bootstrap": {"replicates": 105, "seed": 1, "choose_model": False},
+    }
+    job = api.run("density-surface", reserve | asked)
+    resampled, total = job.summary["bootstrap"], job.summary["trend"]["total"]["abundance"]
+    assert (resampled["replicates"], resampled["failed"]) == (105, 0)
+    assert resampled["total"]["abundance"]["lower"] < total["estimate"] < resampled["total"]["abundance"]["upper"]
+    assert "bootstrap" in set(job.table("estimates").method)
+    assert set(job.table("cross_validation").formula) == {"greenness", "s(greenness)", "1"}
+    by_transect = job.table("observed_expected").query("column == 'transect'")
+    assert by_transect.observed.sum() == pytest.approx(job.table("segments")["count"].sum())
+    likely = job.table("grid").query("chance_above >= 0.5")
+    assert likely["area"].sum() == pytest.approx(job.summary["exceedance"]["likely_area"])
+    for name in ("core_area_map", "exceedance_map", "cross_validation_plot", "observed_expected_plot"):
+        assert b"<svg" in job.download(name, "svg")

@@ -139,7 +139,7 @@ class _Refits:
             draws = Draws.of(self.data.plan, [random])
             correction, name = self.data.detection.refit(draws.resamples, self.choose_model)
             names.append(name[0])
-            if not np.isfinite(correction.weight).all():
+            if not np.isfinite(np.r_[correction.weight, draws.factors[0], draws.sighting_factors]).all():
                 continue
             resample = self._resample(draws, correction)
             if not resample.counts.y.any():

@@ -172,6 +172,8 @@ class _Folds:
             kept = self._training(whole, np.flatnonzero(self.fold != at))
             again = model.refit(kept, step) if is_determined(design, kept) else fit(kept, step)[0]
             found[self.fold == at] = _predicted_counts(again, kept, out)
+        if np.isnan(found).mean() > 0.5:
+            raise AnalysisError("Most segments have a level of a factor that no other fold has.")
         return found
 
     def _training(self, whole: SegmentData, rows: Ints) -> SegmentData:
