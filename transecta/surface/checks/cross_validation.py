@@ -56,8 +56,8 @@ def cross_validate(
     folds = _Folds(data, (np.random.default_rng(asked.seed).permutation(part.max() + 1) % count)[part])
     every, rows, predicted = _models(data, model, asked), [], {}
     for at, settings in enumerate(every):
-        name = {"formula": str(settings.formula), "family": settings.family, "method": method_of(settings)}
-        rows.append(ValidatedModel(**name, mapped=not at))
+        formula, method = str(settings.formula), method_of(settings)
+        rows.append(ValidatedModel(formula=formula, family=settings.family, method=method, mapped=not at))
         try:
             report = within(progress, at / len(every), (at + 1) / len(every))
             predicted[at] = folds.predicted(settings, None if at else model, report)
