@@ -1,7 +1,7 @@
 """Models compared by how well they predict the counts of blocks or transects that they were not fitted to.
 
 All are scored on the same counts by the Poisson deviance, which the true mean minimises whatever the counts'
-distribution is (Gneiting 2011). So families can be compared, and models of groups with models of individuals.
+distribution is. So families can be compared, and models of groups with models of individuals.
 """
 
 import math
