@@ -106,7 +106,8 @@ def _means(data: SegmentData, model: SurfaceModel) -> Iterator[tuple[Floats, flo
     if not isinstance(fit, FieldFit):
         yield fit.mean, 1.0
         return
-    centre, own = np.log(fit.mean) - fit.variances / 2, fit.parameters[len(fit.data.penalties) + len(fit.block.bounds) :]
+    centre = np.log(fit.mean) - fit.variances / 2
+    own = fit.parameters[len(fit.data.penalties) + len(fit.block.bounds) :]
     likelihood = averaged(fit.data.y, fit.family.name, data.inputs.settings.tweedie_power, data.counts.groups)
     variance = fit.variances / np.maximum(1 - fit.weights * fit.variances, 0.05)
     centre += variance * likelihood.expected(own, centre, fit.variances).slope
