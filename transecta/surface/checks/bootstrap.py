@@ -179,7 +179,8 @@ class _Refits:
         if not self._merges_copies:
             counts = replace(data.counts, y=y, area=area)
             return replace(data, counts=counts).select(np.repeat(np.arange(len(y)), copies))
-        counts = replace(data.counts, y=y * copies, area=area * copies, groups=data.counts.groups * copies)
+        seen = {name: getattr(data.counts, name) * copies for name in ("groups", "individuals")}
+        counts = replace(data.counts, y=y * copies, area=area * copies, **seen)
         return replace(data, counts=counts).select(np.flatnonzero(copies))
 
     @property
