@@ -68,9 +68,6 @@ def estimate_power(
     ----------
     Gerrodette, T. (1987). A power analysis for detecting trends. Ecology 68, 1364–1372.
 
-    Urquhart, N. S., Paulsen, S. G. and Larsen, D. P. (1998). Monitoring for policy-relevant regional trends over time.
-    Ecological Applications 8, 246–257.
-
     Examples
     --------
     >>> from transecta.trend import Decline
