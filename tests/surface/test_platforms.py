@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from benchmarks.landscapes import DETECTION
-from tests.support.surface import clustered_survey, fit, warns, with_columns
-from transecta.abundance import Estimation, Multiplier
+from tests.support.surface import clustered_survey, fit, halved, warns, with_columns
+from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
 from transecta.detection import Candidate, OwnDetection, Unidentified
 from transecta.surface import CorrelationSettings
 
@@ -89,3 +89,14 @@ def test_a_target_with_a_function_of_its_own_is_mapped_as_if_it_were_alone(surve
     assert vars(found.trend.total.abundance) == pytest.approx(vars(alone.trend.total.abundance))
     assert found.model.offset == "effective-area" and len(found.survey.sightings) == len(alone.survey.sightings)
     assert not warns(found, "all together")
+
+
+def test_the_bootstrap_of_a_map_refits_each_platform_and_shares_the_unidentified_again(survey):
+    shared = Unidentified(classes={"whale": ("fin", "sei")})
+    given = {"estimation": Estimation(multipliers=[UNSEEN]), "bootstrap": Bootstrap(replicates=20, seed=2)}
+    given |= {"target": {"species": "fin"}, "unidentified": shared}
+    split = halved(survey)  # With a platform and a density for each stratum, the map is the design-based estimate.
+    split = with_columns(split, of_transects={"platform": np.where(split.transects.stratum, "plane", "ship")})
+    found = fit(split, detection=BY_PLATFORM, formula="stratum", options=given)
+    expected = estimate_abundance(split, BY_PLATFORM, **given).resampled_densities * found.cells.area
+    assert found.resampled_totals == pytest.approx(expected, rel=1e-4)
