@@ -70,7 +70,7 @@ def test_a_stored_camera_survey_gives_the_same_estimates(simulated):
     assert (density(first), first.bootstrap) == (density(again), again.bootstrap)
 
 
-@pytest.mark.parametrize(("blind", "left"), [(0, 0), (2, 2)])
+@pytest.mark.parametrize(("blind", "left"), [(0, 0), (1.5, 2), (2, 2)])
 def test_a_blind_zone_under_the_camera_is_left_out(blind, left):
     survey = read_cameras(*simulated_tables(2, blind=blind))
     assert fit_detection(survey, HALF_NORMAL).summary.left_truncation == left

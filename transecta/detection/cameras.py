@@ -11,6 +11,8 @@ from transecta.survey import Survey
 _BINS, _FEWEST_BINS, _MOST_VALUES = 12, 5, 30
 _BLIND, _FAINT = 0.5, 0.1
 """Sightings per area, as shares of the highest: less marks a blind zone near by, and far off it ends the fit."""
+_PARTLY_BLIND = 0.8
+"""The share below which a blind zone is taken to reach into the bin after it."""
 _NEAR = 0.2
 """The share of the truncation distance within which a blind zone may lie."""
 
@@ -85,4 +87,7 @@ def _reach(distance: Floats, limits: Floats) -> tuple[float, float]:
     right = limits[faint[0] + 1] if len(faint) else limits[-1]
     within = np.cumsum(counts) / limits[1:] ** 2 / pooled[peak]
     blind = np.flatnonzero((within < _BLIND) & (rate < _BLIND) & (limits[1:] <= _NEAR * right))
-    return float(limits[blind[-1] + 1]) if len(blind) else 0.0, float(right)
+    if not len(blind):
+        return 0.0, float(right)
+    first = blind[-1] + 1
+    return float(limits[first + (rate[first] < _PARTLY_BLIND)]), float(right)
