@@ -75,14 +75,14 @@ def whales(folder: Path) -> Callable[[], Answer]:
     return run
 
 
-def simulated(lines: int, cells: int) -> Callable[[Path], Callable[[], Answer]]:
+def simulated(lines: int, cells: int, correlation: CorrelationSettings) -> Callable[[Path], Callable[[], Answer]]:
     """A clustered population, and lines 2 km apart in segments of 1 km: 2·lines² of them."""
 
     def prepare(folder: Path) -> Callable[[], Answer]:
         rng, land = np.random.default_rng(1), Landscape(side=2000.0 * lines)
         animals = land.animals(rng, 30 * lines**2, clusters=lines**2 / 2, spread=1500)
         survey, covariates = land.survey(rng, animals, land.lines(rng, lines)), [land.covariate()]
-        settings = SurfaceSettings(segments=SegmentSettings(length=1000), correlation=CorrelationSettings())
+        settings = SurfaceSettings(segments=SegmentSettings(length=1000), correlation=correlation)
         size = land.side / np.ceil(np.sqrt(cells))
 
         def run() -> Answer:
@@ -106,12 +106,12 @@ WORKLOADS = [
     Workload(
         name="surface-tenfold",
         title="Spatial count model at ten times the usual size: 9,800 segments to 53,000 cells",
-        prepare=simulated(70, 52_900),
+        prepare=simulated(70, 52_900, CorrelationSettings()),
     ),
     Workload(
         name="surface-large",
         title="Spatial count model, 20,000 segments to 100,000 cells",
-        prepare=simulated(100, 100_000),
+        prepare=simulated(100, 100_000, CorrelationSettings()),
         seconds=120,
     ),
 ]

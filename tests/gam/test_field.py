@@ -59,7 +59,8 @@ def test_clustered_counts_have_the_derivatives_of_the_negative_binomial_with_lin
 
     def loss(shift=0.0, other=0.0):
         excess = np.exp(own + other)
-        return -stats.nbinom.logpmf(y, np.exp(eta + shift) / excess, 1 / (1 + excess))
+        penalty = 1.5 * np.log1p(excess / 0.1) / len(y)
+        return penalty - stats.nbinom.logpmf(y, np.exp(eta + shift) / excess, 1 / (1 + excess))
 
     found = averaged(y, "quasipoisson").expected(np.array([own]), eta, np.zeros(5))
     gradient, curvature, of_slope = found.by_own

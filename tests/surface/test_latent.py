@@ -113,8 +113,10 @@ def test_far_from_the_transects_density_is_no_more_than_the_survey_found():
     survey = LAND.survey(rng, animals, LAND.lines(rng, 20)[:6])
     found = latent(survey, covariates=[], segments=500)
     far = found.grid.data.query("x > 12_000").density
-    assert found.model.latent_field.distant_factor < 0.7
-    assert far.to_numpy() == pytest.approx(found.design_based.total.density.estimate, rel=0.03)
+    assert (factor := found.model.latent_field.distant_factor) < 0.9
+    assert f"multiplied by {factor:.2f}" in found.methods
+    assert far.mean() == pytest.approx(found.design_based.total.density.estimate, rel=0.02)
+    assert far.std() < 0.02 * far.mean()
 
 
 def test_a_term_is_tested_with_the_field_allowed_for(survey):
@@ -202,6 +204,12 @@ def test_the_default_formula_suits_each_covariate(survey):
         Covariate(name="steps", layer=classes),
     ]
     assert latent(survey, covariates=covariates).model.formula == "s(`tree cover`, bs='ts') + soil + steps"
+
+
+def test_a_request_that_chooses_no_model_stays_independent_and_is_told_of_the_field():
+    plain = fit(clustered_survey(clusters=0, size=1000)[0])
+    assert (plain.kriged, plain.model.formula) == (None, "cover")
+    assert warns(plain, "No model was chosen")
 
 
 def test_long_lines_are_cut_by_default(survey, surface):

@@ -68,6 +68,12 @@ class FormulaModel:
                 f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and "
                 "tests are too optimistic. Add `correlation`, with the `method` 'latent'."
             )
+        elif (settings := self.data.inputs.settings).formula is None and not settings.candidates:
+            shape = "a straight line in each covariate" if self.data.inputs.covariates else "the same everywhere"
+            found.append(
+                f"No model was chosen, so log density is {shape}. For a map that also follows the sightings, add "
+                "`correlation`, with the `method` 'latent'."
+            )
         if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
             found.append(
                 f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "

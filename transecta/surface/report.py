@@ -82,13 +82,13 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
             mean_segment_area=model.mean_area,
         )
     field = None
-    if isinstance(fit, FieldFit):
-        field = FieldSummary.of(fit, counts.group_size, inputs.confidence_level)
+    if isinstance(surface.fitted, FieldFit):
+        field = FieldSummary.of(surface.fitted, counts.group_size, inputs.confidence_level)
         correlation = CorrelationSummary(
             **vars(CovarianceSummary.of(field.covariance())),
             method="latent",
             algebra="lattice",
-            iterations=fit.rounds,
+            iterations=surface.fitted.rounds,
             mean_segment_area=model.mean_area,
         )
     return ModelSummary(

@@ -16,6 +16,9 @@ from transecta.gam.likelihood import Likelihood
 _NODES, _WEIGHTS = hermegauss(11)
 _WEIGHTS /= _WEIGHTS.sum()
 _LIMITS = (-300.0, 60.0)
+_USUAL_EXCESS, _PRIOR_POWER = 0.1, 1.5
+"""The penalty `_PRIOR_POWER`·log(1 + δ/`_USUAL_EXCESS`) keeps the dispersion 1 + δ at 1 unless the counts demand more.
+Without it, the dispersion takes over some of the field's variance."""
 _LEAST_WEIGHT = 0.2
 """As a share of the Poisson weight. Without it, a large count with a small mean could have a weight below zero."""
 
@@ -146,6 +149,8 @@ class _Clustered:
         of_slope, total = counts / (1 + excess) - weight, counts.sum() / (1 + excess)
         gradient = total - slope.sum() - self.y.sum() / (1 + excess)
         curvature = self.y.sum() * share / (1 + excess) - of_slope.sum() - total * share
+        doubt = excess / (excess + _USUAL_EXCESS)
+        gradient, curvature = gradient + _PRIOR_POWER * doubt, curvature + _PRIOR_POWER * doubt * (1 - doubt)
         by_own = np.array([gradient]), np.array([[curvature]]), of_slope[:, None]
         return Expected(mean, variance, slope, np.maximum(weight, _LEAST_WEIGHT * clusters), skew, by_own)
 
