@@ -223,3 +223,6 @@ def test_the_checks_and_a_bootstrap_in_pieces_reach_the_tables_and_figures(api, 
     assert likely["area"].sum() == pytest.approx(job.summary["exceedance"]["likely_area"])
     for name in ("core_area_map", "exceedance_map", "cross_validation_plot", "observed_expected_plot"):
         assert b"<svg" in job.download(name, "svg")
+    report = job.download("report").decode()
+    for words in ("Area above the threshold", "Cross-validation", "Randomised quantile residuals", "Core areas"):
+        assert words in report
