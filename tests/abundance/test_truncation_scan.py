@@ -35,8 +35,14 @@ def test_bins_are_cut_at_their_limits_and_a_distance_that_fails_says_why():
     assert "60 is not a cutpoint" in wrong.failure
 
 
-def test_functions_with_their_own_truncation_cannot_be_scanned():
+@pytest.mark.parametrize("each", [None, {"a": OwnDetection(truncation=80)}, {"b": OwnDetection(truncation=80)}])
+def test_functions_with_their_own_truncation_are_scanned_one_at_a_time(each):
     found = survey(seen_at(distances(90), species=["a", "b"] * 45))
-    settings = replace(HALF_NORMAL, by="species", each={"a": OwnDetection(truncation=80)})
+    settings = Detection(candidates=HALF_NORMAL.candidates, by="species", each=each)
     with pytest.raises(InputError, match="no one distance to scan"):
         estimate_abundance(found, settings, truncation_scan=TruncationScan())
+    with pytest.raises(InputError, match="has no value 'c'"):
+        estimate_abundance(found, settings, truncation_scan=TruncationScan(function="c"))
+    row = estimate_abundance(found, settings, truncation_scan=TruncationScan(function="a")).truncation_scan[2]
+    alone = replace(settings, each=(each or {}) | {"a": OwnDetection(truncation=row.truncation)})
+    assert row.density == estimate_abundance(found, alone).individuals.total.density

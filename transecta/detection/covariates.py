@@ -14,7 +14,7 @@ from transecta.formula import Design, Formula, parse_formula
 from transecta.formula.design import INTERCEPT
 from transecta.formula.terms import Part
 from transecta.survey import Survey
-from transecta.tables import numbers
+from transecta.tables import match_column, numbers
 
 Columns = Callable[[str], pd.Series]
 """Gives the column of a name or raises an `InputError`, as `Survey.sighting_column` does."""
@@ -112,6 +112,17 @@ def candidate_columns(candidate: Candidate, survey: Survey) -> tuple[str, ...]:
     """The columns that a candidate's covariates and recapture terms read."""
     terms = [term for term in candidate.recapture or () if term.strip().casefold() not in ("distance", "observer")]
     return covariate_formula([*candidate.covariates, *terms], survey.sighting_column).variables
+
+
+def refuse_who_saw(survey: Survey, name: str) -> None:
+    """Who saw a group is an outcome of detection, so a model that reads it gives a wrong probability."""
+    outcomes = {"seen_by", *(survey.columns.get(role, "") for role in ("detected_1", "detected_2"))}
+    if survey.sightings.seen is not None and match_column(outcomes, name):
+        raise InputError(
+            f"'{name}' says who saw each group. That is an outcome of detection, so it cannot also explain it.",
+            "Leave it out. To let the two observers differ, use the `recapture` term `observer`.",
+            field=_FIELD,
+        )
 
 
 def _table(names: Sequence[str], columns: Columns, file: str | None) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """What an analyst should be told about a detection function before relying on it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy.special import bdtrc
@@ -8,13 +8,32 @@ from scipy.special import bdtrc
 from transecta.arrays import Floats
 from transecta.detection.model import FittedModel
 from transecta.detection.optimiser import SHAPE_BOUNDS
+from transecta.detection.rivals import Rival, rival_warnings
 from transecta.detection.settings import Detection
 from transecta.detection.summary import DetectionSummary
 
 _ENOUGH_SIGHTINGS = 60
 
 
-def choice_warnings(detection: Detection, summary: DetectionSummary) -> Iterator[str]:
+def unused_observers(setting: str = "`detection.observers`") -> str:
+    """The warning for two observers' sightings that are analysed as one observer's."""
+    return (
+        f"The survey has two observers, but {setting} is not set. Each group was counted once, and none was taken as "
+        "missed on the transect, so the estimates are too low if both missed some there. Set it to 'independent', "
+        "'trial' or 'removal' to measure that."
+    )
+
+
+def lost_warnings(n_without_distance: int) -> Iterator[str]:
+    """About sightings that could not be used."""
+    if n_without_distance:
+        yield (
+            f"{n_without_distance} sightings have no distance and were left out, so the estimates are too low by the "
+            "share of them that lay within the truncation distance."
+        )
+
+
+def choice_warnings(detection: Detection, summary: DetectionSummary, rivals: Sequence[Rival]) -> Iterator[str]:
     """About the number of sightings, the candidates and the fit."""
     from_data = bool(summary.n_parameters) or detection.chooses
     if summary.n < _ENOUGH_SIGHTINGS and from_data:
@@ -25,7 +44,8 @@ def choice_warnings(detection: Detection, summary: DetectionSummary) -> Iterator
     for row in summary.models:
         if row.failure:
             yield f"The candidate '{row.model}' was left out. {row.failure}"
-    yield from _choice(summary)
+    yield from rival_warnings(rivals, summary)
+    yield from _overdispersion(summary)
     yield from _fit(summary)
 
 
@@ -40,18 +60,7 @@ def curve_warnings(
         yield from _heaping(model, summary, distance)
 
 
-def _choice(summary: DetectionSummary) -> Iterator[str]:
-    rivals = [row for row in summary.models if row.p and row.delta is not None and row.delta < 2]
-    rival = max(rivals, key=lambda row: abs(np.log((row.p or 1) / summary.p.estimate)))
-    change = summary.p.estimate / (rival.p or 1) - 1
-    if abs(change) > 0.15:
-        doubt = "The intervals include that doubt. If its curve is not plausible, give `candidates` without it."
-        if summary.model_uncertainty == "ignore":
-            doubt = "The intervals leave that doubt out: set `detection.model_uncertainty` to 'include'."
-        yield (
-            f"The model '{rival.model}' fits almost as well as the chosen one but would change the estimates by "
-            f"{change:+.0%}. {doubt}"
-        )
+def _overdispersion(summary: DetectionSummary) -> Iterator[str]:
     if (summary.overdispersion or 1) > 1.5:
         yield (
             f"The distances are overdispersed (ĉ = {summary.overdispersion:.3g}), so the analytic error of the "

@@ -13,16 +13,19 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.detection import summary as reported
 from transecta.detection.averaging import across_models
 from transecta.detection.correction import Correction
-from transecta.detection.diagnostics import choice_warnings, curve_warnings
+from transecta.detection.diagnostics import choice_warnings, curve_warnings, lost_warnings, unused_observers
 from transecta.detection.distances import Window
 from transecta.detection.goodness import GoodnessOfFit, goodness_of_fit
+from transecta.detection.methods import detection_methods
 from transecta.detection.model import FittedModel
 from transecta.detection.optimiser import CONSTRAINED
 from transecta.detection.replicates import ReplicateFits, fit_replicates
+from transecta.detection.rivals import Rival, probability_across, rivals_of
 from transecta.detection.settings import Candidate, Criterion, Detection
 from transecta.detection.summary import DetectionSummary, ModelRow
 from transecta.detection.truncation import gof_cutpoints
 from transecta.errors import InputError
+from transecta.estimates import Estimate
 from transecta.formula.design import INTERCEPT
 from transecta.progress import Progress, silent
 from transecta.ranking import akaike_weights
@@ -30,13 +33,6 @@ from transecta.resampling import Resamples
 from transecta.segments import Segments
 from transecta.survey import Survey
 from transecta.tables import Table
-
-_CRITERIA = {"aic": "AIC", "aicc": "AICc", "qaic": "QAIC"}
-_DOUBT = {
-    "ignore": "",
-    "include": " The errors and intervals of density include the doubt about that choice, by Akaike weights.",
-    "average": " Density is the average over the candidates by Akaike weights, and its error includes their spread.",
-}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -189,7 +185,7 @@ class DetectionFit:
     def summary(self) -> DetectionSummary:
         """The `detection` block of a summary."""
         model, metres, level = self.model, self.survey.units.distance_metres, self.confidence_level
-        candidate, window, gof = model.candidate, self.window, self._gof(model)
+        candidate, window, gof = model.candidate, self.window, self._chosen_gof
         p, coefficients = reported.mean_probability(model, level), reported.coefficients(model, metres, level)
         return DetectionSummary(
             model=model.name,
@@ -215,49 +211,24 @@ class DetectionFit:
             coefficients=coefficients,
             constrained=bool(model.fits.status[0] == CONSTRAINED),
             gof=gof,
-            models=tuple(self._row(one, gof if one is model else None) for one in self.models),
+            models=self._rows,
+            effective_distance_across_models=self._effective_across_models,
         )
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """What should be known before relying on it."""
         distance = self.survey.sightings.distance / self.survey.units.distance_metres
-        found = [*self.notes, *choice_warnings(self.detection, self.summary)]
+        found = [*self.notes, *choice_warnings(self.detection, self.summary, self._rivals)]
         found += curve_warnings(self.model, self.detection, self.summary, distance)
         if (seen := self.survey.sightings.seen) is not None and (seen == 1).any(axis=0).all():
-            found.append(
-                "The survey has two observers, but `detection.observers` is not set. Each group was counted once, and "
-                "none was taken as missed on the transect, so the estimates are too low if both missed some there. Set "
-                "it to 'independent', 'trial' or 'removal' to measure that."
-            )
-        return (*found, *self._lost_warnings)
-
-    @property
-    def _lost_warnings(self) -> list[str]:
-        found = []
-        if self.n_without_distance:
-            found.append(
-                f"{self.n_without_distance} sightings have no distance and were left out, so the estimates are too low "
-                "by the share of them that lay within the truncation distance."
-            )
-        return found
+            found.append(unused_observers())
+        return (*found, *lost_warnings(self.n_without_distance))
 
     @property
     def methods(self) -> str:
         """A few sentences on what was fitted and chosen."""
-        summary, unit = self.summary, self.survey.units.distance
-        reach = f"from {summary.left_truncation:g} to" if summary.left_truncation else "up to"
-        bins = f", in {self.window.bins} bins" if self.window.bins else ""
-        text = f"The {summary.n} sightings {reach} {summary.truncation:g} {unit} were used{bins}. "
-        if summary.n_parameters:
-            text += f"The detection function, fitted by maximum likelihood, was {summary.model}"
-        else:
-            text += "Detection was taken as certain throughout (a strip count)"
-        if self.detection.chooses:
-            tried = "; ".join(candidate.name() for candidate in self._candidates)
-            text += f", chosen by {_CRITERIA[summary.criterion]} from: {tried}"
-        doubt = _DOUBT[self.detection.uncertainty] * (len(self.alone) > 1)
-        return f"{text}. The mean detection probability was {summary.p.estimate:.3g}.{doubt}"
+        return detection_methods(self.survey, self.summary, self._candidates if self.detection.chooses else ())
 
     def models_table(self) -> Table:
         """The ranking of the candidates."""
@@ -294,10 +265,30 @@ class DetectionFit:
             zip(scores, zip(np.maximum(delta - delta[0], 0).tolist(), weight.tolist(), strict=True), strict=True)
         )
 
-    def _row(self, model: FittedModel, gof: GoodnessOfFit | None) -> ModelRow:
+    @cached_property
+    def _chosen_gof(self) -> GoodnessOfFit:
+        return self._gof(self.model)
+
+    @cached_property
+    def _rows(self) -> tuple[ModelRow, ...]:
+        return tuple(map(self._row, self.models))
+
+    @property
+    def _rivals(self) -> list[Rival]:
+        return rivals_of(self.models, self._rows)
+
+    @property
+    def _effective_across_models(self) -> Estimate | None:
+        if self.detection.uncertainty == "ignore" or len(self.alone) == 1:
+            return None
+        p = probability_across(self._rivals, self.detection.uncertainty == "average", self.confidence_level)
+        return reported.effective_distance(self.model, p, self.survey.units.distance_metres)
+
+    def _row(self, model: FittedModel) -> ModelRow:
         if model.failure:
             return ModelRow(model=model.name, failure=model.failure)
-        gof, p = gof or self._gof(model), reported.mean_probability(model, self.confidence_level)
+        gof = self._chosen_gof if model is self.model else self._gof(model)
+        p = reported.mean_probability(model, self.confidence_level)
         delta, weight = self._support[model.name]
         return ModelRow(
             model=model.name,

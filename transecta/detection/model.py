@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from transecta.arrays import Floats, Ints
 from transecta.detection.batch import CandidateFits, fit_candidate
-from transecta.detection.covariates import Coding, Columns
+from transecta.detection.covariates import Coding, Columns, refuse_who_saw
 from transecta.detection.curves import Curves
 from transecta.detection.distances import Distances, Window
 from transecta.detection.optimiser import NOT_CONVERGED, SPIKE, TOO_FEW
@@ -46,6 +46,7 @@ class CandidateData:
         n = len(survey.sightings)
         coding, design = Coding.of(candidate.covariates, partial(_covariate, survey), n, survey.file)
         for name in coding.covariates:
+            refuse_who_saw(survey, name)
             if holds_distances(survey, name):
                 raise InputError(
                     f"'{name}' is the distance itself, so it cannot also set the scale of detection.",

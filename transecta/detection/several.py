@@ -10,6 +10,7 @@ from scipy.linalg import block_diag
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Block, Correction
+from transecta.detection.diagnostics import unused_observers
 from transecta.detection.division import Part
 from transecta.detection.fits import DetectionFits, about, functions
 from transecta.detection.interface import MappableDetection
@@ -57,7 +58,7 @@ class SeveralDetections:
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Each function's own, and one where the strata mix the functions' transects."""
-        found = [about(one.part.name, text) for one in self.parts for text in one.fitted.warnings]
+        found = [about(one.part.name, text) for one in self.parts for text in self._warnings_of(one)]
         strata = [np.unique(self.survey.transects.stratum[one.part.transects]) for one in self.parts]
         if not self._share_transects and np.bincount(np.concatenate(strata)).max() > 1:
             found.append(
@@ -143,6 +144,13 @@ class SeveralDetections:
             names.append([f"{one.part.value}: {model}" if model else "" for model in models])
         listed = np.array(["; ".join(filter(None, row)) for row in zip(*names, strict=True)], str)
         return _joined(placed, len(resamples.sightings), resamples.slot), np.where(failed, "", listed)
+
+    def _warnings_of(self, one: FittedPart) -> Sequence[str]:
+        """A value with an entry in `each` does not take the outer `observers`, so its warning names that entry."""
+        if one.part.value not in (self.detection.each or {}):
+            return one.fitted.warnings
+        own = unused_observers("`observers` in its entry of `detection.each`")
+        return [own if text == unused_observers() else text for text in one.fitted.warnings]
 
     @property
     def _share_transects(self) -> bool:

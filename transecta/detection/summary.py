@@ -102,6 +102,9 @@ class DetectionSummary:
     """Every candidate, best first."""
     model_uncertainty: ModelUncertainty = "ignore"
     """What the estimates of density do about the other candidates; `ignore` where there are none."""
+    effective_distance_across_models: Estimate | None = None
+    """The effective distance with the doubt about the model in its error, or averaged over the models, as
+    `model_uncertainty` says; null where that is `ignore`."""
     g0: Estimate | None = None
     """With two observers: the mean chance of counting a group on the transect, or at a gamma key's peak. `p` and
     `effective_distance` include it."""

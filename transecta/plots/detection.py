@@ -92,15 +92,28 @@ def models_chart(fit: Reported) -> Chart:
     edges, _, heights = _histogram(fit)
     weights = {row.model: row.weight for row in fit.summary.models}
     marks = [Mark("bars", edges, heights, "Sightings, scaled", series=0)]
-    for at, one in enumerate(fit.alone[:_MAX_CURVES]):
-        label = f"{one.model.name} (weight {weights[one.model.name]:.2f})"
-        marks.append(Mark("line", x / metres, _mean_curve(one, x, np.arange(fit.summary.n)), label, series=at + 1))
+    curves = _distinct_curves(fit, x)
+    for at, (name, curve) in enumerate(curves.items()):
+        marks.append(Mark("line", x / metres, curve, f"{name} (weight {weights[name]:.2f})", series=at + 1))
+    omitted = " Candidates that would hide a better one's curve, and the least likely, are only in the table."
     return Chart(
         "The candidate detection functions",
         [Panel(_distance_label(fit), "Detection probability", marks, y_from_zero=True)],
         "The bars are scaled to the first curve, which was chosen. A lower curve gives a higher density, so where "
-        "curves of similar weight lie apart, the choice of model matters.",
+        "curves of similar weight lie apart, the choice of model matters." + omitted * (len(curves) < len(fit.alone)),
     )
+
+
+def _distinct_curves(fit: DetectionFit, x: Floats) -> dict[str, Floats]:
+    """Two observers' candidates often share a curve, and differ only a little in g(0)."""
+    curves: dict[str, Floats] = {}
+    for one in fit.alone:
+        curve = _mean_curve(one, x, np.arange(fit.summary.n))
+        if not (fit.detection.observers and any(np.abs(curve - drawn).max() < 0.02 for drawn in curves.values())):
+            curves[one.model.name] = curve
+        if len(curves) == _MAX_CURVES:
+            break
+    return curves
 
 
 def qq_chart(fit: Reported) -> Chart:

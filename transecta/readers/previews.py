@@ -27,6 +27,7 @@ from transecta.readers.source import File, Source, load
 from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap, lists_deployments
 from transecta.readers.surveys.distances import RECORDED, has_distances
 from transecta.readers.surveys.layouts import band_columns
+from transecta.readers.surveys.observers import find_observer_roles
 from transecta.survey import TransectType
 
 Use = Literal["observations", "transects", "region", "triggers", "signs", "layer"]
@@ -115,6 +116,8 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
     holds = _holds(opened)
     if (holds, use) in (("camtrap-dp", "observations"), ("deployments", "transects")):
         find_camera_roles(opened, of_sightings=use == "observations")
+    elif use == "observations":
+        find_observer_roles(opened)
     counts = tuple(band_columns(opened)) if use == "observations" and not has_distances(opened) else ()
     units = {opened.kind(role): opened.column(role).unit for role in opened.roles}
     return Preview(

@@ -45,8 +45,8 @@ def report(
         *pooled_species_warnings(detection.survey),
         *notes.model_warnings(inputs, model, summary, counts, lost),
         *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
-        *(f"For the design-based estimate: {text}" for text in conventional.warnings),
     ]
+    found += [f"For the design-based estimate: {text}" for text in conventional.warnings if text not in found]
     counted = model.count_model
     names = inputs.variables.names(counted.design.formula)
     ratios = detection_ratios(counted.independent, counted.design.width) if counted.is_propagated else None

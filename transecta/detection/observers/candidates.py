@@ -6,6 +6,11 @@ from transecta.detection.settings import Candidate, Detection, Observers
 
 NO_KEY = Candidate(key="uniform")
 """Under full independence the recapture model alone gives the fall with distance."""
+_FALLING: tuple[tuple[str, ...], ...] = (("distance",), ("I(distance**2)",))
+_PEAKED: tuple[tuple[str, ...], ...] = (
+    ("distance", "sqrt(distance)"),
+    ("distance", "sqrt(distance)", "I(distance**2)"),
+)
 
 
 def observer_candidates(detection: Detection) -> tuple[Candidate, ...]:
@@ -15,7 +20,7 @@ def observer_candidates(detection: Detection) -> tuple[Candidate, ...]:
         dict.fromkeys(
             replace(candidate, recapture=terms)
             for candidate in detection.models
-            for terms in (_usual(detection.observers) if candidate.recapture is None else [candidate.recapture])
+            for terms in _recapture_terms(candidate, detection.observers)
         )
     )
 
@@ -25,12 +30,17 @@ def curve_of(candidate: Candidate) -> Candidate:
     return NO_KEY if candidate.independence == "full" else replace(candidate, recapture=None)
 
 
-def _usual(observers: Observers) -> list[tuple[str, ...]]:
+def _recapture_terms(candidate: Candidate, observers: Observers) -> list[tuple[str, ...]]:
     """A logit that is linear in distance overshoots g(0) where detection has a shoulder, so the square is tried too.
 
-    Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen.
+    Taking unequal observers as alike would overestimate, so a difference is tried wherever it can be seen. With a
+    gamma key, detection rises and then falls, and a logit that cannot do so is too low at the peak.
     """
-    alike: list[tuple[str, ...]] = [("distance",), ("I(distance**2)",)]
+    if candidate.recapture is not None:
+        return [candidate.recapture]
+    peaks = candidate.key == "gamma"
+    alike = _PEAKED if peaks else _FALLING
     if observers != "independent":
-        return alike
-    return [*alike, *((*terms, "observer") for terms in alike), ("distance * observer",)]
+        return list(alike)
+    unequal = [(*terms, "observer") for terms in alike]
+    return [*alike, *unequal] if peaks else [*alike, *unequal, ("distance * observer",)]

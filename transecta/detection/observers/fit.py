@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from transecta.arrays import Floats
 from transecta.detection import summary as reported
 from transecta.detection.correction import Correction
-from transecta.detection.diagnostics import choice_warnings, curve_warnings
+from transecta.detection.diagnostics import choice_warnings, curve_warnings, lost_warnings
 from transecta.detection.fit import DetectionFit
 from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.goodness import GoodnessOfFit, goodness_of_fit
@@ -119,7 +119,7 @@ class ObserverFit(DetectionFit):
     def summary(self) -> DetectionSummary:
         """The `detection` block of a summary. The key, its coefficients and `gof` describe the distances."""
         model, level, plain = self.model, self.confidence_level, self._plain.summary
-        p, gof = reported.mean_probability(model, level), self._gof(model)
+        p, gof = reported.mean_probability(model, level), self._chosen_gof
         return replace(
             plain,
             model=model.name,
@@ -131,7 +131,8 @@ class ObserverFit(DetectionFit):
             p=p,
             effective_distance=reported.effective_distance(model, p, self.survey.units.distance_metres),
             gof=gof,
-            models=tuple(self._row(one, None) for one in self.models),
+            models=self._rows,
+            effective_distance_across_models=self._effective_across_models,
             g0=mean_on_line(model, level),
             observers=observer_summary(model, self._bins, gof.chi_square, self._covered_groups(), level),
         )
@@ -140,11 +141,11 @@ class ObserverFit(DetectionFit):
     def warnings(self) -> tuple[str, ...]:
         """What should be known before relying on it."""
         model, distance = self.model, self.survey.sightings.distance / self.survey.units.distance_metres
-        found = list(choice_warnings(self.detection, self.summary))
+        found = list(choice_warnings(self.detection, self.summary, self._rivals))
         if not model.is_full:
             found += curve_warnings(model.plain, self.detection, self._plain.summary, distance)
         found += observer_warnings(model, self.summary, any(one.is_full for one in self.models))
-        return (*found, *self.records.warnings, *self._lost_warnings)
+        return (*found, *self.records.warnings, *lost_warnings(self.n_without_distance))
 
     @property
     def methods(self) -> str:

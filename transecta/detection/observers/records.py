@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Ints
+from transecta.detection.covariates import refuse_who_saw
 from transecta.detection.observers import histories
 from transecta.detection.observers.candidates import NO_KEY, curve_of, observer_candidates
 from transecta.detection.observers.recapture import RecaptureData, Sighted
@@ -129,6 +130,7 @@ def _paired(groups: Survey, name: str) -> tuple[pd.Series, pd.Series]:
             "Use the term `distance`.",
             field="detection.candidates",
         )
+    refuse_who_saw(groups, name)
     files = (groups.columns, groups.transect_columns)
     is_label = any(values.name == roles.get(role) for roles in files for role in ("stratum", "transect"))
     values = labels(values) if is_label else values
@@ -145,8 +147,8 @@ def _refuse_lone_observer(groups: Survey, detection: Detection) -> None:
         raise InputError(
             f"For {lone.sum():,} groups, first here, nothing says whether the other observer missed them or was not "
             "searching.",
-            "If they were missed, record that. If one observer worked alone, fit those transects apart with "
-            "`detection.by` and `detection.each`.",
+            "If they were missed, record that. If one observer worked alone, set `detection.by` to the column that "
+            "tells those transects apart, and set `observers` only in the others' entries of `detection.each`.",
             file=groups.file,
             row=groups.sightings.attributes.index[lone.argmax()],
             field=_FIELD,

@@ -24,8 +24,8 @@ _WIDE_HEADERS = (*_SURE_HEADERS, "seen", "observer", "obs", "team")
 _OF_THE_GROUP = (*RECORDED, "size", "side", "bearing", "inclination", "along", "x", "y", "longitude", "latitude")
 
 
-def find_observers(sheet: Sheet, options: SurveyOptions) -> None:
-    """Give the roles of two observers to their usual columns, where the cells bear that out, and check them.
+def find_observer_roles(sheet: Sheet) -> None:
+    """Give the roles of two observers to their usual columns, where the cells bear that out.
 
     A column `observer` alone is an ordinary covariate, which says who surveyed.
     """
@@ -39,6 +39,11 @@ def find_observers(sheet: Sheet, options: SurveyOptions) -> None:
             names = [named.get(f"{stem}{number}") for number in (1, 2)]
             if "detected_1" not in sheet and all(names) and _are_two_observers(sheet, stem, *map(str, names)):
                 sheet.roles |= dict(zip(_WIDE, map(str, names), strict=True))
+
+
+def find_observers(sheet: Sheet, options: SurveyOptions) -> None:
+    """Find the columns of two observers, and check them."""
+    find_observer_roles(sheet)
     if any(role in sheet for role in _WIDE):
         _check_columns(sheet, options)
     elif "observer" in sheet or "detected" in sheet:

@@ -87,7 +87,7 @@ def _check(inputs: AbundanceInputs, context: Context) -> None:
     if bootstrap := _bootstrap(inputs, context):
         check_bootstrap(plan, bootstrap)
     if inputs.truncation_scan:
-        check_scan(inputs.detection)
+        check_scan(inputs.detection, inputs.truncation_scan)
 
 
 def _bootstrap(inputs: AbundanceInputs, context: Context) -> Bootstrap | None:
@@ -183,8 +183,8 @@ def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
         ({"quantity": quantity, **({"function": value} if value else {}), "unit": unit}, estimate)
         for value, one in each.items()
         for quantity, unit, estimate in (
-            ("detection probability", "", one.p),
-            ("effective distance", units["distance"], one.effective_distance),
+            ("detection probability" + " by the chosen model" * (one.model_uncertainty != "ignore"), "", one.p),
+            ("effective distance", units["distance"], one.effective_distance_across_models or one.effective_distance),
         )
     ]
     sightings = tables.sightings_table(fit.survey, detection_probabilities(fit))

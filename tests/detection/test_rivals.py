@@ -1,0 +1,41 @@
+"""What is said of the candidates that were not chosen, and whether its advice works."""
+
+from dataclasses import replace
+
+import pytest
+
+from tests.detection.test_averaging import OWN, PLAIN, sightings
+from tests.support.abundance import public
+from transecta.abundance import estimate_abundance
+from transecta.detection import Detection, fit_detection
+from transecta.detection.settings import STANDARD_CANDIDATES
+
+
+def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_interval():
+    amakihi, settings = public("amakihi"), Detection(truncation_percent=5)
+    wide = estimate_abundance(amakihi, settings)
+    (warning,) = (text for text in wide.warnings if "rival" in text)
+    assert wide.individuals.total.density.cv > 1
+    assert all(part in warning for part in ("'hazard-rate", "no shoulder", "`model_uncertainty` to 'include'"))
+    narrow = estimate_abundance(
+        amakihi, replace(settings, candidates=STANDARD_CANDIDATES[::2], model_uncertainty="include")
+    )
+    assert narrow.individuals.total.density.cv < 0.1
+    assert not any("rival" in text for text in narrow.warnings)
+    averaged = estimate_abundance(amakihi, replace(settings, model_uncertainty="average"))
+    moved = averaged.individuals.total.density.estimate / wide.individuals.total.density.estimate - 1
+    assert any(f"moved the estimates by {moved:+.0%}" in text for text in averaged.warnings)
+
+
+@pytest.mark.parametrize("uncertainty", ["include", "average"])
+def test_the_effective_width_across_models_is_the_one_that_density_rests_on(uncertainty):
+    found, settings = sightings("line"), replace(PLAIN, candidates=OWN[:2], model_uncertainty=uncertainty)
+    result = estimate_abundance(found, settings)
+    summary, density = result.detection.summary, result.individuals.total.density
+    width, own = summary.effective_distance_across_models, result.chosen_model.individuals.total.density
+    assert width.estimate * density.estimate == pytest.approx(summary.effective_distance.estimate * own.estimate)
+    assert width.cv == pytest.approx(density.cv)
+    assert (
+        fit_detection(found, replace(settings, model_uncertainty="ignore")).summary.effective_distance_across_models
+        is None
+    )
