@@ -132,6 +132,12 @@ paths:
                 region:
                   type: string
                   format: binary
+                triggers:
+                  type: string
+                  format: binary
+                signs:
+                  type: string
+                  format: binary
                 options:
                   $ref: '#/components/schemas/SurveyOptions'
             encoding:
@@ -438,6 +444,8 @@ paths:
           - observations
           - transects
           - region
+          - triggers
+          - signs
           - layer
           type: string
           description: What the file is for.
@@ -1494,7 +1502,7 @@ paths:
       tags:
       - Processes
       summary: Density surface
-      description: Models the counts on pieces of transect by covariates and, if asked, by spatial correlation. Maps density
+      description: Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density
         with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons.
       operationId: execute_density_surface
       parameters:
@@ -1608,9 +1616,8 @@ paths:
                 - name: water
                   layer: $waterholes
                   method: distance
-                formula: greenness + water
                 correlation:
-                  model: exponential
+                  method: latent
                 grid:
                   cell_size: 600
               response: document
@@ -1849,6 +1856,122 @@ paths:
                   - crown_w
                   - crown_nw
                 seed: 1
+              response: document
+  /processes/power/execution:
+    post:
+      tags:
+      - Processes
+      summary: Power to detect a decline
+      description: Plans a monitoring programme. From a pilot survey or an earlier trend it gives the chance of detecting
+        a decline, by the number of years, transects and visits, and the least effort that makes this likely.
+      operationId: execute_power
+      parameters:
+      - name: prefer
+        in: header
+        required: false
+        schema:
+          type: string
+          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+          default: ''
+          title: Prefer
+        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+          title: Idempotency-Key
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '200':
+          description: 'The results document; or with `response: raw`, the outputs themselves.'
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  summary:
+                    type: object
+                    properties:
+                      value:
+                        $ref: '#/components/schemas/PowerSummary'
+                additionalProperties:
+                  anyOf:
+                  - $ref: '#/components/schemas/OutputLink'
+                  - type: object
+                    required:
+                    - href
+                    - type
+                  - type: object
+                    required:
+                    - value
+                    properties:
+                      value: {}
+            '*/*': {}
+        '204':
+          description: 'With `response: raw` and every output by reference: the links are in the Link header.'
+        '201':
+          description: The job was accepted, and has not been waited for or is not done.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              additionalProperties: false
+              description: A request to run a process.
+              properties:
+                inputs:
+                  $ref: '#/components/schemas/PowerInputs'
+                outputs:
+                  additionalProperties:
+                    $ref: '#/components/schemas/OutputRequest'
+                  description: The outputs wanted in the reply; by default all. The others are stored all the same.
+                  title: Outputs
+                  type: object
+                response:
+                  enum:
+                  - raw
+                  - document
+                  - null
+                  type: string
+                  description: By default `raw` if `outputs` names any, and otherwise `document`.
+                  title: Response
+                  nullable: true
+                subscriber:
+                  nullable: true
+                  allOf:
+                  - $ref: '#/components/schemas/Subscriber'
+              title: Execute
+              type: object
+              required:
+              - inputs
+            example:
+              inputs:
+                survey: $pilot
+                detection:
+                  truncation: 150
+                decline:
+                  percent: 30
+                  years: 10
+                years:
+                - 5
+                - 8
+                - 10
+                - 12
+                - 15
+                - 20
+                year_cv: 0.06
               response: document
   /processes/seed-dispersal/execution:
     post:
@@ -2320,6 +2443,115 @@ paths:
                   replicates: 499
                   seed: 1
               response: document
+  /processes/trend/execution:
+    post:
+      tags:
+      - Processes
+      summary: Trend
+      description: Says whether a population is going up or down. From surveys at several times it gives each time's density,
+        the change between times, and the yearly rate with good and bad years allowed for, by stratum and species.
+      operationId: execute_trend
+      parameters:
+      - name: prefer
+        in: header
+        required: false
+        schema:
+          type: string
+          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+          default: ''
+          title: Prefer
+        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+          title: Idempotency-Key
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '200':
+          description: 'The results document; or with `response: raw`, the outputs themselves.'
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  summary:
+                    type: object
+                    properties:
+                      value:
+                        $ref: '#/components/schemas/TrendSummary'
+                additionalProperties:
+                  anyOf:
+                  - $ref: '#/components/schemas/OutputLink'
+                  - type: object
+                    required:
+                    - href
+                    - type
+                  - type: object
+                    required:
+                    - value
+                    properties:
+                      value: {}
+            '*/*': {}
+        '204':
+          description: 'With `response: raw` and every output by reference: the links are in the Link header.'
+        '201':
+          description: The job was accepted, and has not been waited for or is not done.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              additionalProperties: false
+              description: A request to run a process.
+              properties:
+                inputs:
+                  $ref: '#/components/schemas/TrendInputs'
+                outputs:
+                  additionalProperties:
+                    $ref: '#/components/schemas/OutputRequest'
+                  description: The outputs wanted in the reply; by default all. The others are stored all the same.
+                  title: Outputs
+                  type: object
+                response:
+                  enum:
+                  - raw
+                  - document
+                  - null
+                  type: string
+                  description: By default `raw` if `outputs` names any, and otherwise `document`.
+                  title: Response
+                  nullable: true
+                subscriber:
+                  nullable: true
+                  allOf:
+                  - $ref: '#/components/schemas/Subscriber'
+              title: Execute
+              type: object
+              required:
+              - inputs
+            example:
+              inputs:
+                survey: $survey
+                time: year
+                detection:
+                  truncation: 150
+                threshold:
+                  percent: 30
+                  years: 10
+              response: document
   /processes/variogram/execution:
     post:
       tags:
@@ -2430,6 +2662,34 @@ paths:
               response: document
 components:
   schemas:
+    Activity:
+      additionalProperties: false
+      description: How much of the time animals can be seen by a camera.
+      properties:
+        species:
+          type: string
+          description: The species, where the times tell them apart.
+          title: Species
+          nullable: true
+        n:
+          description: The times of triggering that were used.
+          title: N
+          type: integer
+        level:
+          description: The share of the whole day that an animal is active, if all are active at the daily peak.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        availability:
+          description: The share of the surveyed hours that an animal is active. Density is divided by this.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - species
+      - n
+      - level
+      - availability
+      title: Activity
+      type: object
     Collection:
       properties:
         id:
@@ -2508,6 +2768,55 @@ components:
       - conformsTo
       title: Conformance
       description: The OGC conformance classes that the service meets.
+    Decay:
+      additionalProperties: false
+      description: How long a sign lasts.
+      properties:
+        n:
+          description: The marked signs that were used.
+          title: N
+          type: integer
+        mean_life:
+          description: The mean number of days until a sign can no longer be recognised. Density is divided by this.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - n
+      - mean_life
+      title: Decay
+      type: object
+    Estimate:
+      additionalProperties: false
+      description: An estimate with its standard error and confidence interval. What cannot be computed is null.
+      properties:
+        estimate:
+          description: The estimate.
+          title: Estimate
+          type: number
+        se:
+          type: number
+          description: Its standard error.
+          title: Se
+          nullable: true
+        cv:
+          type: number
+          description: The standard error as a fraction of the estimate.
+          title: Cv
+          nullable: true
+        lower:
+          type: number
+          description: The interval's lower end.
+          title: Lower
+          nullable: true
+        upper:
+          type: number
+          description: The interval's upper end.
+          title: Upper
+          nullable: true
+      required:
+      - estimate
+      title: Estimate
+      type: object
     Health:
       properties:
         status:
@@ -2572,6 +2881,9 @@ components:
           type: boolean
           title: X-Common
           description: Whether most users set it.
+        x-suggested:
+          title: X-Suggested
+          description: A value to start with, where that is a better choice than the default.
       type: object
       required:
       - title
@@ -2962,12 +3274,39 @@ components:
           type: object
           title: Columns
           description: The header that each role would be read from, by the usual names alone.
+        band_counts:
+          items:
+            type: string
+          type: array
+          title: Band Counts
+          default: []
+          description: The headers that would be read as counts in distance bands, such as `0-25`.
         header_units:
           additionalProperties:
             type: string
           type: object
           title: Header Units
           description: The units that headers such as "Distance (m)" state, under `distance`, `effort` and `area`.
+        transect_type:
+          type: string
+          enum:
+          - line
+          - point
+          - null
+          title: Transect Type
+          description: Whether the transects are lines or points, where the file says so, as a Distance project does.
+          nullable: true
+        holds:
+          type: string
+          enum:
+          - camtrap-dp
+          - deployments
+          - triggers
+          - signs
+          - null
+          title: Holds
+          description: What its headers show it to be, where that is part of a survey with cameras or of dung.
+          nullable: true
         levels:
           additionalProperties:
             items:
@@ -3237,12 +3576,19 @@ components:
         n_transects:
           type: integer
           title: N Transects
+        n_visits:
+          type: integer
+          title: N Visits
+          description: The visits to all transects together, where a column tells them apart.
+          nullable: true
         n_sightings:
           type: integer
           title: N Sightings
         effort:
           type: number
           title: Effort
+          description: Null for a file of distances alone.
+          nullable: true
         area:
           type: number
           title: Area
@@ -3252,6 +3598,18 @@ components:
           description: The recorded distances.
           allOf:
           - $ref: '#/components/schemas/Histogram'
+        activity:
+          items:
+            $ref: '#/components/schemas/Activity'
+          type: array
+          title: Activity
+          description: The activity of each species that has enough times of triggering, with 95% intervals.
+          default: []
+        decay:
+          description: The mean life of the marked signs, with a 95% interval.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Decay'
       type: object
       required:
       - name
@@ -3329,9 +3687,13 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: aic
+            criterion: null
             overdispersion: null
             gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
           description: Which distances to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -3353,7 +3715,9 @@ components:
           maxProperties: 50
           type: object
           description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept.'
+            is kept,
+
+            unless the column describes visits.'
           title: Filter
           nullable: true
         confidence_level:
@@ -3365,6 +3729,34 @@ components:
           type: number
           minimum: 0
           maximum: 1
+        target:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'Which sightings to count: for each column a value, a list of values, or `min` and `max`. The others
+            that pass
+
+            `filter` still inform the detection function.'
+          title: Target
+          nullable: true
+        unidentified:
+          description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Unidentified'
         encounter_variance:
           enum:
           - R2
@@ -3439,7 +3831,7 @@ components:
           description: 'The share of each strip or circle that was searched, or a column of the transects that holds it. It
             is 0.5 for
 
-            one side of a line, and the angle of view over 360 for a camera.'
+            one side of a line. A survey that was read with `cameras` has it from their field of view.'
           title: Sampled Fraction
         stratification:
           default: places
@@ -3467,18 +3859,38 @@ components:
           maxItems: 3
           title: By
           type: array
+        differences:
+          default: []
+          description: Columns, such as `stratum` or the year, whose values are compared two by two, with shared errors cancelled.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 3
+          title: Differences
+          type: array
+        before_after:
+          description: Asks whether an area changed more than a control area did.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/BeforeAfter'
         bootstrap:
-          description: Errors and intervals by resampling transects, beside the analytic ones.
+          description: Errors and intervals by resampling transects, beside the analytic ones. A camera survey has them unasked.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Bootstrap'
+        truncation_scan:
+          description: The same analysis at other truncation distances, to see how the estimate moves.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/TruncationScan'
       required:
       - survey
       title: AbundanceInputs
       type: object
     AbundanceSummary:
       additionalProperties: false
-      description: Density and abundance in the survey's units.
+      description: Density and abundance in the survey's units. A survey of distances alone has only `detection`.
       properties:
         warnings:
           description: What should be known before relying on the numbers, in plain words.
@@ -3498,31 +3910,78 @@ components:
           type: string
         individuals:
           description: Individuals, overall and by stratum.
+          nullable: true
           allOf:
           - $ref: '#/components/schemas/Amounts'
         groups:
           description: Groups; the same as individuals where sizes were not recorded.
+          nullable: true
           allOf:
           - $ref: '#/components/schemas/Amounts'
         encounters:
           description: Effort, sightings and group sizes.
+          nullable: true
           allOf:
-          - $ref: '#/components/schemas/Encounters'
+          - $ref: '#/components/schemas/EncounterSummary'
         detection:
-          description: The detection function.
-          allOf:
+          anyOf:
           - $ref: '#/components/schemas/DetectionSummary'
+          - $ref: '#/components/schemas/DetectionSummaries'
+          description: The detection function, or with `detection.by` that of each value.
+          title: Detection
+        chosen_model:
+          description: The estimates by the chosen detection function alone, without any doubt about the choice.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Counted'
+        each_model:
+          additionalProperties:
+            $ref: '#/components/schemas/Counted'
+          description: The estimates by each candidate alone, the chosen one first.
+          title: Each Model
+          type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
           description: The results by each value of the `by` columns; several values are joined by " / ".
           title: By
           type: object
+        differences:
+          default: []
+          description: The comparison of every two values of each column that was named in `differences`.
+          items:
+            $ref: '#/components/schemas/Difference'
+          title: Differences
+          type: array
+        before_after:
+          description: The change in an affected area against that in a control area.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Impact'
         bootstrap:
-          description: The bootstrap's errors and intervals.
+          description: The bootstrap's errors and intervals. For a camera survey these are the ones to report.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/BootstrapSummary'
+        activity:
+          default: []
+          description: The activity of each species, where the survey's times of triggering gave it.
+          items:
+            $ref: '#/components/schemas/Activity'
+          title: Activity
+          type: array
+        decay:
+          description: The mean life of dung or nests, where the survey's marked signs gave it.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Decay'
+        truncation_scan:
+          items:
+            $ref: '#/components/schemas/AtTruncation'
+          type: array
+          description: The estimates at other truncation distances, if they were asked for.
+          title: Truncation Scan
+          nullable: true
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -3533,6 +3992,8 @@ components:
       - groups
       - encounters
       - detection
+      - chosen_model
+      - each_model
       - by
       - bootstrap
       - provenance
@@ -3555,9 +4016,13 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: aic
+            criterion: null
             overdispersion: null
             gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
           description: Which distances to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -3579,7 +4044,9 @@ components:
           maxProperties: 50
           type: object
           description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept.'
+            is kept,
+
+            unless the column describes visits.'
           title: Filter
           nullable: true
         confidence_level:
@@ -3665,7 +4132,7 @@ components:
           description: 'The share of each strip or circle that was searched, or a column of the transects that holds it. It
             is 0.5 for
 
-            one side of a line, and the angle of view over 360 for a camera.'
+            one side of a line. A survey that was read with `cameras` has it from their field of view.'
           title: Sampled Fraction
         stratification:
           default: places
@@ -3710,9 +4177,13 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: aic
+            criterion: null
             overdispersion: null
             gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
           description: Which distances from the point counts to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -3787,7 +4258,7 @@ components:
         encounters:
           description: The planned effort, and the sightings of both kinds together.
           allOf:
-          - $ref: '#/components/schemas/Encounters'
+          - $ref: '#/components/schemas/EncounterSummary'
         point_counts:
           description: How they divide between lines and points.
           allOf:
@@ -3806,6 +4277,16 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/DetectionSummary'
+        chosen_model:
+          description: The estimates by the chosen detection function alone, without any doubt about the choice.
+          allOf:
+          - $ref: '#/components/schemas/Counted'
+        each_model:
+          additionalProperties:
+            $ref: '#/components/schemas/Counted'
+          description: The estimates by each candidate alone, the chosen one first.
+          title: Each Model
+          type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
@@ -3832,6 +4313,8 @@ components:
       - overlap
       - detection
       - point_detection
+      - chosen_model
+      - each_model
       - by
       - bootstrap
       - provenance
@@ -3928,6 +4411,41 @@ components:
       - point_detection
       title: AdaptiveDesign
       type: object
+    AlternativeModel:
+      additionalProperties: false
+      description: Another model of the same segments. What is left out is as in the model of the map.
+      properties:
+        formula:
+          maxLength: 2000
+          type: string
+          description: The terms of log density.
+          title: Formula
+          nullable: true
+        family:
+          enum:
+          - poisson
+          - quasipoisson
+          - negative-binomial
+          - tweedie
+          - null
+          type: string
+          description: How the counts vary about their means.
+          title: Family
+          nullable: true
+        method:
+          enum:
+          - independent
+          - latent
+          - pseudo-likelihood
+          - variogram
+          - two-stage
+          - null
+          type: string
+          description: A `correlation.method`, or `independent` for a model without `correlation`.
+          title: Method
+          nullable: true
+      title: AlternativeModel
+      type: object
     Amount:
       additionalProperties: false
       description: How many there are in a stratum, or overall.
@@ -3967,7 +4485,7 @@ components:
         strata:
           additionalProperties:
             $ref: '#/components/schemas/Amount'
-          description: For each of them.
+          description: The estimates for each stratum that has effort.
           title: Strata
           type: object
       required:
@@ -3980,6 +4498,11 @@ components:
       description: The detection function is fitted afresh in each replicate, as for a real survey.
       properties:
         candidates:
+          items:
+            $ref: '#/components/schemas/Candidate'
+          maxItems: 20
+          minItems: 1
+          type: array
           default:
           - key: half-normal
             adjustment: none
@@ -3987,13 +4510,11 @@ components:
             max_terms: 5
             monotonicity: strict
             covariates: []
-          description: The models to choose among. The only covariate is `size`.
-          items:
-            $ref: '#/components/schemas/Candidate-Input'
-          maxItems: 20
-          minItems: 1
+            recapture: null
+            independence: point
+          description: The models to choose among; null for the standard three of a real survey. The only covariate is `size`.
           title: Candidates
-          type: array
+          nullable: true
         criterion:
           default: aic
           description: What terms and candidates are chosen by.
@@ -4025,6 +4546,35 @@ components:
           description: The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right.
           title: Cutpoints
           nullable: true
+        model_uncertainty:
+          enum:
+          - include
+          - ignore
+          - average
+          - null
+          type: string
+          description: 'Whether to `include` the doubt about the model in the intervals, to `average` over the models too,
+            or to `ignore`
+
+            it. By default it is included for the standard candidates only, as for a real survey.'
+          title: Model Uncertainty
+          nullable: true
+        by:
+          type: string
+          enum:
+          - stratum
+          - null
+          description: With `stratum`, each stratum has a detection function of its own.
+          title: By
+          nullable: true
+        each:
+          additionalProperties:
+            $ref: '#/components/schemas/OwnDetection'
+          maxProperties: 50
+          type: object
+          description: 'With `by`: the truncation, bins and candidates of strata that differ from these outer settings.'
+          title: Each
+          nullable: true
       title: Analysis
       type: object
     Anisotropy:
@@ -4048,18 +4598,202 @@ components:
       - ratio
       title: Anisotropy
       type: object
+    AtTime:
+      additionalProperties: false
+      description: The estimates for one time.
+      properties:
+        time:
+          description: Its label.
+          title: Time
+          type: string
+        value:
+          description: The time as a number.
+          title: Value
+          type: number
+        n:
+          description: Sightings that were counted.
+          title: N
+          type: integer
+        n_transects:
+          description: Transects, whether or not anything was seen.
+          title: N Transects
+          type: integer
+        density:
+          description: Individuals per unit of area.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        abundance:
+          description: Individuals in the whole area; null where the area is unknown.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        fitted:
+          type: number
+          description: The density on the line of the steady `rate`.
+          title: Fitted
+          nullable: true
+        smooth:
+          type: number
+          description: The density on the smooth curve; null with fewer than six times.
+          title: Smooth
+          nullable: true
+        index:
+          description: The smooth curve as a multiple of its value at the first time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - time
+      - value
+      - n
+      - n_transects
+      - density
+      - abundance
+      - fitted
+      - smooth
+      - index
+      title: AtTime
+      type: object
+    AtTruncation:
+      additionalProperties: false
+      description: The analysis at one truncation distance. Where it failed, `failure` says why and the rest is null.
+      properties:
+        truncation:
+          description: The distance, in the survey's distance unit.
+          title: Truncation
+          type: number
+        n:
+          type: integer
+          description: The sightings that were counted.
+          title: N
+          nullable: true
+        model:
+          type: string
+          description: The detection function that was chosen.
+          title: Model
+          nullable: true
+        density:
+          description: The overall density of individuals.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        abundance:
+          description: Their abundance; null where the area is unknown.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        failure:
+          type: string
+          description: Why there is no estimate.
+          title: Failure
+          nullable: true
+      required:
+      - truncation
+      title: AtTruncation
+      type: object
+    BeforeAfter:
+      additionalProperties: false
+      description: Which effort came before and after an intervention, and which lay in its area and in a control area.
+      properties:
+        before:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: 'The visits before it: for each column of the effort a value, a list of values, or `min` and `max`.'
+          maxProperties: 50
+          title: Before
+          type: object
+        after:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: The visits after it.
+          maxProperties: 50
+          title: After
+          type: object
+        impact:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: The strata or transects that it affected.
+          maxProperties: 50
+          title: Impact
+          type: object
+        control:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: The strata or transects that it left alone.
+          maxProperties: 50
+          title: Control
+          type: object
+      required:
+      - before
+      - after
+      - impact
+      - control
+      title: BeforeAfter
+      type: object
     Between:
       additionalProperties: false
-      description: A range of numbers, ends included.
+      description: A range of numbers or of dates, ends included.
       properties:
         min:
-          type: number
-          description: The smallest value to keep.
+          anyOf:
+          - type: number
+          - type: string
+          description: The smallest value, or the first date, as in 2031-03-24.
           title: Min
           nullable: true
         max:
-          type: number
-          description: The largest value to keep.
+          anyOf:
+          - type: number
+          - type: string
+          description: The largest value, or the last date.
           title: Max
           nullable: true
       title: Between
@@ -4123,10 +4857,13 @@ components:
           title: Seed
           nullable: true
         choose_model:
-          default: false
-          description: Whether terms and candidates are chosen again in each resample, so that doubt about the model is included.
-          title: Choose Model
           type: boolean
+          description: 'Whether terms and candidates are chosen again in each resample, so that doubt about the model is included.
+            By
+
+            default they are, unless `detection.model_uncertainty` is `ignore`.'
+          title: Choose Model
+          nullable: true
       title: Bootstrap
       type: object
     BootstrapSummary:
@@ -4146,11 +4883,11 @@ components:
           title: Replicates
           type: integer
         failed:
-          description: Those left out because no detection function could be fitted.
+          description: How many resamples were left out because no detection function could be fitted.
           title: Failed
           type: integer
         empty:
-          description: Those without a sighting, which count as 0.
+          description: How many resamples had no sighting. They count as 0.
           title: Empty
           type: integer
         seed:
@@ -4180,17 +4917,61 @@ components:
       - by
       title: BootstrapSummary
       type: object
-    Candidate-Input:
+    CameraOptions:
+      additionalProperties: false
+      description: How camera traps ran, where the points are cameras and the distances were taken at snapshot moments.
+      properties:
+        snapshot_interval:
+          exclusiveMinimum: true
+          maximum: 86400
+          type: number
+          minimum: 0
+          description: The seconds between the moments at which distances were measured. Needed unless a column gives the
+            effort.
+          title: Snapshot Interval
+          nullable: true
+        field_of_view:
+          maximum: 360
+          minimum: 7
+          type: number
+          description: The horizontal angle of view in degrees, for cameras that have none in a column.
+          title: Field Of View
+          nullable: true
+        daily_period:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The part of each day that distances were measured in, such as `06:30-18:00`. By default it is the whole
+            day.
+          title: Daily Period
+          nullable: true
+        hours_per_day:
+          exclusiveMinimum: true
+          maximum: 24
+          type: number
+          minimum: 0
+          description: 'Instead of `daily_period`: only its length in hours. All of the animals'' activity is taken to fall
+            within it.'
+          title: Hours Per Day
+          nullable: true
+      title: CameraOptions
+      type: object
+    Candidate:
       additionalProperties: false
       description: 'One model for the detection function: g(x) = key(x)·(1 + Σ aⱼ pⱼ(x/w)), scaled so that g(0) = 1.'
       properties:
         key:
           default: half-normal
-          description: The basic shape. A uniform key without adjustment is a strip count.
+          description: 'The basic shape. A uniform key without adjustment is a strip count. The gamma key is 1 at a peak away
+            from the
+
+            transect, for aerial surveys with a blind strip. The negative exponential is for comparison with older results.'
           enum:
           - half-normal
           - hazard-rate
           - uniform
+          - gamma
+          - negative-exponential
           title: Key
           type: string
         adjustment:
@@ -4245,66 +5026,62 @@ components:
           maxItems: 20
           title: Covariates
           type: array
+        recapture:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 20
+          type: array
+          description: 'With `observers`: the terms that the logit of an observer''s chance of seeing a group is linear in.
+            They are like
+
+            `covariates`, and may also use `distance` and `observer`. By default `distance` and its square are each tried,
+
+            and for independent observers also with a difference between the two.'
+          title: Recapture
+          nullable: true
+        independence:
+          default: point
+          description: 'With `observers`: whether they are taken as independent only on the transect (`point`), or at every
+            distance
+
+            (`full`). Full independence uses no key, and runs low if some groups are plainer to both observers than others.'
+          enum:
+          - point
+          - full
+          title: Independence
+          type: string
       title: Candidate
       type: object
-    Candidate-Output:
+    Change:
       additionalProperties: false
-      description: One model that was tried.
+      description: The change between two times. It is that of those very times, be they good or bad years.
       properties:
-        model:
-          description: Its name.
-          title: Model
+        first:
+          description: The earlier time.
+          title: First
           type: string
-        variogram:
-          description: Its parameters; null if it could not be fitted.
+        second:
+          description: The later time.
+          title: Second
+          type: string
+        ratio:
+          description: The later density over the earlier; null where the earlier is 0.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/CovarianceSummary'
-        n_parameters:
-          description: How many of them were estimated.
-          title: N Parameters
-          type: integer
-        converged:
-          default: false
-          description: Whether the search for them ended at an optimum.
-          title: Converged
-          type: boolean
-        r_squared:
+          - $ref: '#/components/schemas/Estimate'
+        p_value:
           type: number
-          description: The weighted share of the variation among the bins that its curve accounts for.
-          title: R Squared
+          description: The two-sided p-value of equal densities.
+          title: P Value
           nullable: true
-        log_likelihood:
-          type: number
-          description: The restricted log-likelihood, if it was fitted by REML.
-          title: Log Likelihood
-          nullable: true
-        aic:
-          type: number
-          description: −2·log_likelihood + 2·n_parameters. It compares models with the same trend only.
-          title: Aic
-          nullable: true
-        approximation:
-          type: string
-          description: '`vecchia` if that likelihood is approximate.'
-          title: Approximation
-          nullable: true
-        cross_validation:
-          description: How well it predicts each sample from the others.
-          nullable: true
-          allOf:
-          - $ref: '#/components/schemas/CrossValidation'
-        warnings:
-          default: []
-          description: What should be known of this fit, or why there is none.
-          items:
-            type: string
-          title: Warnings
-          type: array
       required:
-      - model
-      - n_parameters
-      title: Candidate
+      - first
+      - second
+      - ratio
+      - p_value
+      title: Change
       type: object
     ChiSquare:
       additionalProperties: false
@@ -4446,10 +5223,36 @@ components:
       - estimate
       title: Coefficient
       type: object
+    CoreArea:
+      additionalProperties: false
+      description: 'The smallest area that holds a share of the mapped animals: the densest cells.'
+      properties:
+        share:
+          description: The share of the animals.
+          title: Share
+          type: number
+        area:
+          description: In the survey's unit. The last cell counts with the part of it that is needed.
+          title: Area
+          type: number
+        share_of_area:
+          description: Its share of the mapped area.
+          title: Share Of Area
+          type: number
+        least_density:
+          description: The density of its last cell.
+          title: Least Density
+          type: number
+      required:
+      - share
+      - area
+      - share_of_area
+      - least_density
+      title: CoreArea
+      type: object
     CorrelationSettings:
       additionalProperties: false
-      description: Spatial correlation of the segments' Pearson residuals. A parameter that is given as a number is held at
-        it.
+      description: Spatial correlation, as a latent field or between residuals. A parameter given as a number is held at it.
       properties:
         nugget:
           anyOf:
@@ -4509,17 +5312,19 @@ components:
           type: string
         method:
           default: pseudo-likelihood
-          description: 'How the parameters are found. `pseudo-likelihood`: in turn with the coefficients. `variogram`: from
-            that of the
+          description: '`latent`, which gives the best map, adds a Matérn field to log density and needs no other setting.
+            The other
 
-            independent model''s residuals. `two-stage`: by REML about the independent model, whose coefficients are kept;
-            the
+            methods correlate the Pearson residuals. `pseudo-likelihood` finds their parameters in turn with the coefficients,
 
-            other two fall back on this where they do not settle.'
+            and `variogram` from the independent model''s residuals. `two-stage` uses REML about the independent model, whose
+
+            coefficients are kept; the other two fall back on this where they do not settle.'
           enum:
           - pseudo-likelihood
           - variogram
           - two-stage
+          - latent
           title: Method
           type: string
         algebra:
@@ -4535,7 +5340,7 @@ components:
       type: object
     CorrelationSummary:
       additionalProperties: false
-      description: The covariance of the Pearson residuals.
+      description: The covariance of the Pearson residuals, or of the latent field.
       properties:
         model:
           description: 'The shape of ρ(u): exp(−u), 1 − 1.5u + 0.5u³ up to 1, exp(−u²), or 2^(1−ν)·u^ν·K_ν(u)/Γ(ν).'
@@ -4595,14 +5400,15 @@ components:
           - pseudo-likelihood
           - variogram
           - two-stage
+          - latent
           title: Method
           type: string
         algebra:
-          description: '`exact`, or `vecchia` for Vecchia''s approximation.'
+          description: '`exact`, `vecchia` for Vecchia''s approximation, or `lattice` for the latent field.'
           title: Algebra
           type: string
         iterations:
-          description: Rounds of the pseudo-likelihood fit.
+          description: Rounds of the fit.
           title: Iterations
           type: integer
         mean_segment_area:
@@ -4622,6 +5428,29 @@ components:
       - iterations
       - mean_segment_area
       title: CorrelationSummary
+      type: object
+    CountTest:
+      additionalProperties: false
+      description: Pearson's test of observed against expected counts.
+      properties:
+        statistic:
+          description: Σ (observed − expected)²/expected.
+          title: Statistic
+          type: number
+        df:
+          description: Its degrees of freedom.
+          title: Df
+          type: integer
+        p_value:
+          type: number
+          description: The chance of a statistic as large if the model is right; null without degrees of freedom.
+          title: P Value
+          nullable: true
+      required:
+      - statistic
+      - df
+      - p_value
+      title: CountTest
       type: object
     Counted:
       additionalProperties: false
@@ -4783,7 +5612,55 @@ components:
       - monte_carlo_cv
       title: Coverage
       type: object
-    CrossValidation:
+    CrossValidation-Input:
+      additionalProperties: false
+      description: Fits models without a part of the survey, and compares them by how well they predict its counts.
+      properties:
+        leave_out:
+          default: blocks
+          description: Square blocks of the map, or whole transects. Blocks also suit transects that were uploaded as short
+            pieces.
+          enum:
+          - blocks
+          - transects
+          title: Leave Out
+          type: string
+        folds:
+          default: 10
+          description: Into how many sets the blocks or transects are dealt. Each set is left out once.
+          maximum: 200
+          minimum: 2
+          title: Folds
+          type: integer
+        block_size:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: The side of a block in metres. By default about 50 blocks cover the survey.
+          title: Block Size
+          nullable: true
+        alternatives:
+          default: []
+          description: 'Further models to compare. The map''s model, its `candidates` and a constant density always are, and
+            so is a
+
+            spatial model''s formula without its `correlation`.'
+          items:
+            $ref: '#/components/schemas/AlternativeModel'
+          maxItems: 20
+          title: Alternatives
+          type: array
+        seed:
+          default: 0
+          description: Decides which blocks or transects share a fold.
+          exclusiveMaximum: true
+          minimum: 0
+          title: Seed
+          type: integer
+          maximum: 9007199254740992
+      title: CrossValidation
+      type: object
+    CrossValidation-Output:
       additionalProperties: false
       description: Leave-one-out scores on the modelled (transformed) scale, with the variogram held as it was fitted.
       properties:
@@ -4801,7 +5678,7 @@ components:
           type: number
         trend_rmse:
           type: number
-          description: The same for the mean or trend alone. What kriging gains from spatial correlation is the difference.
+          description: The root mean squared error of the mean or trend alone. Kriging gains the difference from `rmse`.
           title: Trend Rmse
           nullable: true
         mae:
@@ -4929,37 +5806,27 @@ components:
       - p_value
       title: Curve
       type: object
-    Curves:
+    Decline:
       additionalProperties: false
-      description: The curves of one mark.
+      description: A steady fall in density, such as 30 % in ten years.
       properties:
-        all:
-          description: Every pair, relative to the squared mean mark.
-          allOf:
-          - $ref: '#/components/schemas/Curve'
-        within:
-          description: The pairs of each species, relative to its squared mean.
-          items:
-            $ref: '#/components/schemas/Curve'
-          title: Within
-          type: array
-        between:
-          description: The pairs of each two species, relative to the product of their means.
-          items:
-            $ref: '#/components/schemas/Curve'
-          title: Between
-          type: array
-        mixed:
-          description: Every pair of different species, relative to the products of their means. Null with one species.
-          nullable: true
-          allOf:
-          - $ref: '#/components/schemas/Curve'
-      required:
-      - all
-      - within
-      - between
-      - mixed
-      title: Curves
+        percent:
+          default: 30.0
+          description: The percentage of the population that is lost.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          title: Percent
+          type: number
+          minimum: 0
+          maximum: 100
+        years:
+          default: 10.0
+          description: The years that this takes, or the units of `time` where those are not years.
+          maximum: 1000000.0
+          minimum: 0.001
+          title: Years
+          type: number
+      title: Decline
       type: object
     DensitySurfaceInputs:
       additionalProperties: false
@@ -4978,9 +5845,13 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: aic
+            criterion: null
             overdispersion: null
             gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
           description: Which distances to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -5002,7 +5873,9 @@ components:
           maxProperties: 50
           type: object
           description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept.'
+            is kept,
+
+            unless the column describes visits.'
           title: Filter
           nullable: true
         confidence_level:
@@ -5014,21 +5887,52 @@ components:
           type: number
           minimum: 0
           maximum: 1
+        target:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'Which sightings to count: for each column a value, a list of values, or `min` and `max`. The others
+            that pass
+
+            `filter` still inform the detection function.'
+          title: Target
+          nullable: true
+        unidentified:
+          description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Unidentified'
         segments:
-          description: How lines are cut into segments. Without it, each transect is one segment.
+          description: 'How lines are cut into segments. Without it, each transect is one segment, except that the latent
+            field cuts
+
+            long lines by itself.'
           nullable: true
           allOf:
           - $ref: '#/components/schemas/SegmentSettings'
         formula:
           maxLength: 2000
           type: string
-          description: 'The terms of log density, such as `habitat + poly(depth, 2) + spline(x, y, 10)`. It may use the covariates,
+          description: 'The terms of log density, such as `habitat + s(depth) + s(x, y, k=50)`. It may use the covariates,
             the
 
             map coordinates `x` and `y`, `stratum`, and columns of the transects. By default the best of `candidates`, or
             else
 
-            the sum of the covariates.'
+            the sum of the covariates; with the latent field, each numeric covariate then gets a smooth.'
           title: Formula
           nullable: true
         candidates:
@@ -5066,10 +5970,24 @@ components:
           title: Tweedie Power
           nullable: true
         correlation:
-          description: Makes neighbouring segments alike, and adds the kriged map. Without it, segments are taken as independent.
+          description: 'Makes neighbouring places alike, and adds the kriged map. The `method` `latent` gives the best map.
+            Without
+
+            `correlation`, segments are taken as independent.'
           nullable: true
           allOf:
           - $ref: '#/components/schemas/CorrelationSettings'
+        detection_variance:
+          default: delta
+          description: 'How the error of the detection function reaches the map. `delta` adds it afterwards. `propagate` makes
+            it part of
+
+            the count model, so that the counts also inform detection; use it where detection depends on the segment.'
+          enum:
+          - delta
+          - propagate
+          title: Detection Variance
+          type: string
         missing_covariates:
           default: refuse
           description: Whether a segment or cell without a value of a covariate is refused, or dropped and counted.
@@ -5146,7 +6064,7 @@ components:
           description: 'The share of each strip or circle that was searched, or a column of the transects that holds it. It
             is 0.5 for
 
-            one side of a line, and the angle of view over 360 for a camera.'
+            one side of a line. A survey that was read with `cameras` has it from their field of view.'
           title: Sampled Fraction
         stratification:
           default: places
@@ -5161,6 +6079,46 @@ components:
           - classes
           title: Stratification
           type: string
+        cross_validation:
+          description: Compares formulas, families and methods by how well they predict parts of the survey that were left
+            out.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/CrossValidation-Input'
+        observed_by:
+          default: []
+          description: 'Further columns by which to set observed against expected counts: covariates, or columns of the transects,
+            visits
+
+            or strata, such as `observer` or `month(date)`. The strata and the covariates in use always are.'
+          items:
+            maxLength: 200
+            type: string
+          maxItems: 20
+          title: Observed By
+          type: array
+        threshold:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: A density, in the survey's units. Each cell gets the chance that its density is higher.
+          title: Threshold
+          nullable: true
+        core_shares:
+          default:
+          - 0.5
+          - 0.75
+          - 0.9
+          description: For each of these shares of the animals, the smallest area that holds it is found.
+          items:
+            exclusiveMaximum: true
+            exclusiveMinimum: true
+            type: number
+            minimum: 0
+            maximum: 1
+          maxItems: 6
+          title: Core Shares
+          type: array
         covariates:
           default: []
           description: Variables to read from map layers, for segments and cells alike.
@@ -5174,19 +6132,36 @@ components:
             cell_size: null
             layer: null
             region: null
+            area_column: null
+            area_unit: null
           description: Where to predict. By default, cells clipped to the survey's region.
           allOf:
-          - $ref: '#/components/schemas/GridInput'
+          - $ref: '#/components/schemas/SurfaceGridInput'
         zones:
           description: Polygons to give totals for, such as management units.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/ZonesInput'
+        barrier:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          description: Polygons of land, or lines such as a coast, that the latent field does not cross.
+          title: Barrier
+          nullable: true
         terrain:
           description: An elevation model. The segments' effective areas are then those on that ground, by slant distance.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/TerrainInput'
+        bootstrap:
+          description: 'Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample
+            fits the map
+
+            again, so it takes about as long as the map itself.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Bootstrap'
       required:
       - survey
       title: DensitySurfaceInputs
@@ -5224,6 +6199,36 @@ components:
           description: The conventional estimate, from the same detection function.
           allOf:
           - $ref: '#/components/schemas/Amounts'
+        chosen_model:
+          description: 'The totals of the best map by the chosen detection function alone, without any doubt about the choice.
+            Null if
+
+            there is only one candidate, or if the probability of detection differs between sightings.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/MappedAmounts'
+        bootstrap:
+          description: The totals of the best map with errors from resampling; null unless it was asked for.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/SurfaceBootstrap'
+        checks:
+          description: Quantile residuals, observed against expected counts, extrapolation and any cross-validation.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/MapChecks'
+        core_areas:
+          default: []
+          description: The smallest areas that hold given shares of the animals.
+          items:
+            $ref: '#/components/schemas/CoreArea'
+          title: Core Areas
+          type: array
+        exceedance:
+          description: Where density exceeds `threshold`; null without one.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Exceedance'
         model:
           description: The count model.
           allOf:
@@ -5233,9 +6238,11 @@ components:
           allOf:
           - $ref: '#/components/schemas/GridSummary'
         detection:
-          description: The detection function.
-          allOf:
+          anyOf:
           - $ref: '#/components/schemas/DetectionSummary'
+          - $ref: '#/components/schemas/DetectionSummaries'
+          description: The detection function, or with `detection.by` that of each value.
+          title: Detection
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -5454,7 +6461,7 @@ components:
           nullable: true
         candidates:
           items:
-            $ref: '#/components/schemas/Candidate-Input'
+            $ref: '#/components/schemas/Candidate'
           maxItems: 50
           minItems: 1
           type: array
@@ -5463,14 +6470,18 @@ components:
           title: Candidates
           nullable: true
         criterion:
-          default: aic
-          description: What terms and candidates are chosen by. QAIC suits sightings that are not independent, as from cameras.
           enum:
           - aic
           - aicc
           - qaic
-          title: Criterion
+          - null
           type: string
+          description: 'What terms and candidates are chosen by. By default it is AIC, and for a camera survey QAIC, which
+            suits
+
+            sightings that are not independent.'
+          title: Criterion
+          nullable: true
         overdispersion:
           minimum: 1
           type: number
@@ -5487,24 +6498,177 @@ components:
           description: 'For exact distances: the bins of the chi-square test (by default √n equal ones) and of the histogram.'
           title: Gof Cutpoints
           nullable: true
+        model_uncertainty:
+          enum:
+          - include
+          - ignore
+          - average
+          - null
+          type: string
+          description: 'What to do about the doubt over which candidate is right. `include` adds it to the errors and intervals,
+
+            `average` also averages the estimates over the candidates, and `ignore` takes the chosen one as right. By default
+
+            it is included for the standard candidates, and ignored for your own.'
+          title: Model Uncertainty
+          nullable: true
+        observers:
+          enum:
+          - independent
+          - trial
+          - removal
+          - null
+          type: string
+          description: 'How two observers worked, which measures what is missed on the transect itself. They were `independent`
+            of each
+
+            other; or the second set up a `trial` for the first, who did not know of it; or in a `removal` survey the second
+
+            knew of the first''s sightings and added the rest. Left out, each group counts once, and g(0) is taken as 1.'
+          title: Observers
+          nullable: true
+        by:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'A column of the transects, strata or sightings, such as the platform or species. Each of its values
+            has a
+
+            detection function of its own.'
+          title: By
+          nullable: true
+        each:
+          additionalProperties:
+            $ref: '#/components/schemas/OwnDetection'
+          maxProperties: 50
+          type: object
+          description: 'For values of `by`: their own truncation, candidates and so on, in place of these outer settings.'
+          title: Each
+          nullable: true
       title: Detection
+      type: object
+    DetectionChoice:
+      additionalProperties: false
+      description: The trend under one way in which detection may change over time.
+      properties:
+        detection_over_time:
+          description: The setting.
+          enum:
+          - shared
+          - drifting
+          - varying
+          - separate
+          title: Detection Over Time
+          type: string
+        used:
+          description: Whether the other results rest on it.
+          title: Used
+          type: boolean
+        n_parameters:
+          type: integer
+          description: The parameters of its detection functions.
+          title: N Parameters
+          nullable: true
+        delta_aic:
+          type: number
+          description: Its AIC minus the lowest.
+          title: Delta Aic
+          nullable: true
+        change:
+          description: The last density over the first.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        rate:
+          description: The factor for one unit of time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        direction:
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          - null
+          type: string
+          description: What the interval of the rate shows.
+          title: Direction
+          nullable: true
+        failure:
+          type: string
+          description: Why it could not be fitted.
+          title: Failure
+          nullable: true
+      required:
+      - detection_over_time
+      - used
+      title: DetectionChoice
+      type: object
+    DetectionSummaries:
+      additionalProperties: false
+      description: The detection functions of a survey that has one for each value of `detection.by`.
+      properties:
+        by:
+          description: The column whose values have their own functions.
+          title: By
+          type: string
+        n:
+          description: The sightings that they were fitted to.
+          title: N
+          type: integer
+        n_left_out:
+          description: Sightings outside their function's truncation distances, or without a distance.
+          title: N Left Out
+          type: integer
+        n_parameters:
+          description: How many parameters they have together.
+          title: N Parameters
+          type: integer
+        log_likelihood:
+          description: The sum of their log-likelihoods.
+          title: Log Likelihood
+          type: number
+        aic:
+          description: The sum of their AICs. It compares with the AIC of one pooled function only at the same truncation
+            and bins.
+          title: Aic
+          type: number
+        each:
+          additionalProperties:
+            $ref: '#/components/schemas/DetectionSummary'
+          description: The detection function of each value.
+          title: Each
+          type: object
+      required:
+      - by
+      - n
+      - n_left_out
+      - n_parameters
+      - log_likelihood
+      - aic
+      - each
+      title: DetectionSummaries
       type: object
     DetectionSummary:
       additionalProperties: false
-      description: The chosen detection function.
+      description: The chosen detection function. Its errors are its own, without any doubt about the choice.
       properties:
         model:
           description: Its key, terms and covariates.
           title: Model
           type: string
         key:
-          description: Its key.
           enum:
           - half-normal
           - hazard-rate
           - uniform
-          title: Key
+          - gamma
+          - negative-exponential
+          - null
           type: string
+          description: Its key; null for two observers under full independence.
+          title: Key
+          nullable: true
         adjustment:
           description: Its series; `none` where no term was kept.
           enum:
@@ -5554,7 +6718,7 @@ components:
           title: N Parameters
           type: integer
         log_likelihood:
-          description: With distances in the survey's unit.
+          description: The log-likelihood, with distances in the survey's unit.
           title: Log Likelihood
           type: number
         aic:
@@ -5584,19 +6748,19 @@ components:
           allOf:
           - $ref: '#/components/schemas/Estimate'
         scale:
-          description: The key's σ in the distance unit; null for the uniform key and with covariates.
+          description: The key's σ in the distance unit, which for the gamma is its peak; null for the uniform and with covariates.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Estimate'
         shape:
-          description: The hazard rate's b.
+          description: The b of the hazard rate or the gamma.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Estimate'
         coefficients:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
-          description: Those of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term's a (`cosine(2)`).
+          description: The coefficients of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term (`cosine(2)`).
           title: Coefficients
           type: object
         constrained:
@@ -5613,6 +6777,28 @@ components:
             $ref: '#/components/schemas/ModelRow'
           title: Models
           type: array
+        model_uncertainty:
+          default: ignore
+          description: What the estimates of density do about the other candidates; `ignore` where there are none.
+          enum:
+          - include
+          - ignore
+          - average
+          title: Model Uncertainty
+          type: string
+        g0:
+          description: 'With two observers: the mean chance of counting a group on the transect, or at a gamma key''s peak.
+            `p` and
+
+            `effective_distance` include it.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        observers:
+          description: 'With two observers: the recapture model, and who saw what.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ObserverSummary'
       required:
       - model
       - key
@@ -5667,6 +6853,58 @@ components:
       - monte_carlo_error
       - estimators
       title: DetectionsVariance
+      type: object
+    Difference:
+      additionalProperties: false
+      description: The density of individuals for one value of a column against that for another.
+      properties:
+        column:
+          description: The column whose values are compared.
+          title: Column
+          type: string
+        first:
+          description: The value that is compared with.
+          title: First
+          type: string
+        second:
+          description: The value that is compared.
+          title: Second
+          type: string
+        within:
+          additionalProperties:
+            type: string
+          description: The stratum, or the values of `by`, that the comparison is confined to; empty for the whole survey.
+          title: Within
+          type: object
+        ratio:
+          description: The second density over the first; null where the first is 0.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        density:
+          description: The second density minus the first.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        abundance:
+          description: The second abundance minus the first; null where an area is unknown.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        p_value:
+          type: number
+          description: The two-sided p-value of equal densities. It does not allow for the number of comparisons.
+          title: P Value
+          nullable: true
+      required:
+      - column
+      - first
+      - second
+      - within
+      - ratio
+      - density
+      - abundance
+      - p_value
+      title: Difference
       type: object
     DispersalModel:
       additionalProperties: false
@@ -5738,6 +6976,38 @@ components:
       - converged
       title: DispersalModel
       type: object
+    Effort:
+      additionalProperties: false
+      description: One monitoring programme, and its power.
+      properties:
+        years:
+          description: Its length.
+          title: Years
+          type: integer
+        transects:
+          description: The transects in each survey.
+          title: Transects
+          type: integer
+        visits:
+          description: The visits to each transect in each survey.
+          title: Visits
+          type: integer
+        total_visits:
+          description: All its visits to transects, over all its surveys.
+          title: Total Visits
+          type: integer
+        power:
+          description: The chance that `trend` will call the population declining.
+          title: Power
+          type: number
+      required:
+      - years
+      - transects
+      - visits
+      - total_visits
+      - power
+      title: Effort
+      type: object
     Encounter:
       additionalProperties: false
       description: What was searched and seen in a stratum, or overall.
@@ -5760,7 +7030,8 @@ components:
           title: N Transects
           type: integer
         n:
-          description: Sightings that were kept.
+          description: Sightings that were counted. Shares of unidentified sightings are added up, and the sum is rounded
+            up.
           title: N
           type: integer
         encounter_rate:
@@ -5788,7 +7059,7 @@ components:
       - expected_group_size
       title: Encounter
       type: object
-    Encounters:
+    EncounterSummary:
       additionalProperties: false
       description: Effort and sightings, overall and by stratum.
       properties:
@@ -5799,13 +7070,13 @@ components:
         strata:
           additionalProperties:
             $ref: '#/components/schemas/Encounter'
-          description: For each that has effort.
+          description: The effort and sightings of each stratum that has effort.
           title: Strata
           type: object
       required:
       - total
       - strata
-      title: Encounters
+      title: EncounterSummary
       type: object
     Envelope:
       additionalProperties: false
@@ -5830,37 +7101,37 @@ components:
       - upper
       title: Envelope
       type: object
-    Estimate:
+    Exceedance:
       additionalProperties: false
-      description: An estimate with its standard error and confidence interval. What cannot be computed is null.
+      description: Where density exceeds a threshold. Areas are in the survey's unit.
       properties:
-        estimate:
-          description: The estimate.
-          title: Estimate
+        threshold:
+          description: The density.
+          title: Threshold
           type: number
-        se:
+        expected_area:
+          description: 'The area that is expected to exceed it: the sum of each cell''s area times its chance.'
+          title: Expected Area
           type: number
-          description: Its standard error.
-          title: Se
-          nullable: true
-        cv:
+        likely_area:
+          description: The area of the cells whose chance is at least one half.
+          title: Likely Area
           type: number
-          description: The standard error as a fraction of the estimate.
-          title: Cv
-          nullable: true
-        lower:
+        sure_area:
+          description: The area of the cells whose chance is at least the confidence level.
+          title: Sure Area
           type: number
-          description: The interval's lower end.
-          title: Lower
-          nullable: true
-        upper:
+        possible_area:
+          description: The area of the cells whose chance is above one less the confidence level.
+          title: Possible Area
           type: number
-          description: The interval's upper end.
-          title: Upper
-          nullable: true
       required:
-      - estimate
-      title: Estimate
+      - threshold
+      - expected_area
+      - likely_area
+      - sure_area
+      - possible_area
+      title: Exceedance
       type: object
     Execute:
       additionalProperties: false
@@ -5890,6 +7161,84 @@ components:
           allOf:
           - $ref: '#/components/schemas/Subscriber'
       title: Execute
+      type: object
+    Extrapolation:
+      additionalProperties: false
+      description: The cells whose covariates each lie in their sampled range, but in a combination that was not sampled.
+      properties:
+        variables:
+          description: The numeric covariates of the formula that were compared.
+          items:
+            type: string
+          title: Variables
+          type: array
+        n_novel:
+          description: How many such cells there are.
+          title: N Novel
+          type: integer
+        share_of_area:
+          description: Their share of the mapped area.
+          title: Share Of Area
+          type: number
+        share_of_total:
+          description: Their share of the mapped animals.
+          title: Share Of Total
+          type: number
+      required:
+      - variables
+      - n_novel
+      - share_of_area
+      - share_of_total
+      title: Extrapolation
+      type: object
+    FieldSummary:
+      additionalProperties: false
+      description: The latent field.
+      properties:
+        range:
+          description: 'The distance in metres at which its correlation has fallen to 0.14: about the width of a patch.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        standard_deviation:
+          description: On the scale of log density.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        edf:
+          description: Its effective degrees of freedom.
+          title: Edf
+          type: number
+        n_nodes:
+          description: The nodes of the lattice that carries it.
+          title: N Nodes
+          type: integer
+        node_spacing:
+          description: The metres between those. The map shows no pattern that is finer than this.
+          title: Node Spacing
+          type: number
+        distant_factor:
+          description: What multiplies density far from the transects, so that it agrees with the counts. It is at most 1.
+          title: Distant Factor
+          type: number
+        has_barrier:
+          description: Whether a barrier was in its way.
+          title: Has Barrier
+          type: boolean
+        group_size:
+          description: The expected size that the groups were multiplied by; null where groups were mapped, or all have size
+            1.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - range
+      - standard_deviation
+      - edf
+      - n_nodes
+      - node_spacing
+      - distant_factor
+      - has_barrier
+      - group_size
+      title: FieldSummary
       type: object
     FileOptions:
       additionalProperties: false
@@ -6017,8 +7366,10 @@ components:
           title: Chosen
           type: boolean
         n_parameters:
-          type: integer
-          description: Its coefficients, and the family's own parameters.
+          anyOf:
+          - type: integer
+          - type: number
+          description: Its coefficients or, with smooths, its effective degrees of freedom; and the family's own parameters.
           title: N Parameters
           nullable: true
         deviance_explained:
@@ -6259,7 +7610,7 @@ components:
           description: How well its samples are predicted from each other.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/CrossValidation'
+          - $ref: '#/components/schemas/CrossValidation-Output'
       required:
       - group
       - n_samples
@@ -6349,6 +7700,49 @@ components:
       required:
       - size
       title: Hotspots
+      type: object
+    Impact:
+      additionalProperties: false
+      description: The change in an affected area against that in a control area. A ratio is null where a density is 0.
+      properties:
+        densities:
+          additionalProperties:
+            $ref: '#/components/schemas/Estimate'
+          description: The density of individuals in each area, before and after.
+          title: Densities
+          type: object
+        impact_change:
+          description: The density after over that before, in the affected area.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        control_change:
+          description: The same in the control area.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        ratio:
+          description: 'The first change over the second: 0.6 means 40 % fewer than if the area had followed the control.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        difference:
+          description: The gain in density in the affected area minus that in the control area.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        p_value:
+          type: number
+          description: The two-sided p-value of a ratio of 1.
+          title: P Value
+          nullable: true
+      required:
+      - densities
+      - impact_change
+      - control_change
+      - ratio
+      - difference
+      - p_value
+      title: Impact
       type: object
     Inhibition:
       additionalProperties: false
@@ -6675,7 +8069,7 @@ components:
         models:
           description: All the models that were tried, best first.
           items:
-            $ref: '#/components/schemas/Candidate-Output'
+            $ref: '#/components/schemas/VariogramCandidate'
           title: Models
           type: array
         grid:
@@ -6699,7 +8093,7 @@ components:
           description: How well each sample is predicted from the others, in the same way as the cells.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/CrossValidation'
+          - $ref: '#/components/schemas/CrossValidation-Output'
         groups:
           description: The same figures for each group's map; empty without `group`.
           items:
@@ -6782,6 +8176,43 @@ components:
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
           title: Decimal Mark
           nullable: true
+        missing_values:
+          anyOf:
+          - items:
+              anyOf:
+              - type: number
+              - maxLength: 200
+                minLength: 1
+                type: string
+            maxItems: 200
+            type: array
+          - additionalProperties:
+              items:
+                anyOf:
+                - type: number
+                - maxLength: 200
+                  minLength: 1
+                  type: string
+              maxItems: 200
+              type: array
+            maxProperties: 200
+            type: object
+          default: []
+          description: 'Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each
+            header.'
+          title: Missing Values
+        confirmed_values:
+          default: []
+          description: Values that are right, though a check doubts them. A header confirms its whole column.
+          items:
+            anyOf:
+            - type: number
+            - maxLength: 200
+              minLength: 1
+              type: string
+          maxItems: 200
+          title: Confirmed Values
+          type: array
         name:
           maxLength: 200
           minLength: 1
@@ -6843,7 +8274,7 @@ components:
         encounters:
           description: Its effort and sightings.
           allOf:
-          - $ref: '#/components/schemas/Encounters'
+          - $ref: '#/components/schemas/EncounterSummary'
       required:
       - individuals
       - groups
@@ -6909,6 +8340,39 @@ components:
           title: Placement
           type: string
       title: LineDesign
+      type: object
+    MapChecks:
+      additionalProperties: false
+      description: Whether the model suits the counts, and where the data support the map.
+      properties:
+        residuals:
+          description: The randomised quantile residuals.
+          allOf:
+          - $ref: '#/components/schemas/ResidualCheck'
+        observed_expected:
+          additionalProperties:
+            items:
+              $ref: '#/components/schemas/ObservedExpected'
+            type: array
+          description: Observed against expected counts, by each column.
+          title: Observed Expected
+          type: object
+        extrapolation:
+          description: Null where the formula has fewer than two numeric covariates.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Extrapolation'
+        cross_validation:
+          description: Null unless it was asked for.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ValidationSummary'
+      required:
+      - residuals
+      - observed_expected
+      - extrapolation
+      - cross_validation
+      title: MapChecks
       type: object
     MappedAmount:
       additionalProperties: false
@@ -7140,7 +8604,7 @@ components:
         curves:
           description: The curves of the first mark.
           allOf:
-          - $ref: '#/components/schemas/Curves'
+          - $ref: '#/components/schemas/MarkCurves'
         marks:
           additionalProperties:
             $ref: '#/components/schemas/MarkResult'
@@ -7162,6 +8626,38 @@ components:
       - marks
       - provenance
       title: MarkCorrelationSummary
+      type: object
+    MarkCurves:
+      additionalProperties: false
+      description: The curves of one mark.
+      properties:
+        all:
+          description: Every pair, relative to the squared mean mark.
+          allOf:
+          - $ref: '#/components/schemas/Curve'
+        within:
+          description: The pairs of each species, relative to its squared mean.
+          items:
+            $ref: '#/components/schemas/Curve'
+          title: Within
+          type: array
+        between:
+          description: The pairs of each two species, relative to the product of their means.
+          items:
+            $ref: '#/components/schemas/Curve'
+          title: Between
+          type: array
+        mixed:
+          description: Every pair of different species, relative to the products of their means. Null with one species.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Curve'
+      required:
+      - all
+      - within
+      - between
+      - mixed
+      title: MarkCurves
       type: object
     MarkResult:
       additionalProperties: false
@@ -7185,7 +8681,7 @@ components:
         curves:
           description: The mark correlation of each kind of pair.
           allOf:
-          - $ref: '#/components/schemas/Curves'
+          - $ref: '#/components/schemas/MarkCurves'
       required:
       - n_trees
       - mean
@@ -7213,7 +8709,7 @@ components:
           nullable: true
         log_likelihood:
           type: number
-          description: With distances in the survey's unit.
+          description: The log-likelihood, with distances in the survey's unit.
           title: Log Likelihood
           nullable: true
         aic:
@@ -7251,9 +8747,14 @@ components:
           description: Its coefficient of variation.
           title: P Cv
           nullable: true
+        effective_distance:
+          description: A line's effective half-width, or the radius of a point's effective circle, in the distance unit.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
         gof_p_value:
           type: number
-          description: Of the Cramér–von Mises test, or of the chi-square test for binned distances.
+          description: The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances.
           title: Gof P Value
           nullable: true
         failure:
@@ -7308,17 +8809,32 @@ components:
         coefficients:
           additionalProperties:
             $ref: '#/components/schemas/Coefficient'
-          description: Of the log of density in the survey's unit. Their errors take the detection function as known.
+          description: 'The coefficients of log density in the survey''s unit. Their errors take the detection function as
+            known,
+
+            unless its error was propagated.'
           title: Coefficients
           type: object
         terms:
           additionalProperties:
             $ref: '#/components/schemas/TermTest'
-          description: Tests of the terms that no interaction contains.
+          description: Tests of the terms that no interaction contains, other than smooths.
           title: Terms
           type: object
+        smooths:
+          additionalProperties:
+            $ref: '#/components/schemas/SmoothSummary'
+          description: The penalised smooths and random effects, with their tests and checks.
+          title: Smooths
+          type: object
+        edf:
+          description: The effective degrees of freedom of the formula. Without smooths, it is the number of coefficients.
+          title: Edf
+          type: number
         dispersion:
-          description: 'What the family''s variance is multiplied by: 1, Pearson''s scale, or for a spatial model the sill.'
+          description: 'What the family''s variance is multiplied by: 1, Pearson''s scale, or for a spatial model the sill.
+
+            With smooths it is Fletcher''s estimate for the quasi-Poisson family, and REML''s for the Tweedie.'
           title: Dispersion
           type: number
         pearson_scale:
@@ -7327,16 +8843,16 @@ components:
           type: number
         theta:
           type: number
-          description: Of the negative binomial, whose variance is μ + μ²/theta.
+          description: The parameter of the negative binomial, whose variance is μ + μ²/theta.
           title: Theta
           nullable: true
         tweedie_power:
           type: number
-          description: Of the Tweedie family, whose variance is dispersion·μ^power.
+          description: The power of the Tweedie family, whose variance is dispersion·μ^power.
           title: Tweedie Power
           nullable: true
         deviance:
-          description: Of the trend.
+          description: The deviance of the trend.
           title: Deviance
           type: number
         deviance_explained:
@@ -7344,14 +8860,26 @@ components:
           title: Deviance Explained
           type: number
         residual_df:
-          description: Segments less coefficients, not counting those of a level in which nothing was seen.
+          anyOf:
+          - type: integer
+          - type: number
+          description: Segments less `edf`, not counting those of a level in which nothing was seen.
           title: Residual Df
-          type: integer
         correlation:
           description: Null for the independent model.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/CorrelationSummary'
+        propagation:
+          description: How far the counts moved the detection probabilities; null unless their error was propagated.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/PropagationSummary'
+        latent_field:
+          description: Null unless `correlation.method` is `latent`.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/FieldSummary'
         formulas:
           description: The formula and the candidates, by AIC.
           items:
@@ -7359,7 +8887,7 @@ components:
           title: Formulas
           type: array
         residual_variogram:
-          description: Of the Pearson residuals.
+          description: The variogram of the Pearson residuals.
           items:
             $ref: '#/components/schemas/Bin'
           title: Residual Variogram
@@ -7374,6 +8902,7 @@ components:
       - n_sightings
       - coefficients
       - terms
+      - edf
       - dispersion
       - pearson_scale
       - theta
@@ -7422,7 +8951,7 @@ components:
       description: A factor estimated elsewhere, such as a cue rate, the days that dung lasts, or g(0).
       properties:
         name:
-          description: What it is. Several entries with one name give its value in different strata.
+          description: What it is. Several entries with one name give its value in different strata, or `where` they differ.
           maxLength: 100
           minLength: 1
           title: Name
@@ -7463,10 +8992,167 @@ components:
           description: The strata that it applies to; by default all.
           title: Strata
           nullable: true
+        where:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'The transects or sightings that it applies to: for each column a value, a list of values, or `min`
+            and `max`.'
+          title: Where
+          nullable: true
       required:
       - name
       - estimate
       title: Multiplier
+      type: object
+    ObservedExpected:
+      additionalProperties: false
+      description: The counts on the segments that share a value, or a range of values, of one column.
+      properties:
+        value:
+          description: The value or the range.
+          title: Value
+          type: string
+        n_segments:
+          description: The segments that have it.
+          title: N Segments
+          type: integer
+        observed:
+          description: The sum of their counts.
+          title: Observed
+          type: number
+        expected:
+          description: The sum of their fitted counts.
+          title: Expected
+          type: number
+        ratio:
+          type: number
+          description: Observed over expected.
+          title: Ratio
+          nullable: true
+        lower:
+          description: The lower end of the range in which the observed sum should lie, at the confidence level.
+          title: Lower
+          type: number
+        upper:
+          description: Its upper end.
+          title: Upper
+          type: number
+        p_value:
+          description: The chance of a sum so far from the expected one.
+          title: P Value
+          type: number
+      required:
+      - value
+      - n_segments
+      - observed
+      - expected
+      - ratio
+      - lower
+      - upper
+      - p_value
+      title: ObservedExpected
+      type: object
+    ObserverSummary:
+      additionalProperties: false
+      description: The recapture model of the chosen candidate.
+      properties:
+        configuration:
+          description: How the observers worked.
+          enum:
+          - independent
+          - trial
+          - removal
+          title: Configuration
+          type: string
+        labels:
+          description: The first observer and the second, as the file names them.
+          maxItems: 2
+          minItems: 2
+          title: Labels
+          type: array
+          items:
+            type: string
+        independence:
+          description: Whether they are taken as independent only on the transect, or at every distance.
+          enum:
+          - point
+          - full
+          title: Independence
+          type: string
+        recapture:
+          description: The terms that the logit of an observer's chance is linear in.
+          items:
+            type: string
+          title: Recapture
+          type: array
+        coefficients:
+          additionalProperties:
+            $ref: '#/components/schemas/Estimate'
+          description: Their coefficients, with distance in the distance unit.
+          title: Coefficients
+          type: object
+        g0_first:
+          description: The first observer's own chance of seeing a group on the transect.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        g0_second:
+          description: The second observer's; null for a trial.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        seen:
+          description: Who saw what, over all distances.
+          allOf:
+          - $ref: '#/components/schemas/SeenBy'
+        by_distance:
+          description: The same in bins of distance.
+          items:
+            $ref: '#/components/schemas/SeenBy'
+          title: By Distance
+          type: array
+        recapture_gof:
+          description: The test of who saw what in those bins. Neighbouring bins are pooled until few expected counts are
+            small.
+          allOf:
+          - $ref: '#/components/schemas/CountTest'
+        total_gof:
+          description: That test and the chi-square test of the distances, added.
+          allOf:
+          - $ref: '#/components/schemas/CountTest'
+        covered_groups:
+          additionalProperties:
+            type: number
+          description: The groups in the covered area with these recapture terms, under each assumption that could be fitted.
+          title: Covered Groups
+          type: object
+      required:
+      - configuration
+      - labels
+      - independence
+      - recapture
+      - coefficients
+      - g0_first
+      - g0_second
+      - seen
+      - by_distance
+      - recapture_gof
+      - total_gof
+      - covered_groups
+      title: ObserverSummary
       type: object
     OutputRequest:
       additionalProperties: false
@@ -7493,11 +9179,11 @@ components:
       description: What the animals seen ahead of point counts say of the lines.
       properties:
         trials:
-          description: Those within the lines' truncation distances.
+          description: How many animals were seen ahead of a point count and within the lines' truncation distances.
           title: Trials
           type: integer
         seen_twice:
-          description: Those of them that were also seen from the line.
+          description: How many of them were also seen from the line.
           title: Seen Twice
           type: integer
         g0:
@@ -7511,6 +9197,100 @@ components:
       - seen_twice
       - g0
       title: Overlap
+      type: object
+    OwnDetection:
+      additionalProperties: false
+      description: The settings of one value's detection function. What is left out is taken from the outer settings.
+      properties:
+        truncation:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: Sightings beyond this distance are left out. With it, the outer cutpoints do not apply.
+          title: Truncation
+          nullable: true
+        truncation_percent:
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          maximum: 100
+          description: 'Instead of `truncation`: the percentage of sightings, the farthest, to leave out.'
+          title: Truncation Percent
+          nullable: true
+        left_truncation:
+          minimum: 0
+          type: number
+          description: Sightings nearer than this are left out, and so is that part of the covered area.
+          title: Left Truncation
+          nullable: true
+        cutpoints:
+          items:
+            minimum: 0
+            type: number
+          maxItems: 201
+          type: array
+          description: The limits of bins (lower, upper] to analyse the distances in. With them, the outer truncation does
+            not apply.
+          title: Cutpoints
+          nullable: true
+        candidates:
+          items:
+            $ref: '#/components/schemas/Candidate'
+          maxItems: 50
+          minItems: 1
+          type: array
+          description: The models to choose among.
+          title: Candidates
+          nullable: true
+        criterion:
+          enum:
+          - aic
+          - aicc
+          - qaic
+          - null
+          type: string
+          description: What terms and candidates are chosen by.
+          title: Criterion
+          nullable: true
+        overdispersion:
+          minimum: 1
+          type: number
+          description: 'For QAIC: the factor ĉ.'
+          title: Overdispersion
+          nullable: true
+        gof_cutpoints:
+          items:
+            minimum: 0
+            type: number
+          maxItems: 201
+          minItems: 3
+          type: array
+          description: 'For exact distances: the bins of the chi-square test and of the histogram.'
+          title: Gof Cutpoints
+          nullable: true
+        model_uncertainty:
+          enum:
+          - include
+          - ignore
+          - average
+          - null
+          type: string
+          description: What to do about the doubt over which candidate is right.
+          title: Model Uncertainty
+          nullable: true
+        observers:
+          enum:
+          - independent
+          - trial
+          - removal
+          - null
+          type: string
+          description: 'How its two observers worked. This is never taken from the outer settings: left out, each group counts
+            once.'
+          title: Observers
+          nullable: true
+      title: OwnDetection
       type: object
     Performance:
       additionalProperties: false
@@ -7644,7 +9424,9 @@ components:
           maxProperties: 50
           type: object
           description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept.'
+            is kept,
+
+            unless the column describes visits.'
           title: Filter
           nullable: true
         detection:
@@ -7840,6 +9622,220 @@ components:
       - effective_sample_size
       - prior
       title: Posterior
+      type: object
+    PowerInputs:
+      additionalProperties: false
+      description: What is known of the counts, and the programmes to compare.
+      properties:
+        trend:
+          maxLength: 2000
+          type: string
+          x-reference: job
+          description: An earlier `trend` job, whose counts show how much years, transects and visits vary.
+          title: Trend
+          nullable: true
+        survey:
+          maxLength: 2000
+          type: string
+          x-reference: survey
+          description: 'Instead of `trend`: a pilot survey of one year.'
+          title: Survey
+          nullable: true
+        variation:
+          description: 'Instead of either: the variation to assume.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Variation'
+        by:
+          type: string
+          description: 'With `trend`: the value of its `by` column to plan for, such as one species. By default all together.'
+          title: By
+          nullable: true
+        stratum:
+          type: string
+          description: 'With `trend`: the stratum to plan for. By default the whole area.'
+          title: Stratum
+          nullable: true
+        detection:
+          description: 'With `survey`: which distances to use, and which detection functions to try.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Detection'
+        filter:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'With `survey`: which sightings to use. For each column a value, a list of values, or `min` and `max`.'
+          title: Filter
+          nullable: true
+        decline:
+          default:
+            percent: 30.0
+            years: 10.0
+          description: The decline that should be detected.
+          allOf:
+          - $ref: '#/components/schemas/Decline'
+        years:
+          items:
+            maximum: 100
+            minimum: 3
+            type: integer
+          maxItems: 20
+          minItems: 1
+          type: array
+          description: The lengths of programme to try, by default 5, 10, 15 and 20. One of 10 years has surveys in years
+            1 to 10.
+          title: Years
+          nullable: true
+        transects:
+          items:
+            maximum: 10000
+            minimum: 2
+            type: integer
+          maxItems: 8
+          minItems: 1
+          type: array
+          description: The numbers of transects to try, each like those of the pilot. By default half, once and twice its
+            number.
+          title: Transects
+          nullable: true
+        visits:
+          items:
+            maximum: 1000000
+            minimum: 1
+            type: integer
+          maxItems: 6
+          minItems: 1
+          type: array
+          description: The numbers of visits to each transect in a year to try. By default the pilot's, and twice as many.
+          title: Visits
+          nullable: true
+        every:
+          default: 1
+          description: The years from one survey to the next.
+          maximum: 20
+          minimum: 1
+          title: Every
+          type: integer
+        same_transects:
+          default: true
+          description: Whether the same transects are surveyed every time, rather than new ones.
+          title: Same Transects
+          type: boolean
+        year_cv:
+          maximum: 10
+          minimum: 0
+          type: number
+          description: How much density varies between good and bad years. By default the pilot's, or 0.1 if that has too
+            few years.
+          title: Year Cv
+          nullable: true
+        wanted_power:
+          default: 0.8
+          description: The chance of detecting the decline that the programme should have.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          title: Wanted Power
+          type: number
+          minimum: 0
+          maximum: 1
+        confidence_level:
+          default: 0.95
+          description: The level of the interval that must lie wholly below a rate of 1.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          title: Confidence Level
+          type: number
+          minimum: 0
+          maximum: 1
+      title: PowerInputs
+      type: object
+    PowerSummary:
+      additionalProperties: false
+      description: The power of each programme, and the least effort that reaches the wanted power.
+      properties:
+        warnings:
+          description: What should be known before relying on the numbers, in plain words.
+          items:
+            type: string
+          title: Warnings
+          type: array
+        units:
+          additionalProperties:
+            type: string
+          description: The unit of each kind of number.
+          title: Units
+          type: object
+        methods:
+          description: A paragraph on what was run, with the choices that were made on the way.
+          title: Methods
+          type: string
+        conclusions:
+          description: What it shows, in words.
+          items:
+            type: string
+          title: Conclusions
+          type: array
+        programmes:
+          description: Every combination of the years, transects and visits that were tried.
+          items:
+            $ref: '#/components/schemas/Effort'
+          title: Programmes
+          type: array
+        least_transects:
+          description: For each of the years and visits, the fewest transects that reach the wanted power, where any number
+            does.
+          items:
+            $ref: '#/components/schemas/Effort'
+          title: Least Transects
+          type: array
+        least_effort:
+          description: Of those, the programme with the fewest visits in all; null if there is none.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Effort'
+        least_years:
+          description: The shortest programme with the pilot's transects and visits that reaches it; null if it exceeds 100
+            surveys.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Effort'
+        variation:
+          description: The variation that was assumed.
+          allOf:
+          - $ref: '#/components/schemas/Variation'
+        wanted_power:
+          description: The power that was asked for.
+          title: Wanted Power
+          type: number
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+      required:
+      - warnings
+      - units
+      - methods
+      - conclusions
+      - programmes
+      - least_transects
+      - least_effort
+      - least_years
+      - variation
+      - wanted_power
+      - provenance
+      title: PowerSummary
       type: object
     Precision:
       additionalProperties: false
@@ -8066,6 +10062,36 @@ components:
       - detail
       title: ProblemDocument
       type: object
+    PropagationSummary:
+      additionalProperties: false
+      description: How far the counts moved the detection probabilities. A ratio is the new probability over the old.
+      properties:
+        mean_ratio:
+          description: Over all the segments, weighted by their effective areas.
+          title: Mean Ratio
+          type: number
+        least_ratio:
+          description: The smallest on any segment.
+          title: Least Ratio
+          type: number
+        greatest_ratio:
+          description: The largest on any segment.
+          title: Greatest Ratio
+          type: number
+        largest_shift:
+          description: 'The greatest change on any segment, in standard errors of the detection function. Beyond 2, the counts
+            and the
+
+            distances disagree.'
+          title: Largest Shift
+          type: number
+      required:
+      - mean_ratio
+      - least_ratio
+      - greatest_ratio
+      - largest_shift
+      title: PropagationSummary
+      type: object
     Provenance:
       description: What is needed to get the same numbers again.
       properties:
@@ -8241,6 +10267,43 @@ components:
           maximum: 1000000000
       title: ReplicateChoice
       type: object
+    ResidualCheck:
+      additionalProperties: false
+      description: Whether the counts vary as the model says, by their randomised quantile residuals.
+      properties:
+        distribution:
+          description: What the counts were compared with.
+          title: Distribution
+          type: string
+        sd:
+          description: The standard deviation of the residuals, which should be near 1.
+          title: Sd
+          type: number
+        ks_distance:
+          description: The largest gap between their distribution and the standard normal one (Kolmogorov–Smirnov).
+          title: Ks Distance
+          type: number
+        p_value:
+          description: Of that gap. It is too large rather than too small, for the model was fitted to the same counts.
+          title: P Value
+          type: number
+        zeros_observed:
+          description: The segments on which nothing was seen.
+          title: Zeros Observed
+          type: integer
+        zeros_expected:
+          description: How many the model expects.
+          title: Zeros Expected
+          type: number
+      required:
+      - distribution
+      - sd
+      - ks_distance
+      - p_value
+      - zeros_observed
+      - zeros_expected
+      title: ResidualCheck
+      type: object
     ScenarioInput:
       additionalProperties: false
       description: One setting to replicate. Its lengths are all metres, or all in the unit of `region.bounds`.
@@ -8305,6 +10368,18 @@ components:
           description: How animals are really detected.
           allOf:
           - $ref: '#/components/schemas/TrueDetection'
+        stratum_detection:
+          additionalProperties:
+            $ref: '#/components/schemas/TrueDetection'
+          description: The same for strata that differ from it, as where another platform surveys them. None may reach farther.
+          maxProperties: 50
+          title: Stratum Detection
+          type: object
+        observers:
+          description: Two observers in place of one, who miss some groups even on the transect.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/TrueObservers'
         analysis:
           anyOf:
           - type: string
@@ -8445,7 +10520,7 @@ components:
         models:
           additionalProperties:
             type: integer
-          description: How often each candidate was chosen; empty where the detection function is known.
+          description: How often each candidate was chosen; empty where the detection function is known, or fitted by stratum.
           title: Models
           type: object
       required:
@@ -8811,6 +10886,56 @@ components:
       - provenance
       title: SeedDispersalSummary
       type: object
+    SeenBy:
+      additionalProperties: false
+      description: Who saw the groups between two distances, and what the recapture model expects of those groups.
+      properties:
+        lower:
+          description: The nearer distance, in the distance unit.
+          title: Lower
+          type: number
+        upper:
+          description: The farther distance.
+          title: Upper
+          type: number
+        first_only:
+          description: Groups that only the first observer saw. In a removal survey, all that the first saw.
+          title: First Only
+          type: integer
+        second_only:
+          description: Groups that only the second observer saw.
+          title: Second Only
+          type: integer
+        both:
+          type: integer
+          description: Duplicates; null for a removal survey.
+          title: Both
+          nullable: true
+        expected_first_only:
+          type: number
+          description: What the model expects; null for a trial, which does not use these groups to fit it.
+          title: Expected First Only
+          nullable: true
+        expected_second_only:
+          description: What the model expects.
+          title: Expected Second Only
+          type: number
+        expected_both:
+          type: number
+          description: What the model expects; null for a removal survey.
+          title: Expected Both
+          nullable: true
+      required:
+      - lower
+      - upper
+      - first_only
+      - second_only
+      - both
+      - expected_first_only
+      - expected_second_only
+      - expected_both
+      title: SeenBy
+      type: object
     SegmentSettings:
       additionalProperties: false
       description: How lines are cut.
@@ -8829,6 +10954,95 @@ components:
       required:
       - length
       title: SegmentSettings
+      type: object
+    Series:
+      additionalProperties: false
+      description: The densities of one population over time, and what follows from them.
+      properties:
+        conclusion:
+          description: What the series shows, in words.
+          title: Conclusion
+          type: string
+        strata:
+          description: The strata that it covers at every time.
+          items:
+            type: string
+          title: Strata
+          type: array
+        times:
+          description: The estimates for each time, in order.
+          items:
+            $ref: '#/components/schemas/AtTime'
+          title: Times
+          type: array
+        covariance:
+          description: The covariance between the densities. Times the squared area, it is that between the abundances.
+          items:
+            items:
+              type: number
+            type: array
+          title: Covariance
+          type: array
+        change:
+          description: The last density over the first; null where the first is 0.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        changes:
+          description: The change between every two times.
+          items:
+            $ref: '#/components/schemas/Change'
+          title: Changes
+          type: array
+        rate:
+          description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        direction:
+          description: '`declining` or `increasing` where the whole interval of the rate lies on one side of 1. It is
+
+            `uncertain` for two times, and for times that span less than a year and a half.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          title: Direction
+          type: string
+        confidence_of_decline:
+          type: number
+          description: The one-sided confidence that the rate is below 1.
+          title: Confidence Of Decline
+          nullable: true
+        threshold:
+          description: The rate against the threshold; null where the series is too short for a direction.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of log density between good and bad years; null with two times.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        variation:
+          description: How the counts vary, for a study of power.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Variation'
+      required:
+      - conclusion
+      - strata
+      - times
+      - covariance
+      - change
+      - changes
+      - rate
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - variation
+      title: Series
       type: object
     SimulationInputs:
       additionalProperties: false
@@ -8932,6 +11146,67 @@ components:
       - provenance
       title: SimulationSummary
       type: object
+    SmoothSummary:
+      additionalProperties: false
+      description: A penalised smooth or a random effect.
+      properties:
+        edf:
+          description: 'Its effective degrees of freedom: 1 is a straight line, and 0 is no effect.'
+          title: Edf
+          type: number
+        max_df:
+          description: The most that its basis allows, which is usually `k` less 1.
+          title: Max Df
+          type: integer
+        reference_df:
+          description: The degrees of freedom of its test.
+          title: Reference Df
+          type: number
+        statistic:
+          description: F where the dispersion is estimated, and otherwise χ².
+          title: Statistic
+          type: number
+        p_value:
+          description: The chance of so large a statistic if it had no effect. It is approximate.
+          title: P Value
+          type: number
+        k_index:
+          type: number
+          description: How much the residuals of neighbours along its variables differ. Well below 1, some pattern is left
+            in them.
+          title: K Index
+          nullable: true
+        k_p_value:
+          type: number
+          description: The chance of so low a `k_index` if no pattern were left.
+          title: K P Value
+          nullable: true
+        concurvity:
+          description: The share of the fitted smooth that the other terms could reproduce, from 0 to 1.
+          title: Concurvity
+          type: number
+        worst_concurvity:
+          description: The same, for the least favourable shape that the smooth could have.
+          title: Worst Concurvity
+          type: number
+        standard_deviation:
+          type: number
+          description: For a random effect, that of its levels on the scale of log density.
+          title: Standard Deviation
+          nullable: true
+      required:
+      - edf
+      - max_df
+      - reference_df
+      - statistic
+      - p_value
+      - k_index
+      - k_p_value
+      - concurvity
+      - worst_concurvity
+      - standard_deviation
+      title: SmoothSummary
+      type: object
     Spread:
       additionalProperties: false
       description: A quantity over the cells that have a prediction.
@@ -8953,6 +11228,102 @@ components:
       - min
       - max
       title: Spread
+      type: object
+    StratifiedSeries:
+      additionalProperties: false
+      description: The series of the whole area, and that of each stratum.
+      properties:
+        conclusion:
+          description: What the series shows, in words.
+          title: Conclusion
+          type: string
+        strata:
+          description: The strata that it covers at every time.
+          items:
+            type: string
+          title: Strata
+          type: array
+        times:
+          description: The estimates for each time, in order.
+          items:
+            $ref: '#/components/schemas/AtTime'
+          title: Times
+          type: array
+        covariance:
+          description: The covariance between the densities. Times the squared area, it is that between the abundances.
+          items:
+            items:
+              type: number
+            type: array
+          title: Covariance
+          type: array
+        change:
+          description: The last density over the first; null where the first is 0.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        changes:
+          description: The change between every two times.
+          items:
+            $ref: '#/components/schemas/Change'
+          title: Changes
+          type: array
+        rate:
+          description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        direction:
+          description: '`declining` or `increasing` where the whole interval of the rate lies on one side of 1. It is
+
+            `uncertain` for two times, and for times that span less than a year and a half.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          title: Direction
+          type: string
+        confidence_of_decline:
+          type: number
+          description: The one-sided confidence that the rate is below 1.
+          title: Confidence Of Decline
+          nullable: true
+        threshold:
+          description: The rate against the threshold; null where the series is too short for a direction.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of log density between good and bad years; null with two times.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        variation:
+          description: How the counts vary, for a study of power.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Variation'
+        by_stratum:
+          additionalProperties:
+            $ref: '#/components/schemas/Series'
+          description: The series of each stratum that has effort at two or more times; empty where there is one stratum.
+          title: By Stratum
+          type: object
+      required:
+      - conclusion
+      - strata
+      - times
+      - covariance
+      - change
+      - changes
+      - rate
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - variation
+      - by_stratum
+      title: StratifiedSeries
       type: object
     StratumDesign:
       additionalProperties: false
@@ -9006,6 +11377,59 @@ components:
           nullable: true
       title: Subscriber
       type: object
+    SurfaceBootstrap:
+      additionalProperties: false
+      description: The totals of the best map, with the standard deviation and the percentiles of their resamples.
+      properties:
+        total:
+          description: Over the whole grid.
+          allOf:
+          - $ref: '#/components/schemas/MappedAmount'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedAmount'
+          description: For each stratum that has predicted cells.
+          title: Strata
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedAmount'
+          description: For each zone that has predicted cells.
+          title: Zones
+          type: object
+        replicates:
+          description: Resamples drawn.
+          title: Replicates
+          type: integer
+        failed:
+          description: How many resamples were left out because a model could not be fitted.
+          title: Failed
+          type: integer
+        empty:
+          description: How many resamples had no sighting. They count as 0.
+          title: Empty
+          type: integer
+        seed:
+          description: The seed.
+          title: Seed
+          type: integer
+        models:
+          additionalProperties:
+            type: integer
+          description: How often each detection function was used.
+          title: Models
+          type: object
+      required:
+      - total
+      - strata
+      - zones
+      - replicates
+      - failed
+      - empty
+      - seed
+      - models
+      title: SurfaceBootstrap
+      type: object
     SurfaceDensities:
       additionalProperties: false
       description: Density per surface area, overall and by stratum. Abundance is the same on the map and on the surface.
@@ -9017,7 +11441,7 @@ components:
         strata:
           additionalProperties:
             $ref: '#/components/schemas/SurfaceDensity'
-          description: For each of them.
+          description: The densities of each stratum that has effort.
           title: Strata
           type: object
       required:
@@ -9061,6 +11485,52 @@ components:
       - individuals
       - groups
       title: SurfaceDensity
+      type: object
+    SurfaceGridInput:
+      additionalProperties: false
+      description: Where to predict. With neither `layer` nor `region`, the grid lies over the survey's region.
+      properties:
+        cell_size:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: The side of a cell in metres. By default a round size that gives a few thousand cells.
+          title: Cell Size
+          nullable: true
+        layer:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates. Needs `cell_size`.'
+          title: Layer
+          nullable: true
+        region:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          description: A layer of polygons to clip the cells to.
+          title: Region
+          nullable: true
+        area_column:
+          maxLength: 200
+          type: string
+          description: The column of `layer` that gives the area each cell stands for. By default each is a whole square.
+          title: Area Column
+          nullable: true
+        area_unit:
+          enum:
+          - m2
+          - ha
+          - km2
+          - acre
+          - mi2
+          - nmi2
+          - null
+          type: string
+          description: The unit of that column. By default it is the survey's unit of area.
+          title: Area Unit
+          nullable: true
+      title: SurfaceGridInput
       type: object
     SurfaceInput:
       additionalProperties: false
@@ -9137,6 +11607,43 @@ components:
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
           title: Decimal Mark
           nullable: true
+        missing_values:
+          anyOf:
+          - items:
+              anyOf:
+              - type: number
+              - maxLength: 200
+                minLength: 1
+                type: string
+            maxItems: 200
+            type: array
+          - additionalProperties:
+              items:
+                anyOf:
+                - type: number
+                - maxLength: 200
+                  minLength: 1
+                  type: string
+              maxItems: 200
+              type: array
+            maxProperties: 200
+            type: object
+          default: []
+          description: 'Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each
+            header.'
+          title: Missing Values
+        confirmed_values:
+          default: []
+          description: Values that are right, though a check doubts them. A header confirms its whole column.
+          items:
+            anyOf:
+            - type: number
+            - maxLength: 200
+              minLength: 1
+              type: string
+          maxItems: 200
+          title: Confirmed Values
+          type: array
         transect_type:
           description: Whether the transects are lines or points.
           enum:
@@ -9178,7 +11685,7 @@ components:
             minLength: 1
             type: string
             nullable: true
-          description: The same for the file of transects.
+          description: The header of the column that has each role in the file of transects.
           maxProperties: 100
           title: Transect Columns
           type: object
@@ -9188,7 +11695,7 @@ components:
             minLength: 1
             type: string
             nullable: true
-          description: The same for the file of the region.
+          description: The header of the column that has each role in the file of the region.
           maxProperties: 100
           title: Region Columns
           type: object
@@ -9226,6 +11733,19 @@ components:
           - drop
           title: Missing Distances
           type: string
+        angle_unit:
+          enum:
+          - degrees
+          - clock
+          - radians
+          - null
+          type: string
+          description: 'The unit of the sightings'' angles, or else of their bearings. On the clock, 12 is ahead and 3 is
+            to the right.
+
+            If it is not set they are degrees, unless they look like something else.'
+          title: Angle Unit
+          nullable: true
         signed_distances:
           default: false
           description: Whether negative distances mean left of the line, rather than a mistake or a code for "missing".
@@ -9237,11 +11757,135 @@ components:
             up.
           title: Repeat Visits
           type: boolean
+        first_observer:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'Of two observers, the label of the first: the one who is tested in a trial, or whom the second adds
+            to in a
+
+            removal survey. By default it is the one that sorts first.'
+          title: First Observer
+          nullable: true
         strata_share_region:
           default: false
           description: Whether every stratum covers the whole region, as when the strata are years or repeat surveys.
           title: Strata Share Region
           type: boolean
+        effort_per:
+          enum:
+          - visit
+          - transect
+          - null
+          type: string
+          description: 'Where transects were surveyed more than once: whether the effort given is that of one visit, or their
+            total.'
+          title: Effort Per
+          nullable: true
+        visit_coverage:
+          enum:
+          - complete
+          - listed
+          - null
+          type: string
+          description: Whether every transect was surveyed on every visit (`complete`), or only on those with a row (`listed`).
+          title: Visit Coverage
+          nullable: true
+        date_order:
+          enum:
+          - day-first
+          - month-first
+          - null
+          type: string
+          description: Whether 04/03/2031 has the day or the month first. Needed only where no date shows it.
+          title: Date Order
+          nullable: true
+        line_length:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: The length of every line, in the unit of effort, where no column gives it.
+          title: Line Length
+          nullable: true
+        skip_sightings:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: 'Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort
+            is kept.'
+          maxProperties: 50
+          title: Skip Sightings
+          type: object
+        skip_effort:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          description: 'Transects or visits to leave out, with their sightings: for each column a value, a list, or `min`
+            and `max`.'
+          maxProperties: 50
+          title: Skip Effort
+          type: object
+        cameras:
+          description: Says that the points are camera traps, and how they ran. The file of transects then lists their deployments.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/CameraOptions'
+        trigger_columns:
+          additionalProperties:
+            maxLength: 200
+            minLength: 1
+            type: string
+            nullable: true
+          description: The header of the column that has each role in the file of times of triggering.
+          maxProperties: 100
+          title: Trigger Columns
+          type: object
+        sign_columns:
+          additionalProperties:
+            maxLength: 200
+            minLength: 1
+            type: string
+            nullable: true
+          description: The header of the column that has each role in the file of marked signs.
+          maxProperties: 100
+          title: Sign Columns
+          type: object
+        trigger_sheet:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The sheet to read from the file of times of triggering.
+          title: Trigger Sheet
+          nullable: true
+        sign_sheet:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The sheet to read from the file of marked signs.
+          title: Sign Sheet
+          nullable: true
       required:
       - transect_type
       - units
@@ -9292,9 +11936,13 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: aic
+            criterion: null
             overdispersion: null
             gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
           description: Which distances to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -9316,7 +11964,9 @@ components:
           maxProperties: 50
           type: object
           description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept.'
+            is kept,
+
+            unless the column describes visits.'
           title: Filter
           nullable: true
         confidence_level:
@@ -9402,7 +12052,7 @@ components:
           description: 'The share of each strip or circle that was searched, or a column of the transects that holds it. It
             is 0.5 for
 
-            one side of a line, and the angle of view over 360 for a camera.'
+            one side of a line. A survey that was read with `cameras` has it from their field of view.'
           title: Sampled Fraction
         stratification:
           default: places
@@ -9515,7 +12165,7 @@ components:
         encounters:
           description: Effort, the area really covered, sightings and group sizes.
           allOf:
-          - $ref: '#/components/schemas/Encounters'
+          - $ref: '#/components/schemas/EncounterSummary'
         detection:
           description: 'The reported estimator''s detection function: of slant distance for `terrain`, and otherwise of map
             distance.'
@@ -9526,6 +12176,16 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/DetectionSummary'
+        chosen_model:
+          description: The estimates by the chosen detection function alone, without any doubt about the choice.
+          allOf:
+          - $ref: '#/components/schemas/Counted'
+        each_model:
+          additionalProperties:
+            $ref: '#/components/schemas/Counted'
+          description: The estimates by each candidate alone, the chosen one first.
+          title: Each Model
+          type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
@@ -9551,6 +12211,8 @@ components:
       - encounters
       - detection
       - map_detection
+      - chosen_model
+      - each_model
       - by
       - bootstrap
       - provenance
@@ -9599,6 +12261,436 @@ components:
       required:
       - layer
       title: TerrainInput
+      type: object
+    ThresholdTest:
+      additionalProperties: false
+      description: The rate against the decline that would call for action.
+      properties:
+        change:
+          description: The factor by which density changes over the threshold's years, if the rate holds for that long.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        confidence:
+          description: The one-sided confidence that the decline is steeper than the threshold.
+          title: Confidence
+          type: number
+        verdict:
+          description: '`passed` or `not passed` where the whole interval lies on one side of the threshold.'
+          enum:
+          - passed
+          - not passed
+          - uncertain
+          title: Verdict
+          type: string
+      required:
+      - change
+      - confidence
+      - verdict
+      title: ThresholdTest
+      type: object
+    TrendInputs:
+      additionalProperties: false
+      description: Surveys at several times, and how to analyse them.
+      properties:
+        survey:
+          description: The survey.
+          maxLength: 2000
+          title: Survey
+          type: string
+          x-reference: survey
+        detection:
+          default:
+            truncation: null
+            truncation_percent: null
+            left_truncation: 0.0
+            cutpoints: null
+            candidates: null
+            criterion: null
+            overdispersion: null
+            gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
+          description: Which distances to use, and which detection functions to try.
+          allOf:
+          - $ref: '#/components/schemas/Detection'
+        filter:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
+            is kept,
+
+            unless the column describes visits.'
+          title: Filter
+          nullable: true
+        confidence_level:
+          default: 0.95
+          description: The level of every interval.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          title: Confidence Level
+          type: number
+          minimum: 0
+          maximum: 1
+        target:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'Which sightings to count: for each column a value, a list of values, or `min` and `max`. The others
+            that pass
+
+            `filter` still inform the detection function.'
+          title: Target
+          nullable: true
+        unidentified:
+          description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Unidentified'
+        time:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'The column of the visits, transects or strata that holds the year or another time. `year(date)` takes
+            the year
+
+            of a column of dates.'
+          title: Time
+          nullable: true
+        survey_times:
+          default: []
+          description: 'Instead of `time`, where each time was uploaded as a survey of its own: the year of each survey, in
+            order.'
+          items:
+            maximum: 1000000000.0
+            minimum: -1000000000.0
+            type: number
+          maxItems: 100
+          title: Survey Times
+          type: array
+        time_values:
+          additionalProperties:
+            maximum: 1000000000.0
+            minimum: -1000000000.0
+            type: number
+          maxProperties: 1000
+          type: object
+          description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
+          title: Time Values
+          nullable: true
+        detection_over_time:
+          default: shared
+          description: 'How detection changes. `shared` fits one function to all times. `drifting` lets its scale change steadily,
+
+            `varying` gives each time its own scale, and `separate` its own function. The others are fitted for comparison.'
+          enum:
+          - shared
+          - drifting
+          - varying
+          - separate
+          title: Detection Over Time
+          type: string
+        threshold:
+          default:
+            percent: 30.0
+            years: 10.0
+          description: The decline that would call for action. The result says whether the rate passes it.
+          allOf:
+          - $ref: '#/components/schemas/Decline'
+        encounter_variance:
+          enum:
+          - R2
+          - R3
+          - R4
+          - S1
+          - S2
+          - O1
+          - O2
+          - O3
+          - P2
+          - P3
+          - poisson
+          - null
+          type: string
+          description: 'How the variance between transects is estimated. By default R2 for lines and P2 for points. S and
+            O estimators
+
+            suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          title: Encounter Variance
+          nullable: true
+        poisson_factor:
+          default: 1.0
+          description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
+          exclusiveMinimum: true
+          maximum: 1000000.0
+          title: Poisson Factor
+          type: number
+          minimum: 0
+        transect_order:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The column that puts transects in their order on the ground, for S and O estimators. By default the
+            file's.
+          title: Transect Order
+          nullable: true
+        group_size:
+          default: observed
+          description: 'How groups become individuals. `observed` sums size/p; `mean` multiplies groups by the mean size;
+            `regression`
+
+            multiplies them by the size predicted where detection is certain, from log size against g(x).'
+          enum:
+          - observed
+          - mean
+          - regression
+          title: Group Size
+          type: string
+        pool_group_size:
+          default: false
+          description: Whether the mean or the regression is taken over all strata together rather than in each.
+          title: Pool Group Size
+          type: boolean
+        multipliers:
+          default: []
+          description: Factors that turn signs or cues into animals, or allow for animals missed on the transect.
+          items:
+            $ref: '#/components/schemas/Multiplier'
+          maxItems: 500
+          title: Multipliers
+          type: array
+        sampled_fraction:
+          anyOf:
+          - maximum: 1
+            minimum: 1.0e-09
+            type: number
+          - maxLength: 200
+            minLength: 1
+            type: string
+          default: 1.0
+          description: 'The share of each strip or circle that was searched, or a column of the transects that holds it. It
+            is 0.5 for
+
+            one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          title: Sampled Fraction
+        stratification:
+          default: places
+          description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
+            are
+
+            averaged by effort; `replicates` likewise, with the variance between them. `classes` (species, sexes) add up.'
+          enum:
+          - places
+          - repeats
+          - replicates
+          - classes
+          title: Stratification
+          type: string
+        by:
+          default: []
+          description: 'Columns to give further results by, from the one detection function. A column of the sightings (species)
+            leaves
+
+            each class all of the effort; a column of the transects or strata (year) divides the effort too.'
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 3
+          title: By
+          type: array
+        more_surveys:
+          default: []
+          description: Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place.
+          items:
+            maxLength: 2000
+            type: string
+            x-reference: survey
+          maxItems: 99
+          title: More Surveys
+          type: array
+        bootstrap:
+          description: Takes the covariance between the densities from resampled transects, instead of from formulas.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Bootstrap'
+      required:
+      - survey
+      title: TrendInputs
+      type: object
+    TrendSummary:
+      additionalProperties: false
+      description: The trend of the whole population, in the units of the first survey.
+      properties:
+        warnings:
+          description: What should be known before relying on the numbers, in plain words.
+          items:
+            type: string
+          title: Warnings
+          type: array
+        units:
+          additionalProperties:
+            type: string
+          description: The unit of each kind of number.
+          title: Units
+          type: object
+        methods:
+          description: A paragraph on what was run, with the choices that were made on the way.
+          title: Methods
+          type: string
+        conclusion:
+          description: What the series shows, in words.
+          title: Conclusion
+          type: string
+        strata:
+          description: The strata that it covers at every time.
+          items:
+            type: string
+          title: Strata
+          type: array
+        times:
+          description: The estimates for each time, in order.
+          items:
+            $ref: '#/components/schemas/AtTime'
+          title: Times
+          type: array
+        covariance:
+          description: The covariance between the densities. Times the squared area, it is that between the abundances.
+          items:
+            items:
+              type: number
+            type: array
+          title: Covariance
+          type: array
+        change:
+          description: The last density over the first; null where the first is 0.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        changes:
+          description: The change between every two times.
+          items:
+            $ref: '#/components/schemas/Change'
+          title: Changes
+          type: array
+        rate:
+          description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        direction:
+          description: '`declining` or `increasing` where the whole interval of the rate lies on one side of 1. It is
+
+            `uncertain` for two times, and for times that span less than a year and a half.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          title: Direction
+          type: string
+        confidence_of_decline:
+          type: number
+          description: The one-sided confidence that the rate is below 1.
+          title: Confidence Of Decline
+          nullable: true
+        threshold:
+          description: The rate against the threshold; null where the series is too short for a direction.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of log density between good and bad years; null with two times.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        variation:
+          description: How the counts vary, for a study of power.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Variation'
+        by_stratum:
+          additionalProperties:
+            $ref: '#/components/schemas/Series'
+          description: The series of each stratum that has effort at two or more times; empty where there is one stratum.
+          title: By Stratum
+          type: object
+        conclusions:
+          description: What the whole series shows, in words, and then the series of the first few values of `by`.
+          items:
+            type: string
+          title: Conclusions
+          type: array
+        by:
+          additionalProperties:
+            $ref: '#/components/schemas/StratifiedSeries'
+          description: The trend for each value of the `by` columns; several values are joined by " / ".
+          title: By
+          type: object
+        detection:
+          anyOf:
+          - $ref: '#/components/schemas/DetectionSummary'
+          - $ref: '#/components/schemas/DetectionSummaries'
+          description: The detection function, or that of each time or of each value of `detection.by`.
+          title: Detection
+        detection_over_time:
+          description: The trend under each way in which detection may have changed; empty for a strip count.
+          items:
+            $ref: '#/components/schemas/DetectionChoice'
+          title: Detection Over Time
+          type: array
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+      required:
+      - warnings
+      - units
+      - methods
+      - conclusion
+      - strata
+      - times
+      - covariance
+      - change
+      - changes
+      - rate
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - variation
+      - by_stratum
+      - conclusions
+      - by
+      - detection
+      - detection_over_time
+      - provenance
+      title: TrendSummary
       type: object
     TrendTest:
       additionalProperties: false
@@ -9672,11 +12764,15 @@ components:
       properties:
         key:
           default: half-normal
-          description: Half-normal, exp(−x²/2σ²); hazard-rate, 1 − exp(−(x/σ)^−b); or uniform, which misses nothing.
+          description: 'Half-normal, exp(−x²/2σ²); hazard-rate, 1 − exp(−(x/σ)^−b); uniform, which misses nothing; gamma,
+
+            (x/σ·exp(1 − x/σ))^b; or negative-exponential, exp(−x/σ).'
           enum:
           - half-normal
           - hazard-rate
           - uniform
+          - gamma
+          - negative-exponential
           title: Key
           type: string
         scale:
@@ -9690,7 +12786,7 @@ components:
           maximum: 50
           minimum: 0.5
           type: number
-          description: b, for the hazard rate.
+          description: b, for the hazard rate and the gamma.
           title: Shape
           nullable: true
         truncation:
@@ -9709,6 +12805,114 @@ components:
       required:
       - truncation
       title: TrueDetection
+      type: object
+    TrueObservers:
+      additionalProperties: false
+      description: 'Two observers, who each see a group with their own g(0) times the scenario''s detection function.
+
+
+        Each group also has a visibility, a standard normal number that both observers share and neither records. Given
+
+        that, they are independent.'
+      properties:
+        configuration:
+          default: independent
+          description: How they work, and so how the survey is analysed.
+          enum:
+          - independent
+          - trial
+          - removal
+          title: Configuration
+          type: string
+        g0:
+          default: 0.8
+          description: The first observer's chance of seeing a group of middling visibility on the transect.
+          exclusiveMinimum: true
+          maximum: 1
+          title: G0
+          type: number
+          minimum: 0
+        second_g0:
+          exclusiveMinimum: true
+          maximum: 1
+          type: number
+          minimum: 0
+          description: The second observer's. By default it is the same.
+          title: Second G0
+          nullable: true
+        scale_spread:
+          default: 0.0
+          description: What a unit of visibility adds to log σ. Above 0, full independence fails, but point independence holds.
+          maximum: 3
+          minimum: 0
+          title: Scale Spread
+          type: number
+        g0_spread:
+          default: 0.0
+          description: What a unit of visibility adds to the logit of g(0). Above 0, point independence fails too.
+          maximum: 3
+          minimum: 0
+          title: G0 Spread
+          type: number
+      title: TrueObservers
+      type: object
+    TruncationScan:
+      additionalProperties: false
+      description: The same analysis at several truncation distances, to see whether the estimate depends on that choice.
+      properties:
+        truncations:
+          items:
+            exclusiveMinimum: true
+            type: number
+            minimum: 0
+          maxItems: 30
+          minItems: 1
+          type: array
+          description: 'The distances to try, in the survey''s distance unit. By default they leave out from none to half
+            of the
+
+            sightings, or are the limits of the bins.'
+          title: Truncations
+          nullable: true
+      title: TruncationScan
+      type: object
+    Unidentified:
+      additionalProperties: false
+      description: Which sightings were not identified, and the species that they may be.
+      properties:
+        column:
+          default: species
+          description: The column of the sightings that names the species.
+          maxLength: 200
+          minLength: 1
+          title: Column
+          type: string
+        classes:
+          additionalProperties:
+            items:
+              type: string
+            maxItems: 50
+            minItems: 1
+            type: array
+          description: For each value that stands for an unidentified sighting, the species that it may be.
+          maxProperties: 20
+          minProperties: 1
+          title: Classes
+          type: object
+        within:
+          maxLength: 200
+          minLength: 1
+          type: string
+          default: stratum
+          description: 'A column within whose values the proportions are taken, where 10 or more sightings were identified
+            there. With
+
+            null they are taken over the whole survey.'
+          title: Within
+          nullable: true
+      required:
+      - classes
+      title: Unidentified
       type: object
     Uniform:
       additionalProperties: false
@@ -9828,6 +13032,114 @@ components:
           nullable: true
       title: UploadedDesignInput
       type: object
+    ValidatedModel:
+      additionalProperties: false
+      description: How well one model predicts the counts of segments that it was not fitted to.
+      properties:
+        formula:
+          description: Its formula.
+          title: Formula
+          type: string
+        family:
+          description: Its family.
+          title: Family
+          type: string
+        method:
+          description: Its `correlation.method`, or `independent`.
+          title: Method
+          type: string
+        mapped:
+          description: Whether it is the model of the map.
+          title: Mapped
+          type: boolean
+        deviance:
+          type: number
+          description: The Poisson deviance of its predictions. Less is better.
+          title: Deviance
+          nullable: true
+        skill:
+          type: number
+          description: The share of a constant density's deviance that it removes. Below zero, it predicts worse than no map.
+          title: Skill
+          nullable: true
+        skill_se:
+          type: number
+          description: The standard error of the skill.
+          title: Skill Se
+          nullable: true
+        behind_best:
+          type: number
+          description: The skill of the best model less its own.
+          title: Behind Best
+          nullable: true
+        behind_best_se:
+          type: number
+          description: The standard error of that difference. A difference of less than two of these may be chance.
+          title: Behind Best Se
+          nullable: true
+        rmse:
+          type: number
+          description: The root mean squared error of the predicted counts.
+          title: Rmse
+          nullable: true
+        predicted_over_observed:
+          type: number
+          description: The sum of its predictions over that of the counts.
+          title: Predicted Over Observed
+          nullable: true
+        failure:
+          type: string
+          description: Why it could not be fitted in some fold.
+          title: Failure
+          nullable: true
+      required:
+      - formula
+      - family
+      - method
+      - mapped
+      title: ValidatedModel
+      type: object
+    ValidationSummary:
+      additionalProperties: false
+      description: Models compared by cross-validation.
+      properties:
+        leave_out:
+          description: '`blocks` or `transects`.'
+          title: Leave Out
+          type: string
+        block_size:
+          type: number
+          description: The side of a block in metres.
+          title: Block Size
+          nullable: true
+        n_parts:
+          description: The blocks or transects that hold segments.
+          title: N Parts
+          type: integer
+        folds:
+          description: How many times each model was fitted.
+          title: Folds
+          type: integer
+        n_unscored:
+          description: Segments that some model could not predict, as in a level that occurs in one fold only. No score has
+            them.
+          title: N Unscored
+          type: integer
+        models:
+          description: The best first. The constant density is among them.
+          items:
+            $ref: '#/components/schemas/ValidatedModel'
+          title: Models
+          type: array
+      required:
+      - leave_out
+      - block_size
+      - n_parts
+      - folds
+      - n_unscored
+      - models
+      title: ValidationSummary
+      type: object
     VarianceEstimator:
       additionalProperties: false
       description: One estimator of Var(n) over the replicates that had the transects it needs.
@@ -9858,25 +13170,146 @@ components:
       properties:
         detection:
           default: 0.0
-          description: From the detection function's parameters.
+          description: The share that comes from the detection function's parameters.
           title: Detection
           type: number
         encounter_rate:
           default: 0.0
-          description: From differences between transects. Where observed sizes are summed, it includes their variation.
+          description: The share that comes from differences between transects, and from group sizes where those are summed.
           title: Encounter Rate
           type: number
         group_size:
           default: 0.0
-          description: From the mean or the regression of group size.
+          description: The share that comes from the mean or the regression of group size.
           title: Group Size
           type: number
         multipliers:
           default: 0.0
-          description: From the multipliers.
+          description: The share that comes from the multipliers.
           title: Multipliers
           type: number
+        identification:
+          default: 0.0
+          description: The share that comes from the proportions in which unidentified sightings were shared.
+          title: Identification
+          type: number
       title: VarianceShares
+      type: object
+    Variation:
+      additionalProperties: false
+      description: How counts vary, which decides the power of a programme. Each CV is relative to the mean count.
+      properties:
+        transects:
+          description: The transects that were surveyed at one time.
+          maximum: 10000000.0
+          minimum: 1
+          title: Transects
+          type: number
+        visits:
+          default: 1.0
+          description: The visits to each of them at one time.
+          exclusiveMinimum: true
+          maximum: 1000000000.0
+          title: Visits
+          type: number
+          minimum: 0
+        visit_cv:
+          description: From chance alone, on one visit to one transect. It is 1/√(sightings on a visit) where no groups occur.
+          maximum: 1000000.0
+          minimum: 0
+          title: Visit Cv
+          type: number
+        transect_cv:
+          default: 0.0
+          description: Between transects, as far as they differ in the same way every year.
+          maximum: 1000000.0
+          minimum: 0
+          title: Transect Cv
+          type: number
+        transect_year_cv:
+          default: 0.0
+          description: Between transects, as far as they differ anew each year, beyond chance.
+          maximum: 1000000.0
+          minimum: 0
+          title: Transect Year Cv
+          type: number
+        year_cv:
+          maximum: 1000000.0
+          minimum: 0
+          type: number
+          description: Between good and bad years, over the whole area; null where there are too few times to tell.
+          title: Year Cv
+          nullable: true
+        times:
+          maximum: 1000
+          minimum: 1
+          type: integer
+          description: The number of times that these were estimated from.
+          title: Times
+          nullable: true
+      required:
+      - transects
+      - visit_cv
+      title: Variation
+      type: object
+    VariogramCandidate:
+      additionalProperties: false
+      description: One model that was tried.
+      properties:
+        model:
+          description: Its name.
+          title: Model
+          type: string
+        variogram:
+          description: Its parameters; null if it could not be fitted.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/CovarianceSummary'
+        n_parameters:
+          description: How many of them were estimated.
+          title: N Parameters
+          type: integer
+        converged:
+          default: false
+          description: Whether the search for them ended at an optimum.
+          title: Converged
+          type: boolean
+        r_squared:
+          type: number
+          description: The weighted share of the variation among the bins that its curve accounts for.
+          title: R Squared
+          nullable: true
+        log_likelihood:
+          type: number
+          description: The restricted log-likelihood, if it was fitted by REML.
+          title: Log Likelihood
+          nullable: true
+        aic:
+          type: number
+          description: −2·log_likelihood + 2·n_parameters. It compares models with the same trend only.
+          title: Aic
+          nullable: true
+        approximation:
+          type: string
+          description: '`vecchia` if that likelihood is approximate.'
+          title: Approximation
+          nullable: true
+        cross_validation:
+          description: How well it predicts each sample from the others.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/CrossValidation-Output'
+        warnings:
+          default: []
+          description: What should be known of this fit, or why there is none.
+          items:
+            type: string
+          title: Warnings
+          type: array
+      required:
+      - model
+      - n_parameters
+      title: VariogramCandidate
       type: object
     VariogramInputs:
       additionalProperties: false
@@ -10231,7 +13664,7 @@ components:
         models:
           description: All the models that were tried, best first.
           items:
-            $ref: '#/components/schemas/Candidate-Output'
+            $ref: '#/components/schemas/VariogramCandidate'
           title: Models
           type: array
         bins:
@@ -10249,7 +13682,7 @@ components:
           description: How well the chosen model predicts each sample from the others.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/CrossValidation'
+          - $ref: '#/components/schemas/CrossValidation-Output'
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
