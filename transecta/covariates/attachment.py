@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from transecta import tables
-from transecta.arrays import Floats, Geometries, Ints
+from transecta.arrays import Floats, Geometries, Ints, Labels
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.layers import Layer
@@ -29,6 +29,8 @@ class Places:
     frame: Frame
     outlines: Callable[[slice], Geometries] | None = None
     """The strips or cells of some of them. Places without any, such as samples, take the value under them."""
+    times: Labels | None = None
+    """When each was surveyed, for covariates that change."""
 
     def __len__(self) -> int:
         return len(self.centres)

@@ -13,6 +13,7 @@ from transecta.plots.figures import Chart, Map
 if TYPE_CHECKING:
     from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
     from transecta.plots.adaptive import layout_chart, layout_map
+    from transecta.plots.change import change_map, decline_map, time_maps, times_chart
     from transecta.plots.comparison import estimators_chart
     from transecta.plots.detection import detection_chart, models_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
@@ -53,12 +54,14 @@ __all__ = [
     "activity_chart",
     "availability_chart",
     "bootstrap_chart",
+    "change_map",
     "conditional_chart",
     "core_area_map",
     "coverage_map",
     "cross_validation_chart",
     "cv_map",
     "decay_chart",
+    "decline_map",
     "density_map",
     "design_map",
     "detection_chart",
@@ -92,6 +95,8 @@ __all__ = [
     "strips_map",
     "surface_bootstrap_chart",
     "survey_map",
+    "time_maps",
+    "times_chart",
     "trap_counts_chart",
     "trend_chart",
     "truncation_chart",
@@ -102,6 +107,7 @@ __all__ = [
 _SUBJECTS = {
     "abundance": ("bootstrap_chart", "survey_map", "truncation_chart"),
     "adaptive": ("layout_chart", "layout_map"),
+    "change": ("change_map", "decline_map", "time_maps", "times_chart"),
     "comparison": ("estimators_chart",),
     "detection": ("detection_chart", "models_chart", "qq_chart"),
     "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),

@@ -3,7 +3,7 @@
 A job stores these and the service draws them on request, so the fields are part of the stored format.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -79,7 +79,8 @@ class MapLayer:
     colour_by: str | None = None
     size_by: str | None = None
     """For points: the column that their areas are proportional to."""
-    palette: Literal["sequential", "diverging", "logarithmic"] = "sequential"
+    palette: Literal["sequential", "diverging", "logarithmic", "ratio", "chance"] = "sequential"
+    """`ratio` diverges from 1 on a logarithmic scale, and `chance` from 0.5."""
     sensitive: bool = False
     """Whether it shows where animals were seen. Such a layer is left out of a published result's map."""
 
@@ -92,3 +93,5 @@ class Map:
     layers: Sequence[MapLayer]
     caption: str = ""
     """How to read it."""
+    panels: Mapping[str, str] | None = None
+    """For small maps on one colour scale: each one's title, and the column that colours its first layer."""

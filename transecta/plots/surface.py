@@ -32,6 +32,7 @@ def density_map(surface: DensitySurface) -> Map:
     cells = MapLayer(surface.grid, _density_label(surface), "density")
     source = "the covariates and the counts nearby" if surface.kriged else "the covariates"
     caption = f"Predicted from {source}, for cells of {surface.cells.cell_size:g} m."
+    caption += f" It is the map of {surface.over_time.summary.change.second}." if surface.over_time else ""
     return Map("Density", [cells, *survey_layers(surface)], caption)
 
 

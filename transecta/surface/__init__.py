@@ -7,6 +7,7 @@ from transecta.surface.checks.settings import AlternativeModel, CheckSettings, C
 from transecta.surface.results import DensitySurface
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.spatial import CorrelationSettings
+from transecta.surface.times import TimeSettings
 
 __all__ = [
     "AlternativeModel",
@@ -16,6 +17,7 @@ __all__ = [
     "DensitySurface",
     "SegmentSettings",
     "SurfaceSettings",
+    "TimeSettings",
     "Zones",
     "fit_density_surface",
 ]

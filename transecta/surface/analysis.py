@@ -15,6 +15,8 @@ from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.surface.areas import Zones
+from transecta.surface.change.inputs import over_times
+from transecta.surface.change.report import with_times
 from transecta.surface.checks.report import check_request, with_bootstrap, with_checks
 from transecta.surface.checks.settings import CheckSettings
 from transecta.surface.fitting import fit
@@ -26,13 +28,14 @@ from transecta.surface.results import DensitySurface
 from transecta.surface.segment_data import SegmentData, prepare
 from transecta.surface.selection import Choice
 from transecta.surface.settings import SurfaceSettings
+from transecta.surface.times import MapTimes, TimeSettings
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.units import AreaUnit
 
 
 def fit_density_surface(
-    survey: Survey,
+    survey: Survey | Sequence[Survey],
     detection: Detection | None = None,
     settings: SurfaceSettings | None = None,
     *,
@@ -44,6 +47,7 @@ def fit_density_surface(
     zones: Zones | None = None,
     terrain: Terrain | None = None,
     barrier: Layer | None = None,
+    times: TimeSettings | None = None,
     estimation: Estimation | None = None,
     filter: Mapping[str, Condition] | None = None,
     target: Mapping[str, Condition] | None = None,
@@ -58,7 +62,7 @@ def fit_density_surface(
     Parameters
     ----------
     survey
-        A survey whose transects have a place on the map.
+        A survey whose transects have a place on the map. With `times`, it may be several surveys of one area.
     detection
         The truncation, bins and candidates of the detection function.
     settings
@@ -79,6 +83,8 @@ def fit_density_surface(
         An elevation model. The segments' effective areas are then those on that ground.
     barrier
         Polygons of land, or lines such as a coast, that the latent field does not cross.
+    times
+        When each visit was made. The result then has a map for each time and a map of change, in `over_time`.
     estimation
         Multipliers, sampled fractions, and the variance of the design-based estimate.
     filter
@@ -115,6 +121,9 @@ def fit_density_surface(
     Gotway, C. A. and Stroup, W. W. (1997). A generalized linear model approach to spatial data analysis and
     prediction. Journal of Agricultural, Biological, and Environmental Statistics 2, 157–178.
     """
+    surveys = [survey] if isinstance(survey, Survey) else survey
+    timed = MapTimes.of(surveys, times, filter)
+    survey = timed.timed.unfiltered if timed else surveys[0]
     frame, settings = require_map(survey), settings or SurfaceSettings()
     if cell_layer is not None and cell_size is not None:
         x, y = cell_layer.points(frame).T
@@ -140,7 +149,7 @@ def fit_density_surface(
         confidence_level=confidence_level,
     )
     check_counting(survey, inputs.survey, inputs.target, inputs.estimation)
-    return analyse(inputs, progress, filter_warnings(survey, filter), checks, bootstrap)
+    return analyse(over_times(inputs, timed), progress, filter_warnings(survey, filter), checks, bootstrap)
 
 
 def analyse(
@@ -156,8 +165,10 @@ def analyse(
     check_request(inputs, checks)
     work = 1.1 + 5 * bool(checks.cross_validation) + 10 * bool(bootstrap)
     mapping, checking = 1 / work, 1 - 10 * bool(bootstrap) / work
-    data, choice, mapped = map_survey(inputs, within(progress, 0, 0.95 * mapping))
-    found = report(data, choice, mapped, warnings, within(progress, 0.95 * mapping, mapping))
+    reported = mapping * (0.7 if inputs.times else 1)
+    data, choice, mapped = map_survey(inputs, within(progress, 0, 0.95 * reported))
+    found = report(data, choice, mapped, warnings, within(progress, 0.95 * reported, reported))
+    found = with_times(found, data, mapped, within(progress, reported, mapping))
     found = with_checks(found, data, mapped, checks, within(progress, mapping, checking))
     if bootstrap:
         return with_bootstrap(found, data, mapped, bootstrap, pieces, within(progress, checking, 1))

@@ -4,8 +4,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from transecta.arrays import Ints
 from transecta.estimates import Estimate
 from transecta.surface.counts import SegmentCounts, SharedError
+
+
+def by_size_at_each_time(
+    pooled: SegmentCounts, groups: SegmentCounts, animals: SegmentCounts, time: Ints
+) -> SegmentCounts:
+    """The result of `by_expected_size` with a size for each time, so that a change in it counts as a change of animals.
+
+    The relative variance of one group's size is shared by all the times. A time without sightings keeps the one size.
+    """
+    member, seen = np.equal.outer(time, np.arange(time.max() + 1)).astype(float), int(np.sum(groups.y > 0))
+    member = member[:, (groups.y @ member > 0) & (animals.y @ member > 0)]
+    if pooled.group_size is None or seen <= member.shape[1]:
+        return pooled
+    totals, sums, df = groups.y @ member, animals.y @ member, seen - member.shape[1]
+    size = np.where(member.any(axis=1), member @ (sums / totals), pooled.group_size.estimate)
+    relative = np.square(animals.y / size - groups.y).sum() / totals.sum() * seen / df
+    errors = []
+    for error, sized in zip(groups.errors, animals.errors, strict=True):
+        by_size = (member / sums).T @ sized.response_gradient - (member / totals).T @ error.response_gradient
+        errors.append(replace(error, offset_gradient=error.offset_gradient - member @ by_size))
+    errors.append(SharedError("group_size", 0 * member, -member, np.diag(relative / totals), df))
+    return replace(pooled, area=groups.area / size, errors=tuple(errors))
 
 
 def by_expected_size(groups: SegmentCounts, individuals: SegmentCounts, level: float) -> SegmentCounts:

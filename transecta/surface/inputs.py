@@ -30,6 +30,7 @@ from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
+from transecta.surface.times import MapTimes
 from transecta.surface.variables import Variables
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
@@ -61,6 +62,7 @@ class SurfaceInputs:
     barrier: Layer | None = None
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
+    times: MapTimes | None = None
     unmerged: tuple[Survey, Ints] | None = None
     """Once visits are merged: the survey as it was, and the row that each of its rows of effort became part of."""
 
@@ -94,7 +96,7 @@ class SurfaceInputs:
     def variables(self) -> Variables:
         """The formulas, and where their variables come from."""
         mapped = self.estimation.stratification == "places" and strata_are_mapped(self.survey, self.cell_layer)
-        return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped)
+        return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped, self.times)
 
     def fit_detection(self, progress: Progress) -> MappableDetection:
         """The detection function, on a plain or on the terrain."""
@@ -110,6 +112,7 @@ class SurfaceInputs:
         if self.survey.transects.visit is None:
             return self
         names = self.variables.names(*self.variables.formulas)
+        names += [self.times.column] if self.times else []
         names += names_in(self.detection, self.estimation, self.target)
         sightings = self.survey.sightings
         marked = replace(sightings, measures={**sightings.measures, VISIT_ROW: sightings.transect.astype(float)})

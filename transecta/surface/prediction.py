@@ -62,7 +62,7 @@ def predict(
             borrowed, variance = model.spatial.krige(centres[cells], columns, report)
             spread[cells] = np.sqrt(fit.family.variance(area * density)) / area
             own[cells] = spread[cells] ** 2 * variance
-            borrowed *= spread[cells, None]
+            borrowed *= spread[cells, None] * (area * density.max() > 1e-6)  # Not at a time when nothing was seen.
             kriged.add(cells, weights, matrix, density + borrowed[:, 0], gradient - borrowed[:, 1:])
     if np.isnan(trend.density).all():
         raise nothing_predicted()

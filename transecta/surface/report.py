@@ -34,12 +34,13 @@ def report(
     inputs, detection, counts, model = data.inputs, data.detection, data.counts, mapped.model
     summary, level = _summarise(data, model, choice, progress), inputs.confidence_level
     trend, kriged = mapped.amounts(mapped.trend), mapped.amounts(mapped.kriged) if mapped.kriged else None
-    conventional = design_estimates(data.plan.survey, detection.correction, inputs.estimation, confidence_level=level)
+    estimate = inputs.times.design_estimates if inputs.times else design_estimates
+    conventional = estimate(data.plan.survey, detection.correction, inputs.estimation, confidence_level=level)
     by_size = inputs.settings.response == "individuals"
     lost = int(np.isin(inputs.segments.locate(detection.survey), data.rows, invert=True).sum())
     found = [
         *warnings,
-        *unmerged_visit_warnings(inputs.survey),
+        *(() if inputs.times and inputs.settings.correlation else unmerged_visit_warnings(inputs.survey)),
         *detection.warnings,
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
         *pooled_species_warnings(detection.survey),

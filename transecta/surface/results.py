@@ -9,6 +9,7 @@ from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.surface.change_results import MapsOverTime
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
 from transecta.surface.effects import Effect
 from transecta.surface.latent.summary import FieldSummary
@@ -198,6 +199,8 @@ class DensitySurface:
     """None unless it was asked for."""
     resampled_totals: Floats | None = field(default=None, repr=False)
     """The map's total in each resample of the bootstrap; NaN where it failed."""
+    over_time: MapsOverTime | None = field(default=None, repr=False)
+    """With `times`, the map of each time and the change. The other maps and totals are then those of the last time."""
     warnings: tuple[str, ...]
     """What should be known before relying on it."""
     methods: str

@@ -13,7 +13,7 @@ from transecta.detection.interface import MappableDetection
 from transecta.errors import AnalysisError
 from transecta.progress import Progress, within
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
-from transecta.surface.group_sizes import by_expected_size
+from transecta.surface.group_sizes import by_expected_size, by_size_at_each_time
 from transecta.surface.inputs import SurfaceInputs
 
 
@@ -66,7 +66,10 @@ def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
         and (plan.survey.sightings.size != 1).any()
     ):
         groups = count_segments(segments, detection, plan, "groups", within(progress, 0.75, 0.75))
-        counts = by_expected_size(groups, counts, inputs.confidence_level)
+        counts, animals = by_expected_size(groups, counts, inputs.confidence_level), counts
+        if inputs.times and inputs.times.is_free:
+            time = pd.factorize(inputs.survey.transect_column(inputs.times.column))[0][segments.transect]
+            counts = by_size_at_each_time(counts, groups, animals, time)
     table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
     usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
     data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)

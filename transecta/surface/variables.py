@@ -11,12 +11,14 @@ import pandas as pd
 from transecta import tables
 from transecta.arrays import Bools, Ints, Labels
 from transecta.covariates.attachment import Covariate, Places, attach, check_names
+from transecta.covariates.over_time import CovariateOverTime
 from transecta.errors import InputError
 from transecta.formula import Formula
 from transecta.layers import Layer
 from transecta.progress import Progress
 from transecta.segments import Segments
 from transecta.surface.settings import SurfaceSettings
+from transecta.surface.times import MapTimes
 from transecta.survey import Survey
 
 
@@ -32,11 +34,26 @@ class Variables:
     settings: SurfaceSettings
     cell_layer: Layer | None
     strata_are_mapped: bool
+    times: MapTimes | None = None
 
     @cached_property
     def formulas(self) -> list[Formula]:
         """The formula and the candidates."""
-        return self.settings.formulas(self.covariates)
+        found = self.settings.formulas(self.covariates)
+        return [self.times.added_to(one, self._not_of_time) for one in found] if self.times else found
+
+    @property
+    def changing_covariates(self) -> list[CovariateOverTime]:
+        """Those that have a layer for each time."""
+        return [one for one in self.covariates if isinstance(one, CovariateOverTime) and one.name not in self._held]
+
+    def at_time(self, at: int) -> dict[str, float | str]:
+        """The label of one of the times, and the values then of the columns that change with time alone."""
+        if self.times is None:
+            return {}
+        names = [name for name in self.names(*self.formulas) if not tables.match_column(self._not_of_time, name)]
+        each = {name: self.times.by_time(name) for name in [self.times.column, *names]}
+        return {name: values.iloc[at] for name, values in each.items() if values is not None}
 
     def names(self, *formulas: Formula) -> list[str]:
         """The columns that these formulas read."""
@@ -61,6 +78,9 @@ class Variables:
                 raise InputError(f"No formula uses '{name}'.", "Leave it out.", field="predict_at")
             if isinstance(value, float) and not np.isfinite(value):
                 raise InputError(f"The value of '{name}' is not a number.", field="predict_at")
+        if self.times:
+            changes = {*self.at_time(-1), *(one.name for one in self.changing_covariates)}.intersection(used)
+            self.times.check(self._not_of_time, bool(changes))
         mappable = self.formulas[: 1 if self.settings.formula is not None else None]
         for name in (name for formula in mappable for name in self.of_map(formula)):
             if not self._known_for_cells(name):
@@ -75,7 +95,10 @@ class Variables:
         """Every covariate, the coordinates, and the columns in use; without a `half_width`, all read at the centres."""
         assert self.survey.frame is not None
         strips = None if half_width is None else lambda rows: segments.strips(half_width, rows)
-        table = attach(self.covariates, Places(segments.centres, self.survey.frame, strips), progress)
+        time = self.survey.transect_column(self.times.column).to_numpy()[segments.transect] if self.times else None
+        table = attach(self.covariates, Places(segments.centres, self.survey.frame, strips, time), progress)
+        if self.times:
+            table[self.times.column] = pd.array(time, "str")
         return self.with_columns(table, segments)
 
     def with_columns(self, table: pd.DataFrame, segments: Segments) -> pd.DataFrame:
@@ -97,7 +120,7 @@ class Variables:
                 table[name] = by_stratum[name].reindex(stratum).array
             elif self.cell_layer and name not in table:
                 table[name] = self.cell_layer.column(name).array
-        return table
+        return table.assign(**self.at_time(-1))
 
     def by_stratum(self, formula: Formula) -> dict[str, pd.Series]:
         """The variables that cells take from their stratum, with a value for each stratum."""
@@ -128,6 +151,10 @@ class Variables:
         return [one.name for one in self.covariates] + ["x", "y"]
 
     @cached_property
+    def _not_of_time(self) -> list[str]:
+        return [*self._mapped, *(self.settings.predict_at or {})]
+
+    @cached_property
     def _sources(self) -> dict[str, str]:
         sources: dict[str, str] = {}
         for formula in self.formulas:
@@ -145,7 +172,8 @@ class Variables:
     @cached_property
     def _held(self) -> dict[str, float | str]:
         used = self.names(*self.formulas)
-        return {tables.match_column(used, name) or name: v for name, v in (self.settings.predict_at or {}).items()}
+        given = (self.settings.predict_at or {}).items()
+        return self.at_time(-1) | {tables.match_column(used, name) or name: value for name, value in given}
 
     def _known_for_cells(self, name: str) -> bool:
         return name in self._mapped or name in self._held or self._in_layer(name) or self._of_strata(name)

@@ -121,6 +121,7 @@ class Lattice:
         With linear weights the field's variance would dip between the nodes, and the map would show the lattice.
         A place off the lattice takes the weights of the nearest place on it.
         """
+        xy = xy[:, :2]  # A place may also have a time.
         at = (xy - self.origin) @ self.axes.T / self.spacing**2
         nearest = np.rint(at).astype(int)
         shift = at - nearest

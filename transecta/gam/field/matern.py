@@ -17,8 +17,6 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.gam.field.banded import BandFactor
 from transecta.gam.field.lattice import Lattice
 
-_ONE, _OTHER = np.tril_indices(9)
-_REPEATS = np.where(_ONE == _OTHER, 1.0, 2.0)
 _STEP = 1e-5
 
 
@@ -38,13 +36,14 @@ class FieldRows:
     @cached_property
     def matrix(self) -> sparse.csr_array:
         """A."""
-        parts = self.weights.ravel(), self.nodes.ravel(), 9 * np.arange(len(self.nodes) + 1)
+        parts = self.weights.ravel(), self.nodes.ravel(), self.nodes.shape[1] * np.arange(len(self.nodes) + 1)
         return sparse.csr_array(parts, shape=(len(self.nodes), len(self.lattice)))
 
     @cached_property
     def _pairs(self) -> tuple[Ints, Floats]:
-        position = self.lattice.band.position(self.nodes[:, _ONE], self.nodes[:, _OTHER])
-        return position, self.weights[:, _ONE] * self.weights[:, _OTHER]
+        one, other = np.tril_indices(self.nodes.shape[1])
+        position = self.lattice.band.position(self.nodes[:, one], self.nodes[:, other])
+        return position, self.weights[:, one] * self.weights[:, other]
 
     def square(self, weights: Floats) -> Floats:
         """A'WA, in the layout of the lattice's band."""
@@ -55,7 +54,8 @@ class FieldRows:
     def variances(self, covariance: Floats) -> Floats:
         """The diagonal of A·C·A', from the entries of C in that layout."""
         position, products = self._pairs
-        return (covariance[position] * products) @ _REPEATS
+        repeats = 2.0 - np.equal(*np.tril_indices(self.nodes.shape[1]))
+        return (covariance[position] * products) @ repeats
 
     def levelled(self, covariance: Floats) -> Self:
         """Scaled to a variance of 1 under C, which is otherwise larger by a shore and at the lattice's edge."""

@@ -140,7 +140,7 @@ def fit_field(
         mean += data.offset
     for done in range(_MOST_ROUNDS):
         progress(1 - 0.93**done, "Fitting the latent field")
-        log_smoothing, of_field, own = np.split(search.parameters, [smooths, smooths + 2])
+        log_smoothing, of_field, own = np.split(search.parameters, [smooths, smooths + len(block.bounds)])
         if (
             relevel := abs(of_field[0] - levelled_at) > _STALE_RANGE[gain < 0.1]
             and levellings < _LEVELLINGS + done // 10
@@ -213,7 +213,8 @@ class _Round:
         slopes = -joint.times(pulls)
         information = (direct + pulls.T @ slopes) / 2
         by_prior, prior_curvature = self.field.block.prior(of_field)
-        information[[smooths, smooths + 1], [smooths, smooths + 1]] += prior_curvature
+        at = smooths + np.arange(len(of_field))
+        information[at, at] += prior_curvature
         return np.concatenate([by_smooths, by_field + by_prior, by_own]), information, slopes
 
     def fit(
@@ -226,7 +227,7 @@ class _Round:
         rounds: int,
     ) -> FieldFit:
         expected, width = self.expected, len(self.precision)
-        own = search.parameters[len(self.data.penalties) + 2 :]
+        own = search.parameters[len(self.data.penalties) + len(self.field.block.bounds) :]
         family, inverse = likelihood.family(own), np.linalg.inv(self.joint.root)
         root = search.error_root(information)
         return FieldFit(

@@ -14,6 +14,7 @@ from transecta.plots.drawn.style import COLOURS
 from transecta.tables import labels
 
 MISSING = "#d5dadc"
+_SHADES = {"diverging": "RdBu_r", "ratio": "RdBu", "chance": "RdBu_r"}
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ def colour_rows(values: pd.Series, palette: str, *, pale: bool = False) -> Colou
     if not known.any():
         return Colouring(to_rgba_array([MISSING] * len(numbers)), missing)
     norm = _norm(numbers[known], palette)
-    shades = colormaps["RdBu_r" if palette == "diverging" else "viridis"].with_extremes(bad=MISSING)
+    shades = colormaps[_SHADES.get(palette, "viridis")].with_extremes(bad=MISSING)
     scale = ScalarMappable(norm, shades)
     colours = scale.to_rgba(np.ma.masked_array(np.clip(numbers, norm.vmin, norm.vmax), ~known))
     below, above = (numbers[known] < norm.vmin).any(), (numbers[known] > norm.vmax).any()
@@ -47,6 +48,11 @@ def colour_rows(values: pd.Series, palette: str, *, pale: bool = False) -> Colou
 
 def _norm(numbers: Floats, palette: str) -> Normalize:
     low, high = float(numbers.min()), float(numbers.max())
+    if palette == "chance":
+        return Normalize(0, 1)
+    if palette == "ratio":
+        factor = float(np.clip(max(high, 1 / max(low, 1e-9)), 2, 100))
+        return LogNorm(1 / factor, factor)
     if palette == "diverging":
         reach = max(-low, high) or 1.0
         return Normalize(-reach, reach)

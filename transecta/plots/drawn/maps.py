@@ -1,8 +1,11 @@
 """Drawing a `Map`."""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import shapely
 from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
@@ -40,6 +43,8 @@ def draw_map(map: Map) -> Figure:
         return figure
     frame = _frame(layers[0].table)
     placed = [_place(layer, frame) for layer in layers]
+    if map.panels:
+        return _draw_panels(placed, map.panels)
     west, south, east, north = _extent(placed)
     bars = sum(item.has_colour_bar for item in placed)
     margins, shape = 1.0 + 1.0 * bars, (north - south) / (east - west)
@@ -51,6 +56,32 @@ def draw_map(map: Map) -> Figure:
         _add_colour_bar(axes, item, 1 + (0.15 + at) / (height / shape), 0.16 / (height / shape), height)
     _label_axes(axes, frame, east - west, north - south)
     _add_scale_bar(axes, east - west, north - south)
+    add_legend(figure, entries)
+    return figure
+
+
+def _draw_panels(placed: list[ProjectedLayer], panels: Mapping[str, str]) -> Figure:
+    """In the number of columns that makes each map largest. The first has a scale bar, if there is room."""
+    first, (west, south, east, north) = placed[0], _extent(placed)
+    count, shape = len(panels), (north - south) / (east - west)
+    widths = {n: min((WIDTH - 1.1) / n, 7.5 / math.ceil(count / n) / shape) for n in range(1, count + 1)}
+    columns = max(widths, key=lambda n: min(widths[n], 3.4 / max(shape, 0.55)) + n / 1000)
+    rows, data = math.ceil(count / columns), first.layer.table.data
+    figure = new_figure(max(5.5, columns * widths[columns] + 1.1), rows * (widths[columns] * shape + 0.3) + 0.4)
+    shared = colour_rows(pd.concat([data[name] for name in panels.values()]), first.layer.palette)
+    for at, (title, colours) in enumerate(zip(panels, np.split(shared.colours, count), strict=True)):
+        axes = figure.add_subplot(rows, columns, at + 1, xlim=(west, east), ylim=(south, north), aspect="equal")
+        axes.set(autoscale_on=False, xticks=[], yticks=[])
+        axes.set_title(wrapped(title, 30, 2), fontsize=9)
+        axes.spines[:].set(visible=True, color="#c3cbce")
+        entries = draw_layers(axes, [replace(first, colouring=replace(shared, colours=colours)), *placed[1:]])
+    if widths[columns] > 2:
+        _add_scale_bar(figure.axes[0], east - west, north - south)
+    if shared.scale:
+        bar = figure.colorbar(shared.scale, ax=figure.axes, extend=shared.extend, shrink=0.85, aspect=25)
+        bar.set_label(wrapped(unit_text(first.layer.label), int(figure.get_figheight() * 11)))
+        bar.outline.set_visible(False)  # type: ignore[operator]
+        number_axis(bar.ax.yaxis, logarithmic=False, ticks=8)
     add_legend(figure, entries)
     return figure
 

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.covariates.attachment import Covariate, Places
+from transecta.covariates.over_time import CovariateOverTime
 from transecta.geometry.grid import default_cell_size
 from transecta.progress import Progress, silent
 from transecta.segments import SegmentSettings
@@ -69,6 +70,8 @@ class EdgeFilled(Covariate):
     @classmethod
     def of(cls, covariate: Covariate) -> Covariate:
         """Covariates that are not read from a raster stay as they are."""
+        if isinstance(covariate, CovariateOverTime):
+            return covariate.read_by(cls.of)
         if covariate.layer.kind != "raster":
             return covariate
         return cls(**{field.name: getattr(covariate, field.name) for field in fields(Covariate)})

@@ -28,6 +28,7 @@ from transecta.surface.latent.cells import CellPoints, outline_points
 from transecta.surface.latent.notes import field_methods, field_warnings
 from transecta.surface.latent.prediction import LatentPredictor
 from transecta.surface.latent.sizes import SizeField
+from transecta.surface.latent.timed import field_places, with_changing_field, with_counts_kept
 from transecta.surface.model import CountModel
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import regression_of
@@ -72,13 +73,15 @@ class LatentModel:
             settings.family,
             power=settings.tweedie_power,
             sightings=data.counts.groups,
-            progress=within(progress, 0, 0.9),
+            progress=within(progress, 0, share := 0.2 if inputs.times else 0.9),
         )
+        fit = with_changing_field(fit, data, layout, within(progress, share, 0.9))
         return cls(data, design, fit, layout, SizeField.of(data, layout, within(progress, 0.9, 1)), barrier)
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
         """Fit to other segments or other counts, on the same lattice and from this fit."""
-        settings, block = data.inputs.settings, replace(self.fitted.block, xy=data.centres)
+        places = field_places(data.inputs, data.centres, data.variables)
+        settings, block = data.inputs.settings, replace(self.fitted.block, xy=places)
         data.require_sightings()
         fit = fit_field(
             regression_of(self.design, data.variables, data.counts, settings),
@@ -89,6 +92,7 @@ class LatentModel:
             start=self.fitted,
             progress=within(progress, 0, 0.9),
         )
+        fit = with_counts_kept(fit, data)
         return replace(self, data=data, fitted=fit, sizes=SizeField.of(data, self.layout, within(progress, 0.9, 1)))
 
     @cached_property
@@ -123,7 +127,21 @@ class LatentModel:
         """
         spacing, variables = self.fitted.block.lattice.spacing, self._within_sample(variables)
         land = self.barrier if self.barrier is not None and self.barrier.area > 0 else None
-        predictor = LatentPredictor(
+        predictor = self._predictor(cells)
+        points = CellPoints.of(centres, cells, spacing, land)
+        points = replace(points, xy=field_places(self.data.inputs, points.xy, variables, points.cell))
+        return predictor.predict(lambda rows: self.design.matrix(variables.iloc[rows]), points, areas, progress)
+
+    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
+        """The mean and variance of the change in log density at some places, from their variables at two times."""
+        first, second = (self.fitted.rows_at(field_places(self.data.inputs, centres, one)) for one in (before, after))
+        nodes, weights = np.hstack([first.nodes, second.nodes]), np.hstack([-first.weights, second.weights])
+        matrix = self.design.matrix(self._within_sample(after)) - self.design.matrix(self._within_sample(before))
+        return self._predictor(None).contrasts(matrix, replace(first, nodes=nodes, weights=weights))
+
+    def _predictor(self, cells: Grid | None) -> LatentPredictor:
+        spacing = self.fitted.block.lattice.spacing
+        return LatentPredictor(
             fit=self.fitted,
             model=self.count_model,
             sizes=None if cells is None else self.sizes,
@@ -131,8 +149,6 @@ class LatentModel:
             calibration=Calibration.of(self.fitted).log_factor,
             level=self.data.inputs.confidence_level,
         )
-        points = CellPoints.of(centres, cells, spacing, land)
-        return predictor.predict(lambda rows: self.design.matrix(variables.iloc[rows]), points, areas, progress)
 
     def _patchiness(self, density: Floats, side: float) -> Floats:
         """Counts that vary more than Poisson counts show patches that are too small for the field.

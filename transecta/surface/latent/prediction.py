@@ -13,6 +13,8 @@ from scipy import sparse
 from scipy.special import ndtri
 
 from transecta.arrays import Floats, Ints
+from transecta.gam.field.matern import FieldRows
+from transecta.gam.field.normal import predictor
 from transecta.gam.field.posterior import FieldFit
 from transecta.progress import Progress
 from transecta.surface.counts import SharedError
@@ -83,10 +85,19 @@ class LatentPredictor:
         )
         return _judged(trend, posterior, areas), posterior
 
+    def contrasts(self, matrix: Floats, rows: FieldRows) -> tuple[Floats, Floats]:
+        """The mean and whole variance of differences in log density, from those of the design's and field's rows."""
+        fit = self.fit
+        matrix = np.pad(matrix, [(0, 0), (0, len(fit.coefficients) - matrix.shape[1])])
+        mean, variance = fit.log_density(matrix, rows)
+        others = np.hstack([fit.parameter_errors, *(shift for _, shift in self._shifts)])
+        return mean, variance + np.square(predictor(matrix, rows, others)).sum(axis=1)
+
     @cached_property
     def _shifts(self) -> list[tuple[SharedError, Floats]]:
         """Each shared error that no fit holds, with columns E for which E·E' is what it adds to the covariance."""
-        held, found = {"detection": self.model.is_propagated, "group_size": self.sizes is not None}, []
+        one_size = all(len(error.covariance) == 1 for error in self.model.errors if error.source == "group_size")
+        held, found = {"detection": self.model.is_propagated, "group_size": self.sizes is not None and one_size}, []
         for error in (error for error in self.model.errors if not held.get(error.source)):
             sizes, directions = np.linalg.eigh(error.covariance)
             changes = error.response_gradient / self.fit.mean[:, None] - error.offset_gradient

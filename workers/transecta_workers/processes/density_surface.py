@@ -4,11 +4,15 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
+from transecta.abundance.analysis import check_counting
 from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.detection import DetectionSummaries, DetectionSummary
+from transecta.detection.target import Target
+from transecta.errors import InputError
+from transecta.filters import filter_sightings
 from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
@@ -16,6 +20,8 @@ from transecta.progress import Progress
 from transecta.resampling import Resampling
 from transecta.surface import CheckSettings, SurfaceSettings, Zones
 from transecta.surface.analysis import analyse, map_survey
+from transecta.surface.change.inputs import over_times
+from transecta.surface.change_results import ChangeSummary
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
 from transecta.surface.checks.bootstrap import piece_size, surface_resampling
 from transecta.surface.checks.report import check_request
@@ -24,13 +30,15 @@ from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary, SurfaceBootstrap
 from transecta.surface.smooths import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
+from transecta.surface.times import MapTimes, TimeSettings
+from transecta.trend.settings import MAX_TIMES
 from transecta.units import AreaUnit
-from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary
-from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
+from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary, SurveyId
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
+from transecta_workers.inputs.map_times import TIME_OUTPUTS, SurfaceCovariateInput, surface_covariates, time_outputs
 from transecta_workers.inputs.terrain import TerrainInput
 from transecta_workers.resampling import bootstrap_split
 
@@ -42,8 +50,11 @@ if TYPE_CHECKING:
 
     class _CheckFields(Model): ...
 
+    class _TimeFields(Model): ...
+
 else:
     _SurfaceFields = flattened(SurfaceSettings)
+    _TimeFields = flattened(TimeSettings)
     _CheckFields = flattened(CheckSettings)
     _EstimationFields = flattened(Estimation, without=("group_size", "pool_group_size", "by"))
 
@@ -66,10 +77,12 @@ class SurfaceGridInput(GridInput):
     """The unit of that column. By default it is the survey's unit of area."""
 
 
-class DensitySurfaceInputs(_CheckFields, _EstimationFields, _SurfaceFields, TargetInputs):
+class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _SurfaceFields, TargetInputs):
     """A survey, its covariates, a count model and a grid."""
 
-    covariates: CovariateInputs = Field(default=[])
+    more_surveys: Annotated[list[SurveyId], Field(max_length=MAX_TIMES - 1)] = Field(default=[])
+    """Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place."""
+    covariates: Annotated[list[SurfaceCovariateInput], Field(max_length=50)] = Field(default=[])
     """Variables to read from map layers, for segments and cells alike."""
     grid: SurfaceGridInput = SurfaceGridInput()
     """Where to predict. By default, cells clipped to the survey's region."""
@@ -88,12 +101,17 @@ class DensitySurfaceInputs(_CheckFields, _EstimationFields, _SurfaceFields, Targ
         gathered(SurfaceSettings, self)
         gathered(Estimation, self)
         gathered(CheckSettings, self)
+        gathered(TimeSettings, self)
         return self
 
 
 class DensitySurfaceSummary(Summary):
     """Three estimates of what `model.response` names, in the survey's units, and the model behind them."""
 
+    conclusions: list[str] = Field(default=[])
+    """With `time`, what the maps show of the change, in words."""
+    over_time: ChangeSummary | None = None
+    """With `time`, the totals at each time and their change. The other totals are then those of the last time."""
     kriged: MappedAmounts | None
     """From the covariates and the residuals nearby; null without `correlation`."""
     trend: MappedAmounts
@@ -120,27 +138,34 @@ class DensitySurfaceSummary(Summary):
 
 
 def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
-    survey = inputs.filtered_survey(context)
+    if len(set(ids := [inputs.survey, *inputs.more_surveys])) < len(ids):
+        raise InputError("A survey is given twice.", "Give each once.", field="more_surveys")
+    times = MapTimes.of([context.survey(one) for one in ids], gathered(TimeSettings, inputs), inputs.filter)
+    whole = times.timed.unfiltered if times else context.survey(inputs.survey)
+    survey = filter_sightings(whole, inputs.filter)
+    target = Target(conditions=inputs.target, unidentified=inputs.unidentified)
+    check_counting(whole, survey, target, gathered(Estimation, inputs))
     frame, settings = require_map(survey), gathered(SurfaceSettings, inputs)
     barrier = context.layer(inputs.barrier) if inputs.barrier else None
     region = None if inputs.grid.layer or inputs.grid.region else default_region(survey, settings, barrier)
     grid, cell_layer = inputs.grid.build(context, frame, region)
-    return SurfaceInputs(
+    prepared = SurfaceInputs(
         survey=survey,
         detection=inputs.detection,
-        target=inputs.checked_target(context, gathered(Estimation, inputs)),
+        target=target,
         settings=settings,
         grid=grid,
         cell_layer=cell_layer,
         area_column=inputs.grid.area_column,
         area_unit=inputs.grid.area_unit,
-        covariates=build_covariates(inputs.covariates, context),
+        covariates=surface_covariates(inputs.covariates, context),
         zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
         barrier=barrier,
         estimation=gathered(Estimation, inputs),
         confidence_level=inputs.confidence_level,
     )
+    return over_times(prepared, times)
 
 
 def _check(inputs: DensitySurfaceInputs, context: Context) -> None:
@@ -163,12 +188,14 @@ def _resampling(inputs: DensitySurfaceInputs, context: Context, progress: Progre
 
 def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     prepared = _surface_inputs(inputs, context)
-    checks, warnings = gathered(CheckSettings, inputs), inputs.filter_warnings(context)
+    checks, warnings = gathered(CheckSettings, inputs), [] if prepared.times else inputs.filter_warnings(context)
     found = analyse(prepared, context.progress, warnings, checks, inputs.bootstrap, context.parts())
     summary = DensitySurfaceSummary(
         warnings=list(found.warnings),
         units=prepared.survey.unit_names(),
         methods=found.methods,
+        conclusions=[found.over_time.summary.conclusion] if found.over_time else [],
+        over_time=found.over_time.summary if found.over_time else None,
         kriged=found.kriged,
         trend=found.trend,
         design_based=found.design_based,
@@ -183,6 +210,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     )
     outputs = {
         "estimates": totals_table(found),
+        **time_outputs(found),
         "grid": found.grid,
         "segments": found.segments,
         "zones": found.zones,
@@ -209,14 +237,16 @@ PROCESS = Process(
     title="Density surface",
     description=(
         "Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density "
-        "with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons."
+        "with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons. "
+        "With a time, it maps each time and where density changed."
     ),
     inputs=DensitySurfaceInputs,
-    common=("survey", "detection", "segments", "covariates", "formula", "correlation", "barrier", "grid"),
+    common=("survey", "detection", "segments", "covariates", "formula", "correlation", "barrier", "grid", "time"),
     suggested={"correlation": {"method": "latent"}},
     summary=DensitySurfaceSummary,
     outputs={
         "estimates": Output("table", "Estimates", "Kriged, trend and design-based totals.", in_report=True),
+        **TIME_OUTPUTS,
         "grid": Output("features", "Density grid", "Each cell's density, abundance, error, flags and covariates."),
         "density_map": Output("figure", "Density", "The map, with transects and sightings."),
         "cv_map": Output("figure", "Uncertainty of the density", "Each cell's coefficient of variation."),

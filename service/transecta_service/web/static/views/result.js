@@ -9,6 +9,8 @@ import { eventually, reporting, warningsNotice } from "../notices.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
 const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF" };
+/** These cover the same cells as the main grid, so they are loaded only when one of their columns is chosen. */
+const ON_REQUEST = ["change_grid", "time_grid"];
 /** The output that shows the same as a part of the survey. */
 const STAND_INS = { transects: "segments", region: "strata" };
 
@@ -99,7 +101,7 @@ function figure({ title, description }, drawing, signal) {
 async function mapLayers(job, outputs, summary, signal) {
   const own = outputs
     .filter(({ collection }) => collection)
-    .map(({ name, title }) => ({ id: `${job.jobID}-${name}`, name, title }));
+    .map(({ name, title }) => ({ id: `${job.jobID}-${name}`, name, title, hidden: ON_REQUEST.includes(name) }));
   if (job.published) return own; // Its reader may have no key, and the uploads would ask for one.
   const used = Object.entries(summary.provenance.uploads).map(async ([id, { route }]) => {
     const isSurvey = route === "surveys";

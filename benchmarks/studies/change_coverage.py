@@ -1,0 +1,69 @@
+"""How often the intervals of maps over time hold the truth, on simulated repeated surveys.
+
+python -m benchmarks.studies.change_coverage [surveys] [scenario ...]
+"""
+
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.changing import Kind, Population
+from benchmarks.landscapes import DETECTION
+from transecta.estimates import Estimate
+from transecta.surface import CorrelationSettings, SegmentSettings, SurfaceSettings, TimeSettings, fit_density_surface
+
+SEGMENTS = SegmentSettings(length=1000)
+LATENT = SurfaceSettings(segments=SEGMENTS, correlation=CorrelationSettings(method="latent"))
+SMOOTHS = SurfaceSettings(segments=SEGMENTS, formula="s(warmth) + s(x, y, k=50)", family="negative-binomial")
+RESIDUALS = SurfaceSettings(segments=SEGMENTS, formula="warmth", correlation=CorrelationSettings())
+SCENARIOS: dict[str, tuple[Kind, int, float, SurfaceSettings]] = {
+    "steady": ("steady", 2, 8, LATENT),
+    "east": ("east", 2, 8, LATENT),
+    "patches": ("patches", 2, 8, LATENT),
+    "sparse": ("east", 2, 1.5, LATENT),
+    "four-years": ("patches", 4, 5, LATENT),
+    "front": ("front", 3, 5, LATENT),
+    "front-smooths": ("front", 3, 5, SMOOTHS),
+    "front-residuals": ("front", 3, 5, RESIDUALS),
+}
+"""The kind of change, the years, the animals per km² at first, and the model."""
+
+
+def trial(scenario: str, seed: int) -> dict[str, float]:
+    """One population and its surveys. Odd seeds have new transects each year."""
+    (kind, years, mean, settings), rng = SCENARIOS[scenario], np.random.default_rng(seed)
+    population = Population.of(rng, kind, years, mean)
+    surveys, started = population.surveys(rng, revisited=seed % 2 == 0), time.process_time()
+    covariates = [population.covariate()] if kind == "front" else []
+    found = fit_density_surface(
+        surveys, DETECTION, settings, covariates=covariates, cell_size=1000, times=TimeSettings(time="year")
+    ).over_time
+    assert found
+    summary, cells, totals, truth = found.summary, found.change_grid.data, population.totals, population.cells(20)
+    ratio, overall = truth[-1] / truth[0], totals[-1] / totals[0]
+    called = cells.direction.to_numpy()
+    assert summary.change.ratio
+    return {
+        "totals": np.mean([_holds(one.total.abundance, true) for one, true in zip(summary.times, totals, strict=True)]),
+        "change": _holds(summary.change.ratio, overall),
+        "bias of change": np.log(summary.change.ratio.estimate / overall),
+        "cells": np.mean((cells.ratio_lower <= ratio) & (ratio <= cells.ratio_upper)),
+        "error": np.sqrt(np.mean(np.log(cells.ratio / ratio) ** 2)),
+        "error of one change": np.sqrt(np.mean(np.log(summary.change.ratio.estimate / ratio) ** 2)),
+        "falsely declining": np.mean((called == "declining") & (ratio >= 1)),
+        "halved and found": np.mean(called[ratio < 0.5] == "declining") if (ratio < 0.5).any() else np.nan,
+        "seconds": time.process_time() - started,
+    }
+
+
+def _holds(estimate: Estimate | None, truth: float) -> bool:
+    return bool(estimate and (estimate.lower or 0) <= truth <= (estimate.upper or np.inf))
+
+
+if __name__ == "__main__":
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 40
+    for name in sys.argv[2:] or SCENARIOS:
+        means = pd.DataFrame([trial(name, seed) for seed in range(count)]).mean()
+        print(f"{name} ({count} surveys):", ", ".join(f"{key} {value:.3f}" for key, value in means.items()), flush=True)

@@ -1,0 +1,249 @@
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from scipy import stats
+
+from benchmarks.changing import LAND, Population
+from benchmarks.landscapes import DETECTION
+from benchmarks.studies.change_coverage import trial
+from tests.support.surface import features, fit, halved, warns
+from transecta import plots
+from transecta.covariates import CovariateOverTime
+from transecta.errors import InputError
+from transecta.surface import CorrelationSettings, TimeSettings, Zones
+from transecta.trend import TrendSettings, estimate_trend
+
+LATENT = CorrelationSettings(method="latent")
+YEAR = TimeSettings(time="year")
+
+
+def over_time(surveys, times=YEAR, covariates=(), options=None, **settings):
+    return fit(surveys, covariates=covariates, options={"times": times, **(options or {})}, **settings)
+
+
+def world(kind, years, seed=0, mean=8):
+    rng = np.random.default_rng(seed)
+    population = Population.of(rng, kind, years, mean)
+    return population, population.surveys(rng)
+
+
+def relabelled(surveys, years):
+    return [
+        replace(one, transects=replace(one.transects, attributes=pd.DataFrame({"year": [year] * len(one.transects)})))
+        for one, year in zip(surveys, years, strict=True)
+    ]
+
+
+@pytest.fixture(scope="module")
+def east():
+    return world("east", 2)
+
+
+@pytest.fixture(scope="module")
+def front():
+    return world("front", 3)
+
+
+@pytest.fixture(scope="module")
+def fallen(east):
+    halves = features([shapely.box(x, 0, x + 8000, LAND.side) for x in (0, 12_000)], name=["west", "east"])
+    return over_time(east[1], correlation=LATENT, options={"zones": Zones(halves, "name")})
+
+
+def test_the_map_shows_where_density_fell(east, fallen):
+    truth, summary, cells = east[0].cells(20), fallen.over_time.summary, fallen.over_time.change_grid.data
+    ratio = truth[1] / truth[0]
+    assert np.corrcoef(np.log(cells.ratio), np.log(ratio))[0, 1] > 0.8
+    assert cells.chance_of_decline[ratio < 0.4].mean() > 0.95
+    assert (cells.direction[ratio > 0.95] == "declining").mean() < 0.05
+    assert summary.zones["east"].ratio.upper < 0.5 < summary.zones["west"].ratio.lower
+    assert summary.change.ratio.lower < east[0].totals[1] / east[0].totals[0] < summary.change.ratio.upper
+    assert summary.share_declining == pytest.approx((cells.ratio_upper < 1).mean())
+    assert ((cells.chance_of_decline > 0.975) == (cells.ratio_upper < 1)).all()
+    assert "The chance that it fell is above 99%" in summary.conclusion
+
+
+def test_the_usual_results_are_those_of_the_last_time(fallen):
+    last, grid = fallen.over_time.summary.times[-1], fallen.over_time.grid.data
+    assert fallen.grid.data.density.to_numpy() == pytest.approx(grid.density_2031.to_numpy())
+    assert fallen.kriged.total.abundance.estimate == pytest.approx(last.total.abundance.estimate)
+    assert fallen.kriged.total.abundance.se == pytest.approx(last.total.abundance.se)
+    assert fallen.design_based.total.density == last.design_based.density
+    assert grid.density_2030 @ grid.area == pytest.approx(fallen.over_time.summary.times[0].total.abundance.estimate)
+
+
+@pytest.mark.parametrize("figure", [plots.time_maps, plots.change_map, plots.decline_map, plots.times_chart])
+def test_the_figures_are_drawn(fallen, figure):
+    assert plots.render(figure(fallen), "png").startswith(b"\x89PNG")
+    assert figure(replace(fallen, over_time=None)) is None
+
+
+def test_intervals_hold_the_truth():
+    found = pd.DataFrame([trial(name, seed) for name in ("steady", "patches") for seed in range(3)]).mean()
+    assert found["cells"] > 0.9
+    assert found["totals"] > 0.8
+    assert found["change"] > 0.8
+    assert found["falsely declining"] < 0.025
+
+
+def test_a_poisson_change_has_its_closed_form_and_no_error_of_detection(east):
+    before, after = (len(one.sightings) for one in east[1])
+    found = over_time(east[1], family="poisson")
+    change, error = found.over_time.summary.change, np.sqrt(1 / before + 1 / after)
+    assert change.ratio.estimate == pytest.approx(after / before)
+    assert change.ratio.cv == pytest.approx(error, rel=1e-4)
+    assert found.over_time.change_grid.data.ratio_upper.to_numpy() == pytest.approx(
+        after / before * np.exp(1.959964 * error), rel=1e-4
+    )
+    assert warns(found, "one change for all places")
+
+
+def test_the_design_based_figures_are_those_of_the_trend(east):
+    trend, summary = (
+        estimate_trend(east[1], TrendSettings(time="year"), DETECTION),
+        over_time(east[1]).over_time.summary,
+    )
+    assert summary.design_based_change == trend.change
+    for mapped, conventional in zip(summary.times, trend.times, strict=True):
+        assert mapped.design_based.density.estimate == pytest.approx(conventional.density.estimate)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"formula": "s(warmth) + s(x, y)", "family": "negative-binomial"},
+        {"correlation": LATENT},
+        {"correlation": CorrelationSettings()},
+    ],
+    ids=["smooths", "latent", "pseudo-likelihood"],
+)
+def test_each_map_follows_its_own_raster(front, settings):
+    population, surveys = front
+    found = over_time(surveys, covariates=[population.covariate()], **settings)
+    segments, grid, truth = found.segments.data, found.over_time.grid.data, population.cells(20)
+    pixel = segments.time.astype(int) - 2030, *((segments[axis] // 250).astype(int) for axis in "yx")
+    assert np.abs(segments.warmth - population.warmth[pixel]).max() < 0.06
+    for at, one in enumerate(found.over_time.summary.times):
+        assert np.abs(grid[f"warmth_{one.time}"] - population.warmth[at, 2::4, 2::4].ravel()).max() < 0.1
+        assert np.argmax([np.corrcoef(grid[f"density_{one.time}"], other)[0, 1] for other in truth]) == at
+        assert one.total.abundance.estimate == pytest.approx(population.totals[at], rel=0.2)
+    assert np.corrcoef(np.log(found.over_time.change_grid.data.ratio), np.log(truth[2] / truth[0]))[0, 1] > 0.9
+    assert found.grid.data.density.to_numpy() == pytest.approx(grid.density_2032.to_numpy())
+
+
+def test_layers_in_any_order_are_read_by_area_at_their_own_time(front):
+    layers = dict(reversed(front[0].covariate().layers.items()))
+    by_area, at_points = (
+        over_time(front[1], covariates=[CovariateOverTime(name="warmth", layers=layers, method=method)])
+        for method in ("area-mean", "point")
+    )
+    assert np.abs(by_area.segments.data.warmth - at_points.segments.data.warmth).max() < 0.1
+    assert np.abs(by_area.grid.data.warmth - front[0].warmth[2, 2::4, 2::4].ravel()).max() < 0.1
+
+
+def test_a_formula_may_say_how_density_changes(front):
+    steady = over_time(front[1], formula="year")
+    first, second = (one.ratio.estimate for one in steady.over_time.summary.changes[::2])
+    assert steady.model.formula == "year"
+    assert first == pytest.approx(second)
+    alone = over_time(front[1], replace(YEAR, change_by="formula"), [front[0].covariate()], correlation=LATENT)
+    assert "time" not in alone.model.formula
+    assert alone.over_time.summary.changing_field is None
+    assert warns(alone, "do not read them as a trend")
+
+
+def test_a_change_in_the_size_of_groups_is_a_change_in_animals(east):
+    first = east[1][0]
+    sizes = np.random.default_rng(0).geometric(0.5, len(first.sightings)).astype(float)
+    pair = [replace(first, sightings=replace(first.sightings, size=sizes * factor)) for factor in (2, 1)]
+    change = over_time(relabelled(pair, [2030, 2031]), correlation=LATENT).over_time.summary.change
+    assert change.ratio.estimate == pytest.approx(0.5, rel=0.01)
+
+
+def test_animals_that_gather_in_flocks_have_not_become_fewer(east):
+    first = east[1][0]
+    flocks = first.with_sightings(np.repeat(np.arange(0, len(first.sightings), 4), 4))
+    change = over_time(relabelled([first, flocks], [2030, 2031]), correlation=LATENT).over_time.summary.change
+    assert change.ratio.estimate == pytest.approx(1, abs=0.05)
+
+
+@pytest.mark.parametrize("correlation", [None, LATENT, CorrelationSettings()])
+def test_a_time_without_sightings_is_data(east, correlation):
+    surveys = [east[1][0], east[1][1].with_sightings(np.arange(0))]
+    found = over_time(surveys, family="poisson", correlation=correlation)
+    summary, most = found.over_time.summary, stats.beta.ppf(0.975, 1, len(surveys[0].sightings))
+    assert summary.change.ratio.estimate == summary.times[1].total.abundance.estimate == 0
+    assert summary.change.ratio.upper == pytest.approx(most / (1 - most), rel=0.02)
+    assert summary.times[1].total.abundance.upper > 0
+    assert (found.over_time.change_grid.data.chance_of_decline > 0.999).all()
+    risen = over_time(relabelled(surveys, [2031, 2030]), family="poisson", correlation=correlation).over_time.summary
+    assert risen.change.ratio is None
+    assert risen.change.chance_of_decline < 0.001
+
+
+def test_strata_have_their_own_change(east):
+    summary = over_time([halved(one) for one in east[1]], formula="stratum * time").over_time.summary
+    assert summary.strata["East"].ratio.upper < summary.strata["West"].ratio.estimate
+    parts = sum(one.difference.estimate for one in summary.strata.values())
+    assert parts == pytest.approx(summary.change.difference.estimate)
+
+
+def test_a_change_in_detection_is_warned_of_and_can_be_allowed_for(east):
+    rng = np.random.default_rng(3)
+    lines, animals = LAND.lines(rng, 10), rng.uniform(0, LAND.side, (6000, 2))
+    surveys = relabelled([LAND.survey(rng, animals, lines, scale) for scale in (140, 70)], [2030, 2031])
+    shared = over_time(surveys)
+    assert shared.over_time.summary.change.ratio.upper < 0.8
+    assert warns(shared, "depends on how detection changed")
+    for choice in ("varying", "separate"):
+        ratio = over_time(surveys, replace(YEAR, detection_over_time=choice)).over_time.summary.change.ratio
+        assert ratio.lower < 1 < ratio.upper
+
+
+@pytest.mark.parametrize(
+    ("years", "times", "words"),
+    [
+        (["wet", "dry"], YEAR, "cannot be put in order"),
+        ([2030, 2030], YEAR, "at one time"),
+        (["wet", "dry"], replace(YEAR, time_values={"wet": 1, "dry": 2, "cold": 3}), "no effort at the time 'cold'"),
+        ([2030, 2031], TimeSettings(), "when each visit was made"),
+        ([2030, 2031], replace(YEAR, change_by="formula"), "Nothing in the formula changes"),
+    ],
+)
+def test_bad_times_are_refused(east, years, times, words):
+    with pytest.raises(InputError, match=words):
+        over_time(relabelled(east[1], years), times)
+
+
+def test_layers_must_match_the_times(east, front):
+    covariate = front[0].covariate()
+    with pytest.raises(InputError, match="a layer for '2032', when there is no effort"):
+        over_time(east[1], covariates=[covariate])
+    with pytest.raises(InputError, match="no layer for 2032"):
+        over_time(front[1], covariates=[east[0].covariate()])
+    with pytest.raises(InputError, match="times are not named"):
+        fit(front[1][0], covariates=[covariate])
+    with pytest.raises(InputError, match="is the time"):
+        over_time(front[1], formula="year", predict_at={"year": 2030})
+    two = over_time(front[1], covariates=[covariate], options={"filter": {"year": [2030, 2031]}})
+    assert two.grid.data.warmth.equals(two.over_time.grid.data.warmth_2031)
+
+
+@pytest.mark.parametrize(
+    ("years", "values", "keys"),
+    [
+        (["Spring", "autumn"], {"Spring": 2030.3, "autumn": 2030.8}, ["spring ", "Autumn"]),
+        (["03/04/2030", "25/09/2030"], None, ["2030-04-03", "25/09/2030"]),
+    ],
+)
+def test_layers_are_found_by_season_or_date(east, years, values, keys):
+    covariate = CovariateOverTime(
+        name="warmth", layers=dict(zip(keys, east[0].covariate().layers.values(), strict=True))
+    )
+    named = over_time(relabelled(east[1], years), replace(YEAR, time_values=values), [covariate])
+    plain = over_time(east[1], covariates=[east[0].covariate()])
+    assert [one.time for one in named.over_time.summary.times] == years
+    assert named.grid.data.density.to_numpy() == pytest.approx(plain.grid.data.density.to_numpy())

@@ -1,0 +1,130 @@
+"""The conclusion, the warnings and the methods text of maps over time."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+
+from transecta.covariates.attachment import Places
+from transecta.surface.change.ratios import Changes
+from transecta.surface.change_results import ChangeSummary
+from transecta.surface.latent.defaults import EdgeFilled
+from transecta.trend.analysis import Trend
+from transecta.trend.detectability import decisive_rival
+from transecta.trend.wording import described, percentage
+
+_LEAST_COVER = 0.6
+"""Of the area that the transects of all times span."""
+
+
+def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
+    """A few sentences. `is_local` says whether the model lets the change differ between places."""
+    change, parts = summary.change, []
+    if change.ratio:
+        size = described(change.ratio, f"{100 * level:g}% interval")
+        parts.append(f"From {change.first} to {change.second} the map's total changed by {size}.")
+    else:
+        parts.append(f"Nothing was seen in {change.first}, so the change since then cannot be given as a percentage.")
+    if (chance := change.chance_of_decline) is not None:
+        text = "above 99%" if chance > 0.99 else "below 1%" if chance < 0.01 else f"{chance:.0%}"
+        parts.append(f"The chance that it fell is {text}.")
+    if is_local and summary.share_declining + summary.share_increasing == 0:
+        parts.append("No single cell shows a clear change.")
+    elif is_local:
+        falling, rising = (
+            "none" if not share else "less than 1%" if share < 0.01 else f"{share:.0%}"
+            for share in (summary.share_declining, summary.share_increasing)
+        )
+        parts.append(f"Density clearly fell in {falling} of the area, and clearly rose in {rising}.")
+    return " ".join([*parts, f"Results that name no time are for {change.second}."])
+
+
+def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) -> Iterator[str]:
+    """What should be known before relying on the change."""
+    times, maps, inputs = changes.times, changes.maps.each, changes.data.inputs
+    if not times.is_free:
+        yield (
+            "Density was allowed to change only as the formula's variables do. Any other rise or fall is missing from "
+            "the maps and from their intervals, so do not read them as a trend."
+        )
+    elif summary.changing_field is None and not changes.vanished[[0, -1]].any():
+        shown = "only the differences between places that the formula has" if is_local else "one change for all places"
+        yield (
+            f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
+            "`correlation.method` to 'latent'."
+        )
+    if changes.vanished.any():
+        yield (
+            f"Nothing was seen in {_listed(np.array(times.labels)[changes.vanished])}. The change to or from such a "
+            "time is given for the whole area alone, with a limit from the effort that was made."
+        )
+    if times.is_free and len(partial := _partly_covered(changes)):
+        yield (
+            f"The transects of {_listed(partial)} span only part of the surveyed area. Elsewhere the map of such a "
+            "time borrows its pattern from the other times, and its total rests on that."
+        )
+    if lost := int(np.isnan(maps[-1].best.density).sum() - np.isnan(changes.last.best.density).sum()):
+        yield (
+            f"{lost:,} cells cannot be predicted at some of the times. They are left out of the maps and totals of "
+            "every time, so that those can be compared, but not out of the usual results."
+        )
+    if beyond := [one.time for one in summary.times[:-1] if one.n_extrapolated > summary.times[-1].n_extrapolated]:
+        yield (
+            f"In {_listed(beyond)}, more cells lie outside the sampled range of a variable than at the last time (up "
+            f"to {max(one.n_extrapolated for one in summary.times):,}). No data support the model there."
+        )
+    cells = Places(maps[-1].grid.centres, inputs.frame)
+    for one in inputs.variables.changing_covariates:
+        each = {label: one.at(label) for label in times.labels if one.method == "point"}
+        if filled := [label for label, own in each.items() if isinstance(own, EdgeFilled) and own.count_filled(cells)]:
+            yield (
+                f"In {_listed(filled)}, some cells lie just beyond the data of '{one.name}', and took the value of its "
+                "nearest cell. To leave them out instead, set `missing_covariates` to 'drop'."
+            )
+
+
+def detection_warnings(trend: Trend | None) -> Iterator[str]:
+    """Where the design-based change depends on how detection changed, so does the map's."""
+    choices = trend.detection_over_time if trend else ()
+    if trend is None or sum(one.delta_aic is not None for one in choices) == 1:
+        yield "It could not be tested whether detection changed over time. If it did, that may be taken for a change."
+    elif (rival := decisive_rival(choices)) and rival.change and trend.change:
+        yield (
+            "The change depends on how detection changed over time. With `detection_over_time` set to "
+            f"'{rival.detection_over_time}', which fits the distances better, the design-based change would be "
+            f"{percentage(rival.change.estimate)} instead of {percentage(trend.change.estimate)}. Map it that way too."
+        )
+
+
+def change_methods(changes: Changes, summary: ChangeSummary) -> str:
+    """A few sentences on how time entered the model."""
+    labels, field, counts = changes.times.labels, summary.changing_field, changes.data.counts
+    changing = [one.name for one in changes.data.inputs.variables.changing_covariates]
+    parts = [
+        f"One model was fitted to {len(labels)} times, from {labels[0]} to {labels[-1]}, and mapped at each.",
+        f"The values of {_listed(changing)} were read from each time's own layer." * bool(changing),
+        "The expected size of groups was estimated for each time." * bool(counts.group_size and changes.times.is_free),
+    ]
+    if field:
+        memory = f", and correlated over {field.duration.estimate:.2g} units of time" if field.duration else ""
+        parts.append(
+            "Each time departed from the lasting field by a second Matérn field, with a range of "
+            f"{field.range.estimate:,.0f} m{memory}."
+        )
+    parts.append(
+        "The intervals of changes are log-normal and allow for the errors that the times share. A cell's change is "
+        "that at its centre."
+    )
+    return " ".join(filter(None, parts))
+
+
+def _partly_covered(changes: Changes) -> list[str]:
+    data, time = changes.data, changes.times.positions(changes.data.variables)
+    shapes = data.inputs.segments.geometry[data.rows]
+    hulls = [shapely.geometrycollections(shapes[time == at]).convex_hull for at in range(len(changes.times.labels))]
+    least = _LEAST_COVER * shapely.geometrycollections(hulls).convex_hull.area
+    return [label for label, hull in zip(changes.times.labels, hulls, strict=True) if hull.area < least]
+
+
+def _listed(names: Sequence[str] | np.ndarray) -> str:
+    return ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)
