@@ -11,9 +11,10 @@ from benchmarks.landscapes import DETECTION
 from benchmarks.studies.change_coverage import trial
 from tests.support.surface import features, fit, halved, warns
 from transecta import plots
+from transecta.abundance import Bootstrap
 from transecta.covariates import CovariateOverTime
 from transecta.errors import InputError
-from transecta.surface import CorrelationSettings, TimeSettings, Zones
+from transecta.surface import CheckSettings, CorrelationSettings, CrossValidation, TimeSettings, Zones
 from transecta.trend import TrendSettings, estimate_trend
 
 LATENT = CorrelationSettings(method="latent")
@@ -159,8 +160,14 @@ def test_a_change_in_the_size_of_groups_is_a_change_in_animals(east):
     first = east[1][0]
     sizes = np.random.default_rng(0).geometric(0.5, len(first.sightings)).astype(float)
     pair = [replace(first, sightings=replace(first.sightings, size=sizes * factor)) for factor in (2, 1)]
-    change = over_time(relabelled(pair, [2030, 2031]), correlation=LATENT).over_time.summary.change
-    assert change.ratio.estimate == pytest.approx(0.5, rel=0.01)
+    options = {
+        "bootstrap": Bootstrap(replicates=20),
+        "checks": CheckSettings(cross_validation=CrossValidation(folds=2)),
+    }
+    found = over_time(relabelled(pair, [2030, 2031]), correlation=LATENT, segments=2000, options=options)
+    assert found.over_time.summary.change.ratio.estimate == pytest.approx(0.5, rel=0.01)
+    assert found.resampled_totals.mean() == pytest.approx(found.kriged.total.abundance.estimate, rel=0.15)
+    assert not any(one.failure for one in found.checks.cross_validation.models)
 
 
 def test_animals_that_gather_in_flocks_have_not_become_fewer(east):

@@ -9,10 +9,32 @@ from transecta.estimates import Estimate
 from transecta.surface.counts import SegmentCounts, SharedError
 
 
-def by_size_at_each_time(
-    pooled: SegmentCounts, groups: SegmentCounts, animals: SegmentCounts, time: Ints
+def by_expected_size(
+    groups: SegmentCounts, individuals: SegmentCounts, level: float, time: Ints | None = None
 ) -> SegmentCounts:
-    """The result of `by_expected_size` with a size for each time, so that a change in it counts as a change of animals.
+    """The counts of groups, with the expected size in their area as a multiplier is, so that densities are of animals.
+
+    The size is the ratio of the two sums, each corrected for detection. Its variance is that between segments.
+    With the `time` of each segment, each time has a size of its own.
+    """
+    seen, total, animals = int(np.sum(groups.y > 0)), groups.y.sum(), individuals.y.sum()
+    if not animals > 0:
+        return individuals
+    size, df = float(animals / total), max(seen - 1, 1)
+    relative = float(np.square(individuals.y - size * groups.y).sum() / animals**2 * seen / df)
+    errors = []
+    for error, sized in zip(groups.errors, individuals.errors, strict=True):
+        by_size = sized.response_gradient.sum(axis=0) / animals - error.response_gradient.sum(axis=0) / total
+        errors.append(replace(error, offset_gradient=error.offset_gradient - by_size))
+    unmoved = np.zeros((len(groups.y), 1))
+    errors.append(SharedError("group_size", unmoved, unmoved - 1, np.full((1, 1), relative), df))
+    estimate = Estimate.lognormal(size, relative * size**2, level, df)
+    pooled = replace(groups, area=groups.area / size, errors=tuple(errors), group_size=estimate)
+    return pooled if time is None else _at_each_time(pooled, groups, individuals, time)
+
+
+def _at_each_time(pooled: SegmentCounts, groups: SegmentCounts, animals: SegmentCounts, time: Ints) -> SegmentCounts:
+    """With a size for each time, so that a change in it counts as a change of animals.
 
     The relative variance of one group's size is shared by all the times. A time without sightings keeps the one size.
     """
@@ -29,23 +51,3 @@ def by_size_at_each_time(
         errors.append(replace(error, offset_gradient=error.offset_gradient - member @ by_size))
     errors.append(SharedError("group_size", 0 * member, -member, np.diag(relative / totals), df))
     return replace(pooled, area=groups.area / size, errors=tuple(errors))
-
-
-def by_expected_size(groups: SegmentCounts, individuals: SegmentCounts, level: float) -> SegmentCounts:
-    """The counts of groups, with the expected size in their area as a multiplier is, so that densities are of animals.
-
-    The size is the ratio of the two sums, each corrected for detection. Its variance is that between segments.
-    """
-    seen, total, animals = int(np.sum(groups.y > 0)), groups.y.sum(), individuals.y.sum()
-    if not animals > 0:
-        return individuals
-    size, df = float(animals / total), max(seen - 1, 1)
-    relative = float(np.square(individuals.y - size * groups.y).sum() / animals**2 * seen / df)
-    errors = []
-    for error, sized in zip(groups.errors, individuals.errors, strict=True):
-        by_size = sized.response_gradient.sum(axis=0) / animals - error.response_gradient.sum(axis=0) / total
-        errors.append(replace(error, offset_gradient=error.offset_gradient - by_size))
-    unmoved = np.zeros((len(groups.y), 1))
-    errors.append(SharedError("group_size", unmoved, unmoved - 1, np.full((1, 1), relative), df))
-    estimate = Estimate.lognormal(size, relative * size**2, level, df)
-    return replace(groups, area=groups.area / size, errors=tuple(errors), group_size=estimate)

@@ -85,6 +85,13 @@ class SurfaceInputs:
         return Segments.cut(shapes, self.settings.segments)
 
     @cached_property
+    def free_times(self) -> Ints | None:
+        """The position of each segment's time, where density may change freely between times."""
+        if self.times is None or not self.times.is_free:
+            return None
+        return self.times.positions(self.survey.transects.attributes)[self.segments.transect]
+
+    @cached_property
     def cell_areas(self) -> Floats:
         """The square metres that each cell stands for."""
         if self.cell_layer is None or self.area_column is None:

@@ -13,7 +13,7 @@ from transecta.detection.interface import MappableDetection
 from transecta.errors import AnalysisError
 from transecta.progress import Progress, within
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
-from transecta.surface.group_sizes import by_expected_size, by_size_at_each_time
+from transecta.surface.group_sizes import by_expected_size
 from transecta.surface.inputs import SurfaceInputs
 
 
@@ -38,6 +38,11 @@ class SegmentData:
     def lengths(self) -> Floats:
         """The metres that each segment spans on the map; zero for a point."""
         return shapely.length(self.inputs.segments.geometry[self.rows])
+
+    @property
+    def free_times(self) -> Ints | None:
+        """The position of each segment's time, where density may change freely between times."""
+        return None if self.inputs.free_times is None else self.inputs.free_times[self.rows]
 
     def require_sightings(self) -> None:
         """Refuse segments on which nothing was seen."""
@@ -66,10 +71,7 @@ def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
         and (plan.survey.sightings.size != 1).any()
     ):
         groups = count_segments(segments, detection, plan, "groups", within(progress, 0.75, 0.75))
-        counts, animals = by_expected_size(groups, counts, inputs.confidence_level), counts
-        if inputs.times and inputs.times.is_free:
-            time = pd.factorize(inputs.survey.transect_column(inputs.times.column))[0][segments.transect]
-            counts = by_size_at_each_time(counts, groups, animals, time)
+        counts = by_expected_size(groups, counts, inputs.confidence_level, inputs.free_times)
     table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
     usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
     data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)

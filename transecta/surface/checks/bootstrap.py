@@ -172,7 +172,7 @@ class _Refits:
         groups, animals = (sighted.summed(sighted.weight * ratio * size) for size in (1.0, sighted.size))
         y, area = animals, data.counts.area * np.where(np.isfinite(grown) & (grown > 0), grown, 1.0)[transect]
         if data.counts.group_size and copies @ animals > 0:
-            y, area = groups, area * data.counts.group_size.estimate * (copies @ groups) / (copies @ animals)
+            y, area = groups, area * self._size_ratio(copies * groups, copies * animals)
         if copies @ y > 0:
             shared = (copies @ y) / (copies @ data.counts.y)
             y, area = np.round(y / shared, 9), area / shared
@@ -182,6 +182,16 @@ class _Refits:
         seen = {name: getattr(data.counts, name) * copies for name in ("groups", "individuals")}
         counts = replace(data.counts, y=y * copies, area=area * copies, **seen)
         return replace(data, counts=counts).select(np.flatnonzero(copies))
+
+    def _size_ratio(self, groups: Floats, animals: Floats) -> Floats | float:
+        """The survey's expected size of groups over the resample's, or for each segment that of its own time."""
+        sighted, time, size = self._sighted, self.data.free_times, self.data.counts.group_size
+        assert size is not None
+        if time is None:
+            return float(size.estimate * groups.sum() / animals.sum())
+        seen, sized = (np.bincount(time, sighted.summed(sighted.weight * one)) for one in (1.0, sighted.size))
+        above, below = sized * np.bincount(time, groups), seen * np.bincount(time, animals)
+        return np.asarray(np.divide(above, below, out=np.ones(len(below)), where=below > 0)[time])
 
     @property
     def _merges_copies(self) -> bool:

@@ -182,7 +182,10 @@ class _Folds:
         if not settings.is_latent or (whole.plan.survey.sightings.size == 1).all():
             return kept
         return replace(
-            kept, counts=by_expected_size(self._groups.select(rows), kept.counts, whole.inputs.confidence_level)
+            kept,
+            counts=by_expected_size(
+                self._groups.select(rows), kept.counts, whole.inputs.confidence_level, kept.free_times
+            ),
         )
 
     @cached_property
