@@ -15,4 +15,3 @@ def test_a_map_over_time_opens_with_its_conclusion_and_shows_the_change(page, em
     page.get_by_label("Colour by").select_option(label="Chance of decline")
     drawn_map(page)
     expect(page.get_by_role("checkbox", name="Change grid")).to_be_checked()
-    page.screenshot(path="/tmp/change/page.png", full_page=True)

@@ -128,8 +128,8 @@ class Changes:
             trend, posterior = self.model.predict(variables, then.centres, sparse.csr_array(then.counts.area[None]))
             expected = (posterior if posterior and isinstance(self.model, LatentModel) else trend).sums[0]
             dispersion = max(fit.dispersion * fit.family.variance(mean).sum() / mean.sum(), 1)
-            seen, tail = max(mean.sum() / dispersion, 0.01), (1 - data.inputs.confidence_level) / 2
-            share = expected / mean.sum()
+            seen = max(data.counts.y[time == other].sum() / dispersion, 0.01)
+            share, tail = expected / mean.sum(), (1 - data.inputs.confidence_level) / 2
             self._known[empty, other] = math.expm1(-math.log(tail) / seen) / share, 1 - (1 + share) ** -seen
         return self._known[empty, other]
 
