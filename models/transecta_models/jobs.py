@@ -28,6 +28,8 @@ class NewJob:
     inputs: dict[str, Any]
     delivery: dict[str, Any]
     pieces: int
+    name: str | None = None
+    notes: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +40,8 @@ class Selection:
     statuses: Sequence[str] = ()
     created: tuple[datetime | None, datetime | None] = (None, None)
     duration: tuple[float | None, float | None] = (None, None)
+    needs: str | None = None
+    """The id of an upload that they read."""
 
 
 def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Attempt) -> str:
@@ -89,6 +93,8 @@ def page(connection: Connection, workspace: str, selection: Selection, offset: i
     for column, wanted in ((jobs.c.process, selection.processes), (jobs.c.status, selection.statuses)):
         if wanted:
             query = query.where(column.in_(wanted))
+    if selection.needs is not None:
+        query = query.where(jobs.c.id.in_(select(job_inputs.c.job).where(job_inputs.c.needs == selection.needs)))
     for value, (least, most) in ((jobs.c.created, selection.created), (_duration(connection), selection.duration)):
         if least is not None:
             query = query.where(value >= least)
@@ -147,6 +153,13 @@ def publish(connection: Connection, workspace: str, id: str, published: bool) ->
     if job is None or (published and job.status != "successful"):
         raise Conflict("Only a successful job has a result to publish.")
     change(connection, id, published=published)
+
+
+def label(connection: Connection, workspace: str, id: str, texts: dict[str, str | None]) -> None:
+    """Set a job's `name`, its `notes` or both."""
+    get(connection, workspace, id)
+    lock(connection, id)
+    change(connection, id, **texts)
 
 
 def expired(connection: Connection, before: datetime) -> Sequence[Record]:

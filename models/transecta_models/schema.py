@@ -140,6 +140,8 @@ jobs = Table(
     _column("delivery", JSON),  # How the caller asked for the results: response, outputs, subscriber, base URL.
     _column("inputs", JSON),
     _column("summary", JSON(none_as_null=True), null=True),
+    _column("name", Words, null=True),
+    _column("notes", Words, null=True),
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "created"),
 )

@@ -10,7 +10,18 @@ from fastapi.staticfiles import StaticFiles
 from transecta_service import concurrency, problems
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
-from transecta_service.routes import collections, examples, health, jobs, landing, previews, processes, uploads
+from transecta_service.routes import (
+    collections,
+    distances,
+    examples,
+    health,
+    jobs,
+    landing,
+    previews,
+    processes,
+    runs,
+    uploads,
+)
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
 from transecta_workers.processes import all_processes
@@ -40,7 +51,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     for router in (
         landing.router,
         *uploads.routers,
-        *(m.router for m in (previews, processes, examples, jobs, collections, health)),
+        *(m.router for m in (distances, previews, processes, examples, jobs, runs, collections, health)),
     ):
         app.include_router(router)
     for prefix, folder in STATIC_FOLDERS.items():
@@ -51,7 +62,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=backend.settings.cors_origins,
-            allow_methods=["GET", "POST", "PUT", "DELETE"],
+            allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
             allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "Prefer", "X-Request-ID"],
             expose_headers=[
                 "Content-Disposition",

@@ -10,7 +10,7 @@ from transecta_models import jobs
 from transecta_models.schema import now
 from transecta_workers.backend import Backend
 
-_METHODS = ("GET", "HEAD", "POST", "PUT", "DELETE", "OPTIONS")
+_METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS")
 
 
 class Metrics(Collector):

@@ -13,7 +13,7 @@ from transecta.readers.previews import Preview
 from transecta.version import __version__
 from transecta_service import problems, schemas
 from transecta_service.ingest import LayerForm, PreviewForm, SurveyForm
-from transecta_service.submission import Execute
+from transecta_service.submission import Execute, JobLabel
 from transecta_workers.descriptions import Describing, describe
 from transecta_workers.documents import OutputLink
 from transecta_workers.processes import all_processes
@@ -45,7 +45,11 @@ RESULTS: dict[int | str, dict[str, Any]] = {
     },
     204: {"description": "With `response: raw` and every output by reference: the links are in the Link header."},
 }
-EXECUTE_BODY = {"requestBody": {"required": True, "content": {"application/json": {"schema": _ref("Execute")}}}}
+
+
+def json_body(model: str) -> dict[str, Any]:
+    """The request body of a route that reads its own JSON."""
+    return {"requestBody": {"required": True, "content": {"application/json": {"schema": _ref(model)}}}}
 
 
 def any_content() -> dict[str, Any]:
@@ -72,7 +76,7 @@ def definition(app: FastAPI) -> dict[str, Any]:
     document = get_openapi(title="Transecta", version=__version__, description=DESCRIPTION, routes=app.routes)
     processes = list(all_processes().values())
     summaries = [schemas.summary_model(process) for process in processes]
-    sent = [Execute, SurveyForm, LayerForm, PreviewForm, *(process.inputs for process in processes)]
+    sent = [Execute, JobLabel, SurveyForm, LayerForm, PreviewForm, *(process.inputs for process in processes)]
     received = [problems.ProblemDocument, OutputLink, *summaries]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in sent]
     models += [(model, "serialization") for model in received]

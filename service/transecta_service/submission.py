@@ -1,9 +1,9 @@
 """From an execute request to an accepted job. Everything that can be checked is, before anything is stored."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import ConfigDict, Field, StringConstraints, field_validator
 from sqlalchemy import Connection
 
 from transecta import limits
@@ -51,7 +51,21 @@ class Subscriber(Model):
     failedUri: str | None = None
 
 
-class Execute(Model):
+class JobLabel(Model):
+    """What the analyst writes on a job."""
+
+    name: Annotated[str, StringConstraints(max_length=200)] | None = None
+    """A short name that tells the job from others."""
+    notes: Annotated[str, StringConstraints(max_length=10_000)] | None = None
+    """Anything worth keeping with it, such as why these settings were chosen."""
+
+    @field_validator("name", "notes")
+    @classmethod
+    def _blank_is_none(cls, text: str | None) -> str | None:
+        return (text or "").strip() or None
+
+
+class Execute(JobLabel):
     """A request to run a process."""
 
     inputs: dict[str, Any] = Field(default_factory=dict)
@@ -84,8 +98,10 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
     job = jobs.NewJob(
         process=process.id,
         inputs=inputs.model_dump(mode="json"),
-        delivery=request.model_dump(mode="json", exclude={"inputs"}) | {"base_url": base},
+        delivery=request.model_dump(mode="json", exclude={"inputs", "name", "notes"}) | {"base_url": base},
         pieces=process.split.count(inputs, context) if process.split else 0,
+        name=request.name,
+        notes=request.notes,
     )
 
     with backend.database.writing() as connection:

@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
 
@@ -94,7 +94,9 @@ class Client:
         """
         return self._upload("layers", {"file": file}, options, dry_run)
 
-    def submit(self, process: str, inputs: Mapping[str, Any]) -> Job:
+    def submit(
+        self, process: str, inputs: Mapping[str, Any], *, name: str | None = None, notes: str | None = None
+    ) -> Job:
         """Start a job without waiting for it.
 
         Parameters
@@ -103,6 +105,10 @@ class Client:
             The id of the process, such as "abundance" or "density-surface".
         inputs : Mapping[str, Any]
             The inputs of the process, as JSON values. Uploads are named by their ids.
+        name : str | None, optional
+            A short name that tells the job from others.
+        notes : str | None, optional
+            Anything worth keeping with the job.
 
         Returns
         -------
@@ -110,10 +116,19 @@ class Client:
             The job. Inputs that the server refuses raise `ServiceError`.
         """
         body = {"inputs": dict(inputs), "response": "document"}
+        body |= {field: text for field, text in (("name", name), ("notes", notes)) if text is not None}
         path, headers = f"/processes/{process}/execution", {"Prefer": "respond-async"}
         return self.job(self._session.json("POST", path, headers=headers, json=body)["jobID"])
 
-    def run(self, process: str, inputs: Mapping[str, Any], *, progress: Progress = silent) -> Job:
+    def run(
+        self,
+        process: str,
+        inputs: Mapping[str, Any],
+        *,
+        progress: Progress = silent,
+        name: str | None = None,
+        notes: str | None = None,
+    ) -> Job:
         """Start a job and wait for its result.
 
         Parameters
@@ -124,13 +139,17 @@ class Client:
             The inputs of the process, as JSON values. Uploads are named by their ids.
         progress : Progress, optional
             A function that is called now and then with the fraction done and a message.
+        name : str | None, optional
+            A short name that tells the job from others.
+        notes : str | None, optional
+            Anything worth keeping with the job.
 
         Returns
         -------
         Job
             The finished job. A job that fails raises `JobFailed`.
         """
-        return self.submit(process, inputs).wait(progress=progress)
+        return self.submit(process, inputs, name=name, notes=notes).wait(progress=progress)
 
     def submit_request(self, path: str | Path) -> Job:
         """Upload the files that a request file names, and start its job.
@@ -163,6 +182,23 @@ class Client:
             The job. The server is not asked about it until it is used.
         """
         return Job(self._session, id)
+
+    def compare(self, jobs: Iterable[Job | str]) -> dict[str, Any]:
+        """Put finished jobs side by side.
+
+        Parameters
+        ----------
+        jobs : Iterable[Job | str]
+            The jobs, or their ids.
+
+        Returns
+        -------
+        dict[str, Any]
+            The `runs`, each with its `detection` and its `estimate`, and `warnings`. A run has a `delta` of AIC only
+            if another fitted the same data.
+        """
+        ids = ",".join(job if isinstance(job, str) else job.id for job in jobs)
+        return self._session.json("GET", "/runs/comparison", params={"jobIDs": ids})
 
     def _upload(
         self, route: str, files: Mapping[str, File | None], options: Mapping[str, Any], dry_run: bool = False

@@ -67,6 +67,19 @@ class Job:
                 raise TimeoutError(f"The job {self.id} is still {status['status']} after {timeout:g} s.")
             time.sleep(min(1, 0.02 + waited / 10))
 
+    def label(self, *, name: str | None = None, notes: str | None = None) -> None:
+        """Change the job's name or notes, which `status` gives back.
+
+        Parameters
+        ----------
+        name : str | None, optional
+            The new name. Empty text removes it, and by default it stays.
+        notes : str | None, optional
+            The new notes. Empty text removes them, and by default they stay.
+        """
+        given = {field: text for field, text in (("name", name), ("notes", notes)) if text is not None}
+        self._session.request("PATCH", self._path, json=given)
+
     def dismiss(self) -> None:
         """Cancel the job, or delete its results if it has finished."""
         self._session.request("DELETE", self._path)

@@ -40,7 +40,7 @@ def _attempt(backend: Backend, callback: Record) -> None:
         elif callback.event == "failed":
             body = orjson.dumps(documents.failure(job, base))
         else:
-            body = documents.status(job, base).model_dump_json(exclude_none=True).encode()
+            body = documents.status(job, base, owner=True).model_dump_json(exclude_none=True).encode()
     stamp = str(int(time.time()))
     signed = f"{stamp}.{job.id}.{callback.event}.".encode() + body
     signature = hmac.new((settings.callback_secret or "").encode(), signed, hashlib.sha256).hexdigest()

@@ -44,6 +44,23 @@ def _reference(kind: str) -> Any:
 SurveyId = Annotated[str, Field(max_length=2000, json_schema_extra={"x-reference": "survey"}), _reference("survey")]
 LayerId = Annotated[str, Field(max_length=2000, json_schema_extra={"x-reference": "layer"}), _reference("layer")]
 JobId = Annotated[str, Field(max_length=2000, json_schema_extra={"x-reference": "job"}), _reference("job")]
+
+
+def _fitting(kind: str, **wanted: list[Any]) -> Any:
+    """For a reference that only some uploads or jobs suit: the values that fields of their descriptions must have."""
+    return Field(max_length=2000, json_schema_extra={"x-reference": kind, "x-suits": dict(wanted)})
+
+
+MappedSurveyId = Annotated[str, _fitting("survey", collections=["transects"]), _reference("survey")]
+RegionSurveyId = Annotated[str, _fitting("survey", collections=["region"]), _reference("survey")]
+PointsId = Annotated[str, _fitting("layer", kind=["points"]), _reference("layer")]
+PolygonsId = Annotated[str, _fitting("layer", kind=["polygons"]), _reference("layer")]
+RasterId = Annotated[str, _fitting("layer", kind=["raster"]), _reference("layer")]
+BarrierId = Annotated[str, _fitting("layer", kind=["lines", "polygons"]), _reference("layer")]
+TransectsId = Annotated[str, _fitting("layer", kind=["lines", "points"]), _reference("layer")]
+DesignJobId = Annotated[str, _fitting("job", processID=["survey-design"]), _reference("job")]
+SurfaceJobId = Annotated[str, _fitting("job", processID=["density-surface"]), _reference("job")]
+TrendJobId = Annotated[str, _fitting("job", processID=["trend"]), _reference("job")]
 Seed = Annotated[int, Field(ge=0, lt=2**53, default_factory=lambda: secrets.randbelow(2**31))]
 """For a field named `seed`. Left out, it is drawn once at submission and given in the provenance."""
 

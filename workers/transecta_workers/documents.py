@@ -38,6 +38,9 @@ class JobStatus(Document):
     type: Literal["process"] = "process"
     jobID: str
     processID: str
+    name: str | None = None
+    """What the analyst calls it. Like `notes`, it is shown only to the job's own workspace."""
+    notes: str | None = None
     status: Status
     progress: int
     """Percent done."""
@@ -70,13 +73,14 @@ class OutputLink(Document):
     """The same features as a paged collection."""
 
 
-def status(job: Record, base: str) -> JobStatus:
+def status(job: Record, base: str, *, owner: bool = False) -> JobStatus:
     """The status document. `base` is the service's address, without a final slash."""
     links = [Link(href=f"{base}/jobs/{job.id}", rel="self")]
     if job.status == "successful":
         links.append(Link(href=f"{base}/jobs/{job.id}/results", rel=f"{OGC_REL}results"))
     shown = ("status", "progress", "message", "published", "created", "started", "finished", "updated")
-    return JobStatus(jobID=job.id, processID=job.process, links=links, **{name: getattr(job, name) for name in shown})
+    values = {name: getattr(job, name) for name in (*shown, *("name", "notes") * owner)}
+    return JobStatus(jobID=job.id, processID=job.process, links=links, **values)
 
 
 def output_links(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, OutputLink]:

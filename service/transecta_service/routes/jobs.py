@@ -9,12 +9,13 @@ from starlette.concurrency import run_in_threadpool
 from transecta_models import collections, jobs
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
-from transecta_service import delivery, features, openapi
+from transecta_service import bodies, delivery, features, openapi
 from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
 from transecta_service.downloads import attachment
 from transecta_service.links import Offset, Page, Paged, base_url
 from transecta_service.parameters import BoxText, PeriodText, parse_box, parse_period
 from transecta_service.problems import BadRequest, Unauthorised
+from transecta_service.submission import JobLabel
 from transecta_workers import documents
 from transecta_workers.documents import Document, JobStatus, Link, OutputLink
 
@@ -73,13 +74,28 @@ def list_jobs(
     with backend_of(request).database.reading() as connection:
         found = jobs.page(connection, workspace, selection, page.offset, page.limit + 1)
     rows, links = page.cut(found if not type or "process" in _split(type) else [])
-    return JobList(jobs=[documents.status(job, base_url(request)) for job in rows], links=links)
+    return JobList(jobs=[documents.status(job, base_url(request), owner=True) for job in rows], links=links)
 
 
 @router.get("/{jobID}", response_model_exclude_none=True)
 def job_status(request: Request, caller: Anyone, jobID: str) -> JobStatus:
     """Where a job stands, and why it failed if it did."""
-    return documents.status(_find(request, caller, jobID), base_url(request))
+    job = _find(request, caller, jobID)
+    return documents.status(job, base_url(request), owner=job.workspace == caller.workspace)
+
+
+@router.patch("/{jobID}", response_model_exclude_none=True, openapi_extra=openapi.json_body("JobLabel"))
+async def label_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+    """Change a job's name or notes. One that is left out stays, and null or empty text removes it."""
+    backend = backend_of(request)
+    label = bodies.validated(JobLabel, bodies.parse_json(await request.body(), backend.settings))
+
+    def store() -> Record:
+        with backend.database.writing() as connection:
+            jobs.label(connection, workspace, jobID, label.model_dump(exclude_unset=True))
+            return jobs.get(connection, workspace, jobID)
+
+    return documents.status(await run_in_threadpool(store), base_url(request), owner=True)
 
 
 @router.delete("/{jobID}", response_model_exclude_none=True)
@@ -87,7 +103,7 @@ def dismiss_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
     """Cancel a job, or delete its results if it has finished."""
     with backend_of(request).database.writing() as connection:
         jobs.dismiss(connection, workspace, jobID)
-        return documents.status(jobs.get(connection, workspace, jobID), base_url(request))
+        return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
 @router.put("/{jobID}/publication", name="publish_job", response_model_exclude_none=True)
@@ -96,7 +112,7 @@ def set_publication(request: Request, workspace: Writer, jobID: str) -> JobStatu
     """PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it."""
     with backend_of(request).database.writing() as connection:
         jobs.publish(connection, workspace, jobID, request.method == "PUT")
-        return documents.status(jobs.get(connection, workspace, jobID), base_url(request))
+        return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
 @router.get("/{jobID}/results", responses=openapi.RESULTS, response_class=Response)

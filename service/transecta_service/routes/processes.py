@@ -145,7 +145,7 @@ def describe_process(request: Request, processID: str) -> ProcessDescription:
         201: {"model": JobStatus, "description": "The job was accepted, and has not been waited for or is not done."},
     },
     response_class=Response,
-    openapi_extra=openapi.EXECUTE_BODY,
+    openapi_extra=openapi.json_body("Execute"),
 )
 async def execute(
     request: Request,
@@ -180,7 +180,7 @@ async def execute(
         response = await delivery.results(request, job, owner=True)
         response.headers.append("Link", f'<{base}/jobs/{id}>; rel="monitor"')
     else:
-        status = documents.status(job, base).model_dump_json(exclude_none=True)
+        status = documents.status(job, base, owner=True).model_dump_json(exclude_none=True)
         response = Response(status, 201, media_type="application/json")
         if "respond-async" in preferences:
             response.headers["Preference-Applied"] = "respond-async"

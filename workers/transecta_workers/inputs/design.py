@@ -7,17 +7,25 @@ from pydantic import Field, model_validator
 from transecta.design.region import Bounds, Edges, Region
 from transecta.design.settings import UploadedDesign
 from transecta.errors import InputError
-from transecta_workers.contract import Context, JobId, LayerId, Model, SurveyId
+from transecta_workers.contract import (
+    Context,
+    DesignJobId,
+    MappedSurveyId,
+    Model,
+    PolygonsId,
+    RegionSurveyId,
+    TransectsId,
+)
 
 
 class RegionInput(Model):
     """The study area: one of `layer`, `survey` and `bounds`."""
 
-    layer: LayerId | None = None
+    layer: PolygonsId | None = None
     """A layer of polygons, which may have holes. Lengths are then in metres."""
     stratum: Annotated[str, Field(max_length=200)] | None = None
     """The column of that layer that names each polygon's stratum. Without it, the polygons are one region."""
-    survey: SurveyId | None = None
+    survey: RegionSurveyId | None = None
     """A survey that was uploaded with a region, whose strata are used. Lengths are then in metres."""
     bounds: Bounds | None = None
     """West, south, east and north of a rectangle, in any unit. Every other length is then in that unit, not metres."""
@@ -47,11 +55,11 @@ class UploadedDesignInput(Model):
 
     type: Literal["uploaded"] = "uploaded"
     """The kind of design."""
-    layer: LayerId | None = None
+    layer: TransectsId | None = None
     """A layer of lines or points."""
-    survey: SurveyId | None = None
+    survey: MappedSurveyId | None = None
     """A survey whose transects have geometry."""
-    job: JobId | None = None
+    job: DesignJobId | None = None
     """A `survey-design` job."""
 
     @model_validator(mode="after")

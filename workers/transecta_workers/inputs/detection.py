@@ -1,6 +1,9 @@
 """The inputs and outputs of every process that fits a detection function to a survey."""
 
 from collections.abc import Mapping
+from typing import Any
+
+from pydantic import Field
 
 from transecta.abundance.analysis import check_counting
 from transecta.abundance.comparison import with_estimates
@@ -10,7 +13,7 @@ from transecta.detection.dispatch import check_survey
 from transecta.detection.fits import DetectionFits, Reported, by_function, functions
 from transecta.detection.observers.fit import ObserverFit
 from transecta.detection.observers.report import seen_table
-from transecta.detection.settings import Detection
+from transecta.detection.settings import STANDARD_CANDIDATES, Detection
 from transecta.detection.target import Target
 from transecta.detection.unidentified import Unidentified
 from transecta.estimates import ConfidenceLevel
@@ -19,6 +22,9 @@ from transecta.plots.detection import chart_of_each, detection_chart, models_cha
 from transecta.plots.observers import conditional_chart, seen_chart
 from transecta.survey import Survey
 from transecta_workers.contract import Context, Model, Output, OutputValue, SurveyId
+from transecta_workers.inputs.candidates import candidates_file
+
+_STANDARD: list[Any] = [{"key": one.key, "adjustment": one.adjustment} for one in STANDARD_CANDIDATES]
 
 
 class DetectionInputs(Model):
@@ -26,7 +32,7 @@ class DetectionInputs(Model):
 
     survey: SurveyId
     """The survey."""
-    detection: Detection = Detection()
+    detection: Detection = Field(default=Detection(), json_schema_extra={"x-standard-candidates": _STANDARD})
     """Which distances to use, and which detection functions to try."""
     filter: Filter | None = None
     """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept,
@@ -67,6 +73,7 @@ DETECTION_OUTPUTS = {
     "models": Output("table", "Detection models", "The candidate detection functions, best first.", in_report=True),
     "detection_plot": Output("figure", "Detection function", "The fitted curve over the histogram of distances."),
     "models_plot": Output("figure", "Candidate detection functions", "The curve of every candidate that was fitted."),
+    "candidates": Output("file", "Candidates", "Each candidate's settings, curve, parameters, tests and estimate."),
     "qq_plot": Output("figure", "Q–Q plot", "The fitted distribution of distances against the observed one."),
 }
 
@@ -83,7 +90,7 @@ def detection_outputs(fit: Reported, each_model: Mapping[str, Counted] | None = 
     models = with_estimates(fit.models_table(), fit.survey, each_model or {})
     rivals = {"models_plot": models_chart(fit)} if any(len(one.alone) > 1 for one in functions(fit).values()) else {}
     plots = {"detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}
-    return {"models": models, **plots, **_of_observers(fit)}
+    return {"models": models, **plots, "candidates": candidates_file(fit, each_model or {}), **_of_observers(fit)}
 
 
 def _of_observers(fit: Reported) -> dict[str, OutputValue]:

@@ -10,7 +10,7 @@ from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.layers import Layer
-from transecta_workers.contract import Context, LayerId, Model
+from transecta_workers.contract import Context, Model, PointsId, PolygonsId
 
 
 class GridInput(Model):
@@ -18,9 +18,9 @@ class GridInput(Model):
 
     cell_size: PositiveFloat | None = None
     """The side of a cell in metres. By default a round size that gives a few thousand cells."""
-    layer: LayerId | None = None
+    layer: PointsId | None = None
     """A layer of points: one whole cell is centred on each, and its columns are covariates. Needs `cell_size`."""
-    region: LayerId | None = None
+    region: PolygonsId | None = None
     """A layer of polygons to clip the cells to."""
 
     @model_validator(mode="after")

@@ -12,7 +12,7 @@ from transecta.estimates import ConfidenceLevel
 from transecta.formula import parse_formula
 from transecta.geostat.samples import Samples
 from transecta.geostat.transforms import Transform
-from transecta_workers.contract import Context, LayerId, Model, Output, Summary
+from transecta_workers.contract import Context, Model, Output, PointsId, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
 
 _Column = Annotated[str, Field(min_length=1, max_length=200)]
@@ -21,7 +21,7 @@ _Column = Annotated[str, Field(min_length=1, max_length=200)]
 class SampleInputs(Model):
     """The base of such a process's inputs."""
 
-    layer: LayerId
+    layer: PointsId
     """The samples: a layer of points."""
     value: _Column
     """The column that holds the measurements. Rows where it is empty are left out."""

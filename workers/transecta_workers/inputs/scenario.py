@@ -14,7 +14,7 @@ from transecta.simulation.crossing import combinations, cross
 from transecta.simulation.populations import Clusters, Gradient, Hotspots, Inhibition, Surface, SurfaceProcess, Uniform
 from transecta.simulation.scenario import Scenario, ScenarioSettings
 from transecta.simulation.study import in_scenario
-from transecta_workers.contract import Context, JobId, LayerId
+from transecta_workers.contract import Context, RasterId, SurfaceJobId
 from transecta_workers.inputs.design import RegionInput, UploadedDesignInput, require_one
 from transecta_workers.inputs.terrain import ReliefInput
 
@@ -27,9 +27,9 @@ _VARY: TypeAdapter[dict[str, Any]] = TypeAdapter(VaryInput)
 class SurfaceInput(SurfaceProcess):
     """Animals placed independently, in proportion to a map of density: `layer` or `job`."""
 
-    layer: LayerId | None = None
+    layer: RasterId | None = None
     """A raster of relative density."""
-    job: JobId | None = None
+    job: SurfaceJobId | None = None
     """A `density-surface` job."""
 
     def __post_init__(self) -> None:

@@ -8,7 +8,7 @@ from transecta.errors import InputError
 from transecta.terrain.elevation import Terrain
 from transecta.terrain.ground import HeightUnit, Viewing
 from transecta.terrain.relief import ProfileRelief, RasterRelief
-from transecta_workers.contract import Context, LayerId, Model
+from transecta_workers.contract import Context, Model, RasterId
 from transecta_workers.inputs.design import require_one
 
 _Coordinate = Annotated[float, Field(ge=-1e12, le=1e12)]
@@ -40,7 +40,7 @@ class ViewedGround(Model):
 class TerrainInput(ViewedGround):
     """An elevation model, and how the observer looks over it. With it, truncation is by slant distance."""
 
-    layer: LayerId
+    layer: RasterId
     """A raster of heights that covers every strip."""
 
     def build(self, context: Context) -> Terrain:
@@ -53,7 +53,7 @@ class ReliefInput(ViewedGround):
 
     profile: Annotated[list[tuple[_Coordinate, _Coordinate]], Field(min_length=2, max_length=10_000)] | None = None
     """Pairs of x and height across the region from west to east. The height does not change from south to north."""
-    layer: LayerId | None = None
+    layer: RasterId | None = None
     """A raster of heights that covers the region, and the strips beyond it unless its edges wrap or mirror."""
 
     @model_validator(mode="after")

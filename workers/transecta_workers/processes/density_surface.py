@@ -33,7 +33,18 @@ from transecta.surface.tables import formulas_table, totals_table
 from transecta.surface.times import MapTimes, TimeSettings
 from transecta.trend.settings import MAX_TIMES
 from transecta.units import AreaUnit
-from transecta_workers.contract import Context, LayerId, Model, Output, Process, Result, Summary, SurveyId
+from transecta_workers.contract import (
+    BarrierId,
+    Context,
+    MappedSurveyId,
+    Model,
+    Output,
+    PolygonsId,
+    Process,
+    Result,
+    Summary,
+    SurveyId,
+)
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
@@ -62,7 +73,7 @@ else:
 class ZonesInput(Model):
     """Polygons to give totals for, such as management units. They may overlap."""
 
-    layer: LayerId
+    layer: PolygonsId
     """A layer of polygons."""
     label: Annotated[str, Field(max_length=200)] | None = None
     """The column that names them; polygons of one name are one zone. By default they are numbered from 1."""
@@ -82,13 +93,15 @@ class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _Surfac
 
     more_surveys: Annotated[list[SurveyId], Field(max_length=MAX_TIMES - 1)] = Field(default=[])
     """Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place."""
+    survey: MappedSurveyId
+    """The survey, with the positions of its transects."""
     covariates: Annotated[list[SurfaceCovariateInput], Field(max_length=50)] = Field(default=[])
     """Variables to read from map layers, for segments and cells alike."""
     grid: SurfaceGridInput = SurfaceGridInput()
     """Where to predict. By default, cells clipped to the survey's region."""
     zones: ZonesInput | None = None
     """Polygons to give totals for, such as management units."""
-    barrier: LayerId | None = None
+    barrier: BarrierId | None = None
     """Polygons of land, or lines such as a coast, that the latent field does not cross."""
     terrain: TerrainInput | None = None
     """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""

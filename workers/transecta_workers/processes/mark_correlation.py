@@ -18,7 +18,18 @@ from transecta.trees.marks.crowns import read_crowns
 from transecta.trees.marks.curves import MarkCurves
 from transecta.trees.marks.settings import Column
 from transecta.trees.marks.stand import read_stand
-from transecta_workers.contract import Context, LayerId, Model, Output, OutputValue, Process, Result, Seed, Summary
+from transecta_workers.contract import (
+    Context,
+    Model,
+    Output,
+    OutputValue,
+    PointsId,
+    PolygonsId,
+    Process,
+    Result,
+    Seed,
+    Summary,
+)
 from transecta_workers.inputs.flat import flattened, gathered
 
 
@@ -27,7 +38,7 @@ class CrownsInput(Model):
 
     radii: Annotated[list[Column], Field(min_length=8, max_length=8)] | None = None
     """Eight columns of the trees: the crown's radius in metres to the north, north-east, east and so on."""
-    layer: LayerId | None = None
+    layer: PolygonsId | None = None
     """A layer with one polygon for each crown."""
     label: Column = "tree"
     """The column, in both layers, that matches a polygon to its tree."""
@@ -40,9 +51,9 @@ class CrownsInput(Model):
 
 
 class _Layers(Model):
-    layer: LayerId
+    layer: PointsId
     """The mapped trees: a layer of points."""
-    region: LayerId | None = None
+    region: PolygonsId | None = None
     """The mapped area as a layer of polygons, in place of `window`."""
     crowns: CrownsInput | None = None
     """Crown outlines, from which each tree's crown index is worked out and added to the marks."""

@@ -14,7 +14,7 @@ from transecta.plots.trend import power_chart
 from transecta.survey import Survey
 from transecta.trend import Power, Programme, Variation, estimate_power, tables
 from transecta.trend.power import check_pilot
-from transecta_workers.contract import Context, JobId, Model, Output, Process, Result, Summary, SurveyId
+from transecta_workers.contract import Context, Model, Output, Process, Result, Summary, SurveyId, TrendJobId
 from transecta_workers.inputs.flat import flattened, gathered
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ else:
 
 
 class _Pilot(Model):
-    trend: JobId | None = None
+    trend: TrendJobId | None = None
     """An earlier `trend` job, whose counts show how much years, transects and visits vary."""
     survey: SurveyId | None = None
     """Instead of `trend`: a pilot survey of one year."""

@@ -15,15 +15,25 @@ from transecta.trees.seeds import reporting
 from transecta.trees.seeds.data import read_study, select_trees
 from transecta.trees.seeds.model import candidate_models
 from transecta.trees.seeds.results import Dispersal, require_rain_size
-from transecta_workers.contract import Context, LayerId, Model, Output, OutputValue, Process, Result, Seed, Summary
+from transecta_workers.contract import (
+    Context,
+    Model,
+    Output,
+    OutputValue,
+    PointsId,
+    Process,
+    Result,
+    Seed,
+    Summary,
+)
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 
 
 class _Layers(Model):
-    trees: LayerId
+    trees: PointsId
     """The trees that shed the seed: a layer of points with their `dbh`."""
-    traps: LayerId
+    traps: PointsId
     """The seed traps: a layer of points with their `area` in m² and the `count` of seeds."""
     filter: Filter | None = None
     """Which trees shed the seed: for each column a value, a list of values, or `min` and `max`."""

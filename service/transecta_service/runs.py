@@ -1,0 +1,130 @@
+"""Jobs as an analyst compares them: what each fitted, to which distances, and what it estimated."""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import Any, Literal
+
+import orjson
+import pandas as pd
+from sqlalchemy import Connection
+
+from transecta.estimates import Estimate
+from transecta_models import jobs, outputs
+from transecta_models.database import Record
+from transecta_workers import documents
+from transecta_workers.documents import Document, JobStatus
+
+_NUMBERS = [one.name for one in fields(Estimate)]
+_SHAPING_INPUTS = ("survey", "more_surveys", "filter", "terrain", "estimator", "layout", "time", "time_values")
+"""The inputs that decide which distances a detection function is fitted to, or how they are measured."""
+
+
+class RunDetection(Document):
+    """The chosen detection function. With `detection.by`, texts name each function, and numbers are their sums."""
+
+    model: str
+    truncation: str
+    """The distances that were used, with their unit and the number of any bins."""
+    n: int
+    """The sightings that it was fitted to."""
+    n_parameters: int
+    criterion: Literal["aic", "qaic"]
+    score: float
+    """The value of the criterion."""
+    data: str
+    """A digest of the survey, filter, truncation, bins, observers and ĉ. Scores compare only where it is the same."""
+
+
+class RunEstimate(Document):
+    """The first row of a job's `estimates`."""
+
+    quantity: str
+    of: str
+    """The row's other labels, such as its stratum."""
+    unit: str
+    confidence_level: float | None
+    value: Estimate
+
+
+class Run(JobStatus):
+    """A job with its main settings and result. Only a successful one has `detection` and `estimate`."""
+
+    survey: str | None = None
+    """The id of its survey."""
+    survey_name: str | None = None
+    selection: dict[str, Any] | None = None
+    """Its `filter` and `target`, where it has them."""
+    detection: RunDetection | None = None
+    estimate: RunEstimate | None = None
+
+
+def describe(connection: Connection, job: Record, base: str) -> Run:
+    """A job of the caller's own workspace as a run."""
+    inputs = jobs.document(connection, job.id, "inputs")
+    found: dict[str, Any] = {
+        "survey": inputs.get("survey"),
+        "selection": {name: inputs[name] for name in ("filter", "target") if inputs.get(name)} or None,
+    }
+    if job.status == "successful":
+        summary = jobs.document(connection, job.id, "summary")
+        if upload := summary["provenance"]["uploads"].get(found["survey"]):
+            found["survey_name"] = upload["options"].get("name") or next(iter(upload["files"].values()))
+        if found["survey"] and summary.get("detection"):
+            found["detection"] = _detection(summary, inputs)
+        level = summary.get("confidence_level") or inputs.get("confidence_level")
+        found["estimate"] = _estimate(outputs.load(connection, job.id, "estimates").data, level)
+    return Run(**dict(documents.status(job, base, owner=True)), **found)
+
+
+def _detection(summary: dict[str, Any], inputs: dict[str, Any]) -> RunDetection:
+    whole = summary["detection"]
+    each: dict[str, Any] = whole.get("each") or {"": whole}
+    quasi = any(one["criterion"] == "qaic" for one in each.values())
+    chosen = [next(row for row in one["models"] if row["chosen"]) for one in each.values()]
+    windows = {value: _window(one) for value, one in each.items()}
+    first = next(iter(windows.values()))
+    alike = all(window == first for window in windows.values())
+    data = [{name: inputs.get(name) or None for name in _SHAPING_INPUTS}, whole["n"]]
+    data.append(first if alike else [whole["by"], windows])
+    return RunDetection(
+        model=_joined({value: one["model"] for value, one in each.items()}, always=True),
+        truncation=_joined({value: _reach(one, summary["units"]["distance"]) for value, one in each.items()}),
+        n=whole["n"],
+        n_parameters=whole["n_parameters"],
+        criterion="qaic" if quasi else "aic",
+        score=sum(row["aic"] if row["qaic"] is None else row["qaic"] for row in chosen),
+        data=hashlib.sha256(orjson.dumps(data, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16],
+    )
+
+
+def _window(function: dict[str, Any]) -> list[Any]:
+    """What the likelihood of one function depends on, besides the model and the sightings that were offered."""
+    observers = (function.get("observers") or {}).get("configuration")
+    return [*(function[name] for name in ("left_truncation", "truncation", "cutpoints", "overdispersion")), observers]
+
+
+def _reach(function: dict[str, Any], unit: str) -> str:
+    left = f"{function['left_truncation']:g} to " if function["left_truncation"] else ""
+    bins = f", {len(function['cutpoints']) - 1} bins" if function["cutpoints"] else ""
+    return f"{left}{function['truncation']:g} {unit}{bins}"
+
+
+def _joined(texts: dict[str, str], always: bool = False) -> str:
+    if len(texts if always else set(texts.values())) == 1:
+        return next(iter(texts.values()))
+    return "; ".join(f"{value}: {text}" for value, text in texts.items())
+
+
+def _estimate(table: pd.DataFrame, level: float | None) -> RunEstimate | None:
+    if not len(table) or not set(_NUMBERS) <= set(table.columns):
+        return None
+    row = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
+    labels: Sequence[Any] = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
+    return RunEstimate(
+        quantity=str(row.get("quantity") or "estimate"),
+        of=", ".join(str(label) for label in labels if label),
+        unit=str(row.get("unit") or ""),
+        confidence_level=level,
+        value=Estimate(**{name: row[name] for name in _NUMBERS}),
+    )
