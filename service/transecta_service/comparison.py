@@ -72,7 +72,8 @@ def comparison_table(comparison: Comparison) -> Table:
     """One row for each run, with the runs of a data set together."""
     rows = []
     for run in sorted(comparison.runs, key=lambda run: run.data_set or 0):
-        row = {"run": run.label, "process": run.processID, "survey": run.survey_name, "data_set": run.data_set}
+        row: dict[str, Any] = {"run": run.label, "process": run.processID}
+        row |= {"survey": run.survey_name, "data_set": run.data_set}
         if run.detection:
             row |= run.detection.model_dump(exclude={"data"}) | {"delta": run.delta}
         if run.estimate:

@@ -1,7 +1,6 @@
 """Jobs as an analyst compares them: what each fitted, to which distances, and what it estimated."""
 
 import hashlib
-from collections.abc import Sequence
 from dataclasses import fields
 from typing import Any, Literal
 
@@ -119,8 +118,8 @@ def _joined(texts: dict[str, str], always: bool = False) -> str:
 def _estimate(table: pd.DataFrame, level: float | None) -> RunEstimate | None:
     if not len(table) or not set(_NUMBERS) <= set(table.columns):
         return None
-    row = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
-    labels: Sequence[Any] = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
+    row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
+    labels = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
     return RunEstimate(
         quantity=str(row.get("quantity") or "estimate"),
         of=", ".join(str(label) for label in labels if label),

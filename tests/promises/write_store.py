@@ -26,12 +26,12 @@ def write(target, folder):
         covariates = {"covariates": [{"name": "height", "layer": raster, "method": "point"}], "formula": "height"}
         finished = [
             api.run("density-surface", samples.surface(mapped, 2000) | covariates),
-            api.run("simulation", samples.study(20)),
+            api.run("simulation", samples.study(20), name="Süd, 20 replicates", notes="A first try.\nToo few."),
         ]
         service.stop()
         service.workers = 0
         service.start()
-        unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION})
+        unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION}, name="Waiting")
 
         uploads = {route: service.http.get(f"/{route}").json()[route] for route in ("surveys", "layers")}
         paths = ["/surveys", "/layers"]

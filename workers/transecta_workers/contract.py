@@ -46,7 +46,7 @@ LayerId = Annotated[str, Field(max_length=2000, json_schema_extra={"x-reference"
 JobId = Annotated[str, Field(max_length=2000, json_schema_extra={"x-reference": "job"}), _reference("job")]
 
 
-def _fitting(kind: str, **wanted: list[Any]) -> Any:
+def _fitting(kind: str, /, **wanted: list[Any]) -> Any:
     """For a reference that only some uploads or jobs suit: the values that fields of their descriptions must have."""
     return Field(max_length=2000, json_schema_extra={"x-reference": kind, "x-suits": dict(wanted)})
 

@@ -75,10 +75,15 @@ export async function postFiles(relative, files, options, signal) {
   return (await request(relative, { method: "POST", body, signal })).json();
 }
 
-/** Start a job, and give its status document. */
-export async function submit(process, inputs) {
+export async function patch(relative, changes) {
+  const headers = { "Content-Type": "application/json" };
+  return (await request(relative, { method: "PATCH", headers, body: JSON.stringify(changes) })).json();
+}
+
+/** Start a job, and give its status document. `label` may hold its `name` and `notes`. */
+export async function submit(process, inputs, label = {}) {
   const headers = { "Content-Type": "application/json", Prefer: "respond-async" };
-  const body = JSON.stringify({ inputs, response: "document" });
+  const body = JSON.stringify({ ...label, inputs, response: "document" });
   return (await request(path("processes", process, "execution"), { method: "POST", headers, body })).json();
 }
 

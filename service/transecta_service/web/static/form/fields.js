@@ -1,12 +1,15 @@
 // A form field for any JSON Schema. A field is {element, read(path, mistakes)}: `read` gives its value, or undefined
 // to leave it to the service's default, and adds to `mistakes` whatever was typed wrongly.
 //
-// `about` is {label, required, context}. The context offers what can be chosen: `references` by kind, and `columns`,
+// `about` is {label, required, context}, and for a list's item the description of the list that it is `within`.
+// The context offers what can be chosen: `references` by kind, and `columns`,
 // the id of a datalist.
 
 import { el, fill, labelled, prose, select, uniqueId } from "../dom.js";
 import { words } from "../format.js";
 import * as controls from "./controls.js";
+import { LEADING, withStandardCandidates } from "./leading.js";
+import { suitable, wantedText } from "./references.js";
 import { removableRows } from "./rows.js";
 import * as schemas from "./schema.js";
 
@@ -36,10 +39,10 @@ function singleControl(schema, value, nullable, { required, context }) {
   const options = schemas.variants(schema);
   const blank = required && !nullable ? "Choose…" : "Not set";
   if (schema["x-reference"]) {
-    const names = new Map(context.references?.[schema["x-reference"]]);
+    const names = new Map(suitable(context.references, schema).map(({ id, label }) => [id, label]));
     if (value && !names.has(value)) names.set(value, value);
     const made = controls.choiceControl([...names.keys()], value, blank, (id) => names.get(id));
-    made.control.dataset.reference = schema["x-reference"];
+    Object.assign(made.control.dataset, { reference: schema["x-reference"], wanted: wantedText(schema) });
     [...names.keys()].forEach((id, at) => (made.control.options[at + 1].dataset.id = id));
     return made;
   }
@@ -60,7 +63,7 @@ function singleControl(schema, value, nullable, { required, context }) {
   return schemas.isUntyped(schema) ? controls.jsonControl(value) : null;
 }
 
-function controlField({ control, read, suggestions = [] }, schema, { label, required, context }) {
+function controlField({ control, read, suggestions = [] }, schema, { label, required, context, within }) {
   const element = labelled(label, control, schema.description && prose(schema.description));
   const needed = required && control.type !== "checkbox";
   if (needed) control.ariaRequired = "true";
@@ -73,7 +76,7 @@ function controlField({ control, read, suggestions = [] }, schema, { label, requ
     element.append(list);
     control.setAttribute("list", list.id);
   } else if (context.columns && control.type === "text" && schema.type === "string") {
-    if (/column/i.test(`${label} ${schema.description}`)) control.setAttribute("list", context.columns);
+    if (/column/i.test(`${label} ${schema.description ?? within}`)) control.setAttribute("list", context.columns);
   }
   return {
     element,
@@ -120,7 +123,8 @@ function groupBody(schema, value, about) {
 }
 
 /** The properties that are needed, set or `common` come first; the rest are folded away. */
-export function objectBody(schema, value, { required, context, common, more = "More" }) {
+export function objectBody(whole, given, { required, context, common = LEADING[whole.title], more = "More" }) {
+  const [schema, value] = withStandardCandidates(whole, given);
   const entries = Object.entries(schema.properties);
   const needed = schema.required ?? [];
   const fixed = entries.filter(([, property]) => schemas.choices(property)?.length === 1 && !property.nullable);
@@ -147,9 +151,9 @@ export function objectBody(schema, value, { required, context, common, more = "M
     element: el("div", {}, grid(first), rest.length > 0 && el("details", {}, el("summary", {}, title), grid(rest))),
     read(path, mistakes) {
       const pairs = fields.map((one) => [one.name, one.read(path ? `${path}.${one.name}` : one.name, mistakes)]);
-      const given = pairs.filter(([, item]) => item !== undefined);
-      if (!given.length && !required && schema.default == null) return undefined;
-      return Object.fromEntries([...fixed.map(([name, property]) => [name, schemas.choices(property)[0]]), ...given]);
+      const set = pairs.filter(([, item]) => item !== undefined);
+      if (!set.length && !required && schema.default == null) return undefined;
+      return Object.fromEntries([...fixed.map(([name, property]) => [name, schemas.choices(property)[0]]), ...set]);
     },
   };
 }
@@ -244,30 +248,36 @@ function listBody(schema, value, { label, required, context }) {
     .replace(/^By$/, "Column");
   const items = value ?? (required ? Array.from({ length: schema.minItems ?? 1 }) : []);
   const rows = removableRows(items, noun, schema.maxItems, (item) =>
-    field(schema.items, item, { label: noun, required: true, context }),
+    field(schema.items, item ?? undefined, { label: noun, required: true, context, within: schema.description }),
   );
   return {
     element: rows.element,
     read(path, mistakes) {
       const list = rows.current().map((row, at) => row.read(`${path}.${at}`, mistakes));
-      return list.length || required || schema.default ? list : undefined;
+      return list.length || required || (schema.default && !schema.minItems) ? list : undefined;
     },
   };
 }
 
+/** What to call an entry of a dictionary, its key and its value. */
+function entryNames(description) {
+  if (/values of `by`/.test(description)) return ["Value", "Value", "Its own settings"];
+  return /column/i.test(description) ? ["Column", "Column", "Matches"] : ["Entry", "Name", "Value"];
+}
+
 function dictionaryBody(schema, value, { required, context }) {
-  const byColumn = /column/i.test(schema.description ?? "");
+  const [noun, keyLabel, entryLabel] = entryNames(schema.description ?? "");
   // An entry that was left empty by mistake must not pass for null, so null is a choice of its own.
   const [member, nullable] = schemas.withoutNull(schema.additionalProperties);
   const values = nullable ? { anyOf: [{ ...member, nullable: false }, { const: null }] } : member;
   const rows = removableRows(
     Object.entries(value ?? {}),
-    byColumn ? "Column" : "Entry",
+    noun,
     schema.maxProperties,
     ([name, item] = []) => {
-      const key = field({ type: "string" }, name, { label: byColumn ? "Column" : "Name", required: true, context });
-      const entry = field(values, item, { label: byColumn ? "Matches" : "Value", required: true, context });
-      return { element: el("div.fields", {}, key.element, entry.element), key, entry };
+      const key = field({ type: "string" }, name, { label: keyLabel, required: true, context });
+      const entry = field(values, item, { label: entryLabel, required: true, context });
+      return { element: el("div.fields", { "data-entry": true }, key.element, entry.element), key, entry };
     },
   );
   return {
@@ -275,7 +285,7 @@ function dictionaryBody(schema, value, { required, context }) {
     read(path, mistakes) {
       const pairs = rows.current().map(({ key, entry }, at) => {
         const name = key.read(`${path}.name ${at + 1}`, mistakes);
-        return [name, entry.read(`${path}.${name ?? at + 1}`, mistakes)];
+        return [name ?? "", entry.read(`${path}.${name ?? at + 1}`, mistakes)];
       });
       if (new Map(pairs).size < pairs.length) mistakes.push({ field: path, message: "A name is given twice." });
       return pairs.length || required ? Object.fromEntries(pairs) : undefined;

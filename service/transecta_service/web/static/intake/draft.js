@@ -45,13 +45,14 @@ export class Draft {
     );
   }
 
+  /** A restored file brings the `options` that its draft had. */
   setFiles(files) {
     this.files = files.toSorted((a, b) => ORDER.indexOf(a.use) - ORDER.indexOf(b.use));
     fill(
       this.list,
       this.files.map((file) => file.element),
     );
-    const given = this.fields?.read("", []) ?? {};
+    const given = this.fields?.read("", []) ?? files[0].options ?? {};
     // A unit that a header states is not a guess.
     const units = Object.assign({}, ...files.map((file) => file.preview?.header_units), given.units);
     const ofCameras = files.some((file) => file.isOfCameras);

@@ -15,6 +15,7 @@ const USES = [
 ];
 const HELD = { deployments: "transects", triggers: "triggers", signs: "signs" };
 const DISTANCE_ROLES = ["distance", "band", "band_lower", "radial_distance", "slant_distance"];
+const SURVEY_ROLES = ["effort", "size", "object", "observer", ...DISTANCE_ROLES.slice(1)];
 /** The roles that several columns can share: sizes are added up, and a year and a round together name a visit. */
 const JOINED_ROLES = ["size", "visit"];
 const ROLE_NAMES = { visit: "Visit (date or round)", visits: "Number of visits" };
@@ -26,8 +27,8 @@ export class DroppedFile {
     this.element = el("div.file");
   }
 
-  /** Ask the service what the file holds, for its present use. */
-  async look() {
+  /** Ask the service what the file holds, for its present use. `roles` are those of a draft that is restored. */
+  async look(roles) {
     const asked = (this.asked = {});
     const options = { ...this.reading, sheet: this.sheet };
     const answer = await postFiles(`previews?use=${this.use}`, { file: this.file }, options).then(
@@ -37,12 +38,29 @@ export class DroppedFile {
     if (asked !== this.asked) return;
     Object.assign(this, answer);
     this.firstLook ??= this.preview;
-    this.roles = new Map(Object.entries(this.preview?.columns ?? {}));
+    this.roles = new Map(roles ?? Object.entries(this.preview?.columns ?? {}));
     this.#show();
   }
 
   get hasDistances() {
     return DISTANCE_ROLES.some((role) => this.firstLook?.columns[role]) || this.firstLook?.band_counts.length > 0;
+  }
+
+  /**
+   * Whether it is places with measurements, and nothing says that they were seen from a transect. A column such as
+   * `dist` is then more likely the distance to a river than to the observer.
+   */
+  get isOfSamples() {
+    const { kind, columns, holds } = this.firstLook ?? { columns: {} };
+    const placed = kind === "points" || columns.x || columns.longitude;
+    const surveyed = this.hasDistances ? [...SURVEY_ROLES, "transect"] : ["effort"];
+    return Boolean(placed) && !holds && !surveyed.some((role) => columns[role]);
+  }
+
+  /** Whether it could be the transects of some other file's sightings. */
+  get couldBeTransects() {
+    const { kind, columns } = this.firstLook ?? { columns: {} };
+    return !this.hasDistances && (kind === "lines" || Boolean(columns.transect));
   }
 
   get isOfCameras() {
@@ -63,16 +81,16 @@ export class DroppedFile {
     return labels.some((label) => /\d/.test(label)) ? [] : labels;
   }
 
-  /** The likeliest use, given whether some file holds sightings. */
-  likelyUse(besideSightings) {
+  /** The likeliest use, given whether some file holds sightings, and whether that can only be this one. */
+  likelyUse(besideSightings, onlySightings) {
     const { kind, columns, holds } = this.firstLook ?? { kind: "table", columns: {} };
     if (besideSightings && holds in HELD) return HELD[holds];
     if (kind === "raster") return "layer";
     if (kind === "lines" || kind === "polygons")
       return besideSightings ? { lines: "transects", polygons: "region" }[kind] : "layer";
-    if (this.hasDistances) return "observations";
+    if (!besideSightings) return this.isOfSamples ? "layer" : "observations";
+    if (this.hasDistances) return this.isOfSamples && !onlySightings ? "layer" : "observations";
     const placed = kind === "points" || columns.x || columns.longitude;
-    if (!besideSightings) return placed && !columns.transect ? "layer" : "observations";
     if (columns.transect) return "transects";
     return placed ? "layer" : "region";
   }

@@ -5,6 +5,7 @@ import { el, fill } from "../dom.js";
 import { resolved } from "../form/schema.js";
 import { Draft } from "./draft.js";
 import { DroppedFile } from "./file.js";
+import { keep, kept } from "./kept.js";
 import { gatherPackage, gatherShapefiles } from "./shapefiles.js";
 
 const SURVEY = Symbol("survey");
@@ -18,9 +19,34 @@ export class Intake {
       remove: (dropped) => this.#forget([dropped]).then(() => document.querySelector(".drop button").focus()),
       repeat: (dropped) => this.#repeat(dropped),
     };
+    for (const type of ["input", "change"]) this.element.addEventListener(type, () => this.#keep());
+    this.restored = this.#restore();
+  }
+
+  /** Take up the files that were dropped earlier in this tab and not saved, with all that was chosen about them. */
+  async #restore() {
+    const restored = (await kept()).map(async ({ file, roles, ...chosen }) => {
+      const dropped = new DroppedFile(file, this.actions);
+      await dropped.look();
+      await Object.assign(dropped, chosen).look(roles);
+      return dropped;
+    });
+    this.files = await Promise.all(restored);
+    if (this.files.length) await this.#regroup();
+  }
+
+  #keep() {
+    const entries = [...this.drafts.values()].flatMap((draft) => {
+      const options = draft.fields.read("", []);
+      return draft.files.map(({ file, use, useChosen, sheet, reading, roles }) => {
+        return { file, use, useChosen, sheet, reading, roles: [...roles], options };
+      });
+    });
+    keep(entries);
   }
 
   async add(files) {
+    await this.restored;
     const gathered = await gatherShapefiles(await gatherPackage(files));
     const added = gathered.map((file) => new DroppedFile(file, this.actions));
     await Promise.all(added.map((dropped) => dropped.look()));
@@ -37,13 +63,15 @@ export class Intake {
 
   /** For the files whose use has not been chosen. Of two that could be transects or the region, one with labels is. */
   #likelyUses() {
-    const sightings = this.files.some((dropped) =>
-      dropped.useChosen ? dropped.use === "observations" : dropped.hasDistances,
+    const sure = this.files.some((dropped) =>
+      dropped.useChosen ? dropped.use === "observations" : dropped.hasDistances && !dropped.isOfSamples,
     );
+    const doubtful = this.files.filter((dropped) => !dropped.useChosen && dropped.hasDistances);
+    const sightings = sure || (doubtful.length > 0 && this.files.some((dropped) => dropped.couldBeTransects));
     const taken = new Set(this.files.filter((dropped) => dropped.useChosen).map((dropped) => dropped.use));
     const open = this.files.filter((dropped) => !dropped.useChosen).toSorted((a, b) => b.hasLabels - a.hasLabels);
     const uses = open.map((dropped) => {
-      const use = dropped.likelyUse(sightings);
+      const use = dropped.likelyUse(sightings, !sure && dropped === doubtful[0]);
       const spare = taken.has(use) && use !== "observations";
       taken.add(use);
       return [dropped, spare ? "layer" : use];
@@ -77,6 +105,7 @@ export class Intake {
     const drafts = groups.map(([key, files]) => {
       const draft = this.drafts.get(key) ?? this.#draft(key === SURVEY ? "survey" : "layer", definition);
       draft.setFiles(files);
+      for (const dropped of files) delete dropped.options;
       return [key, draft];
     });
     this.drafts = new Map(drafts.toSorted(([a], [b]) => (b === SURVEY) - (a === SURVEY)));
@@ -84,6 +113,7 @@ export class Intake {
       this.element,
       [...this.drafts.values()].map((draft) => draft.element),
     );
+    this.#keep();
   }
 
   #draft(kind, definition) {

@@ -1,15 +1,21 @@
 // The form of one analysis, made from its schemas.
 
-import { get, getList, getOnce, path, submit } from "../api.js";
+import { get, getOnce, path, submit } from "../api.js";
 import { button, el, fill, labelled, prose, uniqueId, whileBusy } from "../dom.js";
 import { exampleInputs } from "../examples.js";
 import { jsonControl, Mistake } from "../form/controls.js";
+import { SurveyDistances } from "../form/distances.js";
+import { openDraft } from "../form/drafts.js";
 import { objectBody } from "../form/fields.js";
 import { markProblems } from "../form/marks.js";
+import { describeChosen, loadReferences, suitable } from "../form/references.js";
 import { fits, resolved, withoutNull } from "../form/schema.js";
-import { counted, layerContent, moment, unitText, valueText } from "../format.js";
 import { go, href } from "../navigation.js";
 import { errorNotice } from "../notices.js";
+import { labelFields } from "./label.js";
+
+/** What a new form starts with, where the service's default is kept for older programs and is not the best. */
+const STARTING = { "density-surface": { correlation: { method: "latent" } } };
 
 /** The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed. */
 export async function analysisView({ id, query, signal }) {
@@ -17,7 +23,8 @@ export async function analysisView({ id, query, signal }) {
   const form = new AnalysisForm(process, signal);
   await form.loadChoices();
   const earlier = query.has("job") && (await earlierInputs(query.get("job"), signal));
-  form.showFields(earlier || form.startingInputs(query));
+  signal.throwIfAborted();
+  form.start(earlier || form.startingInputs(query), query);
   return [
     el("p.crumb", {}, el("a", { href: href(["analyses"]) }, "All analyses")),
     el("h1", {}, process.title),
@@ -34,8 +41,8 @@ async function earlierInputs(job, signal) {
 }
 
 /** Start a job and go to it. */
-export async function run(process, inputs) {
-  const { jobID } = await submit(process, inputs);
+export async function run(process, inputs, label) {
+  const { jobID } = await submit(process, inputs, label);
   try {
     sessionStorage.setItem(`transecta-inputs:${jobID}`, JSON.stringify(inputs));
   } catch {
@@ -55,20 +62,24 @@ class AnalysisForm {
     };
     this.common = inputs.filter(([, input]) => input["x-common"]).map(([name]) => name);
     this.columns = el("datalist", { id: uniqueId() });
-    [this.body, this.notice] = [el("div"), el("div")];
+    [this.restored, this.body, this.naming, this.notice] = [el("div"), el("div"), el("div"), el("div")];
+    this.distances = this.schema.required.includes("survey") && new SurveyDistances(this.body, signal);
     this.switcher = button("Edit as JSON", () => this.#switch(), ".quiet");
     const start = el("button.primary", {}, "Run");
     const example = button("Fill in the example", () => this.#attempt(() => this.#fillExample()));
     const onsubmit = (event) => {
       event.preventDefault();
-      whileBusy(start, () => this.#attempt(() => run(process.id, this.#read())));
+      whileBusy(start, () => this.#attempt(() => run(process.id, this.#read(), this.label.read())));
     };
     const actions = el("div.actions.sticky", {}, start, example, this.switcher);
-    const onchange = () => this.#describeChosen();
+    // Rows are added and removed by buttons, which give no event of change.
+    const changed = ({ type, target }) => (type !== "click" || target.matches("button")) && this.#changed();
     this.element = el(
       "form.panel",
-      { onsubmit, onchange, novalidate: true },
+      { onsubmit, oninput: changed, onchange: changed, onclick: changed, novalidate: true },
+      this.restored,
       this.body,
+      this.naming,
       this.columns,
       this.notice,
       actions,
@@ -76,34 +87,70 @@ class AnalysisForm {
   }
 
   async loadChoices() {
-    [this.surveys, this.layers, this.jobs] = await Promise.all([
-      getList("surveys", this.signal),
-      getList("layers", this.signal),
-      get("jobs?status=successful&limit=100", this.signal).then(({ jobs }) => jobs),
-    ]);
+    this.references = await loadReferences(this.signal);
   }
 
-  /** What the process suggests, and the upload that the user came from or else their newest survey. */
+  /** The upload that the user came from; or their newest survey that suits. */
   startingInputs(query) {
-    const suggested = Object.entries(this.process.inputs).filter(([, input]) => input["x-suggested"] != null);
-    const inputs = Object.fromEntries(suggested.map(([name, input]) => [name, input["x-suggested"]]));
-    for (const [kind, id] of [
-      ["survey", query.get("survey") ?? this.surveys[0]?.id],
-      ["layer", query.get("layer")],
-    ]) {
-      const name = this.schema.required.find(
-        (name) => withoutNull(this.schema.properties[name])[0]["x-reference"] === kind,
-      );
-      if (name && id) inputs[name] = id;
+    const inputs = { ...STARTING[this.process.id] };
+    for (const kind of ["survey", "layer"]) {
+      for (const name of this.schema.required) {
+        const [schema] = withoutNull(this.schema.properties[name]);
+        const ids = schema["x-reference"] === kind ? suitable(this.references, schema).map(({ id }) => id) : [];
+        const id = query.get(kind) ?? (kind === "survey" ? ids[0] : null);
+        if (!ids.includes(id)) continue;
+        inputs[name] = id;
+        break;
+      }
     }
     return inputs;
   }
 
+  /** Show the draft if there is one, and otherwise `inputs`. */
+  start(inputs, query) {
+    const asked = ([kind, id], draft) => {
+      const name = Object.keys(inputs).find((one) => inputs[one] === id);
+      return ["survey", "layer"].includes(kind) && (name ? draft.inputs[name] === id : kind === "layer");
+    };
+    const { draft, keep } = openDraft(this.process.id, (latest) => [...query].every((pair) => asked(pair, latest)));
+    const afresh = () => {
+      fill(this.restored);
+      this.#showDraft({ inputs });
+    };
+    this.#showDraft(draft ?? { inputs });
+    this.keep = keep;
+    if (!draft) return;
+    const text = "These are the settings as you left them.";
+    fill(this.restored, el("p.notice.done.restored", {}, text, button("Start afresh", afresh, ".quiet")));
+  }
+
+  #showDraft({ inputs, label, mistyped = {}, json }) {
+    this.label = labelFields(label);
+    fill(this.naming, this.label.element);
+    this.showFields(inputs);
+    for (const [name, text] of Object.entries(mistyped)) this.#controlOf(name)?.setRangeText(text);
+    if (json !== undefined) this.#showJson(inputs).value = json;
+  }
+
+  #controlOf(name) {
+    return this.body.querySelector(`.field[data-path="${CSS.escape(name)}"] > :is(input[type=text], textarea)`);
+  }
+
+  /** Bring what depends on the settings up to date, and keep them as a draft, with any text that cannot be read. */
+  #changed() {
+    const draft = { label: this.label.read(), inputs: this.inputs, json: this.json?.control.value };
+    if (!this.json) {
+      const mistakes = [];
+      draft.inputs = this.inputs = this.fields.read("", mistakes);
+      draft.mistyped = Object.fromEntries(mistakes.map(({ field }) => [field, this.#controlOf(field)?.value]));
+      describeChosen(this.body, this.references, this.columns);
+      if (this.distances) this.distances.update(this.inputs);
+    }
+    this.keep?.(draft);
+  }
+
   showFields(inputs) {
-    const named = (uploads) => uploads.map(({ id, name, created }) => [id, `${name} · ${moment(created)}`]);
-    const jobs = this.jobs.map(({ jobID, processID, created }) => [jobID, `${processID} · ${moment(created)}`]);
-    const references = { survey: named(this.surveys), layer: named(this.layers), job: jobs };
-    const context = { references, columns: this.columns.id };
+    const context = { references: this.references, columns: this.columns.id };
     this.fields = objectBody(this.schema, inputs, {
       required: true,
       context,
@@ -113,7 +160,7 @@ class AnalysisForm {
     this.json = null;
     this.switcher.textContent = "Edit as JSON";
     fill(this.body, this.fields.element);
-    this.#describeChosen();
+    this.#changed();
   }
 
   #switch() {
@@ -125,16 +172,15 @@ class AnalysisForm {
           "The form cannot hold this JSON: it has an unknown field, or a value of the wrong kind. Run it to learn which.",
         );
       }
-      this.json = jsonControl(
-        this.#read((mistake) => !mistake.missing),
-        18,
-      );
-      this.switcher.textContent = "Back to the form";
-      return fill(
-        this.body,
-        labelled("Inputs", this.json.control, `As sent to processes/${this.process.id}/execution.`),
-      );
+      return this.#showJson(this.#read((mistake) => !mistake.missing));
     });
+  }
+
+  #showJson(inputs) {
+    this.json = jsonControl(inputs, 18);
+    this.switcher.textContent = "Back to the form";
+    fill(this.body, labelled("Inputs", this.json.control, `As sent to processes/${this.process.id}/execution.`));
+    return this.json.control;
   }
 
   async #fillExample() {
@@ -167,34 +213,4 @@ class AnalysisForm {
       (markProblems(this.element, problems) ?? notice).focus();
     }
   }
-
-  /** Say what each chosen upload holds, above all its units, and offer its columns wherever one is named. */
-  #describeChosen() {
-    const columns = new Set();
-    for (const chooser of this.body.querySelectorAll("select[data-reference]")) {
-      const upload = [...this.surveys, ...this.layers].find(({ id }) => id === chooser.selectedOptions[0]?.dataset.id);
-      const none = chooser.options.length < 2 && chooser.ariaRequired && chooser.dataset.reference !== "job";
-      const hint = none
-        ? ["There is none yet. ", el("a", { href: href(["data"]) }, "Add your data"), ", or fill in the example."]
-        : upload && summarise(upload);
-      chooser.parentElement.querySelector(".chosen")?.remove();
-      if (hint) chooser.after(el("p.help.chosen", {}, hint));
-      for (const name of Object.keys(upload?.fields ?? {})) {
-        columns.add(name);
-        if (/date(?![a-z])|datum|fecha/i.test(name) && !name.includes("("))
-          columns.add(`year(${name})`).add(`month(${name})`);
-      }
-    }
-    fill(
-      this.columns,
-      [...columns].map((value) => el("option", { value })),
-    );
-  }
-}
-
-function summarise({ units, n_sightings, n_transects, distances, ...layer }) {
-  if (!units) return `It holds ${layerContent(layer)}.`;
-  const furthest = distances.edges.length ? `, up to ${valueText(distances.edges.at(-1))}` : "";
-  const counts = `${counted(n_sightings, "sighting")}${n_transects ? ` on ${counted(n_transects, "transect")}` : ""}`;
-  return `${counts}. Distances are in ${units.distance}${furthest}; areas in ${unitText(units.area)}.`;
 }

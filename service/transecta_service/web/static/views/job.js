@@ -1,10 +1,11 @@
 // One job: its progress while it runs, then its result or why there is none.
 
-import { get, getOnce, path, remove } from "../api.js";
+import { apiKey, get, getOnce, path, remove } from "../api.js";
 import { button, el, fill } from "../dom.js";
 import { moment } from "../format.js";
 import { href } from "../navigation.js";
 import { errorNotice, eventually, reporting } from "../notices.js";
+import { jobLabel } from "./label.js";
 import { resultView } from "./result.js";
 
 const unfinished = (job) => job.status === "accepted" || job.status === "running";
@@ -14,15 +15,19 @@ export async function jobView({ id, signal }) {
   const process = await getOnce(path("processes", job.processID));
   const body = el("div");
   follow(job, process, body, signal).catch((error) => signal.aborted || fill(body, errorNotice(error)));
+  const heading = el("h1");
+  const label = jobLabel(job, heading, process.title);
   return [
-    el("p.crumb", {}, el("a", { href: href(["jobs"]) }, "All results"), ` · ${moment(job.created)}`),
-    el("h1", {}, process.title),
+    el("p.crumb", {}, el("a", { href: href(["jobs"]) }, "All results"), ` · ${process.title}, ${moment(job.created)}`),
+    heading,
+    // A published job's reader may have no key, and so no way to change it.
+    !(job.published && !apiKey.get() && !job.name && !job.notes) && label,
     body,
   ];
 }
 
 async function follow(first, process, body, signal) {
-  const job = unfinished(first) ? await watch(first, body, signal) : first;
+  const job = unfinished(first) ? Object.assign(first, await watch(first, body, signal)) : first;
   const again = el("a.button", { href: href(["analyses", process.id], { job: job.jobID }) }, "Change the settings");
   const ending = {
     successful: () => eventually(resultView(job, process, again, signal)),

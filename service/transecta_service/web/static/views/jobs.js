@@ -1,47 +1,89 @@
-// The list of jobs.
+// The list of runs, by survey, from which any can be chosen for a comparison.
 
-import { get, getOnce } from "../api.js";
+import { get, getList, getOnce } from "../api.js";
 import { el, table } from "../dom.js";
-import { moment } from "../format.js";
-import { href } from "../navigation.js";
+import { counted, moment } from "../format.js";
+import { go, href } from "../navigation.js";
+import { runColumns, runLink } from "./runs.js";
 
-const PAGE = 50;
-const STATUS = {
-  accepted: "Waiting",
-  running: "Running",
-  successful: "Finished",
-  failed: "Failed",
-  dismissed: "Dismissed",
-};
+const PAGE = 100;
+const STATUS = { accepted: "Waiting", running: "Running", failed: "Failed" };
 
+/** The query may name one `survey`, and an `offset`. */
 export async function jobsView({ query, signal }) {
   const offset = Number(query.get("offset")) || 0;
-  const [{ jobs, links }, { processes }] = await Promise.all([
-    get(`jobs?limit=${PAGE}&offset=${offset}`, signal),
+  const only = query.has("survey") ? { survey: query.get("survey") } : {};
+  const [{ runs, links }, { processes }, surveys] = await Promise.all([
+    get(`runs?${new URLSearchParams({ limit: PAGE, offset, ...only })}`, signal),
     getOnce("processes?limit=200"),
+    getList("surveys", signal),
   ]);
-  const heading = el("h1", {}, "Results");
-  if (!jobs.length) {
-    return [
-      heading,
-      el("p.lead", {}, "Nothing has been run yet. ", el("a", { href: href(["analyses"]) }, "Choose an analysis"), "."),
-    ];
+  const heading = [
+    only.survey && el("p.crumb", {}, el("a", { href: href(["jobs"]) }, "The results of all surveys")),
+    el("h1", {}, "Results"),
+  ];
+  if (!runs.length) {
+    const choose = el("a", { href: href(["analyses"], only) }, "Choose an analysis");
+    return [heading, el("p.lead", {}, "Nothing has been run yet. ", choose, ".")];
   }
-  const rows = jobs.map((job) => [
-    el(
-      "a",
-      { href: href(["jobs", job.jobID]) },
-      processes.find(({ id }) => id === job.processID)?.title ?? job.processID,
+  const sections = [...Map.groupBy(runs, (run) => run.survey)].map(([id, own]) =>
+    surveySection(
+      surveys.find((survey) => survey.id === id),
+      own,
+      processes,
     ),
-    moment(job.created),
-    [
-      el(`span.badge.${job.status}`, {}, STATUS[job.status], job.status === "running" && `, ${job.progress}%`),
-      job.status === "failed" && el("p.help", {}, job.message),
-    ],
-  ]);
-  const columns = ["Analysis", "Submitted", "Status"].map((text) => ({ heading: text }));
-  const newer = offset > 0 && el("a", { href: href(["jobs"], { offset: Math.max(0, offset - PAGE) }) }, "Newer");
-  const older =
-    links.some(({ rel }) => rel === "next") && el("a", { href: href(["jobs"], { offset: offset + PAGE }) }, "Older");
-  return [heading, el("div.panel", {}, table("Jobs", columns, rows)), el("p.actions", {}, newer, older)];
+  );
+  const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, offset: to }) }, text);
+  const newer = offset > 0 && turn(Math.max(0, offset - PAGE), "Newer");
+  const older = links.some(({ rel }) => rel === "next") && turn(offset + PAGE, "Older");
+  const lead = "Tick the runs that you want to compare. An AIC can be compared only with those of the same letter.";
+  return [heading, el("p.lead", {}, lead), chooser(sections), el("p.actions", {}, newer, older)];
+}
+
+/** The ticks are kept with the browser's history, so that they are there again after Back. */
+function chooser(sections) {
+  const [compare, count] = [el("button.primary", {}, "Compare"), el("span.help", { role: "status" })];
+  const chosen = () => new FormData(form).getAll("job").toReversed();
+  const onchange = () => {
+    compare.disabled = chosen().length < 2;
+    count.textContent = compare.disabled ? "Tick two runs or more." : `${counted(chosen().length, "run")} ticked.`;
+  };
+  const onsubmit = (event) => {
+    event.preventDefault();
+    history.replaceState({ ticked: chosen() }, "");
+    go(["comparison"], { jobs: chosen().join(",") });
+  };
+  const form = el("form.runs", { onchange, onsubmit }, sections, el("div.actions.sticky", {}, compare, count));
+  for (const tick of form.querySelectorAll("[name=job]")) tick.checked = history.state?.ticked?.includes(tick.value);
+  onchange();
+  return form;
+}
+
+function surveySection(survey, runs, processes) {
+  const gone = `${runs.find((run) => run.survey_name)?.survey_name ?? "A survey"} (deleted)`;
+  const title = survey?.name ?? (runs[0].survey ? gone : "Without a survey");
+  const sets = [...new Set(runs.toReversed().flatMap((run) => run.detection?.data ?? []))];
+  const about = (run) => {
+    const process = processes.find(({ id }) => id === run.processID)?.title ?? run.processID;
+    const status = [STATUS[run.status], run.status === "running" && `, ${run.progress}%`];
+    return [
+      runLink(run, run.name ?? process),
+      run.status !== "successful" && [" ", el(`span.badge.${run.status}`, {}, status)],
+      el("p.help", {}, run.name ? `${process} · ` : "", moment(run.created)),
+      run.status === "failed" && el("p.help", {}, run.message),
+      run.notes && el("p.help.notes", {}, run.notes),
+    ];
+  };
+  const tick = ({ jobID, status, name, processID, created }) => {
+    const label = `Compare ${name ?? `${processID} of ${moment(created)}`}`;
+    return status === "successful" && el("input", { type: "checkbox", name: "job", value: jobID, "aria-label": label });
+  };
+  const columns = [
+    { heading: el("span.unseen", {}, "Compare"), cell: tick },
+    { heading: "Run", cell: about },
+    ...runColumns(runs, (run) => sets.indexOf(run.detection.data)),
+  ];
+  const rows = runs.map((run) => columns.map(({ cell }) => cell(run)));
+  const name = survey ? el("a", { href: href(["surveys", survey.id]) }, title) : title;
+  return el("section.panel", {}, el("h2", {}, name), table(`Runs: ${title}`, columns, rows));
 }

@@ -4,8 +4,9 @@ import { download, get, getBlob, path, remove } from "../api.js";
 import { button, el, folded, prose } from "../dom.js";
 import { words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
-import { go } from "../navigation.js";
+import { go, href } from "../navigation.js";
 import { eventually, reporting, warningsNotice } from "../notices.js";
+import { candidatesView } from "./candidates.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
 const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF" };
@@ -24,6 +25,8 @@ export async function resultView(job, process, again, signal) {
   const save = (name, format) => download(address(name, format), `${process.id}-${name}.${format}`);
   const rows = (name) => get(address(name, "json"), signal);
   const level = summary.confidence_level ?? summary.provenance.inputs.confidence_level;
+
+  const { survey } = summary.provenance.inputs;
 
   const notice = el("div");
   const report = button(
@@ -53,6 +56,7 @@ export async function resultView(job, process, again, signal) {
       {},
       report,
       again,
+      survey && !job.published && el("a.button", { href: href(["jobs"], { survey }) }, "Compare with other runs"),
       button(
         "Delete",
         reporting(notice, () => dismiss(job)),
@@ -64,6 +68,8 @@ export async function resultView(job, process, again, signal) {
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
     warningsNotice(summary.warnings),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),
+    named.candidates &&
+      section("Candidates", eventually(rows("candidates").then((all) => candidatesView(all, job, summary)))),
     figures.length > 0 && section("Figures", el("div.figures", {}, figures)),
     tables.map(({ name, title }) =>
       section(title, eventually(rows(name).then((data) => plainTable(title, data))), about(name)),

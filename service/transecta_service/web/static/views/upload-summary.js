@@ -1,8 +1,9 @@
 // What an upload holds: its counts, its warnings and a histogram of its distances.
 
 import { el, facts } from "../dom.js";
-import { counted, fixed, places, unitText, valueText, words } from "../format.js";
+import { counted, fixed, unitText, valueText, words } from "../format.js";
 import { warningsNotice } from "../notices.js";
+import { axis } from "../plot.js";
 
 /** For a description from the service, stored or from a dry run. */
 export function uploadSummary(upload) {
@@ -47,20 +48,12 @@ function histogram({ edges, counts }, unit) {
     const style = `width: ${(100 * (edges[at + 1] - edges[at])) / span}%; height: ${(100 * heights[at]) / tallest}%`;
     return el("div", { style, title: texts[at] }, el("span", {}, count || ""));
   });
-  const power = 10 ** Math.floor(Math.log10(span / 6));
-  const step = power * [1, 2, 5, 10].find((factor) => span / (factor * power) <= 7);
-  const ticks = [];
-  for (let at = Math.ceil(start / step); at * step <= start + span * 1.0001; at++) {
-    ticks.push(
-      el("span", { style: `left: ${(100 * (at * step - start)) / span}%` }, fixed(at * step, places(step, 1))),
-    );
-  }
   const label = `Histogram of distances. ${texts.join("; ")}.`;
   return el(
     "figure.histogram",
     {},
     el("h3", {}, "Sightings by distance"),
-    el("div", { role: "img", "aria-label": label }, el("div.bars", {}, bars), el("div.axis", {}, ticks)),
+    el("div", { role: "img", "aria-label": label }, el("div.bars", {}, bars), axis(start, start + span)),
     el("figcaption", {}, `Distance (${unit})`),
   );
 }

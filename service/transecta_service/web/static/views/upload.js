@@ -40,6 +40,7 @@ export async function uploadView(kind, { id, signal }) {
       "div.actions",
       {},
       el("a.button.primary", { href: href(["analyses"], { [kind]: id }) }, "Choose an analysis"),
+      kind === "survey" && el("a.button", { href: href(["jobs"], { survey: id }) }, "Its results"),
       el("a.button", { href: href(["data"]) }, "Add more data"),
       button("Delete", reporting(notice, discard), ".quiet"),
     ),

@@ -1,0 +1,80 @@
+// The chosen survey's data within the form: the histogram among the detection's settings, and its columns' values.
+
+import { get, path } from "../api.js";
+import { el, fill, labelled, uniqueId } from "../dom.js";
+import { Histogram } from "./histogram.js";
+
+const REACH = ["truncation", "truncation_percent", "cutpoints"];
+
+export class SurveyDistances {
+  /** `body` holds the form's fields. */
+  constructor(body, signal) {
+    Object.assign(this, { body, signal, inputs: {} });
+    this.splitter = el("select", { oninput: () => (this.splitChosen = true) });
+    this.histogram = new Histogram((settings) => this.#set(settings), labelled("Split by", this.splitter));
+    [this.note, this.values] = [el("p.help"), el("datalist", { id: uniqueId() })];
+    this.element = el("div", {}, this.histogram.element, this.note, this.values);
+    body.addEventListener("focusin", ({ target }) => this.#offerValues(target));
+  }
+
+  /** Follow the form's present inputs. The service is asked only when the survey, filter or split has changed. */
+  async update(inputs) {
+    const settings = this.body.querySelector('[data-path="detection"] > div:last-child');
+    if (!settings) return;
+    if (!this.body.contains(this.element)) settings.before(this.element);
+    if (inputs.survey !== this.inputs.survey) Object.assign(this, { columns: {}, splitChosen: false });
+    this.inputs = inputs;
+    this.element.hidden = !inputs.survey;
+    if (!inputs.survey) return;
+    const split = this.splitChosen ? this.splitter.value : inputs.detection?.by;
+    const by = Object.hasOwn(this.columns, split) ? split : "";
+    const address = `${path("surveys", inputs.survey, "distances")}?${new URLSearchParams({ by, filter: JSON.stringify(inputs.filter ?? null) })}`;
+    if (address !== this.address) Object.assign(this, { address, answer: get(address, this.signal) });
+    const data = await this.answer.catch((error) => ({ error }));
+    if (inputs !== this.inputs) return;
+    const empty = !data.groups?.some(({ counts }) => counts.length);
+    this.histogram.element.hidden = empty;
+    this.note.textContent = empty ? `There is no histogram. ${data.error?.message ?? "No sighting is chosen."}` : "";
+    if (data.error) return;
+    if (data.columns !== this.columns) {
+      this.columns = data.columns;
+      const options = Object.keys(data.columns).map((name) => el("option", { value: name }, name));
+      fill(this.splitter, el("option", { value: "" }, "Nothing"), options).value = by;
+      if (!by && Object.hasOwn(this.columns, split)) return this.update(inputs);
+    }
+    const detection = inputs.detection ?? {};
+    if (!empty) this.histogram.show(data, detection, (label) => by === detection.by && ownReach(detection, label));
+  }
+
+  #set(settings) {
+    for (const [name, value] of Object.entries(settings)) {
+      const control = this.body.querySelector(`[data-path="detection.${name}"] input`);
+      control.value = value;
+      const fold = control.closest("details");
+      if (fold && value !== "") fold.open = true;
+    }
+    this.body.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+
+  /** Where a value of a column is wanted, as in a filter or under `detection.each`, offer those that it has. */
+  #offerValues(control) {
+    const key = control.closest("[data-entry]")?.querySelector("input");
+    if (!key || control.type !== "text") return;
+    const ofEach = control.closest("fieldset")?.dataset.path === "detection.each";
+    if (ofEach !== (control === key)) return;
+    const column = ofEach ? this.inputs.detection?.by : key.value.trim();
+    if (!Object.hasOwn(this.columns ?? {}, column)) return;
+    fill(
+      this.values,
+      this.columns[column].map((value) => el("option", { value })),
+    );
+    control.setAttribute("list", this.values.id);
+  }
+}
+
+/** The settings of one value of `by`, if they give it a truncation of its own. */
+function ownReach({ each = {}, ...outer }, label) {
+  const own = Object.hasOwn(each, label) ? each[label] : {};
+  if (REACH.some((name) => own[name] != null)) return { left_truncation: outer.left_truncation, ...own };
+  return own.left_truncation != null && { ...outer, ...own };
+}

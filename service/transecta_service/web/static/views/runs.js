@@ -1,0 +1,50 @@
+// The columns that describe runs, in their list and in a comparison.
+
+import { el } from "../dom.js";
+import { ABSENT, estimateCells, fixed, unitText } from "../format.js";
+import { href } from "../navigation.js";
+
+export const runLink = (run, text) => el("a", { href: href(["jobs", run.jobID]) }, text);
+
+/** A, B, … Z, AA, AB and so on, from 0. */
+export const letter = (at) => (at >= 26 ? letter(Math.floor(at / 26) - 1) : "") + String.fromCharCode(65 + (at % 26));
+
+/**
+ * Columns of {heading, style, cell(run)}, without those that no run fills. `dataSet(run)` numbers the data that a run
+ * fitted. `compared` adds what only a comparison has room for.
+ */
+export function runColumns(runs, dataSet, compared = false) {
+  const from = (part, heading, cell, style) =>
+    runs.some((run) => run[part]) && { heading, style, cell: (run) => run[part] && cell(run[part], run) };
+  const score = (fit, run) => [
+    fit.criterion === "qaic" && "QAIC ",
+    `${fixed(fit.score, 2)} `,
+    el("span.badge", { title: "The data that it was fitted to" }, letter(dataSet(run))),
+  ];
+  const estimate = ({ quantity, of, unit, value }) => [
+    el("strong", {}, estimateCells(value).estimate),
+    el("p.help", {}, [quantity, of, unitText(unit)].filter(Boolean).join(", ")),
+  ];
+  return [
+    from("selection", "Sightings chosen", selectionText),
+    from("detection", "Truncation", (fit) => fit.truncation),
+    compared && from("detection", "Sightings", (fit) => fixed(fit.n, 0), "number"),
+    from("detection", "Model", (fit) => fit.model),
+    from("detection", "AIC", score, "number"),
+    compared && from("detection", "ΔAIC", (_, run) => (run.delta == null ? ABSENT : fixed(run.delta, 2)), "number"),
+    from("estimate", "Estimate", estimate, "number"),
+    compared && from("estimate", "Interval", ({ value }) => estimateCells(value).interval, "number"),
+    from("estimate", "CV", ({ value }) => estimateCells(value).cv, "number"),
+  ].filter(Boolean);
+}
+
+function selectionText(selection) {
+  const condition = (wanted) =>
+    wanted?.constructor === Object ? `${wanted.min ?? "…"} to ${wanted.max ?? "…"}` : [wanted].flat().join(", ");
+  const texts = Object.entries(selection).flatMap(([input, conditions]) =>
+    Object.entries(conditions).map(
+      ([column, wanted]) => `${input === "target" ? "counting " : ""}${column}: ${condition(wanted)}`,
+    ),
+  );
+  return texts.join("; ");
+}
