@@ -43,7 +43,6 @@ from transecta_workers.contract import (
     Process,
     Result,
     Summary,
-    SurveyId,
 )
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.flat import flattened, gathered
@@ -91,7 +90,7 @@ class SurfaceGridInput(GridInput):
 class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _SurfaceFields, TargetInputs):
     """A survey, its covariates, a count model and a grid."""
 
-    more_surveys: Annotated[list[SurveyId], Field(max_length=MAX_TIMES - 1)] = Field(default=[])
+    more_surveys: Annotated[list[MappedSurveyId], Field(max_length=MAX_TIMES - 1)] = Field(default=[])
     """Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place."""
     survey: MappedSurveyId
     """The survey, with the positions of its transects."""
