@@ -2,23 +2,20 @@
 
 import hashlib
 from collections.abc import Collection
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any
 
 import orjson
 from fastapi import Header, Request
-from pydantic import BaseModel, ValidationError
 from python_multipart.multipart import parse_options_header
 from starlette.datastructures import UploadFile
 from starlette.types import Message
 
 from transecta import limits
-from transecta.errors import InputError
 from transecta.readers import Source
 from transecta_service.problems import BadRequest
 from transecta_workers.settings import Settings
-from transecta_workers.validation import problems_of
+from transecta_workers.validation import validated as validated
 
-M = TypeVar("M", bound=BaseModel)
 IdempotencyKey = Annotated[
     str | None,
     Header(
@@ -44,14 +41,6 @@ def parse_json(content: bytes, settings: Settings, field: str | None = None) -> 
         _check_depth(settings, depth)
         level = [child for item in nested for child in (item.values() if isinstance(item, dict) else item)]
     return value
-
-
-def validated(model: type[M], value: Any) -> M:
-    """`value` as a model, or an error that lists every field at fault."""
-    try:
-        return model.model_validate(value)
-    except ValidationError as error:
-        raise InputError.of(problems_of(error.errors(), value)) from None
 
 
 async def read_form(request: Request, required: str, optional: Collection[str] = ()) -> tuple[dict[str, Source], bytes]:

@@ -10,10 +10,7 @@ from fastapi import Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta import plots
-from transecta.exports import export
 from transecta.plots.figures import Map
-from transecta.report import render_report
 from transecta_models import jobs, outputs
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
@@ -21,7 +18,9 @@ from transecta_service import problems
 from transecta_service.access import backend_of
 from transecta_service.concurrency import run_limited
 from transecta_service.links import base_url
+from transecta_service.presentation import Finished, output_content
 from transecta_workers import documents
+from transecta_workers.outcome import DOCUMENTS
 from transecta_workers.processes import all_processes
 
 
@@ -36,7 +35,7 @@ class Outputs:
 
     def formats(self, name: str) -> dict[str, str]:
         """An output's media types by extension, the default first."""
-        always = {"summary": {"json": "application/json"}, "report": {"html": "text/html"}}
+        always = {"summary": {"json": "application/json"}} | {name: one.formats for name, one in DOCUMENTS.items()}
         found = always.get(name) or next((row.formats for row in self._listed() if row.name == name), None)
         if found is None:
             raise NotFound("output", name)
@@ -46,15 +45,12 @@ class Outputs:
         """An output in one of its formats."""
         if name == "summary":
             return orjson.dumps(jobs.document(self.connection, self.job.id, "summary"))
-        if name == "report":
-            return self._report().encode()
+        if name in DOCUMENTS:
+            return self._finished().content(name, extension)
         kind = next((row.kind for row in self._listed() if row.name == name), None)
         if kind is None:  # The job was dismissed meanwhile.
             raise NotFound("output", name)
-        value = self._load(name)
-        if kind == "file":
-            return bytes(value)
-        return plots.render(value, extension) if kind == "figure" else export(value, extension)  # type: ignore[arg-type]
+        return output_content(kind, self._load(name), extension)
 
     def _listed(self) -> Any:
         return outputs.listed(self.connection, self.job.id, with_sensitive=self.owner)
@@ -65,31 +61,12 @@ class Outputs:
             return replace(value, layers=[layer for layer in value.layers if not layer.sensitive])
         return value
 
-    def _report(self) -> str:
-        shown = sorted((row for row in self._listed() if row.in_report), key=lambda row: row.name != "estimates")
+    def _finished(self) -> Finished:
+        listed = self._listed()
         # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
         summary = jobs.document(self.connection, self.job.id, "summary")
-        title = all_processes()[self.job.process].title
-        for upload in list(summary["provenance"]["uploads"].values())[:1]:
-            title += f": {upload['options'].get('name') or next(iter(upload['files'].values()))}"
-        return render_report(
-            title=title,
-            job=documents.status(self.job, self.base).model_dump(mode="json"),
-            summary=summary,
-            tables=[(row.title, self._load(row.name)) for row in shown if row.kind in ("table", "features")],
-            figures=[self._load(row.name) for row in shown if row.kind == "figure"],
-            request=_request_file(summary["provenance"]),
-        )
-
-
-def _request_file(provenance: dict[str, Any]) -> dict[str, Any]:
-    """The job as `transecta run` takes it, with the uploads named in place of their ids."""
-    names = {id: f"{one['route'][:-1]}{at}" for at, (id, one) in enumerate(provenance["uploads"].items(), 1)}
-    inputs = orjson.dumps(provenance["inputs"]).decode()
-    for id, name in names.items():
-        inputs = inputs.replace(f'"{id}"', f'"${name}"')
-    uploads = {names[id]: upload for id, upload in provenance["uploads"].items()}
-    return {"uploads": uploads, "process": provenance["process"], "inputs": orjson.loads(inputs)}
+        status = documents.status(self.job, self.base).model_dump(mode="json")
+        return Finished(all_processes()[self.job.process].title, status, summary, listed, self._load)
 
 
 def unless_successful(job: Record, base: str) -> Response | None:

@@ -1,6 +1,5 @@
 """From uploaded files to what is stored: the survey or layer, its description, and its collections."""
 
-import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -15,17 +14,16 @@ from transecta.abundance.activity import Activity
 from transecta.abundance.decay import Decay
 from transecta.exports.geojson import field_types
 from transecta.layers import LayerKind, Raster
-from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
+from transecta.readers import LayerOptions, Source, SurveyOptions
 from transecta.readers.options import FileOptions
 from transecta.survey import Survey, TransectType
 from transecta.tables import Table, unused_name
 from transecta_models.uploads import NewUpload
-from transecta_service.bodies import validated
+from transecta_workers import reading
 from transecta_workers.contract import Model
 from transecta_workers.documents import Document, Link
 
 Kind = Literal["survey", "layer"]
-_FURTHER_FILES = ("transects", "region", "triggers", "signs")
 
 
 class UploadedFile(Document):
@@ -100,18 +98,6 @@ class LayerDescription(Upload):
     """The unit of a raster's values."""
 
 
-class SurveyForm(Model):
-    """The JSON part of a survey's upload."""
-
-    options: SurveyOptions
-
-
-class LayerForm(Model):
-    """The JSON part of a layer's upload."""
-
-    options: LayerOptions
-
-
 class PreviewForm(Model):
     """The JSON part of a preview."""
 
@@ -120,8 +106,7 @@ class PreviewForm(Model):
 
 def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
     """Read a survey."""
-    form = validated(SurveyForm, {"options": options})
-    read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in _FURTHER_FILES})
+    read, sent = reading.survey(files, options)
     tables, units = _survey_tables(read), read.units
     area = read.strata.area.sum() / units.area_square_metres
     attributes = (read.strata.attributes, read.transects.attributes, read.sightings.attributes)
@@ -144,15 +129,14 @@ def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
         distances=_histogram(read),
         activity=estimate_activity(read) if read.cameras and read.cameras.triggers else (),
         decay=estimate_decay(read) if read.signs else None,
-        **_as_sent(files, form),
+        **sent,
     )
     return _new("survey", read, description, files, tables)
 
 
 def layer(files: Mapping[str, Source], options: Any) -> NewUpload:
     """Read a layer."""
-    form = validated(LayerForm, {"options": options})
-    read = read_layer(files["file"], form.options)
+    read, sent = reading.layer(files, options)
     content = read.content
     tables = {} if isinstance(content, Raster) else {"features": content}
     particulars: dict[str, Any] = (
@@ -168,7 +152,7 @@ def layer(files: Mapping[str, Source], options: Any) -> NewUpload:
         warnings=list(read.warnings),
         collections=list(tables),
         **particulars,
-        **_as_sent(files, form),
+        **sent,
     )
     return _new("layer", read, description, files, tables)
 
@@ -186,21 +170,9 @@ class Uploadable:
 
 
 UPLOADABLE = {
-    "survey": Uploadable("survey", "observations", _FURTHER_FILES, SurveyOptions, SurveyDescription, survey),
+    "survey": Uploadable("survey", "observations", reading.FURTHER_FILES, SurveyOptions, SurveyDescription, survey),
     "layer": Uploadable("layer", "file", (), LayerOptions, LayerDescription, layer),
 }
-
-
-def _as_sent(files: Mapping[str, Source], form: Model) -> dict[str, Any]:
-    return {
-        "options": form.model_dump(mode="json", exclude_defaults=True).get("options", {}),
-        "files": [
-            UploadedFile(
-                field=field, name=file.name, bytes=len(file.content), sha256=hashlib.sha256(file.content).hexdigest()
-            )
-            for field, file in files.items()
-        ],
-    }
 
 
 def _new(

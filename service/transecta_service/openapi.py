@@ -12,11 +12,12 @@ from transecta.examples import example_request
 from transecta.readers.previews import Preview
 from transecta.version import __version__
 from transecta_service import problems, schemas
-from transecta_service.ingest import LayerForm, PreviewForm, SurveyForm
+from transecta_service.ingest import PreviewForm
 from transecta_service.submission import Execute, JobLabel
 from transecta_workers.descriptions import Describing, describe
 from transecta_workers.documents import OutputLink
 from transecta_workers.processes import all_processes
+from transecta_workers.reading import LayerForm, SurveyForm
 
 MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
 DESCRIPTION = "Abundance, density maps and simulation studies from transect surveys."

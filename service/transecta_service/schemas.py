@@ -7,7 +7,7 @@ from pydantic import BaseModel, create_model
 
 from transecta_workers.contract import Process
 from transecta_workers.descriptions import Describing
-from transecta_workers.results import Provenance
+from transecta_workers.outcome import Provenance
 
 
 @cache

@@ -20,12 +20,12 @@ from transecta_service.problems import QueueFull
 from transecta_service.schemas import input_schemas
 from transecta_workers import outbound
 from transecta_workers.backend import Backend
-from transecta_workers.context import StoredContext, references
-from transecta_workers.contract import Model, Process
-from transecta_workers.results import FIGURE_FORMATS
+from transecta_workers.context import StoredContext
+from transecta_workers.contract import Model, Process, references
+from transecta_workers.outcome import DOCUMENTS, FIGURE_FORMATS
+from transecta_workers.validation import unwrapped
 
 MAX_LINKS = 20
-_QUALIFIED = {"value", "mediaType", "encoding", "schema"}
 
 
 class Format(Model):
@@ -129,7 +129,8 @@ def _check_delivery(backend: Backend, process: Process[Any], request: Execute) -
     tabular = list(MEDIA_TYPES.values())
     by_kind = {"figure": list(FIGURE_FORMATS.values()), "table": ["text/csv", "application/json"], "features": tabular}
     offered = {name: by_kind.get(output.kind) for name, output in process.outputs.items()}
-    offered = {"summary": ["application/json"], **offered, "report": ["text/html"]}
+    offered = {"summary": ["application/json"], **offered}
+    offered |= {name: list(one.formats.values()) for name, one in DOCUMENTS.items()}
     for name, wanted in request.outputs.items():
         if name not in offered:
             raise InputError("There is no such output.", f"Use any of {', '.join(offered)}.", field=f"outputs.{name}")
@@ -192,7 +193,7 @@ class _LinkedInputs:
         if described and not any("x-reference" in choice for choice in (described, *described.get("anyOf", ()))):
             content = outbound.download(self.backend.settings, value["href"], name, "json_bytes")
             return bodies.parse_json(content, self.backend.settings, name)
-        return [_unwrapped(item) for item in value] if isinstance(value, list) else _unwrapped(value)
+        return unwrapped(value)
 
     def _upload(self, link: dict[str, Any], path: str, kind: str) -> str:
         address: str = link["href"]
@@ -209,10 +210,6 @@ class _LinkedInputs:
 
 def _is_link(value: Any) -> bool:
     return isinstance(value, dict) and isinstance(value.get("href"), str) and "://" in value["href"]
-
-
-def _unwrapped(value: Any) -> Any:
-    return value["value"] if isinstance(value, dict) and "value" in value and value.keys() <= _QUALIFIED else value
 
 
 def _with_links_replaced(value: Any, replace: Any) -> Any:

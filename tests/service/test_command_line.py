@@ -12,7 +12,7 @@ from tests.support.samples import STRIP, UNITS, flat_file
 from tests.support.servers import free_port
 from tests.support.service import TRANSECTA, environment
 from transecta.client import Client, ServiceError
-from transecta_service.cli.temporary import _signals_as_exits
+from transecta_service.cli.temporary import signals_as_exits
 
 
 def transecta(folder, *arguments, status=0):
@@ -77,6 +77,6 @@ def test_the_client_says_when_the_server_cannot_be_reached():
 def test_a_command_that_is_killed_unwinds_so_that_its_service_ends(request):
     before = signal.signal(signal.SIGTERM, signal.SIG_DFL)
     request.addfinalizer(lambda: signal.signal(signal.SIGTERM, before))
-    with pytest.raises(SystemExit, match="143"), _signals_as_exits():
+    with pytest.raises(SystemExit, match="143"), signals_as_exits():
         signal.getsignal(signal.SIGTERM)(signal.SIGTERM, None)
     assert signal.getsignal(signal.SIGTERM) == signal.SIG_DFL

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, fields
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,14 +11,22 @@ import shapely
 from transecta.abundance.activity import Activity
 from transecta.abundance.decay import Decay
 from transecta.abundance.plan import EstimationPlan
-from transecta.abundance.results import Amount, BootstrapSummary, Counted, DesignEstimates, VarianceShares
+from transecta.abundance.results import (
+    Amount,
+    BootstrapSummary,
+    Counted,
+    DesignEstimates,
+    EncounterSummary,
+    VarianceShares,
+)
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats
 from transecta.detection.interface import FittedDetection
-from transecta.estimates import Estimate, estimates_table
+from transecta.estimates import Estimate, estimates_table, interval_columns
 from transecta.survey import SHARE, Survey
-from transecta.tables import Table
+from transecta.tables import Table, unused_name
 
+TOTAL = "Total"
 Labelled = tuple[dict[str, str], Amount]
 
 
@@ -85,6 +94,31 @@ def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
     if geometry is not None:
         geometry = geometry[np.isin(survey.strata.label, list(estimates.encounters.strata))]
     return Table(data, geometry, None if geometry is None else survey.frame, _units(survey, data))
+
+
+def by_stratum_table(survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None) -> Table:
+    """The usual table of a report: each stratum and the total, with the estimates of individuals.
+
+    The errors are the analytic ones, except for cameras, whose bootstrap gives the ones to report.
+    """
+    reported = bootstrap if bootstrap and survey.cameras else estimates
+    levels: list[tuple[str, EncounterSummary, Counted]] = [("", estimates.encounters, reported)]
+    levels += [(name, level.encounters, reported.by[name]) for name, level in estimates.by.items()]
+    rows = []
+    for at, (level, encounters, counted) in enumerate(levels):
+        amounts = counted.individuals
+        places = [(label, seen, amounts.strata[label]) for label, seen in encounters.strata.items()]
+        if len(places) > 1:
+            places.append((unused_name(TOTAL, survey.strata.label), encounters.total, amounts.total))
+        for label, seen, amount in places:
+            row: dict[str, Any] = {"by": level if at else unused_name("All", estimates.by)} if estimates.by else {}
+            row |= {"stratum": label, "area": seen.area, "effort": seen.effort, "transects": seen.n_transects}
+            row |= {"n": seen.n, "encounter_rate": seen.encounter_rate.estimate}
+            row |= interval_columns("density", amount.density) | interval_columns("abundance", amount.abundance)
+            rows.append(row | {"cv": amount.density.cv})
+    data = pd.DataFrame(rows)
+    data = data.astype(dict.fromkeys(data.columns.difference(["by", "stratum", "transects", "n"]), float))
+    return Table(data, units=_units(survey, data))
 
 
 def transects_table(fitted: FittedDetection, estimation: Estimation, estimates: DesignEstimates) -> Table:

@@ -155,7 +155,8 @@ class Job:
         folder : str | Path
             The folder to write to. It is made if it does not exist, and files of the same names are replaced.
         names : Iterable[str], optional
-            The outputs to write, such as "grid", or with a format "grid.tif". By default all are written.
+            The outputs to write, such as "grid", or with a format "grid.tif". By default all are written, and
+            the report both as HTML and for Word.
 
         Returns
         -------
@@ -165,7 +166,8 @@ class Job:
         formats = {"summary": ["json"]} | {name: output["formats"] for name, output in self.outputs.items()}
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = []
-        for wanted in list(names) or formats:
+        everything = [*formats, *(f"report.{extension}" for extension in formats.get("report", [])[1:])]
+        for wanted in list(names) or everything:
             name, _, extension = wanted.partition(".")
             file = f"{name}.{extension or formats.get(name, ['?'])[0]}"
             if not re.fullmatch(r"[\w-]+\.\w+", file):  # The server's names must not lead out of the folder.

@@ -21,7 +21,7 @@ def write_csv(table: Table) -> bytes:
 
     A byte-order mark is added only where there are letters beyond ASCII, which Excel misreads without one.
     """
-    data = table.data.assign(**_place(table))
+    data = with_places(table)
     for name, values in data.items():
         if values.dtype.kind not in "biuf":
             data[name] = values.map(_inert, na_action="ignore")
@@ -35,12 +35,17 @@ def write_json(table: Table) -> bytes:
     return head[:-1] + b',"rows":[' + ",".join(geojson.properties(table.data)).encode() + b"]}"
 
 
+def with_places(table: Table, *, outlines: bool = True) -> pd.DataFrame:
+    """A copy of the rows with the coordinates of points and cells and, with `outlines`, the WKT of other shapes."""
+    return table.data.assign(**_place(table, outlines))
+
+
 def _inert(value: object) -> str:
     text = str(value)
     return f"'{text}" if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
 
 
-def _place(table: Table) -> dict[str, pd.Series]:
+def _place(table: Table, outlines: bool) -> dict[str, pd.Series]:
     """Columns that locate the rows: the coordinates of points and cell centres, or the WKT of other shapes."""
     if table.geometry is None or table.frame is None:
         return {}
@@ -48,6 +53,8 @@ def _place(table: Table) -> dict[str, pd.Series]:
         x, y = table.geometry.centres.T
     elif (shapely.get_type_id(table.geometry) <= 0).all():
         x, y = shapely.bounds(table.geometry)[:, :2].T
+    elif not outlines:
+        return {}
     else:
         wkt = shapely.to_wkt(geojson.published(table.geometry, table.frame), rounding_precision=8)
         return {unused_name("wkt", table.data.columns): pd.Series(wkt, table.data.index)}

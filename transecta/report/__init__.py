@@ -1,3 +1,3 @@
-"""A job's result as one self-contained HTML file."""
+"""A job's result as one self-contained HTML file, as a Word document, and as an Excel workbook of its tables."""
 
 from transecta.report.document import render_report as render_report

@@ -3,20 +3,20 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import takewhile
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from transecta.arrays import Floats
 from transecta.plots.unit_text import unit_text
+from transecta.report.quantities import in_readable_units
 from transecta.tables import Table
 
 ABSENT = "–"
 MOST_ROWS = 200
 ESTIMATE_COLUMNS = ("estimate", "se", "cv", "lower", "upper")
-PAGE_WIDTH = 112
-"""Letters of small type across a printed page."""
 _CAPITALS = ("AIC", "AICc", "BIC", "QAIC", "CV", "SE", "SD", "RMSE", "MAE", "MSPE", "ID", "DF")
 _SPELT = {name.lower(): name for name in _CAPITALS} | {"gof": "goodness-of-fit"}
 
@@ -33,10 +33,17 @@ class PrintedColumn:
 
     @property
     def width(self) -> int:
-        """The letters that it needs, margins included, where headings and text may wrap."""
-        cells = max(map(len, self.cells), default=0)
-        words = [*re.split("[ -]", self.heading), *self.unit.split()]
-        return 2 + max(min(cells, 24), *map(len, words))
+        """The letters that it needs, margins included, where headings and long text may wrap."""
+        longest = max(map(len, self.cells), default=0)
+        return max(self.least_width, 2 + (min(longest, 24) if self.style == "text" else longest))
+
+    @cached_property
+    def least_width(self) -> int:
+        """The letters that it needs where its cells may take two lines."""
+        words = [*re.split("[ -]", self.heading), *f"({self.unit})".split()]
+        words += [word for cell in self.cells for word in cell.replace(" to ", "_to ").split()]
+        halves = max(map(len, self.cells), default=0) // 2
+        return 2 + min(max(halves, *map(len, words)), 24)
 
 
 @dataclass(frozen=True)
@@ -61,17 +68,33 @@ def heading(name: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def plain_columns(table: Table) -> list[PrintedColumn]:
-    """Every column of a table that has something in it."""
+def is_cv(name: str, unit: str) -> bool:
+    """Whether a column holds coefficients of variation as fractions. They are shown as percentages."""
+    return not unit and bool(re.fullmatch("(.+_)?cv", name))
+
+
+def plain_columns(table: Table, level: float | None = None) -> list[PrintedColumn]:
+    """Every column of a table that has something in it. The two ends of an interval share a column."""
+    table = in_readable_units(table)
     data = table.data.head(MOST_ROWS)
-    return _filled([_column(str(name), data[name], table.units.get(name, "")) for name in data.columns])
+    intervals = {name: ends for name in data.columns if set(ends := _ends(name)) <= set(data.columns)}
+    columns = []
+    for name in (name for name in data.columns if not any(name in ends for ends in intervals.values())):
+        unit = table.units.get(name, "")
+        columns.append(_column(str(name), data[name], unit))
+        if name in intervals:
+            cells = _numbers(data[[name, *intervals[name]]].to_numpy(float, na_value=np.nan).ravel())
+            spans = [_span(*ends) for ends in zip(cells[1::3], cells[2::3], strict=True)]
+            columns[-1] = replace(columns[-1], cells=cells[::3])
+            columns.append(PrintedColumn(_interval_name(level).capitalize(), spans, "number"))
+    return _filled(columns)
 
 
 def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
     """The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent."""
     if not set(ESTIMATE_COLUMNS) <= set(table.data.columns):
-        return plain_columns(table)
-    data = table.data.head(MOST_ROWS)
+        return plain_columns(table, level)
+    data = in_readable_units(table).data.head(MOST_ROWS)
     rows = data[list(ESTIMATE_COLUMNS)].to_numpy(float, na_value=np.nan)
     estimates, intervals, errors, cvs = list(zip(*(_estimate_cells(*row) for row in rows), strict=True)) or [()] * 4
     labels = [_column(name, data[name], "") for name in data.columns if name not in (*ESTIMATE_COLUMNS, "unit")]
@@ -89,7 +112,7 @@ def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
 
 def headlines(table: Table, level: float | None) -> list[Headline]:
     """The first abundance and the first density, where the table opens with one of them."""
-    data = table.data
+    data = in_readable_units(table).data
     if not {"quantity", "unit", *ESTIMATE_COLUMNS} <= set(data.columns):
         return []
     chosen = data[data["quantity"].isin(["abundance", "density"])].drop_duplicates("quantity")
@@ -101,26 +124,6 @@ def headlines(table: Table, level: float | None) -> list[Headline]:
         known = [f"{name} {text}" for name, text in ((_interval_name(level), interval), ("CV", cv)) if text != ABSENT]
         found.append(Headline(title, estimate, unit_text(_text(row["unit"])), "; ".join(known)))
     return found
-
-
-def page_wide_parts(columns: Sequence[PrintedColumn]) -> list[list[PrintedColumn]]:
-    """A wide table as several that fit a page, each led by the columns that tell the rows apart."""
-    if sum(column.width for column in columns) <= PAGE_WIDTH:
-        return [list(columns)] if columns else []
-    keys = [columns[0]]
-    for column in takewhile(lambda column: column.style == "text", columns[1:]):
-        if len(keys) < 2 or _distinct_rows([*keys, column]) > _distinct_rows(keys):
-            keys.append(column)
-    parts = [list(keys)]
-    for column in (column for column in columns if column not in keys):
-        if len(parts[-1]) > len(keys) and sum(one.width for one in (*parts[-1], column)) > PAGE_WIDTH:
-            parts.append(list(keys))
-        parts[-1].append(column)
-    return parts
-
-
-def _distinct_rows(columns: Sequence[PrintedColumn]) -> int:
-    return len(set(zip(*(column.cells for column in columns), strict=True)))
 
 
 def _filled(columns: list[PrintedColumn]) -> list[PrintedColumn]:
@@ -138,12 +141,11 @@ def _estimate_cells(estimate: float, se: float, cv: float, lower: float, upper: 
         places = max(places, _places(se, 2)) if se < abs(estimate) else places
     elif float(estimate).is_integer():
         places = 0
-    ends = [_fixed(end, max(places, _places(end, 2))) for end in (lower, upper)]
     return (
         _fixed(estimate, places),
-        ABSENT if ends == [ABSENT, ABSENT] else " to ".join(ends),
+        _span(*(_fixed(end, max(places, _places(end, 2))) for end in (lower, upper))),
         _fixed(se, max(places, _places(se, 2))),
-        f"{_fixed(cv * 100, 1)}%" if math.isfinite(cv) else ABSENT,
+        _percent(cv),
     )
 
 
@@ -151,14 +153,39 @@ def _column(name: str, values: pd.Series, unit: str) -> PrintedColumn:
     if pd.api.types.is_bool_dtype(values) or not pd.api.types.is_numeric_dtype(values):
         return PrintedColumn(heading(name), [_text(value) for value in values], "text", unit_text(unit))
     numbers = values.to_numpy(float, na_value=np.nan)
+    if is_cv(name, unit):
+        cells = list(map(_percent, numbers))
+    elif re.fullmatch("(.+_)?p_value|.+_p", name):
+        cells = ["<0.001" if number < 0.001 else _fixed(number, 3) for number in numbers]
+    elif re.fullmatch("q?aicc?|bic|log_likelihood", name):  # Only their differences matter, however large they are.
+        cells = [_fixed(number, 1) for number in numbers]
+    else:
+        cells = _numbers(numbers)
+    return PrintedColumn(heading(name), cells, "number", unit_text(unit))
+
+
+def _numbers(numbers: Floats) -> list[str]:
+    """Three significant digits, and the same decimal places where the numbers are of a size."""
     sizes = np.abs(numbers[np.isfinite(numbers) & (numbers != 0)])
     if (sizes == np.rint(sizes)).all():
         places = [0] * len(numbers)
     elif sizes.min() >= 1e-3 and sizes.max() < 100 * sizes.min():
-        places = [max(_places(sizes.min(), 3), int(sizes.max() < 1e5))] * len(numbers)
+        places = [max(_places(sizes.min(), 3), int(sizes.max() < 2000))] * len(numbers)
     else:
-        places = [max(_places(number, 3), int(0 < abs(number) < 1e5)) for number in numbers]
-    return PrintedColumn(heading(name), list(map(_fixed, numbers, places)), "number", unit_text(unit))
+        places = [max(_places(number, 3), int(0 < abs(number) < 2000)) for number in numbers]
+    return list(map(_fixed, numbers, places))
+
+
+def _ends(name: str) -> tuple[str, str]:
+    return ("lower", "upper") if name == "estimate" else (f"{name}_lower", f"{name}_upper")
+
+
+def _span(lower: str, upper: str) -> str:
+    return ABSENT if lower == upper == ABSENT else f"{lower} to {upper}"
+
+
+def _percent(share: float) -> str:
+    return f"{_fixed(round(share * 100, 1), 1)}%" if math.isfinite(share) else ABSENT
 
 
 def _text(value: object) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 
 from transecta.abundance.design import design_estimates
 from transecta.abundance.size_bias import size_bias_warnings
+from transecta.abundance.tables import by_stratum_table
 from transecta.formula.inference import named_coefficients
 from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import CovarianceSummary
@@ -56,6 +57,7 @@ def report(
         survey=detection.survey,
         model=summary,
         design_based=conventional.individuals,
+        by_stratum=by_stratum_table(data.plan.survey, conventional),
         trend=trend,
         kriged=kriged,
         cells=mapped.summary,

@@ -168,6 +168,8 @@ class DensitySurface:
     """The count model."""
     design_based: Amounts
     """The conventional estimate, from the same detection function."""
+    by_stratum: Table | None = field(default=None, repr=False)
+    """The same as a table, with each stratum's area, effort and sightings."""
     trend: MappedAmounts
     """The totals from the covariates alone."""
     kriged: MappedAmounts | None

@@ -1,10 +1,8 @@
 """A process's view of the store: one workspace, read only."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
 from typing import Any
-
-from pydantic import BaseModel
 
 from transecta.errors import InputError
 from transecta.layers import Layer
@@ -13,25 +11,7 @@ from transecta.survey import Survey
 from transecta.tables import Table
 from transecta_models import archive, jobs, outputs, steps, uploads
 from transecta_models.database import Database
-from transecta_workers.contract import Arrays, Reference
-
-
-def references(value: Any, path: str = "") -> Iterator[tuple[str, Reference]]:
-    """Every id inside validated inputs, with the field that holds it."""
-    if isinstance(value, Reference):
-        yield path, value
-        return
-    children: Any = ()
-    if isinstance(value, BaseModel):
-        children = iter(value)
-    elif is_dataclass(value):
-        children = ((part.name, getattr(value, part.name)) for part in fields(value))
-    elif isinstance(value, Mapping):
-        children = value.items()
-    elif isinstance(value, list | tuple):
-        children = enumerate(value)
-    for name, child in children:
-        yield from references(child, f"{path}.{name}".lstrip("."))
+from transecta_workers.contract import Arrays
 
 
 @dataclass

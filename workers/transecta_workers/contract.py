@@ -2,7 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 
 from numpy.typing import NDArray
@@ -30,6 +30,24 @@ class Reference(str):
 
     __slots__ = ("kind",)
     kind: str
+
+
+def references(value: Any, path: str = "") -> Iterator[tuple[str, Reference]]:
+    """Every id inside validated inputs, with the field that holds it."""
+    if isinstance(value, Reference):
+        yield path, value
+        return
+    children: Any = ()
+    if isinstance(value, BaseModel):
+        children = iter(value)
+    elif is_dataclass(value):
+        children = ((part.name, getattr(value, part.name)) for part in fields(value))
+    elif isinstance(value, Mapping):
+        children = value.items()
+    elif isinstance(value, list | tuple):
+        children = enumerate(value)
+    for name, child in children:
+        yield from references(child, f"{path}.{name}".lstrip("."))
 
 
 def _reference(kind: str) -> Any:

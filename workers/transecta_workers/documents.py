@@ -10,9 +10,9 @@ from transecta_models import jobs, outputs
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_workers.descriptions import describe
+from transecta_workers.outcome import DOCUMENTS
 
 OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0/"
-REPORT = "Estimates, warnings, figures and methods in one file that prints well."
 Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
 _FAILURE_STATUS = {"analysis": 422, "limit": 422, "interrupted": 500, "internal": 500}
 
@@ -86,7 +86,8 @@ def status(job: Record, base: str, *, owner: bool = False) -> JobStatus:
 def output_links(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, OutputLink]:
     """Every output but the summary. Those that locate sightings are for the job's own workspace only."""
     address = f"{base}/jobs/{job.id}/results"
-    links = {
+    rows: list[Any] = [*outputs.listed(connection, job.id, with_sensitive=owner), *DOCUMENTS.values()]
+    return {
         row.name: OutputLink(
             href=f"{address}/{row.name}",
             type=next(iter(row.formats.values())),
@@ -97,18 +98,8 @@ def output_links(connection: Connection, job: Record, base: str, *, owner: bool)
             in_report=row.in_report,
             collection=f"{base}/collections/{collection_id(job.id, row.name)}" if row.kind == "features" else None,
         )
-        for row in outputs.listed(connection, job.id, with_sensitive=owner)
+        for row in rows
     }
-    links["report"] = OutputLink(
-        href=f"{address}/report",
-        type="text/html",
-        title="Report",
-        description=REPORT,
-        kind="report",
-        formats=["html"],
-        in_report=False,
-    )
-    return links
 
 
 def results(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, Any]:

@@ -2,9 +2,31 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
 
 from transecta.errors import InputError, Problem
+
+M = TypeVar("M", bound=BaseModel)
+_QUALIFIED = {"value", "mediaType", "encoding", "schema"}
+
+
+def validated(model: type[M], value: Any) -> M:
+    """`value` as a model, or an error that lists every field at fault."""
+    try:
+        return model.model_validate(value)
+    except ValidationError as error:
+        raise InputError.of(problems_of(error.errors(), value)) from None
+
+
+def unwrapped(value: Any) -> Any:
+    """An input, or each item of one, without the standard's wrapper `{"value": ...}`."""
+
+    def bare(one: Any) -> Any:
+        return one["value"] if isinstance(one, dict) and "value" in one and one.keys() <= _QUALIFIED else one
+
+    return [bare(item) for item in value] if isinstance(value, list) else bare(value)
 
 
 def problems_of(errors: Iterable[Mapping[str, Any]], sent: Any = None) -> list[Problem]:

@@ -7,10 +7,10 @@ import typer
 
 from transecta.errors import InputError, TransectaError
 from transecta.version import __version__
-from transecta_service.cli import administration, analysis, demo
+from transecta_service.cli import administration, analysis, demo, display, one_line
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for commands in (demo.app, analysis.app, administration.app):
+for commands in (demo.app, one_line.app, analysis.app, administration.app):
     app.add_typer(commands)
 
 
@@ -32,7 +32,7 @@ def main() -> None:
     try:
         app(prog_name="transecta")
     except InputError as error:
-        sys.exit("\n".join(map(str, error.problems)))
+        sys.exit("\n".join(display.wrapped(str(problem)) for problem in error.problems))
     except TransectaError as error:
         causes = getattr(error, "problem", {}).get("errors", [])
-        sys.exit("\n".join(str(InputError(**cause)) for cause in causes) or str(error))
+        sys.exit("\n".join(str(InputError(**cause)) for cause in causes) or display.wrapped(str(error)))

@@ -14,6 +14,7 @@ from transecta_workers.startup import loading
 
 if TYPE_CHECKING:
     from transecta_workers.backend import Backend
+    from transecta_workers.settings import Settings
 
 app = typer.Typer()
 keys_app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
@@ -27,24 +28,31 @@ def default_workers() -> int:
     return min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
-@loading()
-def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
-    """The backend, its store brought up to date."""
+def read_settings(data_dir: Path | None = None) -> "Settings":
+    """The settings from the environment, or an error that names each variable at fault."""
     from pydantic import ValidationError
-    from sqlalchemy.exc import DBAPIError
 
-    from transecta_models.upgrade import upgrade
-    from transecta_workers import logs
-    from transecta_workers.backend import Backend
     from transecta_workers.settings import Settings
 
     try:
-        settings = Settings(data_dir=data_dir) if data_dir else Settings()
+        return Settings(data_dir=data_dir) if data_dir else Settings()
     except ValidationError as error:
         lines = (
             "".join(f"TRANSECTA_{name}: ".upper() for name in one["loc"][:1]) + one["msg"] for one in error.errors()
         )
         raise TransectaError("\n".join(lines)) from None
+
+
+@loading()
+def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
+    """The backend, its store brought up to date."""
+    from sqlalchemy.exc import DBAPIError
+
+    from transecta_models.upgrade import upgrade
+    from transecta_workers import logs
+    from transecta_workers.backend import Backend
+
+    settings = read_settings(data_dir)
     logs.configure(settings.log_level)
     backend = Backend.of(settings)
     try:

@@ -1,6 +1,7 @@
 """Commands for whoever has data: upload, run, wait and fetch."""
 
 import json
+import os
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -11,6 +12,7 @@ from transecta.errors import InputError
 from transecta_service.cli import display
 from transecta_service.cli.administration import default_workers
 from transecta_service.cli.temporary import temporary_service
+from transecta_workers.startup import loading
 
 if TYPE_CHECKING:
     from transecta.client import Client
@@ -20,6 +22,8 @@ upload_app = typer.Typer(no_args_is_help=True, help="Send a survey or a layer to
 app.add_typer(upload_app, name="upload")
 
 LOCAL = "http://127.0.0.1:8000"
+_LIMITS_OF_A_SERVICE = ("JOB_SECONDS", "JOB_MEGABYTES", "UPLOAD_BYTES", "JSON_BYTES", "JSON_DEPTH")
+"""Only a service can enforce these, so `run` starts one if any is set."""
 Server = Annotated[str, typer.Option(envvar="TRANSECTA_SERVER", help="Its key is read from TRANSECTA_API_KEY.")]
 RequestFile = Annotated[Path, typer.Argument(help="JSON with `uploads`, `process` and `inputs`; see `example`.")]
 JobId = Annotated[str, typer.Argument(help="The job's id.")]
@@ -52,17 +56,21 @@ def run(
     server: Annotated[str | None, typer.Option(envvar="TRANSECTA_SERVER", help="By default none is needed.")] = None,
 ) -> None:
     """Do a whole job from a request file: upload, run, print the estimates and write every output."""
-    from transecta.client.requests import read_request
+    with loading():
+        from transecta.client.requests import read_request
 
-    read_request(request)  # Find its faults before a service is started.
+    asked = read_request(request)
+    if not server and not any(os.environ.get(f"TRANSECTA_MAX_{name}") for name in _LIMITS_OF_A_SERVICE):
+        with loading():
+            from transecta_service.cli import local
+        return local.finish(local.prepare(asked), output)
     with ExitStack() as stack:
         job = _client(server or stack.enter_context(temporary_service(default_workers()))).submit_request(request)
         if server:
             display.err.print(f"Job {job.id}")
         display.wait(job)
-        display.table(job.table("estimates"))
-        display.warnings(job)
-        display.out.print(f"Wrote {len(job.save(output))} files; start with {output / 'report.html'}", soft_wrap=True)
+        display.result(job.summary, job.table("estimates"))
+        return display.written(job.save(output), output)
 
 
 @app.command()

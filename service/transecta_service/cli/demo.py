@@ -40,7 +40,7 @@ def demo(output: Folder = Path("transecta-demo")) -> None:
         table = pd.DataFrame(rows, columns=["Area", "Method", "Truth", "Estimate", "95 % interval", "CV"])
         display.out.print()
         display.table(table.sort_values("Area", kind="stable"))
-        display.warnings(job)
+        display.warnings(job.summary)
         display.out.print()
         for path in [*job.save(output, ["grid.geojson", "density_map.png", "report.html"]), request]:
             display.out.print(f"Wrote {path}", soft_wrap=True)

@@ -1,54 +1,163 @@
-"""Progress and results on a terminal. Labels and messages are users' text, never markup."""
+"""Progress and results on a terminal, within 80 columns. Labels and messages are users' text, never markup."""
 
 import math
+import re
+import textwrap
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-from rich.table import Column, Table
+from rich.table import Table
+
+from transecta import progress
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from transecta.client import Job
+    from transecta.report.cells import PrintedColumn
 
-MOST_ROWS = 40
-out = Console(markup=False, highlight=False, emoji=False)
+MOST_ROWS, WIDTH = 40, 80
+out = Console(markup=False, highlight=False, emoji=False, width=WIDTH)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 
-def wait(job: "Job") -> None:
-    """Wait for a job with a progress bar; where that cannot be drawn, print each new step."""
-    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
-    with Progress(*columns, console=err, disable=not err.is_terminal) as bar:
+@contextmanager
+def progress_bar() -> Iterator[progress.Progress]:
+    """Yields a callback that moves a progress bar; where that cannot be drawn, it prints each new step."""
+    columns = (BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
+    with Progress(*columns, console=err, disable=not err.is_terminal, transient=True) as bar:
         task = bar.add_task("", total=1)
 
         def show(fraction: float, message: str) -> None:
             if not err.is_terminal and message != bar.tasks[0].description:
-                err.print(f"{fraction:4.0%} {message}")
-            bar.update(task, completed=fraction, description=message)
+                err.print(_harmless(f"{fraction:4.0%} {message}"), width=WIDTH)
+            bar.update(task, completed=fraction, description=_harmless(message))
 
+        yield show
+
+
+def wait(job: "Job") -> None:
+    """Wait for a job, showing its progress."""
+    with progress_bar() as show:
         job.wait(progress=show)
 
 
+def result(summary: Mapping[str, Any], estimates: "pd.DataFrame") -> None:
+    """Print the conclusions, the estimates as the report rounds them, the methods and the warnings."""
+    from transecta import tables
+    from transecta.report.cells import estimate_columns, headlines
+    from transecta.report.content import confidence_level
+    from transecta.report.quantities import with_readable_units
+
+    level, whole = confidence_level(summary), tables.Table(estimates, units=estimates.attrs.get("units", {}))
+    for conclusion in summary.get("conclusions", ()):
+        paragraph(conclusion)
+    for one in () if summary.get("conclusions") else headlines(whole, level):
+        paragraph(f"{one.title}: {one.estimate} {one.unit}", style="bold")
+        paragraph(one.precision, indent="  ")
+    columns = [one for one in estimate_columns(whole, level) if one.heading not in ("Standard error", "Scope")]
+    for title, part in _narrow_tables(_with_totals_named(columns, estimates)):
+        out.print()
+        paragraph(title, style="bold")
+        _print_columns(part)
+    if len(estimates) > MOST_ROWS:
+        out.print(f"... and {len(estimates) - MOST_ROWS:,} more rows.")
+    out.print()
+    paragraph(with_readable_units(summary["methods"]))
+    warnings(summary)
+
+
 def table(data: "pd.DataFrame") -> None:
-    """Print the first rows of a table, numbers to four figures."""
-    columns = [
-        Column(name, justify="right" if kind.kind in "fi" else "left", no_wrap=True)
-        for name, kind in data.dtypes.items()
-    ]
-    shown = Table(*columns, box=None, pad_edge=False)
-    for row in data.head(MOST_ROWS).itertuples(index=False):
-        shown.add_row(*map(_cell, row))
-    Console(markup=False, highlight=False, emoji=False, width=400).print(shown)  # Numbers are never folded or cut.
-    if len(data) > MOST_ROWS:
-        out.print(f"... and {len(data) - MOST_ROWS:,} more rows.")
+    """Print a small table, numbers to four figures."""
+    from transecta.report.cells import PrintedColumn
+
+    _print_columns(
+        [
+            PrintedColumn(name, list(map(_cell, values)), "number" if values.dtype.kind in "fi" else "text")
+            for name, values in data.items()
+        ]
+    )
 
 
-def warnings(job: "Job") -> None:
+def warnings(summary: Mapping[str, Any]) -> None:
     """Print a result's warnings."""
-    for warning in job.summary["warnings"]:
-        out.print(f"Warning: {warning}", style="yellow", soft_wrap=True)
+    for warning in summary["warnings"]:
+        out.print()
+        paragraph(f"Warning: {warning}", style="yellow")
+
+
+def written(paths: Sequence[Path], folder: Path) -> None:
+    """Say where the outputs are."""
+    out.print()
+    paragraph(f"Wrote {len(paths)} files; start with {folder / 'report.html'}, or with report.docx and tables.xlsx.")
+
+
+def paragraph(text: str, *, style: str | None = None, indent: str = "") -> None:
+    """Print wrapped text."""
+    for line in wrapped(text, indent).splitlines():
+        out.print(line, style=style, soft_wrap=True)
+
+
+def wrapped(text: str, indent: str = "") -> str:
+    """Text in lines that fit the width. A path or another long word stays whole."""
+    lines = textwrap.TextWrapper(WIDTH, indent, indent, break_long_words=False, break_on_hyphens=False)
+    return lines.fill(_harmless(text))
+
+
+def _with_totals_named(columns: list["PrintedColumn"], estimates: "pd.DataFrame") -> list["PrintedColumn"]:
+    """The columns with "(total)" for a stratum or zone, in place of the column that tells totals from those."""
+    places = [column for column in columns if column.heading in ("Stratum", "Zone")]
+    if "scope" not in estimates or not places:
+        return columns
+    cells = [
+        "(total)" if scope == "total" else cell
+        for scope, cell in zip(estimates["scope"], places[0].cells, strict=False)
+    ]
+    return [replace(column, cells=cells) if column is places[0] else column for column in columns]
+
+
+def _narrow_tables(columns: list["PrintedColumn"]) -> Iterator[tuple[str, Sequence["PrintedColumn"]]]:
+    """Titled tables that fit the width: where one does not, there is a table for each quantity and unit."""
+    from transecta.report.layout import parts_within
+
+    naming = [column for column in columns if column.heading in ("Quantity", "Unit")]
+    groups: dict[str, list[int]] = {}
+    apart = len(naming) == 2 and sum(column.width for column in columns) > WIDTH + 2
+    apart &= (
+        len(set(zip(*(column.cells for column in naming), strict=True))) < len(columns[0].cells) if columns else False
+    )
+    for row in range(min(MOST_ROWS, len(columns[0].cells)) if columns else 0):
+        quantity, unit = (column.cells[row] for column in naming) if apart else ("", "")
+        groups.setdefault(quantity[:1].upper() + quantity[1:] + f" ({unit})" * bool(unit), []).append(row)
+    for title, rows in groups.items():
+        own = [replace(one, cells=[one.cells[row] for row in rows]) for one in columns if not (apart and one in naming)]
+        for at, part in enumerate(parts_within([column for column in own if any(column.cells)], WIDTH + 2)):
+            yield "" if at else title, part
+
+
+def _print_columns(columns: Sequence["PrintedColumn"]) -> None:
+    shown = Table(box=None, pad_edge=False)
+    squeezed = sum(column.width for column in columns) > WIDTH + 2
+    for column in columns:
+        shown.add_column(
+            _harmless(column.heading + f" ({column.unit})" * bool(column.unit)),
+            justify="left" if column.style == "text" else "right",
+            overflow="fold",
+            width=column.least_width - 2 if squeezed else None,
+        )
+    for row in zip(*(column.cells for column in columns), strict=True):
+        shown.add_row(*map(_harmless, row))
+    out.print(shown)
+
+
+def _harmless(text: str) -> str:
+    """Text without the control characters that a terminal would act on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
 
 
 def _cell(value: Any) -> str:

@@ -21,7 +21,7 @@ def temporary_service(workers: int) -> Iterator[str]:
         if name.startswith("TRANSECTA_MAX_") or not name.startswith("TRANSECTA_")
     }
     environment = kept | {"TRANSECTA_LOG_LEVEL": "error", "TRANSECTA_SHUTDOWN_SECONDS": "0.1"}
-    with _signals_as_exits(), tempfile.TemporaryDirectory(prefix="transecta-") as folder:
+    with signals_as_exits(), tempfile.TemporaryDirectory(prefix="transecta-") as folder:
         command = [
             sys.executable,
             "-P",
@@ -45,7 +45,7 @@ def temporary_service(workers: int) -> Iterator[str]:
 
 
 @contextmanager
-def _signals_as_exits() -> Iterator[None]:
+def signals_as_exits() -> Iterator[None]:
     """So that `kill` or a closed terminal ends the service and removes its copy of the data."""
     fatal = [number for number in (signal.SIGTERM, signal.SIGHUP) if signal.getsignal(number) == signal.SIG_DFL]
     for number in fatal:

@@ -143,7 +143,7 @@ async def job_output(
     limit: Annotated[int | None, Query(description="For GeoJSON: page it. By default all of it is streamed.")] = None,
     offset: Offset = 0,
 ) -> Response:
-    """One output, whole: a table, features, a figure, a file, the `summary` or the `report`."""
+    """One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`."""
     base, database = base_url(request), backend_of(request).database
     job = await run_in_threadpool(_find, request, caller, jobID)
     if refusal := delivery.unless_successful(job, base):

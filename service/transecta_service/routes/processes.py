@@ -19,6 +19,7 @@ from transecta_service.links import Paged, base_url
 from transecta_workers import documents
 from transecta_workers.contract import Process
 from transecta_workers.documents import OGC_REL, Document, JobStatus, Link
+from transecta_workers.outcome import DOCUMENTS
 from transecta_workers.processes import all_processes
 
 router = APIRouter(prefix="/processes", tags=["Processes"])
@@ -129,11 +130,13 @@ def describe_process(request: Request, processID: str) -> ProcessDescription:
         json_schema=schemas.summary_schema(process),
     )
     outputs = {name: file(one.title, one.description, _MEDIA_TYPES[one.kind]) for name, one in process.outputs.items()}
-    report = file("Report", documents.REPORT, "text/html")
+    outputs |= {
+        name: file(one.title, one.description, next(iter(one.formats.values()))) for name, one in DOCUMENTS.items()
+    }
     return ProcessDescription(
         **_summary(process, base_url(request)),
         inputs=inputs,
-        outputs={"summary": summary, **outputs, "report": report},
+        outputs={"summary": summary, **outputs},
         example={"inputs": example_request(process.id)["inputs"], "response": "document"},
     )
 

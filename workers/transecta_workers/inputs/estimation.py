@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Self
 import pydantic
 
 from transecta.abundance.settings import Estimation
-from transecta_workers.contract import Model
+from transecta_workers.contract import Model, Output
 from transecta_workers.inputs.flat import flattened, gathered
 
 if TYPE_CHECKING:
@@ -26,3 +26,12 @@ class EstimationInputs(_Fields):
     def _check_estimation(self) -> Self:
         _ = self.estimation
         return self
+
+
+BY_STRATUM = Output(
+    "table",
+    "By stratum",
+    "The design-based estimates of individuals. The encounter rate is the number of sightings, n, over the effort. "
+    "Density and abundance have the same CV.",
+    in_report=True,
+)

@@ -28,7 +28,7 @@ from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
-from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
 from transecta_workers.resampling import bootstrap_split
 
 
@@ -145,6 +145,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     sightings = tables.sightings_table(survey, detection_probabilities(fit))
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
+        "by_stratum": tables.by_stratum_table(survey, found, found.bootstrap),
         "differences": differences_table(survey, found.differences, found.before_after),
         "variance": tables.variance_table(survey, found),
         "strata": tables.strata_table(survey, found),
@@ -204,6 +205,7 @@ PROCESS = Process(
     summary=AbundanceSummary,
     outputs={
         "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "by_stratum": BY_STRATUM,
         "differences": Output("table", "Differences", "Ratios and differences of densities.", in_report=True),
         **DETECTION_OUTPUTS,
         **OBSERVER_OUTPUTS,

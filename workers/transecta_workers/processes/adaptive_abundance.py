@@ -22,7 +22,7 @@ from transecta.progress import Progress, within
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
-from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
 from transecta_workers.resampling import bootstrap_split
 
 
@@ -135,6 +135,7 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
         **detection_outputs(found.detection, found.each_model),
         **{f"point_{name}": _of_points(one) for name, one in (detection_outputs(point) if point else {}).items()},
         "variance": tables.variance_table(survey, found),
+        "by_stratum": tables.by_stratum_table(survey, found),
         "strata": tables.strata_table(survey, found),
         "transects": lines,
         "point_counts": circles,
@@ -169,6 +170,7 @@ PROCESS = Process(
         },
         "estimators_plot": Output("figure", "Estimators compared", "Each estimator's density with its interval."),
         "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),
+        "by_stratum": BY_STRATUM,
         "strata": Output("features", "Strata", "Effort, sightings, density and abundance in each stratum."),
         "transects": Output("features", "Transects", "Each line's point counts and density.", sensitive=True),
         "point_counts": Output("features", "Point counts", "The ground of those with sightings.", sensitive=True),

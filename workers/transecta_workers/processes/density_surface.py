@@ -45,6 +45,7 @@ from transecta_workers.contract import (
     Summary,
 )
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
+from transecta_workers.inputs.estimation import BY_STRATUM
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
@@ -222,6 +223,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     )
     outputs = {
         "estimates": totals_table(found),
+        "by_stratum": found.by_stratum,
         **time_outputs(found),
         "grid": found.grid,
         "segments": found.segments,
@@ -258,6 +260,7 @@ PROCESS = Process(
     summary=DensitySurfaceSummary,
     outputs={
         "estimates": Output("table", "Estimates", "Kriged, trend and design-based totals.", in_report=True),
+        "by_stratum": BY_STRATUM,
         **TIME_OUTPUTS,
         "grid": Output("features", "Density grid", "Each cell's density, abundance, error, flags and covariates."),
         "density_map": Output("figure", "Density", "The map, with transects and sightings."),

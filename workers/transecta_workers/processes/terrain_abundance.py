@@ -15,7 +15,7 @@ from transecta.terrain.surface import SurfaceDensities
 from transecta.terrain.tables import strips_table, terrain_sightings_table, terrain_table
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
-from transecta_workers.inputs.estimation import EstimationInputs
+from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
 from transecta_workers.inputs.terrain import TerrainInput
 from transecta_workers.resampling import bootstrap_split
 
@@ -109,6 +109,7 @@ def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
         "estimates": terrain_table(found),
         "estimators": estimators_table(survey, found.estimators),
         "variance": tables.variance_table(survey, found),
+        "by_stratum": tables.by_stratum_table(survey, found),
         "strata": tables.strata_table(survey, found),
         "strips": strips,
         "sightings": sightings,
@@ -140,6 +141,7 @@ PROCESS = Process(
         **DETECTION_OUTPUTS,
         "estimators_plot": Output("figure", "Estimators compared", "Each estimator's density with its interval."),
         "variance": Output("table", "Sources of variance", "The share of each estimate's variance.", in_report=True),
+        "by_stratum": BY_STRATUM,
         "strata": Output("features", "Strata", "Effort, sightings, density and abundance in each stratum."),
         "strips": Output("features", "Strips", "The ground within reach of each transect and in view, with its areas."),
         "sightings": Output("features", "Sightings", "Those kept, with both their distances.", sensitive=True),

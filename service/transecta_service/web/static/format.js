@@ -56,7 +56,7 @@ export function valueText(value) {
 export function numberCells(values) {
   const sizes = values.filter(Boolean).map(Math.abs);
   const [least, most] = [Math.min(...sizes), Math.max(...sizes)];
-  const decimals = (size, largest) => Math.max(places(size, 3), Number(largest > 0 && largest < 1e5));
+  const decimals = (size, largest) => Math.max(places(size, 3), Number(largest > 0 && largest < 2000));
   if (sizes.every(Number.isInteger)) return values.map((value) => fixed(value, 0));
   const alike = least >= 1e-3 && most < 100 * least;
   return values.map((value) => fixed(value, alike ? decimals(least, most) : decimals(value, Math.abs(value))));

@@ -9,7 +9,7 @@ import { eventually, reporting, warningsNotice } from "../notices.js";
 import { candidatesView } from "./candidates.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
-const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF" };
+const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
 /** These cover the same cells as the main grid, so they are loaded only when one of their columns is chosen. */
 const ON_REQUEST = ["change_grid", "time_grid"];
 /** The output that shows the same as a part of the survey. */
@@ -37,6 +37,8 @@ export async function resultView(job, process, again, signal) {
   const tables = outputs.filter(
     ({ name, formats, in_report }) => in_report && formats.includes("csv") && name !== "estimates",
   );
+  const tableSection = ({ name, title }) =>
+    section(title, eventually(rows(name).then((data) => plainTable(title, data, level))), about(name));
   const [estimates, layers] = await Promise.all([rows("estimates"), mapLayers(job, outputs, summary, signal)]);
   const about = (name) => el("p.help", {}, prose(process.outputs[name]?.description));
   const figures = outputs
@@ -55,6 +57,14 @@ export async function resultView(job, process, again, signal) {
       "div.actions",
       {},
       report,
+      button(
+        "Report for Word",
+        reporting(notice, () => save("report", "docx")),
+      ),
+      button(
+        "Tables for Excel",
+        reporting(notice, () => save("tables", "xlsx")),
+      ),
       again,
       survey && !job.published && el("a.button", { href: href(["jobs"], { survey }) }, "Compare with other runs"),
       button(
@@ -66,14 +76,13 @@ export async function resultView(job, process, again, signal) {
     notice,
     conclusions.length > 0 && section("Conclusions", conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
+    tables.filter(({ name }) => name === "by_stratum").map(tableSection),
     warningsNotice(summary.warnings),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),
     named.candidates &&
       section("Candidates", eventually(rows("candidates").then((all) => candidatesView(all, job, summary)))),
     figures.length > 0 && section("Figures", el("div.figures", {}, figures)),
-    tables.map(({ name, title }) =>
-      section(title, eventually(rows(name).then((data) => plainTable(title, data))), about(name)),
-    ),
+    tables.filter(({ name }) => name !== "by_stratum").map(tableSection),
     section(
       "Methods",
       el("p.text", {}, prose(summary.methods)),

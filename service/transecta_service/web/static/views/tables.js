@@ -2,21 +2,36 @@
 
 import { button, el, table } from "../dom.js";
 import { ABSENT, estimateCells, fixed, numberCells, unitText, valueText, withUnit, words } from "../format.js";
+import { inReadableUnits } from "../quantities.js";
 
 const [FIRST_ROWS, MOST_ROWS] = [6, 200];
 const NUMBERS = ["estimate", "se", "cv", "lower", "upper"];
 
-export function plainTable(title, data) {
-  return shown(
-    title,
-    data,
-    data.columns.map((name) => column(data, name)),
-  );
+/** Every column that has something in it. The two ends of an interval share a column. */
+export function plainTable(title, given, level) {
+  const data = inReadableUnits(given);
+  const ends = (name) => (name === "estimate" ? ["lower", "upper"] : [`${name}_lower`, `${name}_upper`]);
+  const spanned = data.columns.filter((name) => ends(name).every((end) => data.columns.includes(end)));
+  const withInterval = (name) => {
+    const values = data.rows.slice(0, MOST_ROWS).flatMap((row) => [name, ...ends(name)].map((one) => row[one]));
+    const cells = numberCells(values);
+    const [middle, lower, upper] = [0, 1, 2].map((part) => cells.filter((_, at) => at % 3 === part));
+    const spans = lower.map((end, at) => (end === ABSENT && upper[at] === ABSENT ? ABSENT : `${end} to ${upper[at]}`));
+    return [
+      { ...column(data, name), cells: middle },
+      { heading: words(intervalName(level)), style: "number", cells: spans },
+    ];
+  };
+  const columns = data.columns
+    .filter((name) => !spanned.flatMap(ends).includes(name))
+    .flatMap((name) => (spanned.includes(name) ? withInterval(name) : column(data, name)));
+  return shown(title, data, columns);
 }
 
 /** The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent. */
-export function estimatesTable(data, level) {
-  if (!NUMBERS.every((name) => data.columns.includes(name))) return plainTable("Estimates", data);
+export function estimatesTable(given, level) {
+  const data = inReadableUnits(given);
+  if (!NUMBERS.every((name) => data.columns.includes(name))) return plainTable("Estimates", given, level);
   const rows = data.rows.slice(0, MOST_ROWS).map((row) => ({ ...estimateCells(row), unit: unitText(row.unit) }));
   const part = (name, heading, style) => ({ heading, style, cells: rows.map((row) => row[name]) });
   const columns = [
@@ -31,7 +46,8 @@ export function estimatesTable(data, level) {
 }
 
 /** The first abundance and the first density in large type, where the table opens with one of them. */
-export function headlines({ columns, rows }, level) {
+export function headlines(given, level) {
+  const { columns, rows } = inReadableUnits(given);
   const quantities = ["abundance", "density"];
   if (!quantities.includes(rows[0]?.quantity)) return null;
   const chosen = rows.filter(
@@ -62,10 +78,18 @@ const intervalName = (level) => (level ? `${Number((level * 100).toPrecision(6))
 
 function column({ rows, units }, name) {
   const values = rows.slice(0, MOST_ROWS).map((row) => row[name]);
-  const heading = withUnit(words(name), Object.hasOwn(units, name) && units[name]);
+  const unit = Object.hasOwn(units, name) && units[name];
+  const heading = withUnit(words(name), unit);
   if (values.some((value) => typeof value === "number"))
-    return { heading, style: "number", cells: numberCells(values) };
+    return { heading, style: "number", cells: namedCells(name, unit, values) };
   return { heading, cells: values.map((value) => valueText(value ?? "")) };
+}
+
+function namedCells(name, unit, values) {
+  const each = (text) => values.map((value) => (value == null ? ABSENT : text(value)));
+  if (!unit && /^(.+_)?cv$/.test(name)) return each((value) => `${fixed(value * 100, 1)}%`);
+  if (/^((.+_)?p_value|.+_p)$/.test(name)) return each((value) => (value < 0.001 ? "<0.001" : fixed(value, 3)));
+  return /^(q?aicc?|bic|log_likelihood)$/.test(name) ? each((value) => fixed(value, 1)) : numberCells(values);
 }
 
 function shown(title, { rows }, all) {

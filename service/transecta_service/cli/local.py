@@ -1,0 +1,92 @@
+"""A whole job without a server: read the files, run the process, print the estimates and write every output."""
+
+import os
+import secrets
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import orjson
+
+from transecta.client.requests import Request, with_ids
+from transecta.errors import InputError
+from transecta.limits import Limits
+from transecta.readers.source import load
+from transecta.tables import Table
+from transecta_service.cli import display
+from transecta_service.cli.administration import default_workers, read_settings
+from transecta_service.cli.temporary import signals_as_exits
+from transecta_workers.contract import Download, OutputValue, Process
+from transecta_workers.local import LocalContext, LocalJob
+from transecta_workers.outcome import DOCUMENTS, Listed
+from transecta_workers.processes import process_named
+from transecta_workers.startup import loading
+
+_AS_STORED = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
+
+
+def prepare(request: Request) -> LocalJob:
+    """Read a request's files and check its inputs."""
+    with loading():
+        process_named(request.process)
+    context, ids = LocalContext(), {name: secrets.token_hex(12) for name in request.uploads}
+    with _limits().applied():
+        for name, upload in request.uploads.items():
+            files = {field: load(path) for field, path in upload.files.items()}
+            context.add(ids[name], upload.route.removesuffix("s"), files, upload.options)
+        return LocalJob.checked(request.process, with_ids(request.inputs, ids), context)
+
+
+def finish(job: LocalJob, folder: Path) -> None:
+    """Run the job. The estimates are printed before anything is drawn."""
+    limits = _limits()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _cannot_write(error) from None
+    with limits.applied(), signals_as_exits(), display.progress_bar() as progress:
+        found, outputs = job.run(progress, limits, default_workers())
+    summary, estimates = orjson.loads(orjson.dumps(found, option=_AS_STORED)), outputs["estimates"]
+    assert isinstance(estimates, Table)
+    rows = estimates.data.copy()
+    rows.attrs["units"] = dict(estimates.units)
+    display.result(summary, rows)
+    display.written(_write(job.process, summary, outputs, folder), folder)
+
+
+def _write(
+    process: Process[Any], summary: dict[str, Any], outputs: Mapping[str, OutputValue], folder: Path
+) -> list[Path]:
+    from transecta_models import archive
+    from transecta_service.presentation import Finished
+
+    # The stored form settles the types of columns, so the files are those that a server would give.
+    values = {
+        name: value.content if isinstance(value, Download) else archive.unpack(archive.pack(value))
+        for name, value in outputs.items()
+    }
+    listed = [Listed.of(process, name, outputs[name]) for name in process.outputs if name in outputs]
+    status = {"processID": process.id, "finished": datetime.now(UTC)}
+    finished = Finished(process.title, status, summary, listed, values.__getitem__)
+    files = [("summary", "json"), *((one.name, next(iter(one.formats))) for one in listed)]
+    files += [(one.name, "tif") for one in listed if one.kind == "features" and "tif" in one.formats]
+    files += [(name, extension) for name, one in DOCUMENTS.items() for extension in one.formats]
+    paths = [folder / f"{name}.{extension}" for name, extension in files]
+    for path, file in zip(paths, files, strict=True):
+        content = finished.content(*file)
+        try:
+            path.write_bytes(content)
+        except OSError as error:
+            raise _cannot_write(error) from None
+    return paths
+
+
+def _limits() -> Limits:
+    """The library's limits, as `TRANSECTA_MAX_<NAME>` sets them."""
+    return read_settings().limits if any(name.startswith("TRANSECTA_MAX_") for name in os.environ) else Limits()
+
+
+def _cannot_write(error: OSError) -> InputError:
+    remedy = "Close it if it is open in another program, or give another `--output`."
+    return InputError(f"This cannot be written: {error.strerror}.", remedy, file=str(error.filename))

@@ -1,0 +1,197 @@
+"""The usual analyses as one line in a shell. Each makes a request, and runs it without a server."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from transecta.errors import InputError, Problem
+from transecta_service.cli.flags import Common, SurveyFlags, flag, given, pairs, with_shared_flags
+from transecta_workers.startup import loading
+
+if TYPE_CHECKING:
+    from transecta_workers.local import LocalJob
+
+app = typer.Typer()
+Sightings = Annotated[Path, typer.Argument(metavar="FILE", help="A flat file, or a table of sightings.")]
+By = Annotated[list[str] | None, flag("COLUMN", "Give results for each of its values, such as each species.")]
+Resamples = Annotated[int | None, flag("NUMBER", "Also resample the transects this many times.")]
+Seed = Annotated[int | None, flag("NUMBER", "The seed of the bootstrap.")]
+Covariates = Annotated[list[str] | None, flag("NAME=FILE", "A raster or polygons to read a covariate from.")]
+CellSize = Annotated[float | None, flag("METRES", "The side of the map's cells.")]
+GridPoints = Annotated[Path | None, flag("FILE", "Points to centre the cells on. It needs --cell-size.")]
+
+_FLAG_OF = {
+    r"(options\.)?units\.(distance|effort|area)": r"--\2-unit",
+    r"(options\.)?(crs)": r"--\2",
+    r"(options\.)?columns": "--column",
+    r"detection\.truncation": "--truncation",
+    r"detection\.candidates\.\d+\.(key|adjustment)": "--model",
+    r"grid\.cell_size": "--cell-size",
+    r"segments\.length": "--segment-length",
+    r"bootstrap\.replicates": "--bootstrap",
+    "survey_times": "--year",
+    "(time|value|transform|trend|formula|family|filter|by|neighbours)": r"--\1",
+}
+"""The flag that stands for a field of the request."""
+
+
+@app.command()
+@with_shared_flags
+def abundance(
+    file: Sightings, survey: SurveyFlags, common: Common, by: By = None, bootstrap: Resamples = None, seed: Seed = None
+) -> None:
+    """Estimate density and abundance from a survey's file."""
+    inputs = survey.inputs() | {"by": by, "bootstrap": {"replicates": bootstrap, "seed": seed}}
+    _finish(_prepare("abundance", {"survey": survey.upload(file, common)}, common.inputs(inputs)), common)
+
+
+@app.command("map")
+@with_shared_flags
+def density_map(
+    file: Sightings,
+    survey: SurveyFlags,
+    common: Common,
+    covariate: Covariates = None,
+    formula: Annotated[str | None, flag("TERMS", "Such as 's(depth) + habitat'; by default all covariates.")] = None,
+    segment_length: Annotated[float | None, flag("METRES", "The length of the pieces of line.")] = None,
+    cell_size: CellSize = None,
+    grid: GridPoints = None,
+    barrier: Annotated[Path | None, flag("FILE", "Land or a coast that the animals do not cross.")] = None,
+    zones: Annotated[Path | None, flag("FILE", "Polygons to give totals for.")] = None,
+) -> None:
+    """Map density from a survey whose transects have coordinates."""
+    uploads = {"survey": survey.upload(file, common)}
+    layers = _Layers(uploads, common)
+    inputs = survey.inputs() | {
+        "correlation": {"method": "latent"},
+        "covariates": layers.covariates(covariate),
+        "formula": formula,
+        "segments": {"length": segment_length},
+        "grid": {"cell_size": cell_size, "layer": layers.add(grid)},
+        "barrier": layers.add(barrier),
+        "zones": {"layer": layers.add(zones)},
+    }
+    _finish(_prepare("density-surface", uploads, common.inputs(inputs)), common)
+
+
+@app.command()
+@with_shared_flags
+def trend(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One survey, or one for each time.")],
+    survey: SurveyFlags,
+    common: Common,
+    time: Annotated[str | None, flag("COLUMN", "The column that holds the year, or year(COLUMN) of dates.")] = None,
+    year: Annotated[list[float] | None, flag("NUMBER", "Instead of --time: each file's year, in order.")] = None,
+    by: By = None,
+    bootstrap: Resamples = None,
+    seed: Seed = None,
+) -> None:
+    """Say whether a population is going up or down."""
+
+    def prepare(common: Common) -> "LocalJob":
+        uploads = {f"survey{at or ''}": survey.upload(file, common) for at, file in enumerate(files)}
+        inputs = survey.inputs() | {"more_surveys": [f"${name}" for name in uploads][1:], "time": time, "by": by}
+        inputs |= {"survey_times": year, "bootstrap": {"replicates": bootstrap, "seed": seed}}
+        return _prepare("trend", uploads, common.inputs(inputs))
+
+    try:
+        job = prepare(common)
+    except InputError as error:
+        # A transect that recurs at each time was visited at each time, so the user need not say that twice.
+        if not time or "visit" in common.options({}).get("columns", {}) or "visit" not in str(error):
+            raise
+        visit = re.sub(r"(?i)^\s*(?:year|month)\s*\((.+)\)\s*$", r"\1", time)
+        try:
+            job = prepare(replace(common, column=[*(common.column or ()), f"visit={visit}"]))
+        except InputError as second:
+            raise error if "visit" in str(second) else second from None
+    _finish(job, common)
+
+
+@app.command()
+@with_shared_flags
+def kriging(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The samples: points, or a table with coordinates.")],
+    value: Annotated[str, flag("COLUMN", "The column that holds the measurements.")],
+    common: Common,
+    transform: Annotated[str | None, flag("NAME", "Model their log, log1p or sqrt.")] = None,
+    trend: Annotated[str | None, flag("TERMS", "A formula for the mean, such as 'x + y'.")] = None,
+    covariate: Covariates = None,
+    neighbours: Annotated[int | None, flag("NUMBER", "Predict from only this many nearest samples.")] = None,
+    cell_size: CellSize = None,
+    grid: GridPoints = None,
+    region: Annotated[Path | None, flag("FILE", "Polygons to clip the map to.")] = None,
+) -> None:
+    """Map a quantity that was measured at points."""
+    uploads = {"samples": {"route": "layers", "files": {"file": file}, "options": common.options({})}}
+    layers = _Layers(uploads, common)
+    inputs = {"layer": "$samples", "value": value, "transform": transform, "trend": trend, "neighbours": neighbours}
+    cells = {"cell_size": cell_size, "layer": layers.add(grid), "region": layers.add(region)}
+    settings = common.inputs(inputs | {"covariates": layers.covariates(covariate), "grid": cells})
+    _finish(_prepare("kriging", uploads, settings), common)
+
+
+class _Layers:
+    """Adds files to a request's uploads."""
+
+    def __init__(self, uploads: dict[str, Any], common: Common) -> None:
+        self.uploads, self.options = uploads, given({"crs": common.coordinate_system()})
+
+    def add(self, file: Path | None) -> str | None:
+        """What inputs call the file."""
+        if file is None:
+            return None
+        name = f"layer{len(self.uploads)}"
+        self.uploads[name] = {"route": "layers", "files": {"file": file}, "options": self.options}
+        return f"${name}"
+
+    def covariates(self, texts: list[str] | None) -> list[dict[str, Any]]:
+        """The input `covariates`."""
+        return [
+            {"name": name, "layer": self.add(Path(file).expanduser())} for name, file in pairs(texts, "--covariate")
+        ]
+
+
+def _prepare(process: str, uploads: dict[str, Any], inputs: dict[str, Any]) -> "LocalJob":
+    with loading():
+        from transecta.client.requests import Request
+        from transecta_service.cli import local
+
+    with _in_words_of_the_shell():
+        return local.prepare(Request(process=process, uploads=uploads, inputs=inputs))
+
+
+def _finish(job: "LocalJob", common: Common) -> None:
+    from transecta_service.cli import local
+
+    with _in_words_of_the_shell():
+        local.finish(job, common.output)
+
+
+@contextmanager
+def _in_words_of_the_shell() -> Iterator[None]:
+    """Errors name the flag in place of the field, and say how to give a setting that has no flag."""
+    try:
+        yield
+    except InputError as error:
+        problems = [replace(problem, field=_flag(problem.field)) for problem in error.problems]
+        if any(re.search("`[a-z]", str(problem)) for problem in problems):
+            problems.append(
+                Problem(
+                    "In a shell, name a column as --column ROLE=HEADER, give another option of reading as "
+                    "--read NAME=VALUE, and an input of the analysis as --set NAME=VALUE."
+                )
+            )
+        raise InputError.of(problems) from None
+
+
+def _flag(field: str | None) -> str | None:
+    for pattern, name in _FLAG_OF.items():
+        if found := re.fullmatch(pattern, field or ""):
+            return found.expand(name)
+    return field

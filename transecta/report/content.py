@@ -1,0 +1,123 @@
+"""What a report says, whether it is then written as HTML or for Word."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from typing import Any, Self
+
+from transecta.plots.figures import Chart, Map
+from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns
+from transecta.report.layout import PrintedTable
+from transecta.report.quantities import with_readable_units
+from transecta.report.references import references
+from transecta.tables import Table
+
+_LINE = 104
+_CV = "The CV is the standard error as a share of the estimate: the smaller it is, the more precise the estimate."
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """A report's parts in their order, with every number rounded."""
+
+    title: str
+    subtitle: str
+    conclusions: Sequence[str]
+    headlines: Sequence[Headline]
+    estimates: PrintedTable | None
+    leading: Sequence[PrintedTable]
+    """The tables that stand with the estimates, before the warnings."""
+    warnings: Sequence[str]
+    figures: Sequence[Chart | Map]
+    tables: Sequence[PrintedTable]
+    methods: str
+    references: Sequence[str]
+    provenance: Sequence[tuple[str, str]]
+    request: str | None
+
+    @classmethod
+    def of(
+        cls,
+        *,
+        title: str,
+        job: Mapping[str, Any],
+        summary: Mapping[str, Any],
+        tables: Sequence[tuple[str, Table]],
+        figures: Sequence[Chart | Map],
+        request: Mapping[str, Any] | None,
+        leading: int = 1,
+        notes: Mapping[str, str] | None = None,
+    ) -> Self:
+        """The report of a result.
+
+        `job` is the job's status document. `tables` are titled; the first holds the estimates, and the first `leading`
+        of them come before the warnings. `notes` explain tables, by title. `request` is what reproduces the result;
+        with None, that section is left out.
+        """
+        level, shown = confidence_level(summary), []
+        for at, (name, table) in enumerate(tables):
+            columns = plain_columns(table, level) if at else estimate_columns(table, level)
+            explained = [(notes or {}).get(name, ""), _CV * (not at and any(one.heading == "CV" for one in columns))]
+            shown.append(PrintedTable.of(name, columns, len(table), explained, upright=at < leading))
+        return cls(
+            title=title,
+            subtitle=" · ".join(filter(None, ["Transecta report", _moment(job.get("finished"))])),
+            conclusions=summary.get("conclusions", ()),
+            headlines=headlines(tables[0][1], level) if tables else (),
+            estimates=shown[0] if shown else None,
+            leading=shown[1:leading],
+            warnings=[with_readable_units(warning) for warning in summary.get("warnings", ())],
+            figures=figures,
+            tables=shown[leading:],
+            methods=with_readable_units(summary.get("methods", "")),
+            references=references(summary),
+            provenance=provenance_lines(job, summary),
+            request=None if request is None else _compact_json(request),
+        )
+
+
+def confidence_level(summary: Mapping[str, Any]) -> float | None:
+    """The level of a result's intervals, where it has one."""
+    inputs = (summary.get("provenance") or {}).get("inputs", {})
+    return summary.get("confidence_level") or inputs.get("confidence_level")
+
+
+def provenance_lines(job: Mapping[str, Any], summary: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """What a result was made by and from, as names and values."""
+    provenance = summary.get("provenance") or {}
+    known = {
+        "Transecta version": provenance.get("version"),
+        "Process": job.get("processID"),
+        "Job": job.get("jobID"),
+        "Random seed": provenance.get("seed"),
+    }
+    return [(name, str(value)) for name, value in known.items() if value is not None] + [
+        (provenance.get("uploads", {}).get(upload, {}).get("files", {}).get(field, field), f"SHA-256 `{checksum}`")
+        for upload, files in provenance.get("checksums", {}).items()
+        for field, checksum in files.items()
+    ]
+
+
+def _moment(time: datetime | str | None) -> str | None:
+    if time is None:
+        return None
+    moment = datetime.fromisoformat(time) if isinstance(time, str) else time
+    moment = moment.astimezone(UTC) if moment.tzinfo else moment
+    return f"{moment.day} {moment:%B %Y, %H:%M} UTC"
+
+
+def _compact_json(value: Any, indent: str = "") -> str:
+    """Indented JSON with as much on each line as fits, so that a request does not fill pages."""
+    whole, inner = json.dumps(value, ensure_ascii=False), indent + "  "
+    if len(whole) + len(indent) <= _LINE - 20 or not isinstance(value, dict | list):
+        return whole
+    names = [f"{json.dumps(key, ensure_ascii=False)}: " if isinstance(value, dict) else "" for key in value]
+    lines: list[str] = []
+    for name, item in zip(names, value.values() if isinstance(value, dict) else value, strict=True):
+        text = name + _compact_json(item, inner)
+        if lines and "\n" not in lines[-1] + text and len(lines[-1]) + len(text) < _LINE:
+            lines[-1] += f", {text}"
+        else:
+            lines.append(inner + text)
+    return whole[0] + "\n" + ",\n".join(lines) + whole[-1]

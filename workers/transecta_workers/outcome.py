@@ -1,0 +1,98 @@
+"""What a finished job has, whether it ran in the service or from the command line: a summary, outputs and documents."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel
+
+from transecta.exports.formats import MEDIA_TYPES, formats
+from transecta.tables import Table
+from transecta.version import __version__
+from transecta_workers.contract import Download, Model, OutputValue, Process, Result, references
+
+FIGURE_FORMATS = {"png": "image/png", "svg": "image/svg+xml"}
+
+
+class Provenance(BaseModel):
+    """What is needed to get the same numbers again."""
+
+    version: str
+    """The version of Transecta."""
+    process: str
+    inputs: dict[str, Any]
+    """The inputs with every default filled in."""
+    checksums: dict[str, dict[str, str]]
+    """The SHA-256 of each uploaded file, by the upload's id and the file's form field."""
+    uploads: dict[str, dict[str, Any]]
+    """The `route`, file names and `options` of each upload, by its id, as a request file has them."""
+    seed: int | None
+    """The seed, where chance was used."""
+
+
+@dataclass(frozen=True)
+class Listed:
+    """What is known of an output, short of its content."""
+
+    name: str
+    kind: Literal["table", "features", "figure", "file", "report"]
+    title: str
+    description: str
+    formats: dict[str, str]
+    """Its media types by extension, the default first."""
+    in_report: bool = False
+
+    @classmethod
+    def of(cls, process: Process[Any], name: str, value: OutputValue) -> Self:
+        """The entry for one of a process's outputs."""
+        declared = process.outputs[name]
+        about = declared.title, getattr(value, "caption", "") or declared.description
+        if isinstance(value, Download):
+            return cls(name, "file", *about, {value.extension: value.media_type}, declared.in_report)
+        if isinstance(value, Table):
+            types = {extension: MEDIA_TYPES[extension] for extension in formats(value)}
+            return cls(name, "features" if "geojson" in types else "table", *about, types, declared.in_report)
+        return cls(name, "figure", *about, FIGURE_FORMATS, True)
+
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+DOCUMENTS = {
+    "report": Listed(
+        "report",
+        "report",
+        "Report",
+        "Estimates, warnings, figures, methods and references in one file, to print or to edit in Word.",
+        {"html": "text/html", "docx": f"{_OFFICE}.wordprocessingml.document"},
+    ),
+    "tables": Listed(
+        "tables",
+        "file",
+        "All tables",
+        "One Excel workbook with a sheet for each table, its numbers unrounded.",
+        {"xlsx": f"{_OFFICE}.spreadsheetml.sheet"},
+    ),
+}
+"""The outputs that every job has, which are made from its others on request."""
+
+
+def summary(process: str, inputs: Model, result: Result, uploads: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
+    """The result's summary with its provenance, and with the warnings of those described `uploads` that it used."""
+    kinds = {str(id): id.kind for _, id in references(inputs) if id.kind != "job"}
+    described = {id: uploads[id] for id in kinds}
+    resolved = inputs.model_dump(mode="json")
+    provenance = Provenance(
+        version=__version__,
+        process=process,
+        inputs=resolved,
+        checksums={id: {file["field"]: file["sha256"] for file in upload["files"]} for id, upload in described.items()},
+        uploads={id: _as_requested(kind, described[id]) for id, kind in kinds.items()},
+        seed=resolved.get("seed", (resolved.get("bootstrap") or {}).get("seed")),
+    )
+    inherited = [warning for upload in described.values() for warning in upload["warnings"]]
+    warnings = list(dict.fromkeys([*result.summary.warnings, *inherited]))
+    return result.summary.model_dump() | {"warnings": warnings, "provenance": provenance.model_dump()}
+
+
+def _as_requested(kind: str, description: dict[str, Any]) -> dict[str, Any]:
+    files = {file["field"]: file["name"] for file in description["files"]}
+    return {"route": f"{kind}s", "files": files, "options": description["options"]}

@@ -1,0 +1,53 @@
+"""Reading the files of a survey or a layer with the options that came with them."""
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any
+
+from transecta.layers import Layer
+from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
+from transecta.survey import Survey
+from transecta_workers.contract import Model
+from transecta_workers.validation import validated
+
+FURTHER_FILES = ("transects", "region", "triggers", "signs")
+
+
+class SurveyForm(Model):
+    """The JSON part of a survey's upload."""
+
+    options: SurveyOptions
+
+
+class LayerForm(Model):
+    """The JSON part of a layer's upload."""
+
+    options: LayerOptions
+
+
+def survey(files: Mapping[str, Source], options: Any) -> tuple[Survey, dict[str, Any]]:
+    """The survey, and the `options` and `files` of its description."""
+    form = validated(SurveyForm, {"options": options})
+    read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in FURTHER_FILES})
+    return read, _as_sent(files, form)
+
+
+def layer(files: Mapping[str, Source], options: Any) -> tuple[Layer, dict[str, Any]]:
+    """The layer, and the `options` and `files` of its description."""
+    form = validated(LayerForm, {"options": options})
+    return read_layer(files["file"], form.options), _as_sent(files, form)
+
+
+def _as_sent(files: Mapping[str, Source], form: Model) -> dict[str, Any]:
+    return {
+        "options": form.model_dump(mode="json", exclude_defaults=True).get("options", {}),
+        "files": [
+            {
+                "field": field,
+                "name": file.name,
+                "bytes": len(file.content),
+                "sha256": hashlib.sha256(file.content).hexdigest(),
+            }
+            for field, file in files.items()
+        ],
+    }
