@@ -1,7 +1,9 @@
 """Keys, workspaces, publishing, and the guards of a service without keys."""
 
+import io
 import re
 
+import openpyxl
 import pytest
 from sqlalchemy import select
 
@@ -116,6 +118,11 @@ def test_a_published_estimate_does_not_say_which_transects_had_animals(keyed):
     public = keyed.http.get(f"/jobs/{job.id}/outputs").json()
     assert job.outputs.keys() - public.keys() == {"transects", "sightings", "survey_map"}
     assert "Density on each transect" not in keyed.http.get(public["report"]["href"]).text
+    own, shown = (
+        set(openpyxl.load_workbook(io.BytesIO(content)).sheetnames)
+        for content in (job.download("tables"), keyed.http.get(public["tables"]["href"]).content)
+    )
+    assert own - shown == {"Transects", "Sightings"}
     job.dismiss()
 
 

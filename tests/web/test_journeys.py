@@ -58,9 +58,15 @@ def test_from_a_dropped_csv_to_a_downloaded_report(page, embedded, tmp_path):
     total = f"{job.summary['individuals']['total']['abundance']['estimate']:,.0f}"
     expect(page.get_by_role("cell", name=total, exact=True).first).to_be_visible()
     shown = page.get_by_role("region", name="Estimates").locator("th, td").all_text_contents()
+    by_stratum = page.get_by_role("region", name="By stratum").locator("th, td")
+    expect(by_stratum.first).to_be_visible()
+    strata = by_stratum.all_text_contents()
+    assert download(page, "Report for Word").suggested_filename == "abundance-report.docx"
+    assert download(page, "Tables for Excel").suggested_filename == "abundance-tables.xlsx"
     download(page, "Download the report").save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
     assert page.locator("table").first.locator("th, td").all_text_contents() == shown
+    assert page.locator("table").nth(1).locator("th, td").all_text_contents() == strata
     assert page.evaluate("document.images.length > 1 && [...document.images].every((image) => image.naturalWidth)")
 
 

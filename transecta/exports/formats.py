@@ -1,11 +1,9 @@
 """Which formats a table can be written in."""
 
-from collections.abc import Callable
-
 import shapely
 
 from transecta.errors import InputError
-from transecta.exports import geojson, gis, text
+from transecta.exports import geojson, text
 from transecta.geometry.grid import Grid
 from transecta.tables import Table
 
@@ -16,14 +14,6 @@ MEDIA_TYPES = {
     "gpkg": "application/geopackage+sqlite3",
     "tif": "image/tiff; application=geotiff",
     "gpx": "application/gpx+xml",
-}
-_WRITERS: dict[str, Callable[[Table], bytes]] = {
-    "geojson": geojson.write,
-    "csv": text.write_csv,
-    "json": text.write_json,
-    "gpkg": gis.write_geopackage,
-    "tif": gis.write_geotiff,
-    "gpx": gis.write_gpx,
 }
 
 
@@ -56,4 +46,8 @@ def export(table: Table, format: str) -> bytes:
     """
     if format not in formats(table):
         raise InputError(f"This table cannot be written as '{format}'.", f"Use one of {', '.join(formats(table))}.")
-    return _WRITERS[format](table)
+    if format in ("geojson", "csv", "json"):
+        return {"geojson": geojson.write, "csv": text.write_csv, "json": text.write_json}[format](table)
+    from transecta.exports import gis  # It loads GDAL, which would slow the start of every command.
+
+    return {"gpkg": gis.write_geopackage, "tif": gis.write_geotiff, "gpx": gis.write_gpx}[format](table)

@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -40,7 +40,8 @@ class PrintedColumn:
     @cached_property
     def least_width(self) -> int:
         """The letters that it needs where its cells may take two lines."""
-        words = [*re.split("[ -]", self.heading), *f"({self.unit})".split()]
+        bold = [word + " " * (len(word) // 7) for word in re.split("(?<=-)| ", self.heading)]
+        words = [*bold, *f"({self.unit})".split()]
         words += [word for cell in self.cells for word in cell.replace(" to ", "_to ").split()]
         halves = max(map(len, self.cells), default=0) // 2
         return 2 + min(max(halves, *map(len, words)), 24)
@@ -83,9 +84,9 @@ def plain_columns(table: Table, level: float | None = None) -> list[PrintedColum
         unit = table.units.get(name, "")
         columns.append(_column(str(name), data[name], unit))
         if name in intervals:
-            cells = _numbers(data[[name, *intervals[name]]].to_numpy(float, na_value=np.nan).ravel())
-            spans = [_span(*ends) for ends in zip(cells[1::3], cells[2::3], strict=True)]
-            columns[-1] = replace(columns[-1], cells=cells[::3])
+            ends = data[list(intervals[name])].to_numpy(float, na_value=np.nan)
+            places = [len(cell.partition(".")[2]) for cell in columns[-1].cells]
+            spans = list(map(_span, ends[:, 0], ends[:, 1], places))
             columns.append(PrintedColumn(_interval_name(level).capitalize(), spans, "number"))
     return _filled(columns)
 
@@ -143,7 +144,7 @@ def _estimate_cells(estimate: float, se: float, cv: float, lower: float, upper: 
         places = 0
     return (
         _fixed(estimate, places),
-        _span(*(_fixed(end, max(places, _places(end, 2))) for end in (lower, upper))),
+        _span(lower, upper, places),
         _fixed(se, max(places, _places(se, 2))),
         _percent(cv),
     )
@@ -180,8 +181,10 @@ def _ends(name: str) -> tuple[str, str]:
     return ("lower", "upper") if name == "estimate" else (f"{name}_lower", f"{name}_upper")
 
 
-def _span(lower: str, upper: str) -> str:
-    return ABSENT if lower == upper == ABSENT else f"{lower} to {upper}"
+def _span(lower: float, upper: float, places: int) -> str:
+    """An interval to the decimal places of its estimate, and to at least two significant digits."""
+    ends = [_fixed(end, max(places, _places(end, 2))) for end in (lower, upper)]
+    return ABSENT if ends == [ABSENT, ABSENT] else " to ".join(ends)
 
 
 def _percent(share: float) -> str:

@@ -69,7 +69,7 @@ class Report:
             leading=shown[1:leading],
             warnings=[with_readable_units(warning) for warning in summary.get("warnings", ())],
             figures=figures,
-            tables=shown[leading:],
+            tables=sorted(shown[leading:], key=lambda table: table.landscape),  # So that the page turns only once.
             methods=with_readable_units(summary.get("methods", "")),
             references=references(summary),
             provenance=provenance_lines(job, summary),

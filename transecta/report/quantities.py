@@ -17,7 +17,7 @@ _LARGER = {"m2": ((1e6, "km2", 1e6), (1e5, "ha", 1e4)), "m": ((2e4, "km", 1e3),)
 _PER_LARGER = {"m2": ((1e-4, "km2", 1e6), (1e-2, "ha", 1e4)), "m": ((0.1, "km", 1e3),), "ft": ((0.01, "mi", 5280.0),)}
 """The same for a rate or a density, which changes its unit below a size."""
 _SCALED = ["estimate", "se", "lower", "upper"]
-_QUOTED_OR_QUANTITY = re.compile(r"(?<!\w)'[^']*'|`[^`]*`|(?<![\w.,])(\d{1,3}(?:,\d{3})+) (m[²2]?)(?![\w/])")
+_QUOTED_OR_QUANTITY = re.compile(r"(?<!\w)'[^']*'|`[^`]*`|(?<![\w.,])(\d[\d,]{3,}(?:\.\d+)?) (m[²2]?)(?![\w/])")
 
 
 def readable_unit(unit: str, size: float) -> tuple[str, float]:
@@ -68,9 +68,10 @@ def with_readable_units(text: str) -> str:
     def converted(found: re.Match[str]) -> str:
         if not found[1]:
             return found[0]
-        value = float(found[1].replace(",", ""))
+        if (value := float(found[1].replace(",", ""))) < 1000:
+            return found[0]
         unit, factor = readable_unit(found[2].replace("²", "2"), value)
-        if factor == 1:
+        if unit == "km" and "`" in text:  # It may be advice on a setting, which is typed in metres.
             return found[0]
         places = max(0, 2 - math.floor(math.log10(value * factor)))
         return f"{value * factor:,.{places}f} {unit_text(unit)}"

@@ -40,7 +40,7 @@ _CITED_FOR = {
     f"sampling with camera traps. {_MEE} 8, 1558–1565.",
     r"\[snapshots\].*chosen by QAIC": "Howe, E. J., Buckland, S. T., Després-Einspenner, M.-L. and Kühl, H. S. (2019). "
     f"Model selection with overdispersed distance sampling data. {_MEE} 10, 38–47.",
-    "Knapp": "Knapp, G. and Hartung, J. (2003). Improved tests for a random effects meta-regression with a single "
+    "Hartung": "Knapp, G. and Hartung, J. (2003). Improved tests for a random effects meta-regression with a single "
     "covariate. Statistics in Medicine 22, 2693–2710.",
     "(point|full) independence|[Tt]wo observers": "Laake, J. L. and Borchers, D. L. (2004). Methods for incomplete "
     "detection at distance zero. In Advanced Distance Sampling, 108–189. Oxford University Press.",

@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+import time
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -28,13 +29,15 @@ err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
 @contextmanager
 def progress_bar() -> Iterator[progress.Progress]:
-    """Yields a callback that moves a progress bar; where that cannot be drawn, it prints each new step."""
+    """Yields a callback that moves a progress bar; where that cannot be drawn, it prints a step now and then."""
     columns = (BarColumn(20), TaskProgressColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False))
     with Progress(*columns, console=err, disable=not err.is_terminal, transient=True) as bar:
-        task = bar.add_task("", total=1)
+        task, printed = bar.add_task("", total=1), time.monotonic()
 
         def show(fraction: float, message: str) -> None:
-            if not err.is_terminal and message != bar.tasks[0].description:
+            nonlocal printed
+            if not err.is_terminal and message != bar.tasks[0].description and time.monotonic() > printed + 2:
+                printed = time.monotonic()
                 err.print(_harmless(f"{fraction:4.0%} {message}"), width=WIDTH)
             bar.update(task, completed=fraction, description=_harmless(message))
 

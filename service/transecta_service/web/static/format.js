@@ -62,16 +62,21 @@ export function numberCells(values) {
   return values.map((value) => fixed(value, alike ? decimals(least, most) : decimals(value, Math.abs(value))));
 }
 
+const beside = (value, decimals) => fixed(value, Math.max(decimals, places(value, 2)));
+
+/** An interval to the decimal places of its estimate, and to at least two significant digits. */
+export const intervalText = (lower, upper, decimals) =>
+  lower == null && upper == null ? ABSENT : `${beside(lower, decimals)} to ${beside(upper, decimals)}`;
+
 /** Three significant digits of an estimate, and more where its standard error is too small to show in them. */
 export function estimateCells({ estimate, se, cv, lower, upper }) {
   let decimals = estimate ? places(estimate, 3) : places(se, 2);
   if (se > Math.abs(estimate) * 1e-6) decimals = se < Math.abs(estimate) ? Math.max(decimals, places(se, 2)) : decimals;
   else if (Number.isInteger(estimate)) decimals = 0;
-  const beside = (value) => fixed(value, Math.max(decimals, places(value, 2)));
   return {
     estimate: fixed(estimate, decimals),
-    interval: lower == null && upper == null ? ABSENT : `${beside(lower)} to ${beside(upper)}`,
-    se: beside(se),
+    interval: intervalText(lower, upper, decimals),
+    se: beside(se, decimals),
     cv: cv == null ? ABSENT : `${fixed(cv * 100, 1)}%`,
   };
 }

@@ -1,7 +1,7 @@
 // Tables of results, from their JSON form: {columns, units, rows}.
 
 import { button, el, table } from "../dom.js";
-import { ABSENT, estimateCells, fixed, numberCells, unitText, valueText, withUnit, words } from "../format.js";
+import { ABSENT, estimateCells, fixed, intervalText, numberCells, unitText, valueText, withUnit, words } from "../format.js";
 import { inReadableUnits } from "../quantities.js";
 
 const [FIRST_ROWS, MOST_ROWS] = [6, 200];
@@ -13,14 +13,12 @@ export function plainTable(title, given, level) {
   const ends = (name) => (name === "estimate" ? ["lower", "upper"] : [`${name}_lower`, `${name}_upper`]);
   const spanned = data.columns.filter((name) => ends(name).every((end) => data.columns.includes(end)));
   const withInterval = (name) => {
-    const values = data.rows.slice(0, MOST_ROWS).flatMap((row) => [name, ...ends(name)].map((one) => row[one]));
-    const cells = numberCells(values);
-    const [middle, lower, upper] = [0, 1, 2].map((part) => cells.filter((_, at) => at % 3 === part));
-    const spans = lower.map((end, at) => (end === ABSENT && upper[at] === ABSENT ? ABSENT : `${end} to ${upper[at]}`));
-    return [
-      { ...column(data, name), cells: middle },
-      { heading: words(intervalName(level)), style: "number", cells: spans },
-    ];
+    const middle = column(data, name);
+    const cells = middle.cells.map((cell, at) => {
+      const [lower, upper] = ends(name).map((end) => data.rows[at][end]);
+      return intervalText(lower, upper, cell.split(".")[1]?.length ?? 0);
+    });
+    return [middle, { heading: words(intervalName(level)), style: "number", cells }];
   };
   const columns = data.columns
     .filter((name) => !spanned.flatMap(ends).includes(name))
