@@ -65,7 +65,7 @@ class Outputs:
         listed = self._listed()
         # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
         summary = jobs.document(self.connection, self.job.id, "summary")
-        status = documents.status(self.job, self.base).model_dump(mode="json")
+        status = documents.status(self.job, self.base, owner=self.owner).model_dump(mode="json")
         return Finished(all_processes()[self.job.process].title, status, summary, listed, self._load)
 
 

@@ -72,7 +72,7 @@ class Finished:
         title = self.process_title
         for upload in list(self.summary["provenance"]["uploads"].values())[:1]:
             title += f": {upload['options'].get('name') or next(iter(upload['files'].values()))}"
-        return title
+        return f"{title} ({self.status['name']})" if self.status.get("name") else title
 
 
 def output_content(kind: str, value: Any, extension: str) -> bytes:

@@ -72,7 +72,7 @@ def test_users_text_stays_text_in_word():
 def test_word_keeps_a_table_on_one_page_and_turns_the_page_for_a_wide_one():
     document = word([("Estimates", ESTIMATES), ("Wide", measures(14, rows=20)), ("Long", measures(1, rows=60))])
     assert [one.page_width > one.page_height for one in document.sections] == [False, True, False]
-    _, wide, long = document.tables
+    _, long, wide = document.tables
     assert len(wide.columns) == 15
     assert all(row.cells[0].paragraphs[0].paragraph_format.keep_with_next for row in wide.rows[:-1])
     assert not long.rows[30].cells[0].paragraphs[0].paragraph_format.keep_with_next

@@ -90,6 +90,7 @@ def provenance_lines(job: Mapping[str, Any], summary: Mapping[str, Any]) -> list
         "Transecta version": provenance.get("version"),
         "Process": job.get("processID"),
         "Job": job.get("jobID"),
+        "Notes": job.get("notes"),
         "Random seed": provenance.get("seed"),
     }
     return [(name, str(value)) for name, value in known.items() if value is not None] + [

@@ -3,7 +3,6 @@
 import base64
 import re
 from functools import cache
-from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
@@ -13,9 +12,9 @@ from transecta.report.content import Report
 from transecta.report.quantities import with_readable_units
 
 
-def render_report(**parts: Any) -> str:
-    """One HTML file with no scripts and no links to other files, from the arguments of `Report.of`."""
-    return _template().render(vars(Report.of(**parts)))
+def render_html(report: Report) -> str:
+    """One HTML file with no scripts and no links to other files."""
+    return _template().render(vars(report))
 
 
 @cache

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import accumulate, takewhile
 from typing import Literal, Self
 
 from transecta.report.cells import PrintedColumn
@@ -66,17 +66,15 @@ def parts_within(columns: Sequence[PrintedColumn], room: int) -> list[list[Print
             together[-1].append(column)
         else:
             together.append([column])
-
-    def filled(width: int) -> list[list[PrintedColumn]]:
-        parts = [list(keys)]
-        for group in together:
-            if len(parts[-1]) > len(keys) and _least_width([*parts[-1], *group]) > width:
-                parts.append(list(keys))
-            parts[-1] += group
-        return parts
-
-    fewest = len(filled(room))
-    return next(parts for width in range(room + 1) if len(parts := filled(width)) == fewest)
+    widths = [_least_width(group) for group in together]
+    middles = [(end - width / 2) / sum(widths) for end, width in zip(accumulate(widths), widths, strict=True)]
+    for count in range(2, len(together)):
+        parts = [list(keys) for _ in range(count)]
+        for group, middle in zip(together, middles, strict=True):
+            parts[int(middle * count)] += group
+        if max(map(_least_width, parts)) <= room:
+            return [part for part in parts if len(part) > len(keys)]
+    return [keys + group for group in together] or [keys]
 
 
 def _least_width(columns: Sequence[PrintedColumn]) -> int:

@@ -44,7 +44,9 @@ def render_workbook(
             "Conclusions": [("", text) for text in summary.get("conclusions", ())],
             "Warnings": [("", text) for text in summary.get("warnings", ())],
             "Methods": [("", text) for text in [summary.get("methods", ""), *references(summary)] if text],
-            "Provenance": [(name, value.replace("`", "")) for name, value in provenance_lines(job, summary)],
+            "Provenance": [
+                (name, re.sub("`([0-9a-f]{64})`", r"\1", value)) for name, value in provenance_lines(job, summary)
+            ],
         }
         out.contents(contents, title, sections)
     return content.getvalue()

@@ -16,7 +16,7 @@ from transecta_service.downloads import attachment
 from transecta_service.links import Paged, base_url
 from transecta_service.problems import BadRequest
 from transecta_workers.documents import Document, Link
-from transecta_workers.results import FIGURE_FORMATS
+from transecta_workers.outcome import FIGURE_FORMATS
 
 router = APIRouter(prefix="/runs", tags=["Jobs"])
 MAX_COMPARED = 30
