@@ -20,7 +20,7 @@ from transecta_workers.settings import Settings
 
 log = logging.getLogger("transecta_service.requests")
 _POLICY = (
-    "default-src 'self'; img-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; frame-src blob: 'self'; "
+    "default-src 'self'; img-src {images}; style-src 'self' 'unsafe-inline'; frame-src blob: 'self'; "
     "object-src 'none'; base-uri 'self'"
 )
 
@@ -31,6 +31,7 @@ class RequestMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
         self.app, self.settings, self.metrics = app, settings, metrics
         self.limits = settings.limits
+        self.policy = _POLICY.format(images=f"'self' data: blob: {settings.tile_origin or ''}".strip())
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -49,7 +50,7 @@ class RequestMiddleware:
                 status = message["status"]
                 headers = MutableHeaders(scope=message)
                 headers.update({"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"})
-                headers.setdefault("Content-Security-Policy", _POLICY)
+                headers.setdefault("Content-Security-Policy", self.policy)
                 headers.setdefault("Cache-Control", "private, no-cache")
             await send(message)
 

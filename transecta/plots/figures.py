@@ -57,6 +57,8 @@ class Panel:
     """Whether a unit is as long on both axes, so that a circle is round."""
     x_years: bool = False
     """Whether x holds calendar years, which are written without a gap after the thousands."""
+    y_limits: tuple[float, float] | None = None
+    """The ends of the y axis, where the marks should not decide them. What lies beyond runs off the panel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,10 +81,12 @@ class MapLayer:
     colour_by: str | None = None
     size_by: str | None = None
     """For points: the column that their areas are proportional to."""
-    palette: Literal["sequential", "diverging", "logarithmic", "ratio", "chance"] = "sequential"
+    palette: Literal["sequential", "diverging", "logarithmic", "square-root", "ratio", "chance"] = "sequential"
     """`ratio` diverges from 1 on a logarithmic scale, and `chance` from 0.5."""
     sensitive: bool = False
     """Whether it shows where animals were seen. Such a layer is left out of a published result's map."""
+    classes: Sequence[float] | None = None
+    """Rising limits between fixed classes of colour, in place of a continuous scale. Both end classes are open."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -53,12 +53,14 @@ def _curve(one: PartialEffect, title: str, fit: str) -> Panel:
         return Panel("Level", _EFFECT, marks, title, categories=one.levels)
     room = max(float(np.ptp(one.effect)), 2.0)  # A flaring band must not flatten the curve.
     lower, upper = np.maximum(one.lower, one.effect.min() - room), np.minimum(one.upper, one.effect.max() + room)
+    low, high = min(float(lower.min()), -1.0), max(float(upper.max()), 1.0)  # Nor may no effect look like a large one.
+    margin = 0.05 * (high - low)
     marks = [
-        Mark("line", one.axes[0], one.effect, fit, lower, upper, series=0),
-        Mark("points", one.sampled, np.full(len(one.sampled), lower.min()), "Every 2% of the segments", series=7),
+        Mark("line", one.axes[0], one.effect, fit, one.lower, one.upper, series=0),
+        Mark("points", one.sampled, np.full(len(one.sampled), low - margin), "Every 2% of the segments", series=7),
         Mark("reference", y=[0.0]),
     ]
-    return Panel(one.variables[0], _EFFECT, marks, title)
+    return Panel(one.variables[0], _EFFECT, marks, title, y_limits=(low - 2 * margin, high + margin))
 
 
 def _contours(one: PartialEffect, title: str, step: float) -> Panel:

@@ -1,5 +1,7 @@
 """Figures of a density surface."""
 
+from typing import Literal
+
 import numpy as np
 import pandas as pd
 import shapely
@@ -14,6 +16,9 @@ from transecta.tables import Table
 __all__ = ["cv_map", "density_map", "effects_chart", "residual_map", "residual_variogram_chart", "residuals_chart"]
 
 _MOST_POINTS = 5000
+CV_CLASSES = (0.15, 0.3, 0.5, 1.0, 2.0)
+"""The same on every map, so that two can be compared. The web page's map has them too."""
+RESIDUAL_CLASSES = (-2.0, -1.0, -0.25, 0.25, 1.0, 2.0)
 
 
 def density_map(surface: DensitySurface) -> Map:
@@ -29,15 +34,19 @@ def density_map(surface: DensitySurface) -> Map:
     Map
         The map, which `draw`, `render` and `save` turn into a picture.
     """
-    cells = MapLayer(surface.grid, _density_label(surface), "density")
+    density = surface.grid.data["density"]
+    skewed = density.median() < 0.15 * density.max()
+    palette: Literal["square-root", "sequential"] = "square-root" if skewed else "sequential"
+    cells = MapLayer(surface.grid, _density_label(surface), "density", palette=palette)
     source = "the covariates and the counts nearby" if surface.kriged else "the covariates"
     caption = f"Predicted from {source}, for cells of {surface.cells.cell_size:g} m."
     caption += f" It is the map of {surface.over_time.summary.change.second}." if surface.over_time else ""
+    caption += " The colours follow the square root of density, so that low densities can be told apart." * int(skewed)
     return Map("Density", [cells, *survey_layers(surface)], caption)
 
 
 def cv_map(surface: DensitySurface) -> Map:
-    """Map the coefficient of variation of the density in each cell.
+    """Map the coefficient of variation of the density in each cell, in classes that are the same on every map.
 
     Parameters
     ----------
@@ -49,12 +58,13 @@ def cv_map(surface: DensitySurface) -> Map:
     Map
         The map, which `draw`, `render` and `save` turn into a picture.
     """
-    cells = MapLayer(surface.grid, "CV (standard error over density)", "cv", palette="logarithmic")
+    cells = MapLayer(surface.grid, "CV (standard error over density)", "cv", classes=CV_CLASSES)
     caption = (
         "Above about 0.5 a single cell says little. Sums over many cells are far more precise, since their errors "
         "partly cancel. A cell whose density is zero has no CV."
     )
-    return Map("Uncertainty of the density", [cells, *survey_layers(surface)], caption)
+    effort = [layer for layer in survey_layers(surface) if not layer.sensitive]
+    return Map("Uncertainty of the density", [cells, *effort], caption)
 
 
 def residual_map(surface: DensitySurface) -> Map:
@@ -71,8 +81,13 @@ def residual_map(surface: DensitySurface) -> Map:
         The map, which `draw`, `render` and `save` turn into a picture.
     """
     outline = [layer for layer in survey_layers(surface) if layer.label == "Study area"]
-    segments = MapLayer(surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True)
-    caption = "Above zero, more was seen than the covariates explain. Patches of one colour are spatial correlation."
+    segments = MapLayer(
+        surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True, classes=RESIDUAL_CLASSES
+    )
+    caption = (
+        "In red, more was seen than the covariates explain, and in blue less. An empty segment where little was "
+        "expected is grey. Patches of one colour are spatial correlation."
+    )
     return Map("Residuals on the map", [*outline, segments], caption)
 
 
@@ -97,6 +112,10 @@ def effects_chart(surface: DensitySurface) -> Chart | None:
         "points bend away from a curve, the formula is too stiff."
     )
     panels = [_effect_panel(effect, _density_label(surface), fit) for effect in surface.effects]
+    if any(panel.y_log for panel in panels):
+        caption += " A very wide interval is drawn on a logarithmic axis, which cannot show groups with no sightings."
+    if any(np.isnan(effect.upper).any() for effect in surface.effects):
+        caption += " Where the interval is left out, it is too wide to draw: the data say almost nothing there."
     return Chart("Effects of the covariates", panels, caption)
 
 
@@ -176,9 +195,15 @@ def _effect_panel(effect: Effect, y_label: str, fit: str) -> Panel:
     if effect.levels is not None:
         marks = [Mark("points", effect.values, effect.density, fit, effect.lower, effect.upper, series=0)]
         return Panel(x_label, y_label, marks, categories=effect.levels, y_from_zero=True)
-    ceiling = 3 * np.nanmax([*effect.density, *effect.observed[:, 1], 0])  # A flaring band must not flatten the curve.
-    marks = [
-        Mark("line", effect.values, effect.density, fit, effect.lower, np.minimum(effect.upper, ceiling), series=0),
-        Mark("points", effect.observed[:, 0], effect.observed[:, 1], "Observed, in groups of segments", series=1),
-    ]
-    return Panel(x_label, y_label, marks, y_from_zero=True)
+    observed = Mark("points", effect.observed[:, 0], effect.observed[:, 1], "Observed, in groups of segments", series=1)
+    if np.ptp(effect.density) < 0.01 * effect.density.max():  # Its band would show only the error of the other terms.
+        marks = [Mark("line", effect.values, effect.density, series=0), observed]
+        return Panel(x_label, y_label, marks, "No effect in the model", y_from_zero=True)
+    marks = [Mark("line", effect.values, effect.density, fit, effect.lower, effect.upper, series=0), observed]
+    highest = float(np.nanmax([*effect.density, *effect.observed[:, 1], 0]))
+    flaring = effect.upper > 3 * highest
+    if flaring.mean() > 0.2:  # Cut off, such a band would fill the panel.
+        lowest = max(float(np.nanmin(effect.lower)), 1e-6 * highest)
+        limits = (lowest / 2, 2 * min(float(np.nanmax(effect.upper)), 1e6 * highest))
+        return Panel(x_label, y_label, marks, y_log=True, y_limits=limits)
+    return Panel(x_label, y_label, marks, y_from_zero=True, y_limits=(0, 3 * highest) if flaring.any() else None)

@@ -1,5 +1,6 @@
 """The service's settings, each read from `TRANSECTA_<NAME>`."""
 
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -28,6 +29,8 @@ class Settings(BaseSettings):
     trusted_proxies: Names = ("127.0.0.1", "::1")
     cors_origins: Names = ()
     allowed_hosts: Names = ()
+    tile_url: str | None = None
+    tile_attribution: str = ""
     callback_secret: str | None = None
     callback_attempts: PositiveInt = 10
     callback_wait_seconds: PositiveFloat = 5
@@ -77,7 +80,17 @@ class Settings(BaseSettings):
             raise ValueError("TRANSECTA_BROKER_URL must start with redis:// or rediss://")
         if self.public_url and not self.public_url.startswith(("http://", "https://")):
             raise ValueError("TRANSECTA_PUBLIC_URL must start with https:// or http://")
+        if self.tile_url and not (self.tile_origin and all(f"{{{part}}}" in self.tile_url for part in "zxy")):
+            raise ValueError("TRANSECTA_TILE_URL must be like https://tiles.example.org/{z}/{x}/{y}.png, with one host")
+        if self.tile_url and re.search(r"\{(?![zxyr]\})", self.tile_url):
+            raise ValueError("TRANSECTA_TILE_URL may hold only {z}, {x}, {y} and {r} in braces")
         return self
+
+    @property
+    def tile_origin(self) -> str | None:
+        """The scheme, host and port of the tile server."""
+        found = re.match(r"(https?://[A-Za-z0-9.-]+(:[0-9]+)?)/", self.tile_url or "")
+        return found[1] if found else None
 
     @property
     def limits(self) -> Limits:

@@ -84,6 +84,8 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
         axes.update_datalim([(0, 0)], updatex=False)
         axes.autoscale_view()
         axes.set_ylim(bottom=0)
+    if panel.y_limits:
+        axes.set_ylim(*panel.y_limits)
     if panel.equal_scales:
         axes.set_aspect("equal")
     axes.grid(axis="y")

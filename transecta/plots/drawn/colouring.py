@@ -1,5 +1,6 @@
 """The colours of a map layer's rows, and the key that explains them."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -7,7 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import LogNorm, Normalize, to_hex, to_rgb, to_rgba_array
+from matplotlib.colors import BoundaryNorm, ListedColormap, LogNorm, Normalize, PowerNorm, to_hex, to_rgb, to_rgba_array
 
 from transecta.arrays import Floats
 from transecta.plots.drawn.style import COLOURS
@@ -25,12 +26,12 @@ class Colouring:
     levels: dict[str, str]
     """The colour of each name in the legend."""
     scale: ScalarMappable | None = None
-    extend: Literal["neither", "min", "max"] = "neither"
+    extend: Literal["neither", "min", "max", "both"] = "neither"
     """The end of the bar, if any, that also stands for the values beyond it."""
 
 
-def colour_rows(values: pd.Series, palette: str, *, pale: bool = False) -> Colouring:
-    """Numbers go on a continuous scale. Text and booleans take a colour for each level: `pale` ones, to draw over."""
+def colour_rows(values: pd.Series, palette: str, classes: Sequence[float] | None, *, pale: bool = False) -> Colouring:
+    """Numbers go on a scale or in classes. Text and booleans take a colour for each level: `pale` ones to draw over."""
     if not pd.api.types.is_numeric_dtype(values) or pd.api.types.is_bool_dtype(values):
         return _by_level(values, pale)
     numbers = values.to_numpy(float, na_value=np.nan)
@@ -38,12 +39,25 @@ def colour_rows(values: pd.Series, palette: str, *, pale: bool = False) -> Colou
     missing = {} if known.all() else {"no value": MISSING}
     if not known.any():
         return Colouring(to_rgba_array([MISSING] * len(numbers)), missing)
+    if classes is not None:
+        scale = _in_classes(classes, palette)
+        return Colouring(scale.to_rgba(np.ma.masked_array(np.nan_to_num(numbers), ~known)), missing, scale, "both")
     norm = _norm(numbers[known], palette)
     shades = colormaps[_SHADES.get(palette, "viridis")].with_extremes(bad=MISSING)
     scale = ScalarMappable(norm, shades)
     colours = scale.to_rgba(np.ma.masked_array(np.clip(numbers, norm.vmin, norm.vmax), ~known))
     below, above = (numbers[known] < norm.vmin).any(), (numbers[known] > norm.vmax).any()
     return Colouring(colours, missing, scale, "min" if below else "max" if above else "neither")
+
+
+def _in_classes(limits: Sequence[float], palette: str) -> ScalarMappable:
+    """Not the colours of density, so that a map of its uncertainty is not taken for one. A middle class is grey."""
+    count = len(limits) + 1
+    if palette == "diverging":
+        colours = colormaps["coolwarm"](np.linspace(0, 1, count))
+    else:
+        colours = colormaps["YlOrBr"](np.linspace(0.08, 0.95, count))
+    return ScalarMappable(BoundaryNorm(limits, count, extend="both"), ListedColormap(colours).with_extremes(bad=MISSING))
 
 
 def _norm(numbers: Floats, palette: str) -> Normalize:
@@ -60,6 +74,8 @@ def _norm(numbers: Floats, palette: str) -> Normalize:
         return LogNorm(max(least, high * 1e-4), high)
     if high - low <= 1e-9 * abs(high):
         return Normalize(min(0.0, 2 * low), max(0.0, 2 * high) if high else 1.0)
+    if palette == "square-root" and low >= 0:
+        return PowerNorm(0.5, 0, min(high, 2 * float(np.quantile(numbers, 0.995))) or high)
     # A few extreme cells would otherwise leave all the rest in one colour.
     usual = float(np.quantile(numbers, 0.99))
     return Normalize(low, usual if len(numbers) > 200 and 0 < 3 * (usual - low) < high - low else high)

@@ -125,8 +125,15 @@ def _draw_lines(axes: Axes, item: ProjectedLayer, pen: dict[str, Any]) -> Artist
     vertices, owner = line_vertices(item.shapes)
     if item.colouring:
         # The middle of a diverging scale is white, and would vanish without an edge.
-        edge = [withStroke(linewidth=3.2, foreground="#aab4b8")] if item.layer.palette == "diverging" else []
+        white = item.layer.palette == "diverging" and item.layer.classes is None
+        edge = [withStroke(linewidth=3.2, foreground="#aab4b8")] if white else []
         pen = {"edgecolor": item.colouring.colours[owner], "linewidth": 2.4, "path_effects": edge}
+        if item.layer.palette == "diverging":  # The lines that stray most lie on top, and are the widest.
+            stray = np.abs(np.nan_to_num(item.layer.table.data[item.layer.colour_by].to_numpy(float)))[owner]
+            order = np.argsort(stray, kind="stable")
+            vertices, pen["edgecolor"] = [vertices[at] for at in order], pen["edgecolor"][order]
+            if item.layer.classes is not None:
+                pen |= {"linewidth": 2 + 2.5 * (stray[order] / max(item.layer.classes)).clip(0, 1), "capstyle": "round"}
     return axes.add_collection(LineCollection(vertices, **pen), autolim=False)
 
 

@@ -16,6 +16,7 @@ from mpl_toolkits.axes_grid1.anchored_artists import AnchoredSizeBar
 from transecta.geometry.frames import LOCAL, Frame
 from transecta.geometry.grid import Grid
 from transecta.plots.drawn.colouring import colour_rows
+from transecta.plots.drawn.geography import View, add_coastlines, add_degrees, add_north_arrow
 from transecta.plots.drawn.layers import Kind, ProjectedLayer, draw_layers
 from transecta.plots.drawn.style import (
     GREY,
@@ -35,7 +36,7 @@ _KINDS: tuple[Kind, ...] = ("points", "lines", "polygons")
 
 
 def draw_map(map: Map) -> Figure:
-    """The layers at one scale in both directions, with colour bars, a legend and a scale bar."""
+    """The layers at one scale in both directions, with colour bars, a legend, a scale bar and the geography."""
     layers = [layer for layer in map.layers if _has_shapes(layer.table)]
     if not layers:
         figure = new_figure(WIDTH, 1)
@@ -54,7 +55,15 @@ def draw_map(map: Map) -> Figure:
     entries = draw_layers(axes, placed)
     for at, item in enumerate(item for item in placed if item.has_colour_bar):
         _add_colour_bar(axes, item, 1 + (0.15 + at) / (height / shape), 0.16 / (height / shape), height)
-    _label_axes(axes, frame, east - west, north - south)
+    axes.spines[:].set(visible=True, color="#c3cbce")
+    if view := View.of(frame, (west, south, east, north)):
+        add_coastlines(axes, view)
+        add_degrees(axes, view, height / shape, height)
+        add_north_arrow(axes, view, height / shape, height)
+        if frame.name != "unknown":
+            axes.set_xlabel(wrapped(f"Projection: {frame.name.replace('_', ' ')}", 70, 2), color=GREY, fontsize=7.5)
+    else:
+        _label_plot_axes(axes, east - west, north - south)
     _add_scale_bar(axes, east - west, north - south)
     add_legend(figure, entries)
     return figure
@@ -105,7 +114,9 @@ def _place(layer: MapLayer, frame: Frame) -> ProjectedLayer:
     shapes = table.geometry if as_it_is else source.move(table.geometries(), frame)
     assert shapes is not None
     kind: Kind = "polygons" if as_it_is else _KINDS[shapely.get_dimensions(shapes).max()]
-    colouring = None if column is None else colour_rows(table.data[column], layer.palette, pale=kind == "polygons")
+    if column is None:
+        return ProjectedLayer(layer, shapes, kind, None)
+    colouring = colour_rows(table.data[column], layer.palette, layer.classes, pale=kind == "polygons")
     return ProjectedLayer(layer, shapes, kind, colouring)
 
 
@@ -122,22 +133,23 @@ def _extent(placed: list[ProjectedLayer]) -> tuple[float, float, float, float]:
 def _add_colour_bar(axes: Axes, item: ProjectedLayer, left: float, width: float, inches: float) -> None:
     assert item.colouring and item.colouring.scale
     scale = item.colouring.scale
-    bar = axes.figure.colorbar(scale, cax=axes.inset_axes((left, 0, width, 1)), extend=item.colouring.extend)
+    ends = None if item.layer.classes is None else "auto"
+    place = axes.inset_axes((left, 0, width, 1))
+    bar = axes.figure.colorbar(scale, cax=place, extend=item.colouring.extend, extendfrac=ends)
     bar.set_label(wrapped(unit_text(item.layer.label), int(inches * 13)))
     bar.outline.set_visible(False)  # type: ignore[operator]
     number_axis(bar.ax.yaxis, logarithmic=isinstance(scale.norm, LogNorm), ticks=8)
+    if item.layer.classes is not None:
+        bar.set_ticks(item.layer.classes)
 
 
-def _label_axes(axes: Axes, frame: Frame, width: float, height: float) -> None:
+def _label_plot_axes(axes: Axes, width: float, height: float) -> None:
     unit, metres = ("km", 1000) if max(width, height) >= 3000 else ("m", 1)
-    x_name, y_name = ("x", "y") if frame.is_local else ("Easting", "Northing")
-    system = "" if frame.is_local or frame.name == "unknown" else f" · {frame.name}"
-    axes.set_xlabel(wrapped(f"{x_name} ({unit}){system}", 70, 2), color=GREY, fontsize=8.5)
-    axes.set_ylabel(f"{y_name} ({unit})", color=GREY, fontsize=8.5)
+    axes.set_xlabel(f"x ({unit})", color=GREY, fontsize=8.5)
+    axes.set_ylabel(f"y ({unit})", color=GREY, fontsize=8.5)
     for axis, length in ((axes.xaxis, width), (axes.yaxis, height)):
         axis.set_major_locator(MaxNLocator(max(3, round(9 * length / max(width, height))), steps=[1, 2, 5, 10]))
         axis.set_major_formatter(FuncFormatter(lambda value, _: tick_label(round(value / metres, 6))))
-    axes.spines[:].set(visible=True, color="#c3cbce")
 
 
 def _add_scale_bar(axes: Axes, width: float, height: float) -> None:
