@@ -11,6 +11,7 @@ from transecta_service import concurrency, problems
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.routes import (
+    base_map,
     collections,
     distances,
     examples,
@@ -50,6 +51,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     for router in (
         landing.router,
+        base_map.router,
         *uploads.routers,
         *(m.router for m in (distances, previews, processes, examples, jobs, runs, collections, health)),
     ):

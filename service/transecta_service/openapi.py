@@ -22,7 +22,7 @@ from transecta_workers.reading import LayerForm, SurveyForm
 MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
 DESCRIPTION = "Abundance, density maps and simulation studies from transect surveys."
 _EXECUTION = "/processes/{processID}/execution"
-_OPEN = ("/health/", "/conformance", "/openapi.json", "/examples/")
+_OPEN = ("/health/", "/base-map", "/conformance", "/openapi.json", "/examples/")
 
 
 def _ref(name: str) -> dict[str, str]:

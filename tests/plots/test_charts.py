@@ -92,3 +92,10 @@ def test_every_subjects_figure_functions_are_exported():
     listed = {name: getattr(module, name) for module in modules for name in getattr(module, "__all__", ())}
     assert set(plots.__all__) == {*listed, "Chart", "Map", "draw", "render", "save"}
     assert all(getattr(plots, name) is function for name, function in listed.items())
+
+
+def test_a_band_runs_off_a_panel_that_has_limits_and_is_not_bent_to_them():
+    band = Mark("line", [0, 1], [1, 1], lower=[0.5, 0.5], upper=[2, 900])
+    (axes,) = draw(chart(band, y_limits=(0, 3))).axes
+    assert axes.get_ylim() == (0, 3)
+    assert axes.collections[0].get_paths()[0].vertices[:, 1].max() == 900

@@ -85,3 +85,13 @@ def test_one_point_with_any_value_can_be_drawn(palette, value):
 def test_an_empty_map_says_so():
     texts = svg_texts(render(Map("", [MapLayer(shapes([]), "Sightings")]), "svg"))
     assert "There is nothing to show on this map." in texts
+
+
+def test_classes_keep_their_colours_whatever_the_other_values():
+    def seen(*values):
+        table = shapes(Grid.covering((0, 0, 40, 10), 10), value=values)
+        return colours_at(draw(coloured(table, classes=(0.3, 0.5, 1.0))), (5, 5), (15, 5), (25, 5), (35, 5))
+
+    usual, wild = seen(0.1, 0.4, 0.7, 1.1), seen(0.29, 0.31, 0.99, 5000.0)
+    np.testing.assert_allclose(usual, wild)
+    assert (np.diff(np.sum(usual, axis=1)) < -0.2).all()

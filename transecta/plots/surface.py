@@ -19,6 +19,7 @@ _MOST_POINTS = 5000
 CV_CLASSES = (0.15, 0.3, 0.5, 1.0, 2.0)
 """The same on every map, so that two can be compared. The web page's map has them too."""
 RESIDUAL_CLASSES = (-2.0, -1.0, -0.25, 0.25, 1.0, 2.0)
+"""In units of the residuals' own spread, since they are not divided by the dispersion."""
 
 
 def density_map(surface: DensitySurface) -> Map:
@@ -81,8 +82,10 @@ def residual_map(surface: DensitySurface) -> Map:
         The map, which `draw`, `render` and `save` turn into a picture.
     """
     outline = [layer for layer in survey_layers(surface) if layer.label == "Study area"]
+    spread = float(f"{np.sqrt(np.square(surface.segments.data['residual']).mean()):.1g}") or 1.0
+    classes = [spread * limit for limit in RESIDUAL_CLASSES]
     segments = MapLayer(
-        surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True, classes=RESIDUAL_CLASSES
+        surface.segments, "Pearson residual", "residual", palette="diverging", sensitive=True, classes=classes
     )
     caption = (
         "In red, more was seen than the covariates explain, and in blue less. An empty segment where little was "
@@ -202,7 +205,7 @@ def _effect_panel(effect: Effect, y_label: str, fit: str) -> Panel:
     marks = [Mark("line", effect.values, effect.density, fit, effect.lower, effect.upper, series=0), observed]
     highest = float(np.nanmax([*effect.density, *effect.observed[:, 1], 0]))
     flaring = effect.upper > 3 * highest
-    if flaring.mean() > 0.2:  # Cut off, such a band would fill the panel.
+    if flaring.sum() > 0.2 * np.isfinite(effect.upper).sum():  # Cut off, such a band would fill the panel.
         lowest = max(float(np.nanmin(effect.lower)), 1e-6 * highest)
         limits = (lowest / 2, 2 * min(float(np.nanmax(effect.upper)), 1e6 * highest))
         return Panel(x_label, y_label, marks, y_log=True, y_limits=limits)

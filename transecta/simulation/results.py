@@ -7,19 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 
 from transecta.arrays import Ints
+from transecta.design.assessment import FEW_TRANSECTS
 from transecta.detection.observers.candidates import observer_candidates
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
 from transecta.simulation.experiment import Experiment, Records
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
-from transecta.simulation.populations import Gradient, Hotspots, Surface
+from transecta.simulation.populations import Gradient, Hotspots, Surface, Uniform
 from transecta.simulation.scenario import Scenario
 
 FEW_SIGHTINGS = 60
 FEW_REPLICATES = 100
 _NOTABLE_EDGE_LOSS = 0.01
 _LISTED = 6
+_LIKE_CV = 1.25
+"""Two CVs within this factor of each other are about the same."""
 _UNEVEN = (Gradient, Hotspots, Surface)
 
 
@@ -126,6 +129,7 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[str]:
             "Some replicates gave no estimate, because no model could be fitted or a stratum had no transect. They are "
             "counted in `failed` and left out, which can bias the figures: those with few sightings fail first."
         )
+    yield from _unlike_design(scenario, result)
     if result.empty:
         yield "Nothing was seen in some replicates; they are counted in `empty`."
     if isinstance(scenario.analysis, Analysis) and result.mean_detections < FEW_SIGHTINGS:
@@ -139,6 +143,39 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[str]:
             "More than 1% of the surveyed ground is expected to lie beyond the region's edge, where there are no "
             "animals, so minus sampling biases the estimates low. Plus sampling removes that."
         )
+
+
+def _unlike_design(scenario: Scenario, result: ScenarioResult) -> Iterator[str]:
+    """The first estimator's CV against the one that the design foresaw."""
+    percent = next(iter(result.estimators.values())).cv_percent
+    if scenario.expected_cv is None or percent is None:
+        return
+    ratio = percent / 100 / scenario.expected_cv
+    if 1 / _LIKE_CV <= ratio <= _LIKE_CV:
+        return
+    population = scenario.population
+    if ratio < 1:
+        causes = {
+            "detection is taken as known, not estimated": scenario.analysis == "known",
+            "the animals are spread evenly, not in patches": isinstance(population, Uniform),
+            "the number of animals is fixed": population.fixed_size,
+            "the population or the transects are drawn only once": len(set(scenario.redraw)) < 2,
+        }
+        otherwise = "the effort, the density or the patchiness is not that of the design and its pilot"
+    else:
+        causes = {
+            "there are too few sightings to fit detection steadily": result.mean_detections < FEW_SIGHTINGS,
+            "there are few transects": result.mean_transects < FEW_TRANSECTS,
+        }
+        otherwise = (
+            "the pilot varied less than chance alone would make it, or the effort, its spread over the strata, the "
+            "truncation or the population is not that of the pilot"
+        )
+    why = "; ".join(cause for cause, holds in causes.items() if holds) or otherwise
+    yield (
+        f"The design foresaw a CV of {scenario.expected_cv:.0%}, but the simulation gives {percent:.0f}%. The likely "
+        f"cause is that {why}. Plan for the larger of the two."
+    )
 
 
 def _edge_loss(experiment: Experiment) -> float:

@@ -42,6 +42,8 @@ class ScenarioSettings:
     """A count's variance over its mean where it is taken as Poisson: with `poisson`, or for a lone transect."""
     seed: Annotated[int, Interval(ge=0, lt=2**53)] | None = None
     """In place of the study's seed. Vary it to try several fixed populations or layouts."""
+    expected_cv: Annotated[float, Interval(gt=0, le=1e6)] | None = None
+    """The CV that a survey design foresaw, as a fraction. A warning says why, if the simulation gives another."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -91,7 +91,8 @@ def _label(axes: Axes, panel: Panel, letters: int) -> None:
     axes.grid(axis="y")
     number_axis(axes.yaxis, logarithmic=y_log, ticks=7)
     if panel.categories is None:
-        number_axis(axes.xaxis, logarithmic=x_log, ticks=min(9, letters // 7))
+        widest = 0 if x_log else len(f"{max(axes.get_xlim(), key=abs):,.0f}")
+        number_axis(axes.xaxis, logarithmic=x_log, ticks=min(9, letters // max(7, widest + 3)))
         if panel.x_years:
             axes.xaxis.set_major_formatter("{x:g}")
             axes.xaxis.set_major_locator(MaxNLocator(min(9, letters // 7), steps=[1, 2, 5, 10], integer=True))

@@ -56,8 +56,10 @@ def _in_classes(limits: Sequence[float], palette: str) -> ScalarMappable:
     if palette == "diverging":
         colours = colormaps["coolwarm"](np.linspace(0, 1, count))
     else:
-        colours = colormaps["YlOrBr"](np.linspace(0.08, 0.95, count))
-    return ScalarMappable(BoundaryNorm(limits, count, extend="both"), ListedColormap(colours).with_extremes(bad=MISSING))
+        colours = colormaps["RdPu"](np.linspace(0.1, 0.95, count))
+    return ScalarMappable(
+        BoundaryNorm(limits, count, extend="both"), ListedColormap(colours).with_extremes(bad=MISSING)
+    )
 
 
 def _norm(numbers: Floats, palette: str) -> Normalize:

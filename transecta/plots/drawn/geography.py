@@ -80,7 +80,7 @@ class View:
         return found
 
 
-def add_coastlines(axes: Axes, view: View) -> None:
+def add_coastlines(axes: Axes, view: View, *, credited: bool = True) -> None:
     """Land and water under the layers, and shores and borders over their surfaces."""
     if view.span < NARROWEST:
         return
@@ -98,14 +98,14 @@ def add_coastlines(axes: Axes, view: View) -> None:
             lines = LineCollection(view.lines(shapes), colors=colour, linewidths=0.5, linestyles=style, zorder=1.005)
             lines.set_rasterized(shapely.get_num_coordinates(shapes).sum() > MANY_VERTICES)
             axes.add_collection(lines, autolim=False)
-    if len(found.shores) or len(found.borders):
+    if credited and (len(found.shores) or len(found.borders)):
         axes.text(0.992, 0.008, CREDIT, transform=axes.transAxes, ha="right", va="bottom", fontsize=6, color=GREY)
 
 
 def add_degrees(axes: Axes, view: View, width: float, height: float) -> None:
     """Meridians and parallels, named where they meet the bottom and the left side. The size is in inches."""
     west, south, east, north = view.box
-    meridians, parallels = _round_degrees(west, east, width / 0.85), _round_degrees(south, north, height / 0.6)
+    meridians, parallels = _round_degrees(west, east, width / 0.85), _round_degrees(south, north, height / 0.8)
     lines = [shapely.LineString([(lon, south), (lon, north)]) for lon in meridians]
     lines += [shapely.LineString([(west, lat), (east, lat)]) for lat in parallels]
     graticule = LineCollection(view.lines(np.array(lines, object)), colors="#d3dadd", linewidths=0.4, zorder=0.2)
@@ -114,11 +114,14 @@ def add_degrees(axes: Axes, view: View, width: float, height: float) -> None:
     axes.set_yticks(*_crossings(view.y, view.lat[:, 0], parallels, "NS", 0.2 / height))
 
 
-def add_north_arrow(axes: Axes, view: View, width: float, height: float) -> None:
-    """In the top left corner, towards true north as it is there."""
-    at = (0.3 / width, 1 - 0.36 / height)
-    west, south, east, north = view.extent
-    place = shapely.points([[west + at[0] * (east - west), south + at[1] * (north - south)]])
+def add_north_arrow(axes: Axes, view: View, width: float, height: float, taken: Floats) -> None:
+    """Towards true north as it is there: in the top left corner, or a right one with fewer `taken` places."""
+    origin, size = np.array(view.extent[:2]), np.subtract(view.extent[2:], view.extent[:2])
+    corners = np.array([(0.3, height - 0.36), (width - 0.3, height - 0.36), (width - 0.3, 0.45)])
+    inches = (taken - origin) / size * (width, height)
+    covered = [(np.abs(inches - corner) < (0.2, 0.33)).all(axis=1).sum() for corner in corners]
+    at = corners[np.argmin(covered)] / (width, height)
+    place = shapely.points([origin + at * size])
     if not np.isfinite(shapely.get_coordinates(view.frame.move(place, LONLAT))).all():
         return
     angle = np.radians(true_north(place, view.frame)[0])

@@ -41,6 +41,11 @@ class ProjectedLayer:
         return grid_bounds(self.shapes) if isinstance(self.shapes, Grid) else shapely.total_bounds(self.shapes)
 
     @property
+    def places(self) -> Floats:
+        """The centres of its cells, or the vertices of its shapes."""
+        return self.shapes.centres if isinstance(self.shapes, Grid) else shapely.get_coordinates(self.shapes)
+
+    @property
     def has_colour_bar(self) -> bool:
         return self.colouring is not None and self.colouring.scale is not None
 

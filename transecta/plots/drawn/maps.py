@@ -45,7 +45,7 @@ def draw_map(map: Map) -> Figure:
     frame = _frame(layers[0].table)
     placed = [_place(layer, frame) for layer in layers]
     if map.panels:
-        return _draw_panels(placed, map.panels)
+        return _draw_panels(placed, map.panels, frame)
     west, south, east, north = _extent(placed)
     bars = sum(item.has_colour_bar for item in placed)
     margins, shape = 1.0 + 1.0 * bars, (north - south) / (east - west)
@@ -59,7 +59,7 @@ def draw_map(map: Map) -> Figure:
     if view := View.of(frame, (west, south, east, north)):
         add_coastlines(axes, view)
         add_degrees(axes, view, height / shape, height)
-        add_north_arrow(axes, view, height / shape, height)
+        add_north_arrow(axes, view, height / shape, height, np.vstack([item.places for item in placed]))
         if frame.name != "unknown":
             axes.set_xlabel(wrapped(f"Projection: {frame.name.replace('_', ' ')}", 70, 2), color=GREY, fontsize=7.5)
     else:
@@ -69,21 +69,26 @@ def draw_map(map: Map) -> Figure:
     return figure
 
 
-def _draw_panels(placed: list[ProjectedLayer], panels: Mapping[str, str]) -> Figure:
-    """In the number of columns that makes each map largest. The first has a scale bar, if there is room."""
+def _draw_panels(placed: list[ProjectedLayer], panels: Mapping[str, str], frame: Frame) -> Figure:
+    """In the number of columns that makes each map largest. The first has a scale bar and north, if there is room."""
     first, (west, south, east, north) = placed[0], _extent(placed)
     count, shape = len(panels), (north - south) / (east - west)
     widths = {n: min((WIDTH - 1.1) / n, 7.5 / math.ceil(count / n) / shape) for n in range(1, count + 1)}
     columns = max(widths, key=lambda n: min(widths[n], 3.4 / max(shape, 0.55)) + n / 1000)
     rows, data = math.ceil(count / columns), first.layer.table.data
     figure = new_figure(max(5.5, columns * widths[columns] + 1.1), rows * (widths[columns] * shape + 0.3) + 0.4)
-    shared = colour_rows(pd.concat([data[name] for name in panels.values()]), first.layer.palette)
+    shared = colour_rows(pd.concat([data[name] for name in panels.values()]), first.layer.palette, None)
+    view = View.of(frame, (west, south, east, north))
     for at, (title, colours) in enumerate(zip(panels, np.split(shared.colours, count), strict=True)):
         axes = figure.add_subplot(rows, columns, at + 1, xlim=(west, east), ylim=(south, north), aspect="equal")
         axes.set(autoscale_on=False, xticks=[], yticks=[])
         axes.set_title(wrapped(title, 30, 2), fontsize=9)
         axes.spines[:].set(visible=True, color="#c3cbce")
         entries = draw_layers(axes, [replace(first, colouring=replace(shared, colours=colours)), *placed[1:]])
+        if view:
+            add_coastlines(axes, view, credited=at == count - 1)
+    if view and widths[columns] > 2:
+        add_north_arrow(figure.axes[0], view, widths[columns], widths[columns] * shape, first.places)
     if widths[columns] > 2:
         _add_scale_bar(figure.axes[0], east - west, north - south)
     if shared.scale:

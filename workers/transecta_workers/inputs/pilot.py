@@ -10,6 +10,7 @@ from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Filter, filter_sightings, filter_warnings
+from transecta.simulation.pilot import LikePilot, like_pilot
 from transecta.survey import Survey, TransectType
 from transecta_workers.contract import Context, Model, SurveyId
 
@@ -62,6 +63,26 @@ class PilotInput(Model):
             raise AnalysisError("The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.")
         warnings += [f"In the pilot survey: {warning}" for warning in (*fit.warnings, *estimates.warnings)]
         return Pilot(effort=effort, detections=n, dispersion=n * cv**2), warnings
+
+    def scenario(
+        self, context: Context, pilot: Pilot, area: float, effort: float, truncation: float
+    ) -> tuple[LikePilot | None, list[str]]:
+        """The population and detection to simulate a design with, and warnings."""
+        survey, detection = filter_sightings(context.survey(self.survey), self.filter), self.detection
+        why = "It has two observers or several detection functions."
+        if not (detection and (detection.by or detection.observers)):
+            try:
+                found = like_pilot(pilot, survey, detection, area=area, effort=effort, truncation=truncation)
+            except (InputError, AnalysisError) as error:
+                why = str(error)
+            else:
+                narrow = (
+                    f"Only {found.share_seen:.0%} of the pilot's sightings lie within this design's truncation of "
+                    f"{truncation:g} m, but the expected CV and sightings count them all. Widen `truncation`, or "
+                    "truncate the pilot at the same distance."
+                )
+                return found, [narrow] * (found.share_seen < 0.9)
+        return None, [f"A simulation of this design cannot take its animals and detection from the pilot. {why}"]
 
     def _truncated(self, context: Context) -> Survey:
         survey = filter_sightings(context.survey(self.survey), self.filter)

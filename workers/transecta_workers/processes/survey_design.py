@@ -1,9 +1,9 @@
 """The process `survey-design`."""
 
 from dataclasses import dataclass, replace
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
-from pydantic import Discriminator, Field, model_validator
+from pydantic import Discriminator, Field, TypeAdapter, model_validator
 
 from transecta.design.assessment import DesignFigures, SurveyDesign, check_design, design_survey
 from transecta.design.effort import Pilot
@@ -14,6 +14,7 @@ from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
 from transecta.plots.simulation import coverage_map, design_map
+from transecta.simulation.pilot import LikePilot
 from transecta.units import Length
 from transecta_workers.contract import Context, Model, Output, Process, Result, Seed, Summary
 from transecta_workers.inputs.design import RegionInput, UploadedDesignInput
@@ -73,6 +74,11 @@ class DesignSummary(Summary):
     """For each stratum."""
     precision: Precision | None
     """Null without a pilot survey."""
+    conclusions: list[str] = Field(default_factory=list)
+    """The precision and the sightings to expect, in words."""
+    simulation: dict[str, Any] | None = None
+    """Inputs for the process `simulation` that try this design on animals like the pilot's. Without a pilot, the
+    population's size and the scale of detection are left to be filled in."""
 
 
 def _setting(inputs: DesignInputs, context: Context) -> tuple[Region, Design, Grid]:
@@ -112,15 +118,16 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         grid=grid,
         progress=context.progress,
     )
-    precision, effort = None, laid.total.effort.value
-    if pilot is not None:
+    precision, like, effort = None, None, laid.total.effort.value
+    if inputs.pilot and pilot:
         precision = Precision(
             pilot=pilot,
             required_effort=required,
             expected_cv=pilot.cv_at(effort),
             expected_detections=pilot.detections_at(effort),
         )
-        warnings += _precision_warnings(precision, effort)
+        like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, inputs.truncation)
+        warnings += [*_precision_warnings(precision, effort), *notes]
         if inputs.region.bounds is not None and transect_type(design) == "line":
             warnings.append("The pilot's effort is in metres, so the precision holds only if `region.bounds` are too.")
     summary = DesignSummary(
@@ -130,6 +137,8 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         total=laid.total,
         strata=laid.strata,
         precision=precision,
+        conclusions=[_conclusion(laid, precision)],
+        simulation=_simulation(inputs, design, precision, like),
     )
     outputs = {
         "estimates": effort_table(laid, required),
@@ -140,6 +149,39 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         "coverage_map": coverage_map(laid),
     }
     return Result(summary, outputs)  # type: ignore[arg-type]
+
+
+def _conclusion(laid: SurveyDesign, precision: Precision | None) -> str:
+    count, effort, unit = len(laid.transects), laid.total.effort.value, laid.transects.units["effort"]
+    if unit == "m" and effort >= 10_000:
+        effort, unit = effort / 1000, "km"
+    length = f"{effort:,.0f}" if effort >= 100 else f"{effort:.3g}"
+    layout = f"{count:,} points" if unit == "visits" else f"{count:,} transects, {length} {unit} in all"
+    if precision is None:
+        return f"The layout has {layout}. Give a pilot survey to learn the CV and the sightings to expect."
+    cv = f"{precision.expected_cv:.1%}" if precision.expected_cv < 0.1 else f"{precision.expected_cv:.0%}"
+    return f"Expect a CV of about {cv} and about {precision.expected_detections:,.0f} sightings from these {layout}."
+
+
+def _simulation(
+    inputs: DesignInputs, design: Design, precision: Precision | None, like: LikePilot | None
+) -> dict[str, Any]:
+    def plain(part: Any) -> Any:
+        return TypeAdapter(type(part)).dump_python(part, mode="json", exclude_none=True)
+
+    scenario = {
+        "name": "This design",
+        "region": plain(inputs.region),
+        "population": {"process": "uniform"},
+        "design": plain(inputs.design if isinstance(inputs.design, UploadedDesignInput) else design),
+        "detection": {"truncation": inputs.truncation},
+        "analysis": {"candidates": [{"key": "half-normal"}]},
+    }
+    if like:
+        scenario |= {name: plain(getattr(like, name)) for name in ("population", "detection", "analysis")}
+    if precision:
+        scenario["expected_cv"] = float(f"{precision.expected_cv:.3g}")
+    return {"scenarios": [scenario], "seed": inputs.seed}
 
 
 def _precision_warnings(precision: Precision, effort: float) -> list[str]:

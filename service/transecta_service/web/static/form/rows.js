@@ -4,7 +4,7 @@ import { button, el } from "../dom.js";
 
 /** `make(item)` gives a row, which has an `element`. `current()` gives the rows that are there now. */
 export function removableRows(items, noun, most = Infinity, make) {
-  const [rows, list] = [new Set(), el("div.rows")];
+  const [rows, list] = [new Set(), el("div.rows", { "data-noun": noun })];
   const append = (item) => {
     const row = make(item);
     const drop = () => {

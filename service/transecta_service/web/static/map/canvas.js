@@ -1,9 +1,10 @@
-// The Leaflet map itself: its layers, its scale, and the values at a place. It has no base tiles.
+// The Leaflet map itself: its layers, its scale, and the values at a place.
 
 import { el, facts } from "../dom.js";
 import { fixed, valueText, withUnit, words } from "../format.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { CellLayer } from "./cells.js";
+import { addGeography } from "./geography.js";
 
 const PLAIN = {
   Point: ["#f07020", "#ffffff", "#56b4e9", "#cc79a7"],
@@ -37,6 +38,7 @@ export class MapCanvas {
     }).setView([0, 0], 0);
     L.control.scale({ imperial: false }).addTo(this.map);
     this.#showPosition(local);
+    if (!local) addGeography(this.map, signal);
     this.#listen(element);
     const resized = new ResizeObserver(() => this.map.invalidateSize());
     resized.observe(element);

@@ -25,6 +25,18 @@ const VIRIDIS = [
   [253, 231, 37],
 ];
 const STEPS = 64;
+/** Columns that are shown in classes. With `bySpread`, the limits are in units of the values' root mean square. */
+export const CLASSES = new Map([
+  ["cv", { limits: [0.15, 0.3, 0.5, 1, 2], colours: ["#fde5e2", "#fcbfbe", "#f883ab", "#e03a98", "#a1017c", "#5b006f"] }],
+  [
+    "residual",
+    {
+      bySpread: true,
+      limits: [-2, -1, -0.25, 0.25, 1, 2],
+      colours: ["#3b4cc0", "#6f92f3", "#aac7fd", "#dddcdc", "#f7b89c", "#e7745b", "#b40426"],
+    },
+  ],
+]);
 
 const RAMP = Array.from({ length: STEPS }, (_, step) => {
   const position = (step / (STEPS - 1)) * (VIRIDIS.length - 1);
@@ -33,10 +45,11 @@ const RAMP = Array.from({ length: STEPS }, (_, step) => {
   return `rgb(${mixed.join(" ")})`;
 });
 
-/** {colour(value), legend} for these values: a continuous scale for numbers, and one colour each for anything else. */
-export function colouring(values, logarithmic) {
+/** {colour(value), legend} for these values: a scale or `classes` for numbers, and one colour each for anything else. */
+export function colouring(values, logarithmic, classes) {
   const known = values.filter((value) => value != null);
-  const scale = typeof known[0] === "number" ? continuous(known, logarithmic) : byLevel(known);
+  const numbers = () => (classes ? inClasses(known, classes) : continuous(known, logarithmic));
+  const scale = typeof known[0] === "number" ? numbers() : byLevel(known);
   return {
     colour: (value) => (value == null ? MISSING : scale.colour(value)),
     legend: el("div.legend", {}, scale.legend, known.length < values.length && swatch(MISSING, "no value")),
@@ -85,6 +98,18 @@ function continuous(values, logarithmic) {
         ticks.map((tick) => el("span", {}, tick)),
       ),
     ),
+  };
+}
+
+function inClasses(values, { limits: given, colours, bySpread }) {
+  const spread = Math.sqrt(values.reduce((sum, value) => sum + value ** 2, 0) / values.length);
+  const unit = (bySpread && Number(spread.toPrecision(1))) || 1;
+  const limits = given.map((limit) => Number((limit * unit).toPrecision(6)));
+  const text = limits.map((limit) => String(limit).replace("-", "−"));
+  const name = (at) => (!at ? `under ${text[0]}` : text[at] ? `${text[at - 1]} to ${text[at]}` : `${text.at(-1)} or more`);
+  return {
+    colour: (value) => colours[limits.filter((limit) => value >= limit).length],
+    legend: colours.map((colour, at) => swatch(colour, name(at))),
   };
 }
 

@@ -4,7 +4,7 @@ import { button, el, fill, labelled } from "../dom.js";
 import { counted, fixed, withUnit, words } from "../format.js";
 import { errorNotice } from "../notices.js";
 import { MapCanvas, plainColour } from "./canvas.js";
-import { colouring, swatch } from "./colours.js";
+import { CLASSES, colouring, swatch } from "./colours.js";
 import { describe, loadFeatures, MOST_FEATURES } from "./source.js";
 
 const SHAPES = { Point: "dot", LineString: "line", Polygon: "outline" };
@@ -131,13 +131,15 @@ class Explorer {
     const [ticked, chosen] = [this.#ticked(), this.columns[this.chooser.value]];
     const column = ticked.includes(chosen?.source) ? chosen : undefined;
     const value = (feature) => feature.properties[column.name];
-    const scale = column && colouring(column.source.features.map(value), this.logarithmic.checked);
+    // Only a map of density has these columns in these senses; a kriged residual, say, has a unit.
+    const classes = column?.source.fields.has(column.name === "cv" ? "se" : "count") && CLASSES.get(column.name);
+    const scale = column && colouring(column.source.features.map(value), this.logarithmic.checked, classes);
     for (const source of this.sources) {
       if (!ticked.includes(source)) this.canvas.hide(source);
       else this.canvas.show(source, source === column?.source ? (feature) => scale.colour(value(feature)) : undefined);
     }
     fill(this.legend, scale?.legend);
-    this.logField.hidden = !["number", "integer"].includes(column?.type);
+    this.logField.hidden = Boolean(classes) || !["number", "integer"].includes(column?.type);
     const cut = ticked.filter((source) => source.count > MOST_FEATURES);
     const notes = cut.map(({ title, count }) =>
       el(

@@ -12,6 +12,7 @@ import { describeChosen, loadReferences, suitable } from "../form/references.js"
 import { fits, resolved, withoutNull } from "../form/schema.js";
 import { go, href } from "../navigation.js";
 import { errorNotice } from "../notices.js";
+import { simulationOf } from "./design.js";
 import { labelFields } from "./label.js";
 
 /** What a new form starts with, where the service's default is kept for older programs and is not the best. */
@@ -23,8 +24,9 @@ export async function analysisView({ id, query, signal }) {
   const form = new AnalysisForm(process, signal);
   await form.loadChoices();
   const earlier = query.has("job") && (await earlierInputs(query.get("job"), signal));
+  const designed = query.has("design") && (await simulationOf(query.get("design"), signal));
   signal.throwIfAborted();
-  form.start(earlier || form.startingInputs(query), query);
+  form.start(earlier || designed || form.startingInputs(query), query);
   return [
     el("p.crumb", {}, el("a", { href: href(["analyses"]) }, "All analyses")),
     el("h1", {}, process.title),

@@ -7,6 +7,7 @@ import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting, warningsNotice } from "../notices.js";
 import { candidatesView } from "./candidates.js";
+import { designHeadlines, simulateLink } from "./design.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
 const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
@@ -67,6 +68,7 @@ export async function resultView(job, process, again, signal) {
       ),
       again,
       survey && !job.published && el("a.button", { href: href(["jobs"], { survey }) }, "Compare with other runs"),
+      simulateLink(job, summary),
       button(
         "Delete",
         reporting(notice, () => dismiss(job)),
@@ -74,7 +76,7 @@ export async function resultView(job, process, again, signal) {
       ),
     ),
     notice,
-    conclusions.length > 0 && section("Conclusions", conclusions),
+    conclusions.length > 0 && section("Conclusions", designHeadlines(summary), conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
     tables.filter(({ name }) => name === "by_stratum").map(tableSection),
     warningsNotice(summary.warnings),
