@@ -59,4 +59,4 @@ def test_a_narrower_strip_holds_the_share_of_sightings_that_the_normal_curve_giv
     )
     scale = like.detection.scale * np.sqrt(2)
     assert like.share_seen == pytest.approx(math.erf(40 / scale) / math.erf(100 / scale), abs=0.005)
-    assert like.analysis.truncation == 40
+    assert like.detection.truncation == 40

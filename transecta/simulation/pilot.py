@@ -42,13 +42,13 @@ def like_pilot(
     """
     fit = _plain_fit(survey, detection or Detection())
     found, metres, window = fit.summary, survey.units.distance_metres, fit.window
+    reach, points = min(truncation, window.truncation), survey.transect_type == "point"
     curve = TrueDetection(
         key=fit.model.candidate.key,
         scale=None if found.scale is None else _rounded(found.scale.estimate * metres),
         shape=None if found.shape is None else _rounded(min(max(found.shape.estimate, 0.5), 50)),
-        truncation=truncation,
+        truncation=reach,
     )
-    reach, points = min(truncation, window.truncation), survey.transect_type == "point"
     left = window.left_truncation if window.left_truncation < reach else 0.0
     whole = replace(curve, truncation=window.truncation)
     groups = max(1.0, _rounded(pilot.detections / pilot.effort / _swept(whole, window) * area))
@@ -65,7 +65,6 @@ def like_pilot(
     binned = found.cutpoints and reach == window.truncation
     analysis = Analysis(
         candidates=(Candidate(key=curve.key),),
-        truncation=reach,
         left_truncation=left,
         cutpoints=(left, *(cut * metres for cut in (found.cutpoints or ())[1:-1]), reach) if binned else None,
     )
