@@ -105,6 +105,7 @@ def test_excel_keeps_every_digit_and_the_surveys_units(monkeypatch):
 def test_quantities_are_printed_in_units_that_suit_them():
     data = {"area": [127159004700.0], "effort": [8334200.0], "truncation": [6000.0], "encounter_rate": [1.6e-5]}
     data |= {"density": [2.5e-8], "density_lower": [1.5e-8], "density_upper": [4e-8], "cv": [0.25], "p_value": [1e-9]}
+    data |= {"aic": [12345.67], "delta_aic": [1.8e-12]}
     units = {"area": "m2", "effort": "m", "truncation": "m", "encounter_rate": "per m"}
     units |= dict.fromkeys(["density", "density_lower", "density_upper"], "per m2")
     assert printed(plain_columns(Table(pd.DataFrame(data), units=units), 0.95)) == {
@@ -116,6 +117,8 @@ def test_quantities_are_printed_in_units_that_suit_them():
         "95% interval": ["0.0150 to 0.0400"],
         "CV": ["25.0%"],
         "P value": ["<0.001"],
+        "AIC": ["12,345.7"],
+        "Delta AIC": ["0.00"],
     }
 
 

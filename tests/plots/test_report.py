@@ -68,9 +68,9 @@ def test_estimates_are_rounded_to_what_they_can_tell(numbers, shown):
 
 @pytest.mark.parametrize(("numbers", "shown"), ROUNDED_COLUMNS)
 def test_other_columns_keep_their_differences(numbers, shown):
-    table = Table(pd.DataFrame({"delta_aic": numbers}, dtype=float))
+    table = Table(pd.DataFrame({"mean_rmse": numbers}, dtype=float))
     page = report(tables=[("Models", table)], figures=[])
-    assert (contents("th", page), contents("td", page)) == (["Delta AIC"], shown)
+    assert (contents("th", page), contents("td", page)) == (["Mean RMSE"], shown)
 
 
 def test_the_headline_is_the_first_abundance_and_density_with_their_labels():

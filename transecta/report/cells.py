@@ -17,7 +17,7 @@ from transecta.tables import Table
 ABSENT = "–"
 MOST_ROWS = 200
 ESTIMATE_COLUMNS = ("estimate", "se", "cv", "lower", "upper")
-_CAPITALS = ("AIC", "AICc", "BIC", "QAIC", "CV", "SE", "SD", "RMSE", "MAE", "MSPE", "ID", "DF")
+_CAPITALS = ("AIC", "AICc", "BIC", "QAIC", "CV", "SE", "SD", "RMSE", "MAE", "MSPE", "ID", "DF", "EDF")
 _SPELT = {name.lower(): name for name in _CAPITALS} | {"gof": "goodness-of-fit"}
 
 
@@ -160,6 +160,8 @@ def _column(name: str, values: pd.Series, unit: str) -> PrintedColumn:
         cells = ["<0.001" if number < 0.001 else _fixed(number, 3) for number in numbers]
     elif re.fullmatch("q?aicc?|bic|log_likelihood", name):  # Only their differences matter, however large they are.
         cells = [_fixed(number, 1) for number in numbers]
+    elif re.fullmatch("delta(_q?aicc?|_bic)?", name):
+        cells = [_fixed(round(number, 2), 2) for number in numbers]
     else:
         cells = _numbers(numbers)
     return PrintedColumn(heading(name), cells, "number", unit_text(unit))

@@ -7,7 +7,7 @@ from typing import Literal, Self
 
 from transecta.report.cells import PrintedColumn
 
-UPRIGHT, SIDEWAYS = 116, 172
+UPRIGHT, SIDEWAYS = 116, 190
 """Letters of small type across an A4 page, upright and on its side."""
 _ROOMY = 88
 """Letters of ordinary type across an upright page."""
@@ -40,7 +40,7 @@ class PrintedTable:
         return cls(
             title=title,
             parts=parts,
-            fit="tight" if widest > room else "small" if widest > _ROOMY else "roomy",
+            fit="tight" if widest > room else "small" if widest > _ROOMY * room / UPRIGHT else "roomy",
             landscape=landscape,
             note=" ".join(filter(None, [*notes, cut])),
         )

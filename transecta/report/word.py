@@ -141,6 +141,8 @@ class _Writer:
                 paragraph._p.style = style
                 paragraph.paragraph_format.keep_with_next = keep
                 paragraph.alignment = WD_ALIGN_PARAGRAPH.LEFT if column.style == "text" else WD_ALIGN_PARAGRAPH.RIGHT
+                if column.style == "text" and column is not columns[0] and table.fit != "tight":
+                    paragraph.paragraph_format.left_indent = Mm(1.2)
                 paragraph.add_run(_legal(text)).bold = at == 0 or column.style == "main" or None
                 if at == 0:
                     _border(_child(cell._tc.get_or_add_tcPr(), "tcBorders"), "bottom", 8, _INK)

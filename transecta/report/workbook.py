@@ -68,7 +68,9 @@ class _Writer:
             unit = unit_text(table.units.get(name, ""))
             header = heading(name) + f" ({unit})" * bool(unit)
             numeric = values.dtype.kind in "iuf"
-            top = self._format(bold=True, bottom=1, text_wrap=True, align="right" if numeric else "left")
+            top = self._format(
+                bold=True, bottom=1, text_wrap=True, align="right" if numeric else "left", indent=int(not numeric)
+            )
             self._text(sheet, 0, at, header, top)
             if numeric:
                 self._numbers(sheet, at, name, unit, values)
@@ -77,7 +79,7 @@ class _Writer:
                 longest = self._labels(
                     sheet, at, values.map(unit_text, na_action="ignore") if name == "unit" else values
                 )
-            sheet.set_column(at, at, 2 + min(50, max(longest, len(header) // 2 + 2)))
+            sheet.set_column(at, at, 3 + min(50, max(longest, len(header) // 2 + 2)))
         sheet.set_row(0, 32)
         sheet.freeze_panes(1, 0)
         sheet.repeat_rows(0)
@@ -97,6 +99,8 @@ class _Writer:
             for line in lines:
                 for column, text in enumerate(line):
                     self._text(sheet, row, column, text, wrapped)
+                # Not every spreadsheet program makes room for wrapped text by itself.
+                sheet.set_row(row, min(400, 15 * (1 + max(len(line[0]) // 30, len(line[1]) // 110))))
                 row += 1
         _fit_to_page(sheet)
 
@@ -112,7 +116,7 @@ class _Writer:
 
     def _labels(self, sheet: Any, column: int, values: pd.Series) -> int:
         """Write a column of text, or of yes and no, and return the length of its longest cell."""
-        longest, as_text = 6, self._format(num_format="@")
+        longest, as_text = 6, self._format(num_format="@", align="left", indent=1)
         for row, value in enumerate(values.to_numpy(object, na_value=None), 1):
             if isinstance(value, bool | np.bool_):
                 sheet.write_boolean(row, column, bool(value))

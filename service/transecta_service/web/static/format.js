@@ -2,7 +2,7 @@
 
 export const ABSENT = "–";
 const SPELT = new Map([
-  ...["AIC", "AICc", "BIC", "QAIC", "CV", "SE", "SD", "RMSE", "MAE", "MSPE", "ID", "DF"].map((name) => [
+  ...["AIC", "AICc", "BIC", "QAIC", "CV", "SE", "SD", "RMSE", "MAE", "MSPE", "ID", "DF", "EDF"].map((name) => [
     name.toLowerCase(),
     name,
   ]),

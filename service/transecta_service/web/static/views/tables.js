@@ -87,6 +87,7 @@ function namedCells(name, unit, values) {
   const each = (text) => values.map((value) => (value == null ? ABSENT : text(value)));
   if (!unit && /^(.+_)?cv$/.test(name)) return each((value) => `${fixed(value * 100, 1)}%`);
   if (/^((.+_)?p_value|.+_p)$/.test(name)) return each((value) => (value < 0.001 ? "<0.001" : fixed(value, 3)));
+  if (/^delta(_q?aicc?|_bic)?$/.test(name)) return each((value) => fixed(Math.round(value * 100) / 100, 2));
   return /^(q?aicc?|bic|log_likelihood)$/.test(name) ? each((value) => fixed(value, 1)) : numberCells(values);
 }
 
