@@ -49,6 +49,8 @@ def test_the_example_runs_and_gives_the_same_numbers_again(service, mode, proces
             continue
         if output["kind"] == "figure":
             assert Image.open(io.BytesIO(job.download(name))).width > 400
+        elif name == "report" and process not in ("survey-design", "simulation"):  # Word draws every figure again.
+            assert job.download(name)
         else:
             assert all(job.download(name, format) for format in output["formats"])
 

@@ -96,16 +96,19 @@ def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
     return Table(data, geometry, None if geometry is None else survey.frame, _units(survey, data))
 
 
-def by_stratum_table(survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None) -> Table:
+def by_stratum_table(
+    survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None, *, pooled: bool = True
+) -> Table:
     """The usual table of a report: each stratum and the total, with the estimates of individuals.
 
-    The errors are the analytic ones, except for cameras, whose bootstrap gives the ones to report.
+    The errors are the analytic ones, except for cameras, whose bootstrap gives the ones to report. Without `pooled`
+    there are rows only for the values of `by`.
     """
     reported = bootstrap if bootstrap and survey.cameras else estimates
     levels: list[tuple[str, EncounterSummary, Counted]] = [("", estimates.encounters, reported)]
     levels += [(name, level.encounters, reported.by[name]) for name, level in estimates.by.items()]
     rows = []
-    for at, (level, encounters, counted) in enumerate(levels):
+    for at, (level, encounters, counted) in list(enumerate(levels))[0 if pooled else 1 :]:
         amounts = counted.individuals
         places = [(label, seen, amounts.strata[label]) for label, seen in encounters.strata.items()]
         if len(places) > 1:

@@ -57,7 +57,7 @@ def report(
         survey=detection.survey,
         model=summary,
         design_based=conventional.individuals,
-        by_stratum=by_stratum_table(data.plan.survey, conventional),
+        by_stratum=by_stratum_table(data.plan.survey, conventional, pooled=not inputs.times),
         trend=trend,
         kriged=kriged,
         cells=mapped.summary,
