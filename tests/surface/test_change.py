@@ -73,6 +73,8 @@ def test_the_usual_results_are_those_of_the_last_time(fallen):
     assert fallen.kriged.total.abundance.estimate == pytest.approx(last.total.abundance.estimate)
     assert fallen.kriged.total.abundance.se == pytest.approx(last.total.abundance.se)
     assert fallen.design_based.total.density == last.design_based.density
+    by_time = fallen.by_stratum.data.set_index("by").density
+    assert list(by_time.index) == ["2030", "2031"] and by_time["2031"] == last.design_based.density.estimate
     assert grid.density_2030 @ grid.area == pytest.approx(fallen.over_time.summary.times[0].total.abundance.estimate)
 
 
