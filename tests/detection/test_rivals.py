@@ -6,9 +6,12 @@ import pytest
 
 from tests.detection.test_averaging import OWN, PLAIN, sightings
 from tests.support.abundance import public
+from tests.support.reference import reference_file
 from transecta.abundance import estimate_abundance
 from transecta.detection import Detection, fit_detection
 from transecta.detection.settings import STANDARD_CANDIDATES
+from transecta.readers import Source, SurveyOptions, read_survey
+from transecta.units import Units
 
 
 def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_interval():
@@ -25,6 +28,12 @@ def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_inte
     averaged = estimate_abundance(amakihi, replace(settings, model_uncertainty="average"))
     moved = averaged.individuals.total.density.estimate / wide.individuals.total.density.estimate - 1
     assert any(f"moved the estimates by {moved:+.0%}" in text for text in averaged.warnings)
+
+
+def test_a_spike_is_recognised_whatever_the_shape_parameter():
+    options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="m", area="m2"))
+    tees = read_survey(Source("tees.csv", reference_file("tees/golftees.csv").read_bytes()), options)
+    assert any("no shoulder" in text for text in estimate_abundance(tees, Detection(observers="trial")).warnings)
 
 
 @pytest.mark.parametrize("uncertainty", ["include", "average"])

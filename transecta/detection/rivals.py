@@ -4,8 +4,10 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from transecta.detection.model import FittedModel
-from transecta.detection.summary import DetectionSummary, ModelRow, coefficients
+from transecta.detection.summary import DetectionSummary, ModelRow
 from transecta.estimates import Estimate
 
 _NOTABLE_CHANGE = 0.15
@@ -96,6 +98,7 @@ def _averaged(rivals: Sequence[Rival]) -> float:
 
 
 def _has_no_shoulder(model: FittedModel) -> bool:
-    if model.candidate.key == "hazard-rate":
-        return coefficients(model, 1.0, 0.95)["log(shape)"].estimate < 0
-    return model.candidate.key == "negative-exponential"
+    """Whether the curve has lost a third of its height within a twentieth of the truncation distance."""
+    profile = model.data.profile
+    near = model.curve(np.full(len(profile), model.window.truncation / 20), profile)[0]
+    return model.candidate.key != "gamma" and bool(near.mean() < 2 / 3)
