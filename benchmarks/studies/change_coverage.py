@@ -23,7 +23,6 @@ SCENARIOS: dict[str, tuple[Kind, int, float, SurfaceSettings]] = {
     "east": ("east", 2, 8, LATENT),
     "patches": ("patches", 2, 8, LATENT),
     "sparse": ("east", 2, 1.5, LATENT),
-    "four-years": ("patches", 4, 5, LATENT),
     "front": ("front", 3, 5, LATENT),
     "front-smooths": ("front", 3, 5, SMOOTHS),
     "front-residuals": ("front", 3, 5, RESIDUALS),
