@@ -18,7 +18,7 @@ from transecta.auxiliary import Cameras, MarkedSigns
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.plots import activity_chart, decay_chart, render
 from transecta.readers import CameraOptions, Source, SurveyOptions, read_survey
-from transecta.trend import TrendSettings, estimate_trend
+from transecta.trend import TrendSettings, estimate_power, estimate_trend
 from transecta_models.archive import pack, unpack
 
 FEW = Bootstrap(replicates=20, seed=1)
@@ -62,7 +62,14 @@ def test_a_camera_survey_has_qaic_and_a_bootstrap_unasked(simulated):
     assert density(found.bootstrap).lower < DENSITY < density(found.bootstrap).upper
     assert found.activity[0].level.lower < ACTIVITY < found.activity[0].level.upper
     assert render(activity_chart(found), "svg")
-    assert fit_detection(simulated, Detection(criterion="aic", truncation=12)).summary.criterion == "aic"
+
+
+def test_the_criterion_is_aic_by_default_and_cameras_say_how_to_choose_by_it(simulated):
+    assert Detection().criterion == "aic"
+    both = Detection(candidates=[Candidate(), Candidate(key="hazard-rate")])
+    assert any("QAIC instead of AIC" in one for one in fit_detection(simulated, both).warnings)
+    first, second = fit_detection(simulated, replace(both, criterion="qaic", overdispersion=1)).summary.models
+    assert second.delta == pytest.approx(second.aic - first.aic)
 
 
 def test_a_stored_camera_survey_gives_the_same_estimates(simulated):
@@ -159,3 +166,40 @@ def test_the_bootstrap_estimates_the_decay_again():
     assert density(found.bootstrap).cv == pytest.approx(found.decay.mean_life.cv, rel=0.2)
     assert any("rate of production" in text for text in found.warnings)
     assert render(decay_chart(found), "svg")
+
+
+@pytest.mark.parametrize(
+    "cutpoints", [(0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 21, 25, 30, 40), (2, 4, 6, 8, 12, 20, 200, 500)]
+)
+def test_bins_far_beyond_the_distances_leave_the_choice_sound(cutpoints):
+    options = SurveyOptions(transect_type="point", units=Units(distance="m", area="m2"), cameras=CameraOptions())
+    survey = read_survey(reference_file("duikers/DaytimeDistances.txt"), options)
+    fit = fit_detection(survey, Detection(cutpoints=cutpoints))
+    assert 10 < fit.overdispersion < 100
+    # From 2 to 15 m the effective area is 73π m².
+    assert fit.summary.p.estimate * (cutpoints[-1] ** 2 - cutpoints[0] ** 2) == pytest.approx(73, rel=0.15)
+
+
+def test_analytic_errors_of_cameras_are_warned_of():
+    sightings, deployments = simulated_tables(1, cameras=12)
+    survey = read_cameras(sightings, deployments.assign(habitat=["wood", "heath"] * 6))
+    warnings = " ".join(estimate_abundance(survey, HALF_NORMAL, differences=["habitat"], bootstrap=FEW).warnings)
+    assert "`bootstrap.individuals`" in warnings
+    assert "The comparisons have analytic errors" in warnings
+
+
+def test_a_steady_detection_by_cameras_is_compared_over_time_by_qaic():
+    years = [read_cameras(*simulated_tables(seed, cameras=12)) for seed in (1, 2, 3)]
+    settings = TrendSettings(survey_times=(2030, 2031, 2032))
+    trend = estimate_trend(years, settings, HALF_NORMAL, bootstrap=FEW)
+    varying = estimate_trend(years, replace(settings, detection_over_time="varying"), HALF_NORMAL, bootstrap=FEW)
+    delta = {one.detection_over_time: one.delta_aic for one in trend.detection_over_time}
+    gain = 2 * (varying.detection.summary.log_likelihood - trend.detection.summary.log_likelihood)
+    assert delta["shared"] - delta["varying"] == pytest.approx(gain / trend.detection.overdispersion - 4, abs=1e-3)
+    assert trend.variation.visits == 1
+
+
+def test_power_takes_the_run_of_a_camera_as_one_visit(simulated):
+    power = estimate_power(simulated, detection=HALF_NORMAL)
+    assert "30 transects and one visit to each" in power.conclusions[0]
+    assert any("A transect here is a camera" in one for one in power.warnings)

@@ -8,10 +8,13 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring, study
 from tests.support.abundance import STRIP, counted, survey
+from tests.support.reference import reference_file
 from tests.support.trend import monitored, random_counts, yearly
-from transecta import InputError
+from transecta import InputError, Units
+from transecta.readers import SurveyOptions, read_survey
 from transecta.trend import Decline, Programme, Variation, estimate_power, tables
 from transecta.trend.power import chance_of_detection
+from transecta.trend.power_notes import pilot_warnings
 
 PILOT = Variation(transects=20, visit_cv=0.5, transect_cv=0.6, transect_year_cv=0.2, year_cv=0.05)
 
@@ -89,3 +92,10 @@ def test_a_pilot_survey_of_several_years_is_not_taken_for_one():
     with pytest.raises(InputError, match="holds the years 2020 to 2021"):
         estimate_power(years, detection=STRIP)
     assert estimate_power(years, detection=STRIP, filter={"year": 2021}).variation.visits == 1
+
+
+@pytest.mark.parametrize(("name", "repeats"), [("amakihi", True), ("Savannah_sparrow_1980", False)])
+def test_a_pilot_whose_strata_are_repeat_surveys_is_warned_of(name, repeats):
+    options = SurveyOptions(transect_type="point", units=Units(distance="m", area="ha"))
+    warnings = list(pilot_warnings(read_survey(reference_file(f"flat/{name}.csv"), options)))
+    assert ["the same 41 transects, which were counted as 267" in one for one in warnings] == [True] * repeats

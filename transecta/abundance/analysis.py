@@ -169,6 +169,12 @@ def with_comparisons(
         return found
     plan = EstimationPlan.of(fitted.survey, found.estimation)
     differences, impact, warnings = compare_densities(plan, fitted, columns, design)
+    if fitted.survey.cameras:
+        warnings.append(
+            "The comparisons have analytic errors, which take the cameras' distances as independent. An error of "
+            "detection cancels in a ratio with one detection function. In a difference, or where detection differs "
+            "between the two sides, the interval is too narrow and the p-value may be too small."
+        )
     methods = (
         f"{found.methods} Comparisons allow for the errors that densities share: those of detection and multipliers, "
         "and those of transects that both were counted on. Their intervals are analytic."
@@ -213,6 +219,12 @@ def abundance_from(
         summary, more, densities = bootstrap_estimates(fitted, estimation, estimates, bootstrap, pieces, progress)
         resampled = densities[:, 0, 0, -1].copy()
         found += more
+        if fitted.survey.cameras:
+            found.append(
+                "For a camera survey, report the bootstrap's intervals: the rows marked 'bootstrap', or in the summary "
+                "`bootstrap.individuals`. Those in `individuals`, `groups` and `by` are analytic, and take the "
+                "distances as independent, which they are not."
+            )
         methods += (
             f" The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
             f", {'choosing the model again' if chooses_again(bootstrap, fit) else 'refitting the chosen model'}"

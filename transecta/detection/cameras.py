@@ -15,14 +15,24 @@ _PARTLY_BLIND = 0.8
 """The share below which a blind zone is taken to reach into the bin after it."""
 _NEAR = 0.2
 """The share of the truncation distance within which a blind zone may lie."""
+_QAIC = (
+    "The detection function was chosen by QAIC instead of AIC, since one animal gives a camera many distances. To "
+    "choose as AIC does, set `detection.criterion` to 'qaic' and `detection.overdispersion` to 1."
+)
 
 
 def camera_defaults(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str, ...]]:
-    """The settings with QAIC, bins and truncation where the analyst gave none, and what to tell them of it."""
+    """The settings with QAIC for AIC, and with bins and truncation where none were given; and notes that say so."""
     if survey.cameras is None or detection.observers:
         return detection, ()
-    detection, metres = replace(detection, criterion=detection.criterion or "qaic"), survey.units.distance_metres
-    distance = survey.sightings.distance[np.isfinite(survey.sightings.distance)] / metres
+    if detection.criterion != "aic":
+        return _binned(survey, detection)
+    settled, notes = _binned(survey, replace(detection, criterion="qaic"))
+    return settled, (*notes, *[_QAIC] * detection.chooses)
+
+
+def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str, ...]]:
+    distance = survey.sightings.distance[np.isfinite(survey.sightings.distance)] / survey.units.distance_metres
     if detection.cutpoints or detection.truncation_percent or len(np.unique(distance)) < _FEWEST_BINS:
         return detection, ()
     if (bands := survey.sightings.bands) is not None and np.isfinite(bands).any():

@@ -176,7 +176,7 @@ class DetectionFit:
             replicates,
             [model.data.candidate if choose_model else model.candidate for model in models],
             coded=[(model.data.coding, (model.data.design, model.data.profile[sightings])) for model in models],
-            criterion=self.detection.ranked_by,
+            criterion=self.detection.criterion,
             overdispersion=self.overdispersion,
             uncertainty="average" if average else "ignore",
         )
@@ -201,9 +201,9 @@ class DetectionFit:
             n_parameters=model.n_parameters,
             log_likelihood=self._log_likelihood(model),
             aic=self._score(model, "aic"),
-            criterion=self.detection.ranked_by,
+            criterion=self.detection.criterion,
             model_uncertainty=self.detection.uncertainty if len(self.alone) > 1 else "ignore",
-            overdispersion=self.overdispersion if self.detection.ranked_by == "qaic" else None,
+            overdispersion=self.overdispersion if self.detection.criterion == "qaic" else None,
             p=p,
             effective_distance=reported.effective_distance(model, p, metres),
             scale=None if candidate.covariates else reported.exponential(coefficients.get(INTERCEPT)),
@@ -259,7 +259,7 @@ class DetectionFit:
     @cached_property
     def _support(self) -> dict[str, tuple[float, float]]:
         """Δ and the Akaike weight of each distinct model."""
-        scores = {one.name: self._score(one, self.detection.ranked_by) for one in self.models if not one.failure}
+        scores = {one.name: self._score(one, self.detection.criterion) for one in self.models if not one.failure}
         delta, weight = akaike_weights(list(scores.values()))
         return dict(
             zip(scores, zip(np.maximum(delta - delta[0], 0).tolist(), weight.tolist(), strict=True), strict=True)
@@ -297,7 +297,7 @@ class DetectionFit:
             log_likelihood=self._log_likelihood(model),
             aic=self._score(model, "aic"),
             aicc=self._score(model, "aicc") if model.df > 1 else None,
-            qaic=self._score(model, "qaic") if self.detection.ranked_by == "qaic" else None,
+            qaic=self._score(model, "qaic") if self.detection.criterion == "qaic" else None,
             delta=delta,
             weight=weight,
             p=p.estimate,

@@ -8,7 +8,7 @@ from transecta.arrays import Bools
 from transecta.detection.cameras import camera_defaults
 from transecta.detection.distances import Availability
 from transecta.detection.fit import DetectionFit
-from transecta.detection.goodness import chi_square
+from transecta.detection.goodness import chi_square, dispersion
 from transecta.detection.model import CandidateData, FittedModel
 from transecta.detection.settings import Criterion, Detection
 from transecta.detection.truncation import gof_cutpoints, survey_window, within_bands
@@ -16,6 +16,9 @@ from transecta.errors import AnalysisError, InputError
 from transecta.progress import Progress, silent, within
 from transecta.ranking import rank
 from transecta.survey import Survey
+
+_MISFIT = 10
+"""A model whose χ²/df is this many times the lowest shows its own lack of fit, and not overdispersion."""
 
 
 def fit_detection(
@@ -58,7 +61,7 @@ def fit_detection(
     """
     detection, notes = camera_defaults(survey, detection or Detection())
     truncated, kept, prepared = prepare_detection(survey, detection, availability)
-    criterion, overdispersion = detection.ranked_by, detection.overdispersion or 1.0
+    criterion, overdispersion = detection.criterion, detection.overdispersion or 1.0
     if not kept.any() and any(one.key != "uniform" or one.adjustment != "none" for one in detection.models):
         raise AnalysisError(
             "No sighting lies within the truncation distances, so no detection function can be fitted. "
@@ -151,13 +154,14 @@ def _fit_all(
 
 
 def _overdispersion(survey: Survey, detection: Detection, models: list[FittedModel]) -> float:
-    """χ²/df of the model with the most parameters that leaves any degrees of freedom."""
+    """χ²/df of the model with the most parameters that leaves any degrees of freedom and does not plainly misfit."""
     metres = survey.units.distance_metres
     cutpoints = gof_cutpoints(models[0].window, detection, metres, len(survey.sightings))
     tests = [chi_square(model, cutpoints, metres) for model in models if not model.failure]
-    ratios = [(test.df, test.statistic / test.df) for test in tests if test.df]
+    ratios = [(test.df, max(dispersion(test), 1.0)) for test in tests if test.df]
     if not ratios:
         raise AnalysisError(
             "The bins leave no degrees of freedom to estimate overdispersion from. Give `overdispersion` or more bins."
         )
-    return max(min(ratios)[1], 1.0)
+    lowest = min(ratio for _, ratio in ratios)
+    return min(one for one in ratios if one[1] <= _MISFIT * lowest)[1]

@@ -91,6 +91,7 @@ def chi_square(model: FittedModel, cutpoints: Floats, metres: float) -> ChiSquar
 
 def pearson(observed: NDArray[Any], expected: Floats, parameters: int, cutpoints: Floats) -> ChiSquare:
     """The chi-square test of counts in bins, whose limits are in the survey's unit."""
+    expected = np.maximum(expected, 0.0)  # An adjusted curve can end a little below zero.
     statistic = float(np.sum((observed - expected) ** 2 / np.maximum(expected, 1e-12)))
     df = max(len(observed) - parameters - 1, 0)
     return ChiSquare(
@@ -101,6 +102,18 @@ def pearson(observed: NDArray[Any], expected: Floats, parameters: int, cutpoints
         observed=tuple(int(count) for count in observed),
         expected=tuple(expected.tolist()),
     )
+
+
+def dispersion(test: ChiSquare) -> float:
+    """χ²/df, with each bin that expects less than one sighting joined to a neighbour. Such a bin can swamp the sum."""
+    bins: list[Floats] = []
+    for pair in np.column_stack([test.observed, test.expected]):
+        if bins and min(pair[1], bins[-1][1]) < 1:
+            bins[-1] = bins[-1] + pair
+        else:
+            bins.append(pair)
+    observed, expected = np.transpose(bins)
+    return float(np.sum((observed - expected) ** 2 / expected)) / max(test.df - len(test.observed) + len(bins), 1)
 
 
 def cramer_von_mises_tail(statistic: float) -> float:

@@ -157,9 +157,9 @@ class Detection:
     """The limits of bins (lower, upper] to analyse the distances in. Recorded bands are bins without this."""
     candidates: Annotated[tuple[Candidate, ...], Len(1, 50)] | None = None
     """The models to choose among. By default half-normal + cosine, hazard-rate + polynomial and uniform + cosine."""
-    criterion: Criterion | None = None
-    """What terms and candidates are chosen by. By default it is AIC, and for a camera survey QAIC, which suits
-    sightings that are not independent."""
+    criterion: Criterion = "aic"
+    """What terms and candidates are chosen by. QAIC suits sightings that are not independent, so in a camera survey
+    it takes the place of AIC. With an `overdispersion` of 1, QAIC chooses as AIC does."""
     overdispersion: Annotated[float, Ge(1)] | None = None
     """For QAIC: the factor ĉ. By default χ²/df of the model with the most parameters, and at least 1."""
     gof_cutpoints: Annotated[tuple[Annotated[float, Ge(0)], ...], Len(3, 201)] | None = None
@@ -182,7 +182,7 @@ class Detection:
         for name in ("cutpoints", "candidates", "gof_cutpoints"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, tuple(getattr(self, name)))
-        _require_one_of("criterion", self.ranked_by, ("aic", "aicc", "qaic"))
+        _require_one_of("criterion", self.criterion, ("aic", "aicc", "qaic"))
         _require_one_of("model_uncertainty", self.uncertainty, ("include", "ignore", "average"))
         if self.truncation_percent is not None and (self.truncation is not None or self.cutpoints is not None):
             raise InputError("`truncation_percent` cannot be combined with `truncation` or `cutpoints`.", "Give one.")
@@ -244,11 +244,6 @@ class Detection:
         """Whether `by` or a candidate's covariates name this column."""
         named = [self.by or "", *(covariate for model in self.all_models for covariate in model.covariates)]
         return any(re.search(rf"(?<!\w){re.escape(column)}(?!\w)", one, re.IGNORECASE) for one in named)
-
-    @property
-    def ranked_by(self) -> Criterion:
-        """`criterion`, or AIC. The fit of a camera survey has set it by then."""
-        return self.criterion or "aic"
 
     @property
     def uncertainty(self) -> ModelUncertainty:

@@ -103,7 +103,7 @@ class AdaptiveObserver(ConventionalObserver):
         if request is None or self.settings is None:
             return None
         point = Detection(
-            truncation=self.circle.truncation, candidates=self.settings.models, criterion=self.settings.ranked_by
+            truncation=self.circle.truncation, candidates=self.settings.models, criterion=self.settings.criterion
         )
         inputs = request["inputs"] | {"layout": self.design.layout, "point_detection": asdict(point)}
         return {"process": "adaptive-abundance", "inputs": inputs}
@@ -181,7 +181,7 @@ class AdaptiveObserver(ConventionalObserver):
         if self.settings is None:
             known = [self.scenario.detection.effective(self.window), self.design.point_detection.effective(self.circle)]
             return _BothCurves(np.tile(np.ravel(known), (sets, 1)), np.zeros((sets, 2, 1)), np.zeros((sets, 1, 1)), df)
-        kinds, models, criterion = (~from_point, from_point), self.settings.models, self.settings.ranked_by
+        kinds, models, criterion = (~from_point, from_point), self.settings.models, self.settings.criterion
         line, point = (
             fit_replicates(window, distance[rows], owner[rows], sets, models, criterion=criterion)
             for window, rows in zip(windows, kinds, strict=True)

@@ -66,7 +66,7 @@ class ConventionalObserver:
         """How animals were detected and abundance estimated."""
         names = ", ".join(candidate.name() for candidate in self._candidates)
         choice = (
-            f", choosing by {self.settings.ranked_by.upper()}" if self.settings and len(self._candidates) > 1 else ""
+            f", choosing by {self.settings.criterion.upper()}" if self.settings and len(self._candidates) > 1 else ""
         )
         if choice and self.settings and self.settings.uncertainty != "ignore":
             choice += f", with the {'doubt about' if self.settings.uncertainty == 'include' else 'average over'} them"
@@ -136,7 +136,7 @@ class ConventionalObserver:
     def _fit(self, batch: Batch, kept: Encounters, window: Window, distance: Floats) -> ReplicateFits:
         assert self.settings is not None
         replicate, covariates = batch.layouts.replicate[kept.transect], {"size": batch.animals.size[kept.animal]}
-        choice: dict[str, Any] = {"criterion": self.settings.ranked_by, "uncertainty": self.settings.uncertainty}
+        choice: dict[str, Any] = {"criterion": self.settings.criterion, "uncertainty": self.settings.uncertainty}
         return fit_replicates(
             window, distance, replicate, len(batch), self.settings.models, covariates=covariates, **choice
         )

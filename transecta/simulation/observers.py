@@ -116,7 +116,7 @@ class DoubleObserver(ConventionalObserver):
     ) -> dict[str, tuple[Correction, Ints | None]]:
         """By estimator. `rows` are the groups that are counted."""
         assert self.settings is not None
-        sets, criterion, uncertainty = len(batch), self.settings.ranked_by, self.settings.uncertainty
+        sets, criterion, uncertainty = len(batch), self.settings.criterion, self.settings.uncertainty
         replicate, size = batch.layouts.replicate[groups.transect], batch.animals.size[groups.animal].astype(float)
         sighted, counted = (
             self._sighted(self.window.binned(groups.distance), seen, size),

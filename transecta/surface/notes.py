@@ -52,6 +52,11 @@ def model_warnings(
             f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
             "intervals. Cut the lines with `segments.equal`, and give the pieces of one trackline one label."
         )
+    if inputs.survey.cameras:
+        yield (
+            "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
+            "too small. For the total, report the bootstrap's interval from the process `abundance`."
+        )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
     if inputs.settings.detection_variance == "propagate":

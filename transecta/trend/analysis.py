@@ -211,7 +211,8 @@ class TrendAnalysis:
                 each[name] = series
         whole = each.pop("")
         if choices:
-            found = [*detectability.choice_warnings(choices, timed.unit), *found]
+            criterion = "QAIC" if _overdispersion(fitted) else "AIC"
+            found = [*detectability.choice_warnings(choices, timed.unit, criterion), *found]
         if rival := detectability.decisive_rival(choices):
             what = "The size of the change" if rival.direction == whole.direction else "This verdict"
             doubt = f" {what} depends on how detection changed over time: see the warnings."
@@ -248,6 +249,7 @@ class TrendAnalysis:
         names = [one for one in get_args(DetectionOverTime) if one != "separate" or self.detection.by is None]
         found: list[tuple[DetectionChoice, float]] = []
         shared: FittedDetection | None = None
+        overdispersion = _overdispersion(used) or 1.0
         for done, name in enumerate(names):
             row = DetectionChoice(detection_over_time=name, used=name == self.settings.detection_over_time)
             if name == "drifting" and len(self.timed.labels) == 2 and not row.used:
@@ -264,18 +266,24 @@ class TrendAnalysis:
             fit = layout.fit(joint, "", *extent, self.level)
             row = replace(row, n_parameters=summary.n_parameters, change=fit.change, rate=fit.over(1.0))
             shared = fitted if name == "shared" else shared
-            aic = self._separate_aic(shared, summary.aic) if name == "separate" else summary.aic
-            found.append((replace(row, direction=fit.direction), aic))
+            compared = ((name == "separate" and self._shared_model_apart(shared)) or fitted.reported).summary
+            penalty = 2 * compared.n_parameters
+            found.append((replace(row, direction=fit.direction), (compared.aic - penalty) / overdispersion + penalty))
         least = min(aic for _, aic in found)
         yield from (row if row.failure else replace(row, delta_aic=aic - least) for row, aic in found)
 
-    def _separate_aic(self, shared: FittedDetection | None, own: float) -> float:
-        """The AIC of the shared function's model at each time. Choosing again at every time lowers an AIC by luck."""
+    def _shared_model_apart(self, shared: FittedDetection | None) -> Reported | None:
+        """The shared function's model, fitted to each time. Choosing again at every time lowers an AIC by luck."""
         if shared is None or not self.detection.chooses or self.detection.observers:
-            return own
+            return None
         model = functions(shared.reported)[""].model.candidate
         try:
-            fixed = replace(self.detection_for("separate"), candidates=(model,))
-            return fit_survey(self.timed.survey, fixed).reported.summary.aic
+            return fit_survey(self.timed.survey, replace(self.detection_for("separate"), candidates=(model,))).reported
         except TransectaError:
-            return own
+            return None
+
+
+def _overdispersion(fitted: FittedDetection) -> float | None:
+    """The mean ĉ of the functions that were chosen by QAIC."""
+    each = [one.summary.overdispersion for one in functions(fitted.reported).values() if one.summary.overdispersion]
+    return float(np.mean(each)) if each else None

@@ -34,7 +34,7 @@ def over_time(detection: Detection, timed: TimedSurvey, choice: DetectionOverTim
     return replace(detection, candidates=candidates, each=each or None, model_uncertainty=detection.uncertainty)
 
 
-def choice_warnings(choices: Sequence[DetectionChoice], unit: str) -> Iterator[str]:
+def choice_warnings(choices: Sequence[DetectionChoice], unit: str, criterion: str) -> Iterator[str]:
     """Where the distances support another choice, and it gives another answer."""
     used, fitted = next(one for one in choices if one.used), [one for one in choices if one.delta_aic is not None]
     if len(fitted) == 1 and used.detection_over_time == "shared":
@@ -42,7 +42,7 @@ def choice_warnings(choices: Sequence[DetectionChoice], unit: str) -> Iterator[s
     if rival := decisive_rival(choices):
         assert used.rate and rival.rate and used.delta_aic is not None and rival.delta_aic is not None
         gain = used.delta_aic - rival.delta_aic
-        support = f"better (AIC {gain:.1f} lower)" if gain > _SUPPORTED else "about as well"
+        support = f"better ({criterion} {gain:.1f} lower)" if gain > _SUPPORTED else "about as well"
         change = f", and the change from first to last {percentage(rival.change.estimate)}" if rival.change else ""
         yield (
             f"The answer depends on how detection changed over time. With `{_FIELD}` set to "
@@ -53,8 +53,8 @@ def choice_warnings(choices: Sequence[DetectionChoice], unit: str) -> Iterator[s
     best = min(fitted, key=lambda one: one.delta_aic or 0)
     if (used.delta_aic or 0) > _SUPPORTED and (rival is None or (rival.delta_aic or 0) > _SUPPORTED):
         yield (
-            f"The distances are fitted better with `{_FIELD}` set to '{best.detection_over_time}' (AIC "
-            f"{used.delta_aic:.1f} lower). That changes the trend little, but it may change single times."
+            f"The distances are fitted better with `{_FIELD}` set to '{best.detection_over_time}' "
+            f"({criterion} {used.delta_aic:.1f} lower). That changes the trend little, but it may change single times."
         )
 
 

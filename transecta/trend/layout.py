@@ -109,7 +109,9 @@ class Layout:
         )
 
     def visits(self, fit: SeriesFit) -> float:
-        """The mean number of visits to one transect at one time of a series."""
+        """The mean number of visits to one transect at one time of a series. A camera's whole run is one visit."""
+        if self.plan.survey.cameras:
+            return 1.0
         transects = self.plan.survey.transects
         inside = fit.strata[transects.stratum]
         made = sum(transects.visits[self.subsets[at].transects & inside].sum() for at in fit.subsets)

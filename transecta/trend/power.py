@@ -21,7 +21,7 @@ from transecta.estimates import check_confidence_level
 from transecta.filters import Condition, filter_sightings
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
-from transecta.trend.power_notes import power_conclusions, power_methods, power_warnings
+from transecta.trend.power_notes import pilot_warnings, power_conclusions, power_methods, power_warnings
 from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Power, Programme
 from transecta.trend.regression import SlopeError
 from transecta.trend.results import Variation
@@ -127,8 +127,8 @@ def pilot_variation(survey: Survey, detection: Detection | None) -> tuple[Variat
     plan = EstimationPlan.of(fitted.survey, Estimation(group_size="observed" if sized else "mean"))
     joint = JointDensities.of(plan, fitted.correction, plan.subsets)
     totals = Totals.of(joint, [([0], joint.covered[0] > 0)], 0.95)
-    visits = float(survey.transects.visits.sum() / survey.transects.count)
-    notes = [f"In the pilot survey: {warning}" for warning in fitted.warnings]
+    visits = 1.0 if survey.cameras else float(survey.transects.visits.sum() / survey.transects.count)
+    notes = [*pilot_warnings(survey), *(f"In the pilot survey: {warning}" for warning in fitted.warnings)]
     return count_variation(totals, np.zeros(1), visits, None), notes
 
 

@@ -2,6 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+import pandas as pd
+
+from transecta.dates import names_a_visit
+from transecta.survey import Survey
 from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Programme
 from transecta.trend.results import Variation
 
@@ -24,7 +29,27 @@ def power_conclusions(
         if options:
             yield f"To have that chance in {years} years, each survey needs {', or '.join(options)}."
         else:
-            yield f"In {years} years, even {MOST_TRANSECTS:,} transects do not give that chance."
+            yield (
+                f"In {years} years, even {MOST_TRANSECTS:,} transects do not give that chance. More transects cannot "
+                "make up for good and bad years, but more years can."
+            )
+
+
+def pilot_warnings(survey: Survey) -> Iterator[str]:
+    """Where the transects or visits of a pilot survey may not be what the planner takes them for."""
+    if survey.cameras:
+        yield (
+            "A transect here is a camera, and one visit is as long as the pilot's cameras ran on average. The gain "
+            "from running them longer is understated, because the snapshots of one animal are not independent."
+        )
+    labels, area = pd.Series(survey.transects.label[survey.transects.first_rows]), survey.strata.area
+    alike = np.isnan(area).all() or np.allclose(area, area[0]) or names_a_visit(survey.columns.get("stratum", ""))
+    if alike and labels.duplicated(keep=False).mean() > 0.5:
+        yield (
+            f"The pilot's strata list the same {labels.nunique():,} transects, which were counted as {len(labels):,} "
+            "different ones in one year. If the strata are repeat surveys, these figures are wrong: run `trend` with "
+            "`time` set to 'stratum', and start from that result."
+        )
 
 
 def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[str]:

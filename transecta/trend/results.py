@@ -131,7 +131,7 @@ class DetectionChoice:
     n_parameters: int | None = None
     """The parameters of its detection functions."""
     delta_aic: float | None = None
-    """Its AIC minus the lowest."""
+    """Its AIC minus the lowest; or its QAIC, where detection was chosen by that."""
     change: Estimate | None = None
     """The last density over the first."""
     rate: Estimate | None = None

@@ -7,7 +7,8 @@ from transecta.trend.settings import Decline
 _VERDICTS = {
     "passed": "The decline passes the threshold of {}.",
     "not passed": "A decline as steep as the threshold of {} can be ruled out.",
-    "uncertain": "The data cannot tell whether the threshold of {} is passed (confidence {}).",
+    "uncertain": "It is uncertain whether the threshold of {} is passed: the confidence that it is passed is {}, and a "
+    "verdict needs more than {:g}% or less than {:g}%.",
 }
 
 
@@ -32,7 +33,8 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float, show
         period = f"one {unit}" if threshold.years == 1 else period
         longer = ", which is longer than the series," * (threshold.years > last.value - first.value)
         sure = _confidence(series.threshold.confidence)
-        parts.append(_VERDICTS[series.threshold.verdict].format(f"{threshold.percent:g}% in {period}", sure))
+        named, needed = f"{threshold.percent:g}% in {period}", (50 + 50 * level, 50 - 50 * level)
+        parts.append(_VERDICTS[series.threshold.verdict].format(named, sure, *needed))
         parts.append(
             f"At this rate the change in {period}{longer} would be {described(series.threshold.change, interval)}."
         )

@@ -100,7 +100,7 @@ class ObserverFit(DetectionFit):
                 sets,
                 [candidate],
                 coded=[(own.coding, (own.design, own.profile[counted]))],
-                criterion=self.detection.ranked_by,
+                criterion=self.detection.criterion,
                 overdispersion=self.overdispersion,
             )
 
@@ -111,7 +111,7 @@ class ObserverFit(DetectionFit):
             records.rows[counted],
             resamples.replicate,
         )
-        choice = JointChoice(fits, np.array([one.score(self.detection.ranked_by, self.overdispersion) for one in fits]))
+        choice = JointChoice(fits, np.array([one.score(self.detection.criterion, self.overdispersion) for one in fits]))
         area = self.covered_area[resamples.transects.ravel()]
         return choice.correction(area, "average" if average else "ignore"), choice.names
 
@@ -266,7 +266,7 @@ def fit_observers(
     if all(model.failure for model in models):
         reasons = " ".join(f"{model.name}: {model.failure}" for model in models[:5])
         raise AnalysisError(f"No model could be fitted to the two observers' {n} groups. {reasons} Try a simpler one.")
-    criterion, overdispersion = detection.ranked_by, curves.overdispersion
+    criterion, overdispersion = detection.criterion, curves.overdispersion
     order = rank([math.inf if one.failure else one.joint.score(criterion, overdispersion)[0] for one in models])
     kept = records.counted.copy()
     kept[records.counted] = curves.kept

@@ -49,7 +49,7 @@ class AbundanceSummary(Summary):
     """Density and abundance in the survey's units. A survey of distances alone has only `detection`."""
 
     individuals: Amounts | None
-    """Individuals, overall and by stratum."""
+    """Individuals, overall and by stratum, with analytic errors. For cameras, report `bootstrap.individuals`."""
     groups: Amounts | None
     """Groups; the same as individuals where sizes were not recorded."""
     encounters: EncounterSummary | None
