@@ -17,7 +17,8 @@ from transecta.abundance.decay import DecayCurve
 from transecta.auxiliary import Cameras, MarkedSigns
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.plots import activity_chart, decay_chart, render
-from transecta.readers import CameraOptions, Source, SurveyOptions, read_survey
+from transecta.readers import CameraOptions, LayerOptions, Source, SurveyOptions, read_layer, read_survey
+from transecta.surface import fit_density_surface
 from transecta.trend import TrendSettings, estimate_power, estimate_trend
 from transecta_models.archive import pack, unpack
 
@@ -166,6 +167,10 @@ def test_the_bootstrap_estimates_the_decay_again():
     assert density(found.bootstrap).cv == pytest.approx(found.decay.mean_life.cv, rel=0.2)
     assert any("rate of production" in text for text in found.warnings)
     assert render(decay_chart(found), "svg")
+    for name, twice in (("Decay rate", True), ("Defecation rate", False)):
+        given = Estimation(multipliers=[Multiplier(name=name, estimate=25)])
+        warnings = estimate_abundance(survey, strip, estimation=given).warnings
+        assert any(f"applied as well as '{name}'" in text for text in warnings) == twice
 
 
 @pytest.mark.parametrize(
@@ -186,6 +191,16 @@ def test_analytic_errors_of_cameras_are_warned_of():
     warnings = " ".join(estimate_abundance(survey, HALF_NORMAL, differences=["habitat"], bootstrap=FEW).warnings)
     assert "`bootstrap.individuals`" in warnings
     assert "The comparisons have analytic errors" in warnings
+    assert "fail this test with any model" in warnings
+
+
+def test_the_map_of_a_camera_survey_says_that_its_errors_are_too_small():
+    sightings, deployments = simulated_tables(1, cameras=12)
+    placed = deployments.assign(x=np.arange(12) % 4 * 1000.0, y=np.arange(12) // 4 * 1000.0)
+    survey = read_cameras(sightings, placed, crs="local")
+    cells = read_layer(Source("cells.csv", placed[["x", "y"]].to_csv(index=False).encode()), LayerOptions(crs="local"))
+    warnings = fit_density_surface(survey, HALF_NORMAL, cell_layer=cells, cell_size=1000).warnings
+    assert any("take the cameras' distances as independent" in one for one in warnings)
 
 
 def test_a_steady_detection_by_cameras_is_compared_over_time_by_qaic():

@@ -73,7 +73,11 @@ def period_subsets(survey: Survey, design: BeforeAfter) -> list[Subset]:
         periods = {period: rows[area] & rows[period] for period in ("before", "after")}
         if not len(np.intersect1d(stratum[periods["before"]], stratum[periods["after"]])):
             message = f"No stratum of the {area} area has effort both before and after."
-            raise InputError(message, "Survey both areas in both periods.", field=f"before_after.{area}")
+            remedy = (
+                "Survey both areas in both periods. If the strata are the times, upload the survey with their column "
+                "in `columns.visit`."
+            )
+            raise InputError(message, remedy, field=f"before_after.{area}")
         subsets += [Subset({"part": f"{area} {period}"}, chosen, every) for period, chosen in periods.items()]
     return subsets
 

@@ -1,5 +1,6 @@
 """The multipliers that a survey has the data for: activity and the decay of signs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -17,6 +18,8 @@ from transecta.tables import labels
 
 ACTIVITY, DECAY = "activity", "decay"
 _FEWEST_TRIGGERS, _ENOUGH_TRIGGERS = 10, 100
+_PRODUCTION = re.compile("produc|defa?ecat|deposit|build|construct", re.IGNORECASE)
+"""In the name of a multiplier that is needed beside the decay, and so does not count it twice."""
 
 Fitted = ActivityPattern | DecayCurve
 
@@ -109,7 +112,7 @@ def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[
             "survey with its `triggers`, or give a multiplier named 'activity'."
         )
     for name in dict.fromkeys(ACTIVITY if isinstance(one, ActivityPattern) else DECAY for one in fitted):
-        if others and (name == ACTIVITY or others.count("', '")):
+        if others and (name == ACTIVITY or others.count("', '") or not _PRODUCTION.search(others)):
             yield (
                 f"The {name} was estimated from the survey's own data, and applied as well as {others}. If one of "
                 f"those stands for the same thing, name it '{name}' and it is used instead."

@@ -72,10 +72,11 @@ def _fit(summary: DetectionSummary) -> Iterator[str]:
     exact, binned = summary.gof.cramer_von_mises, summary.gof.chi_square
     name, p_value = ("Cramér–von Mises", exact.p_value) if exact else ("chi-square", binned.p_value)
     if p_value is not None and p_value < 0.05:
-        yield (
-            f"The detection function fits poorly ({name} test, p {'< 0.001' if p_value < 1e-3 else f'= {p_value:.2g}'})"
-            ". Look at its plot, above all near zero, and try other candidates, truncation or bins."
-        )
+        advice = "Look at its plot, above all near zero, and try other candidates, truncation or bins."
+        if (summary.overdispersion or 1) > 1.5:
+            advice = "Overdispersed distances fail this test with any model, so judge the curve by its plot, near zero."
+        shown = "< 0.001" if p_value < 1e-3 else f"= {p_value:.2g}"
+        yield f"The detection function fits poorly ({name} test, p {shown}). {advice}"
     if summary.cutpoints and summary.n_parameters and not binned.df and not summary.covariates:
         yield "The model has as many parameters as the bins allow, so its fit cannot be tested."
 
