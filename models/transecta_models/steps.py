@@ -86,11 +86,19 @@ def finish_piece(connection: Connection, claim: Claim, result: bytes) -> bool:
         job.id,
         pieces_done=done,
         progress=PIECES_SHARE * done // job.pieces,
-        message=f"{done:,} of {job.pieces:,} pieces done",
+        message=f"{done:,} of {job.pieces:,} pieces done{time_left(job.started, done, job.pieces)}",
         seconds=job.seconds + (now() - claim.claimed).total_seconds(),
         dispatched=now(),
     )
     return bool(done == job.pieces)
+
+
+def time_left(started: datetime, done: int, pieces: int) -> str:
+    """A clause on how long the other pieces will take at the pace so far, unless that is short."""
+    minutes = (now() - started).total_seconds() / 60 * (pieces - done) / done
+    if minutes < 2:
+        return ""
+    return f"; about {minutes:.0f} minutes left" if minutes < 120 else f"; about {minutes / 60:,.0f} hours left"
 
 
 def piece_result(connection: Connection, job_id: str, number: int) -> bytes:

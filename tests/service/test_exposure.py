@@ -30,6 +30,21 @@ def test_a_map_of_nothing_but_sightings_is_withheld_and_the_report_still_opens(k
     assert keyed.http.get(f"/jobs/{job.id}/results/report").status_code == 200
 
 
+def test_counts_summed_by_transect_are_withheld(keyed):
+    sightings, transects, region = mapped_survey()
+    with Client(keyed.url, key=keyed.key) as api:
+        survey = api.upload_survey(sightings, transects=transects, region=region, **UNITS, crs="EPSG:4326")["id"]
+        job = api.run("density-surface", {"survey": survey, "detection": STRIP, "observed_by": ["transect"]})
+        assert job.table("observed_expected").observed.sum() == job.table("segments")["count"].sum()
+        assert "Counts summed over the segments" in job.download("report").decode()
+    keyed.http.put(f"/jobs/{job.id}/publication", auth=("", keyed.key)).raise_for_status()
+    public = f"/jobs/{job.id}/results"
+    for name in ("observed_expected", "observed_expected_plot"):
+        assert keyed.http.get(f"{public}/{name}").status_code == 404
+    assert '"observed"' not in keyed.http.get(f"{public}/summary").raise_for_status().text
+    assert "Counts summed over the segments" not in keyed.http.get(f"{public}/report").raise_for_status().text
+
+
 def test_another_sites_form_cannot_use_a_password_that_the_browser_remembers(keyed):
     def status(headers, **options):
         return keyed.http.post("/previews", files={"file": flat_file()}, headers=headers, **options).status_code

@@ -6,12 +6,15 @@ import hashlib
 import json
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 
 from tests.support.samples import ASYNC, DETECTION, STRIP, UNITS, flat_file, study
 from tests.support.servers import until
 from transecta.client import JobFailed
+from transecta_models import steps
+from transecta_models.schema import now
 
 EXECUTE = "/processes/abundance/execution"
 
@@ -37,6 +40,13 @@ def test_without_a_preference_the_reply_is_the_result(service, inputs):
     assert service.http.get(reply.links["monitor"]["url"]).json()["status"] == "successful"
     for name, output in reply.json().items():
         assert name == "summary" or service.http.get(output["href"]).headers["Content-Type"].startswith(output["type"])
+
+
+@pytest.mark.parametrize(
+    ("done", "pieces", "clause"), [(2, 40, "; about 19 minutes left"), (1, 601, "; about 10 hours left"), (9, 10, "")]
+)
+def test_a_long_job_says_how_long_is_left(done, pieces, clause):
+    assert steps.time_left(now() - timedelta(minutes=1), done, pieces) == clause
 
 
 def test_an_asynchronous_job_reports_progress_and_can_be_cancelled(service, inputs):

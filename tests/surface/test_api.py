@@ -101,7 +101,7 @@ def test_points_with_detection_covariates_and_a_column_held_for_the_map(api):
         "detection": {"truncation": 250, "candidates": [HALF_NORMAL[0] | {"covariates": ["log(size)"]}]},
         "formula": "wind + poly(x, y, 3)",
         "predict_at": {"wind": 2},
-        "grid": {"layer": api.upload_layer(csv("cells", {"x": x, "y": y}), crs="local")["id"], "cell_size": 1000},
+        "grid": {"layer": api.upload_layer(csv("cells", {"x": x, "y": y}), crs="local")["id"]},
     }
     summary = api.run("density-surface", inputs).summary
     total = summary["trend"]["total"]["abundance"]

@@ -69,12 +69,12 @@ def test_observed_and_expected_counts_are_sums_of_the_segments(survey):
     teams = with_columns(survey, of_transects={"team": list("ab") * 4})
     blind = teams.with_sightings((teams.sightings.transect % 2 == 0) | (np.arange(len(teams.sightings)) % 8 == 0))
     found = checked(blind, family="poisson", checks={"observed_by": ["Team"]})
-    data, rows = found.segments.data, found.checks.observed_expected["team"]
+    data, rows = found.segments.data, found.observed_expected["team"]
     sums = data.groupby(pd.factorize(data.transect)[0] % 2)[["count", "fitted"]].sum()
     assert np.array([(row.observed, row.expected) for row in rows]) == pytest.approx(sums.to_numpy())
     assert (rows[0].lower, rows[0].upper) == stats.poisson.interval(0.95, rows[0].expected)
-    assert sum(row.n_segments for row in found.checks.observed_expected["cover"]) == len(data)
-    assert warns(found, "Where 'team' is")
+    assert sum(row.n_segments for row in found.observed_expected["cover"]) == len(data)
+    assert warns(found, "For one value of 'team', the count is")  # Which one could tell a place.
 
 
 def test_counts_by_a_column_of_the_visits_leave_the_map_as_it_is(survey):
@@ -85,7 +85,7 @@ def test_counts_by_a_column_of_the_visits_leave_the_map_as_it_is(survey):
     sightings = replace(survey.sightings, transect=survey.sightings.transect + 8 * late)
     visited = replace(survey, transects=transects, sightings=sightings)
     found = checked(visited, checks={"observed_by": ["season"]})
-    dry, wet = found.checks.observed_expected["season"]
+    dry, wet = found.observed_expected["season"]
     assert (dry.observed, wet.observed) == ((~late).sum(), late.sum())
     assert [dry.expected, wet.expected] == pytest.approx([len(late) / 2] * 2, rel=1e-4)
     assert found.trend == checked(visited).trend

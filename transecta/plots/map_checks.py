@@ -80,7 +80,7 @@ def observed_expected_chart(surface: DensitySurface) -> Chart | None:
     Chart | None
         The chart, or None if the survey has no column to sum by.
     """
-    found = surface.checks.observed_expected if surface.checks else {}
+    found = surface.observed_expected
     if not found:
         return None
     panels = [_observed_panel(surface, name, rows) for name, rows in list(found.items())[:_MOST_PANELS]]

@@ -11,6 +11,7 @@ from transecta.detection.unidentified import Unidentified
 from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.geometry.grid import Grid
+from transecta.geometry.spacing import cell_size_of
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
@@ -72,7 +73,7 @@ def fit_density_surface(
     cell_size
         The width of a cell in metres. The cells are clipped to the survey's region.
     cell_layer
-        Points to centre the cells on instead. Its columns give the cells' variables.
+        Points to centre the cells on instead. Its columns give their variables, and its spacing their default size.
     area_column
         The column of `cell_layer` that gives the area each cell stands for. By default each is a whole square.
     area_unit
@@ -125,13 +126,14 @@ def fit_density_surface(
     timed = MapTimes.of(surveys, times, filter)
     survey = timed.timed.unfiltered if timed else surveys[0]
     frame, settings = require_map(survey), settings or SurfaceSettings()
-    if cell_layer is not None and cell_size is not None:
-        x, y = cell_layer.points(frame).T
-        grid = Grid.on_points(x, y, cell_size)
-    elif cell_layer is None and (region := default_region(survey, settings, barrier)) is not None:
+    if cell_layer is not None:
+        xy = cell_layer.points(frame)
+        size = cell_size_of(xy, has_areas=area_column is not None) if cell_size is None else cell_size
+        grid = Grid.on_points(xy[:, 0], xy[:, 1], size)
+    elif (region := default_region(survey, settings, barrier)) is not None:
         grid = Grid.over(region, cell_size)
     else:
-        raise InputError("The grid needs a survey with a region, or both `cell_layer` and `cell_size`.")
+        raise InputError("The grid needs a survey with a region, or a `cell_layer`.")
     inputs = SurfaceInputs(
         survey=filter_sightings(survey, filter),
         detection=detection or Detection(),

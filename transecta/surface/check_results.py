@@ -111,8 +111,6 @@ class MapChecks:
 
     residuals: ResidualCheck
     """The randomised quantile residuals."""
-    observed_expected: dict[str, tuple[ObservedExpected, ...]]
-    """Observed against expected counts, by each column."""
     extrapolation: Extrapolation | None
     """Null where the formula has fewer than two numeric covariates."""
     cross_validation: ValidationSummary | None

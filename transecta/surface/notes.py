@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.geometry.spacing import Spacing
 from transecta.surface.cell_areas import cell_area_warnings
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
@@ -102,16 +102,15 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
     if inputs.area_column is not None:
         yield from cell_area_warnings(inputs.cell_areas, cells.cell_size)
     elif inputs.cell_layer and cells.n_cells > 1:
-        centres = mapped.grid.centres
-        first, third, fifth = KDTree(centres).query(centres[:: 1 + len(centres) // 5000], [2, 4, 6])[0].T
-        spacing = np.median(first)
+        points = Spacing.of(mapped.grid.centres)
+        spacing = points.nearest
         if abs(spacing / cells.cell_size - 1) > 0.05:
             yield (
                 f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, so "
                 f"they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those of "
                 "the area. Check `grid.cell_size`, which is in metres."
             )
-        elif cells.n_cells > 8 and (np.quantile(third, 0.25) > 1.05 * spacing or np.median(fifth) < 1.2 * spacing):
+        elif cells.n_cells > 8 and not points.are_squares:
             yield (
                 "The grid's points do not form squares, as when they are evenly spaced in degrees or are the centres "
                 "of hexagons. Each is taken as a square cell, so the totals may not be those of the area. If the "

@@ -10,7 +10,7 @@ from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.surface.change_results import MapsOverTime
-from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
+from transecta.surface.check_results import CoreArea, Exceedance, MapChecks, ObservedExpected
 from transecta.surface.effects import Effect
 from transecta.surface.latent.summary import FieldSummary
 from transecta.surface.partial_effects import PartialEffect
@@ -187,7 +187,9 @@ class DensitySurface:
     partial_effects: tuple[PartialEffect, ...] = field(default=(), repr=False)
     """What each penalised smooth adds to log density."""
     checks: MapChecks | None = field(default=None, repr=False)
-    """Quantile residuals, observed against expected counts, extrapolation and any cross-validation."""
+    """Quantile residuals, extrapolation and any cross-validation."""
+    observed_expected: dict[str, tuple[ObservedExpected, ...]] = field(default_factory=dict, repr=False)
+    """Observed against expected counts, by each column. Like `segments`, they can tell where animals were seen."""
     core_areas: tuple[CoreArea, ...] = ()
     """The smallest areas that hold given shares of the animals."""
     exceedance: Exceedance | None = None

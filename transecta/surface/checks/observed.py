@@ -59,16 +59,21 @@ def observed_expected(
     return found
 
 
-def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]]) -> Iterator[str]:
-    """For the worst sum, if it is both far from the expected one and beyond chance among so many."""
+def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]], mapped: Sequence[str]) -> Iterator[str]:
+    """For the worst sum, if it is both far from the expected one and beyond chance among so many.
+
+    Warnings are published with a result, and any column of the transects may name a place. So only the values of the
+    `mapped` covariates are quoted.
+    """
     rows = [(name, row) for name, rows in found.items() for row in rows]
     off = [(name, row) for name, row in rows if row.p_value * len(rows) < 0.005 and not 2 / 3 < (row.ratio or 0) < 1.5]
     if off:
         name, row = min(off, key=lambda pair: pair[1].p_value)
+        where = f"Where '{name}' is {row.value}" if name in mapped else f"For one value of '{name}'"
         yield (
-            f"Where '{name}' is {row.value}, the count is {row.observed:,.0f} and the model expects "
-            f"{row.expected:,.1f}. Let the formula follow that column more closely or, if it describes how easily "
-            "animals are seen, make it a covariate of detection. The table `observed_expected` has all the sums."
+            f"{where}, the count is {row.observed:,.0f} and the model expects {row.expected:,.1f}. Let the formula "
+            "follow that column more closely or, if it describes how easily animals are seen, make it a covariate of "
+            "detection. The table `observed_expected` has all the sums."
         )
 
 

@@ -47,7 +47,7 @@ def with_checks(
     of_segments: dict[str, object] = {"quantile_residual": residuals}
     warnings = [
         *residual_warnings(residual_check, model.fitted.family),
-        *observed_warnings(observed),
+        *observed_warnings(observed, [one.name for one in data.inputs.covariates]),
         *extrapolation_warnings(extrapolated),
     ]
     exceedance = validation = None
@@ -62,12 +62,8 @@ def with_checks(
         methods += f" {validation_methods(validation)}"
     return replace(
         surface,
-        checks=MapChecks(
-            residuals=residual_check,
-            observed_expected=observed,
-            extrapolation=extrapolated,
-            cross_validation=validation,
-        ),
+        checks=MapChecks(residuals=residual_check, extrapolation=extrapolated, cross_validation=validation),
+        observed_expected=observed,
         exceedance=exceedance,
         core_areas=core_areas,
         chosen_model=by_chosen_model(data, mapped),

@@ -10,7 +10,7 @@ from transecta.tables import Table
 
 def observed_expected_table(surface: DensitySurface) -> Table | None:
     """A row for each value of each column."""
-    found = surface.checks.observed_expected if surface.checks else {}
+    found = surface.observed_expected
     rows = [{"column": name, **asdict(row)} for name, own in found.items() for row in own]
     return Table(pd.DataFrame(rows).astype({"column": "str", "value": "str", "ratio": float})) if rows else None
 

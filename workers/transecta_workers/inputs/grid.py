@@ -9,6 +9,7 @@ from shapely.geometry.base import BaseGeometry
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
+from transecta.geometry.spacing import cell_size_of
 from transecta.layers import Layer
 from transecta_workers.contract import Context, LayerId, Model
 
@@ -17,9 +18,10 @@ class GridInput(Model):
     """Where to predict. With neither `layer` nor `region`, the grid lies over the data's own region or extent."""
 
     cell_size: PositiveFloat | None = None
-    """The side of a cell in metres. By default a round size that gives a few thousand cells."""
+    """The side of a cell in metres. By default the spacing of `layer`, or a round size that gives a few thousand
+    cells."""
     layer: LayerId | None = None
-    """A layer of points: one whole cell is centred on each, and its columns are covariates. Needs `cell_size`."""
+    """A layer of points: one whole cell is centred on each, and its columns are covariates."""
     region: LayerId | None = None
     """A layer of polygons to clip the cells to."""
 
@@ -27,18 +29,20 @@ class GridInput(Model):
     def _check(self) -> Self:
         if self.layer and self.region:
             raise InputError("A grid comes from `layer` or from `region`, not from both.")
-        if self.layer and self.cell_size is None:
-            raise InputError("A grid on a layer's points needs `cell_size`.", "Give their spacing in metres.")
         return self
+
+    def _has_areas(self) -> bool:
+        return False
 
     def build(
         self, context: Context, frame: Frame, default: BaseGeometry | tuple[float, float, float, float] | None
     ) -> tuple[Grid, Layer | None]:
         """The grid in `frame`, and the layer whose points it is on. `default` is a region, or bounds to cover."""
-        if self.layer and self.cell_size:
+        if self.layer:
             layer = context.layer(self.layer)
-            x, y = layer.points(frame).T
-            return Grid.on_points(x, y, self.cell_size), layer
+            xy = layer.points(frame)
+            size = self.cell_size or cell_size_of(xy, has_areas=self._has_areas())
+            return Grid.on_points(xy[:, 0], xy[:, 1], size), layer
         if self.region:
             default = shapely.union_all(shapely.make_valid(context.layer(self.region).geometries(frame, "polygons")))
         if default is None:

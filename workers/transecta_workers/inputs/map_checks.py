@@ -15,8 +15,12 @@ CHECK_OUTPUTS = {
     "extrapolation_map": Output("figure", "Extrapolation", "The cells that are unlike every surveyed segment."),
     "cross_validation": Output("table", "Cross-validation", "Models by how well they predict.", in_report=True),
     "cross_validation_plot": Output("figure", "Skill of the models", "In predicting what was left out."),
-    "observed_expected": Output("table", "Observed and expected counts", "Summed by the values of each column."),
-    "observed_expected_plot": Output("figure", "Observed and expected counts by column", "Where the model errs."),
+    "observed_expected": Output(
+        "table", "Observed and expected counts", "Summed by the values of each column.", sensitive=True
+    ),
+    "observed_expected_plot": Output(
+        "figure", "Observed and expected counts by column", "Where the model errs.", sensitive=True
+    ),
     "quantile_residuals_plot": Output("figure", "Quantile residuals", "Whether the family suits the counts."),
     "bootstrap_plot": Output("figure", "Bootstrap", "The map's total in the resamples."),
 }

@@ -76,6 +76,9 @@ class SurfaceGridInput(GridInput):
     area_unit: AreaUnit | None = None
     """The unit of that column. By default it is the survey's unit of area."""
 
+    def _has_areas(self) -> bool:
+        return self.area_column is not None
+
 
 class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _SurfaceFields, TargetInputs):
     """A survey, its covariates, a count model and a grid."""
@@ -94,7 +97,7 @@ class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _Surfac
     """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""
     bootstrap: Bootstrap | None = None
     """Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample fits the map
-    again, so it takes about as long as the map itself."""
+    again: with the latent field, the default of 999 can take half an hour on one core, and 199 will often do."""
 
     @model_validator(mode="after")
     def _check_settings(self) -> Self:
@@ -124,7 +127,7 @@ class DensitySurfaceSummary(Summary):
     bootstrap: SurfaceBootstrap | None = None
     """The totals of the best map with errors from resampling; null unless it was asked for."""
     checks: MapChecks | None = None
-    """Quantile residuals, observed against expected counts, extrapolation and any cross-validation."""
+    """Quantile residuals, extrapolation and any cross-validation."""
     core_areas: tuple[CoreArea, ...] = ()
     """The smallest areas that hold given shares of the animals."""
     exceedance: Exceedance | None = None
