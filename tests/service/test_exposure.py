@@ -41,7 +41,7 @@ def test_counts_summed_by_transect_are_withheld(keyed):
     public = f"/jobs/{job.id}/results"
     for name in ("observed_expected", "observed_expected_plot"):
         assert keyed.http.get(f"{public}/{name}").status_code == 404
-    assert '"observed"' not in keyed.http.get(f"{public}/summary").raise_for_status().text
+    assert '"T1"' not in keyed.http.get(f"{public}/summary").raise_for_status().text
     assert "Counts summed over the segments" not in keyed.http.get(f"{public}/report").raise_for_status().text
 
 

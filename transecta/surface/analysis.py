@@ -140,6 +140,7 @@ def fit_density_surface(
         target=Target(conditions=target, unidentified=unidentified),
         settings=settings,
         grid=grid,
+        region_is_assumed=cell_layer is None and survey.strata.geometry is None,
         cell_layer=cell_layer,
         area_column=area_column,
         area_unit=area_unit,

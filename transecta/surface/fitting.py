@@ -74,6 +74,11 @@ class FormulaModel:
                 f"No model was chosen, so log density is {shape}. For a map that also follows the sightings, add "
                 "`correlation`, with the `method` 'latent'."
             )
+        else:
+            found.append(
+                "The map follows the formula alone. To follow as well any patches that the formula misses, add "
+                "`correlation`, with the `method` 'latent'."
+            )
         if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
             found.append(
                 f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "

@@ -53,6 +53,8 @@ class SurfaceInputs:
     target: Target = field(default_factory=Target)
     settings: SurfaceSettings
     grid: Grid
+    region_is_assumed: bool = False
+    """Whether the grid lies over the outline of the transects, for want of a region."""
     cell_layer: Layer | None = None
     area_column: str | None = None
     area_unit: AreaUnit | None = None
@@ -63,6 +65,8 @@ class SurfaceInputs:
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
     times: MapTimes | None = None
+    formula_was_filled_in: bool = False
+    """Whether `settings.formula` is the latent field's default."""
     unmerged: tuple[Survey, Ints] | None = None
     """Once visits are merged: the survey as it was, and the row that each of its rows of effort became part of."""
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from transecta import tables
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
 from transecta.geometry.spacing import Spacing
@@ -14,6 +15,7 @@ from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.propagation import propagation_warnings
 from transecta.surface.results import MappedAmounts, ModelSummary
+from transecta.surface.settings import formula_name
 from transecta.surface.smooths import smooth_warnings
 
 _FAMILIES = {
@@ -22,6 +24,9 @@ _FAMILIES = {
     "negative-binomial": "negative binomial",
     "tweedie": "Tweedie",
 }
+_NOT_COVARIATES = ("x", "y", "longitude", "latitude", "lon", "long", "lat", "area", "id", "fid", "objectid")
+_FEWEST_VALUES = 10
+"""Those that a smooth of the usual size needs."""
 
 
 def model_warnings(
@@ -57,6 +62,11 @@ def model_warnings(
             "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
             "too small. For the total, report the bootstrap's interval from the process `abundance`."
         )
+    if unused := _unused_columns(inputs):
+        yield (
+            f"The transects and the grid both have {_listed(unused)}, which the model does not use. To map by them, "
+            f"give a `formula` such as {' + '.join(f's({formula_name(name)})' for name in unused[:4])}."
+        )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
     if inputs.settings.detection_variance == "propagate":
@@ -78,6 +88,12 @@ def model_warnings(
 def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
     """About the cells and the totals."""
     cells, inputs = mapped.summary, mapped.inputs
+    if inputs.region_is_assumed:
+        yield (
+            f"No region was given, so the map covers the outline of the transects, {cells.area:,.0f} "
+            f"{inputs.survey.units.area}, and the abundance is for that area alone. For the total of your study "
+            "area, upload the survey with a `region` or give `grid.region`."
+        )
     if cells.n_dropped:
         yield f"{cells.n_dropped:,} cells lack a covariate and were left out of the grid and of the totals."
     if cells.n_unpredicted:
@@ -169,6 +185,22 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
         "intervals are log-normal."
     )
     return " ".join(parts)
+
+
+def _unused_columns(inputs: SurfaceInputs) -> list[str]:
+    """Where no formula was chosen, the numbers of the grid's layer that the transects have too."""
+    chosen = (inputs.settings.formula or inputs.settings.candidates) and not inputs.formula_was_filled_in
+    if inputs.cell_layer is None or chosen:
+        return []
+    own, cells = inputs.survey.transects.attributes, inputs.cell_layer.table().data
+    other = [*_NOT_COVARIATES, *(one.name for one in inputs.covariates)]
+    return [
+        name
+        for name in own.select_dtypes("number")
+        if own[name].nunique() >= _FEWEST_VALUES
+        and tables.match_column(cells, name) is not None
+        and tables.match_column(other, name) is None
+    ]
 
 
 def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:

@@ -226,7 +226,8 @@ def _check_count(names: Labels, column: str | None) -> None:
     field = "time" if column else "survey_times"
     if len(names) < 2:
         message = f"All of the effort is at one time, {names[0]}, and a trend needs two or more."
-        raise InputError(message, "Add the other years' surveys, or use `abundance`.", field=field)
+        remedy = "Add the surveys of other times. For a single time, use `abundance` or a map without `time`."
+        raise InputError(message, remedy, field=field)
     if len(names) > MAX_TIMES:
         message = f"There are {len(names):,} times, and the limit is {MAX_TIMES}."
         raise InputError(message, f"Join them into years, as with 'year({column})'.", field=field)

@@ -34,7 +34,7 @@ def with_latent_defaults(inputs: SurfaceInputs) -> SurfaceInputs:
         centres = inputs.segments.centres
         places = Places(centres[:: 1 + len(centres) // _SAMPLED_SEGMENTS], inputs.frame)
         formula = " + ".join(_term(one, one.values(places)) for one in inputs.covariates)
-        inputs = replace(inputs, settings=replace(inputs.settings, formula=formula))
+        inputs = replace(inputs, settings=replace(inputs.settings, formula=formula), formula_was_filled_in=True)
     return inputs
 
 

@@ -158,6 +158,7 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
         target=target,
         settings=settings,
         grid=grid,
+        region_is_assumed=region is not None and survey.strata.geometry is None,
         cell_layer=cell_layer,
         area_column=inputs.grid.area_column,
         area_unit=inputs.grid.area_unit,
