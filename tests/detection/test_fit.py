@@ -340,3 +340,10 @@ def test_a_flat_curve_that_was_chosen_from_few_sightings_is_not_silent():
     assert said(fit, "rests on 12 sightings")
     assert said(fit, "in effect a strip count")
     assert fit_detection(survey(rows), STRIP).warnings == ()
+
+
+def test_a_class_whose_curve_vanishes_before_the_left_truncation_fails_its_candidate():
+    rows = seen_at([30.0] * 40 + [60.0] * 20 + [90.0] * 8 + [30.0], day=["first"] * 68 + ["second"])
+    settings = Detection(cutpoints=(20, 45, 75, 100), candidates=[Candidate(covariates=["day"]), Candidate()])
+    chosen, failed = fit_detection(survey(rows), settings).summary.models
+    assert (chosen.model, "collapsed" in failed.failure) == ("half-normal", True)

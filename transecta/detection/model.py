@@ -24,7 +24,10 @@ from transecta.tables import labels
 MAX_PROFILES = 20_000
 """Each combination of covariates has its own integral in every step of a fit."""
 _FAILURES = {
-    SPIKE: "The curve collapsed to a spike at zero, as happens when many distances are recorded as 0 or close to it.",
+    SPIKE: (
+        "The curve collapsed to a spike at zero, as happens when many distances are recorded as 0 or close to it, or "
+        "when a class of a covariate has only sightings in the nearest bin."
+    ),
     NOT_CONVERGED: "The optimiser did not converge from any start.",
     TOO_FEW: "There are too few sightings or bins for its parameters.",
 }

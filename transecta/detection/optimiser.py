@@ -185,6 +185,7 @@ def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Flo
     """Whether σ is under a hundredth of the mean distance, or for any one sighting under a ten-thousandth.
 
     Binned distances that are all in the first bin favour a spike too, however early the search towards it levels off.
+    With a left truncation, a curve has also collapsed once it is all but 0 where the distances begin.
     """
     n = distance = log_scale = farthest = 0.0
     narrowest, scale, profile = math.inf, 1.0, -1
@@ -199,7 +200,9 @@ def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Flo
         log_scale += sample.weight[i] * scale
     limit = math.log(max(0.01 * distance / n, 1e-6))
     one_bin = len(edges) > 2 and farthest < edges[1]
-    return form.key != UNIFORM and (one_bin or log_scale / n < limit or narrowest < limit + math.log(0.01))
+    shape, least = key_parameters(form, theta, 0)[1], math.exp(narrowest)
+    vanished = least < edges[0] and key_terms(form.key, edges[0], least, shape, PLAIN)[0] < 1e-4
+    return form.key != UNIFORM and (one_bin or vanished or log_scale / n < limit or narrowest < limit + math.log(0.01))
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

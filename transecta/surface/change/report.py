@@ -103,7 +103,7 @@ def _at_most(amount: Amount, ratio: float | None) -> Amount:
 def _design_based(inputs: SurfaceInputs, times: MapTimes, progress: Progress) -> Trend | None:
     """The trend of the same survey, which also tests whether detection changed; None where there is none."""
     if times.trend and inputs.terrain is None:
-        with suppress(TransectaError), np.errstate(all="ignore"):  # A time with one sighting can overflow its scale.
+        with suppress(TransectaError):
             return times.trend.run(progress=progress)
     return None
 
