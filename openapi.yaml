@@ -1503,7 +1503,8 @@ paths:
       - Processes
       summary: Density surface
       description: Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density
-        with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons.
+        with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons. With a time,
+        it maps each time and where density changed.
       operationId: execute_density_surface
       parameters:
       - name: prefer
@@ -3687,7 +3688,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -3909,7 +3910,7 @@ components:
           title: Methods
           type: string
         individuals:
-          description: Individuals, overall and by stratum.
+          description: Individuals, overall and by stratum, with analytic errors. For cameras, report `bootstrap.individuals`.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Amounts'
@@ -4016,7 +4017,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -4177,7 +4178,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -5083,6 +5084,111 @@ components:
       - p_value
       title: Change
       type: object
+    ChangeSummary:
+      additionalProperties: false
+      description: The totals at each time, and how they and the map changed.
+      properties:
+        conclusion:
+          description: What the maps show, in words.
+          title: Conclusion
+          type: string
+        time_unit:
+          description: '`year`, or `unit of time` where the times are not years.'
+          title: Time Unit
+          type: string
+        times:
+          description: The totals at each time, in order.
+          items:
+            $ref: '#/components/schemas/MapAtTime'
+          title: Times
+          type: array
+        covariance:
+          description: The covariance between their total abundances.
+          items:
+            items:
+              type: number
+            type: array
+          title: Covariance
+          type: array
+        change:
+          description: Of the whole grid, from the first time to the last.
+          allOf:
+          - $ref: '#/components/schemas/MappedChange'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedChange'
+          description: The same for each stratum.
+          title: Strata
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedChange'
+          description: The same for each zone.
+          title: Zones
+          type: object
+        changes:
+          description: Of the whole grid, between every two times.
+          items:
+            $ref: '#/components/schemas/MappedChange'
+          title: Changes
+          type: array
+        design_based_change:
+          description: The last density of individuals over the first, as `trend` gives it; null where it cannot.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        share_declining:
+          description: The share of the mapped area in whose cells the whole interval of the change lies below 1.
+          title: Share Declining
+          type: number
+        share_increasing:
+          description: The share in whose cells it lies above 1.
+          title: Share Increasing
+          type: number
+        changing_field:
+          description: Null unless the model has a latent field that changes.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ChangingField'
+      required:
+      - conclusion
+      - time_unit
+      - times
+      - covariance
+      - change
+      - strata
+      - zones
+      - changes
+      - design_based_change
+      - share_declining
+      - share_increasing
+      - changing_field
+      title: ChangeSummary
+      type: object
+    ChangingField:
+      additionalProperties: false
+      description: The part of the latent field that changes with time.
+      properties:
+        range:
+          description: 'The distance in metres at which its correlation has fallen to 0.14: about the width of a patch of
+            change.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        standard_deviation:
+          description: How much the change in log density from the first time to the last differs from place to place.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        duration:
+          description: The time in which its correlation falls to 0.37, in the units of the times; null with two times.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - range
+      - standard_deviation
+      - duration
+      title: ChangingField
+      type: object
     ChiSquare:
       additionalProperties: false
       description: Pearson's test on counts in bins.
@@ -5845,7 +5951,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -6079,6 +6185,60 @@ components:
           - classes
           title: Stratification
           type: string
+        time:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'The column of the visits, transects or strata that holds the year, season or date. `year(date)` takes
+            the year
+
+            of a column of dates. It gives a map for each time and a map of change; the usual results are for the last time.'
+          title: Time
+          nullable: true
+        survey_times:
+          default: []
+          description: 'Instead of `time`, where each time was uploaded as a survey of its own: the year of each survey, in
+            order.'
+          items:
+            maximum: 1000000000.0
+            minimum: -1000000000.0
+            type: number
+          maxItems: 100
+          title: Survey Times
+          type: array
+        time_values:
+          additionalProperties:
+            maximum: 1000000000.0
+            minimum: -1000000000.0
+            type: number
+          maxProperties: 1000
+          type: object
+          description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
+          title: Time Values
+          nullable: true
+        detection_over_time:
+          default: shared
+          description: 'How detection changes. `shared` fits one function to all times. `drifting` lets its scale change steadily,
+
+            `varying` gives each time its own scale, and `separate` its own function.'
+          enum:
+          - shared
+          - drifting
+          - varying
+          - separate
+          title: Detection Over Time
+          type: string
+        change_by:
+          default: time
+          description: 'What lets density change. With `time`, each time has a level of its own and the latent field changes
+            too. With
+
+            `formula`, only the formula''s variables do, which suits many dates that each cover a small part of the area.'
+          enum:
+          - time
+          - formula
+          title: Change By
+          type: string
         cross_validation:
           description: Compares formulas, families and methods by how well they predict parts of the survey that were left
             out.
@@ -6119,11 +6279,21 @@ components:
           maxItems: 6
           title: Core Shares
           type: array
+        more_surveys:
+          default: []
+          description: Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place.
+          items:
+            maxLength: 2000
+            type: string
+            x-reference: survey
+          maxItems: 99
+          title: More Surveys
+          type: array
         covariates:
           default: []
           description: Variables to read from map layers, for segments and cells alike.
           items:
-            $ref: '#/components/schemas/CovariateInput'
+            $ref: '#/components/schemas/SurfaceCovariateInput'
           maxItems: 50
           title: Covariates
           type: array
@@ -6158,7 +6328,7 @@ components:
           description: 'Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample
             fits the map
 
-            again, so it takes about as long as the map itself.'
+            again: with the latent field, the default of 999 can take half an hour on one core, and 199 will often do.'
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Bootstrap'
@@ -6186,6 +6356,19 @@ components:
           description: A paragraph on what was run, with the choices that were made on the way.
           title: Methods
           type: string
+        conclusions:
+          default: []
+          description: With `time`, what the maps show of the change, in words.
+          items:
+            type: string
+          title: Conclusions
+          type: array
+        over_time:
+          description: With `time`, the totals at each time and their change. The other totals are then those of the last
+            time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ChangeSummary'
         kriged:
           description: From the covariates and the residuals nearby; null without `correlation`.
           nullable: true
@@ -6213,7 +6396,7 @@ components:
           allOf:
           - $ref: '#/components/schemas/SurfaceBootstrap'
         checks:
-          description: Quantile residuals, observed against expected counts, extrapolation and any cross-validation.
+          description: Quantile residuals, extrapolation and any cross-validation.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/MapChecks'
@@ -6470,18 +6653,17 @@ components:
           title: Candidates
           nullable: true
         criterion:
+          default: aic
+          description: 'What terms and candidates are chosen by. QAIC suits sightings that are not independent, so in a camera
+            survey
+
+            it takes the place of AIC. With an `overdispersion` of 1, QAIC chooses as AIC does.'
           enum:
           - aic
           - aicc
           - qaic
-          - null
-          type: string
-          description: 'What terms and candidates are chosen by. By default it is AIC, and for a camera survey QAIC, which
-            suits
-
-            sightings that are not independent.'
           title: Criterion
-          nullable: true
+          type: string
         overdispersion:
           minimum: 1
           type: number
@@ -6571,7 +6753,7 @@ components:
           nullable: true
         delta_aic:
           type: number
-          description: Its AIC minus the lowest.
+          description: Its AIC minus the lowest; or its QAIC, where detection was chosen by that.
           title: Delta Aic
           nullable: true
         change:
@@ -6786,6 +6968,13 @@ components:
           - average
           title: Model Uncertainty
           type: string
+        effective_distance_across_models:
+          description: 'The effective distance with the doubt about the model in its error, or averaged over the models, as
+
+            `model_uncertainty` says; null where that is `ignore`.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
         g0:
           description: 'With two observers: the mean chance of counting a group on the transect, or at a gamma key''s peak.
             `p` and
@@ -7485,14 +7674,17 @@ components:
           exclusiveMinimum: true
           type: number
           minimum: 0
-          description: The side of a cell in metres. By default a round size that gives a few thousand cells.
+          description: 'The side of a cell in metres. By default the spacing of `layer`, or a round size that gives a few
+            thousand
+
+            cells.'
           title: Cell Size
           nullable: true
         layer:
           maxLength: 2000
           type: string
           x-reference: layer
-          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates. Needs `cell_size`.'
+          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
           title: Layer
           nullable: true
         region:
@@ -8341,6 +8533,62 @@ components:
           type: string
       title: LineDesign
       type: object
+    MapAtTime:
+      additionalProperties: false
+      description: The sums of the best map at one time.
+      properties:
+        time:
+          description: Its label.
+          title: Time
+          type: string
+        value:
+          description: The time as a number.
+          title: Value
+          type: number
+        n_segments:
+          description: The segments that were surveyed then.
+          title: N Segments
+          type: integer
+        n_sightings:
+          description: The sightings on them.
+          title: N Sightings
+          type: integer
+        n_extrapolated:
+          description: Cells in which a variable then lay outside its sampled range.
+          title: N Extrapolated
+          type: integer
+        total:
+          description: Over the whole grid.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/Amount'
+          description: For each stratum that has predicted cells.
+          title: Strata
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/Amount'
+          description: For each zone that has predicted cells.
+          title: Zones
+          type: object
+        design_based:
+          description: The conventional estimate, over the strata that had effort then.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+      required:
+      - time
+      - value
+      - n_segments
+      - n_sightings
+      - n_extrapolated
+      - total
+      - strata
+      - zones
+      - design_based
+      title: MapAtTime
+      type: object
     MapChecks:
       additionalProperties: false
       description: Whether the model suits the counts, and where the data support the map.
@@ -8349,14 +8597,6 @@ components:
           description: The randomised quantile residuals.
           allOf:
           - $ref: '#/components/schemas/ResidualCheck'
-        observed_expected:
-          additionalProperties:
-            items:
-              $ref: '#/components/schemas/ObservedExpected'
-            type: array
-          description: Observed against expected counts, by each column.
-          title: Observed Expected
-          type: object
         extrapolation:
           description: Null where the formula has fewer than two numeric covariates.
           nullable: true
@@ -8369,7 +8609,6 @@ components:
           - $ref: '#/components/schemas/ValidationSummary'
       required:
       - residuals
-      - observed_expected
       - extrapolation
       - cross_validation
       title: MapChecks
@@ -8432,6 +8671,40 @@ components:
       - strata
       - zones
       title: MappedAmounts
+      type: object
+    MappedChange:
+      additionalProperties: false
+      description: The change in one area between two times. It is that of those very times, be they good or bad years.
+      properties:
+        first:
+          description: The earlier time.
+          title: First
+          type: string
+        second:
+          description: The later time.
+          title: Second
+          type: string
+        ratio:
+          description: The later abundance over the earlier; null where nothing was seen at the earlier time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        difference:
+          description: The later abundance less the earlier.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        chance_of_decline:
+          type: number
+          description: The chance that the later abundance is the smaller; null where nothing was seen at either time.
+          title: Chance Of Decline
+          nullable: true
+      required:
+      - first
+      - second
+      - ratio
+      - difference
+      - chance_of_decline
+      title: MappedChange
       type: object
     MarkCorrelationInputs:
       additionalProperties: false
@@ -9017,54 +9290,6 @@ components:
       - name
       - estimate
       title: Multiplier
-      type: object
-    ObservedExpected:
-      additionalProperties: false
-      description: The counts on the segments that share a value, or a range of values, of one column.
-      properties:
-        value:
-          description: The value or the range.
-          title: Value
-          type: string
-        n_segments:
-          description: The segments that have it.
-          title: N Segments
-          type: integer
-        observed:
-          description: The sum of their counts.
-          title: Observed
-          type: number
-        expected:
-          description: The sum of their fitted counts.
-          title: Expected
-          type: number
-        ratio:
-          type: number
-          description: Observed over expected.
-          title: Ratio
-          nullable: true
-        lower:
-          description: The lower end of the range in which the observed sum should lie, at the confidence level.
-          title: Lower
-          type: number
-        upper:
-          description: Its upper end.
-          title: Upper
-          type: number
-        p_value:
-          description: The chance of a sum so far from the expected one.
-          title: P Value
-          type: number
-      required:
-      - value
-      - n_segments
-      - observed
-      - expected
-      - ratio
-      - lower
-      - upper
-      - p_value
-      title: ObservedExpected
       type: object
     ObserverSummary:
       additionalProperties: false
@@ -11430,6 +11655,58 @@ components:
       - models
       title: SurfaceBootstrap
       type: object
+    SurfaceCovariateInput:
+      additionalProperties: false
+      description: A variable that is read from a map layer, or from another layer at each time.
+      properties:
+        name:
+          description: What formulas call it.
+          maxLength: 100
+          minLength: 1
+          title: Name
+          type: string
+        layer:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          description: A raster or polygons; for `distance`, points, lines or polygons.
+          title: Layer
+          nullable: true
+        method:
+          default: point
+          description: 'How a place gets its value. `point`: the raster cell or polygon under the centre. `distance`: metres
+            from the
+
+            centre to the nearest feature. `area-mean`, `area-majority`: the mean, or the commonest value, by area over the
+
+            strip or cell.'
+          enum:
+          - point
+          - distance
+          - area-mean
+          - area-majority
+          title: Method
+          type: string
+        column:
+          maxLength: 200
+          type: string
+          description: For polygons, the column that holds the values. By default the one called `name`.
+          title: Column
+          nullable: true
+        layers:
+          additionalProperties:
+            maxLength: 2000
+            type: string
+            x-reference: layer
+          maxProperties: 100
+          type: object
+          description: 'Instead of `layer`, for a covariate that changes: the layer for each value of `time`.'
+          title: Layers
+          nullable: true
+      required:
+      - name
+      title: SurfaceCovariateInput
+      type: object
     SurfaceDensities:
       additionalProperties: false
       description: Density per surface area, overall and by stratum. Abundance is the same on the map and on the surface.
@@ -11494,14 +11771,17 @@ components:
           exclusiveMinimum: true
           type: number
           minimum: 0
-          description: The side of a cell in metres. By default a round size that gives a few thousand cells.
+          description: 'The side of a cell in metres. By default the spacing of `layer`, or a round size that gives a few
+            thousand
+
+            cells.'
           title: Cell Size
           nullable: true
         layer:
           maxLength: 2000
           type: string
           x-reference: layer
-          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates. Needs `cell_size`.'
+          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
           title: Layer
           nullable: true
         region:
@@ -11936,7 +12216,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -12305,7 +12585,7 @@ components:
             left_truncation: 0.0
             cutpoints: null
             candidates: null
-            criterion: null
+            criterion: aic
             overdispersion: null
             gof_cutpoints: null
             model_uncertainty: null
@@ -12873,6 +13153,14 @@ components:
 
             sightings, or are the limits of the bins.'
           title: Truncations
+          nullable: true
+        function:
+          type: string
+          description: 'With `detection.by`: the value whose truncation is varied, while the others keep theirs. It is needed
+            unless
+
+            all the functions share one `truncation` or `cutpoints`.'
+          title: Function
           nullable: true
       title: TruncationScan
       type: object
