@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-from scipy.spatial import KDTree
 
+from transecta import tables
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.geometry.spacing import Spacing
 from transecta.surface.cell_areas import cell_area_warnings
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
@@ -14,6 +15,7 @@ from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.propagation import propagation_warnings
 from transecta.surface.results import MappedAmounts, ModelSummary
+from transecta.surface.settings import formula_name
 from transecta.surface.smooths import smooth_warnings
 
 _FAMILIES = {
@@ -22,6 +24,9 @@ _FAMILIES = {
     "negative-binomial": "negative binomial",
     "tweedie": "Tweedie",
 }
+_NOT_COVARIATES = ("x", "y", "longitude", "latitude", "lon", "long", "lat", "area", "id", "fid", "objectid")
+_FEWEST_VALUES = 10
+"""Those that a smooth of the usual size needs."""
 
 
 def model_warnings(
@@ -52,6 +57,16 @@ def model_warnings(
             f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
             "intervals. Cut the lines with `segments.equal`, and give the pieces of one trackline one label."
         )
+    if inputs.survey.cameras:
+        yield (
+            "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
+            "too small. For the total, report the bootstrap's interval from the process `abundance`."
+        )
+    if unused := _unused_columns(inputs):
+        yield (
+            f"The transects and the grid both have {_listed(unused)}, which the model does not use. To map by them, "
+            f"give a `formula` such as {' + '.join(f's({formula_name(name)})' for name in unused[:4])}."
+        )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
     if inputs.settings.detection_variance == "propagate":
@@ -73,6 +88,12 @@ def model_warnings(
 def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
     """About the cells and the totals."""
     cells, inputs = mapped.summary, mapped.inputs
+    if inputs.region_is_assumed:
+        yield (
+            f"No region was given, so the map covers the outline of the transects, {cells.area:,.0f} "
+            f"{inputs.survey.units.area}, and the abundance is for that area alone. For the total of your study "
+            "area, upload the survey with a `region` or give `grid.region`."
+        )
     if cells.n_dropped:
         yield f"{cells.n_dropped:,} cells lack a covariate and were left out of the grid and of the totals."
     if cells.n_unpredicted:
@@ -97,16 +118,15 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
     if inputs.area_column is not None:
         yield from cell_area_warnings(inputs.cell_areas, cells.cell_size)
     elif inputs.cell_layer and cells.n_cells > 1:
-        centres = mapped.grid.centres
-        first, third, fifth = KDTree(centres).query(centres[:: 1 + len(centres) // 5000], [2, 4, 6])[0].T
-        spacing = np.median(first)
+        points = Spacing.of(mapped.grid.centres)
+        spacing = points.nearest
         if abs(spacing / cells.cell_size - 1) > 0.05:
             yield (
                 f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, so "
                 f"they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those of "
                 "the area. Check `grid.cell_size`, which is in metres."
             )
-        elif cells.n_cells > 8 and (np.quantile(third, 0.25) > 1.05 * spacing or np.median(fifth) < 1.2 * spacing):
+        elif cells.n_cells > 8 and not points.are_squares:
             yield (
                 "The grid's points do not form squares, as when they are evenly spaced in degrees or are the centres "
                 "of hexagons. Each is taken as a square cell, so the totals may not be those of the area. If the "
@@ -165,6 +185,22 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
         "intervals are log-normal."
     )
     return " ".join(parts)
+
+
+def _unused_columns(inputs: SurfaceInputs) -> list[str]:
+    """Where no formula was chosen, the numbers of the grid's layer that the transects have too."""
+    chosen = (inputs.settings.formula or inputs.settings.candidates) and not inputs.formula_was_filled_in
+    if inputs.cell_layer is None or chosen:
+        return []
+    own, cells = inputs.survey.transects.attributes, inputs.cell_layer.table().data
+    other = [*_NOT_COVARIATES, *(one.name for one in inputs.covariates)]
+    return [
+        name
+        for name in own.select_dtypes("number")
+        if own[name].nunique() >= _FEWEST_VALUES
+        and tables.match_column(cells, name) is not None
+        and tables.match_column(other, name) is None
+    ]
 
 
 def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
