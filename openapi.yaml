@@ -70,6 +70,55 @@ paths:
         5XX:
           $ref: '#/components/responses/Problem'
       security: []
+  /base-map:
+    get:
+      tags:
+      - Service
+      summary: Base Map
+      description: The tile server, if the operator has set one, and the credits that a map owes.
+      operationId: base_map
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/BaseMap'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      security: []
+  /base-map/coastlines:
+    get:
+      tags:
+      - Service
+      summary: Coastlines
+      description: Features whose `kind` is `land`, `lake`, `shore` or `border`, in the order of drawing. A wide box is coarser.
+      operationId: coastlines
+      parameters:
+      - name: bbox
+        in: query
+        required: false
+        schema:
+          type: string
+          maxLength: 200
+          description: West, south, east and north in degrees. East may run past 180, as in 190.
+          default: -180,-90,180,90
+          title: Bbox
+        description: West, south, east and north in degrees. East may run past 180, as in 190.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/geo+json:
+              schema:
+                type: object
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      security: []
   /surveys:
     post:
       tags:
@@ -424,6 +473,49 @@ paths:
           description: Successful Response
           content:
             '*/*': {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /surveys/{id}/distances:
+    get:
+      tags:
+      - Surveys
+      summary: Survey Distances
+      description: The distances of the sightings, whole or split by a column of the sightings, transects or strata.
+      operationId: survey_distances
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Id
+      - name: by
+        in: query
+        required: false
+        schema:
+          type: string
+          description: A column to split them by. Numbers are cut into thirds.
+          title: By
+          nullable: true
+        description: A column to split them by. Numbers are cut into thirds.
+      - name: filter
+        in: query
+        required: false
+        schema:
+          type: string
+          description: 'Which sightings to keep: a job''s `filter`, as JSON.'
+          default: 'null'
+          title: Filter
+        description: 'Which sightings to keep: a job''s `filter`, as JSON.'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Distances'
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -805,6 +897,36 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+    patch:
+      tags:
+      - Jobs
+      summary: Label Job
+      description: Change a job's name or notes. One that is left out stays, and null or empty text removes it.
+      operationId: label_job
+      parameters:
+      - name: jobID
+        in: path
+        required: true
+        schema:
+          type: string
+          title: Jobid
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JobLabel'
     delete:
       tags:
       - Jobs
@@ -957,7 +1079,7 @@ paths:
       tags:
       - Jobs
       summary: Job Output
-      description: 'One output, whole: a table, features, a figure, a file, the `summary` or the `report`.'
+      description: 'One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.'
       operationId: job_output
       parameters:
       - name: jobID
@@ -1013,6 +1135,96 @@ paths:
           description: Successful Response
           content:
             '*/*': {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /runs:
+    get:
+      tags:
+      - Jobs
+      summary: List Runs
+      description: The jobs that were not dismissed, newest first, each with its survey, truncation, model, AIC and estimate.
+      operationId: list_runs
+      parameters:
+      - name: survey
+        in: query
+        required: false
+        schema:
+          type: string
+          description: Only the jobs that read the survey with this id.
+          title: Survey
+          nullable: true
+        description: Only the jobs that read the survey with this id.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          description: The most entries in one reply. A value out of range is clamped, not refused.
+          minimum: 1
+          maximum: 10000
+          default: 100
+          title: Limit
+        description: The most entries in one reply. A value out of range is clamped, not refused.
+      - name: offset
+        in: query
+        required: false
+        schema:
+          type: integer
+          description: How many entries to skip.
+          default: 0
+          title: Offset
+        description: How many entries to skip.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RunList'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /runs/comparison:
+    get:
+      tags:
+      - Jobs
+      summary: Compare Runs
+      description: Jobs side by side. Their AICs are compared only where they fitted the same data.
+      operationId: compare_runs
+      parameters:
+      - name: jobIDs
+        in: query
+        required: true
+        schema:
+          type: string
+          description: The ids of successful jobs, with commas between.
+          title: Jobids
+        description: The ids of successful jobs, with commas between.
+      - name: f
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          - svg
+          - png
+          type: string
+          description: The table, or the figure.
+          default: json
+          title: F
+        description: The table, or the figure.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            '*/*': {}
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -1340,6 +1552,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/AbundanceInputs'
                 outputs:
@@ -1455,6 +1679,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/AdaptiveAbundanceInputs'
                 outputs:
@@ -1572,6 +1808,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/DensitySurfaceInputs'
                 outputs:
@@ -1695,6 +1943,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/KrigingInputs'
                 outputs:
@@ -1810,6 +2070,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/MarkCorrelationInputs'
                 outputs:
@@ -1932,6 +2204,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/PowerInputs'
                 outputs:
@@ -2047,6 +2331,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/SeedDispersalInputs'
                 outputs:
@@ -2153,6 +2449,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/SimulationInputs'
                 outputs:
@@ -2285,6 +2593,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/DesignInputs'
                 outputs:
@@ -2402,6 +2722,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/TerrainAbundanceInputs'
                 outputs:
@@ -2518,6 +2850,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/TrendInputs'
                 outputs:
@@ -2626,6 +2970,18 @@ paths:
               additionalProperties: false
               description: A request to run a process.
               properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  title: Name
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  title: Notes
+                  nullable: true
                 inputs:
                   $ref: '#/components/schemas/VariogramInputs'
                 outputs:
@@ -2691,6 +3047,33 @@ components:
       - availability
       title: Activity
       type: object
+    BaseMap:
+      properties:
+        tile_url:
+          type: string
+          title: Tile Url
+          description: The address of the operator's map tiles, with `{z}`, `{x}` and `{y}`; null if none is set.
+          nullable: true
+        tile_attribution:
+          type: string
+          title: Tile Attribution
+          description: The credit for those tiles, as plain text.
+        coastline_attribution:
+          type: string
+          title: Coastline Attribution
+          description: The credit for the coastlines.
+        narrowest:
+          type: number
+          title: Narrowest
+          description: The least width in metres of a map on which the coastlines are true enough to draw.
+      type: object
+      required:
+      - tile_url
+      - tile_attribution
+      - coastline_attribution
+      - narrowest
+      title: BaseMap
+      description: What a map may draw under its layers.
     Collection:
       properties:
         id:
@@ -2757,6 +3140,142 @@ components:
       - links
       title: CollectionList
       description: A page of collections.
+    ComparedRun:
+      properties:
+        type:
+          type: string
+          title: Type
+          default: process
+          enum:
+          - process
+        jobID:
+          type: string
+          title: Jobid
+        processID:
+          type: string
+          title: Processid
+        name:
+          type: string
+          title: Name
+          description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
+          nullable: true
+        notes:
+          type: string
+          title: Notes
+          nullable: true
+        status:
+          type: string
+          enum:
+          - accepted
+          - running
+          - successful
+          - failed
+          - dismissed
+          title: Status
+        progress:
+          type: integer
+          title: Progress
+          description: Percent done.
+        message:
+          type: string
+          title: Message
+          description: The current step, or the reason for a failure.
+        published:
+          type: boolean
+          title: Published
+          description: Whether the result can be read without a key.
+        created:
+          type: string
+          format: date-time
+          title: Created
+        started:
+          type: string
+          format: date-time
+          title: Started
+          nullable: true
+        finished:
+          type: string
+          format: date-time
+          title: Finished
+          nullable: true
+        updated:
+          type: string
+          format: date-time
+          title: Updated
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+          title: Links
+        survey:
+          type: string
+          title: Survey
+          description: The id of its survey.
+          nullable: true
+        survey_name:
+          type: string
+          title: Survey Name
+          nullable: true
+        selection:
+          additionalProperties: true
+          type: object
+          title: Selection
+          description: Its `filter` and `target`, where it has them.
+          nullable: true
+        detection:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunDetection'
+        estimate:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunEstimate'
+        label:
+          type: string
+          title: Label
+          description: Its name, or its process, after its number in the comparison.
+        data_set:
+          type: integer
+          title: Data Set
+          description: Runs with the same number fitted the same distances in the same way. Only their scores can be compared.
+          nullable: true
+        delta:
+          type: number
+          title: Delta
+          description: Its score less the lowest of its data set; null where no other run is of that set.
+          nullable: true
+      type: object
+      required:
+      - jobID
+      - processID
+      - status
+      - progress
+      - message
+      - published
+      - created
+      - updated
+      - links
+      - label
+      title: ComparedRun
+      description: A run among others.
+    Comparison:
+      properties:
+        runs:
+          items:
+            $ref: '#/components/schemas/ComparedRun'
+          type: array
+          title: Runs
+        warnings:
+          items:
+            type: string
+          type: array
+          title: Warnings
+      type: object
+      required:
+      - runs
+      - warnings
+      title: Comparison
+      description: Runs in the order in which they were asked for.
     Conformance:
       properties:
         conformsTo:
@@ -2786,6 +3305,63 @@ components:
       - mean_life
       title: Decay
       type: object
+    DistanceGroup:
+      properties:
+        label:
+          type: string
+          title: Label
+        distances:
+          items:
+            type: number
+          type: array
+          title: Distances
+          description: The different distances, in rising order. A band is given as its middle.
+        counts:
+          items:
+            type: integer
+          type: array
+          title: Counts
+          description: The sightings at each.
+      type: object
+      required:
+      - label
+      - distances
+      - counts
+      title: DistanceGroup
+      description: The sightings of one class, or of one range of a number.
+    Distances:
+      properties:
+        unit:
+          type: string
+          title: Unit
+        bands:
+          items:
+            type: number
+          type: array
+          title: Bands
+          description: The limits of the bands, where all distances were recorded in bands.
+          nullable: true
+        groups:
+          items:
+            $ref: '#/components/schemas/DistanceGroup'
+          type: array
+          title: Groups
+        columns:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          title: Columns
+          description: The columns that the distances can be split by, each with its values unless it has more than 50.
+      type: object
+      required:
+      - unit
+      - bands
+      - groups
+      - columns
+      title: Distances
+      description: The recorded distances, in the survey's unit.
     Estimate:
       additionalProperties: false
       description: An estimate with its standard error and confidence interval. What cannot be computed is null.
@@ -2926,6 +3502,15 @@ components:
         processID:
           type: string
           title: Processid
+        name:
+          type: string
+          title: Name
+          description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
+          nullable: true
+        notes:
+          type: string
+          title: Notes
+          nullable: true
         status:
           type: string
           enum:
@@ -3496,6 +4081,196 @@ components:
       - description
       title: Role
       description: A meaning that a column can be given in `columns`, `transect_columns` or `region_columns`.
+    Run:
+      properties:
+        type:
+          type: string
+          title: Type
+          default: process
+          enum:
+          - process
+        jobID:
+          type: string
+          title: Jobid
+        processID:
+          type: string
+          title: Processid
+        name:
+          type: string
+          title: Name
+          description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
+          nullable: true
+        notes:
+          type: string
+          title: Notes
+          nullable: true
+        status:
+          type: string
+          enum:
+          - accepted
+          - running
+          - successful
+          - failed
+          - dismissed
+          title: Status
+        progress:
+          type: integer
+          title: Progress
+          description: Percent done.
+        message:
+          type: string
+          title: Message
+          description: The current step, or the reason for a failure.
+        published:
+          type: boolean
+          title: Published
+          description: Whether the result can be read without a key.
+        created:
+          type: string
+          format: date-time
+          title: Created
+        started:
+          type: string
+          format: date-time
+          title: Started
+          nullable: true
+        finished:
+          type: string
+          format: date-time
+          title: Finished
+          nullable: true
+        updated:
+          type: string
+          format: date-time
+          title: Updated
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+          title: Links
+        survey:
+          type: string
+          title: Survey
+          description: The id of its survey.
+          nullable: true
+        survey_name:
+          type: string
+          title: Survey Name
+          nullable: true
+        selection:
+          additionalProperties: true
+          type: object
+          title: Selection
+          description: Its `filter` and `target`, where it has them.
+          nullable: true
+        detection:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunDetection'
+        estimate:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunEstimate'
+      type: object
+      required:
+      - jobID
+      - processID
+      - status
+      - progress
+      - message
+      - published
+      - created
+      - updated
+      - links
+      title: Run
+      description: A job with its main settings and result. Only a successful one has `detection` and `estimate`.
+    RunDetection:
+      properties:
+        model:
+          type: string
+          title: Model
+        truncation:
+          type: string
+          title: Truncation
+          description: The distances that were used, with their unit and the number of any bins.
+        n:
+          type: integer
+          title: N
+          description: The sightings that it was fitted to.
+        n_parameters:
+          type: integer
+          title: N Parameters
+        criterion:
+          type: string
+          enum:
+          - aic
+          - qaic
+          title: Criterion
+        score:
+          type: number
+          title: Score
+          description: The value of the criterion.
+        data:
+          type: string
+          title: Data
+          description: A digest of the survey, filter, truncation, bins, observers and ĉ. Scores compare only where it is
+            the same.
+      type: object
+      required:
+      - model
+      - truncation
+      - n
+      - n_parameters
+      - criterion
+      - score
+      - data
+      title: RunDetection
+      description: The chosen detection function. With `detection.by`, texts name each function, and numbers are their sums.
+    RunEstimate:
+      properties:
+        quantity:
+          type: string
+          title: Quantity
+        of:
+          type: string
+          title: Of
+          description: The row's other labels, such as its stratum.
+        unit:
+          type: string
+          title: Unit
+        confidence_level:
+          type: number
+          title: Confidence Level
+          nullable: true
+        value:
+          $ref: '#/components/schemas/Estimate'
+      type: object
+      required:
+      - quantity
+      - of
+      - unit
+      - confidence_level
+      - value
+      title: RunEstimate
+      description: The first row of a job's `estimates`.
+    RunList:
+      properties:
+        runs:
+          items:
+            $ref: '#/components/schemas/Run'
+          type: array
+          title: Runs
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+          title: Links
+      type: object
+      required:
+      - runs
+      - links
+      title: RunList
+      description: A page of runs.
     SurveyDescription:
       properties:
         id:
@@ -3696,6 +4471,13 @@ components:
             by: null
             each: null
           description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -4025,6 +4807,13 @@ components:
             by: null
             each: null
           description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -5845,6 +6634,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
           description: A layer with one polygon for each crown.
           title: Layer
           nullable: true
@@ -5939,11 +6731,14 @@ components:
       description: A survey, its covariates, a count model and a grid.
       properties:
         survey:
-          description: The survey.
+          description: The survey, with the positions of its transects.
           maxLength: 2000
           title: Survey
           type: string
           x-reference: survey
+          x-suits:
+            collections:
+            - transects
         detection:
           default:
             truncation: null
@@ -5959,6 +6754,13 @@ components:
             by: null
             each: null
           description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -6286,6 +7088,9 @@ components:
             maxLength: 2000
             type: string
             x-reference: survey
+            x-suits:
+              collections:
+              - transects
           maxItems: 99
           title: More Surveys
           type: array
@@ -6316,6 +7121,10 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - lines
+            - polygons
           description: Polygons of land, or lines such as a coast, that the latent field does not cross.
           title: Barrier
           nullable: true
@@ -6595,6 +7404,21 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Precision'
+        conclusions:
+          description: The precision and the sightings to expect, in words.
+          items:
+            type: string
+          title: Conclusions
+          type: array
+        simulation:
+          additionalProperties: true
+          type: object
+          description: 'Inputs for the process `simulation` that try this design on animals like the pilot''s. Without a pilot,
+            the
+
+            population''s size and the scale of detection are left to be filled in.'
+          title: Simulation
+          nullable: true
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -7326,6 +8150,18 @@ components:
       additionalProperties: false
       description: A request to run a process.
       properties:
+        name:
+          maxLength: 200
+          type: string
+          description: A short name that tells the job from others.
+          title: Name
+          nullable: true
+        notes:
+          maxLength: 10000
+          type: string
+          description: Anything worth keeping with it, such as why these settings were chosen.
+          title: Notes
+          nullable: true
         inputs:
           additionalProperties: true
           title: Inputs
@@ -7684,6 +8520,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
           description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
           title: Layer
           nullable: true
@@ -7691,6 +8530,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
           description: A layer of polygons to clip the cells to.
           title: Region
           nullable: true
@@ -8038,6 +8880,24 @@ components:
       - request
       title: InspectedReplicate
       type: object
+    JobLabel:
+      additionalProperties: false
+      description: What the analyst writes on a job.
+      properties:
+        name:
+          maxLength: 200
+          type: string
+          description: A short name that tells the job from others.
+          title: Name
+          nullable: true
+        notes:
+          maxLength: 10000
+          type: string
+          description: Anything worth keeping with it, such as why these settings were chosen.
+          title: Notes
+          nullable: true
+      title: JobLabel
+      type: object
     JsonValue: {}
     KrigingGridSummary:
       additionalProperties: false
@@ -8086,6 +8946,9 @@ components:
           title: Layer
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
         value:
           description: The column that holds the measurements. Rows where it is empty are left out.
           maxLength: 200
@@ -8716,10 +9579,16 @@ components:
           title: Layer
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
         region:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
           description: The mapped area as a layer of polygons, in place of `window`.
           title: Region
           nullable: true
@@ -9856,6 +10725,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: job
+          x-suits:
+            processID:
+            - trend
           description: An earlier `trend` job, whose counts show how much years, transects and visits vary.
           title: Trend
           nullable: true
@@ -10369,6 +11241,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
           description: A layer of polygons, which may have holes. Lengths are then in metres.
           title: Layer
           nullable: true
@@ -10382,6 +11257,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: survey
+          x-suits:
+            collections:
+            - region
           description: A survey that was uploaded with a region, whose strata are used. Lengths are then in metres.
           title: Survey
           nullable: true
@@ -10464,6 +11342,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - raster
           description: A raster of heights that covers the region, and the strips beyond it unless its edges wrap or mirror.
           title: Layer
           nullable: true
@@ -10663,6 +11544,14 @@ components:
           description: In place of the study's seed. Vary it to try several fixed populations or layouts.
           title: Seed
           nullable: true
+        expected_cv:
+          exclusiveMinimum: true
+          maximum: 1000000.0
+          type: number
+          minimum: 0
+          description: The CV that a survey design foresaw, as a fraction. A warning says why, if the simulation gives another.
+          title: Expected Cv
+          nullable: true
         terrain:
           description: Uneven ground, over which animals are detected by slant distance.
           nullable: true
@@ -10821,12 +11710,18 @@ components:
           title: Trees
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
         traps:
           description: 'The seed traps: a layer of points with their `area` in m² and the `count` of seeds.'
           maxLength: 2000
           title: Traps
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
         filter:
           additionalProperties:
             anyOf:
@@ -11781,6 +12676,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
           description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
           title: Layer
           nullable: true
@@ -11788,6 +12686,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
           description: A layer of polygons to clip the cells to.
           title: Region
           nullable: true
@@ -11847,6 +12748,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - raster
           description: A raster of relative density.
           title: Layer
           nullable: true
@@ -11854,6 +12758,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: job
+          x-suits:
+            processID:
+            - density-surface
           description: A `density-surface` job.
           title: Job
           nullable: true
@@ -12224,6 +13131,13 @@ components:
             by: null
             each: null
           description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -12538,6 +13452,9 @@ components:
           title: Layer
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - raster
       required:
       - layer
       title: TerrainInput
@@ -12593,6 +13510,13 @@ components:
             by: null
             each: null
           description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -13301,6 +14225,10 @@ components:
           maxLength: 2000
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - lines
+            - points
           description: A layer of lines or points.
           title: Layer
           nullable: true
@@ -13308,6 +14236,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: survey
+          x-suits:
+            collections:
+            - transects
           description: A survey whose transects have geometry.
           title: Survey
           nullable: true
@@ -13315,6 +14246,9 @@ components:
           maxLength: 2000
           type: string
           x-reference: job
+          x-suits:
+            processID:
+            - survey-design
           description: A `survey-design` job.
           title: Job
           nullable: true
@@ -13609,6 +14543,9 @@ components:
           title: Layer
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - points
         value:
           description: The column that holds the measurements. Rows where it is empty are left out.
           maxLength: 200
@@ -14065,6 +15002,9 @@ components:
           title: Layer
           type: string
           x-reference: layer
+          x-suits:
+            kind:
+            - polygons
         label:
           maxLength: 200
           type: string
