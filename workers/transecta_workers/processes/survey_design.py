@@ -169,7 +169,7 @@ def _simulation(
     def plain(part: Any) -> Any:
         return TypeAdapter(type(part)).dump_python(part, mode="json", exclude_none=True)
 
-    scenario = {
+    scenario: dict[str, Any] = {
         "name": "This design",
         "region": plain(inputs.region),
         "population": {"process": "uniform"},
@@ -177,6 +177,8 @@ def _simulation(
         "detection": {"truncation": inputs.truncation},
         "analysis": {"candidates": [{"key": "half-normal"}]},
     }
+    if _takes_target(inputs, inputs.design):  # type: ignore[arg-type]
+        scenario["design"]["effort"] = float(f"{scenario['design']['effort']:.6g}")
     if like:
         scenario |= {name: plain(getattr(like, name)) for name in ("population", "detection", "analysis")}
     if precision:
