@@ -45,4 +45,6 @@ def test_a_released_store_opens_whole(store, tmp_path):
             assert again.table("estimates")["estimate"].tolist() == pytest.approx(
                 job.table("estimates")["estimate"].tolist(), rel=1e-4
             )
+            old, new = api.compare([job, again])["runs"]
+            assert old.get("data_set") == new.get("data_set") and old["estimate"]["unit"] == new["estimate"]["unit"]
         assert api.job(expected["unfinished"]).wait().summary["detection"]["n"] == 96

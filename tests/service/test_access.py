@@ -90,6 +90,7 @@ def test_keys_are_made_and_revoked_on_the_command_line_and_stored_hashed(keyed):
 
 def test_a_published_result_is_readable_without_its_sightings(keyed):
     job, own = keyed.api.run("density-surface", surface(keyed.survey)), bearer(keyed.ours)
+    job.label(name="Nests", notes="One is by the old mill.")
     assert keyed.http.put(f"/jobs/{job.id}/publication", headers=own).json()["published"]
     results = keyed.http.get(f"/jobs/{job.id}/results").json()
     assert results["summary"]["value"] == job.summary and "grid" in results
@@ -102,9 +103,13 @@ def test_a_published_result_is_readable_without_its_sightings(keyed):
             f"/jobs/{job.id}/results/segments",
             f"/collections/{job.id}-segments/items",
             f"/collections/{keyed.survey}-sightings",
+            f"/surveys/{keyed.survey}/distances",
+            f"/runs/comparison?jobIDs={job.id}",
         ):
             assert keyed.http.get(path, headers=headers).status_code in (401, 404)
         assert keyed.http.delete(f"/jobs/{job.id}", headers=headers).status_code in (401, 404)
+        assert keyed.http.patch(f"/jobs/{job.id}", headers=headers, json={}).status_code in (401, 404)
+        assert not {"name", "notes"} & keyed.http.get(f"/jobs/{job.id}", headers=headers).json().keys()
     drawing = f"/jobs/{job.id}/results/density_map?f=svg"
     assert "Sightings" in keyed.http.get(drawing, headers=own).text and "Sightings" not in keyed.http.get(drawing).text
 

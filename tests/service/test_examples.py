@@ -38,6 +38,8 @@ def test_the_example_runs_and_gives_the_same_numbers_again(service, mode, proces
     jsonschema.validate(summary, described["outputs"]["summary"]["schema"])
     assert summary["methods"] and len(job.table("estimates")) > 0
     assert service.client.run(process, summary["provenance"]["inputs"]).summary == summary
+    (run,) = service.client.compare([job])["runs"]
+    assert run["estimate"]["value"]["estimate"] == job.table("estimates")["estimate"][0]
 
     for name, output in job.outputs.items():
         if output["kind"] == "features":

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from transecta.abundance.design import design_estimates
+from transecta.abundance.results import Counted
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.abundance.tables import by_stratum_table
 from transecta.formula.inference import named_coefficients
@@ -37,6 +38,10 @@ def report(
     trend, kriged = mapped.amounts(mapped.trend), mapped.amounts(mapped.kriged) if mapped.kriged else None
     estimate = inputs.times.design_estimates if inputs.times else design_estimates
     conventional = estimate(data.plan.survey, detection.correction, inputs.estimation, confidence_level=level)
+    by_model = {
+        name: estimate(data.plan.survey, correction, inputs.estimation, confidence_level=level)
+        for name, correction in detection.each_model().items()
+    }
     by_size = inputs.settings.response == "individuals"
     lost = int(np.isin(inputs.segments.locate(detection.survey), data.rows, invert=True).sum())
     found = [
@@ -58,6 +63,9 @@ def report(
         model=summary,
         design_based=conventional.individuals,
         by_stratum=by_stratum_table(data.plan.survey, conventional, pooled=not inputs.times),
+        design_based_by_model={
+            name: Counted(individuals=one.individuals, groups=one.groups) for name, one in by_model.items()
+        },
         trend=trend,
         kriged=kriged,
         cells=mapped.summary,

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from transecta.abundance.results import Amount, Amounts
+from transecta.abundance.results import Amount, Amounts, Counted
 from transecta.arrays import Floats
 from transecta.detection.fits import Reported
 from transecta.families import FamilyName
@@ -199,6 +199,8 @@ class DensitySurface:
     chosen_model: MappedAmounts | None = field(default=None, repr=False)
     """The totals of the best map by the chosen detection function alone, without any doubt about the choice. None if
     there is only one candidate, or if the probability of detection differs between sightings."""
+    design_based_by_model: dict[str, Counted] = field(default_factory=dict, repr=False)
+    """The conventional estimate by each candidate detection function alone, the chosen one first."""
     bootstrap: SurfaceBootstrap | None = None
     """None unless it was asked for."""
     resampled_totals: Floats | None = field(default=None, repr=False)

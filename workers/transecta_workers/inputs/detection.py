@@ -85,9 +85,14 @@ OBSERVER_OUTPUTS = {
 }
 
 
-def detection_outputs(fit: Reported, each_model: Mapping[str, Counted] | None = None) -> dict[str, OutputValue]:
-    """The values of `DETECTION_OUTPUTS`. The table gains the estimates by each candidate, where they are given."""
-    models = with_estimates(fit.models_table(), fit.survey, each_model or {})
+def detection_outputs(
+    fit: Reported, each_model: Mapping[str, Counted] | None = None, *, in_table: bool = True
+) -> dict[str, OutputValue]:
+    """The values of `DETECTION_OUTPUTS`. Any estimates by each candidate go into `candidates`.
+
+    With `in_table` they go into the table of models too.
+    """
+    models = with_estimates(fit.models_table(), fit.survey, (each_model or {}) if in_table else {})
     rivals = {"models_plot": models_chart(fit)} if any(len(one.alone) > 1 for one in functions(fit).values()) else {}
     plots = {"detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}
     return {"models": models, **plots, "candidates": candidates_file(fit, each_model or {}), **_of_observers(fit)}

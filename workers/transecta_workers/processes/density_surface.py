@@ -247,7 +247,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         **check_outputs(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, given | detection_outputs(found.detection))
+    return Result(summary, given | detection_outputs(found.detection, found.design_based_by_model, in_table=False))
 
 
 PROCESS = Process(

@@ -254,7 +254,8 @@ function listBody(schema, value, { label, required, context }) {
     element: rows.element,
     read(path, mistakes) {
       const list = rows.current().map((row, at) => row.read(`${path}.${at}`, mistakes));
-      return list.length || required || (schema.default && !schema.minItems) ? list : undefined;
+      const emptied = (schema.default || value?.length === 0) && !schema.minItems;
+      return list.length || required || emptied ? list : undefined;
     },
   };
 }

@@ -114,7 +114,10 @@ class AnalysisForm {
       const name = Object.keys(inputs).find((one) => inputs[one] === id);
       return ["survey", "layer"].includes(kind) && (name ? draft.inputs[name] === id : kind === "layer");
     };
-    const { draft, keep } = openDraft(this.process.id, (latest) => [...query].every((pair) => asked(pair, latest)));
+    // Someone who has added a survey since the latest draft most likely means that survey.
+    const newest = this.references.survey[0]?.id;
+    const continues = (latest) => latest.newest === newest && [...query].every((pair) => asked(pair, latest));
+    const { draft, keep } = openDraft(this.process.id, continues);
     const afresh = () => {
       fill(this.restored);
       this.#showDraft({ inputs });
@@ -141,6 +144,7 @@ class AnalysisForm {
   /** Bring what depends on the settings up to date, and keep them as a draft, with any text that cannot be read. */
   #changed() {
     const draft = { label: this.label.read(), inputs: this.inputs, json: this.json?.control.value };
+    draft.newest = this.references.survey[0]?.id;
     if (!this.json) {
       const mistakes = [];
       draft.inputs = this.inputs = this.fields.read("", mistakes);

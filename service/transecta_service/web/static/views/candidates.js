@@ -29,9 +29,11 @@ export function candidatesView(candidates, job, summary) {
     return [value !== null && el("h3", {}, `${inputs.detection.by}: ${value}`), el("ul.candidates", {}, cards)];
   });
   const help =
-    "Each estimate here is by that model alone. “Use this one” makes a new run with only that model, so its interval " +
-    "leaves out the doubt about the choice. Say in its notes why you chose it.";
-  return el("div", {}, usable && el("p.help", {}, help), notice, functions);
+    "“Use this one” makes a new run with only that model, so its interval leaves out the doubt about the choice. " +
+    "Say in its notes why you chose it.";
+  const basis = summary.design_based ? "the design-based one, without the map, by" : "by";
+  const estimates = candidates.some((one) => one.density) && `Each estimate here is ${basis} that model alone. `;
+  return el("div", {}, el("p.help", {}, estimates, usable && help), notice, functions);
 }
 
 /** The settings with this candidate alone, for its own function if there are several. */

@@ -26,11 +26,13 @@ export async function jobsView({ query, signal }) {
     const choose = el("a", { href: href(["analyses"], only) }, "Choose an analysis");
     return [heading, el("p.lead", {}, "Nothing has been run yet. ", choose, ".")];
   }
+  const sets = [...new Set(runs.toReversed().flatMap((run) => run.detection?.data ?? []))];
   const sections = [...Map.groupBy(runs, (run) => run.survey)].map(([id, own]) =>
     surveySection(
       surveys.find((survey) => survey.id === id),
       own,
       processes,
+      sets,
     ),
   );
   const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, offset: to }) }, text);
@@ -59,10 +61,10 @@ function chooser(sections) {
   return form;
 }
 
-function surveySection(survey, runs, processes) {
+/** `sets` are the digests of the data that the page's runs were fitted to. */
+function surveySection(survey, runs, processes, sets) {
   const gone = `${runs.find((run) => run.survey_name)?.survey_name ?? "A survey"} (deleted)`;
   const title = survey?.name ?? (runs[0].survey ? gone : "Without a survey");
-  const sets = [...new Set(runs.toReversed().flatMap((run) => run.detection?.data ?? []))];
   const about = (run) => {
     const process = processes.find(({ id }) => id === run.processID)?.title ?? run.processID;
     const status = [STATUS[run.status], run.status === "running" && `, ${run.progress}%`];
@@ -85,5 +87,6 @@ function surveySection(survey, runs, processes) {
   ];
   const rows = runs.map((run) => columns.map(({ cell }) => cell(run)));
   const name = survey ? el("a", { href: href(["surveys", survey.id]) }, title) : title;
-  return el("section.panel", {}, el("h2", {}, name), table(`Runs: ${title}`, columns, rows));
+  const added = survey && el("span.help", {}, ` added ${moment(survey.created)}`);
+  return el("section.panel", {}, el("h2", {}, name, added), table(`Runs: ${title}`, columns, rows));
 }

@@ -23,7 +23,7 @@ export function runColumns(runs, dataSet, compared = false) {
   ];
   const estimate = ({ quantity, of, unit, value }) => [
     el("strong", {}, estimateCells(value).estimate),
-    el("p.help", {}, [quantity, of, unitText(unit)].filter(Boolean).join(", ")),
+    el("p.help", {}, [quantity, of !== "total" && of, unitText(unit)].filter(Boolean).join(", ")),
   ];
   return [
     from("selection", "Sightings chosen", selectionText),
