@@ -47,9 +47,10 @@ export function curvePlot({ bars, line, x_label, y_label }, top, label) {
   return shape(
     "svg",
     { class: "curve", viewBox: "0 0 324 194", role: "img", "aria-label": label },
-    bars.y.map((height, at) =>
-      shape("rect", { x: x(bars.x[at]), y: y(height), width: x(bars.x[at + 1]) - x(bars.x[at]), height: below - y(height) }),
-    ),
+    bars.y.map((height, at) => {
+      const [from, to] = [x(bars.x[at]), x(bars.x[at + 1])];
+      return shape("rect", { x: from, y: y(height), width: to - from, height: below - y(height) });
+    }),
     shape("path", { d: `M${left} ${above}V${below}H${right}` }),
     shape("polyline", { points: points.join(" ") }),
     ticks(0, end, 6).map(([share, name]) => text(name, { x: x(share * end), y: below + 14 })),

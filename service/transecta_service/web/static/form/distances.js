@@ -28,7 +28,8 @@ export class SurveyDistances {
     if (!inputs.survey) return;
     const split = this.splitChosen ? this.splitter.value : inputs.detection?.by;
     const by = Object.hasOwn(this.columns, split) ? split : "";
-    const address = `${path("surveys", inputs.survey, "distances")}?${new URLSearchParams({ by, filter: JSON.stringify(inputs.filter ?? null) })}`;
+    const query = new URLSearchParams({ by, filter: JSON.stringify(inputs.filter ?? null) });
+    const address = `${path("surveys", inputs.survey, "distances")}?${query}`;
     if (address !== this.address) Object.assign(this, { address, answer: get(address, this.signal) });
     const data = await this.answer.catch((error) => ({ error }));
     if (inputs !== this.inputs) return;

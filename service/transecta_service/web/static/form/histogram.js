@@ -74,9 +74,10 @@ export class Histogram {
     this.binned.hidden = Boolean(data.bands) && !settings.cutpoints;
     this.widthField.hidden = Boolean(this.#limits);
     const [n, about] = [total(all), settings.truncation_percent ? "About " : ""];
+    const lost = fixed(100 - (100 * kept) / n, 1);
     this.status.textContent =
       kept < n
-        ? `${about}${fixed(kept, 0)} of ${counted(n, "sighting")} are kept, and ${fixed(100 - (100 * kept) / n, 1)}% are left out.`
+        ? `${about}${fixed(kept, 0)} of ${counted(n, "sighting")} are kept, and ${lost}% are left out.`
         : `${counted(n, "sighting")}, none beyond the handles. Drag the right one to leave out the farthest.`;
   }
 

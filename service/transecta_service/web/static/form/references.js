@@ -42,8 +42,8 @@ export function describeChosen(body, references, offered) {
     const { reference: kind, wanted } = chooser.dataset;
     const upload = kind !== "job" && references[kind].find(({ id }) => id === chooser.selectedOptions[0]?.dataset.id);
     const add = kind !== "job" && [el("a", { href: href(["data"]) }, "Add your data"), ", or fill in the example."];
-    const hint =
-      chooser.options.length < 2 ? [`There is no ${wanted} yet. `, chooser.ariaRequired && add] : upload && summarise(upload);
+    const none = chooser.options.length < 2 && [`There is no ${wanted} yet. `, chooser.ariaRequired && add];
+    const hint = none || (upload && summarise(upload));
     const [shown, fresh] = [chooser.parentElement.querySelector(".chosen"), el("p.help.chosen", {}, hint)];
     if (shown?.textContent !== fresh.textContent) {
       shown?.remove();

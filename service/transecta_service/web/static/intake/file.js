@@ -53,7 +53,7 @@ export class DroppedFile {
   get isOfSamples() {
     const { kind, columns, holds } = this.firstLook ?? { columns: {} };
     const placed = kind === "points" || columns.x || columns.longitude;
-    const surveyed = this.hasDistances ? [...SURVEY_ROLES, "transect"] : ["effort"];
+    const surveyed = this.hasDistances ? [...SURVEY_ROLES, "transect"] : ["effort", columns.transect && "size"];
     return Boolean(placed) && !holds && !surveyed.some((role) => columns[role]);
   }
 

@@ -133,7 +133,7 @@ class AnalysisForm {
     this.label = labelFields(label);
     fill(this.naming, this.label.element);
     this.showFields(inputs);
-    for (const [name, text] of Object.entries(mistyped)) this.#controlOf(name)?.setRangeText(text);
+    for (const [name, text] of Object.entries(mistyped)) Object.assign(this.#controlOf(name) ?? {}, { value: text });
     if (json !== undefined) this.#showJson(inputs).value = json;
   }
 
@@ -148,7 +148,8 @@ class AnalysisForm {
     if (!this.json) {
       const mistakes = [];
       draft.inputs = this.inputs = this.fields.read("", mistakes);
-      draft.mistyped = Object.fromEntries(mistakes.map(({ field }) => [field, this.#controlOf(field)?.value]));
+      const texts = mistakes.map(({ field }) => [field, this.#controlOf(field)?.value]);
+      draft.mistyped = Object.fromEntries(texts.filter(([, text]) => text));
       describeChosen(this.body, this.references, this.columns);
       if (this.distances) this.distances.update(this.inputs);
     }
