@@ -45,8 +45,9 @@ def test_no_route_reaches_another_workspace(keyed):
     routes = list(owned_routes(keyed))
     assert len(routes) >= 17
     for method, path in routes:
-        assert keyed.http.request(method, path, headers=bearer(keyed.theirs)).status_code == 404, path
-        assert keyed.http.request(method, path).status_code == 401, path
+        body = {"name": "Ours now"} if method == "PATCH" else None
+        assert keyed.http.request(method, path, json=body, headers=bearer(keyed.theirs)).status_code == 404, path
+        assert keyed.http.request(method, path, json=body).status_code == 401, path
         assert method != "GET" or keyed.http.get(path, headers=bearer(keyed.ours)).status_code == 200, path
     for name in ("surveys", "layers", "jobs", "collections"):
         assert keyed.http.get(f"/{name}", headers=bearer(keyed.theirs)).json()[name] == []
