@@ -122,6 +122,12 @@ def test_the_whale_map_from_raw_files(page, embedded):
     expect(page.locator(".candidates .best")).to_contain_text(f"{conventional['estimate']:,.0f}")
     drawn_map(page)
     expect(field(page, "Colour by").locator("option:checked")).to_contain_text("Density")
+    field(page, "Colour by").select_option(label="CV")
+    expect(page.locator(".explorer .legend")).to_contain_text("5 or more")
+    sightings = page.locator(".explorer").get_by_role("checkbox", name="Sightings")
+    expect(sightings).to_be_checked()
+    field(page, "Colour by").select_option(label="Residual")
+    expect(sightings).not_to_be_checked()
 
 
 def test_drafts_survive_back_and_reload(page, embedded):

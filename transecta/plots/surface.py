@@ -16,7 +16,7 @@ from transecta.tables import Table
 __all__ = ["cv_map", "density_map", "effects_chart", "residual_map", "residual_variogram_chart", "residuals_chart"]
 
 _MOST_POINTS = 5000
-CV_CLASSES = (0.15, 0.3, 0.5, 1.0, 2.0)
+CV_CLASSES = (0.15, 0.3, 0.5, 1.0, 2.0, 5.0)
 """The same on every map, so that two can be compared. The web page's map has them too."""
 RESIDUAL_CLASSES = (-2.0, -1.0, -0.25, 0.25, 1.0, 2.0)
 """In units of the residuals' own spread, since they are not divided by the dispersion."""
@@ -64,6 +64,8 @@ def cv_map(surface: DensitySurface) -> Map:
         "Above about 0.5 a single cell says little. Sums over many cells are far more precise, since their errors "
         "partly cancel. A cell whose density is zero has no CV."
     )
+    if surface.grid.data["cv"].median() > 1:
+        caption += " Here most cells are above 1: quote the totals of strata or zones, and not the values of cells."
     effort = [layer for layer in survey_layers(surface) if not layer.sensitive]
     return Map("Uncertainty of the density", [cells, *effort], caption)
 

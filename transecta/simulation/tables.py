@@ -21,7 +21,8 @@ def sampling_distributions(result: Simulation) -> Iterator[tuple[dict[str, str],
     for at, name, one in _estimators(result):
         estimates = result.estimates[at][name]
         labels = {"scenario": str(at), "name": result.scenarios[at].name, "estimator": name, "unit": estimates.of}
-        labels["quantity"] = f"mean and spread of the replicates; truth {one.truth:,.8g}"
+        truth = round(one.truth, 0 if one.truth >= 100 else 2)
+        labels["quantity"] = f"mean and spread of the replicates; truth {truth:,.12g}"
         if one.mean is not None:
             lower, upper = np.quantile(estimates.estimate[np.isfinite(estimates.estimate)], tails)
             yield labels, Estimate.between(one.mean, one.sd, lower, upper)

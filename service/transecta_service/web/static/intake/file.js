@@ -172,7 +172,8 @@ export class DroppedFile {
     const meaning = el(
       "p.help",
       { role: "status" },
-      "Check the role under each header. Columns with no role are kept, for use as covariates and filters.",
+      "Check the role under each header. Columns with no role are kept, for use as covariates and filters. " +
+        "If the transects were covered more than once, give the column of years or dates the role “Visit”.",
     );
     const refresh = () =>
       choosers.forEach((chooser, at) => {

@@ -27,7 +27,13 @@ const VIRIDIS = [
 const STEPS = 64;
 /** Columns that are shown in classes. With `bySpread`, the limits are in units of the values' root mean square. */
 export const CLASSES = new Map([
-  ["cv", { limits: [0.15, 0.3, 0.5, 1, 2], colours: ["#fde5e2", "#fcbfbe", "#f883ab", "#e03a98", "#a1017c", "#5b006f"] }],
+  [
+    "cv",
+    {
+      limits: [0.15, 0.3, 0.5, 1, 2, 5],
+      colours: ["#fde5e2", "#fcc7c3", "#fa9bb4", "#f25d9f", "#cd238f", "#96017b", "#5b006f"],
+    },
+  ],
   [
     "residual",
     {

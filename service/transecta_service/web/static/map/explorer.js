@@ -82,6 +82,9 @@ class Explorer {
     );
     const choose = () => {
       const column = this.columns[this.chooser.value];
+      // Sightings lie on the very segments whose residuals are high, and a plain grid is as grey as the small ones.
+      if (column?.name === "residual" && column.source.kind === "LineString")
+        for (const other of this.sources) if (other.kind === "Point" || isGrid(other)) other.tick.checked = false;
       if (column) column.source.tick.checked = true;
       this.#update();
     };
