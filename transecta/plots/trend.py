@@ -46,6 +46,8 @@ def trend_chart(trend: Trend) -> Chart:
         "The bars hold errors that all times share, such as that of detection, so a change can be certain even where "
         "they overlap. Judge it by the rate and the changes."
     )
+    if any(mark.label == "Smooth" for panel in panels for mark in panel.marks):
+        caption += " Where the smooth curve finds no bend, it hides the line of the steady rate."
     more = f" Only the first {_MOST_PANELS} of {len(every)} series are drawn." * (len(every) > _MOST_PANELS)
     return Chart("Density over time", panels, caption + more)
 
