@@ -10,6 +10,7 @@ from fastapi import Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
+from transecta.notices import with_notices
 from transecta.plots.figures import Map
 from transecta_models import jobs, outputs
 from transecta_models.database import Record
@@ -44,7 +45,7 @@ class Outputs:
     def content(self, name: str, extension: str) -> bytes:
         """An output in one of its formats."""
         if name == "summary":
-            return orjson.dumps(jobs.document(self.connection, self.job.id, "summary"))
+            return orjson.dumps(with_notices(jobs.document(self.connection, self.job.id, "summary")))
         if name in DOCUMENTS:
             return self._finished().content(name, extension)
         kind = next((row.kind for row in self._listed() if row.name == name), None)

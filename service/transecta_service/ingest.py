@@ -14,6 +14,7 @@ from transecta.abundance.activity import Activity
 from transecta.abundance.decay import Decay
 from transecta.exports.geojson import field_types
 from transecta.layers import LayerKind, Raster
+from transecta.notices import Notice
 from transecta.readers import LayerOptions, Source, SurveyOptions
 from transecta.readers.options import FileOptions
 from transecta.survey import Survey, TransectType
@@ -48,6 +49,8 @@ class Upload(Document):
     fields: dict[str, str]
     """The type of every column that an analysis can name."""
     warnings: list[str]
+    notices: tuple[Notice, ...] = ()
+    """The same warnings in the same order, each with its code, its severity and its field."""
     options: dict[str, Any]
     """The options that it was read with."""
     files: list[UploadedFile]
@@ -179,7 +182,7 @@ def _new(
     kind: Kind, content: Any, description: Upload, files: Mapping[str, Source], tables: dict[str, Table]
 ) -> NewUpload:
     originals = {field: (file.name, file.content) for field, file in files.items()}
-    stored = description.model_dump(exclude={"id", "created", "links"})
+    stored = description.model_dump(exclude={"id", "created", "links", "notices"})
     return NewUpload(kind=kind, content=content, description=stored, files=originals, tables=tables)
 
 

@@ -40,6 +40,7 @@ def test_a_released_store_opens_whole(store, tmp_path):
             assert hashlib.sha256(service.http.get(path).content).hexdigest() == digest
         for id in expected["finished"]:
             job = api.job(id)
+            assert [notice["text"] for notice in job.summary["notices"]] == job.summary["warnings"]
             assert len(job.download("report")) > 10_000  # It draws every stored figure.
             again = api.run(job.summary["provenance"]["process"], job.summary["provenance"]["inputs"])
             assert again.table("estimates")["estimate"].tolist() == pytest.approx(

@@ -36,6 +36,8 @@ def test_the_example_runs_and_gives_the_same_numbers_again(service, mode, proces
     job = service.client.submit_request(write_example(process, tmp_path)).wait()
     summary, described = job.summary, service.http.get(f"/processes/{process}").json()
     jsonschema.validate(summary, described["outputs"]["summary"]["schema"])
+    assert [notice["text"] for notice in summary["notices"]] == summary["warnings"]
+    assert [notice for notice in summary["notices"] if notice["code"] == "general" or not notice["field"]] == []
     assert summary["methods"] and len(job.table("estimates")) > 0
     assert service.client.run(process, summary["provenance"]["inputs"]).summary == summary
     (run,) = service.client.compare([job])["runs"]

@@ -340,3 +340,10 @@ def test_terrain_gives_the_offset_on_rough_ground(covariates):
     )
     per_length = surface.segments.data.area / surface.segments.data.effort
     assert per_length.max() / per_length.min() > 1.15
+
+
+def test_a_fit_in_two_stages_is_not_told_to_become_one(survey, monkeypatch):
+    monkeypatch.setattr("transecta.surface.notes._TREND_AGREES", (0.0, 0.0))
+    two_stage, joint = (fit(survey, correlation=CorrelationSettings(method=one)) for one in ("two-stage", "variogram"))
+    assert warns(two_stage, "`correlation.method` 'latent'") and not warns(two_stage, "to 'two-stage'")
+    assert warns(joint, "to 'two-stage'")

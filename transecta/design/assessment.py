@@ -275,9 +275,11 @@ def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> list[str]:
             )
         coverage = figures.coverage
         if plan.patterns and coverage and (coverage.cv or 0) > max(UNEVEN, coverage.monte_carlo_cv or 0):
+            is_plus = plan.region.edges == "plus"
+            remedy = "a zigzag in a rectangle" if is_plus else "plus sampling, or a zigzag in a rectangle,"
             found.append(
                 f"Coverage is uneven in {where} (CV {coverage.cv:.0%}), which biases an estimate if animals "
-                "are unevenly spread too. See the map; plus sampling, or a zigzag in a rectangle, evens it out."
+                f"are unevenly spread too. See the map; {remedy} evens it out."
             )
     if plan.region.edges == "plus":
         areas = ", ".join(f"{area:.6g} for '{label}'" for label, area in zip(strata, plan.areas, strict=True))

@@ -160,7 +160,8 @@ def krige(
         raise AnalysisError(f"No cell can be predicted. {_why_empty(samples, settings)}")
     rows, left_out = np.concatenate([one.rows for one in maps]), Prediction(*np.hstack([one.left_out for one in maps]))
     validation = CrossValidation.of(samples, rows, left_out, level)
-    warnings += [*cells.warnings, *cells.distance_warnings(covariance), *(validation.warnings() if validation else ())]
+    warnings += [*cells.warnings, *cells.distance_warnings(covariance)]
+    warnings += validation.warnings(settings.variogram.method == "reml") if validation else []
     warnings += _map_warnings(cells, maps, predictions, settings)
     kind: Any = "simple" if settings.mean is not None else "universal" if samples.has_trend else "ordinary"
     return Kriging(

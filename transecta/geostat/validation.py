@@ -67,7 +67,7 @@ class CrossValidation:
             back_transformed_rmse=original_rmse if transform != "none" and np.isfinite(original_rmse) else None,
         )
 
-    def warnings(self) -> list[str]:
+    def warnings(self, by_reml: bool = False) -> list[str]:
         """What the scores say against the model, beyond what chance would give with so many samples."""
         found = []
         if self.trend_rmse and (self.rmse / self.trend_rmse) ** 2 > 1 - np.clip(8 / self.n_samples, 0.02, 0.2):
@@ -78,9 +78,10 @@ class CrossValidation:
             )
         ratio = self.mean_squared_z
         if ratio > 0 and abs(np.log(ratio)) > max(np.log(1.5), 3 * np.sqrt(2 / self.n_samples)):
+            otherwise = "" if by_reml else ", or fit by REML"
             found.append(
                 f"In validation the squared errors are {ratio:.3g} times the kriging variances, so the standard errors "
-                f"are too {'small' if ratio > 1 else 'large'}. Try another variogram or a transform, or fit by REML."
+                f"are too {'small' if ratio > 1 else 'large'}. Try another variogram or a transform{otherwise}."
             )
         return found
 

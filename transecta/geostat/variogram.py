@@ -87,7 +87,7 @@ def fit_variogram(
     best, trend = models[0], None
     assert best.variogram is not None
     if best.cross_validation:
-        warnings += best.cross_validation.warnings()
+        warnings += best.cross_validation.warnings(settings.method == "reml")
     if len(samples) > MOST_SAMPLES:
         warnings.append(f"The mean or trend was not tested: that is done for up to {MOST_SAMPLES:,} samples.")
     else:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Self
 
+from transecta.notices import gravest_first
 from transecta.plots.figures import Chart, Map
 from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns
 from transecta.report.layout import PrintedTable
@@ -67,7 +68,7 @@ class Report:
             headlines=headlines(tables[0][1], level) if tables else (),
             estimates=shown[0] if shown else None,
             leading=shown[1:leading],
-            warnings=[with_readable_units(warning) for warning in summary.get("warnings", ())],
+            warnings=[with_readable_units(warning) for warning in gravest_first(summary.get("warnings", ()))],
             figures=figures,
             tables=sorted(shown[leading:], key=lambda table: table.landscape),  # So that the page turns only once.
             methods=with_readable_units(summary.get("methods", "")),

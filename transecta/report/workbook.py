@@ -11,6 +11,7 @@ import pandas as pd
 import xlsxwriter
 
 from transecta.exports.text import with_places
+from transecta.notices import gravest_first
 from transecta.plots.unit_text import unit_text
 from transecta.report.cells import heading, is_cv
 from transecta.report.content import confidence_level, provenance_lines
@@ -42,7 +43,7 @@ def render_workbook(
         sections = {
             "Sheets": [*listed, ("Intervals", f"The confidence level is {100 * level:.6g}%.")] if level else listed,
             "Conclusions": [("", text) for text in summary.get("conclusions", ())],
-            "Warnings": [("", text) for text in summary.get("warnings", ())],
+            "Warnings": [("", text) for text in gravest_first(summary.get("warnings", ()))],
             "Methods": [("", text) for text in [summary.get("methods", ""), *references(summary)] if text],
             "Provenance": [
                 (name, re.sub("`([0-9a-f]{64})`", r"\1", value)) for name, value in provenance_lines(job, summary)

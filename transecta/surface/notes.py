@@ -25,6 +25,8 @@ _FAMILIES = {
     "tweedie": "Tweedie",
 }
 _NOT_COVARIATES = ("x", "y", "longitude", "latitude", "lon", "long", "lat", "area", "id", "fid", "objectid")
+_TREND_AGREES = (0.8, 1.25)
+"""The ratios of the trend's total to the kriged one that need no warning."""
 _FEWEST_VALUES = 10
 """Those that a smooth of the usual size needs."""
 
@@ -53,9 +55,11 @@ def model_warnings(
         )
     short = (counts.area < 0.1 * np.median(counts.area)) & (counts.y > 0)
     if not summary.latent_field and np.square(fit.residuals[short]).sum() > 0.2 * np.square(fit.residuals).sum() > 0:
+        cut = inputs.settings.segments
+        advice = "Give" if cut and cut.equal else "Cut the lines with `segments.equal`, and give"
         yield (
             f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
-            "intervals. Cut the lines with `segments.equal`, and give the pieces of one trackline one label."
+            f"intervals. {advice} the pieces of one trackline one label."
         )
     if inputs.survey.cameras:
         yield (
@@ -138,10 +142,13 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
             f"The cells are large beside the range of the correlation ({spatial.reml.covariance.reach():,.0f} m), so "
             "the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`."
         )
-    if spatial and not 0.8 < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < 1.25:
+    if spatial and not _TREND_AGREES[0] < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < _TREND_AGREES[1]:
+        advice = "setting `correlation.method` to 'two-stage' avoids this."
+        if spatial.method == "two-stage":
+            advice = "compare the total with that of `correlation.method` 'latent'."
         yield (
             f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
-            "mean. Do not rely on the trend or its intercept; setting `correlation.method` to 'two-stage' avoids this."
+            f"mean. Do not rely on the trend or its intercept; {advice}"
         )
     if inputs.estimation.stratification == "places" and not inputs.variables.strata_are_mapped:
         yield (

@@ -7,6 +7,7 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel
 
 from transecta.exports.formats import MEDIA_TYPES, formats
+from transecta.notices import with_notices
 from transecta.tables import Table
 from transecta.version import __version__
 from transecta_workers.contract import Download, Model, OutputValue, Process, Result, references
@@ -90,7 +91,7 @@ def summary(process: str, inputs: Model, result: Result, uploads: Mapping[str, d
     )
     inherited = [warning for upload in described.values() for warning in upload["warnings"]]
     warnings = list(dict.fromkeys([*result.summary.warnings, *inherited]))
-    return result.summary.model_dump() | {"warnings": warnings, "provenance": provenance.model_dump()}
+    return with_notices(result.summary.model_dump() | {"warnings": warnings, "provenance": provenance.model_dump()})
 
 
 def _as_requested(kind: str, description: dict[str, Any]) -> dict[str, Any]:

@@ -46,7 +46,7 @@ def with_checks(
     of_cells: dict[str, object] = {**novelty, "core_share": denser}
     of_segments: dict[str, object] = {"quantile_residual": residuals}
     warnings = [
-        *residual_warnings(residual_check, model.fitted.family),
+        *residual_warnings(residual_check, model.fitted.family, data.inputs.settings.response == "groups"),
         *observed_warnings(observed, [one.name for one in data.inputs.covariates]),
         *extrapolation_warnings(extrapolated),
     ]

@@ -1,4 +1,4 @@
-// Showing each problem at the field that it names.
+// Showing each problem or warning at the field that it names.
 
 import { el, prose, uniqueId } from "../dom.js";
 
@@ -8,7 +8,7 @@ const CONTROLS = "input, select, textarea";
 export function markProblems(form, problems) {
   for (const mark of form.querySelectorAll(".mistake")) mark.remove();
   for (const control of form.querySelectorAll("[aria-invalid]")) control.ariaInvalid = null;
-  const fields = new Map([...form.querySelectorAll("[data-path]")].map((field) => [field.dataset.path, field]));
+  const fields = fieldsOf(form);
   const marked = problems.map((problem) => {
     const field = nearest(fields, problem.field ?? "");
     if (!field) return null;
@@ -20,10 +20,35 @@ export function markProblems(form, problems) {
       control.ariaInvalid = "true";
       control.setAttribute("aria-errormessage", mark.id);
     }
-    for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
+    unfold(field);
     return control;
   });
   return marked.find(Boolean);
+}
+
+/** The field that a warning concerns, or the nearest one that is not hidden in a block that is switched off. */
+export function fieldOf(form, notice) {
+  const shown = [...fieldsOf(form)].filter(([, field]) => !field.closest("[hidden]"));
+  return nearest(new Map(shown), notice.field?.replace(/^(inputs|options)\./, "") ?? "");
+}
+
+/** Bring a warning's field into view, with the warning beside it. */
+export function showAdvice(form, notice) {
+  const field = fieldOf(form, notice);
+  if (!field) return;
+  form.querySelector(".advice")?.remove();
+  const advice = el("p.advice", { role: "status" }, prose(notice.text));
+  if (field.matches("fieldset")) field.querySelector("legend").after(advice);
+  else field.append(advice);
+  unfold(field);
+  field.querySelector(`${CONTROLS}, button`)?.focus({ preventScroll: true });
+  advice.scrollIntoView({ block: "center" });
+}
+
+const fieldsOf = (form) => new Map([...form.querySelectorAll("[data-path]")].map((one) => [one.dataset.path, one]));
+
+function unfold(field) {
+  for (let fold = field.closest("details"); fold; fold = fold.parentElement.closest("details")) fold.open = true;
 }
 
 /** The deepest field along a path. A part that is no field, such as a union's tag, is passed over. */

@@ -1,10 +1,10 @@
 // A survey or layer before it is saved: its files, its options, and what the service makes of them.
 
 import { postFiles } from "../api.js";
-import { el, fill, whileBusy } from "../dom.js";
+import { button, el, fill, whileBusy } from "../dom.js";
 import { objectBody } from "../form/fields.js";
-import { markProblems } from "../form/marks.js";
-import { errorNotice } from "../notices.js";
+import { fieldOf, markProblems, showAdvice } from "../form/marks.js";
+import { errorNotice, goToText } from "../notices.js";
 import { uploadSummary } from "../views/upload-summary.js";
 
 /** For each use of a file: its form field, and the options that its own controls set. */
@@ -78,7 +78,10 @@ export class Draft {
       if (!this.verdict.querySelector(".notice, .facts")) fill(this.verdict, el("p.waiting", {}, "Reading…"));
       const read = await postFiles(`${this.kind}s?dry_run=true`, files, options, signal);
       markProblems(this.element, []);
-      fill(this.verdict, el("div.file", {}, el("h3", {}, "What was read"), uploadSummary(read)));
+      this.element.querySelector(".advice")?.remove();
+      const action = (notice) =>
+        fieldOf(this.element, notice) && button(goToText(notice.field), () => showAdvice(this.element, notice), ".small");
+      fill(this.verdict, el("div.file", {}, el("h3", {}, "What was read"), uploadSummary(read, action)));
     } catch (error) {
       if (signal.aborted) return;
       if (!error.problem?.errors?.every((one) => one.missing)) this.#refuse(error);

@@ -7,7 +7,7 @@ import { jsonControl, Mistake } from "../form/controls.js";
 import { SurveyDistances } from "../form/distances.js";
 import { openDraft } from "../form/drafts.js";
 import { objectBody } from "../form/fields.js";
-import { markProblems } from "../form/marks.js";
+import { markProblems, showAdvice } from "../form/marks.js";
 import { describeChosen, loadReferences, suitable } from "../form/references.js";
 import { fits, resolved, withoutNull } from "../form/schema.js";
 import { go, href } from "../navigation.js";
@@ -18,15 +18,21 @@ import { labelFields } from "./label.js";
 /** What a new form starts with, where the service's default is kept for older programs and is not the best. */
 const STARTING = { "density-surface": { correlation: { method: "latent" } } };
 
-/** The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed. */
+/**
+ * The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed, and the number of
+ * the `warning` of that job to show at its field.
+ */
 export async function analysisView({ id, query, signal }) {
   const process = await getOnce(path("processes", id));
   const form = new AnalysisForm(process, signal);
   await form.loadChoices();
   const earlier = query.has("job") && (await earlierInputs(query.get("job"), signal));
   const designed = query.has("design") && (await simulationOf(query.get("design"), signal));
+  const summary = query.has("warning") && (await summaryOf(query.get("job"), signal));
   signal.throwIfAborted();
   form.start(earlier || designed || form.startingInputs(query), query);
+  const warning = summary?.notices?.[query.get("warning")];
+  if (warning) setTimeout(() => showAdvice(form.element, warning)); // Once the form is on the page.
   return [
     el("p.crumb", {}, el("a", { href: href(["analyses"]) }, "All analyses")),
     el("h1", {}, process.title),
@@ -39,8 +45,10 @@ export async function analysisView({ id, query, signal }) {
 async function earlierInputs(job, signal) {
   const sent = sessionStorage.getItem(`transecta-inputs:${job}`);
   if (sent) return JSON.parse(sent);
-  return (await get(path("jobs", job, "results", "summary"), signal).catch(() => null))?.provenance.inputs;
+  return (await summaryOf(job, signal))?.provenance.inputs;
 }
+
+const summaryOf = (job, signal) => get(path("jobs", job, "results", "summary"), signal).catch(() => null);
 
 /** Start a job and go to it. */
 export async function run(process, inputs, label) {

@@ -5,7 +5,7 @@ import { button, el, folded, prose } from "../dom.js";
 import { words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
-import { eventually, reporting, warningsNotice } from "../notices.js";
+import { eventually, goToText, reporting, warningsNotice } from "../notices.js";
 import { candidatesView } from "./candidates.js";
 import { designHeadlines, simulateLink } from "./design.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
@@ -79,7 +79,7 @@ export async function resultView(job, process, again, signal) {
     conclusions.length > 0 && section("Conclusions", designHeadlines(summary), conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
     tables.filter(({ name }) => name === "by_stratum").map(tableSection),
-    warningsNotice(summary.warnings),
+    warningsNotice(summary.notices, (one) => settingLink(job, summary, one)),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),
     named.candidates &&
       section("Candidates", eventually(rows("candidates").then((all) => candidatesView(all, job, summary)))),
@@ -98,6 +98,15 @@ export async function resultView(job, process, again, signal) {
 }
 
 const section = (title, ...content) => el("section.panel", {}, el("h2", {}, title), content);
+
+/** A link to the form, at the setting that a warning concerns. No setting mends the data themselves. */
+function settingLink(job, summary, notice) {
+  if (job.published || !notice.field) return null;
+  if (!notice.field.startsWith("inputs.")) return el("span.muted", {}, "This arose when the files were uploaded.");
+  if (/^inputs\.(survey|layer|trees|traps)$/.test(notice.field)) return null;
+  const query = { job: job.jobID, warning: summary.notices.indexOf(notice) };
+  return el("a", { href: href(["analyses", job.processID], query) }, goToText(notice.field));
+}
 
 async function dismiss(job) {
   if (!confirm("Delete this result? It cannot be brought back.")) return;

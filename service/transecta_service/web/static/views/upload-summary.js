@@ -5,8 +5,8 @@ import { counted, fixed, unitText, valueText, words } from "../format.js";
 import { warningsNotice } from "../notices.js";
 import { axis } from "../plot.js";
 
-/** For a description from the service, stored or from a dry run. */
-export function uploadSummary(upload) {
+/** For a description from the service, stored or from a dry run. `action` is that of `warningsNotice`. */
+export function uploadSummary(upload, action) {
   const { units, shape, distances } = upload;
   const transects = upload.transect_type === "line" ? "Lines" : "Points";
   const pairs = units
@@ -31,7 +31,7 @@ export function uploadSummary(upload) {
       ];
   return [
     facts([...pairs, ["Coordinates", upload.crs === "local" ? "metres on a plot" : upload.crs]]),
-    warningsNotice(upload.warnings),
+    warningsNotice(upload.notices, action),
     distances?.counts.length > 0 && histogram(distances, units.distance),
   ];
 }
