@@ -9,6 +9,7 @@ from pydantic import TypeAdapter
 from tests.support.warning_sites import ROOT, SOURCES, text_of, warning_sites
 from transecta.notices import gravest_first, kind_of, kinds, notice, with_notices
 from transecta.readers import SurveyOptions
+from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES
 from transecta_service.schemas import input_schemas
 from transecta_workers.processes import all_processes
 
@@ -66,9 +67,11 @@ def paths(schema, definitions, prefix=""):
 def test_every_field_exists():
     schema = TypeAdapter(SurveyOptions).json_schema()
     options = set(paths(schema, schema["$defs"]))
+    roles = {"columns": SIGHTING_ROLES, "transect_columns": TRANSECT_ROLES, "region_columns": REGION_ROLES}
+    options |= {f"{option}.{role.name}" for option, some in roles.items() for role in some}
     inputs = {path for one in all_processes().values() for path in paths({"properties": input_schemas(one)}, {})}
     unknown = [path for kind in kinds() for path in kind.fields if path not in (options if kind.of_upload else inputs)]
-    assert unknown == []
+    assert not unknown, unknown
 
 
 def test_the_field_is_one_that_the_process_has():

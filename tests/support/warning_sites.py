@@ -62,10 +62,10 @@ def warned(function):
                 adds and (gives_warnings or WARNINGS.search(ast.unparse(node.func.value)))
             ):
                 yield from node.args
-        elif isinstance(node, ast.keyword) and WARNINGS.search(node.arg or ""):
-            yield node.value
-        elif isinstance(node, ast.Assign | ast.AugAssign) and WARNINGS.search(ast.unparse(target(node))):
-            yield node.value
+        elif isinstance(node, ast.keyword | ast.Assign | ast.AugAssign):
+            name = node.arg or "" if isinstance(node, ast.keyword) else ast.unparse(target(node))
+            if WARNINGS.search(name):
+                yield node.value
 
 
 def warning_sites(source):

@@ -26,10 +26,14 @@ export function markProblems(form, problems) {
   return marked.find(Boolean);
 }
 
-/** The field that a warning concerns, or the nearest one that is not hidden in a block that is switched off. */
+/**
+ * The field that a warning concerns, or the nearest one that is not hidden in a block that is switched off.
+ * The roles of an upload's columns are chosen in the panel of their file.
+ */
 export function fieldOf(form, notice) {
   const shown = [...fieldsOf(form)].filter(([, field]) => !field.closest("[hidden]"));
-  return nearest(new Map(shown), notice.field?.replace(/^(inputs|options)\./, "") ?? "");
+  const files = [...form.querySelectorAll("[data-columns]")].map((file) => [file.dataset.columns, file]);
+  return nearest(new Map([...shown, ...files]), notice.field?.replace(/^(inputs|options)\./, "") ?? "");
 }
 
 /** Bring a warning's field into view, with the warning beside it. */

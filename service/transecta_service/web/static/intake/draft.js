@@ -48,6 +48,7 @@ export class Draft {
   /** A restored file brings the `options` that its draft had. */
   setFiles(files) {
     this.files = files.toSorted((a, b) => ORDER.indexOf(a.use) - ORDER.indexOf(b.use));
+    for (const file of this.files) file.element.dataset.columns = PLACES[file.use].columns;
     fill(
       this.list,
       this.files.map((file) => file.element),
