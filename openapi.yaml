@@ -3624,6 +3624,13 @@ components:
             type: string
           type: array
           title: Warnings
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Notices
+          description: The same warnings in the same order, each with its code, its severity and its field.
+          default: []
         options:
           additionalProperties: true
           type: object
@@ -3722,6 +3729,44 @@ components:
       - rel
       title: Link
       description: A link to a related resource.
+    Notice:
+      additionalProperties: false
+      description: A warning, with what a program needs to act on it.
+      properties:
+        code:
+          description: The kind of warning. It stays the same when the text is reworded.
+          title: Code
+          type: string
+        severity:
+          description: '`grave` if the result may be far out, `caution` if it needs checking, and `note` if it says what was
+            done.'
+          enum:
+          - grave
+          - caution
+          - note
+          title: Severity
+          type: string
+        field:
+          type: string
+          description: 'What it concerns: `inputs.…` of the job, or `options.…` or the `files` of an upload.'
+          title: Field
+          nullable: true
+        title:
+          description: The matter in a few words.
+          title: Title
+          type: string
+        text:
+          description: The sentence in `warnings`.
+          title: Text
+          type: string
+      required:
+      - code
+      - severity
+      - field
+      - title
+      - text
+      title: Notice
+      type: object
     OutputLink:
       description: Where to get one output.
       properties:
@@ -4307,6 +4352,13 @@ components:
             type: string
           type: array
           title: Warnings
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          type: array
+          title: Notices
+          description: The same warnings in the same order, each with its code, its severity and its field.
+          default: []
         options:
           additionalProperties: true
           type: object
@@ -4765,6 +4817,11 @@ components:
           description: The estimates at other truncation distances, if they were asked for.
           title: Truncation Scan
           nullable: true
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -4779,6 +4836,7 @@ components:
       - each_model
       - by
       - bootstrap
+      - notices
       - provenance
       title: AbundanceSummary
       type: object
@@ -5088,6 +5146,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/BootstrapSummary'
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -5107,6 +5170,7 @@ components:
       - each_model
       - by
       - bootstrap
+      - notices
       - provenance
       title: AdaptiveAbundanceSummary
       type: object
@@ -7235,6 +7299,11 @@ components:
           - $ref: '#/components/schemas/DetectionSummaries'
           description: The detection function, or with `detection.by` that of each value.
           title: Detection
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -7247,6 +7316,7 @@ components:
       - model
       - grid
       - detection
+      - notices
       - provenance
       title: DensitySurfaceSummary
       type: object
@@ -7419,6 +7489,11 @@ components:
             population''s size and the scale of detection are left to be filled in.'
           title: Simulation
           nullable: true
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -7428,6 +7503,7 @@ components:
       - total
       - strata
       - precision
+      - notices
       - provenance
       title: DesignSummary
       type: object
@@ -9155,6 +9231,11 @@ components:
             $ref: '#/components/schemas/GroupSummary'
           title: Groups
           type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -9173,6 +9254,7 @@ components:
       - grid_mean
       - cross_validation
       - groups
+      - notices
       - provenance
       title: KrigingSummary
       type: object
@@ -9753,6 +9835,11 @@ components:
           description: Every mark with its means and curves, by name.
           title: Marks
           type: object
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -9766,6 +9853,7 @@ components:
       - n_outside
       - curves
       - marks
+      - notices
       - provenance
       title: MarkCorrelationSummary
       type: object
@@ -10918,6 +11006,11 @@ components:
           description: The power that was asked for.
           title: Wanted Power
           type: number
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -10931,6 +11024,7 @@ components:
       - least_years
       - variation
       - wanted_power
+      - notices
       - provenance
       title: PowerSummary
       type: object
@@ -11979,6 +12073,11 @@ components:
           description: The longest distance from a tree to a trap, in metres. The kernel beyond it is extrapolated.
           title: Reach
           type: number
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -12003,6 +12102,7 @@ components:
       - n_traps
       - n_seeds
       - reach
+      - notices
       - provenance
       title: SeedDispersalSummary
       type: object
@@ -12255,6 +12355,11 @@ components:
           description: One replicate in full.
           allOf:
           - $ref: '#/components/schemas/InspectedReplicate'
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -12263,6 +12368,7 @@ components:
       - methods
       - scenarios
       - inspected
+      - notices
       - provenance
       title: SimulationSummary
       type: object
@@ -13391,6 +13497,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/BootstrapSummary'
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -13409,6 +13520,7 @@ components:
       - each_model
       - by
       - bootstrap
+      - notices
       - provenance
       title: TerrainAbundanceSummary
       type: object
@@ -13870,6 +13982,11 @@ components:
             $ref: '#/components/schemas/DetectionChoice'
           title: Detection Over Time
           type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -13893,6 +14010,7 @@ components:
       - by
       - detection
       - detection_over_time
+      - notices
       - provenance
       title: TrendSummary
       type: object
@@ -14908,6 +15026,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/CrossValidation-Output'
+        notices:
+          items:
+            $ref: '#/components/schemas/Notice'
+          title: Notices
+          type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -14922,6 +15045,7 @@ components:
       - bins
       - trend
       - cross_validation
+      - notices
       - provenance
       title: VariogramSummary
       type: object
