@@ -106,6 +106,7 @@ def _results(request: Request, job: Record, owner: bool) -> Response:
     raw = owner and (job.delivery["response"] or ("raw" if asked else "document")) == "raw"
     with backend_of(request).database.reading() as connection:
         document = documents.results(connection, job, base, owner=owner)
+        document["summary"]["value"] = with_notices(document["summary"]["value"])
         available = Outputs(connection, job, base, owner)
         parts = [_Part.of(available, name, asked.get(name), raw) for name in asked or document if name in document]
     if raw:
