@@ -41,6 +41,7 @@ def test_a_released_store_opens_whole(store, tmp_path):
         for id in expected["finished"]:
             job = api.job(id)
             assert [notice["text"] for notice in job.summary["notices"]] == job.summary["warnings"]
+            assert service.http.get(f"/jobs/{id}/results").json()["summary"]["value"] == job.summary
             assert len(job.download("report")) > 10_000  # It draws every stored figure.
             again = api.run(job.summary["provenance"]["process"], job.summary["provenance"]["inputs"])
             assert again.table("estimates")["estimate"].tolist() == pytest.approx(
