@@ -41,7 +41,7 @@ export function showAdvice(form, notice) {
   const field = fieldOf(form, notice);
   if (!field) return;
   form.querySelector(".advice")?.remove();
-  const advice = el("p.advice", { role: "status" }, prose(notice.text));
+  const advice = el("p.advice", { role: "status", "data-advice": notice.code }, prose(notice.text));
   if (field.matches("fieldset")) field.querySelector("legend").after(advice);
   else field.append(advice);
   unfold(field);

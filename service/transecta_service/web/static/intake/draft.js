@@ -79,7 +79,8 @@ export class Draft {
       if (!this.verdict.querySelector(".notice, .facts")) fill(this.verdict, el("p.waiting", {}, "Reading…"));
       const read = await postFiles(`${this.kind}s?dry_run=true`, files, options, signal);
       markProblems(this.element, []);
-      this.element.querySelector(".advice")?.remove();
+      const advice = this.element.querySelector(".advice"); // It stays for as long as its warning does.
+      if (!read.notices.some(({ code }) => code === advice?.dataset.advice)) advice?.remove();
       const action = (notice) =>
         fieldOf(this.element, notice) && button(goToText(notice.field), () => showAdvice(this.element, notice), ".small");
       fill(this.verdict, el("div.file", {}, el("h3", {}, "What was read"), uploadSummary(read, action)));
