@@ -17,7 +17,7 @@ serve: .venv/installed
 check: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup --library $(ARGS)
 
-test: .venv/installed-dev
+test: .venv/installed-dev .venv/generator/installed
 	@sh scripts/system-packages.sh tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
 
@@ -46,3 +46,8 @@ benchmarks: .venv/installed-dev
 .venv/installed-dev: .venv/created pyproject.toml constraints.txt
 	$(PIP) --editable '.[dev]'
 	@touch $@ .venv/installed
+
+.venv/generator/installed: .venv/created tests/generator.txt
+	$(PYTHON) -m venv --without-pip .venv/generator
+	$(BIN)/python -m pip --python .venv/generator install --quiet --no-compile --disable-pip-version-check --requirement tests/generator.txt
+	@touch $@
