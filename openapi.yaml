@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Transecta
   description: Abundance, density maps and simulation studies from transect surveys.
-  version: 1.0.0
+  version: 1.1.0
 paths:
   /:
     get:
@@ -3981,7 +3981,7 @@ components:
         version:
           type: string
           title: Version
-          default: 1.0.0
+          default: 1.1.0
         jobControlOptions:
           items:
             type: string
@@ -4062,7 +4062,7 @@ components:
         version:
           type: string
           title: Version
-          default: 1.0.0
+          default: 1.1.0
         jobControlOptions:
           items:
             type: string
