@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
-.PHONY: demo serve check test lint openapi benchmarks
+.PHONY: demo serve check test lint floors openapi manual benchmarks
 
 demo: .venv/installed
 	$(BIN)/transecta demo
@@ -27,8 +27,19 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# The oldest versions that pyproject.toml allows, in an environment of their own.
+floors: .venv/created .venv/generator/installed
+	@sh scripts/system-packages.sh tests
+	$(PYTHON) -m venv --clear .venv/floors
+	$(BIN)/python scripts/floors.py > .venv/floors/constraints.txt
+	.venv/floors/bin/python -m pip install --quiet --no-compile --constraint .venv/floors/constraints.txt --editable '.[dev]'
+	OPENBLAS_NUM_THREADS=1 .venv/floors/bin/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
+
 openapi: .venv/installed
 	$(BIN)/transecta openapi > openapi.yaml
+
+manual: .venv/installed-dev
+	$(BIN)/python scripts/manual.py
 
 benchmarks: .venv/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -18,6 +18,7 @@ from transecta_service.routes import (
     health,
     jobs,
     landing,
+    manual,
     previews,
     processes,
     runs,
@@ -51,6 +52,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     for router in (
         landing.router,
+        manual.router,
         base_map.router,
         *uploads.routers,
         *(m.router for m in (distances, previews, processes, examples, jobs, runs, collections, health)),

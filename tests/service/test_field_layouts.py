@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.reference import ROOT
+from tests.support.reference import ABSENT, ROOT
 from transecta.client import ServiceError
 from transecta.client.requests import with_ids
 
@@ -13,7 +13,7 @@ def run(service, folder, request="request", **options):
     """The summary of a folder's request, with these further options for its survey."""
     folder, api, ids = ROOT / "field" / folder, service.client, {}
     if not folder.is_dir():
-        pytest.skip("the reference data are absent")
+        pytest.skip(ABSENT)
     case = json.loads((folder / f"{request}.json").read_text())
     for label, upload in case["uploads"].items():
         files = {field: folder / name for field, name in upload["files"].items()}

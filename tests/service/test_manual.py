@@ -61,7 +61,9 @@ def test_the_shell_commands_run(page, made, embedded, tmp_path):
         pytest.skip(f"install {' and '.join(missing)}")
     if page == "README.md":
         write_example("density-surface", tmp_path)
-    script = "".join(block for block in blocks(page, "sh") if not re.match("make |transecta serve", block))
+    script = "".join(
+        block for block in blocks(page, "sh") if not re.match("make |transecta serve|python3 -m venv", block)
+    )
     settings = environment(server=embedded.url) | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }

@@ -10,9 +10,12 @@ import zipfile
 
 import numpy as np
 import pytest
+import yaml
+from packaging.version import Version
 from PIL import Image
 
 from tests.support.service import ROOT, environment
+from transecta import __version__
 from transecta.examples.density_surface import truth
 
 
@@ -26,6 +29,7 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     )
     outside = {"cwd": tmp_path, "env": environment() | {"PYTHONPATH": os.fspath(target)}, "text": True}
     assert all(name.startswith("transecta") for name in zipfile.ZipFile(wheel).namelist())
+    assert "Transecta" in (target / "transecta_service" / "web" / "manual" / "index.html").read_text()
     origins = "import transecta as a, transecta_migrations as b, transecta_service as c; print(a, b, c)"
     assert subprocess.run([sys.executable, "-c", origins], **outside, **quiet).stdout.count(str(target)) == 3
     for compiled in ROOT.glob("transecta/**/*.nb[ic]"):  # Saves compiling again; numba checks the source's hash.
@@ -39,3 +43,17 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     cells = json.loads((tmp_path / "transecta-demo" / "grid.geojson").read_text())["features"]
     assert sum(cell["properties"]["abundance"] for cell in cells) == pytest.approx(estimate, abs=1)
     assert np.asarray(Image.open(tmp_path / "transecta-demo" / "density_map.png")).std() > 10
+
+
+def test_every_dependency_has_a_floor_that_its_pin_respects():
+    floors = subprocess.run(
+        [sys.executable, ROOT / "scripts" / "floors.py"], check=True, capture_output=True, text=True
+    )
+    pins = dict(re.findall(r"^(\S+)==(\S+)", (ROOT / "constraints.txt").read_text().lower(), re.MULTILINE))
+    below = [name for name, floor in re.findall(r"(\S+)==(\S+)", floors.stdout) if Version(pins[name]) < Version(floor)]
+    assert "geoalchemy2==" in floors.stdout and below == []
+
+
+def test_the_citation_and_the_changelog_name_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == __version__
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text()

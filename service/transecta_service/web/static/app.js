@@ -7,7 +7,6 @@ import { analysesView } from "./views/analyses.js";
 import { analysisView } from "./views/analysis.js";
 import { comparisonView } from "./views/comparison.js";
 import { dataView } from "./views/data.js";
-import { helpView } from "./views/help.js";
 import { jobView } from "./views/job.js";
 import { jobsView } from "./views/jobs.js";
 import { uploadView } from "./views/upload.js";
@@ -20,7 +19,6 @@ const VIEWS = new Map([
   ["analyses", { step: "analyses", list: analysesView, one: analysisView }],
   ["jobs", { step: "jobs", list: jobsView, one: jobView }],
   ["comparison", { step: "jobs", list: comparisonView }],
-  ["help", { list: helpView }],
 ]);
 
 const main = document.querySelector("main");
