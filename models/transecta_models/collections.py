@@ -9,6 +9,7 @@ from sqlalchemy import ColumnElement, Connection, LargeBinary, and_, false, func
 
 from transecta.exports import geojson
 from transecta.tables import Table
+from transecta_models.chunks import require_one_row
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_models.schema import collections, features, jobs
@@ -48,7 +49,9 @@ class Writer:
                 shapes = shapely.set_srid(shapes, 4326)
             wkb = shapely.to_wkb(shapes, include_srid=self.postgis)
             sides = np.where(placed[:, None], bounds.astype(object), np.array(None)).tolist()
-            parts = zip(wkb, sides, geojson.properties(self.table.data.iloc[rows]), strict=True)
+            parts = list(zip(wkb, sides, geojson.properties(self.table.data.iloc[rows]), strict=True))
+            largest = max(len(blob or b"") + len(text) for blob, _, text in parts)
+            require_one_row(largest, "One feature", "Simplify its shape, or split it into several features.")
             yield [(self.key, start + at, blob, *box, text) for at, (blob, box, text) in enumerate(parts, 1)]
 
     def write(self, connection: Connection, chunk: list[tuple[Any, ...]]) -> None:

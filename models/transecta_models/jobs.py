@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
 
+import orjson
 from sqlalchemy import ColumnElement, Connection, delete, extract, func, insert, literal, or_, select, update
 
-from transecta_models import keys
+from transecta_models import chunks, keys
+from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
@@ -16,7 +18,6 @@ from transecta_models.schema import Moment, callbacks, collections, job_inputs, 
 UNFINISHED = ("accepted", "running")
 SILENT_MILLISECONDS = 30_000
 """How long PostgreSQL lets a transaction that has locked a job stay idle before it ends it."""
-_LIGHT = [column for column in jobs.c if column.name not in ("inputs", "summary")]
 _SUBSCRIBER_FIELDS = {"running": "inProgressUri", "successful": "successUri", "failed": "failedUri"}
 
 
@@ -50,7 +51,9 @@ def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Atte
     state = {"status": "accepted", "progress": 0, "message": "Waiting for a worker", "published": False}
     counts = {"pieces_done": 0, "seconds": 0, "resends": 0}
     times = {"created": moment, "updated": moment, "dispatched": moment}
-    connection.execute(insert(jobs).values(id=id, **state, **counts, **times, **vars(job), **asdict(attempt)))
+    given = {name: value for name, value in vars(job).items() if name != "inputs"}
+    connection.execute(insert(jobs).values(id=id, **state, **counts, **times, **given, **asdict(attempt)))
+    add_document(connection, id, "inputs", job.inputs)
     states = ["waiting"] * job.pieces + ["blocked" if job.pieces else "waiting"]
     rows = [{"job": id, "number": number, "state": state, "attempts": 0} for number, state in enumerate(states)]
     connection.execute(insert(steps), rows)
@@ -60,9 +63,9 @@ def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Atte
 
 
 def get(connection: Connection, workspace: str | None, id: str, *, or_published: bool = False) -> Record:
-    """A job of this workspace, without its inputs and summary."""
+    """A job of this workspace."""
     owned = jobs.c.workspace == workspace
-    query = select(*_LIGHT).where(jobs.c.id == id, or_(owned, jobs.c.published) if or_published else owned)
+    query = select(jobs).where(jobs.c.id == id, or_(owned, jobs.c.published) if or_published else owned)
     row = connection.execute(query).first()
     if row is None:
         raise NotFound("job", id)
@@ -76,20 +79,23 @@ def lock(connection: Connection, id: str) -> Record | None:
     """
     if connection.dialect.name == "postgresql":
         connection.exec_driver_sql(f"SET LOCAL idle_in_transaction_session_timeout = {SILENT_MILLISECONDS}")
-    return connection.execute(select(*_LIGHT).where(jobs.c.id == id).with_for_update(key_share=True)).first()
+    return connection.execute(select(jobs).where(jobs.c.id == id).with_for_update(key_share=True)).first()
 
 
 def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
     """A job's `inputs` or `summary`."""
-    found: dict[str, Any] | None = connection.scalar(select(jobs.c[name]).where(jobs.c.id == id))
-    if found is None:
-        raise NotFound("result of the job", id)
+    found: dict[str, Any] = orjson.loads(Stored.of_job(id, name).read(connection))
     return found
+
+
+def add_document(connection: Connection, id: str, name: str, value: dict[str, Any]) -> None:
+    """Store a job's `inputs` or `summary`."""
+    Stored.of_job(id, name).write(connection, orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
 def page(connection: Connection, workspace: str, selection: Selection, offset: int, limit: int) -> Sequence[Record]:
     """A workspace's jobs, newest first."""
-    query = select(*_LIGHT).where(jobs.c.workspace == workspace)
+    query = select(jobs).where(jobs.c.workspace == workspace)
     for column, wanted in ((jobs.c.process, selection.processes), (jobs.c.status, selection.statuses)):
         if wanted:
             query = query.where(column.in_(wanted))
@@ -127,6 +133,7 @@ def enter(connection: Connection, job: Record, status: str, message: str, **valu
     else:
         values["finished"] = job.finished or now()
         connection.execute(delete(steps).where(steps.c.job == job.id))
+        chunks.remove_of_job(connection, job.id, "piece/")
         connection.execute(delete(collections).where(collections.c.job == job.id, collections.c.id.is_(None)))
     change(connection, job.id, status=status, message=message, **values)
     if url := (job.delivery.get("subscriber") or {}).get(_SUBSCRIBER_FIELDS.get(status)):
@@ -143,7 +150,9 @@ def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dis
     assert job is not None
     for table in (outputs, collections, callbacks):
         connection.execute(delete(table).where(table.c.job == id))
-    enter(connection, job, "dismissed", message, summary=None, published=False)
+    for results in ("summary", "output/"):
+        chunks.remove_of_job(connection, id, results)
+    enter(connection, job, "dismissed", message, published=False)
 
 
 def publish(connection: Connection, workspace: str, id: str, published: bool) -> None:

@@ -6,20 +6,27 @@ from typing import Any
 from sqlalchemy import Connection, insert, select
 
 from transecta_models import archive
+from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_models.schema import outputs
 
 
 def add(connection: Connection, rows: list[dict[str, Any]]) -> None:
-    """Store a job's outputs."""
+    """Store a job's outputs. Each row has the columns of the table, and the `content`."""
     for row in rows:
-        connection.execute(insert(outputs).values(row))
+        connection.execute(insert(outputs).values({column.name: row[column.name] for column in outputs.c}))
+        stored(row["job"], row["name"]).write(connection, row["content"])
+
+
+def stored(job: str, name: str) -> Stored:
+    """An output's bytes, to be measured or read in part. They are the file itself if its kind is `file`."""
+    return Stored.of_job(job, f"output/{name}")
 
 
 def listed(connection: Connection, job: str, *, with_sensitive: bool) -> Sequence[Record]:
     """What is known of a job's outputs, short of their content."""
-    query = select(*(column for column in outputs.c if column.name != "content")).where(outputs.c.job == job)
+    query = select(outputs).where(outputs.c.job == job)
     if not with_sensitive:
         query = query.where(~outputs.c.sensitive)
     return connection.execute(query.order_by(outputs.c.position)).all()
@@ -27,9 +34,8 @@ def listed(connection: Connection, job: str, *, with_sensitive: bool) -> Sequenc
 
 def load(connection: Connection, job: str, name: str) -> Any:
     """An output's table or figure, or the bytes of a file."""
-    row = connection.execute(select(outputs.c.kind, outputs.c.content).filter_by(job=job, name=name)).first()
-    if row is None:
+    kind = connection.scalar(select(outputs.c.kind).filter_by(job=job, name=name))
+    if kind is None:
         raise NotFound("output", name)
-    if row.kind == "file":
-        return row.content
-    return archive.unpack(row.content, lambda other: load(connection, job, other))
+    content = stored(job, name).read(connection)
+    return content if kind == "file" else archive.unpack(content, lambda other: load(connection, job, other))

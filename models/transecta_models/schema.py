@@ -77,6 +77,19 @@ metadata = MetaData(
     }
 )
 
+
+def _chunks(name: str, owners: str) -> Table:
+    return Table(
+        name,
+        metadata,
+        _part_of("owner", owners, primary_key=True),
+        _column("name", Words, primary_key=True),
+        _column("start", BigInteger, primary_key=True),  # Where the chunk lies in its value.
+        _column("total", BigInteger),  # The length of the whole value.
+        _column("content", LargeBinary),
+    )
+
+
 workspaces = Table("workspaces", metadata, _column("id", Words, primary_key=True), _column("created", Moment))
 
 api_keys = Table(
@@ -101,7 +114,6 @@ uploads = Table(
     _column("created", Moment),
     _column("idempotency_key", Words, null=True),
     _column("fingerprint", Words),
-    _column("content", LargeBinary),  # The survey or layer as read, packed by `archive`.
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "kind", "created"),
 )
@@ -112,6 +124,17 @@ upload_files = Table(
     _part_of("upload", "uploads", primary_key=True),
     _column("field", Words, primary_key=True),
     _column("name", Words),
+)
+
+# `content` is the survey or layer as read, packed by `archive`. `file/FIELD` is a file as it was sent.
+upload_chunks = _chunks("upload_chunks", "uploads")
+
+raster_tiles = Table(
+    "raster_tiles",
+    metadata,
+    _part_of("owner", "uploads", primary_key=True),
+    _column("tile_row", Integer, primary_key=True),
+    _column("tile_column", Integer, primary_key=True),
     _column("content", LargeBinary),
 )
 
@@ -138,13 +161,14 @@ jobs = Table(
     _column("idempotency_key", Words, null=True),
     _column("fingerprint", Words),
     _column("delivery", JSON),  # How the caller asked for the results: response, outputs, subscriber, base URL.
-    _column("inputs", JSON),
-    _column("summary", JSON(none_as_null=True), null=True),
     _column("name", Words, null=True),
     _column("notes", Words, null=True),
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "created"),
 )
+
+# `inputs` and `summary` are JSON. `piece/NUMBER` and `output/NAME` are packed by `archive`, except for a file.
+job_chunks = _chunks("job_chunks", "jobs")
 
 job_inputs = Table(
     "job_inputs",
@@ -164,7 +188,6 @@ steps = Table(
     _column("worker", Words, null=True),
     _column("claimed", Moment, null=True),
     _column("heartbeat", Moment, null=True),
-    _column("result", LargeBinary, null=True),
     Index(None, "state", "job", "number"),
 )
 
@@ -180,7 +203,6 @@ outputs = Table(
     _column("formats", JSON),  # Extension to media type; the first is the default.
     _column("in_report", Boolean),
     _column("sensitive", Boolean),
-    _column("content", LargeBinary),
 )
 
 collections = Table(

@@ -12,7 +12,9 @@ from typing import Any
 from sqlalchemy import Connection, select, update
 
 from transecta_models import jobs
+from transecta_models.chunks import Stored
 from transecta_models.database import Record
+from transecta_models.errors import NotFound
 from transecta_models.schema import jobs as jobs_table
 from transecta_models.schema import now, steps
 
@@ -78,7 +80,8 @@ def finish_piece(connection: Connection, claim: Claim, result: bytes) -> bool:
     """Keep a piece's result, and say whether it was the last, so that the job's final step is now waiting."""
     job = hold(connection, claim)
     done = job.pieces_done + 1
-    connection.execute(update(steps).filter_by(**claim.held).values(state="done", result=result))
+    connection.execute(update(steps).filter_by(**claim.held).values(state="done"))
+    Stored.of_job(job.id, f"piece/{claim.number}").write(connection, result)
     if done == job.pieces:
         connection.execute(update(steps).filter_by(job=job.id, state="blocked").values(state="waiting"))
     jobs.change(
@@ -103,10 +106,10 @@ def time_left(started: datetime, done: int, pieces: int) -> str:
 
 def piece_result(connection: Connection, job_id: str, number: int) -> bytes:
     """What a finished piece returned."""
-    result: bytes | None = connection.scalar(select(steps.c.result).filter_by(job=job_id, number=number))
-    if result is None:
-        raise ClaimLost
-    return result
+    try:
+        return Stored.of_job(job_id, f"piece/{number}").read(connection)
+    except NotFound:
+        raise ClaimLost from None
 
 
 def running(connection: Connection) -> Sequence[Record]:

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import orjson
 from sqlalchemy import Connection, delete, insert, select
 
 from transecta.layers import Layer
 from transecta.survey import Survey
 from transecta.tables import Table
 from transecta_models import archive, collections, jobs
+from transecta_models.chunks import Stored, require_one_row
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_models.idempotency import Attempt
@@ -34,10 +36,14 @@ class NewUpload:
 
 def add(connection: Connection, upload: NewUpload, attempt: Attempt) -> None:
     """Store an upload with its originals and its collections."""
-    values = {"kind": upload.kind, "description": upload.description, "content": archive.pack(upload.content)}
+    described = orjson.dumps(upload.description, option=orjson.OPT_SERIALIZE_NUMPY)
+    require_one_row(len(described), "The description of the upload", "Use fewer columns, or shorter headers.")
+    values = {"kind": upload.kind, "description": upload.description}
     connection.execute(insert(uploads).values(id=upload.id, created=now(), **values, **asdict(attempt)))
+    Stored.of_upload(upload.id, "content").write(connection, archive.pack(upload.content))
     for part, (name, content) in upload.files.items():
-        connection.execute(insert(upload_files).values(upload=upload.id, field=part, name=name, content=content))
+        connection.execute(insert(upload_files).values(upload=upload.id, field=part, name=name))
+        Stored.of_upload(upload.id, f"file/{part}").write(connection, content)
     for part, table in upload.tables.items():
         title = f"{upload.description['name']}: {part}"
         writer = collections.Writer(
@@ -50,12 +56,16 @@ def add(connection: Connection, upload: NewUpload, attempt: Attempt) -> None:
 
 def get(connection: Connection, workspace: str, kind: str, id: str) -> Record:
     """An upload's id, kind, time and description."""
-    return _one(connection, workspace, kind, id, *_LIGHT)
+    row = connection.execute(select(*_LIGHT).filter_by(id=id, workspace=workspace, kind=kind)).first()
+    if row is None:
+        raise NotFound(kind, id)
+    return row
 
 
 def load(connection: Connection, workspace: str, kind: str, id: str) -> Any:
     """The `Survey` or `Layer` itself."""
-    return archive.unpack(_one(connection, workspace, kind, id, uploads.c.content).content)
+    get(connection, workspace, kind, id)
+    return archive.unpack(Stored.of_upload(id, "content").read(connection))
 
 
 def page(connection: Connection, workspace: str, kind: str, offset: int, limit: int) -> Sequence[Record]:
@@ -64,13 +74,13 @@ def page(connection: Connection, workspace: str, kind: str, offset: int, limit: 
     return connection.execute(query.order_by(uploads.c.created.desc(), uploads.c.id).offset(offset).limit(limit)).all()
 
 
-def original(connection: Connection, workspace: str, kind: str, id: str, part: str) -> Record:
-    """The name and content of a file as it was uploaded."""
+def original(connection: Connection, workspace: str, kind: str, id: str, part: str) -> tuple[str, Stored]:
+    """The name of a file as it was uploaded, and its bytes, to be measured or read in part."""
     get(connection, workspace, kind, id)
-    row = connection.execute(select(upload_files).filter_by(upload=id, field=part)).first()
-    if row is None:
+    name = connection.scalar(select(upload_files.c.name).filter_by(upload=id, field=part))
+    if name is None:
         raise NotFound("file", part)
-    return row
+    return name, Stored.of_upload(id, f"file/{part}")
 
 
 def remove(connection: Connection, workspace: str, kind: str, id: str) -> None:
@@ -78,10 +88,3 @@ def remove(connection: Connection, workspace: str, kind: str, id: str) -> None:
     get(connection, workspace, kind, id)
     jobs.refuse_if_needed(connection, workspace, id)
     connection.execute(delete(uploads).where(uploads.c.id == id))
-
-
-def _one(connection: Connection, workspace: str, kind: str, id: str, *columns: Any) -> Record:
-    row = connection.execute(select(*columns).filter_by(id=id, workspace=workspace, kind=kind)).first()
-    if row is None:
-        raise NotFound(kind, id)
-    return row

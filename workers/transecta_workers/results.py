@@ -37,7 +37,8 @@ def store(
         outputs.add(connection, rows)
         for name, writer in writers.items():
             writer.reveal(connection, collections.collection_id(job.id, name))
-        jobs.enter(connection, locked, "successful", "Finished", progress=100, summary=summary)
+        jobs.add_document(connection, job.id, "summary", summary)
+        jobs.enter(connection, locked, "successful", "Finished", progress=100)
 
 
 def _summary(database: Database, claim: steps.Claim, inputs: Model, result: Result) -> dict[str, Any]:

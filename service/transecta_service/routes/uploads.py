@@ -3,6 +3,7 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
+from fastapi.responses import StreamingResponse
 from pydantic import create_model
 
 from transecta.notices import with_notices
@@ -97,9 +98,11 @@ def _router(what: Uploadable) -> APIRouter:
     @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content())
     def download(request: Request, workspace: Reader, id: str, field: str) -> Response:
         """A file exactly as it was uploaded, by its form field."""
-        with backend_of(request).database.reading() as connection:
-            file = uploads.original(connection, workspace, kind, id, field)
-        return Response(file.content, headers=attachment(file.name), media_type="application/octet-stream")
+        database = backend_of(request).database
+        with database.reading() as connection:
+            name, file = uploads.original(connection, workspace, kind, id, field)
+            headers = attachment(name) | {"Content-Length": str(file.size(connection))}
+        return StreamingResponse(file.blocks(database), headers=headers, media_type="application/octet-stream")
 
     @router.delete("/{id}", name=f"delete_{kind}", status_code=204)
     def delete(request: Request, workspace: Writer, id: str) -> None:
