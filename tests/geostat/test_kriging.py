@@ -116,7 +116,6 @@ def test_each_date_is_kriged_from_its_own_samples(neighbours):
         assert result.groups[-1].cross_validation.rmse == pytest.approx(alone.cross_validation.rmse)
 
 
-@pytest.mark.skipif(np.finfo(np.longdouble).eps > 1e-18, reason="needs extended precision")
 @both_ways
 def test_a_curved_trend_for_each_date_does_not_depend_on_the_origin(neighbours):
     table, options = field_table(), settings(replace(EXPONENTIAL, scale=12), neighbours=neighbours)

@@ -13,6 +13,7 @@ from scipy.linalg import solve_triangular
 from transecta.arrays import Bools, Floats
 from transecta.errors import InputError
 from transecta.formula.coding import Coding, code_part, numbers, part_labels
+from transecta.formula.compensated import compensated_product
 from transecta.formula.grammar import require_columns
 from transecta.formula.smooths import SmoothCoding, SmoothColumns, code_smooths
 from transecta.formula.terms import Formula, Part
@@ -21,7 +22,7 @@ INTERCEPT = "(Intercept)"
 _MAX_AMPLIFICATION = 1e13
 """A column whose own share is smaller than this, beside the columns it is told apart from, is rounding error."""
 _DELICATE = 1e7
-"""Past this amplification a column is summed in extended precision. Otherwise, where some rows cannot tell terms apart
+"""Past this amplification a column is summed with compensation. Otherwise, where some rows cannot tell terms apart
 (as within one date), its rounding error would pass for one more variable."""
 
 
@@ -103,9 +104,7 @@ class Design:
             named = self.named_matrix(data)
             matrix = (named - self._centre) @ self._mixing
             if self._delicate.any():
-                matrix[:, self._delicate] = (named.astype(np.longdouble) - self._centre) @ self._mixing[
-                    :, self._delicate
-                ]
+                matrix[:, self._delicate] = compensated_product(named, self._from_named[:, self._delicate])
             if self._smooth_codings:
                 parametric, matrix = matrix, np.zeros((len(data), self.width))
                 matrix[:, : len(self.names)] = parametric
@@ -124,8 +123,7 @@ class Design:
 
     def named(self, coefficients: Floats, covariance: Floats) -> tuple[Floats, Floats]:
         """Coefficients of `matrix` and their covariance, as those of the named columns."""
-        back, count = self._mixing.copy(), len(self.names)
-        back[0] -= self._centre @ self._mixing
+        back, count = self._from_named, len(self.names)
         return back @ coefficients[:count], back @ covariance[:count, :count] @ back.T
 
     def wald(self, coefficients: Floats, covariance: Floats) -> dict[str, tuple[float, int]]:
@@ -162,6 +160,13 @@ class Design:
                 labels = part_labels(coding.part, data, self.formula.field)
                 found[coding.part.label] = (labels.notna() & ~labels.isin(coding.levels)).to_numpy()
         return found
+
+    @property
+    def _from_named(self) -> Floats:
+        """What the named columns are multiplied by to give the working ones. The intercept's row centres them."""
+        weights = self._mixing.copy()
+        weights[0] -= self._centre @ self._mixing
+        return weights
 
 
 def _has_margin(formula: Formula, term: tuple[Part, ...], part: Part) -> bool:

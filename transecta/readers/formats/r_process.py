@@ -94,7 +94,9 @@ def _cells(item: Any) -> list[Any]:
             if "Date" in classes:
                 return str(datetime.date(1970, 1, 1) + datetime.timedelta(days=value // 1))
             if zone:
-                return datetime.datetime.fromtimestamp(value, zone).strftime("%Y-%m-%d %H:%M:%S")
+                # Windows cannot turn a time stamp from before 1970 into a time, so the seconds are added here.
+                moment = datetime.datetime(1970, 1, 1, tzinfo=datetime.UTC) + datetime.timedelta(seconds=value)
+                return moment.astimezone(zone).strftime("%Y-%m-%d %H:%M:%S")
         return value
 
     return [None if value is None else cell(value) for value in values]
