@@ -32,6 +32,12 @@ def shapes(job, output):
     return np.array([shapely.geometry.shape(feature["geometry"]) for feature in job.features(output)["features"]])
 
 
+def assert_carried(job, earlier):
+    assert earlier.summary["warnings"]
+    for text in earlier.summary["warnings"]:
+        assert sum(warning.endswith(text) for warning in job.summary["warnings"]) == 1
+
+
 def upload_replicate(api, job):
     inspected = job.summary["inspected"]
     files = {name: (f"{name}.csv", job.download(output)) for name, output in inspected["files"].items()}
@@ -117,6 +123,7 @@ def test_a_survey_and_the_surface_fitted_to_it_can_be_the_setting(api, park):
     centres = shapely.get_x(shapely.centroid(shapes(fitted, "grid")))
     assert longitude == pytest.approx(np.average(centres, weights=grid["abundance"]), abs=0.002)
     assert longitude > centres.mean() + 0.01
+    assert_carried(job, fitted)
 
 
 def test_a_raster_and_a_laid_design_can_be_the_setting(api, park):
@@ -134,6 +141,7 @@ def test_a_raster_and_a_laid_design_can_be_the_setting(api, park):
     assert job.summary["scenarios"][0]["mean_effort"] == pytest.approx(laid.summary["total"]["effort"]["value"])
     assert job.summary["scenarios"][0]["mean_transects"] == 20
     assert shapely.get_x(shapes(job, "replicate_animals")).min() >= 35.03 - 1e-7
+    assert_carried(job, laid)
 
 
 @pytest.mark.parametrize(

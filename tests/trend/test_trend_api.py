@@ -49,6 +49,15 @@ def test_the_example_finds_its_truth_and_serves_as_a_pilot(api):
     assert compared.table("differences")["comparison"].iloc[-1] == "stratum: Heath against Forest"
 
 
+def test_power_carries_the_warnings_of_its_trend(api):
+    survey = upload(api, yearly([row[:4] for row in COUNTS]), columns={"visit": "year"})
+    trend = api.run("trend", {"survey": survey, "time": "year", "detection": STRIP_COUNT})
+    power, origin = api.run("power", {"trend": trend.id}), f"From the earlier trend job {trend.id}: "
+    expected = [one | {"field": "inputs.trend", "text": origin + one["text"]} for one in trend.summary["notices"]]
+    assert expected and [one for one in power.summary["notices"] if one["text"].startswith(origin)] == expected
+    assert origin in power.download("report", "html").decode()
+
+
 def test_one_upload_for_each_year_and_a_split_bootstrap(api):
     first, *others = (upload(api, counted(row)) for row in COUNTS)
     inputs = {"survey": first, "more_surveys": others, "survey_times": [2020, 2021, 2022], "detection": STRIP_COUNT}

@@ -84,7 +84,7 @@ Seed = Annotated[int, Field(ge=0, lt=2**53, default_factory=lambda: secrets.rand
 
 
 class Summary(Model):
-    """What every summary has. The job adds `provenance`, `notices`, and the warnings of the uploads it used."""
+    """What every summary has. The job adds `provenance`, `notices`, and the warnings of uploads and earlier jobs."""
 
     warnings: list[str]
     """What should be known before relying on the numbers, in plain words."""

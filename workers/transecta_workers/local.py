@@ -98,7 +98,7 @@ class LocalJob:
                 progress(share * len(pieces) / count, "Running the replicates")
             context = replace(self.context, pieces=pieces, progress=within(progress, share, 1))
             result = self.process.run(self.inputs, context)
-        return outcome.summary(self.process.id, self.inputs, result, context.descriptions), result.outputs
+        return outcome.summary(self.process.id, self.inputs, result, context.descriptions, {}), result.outputs
 
     def piece(self, number: int) -> Arrays:
         """Run one piece of the work."""

@@ -7,10 +7,11 @@ from typing import Any, Literal, Self
 from pydantic import BaseModel
 
 from transecta.exports.formats import MEDIA_TYPES, formats
-from transecta.notices import with_notices
+from transecta.notices import notice
 from transecta.tables import Table
 from transecta.version import __version__
 from transecta_workers.contract import Download, Model, OutputValue, Process, Result, references
+from transecta_workers.inherited import inherited_notices
 
 FIGURE_FORMATS = {"png": "image/png", "svg": "image/svg+xml"}
 
@@ -76,8 +77,17 @@ DOCUMENTS = {
 """The outputs that every job has, which are made from its others on request."""
 
 
-def summary(process: str, inputs: Model, result: Result, uploads: Mapping[str, dict[str, Any]]) -> dict[str, Any]:
-    """The result's summary with its provenance, and with the warnings of those described `uploads` that it used."""
+def summary(
+    process: str,
+    inputs: Model,
+    result: Result,
+    uploads: Mapping[str, dict[str, Any]],
+    earlier: Mapping[str, dict[str, Any]],
+) -> dict[str, Any]:
+    """The result's summary with its provenance, and with the warnings of the uploads and earlier jobs that it used.
+
+    `uploads` holds descriptions and `earlier` holds summaries, both by id.
+    """
     kinds = {str(id): id.kind for _, id in references(inputs) if id.kind != "job"}
     described = {id: uploads[id] for id in kinds}
     resolved = inputs.model_dump(mode="json")
@@ -89,9 +99,14 @@ def summary(process: str, inputs: Model, result: Result, uploads: Mapping[str, d
         uploads={id: _as_requested(kind, described[id]) for id, kind in kinds.items()},
         seed=resolved.get("seed", (resolved.get("bootstrap") or {}).get("seed")),
     )
-    inherited = [warning for upload in described.values() for warning in upload["warnings"]]
-    warnings = list(dict.fromkeys([*result.summary.warnings, *inherited]))
-    return with_notices(result.summary.model_dump() | {"warnings": warnings, "provenance": provenance.model_dump()})
+    of_uploads = [warning for upload in described.values() for warning in upload["warnings"]]
+    own = list(dict.fromkeys([*result.summary.warnings, *of_uploads]))
+    notices = [notice(text, resolved) for text in own] + inherited_notices(inputs, earlier, own)
+    return result.summary.model_dump() | {
+        "warnings": [one.text for one in notices],
+        "provenance": provenance.model_dump(),
+        "notices": [vars(one) for one in notices],
+    }
 
 
 def _as_requested(kind: str, description: dict[str, Any]) -> dict[str, Any]:

@@ -43,9 +43,11 @@ def store(
 
 def _summary(database: Database, claim: steps.Claim, inputs: Model, result: Result) -> dict[str, Any]:
     used = {str(id): id.kind for _, id in references(inputs) if id.kind != "job"}
+    builds_on = {str(id) for _, id in references(inputs) if id.kind == "job"}
     with database.reading() as connection:
         described = {id: uploads.get(connection, claim.job.workspace, used[id], id).description for id in used}
-    return outcome.summary(claim.job.process, inputs, result, described)
+        earlier = {id: jobs.document(connection, id, "summary") for id in builds_on}
+    return outcome.summary(claim.job.process, inputs, result, described, earlier)
 
 
 def _output_row(process: Process[Any], name: str, value: OutputValue, tables: dict[str, Table]) -> dict[str, Any]:
