@@ -25,6 +25,16 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE)
 
 
+def shell_script(page):
+    """What a reader does, in order: types the commands, and saves each JSON block under the name that precedes it."""
+    steps = re.findall(r"(?:as `([\w.]+)`:\n\n```json|^```sh)\n(.*?)^```", PAGES[page], re.DOTALL | re.MULTILINE)
+    return "".join(
+        f"cat > {name} <<'END'\n{block}END\n" if name else block
+        for name, block in steps
+        if not re.match("make |transecta serve|python3 -m venv", block)
+    )
+
+
 def pages_with(language):
     return [page for page in PAGES if blocks(page, language)]
 
@@ -61,9 +71,7 @@ def test_the_shell_commands_run(page, made, embedded, tmp_path):
         pytest.skip(f"install {' and '.join(missing)}")
     if page == "README.md":
         write_example("density-surface", tmp_path)
-    script = "".join(
-        block for block in blocks(page, "sh") if not re.match("make |transecta serve|python3 -m venv", block)
-    )
+    script = shell_script(page)
     settings = environment(server=embedded.url) | {
         "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
     }
