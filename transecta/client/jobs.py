@@ -155,8 +155,8 @@ class Job:
         folder : str | Path
             The folder to write to. It is made if it does not exist, and files of the same names are replaced.
         names : Iterable[str], optional
-            The outputs to write, such as "grid", or with a format "grid.tif". By default all are written, and
-            the report both as HTML and for Word.
+            The outputs to write, such as "grid", or with a format "grid.tif". By default all are written: the
+            report both as HTML and for Word, and a grid both as GeoJSON and as GeoTIFF.
 
         Returns
         -------
@@ -167,6 +167,7 @@ class Job:
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = []
         everything = [*formats, *(f"report.{extension}" for extension in formats.get("report", [])[1:])]
+        everything += [f"{name}.tif" for name, offered in formats.items() if "tif" in offered[1:]]
         for wanted in list(names) or everything:
             name, _, extension = wanted.partition(".")
             file = f"{name}.{extension or formats.get(name, ['?'])[0]}"
