@@ -159,6 +159,7 @@ def test_every_work_that_a_methods_paragraph_cites_has_its_reference():
     [
         ("kriging", "Kriged with the trend 'bootstrap'.", ["Cressie"]),
         ("abundance", "The detection function, fitted by maximum likelihood, was x ~ wind.", ["Buckland", "Marques"]),
+        ("abundance", "Fitted by maximum likelihood, was gamma, with Akaike weights.", ["Becker", "Buckland"]),
     ],
 )
 def test_only_the_methods_that_were_used_are_referred_to(process, methods, authors):
