@@ -12,6 +12,7 @@ from transecta import tables
 from transecta.arrays import Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
+from transecta.geometry.tiles import Tiles
 from transecta.tables import Table
 
 LayerKind = Literal["raster", "points", "lines", "polygons"]
@@ -22,8 +23,8 @@ _VECTOR_KINDS: tuple[LayerKind, ...] = ("points", "lines", "polygons")
 class Raster:
     """One band of numbers, in the coordinate system of its file: a raster is never resampled on reading."""
 
-    values: Floats
-    """Rows by columns, NaN where there are no data."""
+    values: Floats | Tiles
+    """Rows by columns, NaN where there are no data. `read_layer` gives an array; the service keeps tiles."""
     transform: tuple[float, float, float, float, float, float]
     """(a, b, c, d, e, f), where x = a·column + b·row + c and y = d·column + e·row + f at a cell's first corner."""
     frame: Frame

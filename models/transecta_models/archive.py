@@ -2,12 +2,13 @@
 
 Nothing is pickled, so the format does not depend on any library's version and reading runs no stored code.
 The class names in `_CLASSES` and their field names are part of the format: a new field needs a default.
+Format 2 differs from format 1 in one thing: it has only the shape of a raster's values, whose tiles are stored apart.
 """
 
 import io
 import json
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
@@ -19,13 +20,14 @@ from numpy.typing import NDArray
 from transecta.auxiliary import Cameras, MarkedSigns, Triggers
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
+from transecta.geometry.tiles import Place, Tile, Tiles
 from transecta.layers import Layer, Raster
 from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
 from transecta.survey import Sightings, Strata, Survey, Transects
 from transecta.tables import Table
 from transecta.units import Units
 
-FORMAT = 1
+FORMAT = 2
 _CLASSES: dict[str, Any] = {
     kind.__name__: kind
     for group in (
@@ -50,8 +52,15 @@ def pack(value: Any, elsewhere: Mapping[str, Table] | None = None) -> bytes:
     return buffer.getvalue()
 
 
-def unpack(content: bytes, elsewhere: Callable[[str], Table] | None = None) -> Any:
-    """What `pack` was given, with lists as tuples. `elsewhere` loads a table that was stored by name."""
+def unpack(
+    content: bytes,
+    elsewhere: Callable[[str], Table] | None = None,
+    tiles: Callable[[Sequence[Place]], Iterable[Tile]] | None = None,
+) -> Any:
+    """What `pack` was given, with lists as tuples.
+
+    `elsewhere` loads a table that was stored by name, and `tiles` fetches a raster's tiles when they are needed.
+    """
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
 
         def decode(node: Any) -> Any:
@@ -74,6 +83,9 @@ def unpack(content: bytes, elsewhere: Callable[[str], Table] | None = None) -> A
                     return pd.DataFrame(data, index=decode(index))
                 case {"class": name, "fields": parts}:
                     return _CLASSES[name](**{key: decode(item) for key, item in parts.items()})
+                case {"tiles": [rows, columns], "side": side}:
+                    assert tiles is not None
+                    return Tiles((rows, columns), tiles, side)
                 case {"elsewhere": name} if elsewhere:
                     return elsewhere(name)
             return node
@@ -93,6 +105,8 @@ class _Packer:
             return value
         if id(value) in self.elsewhere:
             return {"elsewhere": self.elsewhere[id(value)]}
+        if isinstance(value, Tiles):
+            return {"tiles": list(value.shape), "side": value.side}
         if isinstance(value, pd.DataFrame):
             columns = [[name, *self._column(values)] for name, values in value.items()]
             return {"columns": columns, "index": self._array(value.index.to_numpy())}

@@ -2,17 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from typing import Any
 
 import orjson
 from sqlalchemy import Connection, delete, insert, select
 
-from transecta.layers import Layer
+from transecta.geometry.tiles import Tiles
+from transecta.layers import Layer, Raster
 from transecta.survey import Survey
 from transecta.tables import Table
-from transecta_models import archive, collections, jobs
+from transecta_models import archive, collections, jobs, tiles
 from transecta_models.chunks import Stored, require_one_row
-from transecta_models.database import Record
+from transecta_models.database import Database, Record
 from transecta_models.errors import NotFound
 from transecta_models.idempotency import Attempt
 from transecta_models.schema import new_id, now, upload_files, uploads
@@ -41,6 +43,9 @@ def add(connection: Connection, upload: NewUpload, attempt: Attempt) -> None:
     values = {"kind": upload.kind, "description": upload.description}
     connection.execute(insert(uploads).values(id=upload.id, created=now(), **values, **asdict(attempt)))
     Stored.of_upload(upload.id, "content").write(connection, archive.pack(upload.content))
+    raster = upload.content.content if isinstance(upload.content, Layer) else None
+    if isinstance(raster, Raster) and isinstance(raster.values, Tiles):
+        tiles.add(connection, upload.id, raster.values)
     for part, (name, content) in upload.files.items():
         connection.execute(insert(upload_files).values(upload=upload.id, field=part, name=name))
         Stored.of_upload(upload.id, f"file/{part}").write(connection, content)
@@ -62,10 +67,12 @@ def get(connection: Connection, workspace: str, kind: str, id: str) -> Record:
     return row
 
 
-def load(connection: Connection, workspace: str, kind: str, id: str) -> Any:
-    """The `Survey` or `Layer` itself."""
-    get(connection, workspace, kind, id)
-    return archive.unpack(Stored.of_upload(id, "content").read(connection))
+def load(database: Database, workspace: str, kind: str, id: str) -> Any:
+    """The `Survey` or `Layer` itself. A raster fetches its tiles later, as its cells are read."""
+    with database.reading() as connection:
+        get(connection, workspace, kind, id)
+        content = Stored.of_upload(id, "content").read(connection)
+    return archive.unpack(content, tiles=partial(tiles.fetch, database, id))
 
 
 def page(connection: Connection, workspace: str, kind: str, offset: int, limit: int) -> Sequence[Record]:

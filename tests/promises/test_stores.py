@@ -1,11 +1,13 @@
 """What users stored with a release opens, whole, in every later one.
 
-Each zip in `stores` holds an embedded store as a release wrote it, and `expected.json`: what that release answered.
-Add one with `python -m tests.promises.write_store VERSION` when the format changes. Never write one again.
+Each zip in `stores` holds a store as a release wrote it (a SQLite file, or a dump of PostGIS), and `expected.json`:
+what that release answered. Add a pair with `python -m tests.promises.write_store VERSION` when the format changes.
+Never write one again.
 """
 
 import hashlib
 import json
+import shutil
 import zipfile
 from pathlib import Path
 
@@ -27,11 +29,17 @@ def holds(found, expected):
 
 
 @pytest.mark.parametrize("store", STORES, ids=lambda path: path.stem)
-def test_a_released_store_opens_whole(store, tmp_path):
+def test_a_released_store_opens_whole(store, tmp_path, request):
     with zipfile.ZipFile(store) as archive:
         archive.extractall(tmp_path / "data")
     expected = json.loads((tmp_path / "data" / "expected.json").read_text())
-    with Service(tmp_path, public_url=expected["public_url"]) as service:
+    settings = {"public_url": expected["public_url"]}
+    if (dump := tmp_path / "data" / "transecta.dump").exists():
+        postgres = request.getfixturevalue("postgres")
+        settings |= {"postgres": postgres, "database_url": postgres.new_database()}
+        readable = shutil.copy(dump, postgres.folder)
+        postgres.run("pg_restore", "--exit-on-error", "--no-owner", f"--dbname={settings['database_url']}", readable)
+    with Service(tmp_path, **settings) as service:
         api = Client(service.url, key=expected["key"])
         service.http.headers["Authorization"] = f"Bearer {expected['key']}"
         for path, document in expected["documents"].items():
@@ -50,3 +58,6 @@ def test_a_released_store_opens_whole(store, tmp_path):
             old, new = api.compare([job, again])["runs"]
             assert old.get("data_set") == new.get("data_set") and old["estimate"]["unit"] == new["estimate"]["unit"]
         assert api.job(expected["unfinished"]).wait().summary["detection"]["n"] == 96
+        for begun, whole in expected.get("begun", {}).items():  # Some of its pieces were done before the backup.
+            found, undisturbed = (api.job(id).wait().table("estimates")["estimate"] for id in (begun, whole))
+            assert found.tolist() == pytest.approx(undisturbed.tolist(), rel=1e-4)

@@ -1,4 +1,4 @@
-"""Write a small store with this version, for `test_stores.py`: `python -m tests.promises.write_store VERSION`."""
+"""Write a small store in each mode with this version: `python -m tests.promises.write_store VERSION`."""
 
 import json
 import sqlite3
@@ -8,57 +8,110 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
-from tests.support import samples
+from tests.support import cameras, observers, rasters, samples
+from tests.support.servers import Postgres, until
 from tests.support.service import Service
 from transecta.client import Client
 
 PUBLIC_URL = "https://agency.example"
 HEIGHTS = b"ncols 2\nnrows 2\nxllcorner 9.95\nyllcorner 49.95\ncellsize 0.1\nNODATA_value -1\n1 2\n4 3\n"
+SIGNS = b"days,state\n10,1\n15,1\n20,0\n25,1\n30,0\n35,1\n40,0\n50,0\n"
+SPLIT = samples.study(4000)
 
 
-def write(target, folder):
-    with Service(folder, public_url=PUBLIC_URL) as service:
+def first_kinds(api):
+    """Finished jobs on the kinds of upload that 1.0.0 had."""
+    api.upload_layer(("trees.csv", b"x,y,dbh,species\n1,2,30.5,oak\n3,4,,\n"), crs="local")
+    coarse = api.upload_layer(("heights.asc", HEIGHTS), crs="EPSG:4326")["id"]
+    scaled = api.upload_layer(rasters.geotiff(rasters.numbers(), compress="deflate"))["id"]
+    covariates = [{"name": "coarse", "layer": coarse}, {"name": "scaled", "layer": scaled, "method": "area-mean"}]
+    inputs = samples.surface(samples.upload_mapped(api), 2000) | {"formula": "coarse + scaled"}
+    return [api.run("density-surface", inputs | {"covariates": covariates}), api.run("simulation", samples.study(20))]
+
+
+def later_kinds(api):
+    """Named jobs on cameras with times of triggering, two observers, and visits with marked signs."""
+
+    def csv(name, table):
+        return f"{name}.csv", table.to_csv(index=False).encode()
+
+    seen, deployments = cameras.simulated_tables(1, cameras=12, days=10)
+    filmed = api.upload_survey(
+        csv("sightings", seen),
+        csv("deployments", deployments),
+        triggers=csv("triggers", seen[["timestamp"]]),
+        transect_type="point",
+        units={"distance": "m", "area": "km2"},
+        cameras={"snapshot_interval": cameras.INTERVAL},
+    )
+    units = {"distance": "m", "effort": "m", "area": "m2"}
+    paired = api.upload_survey(csv("pairs", observers.paired_rows(animals=200)), transect_type="line", units=units)
+    header, *rows = samples.flat_file()[1].decode().splitlines()
+    rounds = "\n".join([f"{header},round", *(f"{row},{at % 2 + 1}" for at, row in enumerate(rows))]).encode()
+    dung = api.upload_survey(
+        ("dung.csv", rounds), signs=("signs.csv", SIGNS), **samples.UNITS, columns={"visit": "round"}
+    )
+    assert filmed["activity"] and dung["decay"] and dung["n_visits"] == 24
+    requests = {
+        "Cameras": (filmed, {"detection": samples.DETECTION | {"truncation": 15}, "bootstrap": {"replicates": 20}}),
+        "Two observers": (paired, {"detection": samples.DETECTION | {"observers": "independent"}}),
+        "Süd, twice": (dung, {"detection": samples.DETECTION}),
+    }
+    return [
+        api.run("abundance", {"survey": survey["id"], **inputs}, name=name, notes="A first try.\nToo few.")
+        for name, (survey, inputs) in requests.items()
+    ]
+
+
+def answers(service, finished):
+    """What the service says about everything that it holds."""
+    uploads = {route: service.http.get(f"/{route}").json()[route] for route in ("surveys", "layers")}
+    paths = ["/surveys", "/layers"]
+    paths += [f"/collections/{one['id']}/items" for one in service.http.get("/collections").json()["collections"]]
+    for job in finished:
+        tables = [name for name, output in job.outputs.items() if "json" in output["formats"]]
+        paths += [f"/jobs/{job.id}", *(f"/jobs/{job.id}/results/{name}?f=json" for name in ["summary", *tables])]
+    return {
+        "documents": {path: service.http.get(path).raise_for_status().json() for path in paths},
+        "originals": {
+            f"/{route}/{upload['id']}/files/{file['field']}": file["sha256"]
+            for route, listed in uploads.items()
+            for upload in listed
+            for file in upload["files"]
+        },
+        "finished": [job.id for job in finished],
+    }
+
+
+def write(target, folder, postgres):
+    with Service(folder, postgres=postgres, public_url=PUBLIC_URL) as service:
         key = service.make_key("forest")
         api, service.http.headers["Authorization"] = Client(service.url, key=key), f"Bearer {key}"
-        flat, mapped = api.upload_survey(samples.flat_file("Süd"), **samples.UNITS)["id"], samples.upload_mapped(api)
-        raster = api.upload_layer(("heights.asc", HEIGHTS), crs="EPSG:4326")["id"]
-        api.upload_layer(("trees.csv", b"x,y,dbh,species\n1,2,30.5,oak\n3,4,,\n"), crs="local")
-        covariates = {"covariates": [{"name": "height", "layer": raster, "method": "point"}], "formula": "height"}
-        finished = [
-            api.run("density-surface", samples.surface(mapped, 2000) | covariates),
-            api.run("simulation", samples.study(20), name="Süd, 20 replicates", notes="A first try.\nToo few."),
-        ]
+        flat = api.upload_survey(samples.flat_file("Süd"), **samples.UNITS)["id"]
+        finished = [*first_kinds(api), *later_kinds(api)]
+        whole, begun = api.run("simulation", SPLIT), api.submit("simulation", SPLIT)
+        until(lambda: "pieces done" in begun.status()["message"])
         service.stop()
         service.workers = 0
         service.start()
-        unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION}, name="Waiting")
-
-        uploads = {route: service.http.get(f"/{route}").json()[route] for route in ("surveys", "layers")}
-        paths = ["/surveys", "/layers"]
-        paths += [f"/collections/{one['id']}/items" for one in service.http.get("/collections").json()["collections"]]
-        for job in finished:
-            tables = [name for name, output in job.outputs.items() if "json" in output["formats"]]
-            paths += [f"/jobs/{job.id}", *(f"/jobs/{job.id}/results/{name}?f=json" for name in ["summary", *tables])]
-        expected = {
-            "public_url": PUBLIC_URL,
-            "key": key,
-            "documents": {path: service.http.get(path).raise_for_status().json() for path in paths},
-            "originals": {
-                f"/{route}/{upload['id']}/files/{file['field']}": file["sha256"]
-                for route, listed in uploads.items()
-                for upload in listed
-                for file in upload["files"]
-            },
-            "finished": [job.id for job in finished],
-            "unfinished": unfinished.id,
-        }
-    with closing(sqlite3.connect(folder / "data" / "transecta.sqlite")) as store:
-        store.execute("VACUUM INTO ?", [str(folder / "copy.sqlite")])
+        assert begun.status()["status"] == "running"
+        unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION})
+        expected = {"public_url": PUBLIC_URL, "key": key, "unfinished": unfinished.id, **answers(service, finished)}
+        expected["begun"] = {begun.id: whole.id}
+    if postgres:
+        options = "--format=custom", "--compress=0", "--no-owner", "--file=transecta.dump"
+        postgres.run("pg_dump", *options, service.settings["database_url"])
+        backup = postgres.folder / "transecta.dump"
+    else:
+        with closing(sqlite3.connect(folder / "data" / "transecta.sqlite")) as store:
+            store.execute("VACUUM INTO ?", [str(backup := folder / "transecta.sqlite")])
     with zipfile.ZipFile(target, "x", zipfile.ZIP_DEFLATED) as archive:
-        archive.write(folder / "copy.sqlite", "transecta.sqlite")
+        archive.write(backup, backup.name)
         archive.writestr("expected.json", json.dumps(expected))
 
 
 if __name__ == "__main__":
-    with tempfile.TemporaryDirectory() as scratch:
-        write(Path(__file__).parent / "stores" / f"{sys.argv[1]}.zip", Path(scratch))
+    with closing(Postgres()) as server:
+        for suffix, postgres in (("", None), ("-postgis", server)):
+            with tempfile.TemporaryDirectory() as scratch:
+                write(Path(__file__).parent / "stores" / f"{sys.argv[1]}{suffix}.zip", Path(scratch), postgres)

@@ -1,10 +1,12 @@
 """Reading a layer: a raster, a vector file, or a table with coordinates."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 
 from transecta.errors import InputError
-from transecta.layers import Layer
+from transecta.layers import Layer, Raster
 from transecta.readers.checks import codes
 from transecta.readers.checks.magnitudes import question_measurements
 from transecta.readers.coordinates import find_shapes, repair_polygons, stated_frame
@@ -44,6 +46,14 @@ def read_layer(file: File, options: LayerOptions = LayerOptions()) -> Layer:  # 
     >>> trees.numbers("dbh").tolist()
     [0.25, 0.4]
     """
+    layer = read_tiled_layer(file, options)
+    if isinstance(layer.content, Raster):
+        return replace(layer, content=replace(layer.content, values=layer.content.values[:, :]))
+    return layer
+
+
+def read_tiled_layer(file: File, options: LayerOptions) -> Layer:
+    """As `read_layer`, but a raster stays in tiles of the file's own type, which take less memory than floats."""
     source, findings = load(file), Findings()
     with last_resort(source.name), findings.collecting():
         opened = Opener(options, findings, options.sheet).open(source)

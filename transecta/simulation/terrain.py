@@ -57,7 +57,7 @@ class TerrainObserver(ConventionalObserver):
         """Roughly the processor time for one replicate."""
         effort, legs = self.plan.effort.sum(), self.plan.candidates
         design = self.scenario.design
-        contours = len(self.ground.values) == 1 and isinstance(design, LineDesign) and design.angle % 180 == 0
+        contours = self._is_profile and isinstance(design, LineDesign) and design.angle % 180 == 0
         stations = legs if contours else 4 * effort / self.window.truncation + legs
         beams = 48 * effort if self.plan.transect_type == "point" else 2 * stations
         return 2 * super().seconds + 2e-4 + 2e-6 * beams
@@ -95,6 +95,10 @@ class TerrainObserver(ConventionalObserver):
             sighting_columns={"slant_distance": slant[seen], "inclination": inclination},
         )
 
+    @property
+    def _is_profile(self) -> bool:
+        return bool(self.ground.raster.values.shape[0] == 1)
+
     def _cover(self, layouts: Layouts) -> _Covered:
         """Each leg has a strip of its own, as it has for the animals. A layout that is not redrawn is swept once."""
         reach, fixed = self.window.truncation, "design" not in self.scenario.redraw or self.plan.fixed is not None
@@ -102,7 +106,7 @@ class TerrainObserver(ConventionalObserver):
         if layouts.transect_type == "point":
             beams = around_points(legs[:, :2])
         else:
-            contours = len(self.ground.values) == 1 and np.allclose(legs[:, 0], legs[:, 2], 0, 1e-6 * reach)
+            contours = self._is_profile and np.allclose(legs[:, 0], legs[:, 2], 0, 1e-6 * reach)
             beams = along_straight_lines(legs[:, :2], legs[:, 2:], np.inf if contours else reach / 4)
         swept = sweep(beams, self.ground, reach, len(legs))
         area = swept.area.reshape(len(legs), BINS, swept.area.shape[1] // BINS).sum(axis=2)

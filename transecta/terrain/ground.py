@@ -15,9 +15,11 @@ from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.layers import Raster
+from transecta.terrain.windows import Corner, Windows
 
 HeightUnit = Literal["cm", "m", "km", "ft"]
 SURFACE_SAMPLES = 40_000
+_STRIP = 256
 _NEIGHBOURS = np.array([(-1, -1), (-1, 0), (-1, 1), (0, 1), (1, 1), (1, 0), (1, -1), (0, -1)], float)
 
 
@@ -63,10 +65,9 @@ class Ground:
     viewing: Viewing = Viewing()
 
     @cached_property
-    def values(self) -> Floats:
-        """The raster's values, in one of the two types that the compiled loops take."""
-        values = self.raster.values
-        return np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else np.float64)
+    def windows(self) -> Windows:
+        """The raster's values as the compiled loops take them."""
+        return Windows(self.raster.values)
 
     @cached_property
     def cell_sides(self) -> tuple[float, float]:
@@ -85,14 +86,18 @@ class Ground:
 
     def heights(self, xy: Floats) -> Floats:
         """Metres of height at each place; NaN where the raster has none."""
-        return self.metres * _heights_at(self.values, self.locate(xy))
+        return self.metres * self._interpolated(self.locate(xy))
 
     def extremes(self, xy: Floats, reach: float) -> tuple[float, float]:
         """The raster's least and greatest value in the block of cells that reaches `reach` metres beyond the places."""
         cells, margin = self.locate(xy), reach / self.cell_size + 1
         low, high = np.maximum(cells.min(axis=0) - margin, 0).astype(int), (cells.max(axis=0) + margin + 1).astype(int)
-        block = self.values[low[0] : high[0], low[1] : high[1]]
-        return float(np.nanmin(block)), float(np.nanmax(block))
+        strips = (
+            self.raster.values[top : min(top + _STRIP, high[0]), low[1] : high[1]]
+            for top in range(low[0], high[0], _STRIP)
+        )
+        ends = [end.reduce(strip, axis=None) for strip in strips if strip.size for end in (np.fmin, np.fmax)]
+        return float(np.nanmin(ends)), float(np.nanmax(ends))
 
     def surface_ratios(self, xy: Floats) -> Floats:
         """Surface area over map area for a cell at each place; NaN where the raster has no height.
@@ -102,7 +107,7 @@ class Ground:
         """
         cell = self.locate(xy)
         around = (cell[:, None] + _NEIGHBOURS).reshape(-1, 2)
-        rise = _heights_at(self.values, around).reshape(-1, 8) - _heights_at(self.values, cell)[:, None]
+        rise = self._interpolated(around).reshape(-1, 8) - self._interpolated(cell)[:, None]
         spokes = np.dstack([np.einsum("nij,kj->nki", self._cell_vectors(xy), _NEIGHBOURS), self.metres * rise])
         normals = np.cross(spokes, np.roll(spokes, 1, axis=1))
         ratios = np.linalg.norm(normals, axis=2) / np.abs(normals[..., 2])
@@ -127,6 +132,12 @@ class Ground:
         known = np.isfinite(ratios)
         return float(ratios[known].mean()) if len(known) and known.mean() >= 0.99 else math.nan
 
+    def _interpolated(self, cells: Floats) -> Floats:
+        found = np.empty(len(cells))
+        for group in self.windows.groups(cells):
+            found[group] = _heights_at(*self.windows.around(cells[group]), cells[group])
+        return found
+
     def _cell_vectors(self, xy: Floats) -> Floats:
         """For each place, the matrix that turns a change of row and column into metres east and north."""
         here = self.locate(xy)
@@ -136,9 +147,13 @@ class Ground:
 
 
 @njit(cache=True, nogil=True, inline="always")
-def height_at(values: Floats, row: float, column: float) -> float:
-    """The bilinear value at a fractional row and column, carried on to the raster's rim; NaN outside."""
+def height_at(values: Floats, corner: Corner, row: float, column: float) -> float:
+    """The bilinear value at a fractional row and column of the raster, carried on to its rim; NaN outside.
+
+    `values` is a window around that place, and `corner` is where the window starts.
+    """
     rows, columns = values.shape
+    row, column = row - corner[0], column - corner[1]
     if not (-1e-6 <= row <= rows + 1e-6 and -1e-6 <= column <= columns + 1e-6):
         return math.nan
     i, j = max(min(int(row - 0.5), rows - 2), 0), max(min(int(column - 0.5), columns - 2), 0)
@@ -150,8 +165,8 @@ def height_at(values: Floats, row: float, column: float) -> float:
 
 
 @njit(cache=True, nogil=True)
-def _heights_at(values: Floats, cells: Floats) -> Floats:
+def _heights_at(values: Floats, corner: Corner, cells: Floats) -> Floats:
     found = np.empty(len(cells))
     for i in range(len(cells)):
-        found[i] = height_at(values, cells[i, 0], cells[i, 1])
+        found[i] = height_at(values, corner, cells[i, 0], cells[i, 1])
     return found

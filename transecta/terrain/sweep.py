@@ -13,6 +13,7 @@ from numba import njit
 from transecta.arrays import Bools, Floats, Ints
 from transecta.terrain.beams import Beams
 from transecta.terrain.ground import Ground, height_at
+from transecta.terrain.windows import Corner
 
 BINS = 128
 """Equal bins of slant distance from 0 to the truncation distance."""
@@ -45,8 +46,9 @@ def sweep(beams: Beams, ground: Ground, truncation: float, pieces: int) -> Sweep
         missing=np.zeros(count, bool),
     )
     rays = _rays(ground, beams.origin, beams.origin + truncation * beams.direction)
+    values, corner = _window(ground, rays)
     _sweep(
-        ground.values, rays, beams.piece, beams.width, beams.spread, beams.share, _view(ground), float(truncation),
+        values, corner, rays, beams.piece, beams.width, beams.spread, beams.share, _view(ground), float(truncation),
         found.area, found.within, found.farthest, found.covered, found.missing,
     )  # fmt: skip
     return found
@@ -56,7 +58,11 @@ def look(ground: Ground, observer: Floats, animal: Floats, truncation: float) ->
     """The metres by which each animal is above the observer's eye (NaN where unknown), and whether it is in view."""
     rise, visible = np.empty(len(animal)), np.ones(len(animal), bool)
     steps = np.hypot(*(animal - observer).T) * _steps(ground, truncation) / truncation
-    _look(ground.values, _rays(ground, observer, animal), steps, _view(ground), rise, visible)
+    rays = _rays(ground, observer, animal)
+    for group in ground.windows.groups(rays[:, :2]):
+        rises, seen = rise[group], visible[group]
+        _look(*_window(ground, rays[group]), rays[group], steps[group], _view(ground), rises, seen)
+        rise[group], visible[group] = rises, seen
     return rise, visible
 
 
@@ -71,6 +77,11 @@ def _rays(ground: Ground, start: Floats, end: Floats) -> Floats:
         return np.column_stack([first, last - first])
 
 
+def _window(ground: Ground, rays: Floats) -> tuple[Floats, Corner]:
+    with np.errstate(invalid="ignore"):
+        return ground.windows.around(rays[:, :2], rays[:, :2] + rays[:, 2:])
+
+
 def _view(ground: Ground) -> tuple[float, float, float, bool]:
     viewing = ground.viewing
     return ground.metres, float(viewing.eye_height), float(viewing.animal_height), bool(viewing.line_of_sight)
@@ -78,7 +89,7 @@ def _view(ground: Ground) -> tuple[float, float, float, bool]:
 
 @njit(cache=True, nogil=True)
 def _sweep(
-    values: Floats, rays: Floats, piece: Ints, width: Floats, spread: Floats, share: Floats,
+    values: Floats, corner: Corner, rays: Floats, piece: Ints, width: Floats, spread: Floats, share: Floats,
     view: tuple[float, float, float, bool], truncation: float,
     area: Floats, within: Floats, farthest: Floats, covered: Bools, missing: Bools,
 ) -> None:  # fmt: skip
@@ -86,14 +97,15 @@ def _sweep(
     steps, bins = covered.shape[1], area.shape[1]
     step, per_metre = truncation / steps, bins / truncation
     for b in range(len(rays)):
-        eye_level = metres * height_at(values, rays[b, 0], rays[b, 1]) + eye
+        eye_level = metres * height_at(values, corner, rays[b, 0], rays[b, 1]) + eye
         last, last_seen, horizon = abs(eye - animal) * per_metre, 1.0, -np.inf
         for k in range(steps):
             part = share[b, k * share.shape[1] // steps]
             if part == 0:
                 break
             t, out = (k + 1) * step, (k + 1) / steps
-            rise = metres * height_at(values, rays[b, 0] + out * rays[b, 2], rays[b, 1] + out * rays[b, 3]) - eye_level
+            row, column = rays[b, 0] + out * rays[b, 2], rays[b, 1] + out * rays[b, 3]
+            rise = metres * height_at(values, corner, row, column) - eye_level
             if math.isnan(rise):
                 missing[b] = last < bins - bins / steps - 1e-6
                 break
@@ -116,16 +128,18 @@ def _sweep(
 
 @njit(cache=True, nogil=True)
 def _look(
-    values: Floats, rays: Floats, steps: Floats, view: tuple[float, float, float, bool], rise: Floats, visible: Bools
-) -> None:
+    values: Floats, corner: Corner, rays: Floats, steps: Floats, view: tuple[float, float, float, bool],
+    rise: Floats, visible: Bools,
+) -> None:  # fmt: skip
     metres, eye, animal, line_of_sight = view
     for i in range(len(rays)):
         row, column, down, across = rays[i, 0], rays[i, 1], rays[i, 2], rays[i, 3]
-        eye_level = metres * height_at(values, row, column) + eye
-        rise[i] = metres * height_at(values, row + down, column + across) + animal - eye_level
+        eye_level = metres * height_at(values, corner, row, column) + eye
+        rise[i] = metres * height_at(values, corner, row + down, column + across) + animal - eye_level
         if line_of_sight and math.isfinite(rise[i]):
             for k in range(1, int(min(steps[i], 10_000) + 0.5)):
                 out = k / steps[i]
-                if metres * height_at(values, row + out * down, column + out * across) - eye_level > out * rise[i]:
+                between = height_at(values, corner, row + out * down, column + out * across)
+                if metres * between - eye_level > out * rise[i]:
                     visible[i] = False
                     break

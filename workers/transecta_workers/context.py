@@ -56,6 +56,5 @@ class StoredContext:
 
     def _upload(self, kind: str, id: str) -> Any:
         if (kind, id) not in self.loaded:
-            with self.database.reading() as connection:
-                self.loaded[kind, id] = uploads.load(connection, self.workspace, kind, id)
+            self.loaded[kind, id] = uploads.load(self.database, self.workspace, kind, id)
         return self.loaded[kind, id]

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from transecta.layers import Layer
-from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
+from transecta.readers import LayerOptions, Source, SurveyOptions, read_survey
+from transecta.readers.layer import read_tiled_layer
 from transecta.survey import Survey
 from transecta_workers.contract import Model
 from transecta_workers.validation import validated
@@ -35,7 +36,7 @@ def survey(files: Mapping[str, Source], options: Any) -> tuple[Survey, dict[str,
 def layer(files: Mapping[str, Source], options: Any) -> tuple[Layer, dict[str, Any]]:
     """The layer, and the `options` and `files` of its description."""
     form = validated(LayerForm, {"options": options})
-    return read_layer(files["file"], form.options), _as_sent(files, form)
+    return read_tiled_layer(files["file"], form.options), _as_sent(files, form)
 
 
 def _as_sent(files: Mapping[str, Source], form: Model) -> dict[str, Any]:

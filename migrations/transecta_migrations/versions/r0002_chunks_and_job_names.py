@@ -6,6 +6,7 @@ This runs in the caller's one transaction, so an interrupted upgrade leaves the 
 import sqlalchemy as sa
 from alembic import op
 
+from transecta_migrations.format_2.rasters import cut_into_tiles
 from transecta_migrations.format_2.values import Column
 
 revision = "0002"
@@ -40,6 +41,7 @@ def upgrade() -> None:
     for name, owners in (("upload_chunks", "uploads"), ("job_chunks", "jobs")):
         _table(name, owners, {"name": sa.Text, "start": sa.BigInteger}, {"total": sa.BigInteger})
     _table("raster_tiles", "uploads", {"tile_row": sa.Integer, "tile_column": sa.Integer}, {})
+    cut_into_tiles(connection)
     for column, target, owner, name in MOVED:
         column.move(connection, target, owner, name)
         op.execute(f"ALTER TABLE {column.table} DROP COLUMN {column.name}")

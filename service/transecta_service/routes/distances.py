@@ -59,8 +59,7 @@ async def survey_distances(
     chosen = bodies.validated(_Chosen, {"filter": bodies.parse_json(filter.encode(), backend.settings, "filter")})
 
     def read() -> Distances:
-        with backend.database.reading() as connection:
-            survey = uploads.load(connection, workspace, "survey", id)
+        survey = uploads.load(backend.database, workspace, "survey", id)
         return _distances(filter_sightings(survey, chosen.filter), by, _columns(survey))
 
     return await run_limited(request, "outputs", read)

@@ -1,14 +1,12 @@
 """Numbers such as -999 that stand for a missing value: those that the uploader declares, and those that show it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import numpy as np
 
 from transecta.arrays import Bools, Floats
-from transecta.errors import InputError
-from transecta.readers.cells import among
-from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.findings import listed, quoted
 from transecta.readers.options import ValueOptions
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
@@ -16,7 +14,7 @@ from transecta.tables import match_column
 _NINES = [10.0**digits - last for digits in range(2, 10) for last in (1, 0.1, 0.01)]
 _OF_INTEGER_TYPES = [-32767, -32768, 32767, 65535, 1 - 2**31, -(2**31), 2**31 - 1, 2**32 - 1]
 _TYPED = np.array([-1, -9, -888, -8888, -7777, -9998, *_NINES, *np.negative(_NINES), *_OF_INTEGER_TYPES])
-_CODES = np.union1d(_TYPED, _TYPED[np.abs(_TYPED) < 1e5].astype(np.float32))
+CODES = np.union1d(_TYPED, _TYPED[np.abs(_TYPED) < 1e5].astype(np.float32))
 """With those that a format gives back after it has stored them in four bytes."""
 _MULTIPLY_THE_ESTIMATE = ("size", "effort", "visits", "area")
 _NEVER_NEGATIVE = (*_MULTIPLY_THE_ESTIMATE, "distance", "radial_distance", "slant_distance")
@@ -28,7 +26,7 @@ Certainty = Literal["likely", "clear"]
 def suspected_codes(values: Floats) -> dict[float, Certainty]:
     """The usual codes among the values that do not fit in with the rest, and how sure that is."""
     distinct, counts = np.unique(values[~np.isnan(values)], return_counts=True)
-    is_code = np.isin(distinct, _CODES)
+    is_code = np.isin(distinct, CODES)
     found: dict[float, Certainty] = {}
     for code, count in zip(distinct[is_code].tolist(), counts[is_code].tolist(), strict=True):
         # A smaller code, such as 99 beside 999, may be a true value, and a larger one must not hide this one.
@@ -99,7 +97,7 @@ def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False)
             beside = f", while the other values run from {rest.min():g} to {rest.max():g}" if len(rest) else ""
             if certainty == "clear" and (role in _MULTIPLY_THE_ESTIMATE or kind == "coordinate"):
                 message = f"{{}} looks like a code for a missing value{beside}."
-                sheet.refuse(rows, role, message, _remedy(code), field="missing_values")
+                sheet.refuse(rows, role, message, code_remedy(code), field="missing_values")
             elif certainty == "clear" and code <= -999 and role is None and _is_measured(rest):
                 sheet.columns[name] = sheet.columns[name].without(rows)
                 sheet.findings.warn(
@@ -109,57 +107,15 @@ def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False)
             else:
                 sheet.findings.alert(
                     f"{code:.15g} under {quoted(name)} looks like a code for a missing value ({sheet.where(rows)})"
-                    f"{beside}. It was kept as a number, which spoils any result that uses it. {_remedy(code)}"
+                    f"{beside}. It was kept as a number, which spoils any result that uses it. {code_remedy(code)}"
                 )
 
 
-def _remedy(code: float) -> str:
+def code_remedy(code: float) -> str:
+    """What to do about a number that may be a code."""
     return f"If {code:.15g} means missing, add it to `missing_values`; if it is right, add it to `confirmed_values`."
 
 
 def _is_measured(values: Floats) -> bool:
     """Whether the numbers are measurements. Among a few classes, a code may be used as the class "unknown"."""
     return bool((values % 1 > 0).any()) or len(np.unique(values)) > _FEW_LEVELS
-
-
-def clear_raster_codes(values: Floats, options: ValueOptions, file: str, findings: Findings) -> None:
-    """Empty the cells that hold a declared code, or an undeclared one that lies far from all the other values."""
-    if isinstance(options.missing_values, Mapping):
-        raise InputError("A raster has no columns.", "Give the codes as a list.", file=file, field="missing_values")
-    for code in _numbers(options.missing_values):
-        values[(values == code) | (values == float(np.float32(code)))] = np.nan
-    if np.isnan(values).all():
-        return
-    for end, extreme in (("lowest", np.nanmin), ("highest", np.nanmax)):
-        code = float(extreme(values))
-        is_usual = abs(code) >= 999 and code in _CODES
-        if not is_usual and code not in (-99, 255):
-            continue
-        if among([float(f"{code:.7g}"), code], options.confirmed_values).any():
-            continue
-        cells = values == code
-        rest = values[~cells & ~np.isnan(values)]
-        gap, span = (np.abs(rest - code).min(), np.ptp(rest)) if len(rest) else (0.0, 0.0)
-        row, column = np.unravel_index(cells.argmax(), cells.shape)
-        shown = f"{code:.{10 if code % 1 == 0 else 7}g}"
-        found = (
-            f"The {end} value in {file} is {shown}, in {cells.sum():,} cell(s), the first in row {row + 1:,} and "
-            f"column {column + 1:,}. It often stands for missing data, though the file does not say so"
-        )
-        if is_usual and code != 999 and gap > max(span, abs(code) / 2):
-            values[cells] = np.nan
-            findings.warn(
-                f"{found}. The other values run from {rest.min():g} to {rest.max():g}, so those cells were read as "
-                f"empty. If {shown} is a true value, add it to `confirmed_values`."
-            )
-        elif gap > span or (is_usual and (abs(code) > 1000 or gap > span / 20)):
-            findings.alert(f"{found}, and it was kept as a value. {_remedy(float(shown))}")
-
-
-def _numbers(codes: Iterable[float | str]) -> list[float]:
-    try:
-        return [code for code in map(float, codes) if abs(code) < 1e38]
-    except ValueError:
-        raise InputError(
-            "A raster holds only numbers.", "Give each code as a number.", field="missing_values"
-        ) from None

@@ -6,17 +6,18 @@ GDAL is given the bytes in memory, with the one driver that their first bytes ca
 import html
 import re
 import warnings
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
+from transecta.geometry.tiles import SIDE, Place, Tile, Tiles
 from transecta.layers import Raster
-from transecta.readers.checks.codes import clear_raster_codes
+from transecta.readers.checks.raster_codes import clear_raster_codes
 from transecta.readers.coordinates import carried_frame, stated_frame, warn_if_far_from_home
 from transecta.readers.findings import Findings, parsing, quoted
 from transecta.readers.formats.archives import require_unpacked
@@ -29,13 +30,15 @@ _AUXILIARY = tuple(f".{suffix}.aux.xml" for suffix in ("tif", "tiff", "img", "as
 SIDECARS = (".prj", *_WORLD_FILES, *_AUXILIARY)
 
 _GDAL = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "AAIGRID_DATATYPE": "Float64"}
+_CACHE_BYTES = 64 << 20
+"""GDAL would otherwise keep a second copy of the band, up to 5 % of the machine's memory."""
 _FILL = 9e19
 _ELSEWHERE = "The raster refers to another file, and such references are not followed."
 _EXPORT = "Export it as a single GeoTIFF."
 
 
 def read_raster(source: Source, sidecars: Mapping[str, bytes], options: LayerOptions, findings: Findings) -> Raster:
-    """One band, with its scale and offset applied and NaN where there are no data."""
+    """One band as tiles, which apply its scale and offset and give NaN where there are no data."""
     with _opened(source) as dataset:
         with findings.collecting():
             band = _band(dataset, options.band, source.name)
@@ -44,10 +47,12 @@ def read_raster(source: Source, sidecars: Mapping[str, bytes], options: LayerOpt
             frame = _frame(_carried(dataset, sidecars, source.name, findings), options, source.name, findings)
             _check_extent(transform, dataset.shape, frame, source.name, findings)
         findings.stop_if_refused()
-        values = _values(dataset, band, options, source.name, findings)
+        tiles = _tiles(dataset, band, source.name)
+        clear_raster_codes(tiles, options, source.name, findings)
+        values = Tiles.held(dataset.shape, tiles)
         raster = Raster(values, transform, frame, options.unit or dataset.units[band - 1] or None)
         for suffix in sidecars.keys() & _AUXILIARY:
-            _check_auxiliary(sidecars[suffix], raster, dataset, band, source.name)
+            _check_auxiliary(sidecars[suffix], raster, tiles.values(), dataset, band, source.name)
         return raster
 
 
@@ -64,7 +69,7 @@ def _opened(source: Source) -> Iterator[Any]:
     content = _ascii_grid(source) if source.container == "ascii-grid" else source.content
     if source.container == "erdas" and re.search(rb"ExternalRasterDMS\0", content, re.IGNORECASE):
         raise InputError(_ELSEWHERE, _EXPORT, file=source.name)
-    with warnings.catch_warnings(), parsing(source.name, "a raster"), rasterio.Env(**_GDAL):
+    with warnings.catch_warnings(), parsing(source.name, "a raster"), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, **_GDAL):
         warnings.simplefilter("ignore")
         with rasterio.MemoryFile(content) as memory, memory.open(driver=DRIVERS[source.container]) as dataset:
             if dataset.tags(ns="OVERVIEWS"):  # GDAL would open the file named there to look for a mask.
@@ -131,7 +136,7 @@ def _frame(carried: Frame | None, options: LayerOptions, file: str, findings: Fi
     return frame
 
 
-def _check_auxiliary(content: bytes, raster: Raster, dataset: Any, band: int, file: str) -> None:
+def _check_auxiliary(content: bytes, raster: Raster, tiles: Iterable[Tile], dataset: Any, band: int, file: str) -> None:
     """A GIS lets an .aux.xml overrule its raster. It is not applied here, so it may not say anything different."""
     text = content[:2_000_000].decode("utf-8-sig", "replace")
     of_band = text.partition(f'<PAMRasterBand band="{band}"')[2].partition("</PAMRasterBand>")[0]
@@ -148,7 +153,7 @@ def _check_auxiliary(content: bytes, raster: Raster, dataset: Any, band: int, fi
         differs["coordinate system"] = not np.hypot(x - c, y - f) < np.hypot(a, d)
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     if stated := said("NoDataValue", of_band):
-        differs["no-data value"] = bool((raster.values == float(stated) * scale + offset).any())
+        differs["no-data value"] = any((tile.values() == float(stated) * scale + offset).any() for tile in tiles)
     for what, value in (("scale", scale), ("offset", offset)):
         differs[what] = not np.isclose(float(said(what.title(), of_band) or value), value, 1e-6, 0)
     if found := [what for what, is_different in differs.items() if is_different]:
@@ -156,23 +161,26 @@ def _check_auxiliary(content: bytes, raster: Raster, dataset: Any, band: int, fi
         raise InputError(message, "Export it as a single GeoTIFF; or, if that file is wrong, leave it out.", file=file)
 
 
-def _values(dataset: Any, band: int, options: LayerOptions, file: str, findings: Findings) -> Floats:
+def _tiles(dataset: Any, band: int, file: str) -> dict[Place, Tile]:
     kind = np.dtype(dataset.dtypes[band - 1])
     if kind.kind == "c":
         raise InputError("The raster holds complex numbers.", "Export a band of real numbers.", file=file)
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     rows, columns = dataset.block_shapes[band - 1]
     require_unpacked(max(dataset.width * dataset.height * 8, rows * columns * dataset.count * kind.itemsize), file)
-    values = dataset.read(band, out_dtype="float64")
-    values[dataset.read_masks(band) == 0] = np.nan
-    # Fill values such as 1e20 and 3.4e38 are no one's measurement, whatever the file says about missing data.
-    values[(values > _FILL) | (values < -_FILL)] = np.nan
-    clear_raster_codes(values, options, file, findings)
-    if np.isnan(values).all():
-        raise InputError("Every cell of the raster is empty.", "Check the file, and the band.", file=file)
-    values *= scale
-    values += offset
-    return values
+    tiles = {}
+    height = -(-rows // SIDE) * SIDE  # At least one of the file's blocks, so that none is unpacked many times.
+    for first in range(0, dataset.height, height):
+        window = ((first, min(first + height, dataset.height)), (0, dataset.width))
+        numbers, masks = dataset.read(band, window=window), dataset.read_masks(band, window=window)
+        for top, left in product(range(0, len(numbers), SIDE), range(0, dataset.width, SIDE)):
+            cells = np.s_[top : top + SIDE, left : left + SIDE]
+            tile, empty = Tile(numbers[cells], None, scale, offset), masks[cells] == 0
+            if kind.kind == "f":
+                # Fill values such as 1e20 and 3.4e38 are no one's measurement, whatever the file says about them.
+                empty |= ~(np.abs(tile.unscaled()) <= _FILL)
+            tiles[(first + top) // SIDE, left // SIDE] = tile.without(empty)
+    return tiles
 
 
 def _check_extent(
