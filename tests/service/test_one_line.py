@@ -1,6 +1,8 @@
 """The one-line commands, which run a process without a server, and the documents that they share with the service."""
 
 import json
+import os
+import subprocess
 import sys
 
 import docx
@@ -127,3 +129,19 @@ def test_work_that_is_shared_among_processes_gives_the_same_numbers(monkeypatch)
 
 def test_every_process_is_found_by_its_id():
     assert all(process_named(id) is process for id, process in all_processes().items())
+
+
+def test_the_interval_includes_the_doubt_among_several_candidates(shell, summaries):
+    shell(f"abundance survey.csv {LINES} --model half-normal --model uniform")
+    assert summaries[-1]["detection"]["model_uncertainty"] == "include"
+
+
+def test_the_files_are_written_when_the_reader_of_the_output_has_gone(tmp_path):
+    (tmp_path / "survey.csv").write_bytes(flat_file()[1])
+    reader, writer = os.pipe()
+    os.close(reader)
+    line = f"-m transecta_service abundance survey.csv {LINES} --model uniform -o out"
+    subprocess.run([sys.executable, *line.split()], cwd=tmp_path, stdout=writer)
+    os.close(writer)
+    summary = json.loads((tmp_path / "out" / "summary.json").read_text())
+    assert summary["individuals"]["total"]["abundance"]["estimate"] == pytest.approx(1000)

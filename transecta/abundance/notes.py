@@ -50,7 +50,7 @@ def design_methods(plan: EstimationPlan, level: float) -> str:
         variance = f"a Poisson variance times {estimation.poisson_factor:g}"
     parts = [
         "Density was the sightings, corrected for detection, over the area searched on "
-        f"{survey.transects.count:,} {survey.transect_type} transects."
+        f"{survey.transects.count:,} {survey.transect_type} transect{'s' * (survey.transects.count != 1)}."
     ]
     if survey.transects.visit is not None:
         parts.append(f"Their {len(survey.transects):,} visits were added up, so that each transect is one replicate.")

@@ -113,7 +113,9 @@ class SurveyFlags:
         wanted: dict[str, list[str]] = {}
         for column, value in pairs(self.filter, "--filter"):
             wanted.setdefault(column, []).append(value)
-        detection = {"truncation": self.truncation, "candidates": candidates}
+        detection: dict[str, Any] = {"truncation": self.truncation, "candidates": candidates}
+        if len(candidates) > 1:
+            detection["model_uncertainty"] = "include"
         return {"survey": "$survey", "detection": detection, "filter": wanted}
 
 

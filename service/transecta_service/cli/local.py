@@ -51,8 +51,11 @@ def finish(job: LocalJob, folder: Path) -> None:
     assert isinstance(estimates, Table)
     rows = estimates.data.copy()
     rows.attrs["units"] = dict(estimates.units)
-    display.result(summary, rows)
-    display.written(_write(job.process, summary, outputs, folder), folder)
+    try:
+        display.result(summary, rows)
+    finally:  # A reader of the output that stops early, such as `head`, must not cost the files.
+        paths = _write(job.process, summary, outputs, folder)
+    display.written(paths, folder)
 
 
 def _write(
