@@ -17,8 +17,15 @@ paths:
         required: false
         schema:
           type: string
-          title: F
           nullable: true
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: &id001 {}
       responses:
         '200':
           description: Successful Response
@@ -51,6 +58,15 @@ paths:
         5XX:
           $ref: '#/components/responses/Problem'
       security: []
+      parameters:
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
   /openapi.json:
     get:
       tags:
@@ -70,6 +86,15 @@ paths:
         5XX:
           $ref: '#/components/responses/Problem'
       security: []
+      parameters:
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
   /base-map:
     get:
       tags:
@@ -94,19 +119,27 @@ paths:
       tags:
       - Service
       summary: Coastlines
-      description: Features whose `kind` is `land`, `lake`, `shore` or `border`, in the order of drawing. A wide box is coarser.
+      description: 'Features whose `kind` is `land`, `lake`, `shore` or `border`, in the order of drawing.
+
+
+        A wide box is coarser. Its east may run past 180, as in 190. Without a box, the reply is the whole world.'
       operationId: coastlines
       parameters:
       - name: bbox
         in: query
         required: false
         schema:
-          type: string
-          maxLength: 200
-          description: West, south, east and north in degrees. East may run past 180, as in 190.
-          default: -180,-90,180,90
-          title: Bbox
-        description: West, south, east and north in degrees. East may run past 180, as in 190.
+          type: array
+          minItems: 4
+          maxItems: 6
+          not:
+            minItems: 5
+            maxItems: 5
+          items:
+            type: number
+        description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
+        style: form
+        explode: false
       responses:
         '200':
           description: Successful Response
@@ -132,9 +165,7 @@ paths:
         required: false
         schema:
           type: boolean
-          description: Read the files and report all their problems, but store nothing.
           default: false
-          title: Dry Run
         description: Read the files and report all their problems, but store nothing.
       - name: Idempotency-Key
         in: header
@@ -142,8 +173,6 @@ paths:
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -188,7 +217,14 @@ paths:
                   type: string
                   format: binary
                 options:
-                  $ref: '#/components/schemas/SurveyOptions'
+                  example:
+                    transect_type: line
+                    units:
+                      distance: m
+                      effort: km
+                      area: km2
+                  allOf:
+                  - $ref: '#/components/schemas/SurveyOptions'
             encoding:
               options:
                 contentType: application/json
@@ -204,20 +240,18 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
@@ -243,7 +277,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       responses:
         '200':
           description: Successful Response
@@ -267,7 +300,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       responses:
         '204':
           description: Successful Response
@@ -288,18 +320,30 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       - name: field
         in: path
         required: true
         schema:
           type: string
-          title: Field
       responses:
         '200':
           description: Successful Response
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             '*/*': {}
+        '206':
+          description: The part that the Range header asks for.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        '304':
+          description: The file still has the ETag that If-None-Match names.
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -317,9 +361,7 @@ paths:
         required: false
         schema:
           type: boolean
-          description: Read the files and report all their problems, but store nothing.
           default: false
-          title: Dry Run
         description: Read the files and report all their problems, but store nothing.
       - name: Idempotency-Key
         in: header
@@ -327,8 +369,6 @@ paths:
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -361,7 +401,9 @@ paths:
                   type: string
                   format: binary
                 options:
-                  $ref: '#/components/schemas/LayerOptions'
+                  example: {}
+                  allOf:
+                  - $ref: '#/components/schemas/LayerOptions'
             encoding:
               options:
                 contentType: application/json
@@ -377,20 +419,18 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
@@ -416,7 +456,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       responses:
         '200':
           description: Successful Response
@@ -440,7 +479,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       responses:
         '204':
           description: Successful Response
@@ -461,18 +499,30 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       - name: field
         in: path
         required: true
         schema:
           type: string
-          title: Field
       responses:
         '200':
           description: Successful Response
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             '*/*': {}
+        '206':
+          description: The part that the Range header asks for.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        '304':
+          description: The file still has the ETag that If-None-Match names.
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -490,14 +540,11 @@ paths:
         required: true
         schema:
           type: string
-          title: Id
       - name: by
         in: query
         required: false
         schema:
           type: string
-          description: A column to split them by. Numbers are cut into thirds.
-          title: By
           nullable: true
         description: A column to split them by. Numbers are cut into thirds.
       - name: filter
@@ -505,9 +552,7 @@ paths:
         required: false
         schema:
           type: string
-          description: 'Which sightings to keep: a job''s `filter`, as JSON.'
           default: 'null'
-          title: Filter
         description: 'Which sightings to keep: a job''s `filter`, as JSON.'
       responses:
         '200':
@@ -540,9 +585,7 @@ paths:
           - signs
           - layer
           type: string
-          description: What the file is for.
           default: observations
-          title: Use
         description: What the file is for.
       responses:
         '200':
@@ -568,7 +611,9 @@ paths:
                   type: string
                   format: binary
                 options:
-                  $ref: '#/components/schemas/FileOptions'
+                  example: {}
+                  allOf:
+                  - $ref: '#/components/schemas/FileOptions'
             encoding:
               options:
                 contentType: application/json
@@ -585,20 +630,18 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
@@ -625,7 +668,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Processid
       responses:
         '200':
           description: Successful Response
@@ -643,7 +685,7 @@ paths:
       tags:
       - Processes
       summary: Execute
-      description: Check the inputs and queue a job. Unless told not to, wait a bounded time and reply with its results.
+      description: Check the inputs and queue a job. Unless told otherwise, wait a bounded time and reply with its results.
       operationId: execute
       parameters:
       - name: processID
@@ -651,24 +693,19 @@ paths:
         required: true
         schema:
           type: string
-          title: Processid
       - name: prefer
         in: header
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -728,7 +765,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Processid
       responses:
         '200':
           description: Successful Response
@@ -737,7 +773,6 @@ paths:
               schema:
                 type: object
                 additionalProperties: true
-                title: Response Example
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -756,17 +791,19 @@ paths:
         required: true
         schema:
           type: string
-          title: Processid
       - name: name
         in: path
         required: true
         schema:
           type: string
-          title: Name
       responses:
         '200':
           description: Successful Response
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             '*/*': {}
         4XX:
           $ref: '#/components/responses/Problem'
@@ -788,8 +825,6 @@ paths:
           type: array
           items:
             type: string
-          description: Only these; repeat the parameter, or use commas.
-          title: Type
           nullable: true
         description: Only these; repeat the parameter, or use commas.
       - name: processID
@@ -799,8 +834,6 @@ paths:
           type: array
           items:
             type: string
-          description: Only these; repeat the parameter, or use commas.
-          title: Processid
           nullable: true
         description: Only these; repeat the parameter, or use commas.
       - name: status
@@ -810,8 +843,6 @@ paths:
           type: array
           items:
             type: string
-          description: Only these; repeat the parameter, or use commas.
-          title: Status
           nullable: true
         description: Only these; repeat the parameter, or use commas.
       - name: datetime
@@ -819,17 +850,15 @@ paths:
         required: false
         schema:
           type: string
-          description: An RFC 3339 time, or start/end with `..` for an open end.
-          title: Datetime
           nullable: true
         description: An RFC 3339 time, or start/end with `..` for an open end.
+        style: form
+        explode: false
       - name: minDuration
         in: query
         required: false
         schema:
           type: number
-          description: Seconds since the job started, up to its end.
-          title: Minduration
           nullable: true
         description: Seconds since the job started, up to its end.
       - name: maxDuration
@@ -837,8 +866,6 @@ paths:
         required: false
         schema:
           type: number
-          description: Seconds since the job started, up to its end.
-          title: Maxduration
           nullable: true
         description: Seconds since the job started, up to its end.
       - name: limit
@@ -846,20 +873,18 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
@@ -885,7 +910,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -909,7 +933,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -939,7 +962,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -964,7 +986,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -988,7 +1009,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -1013,7 +1033,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: 'The results document; or with `response: raw`, the outputs themselves.'
@@ -1059,7 +1078,6 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       responses:
         '200':
           description: Successful Response
@@ -1069,7 +1087,6 @@ paths:
                 type: object
                 additionalProperties:
                   $ref: '#/components/schemas/OutputLink'
-                title: Response List Outputs
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -1079,7 +1096,10 @@ paths:
       tags:
       - Jobs
       summary: Job Output
-      description: 'One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.'
+      description: 'One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.
+
+
+        The format may also follow the name, as in `grid.tif`. GeoTIFF and GeoPackage take a `Range` header.'
       operationId: job_output
       parameters:
       - name: jobID
@@ -1087,54 +1107,68 @@ paths:
         required: true
         schema:
           type: string
-          title: Jobid
       - name: output
         in: path
         required: true
         schema:
           type: string
-          title: Output
       - name: f
         in: query
         required: false
         schema:
           type: string
-          description: One of the output's `formats`; by default the first.
-          title: F
           nullable: true
         description: One of the output's `formats`; by default the first.
       - name: bbox
         in: query
         required: false
         schema:
-          type: string
-          description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
-          title: Bbox
-          nullable: true
+          type: array
+          minItems: 4
+          maxItems: 6
+          not:
+            minItems: 5
+            maxItems: 5
+          items:
+            type: number
         description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
+        style: form
+        explode: false
       - name: limit
         in: query
         required: false
         schema:
           type: integer
-          description: 'For GeoJSON: page it. By default all of it is streamed.'
-          title: Limit
           nullable: true
         description: 'For GeoJSON: page it. By default all of it is streamed.'
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
           description: Successful Response
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             '*/*': {}
+        '206':
+          description: The part that the Range header asks for.
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        '304':
+          description: The file still has the ETag that If-None-Match names.
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -1152,8 +1186,6 @@ paths:
         required: false
         schema:
           type: string
-          description: Only the jobs that read the survey with this id.
-          title: Survey
           nullable: true
         description: Only the jobs that read the survey with this id.
       - name: limit
@@ -1161,20 +1193,18 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       responses:
         '200':
@@ -1200,8 +1230,6 @@ paths:
         required: true
         schema:
           type: string
-          description: The ids of successful jobs, with commas between.
-          title: Jobids
         description: The ids of successful jobs, with commas between.
       - name: f
         in: query
@@ -1213,9 +1241,7 @@ paths:
           - svg
           - png
           type: string
-          description: The table, or the figure.
           default: json
-          title: F
         description: The table, or the figure.
       responses:
         '200':
@@ -1242,21 +1268,27 @@ paths:
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 100
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
       responses:
         '200':
           description: Successful Response
@@ -1281,7 +1313,14 @@ paths:
         required: true
         schema:
           type: string
-          title: Collectionid
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
       responses:
         '200':
           description: Successful Response
@@ -1306,7 +1345,14 @@ paths:
         required: true
         schema:
           type: string
-          title: Collectionid
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
       responses:
         '200':
           description: Successful Response
@@ -1331,44 +1377,47 @@ paths:
         required: true
         schema:
           type: string
-          title: Collectionid
       - name: bbox
         in: query
         required: false
         schema:
-          type: string
-          description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
-          title: Bbox
-          nullable: true
+          type: array
+          minItems: 4
+          maxItems: 6
+          not:
+            minItems: 5
+            maxItems: 5
+          items:
+            type: number
         description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
+        style: form
+        explode: false
       - name: datetime
         in: query
         required: false
         schema:
           type: string
-          description: An RFC 3339 time, or start/end with `..` for an open end.
-          title: Datetime
           nullable: true
         description: An RFC 3339 time, or start/end with `..` for an open end.
+        style: form
+        explode: false
       - name: limit
         in: query
         required: false
         schema:
           type: integer
-          description: The most entries in one reply. A value out of range is clamped, not refused.
           minimum: 1
           maximum: 10000
           default: 1000
-          title: Limit
         description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
       - name: offset
         in: query
         required: false
         schema:
           type: integer
-          description: How many entries to skip.
           default: 0
-          title: Offset
         description: How many entries to skip.
       - name: f
         in: query
@@ -1378,10 +1427,22 @@ paths:
           - json
           - geojson
           type: string
-          description: The reply is GeoJSON either way.
           default: json
-          title: F
         description: The reply is GeoJSON either way.
+      - name: crs
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: Only the collection's own coordinate system is accepted.
+      - name: bbox-crs
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: Only the collection's own coordinate system is accepted.
       responses:
         '200':
           description: Successful Response
@@ -1406,13 +1467,19 @@ paths:
         required: true
         schema:
           type: string
-          title: Collectionid
       - name: featureId
         in: path
         required: true
         schema:
           type: string
-          title: Featureid
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
       responses:
         '200':
           description: Successful Response
@@ -1473,6 +1540,10 @@ paths:
         '200':
           description: Successful Response
           content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
             '*/*': {}
         4XX:
           $ref: '#/components/responses/Problem'
@@ -1492,18 +1563,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -1556,13 +1623,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/AbundanceInputs'
@@ -1570,7 +1635,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -1579,13 +1643,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -1619,18 +1681,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -1683,13 +1741,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/AdaptiveAbundanceInputs'
@@ -1697,7 +1753,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -1706,13 +1761,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -1748,18 +1801,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -1812,13 +1861,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/DensitySurfaceInputs'
@@ -1826,7 +1873,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -1835,13 +1881,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -1883,18 +1927,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -1947,13 +1987,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/KrigingInputs'
@@ -1961,7 +1999,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -1970,13 +2007,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2010,18 +2045,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2074,13 +2105,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/MarkCorrelationInputs'
@@ -2088,7 +2117,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2097,13 +2125,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2144,18 +2170,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2208,13 +2230,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/PowerInputs'
@@ -2222,7 +2242,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2231,13 +2250,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2271,18 +2288,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2335,13 +2348,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/SeedDispersalInputs'
@@ -2349,7 +2360,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2358,13 +2368,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2389,18 +2397,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2453,13 +2457,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/SimulationInputs'
@@ -2467,7 +2469,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2476,13 +2477,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2533,18 +2532,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2597,13 +2592,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/DesignInputs'
@@ -2611,7 +2604,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2620,13 +2612,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2662,18 +2652,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2726,13 +2712,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/TerrainAbundanceInputs'
@@ -2740,7 +2724,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2749,13 +2732,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2790,18 +2771,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2854,13 +2831,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/TrendInputs'
@@ -2868,7 +2843,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2877,13 +2851,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -2910,18 +2882,14 @@ paths:
         required: false
         schema:
           type: string
-          description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
           default: ''
-          title: Prefer
-        description: '`respond-async` not to wait, or `wait=N` to wait N seconds at most.'
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
       - name: Idempotency-Key
         in: header
         required: false
         schema:
           type: string
           maxLength: 255
-          description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
-          title: Idempotency-Key
           nullable: true
         description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
       responses:
@@ -2974,13 +2942,11 @@ paths:
                   maxLength: 200
                   type: string
                   description: A short name that tells the job from others.
-                  title: Name
                   nullable: true
                 notes:
                   maxLength: 10000
                   type: string
                   description: Anything worth keeping with it, such as why these settings were chosen.
-                  title: Notes
                   nullable: true
                 inputs:
                   $ref: '#/components/schemas/VariogramInputs'
@@ -2988,7 +2954,6 @@ paths:
                   additionalProperties:
                     $ref: '#/components/schemas/OutputRequest'
                   description: The outputs wanted in the reply; by default all. The others are stored all the same.
-                  title: Outputs
                   type: object
                 response:
                   enum:
@@ -2997,13 +2962,11 @@ paths:
                   - null
                   type: string
                   description: By default `raw` if `outputs` names any, and otherwise `document`.
-                  title: Response
                   nullable: true
                 subscriber:
                   nullable: true
                   allOf:
                   - $ref: '#/components/schemas/Subscriber'
-              title: Execute
               type: object
               required:
               - inputs
@@ -3026,11 +2989,9 @@ components:
         species:
           type: string
           description: The species, where the times tell them apart.
-          title: Species
           nullable: true
         n:
           description: The times of triggering that were used.
-          title: N
           type: integer
         level:
           description: The share of the whole day that an animal is active, if all are active at the daily peak.
@@ -3045,26 +3006,21 @@ components:
       - n
       - level
       - availability
-      title: Activity
       type: object
     BaseMap:
       properties:
         tile_url:
           type: string
-          title: Tile Url
           description: The address of the operator's map tiles, with `{z}`, `{x}` and `{y}`; null if none is set.
           nullable: true
         tile_attribution:
           type: string
-          title: Tile Attribution
           description: The credit for those tiles, as plain text.
         coastline_attribution:
           type: string
-          title: Coastline Attribution
           description: The credit for the coastlines.
         narrowest:
           type: number
-          title: Narrowest
           description: The least width in metres of a map on which the coastlines are true enough to draw.
       type: object
       required:
@@ -3072,46 +3028,45 @@ components:
       - tile_attribution
       - coastline_attribution
       - narrowest
-      title: BaseMap
       description: What a map may draw under its layers.
     Collection:
       properties:
         id:
           type: string
-          title: Id
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         itemType:
           type: string
-          title: Itemtype
           default: feature
           enum:
           - feature
         extent:
           additionalProperties: true
           type: object
-          title: Extent
+          nullable: true
+        crs:
+          items:
+            type: string
+          type: array
+          description: 'Only for plot coordinates: OGC''s name for them. Without it, the system is CRS84.'
+          nullable: true
+        storageCrs:
+          type: string
           nullable: true
         geometry_type:
           type: string
-          title: Geometry Type
           nullable: true
         n_features:
           type: integer
-          title: N Features
         local:
           type: boolean
-          title: Local
           description: Whether it is in plot coordinates rather than longitude and latitude.
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - id
@@ -3120,7 +3075,6 @@ components:
       - n_features
       - local
       - links
-      title: Collection
       description: A set of features of one geometry type.
     CollectionList:
       properties:
@@ -3128,40 +3082,32 @@ components:
           items:
             $ref: '#/components/schemas/Collection'
           type: array
-          title: Collections
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - collections
       - links
-      title: CollectionList
       description: A page of collections.
     ComparedRun:
       properties:
         type:
           type: string
-          title: Type
           default: process
           enum:
           - process
         jobID:
           type: string
-          title: Jobid
         processID:
           type: string
-          title: Processid
         name:
           type: string
-          title: Name
           description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
           nullable: true
         notes:
           type: string
-          title: Notes
           nullable: true
         status:
           type: string
@@ -3171,55 +3117,43 @@ components:
           - successful
           - failed
           - dismissed
-          title: Status
         progress:
           type: integer
-          title: Progress
           description: Percent done.
         message:
           type: string
-          title: Message
           description: The current step, or the reason for a failure.
         published:
           type: boolean
-          title: Published
           description: Whether the result can be read without a key.
         created:
           type: string
           format: date-time
-          title: Created
         started:
           type: string
           format: date-time
-          title: Started
           nullable: true
         finished:
           type: string
           format: date-time
-          title: Finished
           nullable: true
         updated:
           type: string
           format: date-time
-          title: Updated
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
         survey:
           type: string
-          title: Survey
           description: The id of its survey.
           nullable: true
         survey_name:
           type: string
-          title: Survey Name
           nullable: true
         selection:
           additionalProperties: true
           type: object
-          title: Selection
           description: Its `filter` and `target`, where it has them.
           nullable: true
         detection:
@@ -3232,16 +3166,13 @@ components:
           - $ref: '#/components/schemas/RunEstimate'
         label:
           type: string
-          title: Label
           description: Its name, or its process, after its number in the comparison.
         data_set:
           type: integer
-          title: Data Set
           description: Runs with the same number fitted the same distances in the same way. Only their scores can be compared.
           nullable: true
         delta:
           type: number
-          title: Delta
           description: Its score less the lowest of its data set; null where no other run is of that set.
           nullable: true
       type: object
@@ -3256,7 +3187,6 @@ components:
       - updated
       - links
       - label
-      title: ComparedRun
       description: A run among others.
     Comparison:
       properties:
@@ -3264,17 +3194,14 @@ components:
           items:
             $ref: '#/components/schemas/ComparedRun'
           type: array
-          title: Runs
         warnings:
           items:
             type: string
           type: array
-          title: Warnings
       type: object
       required:
       - runs
       - warnings
-      title: Comparison
       description: Runs in the order in which they were asked for.
     Conformance:
       properties:
@@ -3282,11 +3209,9 @@ components:
           items:
             type: string
           type: array
-          title: Conformsto
       type: object
       required:
       - conformsTo
-      title: Conformance
       description: The OGC conformance classes that the service meets.
     Decay:
       additionalProperties: false
@@ -3294,7 +3219,6 @@ components:
       properties:
         n:
           description: The marked signs that were used.
-          title: N
           type: integer
         mean_life:
           description: The mean number of days until a sign can no longer be recognised. Density is divided by this.
@@ -3303,56 +3227,47 @@ components:
       required:
       - n
       - mean_life
-      title: Decay
       type: object
     DistanceGroup:
       properties:
         label:
           type: string
-          title: Label
         distances:
           items:
             type: number
           type: array
-          title: Distances
           description: The different distances, in rising order. A band is given as its middle.
         counts:
           items:
             type: integer
           type: array
-          title: Counts
           description: The sightings at each.
       type: object
       required:
       - label
       - distances
       - counts
-      title: DistanceGroup
       description: The sightings of one class, or of one range of a number.
     Distances:
       properties:
         unit:
           type: string
-          title: Unit
         bands:
           items:
             type: number
           type: array
-          title: Bands
           description: The limits of the bands, where all distances were recorded in bands.
           nullable: true
         groups:
           items:
             $ref: '#/components/schemas/DistanceGroup'
           type: array
-          title: Groups
         columns:
           additionalProperties:
             items:
               type: string
             type: array
           type: object
-          title: Columns
           description: The columns that the distances can be split by, each with its values unless it has more than 50.
       type: object
       required:
@@ -3360,7 +3275,6 @@ components:
       - bands
       - groups
       - columns
-      title: Distances
       description: The recorded distances, in the survey's unit.
     Estimate:
       additionalProperties: false
@@ -3368,31 +3282,25 @@ components:
       properties:
         estimate:
           description: The estimate.
-          title: Estimate
           type: number
         se:
           type: number
           description: Its standard error.
-          title: Se
           nullable: true
         cv:
           type: number
           description: The standard error as a fraction of the estimate.
-          title: Cv
           nullable: true
         lower:
           type: number
           description: The interval's lower end.
-          title: Lower
           nullable: true
         upper:
           type: number
           description: The interval's upper end.
-          title: Upper
           nullable: true
       required:
       - estimate
-      title: Estimate
       type: object
     Health:
       properties:
@@ -3401,20 +3309,17 @@ components:
           enum:
           - live
           - ready
-          title: Status
         queue:
           type: string
           enum:
           - up
           - down
           - null
-          title: Queue
           description: With the queue down, jobs are still accepted, and run when it is back.
           nullable: true
       type: object
       required:
       - status
-      title: Health
       description: The service's state.
     Histogram:
       properties:
@@ -3422,44 +3327,34 @@ components:
           items:
             type: number
           type: array
-          title: Edges
         counts:
           items:
             type: integer
           type: array
-          title: Counts
       type: object
       required:
       - edges
       - counts
-      title: Histogram
       description: Counts between edges.
     InputDescription:
       properties:
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         schema:
           additionalProperties: true
           type: object
-          title: Schema
           description: A JSON Schema. `x-reference` marks a string that is the id of a survey, a layer or a job.
         minOccurs:
           type: integer
-          title: Minoccurs
         maxOccurs:
           type: integer
-          title: Maxoccurs
           default: 1
         x-common:
           type: boolean
-          title: X-Common
           description: Whether most users set it.
         x-suggested:
-          title: X-Suggested
           description: A value to start with, where that is a better choice than the default.
       type: object
       required:
@@ -3468,7 +3363,6 @@ components:
       - schema
       - minOccurs
       - x-common
-      title: InputDescription
       description: An input.
     JobList:
       properties:
@@ -3476,40 +3370,32 @@ components:
           items:
             $ref: '#/components/schemas/JobStatus'
           type: array
-          title: Jobs
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - jobs
       - links
-      title: JobList
       description: A page of jobs.
     JobStatus:
       properties:
         type:
           type: string
-          title: Type
           default: process
           enum:
           - process
         jobID:
           type: string
-          title: Jobid
         processID:
           type: string
-          title: Processid
         name:
           type: string
-          title: Name
           description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
           nullable: true
         notes:
           type: string
-          title: Notes
           nullable: true
         status:
           type: string
@@ -3519,42 +3405,33 @@ components:
           - successful
           - failed
           - dismissed
-          title: Status
         progress:
           type: integer
-          title: Progress
           description: Percent done.
         message:
           type: string
-          title: Message
           description: The current step, or the reason for a failure.
         published:
           type: boolean
-          title: Published
           description: Whether the result can be read without a key.
         created:
           type: string
           format: date-time
-          title: Created
         started:
           type: string
           format: date-time
-          title: Started
           nullable: true
         finished:
           type: string
           format: date-time
-          title: Finished
           nullable: true
         updated:
           type: string
           format: date-time
-          title: Updated
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - jobID
@@ -3566,92 +3443,75 @@ components:
       - created
       - updated
       - links
-      title: JobStatus
       description: Where a job stands.
     LandingPage:
       properties:
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - title
       - description
       - links
-      title: LandingPage
       description: Where everything is.
     LayerDescription:
       properties:
         id:
           type: string
-          title: Id
           nullable: true
         created:
           type: string
           format: date-time
-          title: Created
           nullable: true
         name:
           type: string
-          title: Name
         crs:
           type: string
-          title: Crs
           description: The name of the coordinate system that work is done in.
           nullable: true
         columns:
           additionalProperties:
             type: string
           type: object
-          title: Columns
           description: The header that each role was read from.
         fields:
           additionalProperties:
             type: string
           type: object
-          title: Fields
           description: The type of every column that an analysis can name.
         warnings:
           items:
             type: string
           type: array
-          title: Warnings
         notices:
           items:
             $ref: '#/components/schemas/Notice'
           type: array
-          title: Notices
           description: The same warnings in the same order, each with its code, its severity and its field.
           default: []
         options:
           additionalProperties: true
           type: object
-          title: Options
           description: The options that it was read with.
         files:
           items:
             $ref: '#/components/schemas/UploadedFile'
           type: array
-          title: Files
         collections:
           items:
             type: string
           type: array
-          title: Collections
           description: Its parts that have geometry. Each is the collection `{id}-{part}`.
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
           default: []
         kind:
           type: string
@@ -3660,21 +3520,17 @@ components:
           - points
           - lines
           - polygons
-          title: Kind
         n_features:
           type: integer
-          title: N Features
           nullable: true
         shape:
           items:
             type: integer
           type: array
-          title: Shape
           description: A raster's rows and columns.
           nullable: true
         unit:
           type: string
-          title: Unit
           description: The unit of a raster's values.
           nullable: true
       type: object
@@ -3688,7 +3544,6 @@ components:
       - files
       - collections
       - kind
-      title: LayerDescription
       description: A layer as it was read.
     LayerList:
       properties:
@@ -3696,38 +3551,29 @@ components:
           items:
             $ref: '#/components/schemas/LayerDescription'
           type: array
-          title: Layers
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - layers
       - links
-      title: LayerList
     Link:
       properties:
         href:
           type: string
-          title: Href
         rel:
           type: string
-          title: Rel
         type:
           type: string
-          title: Type
           default: application/json
         title:
           type: string
-          title: Title
-          nullable: true
       type: object
       required:
       - href
       - rel
-      title: Link
       description: A link to a related resource.
     Notice:
       additionalProperties: false
@@ -3735,7 +3581,6 @@ components:
       properties:
         code:
           description: The kind of warning. It stays the same when the text is reworded.
-          title: Code
           type: string
         severity:
           description: '`grave` if the result may be far out, `caution` if it needs checking, and `note` if it says what was
@@ -3744,20 +3589,16 @@ components:
           - grave
           - caution
           - note
-          title: Severity
           type: string
         field:
           type: string
           description: 'What it concerns: `inputs.…` of the job, or `options.…` or the `files` of an upload.'
-          title: Field
           nullable: true
         title:
           description: The matter in a few words.
-          title: Title
           type: string
         text:
           description: The sentence in `warnings`.
-          title: Text
           type: string
       required:
       - code
@@ -3765,24 +3606,19 @@ components:
       - field
       - title
       - text
-      title: Notice
       type: object
     OutputLink:
       description: Where to get one output.
       properties:
         href:
-          title: Href
           type: string
         type:
           description: The media type that `href` gives.
-          title: Type
           type: string
         title:
-          title: Title
           type: string
         description:
           description: What it holds; for a figure, its caption.
-          title: Description
           type: string
         kind:
           enum:
@@ -3791,22 +3627,18 @@ components:
           - figure
           - file
           - report
-          title: Kind
           type: string
         formats:
           description: What the parameter `f` of `href` may be.
           items:
             type: string
-          title: Formats
           type: array
         in_report:
           description: Whether the report shows it.
-          title: In Report
           type: boolean
         collection:
           type: string
           description: The same features as a paged collection.
-          title: Collection
           nullable: true
       required:
       - href
@@ -3816,33 +3648,27 @@ components:
       - kind
       - formats
       - in_report
-      title: OutputLink
       type: object
     Parameter:
       properties:
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         schema:
           additionalProperties: true
           type: object
-          title: Schema
           description: A JSON Schema. `x-reference` marks a string that is the id of a survey, a layer or a job.
       type: object
       required:
       - title
       - description
       - schema
-      title: Parameter
       description: An input or an output.
     Preview:
       properties:
         file:
           type: string
-          title: File
           description: The file's name.
         kind:
           anyOf:
@@ -3855,39 +3681,32 @@ components:
             - points
             - lines
             - polygons
-          title: Kind
           description: What the file holds; a table has no shapes of its own, though it may have columns of coordinates.
         sheets:
           items:
             type: string
           type: array
-          title: Sheets
           default: []
           description: The sheets, layers or members of a file that has them.
         sheet:
           type: string
-          title: Sheet
           description: The one shown.
           nullable: true
         crs:
           type: string
-          title: Crs
           description: The name of the coordinate system that the file carries.
           nullable: true
         band_count:
           type: integer
-          title: Band Count
           description: The number of bands in a raster.
           nullable: true
         row_count:
           type: integer
-          title: Row Count
           description: Rows of data, features, or rows of a raster.
         headers:
           items:
             type: string
           type: array
-          title: Headers
           default: []
           description: The columns, under the names by which `columns` can refer to them.
         rows:
@@ -3896,27 +3715,23 @@ components:
               type: string
             type: array
           type: array
-          title: Rows
           default: []
           description: The first rows, as text.
         columns:
           additionalProperties:
             type: string
           type: object
-          title: Columns
           description: The header that each role would be read from, by the usual names alone.
         band_counts:
           items:
             type: string
           type: array
-          title: Band Counts
           default: []
           description: The headers that would be read as counts in distance bands, such as `0-25`.
         header_units:
           additionalProperties:
             type: string
           type: object
-          title: Header Units
           description: The units that headers such as "Distance (m)" state, under `distance`, `effort` and `area`.
         transect_type:
           type: string
@@ -3924,7 +3739,6 @@ components:
           - line
           - point
           - null
-          title: Transect Type
           description: Whether the transects are lines or points, where the file says so, as a Distance project does.
           nullable: true
         holds:
@@ -3935,7 +3749,6 @@ components:
           - triggers
           - signs
           - null
-          title: Holds
           description: What its headers show it to be, where that is part of a survey with cameras or of dung.
           nullable: true
         levels:
@@ -3944,20 +3757,17 @@ components:
               type: string
             type: array
           type: object
-          title: Levels
           description: The different values of each column that has at most 30, such as the letters of distance bands.
         roles:
           items:
             $ref: '#/components/schemas/Role'
           type: array
-          title: Roles
           default: []
           description: The roles that a column of this file can be given.
         warnings:
           items:
             type: string
           type: array
-          title: Warnings
           default: []
           description: What the reader had to settle, and what would stop an upload.
       type: object
@@ -3965,28 +3775,22 @@ components:
       - file
       - kind
       - row_count
-      title: Preview
       description: What a file holds, as the readers see it.
     ProcessDescription:
       properties:
         id:
           type: string
-          title: Id
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         version:
           type: string
-          title: Version
           default: 1.1.0
         jobControlOptions:
           items:
             type: string
           type: array
-          title: Jobcontroloptions
           default:
           - sync-execute
           - async-execute
@@ -3995,7 +3799,6 @@ components:
           items:
             type: string
           type: array
-          title: Outputtransmission
           default:
           - value
           - reference
@@ -4003,21 +3806,17 @@ components:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
         inputs:
           additionalProperties:
             $ref: '#/components/schemas/InputDescription'
           type: object
-          title: Inputs
         outputs:
           additionalProperties:
             $ref: '#/components/schemas/Parameter'
           type: object
-          title: Outputs
         example:
           additionalProperties: true
           type: object
-          title: Example
           description: An execute request. `"$name"` stands for the id of an upload; the `example` link gives those files.
       type: object
       required:
@@ -4028,7 +3827,6 @@ components:
       - inputs
       - outputs
       - example
-      title: ProcessDescription
       description: An analysis, with its inputs and outputs.
     ProcessList:
       properties:
@@ -4036,38 +3834,30 @@ components:
           items:
             $ref: '#/components/schemas/ProcessSummary'
           type: array
-          title: Processes
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - processes
       - links
-      title: ProcessList
       description: A page of processes.
     ProcessSummary:
       properties:
         id:
           type: string
-          title: Id
         title:
           type: string
-          title: Title
         description:
           type: string
-          title: Description
         version:
           type: string
-          title: Version
           default: 1.1.0
         jobControlOptions:
           items:
             type: string
           type: array
-          title: Jobcontroloptions
           default:
           - sync-execute
           - async-execute
@@ -4076,7 +3866,6 @@ components:
           items:
             type: string
           type: array
-          title: Outputtransmission
           default:
           - value
           - reference
@@ -4084,20 +3873,17 @@ components:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - id
       - title
       - description
       - links
-      title: ProcessSummary
       description: An analysis that the service can run.
     Role:
       properties:
         name:
           type: string
-          title: Name
         kind:
           type: string
           enum:
@@ -4109,45 +3895,36 @@ components:
           - degrees
           - coordinate
           - text
-          title: Kind
         description:
           type: string
-          title: Description
         headers:
           items:
             type: string
           type: array
-          title: Headers
           default: []
       type: object
       required:
       - name
       - kind
       - description
-      title: Role
       description: A meaning that a column can be given in `columns`, `transect_columns` or `region_columns`.
     Run:
       properties:
         type:
           type: string
-          title: Type
           default: process
           enum:
           - process
         jobID:
           type: string
-          title: Jobid
         processID:
           type: string
-          title: Processid
         name:
           type: string
-          title: Name
           description: What the analyst calls it. Like `notes`, it is shown only to the job's own workspace.
           nullable: true
         notes:
           type: string
-          title: Notes
           nullable: true
         status:
           type: string
@@ -4157,55 +3934,43 @@ components:
           - successful
           - failed
           - dismissed
-          title: Status
         progress:
           type: integer
-          title: Progress
           description: Percent done.
         message:
           type: string
-          title: Message
           description: The current step, or the reason for a failure.
         published:
           type: boolean
-          title: Published
           description: Whether the result can be read without a key.
         created:
           type: string
           format: date-time
-          title: Created
         started:
           type: string
           format: date-time
-          title: Started
           nullable: true
         finished:
           type: string
           format: date-time
-          title: Finished
           nullable: true
         updated:
           type: string
           format: date-time
-          title: Updated
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
         survey:
           type: string
-          title: Survey
           description: The id of its survey.
           nullable: true
         survey_name:
           type: string
-          title: Survey Name
           nullable: true
         selection:
           additionalProperties: true
           type: object
-          title: Selection
           description: Its `filter` and `target`, where it has them.
           nullable: true
         detection:
@@ -4227,37 +3992,29 @@ components:
       - created
       - updated
       - links
-      title: Run
       description: A job with its main settings and result. Only a successful one has `detection` and `estimate`.
     RunDetection:
       properties:
         model:
           type: string
-          title: Model
         truncation:
           type: string
-          title: Truncation
           description: The distances that were used, with their unit and the number of any bins.
         n:
           type: integer
-          title: N
           description: The sightings that it was fitted to.
         n_parameters:
           type: integer
-          title: N Parameters
         criterion:
           type: string
           enum:
           - aic
           - qaic
-          title: Criterion
         score:
           type: number
-          title: Score
           description: The value of the criterion.
         data:
           type: string
-          title: Data
           description: A digest of the survey, filter, truncation, bins, observers and ĉ. Scores compare only where it is
             the same.
       type: object
@@ -4269,23 +4026,18 @@ components:
       - criterion
       - score
       - data
-      title: RunDetection
       description: The chosen detection function. With `detection.by`, texts name each function, and numbers are their sums.
     RunEstimate:
       properties:
         quantity:
           type: string
-          title: Quantity
         of:
           type: string
-          title: Of
           description: The row's other labels, such as its stratum.
         unit:
           type: string
-          title: Unit
         confidence_level:
           type: number
-          title: Confidence Level
           nullable: true
         value:
           $ref: '#/components/schemas/Estimate'
@@ -4296,7 +4048,6 @@ components:
       - unit
       - confidence_level
       - value
-      title: RunEstimate
       description: The first row of a job's `estimates`.
     RunList:
       properties:
@@ -4304,122 +4055,98 @@ components:
           items:
             $ref: '#/components/schemas/Run'
           type: array
-          title: Runs
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - runs
       - links
-      title: RunList
       description: A page of runs.
     SurveyDescription:
       properties:
         id:
           type: string
-          title: Id
           nullable: true
         created:
           type: string
           format: date-time
-          title: Created
           nullable: true
         name:
           type: string
-          title: Name
         crs:
           type: string
-          title: Crs
           description: The name of the coordinate system that work is done in.
           nullable: true
         columns:
           additionalProperties:
             type: string
           type: object
-          title: Columns
           description: The header that each role was read from.
         fields:
           additionalProperties:
             type: string
           type: object
-          title: Fields
           description: The type of every column that an analysis can name.
         warnings:
           items:
             type: string
           type: array
-          title: Warnings
         notices:
           items:
             $ref: '#/components/schemas/Notice'
           type: array
-          title: Notices
           description: The same warnings in the same order, each with its code, its severity and its field.
           default: []
         options:
           additionalProperties: true
           type: object
-          title: Options
           description: The options that it was read with.
         files:
           items:
             $ref: '#/components/schemas/UploadedFile'
           type: array
-          title: Files
         collections:
           items:
             type: string
           type: array
-          title: Collections
           description: Its parts that have geometry. Each is the collection `{id}-{part}`.
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
           default: []
         transect_type:
           type: string
           enum:
           - line
           - point
-          title: Transect Type
         units:
           additionalProperties:
             type: string
           type: object
-          title: Units
         transect_columns:
           additionalProperties:
             type: string
           type: object
-          title: Transect Columns
           description: The header that each role was read from in the file of transects.
         n_strata:
           type: integer
-          title: N Strata
         n_transects:
           type: integer
-          title: N Transects
         n_visits:
           type: integer
-          title: N Visits
           description: The visits to all transects together, where a column tells them apart.
           nullable: true
         n_sightings:
           type: integer
-          title: N Sightings
         effort:
           type: number
-          title: Effort
           description: Null for a file of distances alone.
           nullable: true
         area:
           type: number
-          title: Area
           description: The strata's total area, where all are known.
           nullable: true
         distances:
@@ -4430,7 +4157,6 @@ components:
           items:
             $ref: '#/components/schemas/Activity'
           type: array
-          title: Activity
           description: The activity of each species that has enough times of triggering, with 95% intervals.
           default: []
         decay:
@@ -4457,7 +4183,6 @@ components:
       - effort
       - area
       - distances
-      title: SurveyDescription
       description: A survey as it was read. Numbers are in its own units.
     SurveyList:
       properties:
@@ -4465,38 +4190,30 @@ components:
           items:
             $ref: '#/components/schemas/SurveyDescription'
           type: array
-          title: Surveys
         links:
           items:
             $ref: '#/components/schemas/Link'
           type: array
-          title: Links
       type: object
       required:
       - surveys
       - links
-      title: SurveyList
     UploadedFile:
       properties:
         field:
           type: string
-          title: Field
         name:
           type: string
-          title: Name
         bytes:
           type: integer
-          title: Bytes
         sha256:
           type: string
-          title: Sha256
       type: object
       required:
       - field
       - name
       - bytes
       - sha256
-      title: UploadedFile
       description: A file as it was sent.
     AbundanceInputs:
       additionalProperties: false
@@ -4505,11 +4222,18 @@ components:
         survey:
           description: The survey.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
         detection:
-          default:
+          description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -4522,14 +4246,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances to use, and which detection functions to try.
-          x-standard-candidates:
-          - adjustment: cosine
-            key: half-normal
-          - adjustment: polynomial
-            key: hazard-rate
-          - adjustment: cosine
-            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -4553,14 +4269,12 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -4585,7 +4299,6 @@ components:
             that pass
 
             `filter` still inform the detection function.'
-          title: Target
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
@@ -4611,14 +4324,12 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         transect_order:
@@ -4627,7 +4338,6 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
-          title: Transect Order
           nullable: true
         group_size:
           default: observed
@@ -4639,12 +4349,10 @@ components:
           - observed
           - mean
           - regression
-          title: Group Size
           type: string
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
-          title: Pool Group Size
           type: boolean
         multipliers:
           default: []
@@ -4652,7 +4360,6 @@ components:
           items:
             $ref: '#/components/schemas/Multiplier'
           maxItems: 500
-          title: Multipliers
           type: array
         sampled_fraction:
           anyOf:
@@ -4667,7 +4374,6 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
-          title: Sampled Fraction
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -4679,7 +4385,6 @@ components:
           - repeats
           - replicates
           - classes
-          title: Stratification
           type: string
         by:
           default: []
@@ -4692,7 +4397,6 @@ components:
             minLength: 1
             type: string
           maxItems: 3
-          title: By
           type: array
         differences:
           default: []
@@ -4702,7 +4406,6 @@ components:
             minLength: 1
             type: string
           maxItems: 3
-          title: Differences
           type: array
         before_after:
           description: Asks whether an area changed more than a control area did.
@@ -4721,7 +4424,6 @@ components:
           - $ref: '#/components/schemas/TruncationScan'
       required:
       - survey
-      title: AbundanceInputs
       type: object
     AbundanceSummary:
       additionalProperties: false
@@ -4731,17 +4433,14 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         individuals:
           description: Individuals, overall and by stratum, with analytic errors. For cameras, report `bootstrap.individuals`.
@@ -4763,7 +4462,6 @@ components:
           - $ref: '#/components/schemas/DetectionSummary'
           - $ref: '#/components/schemas/DetectionSummaries'
           description: The detection function, or with `detection.by` that of each value.
-          title: Detection
         chosen_model:
           description: The estimates by the chosen detection function alone, without any doubt about the choice.
           nullable: true
@@ -4773,20 +4471,17 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Counted'
           description: The estimates by each candidate alone, the chosen one first.
-          title: Each Model
           type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
           description: The results by each value of the `by` columns; several values are joined by " / ".
-          title: By
           type: object
         differences:
           default: []
           description: The comparison of every two values of each column that was named in `differences`.
           items:
             $ref: '#/components/schemas/Difference'
-          title: Differences
           type: array
         before_after:
           description: The change in an affected area against that in a control area.
@@ -4803,7 +4498,6 @@ components:
           description: The activity of each species, where the survey's times of triggering gave it.
           items:
             $ref: '#/components/schemas/Activity'
-          title: Activity
           type: array
         decay:
           description: The mean life of dung or nests, where the survey's marked signs gave it.
@@ -4815,12 +4509,10 @@ components:
             $ref: '#/components/schemas/AtTruncation'
           type: array
           description: The estimates at other truncation distances, if they were asked for.
-          title: Truncation Scan
           nullable: true
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -4838,7 +4530,6 @@ components:
       - bootstrap
       - notices
       - provenance
-      title: AbundanceSummary
       type: object
     AdaptiveAbundanceInputs:
       additionalProperties: false
@@ -4847,11 +4538,18 @@ components:
         survey:
           description: The survey.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
         detection:
-          default:
+          description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -4864,14 +4562,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances to use, and which detection functions to try.
-          x-standard-candidates:
-          - adjustment: cosine
-            key: half-normal
-          - adjustment: polynomial
-            key: hazard-rate
-          - adjustment: cosine
-            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -4895,14 +4585,12 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -4925,14 +4613,12 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         transect_order:
@@ -4941,7 +4627,6 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
-          title: Transect Order
           nullable: true
         group_size:
           default: observed
@@ -4953,12 +4638,10 @@ components:
           - observed
           - mean
           - regression
-          title: Group Size
           type: string
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
-          title: Pool Group Size
           type: boolean
         multipliers:
           default: []
@@ -4966,7 +4649,6 @@ components:
           items:
             $ref: '#/components/schemas/Multiplier'
           maxItems: 500
-          title: Multipliers
           type: array
         sampled_fraction:
           anyOf:
@@ -4981,7 +4663,6 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
-          title: Sampled Fraction
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -4993,7 +4674,6 @@ components:
           - repeats
           - replicates
           - classes
-          title: Stratification
           type: string
         by:
           default: []
@@ -5006,7 +4686,6 @@ components:
             minLength: 1
             type: string
           maxItems: 3
-          title: By
           type: array
         layout:
           description: 'How a point count lies on its line. `interrupted` replaces the next two radii of line with a circle,
@@ -5016,10 +4695,10 @@ components:
           - interrupted
           - half-circle
           - overlapping
-          title: Layout
           type: string
         point_detection:
-          default:
+          description: Which distances from the point counts to use, and which detection functions to try.
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -5032,7 +4711,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances from the point counts to use, and which detection functions to try.
           allOf:
           - $ref: '#/components/schemas/Detection'
         radius:
@@ -5040,7 +4718,6 @@ components:
           type: number
           minimum: 0
           description: The radius of a point count in the field, in the distance unit. By default `point_detection.truncation`.
-          title: Radius
           nullable: true
         estimator:
           default: length-weighted
@@ -5049,7 +4726,6 @@ components:
           enum:
           - length-weighted
           - mark-recapture
-          title: Estimator
           type: string
         bootstrap:
           description: Errors and intervals of the reported estimator by resampling whole lines, beside the analytic ones.
@@ -5059,7 +4735,6 @@ components:
       required:
       - survey
       - layout
-      title: AdaptiveAbundanceInputs
       type: object
     AdaptiveAbundanceSummary:
       additionalProperties: false
@@ -5069,24 +4744,20 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         estimator:
           description: The estimator that is reported.
           enum:
           - length-weighted
           - mark-recapture
-          title: Estimator
           type: string
         individuals:
           description: Individuals, overall and by stratum.
@@ -5101,7 +4772,6 @@ components:
             $ref: '#/components/schemas/Counted'
           description: The estimates of every estimator that the data allow. `pooled` and `lines` are biased, and only to
             compare.
-          title: Estimators
           type: object
         encounters:
           description: The planned effort, and the sightings of both kinds together.
@@ -5133,13 +4803,11 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Counted'
           description: The estimates by each candidate alone, the chosen one first.
-          title: Each Model
           type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
           description: The results by each value of the `by` columns; several values are joined by " / ".
-          title: By
           type: object
         bootstrap:
           description: The bootstrap's errors and intervals.
@@ -5149,7 +4817,6 @@ components:
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -5172,7 +4839,6 @@ components:
       - bootstrap
       - notices
       - provenance
-      title: AdaptiveAbundanceSummary
       type: object
     AdaptiveDesign:
       additionalProperties: false
@@ -5183,21 +4849,18 @@ components:
           minimum: 1
           type: integer
           description: The number of lines, zigzag legs or points. A square grid of points holds this many on average.
-          title: Count
           nullable: true
         spacing:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The distance between neighbouring lines, points, or turns of a zigzag, in metres.
-          title: Spacing
           nullable: true
         effort:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The mean total length of line inside the region, in metres; or the number of points.
-          title: Effort
           nullable: true
         angle:
           default: 0.0
@@ -5205,19 +4868,16 @@ components:
             north.'
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
         strata:
           additionalProperties:
             $ref: '#/components/schemas/StratumDesign'
           description: Settings for single strata, by label. The strata with no amount of their own share the design's evenly.
           maxProperties: 500
-          title: Strata
           type: object
         type:
           default: adaptive
           description: The kind of design.
-          title: Type
           type: string
           enum:
           - adaptive
@@ -5229,7 +4889,6 @@ components:
           - systematic
           - random
           - non-overlapping
-          title: Placement
           type: string
         layout:
           default: interrupted
@@ -5240,7 +4899,6 @@ components:
           - interrupted
           - half-circle
           - overlapping
-          title: Layout
           type: string
         trigger:
           description: When a point count is made. Counting starts afresh after each, and none is made that would overrun
@@ -5257,13 +4915,11 @@ components:
             for it.
           exclusiveMinimum: true
           maximum: 1
-          title: G0
           type: number
           minimum: 0
       required:
       - trigger
       - point_detection
-      title: AdaptiveDesign
       type: object
     AlternativeModel:
       additionalProperties: false
@@ -5273,7 +4929,6 @@ components:
           maxLength: 2000
           type: string
           description: The terms of log density.
-          title: Formula
           nullable: true
         family:
           enum:
@@ -5284,7 +4939,6 @@ components:
           - null
           type: string
           description: How the counts vary about their means.
-          title: Family
           nullable: true
         method:
           enum:
@@ -5296,9 +4950,7 @@ components:
           - null
           type: string
           description: A `correlation.method`, or `independent` for a model without `correlation`.
-          title: Method
           nullable: true
-      title: AlternativeModel
       type: object
     Amount:
       additionalProperties: false
@@ -5316,7 +4968,6 @@ components:
         df:
           type: number
           description: Satterthwaite's degrees of freedom for the interval; null where infinite, and in a bootstrap.
-          title: Df
           nullable: true
         variance_shares:
           description: The parts of the variance; null where it is 0, and in a bootstrap.
@@ -5326,7 +4977,6 @@ components:
       required:
       - density
       - abundance
-      title: Amount
       type: object
     Amounts:
       additionalProperties: false
@@ -5340,12 +4990,10 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Amount'
           description: The estimates for each stratum that has effort.
-          title: Strata
           type: object
       required:
       - total
       - strata
-      title: Amounts
       type: object
     Analysis:
       additionalProperties: false
@@ -5357,7 +5005,9 @@ components:
           maxItems: 20
           minItems: 1
           type: array
-          default:
+          description: The models to choose among; null for the standard three of a real survey. The only covariate is `size`.
+          nullable: true
+          x-default:
           - key: half-normal
             adjustment: none
             orders: null
@@ -5366,16 +5016,12 @@ components:
             covariates: []
             recapture: null
             independence: point
-          description: The models to choose among; null for the standard three of a real survey. The only covariate is `size`.
-          title: Candidates
-          nullable: true
         criterion:
           default: aic
           description: What terms and candidates are chosen by.
           enum:
           - aic
           - aicc
-          title: Criterion
           type: string
         truncation:
           maximum: 1000000000000.0
@@ -5383,13 +5029,11 @@ components:
           type: number
           description: Sightings beyond this distance, in metres, are left out. By default the last cutpoint, or the true
             truncation.
-          title: Truncation
           nullable: true
         left_truncation:
           default: 0.0
           description: Sightings nearer than this, in metres, are left out.
           minimum: 0
-          title: Left Truncation
           type: number
         cutpoints:
           items:
@@ -5398,7 +5042,6 @@ components:
           maxItems: 201
           type: array
           description: The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right.
-          title: Cutpoints
           nullable: true
         model_uncertainty:
           enum:
@@ -5411,7 +5054,6 @@ components:
             or to `ignore`
 
             it. By default it is included for the standard candidates only, as for a real survey.'
-          title: Model Uncertainty
           nullable: true
         by:
           type: string
@@ -5419,7 +5061,6 @@ components:
           - stratum
           - null
           description: With `stratum`, each stratum has a detection function of its own.
-          title: By
           nullable: true
         each:
           additionalProperties:
@@ -5427,9 +5068,7 @@ components:
           maxProperties: 50
           type: object
           description: 'With `by`: the truncation, bins and candidates of strata that differ from these outer settings.'
-          title: Each
           nullable: true
-      title: Analysis
       type: object
     Anisotropy:
       additionalProperties: false
@@ -5439,18 +5078,15 @@ components:
           description: The direction in which correlation reaches farthest, in degrees clockwise from north.
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
         ratio:
           description: The scale across that direction as a fraction of the scale along it.
           maximum: 1
           minimum: 0.001
-          title: Ratio
           type: number
       required:
       - angle
       - ratio
-      title: Anisotropy
       type: object
     AtTime:
       additionalProperties: false
@@ -5458,19 +5094,15 @@ components:
       properties:
         time:
           description: Its label.
-          title: Time
           type: string
         value:
           description: The time as a number.
-          title: Value
           type: number
         n:
           description: Sightings that were counted.
-          title: N
           type: integer
         n_transects:
           description: Transects, whether or not anything was seen.
-          title: N Transects
           type: integer
         density:
           description: Individuals per unit of area.
@@ -5484,12 +5116,10 @@ components:
         fitted:
           type: number
           description: The density on the line of the steady `rate`.
-          title: Fitted
           nullable: true
         smooth:
           type: number
           description: The density on the smooth curve; null with fewer than six times.
-          title: Smooth
           nullable: true
         index:
           description: The smooth curve as a multiple of its value at the first time.
@@ -5506,7 +5136,6 @@ components:
       - fitted
       - smooth
       - index
-      title: AtTime
       type: object
     AtTruncation:
       additionalProperties: false
@@ -5514,17 +5143,14 @@ components:
       properties:
         truncation:
           description: The distance, in the survey's distance unit.
-          title: Truncation
           type: number
         n:
           type: integer
           description: The sightings that were counted.
-          title: N
           nullable: true
         model:
           type: string
           description: The detection function that was chosen.
-          title: Model
           nullable: true
         density:
           description: The overall density of individuals.
@@ -5539,11 +5165,9 @@ components:
         failure:
           type: string
           description: Why there is no estimate.
-          title: Failure
           nullable: true
       required:
       - truncation
-      title: AtTruncation
       type: object
     BeforeAfter:
       additionalProperties: false
@@ -5566,7 +5190,6 @@ components:
             - $ref: '#/components/schemas/Between'
           description: 'The visits before it: for each column of the effort a value, a list of values, or `min` and `max`.'
           maxProperties: 50
-          title: Before
           type: object
         after:
           additionalProperties:
@@ -5585,7 +5208,6 @@ components:
             - $ref: '#/components/schemas/Between'
           description: The visits after it.
           maxProperties: 50
-          title: After
           type: object
         impact:
           additionalProperties:
@@ -5604,7 +5226,6 @@ components:
             - $ref: '#/components/schemas/Between'
           description: The strata or transects that it affected.
           maxProperties: 50
-          title: Impact
           type: object
         control:
           additionalProperties:
@@ -5623,14 +5244,12 @@ components:
             - $ref: '#/components/schemas/Between'
           description: The strata or transects that it left alone.
           maxProperties: 50
-          title: Control
           type: object
       required:
       - before
       - after
       - impact
       - control
-      title: BeforeAfter
       type: object
     Between:
       additionalProperties: false
@@ -5641,16 +5260,13 @@ components:
           - type: number
           - type: string
           description: The smallest value, or the first date, as in 2031-03-24.
-          title: Min
           nullable: true
         max:
           anyOf:
           - type: number
           - type: string
           description: The largest value, or the last date.
-          title: Max
           nullable: true
-      title: Between
       type: object
     Bin:
       additionalProperties: false
@@ -5659,29 +5275,23 @@ components:
         direction:
           type: number
           description: The middle of the sector in degrees clockwise from north; null for all directions.
-          title: Direction
           nullable: true
         lower:
           description: In metres.
-          title: Lower
           type: number
         upper:
           description: In metres.
-          title: Upper
           type: number
         n_pairs:
           description: How many pairs there are.
-          title: N Pairs
           type: integer
         distance:
           type: number
           description: Their mean distance in metres; null without pairs.
-          title: Distance
           nullable: true
         semivariance:
           type: number
           description: Their semivariance; null without pairs.
-          title: Semivariance
           nullable: true
       required:
       - direction
@@ -5690,7 +5300,6 @@ components:
       - n_pairs
       - distance
       - semivariance
-      title: Bin
       type: object
     Bootstrap:
       additionalProperties: false
@@ -5700,7 +5309,6 @@ components:
           default: 999
           description: How many resamples.
           minimum: 20
-          title: Replicates
           type: integer
         seed:
           exclusiveMaximum: true
@@ -5708,7 +5316,6 @@ components:
           type: integer
           maximum: 9007199254740992
           description: The same seed gives the same numbers. Left out, one is drawn and reported.
-          title: Seed
           nullable: true
         choose_model:
           type: boolean
@@ -5716,9 +5323,7 @@ components:
             By
 
             default they are, unless `detection.model_uncertainty` is `ignore`.'
-          title: Choose Model
           nullable: true
-      title: Bootstrap
       type: object
     BootstrapSummary:
       additionalProperties: false
@@ -5734,31 +5339,25 @@ components:
           - $ref: '#/components/schemas/Amounts'
         replicates:
           description: Resamples drawn.
-          title: Replicates
           type: integer
         failed:
           description: How many resamples were left out because no detection function could be fitted.
-          title: Failed
           type: integer
         empty:
           description: How many resamples had no sighting. They count as 0.
-          title: Empty
           type: integer
         seed:
           description: The seed.
-          title: Seed
           type: integer
         models:
           additionalProperties:
             type: integer
           description: How often each detection function was used.
-          title: Models
           type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Counted'
           description: The results by each value of the `by` columns.
-          title: By
           type: object
       required:
       - individuals
@@ -5769,7 +5368,6 @@ components:
       - seed
       - models
       - by
-      title: BootstrapSummary
       type: object
     CameraOptions:
       additionalProperties: false
@@ -5782,14 +5380,12 @@ components:
           minimum: 0
           description: The seconds between the moments at which distances were measured. Needed unless a column gives the
             effort.
-          title: Snapshot Interval
           nullable: true
         field_of_view:
           maximum: 360
           minimum: 7
           type: number
           description: The horizontal angle of view in degrees, for cameras that have none in a column.
-          title: Field Of View
           nullable: true
         daily_period:
           maxLength: 200
@@ -5797,7 +5393,6 @@ components:
           type: string
           description: The part of each day that distances were measured in, such as `06:30-18:00`. By default it is the whole
             day.
-          title: Daily Period
           nullable: true
         hours_per_day:
           exclusiveMinimum: true
@@ -5806,9 +5401,7 @@ components:
           minimum: 0
           description: 'Instead of `daily_period`: only its length in hours. All of the animals'' activity is taken to fall
             within it.'
-          title: Hours Per Day
           nullable: true
-      title: CameraOptions
       type: object
     Candidate:
       additionalProperties: false
@@ -5826,7 +5419,6 @@ components:
           - uniform
           - gamma
           - negative-exponential
-          title: Key
           type: string
         adjustment:
           default: none
@@ -5836,7 +5428,6 @@ components:
           - cosine
           - polynomial
           - hermite
-          title: Adjustment
           type: string
         orders:
           items:
@@ -5847,14 +5438,12 @@ components:
           minItems: 1
           type: array
           description: The orders of the terms. Left out, terms are added one at a time while the criterion falls.
-          title: Orders
           nullable: true
         max_terms:
           default: 5
           description: The most terms to add where `orders` is left out.
           maximum: 5
           minimum: 1
-          title: Max Terms
           type: integer
         monotonicity:
           default: strict
@@ -5865,7 +5454,6 @@ components:
           enum:
           - strict
           - ten-points
-          title: Monotonicity
           type: string
         covariates:
           default: []
@@ -5878,7 +5466,6 @@ components:
             minLength: 1
             type: string
           maxItems: 20
-          title: Covariates
           type: array
         recapture:
           items:
@@ -5893,7 +5480,6 @@ components:
             `covariates`, and may also use `distance` and `observer`. By default `distance` and its square are each tried,
 
             and for independent observers also with a difference between the two.'
-          title: Recapture
           nullable: true
         independence:
           default: point
@@ -5904,9 +5490,7 @@ components:
           enum:
           - point
           - full
-          title: Independence
           type: string
-      title: Candidate
       type: object
     Change:
       additionalProperties: false
@@ -5914,11 +5498,9 @@ components:
       properties:
         first:
           description: The earlier time.
-          title: First
           type: string
         second:
           description: The later time.
-          title: Second
           type: string
         ratio:
           description: The later density over the earlier; null where the earlier is 0.
@@ -5928,14 +5510,12 @@ components:
         p_value:
           type: number
           description: The two-sided p-value of equal densities.
-          title: P Value
           nullable: true
       required:
       - first
       - second
       - ratio
       - p_value
-      title: Change
       type: object
     ChangeSummary:
       additionalProperties: false
@@ -5943,17 +5523,14 @@ components:
       properties:
         conclusion:
           description: What the maps show, in words.
-          title: Conclusion
           type: string
         time_unit:
           description: '`year`, or `unit of time` where the times are not years.'
-          title: Time Unit
           type: string
         times:
           description: The totals at each time, in order.
           items:
             $ref: '#/components/schemas/MapAtTime'
-          title: Times
           type: array
         covariance:
           description: The covariance between their total abundances.
@@ -5961,7 +5538,6 @@ components:
             items:
               type: number
             type: array
-          title: Covariance
           type: array
         change:
           description: Of the whole grid, from the first time to the last.
@@ -5971,19 +5547,16 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/MappedChange'
           description: The same for each stratum.
-          title: Strata
           type: object
         zones:
           additionalProperties:
             $ref: '#/components/schemas/MappedChange'
           description: The same for each zone.
-          title: Zones
           type: object
         changes:
           description: Of the whole grid, between every two times.
           items:
             $ref: '#/components/schemas/MappedChange'
-          title: Changes
           type: array
         design_based_change:
           description: The last density of individuals over the first, as `trend` gives it; null where it cannot.
@@ -5992,11 +5565,9 @@ components:
           - $ref: '#/components/schemas/Estimate'
         share_declining:
           description: The share of the mapped area in whose cells the whole interval of the change lies below 1.
-          title: Share Declining
           type: number
         share_increasing:
           description: The share in whose cells it lies above 1.
-          title: Share Increasing
           type: number
         changing_field:
           description: Null unless the model has a latent field that changes.
@@ -6016,7 +5587,6 @@ components:
       - share_declining
       - share_increasing
       - changing_field
-      title: ChangeSummary
       type: object
     ChangingField:
       additionalProperties: false
@@ -6040,7 +5610,6 @@ components:
       - range
       - standard_deviation
       - duration
-      title: ChangingField
       type: object
     ChiSquare:
       additionalProperties: false
@@ -6048,34 +5617,28 @@ components:
       properties:
         statistic:
           description: Σ (observed − expected)²/expected.
-          title: Statistic
           type: number
         df:
           description: Bins less parameters less 1.
-          title: Df
           type: integer
         p_value:
           type: number
           description: The chance of a statistic as large if the model is right; null without degrees of freedom.
-          title: P Value
           nullable: true
         cutpoints:
           description: The bins' limits, in the distance unit.
           items:
             type: number
-          title: Cutpoints
           type: array
         observed:
           description: Sightings in each bin.
           items:
             type: integer
-          title: Observed
           type: array
         expected:
           description: What the model expects there.
           items:
             type: number
-          title: Expected
           type: array
       required:
       - statistic
@@ -6084,7 +5647,6 @@ components:
       - cutpoints
       - observed
       - expected
-      title: ChiSquare
       type: object
     Clusters:
       additionalProperties: false
@@ -6093,7 +5655,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -6104,12 +5665,10 @@ components:
           description: The number of animals, or of groups where there is a `group_size`; or its expectation.
           maximum: 1000000000000.0
           minimum: 1
-          title: Size
           type: number
         process:
           default: clusters
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - clusters
@@ -6117,13 +5676,11 @@ components:
           description: The expected number of clusters in the region.
           maximum: 1000000000000.0
           minimum: 1
-          title: Parents
           type: number
         spread:
           description: The standard deviation of each coordinate about the parent, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Spread
           type: number
         relative_density:
           additionalProperties:
@@ -6132,13 +5689,11 @@ components:
             type: number
           description: The density of strata relative to each other, by label; 1 for any that is not named.
           maxProperties: 500
-          title: Relative Density
           type: object
       required:
       - size
       - parents
       - spread
-      title: Clusters
       type: object
     Coefficient:
       additionalProperties: false
@@ -6146,41 +5701,33 @@ components:
       properties:
         estimate:
           description: The estimate.
-          title: Estimate
           type: number
         se:
           type: number
           description: Its standard error.
-          title: Se
           nullable: true
         cv:
           type: number
           description: The standard error as a fraction of the estimate.
-          title: Cv
           nullable: true
         lower:
           type: number
           description: The interval's lower end.
-          title: Lower
           nullable: true
         upper:
           type: number
           description: The interval's upper end.
-          title: Upper
           nullable: true
         statistic:
           type: number
           description: The estimate over its standard error.
-          title: Statistic
           nullable: true
         p_value:
           type: number
           description: Two-sided.
-          title: P Value
           nullable: true
       required:
       - estimate
-      title: Coefficient
       type: object
     CoreArea:
       additionalProperties: false
@@ -6188,26 +5735,21 @@ components:
       properties:
         share:
           description: The share of the animals.
-          title: Share
           type: number
         area:
           description: In the survey's unit. The last cell counts with the part of it that is needed.
-          title: Area
           type: number
         share_of_area:
           description: Its share of the mapped area.
-          title: Share Of Area
           type: number
         least_density:
           description: The density of its last cell.
-          title: Least Density
           type: number
       required:
       - share
       - area
       - share_of_area
       - least_density
-      title: CoreArea
       type: object
     CorrelationSettings:
       additionalProperties: false
@@ -6222,7 +5764,6 @@ components:
           - $ref: '#/components/schemas/Search'
           default: true
           description: 'The variance that no two observations share: true to estimate it, false for none, a number, or a search.'
-          title: Nugget
         partial_sill:
           anyOf:
           - maximum: 1.0e+100
@@ -6230,7 +5771,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'The variance that is spatially correlated: a number, a search, or null to estimate it.'
-          title: Partial Sill
           nullable: true
         scale:
           anyOf:
@@ -6239,7 +5779,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'What distances are divided by, in metres: a number, a search, or null to estimate it.'
-          title: Scale
           nullable: true
         smoothness:
           anyOf:
@@ -6249,7 +5788,6 @@ components:
           - $ref: '#/components/schemas/Search'
           description: 'The Matérn model''s ν, from 0.1 to 10: a number, a search, or null to estimate it between 0.2 and
             5.'
-          title: Smoothness
           nullable: true
         anisotropy:
           anyOf:
@@ -6258,7 +5796,6 @@ components:
           default: false
           description: False for the same correlation in all directions, true to estimate an angle and a ratio, or the two
             to hold.
-          title: Anisotropy
         model:
           default: exponential
           description: The shape of the correlation's decline with distance.
@@ -6267,7 +5804,6 @@ components:
           - spherical
           - gaussian
           - matern
-          title: Model
           type: string
         method:
           default: pseudo-likelihood
@@ -6284,7 +5820,6 @@ components:
           - variogram
           - two-stage
           - latent
-          title: Method
           type: string
         algebra:
           default: auto
@@ -6293,9 +5828,7 @@ components:
           - auto
           - exact
           - vecchia
-          title: Algebra
           type: string
-      title: CorrelationSettings
       type: object
     CorrelationSummary:
       additionalProperties: false
@@ -6308,32 +5841,27 @@ components:
           - spherical
           - gaussian
           - matern
-          title: Model
           type: string
         nugget:
           description: The variance that no two observations share, however near.
           maximum: 1.0e+100
           minimum: 0
-          title: Nugget
           type: number
         partial_sill:
           description: The variance that is spatially correlated.
           maximum: 1.0e+100
           minimum: 0
-          title: Partial Sill
           type: number
         scale:
           description: What distances are divided by, in metres; with anisotropy, along its `angle`.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Scale
           type: number
         smoothness:
           maximum: 10
           minimum: 0.1
           type: number
           description: The Matérn model's ν. At 0.5 it is the exponential model.
-          title: Smoothness
           nullable: true
         anisotropy:
           description: Null where correlation is the same in all directions.
@@ -6342,16 +5870,13 @@ components:
           - $ref: '#/components/schemas/Anisotropy'
         sill:
           description: 'The whole variance: nugget + partial_sill.'
-          title: Sill
           type: number
         practical_range:
           description: The distance in metres at which correlation has fallen to about 5 %, or for the spherical model to
             zero.
-          title: Practical Range
           type: number
         relative_structure:
           description: 'The share of the variance that is spatially correlated: partial_sill/sill.'
-          title: Relative Structure
           type: number
         method:
           description: How the model was fitted; `two-stage` also where the method asked for did not settle.
@@ -6360,19 +5885,15 @@ components:
           - variogram
           - two-stage
           - latent
-          title: Method
           type: string
         algebra:
           description: '`exact`, `vecchia` for Vecchia''s approximation, or `lattice` for the latent field.'
-          title: Algebra
           type: string
         iterations:
           description: Rounds of the fit.
-          title: Iterations
           type: integer
         mean_segment_area:
           description: 'The mean offset, in the area unit: kriging predicts for a segment of this size.'
-          title: Mean Segment Area
           type: number
       required:
       - model
@@ -6386,7 +5907,6 @@ components:
       - algebra
       - iterations
       - mean_segment_area
-      title: CorrelationSummary
       type: object
     CountTest:
       additionalProperties: false
@@ -6394,22 +5914,18 @@ components:
       properties:
         statistic:
           description: Σ (observed − expected)²/expected.
-          title: Statistic
           type: number
         df:
           description: Its degrees of freedom.
-          title: Df
           type: integer
         p_value:
           type: number
           description: The chance of a statistic as large if the model is right; null without degrees of freedom.
-          title: P Value
           nullable: true
       required:
       - statistic
       - df
       - p_value
-      title: CountTest
       type: object
     Counted:
       additionalProperties: false
@@ -6426,7 +5942,6 @@ components:
       required:
       - individuals
       - groups
-      title: Counted
       type: object
     CovarianceSummary:
       additionalProperties: false
@@ -6439,32 +5954,27 @@ components:
           - spherical
           - gaussian
           - matern
-          title: Model
           type: string
         nugget:
           description: The variance that no two observations share, however near.
           maximum: 1.0e+100
           minimum: 0
-          title: Nugget
           type: number
         partial_sill:
           description: The variance that is spatially correlated.
           maximum: 1.0e+100
           minimum: 0
-          title: Partial Sill
           type: number
         scale:
           description: What distances are divided by, in metres; with anisotropy, along its `angle`.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Scale
           type: number
         smoothness:
           maximum: 10
           minimum: 0.1
           type: number
           description: The Matérn model's ν. At 0.5 it is the exponential model.
-          title: Smoothness
           nullable: true
         anisotropy:
           description: Null where correlation is the same in all directions.
@@ -6473,16 +5983,13 @@ components:
           - $ref: '#/components/schemas/Anisotropy'
         sill:
           description: 'The whole variance: nugget + partial_sill.'
-          title: Sill
           type: number
         practical_range:
           description: The distance in metres at which correlation has fallen to about 5 %, or for the spherical model to
             zero.
-          title: Practical Range
           type: number
         relative_structure:
           description: 'The share of the variance that is spatially correlated: partial_sill/sill.'
-          title: Relative Structure
           type: number
       required:
       - model
@@ -6492,7 +5999,6 @@ components:
       - sill
       - practical_range
       - relative_structure
-      title: CovarianceSummary
       type: object
     CovariateInput:
       additionalProperties: false
@@ -6502,12 +6008,10 @@ components:
           description: What formulas call it.
           maxLength: 100
           minLength: 1
-          title: Name
           type: string
         layer:
           description: A raster or polygons; for `distance`, points, lines or polygons.
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
         method:
@@ -6523,18 +6027,15 @@ components:
           - distance
           - area-mean
           - area-majority
-          title: Method
           type: string
         column:
           maxLength: 200
           type: string
           description: For polygons, the column that holds the values. By default the one called `name`.
-          title: Column
           nullable: true
       required:
       - name
       - layer
-      title: CovariateInput
       type: object
     Coverage:
       additionalProperties: false
@@ -6542,26 +6043,21 @@ components:
       properties:
         mean:
           description: Its mean over the cells, weighted by area.
-          title: Mean
           type: number
         minimum:
           description: The lowest of any cell, Monte Carlo error included.
-          title: Minimum
           type: number
         maximum:
           description: The highest of any cell, Monte Carlo error included.
-          title: Maximum
           type: number
         cv:
           type: number
           description: 'How much the mean number of times covered varies between cells, less Monte Carlo error: 0 for even
             coverage.'
-          title: Cv
           nullable: true
         monte_carlo_cv:
           type: number
           description: The variation that the replicates alone would cause. A `cv` below this cannot be told from 0.
-          title: Monte Carlo Cv
           nullable: true
       required:
       - mean
@@ -6569,7 +6065,6 @@ components:
       - maximum
       - cv
       - monte_carlo_cv
-      title: Coverage
       type: object
     CrossValidation-Input:
       additionalProperties: false
@@ -6582,21 +6077,18 @@ components:
           enum:
           - blocks
           - transects
-          title: Leave Out
           type: string
         folds:
           default: 10
           description: Into how many sets the blocks or transects are dealt. Each set is left out once.
           maximum: 200
           minimum: 2
-          title: Folds
           type: integer
         block_size:
           exclusiveMinimum: true
           type: number
           minimum: 0
           description: The side of a block in metres. By default about 50 blocks cover the survey.
-          title: Block Size
           nullable: true
         alternatives:
           default: []
@@ -6607,17 +6099,14 @@ components:
           items:
             $ref: '#/components/schemas/AlternativeModel'
           maxItems: 20
-          title: Alternatives
           type: array
         seed:
           default: 0
           description: Decides which blocks or transects share a fold.
           exclusiveMaximum: true
           minimum: 0
-          title: Seed
           type: integer
           maximum: 9007199254740992
-      title: CrossValidation
       type: object
     CrossValidation-Output:
       additionalProperties: false
@@ -6625,46 +6114,36 @@ components:
       properties:
         n_samples:
           description: How many samples could be predicted from the others.
-          title: N Samples
           type: integer
         mean_error:
           description: The mean of observed − predicted; near zero without bias.
-          title: Mean Error
           type: number
         rmse:
           description: The root of the mean squared error.
-          title: Rmse
           type: number
         trend_rmse:
           type: number
           description: The root mean squared error of the mean or trend alone. Kriging gains the difference from `rmse`.
-          title: Trend Rmse
           nullable: true
         mae:
           description: The mean absolute error.
-          title: Mae
           type: number
         r_squared:
           type: number
           description: The share of the values' variance that the predictions account for; zero or less if they are no use.
-          title: R Squared
           nullable: true
         mean_squared_z:
           description: The mean of error²/kriging variance. It is near 1 where the variances are right, above where too small.
-          title: Mean Squared Z
           type: number
         coverage:
           description: The share of samples inside their prediction interval, to compare with the confidence level.
-          title: Coverage
           type: number
         log_score:
           description: The mean of −log(the predicted normal density at the observed value); lower is better.
-          title: Log Score
           type: number
         back_transformed_rmse:
           type: number
           description: The root of the mean squared error on the original scale; null without a transform.
-          title: Back Transformed Rmse
           nullable: true
       required:
       - n_samples
@@ -6677,7 +6156,6 @@ components:
       - coverage
       - log_score
       - back_transformed_rmse
-      title: CrossValidation
       type: object
     CrownsInput:
       additionalProperties: false
@@ -6692,7 +6170,6 @@ components:
           minItems: 8
           type: array
           description: 'Eight columns of the trees: the crown''s radius in metres to the north, north-east, east and so on.'
-          title: Radii
           nullable: true
         layer:
           maxLength: 2000
@@ -6702,23 +6179,19 @@ components:
             kind:
             - polygons
           description: A layer with one polygon for each crown.
-          title: Layer
           nullable: true
         label:
           default: tree
           description: The column, in both layers, that matches a polygon to its tree.
           maxLength: 200
           minLength: 1
-          title: Label
           type: string
         name:
           default: crown_index
           description: What to call the index, as a mark and as a column of the trees.
           maxLength: 200
           minLength: 1
-          title: Name
           type: string
-      title: CrownsInput
       type: object
     Curve:
       additionalProperties: false
@@ -6728,7 +6201,6 @@ components:
           description: 'The species whose pairs these are: one, two, or none for `all` and `mixed`.'
           items:
             type: string
-          title: Species
           type: array
         values:
           description: 'k at each distance: 1 if neighbours are like any two trees, below 1 if smaller. Null where there are
@@ -6736,13 +6208,11 @@ components:
           items:
             type: number
             nullable: true
-          title: Values
           type: array
         n_pairs:
           description: The pairs within a half-width of each distance.
           items:
             type: integer
-          title: N Pairs
           type: array
         pointwise_envelope:
           description: Holds the curve of a shuffled stand at any one distance chosen beforehand.
@@ -6757,7 +6227,6 @@ components:
         p_value:
           type: number
           description: Of the global test that marks do not depend on where trees stand.
-          title: P Value
           nullable: true
       required:
       - species
@@ -6766,7 +6235,6 @@ components:
       - pointwise_envelope
       - global_envelope
       - p_value
-      title: Curve
       type: object
     Decline:
       additionalProperties: false
@@ -6777,7 +6245,6 @@ components:
           description: The percentage of the population that is lost.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Percent
           type: number
           minimum: 0
           maximum: 100
@@ -6786,9 +6253,7 @@ components:
           description: The years that this takes, or the units of `time` where those are not years.
           maximum: 1000000.0
           minimum: 0.001
-          title: Years
           type: number
-      title: Decline
       type: object
     DensitySurfaceInputs:
       additionalProperties: false
@@ -6797,14 +6262,21 @@ components:
         survey:
           description: The survey, with the positions of its transects.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
           x-suits:
             collections:
             - transects
         detection:
-          default:
+          description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -6817,14 +6289,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances to use, and which detection functions to try.
-          x-standard-candidates:
-          - adjustment: cosine
-            key: half-normal
-          - adjustment: polynomial
-            key: hazard-rate
-          - adjustment: cosine
-            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -6848,14 +6312,12 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -6880,7 +6342,6 @@ components:
             that pass
 
             `filter` still inform the detection function.'
-          title: Target
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
@@ -6905,7 +6366,6 @@ components:
             else
 
             the sum of the covariates; with the latent field, each numeric covariate then gets a smooth.'
-          title: Formula
           nullable: true
         candidates:
           default: []
@@ -6914,7 +6374,6 @@ components:
             maxLength: 2000
             type: string
           maxItems: 50
-          title: Candidates
           type: array
         response:
           default: individuals
@@ -6922,7 +6381,6 @@ components:
           enum:
           - individuals
           - groups
-          title: Response
           type: string
         family:
           default: quasipoisson
@@ -6932,14 +6390,12 @@ components:
           - quasipoisson
           - negative-binomial
           - tweedie
-          title: Family
           type: string
         tweedie_power:
           maximum: 1.99
           minimum: 1.01
           type: number
           description: Holds the power of the Tweedie family. By default it is estimated, between 1.1 and 1.9.
-          title: Tweedie Power
           nullable: true
         correlation:
           description: 'Makes neighbouring places alike, and adds the kriged map. The `method` `latent` gives the best map.
@@ -6958,7 +6414,6 @@ components:
           enum:
           - delta
           - propagate
-          title: Detection Variance
           type: string
         missing_covariates:
           default: refuse
@@ -6966,7 +6421,6 @@ components:
           enum:
           - refuse
           - drop
-          title: Missing Covariates
           type: string
         predict_at:
           additionalProperties:
@@ -6977,7 +6431,6 @@ components:
           type: object
           description: Values that every cell takes, for variables that describe the survey and not the place, such as sea
             state.
-          title: Predict At
           nullable: true
         encounter_variance:
           enum:
@@ -6998,14 +6451,12 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         transect_order:
@@ -7014,7 +6465,6 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
-          title: Transect Order
           nullable: true
         multipliers:
           default: []
@@ -7022,7 +6472,6 @@ components:
           items:
             $ref: '#/components/schemas/Multiplier'
           maxItems: 500
-          title: Multipliers
           type: array
         sampled_fraction:
           anyOf:
@@ -7037,7 +6486,6 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
-          title: Sampled Fraction
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -7049,7 +6497,6 @@ components:
           - repeats
           - replicates
           - classes
-          title: Stratification
           type: string
         time:
           maxLength: 200
@@ -7059,7 +6506,6 @@ components:
             the year
 
             of a column of dates. It gives a map for each time and a map of change; the usual results are for the last time.'
-          title: Time
           nullable: true
         survey_times:
           default: []
@@ -7070,7 +6516,6 @@ components:
             minimum: -1000000000.0
             type: number
           maxItems: 100
-          title: Survey Times
           type: array
         time_values:
           additionalProperties:
@@ -7080,7 +6525,6 @@ components:
           maxProperties: 1000
           type: object
           description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
-          title: Time Values
           nullable: true
         detection_over_time:
           default: shared
@@ -7092,7 +6536,6 @@ components:
           - drifting
           - varying
           - separate
-          title: Detection Over Time
           type: string
         change_by:
           default: time
@@ -7103,7 +6546,6 @@ components:
           enum:
           - time
           - formula
-          title: Change By
           type: string
         cross_validation:
           description: Compares formulas, families and methods by how well they predict parts of the survey that were left
@@ -7121,14 +6563,12 @@ components:
             maxLength: 200
             type: string
           maxItems: 20
-          title: Observed By
           type: array
         threshold:
           exclusiveMinimum: true
           type: number
           minimum: 0
           description: A density, in the survey's units. Each cell gets the chance that its density is higher.
-          title: Threshold
           nullable: true
         core_shares:
           default:
@@ -7143,7 +6583,6 @@ components:
             minimum: 0
             maximum: 1
           maxItems: 6
-          title: Core Shares
           type: array
         more_surveys:
           default: []
@@ -7156,7 +6595,6 @@ components:
               collections:
               - transects
           maxItems: 99
-          title: More Surveys
           type: array
         covariates:
           default: []
@@ -7164,16 +6602,15 @@ components:
           items:
             $ref: '#/components/schemas/SurfaceCovariateInput'
           maxItems: 50
-          title: Covariates
           type: array
         grid:
-          default:
+          description: Where to predict. By default, cells clipped to the survey's region.
+          x-default:
             cell_size: null
             layer: null
             region: null
             area_column: null
             area_unit: null
-          description: Where to predict. By default, cells clipped to the survey's region.
           allOf:
           - $ref: '#/components/schemas/SurfaceGridInput'
         zones:
@@ -7190,7 +6627,6 @@ components:
             - lines
             - polygons
           description: Polygons of land, or lines such as a coast, that the latent field does not cross.
-          title: Barrier
           nullable: true
         terrain:
           description: An elevation model. The segments' effective areas are then those on that ground, by slant distance.
@@ -7207,7 +6643,6 @@ components:
           - $ref: '#/components/schemas/Bootstrap'
       required:
       - survey
-      title: DensitySurfaceInputs
       type: object
     DensitySurfaceSummary:
       additionalProperties: false
@@ -7217,24 +6652,20 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         conclusions:
           default: []
           description: With `time`, what the maps show of the change, in words.
           items:
             type: string
-          title: Conclusions
           type: array
         over_time:
           description: With `time`, the totals at each time and their change. The other totals are then those of the last
@@ -7278,7 +6709,6 @@ components:
           description: The smallest areas that hold given shares of the animals.
           items:
             $ref: '#/components/schemas/CoreArea'
-          title: Core Areas
           type: array
         exceedance:
           description: Where density exceeds `threshold`; null without one.
@@ -7298,11 +6728,9 @@ components:
           - $ref: '#/components/schemas/DetectionSummary'
           - $ref: '#/components/schemas/DetectionSummaries'
           description: The detection function, or with `detection.by` that of each value.
-          title: Detection
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -7318,7 +6746,6 @@ components:
       - detection
       - notices
       - provenance
-      title: DensitySurfaceSummary
       type: object
     DesignFigures:
       additionalProperties: false
@@ -7326,12 +6753,10 @@ components:
       properties:
         area:
           description: The area, in that unit squared.
-          title: Area
           type: number
         spacing:
           type: number
           description: The distance between lines, points or turns, or its mean; null for several strata or uploaded transects.
-          title: Spacing
           nullable: true
         transects:
           description: The number of transects.
@@ -7367,7 +6792,6 @@ components:
       - return_length
       - covered_area
       - coverage
-      title: DesignFigures
       type: object
     DesignInputs:
       additionalProperties: false
@@ -7391,12 +6815,10 @@ components:
           - $ref: '#/components/schemas/ZigzagDesign'
           - $ref: '#/components/schemas/PointDesign'
           - $ref: '#/components/schemas/UploadedDesignInput'
-          title: Design
         truncation:
           description: The half-width of a line's strip, or the radius of a point's circle, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Truncation
           type: number
         pilot:
           description: An earlier survey of the same animals, from which the precision is foreseen.
@@ -7409,35 +6831,31 @@ components:
           type: number
           maximum: 1
           description: The coefficient of variation wanted for the total, as a fraction such as 0.15. Needs a `pilot`.
-          title: Target Cv
           nullable: true
         replicates:
           default: 1000
           description: How many random layouts the coverage and the range of effort are found from.
           maximum: 1000000000000
           minimum: 2
-          title: Replicates
           type: integer
         grid:
-          default:
+          description: The cells of the map of coverage.
+          x-default:
             cell_size: null
             layer: null
             region: null
-          description: The cells of the map of coverage.
           allOf:
           - $ref: '#/components/schemas/GridInput'
         seed:
           description: The same seed gives the same transects.
           exclusiveMaximum: true
           minimum: 0
-          title: Seed
           type: integer
           maximum: 9007199254740992
       required:
       - region
       - design
       - truncation
-      title: DesignInputs
       type: object
     DesignSummary:
       additionalProperties: false
@@ -7447,17 +6865,14 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         total:
           description: Over all strata.
@@ -7467,7 +6882,6 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/DesignFigures'
           description: For each stratum.
-          title: Strata
           type: object
         precision:
           description: Null without a pilot survey.
@@ -7478,7 +6892,6 @@ components:
           description: The precision and the sightings to expect, in words.
           items:
             type: string
-          title: Conclusions
           type: array
         simulation:
           additionalProperties: true
@@ -7487,12 +6900,10 @@ components:
             the
 
             population''s size and the scale of detection are left to be filled in.'
-          title: Simulation
           nullable: true
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -7505,7 +6916,6 @@ components:
       - precision
       - notices
       - provenance
-      title: DesignSummary
       type: object
     Detection:
       additionalProperties: false
@@ -7516,7 +6926,6 @@ components:
           type: number
           minimum: 0
           description: Sightings beyond this distance are left out. By default the last cutpoint, or the largest distance.
-          title: Truncation
           nullable: true
         truncation_percent:
           exclusiveMaximum: true
@@ -7525,13 +6934,11 @@ components:
           minimum: 0
           maximum: 100
           description: 'Instead of `truncation`: the percentage of sightings, the farthest, to leave out.'
-          title: Truncation Percent
           nullable: true
         left_truncation:
           default: 0.0
           description: Sightings nearer than this are left out, and so is that part of the covered area.
           minimum: 0
-          title: Left Truncation
           type: number
         cutpoints:
           items:
@@ -7540,7 +6947,6 @@ components:
           maxItems: 201
           type: array
           description: The limits of bins (lower, upper] to analyse the distances in. Recorded bands are bins without this.
-          title: Cutpoints
           nullable: true
         candidates:
           items:
@@ -7550,7 +6956,6 @@ components:
           type: array
           description: The models to choose among. By default half-normal + cosine, hazard-rate + polynomial and uniform +
             cosine.
-          title: Candidates
           nullable: true
         criterion:
           default: aic
@@ -7562,13 +6967,11 @@ components:
           - aic
           - aicc
           - qaic
-          title: Criterion
           type: string
         overdispersion:
           minimum: 1
           type: number
           description: 'For QAIC: the factor ĉ. By default χ²/df of the model with the most parameters, and at least 1.'
-          title: Overdispersion
           nullable: true
         gof_cutpoints:
           items:
@@ -7578,7 +6981,6 @@ components:
           minItems: 3
           type: array
           description: 'For exact distances: the bins of the chi-square test (by default √n equal ones) and of the histogram.'
-          title: Gof Cutpoints
           nullable: true
         model_uncertainty:
           enum:
@@ -7592,7 +6994,6 @@ components:
             `average` also averages the estimates over the candidates, and `ignore` takes the chosen one as right. By default
 
             it is included for the standard candidates, and ignored for your own.'
-          title: Model Uncertainty
           nullable: true
         observers:
           enum:
@@ -7607,7 +7008,6 @@ components:
             other; or the second set up a `trial` for the first, who did not know of it; or in a `removal` survey the second
 
             knew of the first''s sightings and added the rest. Left out, each group counts once, and g(0) is taken as 1.'
-          title: Observers
           nullable: true
         by:
           maxLength: 200
@@ -7617,7 +7017,6 @@ components:
             has a
 
             detection function of its own.'
-          title: By
           nullable: true
         each:
           additionalProperties:
@@ -7625,9 +7024,7 @@ components:
           maxProperties: 50
           type: object
           description: 'For values of `by`: their own truncation, candidates and so on, in place of these outer settings.'
-          title: Each
           nullable: true
-      title: Detection
       type: object
     DetectionChoice:
       additionalProperties: false
@@ -7640,21 +7037,17 @@ components:
           - drifting
           - varying
           - separate
-          title: Detection Over Time
           type: string
         used:
           description: Whether the other results rest on it.
-          title: Used
           type: boolean
         n_parameters:
           type: integer
           description: The parameters of its detection functions.
-          title: N Parameters
           nullable: true
         delta_aic:
           type: number
           description: Its AIC minus the lowest; or its QAIC, where detection was chosen by that.
-          title: Delta Aic
           nullable: true
         change:
           description: The last density over the first.
@@ -7674,17 +7067,14 @@ components:
           - null
           type: string
           description: What the interval of the rate shows.
-          title: Direction
           nullable: true
         failure:
           type: string
           description: Why it could not be fitted.
-          title: Failure
           nullable: true
       required:
       - detection_over_time
       - used
-      title: DetectionChoice
       type: object
     DetectionSummaries:
       additionalProperties: false
@@ -7692,34 +7082,27 @@ components:
       properties:
         by:
           description: The column whose values have their own functions.
-          title: By
           type: string
         n:
           description: The sightings that they were fitted to.
-          title: N
           type: integer
         n_left_out:
           description: Sightings outside their function's truncation distances, or without a distance.
-          title: N Left Out
           type: integer
         n_parameters:
           description: How many parameters they have together.
-          title: N Parameters
           type: integer
         log_likelihood:
           description: The sum of their log-likelihoods.
-          title: Log Likelihood
           type: number
         aic:
           description: The sum of their AICs. It compares with the AIC of one pooled function only at the same truncation
             and bins.
-          title: Aic
           type: number
         each:
           additionalProperties:
             $ref: '#/components/schemas/DetectionSummary'
           description: The detection function of each value.
-          title: Each
           type: object
       required:
       - by
@@ -7729,7 +7112,6 @@ components:
       - log_likelihood
       - aic
       - each
-      title: DetectionSummaries
       type: object
     DetectionSummary:
       additionalProperties: false
@@ -7737,7 +7119,6 @@ components:
       properties:
         model:
           description: Its key, terms and covariates.
-          title: Model
           type: string
         key:
           enum:
@@ -7749,7 +7130,6 @@ components:
           - null
           type: string
           description: Its key; null for two observers under full independence.
-          title: Key
           nullable: true
         adjustment:
           description: Its series; `none` where no term was kept.
@@ -7758,54 +7138,43 @@ components:
           - cosine
           - polynomial
           - hermite
-          title: Adjustment
           type: string
         orders:
           description: The orders of its terms.
           items:
             type: integer
-          title: Orders
           type: array
         covariates:
           description: The covariates of its scale.
           items:
             type: string
-          title: Covariates
           type: array
         n:
           description: The sightings that it was fitted to.
-          title: N
           type: integer
         n_left_out:
           description: Sightings outside the truncation distances, or without a distance.
-          title: N Left Out
           type: integer
         truncation:
           description: The right truncation, in the distance unit.
-          title: Truncation
           type: number
         left_truncation:
           description: The left truncation, in the distance unit.
-          title: Left Truncation
           type: number
         cutpoints:
           items:
             type: number
           type: array
           description: The bins' limits, where distances were binned.
-          title: Cutpoints
           nullable: true
         n_parameters:
           description: How many parameters it has.
-          title: N Parameters
           type: integer
         log_likelihood:
           description: The log-likelihood, with distances in the survey's unit.
-          title: Log Likelihood
           type: number
         aic:
           description: −2ℓ + 2k.
-          title: Aic
           type: number
         criterion:
           description: What it was chosen by.
@@ -7813,12 +7182,10 @@ components:
           - aic
           - aicc
           - qaic
-          title: Criterion
           type: string
         overdispersion:
           type: number
           description: The ĉ of QAIC.
-          title: Overdispersion
           nullable: true
         p:
           description: The mean probability of detecting a group that is between the truncation distances.
@@ -7843,11 +7210,9 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
           description: The coefficients of log σ (`(Intercept)`, `name`, `name[class]`), `log(shape)`, and each term (`cosine(2)`).
-          title: Coefficients
           type: object
         constrained:
           description: Whether the rule that the curve may not rise or go below 0 changed the fit.
-          title: Constrained
           type: boolean
         gof:
           description: Tests of its fit.
@@ -7857,7 +7222,6 @@ components:
           description: Every candidate, best first.
           items:
             $ref: '#/components/schemas/ModelRow'
-          title: Models
           type: array
         model_uncertainty:
           default: ignore
@@ -7866,7 +7230,6 @@ components:
           - include
           - ignore
           - average
-          title: Model Uncertainty
           type: string
         effective_distance_across_models:
           description: 'The effective distance with the doubt about the model in its error, or averaged over the models, as
@@ -7912,7 +7275,6 @@ components:
       - constrained
       - gof
       - models
-      title: DetectionSummary
       type: object
     DetectionsVariance:
       additionalProperties: false
@@ -7924,24 +7286,20 @@ components:
         'true':
           type: number
           description: The variance over the replicates.
-          title: 'True'
           nullable: true
         monte_carlo_error:
           type: number
           description: Its standard error.
-          title: Monte Carlo Error
           nullable: true
         estimators:
           additionalProperties:
             $ref: '#/components/schemas/VarianceEstimator'
           description: By name, as in `encounter_variance`.
-          title: Estimators
           type: object
       required:
       - 'true'
       - monte_carlo_error
       - estimators
-      title: DetectionsVariance
       type: object
     Difference:
       additionalProperties: false
@@ -7949,21 +7307,17 @@ components:
       properties:
         column:
           description: The column whose values are compared.
-          title: Column
           type: string
         first:
           description: The value that is compared with.
-          title: First
           type: string
         second:
           description: The value that is compared.
-          title: Second
           type: string
         within:
           additionalProperties:
             type: string
           description: The stratum, or the values of `by`, that the comparison is confined to; empty for the whole survey.
-          title: Within
           type: object
         ratio:
           description: The second density over the first; null where the first is 0.
@@ -7982,7 +7336,6 @@ components:
         p_value:
           type: number
           description: The two-sided p-value of equal densities. It does not allow for the number of comparisons.
-          title: P Value
           nullable: true
       required:
       - column
@@ -7993,7 +7346,6 @@ components:
       - density
       - abundance
       - p_value
-      title: Difference
       type: object
     DispersalModel:
       additionalProperties: false
@@ -8005,51 +7357,40 @@ components:
           - lognormal
           - ribbens
           - 2dt
-          title: Kernel
           type: string
         family:
           description: Its distribution of counts.
           enum:
           - poisson
           - negative-binomial
-          title: Family
           type: string
         chosen:
           description: Whether it has the lowest AIC, and so gives the estimates.
-          title: Chosen
           type: boolean
         n_parameters:
           description: How many parameters were estimated.
-          title: N Parameters
           type: integer
         log_likelihood:
           description: The maximum, with the factorials.
-          title: Log Likelihood
           type: number
         aic:
           description: Akaike's information criterion.
-          title: Aic
           type: number
         delta:
           description: Its AIC less the lowest.
-          title: Delta
           type: number
         weight:
           description: Its Akaike weight.
-          title: Weight
           type: number
         mean_distance:
           type: number
           description: Its mean distance in metres; null if infinite.
-          title: Mean Distance
           nullable: true
         median_distance:
           description: Its median distance in metres.
-          title: Median Distance
           type: number
         converged:
           description: Whether the search ended at a maximum.
-          title: Converged
           type: boolean
       required:
       - kernel
@@ -8063,7 +7404,6 @@ components:
       - mean_distance
       - median_distance
       - converged
-      title: DispersalModel
       type: object
     Effort:
       additionalProperties: false
@@ -8071,23 +7411,18 @@ components:
       properties:
         years:
           description: Its length.
-          title: Years
           type: integer
         transects:
           description: The transects in each survey.
-          title: Transects
           type: integer
         visits:
           description: The visits to each transect in each survey.
-          title: Visits
           type: integer
         total_visits:
           description: All its visits to transects, over all its surveys.
-          title: Total Visits
           type: integer
         power:
           description: The chance that `trend` will call the population declining.
-          title: Power
           type: number
       required:
       - years
@@ -8095,7 +7430,6 @@ components:
       - visits
       - total_visits
       - power
-      title: Effort
       type: object
     Encounter:
       additionalProperties: false
@@ -8104,24 +7438,19 @@ components:
         area:
           type: number
           description: In the area unit; null where unknown.
-          title: Area
           nullable: true
         covered_area:
           description: The area searched, counted once for each visit.
-          title: Covered Area
           type: number
         effort:
           description: The length of line travelled, or the visits to points.
-          title: Effort
           type: number
         n_transects:
           description: Transects, whether or not anything was seen.
-          title: N Transects
           type: integer
         n:
           description: Sightings that were counted. Shares of unidentified sightings are added up, and the sum is rounded
             up.
-          title: N
           type: integer
         encounter_rate:
           description: Sightings per unit of effort.
@@ -8146,7 +7475,6 @@ components:
       - encounter_rate
       - mean_group_size
       - expected_group_size
-      title: Encounter
       type: object
     EncounterSummary:
       additionalProperties: false
@@ -8160,12 +7488,10 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Encounter'
           description: The effort and sightings of each stratum that has effort.
-          title: Strata
           type: object
       required:
       - total
       - strata
-      title: EncounterSummary
       type: object
     Envelope:
       additionalProperties: false
@@ -8176,19 +7502,16 @@ components:
           items:
             type: number
             nullable: true
-          title: Lower
           type: array
         upper:
           description: Its upper edge at each distance.
           items:
             type: number
             nullable: true
-          title: Upper
           type: array
       required:
       - lower
       - upper
-      title: Envelope
       type: object
     Exceedance:
       additionalProperties: false
@@ -8196,23 +7519,18 @@ components:
       properties:
         threshold:
           description: The density.
-          title: Threshold
           type: number
         expected_area:
           description: 'The area that is expected to exceed it: the sum of each cell''s area times its chance.'
-          title: Expected Area
           type: number
         likely_area:
           description: The area of the cells whose chance is at least one half.
-          title: Likely Area
           type: number
         sure_area:
           description: The area of the cells whose chance is at least the confidence level.
-          title: Sure Area
           type: number
         possible_area:
           description: The area of the cells whose chance is above one less the confidence level.
-          title: Possible Area
           type: number
       required:
       - threshold
@@ -8220,7 +7538,6 @@ components:
       - likely_area
       - sure_area
       - possible_area
-      title: Exceedance
       type: object
     Execute:
       additionalProperties: false
@@ -8230,23 +7547,19 @@ components:
           maxLength: 200
           type: string
           description: A short name that tells the job from others.
-          title: Name
           nullable: true
         notes:
           maxLength: 10000
           type: string
           description: Anything worth keeping with it, such as why these settings were chosen.
-          title: Notes
           nullable: true
         inputs:
           additionalProperties: true
-          title: Inputs
           type: object
         outputs:
           additionalProperties:
             $ref: '#/components/schemas/OutputRequest'
           description: The outputs wanted in the reply; by default all. The others are stored all the same.
-          title: Outputs
           type: object
         response:
           enum:
@@ -8255,13 +7568,11 @@ components:
           - null
           type: string
           description: By default `raw` if `outputs` names any, and otherwise `document`.
-          title: Response
           nullable: true
         subscriber:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Subscriber'
-      title: Execute
       type: object
     Extrapolation:
       additionalProperties: false
@@ -8271,26 +7582,21 @@ components:
           description: The numeric covariates of the formula that were compared.
           items:
             type: string
-          title: Variables
           type: array
         n_novel:
           description: How many such cells there are.
-          title: N Novel
           type: integer
         share_of_area:
           description: Their share of the mapped area.
-          title: Share Of Area
           type: number
         share_of_total:
           description: Their share of the mapped animals.
-          title: Share Of Total
           type: number
       required:
       - variables
       - n_novel
       - share_of_area
       - share_of_total
-      title: Extrapolation
       type: object
     FieldSummary:
       additionalProperties: false
@@ -8306,23 +7612,18 @@ components:
           - $ref: '#/components/schemas/Estimate'
         edf:
           description: Its effective degrees of freedom.
-          title: Edf
           type: number
         n_nodes:
           description: The nodes of the lattice that carries it.
-          title: N Nodes
           type: integer
         node_spacing:
           description: The metres between those. The map shows no pattern that is finer than this.
-          title: Node Spacing
           type: number
         distant_factor:
           description: What multiplies density far from the transects, so that it agrees with the counts. It is at most 1.
-          title: Distant Factor
           type: number
         has_barrier:
           description: Whether a barrier was in its way.
-          title: Has Barrier
           type: boolean
         group_size:
           description: The expected size that the groups were multiplied by; null where groups were mapped, or all have size
@@ -8339,7 +7640,6 @@ components:
       - distant_factor
       - has_barrier
       - group_size
-      title: FieldSummary
       type: object
     FileOptions:
       additionalProperties: false
@@ -8351,14 +7651,12 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
-          title: Sheet
           nullable: true
         encoding:
           maxLength: 200
           minLength: 1
           type: string
           description: The character encoding of text, such as `cp1250`. UTF-8, UTF-16 and Windows-1252 need not be named.
-          title: Encoding
           nullable: true
         decimal_mark:
           enum:
@@ -8367,9 +7665,7 @@ components:
           - null
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
-          title: Decimal Mark
           nullable: true
-      title: FileOptions
       type: object
     FitTest:
       additionalProperties: false
@@ -8377,16 +7673,13 @@ components:
       properties:
         statistic:
           description: The test's statistic.
-          title: Statistic
           type: number
         p_value:
           description: The chance of a statistic as large if the model is right.
-          title: P Value
           type: number
       required:
       - statistic
       - p_value
-      title: FitTest
       type: object
     FixedParameters:
       additionalProperties: false
@@ -8395,63 +7688,50 @@ components:
         fecundity:
           type: number
           description: The seeds of a tree of mean size.
-          title: Fecundity
           nullable: true
         size_exponent:
           type: number
           description: 'The power of size to which fecundity is proportional: 2 for basal area, 0 for no effect.'
-          title: Size Exponent
           nullable: true
         mu:
           type: number
           description: The lognormal kernel's mean of ln(distance in metres).
-          title: Mu
           nullable: true
         sigma:
           type: number
           description: The lognormal kernel's standard deviation of ln(distance).
-          title: Sigma
           nullable: true
         scale:
           type: number
           description: The Ribbens or 2Dt kernel's scale in metres.
-          title: Scale
           nullable: true
         shape:
           type: number
           description: The Ribbens kernel's exponent θ, or the 2Dt kernel's shape.
-          title: Shape
           nullable: true
         drift:
           type: number
           description: 'The strength of the drift: seed goes exp(2·drift) times as far with it as against it.'
-          title: Drift
           nullable: true
         direction:
           type: number
           description: Where seed drifts to, in degrees clockwise from north.
-          title: Direction
           nullable: true
         interaction:
           type: number
           description: A trap's j-th largest source counts with the weight j^−interaction.
-          title: Interaction
           nullable: true
         theta:
           type: number
           description: 'The negative binomial''s θ: a count of mean μ has the variance μ + μ²/θ.'
-          title: Theta
           nullable: true
-      title: FixedParameters
       type: object
     Format:
       description: The form that an output is wanted in.
       properties:
         mediaType:
           type: string
-          title: Mediatype
           nullable: true
-      title: Format
       type: object
     FormulaRow:
       additionalProperties: false
@@ -8459,48 +7739,39 @@ components:
       properties:
         formula:
           description: Its text.
-          title: Formula
           type: string
         chosen:
           default: false
           description: Whether the results rest on it.
-          title: Chosen
           type: boolean
         n_parameters:
           anyOf:
           - type: integer
           - type: number
           description: Its coefficients or, with smooths, its effective degrees of freedom; and the family's own parameters.
-          title: N Parameters
           nullable: true
         deviance_explained:
           type: number
           description: The share of the deviance of a constant density that it removes.
-          title: Deviance Explained
           nullable: true
         aic:
           type: number
           description: −2ℓ + 2k; for the quasi-Poisson family −2ℓ/ĉ + 2k, with the dispersion ĉ of the largest model.
-          title: Aic
           nullable: true
         delta:
           type: number
           description: Its `aic` less the smallest.
-          title: Delta
           nullable: true
         weight:
           type: number
           description: Its Akaike weight.
-          title: Weight
           nullable: true
         failure:
           type: string
           description: Why it could not be fitted.
-          title: Failure
           nullable: true
       required:
       - formula
-      title: FormulaRow
       type: object
     GoodnessOfFit:
       additionalProperties: false
@@ -8524,7 +7795,6 @@ components:
       - cramer_von_mises
       - kolmogorov_smirnov
       - chi_square
-      title: GoodnessOfFit
       type: object
     Gradient:
       additionalProperties: false
@@ -8533,7 +7803,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -8544,12 +7813,10 @@ components:
           description: The number of animals, or of groups where there is a `group_size`; or its expectation.
           maximum: 1000000000000.0
           minimum: 1
-          title: Size
           type: number
         process:
           default: gradient
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - gradient
@@ -8558,25 +7825,21 @@ components:
           description: Where density peaks, as a fraction of the region's extent in that direction.
           maximum: 1
           minimum: 0
-          title: Centre
           type: number
         sd:
           default: 0.13
           description: The curve's standard deviation, as a fraction of the same extent.
           maximum: 100
           minimum: 0.0001
-          title: Sd
           type: number
         angle:
           default: 90.0
           description: 'The direction in which density changes: degrees clockwise from north.'
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
       required:
       - size
-      title: Gradient
       type: object
     GridInput:
       additionalProperties: false
@@ -8590,7 +7853,6 @@ components:
             thousand
 
             cells.'
-          title: Cell Size
           nullable: true
         layer:
           maxLength: 2000
@@ -8600,7 +7862,6 @@ components:
             kind:
             - points
           description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
-          title: Layer
           nullable: true
         region:
           maxLength: 2000
@@ -8610,9 +7871,7 @@ components:
             kind:
             - polygons
           description: A layer of polygons to clip the cells to.
-          title: Region
           nullable: true
-      title: GridInput
       type: object
     GridSummary:
       additionalProperties: false
@@ -8620,41 +7879,32 @@ components:
       properties:
         n_cells:
           description: How many there are.
-          title: N Cells
           type: integer
         cell_size:
           description: Their side in metres.
-          title: Cell Size
           type: number
         area:
           description: Their area in the survey's unit.
-          title: Area
           type: number
         n_dropped:
           description: Cells left out of the grid for lack of a covariate.
-          title: N Dropped
           type: integer
         n_extrapolated:
           description: Cells in which a variable lies outside its sampled range.
-          title: N Extrapolated
           type: integer
         n_unseen_level:
           description: Cells with a level that was never sampled.
-          title: N Unseen Level
           type: integer
         n_unpredicted:
           description: Cells without a density, for such a level or because a transform is undefined there.
-          title: N Unpredicted
           type: integer
         n_negative:
           type: integer
           description: Cells whose kriged density was below zero before it was cut.
-          title: N Negative
           nullable: true
         rescaling:
           type: number
           description: What the kriged densities were then multiplied by, to keep their total.
-          title: Rescaling
           nullable: true
       required:
       - n_cells
@@ -8666,7 +7916,6 @@ components:
       - n_unpredicted
       - n_negative
       - rescaling
-      title: GridSummary
       type: object
     GroupSize:
       additionalProperties: false
@@ -8676,18 +7925,15 @@ components:
           description: The mean number of animals in a group.
           maximum: 1000000.0
           minimum: 1
-          title: Mean
           type: number
         sd:
           maximum: 1000000.0
           minimum: 0
           type: number
           description: Their standard deviation. The default is the Poisson's, √(mean − 1), which is also the least.
-          title: Sd
           nullable: true
       required:
       - mean
-      title: GroupSize
       type: object
     GroupSummary:
       additionalProperties: false
@@ -8695,11 +7941,9 @@ components:
       properties:
         group:
           description: Its label.
-          title: Group
           type: string
         n_samples:
           description: How many samples it has.
-          title: N Samples
           type: integer
         prediction:
           description: The predictions.
@@ -8728,7 +7972,6 @@ components:
       - variance
       - grid_mean
       - cross_validation
-      title: GroupSummary
       type: object
     Hotspot:
       additionalProperties: false
@@ -8738,32 +7981,27 @@ components:
           description: Its centre, as a fraction of the way from the region's west end to its east end.
           maximum: 1
           minimum: 0
-          title: X
           type: number
         y:
           description: The same from south to north.
           maximum: 1
           minimum: 0
-          title: Y
           type: number
         spread:
           description: Its standard deviation, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Spread
           type: number
         weight:
           default: 1.0
           description: Its number of animals relative to the other hotspots, before it is cut at the region's edge.
           maximum: 1000000000.0
           minimum: 1.0e-09
-          title: Weight
           type: number
       required:
       - x
       - y
       - spread
-      title: Hotspot
       type: object
     Hotspots:
       additionalProperties: false
@@ -8772,7 +8010,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -8783,12 +8020,10 @@ components:
           description: The number of animals, or of groups where there is a `group_size`; or its expectation.
           maximum: 1000000000000.0
           minimum: 1
-          title: Size
           type: number
         process:
           default: hotspots
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - hotspots
@@ -8798,18 +8033,15 @@ components:
           items:
             $ref: '#/components/schemas/Hotspot'
           maxItems: 1000
-          title: Hotspots
           type: array
         background:
           default: 0.0
           description: The share of the animals that is spread evenly instead.
           maximum: 1
           minimum: 0
-          title: Background
           type: number
       required:
       - size
-      title: Hotspots
       type: object
     Impact:
       additionalProperties: false
@@ -8819,7 +8051,6 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
           description: The density of individuals in each area, before and after.
-          title: Densities
           type: object
         impact_change:
           description: The density after over that before, in the affected area.
@@ -8843,7 +8074,6 @@ components:
         p_value:
           type: number
           description: The two-sided p-value of a ratio of 1.
-          title: P Value
           nullable: true
       required:
       - densities
@@ -8852,7 +8082,6 @@ components:
       - ratio
       - difference
       - p_value
-      title: Impact
       type: object
     Inhibition:
       additionalProperties: false
@@ -8861,7 +8090,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -8872,12 +8100,10 @@ components:
           description: The number of animals, or of groups where there is a `group_size`; or its expectation.
           maximum: 1000000000000.0
           minimum: 1
-          title: Size
           type: number
         process:
           default: inhibition
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - inhibition
@@ -8885,12 +8111,10 @@ components:
           description: The least distance between two animals, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Min Distance
           type: number
       required:
       - size
       - min_distance
-      title: Inhibition
       type: object
     InspectedReplicate:
       additionalProperties: false
@@ -8901,7 +8125,6 @@ components:
           description: The scenario's position once `vary` is multiplied out, counted from 0.
           exclusiveMaximum: true
           minimum: 0
-          title: Scenario
           type: integer
           maximum: 1000000
         replicate:
@@ -8910,16 +8133,13 @@ components:
             others.
           exclusiveMaximum: true
           minimum: 0
-          title: Replicate
           type: integer
           maximum: 1000000000
         population:
           description: Its number of animals.
-          title: Population
           type: integer
         detections:
           description: Its number of sightings.
-          title: Detections
           type: integer
         estimates:
           additionalProperties:
@@ -8927,25 +8147,21 @@ components:
             allOf:
             - $ref: '#/components/schemas/Estimate'
           description: Its abundance by each estimator; null where that failed.
-          title: Estimates
           type: object
         files:
           additionalProperties:
             type: string
           description: For each file of a survey's upload, the output that holds it.
-          title: Files
           type: object
         options:
           additionalProperties: true
           description: The options to upload them with.
-          title: Options
           type: object
         request:
           additionalProperties: true
           type: object
           description: The process and inputs, less `survey`, that give its main estimate again; null where detection was
             known.
-          title: Request
           nullable: true
       required:
       - population
@@ -8954,7 +8170,6 @@ components:
       - files
       - options
       - request
-      title: InspectedReplicate
       type: object
     JobLabel:
       additionalProperties: false
@@ -8964,15 +8179,12 @@ components:
           maxLength: 200
           type: string
           description: A short name that tells the job from others.
-          title: Name
           nullable: true
         notes:
           maxLength: 10000
           type: string
           description: Anything worth keeping with it, such as why these settings were chosen.
-          title: Notes
           nullable: true
-      title: JobLabel
       type: object
     JsonValue: {}
     KrigingGridSummary:
@@ -8981,27 +8193,21 @@ components:
       properties:
         n_cells:
           description: How many there are.
-          title: N Cells
           type: integer
         cell_size:
           description: Their side in metres.
-          title: Cell Size
           type: number
         n_dropped:
           description: How many more were left out for a missing covariate.
-          title: N Dropped
           type: integer
         n_extrapolated:
           description: How many have a variable of the trend beyond its sampled range.
-          title: N Extrapolated
           type: integer
         n_unseen_level:
           description: How many have a level of a factor that was never sampled.
-          title: N Unseen Level
           type: integer
         n_unpredicted:
           description: How many have no prediction, in one map or more.
-          title: N Unpredicted
           type: integer
       required:
       - n_cells
@@ -9010,7 +8216,6 @@ components:
       - n_extrapolated
       - n_unseen_level
       - n_unpredicted
-      title: KrigingGridSummary
       type: object
     KrigingInputs:
       additionalProperties: false
@@ -9019,7 +8224,6 @@ components:
         layer:
           description: 'The samples: a layer of points.'
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
           x-suits:
@@ -9029,7 +8233,6 @@ components:
           description: The column that holds the measurements. Rows where it is empty are left out.
           maxLength: 200
           minLength: 1
-          title: Value
           type: string
         transform:
           default: none
@@ -9039,20 +8242,17 @@ components:
           - log
           - log1p
           - sqrt
-          title: Transform
           type: string
         trend:
           maxLength: 2000
           type: string
           description: A formula for the mean, such as `x + y`, in the position in metres, the layer's columns and `covariates`.
-          title: Trend
           nullable: true
         group:
           maxLength: 200
           minLength: 1
           type: string
           description: A column such as the date. Samples of different groups are independent, and share one variogram.
-          title: Group
           nullable: true
         covariates:
           default: []
@@ -9060,7 +8260,6 @@ components:
           items:
             $ref: '#/components/schemas/CovariateInput'
           maxItems: 50
-          title: Covariates
           type: array
         missing_covariates:
           default: refuse
@@ -9068,19 +8267,18 @@ components:
           enum:
           - refuse
           - drop
-          title: Missing Covariates
           type: string
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
         variogram:
-          default:
+          description: The variogram to use or to fit. By default the best of the four models is fitted.
+          x-default:
             nugget: true
             partial_sill: null
             scale: null
@@ -9094,7 +8292,6 @@ components:
             bin_width: null
             directions: []
             angle_tolerance: null
-          description: The variogram to use or to fit. By default the best of the four models is fitted.
           allOf:
           - $ref: '#/components/schemas/VariogramSettings'
         mean:
@@ -9102,14 +8299,12 @@ components:
           minimum: -1.0e+40
           type: number
           description: The known mean on the transformed scale, for simple kriging. By default it is estimated.
-          title: Mean
           nullable: true
         neighbours:
           maximum: 250
           minimum: 1
           type: integer
           description: Predict each cell from this many nearest samples. By default all the samples are used.
-          title: Neighbours
           nullable: true
         radius:
           maximum: 1000000000000.0
@@ -9117,12 +8312,10 @@ components:
           type: number
           description: Predict each cell from the samples within this many metres, or with `neighbours` from the nearest of
             those.
-          title: Radius
           nullable: true
         back_transform:
           default: true
           description: Whether predictions of transformed values are brought back, without bias, to the original scale.
-          title: Back Transform
           type: boolean
         groups:
           items:
@@ -9134,20 +8327,18 @@ components:
           minItems: 1
           type: array
           description: The values of the `group` column, such as dates, to make a map for. By default each has one.
-          title: Groups
           nullable: true
         grid:
-          default:
+          description: 'Where to predict: over a region, at a layer''s points, or by default on a rectangle around the samples.'
+          x-default:
             cell_size: null
             layer: null
             region: null
-          description: 'Where to predict: over a region, at a layer''s points, or by default on a rectangle around the samples.'
           allOf:
           - $ref: '#/components/schemas/GridInput'
       required:
       - layer
       - value
-      title: KrigingInputs
       type: object
     KrigingSummary:
       additionalProperties: false
@@ -9157,25 +8348,20 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         n_samples:
           description: How many samples were used, after those at one place were averaged.
-          title: N Samples
           type: integer
         n_dropped:
           description: How many rows were left out for a missing value.
-          title: N Dropped
           type: integer
         kind:
           description: Whether the mean was known, constant, or a trend.
@@ -9183,7 +8369,6 @@ components:
           - simple
           - ordinary
           - universal
-          title: Kind
           type: string
         approximation:
           type: string
@@ -9191,7 +8376,6 @@ components:
           - vecchia
           - null
           description: Named where all the samples were used, and were too many for exact algebra.
-          title: Approximation
           nullable: true
         variogram:
           description: The model that was used.
@@ -9201,7 +8385,6 @@ components:
           description: All the models that were tried, best first.
           items:
             $ref: '#/components/schemas/VariogramCandidate'
-          title: Models
           type: array
         grid:
           description: The cells.
@@ -9229,12 +8412,10 @@ components:
           description: The same figures for each group's map; empty without `group`.
           items:
             $ref: '#/components/schemas/GroupSummary'
-          title: Groups
           type: array
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -9256,7 +8437,6 @@ components:
       - groups
       - notices
       - provenance
-      title: KrigingSummary
       type: object
     Laid:
       additionalProperties: false
@@ -9264,26 +8444,21 @@ components:
       properties:
         value:
           description: In the layout that was drawn.
-          title: Value
           type: number
         mean:
           description: Its mean over the replicates.
-          title: Mean
           type: number
         minimum:
           description: The least that a replicate had.
-          title: Minimum
           type: number
         maximum:
           description: The most that a replicate had.
-          title: Maximum
           type: number
       required:
       - value
       - mean
       - minimum
       - maximum
-      title: Laid
       type: object
     LayerOptions:
       additionalProperties: false
@@ -9295,14 +8470,12 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
-          title: Sheet
           nullable: true
         encoding:
           maxLength: 200
           minLength: 1
           type: string
           description: The character encoding of text, such as `cp1250`. UTF-8, UTF-16 and Windows-1252 need not be named.
-          title: Encoding
           nullable: true
         decimal_mark:
           enum:
@@ -9311,7 +8484,6 @@ components:
           - null
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
-          title: Decimal Mark
           nullable: true
         missing_values:
           anyOf:
@@ -9337,7 +8509,6 @@ components:
           default: []
           description: 'Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each
             header.'
-          title: Missing Values
         confirmed_values:
           default: []
           description: Values that are right, though a check doubts them. A header confirms its whole column.
@@ -9348,21 +8519,18 @@ components:
               minLength: 1
               type: string
           maxItems: 200
-          title: Confirmed Values
           type: array
         name:
           maxLength: 200
           minLength: 1
           type: string
           description: What to call the layer; by default, its file's name.
-          title: Name
           nullable: true
         crs:
           maxLength: 20000
           minLength: 1
           type: string
           description: 'The coordinate system of a file that carries none: a code such as `EPSG:32633`, WKT, or `local` (metres).'
-          title: Crs
           nullable: true
         columns:
           additionalProperties:
@@ -9372,23 +8540,19 @@ components:
             nullable: true
           description: The header of each role (`x`, `y`, `longitude`, `latitude`, `geometry`) where it is not a usual one.
           maxProperties: 100
-          title: Columns
           type: object
         band:
           maximum: 65535
           minimum: 1
           type: integer
           description: The band to read, counted from 1. Needed where a raster has several.
-          title: Band
           nullable: true
         unit:
           maxLength: 200
           minLength: 1
           type: string
           description: The unit of a raster's values, such as `m` or `ft` for heights; by default, the one its file states.
-          title: Unit
           nullable: true
-      title: LayerOptions
       type: object
     Level:
       additionalProperties: false
@@ -9406,7 +8570,6 @@ components:
           additionalProperties:
             type: string
           description: The value of each column.
-          title: Levels
           type: object
         encounters:
           description: Its effort and sightings.
@@ -9417,7 +8580,6 @@ components:
       - groups
       - levels
       - encounters
-      title: Level
       type: object
     LineDesign:
       additionalProperties: false
@@ -9428,21 +8590,18 @@ components:
           minimum: 1
           type: integer
           description: The number of lines, zigzag legs or points. A square grid of points holds this many on average.
-          title: Count
           nullable: true
         spacing:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The distance between neighbouring lines, points, or turns of a zigzag, in metres.
-          title: Spacing
           nullable: true
         effort:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The mean total length of line inside the region, in metres; or the number of points.
-          title: Effort
           nullable: true
         angle:
           default: 0.0
@@ -9450,19 +8609,16 @@ components:
             north.'
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
         strata:
           additionalProperties:
             $ref: '#/components/schemas/StratumDesign'
           description: Settings for single strata, by label. The strata with no amount of their own share the design's evenly.
           maxProperties: 500
-          title: Strata
           type: object
         type:
           default: line
           description: The kind of design.
-          title: Type
           type: string
           enum:
           - line
@@ -9474,9 +8630,7 @@ components:
           - systematic
           - random
           - non-overlapping
-          title: Placement
           type: string
-      title: LineDesign
       type: object
     MapAtTime:
       additionalProperties: false
@@ -9484,23 +8638,18 @@ components:
       properties:
         time:
           description: Its label.
-          title: Time
           type: string
         value:
           description: The time as a number.
-          title: Value
           type: number
         n_segments:
           description: The segments that were surveyed then.
-          title: N Segments
           type: integer
         n_sightings:
           description: The sightings on them.
-          title: N Sightings
           type: integer
         n_extrapolated:
           description: Cells in which a variable then lay outside its sampled range.
-          title: N Extrapolated
           type: integer
         total:
           description: Over the whole grid.
@@ -9510,13 +8659,11 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Amount'
           description: For each stratum that has predicted cells.
-          title: Strata
           type: object
         zones:
           additionalProperties:
             $ref: '#/components/schemas/Amount'
           description: For each zone that has predicted cells.
-          title: Zones
           type: object
         design_based:
           description: The conventional estimate, over the strata that had effort then.
@@ -9532,7 +8679,6 @@ components:
       - strata
       - zones
       - design_based
-      title: MapAtTime
       type: object
     MapChecks:
       additionalProperties: false
@@ -9556,7 +8702,6 @@ components:
       - residuals
       - extrapolation
       - cross_validation
-      title: MapChecks
       type: object
     MappedAmount:
       additionalProperties: false
@@ -9574,7 +8719,6 @@ components:
         df:
           type: number
           description: Satterthwaite's degrees of freedom for the interval; null where infinite, and in a bootstrap.
-          title: Df
           nullable: true
         variance_shares:
           description: The parts of the variance; null where it is 0, and in a bootstrap.
@@ -9583,13 +8727,11 @@ components:
           - $ref: '#/components/schemas/VarianceShares'
         area:
           description: The area of the cells that were predicted, which the abundance and the density refer to.
-          title: Area
           type: number
       required:
       - density
       - abundance
       - area
-      title: MappedAmount
       type: object
     MappedAmounts:
       additionalProperties: false
@@ -9603,19 +8745,16 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/MappedAmount'
           description: For each stratum that has predicted cells.
-          title: Strata
           type: object
         zones:
           additionalProperties:
             $ref: '#/components/schemas/MappedAmount'
           description: For each zone that has predicted cells.
-          title: Zones
           type: object
       required:
       - total
       - strata
       - zones
-      title: MappedAmounts
       type: object
     MappedChange:
       additionalProperties: false
@@ -9623,11 +8762,9 @@ components:
       properties:
         first:
           description: The earlier time.
-          title: First
           type: string
         second:
           description: The later time.
-          title: Second
           type: string
         ratio:
           description: The later abundance over the earlier; null where nothing was seen at the earlier time.
@@ -9641,7 +8778,6 @@ components:
         chance_of_decline:
           type: number
           description: The chance that the later abundance is the smaller; null where nothing was seen at either time.
-          title: Chance Of Decline
           nullable: true
       required:
       - first
@@ -9649,7 +8785,6 @@ components:
       - ratio
       - difference
       - chance_of_decline
-      title: MappedChange
       type: object
     MarkCorrelationInputs:
       additionalProperties: false
@@ -9658,7 +8793,6 @@ components:
         layer:
           description: 'The mapped trees: a layer of points.'
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
           x-suits:
@@ -9672,7 +8806,6 @@ components:
             kind:
             - polygons
           description: The mapped area as a layer of polygons, in place of `window`.
-          title: Region
           nullable: true
         crowns:
           description: Crown outlines, from which each tree's crown index is worked out and added to the marks.
@@ -9683,7 +8816,6 @@ components:
           description: Makes the permutations repeatable.
           exclusiveMaximum: true
           minimum: 0
-          title: Seed
           type: integer
           maximum: 9007199254740992
         mark:
@@ -9700,13 +8832,11 @@ components:
             type: array
           default: dbh
           description: The column of numbers to correlate, or several.
-          title: Mark
         species:
           maxLength: 200
           minLength: 1
           type: string
           description: The column of species. It adds curves within and between species, and marks are permuted within species.
-          title: Species
           nullable: true
         species_curves:
           items:
@@ -9715,7 +8845,6 @@ components:
           minItems: 1
           type: array
           description: The species that get curves of their own. By default the six commonest.
-          title: Species Curves
           nullable: true
         window:
           items:
@@ -9725,7 +8854,6 @@ components:
           type: array
           description: The mapped rectangle as west, south, east and north, in the coordinates that the trees were uploaded
             in.
-          title: Window
           nullable: true
         distances:
           items:
@@ -9736,7 +8864,6 @@ components:
           minItems: 1
           type: array
           description: Rising distances in metres at which to give the curves. By default 100 equal steps to `max_distance`.
-          title: Distances
           nullable: true
         max_distance:
           maximum: 1000000.0
@@ -9744,7 +8871,6 @@ components:
           type: number
           description: The largest default distance in metres. By default a quarter of the window's width, and less in a large
             stand.
-          title: Max Distance
           nullable: true
         half_width:
           maximum: 1000000.0
@@ -9752,7 +8878,6 @@ components:
           type: number
           description: Half the width of the Epanechnikov kernel in metres. By default 0.15/√(trees per m²), for each curve
             alike.
-          title: Half Width
           nullable: true
         correction:
           default: translation
@@ -9761,27 +8886,23 @@ components:
           - translation
           - isotropic
           - none
-          title: Correction
           type: string
         permutations:
           default: 999
           description: How many times the marks are shuffled for the envelopes and the test; 0 for none.
           maximum: 99999
           minimum: 0
-          title: Permutations
           type: integer
         confidence_level:
           default: 0.95
           description: The share of shuffled stands that an envelope holds.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
       required:
       - layer
-      title: MarkCorrelationInputs
       type: object
     MarkCorrelationSummary:
       additionalProperties: false
@@ -9791,39 +8912,31 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         distances:
           description: The distances of every curve, in metres.
           items:
             type: number
-          title: Distances
           type: array
         half_width:
           description: Half the kernel's width, in metres.
-          title: Half Width
           type: number
         area:
           description: The window's area in m².
-          title: Area
           type: number
         n_trees:
           description: The trees in the window.
-          title: N Trees
           type: integer
         n_outside:
           description: The trees that were left out for lying outside it.
-          title: N Outside
           type: integer
         curves:
           description: The curves of the first mark.
@@ -9833,12 +8946,10 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/MarkResult'
           description: Every mark with its means and curves, by name.
-          title: Marks
           type: object
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -9855,7 +8966,6 @@ components:
       - marks
       - notices
       - provenance
-      title: MarkCorrelationSummary
       type: object
     MarkCurves:
       additionalProperties: false
@@ -9869,13 +8979,11 @@ components:
           description: The pairs of each species, relative to its squared mean.
           items:
             $ref: '#/components/schemas/Curve'
-          title: Within
           type: array
         between:
           description: The pairs of each two species, relative to the product of their means.
           items:
             $ref: '#/components/schemas/Curve'
-          title: Between
           type: array
         mixed:
           description: Every pair of different species, relative to the products of their means. Null with one species.
@@ -9887,7 +8995,6 @@ components:
       - within
       - between
       - mixed
-      title: MarkCurves
       type: object
     MarkResult:
       additionalProperties: false
@@ -9895,18 +9002,15 @@ components:
       properties:
         n_trees:
           description: The trees in the window that have the mark.
-          title: N Trees
           type: integer
         mean:
           description: Their mean mark, in the column's own unit.
-          title: Mean
           type: number
         species_means:
           additionalProperties:
             type: number
             nullable: true
           description: The mean mark of each species that has curves.
-          title: Species Means
           type: object
         curves:
           description: The mark correlation of each kind of pair.
@@ -9917,7 +9021,6 @@ components:
       - mean
       - species_means
       - curves
-      title: MarkResult
       type: object
     ModelRow:
       additionalProperties: false
@@ -9925,57 +9028,46 @@ components:
       properties:
         model:
           description: Its key, terms and covariates.
-          title: Model
           type: string
         chosen:
           default: false
           description: Whether the estimates rest on it.
-          title: Chosen
           type: boolean
         n_parameters:
           type: integer
           description: How many parameters it has.
-          title: N Parameters
           nullable: true
         log_likelihood:
           type: number
           description: The log-likelihood, with distances in the survey's unit.
-          title: Log Likelihood
           nullable: true
         aic:
           type: number
           description: −2ℓ + 2k.
-          title: Aic
           nullable: true
         aicc:
           type: number
           description: AIC + 2k(k + 1)/(n − k − 1).
-          title: Aicc
           nullable: true
         qaic:
           type: number
           description: −2ℓ/ĉ + 2(k + 1); null unless it is the criterion.
-          title: Qaic
           nullable: true
         delta:
           type: number
           description: Its criterion less the chosen model's.
-          title: Delta
           nullable: true
         weight:
           type: number
           description: exp(−delta/2), as a share of that of all the distinct models.
-          title: Weight
           nullable: true
         p:
           type: number
           description: The mean probability of detection.
-          title: P
           nullable: true
         p_cv:
           type: number
           description: Its coefficient of variation.
-          title: P Cv
           nullable: true
         effective_distance:
           description: A line's effective half-width, or the radius of a point's effective circle, in the distance unit.
@@ -9985,16 +9077,13 @@ components:
         gof_p_value:
           type: number
           description: The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances.
-          title: Gof P Value
           nullable: true
         failure:
           type: string
           description: Why it could not be fitted.
-          title: Failure
           nullable: true
       required:
       - model
-      title: ModelRow
       type: object
     ModelSummary:
       additionalProperties: false
@@ -10002,14 +9091,12 @@ components:
       properties:
         formula:
           description: The one that was used.
-          title: Formula
           type: string
         response:
           description: What was counted.
           enum:
           - individuals
           - groups
-          title: Response
           type: string
         family:
           description: How the counts vary.
@@ -10018,23 +9105,18 @@ components:
           - quasipoisson
           - negative-binomial
           - tweedie
-          title: Family
           type: string
         offset:
           description: '`effective-area` with counts as the response, or `covered-area` with Σ size/p.'
-          title: Offset
           type: string
         n_segments:
           description: The segments that it was fitted to.
-          title: N Segments
           type: integer
         n_dropped:
           description: Segments left out for lack of a covariate, or of any ground in view.
-          title: N Dropped
           type: integer
         n_sightings:
           description: Sightings on the segments that were used.
-          title: N Sightings
           type: integer
         coefficients:
           additionalProperties:
@@ -10043,58 +9125,47 @@ components:
             known,
 
             unless its error was propagated.'
-          title: Coefficients
           type: object
         terms:
           additionalProperties:
             $ref: '#/components/schemas/TermTest'
           description: Tests of the terms that no interaction contains, other than smooths.
-          title: Terms
           type: object
         smooths:
           additionalProperties:
             $ref: '#/components/schemas/SmoothSummary'
           description: The penalised smooths and random effects, with their tests and checks.
-          title: Smooths
           type: object
         edf:
           description: The effective degrees of freedom of the formula. Without smooths, it is the number of coefficients.
-          title: Edf
           type: number
         dispersion:
           description: 'What the family''s variance is multiplied by: 1, Pearson''s scale, or for a spatial model the sill.
 
             With smooths it is Fletcher''s estimate for the quasi-Poisson family, and REML''s for the Tweedie.'
-          title: Dispersion
           type: number
         pearson_scale:
           description: Pearson's χ² over its degrees of freedom.
-          title: Pearson Scale
           type: number
         theta:
           type: number
           description: The parameter of the negative binomial, whose variance is μ + μ²/theta.
-          title: Theta
           nullable: true
         tweedie_power:
           type: number
           description: The power of the Tweedie family, whose variance is dispersion·μ^power.
-          title: Tweedie Power
           nullable: true
         deviance:
           description: The deviance of the trend.
-          title: Deviance
           type: number
         deviance_explained:
           description: The share of the deviance of a constant density that the formula removes, for independent counts.
-          title: Deviance Explained
           type: number
         residual_df:
           anyOf:
           - type: integer
           - type: number
           description: Segments less `edf`, not counting those of a level in which nothing was seen.
-          title: Residual Df
         correlation:
           description: Null for the independent model.
           nullable: true
@@ -10114,13 +9185,11 @@ components:
           description: The formula and the candidates, by AIC.
           items:
             $ref: '#/components/schemas/FormulaRow'
-          title: Formulas
           type: array
         residual_variogram:
           description: The variogram of the Pearson residuals.
           items:
             $ref: '#/components/schemas/Bin'
-          title: Residual Variogram
           type: array
       required:
       - formula
@@ -10143,7 +9212,6 @@ components:
       - correlation
       - formulas
       - residual_variogram
-      title: ModelSummary
       type: object
     MonteCarloErrors:
       additionalProperties: false
@@ -10152,29 +9220,23 @@ components:
         mean:
           type: number
           description: Of the mean, and so of the bias.
-          title: Mean
           nullable: true
         bias_percent:
           type: number
           description: Of the bias in percent.
-          title: Bias Percent
           nullable: true
         cv_percent:
           type: number
           description: Of the CV in percent, by the delta method with the third and fourth moments.
-          title: Cv Percent
           nullable: true
         rmse:
           type: number
           description: Of the root mean squared error.
-          title: Rmse
           nullable: true
         coverage_percent:
           type: number
           description: Of the coverage in percent.
-          title: Coverage Percent
           nullable: true
-      title: MonteCarloErrors
       type: object
     Multiplier:
       additionalProperties: false
@@ -10184,26 +9246,22 @@ components:
           description: What it is. Several entries with one name give its value in different strata, or `where` they differ.
           maxLength: 100
           minLength: 1
-          title: Name
           type: string
         estimate:
           description: Its value.
           maximum: 1000000000000.0
           minimum: 1.0e-12
-          title: Estimate
           type: number
         se:
           default: 0.0
           description: Its standard error.
           maximum: 1000000000000.0
           minimum: 0
-          title: Se
           type: number
         df:
           minimum: 1
           type: number
           description: The degrees of freedom of that error; by default infinite.
-          title: Df
           nullable: true
         operation:
           default: divide
@@ -10211,7 +9269,6 @@ components:
           enum:
           - divide
           - multiply
-          title: Operation
           type: string
         strata:
           items:
@@ -10220,7 +9277,6 @@ components:
           minItems: 1
           type: array
           description: The strata that it applies to; by default all.
-          title: Strata
           nullable: true
         where:
           additionalProperties:
@@ -10241,12 +9297,10 @@ components:
           type: object
           description: 'The transects or sightings that it applies to: for each column a value, a list of values, or `min`
             and `max`.'
-          title: Where
           nullable: true
       required:
       - name
       - estimate
-      title: Multiplier
       type: object
     ObserverSummary:
       additionalProperties: false
@@ -10258,13 +9312,11 @@ components:
           - independent
           - trial
           - removal
-          title: Configuration
           type: string
         labels:
           description: The first observer and the second, as the file names them.
           maxItems: 2
           minItems: 2
-          title: Labels
           type: array
           items:
             type: string
@@ -10273,19 +9325,16 @@ components:
           enum:
           - point
           - full
-          title: Independence
           type: string
         recapture:
           description: The terms that the logit of an observer's chance is linear in.
           items:
             type: string
-          title: Recapture
           type: array
         coefficients:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
           description: Their coefficients, with distance in the distance unit.
-          title: Coefficients
           type: object
         g0_first:
           description: The first observer's own chance of seeing a group on the transect.
@@ -10304,7 +9353,6 @@ components:
           description: The same in bins of distance.
           items:
             $ref: '#/components/schemas/SeenBy'
-          title: By Distance
           type: array
         recapture_gof:
           description: The test of who saw what in those bins. Neighbouring bins are pooled until few expected counts are
@@ -10319,7 +9367,6 @@ components:
           additionalProperties:
             type: number
           description: The groups in the covered area with these recapture terms, under each assumption that could be fitted.
-          title: Covered Groups
           type: object
       required:
       - configuration
@@ -10334,14 +9381,13 @@ components:
       - recapture_gof
       - total_gof
       - covered_groups
-      title: ObserverSummary
       type: object
     OutputRequest:
       additionalProperties: false
       description: How one output is wanted.
       properties:
         format:
-          default:
+          x-default:
             mediaType: null
           allOf:
           - $ref: '#/components/schemas/Format'
@@ -10352,9 +9398,7 @@ components:
           - null
           type: string
           description: By default `value`, except that a results document links to all but the summary.
-          title: Transmissionmode
           nullable: true
-      title: OutputRequest
       type: object
     Overlap:
       additionalProperties: false
@@ -10362,11 +9406,9 @@ components:
       properties:
         trials:
           description: How many animals were seen ahead of a point count and within the lines' truncation distances.
-          title: Trials
           type: integer
         seen_twice:
           description: How many of them were also seen from the line.
-          title: Seen Twice
           type: integer
         g0:
           description: The chance that an animal on the line is seen from it; null if none was seen twice. Chance may put
@@ -10378,7 +9420,6 @@ components:
       - trials
       - seen_twice
       - g0
-      title: Overlap
       type: object
     OwnDetection:
       additionalProperties: false
@@ -10389,7 +9430,6 @@ components:
           type: number
           minimum: 0
           description: Sightings beyond this distance are left out. With it, the outer cutpoints do not apply.
-          title: Truncation
           nullable: true
         truncation_percent:
           exclusiveMaximum: true
@@ -10398,13 +9438,11 @@ components:
           minimum: 0
           maximum: 100
           description: 'Instead of `truncation`: the percentage of sightings, the farthest, to leave out.'
-          title: Truncation Percent
           nullable: true
         left_truncation:
           minimum: 0
           type: number
           description: Sightings nearer than this are left out, and so is that part of the covered area.
-          title: Left Truncation
           nullable: true
         cutpoints:
           items:
@@ -10414,7 +9452,6 @@ components:
           type: array
           description: The limits of bins (lower, upper] to analyse the distances in. With them, the outer truncation does
             not apply.
-          title: Cutpoints
           nullable: true
         candidates:
           items:
@@ -10423,7 +9460,6 @@ components:
           minItems: 1
           type: array
           description: The models to choose among.
-          title: Candidates
           nullable: true
         criterion:
           enum:
@@ -10433,13 +9469,11 @@ components:
           - null
           type: string
           description: What terms and candidates are chosen by.
-          title: Criterion
           nullable: true
         overdispersion:
           minimum: 1
           type: number
           description: 'For QAIC: the factor ĉ.'
-          title: Overdispersion
           nullable: true
         gof_cutpoints:
           items:
@@ -10449,7 +9483,6 @@ components:
           minItems: 3
           type: array
           description: 'For exact distances: the bins of the chi-square test and of the histogram.'
-          title: Gof Cutpoints
           nullable: true
         model_uncertainty:
           enum:
@@ -10459,7 +9492,6 @@ components:
           - null
           type: string
           description: What to do about the doubt over which candidate is right.
-          title: Model Uncertainty
           nullable: true
         observers:
           enum:
@@ -10470,9 +9502,7 @@ components:
           type: string
           description: 'How its two observers worked. This is never taken from the outer settings: left out, each group counts
             once.'
-          title: Observers
           nullable: true
-      title: OwnDetection
       type: object
     Performance:
       additionalProperties: false
@@ -10480,81 +9510,67 @@ components:
       properties:
         truth:
           description: 'The abundance that it aims at: the population''s size, or its expectation where that varies.'
-          title: Truth
           type: number
         failed:
           description: The replicates that gave no estimate.
-          title: Failed
           type: integer
         mean:
           type: number
           description: The mean estimate.
-          title: Mean
           nullable: true
         median:
           type: number
           description: The median estimate.
-          title: Median
           nullable: true
         bias:
           type: number
           description: The mean less the truth.
-          title: Bias
           nullable: true
         bias_percent:
           type: number
           description: The bias as a percentage of the truth.
-          title: Bias Percent
           nullable: true
         sd:
           type: number
           description: 'The standard deviation of the estimates: the true standard error.'
-          title: Sd
           nullable: true
         cv_percent:
           type: number
           description: That as a percentage of the mean.
-          title: Cv Percent
           nullable: true
         rmse:
           type: number
           description: The root mean squared error about the truth.
-          title: Rmse
           nullable: true
         mean_se:
           type: number
           description: The mean of the standard errors that the replicates reported.
-          title: Mean Se
           nullable: true
         coverage_percent:
           type: number
           description: How often the interval held the truth. A replicate without one, such as an empty one, counts as a miss.
-          title: Coverage Percent
           nullable: true
         realised_rmse:
           type: number
           description: The root mean squared error about the size of each replicate's own population.
-          title: Realised Rmse
           nullable: true
         realised_coverage_percent:
           type: number
           description: How often the interval held the size of the replicate's own population.
-          title: Realised Coverage Percent
           nullable: true
         monte_carlo_errors:
-          default:
+          description: The standard errors of these figures.
+          x-default:
             mean: null
             bias_percent: null
             cv_percent: null
             rmse: null
             coverage_percent: null
-          description: The standard errors of these figures.
           allOf:
           - $ref: '#/components/schemas/MonteCarloErrors'
       required:
       - truth
       - failed
-      title: Performance
       type: object
     Pilot:
       additionalProperties: false
@@ -10562,21 +9578,17 @@ components:
       properties:
         effort:
           description: The length of its lines in metres, or its visits to points.
-          title: Effort
           type: number
         detections:
           description: How many sightings it made within the truncation distance.
-          title: Detections
           type: integer
         dispersion:
           default: 3.0
           description: b, the sightings times the squared CV of density. For a pilot too small to analyse, 3 is usual.
-          title: Dispersion
           type: number
       required:
       - effort
       - detections
-      title: Pilot
       type: object
     PilotInput:
       additionalProperties: false
@@ -10585,7 +9597,6 @@ components:
         survey:
           description: The pilot survey.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
         filter:
@@ -10609,7 +9620,6 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         detection:
           description: The truncation and the detection functions to try, in the pilot's own distance unit.
@@ -10625,11 +9635,9 @@ components:
             or the pilot
 
             has 60 sightings, and is 3 otherwise.'
-          title: Dispersion
           nullable: true
       required:
       - survey
-      title: PilotInput
       type: object
     PointCounts:
       additionalProperties: false
@@ -10637,26 +9645,21 @@ components:
       properties:
         n_points:
           description: Point counts made, with or without sightings.
-          title: N Points
           type: integer
         n_from_points:
           description: Sightings kept from them.
-          title: N From Points
           type: integer
         n_from_lines:
           description: Sightings kept from the lines.
-          title: N From Lines
           type: integer
         share_replaced:
           description: The share of the planned length that point counts replaced.
-          title: Share Replaced
           type: number
       required:
       - n_points
       - n_from_points
       - n_from_lines
       - share_replaced
-      title: PointCounts
       type: object
     PointDesign:
       additionalProperties: false
@@ -10667,21 +9670,18 @@ components:
           minimum: 1
           type: integer
           description: The number of lines, zigzag legs or points. A square grid of points holds this many on average.
-          title: Count
           nullable: true
         spacing:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The distance between neighbouring lines, points, or turns of a zigzag, in metres.
-          title: Spacing
           nullable: true
         effort:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The mean total length of line inside the region, in metres; or the number of points.
-          title: Effort
           nullable: true
         angle:
           default: 0.0
@@ -10689,19 +9689,16 @@ components:
             north.'
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
         strata:
           additionalProperties:
             $ref: '#/components/schemas/StratumDesign'
           description: Settings for single strata, by label. The strata with no amount of their own share the design's evenly.
           maxProperties: 500
-          title: Strata
           type: object
         type:
           default: point
           description: The kind of design.
-          title: Type
           type: string
           enum:
           - point
@@ -10717,7 +9714,6 @@ components:
           - non-overlapping
           - systematic-rows
           - systematic-columns
-          title: Placement
           type: string
         rows:
           maximum: 1000000000
@@ -10725,16 +9721,13 @@ components:
           type: integer
           description: 'With `columns`, in place of `count`: a grid of this many rows over the rectangle that encloses each
             stratum.'
-          title: Rows
           nullable: true
         columns:
           maximum: 1000000000
           minimum: 1
           type: integer
           description: The columns of that grid.
-          title: Columns
           nullable: true
-      title: PointDesign
       type: object
     Posterior:
       additionalProperties: false
@@ -10744,7 +9737,6 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
           description: The parameters, by name.
-          title: Parameters
           type: object
         mean_distance:
           description: How far a seed travels on average, in metres; null if infinite.
@@ -10764,25 +9756,20 @@ components:
             type: number
             nullable: true
           description: The posterior mean of each parameter and distance; null if infinite.
-          title: Means
           type: object
         explained_variance:
           type: number
           description: 1 − Σ(count − fitted)²/Σ(count − mean count)², for the posterior mean of the fitted counts.
-          title: Explained Variance
           nullable: true
         correlation:
           type: number
           description: Pearson's, between the counts and those fitted counts.
-          title: Correlation
           nullable: true
         draws:
           description: How many draws were weighted.
-          title: Draws
           type: integer
         effective_sample_size:
           description: How many independent draws they are worth.
-          title: Effective Sample Size
           type: number
         prior:
           additionalProperties:
@@ -10790,7 +9777,6 @@ components:
               type: number
             type: array
           description: The prior's ranges, defaults included.
-          title: Prior
           type: object
       required:
       - parameters
@@ -10803,7 +9789,6 @@ components:
       - draws
       - effective_sample_size
       - prior
-      title: Posterior
       type: object
     PowerInputs:
       additionalProperties: false
@@ -10817,14 +9802,12 @@ components:
             processID:
             - trend
           description: An earlier `trend` job, whose counts show how much years, transects and visits vary.
-          title: Trend
           nullable: true
         survey:
           maxLength: 2000
           type: string
           x-reference: survey
           description: 'Instead of `trend`: a pilot survey of one year.'
-          title: Survey
           nullable: true
         variation:
           description: 'Instead of either: the variation to assume.'
@@ -10834,12 +9817,10 @@ components:
         by:
           type: string
           description: 'With `trend`: the value of its `by` column to plan for, such as one species. By default all together.'
-          title: By
           nullable: true
         stratum:
           type: string
           description: 'With `trend`: the stratum to plan for. By default the whole area.'
-          title: Stratum
           nullable: true
         detection:
           description: 'With `survey`: which distances to use, and which detection functions to try.'
@@ -10864,13 +9845,12 @@ components:
           maxProperties: 50
           type: object
           description: 'With `survey`: which sightings to use. For each column a value, a list of values, or `min` and `max`.'
-          title: Filter
           nullable: true
         decline:
-          default:
+          description: The decline that should be detected.
+          x-default:
             percent: 30.0
             years: 10.0
-          description: The decline that should be detected.
           allOf:
           - $ref: '#/components/schemas/Decline'
         years:
@@ -10883,7 +9863,6 @@ components:
           type: array
           description: The lengths of programme to try, by default 5, 10, 15 and 20. One of 10 years has surveys in years
             1 to 10.
-          title: Years
           nullable: true
         transects:
           items:
@@ -10895,7 +9874,6 @@ components:
           type: array
           description: The numbers of transects to try, each like those of the pilot. By default half, once and twice its
             number.
-          title: Transects
           nullable: true
         visits:
           items:
@@ -10906,19 +9884,16 @@ components:
           minItems: 1
           type: array
           description: The numbers of visits to each transect in a year to try. By default the pilot's, and twice as many.
-          title: Visits
           nullable: true
         every:
           default: 1
           description: The years from one survey to the next.
           maximum: 20
           minimum: 1
-          title: Every
           type: integer
         same_transects:
           default: true
           description: Whether the same transects are surveyed every time, rather than new ones.
-          title: Same Transects
           type: boolean
         year_cv:
           maximum: 10
@@ -10926,14 +9901,12 @@ components:
           type: number
           description: How much density varies between good and bad years. By default the pilot's, or 0.1 if that has too
             few years.
-          title: Year Cv
           nullable: true
         wanted_power:
           default: 0.8
           description: The chance of detecting the decline that the programme should have.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Wanted Power
           type: number
           minimum: 0
           maximum: 1
@@ -10942,11 +9915,9 @@ components:
           description: The level of the interval that must lie wholly below a rate of 1.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
-      title: PowerInputs
       type: object
     PowerSummary:
       additionalProperties: false
@@ -10956,36 +9927,30 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         conclusions:
           description: What it shows, in words.
           items:
             type: string
-          title: Conclusions
           type: array
         programmes:
           description: Every combination of the years, transects and visits that were tried.
           items:
             $ref: '#/components/schemas/Effort'
-          title: Programmes
           type: array
         least_transects:
           description: For each of the years and visits, the fewest transects that reach the wanted power, where any number
             does.
           items:
             $ref: '#/components/schemas/Effort'
-          title: Least Transects
           type: array
         least_effort:
           description: Of those, the programme with the fewest visits in all; null if there is none.
@@ -11004,12 +9969,10 @@ components:
           - $ref: '#/components/schemas/Variation'
         wanted_power:
           description: The power that was asked for.
-          title: Wanted Power
           type: number
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -11026,7 +9989,6 @@ components:
       - wanted_power
       - notices
       - provenance
-      title: PowerSummary
       type: object
     Precision:
       additionalProperties: false
@@ -11039,22 +10001,18 @@ components:
         required_effort:
           type: number
           description: The effort that gives `target_cv`; null without one.
-          title: Required Effort
           nullable: true
         expected_cv:
           description: The coefficient of variation of the total with the transects that were laid.
-          title: Expected Cv
           type: number
         expected_detections:
           description: The sightings to expect on them.
-          title: Expected Detections
           type: number
       required:
       - pilot
       - required_effort
       - expected_cv
       - expected_detections
-      title: Precision
       type: object
     Prior:
       additionalProperties: false
@@ -11070,7 +10028,6 @@ components:
           minItems: 2
           type: array
           description: The seeds of a tree of mean size.
-          title: Fecundity
           nullable: true
         size_exponent:
           items:
@@ -11079,7 +10036,6 @@ components:
           minItems: 2
           type: array
           description: The power of size to which fecundity is proportional.
-          title: Size Exponent
           nullable: true
         mu:
           items:
@@ -11088,7 +10044,6 @@ components:
           minItems: 2
           type: array
           description: The lognormal kernel's μ.
-          title: Mu
           nullable: true
         sigma:
           items:
@@ -11097,7 +10052,6 @@ components:
           minItems: 2
           type: array
           description: The lognormal kernel's σ.
-          title: Sigma
           nullable: true
         scale:
           items:
@@ -11106,7 +10060,6 @@ components:
           minItems: 2
           type: array
           description: The Ribbens or 2Dt kernel's scale in metres.
-          title: Scale
           nullable: true
         shape:
           items:
@@ -11115,7 +10068,6 @@ components:
           minItems: 2
           type: array
           description: The Ribbens or 2Dt kernel's shape.
-          title: Shape
           nullable: true
         mean_distance:
           items:
@@ -11124,7 +10076,6 @@ components:
           minItems: 2
           type: array
           description: The mean distance in metres, in place of `mu` or `scale`.
-          title: Mean Distance
           nullable: true
         median_distance:
           items:
@@ -11133,7 +10084,6 @@ components:
           minItems: 2
           type: array
           description: The median distance in metres, in place of `mu` or `scale`.
-          title: Median Distance
           nullable: true
         modal_distance:
           items:
@@ -11143,7 +10093,6 @@ components:
           type: array
           description: The lognormal kernel's mode in metres, in place of `mu`; together with `mean_distance`, of `sigma`
             too.
-          title: Modal Distance
           nullable: true
         drift:
           items:
@@ -11152,7 +10101,6 @@ components:
           minItems: 2
           type: array
           description: The strength of the drift.
-          title: Drift
           nullable: true
         direction:
           items:
@@ -11161,7 +10109,6 @@ components:
           minItems: 2
           type: array
           description: Where seed drifts to, in degrees clockwise from north; [-30, 30] is northwards.
-          title: Direction
           nullable: true
         interaction:
           items:
@@ -11170,7 +10117,6 @@ components:
           minItems: 2
           type: array
           description: The exponent of the weights by rank.
-          title: Interaction
           nullable: true
         theta:
           items:
@@ -11179,79 +10125,63 @@ components:
           minItems: 2
           type: array
           description: The negative binomial's θ.
-          title: Theta
           nullable: true
-      title: Prior
       type: object
     Problem:
       description: One thing wrong with an input, and where it is.
       properties:
         message:
           description: What is wrong, as a sentence.
-          title: Message
           type: string
         remedy:
           type: string
           description: What to do about it, as a sentence.
-          title: Remedy
           nullable: true
         file:
           type: string
           description: The file's name.
-          title: File
           nullable: true
         row:
           type: integer
           description: The row as a spreadsheet numbers it, or the feature's position counted from 1.
-          title: Row
           nullable: true
         column:
           type: string
           description: The column's header.
-          title: Column
           nullable: true
         field:
           type: string
           description: The request's field, such as `detection.truncation`.
-          title: Field
           nullable: true
       required:
       - message
-      title: Problem
       type: object
     ProblemDocument:
       description: Why a request was refused, or a job failed.
       properties:
         type:
-          title: Type
           type: string
         title:
-          title: Title
           type: string
         status:
-          title: Status
           type: integer
         detail:
           description: The cause and the remedy, in words for the person who sent the request.
-          title: Detail
           type: string
         instance:
           type: string
-          title: Instance
           nullable: true
         errors:
           default: []
           description: Each thing wrong with the input, and where it is.
           items:
             $ref: '#/components/schemas/Problem'
-          title: Errors
           type: array
       required:
       - type
       - title
       - status
       - detail
-      title: ProblemDocument
       type: object
     PropagationSummary:
       additionalProperties: false
@@ -11259,44 +10189,36 @@ components:
       properties:
         mean_ratio:
           description: Over all the segments, weighted by their effective areas.
-          title: Mean Ratio
           type: number
         least_ratio:
           description: The smallest on any segment.
-          title: Least Ratio
           type: number
         greatest_ratio:
           description: The largest on any segment.
-          title: Greatest Ratio
           type: number
         largest_shift:
           description: 'The greatest change on any segment, in standard errors of the detection function. Beyond 2, the counts
             and the
 
             distances disagree.'
-          title: Largest Shift
           type: number
       required:
       - mean_ratio
       - least_ratio
       - greatest_ratio
       - largest_shift
-      title: PropagationSummary
       type: object
     Provenance:
       description: What is needed to get the same numbers again.
       properties:
         version:
           description: The version of Transecta.
-          title: Version
           type: string
         process:
-          title: Process
           type: string
         inputs:
           additionalProperties: true
           description: The inputs with every default filled in.
-          title: Inputs
           type: object
         checksums:
           additionalProperties:
@@ -11304,19 +10226,16 @@ components:
               type: string
             type: object
           description: The SHA-256 of each uploaded file, by the upload's id and the file's form field.
-          title: Checksums
           type: object
         uploads:
           additionalProperties:
             additionalProperties: true
             type: object
           description: The `route`, file names and `options` of each upload, by its id, as a request file has them.
-          title: Uploads
           type: object
         seed:
           type: integer
           description: The seed, where chance was used.
-          title: Seed
           nullable: true
       required:
       - version
@@ -11325,7 +10244,6 @@ components:
       - checksums
       - uploads
       - seed
-      title: Provenance
       type: object
     RegionInput:
       additionalProperties: false
@@ -11339,13 +10257,11 @@ components:
             kind:
             - polygons
           description: A layer of polygons, which may have holes. Lengths are then in metres.
-          title: Layer
           nullable: true
         stratum:
           maxLength: 200
           type: string
           description: The column of that layer that names each polygon's stratum. Without it, the polygons are one region.
-          title: Stratum
           nullable: true
         survey:
           maxLength: 2000
@@ -11355,7 +10271,6 @@ components:
             collections:
             - region
           description: A survey that was uploaded with a region, whose strata are used. Lengths are then in metres.
-          title: Survey
           nullable: true
         bounds:
           maxItems: 4
@@ -11365,7 +10280,6 @@ components:
             type: number
           description: West, south, east and north of a rectangle, in any unit. Every other length is then in that unit, not
             metres.
-          title: Bounds
           nullable: true
         edges:
           default: minus
@@ -11378,9 +10292,7 @@ components:
           - mirror
           - minus
           - plus
-          title: Edges
           type: string
-      title: RegionInput
       type: object
     ReliefInput:
       additionalProperties: false
@@ -11395,26 +10307,22 @@ components:
           - null
           type: string
           description: The unit of the raster's heights. By default the one that it declares, or else metres, with a warning.
-          title: Height Unit
           nullable: true
         eye_height:
           default: 0.0
           description: Metres from the ground to the observer's eye.
           maximum: 10000
           minimum: 0
-          title: Eye Height
           type: number
         animal_height:
           default: 0.0
           description: Metres from the ground to the part of an animal that is seen.
           maximum: 1000
           minimum: 0
-          title: Animal Height
           type: number
         line_of_sight:
           default: false
           description: Whether ground hidden from the nearest point of the transect counts as not surveyed. Needs `eye_height`.
-          title: Line Of Sight
           type: boolean
         profile:
           items:
@@ -11430,7 +10338,6 @@ components:
           type: array
           description: Pairs of x and height across the region from west to east. The height does not change from south to
             north.
-          title: Profile
           nullable: true
         layer:
           maxLength: 2000
@@ -11440,9 +10347,7 @@ components:
             kind:
             - raster
           description: A raster of heights that covers the region, and the strips beyond it unless its edges wrap or mirror.
-          title: Layer
           nullable: true
-      title: ReliefInput
       type: object
     ReplicateChoice:
       additionalProperties: false
@@ -11453,7 +10358,6 @@ components:
           description: The scenario's position once `vary` is multiplied out, counted from 0.
           exclusiveMaximum: true
           minimum: 0
-          title: Scenario
           type: integer
           maximum: 1000000
         replicate:
@@ -11462,10 +10366,8 @@ components:
             others.
           exclusiveMaximum: true
           minimum: 0
-          title: Replicate
           type: integer
           maximum: 1000000000
-      title: ReplicateChoice
       type: object
     ResidualCheck:
       additionalProperties: false
@@ -11473,27 +10375,21 @@ components:
       properties:
         distribution:
           description: What the counts were compared with.
-          title: Distribution
           type: string
         sd:
           description: The standard deviation of the residuals, which should be near 1.
-          title: Sd
           type: number
         ks_distance:
           description: The largest gap between their distribution and the standard normal one (Kolmogorov–Smirnov).
-          title: Ks Distance
           type: number
         p_value:
           description: Of that gap. It is too large rather than too small, for the model was fitted to the same counts.
-          title: P Value
           type: number
         zeros_observed:
           description: The segments on which nothing was seen.
-          title: Zeros Observed
           type: integer
         zeros_expected:
           description: How many the model expects.
-          title: Zeros Expected
           type: number
       required:
       - distribution
@@ -11502,7 +10398,6 @@ components:
       - p_value
       - zeros_observed
       - zeros_expected
-      title: ResidualCheck
       type: object
     ScenarioInput:
       additionalProperties: false
@@ -11530,7 +10425,6 @@ components:
           - $ref: '#/components/schemas/Hotspots'
           - $ref: '#/components/schemas/Clusters'
           - $ref: '#/components/schemas/SurfaceInput'
-          title: Population
         design:
           description: Where the transects are.
           discriminator:
@@ -11547,13 +10441,11 @@ components:
           - $ref: '#/components/schemas/PointDesign'
           - $ref: '#/components/schemas/AdaptiveDesign'
           - $ref: '#/components/schemas/UploadedDesignInput'
-          title: Design
         name:
           maxLength: 300
           minLength: 1
           type: string
           description: What to call it in tables and figures.
-          title: Name
           nullable: true
         labels:
           additionalProperties:
@@ -11562,7 +10454,6 @@ components:
             type: string
           description: Further columns for its rows in the tables, by header. `vary` fills these in.
           maxProperties: 30
-          title: Labels
           type: object
         detection:
           description: How animals are really detected.
@@ -11573,7 +10464,6 @@ components:
             $ref: '#/components/schemas/TrueDetection'
           description: The same for strata that differ from it, as where another platform surveys them. None may reach farther.
           maxProperties: 50
-          title: Stratum Detection
           type: object
         observers:
           description: Two observers in place of one, who miss some groups even on the transect.
@@ -11589,7 +10479,6 @@ components:
           default: known
           description: '`known` estimates with the true detection function; otherwise these candidates are fitted in each
             replicate.'
-          title: Analysis
         redraw:
           default:
           - population
@@ -11601,7 +10490,6 @@ components:
             - design
             type: string
           maxItems: 2
-          title: Redraw
           type: array
         encounter_variance:
           enum:
@@ -11620,14 +10508,12 @@ components:
           type: string
           description: 'The estimator of the variance between transects for the intervals: by default R2 for lines, P2 for
             points.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean where it is taken as Poisson: with `poisson`, or for a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         seed:
@@ -11636,7 +10522,6 @@ components:
           type: integer
           maximum: 9007199254740992
           description: In place of the study's seed. Vary it to try several fixed populations or layouts.
-          title: Seed
           nullable: true
         expected_cv:
           exclusiveMinimum: true
@@ -11644,7 +10529,6 @@ components:
           type: number
           minimum: 0
           description: The CV that a survey design foresaw, as a fraction. A warning says why, if the simulation gives another.
-          title: Expected Cv
           nullable: true
         terrain:
           description: Uneven ground, over which animals are detected by slant distance.
@@ -11664,14 +10548,12 @@ components:
               type: object
           description: Values to cross for this scenario alone, as in the study's `vary`.
           maxProperties: 12
-          title: Vary
           type: object
       required:
       - region
       - population
       - design
       - detection
-      title: ScenarioInput
       type: object
     ScenarioResult:
       additionalProperties: false
@@ -11679,47 +10561,37 @@ components:
       properties:
         name:
           description: Its own name, or else its labels or position.
-          title: Name
           type: string
         labels:
           additionalProperties:
             type: string
           description: Its own labels, and the values that `vary` gave it.
-          title: Labels
           type: object
         replicates:
           description: How many were run.
-          title: Replicates
           type: integer
         true_abundance:
           description: The animals in a fixed population, or else their expected number.
-          title: True Abundance
           type: number
         mean_population:
           description: The mean number of animals that the replicates had.
-          title: Mean Population
           type: number
         mean_transects:
           description: The mean number of transects.
-          title: Mean Transects
           type: number
         mean_effort:
           description: The mean length of line, or number of visits to points.
-          title: Mean Effort
           type: number
         mean_detections:
           description: The mean number of sightings.
-          title: Mean Detections
           type: number
         empty:
           description: The replicates in which nothing was seen.
-          title: Empty
           type: integer
         estimators:
           additionalProperties:
             $ref: '#/components/schemas/Performance'
           description: How each estimator of abundance did, by name.
-          title: Estimators
           type: object
         detections_variance:
           description: The true variance of the number of sightings, against each estimator of it.
@@ -11729,7 +10601,6 @@ components:
           additionalProperties:
             type: integer
           description: How often each candidate was chosen; empty where the detection function is known, or fitted by stratum.
-          title: Models
           type: object
       required:
       - name
@@ -11744,7 +10615,6 @@ components:
       - estimators
       - detections_variance
       - models
-      title: ScenarioResult
       type: object
     Search:
       additionalProperties: false
@@ -11755,23 +10625,19 @@ components:
           minimum: 0
           type: number
           description: Where the search starts.
-          title: Start
           nullable: true
         lower:
           maximum: 1.0e+100
           minimum: 0
           type: number
           description: The least value allowed.
-          title: Lower
           nullable: true
         upper:
           maximum: 1.0e+100
           minimum: 0
           type: number
           description: The greatest value allowed.
-          title: Upper
           nullable: true
-      title: Search
       type: object
     SeedColumns:
       additionalProperties: false
@@ -11780,19 +10646,15 @@ components:
         dbh:
           default: dbh
           description: The trees' diameter at breast height, or another size, in any unit.
-          title: Dbh
           type: string
         area:
           default: area
           description: The traps' collecting area in m².
-          title: Area
           type: string
         count:
           default: count
           description: The seeds in each trap. A trap whose cell is empty is left out of the fit.
-          title: Count
           type: string
-      title: SeedColumns
       type: object
     SeedDispersalInputs:
       additionalProperties: false
@@ -11801,7 +10663,6 @@ components:
         trees:
           description: 'The trees that shed the seed: a layer of points with their `dbh`.'
           maxLength: 2000
-          title: Trees
           type: string
           x-reference: layer
           x-suits:
@@ -11810,7 +10671,6 @@ components:
         traps:
           description: 'The seed traps: a layer of points with their `area` in m² and the `count` of seeds.'
           maxLength: 2000
-          title: Traps
           type: string
           x-reference: layer
           x-suits:
@@ -11834,7 +10694,6 @@ components:
           maxProperties: 50
           type: object
           description: 'Which trees shed the seed: for each column a value, a list of values, or `min` and `max`.'
-          title: Filter
           nullable: true
         grid:
           description: Where to map the seed rain. By default around the trees and traps.
@@ -11844,15 +10703,14 @@ components:
           description: Makes importance sampling repeatable.
           exclusiveMaximum: true
           minimum: 0
-          title: Seed
           type: integer
           maximum: 9007199254740992
         columns:
-          default:
+          description: The headers, where they are not `dbh`, `area` and `count`.
+          x-default:
             dbh: dbh
             area: area
             count: count
-          description: The headers, where they are not `dbh`, `area` and `count`.
           allOf:
           - $ref: '#/components/schemas/SeedColumns'
         kernel:
@@ -11872,7 +10730,6 @@ components:
             minItems: 1
             type: array
           description: The dispersal kernel, or several to choose among by AIC. By default all three.
-          title: Kernel
           nullable: true
         family:
           anyOf:
@@ -11890,19 +10747,17 @@ components:
             type: array
           default: poisson
           description: The distribution of the counts, or both to choose between by AIC.
-          title: Family
         direction:
           default: false
           description: Whether seed goes further in one direction, as under a prevailing wind.
-          title: Direction
           type: boolean
         interaction:
           default: false
           description: Whether the trees' contributions to a trap are weighted by their rank rather than simply added.
-          title: Interaction
           type: boolean
         fixed:
-          default:
+          description: Parameters to hold at a value.
+          x-default:
             fecundity: null
             size_exponent: null
             mu: null
@@ -11913,7 +10768,6 @@ components:
             direction: null
             interaction: null
             theta: null
-          description: Parameters to hold at a value.
           allOf:
           - $ref: '#/components/schemas/FixedParameters'
         method:
@@ -11922,10 +10776,10 @@ components:
           enum:
           - maximum-likelihood
           - importance-sampling
-          title: Method
           type: string
         prior:
-          default:
+          description: 'For importance sampling: the range of each parameter.'
+          x-default:
             fecundity: null
             size_exponent: null
             mu: null
@@ -11939,7 +10793,6 @@ components:
             direction: null
             interaction: null
             theta: null
-          description: 'For importance sampling: the range of each parameter.'
           allOf:
           - $ref: '#/components/schemas/Prior'
         draws:
@@ -11947,21 +10800,18 @@ components:
           description: 'For importance sampling: the draws from the final proposal.'
           maximum: 200000
           minimum: 500
-          title: Draws
           type: integer
         confidence_level:
           default: 0.95
           description: The level of the profile and credible intervals.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
       required:
       - trees
       - traps
-      title: SeedDispersalInputs
       type: object
     SeedDispersalSummary:
       additionalProperties: false
@@ -11971,17 +10821,14 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         kernel:
           description: The chosen kernel.
@@ -11989,29 +10836,24 @@ components:
           - lognormal
           - ribbens
           - 2dt
-          title: Kernel
           type: string
         family:
           description: The chosen distribution of counts.
           enum:
           - poisson
           - negative-binomial
-          title: Family
           type: string
         log_likelihood:
           description: The maximum, with the factorials.
-          title: Log Likelihood
           type: number
         aic:
           description: Akaike's information criterion.
-          title: Aic
           type: number
         parameters:
           additionalProperties:
             $ref: '#/components/schemas/Estimate'
           description: The parameters, by name. An interval's end is null where the data set none; a held parameter has no
             error.
-          title: Parameters
           type: object
         mean_distance:
           description: How far a seed travels on average, in metres; null if infinite.
@@ -12029,22 +10871,18 @@ components:
         explained_variance:
           type: number
           description: 1 − Σ(count − fitted)²/Σ(count − mean count)².
-          title: Explained Variance
           nullable: true
         correlation:
           type: number
           description: Pearson's, between the counts and the fitted counts.
-          title: Correlation
           nullable: true
         overdispersion:
           description: Pearson's χ² over its degrees of freedom; about 1 if the family suits the counts.
-          title: Overdispersion
           type: number
         models:
           description: Every model that was fitted, best first.
           items:
             $ref: '#/components/schemas/DispersalModel'
-          title: Models
           type: array
         posterior:
           description: 'With importance sampling: the posterior.'
@@ -12055,28 +10893,22 @@ components:
           type: number
           description: The size of the tree whose seeds `fecundity` counts, in the column's unit; null where size plays no
             part.
-          title: Mean Dbh
           nullable: true
         n_trees:
           description: How many trees shed seed.
-          title: N Trees
           type: integer
         n_traps:
           description: How many traps have a count.
-          title: N Traps
           type: integer
         n_seeds:
           description: The seeds in them.
-          title: N Seeds
           type: integer
         reach:
           description: The longest distance from a tree to a trap, in metres. The kernel beyond it is extrapolated.
-          title: Reach
           type: number
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -12104,7 +10936,6 @@ components:
       - reach
       - notices
       - provenance
-      title: SeedDispersalSummary
       type: object
     SeenBy:
       additionalProperties: false
@@ -12112,38 +10943,30 @@ components:
       properties:
         lower:
           description: The nearer distance, in the distance unit.
-          title: Lower
           type: number
         upper:
           description: The farther distance.
-          title: Upper
           type: number
         first_only:
           description: Groups that only the first observer saw. In a removal survey, all that the first saw.
-          title: First Only
           type: integer
         second_only:
           description: Groups that only the second observer saw.
-          title: Second Only
           type: integer
         both:
           type: integer
           description: Duplicates; null for a removal survey.
-          title: Both
           nullable: true
         expected_first_only:
           type: number
           description: What the model expects; null for a trial, which does not use these groups to fit it.
-          title: Expected First Only
           nullable: true
         expected_second_only:
           description: What the model expects.
-          title: Expected Second Only
           type: number
         expected_both:
           type: number
           description: What the model expects; null for a removal survey.
-          title: Expected Both
           nullable: true
       required:
       - lower
@@ -12154,7 +10977,6 @@ components:
       - expected_first_only
       - expected_second_only
       - expected_both
-      title: SeenBy
       type: object
     SegmentSettings:
       additionalProperties: false
@@ -12163,17 +10985,14 @@ components:
         length:
           description: The length of a segment in metres, along the line. A line's last segment is shorter.
           exclusiveMinimum: true
-          title: Length
           type: number
           minimum: 0
         equal:
           default: false
           description: Cut each line into equal pieces instead, as many as bring them nearest to `length`.
-          title: Equal
           type: boolean
       required:
       - length
-      title: SegmentSettings
       type: object
     Series:
       additionalProperties: false
@@ -12181,19 +11000,16 @@ components:
       properties:
         conclusion:
           description: What the series shows, in words.
-          title: Conclusion
           type: string
         strata:
           description: The strata that it covers at every time.
           items:
             type: string
-          title: Strata
           type: array
         times:
           description: The estimates for each time, in order.
           items:
             $ref: '#/components/schemas/AtTime'
-          title: Times
           type: array
         covariance:
           description: The covariance between the densities. Times the squared area, it is that between the abundances.
@@ -12201,7 +11017,6 @@ components:
             items:
               type: number
             type: array
-          title: Covariance
           type: array
         change:
           description: The last density over the first; null where the first is 0.
@@ -12212,7 +11027,6 @@ components:
           description: The change between every two times.
           items:
             $ref: '#/components/schemas/Change'
-          title: Changes
           type: array
         rate:
           description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
@@ -12227,12 +11041,10 @@ components:
           - declining
           - increasing
           - uncertain
-          title: Direction
           type: string
         confidence_of_decline:
           type: number
           description: The one-sided confidence that the rate is below 1.
-          title: Confidence Of Decline
           nullable: true
         threshold:
           description: The rate against the threshold; null where the series is too short for a direction.
@@ -12262,7 +11074,6 @@ components:
       - threshold
       - year_sd
       - variation
-      title: Series
       type: object
     SimulationInputs:
       additionalProperties: false
@@ -12274,7 +11085,6 @@ components:
             $ref: '#/components/schemas/ScenarioInput'
           maxItems: 100000
           minItems: 1
-          title: Scenarios
           type: array
         vary:
           additionalProperties:
@@ -12289,20 +11099,17 @@ components:
               type: object
           description: 'Values to cross with every scenario: for each field, such as `design.count`, a list or values by name.'
           maxProperties: 12
-          title: Vary
           type: object
         replicates:
           default: 1000
           description: How many surveys to simulate in each scenario.
           maximum: 1000000000000
           minimum: 1
-          title: Replicates
           type: integer
         seed:
           description: The same seed gives the same replicates, on any number of workers.
           exclusiveMaximum: true
           minimum: 0
-          title: Seed
           type: integer
           maximum: 9007199254740992
         confidence_level:
@@ -12310,20 +11117,18 @@ components:
           description: The level of the intervals whose coverage is measured.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
         inspect:
-          default:
+          description: The replicate to give as a map, as features and as survey files.
+          x-default:
             scenario: 0
             replicate: 0
-          description: The replicate to give as a map, as features and as survey files.
           allOf:
           - $ref: '#/components/schemas/ReplicateChoice'
       required:
       - scenarios
-      title: SimulationInputs
       type: object
     SimulationSummary:
       additionalProperties: false
@@ -12333,23 +11138,19 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         scenarios:
           description: In the order given, with the last field of `vary` changing fastest.
           items:
             $ref: '#/components/schemas/ScenarioResult'
-          title: Scenarios
           type: array
         inspected:
           description: One replicate in full.
@@ -12358,7 +11159,6 @@ components:
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -12370,7 +11170,6 @@ components:
       - inspected
       - notices
       - provenance
-      title: SimulationSummary
       type: object
     SmoothSummary:
       additionalProperties: false
@@ -12378,47 +11177,37 @@ components:
       properties:
         edf:
           description: 'Its effective degrees of freedom: 1 is a straight line, and 0 is no effect.'
-          title: Edf
           type: number
         max_df:
           description: The most that its basis allows, which is usually `k` less 1.
-          title: Max Df
           type: integer
         reference_df:
           description: The degrees of freedom of its test.
-          title: Reference Df
           type: number
         statistic:
           description: F where the dispersion is estimated, and otherwise χ².
-          title: Statistic
           type: number
         p_value:
           description: The chance of so large a statistic if it had no effect. It is approximate.
-          title: P Value
           type: number
         k_index:
           type: number
           description: How much the residuals of neighbours along its variables differ. Well below 1, some pattern is left
             in them.
-          title: K Index
           nullable: true
         k_p_value:
           type: number
           description: The chance of so low a `k_index` if no pattern were left.
-          title: K P Value
           nullable: true
         concurvity:
           description: The share of the fitted smooth that the other terms could reproduce, from 0 to 1.
-          title: Concurvity
           type: number
         worst_concurvity:
           description: The same, for the least favourable shape that the smooth could have.
-          title: Worst Concurvity
           type: number
         standard_deviation:
           type: number
           description: For a random effect, that of its levels on the scale of log density.
-          title: Standard Deviation
           nullable: true
       required:
       - edf
@@ -12431,7 +11220,6 @@ components:
       - concurvity
       - worst_concurvity
       - standard_deviation
-      title: SmoothSummary
       type: object
     Spread:
       additionalProperties: false
@@ -12439,21 +11227,17 @@ components:
       properties:
         mean:
           description: Its mean, weighted by the cells' areas.
-          title: Mean
           type: number
         min:
           description: Its least value.
-          title: Min
           type: number
         max:
           description: Its greatest value.
-          title: Max
           type: number
       required:
       - mean
       - min
       - max
-      title: Spread
       type: object
     StratifiedSeries:
       additionalProperties: false
@@ -12461,19 +11245,16 @@ components:
       properties:
         conclusion:
           description: What the series shows, in words.
-          title: Conclusion
           type: string
         strata:
           description: The strata that it covers at every time.
           items:
             type: string
-          title: Strata
           type: array
         times:
           description: The estimates for each time, in order.
           items:
             $ref: '#/components/schemas/AtTime'
-          title: Times
           type: array
         covariance:
           description: The covariance between the densities. Times the squared area, it is that between the abundances.
@@ -12481,7 +11262,6 @@ components:
             items:
               type: number
             type: array
-          title: Covariance
           type: array
         change:
           description: The last density over the first; null where the first is 0.
@@ -12492,7 +11272,6 @@ components:
           description: The change between every two times.
           items:
             $ref: '#/components/schemas/Change'
-          title: Changes
           type: array
         rate:
           description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
@@ -12507,12 +11286,10 @@ components:
           - declining
           - increasing
           - uncertain
-          title: Direction
           type: string
         confidence_of_decline:
           type: number
           description: The one-sided confidence that the rate is below 1.
-          title: Confidence Of Decline
           nullable: true
         threshold:
           description: The rate against the threshold; null where the series is too short for a direction.
@@ -12533,7 +11310,6 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Series'
           description: The series of each stratum that has effort at two or more times; empty where there is one stratum.
-          title: By Stratum
           type: object
       required:
       - conclusion
@@ -12549,7 +11325,6 @@ components:
       - year_sd
       - variation
       - by_stratum
-      title: StratifiedSeries
       type: object
     StratumDesign:
       additionalProperties: false
@@ -12560,30 +11335,25 @@ components:
           minimum: 1
           type: integer
           description: The number of lines, zigzag legs or points. A square grid of points holds this many on average.
-          title: Count
           nullable: true
         spacing:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The distance between neighbouring lines, points, or turns of a zigzag, in metres.
-          title: Spacing
           nullable: true
         effort:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The mean total length of line inside the region, in metres; or the number of points.
-          title: Effort
           nullable: true
         angle:
           maximum: 360
           minimum: -360
           type: number
           description: Degrees clockwise from north.
-          title: Angle
           nullable: true
-      title: StratumDesign
       type: object
     Subscriber:
       additionalProperties: false
@@ -12591,17 +11361,13 @@ components:
       properties:
         successUri:
           type: string
-          title: Successuri
           nullable: true
         inProgressUri:
           type: string
-          title: Inprogressuri
           nullable: true
         failedUri:
           type: string
-          title: Faileduri
           nullable: true
-      title: Subscriber
       type: object
     SurfaceBootstrap:
       additionalProperties: false
@@ -12615,35 +11381,28 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/MappedAmount'
           description: For each stratum that has predicted cells.
-          title: Strata
           type: object
         zones:
           additionalProperties:
             $ref: '#/components/schemas/MappedAmount'
           description: For each zone that has predicted cells.
-          title: Zones
           type: object
         replicates:
           description: Resamples drawn.
-          title: Replicates
           type: integer
         failed:
           description: How many resamples were left out because a model could not be fitted.
-          title: Failed
           type: integer
         empty:
           description: How many resamples had no sighting. They count as 0.
-          title: Empty
           type: integer
         seed:
           description: The seed.
-          title: Seed
           type: integer
         models:
           additionalProperties:
             type: integer
           description: How often each detection function was used.
-          title: Models
           type: object
       required:
       - total
@@ -12654,7 +11413,6 @@ components:
       - empty
       - seed
       - models
-      title: SurfaceBootstrap
       type: object
     SurfaceCovariateInput:
       additionalProperties: false
@@ -12664,14 +11422,12 @@ components:
           description: What formulas call it.
           maxLength: 100
           minLength: 1
-          title: Name
           type: string
         layer:
           maxLength: 2000
           type: string
           x-reference: layer
           description: A raster or polygons; for `distance`, points, lines or polygons.
-          title: Layer
           nullable: true
         method:
           default: point
@@ -12686,13 +11442,11 @@ components:
           - distance
           - area-mean
           - area-majority
-          title: Method
           type: string
         column:
           maxLength: 200
           type: string
           description: For polygons, the column that holds the values. By default the one called `name`.
-          title: Column
           nullable: true
         layers:
           additionalProperties:
@@ -12702,11 +11456,9 @@ components:
           maxProperties: 100
           type: object
           description: 'Instead of `layer`, for a covariate that changes: the layer for each value of `time`.'
-          title: Layers
           nullable: true
       required:
       - name
-      title: SurfaceCovariateInput
       type: object
     SurfaceDensities:
       additionalProperties: false
@@ -12720,12 +11472,10 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/SurfaceDensity'
           description: The densities of each stratum that has effort.
-          title: Strata
           type: object
       required:
       - total
       - strata
-      title: SurfaceDensities
       type: object
     SurfaceDensity:
       additionalProperties: false
@@ -12733,7 +11483,6 @@ components:
       properties:
         surface_ratio:
           description: Surface area over map area, by the triangles of Jenness (2004).
-          title: Surface Ratio
           type: number
         measured_over:
           description: '`region` where the survey has polygons that the elevation model covers; otherwise `strips`, a sample
@@ -12741,12 +11490,10 @@ components:
           enum:
           - region
           - strips
-          title: Measured Over
           type: string
         surface_area:
           type: number
           description: In the area unit; null where the map area is unknown.
-          title: Surface Area
           nullable: true
         individuals:
           description: Individuals per unit of surface area.
@@ -12762,7 +11509,6 @@ components:
       - surface_area
       - individuals
       - groups
-      title: SurfaceDensity
       type: object
     SurfaceGridInput:
       additionalProperties: false
@@ -12776,7 +11522,6 @@ components:
             thousand
 
             cells.'
-          title: Cell Size
           nullable: true
         layer:
           maxLength: 2000
@@ -12786,7 +11531,6 @@ components:
             kind:
             - points
           description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
-          title: Layer
           nullable: true
         region:
           maxLength: 2000
@@ -12796,13 +11540,11 @@ components:
             kind:
             - polygons
           description: A layer of polygons to clip the cells to.
-          title: Region
           nullable: true
         area_column:
           maxLength: 200
           type: string
           description: The column of `layer` that gives the area each cell stands for. By default each is a whole square.
-          title: Area Column
           nullable: true
         area_unit:
           enum:
@@ -12815,9 +11557,7 @@ components:
           - null
           type: string
           description: The unit of that column. By default it is the survey's unit of area.
-          title: Area Unit
           nullable: true
-      title: SurfaceGridInput
       type: object
     SurfaceInput:
       additionalProperties: false
@@ -12826,7 +11566,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -12836,7 +11575,6 @@ components:
         process:
           default: surface
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - surface
@@ -12848,7 +11586,6 @@ components:
             what a fitted
 
             surface holds inside the region. A raster, or herds, need it given.'
-          title: Size
           nullable: true
         layer:
           maxLength: 2000
@@ -12858,7 +11595,6 @@ components:
             kind:
             - raster
           description: A raster of relative density.
-          title: Layer
           nullable: true
         job:
           maxLength: 2000
@@ -12868,9 +11604,7 @@ components:
             processID:
             - density-surface
           description: A `density-surface` job.
-          title: Job
           nullable: true
-      title: SurfaceInput
       type: object
     SurveyOptions:
       additionalProperties: false
@@ -12882,14 +11616,12 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
-          title: Sheet
           nullable: true
         encoding:
           maxLength: 200
           minLength: 1
           type: string
           description: The character encoding of text, such as `cp1250`. UTF-8, UTF-16 and Windows-1252 need not be named.
-          title: Encoding
           nullable: true
         decimal_mark:
           enum:
@@ -12898,7 +11630,6 @@ components:
           - null
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
-          title: Decimal Mark
           nullable: true
         missing_values:
           anyOf:
@@ -12924,7 +11655,6 @@ components:
           default: []
           description: 'Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each
             header.'
-          title: Missing Values
         confirmed_values:
           default: []
           description: Values that are right, though a check doubts them. A header confirms its whole column.
@@ -12935,14 +11665,12 @@ components:
               minLength: 1
               type: string
           maxItems: 200
-          title: Confirmed Values
           type: array
         transect_type:
           description: Whether the transects are lines or points.
           enum:
           - line
           - point
-          title: Transect Type
           type: string
         units:
           description: The units that the files use, and that results are given in. They are never guessed.
@@ -12953,14 +11681,12 @@ components:
           minLength: 1
           type: string
           description: What to call the survey; by default, the name of the file of sightings.
-          title: Name
           nullable: true
         crs:
           maxLength: 20000
           minLength: 1
           type: string
           description: 'The coordinate system of files that carry none: a code such as `EPSG:32633`, WKT, or `local` (metres).'
-          title: Crs
           nullable: true
         columns:
           additionalProperties:
@@ -12970,7 +11696,6 @@ components:
             nullable: true
           description: The header of each role in the file of sightings, where it is not a usual one; null leaves a role unused.
           maxProperties: 100
-          title: Columns
           type: object
         transect_columns:
           additionalProperties:
@@ -12980,7 +11705,6 @@ components:
             nullable: true
           description: The header of the column that has each role in the file of transects.
           maxProperties: 100
-          title: Transect Columns
           type: object
         region_columns:
           additionalProperties:
@@ -12990,21 +11714,18 @@ components:
             nullable: true
           description: The header of the column that has each role in the file of the region.
           maxProperties: 100
-          title: Region Columns
           type: object
         transect_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet or layer to read from the file of transects.
-          title: Transect Sheet
           nullable: true
         region_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet or layer to read from the file of the region.
-          title: Region Sheet
           nullable: true
         bands:
           additionalProperties:
@@ -13016,7 +11737,6 @@ components:
             nullable: true
           description: The lower and upper limit of each band's label, in the distance unit; null leaves its sightings out.
           maxProperties: 200
-          title: Bands
           type: object
         missing_distances:
           default: refuse
@@ -13024,7 +11744,6 @@ components:
           enum:
           - refuse
           - drop
-          title: Missing Distances
           type: string
         angle_unit:
           enum:
@@ -13037,18 +11756,15 @@ components:
             to the right.
 
             If it is not set they are degrees, unless they look like something else.'
-          title: Angle Unit
           nullable: true
         signed_distances:
           default: false
           description: Whether negative distances mean left of the line, rather than a mistake or a code for "missing".
-          title: Signed Distances
           type: boolean
         repeat_visits:
           default: false
           description: Whether rows that repeat a transect in the file of transects are further visits, whose efforts add
             up.
-          title: Repeat Visits
           type: boolean
         first_observer:
           maxLength: 200
@@ -13058,12 +11774,10 @@ components:
             to in a
 
             removal survey. By default it is the one that sorts first.'
-          title: First Observer
           nullable: true
         strata_share_region:
           default: false
           description: Whether every stratum covers the whole region, as when the strata are years or repeat surveys.
-          title: Strata Share Region
           type: boolean
         effort_per:
           enum:
@@ -13073,7 +11787,6 @@ components:
           type: string
           description: 'Where transects were surveyed more than once: whether the effort given is that of one visit, or their
             total.'
-          title: Effort Per
           nullable: true
         visit_coverage:
           enum:
@@ -13082,7 +11795,6 @@ components:
           - null
           type: string
           description: Whether every transect was surveyed on every visit (`complete`), or only on those with a row (`listed`).
-          title: Visit Coverage
           nullable: true
         date_order:
           enum:
@@ -13091,14 +11803,12 @@ components:
           - null
           type: string
           description: Whether 04/03/2031 has the day or the month first. Needed only where no date shows it.
-          title: Date Order
           nullable: true
         line_length:
           exclusiveMinimum: true
           type: number
           minimum: 0
           description: The length of every line, in the unit of effort, where no column gives it.
-          title: Line Length
           nullable: true
         skip_sightings:
           additionalProperties:
@@ -13118,7 +11828,6 @@ components:
           description: 'Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort
             is kept.'
           maxProperties: 50
-          title: Skip Sightings
           type: object
         skip_effort:
           additionalProperties:
@@ -13138,7 +11847,6 @@ components:
           description: 'Transects or visits to leave out, with their sightings: for each column a value, a list, or `min`
             and `max`.'
           maxProperties: 50
-          title: Skip Effort
           type: object
         cameras:
           description: Says that the points are camera traps, and how they ran. The file of transects then lists their deployments.
@@ -13153,7 +11861,6 @@ components:
             nullable: true
           description: The header of the column that has each role in the file of times of triggering.
           maxProperties: 100
-          title: Trigger Columns
           type: object
         sign_columns:
           additionalProperties:
@@ -13163,26 +11870,22 @@ components:
             nullable: true
           description: The header of the column that has each role in the file of marked signs.
           maxProperties: 100
-          title: Sign Columns
           type: object
         trigger_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet to read from the file of times of triggering.
-          title: Trigger Sheet
           nullable: true
         sign_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet to read from the file of marked signs.
-          title: Sign Sheet
           nullable: true
       required:
       - transect_type
       - units
-      title: SurveyOptions
       type: object
     TermTest:
       additionalProperties: false
@@ -13190,27 +11893,22 @@ components:
       properties:
         df:
           description: The term's coefficients.
-          title: Df
           type: integer
         statistic:
           description: F, or χ² where `residual_df` is null.
-          title: Statistic
           type: number
         residual_df:
           type: number
           description: The denominator's degrees of freedom.
-          title: Residual Df
           nullable: true
         p_value:
           description: The chance of so large a statistic if the term had no effect.
-          title: P Value
           type: number
       required:
       - df
       - statistic
       - residual_df
       - p_value
-      title: TermTest
       type: object
     TerrainAbundanceInputs:
       additionalProperties: false
@@ -13219,11 +11917,18 @@ components:
         survey:
           description: The survey.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
         detection:
-          default:
+          description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -13236,14 +11941,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances to use, and which detection functions to try.
-          x-standard-candidates:
-          - adjustment: cosine
-            key: half-normal
-          - adjustment: polynomial
-            key: hazard-rate
-          - adjustment: cosine
-            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -13267,14 +11964,12 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -13297,14 +11992,12 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         transect_order:
@@ -13313,7 +12006,6 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
-          title: Transect Order
           nullable: true
         group_size:
           default: observed
@@ -13325,12 +12017,10 @@ components:
           - observed
           - mean
           - regression
-          title: Group Size
           type: string
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
-          title: Pool Group Size
           type: boolean
         multipliers:
           default: []
@@ -13338,7 +12028,6 @@ components:
           items:
             $ref: '#/components/schemas/Multiplier'
           maxItems: 500
-          title: Multipliers
           type: array
         sampled_fraction:
           anyOf:
@@ -13353,7 +12042,6 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
-          title: Sampled Fraction
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -13365,7 +12053,6 @@ components:
           - repeats
           - replicates
           - classes
-          title: Stratification
           type: string
         by:
           default: []
@@ -13378,7 +12065,6 @@ components:
             minLength: 1
             type: string
           maxItems: 3
-          title: By
           type: array
         terrain:
           description: The elevation model. Without it, each line needs a recorded `left_width` and `right_width`.
@@ -13400,7 +12086,6 @@ components:
             an
 
             elevation model. The staircases are estimators 1 to 5 of Afonso (2009).'
-          title: Estimator
           nullable: true
         bootstrap:
           description: Errors and intervals of the reported estimator by resampling transects, beside the analytic ones.
@@ -13409,7 +12094,6 @@ components:
           - $ref: '#/components/schemas/Bootstrap'
       required:
       - survey
-      title: TerrainAbundanceInputs
       type: object
     TerrainAbundanceSummary:
       additionalProperties: false
@@ -13419,17 +12103,14 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         estimator:
           description: The estimator that is reported.
@@ -13441,7 +12122,6 @@ components:
           - staircase-mean
           - staircase-midrange
           - staircase-median
-          title: Estimator
           type: string
         individuals:
           description: Individuals, overall and by stratum.
@@ -13460,7 +12140,6 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Counted'
           description: The estimates of every estimator that the data allow, the reported one first.
-          title: Estimators
           type: object
         encounters:
           description: Effort, the area really covered, sightings and group sizes.
@@ -13484,13 +12163,11 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Counted'
           description: The estimates by each candidate alone, the chosen one first.
-          title: Each Model
           type: object
         by:
           additionalProperties:
             $ref: '#/components/schemas/Level'
           description: The results by each value of the `by` columns; several values are joined by " / ".
-          title: By
           type: object
         bootstrap:
           description: The bootstrap's errors and intervals.
@@ -13500,7 +12177,6 @@ components:
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -13522,7 +12198,6 @@ components:
       - bootstrap
       - notices
       - provenance
-      title: TerrainAbundanceSummary
       type: object
     TerrainInput:
       additionalProperties: false
@@ -13537,31 +12212,26 @@ components:
           - null
           type: string
           description: The unit of the raster's heights. By default the one that it declares, or else metres, with a warning.
-          title: Height Unit
           nullable: true
         eye_height:
           default: 0.0
           description: Metres from the ground to the observer's eye.
           maximum: 10000
           minimum: 0
-          title: Eye Height
           type: number
         animal_height:
           default: 0.0
           description: Metres from the ground to the part of an animal that is seen.
           maximum: 1000
           minimum: 0
-          title: Animal Height
           type: number
         line_of_sight:
           default: false
           description: Whether ground hidden from the nearest point of the transect counts as not surveyed. Needs `eye_height`.
-          title: Line Of Sight
           type: boolean
         layer:
           description: A raster of heights that covers every strip.
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
           x-suits:
@@ -13569,7 +12239,6 @@ components:
             - raster
       required:
       - layer
-      title: TerrainInput
       type: object
     ThresholdTest:
       additionalProperties: false
@@ -13581,7 +12250,6 @@ components:
           - $ref: '#/components/schemas/Estimate'
         confidence:
           description: The one-sided confidence that the decline is steeper than the threshold.
-          title: Confidence
           type: number
         verdict:
           description: '`passed` or `not passed` where the whole interval lies on one side of the threshold.'
@@ -13589,13 +12257,11 @@ components:
           - passed
           - not passed
           - uncertain
-          title: Verdict
           type: string
       required:
       - change
       - confidence
       - verdict
-      title: ThresholdTest
       type: object
     TrendInputs:
       additionalProperties: false
@@ -13604,11 +12270,18 @@ components:
         survey:
           description: The survey.
           maxLength: 2000
-          title: Survey
           type: string
           x-reference: survey
         detection:
-          default:
+          description: Which distances to use, and which detection functions to try.
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
             truncation: null
             truncation_percent: null
             left_truncation: 0.0
@@ -13621,14 +12294,6 @@ components:
             observers: null
             by: null
             each: null
-          description: Which distances to use, and which detection functions to try.
-          x-standard-candidates:
-          - adjustment: cosine
-            key: half-normal
-          - adjustment: polynomial
-            key: hazard-rate
-          - adjustment: cosine
-            key: uniform
           allOf:
           - $ref: '#/components/schemas/Detection'
         filter:
@@ -13652,14 +12317,12 @@ components:
             is kept,
 
             unless the column describes visits.'
-          title: Filter
           nullable: true
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -13684,7 +12347,6 @@ components:
             that pass
 
             `filter` still inform the detection function.'
-          title: Target
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
@@ -13699,7 +12361,6 @@ components:
             the year
 
             of a column of dates.'
-          title: Time
           nullable: true
         survey_times:
           default: []
@@ -13710,7 +12371,6 @@ components:
             minimum: -1000000000.0
             type: number
           maxItems: 100
-          title: Survey Times
           type: array
         time_values:
           additionalProperties:
@@ -13720,7 +12380,6 @@ components:
           maxProperties: 1000
           type: object
           description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
-          title: Time Values
           nullable: true
         detection_over_time:
           default: shared
@@ -13732,13 +12391,12 @@ components:
           - drifting
           - varying
           - separate
-          title: Detection Over Time
           type: string
         threshold:
-          default:
+          description: The decline that would call for action. The result says whether the rate passes it.
+          x-default:
             percent: 30.0
             years: 10.0
-          description: The decline that would call for action. The result says whether the rate passes it.
           allOf:
           - $ref: '#/components/schemas/Decline'
         encounter_variance:
@@ -13760,14 +12418,12 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
-          title: Encounter Variance
           nullable: true
         poisson_factor:
           default: 1.0
           description: 'A count''s variance over its mean, where it is taken as Poisson: with `poisson`, or on a lone transect.'
           exclusiveMinimum: true
           maximum: 1000000.0
-          title: Poisson Factor
           type: number
           minimum: 0
         transect_order:
@@ -13776,7 +12432,6 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
-          title: Transect Order
           nullable: true
         group_size:
           default: observed
@@ -13788,12 +12443,10 @@ components:
           - observed
           - mean
           - regression
-          title: Group Size
           type: string
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
-          title: Pool Group Size
           type: boolean
         multipliers:
           default: []
@@ -13801,7 +12454,6 @@ components:
           items:
             $ref: '#/components/schemas/Multiplier'
           maxItems: 500
-          title: Multipliers
           type: array
         sampled_fraction:
           anyOf:
@@ -13816,7 +12468,6 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
-          title: Sampled Fraction
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -13828,7 +12479,6 @@ components:
           - repeats
           - replicates
           - classes
-          title: Stratification
           type: string
         by:
           default: []
@@ -13841,7 +12491,6 @@ components:
             minLength: 1
             type: string
           maxItems: 3
-          title: By
           type: array
         more_surveys:
           default: []
@@ -13851,7 +12500,6 @@ components:
             type: string
             x-reference: survey
           maxItems: 99
-          title: More Surveys
           type: array
         bootstrap:
           description: Takes the covariance between the densities from resampled transects, instead of from formulas.
@@ -13860,7 +12508,6 @@ components:
           - $ref: '#/components/schemas/Bootstrap'
       required:
       - survey
-      title: TrendInputs
       type: object
     TrendSummary:
       additionalProperties: false
@@ -13870,33 +12517,27 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         conclusion:
           description: What the series shows, in words.
-          title: Conclusion
           type: string
         strata:
           description: The strata that it covers at every time.
           items:
             type: string
-          title: Strata
           type: array
         times:
           description: The estimates for each time, in order.
           items:
             $ref: '#/components/schemas/AtTime'
-          title: Times
           type: array
         covariance:
           description: The covariance between the densities. Times the squared area, it is that between the abundances.
@@ -13904,7 +12545,6 @@ components:
             items:
               type: number
             type: array
-          title: Covariance
           type: array
         change:
           description: The last density over the first; null where the first is 0.
@@ -13915,7 +12555,6 @@ components:
           description: The change between every two times.
           items:
             $ref: '#/components/schemas/Change'
-          title: Changes
           type: array
         rate:
           description: 'The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings.'
@@ -13930,12 +12569,10 @@ components:
           - declining
           - increasing
           - uncertain
-          title: Direction
           type: string
         confidence_of_decline:
           type: number
           description: The one-sided confidence that the rate is below 1.
-          title: Confidence Of Decline
           nullable: true
         threshold:
           description: The rate against the threshold; null where the series is too short for a direction.
@@ -13956,36 +12593,30 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Series'
           description: The series of each stratum that has effort at two or more times; empty where there is one stratum.
-          title: By Stratum
           type: object
         conclusions:
           description: What the whole series shows, in words, and then the series of the first few values of `by`.
           items:
             type: string
-          title: Conclusions
           type: array
         by:
           additionalProperties:
             $ref: '#/components/schemas/StratifiedSeries'
           description: The trend for each value of the `by` columns; several values are joined by " / ".
-          title: By
           type: object
         detection:
           anyOf:
           - $ref: '#/components/schemas/DetectionSummary'
           - $ref: '#/components/schemas/DetectionSummaries'
           description: The detection function, or that of each time or of each value of `detection.by`.
-          title: Detection
         detection_over_time:
           description: The trend under each way in which detection may have changed; empty for a strip count.
           items:
             $ref: '#/components/schemas/DetectionChoice'
-          title: Detection Over Time
           type: array
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -14012,7 +12643,6 @@ components:
       - detection_over_time
       - notices
       - provenance
-      title: TrendSummary
       type: object
     TrendTest:
       additionalProperties: false
@@ -14020,27 +12650,22 @@ components:
       properties:
         formula:
           description: The trend; 1 for a constant mean.
-          title: Formula
           type: string
         coefficients:
           additionalProperties:
             $ref: '#/components/schemas/Coefficient'
           description: Each with its t test. Those of x and y are per metre.
-          title: Coefficients
           type: object
         terms:
           additionalProperties:
             $ref: '#/components/schemas/TermTest'
           description: The F test of each term, given the others.
-          title: Terms
           type: object
         df:
           description: Samples less coefficients.
-          title: Df
           type: integer
         residual_variance:
           description: The variance that the standard errors rest on. The variogram supplies the correlation only.
-          title: Residual Variance
           type: number
         approximation:
           type: string
@@ -14048,7 +12673,6 @@ components:
           - vecchia
           - null
           description: Named where there were too many samples for exact algebra.
-          title: Approximation
           nullable: true
       required:
       - formula
@@ -14057,7 +12681,6 @@ components:
       - df
       - residual_variance
       - approximation
-      title: TrendTest
       type: object
     Trigger:
       additionalProperties: false
@@ -14068,17 +12691,14 @@ components:
           description: This many sightings from the line.
           maximum: 1000
           minimum: 1
-          title: Detections
           type: integer
         within:
           description: The first and the last of them no further apart than this, along the line.
           exclusiveMinimum: true
-          title: Within
           type: number
           minimum: 0
       required:
       - within
-      title: Trigger
       type: object
     TrueDetection:
       additionalProperties: false
@@ -14095,38 +12715,32 @@ components:
           - uniform
           - gamma
           - negative-exponential
-          title: Key
           type: string
         scale:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: σ for a single animal, in metres.
-          title: Scale
           nullable: true
         shape:
           maximum: 50
           minimum: 0.5
           type: number
           description: b, for the hazard rate and the gamma.
-          title: Shape
           nullable: true
         truncation:
           description: Nothing is recorded beyond this distance, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
-          title: Truncation
           type: number
         size_coefficient:
           default: 0.0
           description: 'For herds: what each further animal in a group adds to log σ.'
           maximum: 10
           minimum: -10
-          title: Size Coefficient
           type: number
       required:
       - truncation
-      title: TrueDetection
       type: object
     TrueObservers:
       additionalProperties: false
@@ -14144,14 +12758,12 @@ components:
           - independent
           - trial
           - removal
-          title: Configuration
           type: string
         g0:
           default: 0.8
           description: The first observer's chance of seeing a group of middling visibility on the transect.
           exclusiveMinimum: true
           maximum: 1
-          title: G0
           type: number
           minimum: 0
         second_g0:
@@ -14160,23 +12772,19 @@ components:
           type: number
           minimum: 0
           description: The second observer's. By default it is the same.
-          title: Second G0
           nullable: true
         scale_spread:
           default: 0.0
           description: What a unit of visibility adds to log σ. Above 0, full independence fails, but point independence holds.
           maximum: 3
           minimum: 0
-          title: Scale Spread
           type: number
         g0_spread:
           default: 0.0
           description: What a unit of visibility adds to the logit of g(0). Above 0, point independence fails too.
           maximum: 3
           minimum: 0
-          title: G0 Spread
           type: number
-      title: TrueObservers
       type: object
     TruncationScan:
       additionalProperties: false
@@ -14194,7 +12802,6 @@ components:
             of the
 
             sightings, or are the limits of the bins.'
-          title: Truncations
           nullable: true
         function:
           type: string
@@ -14202,9 +12809,7 @@ components:
             unless
 
             all the functions share one `truncation` or `cutpoints`.'
-          title: Function
           nullable: true
-      title: TruncationScan
       type: object
     Unidentified:
       additionalProperties: false
@@ -14215,7 +12820,6 @@ components:
           description: The column of the sightings that names the species.
           maxLength: 200
           minLength: 1
-          title: Column
           type: string
         classes:
           additionalProperties:
@@ -14227,7 +12831,6 @@ components:
           description: For each value that stands for an unidentified sighting, the species that it may be.
           maxProperties: 20
           minProperties: 1
-          title: Classes
           type: object
         within:
           maxLength: 200
@@ -14238,11 +12841,9 @@ components:
             there. With
 
             null they are taken over the whole survey.'
-          title: Within
           nullable: true
       required:
       - classes
-      title: Unidentified
       type: object
     Uniform:
       additionalProperties: false
@@ -14251,7 +12852,6 @@ components:
         fixed_size:
           default: true
           description: Whether every population has exactly `size` members. If not, `size` is the expected number.
-          title: Fixed Size
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
@@ -14262,12 +12862,10 @@ components:
           description: The number of animals, or of groups where there is a `group_size`; or its expectation.
           maximum: 1000000000000.0
           minimum: 1
-          title: Size
           type: number
         process:
           default: uniform
           description: The kind of population.
-          title: Process
           type: string
           enum:
           - uniform
@@ -14278,11 +12876,9 @@ components:
             type: number
           description: The density of strata relative to each other, by label; 1 for any that is not named.
           maxProperties: 500
-          title: Relative Density
           type: object
       required:
       - size
-      title: Uniform
       type: object
     Units:
       additionalProperties: false
@@ -14297,7 +12893,6 @@ components:
           - ft
           - mi
           - nmi
-          title: Distance
           type: string
         area:
           description: Of the strata's areas, and so of densities.
@@ -14308,7 +12903,6 @@ components:
           - acre
           - mi2
           - nmi2
-          title: Area
           type: string
         effort:
           enum:
@@ -14321,12 +12915,10 @@ components:
           - null
           type: string
           description: Of line lengths. Needed where a column gives them; otherwise lengths are reported in the distance unit.
-          title: Effort
           nullable: true
       required:
       - distance
       - area
-      title: Units
       type: object
     UploadedDesignInput:
       additionalProperties: false
@@ -14335,7 +12927,6 @@ components:
         type:
           default: uploaded
           description: The kind of design.
-          title: Type
           type: string
           enum:
           - uploaded
@@ -14348,7 +12939,6 @@ components:
             - lines
             - points
           description: A layer of lines or points.
-          title: Layer
           nullable: true
         survey:
           maxLength: 2000
@@ -14358,7 +12948,6 @@ components:
             collections:
             - transects
           description: A survey whose transects have geometry.
-          title: Survey
           nullable: true
         job:
           maxLength: 2000
@@ -14368,9 +12957,7 @@ components:
             processID:
             - survey-design
           description: A `survey-design` job.
-          title: Job
           nullable: true
-      title: UploadedDesignInput
       type: object
     ValidatedModel:
       additionalProperties: false
@@ -14378,66 +12965,53 @@ components:
       properties:
         formula:
           description: Its formula.
-          title: Formula
           type: string
         family:
           description: Its family.
-          title: Family
           type: string
         method:
           description: Its `correlation.method`, or `independent`.
-          title: Method
           type: string
         mapped:
           description: Whether it is the model of the map.
-          title: Mapped
           type: boolean
         deviance:
           type: number
           description: The Poisson deviance of its predictions. Less is better.
-          title: Deviance
           nullable: true
         skill:
           type: number
           description: The share of a constant density's deviance that it removes. Below zero, it predicts worse than no map.
-          title: Skill
           nullable: true
         skill_se:
           type: number
           description: The standard error of the skill.
-          title: Skill Se
           nullable: true
         behind_best:
           type: number
           description: The skill of the best model less its own.
-          title: Behind Best
           nullable: true
         behind_best_se:
           type: number
           description: The standard error of that difference. A difference of less than two of these may be chance.
-          title: Behind Best Se
           nullable: true
         rmse:
           type: number
           description: The root mean squared error of the predicted counts.
-          title: Rmse
           nullable: true
         predicted_over_observed:
           type: number
           description: The sum of its predictions over that of the counts.
-          title: Predicted Over Observed
           nullable: true
         failure:
           type: string
           description: Why it could not be fitted in some fold.
-          title: Failure
           nullable: true
       required:
       - formula
       - family
       - method
       - mapped
-      title: ValidatedModel
       type: object
     ValidationSummary:
       additionalProperties: false
@@ -14445,31 +13019,25 @@ components:
       properties:
         leave_out:
           description: '`blocks` or `transects`.'
-          title: Leave Out
           type: string
         block_size:
           type: number
           description: The side of a block in metres.
-          title: Block Size
           nullable: true
         n_parts:
           description: The blocks or transects that hold segments.
-          title: N Parts
           type: integer
         folds:
           description: How many times each model was fitted.
-          title: Folds
           type: integer
         n_unscored:
           description: Segments that some model could not predict, as in a level that occurs in one fold only. No score has
             them.
-          title: N Unscored
           type: integer
         models:
           description: The best first. The constant density is among them.
           items:
             $ref: '#/components/schemas/ValidatedModel'
-          title: Models
           type: array
       required:
       - leave_out
@@ -14478,7 +13046,6 @@ components:
       - folds
       - n_unscored
       - models
-      title: ValidationSummary
       type: object
     VarianceEstimator:
       additionalProperties: false
@@ -14486,23 +13053,19 @@ components:
       properties:
         mean:
           description: Its mean.
-          title: Mean
           type: number
         sd:
           type: number
           description: Its standard deviation.
-          title: Sd
           nullable: true
         ratio:
           type: number
           description: 'Its mean over the true variance: above 1 it overstates, below 1 it understates.'
-          title: Ratio
           nullable: true
       required:
       - mean
       - sd
       - ratio
-      title: VarianceEstimator
       type: object
     VarianceShares:
       additionalProperties: false
@@ -14511,29 +13074,23 @@ components:
         detection:
           default: 0.0
           description: The share that comes from the detection function's parameters.
-          title: Detection
           type: number
         encounter_rate:
           default: 0.0
           description: The share that comes from differences between transects, and from group sizes where those are summed.
-          title: Encounter Rate
           type: number
         group_size:
           default: 0.0
           description: The share that comes from the mean or the regression of group size.
-          title: Group Size
           type: number
         multipliers:
           default: 0.0
           description: The share that comes from the multipliers.
-          title: Multipliers
           type: number
         identification:
           default: 0.0
           description: The share that comes from the proportions in which unidentified sightings were shared.
-          title: Identification
           type: number
-      title: VarianceShares
       type: object
     Variation:
       additionalProperties: false
@@ -14543,54 +13100,46 @@ components:
           description: The transects that were surveyed at one time.
           maximum: 10000000.0
           minimum: 1
-          title: Transects
           type: number
         visits:
           default: 1.0
           description: The visits to each of them at one time.
           exclusiveMinimum: true
           maximum: 1000000000.0
-          title: Visits
           type: number
           minimum: 0
         visit_cv:
           description: From chance alone, on one visit to one transect. It is 1/√(sightings on a visit) where no groups occur.
           maximum: 1000000.0
           minimum: 0
-          title: Visit Cv
           type: number
         transect_cv:
           default: 0.0
           description: Between transects, as far as they differ in the same way every year.
           maximum: 1000000.0
           minimum: 0
-          title: Transect Cv
           type: number
         transect_year_cv:
           default: 0.0
           description: Between transects, as far as they differ anew each year, beyond chance.
           maximum: 1000000.0
           minimum: 0
-          title: Transect Year Cv
           type: number
         year_cv:
           maximum: 1000000.0
           minimum: 0
           type: number
           description: Between good and bad years, over the whole area; null where there are too few times to tell.
-          title: Year Cv
           nullable: true
         times:
           maximum: 1000
           minimum: 1
           type: integer
           description: The number of times that these were estimated from.
-          title: Times
           nullable: true
       required:
       - transects
       - visit_cv
-      title: Variation
       type: object
     VariogramCandidate:
       additionalProperties: false
@@ -14598,7 +13147,6 @@ components:
       properties:
         model:
           description: Its name.
-          title: Model
           type: string
         variogram:
           description: Its parameters; null if it could not be fitted.
@@ -14607,32 +13155,26 @@ components:
           - $ref: '#/components/schemas/CovarianceSummary'
         n_parameters:
           description: How many of them were estimated.
-          title: N Parameters
           type: integer
         converged:
           default: false
           description: Whether the search for them ended at an optimum.
-          title: Converged
           type: boolean
         r_squared:
           type: number
           description: The weighted share of the variation among the bins that its curve accounts for.
-          title: R Squared
           nullable: true
         log_likelihood:
           type: number
           description: The restricted log-likelihood, if it was fitted by REML.
-          title: Log Likelihood
           nullable: true
         aic:
           type: number
           description: −2·log_likelihood + 2·n_parameters. It compares models with the same trend only.
-          title: Aic
           nullable: true
         approximation:
           type: string
           description: '`vecchia` if that likelihood is approximate.'
-          title: Approximation
           nullable: true
         cross_validation:
           description: How well it predicts each sample from the others.
@@ -14644,12 +13186,10 @@ components:
           description: What should be known of this fit, or why there is none.
           items:
             type: string
-          title: Warnings
           type: array
       required:
       - model
       - n_parameters
-      title: VariogramCandidate
       type: object
     VariogramInputs:
       additionalProperties: false
@@ -14658,7 +13198,6 @@ components:
         layer:
           description: 'The samples: a layer of points.'
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
           x-suits:
@@ -14668,7 +13207,6 @@ components:
           description: The column that holds the measurements. Rows where it is empty are left out.
           maxLength: 200
           minLength: 1
-          title: Value
           type: string
         transform:
           default: none
@@ -14678,20 +13216,17 @@ components:
           - log
           - log1p
           - sqrt
-          title: Transform
           type: string
         trend:
           maxLength: 2000
           type: string
           description: A formula for the mean, such as `x + y`, in the position in metres, the layer's columns and `covariates`.
-          title: Trend
           nullable: true
         group:
           maxLength: 200
           minLength: 1
           type: string
           description: A column such as the date. Samples of different groups are independent, and share one variogram.
-          title: Group
           nullable: true
         covariates:
           default: []
@@ -14699,7 +13234,6 @@ components:
           items:
             $ref: '#/components/schemas/CovariateInput'
           maxItems: 50
-          title: Covariates
           type: array
         missing_covariates:
           default: refuse
@@ -14707,14 +13241,12 @@ components:
           enum:
           - refuse
           - drop
-          title: Missing Covariates
           type: string
         confidence_level:
           default: 0.95
           description: The level of every interval.
           exclusiveMaximum: true
           exclusiveMinimum: true
-          title: Confidence Level
           type: number
           minimum: 0
           maximum: 1
@@ -14727,7 +13259,6 @@ components:
           - $ref: '#/components/schemas/Search'
           default: true
           description: 'The variance that no two observations share: true to estimate it, false for none, a number, or a search.'
-          title: Nugget
         partial_sill:
           anyOf:
           - maximum: 1.0e+100
@@ -14735,7 +13266,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'The variance that is spatially correlated: a number, a search, or null to estimate it.'
-          title: Partial Sill
           nullable: true
         scale:
           anyOf:
@@ -14744,7 +13274,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'What distances are divided by, in metres: a number, a search, or null to estimate it.'
-          title: Scale
           nullable: true
         smoothness:
           anyOf:
@@ -14754,7 +13283,6 @@ components:
           - $ref: '#/components/schemas/Search'
           description: 'The Matérn model''s ν, from 0.1 to 10: a number, a search, or null to estimate it between 0.2 and
             5.'
-          title: Smoothness
           nullable: true
         anisotropy:
           anyOf:
@@ -14763,7 +13291,6 @@ components:
           default: false
           description: False for the same correlation in all directions, true to estimate an angle and a ratio, or the two
             to hold.
-          title: Anisotropy
         model:
           anyOf:
           - enum:
@@ -14777,14 +13304,12 @@ components:
             - auto
           default: auto
           description: The shape of the curve; `auto` fits all four and keeps the best.
-          title: Model
         method:
           default: least-squares
           description: Weighted least squares on the bins, or restricted maximum likelihood on the samples themselves.
           enum:
           - least-squares
           - reml
-          title: Method
           type: string
         weights:
           default: pairs-over-distance-squared
@@ -14794,7 +13319,6 @@ components:
           - pairs
           - pairs-over-distance-squared
           - cressie
-          title: Weights
           type: string
         estimator:
           default: classical
@@ -14803,21 +13327,18 @@ components:
           enum:
           - classical
           - cressie-hawkins
-          title: Estimator
           type: string
         max_distance:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: Pairs farther apart than this, in metres, are left out. By default a third of the diagonal of the extent.
-          title: Max Distance
           nullable: true
         bin_width:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: In metres. By default there are 15 bins.
-          title: Bin Width
           nullable: true
         directions:
           default: []
@@ -14827,7 +13348,6 @@ components:
             minimum: 0
             type: number
           maxItems: 12
-          title: Directions
           type: array
         angle_tolerance:
           exclusiveMinimum: true
@@ -14835,12 +13355,10 @@ components:
           type: number
           minimum: 0
           description: How many degrees a sector reaches to each side. By default 90 divided by the number of directions.
-          title: Angle Tolerance
           nullable: true
       required:
       - layer
       - value
-      title: VariogramInputs
       type: object
     VariogramSettings:
       additionalProperties: false
@@ -14855,7 +13373,6 @@ components:
           - $ref: '#/components/schemas/Search'
           default: true
           description: 'The variance that no two observations share: true to estimate it, false for none, a number, or a search.'
-          title: Nugget
         partial_sill:
           anyOf:
           - maximum: 1.0e+100
@@ -14863,7 +13380,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'The variance that is spatially correlated: a number, a search, or null to estimate it.'
-          title: Partial Sill
           nullable: true
         scale:
           anyOf:
@@ -14872,7 +13388,6 @@ components:
             type: number
           - $ref: '#/components/schemas/Search'
           description: 'What distances are divided by, in metres: a number, a search, or null to estimate it.'
-          title: Scale
           nullable: true
         smoothness:
           anyOf:
@@ -14882,7 +13397,6 @@ components:
           - $ref: '#/components/schemas/Search'
           description: 'The Matérn model''s ν, from 0.1 to 10: a number, a search, or null to estimate it between 0.2 and
             5.'
-          title: Smoothness
           nullable: true
         anisotropy:
           anyOf:
@@ -14891,7 +13405,6 @@ components:
           default: false
           description: False for the same correlation in all directions, true to estimate an angle and a ratio, or the two
             to hold.
-          title: Anisotropy
         model:
           anyOf:
           - enum:
@@ -14905,14 +13418,12 @@ components:
             - auto
           default: auto
           description: The shape of the curve; `auto` fits all four and keeps the best.
-          title: Model
         method:
           default: least-squares
           description: Weighted least squares on the bins, or restricted maximum likelihood on the samples themselves.
           enum:
           - least-squares
           - reml
-          title: Method
           type: string
         weights:
           default: pairs-over-distance-squared
@@ -14922,7 +13433,6 @@ components:
           - pairs
           - pairs-over-distance-squared
           - cressie
-          title: Weights
           type: string
         estimator:
           default: classical
@@ -14931,21 +13441,18 @@ components:
           enum:
           - classical
           - cressie-hawkins
-          title: Estimator
           type: string
         max_distance:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: Pairs farther apart than this, in metres, are left out. By default a third of the diagonal of the extent.
-          title: Max Distance
           nullable: true
         bin_width:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: In metres. By default there are 15 bins.
-          title: Bin Width
           nullable: true
         directions:
           default: []
@@ -14955,7 +13462,6 @@ components:
             minimum: 0
             type: number
           maxItems: 12
-          title: Directions
           type: array
         angle_tolerance:
           exclusiveMinimum: true
@@ -14963,9 +13469,7 @@ components:
           type: number
           minimum: 0
           description: How many degrees a sector reaches to each side. By default 90 divided by the number of directions.
-          title: Angle Tolerance
           nullable: true
-      title: VariogramSettings
       type: object
     VariogramSummary:
       additionalProperties: false
@@ -14975,25 +13479,20 @@ components:
           description: What should be known before relying on the numbers, in plain words.
           items:
             type: string
-          title: Warnings
           type: array
         units:
           additionalProperties:
             type: string
           description: The unit of each kind of number.
-          title: Units
           type: object
         methods:
           description: A paragraph on what was run, with the choices that were made on the way.
-          title: Methods
           type: string
         n_samples:
           description: How many samples were used, after those at one place were averaged.
-          title: N Samples
           type: integer
         n_dropped:
           description: How many rows were left out for a missing value.
-          title: N Dropped
           type: integer
         variogram:
           description: The chosen model.
@@ -15002,19 +13501,16 @@ components:
         r_squared:
           type: number
           description: The weighted share of the variation among the bins that its curve accounts for.
-          title: R Squared
           nullable: true
         models:
           description: All the models that were tried, best first.
           items:
             $ref: '#/components/schemas/VariogramCandidate'
-          title: Models
           type: array
         bins:
           description: The empirical variogram, direction by direction.
           items:
             $ref: '#/components/schemas/Bin'
-          title: Bins
           type: array
         trend:
           description: The mean or trend, by generalised least squares.
@@ -15029,7 +13525,6 @@ components:
         notices:
           items:
             $ref: '#/components/schemas/Notice'
-          title: Notices
           type: array
         provenance:
           $ref: '#/components/schemas/Provenance'
@@ -15047,7 +13542,6 @@ components:
       - cross_validation
       - notices
       - provenance
-      title: VariogramSummary
       type: object
     ZigzagDesign:
       additionalProperties: false
@@ -15058,21 +13552,18 @@ components:
           minimum: 1
           type: integer
           description: The number of lines, zigzag legs or points. A square grid of points holds this many on average.
-          title: Count
           nullable: true
         spacing:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The distance between neighbouring lines, points, or turns of a zigzag, in metres.
-          title: Spacing
           nullable: true
         effort:
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
           description: The mean total length of line inside the region, in metres; or the number of points.
-          title: Effort
           nullable: true
         angle:
           default: 0.0
@@ -15080,26 +13571,22 @@ components:
             north.'
           maximum: 360
           minimum: -360
-          title: Angle
           type: number
         strata:
           additionalProperties:
             $ref: '#/components/schemas/StratumDesign'
           description: Settings for single strata, by label. The strata with no amount of their own share the design's evenly.
           maxProperties: 500
-          title: Strata
           type: object
         type:
           default: zigzag
           description: The kind of design.
-          title: Type
           type: string
           enum:
           - zigzag
         placement:
           default: systematic
           description: Evenly from a random start.
-          title: Placement
           type: string
           enum:
           - systematic
@@ -15112,9 +13599,7 @@ components:
           enum:
           - rectangle
           - convex-hull
-          title: Outline
           type: string
-      title: ZigzagDesign
       type: object
     ZonesInput:
       additionalProperties: false
@@ -15123,7 +13608,6 @@ components:
         layer:
           description: A layer of polygons.
           maxLength: 2000
-          title: Layer
           type: string
           x-reference: layer
           x-suits:
@@ -15133,11 +13617,9 @@ components:
           maxLength: 200
           type: string
           description: The column that names them; polygons of one name are one zone. By default they are numbered from 1.
-          title: Label
           nullable: true
       required:
       - layer
-      title: ZonesInput
       type: object
   responses:
     Problem:

@@ -78,6 +78,7 @@ class Writer:
             if self.bounds
             else None,
             "fields": geojson.field_types(self.table.data),
+            "long_integers": geojson.long_integers(self.table.data),
             "units": dict(self.table.units),
         }
         connection.execute(update(collections).filter_by(key=self.key).values(id=id, description=description))
@@ -99,9 +100,11 @@ def page(connection: Connection, workspace: str | None, offset: int, limit: int)
 
 
 def numbers_in_boxes(connection: Connection, key: int, boxes: Sequence[Box]) -> Sequence[int]:
-    """The features that meet any of these boxes, in order."""
+    """The features that meet any of these boxes, and those without geometry, as OGC API - Features asks; in order."""
     meets = or_(*(_meets(connection, box) for box in boxes))
-    return sorted(connection.scalars(select(features.c.number).where(features.c.collection == key, meets)))
+    indexed = features.c.geometry if connection.dialect.name == "postgresql" else features.c.south
+    numbers = select(features.c.number).where(features.c.collection == key)
+    return sorted(connection.scalars(numbers.where(meets).union_all(numbers.where(indexed.is_(None)))))
 
 
 def read(connection: Connection, key: int, numbers: Sequence[int]) -> Sequence[Record]:

@@ -8,8 +8,10 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 
 from transecta_service import concurrency, problems
+from transecta_service.downloads import RecentDownloads
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
+from transecta_service.parameters import STRICT_IF_ASKED
 from transecta_service.routes import (
     base_map,
     collections,
@@ -30,6 +32,12 @@ from transecta_workers.processes import all_processes
 from transecta_workers.startup import loading
 from transecta_workers.supervisor import Supervisor
 
+_SENT_HEADERS = "Authorization Content-Type Idempotency-Key If-Match If-None-Match If-Range Prefer Range X-Request-ID"
+_RECEIVED_HEADERS = (
+    "Accept-Ranges Allow Content-Crs Content-Disposition Content-Range ETag Link Location Preference-Applied "
+    "Retry-After X-Request-ID"
+)
+
 
 def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     """The API on a store that is up to date, with `workers` worker processes for as long as it runs."""
@@ -46,10 +54,12 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     app = FastAPI(
         lifespan=lifespan,
         openapi_url=None,
+        dependencies=[STRICT_IF_ASKED],
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
+    app.state.downloads = RecentDownloads()
     for router in (
         landing.router,
         manual.router,
@@ -66,15 +76,8 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         app.add_middleware(
             CORSMiddleware,
             allow_origins=backend.settings.cors_origins,
-            allow_methods=["GET", "POST", "PUT", "PATCH", "DELETE"],
-            allow_headers=["Authorization", "Content-Type", "Idempotency-Key", "Prefer", "X-Request-ID"],
-            expose_headers=[
-                "Content-Disposition",
-                "Link",
-                "Location",
-                "Preference-Applied",
-                "Retry-After",
-                "X-Request-ID",
-            ],
+            allow_methods=["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
+            allow_headers=_SENT_HEADERS.split(),
+            expose_headers=_RECEIVED_HEADERS.split(),
         )
     return app

@@ -17,12 +17,16 @@ from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service import problems
 from transecta_service.access import backend_of
-from transecta_service.concurrency import run_limited
+from transecta_service.concurrency import WorkKind, run_limited
+from transecta_service.downloads import Download
 from transecta_service.links import base_url
 from transecta_service.presentation import Finished, output_content
 from transecta_workers import documents
 from transecta_workers.outcome import DOCUMENTS
 from transecta_workers.processes import all_processes
+
+_READ_IN_PARTS = ("tif", "gpkg")
+"""The formats that take Range requests. Their writers give the same bytes every time."""
 
 
 @dataclass(frozen=True)
@@ -86,16 +90,23 @@ async def results(request: Request, job: Record, *, owner: bool) -> Response:
     return await run_in_threadpool(_results, request, job, owner)
 
 
-async def content(request: Request, job: Record, name: str, extension: str, *, owner: bool) -> bytes:
+async def output(request: Request, job: Record, name: str, extension: str, media_type: str, *, owner: bool) -> Response:
     """One output in one of its formats. All but the summary are made in memory, so only a few are made at once."""
+    kind: WorkKind = "outputs" if owner else "published"
 
     def make() -> bytes:
         with backend_of(request).database.reading() as connection:
             return Outputs(connection, job, base_url(request), owner).content(name, extension)
 
-    if name == "summary":
-        return await run_in_threadpool(make)
-    return await run_limited(request, "outputs" if owner else "published", make)
+    if extension in _READ_IN_PARTS:
+        recent, key = request.app.state.downloads, (job.id, name, extension, owner)
+        download: Download = recent.find(key) or await run_limited(
+            request, kind, lambda: recent.find(key) or Download.of(make())
+        )
+        recent.keep(key, download)
+        return download.response(request, media_type)
+    content = await (run_in_threadpool(make) if name == "summary" else run_limited(request, kind, make))
+    return Response(content, media_type=media_type)
 
 
 def _results(request: Request, job: Record, owner: bool) -> Response:

@@ -23,6 +23,12 @@ _POLICY = (
     "default-src 'self'; img-src {images}; style-src 'self' 'unsafe-inline'; frame-src blob: 'self'; "
     "object-src 'none'; base-uri 'self'"
 )
+_HEAD = "transecta.head"
+
+
+def is_head(request: Request) -> bool:
+    """Whether the caller wants only the headers, so that a costly body need not be made."""
+    return _HEAD in request.scope
 
 
 class RequestMiddleware:
@@ -40,6 +46,8 @@ class RequestMiddleware:
         # A proxy may pass its path prefix on, or strip it.
         if (prefix := self.settings.root_path) and f"{scope['path']}/".startswith(f"{prefix}/"):
             scope["path"] = scope["path"].removeprefix(prefix) or "/"
+        if scope["method"] == "HEAD":  # The routes answer it as GET, and the server sends no body.
+            scope = {**scope, "method": "GET", _HEAD: True}
         request, started, status = Request(scope), time.perf_counter(), 0
         given = request.headers.get("x-request-id", "")
         request_id = given if re.fullmatch(r"[\w.\-]{1,64}", given, re.ASCII) else secrets.token_hex(8)
@@ -93,8 +101,9 @@ class RequestMiddleware:
 
     def _record(self, scope: Scope, status: int, seconds: float) -> None:
         route = getattr(scope.get("route"), "path", "none")
-        self.metrics.observe(scope["method"], route, status, seconds)
-        fields = {"method": scope["method"], "path": scope["path"], "status": status, "seconds": round(seconds, 4)}
+        method = "HEAD" if _HEAD in scope else scope["method"]
+        self.metrics.observe(method, route, status, seconds)
+        fields = {"method": method, "path": scope["path"], "status": status, "seconds": round(seconds, 4)}
         if job_id := scope.get("path_params", {}).get("jobID"):
             fields["job_id"] = job_id
         log.log(logging.DEBUG if route.startswith("/health/") else logging.INFO, "request", extra={"fields": fields})

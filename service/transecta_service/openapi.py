@@ -12,6 +12,7 @@ from transecta.examples import example_request
 from transecta.readers.previews import Preview
 from transecta.version import __version__
 from transecta_service import problems, schemas
+from transecta_service.dialect import as_version_3_0
 from transecta_service.ingest import PreviewForm
 from transecta_service.submission import Execute, JobLabel
 from transecta_workers.descriptions import Describing, describe
@@ -23,6 +24,28 @@ MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
 DESCRIPTION = "Abundance, density maps and simulation studies from transect surveys."
 _EXECUTION = "/processes/{processID}/execution"
 _OPEN = ("/health/", "/base-map", "/conformance", "/openapi.json", "/examples/")
+_LENIENT = (
+    "/",
+    "/conformance",
+    "/openapi.json",
+    "/collections",
+    "/collections/{collectionId}",
+    "/collections/{collectionId}/schema",
+    "/collections/{collectionId}/items/{featureId}",
+)
+"""The routes of OGC API - Features that ignore unknown parameters. That standard allows it if they declare so."""
+_FREE_FORM = {
+    "name": "vendorSpecificParameters",
+    "in": "query",
+    "description": "Any other query parameter is ignored.",
+    "schema": {"type": "object", "additionalProperties": True},
+    "style": "form",
+    "example": {},
+}
+_OPTION_EXAMPLES = {
+    "observations": {"transect_type": "line", "units": {"distance": "m", "effort": "km", "area": "km2"}}
+}
+_BYTES = {"schema": {"type": "string", "format": "binary"}}
 
 
 def _ref(name: str) -> dict[str, str]:
@@ -53,9 +76,14 @@ def json_body(model: str) -> dict[str, Any]:
     return {"requestBody": {"required": True, "content": {"application/json": {"schema": _ref(model)}}}}
 
 
-def any_content() -> dict[str, Any]:
-    """A route's arguments, for a reply whose media type varies."""
-    return {"response_class": Response, "responses": {200: {"content": {"*/*": {}}}}}
+def any_content(ranges: bool = False) -> dict[str, Any]:
+    """A route's arguments, for a reply whose media type varies. Generators need one type that they know."""
+    content = {"application/octet-stream": _BYTES, "*/*": {}}
+    responses: dict[int, Any] = {200: {"content": content}}
+    if ranges:
+        responses[206] = {"description": "The part that the Range header asks for.", "content": content}
+        responses[304] = {"description": "The file still has the ETag that If-None-Match names."}
+    return {"response_class": Response, "responses": responses}
 
 
 def json_content(media_type: str) -> dict[str, Any]:
@@ -66,7 +94,9 @@ def json_content(media_type: str) -> dict[str, Any]:
 def form_body(required: str, optional: tuple[str, ...], options: type) -> dict[str, Any]:
     """The request body of an upload."""
     files = {name: {"type": "string", "format": "binary"} for name in (required, *optional)}
-    schema = {"type": "object", "required": [required], "properties": {**files, "options": _ref(options.__name__)}}
+    # Without an example, Swagger UI fills every option with a made-up value.
+    fields = {**files, "options": _ref(options.__name__) | {"example": _OPTION_EXAMPLES.get(required, {})}}
+    schema = {"type": "object", "required": [required], "properties": fields}
     form = {"schema": schema, "encoding": {"options": {"contentType": "application/json"}}}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": form}}}
 
@@ -83,7 +113,7 @@ def definition(app: FastAPI) -> dict[str, Any]:
     models += [(model, "serialization") for model in received]
     refs, shared = models_json_schema(models, ref_template="#/components/schemas/{model}", schema_generator=Describing)
     components = document["components"]["schemas"]
-    components.update(shared["$defs"])
+    _add_schemas(components, shared["$defs"])
     describe(components["Preview"], Preview)
     for unused in ("HTTPValidationError", "ValidationError", "SurveyForm", "LayerForm", "PreviewForm"):
         components.pop(unused, None)
@@ -106,10 +136,7 @@ def definition(app: FastAPI) -> dict[str, Any]:
 
     for path, operations in document["paths"].items():
         for method, operation in operations.items():
-            operation["responses"].pop("422", None)
-            operation["responses"] |= {status: {"$ref": "#/components/responses/Problem"} for status in ("4XX", "5XX")}
-            if path == "/" or path.startswith(_OPEN) or (path.startswith("/processes") and method == "get"):
-                operation["security"] = []
+            _complete(path, method, operation)
     problem = {
         "description": "An RFC 9457 problem.",
         "content": {problems.MEDIA_TYPE: {"schema": _ref("ProblemDocument")}},
@@ -119,7 +146,8 @@ def definition(app: FastAPI) -> dict[str, Any]:
         "bearer": {"type": "http", "scheme": "bearer", "description": "An API key. None is needed until one is made."},
         "basic": {"type": "http", "scheme": "basic", "description": "Any user name, and an API key as the password."},
     }
-    return _as_version_3_0(document) | {"openapi": "3.0.3", "security": [{"bearer": []}, {"basic": []}, {}]}
+    document |= {part: as_version_3_0(document[part]) for part in ("paths", "components")}
+    return document | {"openapi": "3.0.3", "security": [{"bearer": []}, {"basic": []}, {}]}
 
 
 def as_yaml(app: FastAPI) -> str:
@@ -127,33 +155,23 @@ def as_yaml(app: FastAPI) -> str:
     return yaml.safe_dump(definition(app), sort_keys=False, allow_unicode=True, width=120)
 
 
-def _as_version_3_0(node: Any, names: bool = False) -> Any:
-    """Rewrite what pydantic emits from JSON Schema 2020-12 into 3.0's dialect. Under `names`, keys are not keywords."""
-    if isinstance(node, list | tuple):
-        return [_as_version_3_0(item) for item in node]
-    if not isinstance(node, dict):
-        return node
-    new = {key: _as_version_3_0(value, not names and key == "properties") for key, value in node.items()}
-    if names:
-        return new
-    if "const" in new:
-        new["enum"] = [new.pop("const")]
-    for side in ("Minimum", "Maximum"):
-        if not isinstance(new.get(f"exclusive{side}", False), bool):
-            new[side.lower()], new[f"exclusive{side}"] = new[f"exclusive{side}"], True
-    if "prefixItems" in new:
-        first, *rest = items = new.pop("prefixItems")
-        new["items"] = first if all(item == first for item in rest) else {"anyOf": items}
-    if "examples" in new:
-        new["example"] = new.pop("examples")[0]
-    new.pop("propertyNames", None)
-    if {"type": "null"} in new.get("anyOf", ()):
-        choices = [choice for choice in new.pop("anyOf") if choice != {"type": "null"}]
-        new = (choices[0] if len(choices) == 1 else {"anyOf": choices}) | new | {"nullable": True}
-        if "enum" in new:
-            new["enum"] = [*new["enum"], None]
-    if "default" in new and new["default"] is None:
-        del new["default"]
-    if "$ref" in new and len(new) > 1:
-        new["allOf"] = [{"$ref": new.pop("$ref")}]
-    return new
+def _add_schemas(components: dict[str, Any], more: dict[str, Any]) -> None:
+    """The routes' schemas and the processes' are made apart, so two classes of one name would replace each other."""
+    for name, schema in more.items():
+        if components.get(name, schema).get("properties", {}).keys() != schema.get("properties", {}).keys():
+            raise TypeError(f"Two classes in the API are named {name}. Rename one.")
+    components.update(more)
+
+
+def _complete(path: str, method: str, operation: dict[str, Any]) -> None:
+    """Add what the routes' signatures cannot say."""
+    operation["responses"].pop("422", None)
+    operation["responses"] |= {status: {"$ref": "#/components/responses/Problem"} for status in ("4XX", "5XX")}
+    if path == "/" or path.startswith(_OPEN) or (path.startswith("/processes") and method == "get"):
+        operation["security"] = []
+    for parameter in operation.get("parameters", ()):
+        parameter["schema"].pop("description", None)
+        if parameter["name"] in ("bbox", "datetime", "limit"):
+            parameter |= {"style": "form", "explode": False}
+    if path in _LENIENT:
+        operation["parameters"] = [*operation.get("parameters", ()), _FREE_FORM]

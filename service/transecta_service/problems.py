@@ -9,7 +9,9 @@ from typing import Any
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
+from starlette.routing import Mount
 
 from transecta.errors import AnalysisError, InputError, LimitError, Problem, TransectaError
 from transecta_models.database import UNAVAILABLE
@@ -79,15 +81,19 @@ _CAUSES: dict[type, tuple[int, str, str]] = {
     QueueFull: (429, OURS + "limit", "Past a limit"),
 }
 _HEADERS = {
-    401: {"WWW-Authenticate": 'Bearer realm="Transecta", Basic realm="Transecta"'},
-    429: {"Retry-After": "10"},
-    503: {"Retry-After": "2"},
+    # Qt, and so QGIS, reads only the first challenge of a line. Basic leads in case a proxy joins the lines.
+    401: [("WWW-Authenticate", 'Basic realm="Transecta"'), ("WWW-Authenticate", 'Bearer realm="Transecta"')],
+    429: [("Retry-After", "10")],
+    503: [("Retry-After", "2")],
 }
 
 
 def reply(problem: Mapping[str, Any], headers: Mapping[str, str] | None = None) -> JSONResponse:
     """A problem document as a response."""
-    return JSONResponse(problem, problem["status"], headers or _HEADERS.get(problem["status"]), MEDIA_TYPE)
+    response = JSONResponse(problem, problem["status"], headers, MEDIA_TYPE)
+    for name, value in _HEADERS.get(problem["status"], ()):
+        response.headers.append(name, value)
+    return response
 
 
 def explain(error: Exception) -> JSONResponse:
@@ -118,10 +124,22 @@ def install(app: FastAPI) -> None:
     """Replace the framework's own error replies. All other exceptions reach `explain` through the middleware."""
 
     async def handle(request: Request, error: Exception) -> JSONResponse:
-        return explain(error)
+        response = explain(error)
+        if response.status_code == 405:
+            response.headers["Allow"] = ", ".join(_allowed_methods(request))
+        return response
 
     for kind in (HTTPException, RequestValidationError):
         app.add_exception_handler(kind, handle)
+
+
+def _allowed_methods(request: Request) -> list[str]:
+    """The methods of all routes at this path. The framework names only those of the first."""
+    allowed = ["GET"]  # A folder of static files, which has no route.
+    if "route" in request.scope and not isinstance(request.scope["route"], Mount):
+        routes = (one for one in iter_route_contexts(request.app.routes) if one.path_regex.match(request.scope["path"]))
+        allowed = [method for one in routes for method in one.methods or ()]
+    return sorted({*allowed, *["HEAD"] * ("GET" in allowed)})
 
 
 def _problem(status: int, type: str, title: str, detail: str) -> dict[str, Any]:

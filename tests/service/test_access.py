@@ -5,6 +5,8 @@ import re
 
 import openpyxl
 import pytest
+from owslib.ogcapi.processes import Processes
+from owslib.util import Authentication
 from sqlalchemy import select
 
 from tests.support.samples import DETECTION, STRIP, UNITS, flat_file, mapped_survey, study, surface, upload_mapped
@@ -22,7 +24,7 @@ def bearer(key):
 
 @pytest.fixture(scope="module")
 def keyed(request, mode):
-    with start_service(request, mode, cors_origins=PORTAL, root_path="/surveys-api") as service:
+    with start_service(request, mode, cors_origins=PORTAL, root_path="/surveys-api", sync_seconds=0.001) as service:
         service.ours, service.theirs = service.make_key("forest"), service.make_key("sea")
         service.api = Client(service.url, key=service.ours)
         service.survey = upload_mapped(service.api)
@@ -68,6 +70,21 @@ def test_no_id_inside_a_job_reaches_another_workspace(keyed):
             other.submit(process, inputs)
 
 
+def test_a_file_that_is_kept_for_its_owner_is_given_to_nobody_else(keyed):
+    address, part = f"/jobs/{keyed.job.id}/results/segments.gpkg", {"Range": "bytes=0-5"}
+    assert keyed.http.get(address, headers=part | bearer(keyed.ours)).content == b"SQLite"
+    for method in ("GET", "HEAD"):
+        assert keyed.http.request(method, address, headers=part | bearer(keyed.theirs)).status_code == 404
+        assert keyed.http.request(method, address, headers=part).status_code == 401
+
+
+def test_owslib_with_a_password_gets_the_results_of_a_job_that_outlasts_the_usual_wait(keyed):
+    bounded = keyed.http.post("/processes/simulation/execution", json={"inputs": study(20)}, headers=bearer(keyed.ours))
+    assert bounded.status_code == 201
+    results = Processes(keyed.url, auth=Authentication("any", keyed.ours)).execute("simulation", study(20))
+    assert results["summary"]["value"]["provenance"]["inputs"]["replicates"] == 20
+
+
 def test_a_read_only_key_changes_nothing(keyed):
     reader = bearer(keyed.make_key("forest", read_only=True))
     posts = [
@@ -85,7 +102,8 @@ def test_keys_are_made_and_revoked_on_the_command_line_and_stored_hashed(keyed):
     (line,) = [line for line in keyed.command("keys", "list").stdout.splitlines() if "GIS desk" in line]
     assert keyed.command("keys", "revoke", line.split()[0]).returncode == 0
     refused = keyed.http.get("/collections", headers=bearer(key))
-    assert refused.status_code == 401 and "Basic" in refused.headers["WWW-Authenticate"]
+    assert refused.status_code == 401
+    assert refused.headers.get_list("WWW-Authenticate") == ['Basic realm="Transecta"', 'Bearer realm="Transecta"']
     assert key not in (keyed.folder / "log").read_text()
 
 

@@ -69,4 +69,5 @@ def test_coastlines_run_on_across_the_antimeridian(embedded):
     land = [shapely.geometry.shape(one["geometry"]) for one in fiji if one["properties"]["kind"] == "land"]
     assert shapely.contains_xy(land, 178, -17.8).any() and shapely.total_bounds(land)[2] > 181
     for box in ("1,2,3", "5,0,4,1", "nan,0,1,1", "0,-95,1,1"):
-        assert "`bbox` must be" in embedded.http.get("/base-map/coastlines", params={"bbox": box}).text
+        refusal = embedded.http.get("/base-map/coastlines", params={"bbox": box})
+        assert refusal.status_code == 400 and refusal.json()["errors"][0]["field"] == "bbox"

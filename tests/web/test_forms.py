@@ -123,21 +123,6 @@ def test_the_page_rounds_as_the_report_does(page, embedded):
     assert columns == [shown for _, shown in ROUNDED_COLUMNS]
 
 
-def test_the_reference_shows_every_operation_and_can_send_one(page, embedded):
-    paths = embedded.http.get("/openapi.json").json()["paths"]
-    page.goto(f"{embedded.url}/docs")
-    count = sum(map(len, paths.values()))
-    expect(page.locator(".operation")).to_have_count(count)
-    page.evaluate("document.querySelectorAll('.operation').forEach((operation) => (operation.open = true))")
-    expect(page.get_by_role("heading", name="Try it")).to_have_count(count)
-
-    operation = page.locator(".operation").filter(has=page.get_by_text("/processes/{processID}", exact=True))
-    field(operation, "processID").fill("kriging")
-    press(operation, "Send GET")
-    expect(operation).to_contain_text("Status 200")
-    expect(operation.locator("pre").last).to_contain_text('"id": "kriging"')
-
-
 def test_the_form_of_a_density_surface_starts_with_the_latent_field(page, embedded):
     page.goto(f"{embedded.url}/#/analyses/density-surface")
     press(page, "Edit as JSON")

@@ -72,6 +72,11 @@ def field_types(data: pd.DataFrame) -> dict[str, str]:
     return types | dict.fromkeys(large, "number")
 
 
+def long_integers(data: pd.DataFrame) -> list[str]:
+    """The columns of integers that a floating-point number would round."""
+    return [name for name, dtype in data.dtypes.items() if dtype.kind in "iu" and (data[name].abs() > 2**53).any()]
+
+
 def properties(data: pd.DataFrame) -> list[str]:
     """Each row as a JSON object, with null for what is missing or infinite."""
     names = list(data.columns)

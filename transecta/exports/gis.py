@@ -2,6 +2,8 @@
 
 import io
 import re
+import sqlite3
+from contextlib import closing
 from xml.etree import ElementTree
 
 import numpy as np
@@ -45,7 +47,16 @@ def write_geopackage(table: Table) -> bytes:
         crs=_crs(table.frame),
         dataset_options={"VERSION": "1.2"},
     )
-    return buffer.getvalue()
+    return _undated(buffer.getvalue())
+
+
+def _undated(package: bytes) -> bytes:
+    """Without the time of writing, one table always gives the same bytes, so the file can be fetched in parts."""
+    with closing(sqlite3.connect(":memory:", isolation_level=None)) as database:
+        database.deserialize(package)
+        database.execute("UPDATE gpkg_contents SET last_change = '1970-01-01T00:00:00.000Z'")
+        database.execute("VACUUM")  # Earlier forms of that row may lie in free space.
+        return database.serialize()
 
 
 def write_geotiff(table: Table) -> bytes:

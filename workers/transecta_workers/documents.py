@@ -3,7 +3,8 @@
 from datetime import datetime
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
+from pydantic.json_schema import SkipJsonSchema
 from sqlalchemy import Connection
 
 from transecta_models import jobs, outputs
@@ -29,7 +30,7 @@ class Link(Document):
     href: str
     rel: str
     type: str = "application/json"
-    title: str | None = None
+    title: str | SkipJsonSchema[None] = Field(default=None, exclude_if=lambda title: title is None)
 
 
 class JobStatus(Document):

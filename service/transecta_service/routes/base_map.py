@@ -1,18 +1,16 @@
 """What lies under the web page's map: coastlines and borders, and the operator's tile server if there is one."""
 
-import math
-from typing import Annotated
-
 import orjson
 import shapely
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Request, Response
 
-from transecta.errors import InputError
 from transecta.geometry.coastlines import CREDIT, NARROWEST, coastlines_within
 from transecta_service import openapi
+from transecta_service.parameters import STRICT, BoxText, parse_box
+from transecta_service.problems import BadRequest
 from transecta_workers.documents import Document
 
-router = APIRouter(tags=["Service"])
+router = APIRouter(tags=["Service"], dependencies=[STRICT])
 
 
 class BaseMap(Document):
@@ -41,19 +39,14 @@ async def base_map(request: Request) -> BaseMap:
 
 
 @router.get("/base-map/coastlines", **openapi.json_content("application/geo+json"))
-def coastlines(
-    bbox: Annotated[
-        str,
-        Query(max_length=200, description="West, south, east and north in degrees. East may run past 180, as in 190."),
-    ] = "-180,-90,180,90",
-) -> Response:
-    """Features whose `kind` is `land`, `lake`, `shore` or `border`, in the order of drawing. A wide box is coarser."""
-    try:
-        west, south, east, north = map(float, bbox.split(","))
-    except ValueError:
-        west = south = east = north = math.nan
+def coastlines(bbox: BoxText = None) -> Response:
+    """Features whose `kind` is `land`, `lake`, `shore` or `border`, in the order of drawing.
+
+    A wide box is coarser. Its east may run past 180, as in 190. Without a box, the reply is the whole world.
+    """
+    west, south, east, north = parse_box(bbox) or (-180, -90, 180, 90)
     if not (-540 <= west < east <= 540 and -90 <= south < north <= 90):
-        raise InputError("`bbox` must be west, south, east and north in degrees.", "Write -80,28,-65,42.", field="bbox")
+        raise BadRequest("`bbox` must be west, south, east and north in degrees.", "Write -80,28,-65,42.", field="bbox")
     found = coastlines_within((west, south, east, north))
     kinds = ["land" if land else "lake" for land in found.is_land] + ["shore", "border"]
     shapes = [*found.areas, *(shapely.MultiLineString(list(lines)) for lines in (found.shores, found.borders))]

@@ -13,14 +13,13 @@ from transecta_models.errors import NotFound
 from transecta_service import features, openapi
 from transecta_service.access import KEY_NEEDED, Anyone, Caller, backend_of
 from transecta_service.links import Limit, Offset, Page, Paged, base_url
-from transecta_service.parameters import BoxText, PeriodText, parse_box, parse_period
+from transecta_service.parameters import STRICT, BoxText, PeriodText, parse_box, parse_period
 from transecta_service.problems import BadRequest, Unauthorised
 from transecta_workers.documents import Document, Link
 
 router = APIRouter(prefix="/collections", tags=["Collections"])
-CRS84 = "http://www.opengis.net/def/crs/OGC/1.3/CRS84"
 _SCHEMA_TYPE = "application/schema+json"
-_ITEM_PARAMETERS = ("bbox", "datetime", "limit", "offset", "f")
+_OWN_CRS = "Only the collection's own coordinate system is accepted."
 
 
 class Collection(Document):
@@ -31,6 +30,9 @@ class Collection(Document):
     description: str
     itemType: Literal["feature"] = "feature"
     extent: dict[str, Any] | None = None
+    crs: list[str] | None = None
+    """Only for plot coordinates: OGC's name for them. Without it, the system is CRS84."""
+    storageCrs: str | None = None
     geometry_type: str | None = None
     n_features: int
     local: bool
@@ -57,19 +59,22 @@ def _readable(connection: Connection, caller: Caller, id: str) -> Record:
 def _described(row: Record, base: str) -> Collection:
     about, address = row.description, f"{base}/collections/{row.id}"
     origin = f"From the job {row.job}." if row.job else f"From the upload {row.upload}."
-    spatial = {"bbox": [about["extent"]]} | ({} if about["local"] else {"crs": CRS84})
+    crs = features.crs_of(row)
     return Collection(
         id=row.id,
         title=about["title"],
         description=f"{origin} {LOCAL_NOTE}" if about["local"] else origin,
-        extent={"spatial": spatial} if about["extent"] else None,
+        extent={"spatial": {"bbox": [about["extent"]], "crs": crs}} if about["extent"] else None,
+        crs=[crs] if about["local"] else None,
+        storageCrs=crs if about["local"] else None,
         geometry_type=about["geometry_type"],
         n_features=about["count"],
         local=about["local"],
         links=[
             Link(href=address, rel="self"),
             Link(href=f"{address}/items", rel="items", type=features.MEDIA_TYPE),
-            Link(href=f"{address}/schema", rel="describedby", type=_SCHEMA_TYPE),
+            # GDAL 3.6 knows only the second spelling.
+            *(Link(href=f"{address}/schema", rel=rel, type=_SCHEMA_TYPE) for rel in ("describedby", "describedBy")),
         ],
     )
 
@@ -93,26 +98,11 @@ def describe_collection(request: Request, caller: Anyone, collectionId: str) -> 
 def collection_schema(request: Request, caller: Anyone, collectionId: str) -> Response:
     """A JSON Schema of the features, from which GIS programs take the fields' types."""
     with backend_of(request).database.reading() as connection:
-        about = _readable(connection, caller, collectionId).description
-    # GDAL reads a field whose type is a list, such as ["number", "null"], as text.
-    fields = {name: {"type": kind, "nullable": True} for name, kind in about["fields"].items()}
-    for name in fields.keys() & about["units"].keys():
-        fields[name]["x-ogc-unit"] = about["units"][name]
-    schema = {
-        "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": about["title"],
-        "type": "object",
-        "properties": {
-            "type": {"const": "Feature"},
-            "id": {"type": "integer"},
-            "geometry": {"type": ["object", "null"], "properties": {"type": {"const": about["geometry_type"]}}},
-            "properties": {"type": "object", "properties": fields},
-        },
-    }
+        schema = features.schema(_readable(connection, caller, collectionId))
     return Response(orjson.dumps(schema), media_type=_SCHEMA_TYPE)
 
 
-@router.get("/{collectionId}/items", **openapi.json_content(features.MEDIA_TYPE))
+@router.get("/{collectionId}/items", dependencies=[STRICT], **openapi.json_content(features.MEDIA_TYPE))
 def collection_items(
     request: Request,
     caller: Anyone,
@@ -122,13 +112,17 @@ def collection_items(
     limit: Limit = 1000,
     offset: Offset = 0,
     f: Annotated[Literal["json", "geojson"], Query(description="The reply is GeoJSON either way.")] = "json",
+    crs: Annotated[str | None, Query(description=_OWN_CRS)] = None,
+    bbox_crs: Annotated[str | None, Query(alias="bbox-crs", description=_OWN_CRS)] = None,
 ) -> Response:
     """A page of features as GeoJSON. They have no time, so any `datetime` matches them all."""
-    if unknown := [name for name in request.query_params if name not in _ITEM_PARAMETERS]:
-        raise BadRequest("There is no such parameter.", f"Use {', '.join(_ITEM_PARAMETERS)}.", field=unknown[0][:80])
     parse_period(period)
     with backend_of(request).database.reading() as connection:
         collection = _readable(connection, caller, collectionId)
+        own = features.crs_of(collection)
+        for name, asked in (("crs", crs), ("bbox-crs", bbox_crs)):
+            if asked not in (None, own):
+                raise BadRequest("The collection is served in one coordinate system only.", f"Use {own}.", field=name)
         return features.stream(connection, collection, Page.clamped(request, offset, limit), parse_box(bbox))
 
 
@@ -147,4 +141,6 @@ def collection_item(request: Request, caller: Anyone, collectionId: str, feature
         Link(href=address, rel="collection"),
     ]
     feature["links"] = [link.model_dump(exclude_none=True) for link in links]
-    return Response(orjson.dumps(feature), media_type=features.MEDIA_TYPE)
+    if collection.description["local"]:
+        feature["coordinates_note"] = LOCAL_NOTE
+    return Response(orjson.dumps(feature), headers=features.headers(collection), media_type=features.MEDIA_TYPE)

@@ -7,6 +7,7 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request
 
 from transecta.arrays import Bools, Floats
+from transecta.errors import InputError
 from transecta.filters import Filter, filter_sightings, holds_distances
 from transecta.survey import Survey
 from transecta.tables import labels
@@ -14,10 +15,12 @@ from transecta_models import uploads
 from transecta_service import bodies
 from transecta_service.access import Reader, backend_of
 from transecta_service.concurrency import run_limited
+from transecta_service.parameters import STRICT
+from transecta_service.problems import BadRequest
 from transecta_workers.contract import Model
 from transecta_workers.documents import Document
 
-router = APIRouter(tags=["Surveys"])
+router = APIRouter(tags=["Surveys"], dependencies=[STRICT])
 _MAX_GROUPS, _MAX_LEVELS, _FEW_NUMBERS = 12, 50, 8
 
 
@@ -56,7 +59,10 @@ async def survey_distances(
 ) -> Distances:
     """The distances of the sightings, whole or split by a column of the sightings, transects or strata."""
     backend = backend_of(request)
-    chosen = bodies.validated(_Chosen, {"filter": bodies.parse_json(filter.encode(), backend.settings, "filter")})
+    try:
+        chosen = bodies.validated(_Chosen, {"filter": bodies.parse_json(filter.encode(), backend.settings, "filter")})
+    except InputError as error:
+        raise BadRequest.of(error.problems) from None
 
     def read() -> Distances:
         survey = uploads.load(backend.database, workspace, "survey", id)

@@ -13,7 +13,7 @@ from transecta_service import bodies, delivery, features, openapi
 from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
 from transecta_service.downloads import attachment
 from transecta_service.links import Offset, Page, Paged, base_url
-from transecta_service.parameters import BoxText, PeriodText, parse_box, parse_period
+from transecta_service.parameters import STRICT, BoxText, PeriodText, parse_box, parse_period
 from transecta_service.problems import BadRequest, Unauthorised
 from transecta_service.submission import JobLabel
 from transecta_workers import documents
@@ -84,7 +84,9 @@ def job_status(request: Request, caller: Anyone, jobID: str) -> JobStatus:
     return documents.status(job, base_url(request), owner=job.workspace == caller.workspace)
 
 
-@router.patch("/{jobID}", response_model_exclude_none=True, openapi_extra=openapi.json_body("JobLabel"))
+@router.patch(
+    "/{jobID}", dependencies=[STRICT], response_model_exclude_none=True, openapi_extra=openapi.json_body("JobLabel")
+)
 async def label_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
     """Change a job's name or notes. One that is left out stays, and null or empty text removes it."""
     backend = backend_of(request)
@@ -132,7 +134,7 @@ def list_outputs(request: Request, caller: Anyone, jobID: str) -> Any:
         return refusal or documents.output_links(connection, job, base, owner=job.workspace == caller.workspace)
 
 
-@router.get("/{jobID}/results/{output}", **openapi.any_content())
+@router.get("/{jobID}/results/{output}", **openapi.any_content(ranges=True))
 async def job_output(
     request: Request,
     caller: Anyone,
@@ -143,7 +145,13 @@ async def job_output(
     limit: Annotated[int | None, Query(description="For GeoJSON: page it. By default all of it is streamed.")] = None,
     offset: Offset = 0,
 ) -> Response:
-    """One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`."""
+    """One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.
+
+    The format may also follow the name, as in `grid.tif`. GeoTIFF and GeoPackage take a `Range` header.
+    """
+    name, dot, ending = output.partition(".")
+    if dot and not f:
+        output = name
     base, database = base_url(request), backend_of(request).database
     job = await run_in_threadpool(_find, request, caller, jobID)
     if refusal := delivery.unless_successful(job, base):
@@ -162,7 +170,9 @@ async def job_output(
             return features.stream(connection, collection, page, parse_box(bbox))
 
     formats = await run_in_threadpool(offered)
-    extension = f or next(iter(formats))
+    extension = f or (ending if dot else next(iter(formats)))
+    if dot and extension not in formats:  # GDAL looks for files beside the one it opens, and expects a 404.
+        raise NotFound("output", f"{name}.{ending}")
     if extension not in formats:
         raise BadRequest(f"'{output}' has no such format.", f"Use one of {', '.join(formats)}.", field="f")
     if extension == "geojson" and "csv" in formats:
@@ -170,8 +180,7 @@ async def job_output(
     elif bbox or offset or limit is not None:
         raise BadRequest("`bbox`, `limit` and `offset` apply to GeoJSON only.")
     else:
-        content = await delivery.content(request, job, output, extension, owner=owner)
-        response = Response(content, media_type=formats[extension])
+        response = await delivery.output(request, job, output, extension, formats[extension], owner=owner)
     response.headers.update(
         attachment(f"{output}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
     )

@@ -14,6 +14,10 @@ _CLASSES = {
     "ogcapi-processes-1": ("core", "json", "job-list", "dismiss", "callback"),
     "ogcapi-features-1": ("core", "geojson"),
 }
+_SWAGGER_POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' data: blob:; "
+    "base-uri 'none'; form-action 'none'"
+)
 
 
 class LandingPage(Document):
@@ -71,5 +75,5 @@ def api_definition(request: Request) -> Response:
 
 @router.get("/docs", include_in_schema=False)
 async def api_documentation() -> Response:
-    """The definition, for people."""
-    return FileResponse(PAGES / "api.html")
+    """The definition, for people, in Swagger UI."""
+    return FileResponse(PAGES / "swagger.html", headers={"Content-Security-Policy": _SWAGGER_POLICY})

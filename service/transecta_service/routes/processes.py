@@ -1,6 +1,7 @@
 """The processes: their descriptions, and running them."""
 
 import logging
+import math
 import time
 from typing import Annotated, Any
 
@@ -16,6 +17,7 @@ from transecta_models.errors import NotFound
 from transecta_service import bodies, delivery, openapi, schemas, submission
 from transecta_service.access import Writer, backend_of
 from transecta_service.links import Paged, base_url
+from transecta_service.parameters import preferences
 from transecta_workers import documents
 from transecta_workers.contract import Process
 from transecta_workers.documents import OGC_REL, Document, JobStatus, Link
@@ -24,6 +26,7 @@ from transecta_workers.processes import all_processes
 
 router = APIRouter(prefix="/processes", tags=["Processes"])
 log = logging.getLogger(__name__)
+_PREFER = "`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end."
 _MEDIA_TYPES = {
     "table": "text/csv",
     "features": "application/geo+json",
@@ -141,6 +144,15 @@ def describe_process(request: Request, processID: str) -> ProcessDescription:
     )
 
 
+def _patience(preferred: dict[str, str], longest: float) -> float:
+    """The seconds to wait for a job. OWSLib sends `respond-sync`, and takes whatever comes back for the results."""
+    if "respond-async" not in preferred and "respond-sync" in preferred:
+        longest = math.inf
+    if (wait := preferred.get("wait", "")).isdecimal():
+        return min(float(wait), longest)
+    return 0.0 if "respond-async" in preferred else longest
+
+
 @router.post(
     "/{processID}/execution",
     responses={
@@ -154,12 +166,10 @@ async def execute(
     request: Request,
     workspace: Writer,
     processID: str,
-    prefer: Annotated[
-        str, Header(description="`respond-async` not to wait, or `wait=N` to wait N seconds at most.")
-    ] = "",
+    prefer: Annotated[str, Header(description=_PREFER)] = "",
     key: bodies.IdempotencyKey = None,
 ) -> Response:
-    """Check the inputs and queue a job. Unless told not to, wait a bounded time and reply with its results."""
+    """Check the inputs and queue a job. Unless told otherwise, wait a bounded time and reply with its results."""
     backend, base, process = backend_of(request), base_url(request), find_process(processID)
     body = bodies.parse_json(await request.body(), backend.settings)
     id = await run_in_threadpool(submission.submit, backend, process, body, workspace, key, base)
@@ -169,10 +179,8 @@ async def execute(
         with backend.database.reading() as connection:
             return jobs.get(connection, workspace, id)
 
-    preferences = dict(part.split(";")[0].strip().lower().partition("=")[::2] for part in prefer.split(","))
-    patience = 0.0 if "respond-async" in preferences else backend.settings.sync_seconds
-    if (wait := preferences.get("wait", "")).isdecimal():
-        patience = min(float(wait), backend.settings.sync_seconds)
+    preferred = preferences(request)
+    patience = _patience(preferred, backend.settings.sync_seconds)
     started = time.monotonic()
     while (job := await run_in_threadpool(current)).status in jobs.UNFINISHED:
         waited = time.monotonic() - started
@@ -185,7 +193,7 @@ async def execute(
     else:
         status = documents.status(job, base, owner=True).model_dump_json(exclude_none=True)
         response = Response(status, 201, media_type="application/json")
-        if "respond-async" in preferences:
+        if "respond-async" in preferred:
             response.headers["Preference-Applied"] = "respond-async"
     response.headers["Location"] = f"{base}/jobs/{id}"
     return response

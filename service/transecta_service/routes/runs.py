@@ -14,11 +14,12 @@ from transecta_service.comparison import Comparison, compare, comparison_chart, 
 from transecta_service.concurrency import run_limited
 from transecta_service.downloads import attachment
 from transecta_service.links import Paged, base_url
+from transecta_service.parameters import STRICT
 from transecta_service.problems import BadRequest
 from transecta_workers.documents import Document, Link
 from transecta_workers.outcome import FIGURE_FORMATS
 
-router = APIRouter(prefix="/runs", tags=["Jobs"])
+router = APIRouter(prefix="/runs", tags=["Jobs"], dependencies=[STRICT])
 MAX_COMPARED = 30
 
 

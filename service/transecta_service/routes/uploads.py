@@ -1,9 +1,9 @@
 """Surveys and layers, which have the same routes."""
 
+from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from fastapi.responses import StreamingResponse
 from pydantic import create_model
 
 from transecta.notices import with_notices
@@ -15,7 +15,7 @@ from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
 from transecta_service.access import Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
-from transecta_service.downloads import attachment
+from transecta_service.downloads import Download, attachment
 from transecta_service.ingest import UPLOADABLE, Uploadable
 from transecta_service.links import Paged, base_url
 from transecta_workers.backend import Backend
@@ -95,14 +95,16 @@ def _router(what: Uploadable) -> APIRouter:
         with backend_of(request).database.reading() as connection:
             return _described(uploads.get(connection, workspace, kind, id), base_url(request))
 
-    @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content())
+    @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content(ranges=True))
     def download(request: Request, workspace: Reader, id: str, field: str) -> Response:
         """A file exactly as it was uploaded, by its form field."""
         database = backend_of(request).database
         with database.reading() as connection:
             name, file = uploads.original(connection, workspace, kind, id, field)
-            headers = attachment(name) | {"Content-Length": str(file.size(connection))}
-        return StreamingResponse(file.blocks(database), headers=headers, media_type="application/octet-stream")
+            stored = Download(file.size(connection), f"{id}-{field}", partial(file.blocks, database))
+        response = stored.response(request, "application/octet-stream")
+        response.headers.update(attachment(name))
+        return response
 
     @router.delete("/{id}", name=f"delete_{kind}", status_code=204)
     def delete(request: Request, workspace: Writer, id: str) -> None:

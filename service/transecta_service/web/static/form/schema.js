@@ -7,6 +7,7 @@ export function resolved(schema, root = schema, trail = []) {
   const { $ref, $defs, ...rest } =
     schema.allOf?.length === 1 ? { ...schema.allOf[0], ...schema, allOf: undefined } : schema;
   const own = Object.fromEntries(Object.entries(rest).map(([key, value]) => [key, resolved(value, root, trail)]));
+  if ("x-default" in own) own.default = own["x-default"];
   if (typeof $ref !== "string" || trail.includes($ref)) return own;
   const target = $ref
     .split("/")
