@@ -69,7 +69,7 @@ def files() -> dict[str, bytes]:
             columns = {"distance": distance.round(1), "size": size, "x": x.round(), "y": y.round()}
             sightings.append(pd.DataFrame(labels | columns)[seen])
     return {
-        "herds.csv": pd.concat(sightings).to_csv(index=False).encode(),
+        "herds.csv": pd.concat(sightings).to_csv(index=False, lineterminator="\n").encode(),
         "lines.geojson": _geojson(lines),
         "reserve.geojson": _geojson([({"stratum": name}, outline) for name, outline in strata.items()]),
     }

@@ -70,6 +70,6 @@ def files() -> dict[str, bytes]:
     shapes = shapely.linestrings(_ORIGIN + np.array([[(at, 0), (at, _SIDE)] for at in east]))
     lines = pd.DataFrame({"transect": names, "area": _SIDE**2 / 1e6, "geometry": shapely.to_wkt(shapes)})
     return {
-        "partridges.csv": rows.round(1).to_csv(index=False).encode(),
-        "lines.csv": lines.to_csv(index=False).encode(),
+        "partridges.csv": rows.round(1).to_csv(index=False, lineterminator="\n").encode(),
+        "lines.csv": lines.to_csv(index=False, lineterminator="\n").encode(),
     }

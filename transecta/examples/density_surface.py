@@ -66,7 +66,7 @@ def files() -> dict[str, bytes]:
     strata, transects = _world().strata, _transects()
     lines = transects.pop("line").to_numpy()
     return {
-        "sightings.csv": _sightings(transects, lines).to_csv(index=False).encode(),
+        "sightings.csv": _sightings(transects, lines).to_csv(index=False, lineterminator="\n").encode(),
         "transects.geojson": _geojson(lines, transects),
         "reserve.geojson": _geojson(np.array(list(strata.values())), pd.DataFrame({"stratum": list(strata)})),
         "waterholes.geojson": _geojson(shapely.points(_WATERHOLES), pd.DataFrame({"name": list("ABCDE")})),

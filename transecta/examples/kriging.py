@@ -52,7 +52,7 @@ def files() -> dict[str, bytes]:
     logs += np.linalg.cholesky(TRUTH.matrix(xy)) @ rng.normal(size=len(xy))
     probes = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "depth_cm": np.exp(logs).round().astype(int)})
     return {
-        "probes.csv": probes.to_csv(index=False).encode(),
+        "probes.csv": probes.to_csv(index=False, lineterminator="\n").encode(),
         "bog.geojson": _geojson(bog),
         "stream.geojson": _geojson(stream),
     }

@@ -37,4 +37,8 @@ def files() -> dict[str, bytes]:
     radii = (np.where(beech, 0.085, 0.05) * dbh + 0.6)[:, None] * rng.lognormal(0, 0.2, (len(xy), 8))
     trees = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "species": np.where(beech, "beech", "spruce"), "dbh": dbh})
     trees[RADII] = radii
-    return {"stand.csv": trees.round({"dbh": 1} | dict.fromkeys(RADII, 1)).to_csv(index_label="tree").encode()}
+    return {
+        "stand.csv": trees.round({"dbh": 1} | dict.fromkeys(RADII, 1))
+        .to_csv(index_label="tree", lineterminator="\n")
+        .encode()
+    }

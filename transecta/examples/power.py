@@ -28,4 +28,9 @@ REQUEST = {
 def files() -> dict[str, bytes]:
     """The field sheet of one year."""
     rows = sheet()
-    return {"pilot.csv": rows[rows["year"] == YEARS[0]].drop(columns="year").to_csv(index=False).encode()}
+    return {
+        "pilot.csv": rows[rows["year"] == YEARS[0]]
+        .drop(columns="year")
+        .to_csv(index=False, lineterminator="\n")
+        .encode()
+    }

@@ -31,4 +31,7 @@ def files() -> dict[str, bytes]:
     counts = rng.negative_binomial(12, 12 / (12 + expected))
     trees = pd.DataFrame({"tree": np.arange(1, 41), "x": stems[:, 0], "y": stems[:, 1], "dbh": dbh})
     traps = pd.DataFrame({"trap": np.arange(1, 151), "x": x, "y": y, "area": 0.5, "count": counts})
-    return {"trees.csv": trees.to_csv(index=False).encode(), "traps.csv": traps.to_csv(index=False).encode()}
+    return {
+        "trees.csv": trees.to_csv(index=False, lineterminator="\n").encode(),
+        "traps.csv": traps.to_csv(index=False, lineterminator="\n").encode(),
+    }

@@ -61,8 +61,8 @@ def files() -> dict[str, bytes]:
         sightings.append(pd.DataFrame({"transect": f"P{number}", **columns, "size": size, "x": x, "y": y})[seen])
         paths.append({"transect": f"P{number}", "geometry": _text(path)})
     return {
-        "ibex.csv": pd.concat(sightings).to_csv(index=False).encode(),
-        "paths.csv": pd.DataFrame(paths).to_csv(index=False).encode(),
+        "ibex.csv": pd.concat(sightings).to_csv(index=False, lineterminator="\n").encode(),
+        "paths.csv": pd.DataFrame(paths).to_csv(index=False, lineterminator="\n").encode(),
         "massif.csv": f'stratum,geometry\nMassif,"{_text(shapely.box(0, 0, _SIDE, _SIDE))}"\n'.encode(),
         "elevation.tif": _geotiff(),
     }

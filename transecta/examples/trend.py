@@ -53,4 +53,4 @@ def sheet() -> pd.DataFrame:
 
 def files() -> dict[str, bytes]:
     """The field sheet of all the years."""
-    return {"deer.csv": sheet().to_csv(index=False).encode()}
+    return {"deer.csv": sheet().to_csv(index=False, lineterminator="\n").encode()}

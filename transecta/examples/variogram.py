@@ -36,4 +36,4 @@ def files() -> dict[str, bytes]:
         logs = 7.5 - 0.008 * xy[:, 0] + np.linalg.cholesky(TRUTH.matrix(xy)) @ rng.normal(size=len(xy))
         counts = np.exp(logs).round().astype(int)
         seasons.append(pd.DataFrame({"season": season, "x": xy[:, 0], "y": xy[:, 1], "nematodes": counts}))
-    return {"cores.csv": pd.concat(seasons).to_csv(index=False).encode()}
+    return {"cores.csv": pd.concat(seasons).to_csv(index=False, lineterminator="\n").encode()}
