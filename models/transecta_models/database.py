@@ -24,6 +24,8 @@ Record = Row[*tuple[Any, ...]]
 # A machine that dies closes no connection, and by TCP's defaults the other end waits two hours, keeping its locks.
 _KEEPALIVES = {"keepalives_idle": 15, "keepalives_interval": 5, "keepalives_count": 3}
 _UNACKNOWLEDGED = {"tcp_user_timeout": 60_000}
+# Behind a pooler such as PgBouncer each transaction may run in another session, so no statement is kept in one.
+_POSTGRESQL = {"connect_timeout": 5, "prepare_threshold": None} | _KEEPALIVES | _UNACKNOWLEDGED
 
 
 class Database:
@@ -34,7 +36,7 @@ class Database:
         embedded = address.get_backend_name() == "sqlite"
         self.engine = create_engine(
             address if embedded else address.set(drivername="postgresql+psycopg"),
-            connect_args={"timeout": 120} if embedded else {"connect_timeout": 5} | _KEEPALIVES | _UNACKNOWLEDGED,
+            connect_args={"timeout": 120} if embedded else _POSTGRESQL,
             pool_pre_ping=not embedded,
             pool_size=10,
             max_overflow=20,
@@ -72,8 +74,10 @@ class Database:
 
 
 def _configure_postgresql(connection: Any, record: Any) -> None:
-    settings = {f"tcp_{name}": value for name, value in _KEEPALIVES.items()} | _UNACKNOWLEDGED
-    connection.execute("; ".join(f"SET {name} = {value}" for name, value in settings.items()))
+    """A pooler shows itself by a made-up process id. Its sessions are shared with others, so they are left alone."""
+    if connection.execute("SELECT pg_backend_pid()").fetchone()[0] == connection.info.backend_pid:
+        settings = {f"tcp_{name}": value for name, value in _KEEPALIVES.items()} | _UNACKNOWLEDGED
+        connection.execute("; ".join(f"SET {name} = {value}" for name, value in settings.items()))
     connection.commit()
 
 
