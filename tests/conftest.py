@@ -1,6 +1,7 @@
 """The running services that API tests share. Nothing is mocked: these are the real processes."""
 
 import os
+import shutil
 import signal
 from pathlib import Path
 
@@ -89,6 +90,14 @@ def embedded(request):
 def postgis(request):
     with start_service(request, "postgis") as service:
         yield service
+
+
+@pytest.fixture
+def without_posix(tmp_path_factory, monkeypatch):
+    """Every interpreter that the test starts lacks what Python on Windows lacks."""
+    folder = tmp_path_factory.mktemp("site")
+    shutil.copy(Path(__file__).parent / "support" / "without_posix.py", folder / "sitecustomize.py")
+    monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
 
 
 @pytest.fixture

@@ -23,7 +23,7 @@ def transecta(folder, *arguments, status=0):
 
 @pytest.fixture
 def folder(tmp_path):
-    (tmp_path / "survey.csv").write_bytes(flat_file("[bold]North")[1] + b"\nSouth,10,1,2,")
+    (tmp_path / "survey.csv").write_bytes(flat_file("[bold]Łódź")[1] + b"\nSouth,10,1,2,")
     upload = {"route": "surveys", "files": {"observations": "survey.csv"}, "options": UNITS}
     request = {"uploads": {"mine": upload}, "process": "abundance", "inputs": {"survey": "$mine", "detection": STRIP}}
     (tmp_path / "request.json").write_text(json.dumps(request))
@@ -34,10 +34,12 @@ def estimate(folder):
     return json.loads((folder / "summary.json").read_text())["individuals"]["total"]["abundance"]["estimate"]
 
 
-def test_run_needs_no_server_and_the_reports_request_reproduces_it(folder, embedded):
+def test_run_needs_no_server_and_the_reports_request_reproduces_it(folder, embedded, without_posix, monkeypatch):
+    for name, value in {"LC_ALL": "C", "PYTHONCOERCECLOCALE": "0", "PYTHONUTF8": "0"}.items():
+        monkeypatch.setenv(name, value)  # Like a code page of Windows, this encoding lacks most letters.
     (folder / "models").mkdir()
     (folder / "models" / "__init__.py").write_text("raise SystemExit('the user has a package of the same name')")
-    assert "[bold]North" in transecta(folder, "run", "request.json")
+    assert "[bold]Łódź" in transecta(folder, "run", "request.json")
     assert estimate(folder / "results") == pytest.approx(1000)
 
     (request,) = re.findall(r"<pre[^>]*>(.*?)</pre>", (folder / "results" / "report.html").read_text(), re.DOTALL)

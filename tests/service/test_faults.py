@@ -1,15 +1,13 @@
 """An accepted job ends in a result or a stated failure, exactly once, whatever dies."""
 
 import shutil
-from contextlib import suppress
 
-import psutil
 import pytest
 from sqlalchemy import func, select
 
 from tests.support.samples import STRIP, UNITS, flat_file, study, surface, upload_mapped
 from tests.support.servers import until
-from tests.support.service import start_service
+from tests.support.service import alive, start_service
 from transecta.client import JobFailed
 from transecta_models import jobs, schema, steps
 from transecta_models.idempotency import Attempt
@@ -38,27 +36,16 @@ def count(service, table, **where):
         return connection.scalar(select(func.count()).select_from(table).filter_by(**where))
 
 
-def holder(service, job):
-    with service.backend.database.reading() as connection:
-        return next((step.worker for step in steps.running(connection) if step.job == job.id), None)
-
-
 def midway(service):
     """A study with a piece done and another running."""
     job = service.client.submit("simulation", STUDY)
-    until(lambda: count(service, schema.steps, job=job.id, state="done") and holder(service, job))
+    until(lambda: count(service, schema.steps, job=job.id, state="done") and service.holder(job))
     return job
 
 
 def kill_workers(service):
     for worker in service.worker_processes():
         worker.kill()
-
-
-def alive(process):
-    with suppress(psutil.NoSuchProcess):
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    return False
 
 
 def finishes(service, job, message="job finished"):
@@ -140,7 +127,7 @@ def test_a_stalled_worker_cannot_finish_a_step_that_was_taken_from_it(fragile):
 def test_a_job_that_always_kills_its_worker_fails_after_three_tries(fragile):
     job, killed = fragile.client.submit("density-surface", surface(upload_mapped(fragile.client), 15)), [None]
     for _ in range(3):
-        killed.append(until(lambda: (worker := holder(fragile, job)) not in killed and worker))
+        killed.append(until(lambda: (worker := fragile.holder(job)) not in killed and worker))
         kill_workers(fragile)
     with pytest.raises(JobFailed, match="3 times"):
         job.wait()
@@ -174,7 +161,7 @@ def test_the_answer_is_503_while_the_database_is_down_and_jobs_go_on_afterwards(
 
 def test_shutting_down_lets_the_running_step_finish(fragile):
     job = fragile.client.submit("density-surface", surface(upload_mapped(fragile.client), FINE))
-    until(lambda: holder(fragile, job))
+    until(lambda: fragile.holder(job))
     workers = fragile.worker_processes()
     fragile.stop()
     assert count(fragile, schema.jobs, id=job.id, status="successful") == 1

@@ -13,7 +13,7 @@ import pytest
 
 from tests.support.servers import Missing, Redis, free_port
 from transecta.client import Client
-from transecta_models import keys
+from transecta_models import keys, steps
 from transecta_workers.backend import Backend
 from transecta_workers.settings import Settings
 
@@ -22,7 +22,8 @@ TRANSECTA = [sys.executable, "-P", "-m", "transecta_service"]
 
 
 def environment(**settings):
-    """This process's environment with only these Transecta settings."""
+    """This process's environment with only these Transecta settings. Tests compile only the code that they use."""
+    settings = {"compile_at_start": False} | settings
     clean = {name: value for name, value in os.environ.items() if not name.startswith("TRANSECTA_")}
     return clean | {f"TRANSECTA_{name.upper()}": str(value) for name, value in settings.items()}
 
@@ -34,6 +35,12 @@ def start_service(request, mode, **settings):
         return Service(request.getfixturevalue("tmp_path_factory").mktemp(mode), postgres=postgres, **settings)
     except Missing as error:
         pytest.skip(str(error))
+
+
+def alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
 
 
 def children_of(parents):
@@ -51,9 +58,9 @@ class Service:
         self.folder, self.postgres, self.workers = Path(folder), postgres, workers
         self.folder.mkdir(parents=True, exist_ok=True)
         self.settings = {"data_dir": self.folder / "data", "shutdown_seconds": 0.1, **settings}
-        self.redis = Redis() if postgres else None
+        self.redis = Redis() if postgres and "broker_url" not in settings else None
         if postgres:
-            self.settings["broker_url"] = self.redis.url
+            self.settings["broker_url"] = settings.get("broker_url") or self.redis.url
             self.settings["database_url"] = settings.get("database_url") or postgres.new_database()
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
@@ -93,7 +100,7 @@ class Service:
 
     def kill(self):
         """End every process at once, with no chance to tidy up."""
-        for process in [*self.processes, *self.fork_servers(), *self.worker_processes()]:
+        for process in [*self.processes, *children_of(self.processes), *self.worker_processes()]:
             with suppress(psutil.NoSuchProcess):
                 process.kill()
         for process in self.processes:
@@ -104,7 +111,13 @@ class Service:
         return children_of(self.processes)
 
     def worker_processes(self):
-        return children_of(self.fork_servers())
+        spawned = self.backend.settings.worker_start == "spawn"
+        return children_of(self.processes if spawned else self.fork_servers())
+
+    def holder(self, job):
+        """The name of the worker that runs a step of the job, if any does."""
+        with self.backend.database.reading() as connection:
+            return next((step.worker for step in steps.running(connection) if step.job == job.id), None)
 
     def make_key(self, workspace="default", read_only=False):
         """From the first call on, the service wants keys."""

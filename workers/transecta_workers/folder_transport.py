@@ -27,7 +27,7 @@ class Channel(virtual.Channel):
 
     def _put(self, queue: str, message: Any, **options: Any) -> None:
         draft = self._folder(queue) / f"{time.time_ns():020}-{uuid.uuid4().hex}.draft"
-        draft.write_text(dumps(message))
+        draft.write_text(dumps(message), encoding="utf-8")
         draft.replace(draft.with_suffix(".json"))
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
@@ -37,6 +37,8 @@ class Channel(virtual.Channel):
                 path.unlink()
                 return loads(content)
             except (FileNotFoundError, ValueError):  # Another worker took it, or a power cut emptied it.
+                continue
+            except PermissionError:  # On Windows: another worker is reading or deleting it.
                 continue
         raise Empty
 

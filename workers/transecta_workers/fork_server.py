@@ -1,72 +1,86 @@
 """The process that workers are forked from, and the class through which the supervisor controls it.
 
 Loading the library takes seconds. It is done once, there, so that a dead worker is replaced at once and the workers
-share that memory. The fork server has one thread and no connections, which is what makes it safe to fork.
+share that memory. The fork server has one thread and no connections, which is what makes it safe to fork. That holds
+on Linux only: Windows cannot fork, and the system libraries of macOS do not survive it.
 """
 
 import logging
 import os
 import signal
 import socket
-import subprocess
 import sys
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NoReturn
 
-_ONE_THREAD = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
+from transecta_workers import lifeline
+from transecta_workers.worker_processes import WorkerProcess
+
+assert sys.platform == "linux"
 log = logging.getLogger(__name__)
 
 
 class ForkServer:
     """Starts the process, which reads requests from a socket on its standard input, one to a line."""
 
-    def __init__(self, supervisor_pipe: int, log_level: str) -> None:
-        """`supervisor_pipe` is the reading end of a pipe that the supervisor holds open for as long as it lives."""
+    def __init__(self, log_level: str) -> None:
+        self._log_level, self._interrupted = log_level, False
+        self._lifeline = os.pipe()  # That of the workers, which outlive a fork server.
+        self._launch()
+
+    def start(self, name: str, request: bytes) -> WorkerProcess:
+        """A new worker, or one that is not alive if the fork server has died."""
+        with suppress(OSError, ValueError), self._socket.makefile("rb") as replies:
+            self._socket.sendall(request)
+            return WorkerProcess(name, int(replies.readline()))
+        if not self._interrupted:
+            log.warning("the fork server of the workers died, and is started again")
+            self._end()
+            self._launch()
+        return WorkerProcess(name, None)
+
+    def interrupt(self) -> None:
+        """Stop the fork server. The workers that it has started keep running."""
+        self._interrupted = True
+        self._end()
+
+    def close(self) -> None:
+        """Stop the fork server, and any worker that is left."""
+        self._end()
+        for end in self._lifeline:
+            os.close(end)
+
+    def _launch(self) -> None:
         self._socket, theirs = socket.socketpair()
         with theirs:
-            self._process = subprocess.Popen(
-                # -P: a file in the current directory must not shadow a module.
-                [sys.executable, "-P", "-m", "transecta_workers", str(supervisor_pipe), log_level],
-                stdin=theirs.fileno(),
-                stdout=subprocess.DEVNULL,
-                pass_fds=[supervisor_pipe],
-                # Celery warns when run as root because of pickled messages, which it does not accept here.
-                env=os.environ
-                | dict.fromkeys(_ONE_THREAD, "1")
-                | {"PYTHONWARNINGS": "ignore:You're running the worker"},
-                start_new_session=True,
+            pipe = self._lifeline[0]
+            self._process = lifeline.start(
+                "transecta_workers", self._log_level, str(pipe), stdin=theirs.fileno(), pass_fds=[pipe]
             )
 
-    def fork(self, request: str) -> int | None:
-        """The id of a new worker's process, or None if the fork server has died."""
-        with suppress(OSError, ValueError), self._socket.makefile("rb") as replies:
-            self._socket.sendall(request.encode() + b"\n")
-            return int(replies.readline())
-        return None
-
-    def end(self) -> None:
-        """Stop the fork server. The workers that it has started keep running."""
+    def _end(self) -> None:
         self._process.kill()
         self._process.wait()
         self._socket.close()
 
 
-def serve(work: Callable[[bytes], None]) -> None:
-    """Fork a process to do `work` for each request, until the supervisor is gone."""
+def serve(work: Callable[[bytes], None], supervisor_pipe: int) -> None:
+    """Fork a process to do `work` for each request, until the supervisor is gone. It ends when the pipe closes."""
     signal.signal(signal.SIGCHLD, _reap)
     with suppress(ConnectionError):
         for request in sys.stdin.buffer:
             if not (pid := os.fork()):
-                _become_worker(work, request)
+                _become_worker(work, request, supervisor_pipe)
             os.write(0, b"%d\n" % pid)
 
 
-def _become_worker(work: Callable[[bytes], None], request: bytes) -> NoReturn:
+def _become_worker(work: Callable[[bytes], None], request: bytes, supervisor_pipe: int) -> NoReturn:
     status = 1
     try:
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)  # Or the supervisor would not see the fork server die.
+        lifeline.disconnect(0)  # Or the supervisor would not see the fork server die.
+        lifeline.watch(os.fdopen(supervisor_pipe, "rb", buffering=0))
         work(request)
         status = 0
     except Exception:

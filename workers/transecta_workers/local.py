@@ -1,7 +1,9 @@
 """Running a process in the caller's own program, with no store and no queue."""
 
 import multiprocessing
+import os
 import signal
+import threading
 import time
 from collections.abc import Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
@@ -125,9 +127,17 @@ _of_this_worker: list[tuple[LocalJob, Limits]] = []
 
 def _start_worker(process_id: str, inputs: dict[str, Any], context: LocalContext, limits: Limits) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The command that started it ends it.
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
     process = process_named(process_id)
     threadpool_limits(1)
     _of_this_worker.append((LocalJob(process, process.inputs.model_validate(inputs), context), limits))
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    assert parent is not None
+    parent.join()
+    os._exit(1)
 
 
 def _run_piece(number: int) -> Arrays:

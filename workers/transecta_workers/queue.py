@@ -4,6 +4,8 @@ import logging
 
 from celery import Celery
 
+from transecta.errors import TransectaError
+from transecta_workers import redis_tls
 from transecta_workers.settings import Settings
 
 TASK = "transecta.work"
@@ -44,13 +46,25 @@ class JobQueue:
         try:
             self.celery.send_task(TASK, (job_id,))
         except Exception as error:
-            log.warning("the queue did not take a message", extra={"fields": {"job_id": job_id, "error": repr(error)}})
+            fields = {"job_id": job_id, "error": redis_tls.refusal(error) or repr(error)}
+            log.warning("the queue did not take a message", extra={"fields": fields})
 
     def length(self) -> int | None:
         """How many messages are waiting, or None if the queue cannot be reached."""
         try:
-            with self.celery.connection_for_write() as connection:
-                connection.ensure_connection(max_retries=0)
-                return int(connection.default_channel.queue_declare(QUEUE).message_count)
+            return self._length()
         except Exception:
             return None
+
+    def require_trust(self) -> None:
+        """Raise if the certificate of Redis is refused. Unlike an outage, that does not pass by itself."""
+        try:
+            self._length()
+        except Exception as error:
+            if refusal := redis_tls.refusal(error):
+                raise TransectaError(refusal) from None
+
+    def _length(self) -> int:
+        with self.celery.connection_for_write() as connection:
+            connection.ensure_connection(max_retries=0)
+            return int(connection.default_channel.queue_declare(QUEUE).message_count)

@@ -1,6 +1,7 @@
 """The service's settings, each read from `TRANSECTA_<NAME>`."""
 
 import re
+import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -9,6 +10,7 @@ from pydantic import PositiveFloat, PositiveInt, field_validator, model_validato
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from transecta.limits import Limits
+from transecta_workers import redis_tls
 
 Names = Annotated[tuple[str, ...], NoDecode]
 
@@ -41,6 +43,8 @@ class Settings(BaseSettings):
     shutdown_seconds: PositiveFloat = 20
     keep_results_days: PositiveFloat | None = None
     log_level: Literal["debug", "info", "warning", "error"] = "info"
+    worker_start: Literal["fork", "spawn"] = "fork" if sys.platform == "linux" else "spawn"
+    compile_at_start: bool = True
 
     max_upload_bytes: PositiveInt = 256 << 20
     max_json_bytes: PositiveInt = 8 << 20
@@ -71,6 +75,18 @@ class Settings(BaseSettings):
     @classmethod
     def _one_leading_slash(cls, value: str) -> str:
         return f"/{value.strip('/')}".rstrip("/")
+
+    @field_validator("broker_url")
+    @classmethod
+    def _verify_certificates(cls, value: str | None) -> str | None:
+        return value and redis_tls.verifying(value)
+
+    @field_validator("worker_start")
+    @classmethod
+    def _fork_on_linux_only(cls, value: str) -> str:
+        if value == "fork" and sys.platform != "linux":
+            raise ValueError("only Linux can fork workers safely; use spawn")
+        return value
 
     @model_validator(mode="after")
     def _check_addresses(self) -> Self:

@@ -2,52 +2,30 @@
 
 import json
 import logging
-import os
 import secrets
-import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Self
 
-import psutil
-
 from transecta_models.database import UNAVAILABLE
-from transecta_workers import callbacks, sweeper
+from transecta_workers import callbacks, lifeline, sweeper
 from transecta_workers.backend import Backend
-from transecta_workers.fork_server import ForkServer
+from transecta_workers.settings import Settings
+from transecta_workers.worker_processes import Spawner, Starter, WorkerProcess
 
 log = logging.getLogger(__name__)
 
 
-class _Worker:
-    def __init__(self, name: str, pid: int | None) -> None:
-        """Without a `pid`, one that could not be started."""
-        self.name, self.born, self._process = name, time.monotonic(), None
-        with suppress(psutil.NoSuchProcess):
-            self._process = psutil.Process(pid) if pid else None
+def _starter(settings: Settings) -> Starter:
+    if sys.platform == "linux" and settings.worker_start == "fork":
+        from transecta_workers.fork_server import ForkServer
 
-    def alive(self) -> bool:
-        with suppress(psutil.Error):
-            return bool(self._process and self._process.is_running() and self._process.status() != psutil.STATUS_ZOMBIE)
-        return False
-
-    def megabytes(self) -> float:
-        with suppress(psutil.Error):
-            return float(self._process.memory_info().rss / 2**20) if self._process and self.alive() else 0
-        return 0
-
-    def signal(self, number: int) -> None:
-        with suppress(psutil.NoSuchProcess):
-            if self._process:
-                self._process.send_signal(number)
-
-    def end(self) -> None:
-        self.signal(signal.SIGKILL)
-        while self.alive():
-            time.sleep(0.01)
+        return ForkServer(settings.log_level)
+    return Spawner(settings.log_level)
 
 
 class Supervisor:
@@ -55,7 +33,7 @@ class Supervisor:
 
     def __init__(self, backend: Backend, count: int) -> None:
         self._backend, self._count = backend, count
-        self._children: list[_Worker] = []
+        self._children: list[WorkerProcess] = []
         self._stopping = threading.Event()
         self._threads = [
             threading.Thread(target=self._repeat, args=duty, daemon=True)
@@ -67,8 +45,10 @@ class Supervisor:
         ]
 
     def __enter__(self) -> Self:
-        self._supervisor_pipe = os.pipe()
-        self._fork_server = self._new_fork_server()
+        settings = self._backend.settings
+        self._starter, self._compiler = _starter(settings), None
+        if settings.compile_at_start:
+            self._compiler = lifeline.start("transecta_workers.compilation", settings.log_level)
         for thread in self._threads:
             thread.start()
         return self
@@ -76,11 +56,11 @@ class Supervisor:
     def __exit__(self, *error: object) -> None:
         """Let running steps finish for a while. Those that do not are put back, and it does not count against them."""
         self._stopping.set()
-        self._fork_server.end()  # Which frees the watching thread, if it waits for a worker.
+        self._starter.interrupt()
         self._threads[0].join()
         deadline = time.monotonic() + self._backend.settings.shutdown_seconds
         for child in self._children:
-            child.signal(signal.SIGTERM)
+            child.ask_to_stop()
         for child in self._children:
             with suppress(*UNAVAILABLE):
                 while child.alive() and time.monotonic() < deadline:
@@ -90,9 +70,10 @@ class Supervisor:
             child.end()
             with suppress(*UNAVAILABLE):
                 sweeper.take_back(self._backend, sweeper.steps_of(self._backend, child.name), counted=False)
-        self._fork_server.end()
-        for end in self._supervisor_pipe:
-            os.close(end)
+        self._starter.close()
+        if self._compiler:
+            self._compiler.kill()
+            lifeline.release(self._compiler)
 
     def _repeat(self, duty: Callable[[], None], interval: float) -> None:
         while not self._stopping.wait(interval):
@@ -104,21 +85,17 @@ class Supervisor:
             except Exception:
                 log.exception("a supervisor's duty failed")
 
-    def _new_fork_server(self) -> ForkServer:
-        return ForkServer(self._supervisor_pipe[0], self._backend.settings.log_level)
-
-    def _start_worker(self) -> _Worker:
+    def _start_worker(self) -> WorkerProcess:
         name = f"{secrets.token_hex(4)}@{socket.gethostname()}"
-        pid = self._fork_server.fork(json.dumps([name, self._backend.settings.model_dump(mode="json")]))
-        if pid is not None:
-            log.info("worker started", extra={"fields": {"worker": name, "pid": pid}})
-        elif not self._stopping.is_set():
-            log.warning("the fork server of the workers died, and is started again")
-            self._fork_server.end()
-            self._fork_server = self._new_fork_server()
-        return _Worker(name, pid)
+        request = json.dumps([name, self._backend.settings.model_dump(mode="json")])
+        child = self._starter.start(name, request.encode() + b"\n")
+        if child.pid:
+            log.info("worker started", extra={"fields": {"worker": name, "pid": child.pid}})
+        return child
 
     def _watch(self) -> None:
+        if self._compiler:
+            self._compiler.poll()  # Or it would stay in the list of processes once it is done.
         while len(self._children) < self._count:
             self._children.append(self._start_worker())
         allowed = self._backend.settings.max_job_megabytes

@@ -2,8 +2,6 @@
 
 import importlib
 import json
-import os
-import threading
 
 import numba
 from celery import signals
@@ -25,11 +23,10 @@ def preload() -> None:
         importlib.import_module(module)
 
 
-def main(supervisor_pipe: int, request: bytes) -> None:
-    """Work until told to stop, or until `supervisor_pipe` closes. `request` has the name and settings as JSON."""
+def main(request: bytes) -> None:
+    """Work until told to stop. `request` has the name and settings as JSON."""
     name, settings = json.loads(request)
     backend = Backend.of(Settings(**settings))
-    threading.Thread(target=_exit_with_supervisor, args=[supervisor_pipe], daemon=True).start()
     logs.configure(backend.settings.log_level)
     signals.setup_logging.connect(lambda **ignored: None, weak=False)
     celery = backend.queue.celery
@@ -40,8 +37,3 @@ def main(supervisor_pipe: int, request: bytes) -> None:
 
     quiet = {"quiet": True, "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     celery.Worker(pool_cls="solo", concurrency=1, hostname=name, redirect_stdouts=False, **quiet).start()
-
-
-def _exit_with_supervisor(supervisor_pipe: int) -> None:
-    os.read(supervisor_pipe, 1)
-    os._exit(1)

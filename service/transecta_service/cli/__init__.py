@@ -7,7 +7,8 @@ import typer
 
 from transecta.errors import InputError, TransectaError
 from transecta.version import __version__
-from transecta_service.cli import administration, analysis, demo, display, one_line
+from transecta_service.cli import administration, analysis, demo, display, one_line, system
+from transecta_workers import compiled_cache
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 for commands in (demo.app, one_line.app, analysis.app, administration.app):
@@ -29,6 +30,8 @@ def _options(
 
 def main() -> None:
     """Run a command. An error that has words for the user is printed as those words, with exit status 1."""
+    system.print_any_character()
+    compiled_cache.folder()
     try:
         app(prog_name="transecta")
     except InputError as error:

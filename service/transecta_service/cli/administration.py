@@ -4,12 +4,14 @@ import os
 import signal
 import socket
 import threading
+import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from transecta.errors import TransectaError
+from transecta_service.cli import display, system
 from transecta_workers.startup import loading
 
 if TYPE_CHECKING:
@@ -68,6 +70,13 @@ def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
     return backend
 
 
+def _open_with_queue(data_dir: Path | None, *, create: bool) -> "Backend":
+    backend = _open(data_dir, create=create)
+    if backend.settings.broker_url and "ssl_cert_reqs=" in backend.settings.broker_url:
+        backend.queue.require_trust()
+    return backend
+
+
 @app.command()
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
@@ -80,7 +89,7 @@ def serve(
     ] = None,
 ) -> None:
     """Start the API and, in embedded mode, its workers."""
-    backend = _open(data_dir)
+    backend = _open_with_queue(data_dir, create=True)
     with loading():
         import uvicorn
 
@@ -103,6 +112,7 @@ def serve(
     with loading():
         from transecta_service.app import create_app
 
+        system.use_standard_media_types()
         api = create_app(backend, workers)
     config = uvicorn.Config(
         api,
@@ -113,7 +123,10 @@ def serve(
         timeout_graceful_shutdown=5,
     )
     print(f"{LISTENING}http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}", flush=True)
-    uvicorn.Server(config).run([listener])
+    try:
+        uvicorn.Server(config).run([listener])
+    finally:
+        backend.database.close()  # Windows cannot delete a file that is open.
 
 
 @app.command()
@@ -128,10 +141,12 @@ def worker(
         from transecta_workers.supervisor import Supervisor
 
     stop = threading.Event()
-    for number in (signal.SIGTERM, signal.SIGINT):
-        signal.signal(number, lambda *ignored: stop.set())
-    with Supervisor(_open(data_dir, create=False), workers or default_workers()):
-        stop.wait()
+    for name in ("SIGTERM", "SIGINT", "SIGBREAK"):
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), lambda *ignored: stop.set())
+    with Supervisor(_open_with_queue(data_dir, create=False), workers or default_workers()):
+        while not stop.is_set():
+            time.sleep(0.1)  # On Windows, Ctrl-C does not interrupt the wait for an event.
 
 
 @app.command()
@@ -139,6 +154,16 @@ def migrate(data_dir: DataDir = None) -> None:
     """Create the store, or bring it up to date. `serve` and `worker` do so too."""
     _open(data_dir)
     print("The store is up to date.")
+
+
+@app.command("compile")
+def compile_code() -> None:
+    """Compile the numerical code once, so that no analysis has to wait for it."""
+    from transecta_workers import compilation
+
+    with display.progress_bar() as progress:
+        compilation.compile_all(progress)
+    print("The numerical code is compiled.")
 
 
 @app.command()

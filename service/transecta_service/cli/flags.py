@@ -54,7 +54,7 @@ class Common:
         if not (self.crs or "").lower().endswith(".prj"):
             return self.crs
         try:
-            return Path(str(self.crs)).read_text(errors="replace").strip()
+            return Path(str(self.crs)).read_text(encoding="utf-8-sig", errors="replace").strip()
         except OSError as error:
             raise InputError(f"The file cannot be opened: {error.strerror}.", file=self.crs, field="--crs") from None
 
