@@ -13,6 +13,7 @@ ENV PATH=/opt/transecta/bin:$PATH \
     TRANSECTA_DATA_DIR=/var/lib/transecta \
     NUMBA_CACHE_DIR=/var/cache/transecta
 USER transecta
+RUN transecta compile
 EXPOSE 8000
 ENTRYPOINT ["transecta"]
 CMD ["serve", "--host", "0.0.0.0"]

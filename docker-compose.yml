@@ -2,8 +2,8 @@
 name: transecta
 
 x-transecta: &transecta
+  # Compose names each service's image after the service, and they share their layers.
   build: .
-  image: transecta
   pull_policy: build
   init: true
   environment:
@@ -16,8 +16,6 @@ x-transecta: &transecta
 x-after-migration: &after-migration
   restart: unless-stopped
   stop_grace_period: 30s
-  volumes:
-    - compiled:/var/cache/transecta
   depends_on:
     migrate:
       condition: service_completed_successfully
@@ -77,4 +75,3 @@ services:
 
 volumes:
   database:
-  compiled:

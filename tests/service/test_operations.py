@@ -108,6 +108,8 @@ def test_the_container_files_agree_with_the_program():
     assert not re.search(r"PASSWORD(:-|})", source), "a secret has a default, or may be empty"
     assert {f"TRANSECTA_{name.upper()}" for name in Settings.model_fields} >= set(services["api"]["environment"])
     assert all("healthcheck" in services[name] for name in ("database", "redis", "api"))
+    tags = [one["image"] for one in services.values() if "build" in one and "image" in one]
+    assert len(tags) == len(set(tags)), "services that build one tag at the same time collide"
     assert all(set(one.get("depends_on", ())) <= set(services) for one in services.values())
 
     from typer.main import get_command
@@ -118,6 +120,6 @@ def test_the_container_files_agree_with_the_program():
         command, *arguments = services[name]["command"]
         assert get_command(app).commands[command].make_context(command, arguments).params
     copied = {line[1:] for line in (ROOT / ".dockerignore").read_text().splitlines() if line.startswith("!")}
-    assert all((ROOT / name).exists() for name in copied)
+    assert copied >= {"docs", "scripts", "CHANGELOG.md", "CONTRIBUTING.md", "openapi.yaml"}, "the manual needs these"
     packages = [*ROOT.glob("*/__init__.py"), *ROOT.glob("*/transecta_*/__init__.py")]
     assert {path.relative_to(ROOT).parts[0] for path in packages} - copied == {"benchmarks"}
