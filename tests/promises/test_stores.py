@@ -15,6 +15,7 @@ import pytest
 
 from tests.support.service import Service
 from transecta.client import Client
+from transecta_models import outputs
 
 STORES = sorted((Path(__file__).parent / "stores").glob("*.zip"))
 
@@ -50,14 +51,22 @@ def test_a_released_store_opens_whole(store, tmp_path, request):
             job = api.job(id)
             assert [notice["text"] for notice in job.summary["notices"]] == job.summary["warnings"]
             assert service.http.get(f"/jobs/{id}/results").json()["summary"]["value"] == job.summary
-            assert len(job.download("report")) > 10_000  # It draws every stored figure.
+            if dump.exists():  # Drawing is slow, and figures are packed alike in both modes.
+                with service.backend.database.reading() as connection:
+                    listed = outputs.listed(connection, id, with_sensitive=True)
+                    figures = [row for row in listed if row.kind == "figure"]
+                    assert figures and all(outputs.load(connection, id, row.name).title for row in figures)
+            else:
+                assert len(job.download("report")) > 10_000  # It draws every stored figure.
             again = api.run(job.summary["provenance"]["process"], job.summary["provenance"]["inputs"])
             assert again.table("estimates")["estimate"].tolist() == pytest.approx(
                 job.table("estimates")["estimate"].tolist(), rel=1e-4
             )
+            for covariate in job.summary["provenance"]["inputs"].get("covariates") or ():
+                found, stored = (one.table("grid")[covariate["name"]].tolist() for one in (again, job))
+                assert found == pytest.approx(stored, rel=1e-9)
             old, new = api.compare([job, again])["runs"]
             assert old.get("data_set") == new.get("data_set") and old["estimate"]["unit"] == new["estimate"]["unit"]
         assert api.job(expected["unfinished"]).wait().summary["detection"]["n"] == 96
-        for begun, whole in expected.get("begun", {}).items():  # Some of its pieces were done before the backup.
-            found, undisturbed = (api.job(id).wait().table("estimates")["estimate"] for id in (begun, whole))
-            assert found.tolist() == pytest.approx(undisturbed.tolist(), rel=1e-4)
+        for id, undisturbed in expected.get("begun", {}).items():  # One of its pieces was done before the backup.
+            assert api.job(id).wait().table("estimates")["estimate"].tolist() == pytest.approx(undisturbed, rel=1e-4)

@@ -26,7 +26,9 @@ def first_kinds(api):
     scaled = api.upload_layer(rasters.geotiff(rasters.numbers(), compress="deflate"))["id"]
     covariates = [{"name": "coarse", "layer": coarse}, {"name": "scaled", "layer": scaled, "method": "area-mean"}]
     inputs = samples.surface(samples.upload_mapped(api), 2000) | {"formula": "coarse + scaled"}
-    return [api.run("density-surface", inputs | {"covariates": covariates}), api.run("simulation", samples.study(20))]
+    study = samples.study(20)
+    study["scenarios"][0]["population"]["size"] = 200
+    return [api.run("density-surface", inputs | {"covariates": covariates}), api.run("simulation", study)]
 
 
 def later_kinds(api):
@@ -89,7 +91,10 @@ def write(target, folder, postgres):
         api, service.http.headers["Authorization"] = Client(service.url, key=key), f"Bearer {key}"
         flat = api.upload_survey(samples.flat_file("Süd"), **samples.UNITS)["id"]
         finished = [*first_kinds(api), *later_kinds(api)]
-        whole, begun = api.run("simulation", SPLIT), api.submit("simulation", SPLIT)
+        whole = api.run("simulation", SPLIT)
+        undisturbed = whole.table("estimates")["estimate"].tolist()
+        whole.dismiss()
+        begun = api.submit("simulation", SPLIT)
         until(lambda: "pieces done" in begun.status()["message"])
         service.stop()
         service.workers = 0
@@ -97,7 +102,7 @@ def write(target, folder, postgres):
         assert begun.status()["status"] == "running"
         unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION})
         expected = {"public_url": PUBLIC_URL, "key": key, "unfinished": unfinished.id, **answers(service, finished)}
-        expected["begun"] = {begun.id: whole.id}
+        expected["begun"] = {begun.id: undisturbed}
     if postgres:
         options = "--format=custom", "--compress=0", "--no-owner", "--file=transecta.dump"
         postgres.run("pg_dump", *options, service.settings["database_url"])
