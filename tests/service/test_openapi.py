@@ -17,7 +17,7 @@ from transecta_workers.processes import all_processes
 GENERATOR = ROOT / ".venv/generator/bin/openapi-python-client"
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def generated(tmp_path_factory):
     """The folder of a client that openapi-python-client made with no warning. It is imported as `generated`."""
     if not GENERATOR.exists():
@@ -44,8 +44,8 @@ def test_the_definition_is_valid(embedded):
     assert [error.message for error in validator.iter_errors()] == []
 
 
-def test_a_generated_client_has_every_route_and_runs_a_job(service, generated):
-    paths = service.http.get("/openapi.json").json()["paths"]
+def test_a_generated_client_has_every_route_and_runs_a_job(embedded, generated):
+    paths = embedded.http.get("/openapi.json").json()["paths"]
     routes = {path.stem: path for path in generated.glob("api/*/[!_]*.py")}
     assert routes.keys() == {one["operationId"] for operations in paths.values() for one in operations.values()}
     package, models, types = (importlib.import_module(f"generated{part}") for part in ("", ".models", ".types"))
@@ -54,13 +54,13 @@ def test_a_generated_client_has_every_route_and_runs_a_job(service, generated):
         module = importlib.import_module(f"generated.api.{routes[route].parent.name}.{route}")
         return module.sync(*arguments, client=client, **more)
 
-    with package.Client(service.url, httpx_args={"trust_env": False}, raise_on_unexpected_status=True) as client:
+    with package.Client(embedded.url, httpx_args={"trust_env": False}, raise_on_unexpected_status=True) as client:
         files = (types.File(io.BytesIO(content), name) for name, content in mapped_survey())
         options = models.SurveyOptions.from_dict(UNITS | {"crs": "EPSG:4326"})
         survey = call("upload_survey", body=models.UploadSurveyBody(*files, options=options))
         request = models.ExecuteDensitySurfaceBody(inputs=models.DensitySurfaceInputs.from_dict(surface(survey.id)))
         status = call("execute_density_surface", body=request, prefer="respond-async")
-        expected = service.client.job(status.job_id).wait()
+        expected = embedded.client.job(status.job_id).wait()
         summary = call("execute_density_surface", body=request, prefer="respond-sync").summary.value
         assert summary.trend.total.abundance.estimate == expected.summary["trend"]["total"]["abundance"]["estimate"]
         assert call("job_status", status.job_id).status == "successful"
@@ -76,7 +76,8 @@ def test_a_generated_client_keeps_the_meaning_of_every_example(generated, embedd
         seed = {"seed": 1} if "seed" in process.inputs.model_fields else {}  # Otherwise each reading draws its own.
         inputs = seed | example_request(process.id)["inputs"]
         sent = getattr(importlib.import_module("generated.models"), process.inputs.__name__).from_dict(inputs).to_dict()
-        assert process.inputs.model_validate(sent) == process.inputs.model_validate(inputs)
+        stored, meant = (process.inputs.model_validate(one).model_dump(mode="json") for one in (sent, inputs))
+        assert stored == meant
 
 
 def test_schemathesis_finds_no_server_error_and_no_reply_outside_its_schema(request, tmp_path):
