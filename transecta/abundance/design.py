@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from transecta.abundance.clustering import clustering_warnings
 from transecta.abundance.counts import TransectCounts
 from transecta.abundance.effort import encounters_of
 from transecta.abundance.encounter import rate_variance
@@ -31,7 +32,10 @@ def design_estimates(
         groups=whole.groups,
         encounters=whole.encounters,
         by={subset.label: level for subset, level in zip(plan.subsets[1:], levels, strict=True)},
-        warnings=tuple(design_warnings(plan, whole, levels)),
+        warnings=(
+            *design_warnings(plan, whole, levels),
+            *clustering_warnings(survey, correction.weight, whole.individuals.total),
+        ),
         methods=design_methods(plan, confidence_level),
     )
 

@@ -12,6 +12,7 @@ from transecta.detection.observers.candidates import observer_candidates
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
+from transecta.simulation.coverage import coverage_warnings
 from transecta.simulation.experiment import Experiment, Records
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
 from transecta.simulation.populations import Gradient, Hotspots, Surface, Uniform
@@ -130,6 +131,8 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[str]:
             "counted in `failed` and left out, which can bias the figures: those with few sightings fail first."
         )
     yield from _unlike_design(scenario, result)
+    main = next(iter(result.estimators.values()))
+    yield from coverage_warnings(experiment, main, result.replicates, result.mean_transects)
     if result.empty:
         yield "Nothing was seen in some replicates; they are counted in `empty`."
     if isinstance(scenario.analysis, Analysis) and result.mean_detections < FEW_SIGHTINGS:
