@@ -12662,8 +12662,17 @@ components:
           description: The F test of each term, given the others.
           type: object
         df:
-          description: Samples less coefficients.
+          description: Samples less coefficients. The tests have fewer degrees of freedom where the variogram had to be estimated.
           type: integer
+        coefficient_df:
+          additionalProperties:
+            type: number
+          description: The degrees of freedom of each coefficient's test and interval.
+          type: object
+        variogram:
+          description: The variogram that the test rests on. It can differ from the chosen one, which is for prediction.
+          allOf:
+          - $ref: '#/components/schemas/CovarianceSummary'
         residual_variance:
           description: The variance that the standard errors rest on. The variogram supplies the correlation only.
           type: number
@@ -12679,6 +12688,8 @@ components:
       - coefficients
       - terms
       - df
+      - coefficient_df
+      - variogram
       - residual_variance
       - approximation
       type: object

@@ -1,5 +1,5 @@
-"""Whether kriging's intervals and the test of a trend hold their levels when the variogram has to be estimated, and
-how near Vecchia's approximation comes to exact algebra.
+"""Whether kriging's intervals hold their level when the variogram has to be estimated, and how near Vecchia's
+approximation comes to exact algebra.
 
 Run with `python -m benchmarks.studies.kriging [REPLICATES]`.
 """
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.geometry.grid import Grid
-from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, fit_variogram, krige
+from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, krige
 from transecta.geostat.parameters import CovarianceSettings
 from transecta.geostat.reml import fit_reml
 from transecta.geostat.systems import factorise
@@ -27,7 +27,7 @@ FITS = {
 
 
 def replicate(seed: int) -> list[dict[str, object]]:
-    """One field with no trend, its logarithm's kriging and its own, and the test of a trend in x."""
+    """One field with no trend, its logarithm's kriging and its own."""
     rng = np.random.default_rng(seed)
     xy = rng.uniform(0, 1000, (SAMPLES, 2))
     places = np.vstack([xy, GRID.centres])
@@ -43,8 +43,7 @@ def replicate(seed: int) -> list[dict[str, object]]:
         }
         logs = Samples.from_table(table, "v", transform="log")
         back = krige(logs, GRID, KrigingSettings(variogram=VariogramSettings(**held))).grid_mean
-        trend = fit_variogram(Samples.from_table(table, "z", trend="x"), settings).trend
-        assert plain.grid_mean and back and trend
+        assert plain.grid_mean and back
         cells = plain.cells.data
         rows.append(
             {
@@ -53,7 +52,6 @@ def replicate(seed: int) -> list[dict[str, object]]:
                 "mean covered": plain.grid_mean.lower < mean < plain.grid_mean.upper,
                 "back-transformed mean covered": back.lower < raw_mean < back.upper,
                 "its bias": back.estimate / raw_mean - 1,
-                "false trend": trend.terms["x"].p_value < 0.05,
                 "not converged": not plain.models[0].converged,
             }
         )

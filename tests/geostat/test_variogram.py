@@ -151,16 +151,6 @@ def test_trend_test_keeps_its_size_where_ordinary_least_squares_does_not():
     assert rejected <= 10 and naive >= 25
 
 
-def test_a_marginal_trend_is_doubted_only_where_the_variogram_was_fitted():
-    table = field_table()
-    flat = fit_variogram(Samples.from_table(table, "z", trend="x"), REML)
-    slope = flat.trend.coefficients["x"]
-    samples = Samples.from_table(table.assign(z=table.z + (2.3 * slope.se - slope.estimate) * table.x), "z", trend="x")
-    fitted, known = (fit_variogram(samples, settings) for settings in (REML, given(flat.variogram)))
-    assert [one.trend.coefficients["x"].statistic for one in (fitted, known)] == pytest.approx([2.3, 2.3], rel=1e-3)
-    assert [says(one, "false trend") for one in (flat, fitted, known)] == [False, True, False]
-
-
 def test_pooling_ignores_a_gap_between_dates_and_reml_warns_of_it():
     table = field_table()
     apart = Samples.from_table(table.assign(z=table.z + 10 * (table.date == "may")), "z", group="date")

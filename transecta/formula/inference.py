@@ -48,15 +48,16 @@ class TermTest:
 
 
 def named_coefficients(
-    design: Design, coefficients: Floats, covariance: Floats, level: float, df: float = math.inf
+    design: Design, coefficients: Floats, covariance: Floats, level: float, df: float | Mapping[str, float] = math.inf
 ) -> dict[str, Coefficient]:
-    """Name the coefficients of a fit to `design.matrix`, and give each a t test on `df` degrees of freedom."""
+    """Name the coefficients of a fit to `design.matrix`, and give each a t test on `df`, or on its own `df` by name."""
     values, covariance = design.named(coefficients, covariance)
     found = {}
     for name, value, variance in zip(design.names, values, np.diag(covariance), strict=True):
-        estimate = Estimate.normal(value, variance, level, df)
+        own = df[name] if isinstance(df, Mapping) else df
+        estimate = Estimate.normal(value, variance, level, own)
         statistic = estimate.estimate / estimate.se if estimate.se else None
-        p_value = None if statistic is None else TermTest.of(statistic**2, 1, df).p_value
+        p_value = None if statistic is None else TermTest.of(statistic**2, 1, own).p_value
         found[name] = Coefficient(**asdict(estimate), statistic=statistic, p_value=p_value)
     return found
 

@@ -1,7 +1,7 @@
 """Generalised least squares and the restricted likelihood, for groups of samples that are independent of each other."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -59,6 +59,7 @@ class GeneralisedFit:
             raise AnalysisError("Some terms of the trend cannot be told apart in these data. Leave one of them out.")
         inverse, projected = solve_triangular(triangle, np.eye(len(pivots))), self._basis.T @ whitened[:, 0]
         self._residuals = whitened[:, 0] - self._basis @ projected
+        self._inverse = inverse
         self.coefficients: Floats = inverse @ projected
         self.coefficient_covariance: Floats = inverse @ inverse.T
         self.df = len(values) - len(pivots)
@@ -72,15 +73,41 @@ class GeneralisedFit:
         With whitened residuals e and an orthonormal basis Q of the whitened design, the gradient is
         tr M − tr Q'MQ − e'Me, and the information (M_k·e)'(I − QQ')(M_l·e).
         """
+        traces, projected, information = self._sensitivities(moves)
+        return traces - np.trace(projected, axis1=1, axis2=2), information
+
+    def satterthwaite(self, moves: Sequence[tuple[str, Covariance, float]]) -> Callable[[Floats], float]:
+        """A function that gives the degrees of freedom for the test of some contrasts, one in each row.
+
+        For one contrast with the variance v they are 2v²/Var(v), where Var(v) comes from the uncertainty of the
+        covariance's parameters by the delta method (Giesbrecht and Burns 1985). Several contrasts are made
+        independent, and their degrees of freedom are joined as by Fai and Cornelius (1996).
+        """
+        _, projected, information = self._sensitivities(moves)
+        # A parameter that changes next to nothing, such as the scale of a pure nugget, counts as held.
+        half_covariance = np.linalg.pinv(information, 1e-10, hermitian=True)
+
+        def df(contrasts: Floats) -> float:
+            whitened = np.linalg.qr(contrasts.T)[0].T @ self._inverse
+            directions = np.linalg.svd(whitened, full_matrices=False)[2]
+            slopes = np.einsum("ci,kij,cj->ck", directions, projected[:, 1:, 1:], directions, optimize=True)
+            each = 1 / np.clip(np.sum(slopes @ half_covariance * slopes, axis=1), 1 / self.df, 1)
+            return float(each.min() if each.min() <= 2 else 2 + 1 / np.mean(1 / (each - 2)))
+
+        return df
+
+    def _sensitivities(self, moves: Sequence[tuple[str, Covariance, float]]) -> tuple[Floats, Floats, Floats]:
+        """For each move, tr M and [e, Q]'·M·[e, Q]; and the average information."""
         columns = np.column_stack([self._residuals, self._basis])
         pieces = np.split(columns, np.cumsum([len(rows) for rows in self.blocks.rows])[:-1])
-        gradient, images = np.empty(len(moves)), np.empty((len(columns), len(moves)))
+        traces, images = np.empty(len(moves)), np.empty((len(columns), len(moves)))
+        projected = np.empty((len(moves), columns.shape[1], columns.shape[1]))
         for at, move in enumerate(moves):
-            traces, operators = zip(*(system.sensitivity(*move) for system in self.blocks.systems), strict=True)
+            each, operators = zip(*(system.sensitivity(*move) for system in self.blocks.systems), strict=True)
             image = np.vstack([multiply(piece) for multiply, piece in zip(operators, pieces, strict=True)])
-            gradient[at], images[:, at] = sum(traces) - np.vdot(columns, image), image[:, 0]
+            traces[at], projected[at], images[:, at] = sum(each), columns.T @ image, image[:, 0]
         images -= self._basis @ (self._basis.T @ images)
-        return gradient, images.T @ images
+        return traces, projected, images.T @ images
 
 
 def group_rows(groups: Ints) -> list[Ints]:

@@ -17,6 +17,7 @@ PURE_NUGGET = (
 )
 
 _Bound = Annotated[float, Interval(ge=0, le=1e100)]
+_DIFFERENCE = 1e-6
 _MOST_STRETCH = 2.0
 """The bound on each component of the anisotropy, whose length is −log(ratio)."""
 
@@ -146,6 +147,13 @@ class ParameterSpace:
             if self._scale_is_mean:
                 values["scale"] *= math.exp(stretch / 2)
         return replace(self._template, **values)
+
+    def moves(self, vector: Floats) -> list[tuple[str, Covariance, float]]:
+        """A small step in each parameter, inwards from an upper bound; but the nugget only rises, lest it pass zero."""
+        steps = np.where(vector + _DIFFERENCE > self.upper, -_DIFFERENCE, _DIFFERENCE)
+        if self.names[:1] == ["nugget"]:
+            steps[0] = _DIFFERENCE * max(vector[0], 1e-3)
+        return [(str(at), self.covariance(vector + move), steps[at]) for at, move in enumerate(np.diag(steps))]
 
     def warnings(self, vector: Floats, *, correlated: bool = True) -> list[str]:
         """What a user should know of a fit that ended here. `correlated` is false if it is no better than none."""

@@ -24,7 +24,6 @@ _NOISE = 1e-3
 _EVIDENCE = 4.0
 """The fall in deviance, from a model without correlation, below which correlation is not counted as shown."""
 _LONGEST_STEP = 1.5
-_DIFFERENCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,7 +139,7 @@ class _Problem:
         last: tuple[Floats, Floats] | None = None
         for taken in range(steps if len(vector) else 0):
             self.done = 1 - 0.8**taken
-            gradient, hessian = fit.derivatives(_moves(space, vector))
+            gradient, hessian = fit.derivatives(space.moves(vector))
             if last is not None:
                 hessian = _secant_update(hessian, vector - last[0], gradient - last[1])
             step = _bounded_step(gradient, hessian, space.lower - vector, space.upper - vector)
@@ -197,14 +196,6 @@ def _distances(xy: Floats) -> tuple[float, float]:
         raise AnalysisError("Spatial correlation cannot be estimated from fewer than three different places.")
     nearest = KDTree(places).query(places[:: max(1, len(places) // 5_000)], [2])[0]
     return float(np.quantile(nearest, 0.25)), float(np.hypot.reduce(np.ptp(places, axis=0)))
-
-
-def _moves(space: ParameterSpace, vector: Floats) -> list[tuple[str, Covariance, float]]:
-    """A small step in each parameter, inwards from an upper bound; but the nugget only rises, lest it pass zero."""
-    steps = np.where(vector + _DIFFERENCE > space.upper, -_DIFFERENCE, _DIFFERENCE)
-    if space.names[:1] == ["nugget"]:
-        steps[0] = _DIFFERENCE * max(vector[0], 1e-3)
-    return [(str(at), space.covariance(vector + move), steps[at]) for at, move in enumerate(np.diag(steps))]
 
 
 def _secant_update(hessian: Floats, step: Floats, change: Floats) -> Floats:

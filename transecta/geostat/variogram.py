@@ -13,7 +13,7 @@ from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate, fit_candidates
 from transecta.geostat.settings import VariogramSettings
 from transecta.geostat.systems import MOST_SAMPLES
-from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_warnings, marginal_warnings
+from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_warnings
 from transecta.geostat.validation import CrossValidation
 from transecta.progress import Progress, silent, within
 
@@ -83,28 +83,23 @@ def fit_variogram(
     """
     settings = settings or VariogramSettings()
     samples = with_directions(samples, settings)
-    bins, models, warnings = choose_model(samples, settings, confidence_level, True, within(progress, 0, 0.85))
+    bins, models, warnings = choose_model(samples, settings, confidence_level, True, within(progress, 0, 0.75))
     best, trend = models[0], None
     assert best.variogram is not None
     if best.cross_validation:
         warnings += best.cross_validation.warnings(settings.method == "reml")
-    if len(samples) > MOST_SAMPLES:
-        warnings.append(f"The mean or trend was not tested: that is done for up to {MOST_SAMPLES:,} samples.")
-    else:
-        trend = estimate_trend(samples, best.variogram, confidence_level, within(progress, 0.85, 1))
-        warnings += marginal_warnings(trend) if best.n_parameters else []
-    if settings.method != "reml" and samples.has_trend:
-        warnings += group_mean_warnings(samples)
     methods = [
         describe_fit(samples, settings, bins, models),
         "Each sample was predicted from the others to validate it.",
     ]
-    if trend:
-        methods.append(
-            f"The {'trend' if samples.has_trend else 'mean'} was estimated by generalised least squares with that "
-            f"correlation{' and independent groups' if samples.group_labels else ''}, and tested on {trend.df:,} "
-            "degrees of freedom" + (", using Vecchia's (1988) approximation." if trend.approximation else ".")
-        )
+    if len(samples) > MOST_SAMPLES:
+        warnings.append(f"The mean or trend was not tested: that is done for up to {MOST_SAMPLES:,} samples.")
+    else:
+        trend, doubts, method = estimate_trend(samples, settings, models, confidence_level, within(progress, 0.75, 1))
+        warnings += doubts
+        methods.append(method)
+    if settings.method != "reml" and samples.has_trend:
+        warnings += group_mean_warnings(samples)
     return VariogramFit(
         bins=bins,
         variogram=best.variogram,
