@@ -1,7 +1,7 @@
 #!/bin/sh
 # Install missing Debian packages where that is possible without asking; otherwise say what to install, and go on.
 #   python   make, and Python with venv
-#   tests    PostGIS, Redis and Chromium, and the programs that the manual's examples use
+#   tests    PostGIS, PgBouncer, Redis, OpenSSL and Chromium, and the programs that the manual's examples use
 set -u
 
 missing=""
@@ -12,8 +12,9 @@ else
     ls /usr/lib/postgresql/*/bin/initdb /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 ||
         missing="$missing postgresql postgresql-postgis postgresql-postgis-scripts"
     command -v redis-server >/dev/null || missing="$missing redis-server"
+    command -v pgbouncer >/dev/null || [ -x /usr/sbin/pgbouncer ] || missing="$missing pgbouncer"
     command -v chromium >/dev/null || missing="$missing chromium fonts-dejavu-core"
-    for program in curl jq; do
+    for program in curl jq openssl; do
         command -v $program >/dev/null || missing="$missing $program"
     done
 fi
