@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
-.PHONY: demo serve check test lint floors openapi manual benchmarks
+.PHONY: demo serve check test lint portability floors openapi manual benchmarks
 
 demo: .venv/installed
 	$(BIN)/transecta demo
@@ -26,6 +26,11 @@ lint: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Finds calls that do not exist on Windows or macOS.
+portability: .venv/installed-dev
+	$(BIN)/mypy --platform win32 --cache-dir .mypy_cache/win32
+	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 
 # The oldest versions that pyproject.toml allows, in an environment of their own.
 floors: .venv/created .venv/generator/installed

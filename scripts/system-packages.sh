@@ -1,7 +1,7 @@
 #!/bin/sh
 # Install missing Debian packages where that is possible without asking; otherwise say what to install, and go on.
 #   python   make, and Python with venv
-#   tests    PostGIS, PgBouncer, Redis, OpenSSL and Chromium, and the programs that the manual's examples use
+#   tests    PostGIS, PgBouncer, Redis, OpenSSL, Chromium and GDAL, and the programs that the manual's examples use
 set -u
 
 missing=""
@@ -14,6 +14,9 @@ else
     command -v redis-server >/dev/null || missing="$missing redis-server"
     command -v pgbouncer >/dev/null || [ -x /usr/sbin/pgbouncer ] || missing="$missing pgbouncer"
     command -v chromium >/dev/null || missing="$missing chromium fonts-dejavu-core"
+    command -v ogr2ogr >/dev/null || missing="$missing gdal-bin"
+    Rscript -e 'library(httr2); library(jsonlite)' >/dev/null 2>&1 ||
+        missing="$missing r-base-core r-cran-httr2 r-cran-jsonlite"
     for program in curl jq openssl; do
         command -v $program >/dev/null || missing="$missing $program"
     done

@@ -25,6 +25,7 @@ jobs:
       matrix:
         include:
           - {debian: 13, command: .ci/run}
+          - {debian: 13, command: make portability}
           - {debian: 12, command: make floors}  # Its Python, 3.11, is the oldest that Transecta supports.
     steps:
       - uses: actions/checkout@v5

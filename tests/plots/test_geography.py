@@ -88,7 +88,7 @@ def test_a_small_map_has_degrees_but_no_coarse_coastline():
     assert "36.12°N" in texts and CREDIT not in texts
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore:Conversion of an array:DeprecationWarning:pyproj")  # With numpy 2.3.
 def test_a_map_of_the_whole_earth_can_be_drawn():
     world = corners(LONLAT, *[(lon, lat) for lon in range(-170, 180, 40) for lat in (-60, 10, 70)])
     assert CREDIT in svg_texts(render(world, "svg"))
