@@ -41,7 +41,7 @@ def later_kinds(api):
     filmed = api.upload_survey(
         csv("sightings", seen),
         csv("deployments", deployments),
-        triggers=csv("triggers", seen[["timestamp"]]),
+        triggers=csv("triggers", seen[["station", "timestamp"]]),
         transect_type="point",
         units={"distance": "m", "area": "km2"},
         cameras={"snapshot_interval": cameras.INTERVAL},

@@ -168,11 +168,12 @@ def _tiles(dataset: Any, band: int, file: str) -> dict[Place, Tile]:
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     rows, columns = dataset.block_shapes[band - 1]
     require_unpacked(max(dataset.width * dataset.height * 8, rows * columns * dataset.count * kind.itemsize), file)
-    tiles = {}
+    tiles, whole = {}, np.empty(dataset.shape, kind)  # One large block goes back to the system when it is freed.
     height = -(-rows // SIDE) * SIDE  # At least one of the file's blocks, so that none is unpacked many times.
     for first in range(0, dataset.height, height):
         window = ((first, min(first + height, dataset.height)), (0, dataset.width))
-        numbers, masks = dataset.read(band, window=window), dataset.read_masks(band, window=window)
+        numbers = dataset.read(band, window=window, out=whole[first : first + height])
+        masks = dataset.read_masks(band, window=window)
         for top, left in product(range(0, len(numbers), SIDE), range(0, dataset.width, SIDE)):
             cells = np.s_[top : top + SIDE, left : left + SIDE]
             tile, empty = Tile(numbers[cells], None, scale, offset), masks[cells] == 0
