@@ -14,7 +14,7 @@ from transecta.geometry.frames import LOCAL
 from transecta.layers import Layer, Raster
 from transecta.survey import Survey
 
-Kind = Literal["steady", "east", "patches", "front"]
+Kind = Literal["steady", "east", "border", "patches", "front"]
 LAND = Landscape()
 PIXELS = 80
 FIRST_YEAR = 2030
@@ -32,13 +32,18 @@ class Population:
 
     @classmethod
     def of(cls, rng: np.random.Generator, kind: Kind, years: int, mean: float = 8.0, patchiness: float = 0.7) -> Self:
-        """Lasting patches, and by `kind` no change, a fall in the east, drifting patches, or a move with the warmth."""
+        """Lasting patches, and a change of one `kind`.
+
+        That is no change, a fall that grows towards the east, a fall to a third in the eastern half alone, drifting
+        patches, or a move with the warmth.
+        """
         elapsed = np.linspace(0, 1, years)[:, None, None]
         warmth = np.cos(4 * (_NORTH - 0.2 - 0.5 * elapsed)) + 0.5 * np.sin(7 * _EAST + 3 * elapsed)
         steps = [0 * _EAST, *(_field(rng, 2000) for _ in range(years - 1))]
         change = {
             "steady": 0 * elapsed,
             "east": -1.5 * elapsed / (1 + np.exp(-12 * (_EAST - 0.55))),
+            "border": -np.log(3) * elapsed * (_EAST > 0.5),
             "patches": 0.6 * np.cumsum(steps, axis=0) / np.sqrt(years - 1) - 0.3 * elapsed,
             "front": 0.8 * warmth - 0.3 * elapsed,
         }[kind]

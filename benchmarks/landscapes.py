@@ -1,6 +1,6 @@
 """Surveys of known populations on a square plot, for the density surface's workloads, studies and tests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -86,3 +86,11 @@ class Landscape:
             ),
             frame=LOCAL,
         )
+
+    def halved(self, survey: Survey, labels: tuple[str, str] = ("West", "East")) -> Survey:
+        """The survey with a western and an eastern stratum."""
+        half = self.side / 2
+        shapes = np.array([shapely.box(0, 0, half, self.side), shapely.box(half, 0, self.side, self.side)])
+        stratum = (shapely.bounds(survey.transects.geometry)[:, 0] > half).astype(int)
+        strata = Strata(label=np.array(labels, object), area=shapely.area(shapes), geometry=shapes)
+        return replace(survey, strata=strata, transects=replace(survey.transects, stratum=stratum))

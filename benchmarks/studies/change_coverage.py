@@ -5,22 +5,28 @@ python -m benchmarks.studies.change_coverage [surveys] [scenario ...]
 
 import sys
 import time
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.changing import Kind, Population
+from benchmarks.changing import LAND, Kind, Population
 from benchmarks.landscapes import DETECTION
 from transecta.estimates import Estimate
+from transecta.notices import notice
 from transecta.surface import CorrelationSettings, SegmentSettings, SurfaceSettings, TimeSettings, fit_density_surface
 
 SEGMENTS = SegmentSettings(length=1000)
 LATENT = SurfaceSettings(segments=SEGMENTS, correlation=CorrelationSettings(method="latent"))
+BY_STRATUM = replace(LATENT, formula="stratum * time")
 SMOOTHS = SurfaceSettings(segments=SEGMENTS, formula="s(warmth) + s(x, y, k=50)", family="negative-binomial")
 RESIDUALS = SurfaceSettings(segments=SEGMENTS, formula="warmth", correlation=CorrelationSettings())
 SCENARIOS: dict[str, tuple[Kind, int, float, SurfaceSettings]] = {
     "steady": ("steady", 2, 8, LATENT),
     "east": ("east", 2, 8, LATENT),
+    "border": ("border", 2, 8, LATENT),
+    "border-strata": ("border", 2, 8, BY_STRATUM),
+    "east-strata": ("east", 2, 8, BY_STRATUM),
     "patches": ("patches", 2, 8, LATENT),
     "sparse": ("east", 2, 1.5, LATENT),
     "front": ("front", 3, 5, LATENT),
@@ -34,19 +40,29 @@ def trial(scenario: str, seed: int) -> dict[str, float]:
     """One population and its surveys. Odd seeds have new transects each year."""
     (kind, years, mean, settings), rng = SCENARIOS[scenario], np.random.default_rng(seed)
     population = Population.of(rng, kind, years, mean)
-    surveys, started = population.surveys(rng, revisited=seed % 2 == 0), time.process_time()
+    surveys = [LAND.halved(one) for one in population.surveys(rng, revisited=seed % 2 == 0)]
+    started = time.process_time()
     covariates = [population.covariate()] if kind == "front" else []
-    found = fit_density_surface(
+    surface = fit_density_surface(
         surveys, DETECTION, settings, covariates=covariates, cell_size=1000, times=TimeSettings(time="year")
-    ).over_time
+    )
+    found = surface.over_time
     assert found
     summary, cells, totals, truth = found.summary, found.change_grid.data, population.totals, population.cells(20)
     ratio, overall = truth[-1] / truth[0], totals[-1] / totals[0]
     called = cells.direction.to_numpy()
+    halves = population.cells(2).reshape(years, 2, 2).sum(axis=1)
+    west, east = (
+        _holds(summary.strata[name].ratio, true)
+        for name, true in zip(("West", "East"), halves[-1] / halves[0], strict=True)
+    )
     assert summary.change.ratio
     return {
         "totals": np.mean([_holds(one.total.abundance, true) for one, true in zip(summary.times, totals, strict=True)]),
         "change": _holds(summary.change.ratio, overall),
+        "west": west,
+        "east": east,
+        "warned of a border": any(notice(text).code == "change-across-border" for text in surface.warnings),
         "bias of change": np.log(summary.change.ratio.estimate / overall),
         "cells": np.mean((cells.ratio_lower <= ratio) & (ratio <= cells.ratio_upper)),
         "error": np.sqrt(np.mean(np.log(cells.ratio / ratio) ** 2)),

@@ -4,17 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-import shapely
 from scipy.special import gammaincinv, pdtrik
 
 from benchmarks.landscapes import DETECTION, Landscape
 from transecta.geometry.frames import LOCAL
 from transecta.layers import Layer
 from transecta.surface import SegmentSettings, SurfaceSettings, fit_density_surface
-from transecta.survey import Strata
 from transecta.tables import Table
 
 LAND = Landscape()
+halved = LAND.halved
 
 
 def counts_table():
@@ -48,15 +47,6 @@ def fit(survey, *, detection=DETECTION, covariates=None, cell_size=1000, segment
 def features(shapes, **columns):
     """A layer in plot coordinates."""
     return Layer("features", Table(pd.DataFrame(columns, index=range(len(shapes))), np.array(shapes), LOCAL))
-
-
-def halved(survey, labels=("West", "East")):
-    """The survey with a western and an eastern stratum."""
-    half = LAND.side / 2
-    shapes = np.array([shapely.box(0, 0, half, LAND.side), shapely.box(half, 0, LAND.side, LAND.side)])
-    stratum = (shapely.bounds(survey.transects.geometry)[:, 0] > half).astype(int)
-    strata = Strata(label=np.array(labels, object), area=shapely.area(shapes), geometry=shapes)
-    return replace(survey, strata=strata, transects=replace(survey.transects, stratum=stratum))
 
 
 def with_columns(survey, *, of_transects=None, size=None):

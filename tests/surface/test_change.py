@@ -12,8 +12,9 @@ from benchmarks.studies.change_coverage import trial
 from tests.support.surface import features, fit, halved, warns
 from transecta import plots
 from transecta.abundance import Bootstrap
-from transecta.covariates import CovariateOverTime
+from transecta.covariates import Covariate, CovariateOverTime
 from transecta.errors import InputError
+from transecta.notices import notice
 from transecta.surface import CheckSettings, CorrelationSettings, CrossValidation, TimeSettings, Zones
 from transecta.trend import TrendSettings, estimate_trend
 
@@ -198,6 +199,45 @@ def test_strata_have_their_own_change(east):
     assert summary.strata["East"].ratio.upper < summary.strata["West"].ratio.estimate
     parts = sum(one.difference.estimate for one in summary.strata.values())
     assert parts == pytest.approx(summary.change.difference.estimate)
+
+
+def border_warnings(surface):
+    return [text for text in surface.warnings if notice(text).code == "change-across-border"]
+
+
+@pytest.mark.parametrize("kind", ["stratum", "zone"])
+def test_a_change_that_stops_at_a_border_is_warned_of_and_can_be_allowed_for(kind):
+    surveys = world("border", 2, seed=8)[1]
+    halves = features([shapely.box(x, 0, x + 10_000, LAND.side) for x in (0, 10_000)], zone=["West", "East"])
+    surveys = [halved(one) for one in surveys] if kind == "stratum" else surveys
+    given = {"correlation": LATENT, "options": {"zones": Zones(halves, "zone")} if kind == "zone" else None}
+    spread = over_time(surveys, **given)
+    covariates = [Covariate(name="zone", layer=halves)] if kind == "zone" else []
+    mended = over_time(surveys, covariates=covariates, formula=f"{kind} * time", **given)
+    before, after = (getattr(one.over_time.summary, "zones" if covariates else "strata") for one in (spread, mended))
+    first, last = (np.sum(one.sightings.position[:, 0] > 10_000) for one in surveys)
+    (warning,) = border_warnings(spread)
+    assert f"{kind} 'East': its ratio is {before['East'].ratio.estimate:.2f}" in warning
+    assert float(warning.partition("suggest ")[2][:4]) == pytest.approx(last / first, abs=0.02)
+    assert "`stratum * time`" in warning
+    for found in (before, after):
+        assert found["East"].ratio.lower < 1 / 3 < found["East"].ratio.upper
+        assert found["West"].ratio.lower < 1 < found["West"].ratio.upper
+    assert before["East"].ratio.cv > 1.5 * np.sqrt(1 / first + 1 / last)
+    assert after["East"].ratio.cv == pytest.approx(np.sqrt(1 / first + 1 / last), rel=0.15)
+    assert after["East"].ratio.estimate == pytest.approx(last / first, rel=0.03)
+    assert not border_warnings(mended)
+
+
+def test_an_area_that_was_empty_at_first_is_warned_of(east):
+    full = halved(east[1][0])
+    western = full.with_sightings(np.flatnonzero(full.sightings.position[:, 0] < 10_000))
+    found = over_time(relabelled([western, full], [2030, 2031]), correlation=LATENT)
+    assert "suggest a rise from nothing" in border_warnings(found)[0]
+
+
+def test_a_gradual_change_is_not_taken_for_a_border(fallen):
+    assert not border_warnings(fallen)
 
 
 def test_a_change_in_detection_is_warned_of_and_can_be_allowed_for(east):

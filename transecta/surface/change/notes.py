@@ -6,9 +6,11 @@ import numpy as np
 import shapely
 
 from transecta.covariates.attachment import Places
+from transecta.surface.change.own_counts import clear_score
 from transecta.surface.change.ratios import Changes
 from transecta.surface.change_results import ChangeSummary
 from transecta.surface.latent.defaults import EdgeFilled
+from transecta.surface.settings import formula_name
 from transecta.trend.analysis import Trend
 from transecta.trend.detectability import decisive_rival
 from transecta.trend.wording import described, percentage
@@ -53,6 +55,7 @@ def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) ->
             f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
             "`correlation.method` to 'latent'."
         )
+    yield from _across_border(changes)
     if changes.vanished.any():
         yield (
             f"Nothing was seen in {_listed(np.array(times.labels)[changes.vanished])}. The change to or from such a "
@@ -115,7 +118,30 @@ def change_methods(changes: Changes, summary: ChangeSummary) -> str:
         "The intervals of changes are log-normal and allow for the errors that the times share. A cell's change is "
         "that at its centre."
     )
+    if any(one.squared_bias for one in changes.own_counts.values()):
+        parts.append(
+            "Where the change in a stratum or zone differed from that in its own counts by more than one standard "
+            "error, the squared difference less its variance was added to the variance of that change."
+        )
     return " ".join(filter(None, parts))
+
+
+def _across_border(changes: Changes) -> Iterator[str]:
+    areas, (first, *_, last) = changes.own_counts, changes.maps.each
+    limit = clear_score(areas.values())
+    rows = sorted((row for row in areas if areas[row].score > limit), key=lambda row: -areas[row].score)
+    if not rows:
+        return
+    worst, mapped = areas[rows[0]], last.best.sums[rows[0]] / first.best.sums[rows[0]]
+    counted = f"{mapped * worst.last / worst.first:.2f}" if worst.first else "a rise from nothing"
+    others = f" The two also disagree in {_listed([areas[row].name for row in rows[1:]])}." * (len(rows) > 1)
+    yield (
+        f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own counts "
+        f"suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an area's "
+        "change allow for that, but its totals and the cells near the border may be wrong. To give each stratum its "
+        f"own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside any covariates and "
+        "instead of any term of time alone. For zones, replace `stratum` by a covariate that names each place's zone."
+    )
 
 
 def _partly_covered(changes: Changes) -> list[str]:

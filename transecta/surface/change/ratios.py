@@ -11,6 +11,7 @@ from scipy.special import stdtr, stdtrit
 from transecta.arrays import Bools, Floats
 from transecta.estimates import Estimate
 from transecta.surface.change.maps import TimedMaps
+from transecta.surface.change.own_counts import OwnCounts, compare_with_counts
 from transecta.surface.change_results import MappedChange
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.latent.model import LatentModel
@@ -55,11 +56,23 @@ class Changes:
         unseen = (np.bincount(time, y, count) == 0) & (np.bincount(time, minlength=count) > 0)
         return np.asarray(unseen & (np.bincount(time, mean, count) < one_sighting))
 
+    @cached_property
+    def own_counts(self) -> dict[int, OwnCounts]:
+        """By the map's sum, how the counts in strata and zones compare with the change from first to last."""
+        found = compare_with_counts(self.data, self.last, self.times)
+        return {row: one for row, one in found.items() if self.maps.each[0].predicted_area[row] > 0}
+
     def of_sum(self, row: int, first: int, second: int) -> MappedChange:
-        """For one of the maps' sums. The ratio is log-normal, on Satterthwaite's degrees of freedom."""
+        """For one of the maps' sums. The ratio is log-normal, on Satterthwaite's degrees of freedom.
+
+        Any bias that an area's own counts show is one more error, which moves animals from one time to the other.
+        """
         pair, level = [first, second], self.data.inputs.confidence_level
         sums = np.array([self.maps.each[at].best.sums[row] for at in pair])
         parts = [(covariance[np.ix_(pair, pair)], df) for covariance, df in self.maps.covariances(row)]
+        if row in self.own_counts and pair == [0, len(self.times.labels) - 1]:
+            moved = np.array([-1.0, 1.0]) * sums.prod() / sums.sum()  # For each unit of the log ratio.
+            parts.append((self.own_counts[row].squared_bias * np.outer(moved, moved), math.inf))
         ratio, chance, gap = None, None, float(sums[1] - sums[0])
         variance, df = _combined(parts, np.array([-1.0, 1.0]))
         difference = Estimate.normal(gap, variance, level, df)
