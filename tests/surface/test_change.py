@@ -61,7 +61,10 @@ def test_the_map_shows_where_density_fell(east, fallen):
     assert np.corrcoef(np.log(cells.ratio), np.log(ratio))[0, 1] > 0.8
     assert cells.chance_of_decline[ratio < 0.4].mean() > 0.95
     assert (cells.direction[ratio > 0.95] == "declining").mean() < 0.05
-    assert summary.zones["east"].ratio.upper < 0.5 < summary.zones["west"].ratio.lower
+    assert summary.zones["east"].ratio.upper < summary.zones["west"].ratio.lower
+    for name, columns in (("west", slice(8)), ("east", slice(12, None))):
+        first, last = truth.reshape(2, 20, 20)[:, :, columns].sum(axis=(1, 2))
+        assert summary.zones[name].ratio.lower < last / first < summary.zones[name].ratio.upper
     assert summary.change.ratio.lower < east[0].totals[1] / east[0].totals[0] < summary.change.ratio.upper
     assert summary.share_declining == pytest.approx((cells.ratio_upper < 1).mean())
     assert ((cells.chance_of_decline > 0.975) == (cells.ratio_upper < 1)).all()
