@@ -1,17 +1,19 @@
 """The numerical code is compiled before the first job, wherever the package is installed."""
 
 import json
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
-from tests.support.service import environment
+from tests.support.service import ROOT, environment
 from transecta_workers import lifeline
 
 UNCOMPILED = """
 import importlib, json, pkgutil, types
 from numba.core.dispatcher import Dispatcher
 import transecta
+from transecta.compiled import fingerprint
 from transecta_service.cli import app
 
 app(["compile"], standalone_mode=False)
@@ -26,7 +28,7 @@ covered = [one for one in kernels if one.signatures]
 for caller in covered:
     used = [caller.py_func.__globals__.get(name) for name in names(caller.py_func.__code__)]
     covered += [one for one in used if isinstance(one, Dispatcher) and one not in covered]
-uncached = {one for one in kernels if one.stats.cache_path is None}
+uncached = {one for one in kernels if not one.py_func.__qualname__.endswith(fingerprint())}
 print(json.dumps([len(kernels), sorted(f"{one.__module__}.{one.__name__}" for one in kernels - {*covered} | uncached)]))
 """
 
@@ -36,7 +38,7 @@ def test_every_kernel_is_compiled_ahead_and_only_once():
     assert done.returncode == 0, done.stderr
     count, missed = json.loads(done.stdout.splitlines()[-1])
     assert count > 30
-    assert missed == [], "give these cache=True, and call them from transecta_workers/compilation.py"
+    assert missed == [], "make these with @kernel(), and call them from transecta_workers/compilation.py"
 
     again = lifeline.start("transecta_workers.compilation", "info", stderr=subprocess.PIPE)
     with again:
@@ -58,3 +60,19 @@ def test_where_nothing_can_be_written_a_private_folder_is_used(tmp_path):
     )
     assert "kernel.one" in done.stdout, done.stderr
     assert not Path(done.stdout.strip()).parents[1].exists()
+
+
+def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
+    (library := tmp_path / "transecta").mkdir()
+    (library / "__init__.py").touch()
+    for name in ("compiled.py", "version.py"):
+        shutil.copy(ROOT / "transecta" / name, library)
+    start = "from transecta.compiled import kernel\n@kernel()\n"
+    (library / "caller.py").write_text(f"from transecta.callee import inner\n{start}def outer(): return inner()")
+    script = "from transecta.caller import outer; print(outer(), len(outer.stats.cache_hits))"
+
+    def result_and_cache_hits(value):
+        (library / "callee.py").write_text(f"{start}def inner(): return {value}")
+        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).split()
+
+    assert [result_and_cache_hits(value) for value in (1, 2, 2)] == [["1", "0"], ["2", "0"], ["2", "1"]]

@@ -6,10 +6,10 @@ from typing import Annotated
 
 import numpy as np
 from annotated_types import Gt, Interval
-from numba import njit
 
 from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.arrays import Bools, Floats, Ints
+from transecta.compiled import kernel
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +89,7 @@ def walk(
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _stops(
     line: Ints, along: Floats, length: Floats, needed: int, within: float, behind: float, ahead: float, replaces: bool
 ) -> tuple[Bools, Bools]:

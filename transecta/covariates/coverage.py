@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 import shapely
-from numba import njit
 
 from transecta.arrays import Floats, Geometries, Ints
+from transecta.compiled import kernel
 from transecta.geometry.frames import Frame
 from transecta.layers import Raster
 
@@ -44,7 +44,7 @@ def _span(values: Floats, starts: Ints, size: int) -> tuple[Ints, Ints]:
     return np.floor(low).astype(np.int64), np.ceil(high).astype(np.int64)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _cover(
     row: Floats, column: Floats, ring: Ints, starts: Ints, boxes: Ints, chosen: Ints, most: int
 ) -> tuple[Ints, Ints, Ints, Floats]:
@@ -71,7 +71,7 @@ def _cover(
     return shapes[:count], rows[:count], columns[:count], shares[:count]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _add_edge(steps: Floats, west: float, east: float, height: float) -> None:
     width = len(steps) - 1
     if east <= 0:

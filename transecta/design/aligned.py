@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numba import njit
 from shapely.geometry.base import BaseGeometry
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.errors import InputError
 
 _SLIVER = 1e-9
@@ -85,7 +85,7 @@ class AlignedPolygon:
         return np.column_stack([*ends[0], *ends[1]]), source
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _clip(lines: Floats, sides: Floats, spans: Floats, source: Ints) -> int:
     """Even-odd rule: an endless line is inside between its first and second crossing, its third and fourth, and so on.
 

@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from typing import Self
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Bools, Floats, Ints
+from transecta.compiled import kernel
 from transecta.design.layouts import Layouts
 from transecta.design.region import Region
 
@@ -93,7 +93,7 @@ def _sorting_axis(region: Region, layouts: Layouts) -> Floats:
     return np.array([-math.sin(direction), math.cos(direction)])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _sort(x: Floats, y: Floats, start: int, stop: int, axis: Floats, low: float, span: float) -> tuple[Ints, Ints]:
     """A counting sort along the axis: the points' order, and where each of as many buckets as points begins in it."""
     count = stop - start
@@ -110,7 +110,7 @@ def _sort(x: Floats, y: Floats, start: int, stop: int, axis: Floats, low: float,
     return order, begins
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _search(
     x: Floats,
     y: Floats,

@@ -6,9 +6,9 @@ from typing import Self
 
 import numpy as np
 import shapely
-from numba import njit
 
 from transecta.arrays import Floats, Geometries, Ints
+from transecta.compiled import kernel
 from transecta.errors import AnalysisError
 
 MAX_PACKING = 0.5
@@ -58,7 +58,7 @@ class Triangulation:
         return x, y
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def _point(corners: Floats, cumulative: Floats, rng: np.random.Generator) -> tuple[float, float]:
     chance, at, span = rng.random(), 0, len(cumulative)
     while span > 1:
@@ -74,7 +74,7 @@ def _point(corners: Floats, cumulative: Floats, rng: np.random.Generator) -> tup
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _scatter(corners: Floats, cumulative: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     x, y = np.empty(count), np.empty(count)
     for i in range(count):
@@ -82,7 +82,7 @@ def _scatter(corners: Floats, cumulative: Floats, count: int, rng: np.random.Gen
     return x, y
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _inhibit(
     corners: Floats,
     cumulative: Floats,

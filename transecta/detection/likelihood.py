@@ -10,9 +10,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 
 UNIFORM, HALF_NORMAL, EXPONENTIAL, HAZARD_RATE, GAMMA = range(5)
 """The keys. Those from `HAZARD_RATE` on have a shape."""
@@ -59,7 +59,7 @@ class Sample(NamedTuple):
     offsets: Ints
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def key_terms(key: int, u: float, scale: float, shape: float, logged: np.bool_) -> tuple[float, float, float]:
     """The key or its log, and the derivatives of its log by log σ and log b."""
     if key == HALF_NORMAL:
@@ -84,7 +84,7 @@ def key_terms(key: int, u: float, scale: float, shape: float, logged: np.bool_) 
     return math.log(value) if logged else value, slope * shape, slope * t
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def series_term(series: int, order: int, u: float) -> float:
     """pⱼ(u) − pⱼ(0)."""
     if series == COSINE:
@@ -97,7 +97,7 @@ def series_term(series: int, order: int, u: float) -> float:
     return value - origin if series == HERMITE else value
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def key_parameters(form: Form, theta: Floats, profile: int) -> tuple[float, float]:
     """σ for one profile, and b."""
     columns = form.design.shape[1]
@@ -107,7 +107,7 @@ def key_parameters(form: Form, theta: Floats, profile: int) -> tuple[float, floa
     return math.exp(min(max(log_scale, -40.0), 40.0)), math.exp(theta[columns]) if form.key >= HAZARD_RATE else 1.0
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _lay_rule(form: Form, kind: int, scale: float, shape: float, lower: float, upper: float, rule: Floats) -> int:
     """Fill `rule` with Gauss–Legendre nodes and weights, and return their number.
 
@@ -147,7 +147,7 @@ def _lay_rule(form: Form, kind: int, scale: float, shape: float, lower: float, u
     return size
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def integrate(
     form: Form, measure: Measure, index: int, theta: Floats, profile: int, lower: float, upper: float,
     rule: Floats, gradient: Floats,
@@ -189,7 +189,7 @@ def integrate(
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def log_likelihood(
     form: Form, measure: Measure, sample: Sample, index: int, theta: Floats, gradient: Floats, information: Floats
 ) -> float:
@@ -251,7 +251,7 @@ def log_likelihood(
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def integrals(
     form: Form, measure: Measure, thetas: Floats, index: Ints, profile: Ints, lower: Floats, upper: Floats
 ) -> tuple[Floats, Floats]:
@@ -264,7 +264,7 @@ def integrals(
     return values, gradients
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def curves(form: Form, thetas: Floats, index: Ints, profile: Ints, distance: Floats) -> tuple[Floats, Floats]:
     """g for each row of data set, profile and distance: the values and their gradients."""
     size, columns = thetas.shape[1], form.design.shape[1]

@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.detection.likelihood import (
     HAZARD_RATE,
     LOGGED,
@@ -36,7 +36,7 @@ _FINE_GRID = np.linspace(0, 1, 101)
 SHAPE_TOLERANCE = 0.003
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _shape_constraints(form: Form, theta: Floats, grid: Floats, rows: Floats, slack: Floats) -> float:
     """Fill in constraints that are ≥ 0 where the curve never rises and ends ≥ 0. Returns their summed violation.
 
@@ -72,7 +72,7 @@ def _shape_constraints(form: Form, theta: Floats, grid: Floats, rows: Floats, sl
     return violation
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _update(curvature: Floats, moved: Floats, change: Floats, image: Floats) -> None:
     """Powell's damped BFGS update, which keeps the curvature positive definite."""
     size = len(moved)
@@ -91,7 +91,7 @@ def _update(curvature: Floats, moved: Floats, change: Floats, image: Floats) -> 
             curvature[j, k] += change[j] * change[k] / found - image[j] * image[k] / expected
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _maximise_from(
     form: Form, measure: Measure, sample: Sample, index: int, grid: Floats, theta: Floats, curvature: Floats
 ) -> tuple[float, int]:
@@ -161,7 +161,7 @@ def _maximise_from(
     return value, NOT_CONVERGED
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _strays(form: Form, theta: Floats) -> bool:
     """Whether the widest curve rises, or falls below 0, by more than `SHAPE_TOLERANCE` anywhere on the fine grid."""
     scale, shape = 0.0, 1.0
@@ -180,7 +180,7 @@ def _strays(form: Form, theta: Floats) -> bool:
     return False
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Floats) -> bool:
     """Whether σ is under a hundredth of the mean distance, or for any one sighting under a ten-thousandth.
 
@@ -205,7 +205,7 @@ def _collapsed(form: Form, edges: Floats, sample: Sample, index: int, theta: Flo
     return form.key != UNIFORM and (one_bin or vanished or log_scale / n < limit or narrowest < limit + math.log(0.01))
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def maximise(
     form: Form, measure: Measure, sample: Sample, sets: Ints, thetas: Floats, strict: bool
 ) -> tuple[Floats, Floats, Ints]:

@@ -3,12 +3,12 @@
 import math
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats
+from transecta.compiled import kernel
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def dot(left: Floats, right: Floats, size: int) -> float:
     """The inner product of the first `size` elements."""
     total = 0.0
@@ -17,7 +17,7 @@ def dot(left: Floats, right: Floats, size: int) -> float:
     return total
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def best_step(
     curvature: Floats, gradient: Floats, rows: Floats, slack: Floats, step: Floats, multipliers: Floats
 ) -> None:
@@ -44,7 +44,7 @@ def best_step(
         step[j] /= root[j, j]
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _project(normals: Floats, slack: Floats, point: Floats, multipliers: Floats) -> None:
     """Move `point` to the nearest place where normals·point + slack ≥ 0."""
     size = len(point)

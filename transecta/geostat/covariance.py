@@ -8,10 +8,10 @@ from typing import Annotated, Literal, Self
 
 import numpy as np
 from annotated_types import Interval
-from numba import njit
 from scipy.optimize import brentq
 
 from transecta.arrays import Floats
+from transecta.compiled import kernel
 from transecta.errors import InputError
 from transecta.geostat.matern import matern
 
@@ -185,7 +185,7 @@ class CovarianceSummary(Covariance):
         )
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _distances(points: Floats, axes: Floats, distances: Floats) -> None:
     east, north, up = axes[0], axes[1], axes[-1]
     for i in range(len(points)):

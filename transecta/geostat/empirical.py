@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.errors import AnalysisError, InputError
 from transecta.geostat.likelihood import group_rows
 from transecta.progress import Progress, silent
@@ -133,7 +133,7 @@ def _bin(direction: float | None, lower: float, upper: float, sums: Floats, esti
     )
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _add_pairs(
     x: Floats,
     y: Floats,

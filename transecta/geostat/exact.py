@@ -4,10 +4,10 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from numba import njit
 from scipy.linalg import blas, lapack, solve_triangular
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.geostat.covariance import Covariance
 from transecta.geostat.neighbourhoods import SMALLEST_PIVOT, SingularError
 from transecta.geostat.system import KrigingSystem, Sensitivity
@@ -120,7 +120,7 @@ class ExactSystem(KrigingSystem):
         return float(trace) / step, lambda columns: sandwich(columns, change) / step
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
+@kernel(error_model="numpy")
 def _subtract_rows(cross: Floats, matrix: Floats, nearest: Ints, shares: Floats, rest: Floats) -> None:
     """Each row of `cross` less its share of a row of `matrix`, in units of the sill."""
     per_sill = 1 / matrix[0, 0]

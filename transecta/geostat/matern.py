@@ -3,10 +3,10 @@
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 from scipy.special import gammaln, kv
 
 from transecta.arrays import Floats
+from transecta.compiled import kernel
 
 _FIRST, _LAST, _STEPS = -21.0, 4.75, 4096
 """The table's span in log u. Below it points count as coincident, and above it as uncorrelated."""
@@ -39,7 +39,7 @@ def _cubics(smoothness: float) -> Floats:
     return np.column_stack([value[:-1], left, 3 * rise - 2 * left - right, left + right - 2 * rise])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _interpolate(log_u: Floats, cubics: Floats) -> None:
     for i in range(len(log_u)):
         position = (log_u[i] - _FIRST) * (1 / _STEP)

@@ -6,10 +6,10 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from numba import njit
 from scipy.spatial import KDTree
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 
 _CROWD = 8
 """A circle that holds this many times the neighbours wanted is abandoned for a smaller one."""
@@ -52,7 +52,7 @@ class NearestSamples:
 _Strips = tuple[Floats, Floats, Floats, Floats, int]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _search(strips: _Strips, targets: Floats, typical: float, radius: float, found: Ints) -> None:
     wanted, last, total = found.shape[1], typical, len(strips[0])
     squares, positions = np.empty(total + 1), np.empty(total + 1, np.int64)
@@ -76,7 +76,7 @@ def _search(strips: _Strips, targets: Floats, typical: float, radius: float, fou
         last = np.sqrt(_choose(squares[:count], positions, reach * reach, found[t]))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _collect(
     strips: _Strips, east: float, north: float, reach: float, most: int, squares: Floats, positions: Ints
 ) -> int:
@@ -97,7 +97,7 @@ def _collect(
     return count
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _first_at_least(rising: Floats, start: int, stop: int, value: float) -> int:
     length = stop - start
     while length > 1:
@@ -107,7 +107,7 @@ def _first_at_least(rising: Floats, start: int, stop: int, value: float) -> int:
     return start + (rising[start] < value)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _choose(squares: Floats, positions: Ints, limit: float, chosen: Ints) -> float:
     """Put the nearest in `chosen`, by bisection for the distance that holds just enough. Return about its square."""
     wanted, low, high, below, within = len(chosen), -1e-300, limit, 0, len(squares)

@@ -6,9 +6,9 @@ Arrays have the targets on their last axis, so that the processor's vector unit 
 from collections.abc import Iterator
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Covariance
 
@@ -69,7 +69,7 @@ def _batches(
         yield batch, factors, whitened
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _gather(
     xy: Floats, targets: Floats, neighbours: Ints, stretch: Floats, columns: Floats, among: Floats, sides: Floats
 ) -> None:
@@ -102,7 +102,7 @@ def _gather(
                     entry[lane] = np.sqrt(entry[lane] ** 2 + (x[i, lane] - x[j, lane]) ** 2)
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _eliminate(rows: Floats, row: int, factors: Floats, j: int) -> None:
     """One step of forward substitution: entry j of a row loses its product with row j of the factor."""
     first, entry = j * (j + 1) // 2, rows[row + j]
@@ -120,7 +120,7 @@ def _eliminate(rows: Floats, row: int, factors: Floats, j: int) -> None:
         entry[lane] *= pivot[lane]
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _factorise(factors: Floats, sides: Floats, sill: float) -> bool:
     """Cholesky's factorisation and forward substitution, in place. The diagonal is stored as its reciprocal."""
     count, size, lanes = sides.shape
@@ -145,7 +145,7 @@ def _factorise(factors: Floats, sides: Floats, sill: float) -> bool:
     return True
 
 
-@njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def _substitute_back(factors: Floats, side: Floats) -> None:
     size, lanes = side.shape
     for i in range(size - 1, -1, -1):

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numba import njit
 
 from transecta.arrays import Floats, Geometries, Ints
+from transecta.compiled import kernel
 
 SHARE_STEPS = 32
 BLOCK = 16
@@ -146,7 +146,7 @@ def _bounding_circles(start: Floats, end: Floats) -> Floats:
     return np.column_stack([(low + high) / 2, np.hypot(*(high - low).T) / 2])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _shares(beams: Floats, edge: Ints, other: Ints, edges: Floats, circles: Floats, reach: float) -> Floats:
     """Integrate each beam's clear distance across its width, halving until that distance is nearly linear."""
     share = np.zeros((len(beams), SHARE_STEPS))
@@ -182,7 +182,7 @@ def _shares(beams: Floats, edge: Ints, other: Ints, edges: Floats, circles: Floa
     return share
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _add_ramp(share: Floats, first: float, last: float, weight: float) -> None:
     """Add a part of a beam whose clear distance, in steps, runs evenly from `first` to `last`."""
     low, high = min(first, last), max(first, last)
@@ -194,7 +194,7 @@ def _add_ramp(share: Floats, first: float, last: float, weight: float) -> None:
         share[k] += weight * filled
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _clear(
     beam: Floats, across: float, own: int, other: int, edges: Floats, circles: Floats, blocks: Ints, reach: float
 ) -> float:

@@ -8,10 +8,10 @@ from typing import Annotated, Literal
 import numpy as np
 import shapely
 from annotated_types import Interval
-from numba import njit
 from shapely.geometry.base import BaseGeometry
 
 from transecta.arrays import Floats
+from transecta.compiled import kernel
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.layers import Raster
@@ -146,7 +146,7 @@ class Ground:
             return (np.array([[d, -b], [-c, a]]) / (a * d - b * c)).transpose(2, 0, 1)
 
 
-@njit(cache=True, nogil=True, inline="always")
+@kernel(inline="always")
 def height_at(values: Floats, corner: Corner, row: float, column: float) -> float:
     """The bilinear value at a fractional row and column of the raster, carried on to its rim; NaN outside.
 
@@ -164,7 +164,7 @@ def height_at(values: Floats, corner: Corner, row: float, column: float) -> floa
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _heights_at(values: Floats, corner: Corner, cells: Floats) -> Floats:
     found = np.empty(len(cells))
     for i in range(len(cells)):

@@ -8,9 +8,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Bools, Floats, Ints
+from transecta.compiled import kernel
 from transecta.terrain.beams import Beams
 from transecta.terrain.ground import Ground, height_at
 from transecta.terrain.windows import Corner
@@ -87,7 +87,7 @@ def _view(ground: Ground) -> tuple[float, float, float, bool]:
     return ground.metres, float(viewing.eye_height), float(viewing.animal_height), bool(viewing.line_of_sight)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _sweep(
     values: Floats, corner: Corner, rays: Floats, piece: Ints, width: Floats, spread: Floats, share: Floats,
     view: tuple[float, float, float, bool], truncation: float,
@@ -126,7 +126,7 @@ def _sweep(
             last, last_seen = now, seen
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _look(
     values: Floats, corner: Corner, rays: Floats, steps: Floats, view: tuple[float, float, float, bool],
     rise: Floats, visible: Bools,

@@ -83,10 +83,10 @@ def _receipt() -> Path:
     """The file that says that all is compiled. Its name changes with whatever makes numba compile again."""
     from llvmlite import binding
 
-    library = compiled_cache.LIBRARY
-    sources = (path.read_bytes() for path in sorted(library.rglob("*.py")))
-    setting = (sys.version, metadata.version("numba"), binding.get_host_cpu_name(), str(library))
-    digest = hashlib.sha256(repr(setting).encode() + b"".join(source for source in sources if b"numba" in source))
+    from transecta.compiled import fingerprint
+
+    setting = (sys.version, metadata.version("numba"), binding.get_host_cpu_name(), str(compiled_cache.LIBRARY))
+    digest = hashlib.sha256(repr((*setting, fingerprint())).encode())
     return compiled_cache.folder() / f"transecta-compiled-{digest.hexdigest()[:16]}"
 
 

@@ -5,10 +5,10 @@ from collections.abc import Callable
 
 import numpy as np
 import shapely
-from numba import njit
 from shapely.geometry.base import BaseGeometry
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 from transecta.progress import Progress
 from transecta.trees.marks.settings import Correction
 
@@ -60,7 +60,7 @@ def _isotropic(edges: Floats, xy: Floats, clearance: Floats) -> EdgeWeights:
     return lambda first, second, distance: (one_way(first, distance) + one_way(second, distance)) / 2
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _circle_shares(edges: Floats, xy: Floats, trees: Ints, radii: Floats) -> Floats:
     """The share of each circle inside the window: the signed angle under which its centre sees the edges beyond it."""
     shares = np.empty(len(trees))
@@ -120,7 +120,7 @@ def _spans(edges: Floats) -> Floats:
     return np.column_stack(spans)[np.argsort(spans[0])]
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _shared_areas(spans: Floats, dx: Floats, dy: Floats) -> Floats:
     """A polygon is a signed sum of the areas under its edges, so two share −½·Σ ±∫|height₁ − height₂| dx.
 

@@ -7,9 +7,9 @@ moments of its pairs serve every r. The sums are exact, and a pair is visited on
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from transecta.arrays import Floats, Ints
+from transecta.compiled import kernel
 
 LANES = 32
 """Sets of marks in a block: enough to fill the vector registers, few enough for the neighbourhood to stay in cache."""
@@ -66,7 +66,7 @@ class Smoother:
         counts += np.cumsum(steps, axis=1)[:, :-1]
 
 
-@njit(cache=True, nogil=True, fastmath={"contract"})
+@kernel(fastmath={"contract"})
 def _add(
     first: Ints,
     second: Ints,
