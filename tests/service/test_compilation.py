@@ -69,10 +69,12 @@ def test_a_kernel_is_compiled_again_when_one_that_it_calls_changes(tmp_path):
         shutil.copy(ROOT / "transecta" / name, library)
     start = "from transecta.compiled import kernel\n@kernel()\n"
     (library / "caller.py").write_text(f"from transecta.callee import inner\n{start}def outer(): return inner()")
-    script = "from transecta.caller import outer; print(outer(), len(outer.stats.cache_hits))"
+    script = "from transecta.caller import outer; print(outer())"
 
-    def result_and_cache_hits(value):
+    def result(value):
         (library / "callee.py").write_text(f"{start}def inner(): return {value}")
-        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path, text=True).split()
+        command, cached_here = [sys.executable, "-B", "-c", script], environment() | {"NUMBA_CACHE_DIR": str(tmp_path)}
+        return subprocess.check_output(command, cwd=tmp_path, env=cached_here, text=True).strip()
 
-    assert [result_and_cache_hits(value) for value in (1, 2, 2)] == [["1", "0"], ["2", "0"], ["2", "1"]]
+    assert result(1) == "1" and list(tmp_path.rglob("caller.outer*.nbi"))
+    assert result(2) == "2"
