@@ -60,6 +60,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     app.state.downloads = RecentDownloads()
+    app.state.is_stopping = lambda: False  # Whoever runs the server replaces this.
     for router in (
         landing.router,
         manual.router,

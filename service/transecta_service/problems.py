@@ -66,6 +66,10 @@ class Gone(TransectaError):
     """The job was dismissed, or its result expired."""
 
 
+class Stopping(TransectaError):
+    """The service is shutting down, and cannot wait for a job."""
+
+
 _CAUSES: dict[type, tuple[int, str, str]] = {
     BadRequest: (400, OURS + "bad-request", "The request is not well formed"),
     Unauthorised: (401, OURS + "unauthorised", "An API key is needed"),
@@ -79,6 +83,7 @@ _CAUSES: dict[type, tuple[int, str, str]] = {
     InputError: (422, OURS + "invalid-input", "The input cannot be used"),
     AnalysisError: (422, OURS + "invalid-input", "The input cannot be analysed"),
     QueueFull: (429, OURS + "limit", "Past a limit"),
+    Stopping: (503, OURS + "unavailable", "The service is unavailable"),
 }
 _HEADERS = {
     # Qt, and so QGIS, reads only the first challenge of a line. Basic leads in case a proxy joins the lines.

@@ -1,10 +1,13 @@
 """What HTTP and the OGC standards require of every route."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from tests.support.samples import STRIP, UNITS, flat_file, mapped_survey, surface, upload_mapped
+from tests.support.servers import until
+from tests.support.service import Service
 
 FEATURES = ("/", "/conformance", "/openapi.json", "/collections")
 PLOT_CRS = "http://www.opengis.net/def/crs/OGC/0/Engineering2D"
@@ -108,6 +111,12 @@ def test_the_box_is_declared_as_the_standard_has_it(routes):
         assert [box["schema"][key] for key in ("type", "minItems", "maxItems")] == ["array", 4, 6]
 
 
+def test_an_empty_box_is_ignored_where_no_box_applies(service, routes):
+    (grid,) = [address for path, _, address in routes if path.endswith("{output}")]
+    assert service.http.get(f"{grid}?f=csv&bbox=").status_code == 200
+    assert service.http.get(f"{grid}?f=csv&bbox=0,0,1,1").status_code == 400
+
+
 def test_a_box_also_matches_features_without_geometry(service):
     sightings, transects, region = mapped_survey()
     sightings = (sightings[0], sightings[1] + b"\nT3,12.5,,")
@@ -143,3 +152,19 @@ def test_preferences_count_on_every_line(service):
     ]:
         headers = [("Prefer", line) for line in lines]
         assert service.http.post("/processes/abundance/execution", json=request, headers=headers).status_code == status
+
+
+def test_a_service_that_stops_tells_those_who_wait_where_their_jobs_are(tmp_path):
+    with ThreadPoolExecutor() as pool, Service(tmp_path, workers=0) as service:
+        request = {"inputs": {"survey": service.client.upload_survey(flat_file(), **UNITS)["id"], "detection": STRIP}}
+        replies = [
+            pool.submit(service.http.post, "/processes/abundance/execution", json=request, headers=headers)
+            for headers in ({"Prefer": "respond-sync"}, {})
+        ]
+        until(lambda: len(service.http.get("/jobs").json()["jobs"]) == 2)
+        addresses = {f"{service.url}/jobs/{job['jobID']}" for job in service.http.get("/jobs").json()["jobs"]}
+        service.stop()
+        endless, bounded = (reply.result() for reply in replies)
+    assert (endless.status_code, bounded.status_code) == (503, 201)
+    assert {endless.headers["Location"], bounded.headers["Location"]} == addresses
+    assert endless.headers["Location"] in endless.json()["detail"]

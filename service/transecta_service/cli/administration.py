@@ -123,8 +123,10 @@ def serve(
         timeout_graceful_shutdown=5,
     )
     print(f"{LISTENING}http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}", flush=True)
+    server = uvicorn.Server(config)
+    api.state.is_stopping = lambda: server.should_exit
     try:
-        uvicorn.Server(config).run([listener])
+        server.run([listener])
     finally:
         backend.database.close()  # Windows cannot delete a file that is open.
 

@@ -177,7 +177,7 @@ async def job_output(
         raise BadRequest(f"'{output}' has no such format.", f"Use one of {', '.join(formats)}.", field="f")
     if extension == "geojson" and "csv" in formats:
         response = await run_in_threadpool(streamed)
-    elif bbox or offset or limit is not None:
+    elif any(bbox or ()) or offset or limit is not None:
         raise BadRequest("`bbox`, `limit` and `offset` apply to GeoJSON only.")
     else:
         response = await delivery.output(request, job, output, extension, formats[extension], owner=owner)

@@ -14,7 +14,7 @@ from transecta.examples import example_request
 from transecta.version import __version__
 from transecta_models import jobs
 from transecta_models.errors import NotFound
-from transecta_service import bodies, delivery, openapi, schemas, submission
+from transecta_service import bodies, delivery, openapi, problems, schemas, submission
 from transecta_service.access import Writer, backend_of
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import preferences
@@ -184,12 +184,15 @@ async def execute(
     started = time.monotonic()
     while (job := await run_in_threadpool(current)).status in jobs.UNFINISHED:
         waited = time.monotonic() - started
-        if waited >= patience or await request.is_disconnected():
+        if waited >= patience or request.app.state.is_stopping() or await request.is_disconnected():
             break
         await anyio.sleep(min(0.5, 0.01 + waited / 20))
     if patience and job.status not in jobs.UNFINISHED:
         response = await delivery.results(request, job, owner=True)
         response.headers.append("Link", f'<{base}/jobs/{id}>; rel="monitor"')
+    elif patience == math.inf:
+        detail = f"The service is stopping. The job is not lost: ask {base}/jobs/{id} for it when the service is back."
+        response = problems.explain(problems.Stopping(detail))
     else:
         status = documents.status(job, base, owner=True).model_dump_json(exclude_none=True)
         response = Response(status, 201, media_type="application/json")
