@@ -2,6 +2,7 @@
 
 import zipfile
 
+import numpy as np
 import pytest
 
 from tests.support.cameras import PACKAGE, UNITS, read_cameras, simulated_tables
@@ -122,6 +123,12 @@ def test_the_interval_is_checked_against_the_times():
 )
 def test_a_file_of_triggers_replaces_the_times_of_the_sightings(triggers):
     assert read_cameras(SEEN, RUNNING, triggers=triggers).cameras.triggers.hour == pytest.approx([6.5, 23.25])
+
+
+@pytest.mark.parametrize("header", ["timestamp", "Date Time"])
+def test_the_space_within_a_date_and_time_loses_no_trigger(header):
+    triggers = "\r\n".join([header, *(f"2031-03-10 {hour:02}:30:00" for hour in range(24))])
+    assert read_cameras(SEEN, RUNNING, triggers=triggers).cameras.triggers.hour == pytest.approx(np.arange(24) + 0.5)
 
 
 def test_a_package_gives_snapshots_of_animals_on_the_cameras_own_clocks(tmp_path):

@@ -4,7 +4,6 @@ from datetime import datetime
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field
-from pydantic.json_schema import SkipJsonSchema
 from sqlalchemy import Connection
 
 from transecta_models import jobs, outputs
@@ -14,6 +13,16 @@ from transecta_workers.descriptions import describe
 from transecta_workers.outcome import DOCUMENTS
 
 OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0/"
+_TITLES = {
+    "self": "This document",
+    "next": "The next page",
+    "collection": "The collection",
+    "items": "The features",
+    "describedby": "The schema of the features",
+    "execute": "Run the process",
+    "example": "A working example",
+    "results": "The results",
+}
 Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
 _FAILURE_STATUS = {"analysis": 422, "limit": 422, "interrupted": 500, "internal": 500}
 
@@ -30,7 +39,7 @@ class Link(Document):
     href: str
     rel: str
     type: str = "application/json"
-    title: str | SkipJsonSchema[None] = Field(default=None, exclude_if=lambda title: title is None)
+    title: str = Field(default_factory=lambda link: _TITLES[link["rel"].removeprefix(OGC_REL).lower()])
 
 
 class JobStatus(Document):

@@ -23,6 +23,8 @@ _MARKS = (
 )
 _DELIMITERS = ("\t", ";", ",", "|")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_TIMES_ALONE = re.compile(r"(?i)\S+\n(?:\d+[-/.]\w+[-/.]\d+ \d\d?:[\d:.+Z-]+(?: ?[AP]M| UTC)? *(?:\n+|$))+")
+"""One header over dates with times, in which the space is no delimiter."""
 _DECLARED = re.compile(r'"?sep=([^"\r\n])"?[ \t,;]*(?=[\r\n])', re.IGNORECASE)
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*encoding=["']([\w-]+)""")
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gb18030", "big5", "cp949"]
@@ -108,7 +110,9 @@ def split(text: str, file: str) -> tuple[Iterator[Row], str]:
     head = text[:200_000]
     scores = {delimiter: _score(head, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(scores, key=lambda name: scores[name])
-    if scores[delimiter][0] < 2 <= _score(head, " ")[0] or (not scores[delimiter][1] and _score(head, " ")[1] > 0.9):
+    known, regular = _score(head, " ")
+    only_times = _TIMES_ALONE.fullmatch("\n".join(head.strip().splitlines()[:HEAD_ROWS]))
+    if scores[delimiter][0] < 2 <= known or (not scores[delimiter][1] and regular > 0.9 and not only_times):
         delimiter = " "
     return _rows(text, delimiter, file), delimiter
 
