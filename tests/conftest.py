@@ -15,6 +15,7 @@ from transecta_workers.startup import loading
 MODES = ("embedded", "postgis")
 SERVICE_FOLDERS = {Path(__file__).parent / name for name in ("service", "web")}
 SERVICE_FIXTURES = {"mode", "postgres", *MODES}
+collect_ignore = ["support/without_posix.py"]  # Importing it to look for doctests would cripple this interpreter.
 
 
 def pytest_addoption(parser):

@@ -138,4 +138,6 @@ def test_a_grid_is_the_same_in_every_format(job):
     inside = shapely.get_coordinates(shapely.point_on_surface(shapely.from_wkb(cells)))
     with rasterio.open(io.BytesIO(job.download("grid", "tif"))) as raster:
         band = raster.read(raster.descriptions.index("density") + 1)
-        np.testing.assert_array_equal(band[rasterio.transform.rowcol(raster.transform, *inside.T)], density)
+        np.testing.assert_array_equal(
+            band[tuple(np.int64(rasterio.transform.rowcol(raster.transform, *inside.T)))], density
+        )
