@@ -25,7 +25,8 @@ _PROMISE = (
     "The page on the [library](../docs/library.md#library) has an example, and says what later versions will keep."
 )
 _REFERENCE = {
-    "docstring_style": "google",
+    "docstring_section_style": "list",
+    "docstring_style": "numpy",
     "filters": ["!^_"],
     "members_order": "source",
     "merge_init_into_class": True,
@@ -49,6 +50,7 @@ def build(site: Path) -> None:
         (work / "mkdocs.yml").write_text(json.dumps(_configuration(menu)), encoding="utf-8")
         command = [sys.executable, "-m", "zensical", "build", "--strict", "--config-file", "mkdocs.yml"]
         subprocess.run(command, cwd=work, check=True)
+        _search_reference_by_page(work / "site" / "search.json")
         shutil.rmtree(site, ignore_errors=True)
         # The page for "not found" has absolute addresses, which a proxy's prefix would break.
         shutil.copytree(work / "site", site, ignore=shutil.ignore_patterns("404.html", "sitemap.xml"))
@@ -84,6 +86,18 @@ def _write_reference(pages: Path) -> list[dict[str, str]]:
                 (pages / "reference" / f"{module}.md").write_text(text, encoding="utf-8")
                 menu.append({module: f"reference/{module}.md"})
     return menu
+
+
+def _search_reference_by_page(index: Path) -> None:
+    """A match in a title ranks first, so the library's names, such as `truncation`, would bury the guides."""
+    search = json.loads(index.read_bytes())
+    items: list[dict[str, Any]] = []
+    for item in search["items"]:
+        if item["location"].startswith("reference/") and item["level"] > 1:
+            items[-1]["text"] += f" {item['text']}"
+        else:
+            items.append(item)
+    index.write_text(json.dumps(search | {"items": items}), encoding="utf-8")
 
 
 def _configuration(menu: list[Any]) -> dict[str, Any]:

@@ -54,6 +54,8 @@ class Estimate:
     def lognormal(cls, estimate: float, variance: float, level: float = 0.95, df: float = math.inf) -> Self:
         """With the interval estimate/C to estimate·C, where C = exp(t·√log(1 + cv²)). Zero has no such interval.
 
+        Examples
+        --------
         >>> round(Estimate.lognormal(100, 20**2).upper, 1)
         147.4
         """

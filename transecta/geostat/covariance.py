@@ -40,6 +40,8 @@ class Anisotropy:
 class Covariance:
     """C(h) = partial_sill·ρ(h/scale) between two observations, and nugget + partial_sill of one with itself.
 
+    Examples
+    --------
     >>> Covariance(model="spherical", nugget=1, partial_sill=2, scale=100).semivariance(np.array([50.0, 200.0]))
     array([2.375, 3.   ])
     """
