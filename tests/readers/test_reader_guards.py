@@ -127,6 +127,13 @@ def test_descriptions_of_other_files_are_refused_under_any_name(bait, name):
             assert "Send CSV" in problem(layer, file, crs=UTM).remedy
 
 
+@pytest.mark.parametrize("version", ["WKT1_ESRI", "WKT2_2019"])
+@pytest.mark.parametrize("code", [4326, 32633])
+def test_a_prj_file_alone_is_not_taken_for_a_table(code, version):
+    file = Source("grid.prj", pyproj.CRS(code).to_wkt(version).encode())
+    assert "names a coordinate system" in problem(layer, file, crs=UTM).message
+
+
 def test_a_description_behind_a_formats_first_bytes_is_not_read(bait):
     text = f'<OGRVRTDataSource><OGRVRTLayer name="a"><SrcDataSource>{bait}</SrcDataSource></OGRVRTLayer>'.encode()
     parts = shapefile_parts(POINTS, n=list(range(6)))

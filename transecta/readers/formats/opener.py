@@ -189,6 +189,9 @@ class Opener:
         if source.content.startswith((b"%PDF", b"{\\rtf")):
             raise InputError("The file is a document, not data.", FORMATS, file=file)
         content = text.decode(source, self.options.encoding, self.findings)
+        if re.match(r'\s*(PROJ|GEOG|GEOD|COMPD_|COMPOUND)CR?S\s*\[\s*"', content):
+            remedy = "Zip it with the shapefile or raster that it belongs to. For a table, give its text as `crs`."
+            raise InputError("The file names a coordinate system, and holds no data.", remedy, file=file)
         if re.match(r'\s*(\{|\[\s*[\[{"])', content):
             return features.read_geojson(content, file, self.findings, mark)
         if re.match(r"\s*<(\?xml|!|(\w+:)?(gpx|kml|html|\w*VRT\w*)\b|\w+\s+\w+[:=])", content):
