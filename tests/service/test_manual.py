@@ -93,6 +93,11 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
 
 
+def test_commands_stand_on_one_line():
+    """The Command Prompt and PowerShell do not join a line that ends in a backslash to the next."""
+    assert [page for page, text in PAGES.items() if re.search(r"(?m)^transecta .*\\$", text)] == []
+
+
 def test_every_setting_and_every_page_is_listed():
     for name in Settings.model_fields:
         assert f"`{name.upper().removeprefix('MAX_')}`" in PAGES["docs/operations.md"]
