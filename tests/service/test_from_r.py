@@ -10,7 +10,7 @@ import pytest
 from tests.support.service import ROOT, environment
 
 AFTERWARDS = """
-total <- summary$trend$total$abundance$estimate
+total <- summary$kriged$total$abundance$estimate
 stopifnot(estimates[["quantity"]][1] == "abundance", isTRUE(all.equal(estimates$estimate[1], total)))
 refusal <- tryCatch(read_json(service("processes/none")), error = conditionMessage)
 cat("\\njob", job$jobID, sprintf("%.17g", total), "\\n", refusal)
@@ -27,7 +27,7 @@ def test_the_code_for_r_runs(embedded, tmp_path):
     done = subprocess.run(["Rscript", "page.R"], cwd=tmp_path, env=environment(), capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     id, estimate = re.search(r"^job (\w+) (\S+)", done.stdout, re.MULTILINE).groups()
-    total = embedded.client.job(id).summary["trend"]["total"]["abundance"]["estimate"]
+    total = embedded.client.job(id).summary["kriged"]["total"]["abundance"]["estimate"]
     assert float(estimate) == pytest.approx(total, rel=1e-14)
     assert pyogrio.raw.read(tmp_path / "grid.gpkg", columns=["abundance"])[3][0].sum() == pytest.approx(total)
     assert embedded.http.get("/processes/none").json()["detail"] in done.stdout
