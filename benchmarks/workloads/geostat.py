@@ -14,28 +14,30 @@ from transecta.geometry.grid import Grid
 from transecta.geostat import KrigingSettings, Samples, VariogramSettings, fit_variogram, krige
 from transecta.geostat.empirical import empirical_variogram
 
-GIVEN = VariogramSettings(model="exponential", nugget=0.1, partial_sill=1.0, scale=0.1)
+SIDE = 100_000
+"""Metres. In a small square some cell would lie within 2 mm of a sample, and only Transecta takes that for one place."""
+GIVEN = VariogramSettings(model="exponential", nugget=0.1, partial_sill=1.0, scale=0.1 * SIDE)
 
 GSTAT = 'suppressMessages({library(gstat); library(sp)}); d <- read.csv("samples.csv"); coordinates(d) <- ~x + y\n'
-GSTAT_VARIOGRAM = """
-seconds <- system.time(v <- variogram(z ~ 1, d, cutoff = 0.5, width = 0.025))[["elapsed"]]
+GSTAT_VARIOGRAM = f"""
+seconds <- system.time(v <- variogram(z ~ 1, d, cutoff = {SIDE / 2}, width = {SIDE / 40}))[["elapsed"]]
 report(seconds = seconds, pairs = sum(v$np), first = v$gamma[1], last = v$gamma[20])
 """
-GSTAT_LOCAL = """
-g <- expand.grid(x = (1:500 - 0.5) / 500, y = (1:500 - 0.5) / 500); coordinates(g) <- ~x + y
-model <- vgm(1, "Exp", 0.1, 0.1)
+GSTAT_LOCAL = f"""
+axis <- (1:500 - 0.5) * {SIDE / 500}; g <- expand.grid(x = axis, y = axis); coordinates(g) <- ~x + y
+model <- vgm(1, "Exp", {GIVEN.scale}, 0.1)
 seconds <- system.time(k <- krige(z ~ 1, d, g, model, nmax = 32, debug.level = 0))[["elapsed"]]
 report(seconds = seconds, mean = mean(k$var1.pred), max = max(k$var1.pred), variance = mean(k$var1.var))
 """
 
 
 def _table(count: int, folder: Path) -> pd.DataFrame:
-    """Samples in the unit square of a sum of waves, whose covariance is about that of `GIVEN`."""
+    """Samples in a square of a sum of waves, whose covariance is about that of `GIVEN`."""
     rng = np.random.default_rng(0)
     xy, values = rng.random((count, 2)), rng.normal(10, 0.1**0.5, count)
     for _ in range(200):
         values += 0.1 * np.cos(xy @ (rng.normal(size=2) / (0.1 * abs(rng.normal()))) + rng.uniform(0, 2 * np.pi))
-    table = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "z": values})
+    table = pd.DataFrame({"x": xy[:, 0] * SIDE, "y": xy[:, 1] * SIDE, "z": values})
     table.to_csv(folder / "samples.csv", index=False)
     return table
 
@@ -45,7 +47,7 @@ def _bins(folder: Path) -> Callable[[], Answer]:
 
     def run() -> Answer:
         bins = empirical_variogram(
-            table[["x", "y"]].to_numpy(), table["z"].to_numpy(), max_distance=0.5, bin_width=0.025
+            table[["x", "y"]].to_numpy(), table["z"].to_numpy(), max_distance=SIDE / 2, bin_width=SIDE / 40
         )
         pairs = sum(one.n_pairs for one in bins)
         return {"pairs": pairs, "first": bins[0].semivariance or 0, "last": bins[-1].semivariance or 0}
@@ -62,18 +64,18 @@ def _kriging(count: int, side: int, neighbours: int | None, folder: Path) -> Cal
     table, settings = _table(count, folder), KrigingSettings(variogram=GIVEN, neighbours=neighbours)
 
     def run() -> Answer:
-        result = krige(Samples.from_table(table, "z"), Grid.covering((0, 0, 1, 1), 1 / side), settings)
+        result = krige(Samples.from_table(table, "z"), Grid.covering((0, 0, SIDE, SIDE), SIDE / side), settings)
         return {"mean": result.prediction.mean, "max": result.prediction.max, "variance": result.variance.mean}
 
     return run
 
 
 def _pykrige(folder: Path) -> tuple[float, Answer]:
-    table, axis = pd.read_csv(folder / "samples.csv"), (np.arange(200) + 0.5) / 200
+    table, axis = pd.read_csv(folder / "samples.csv"), (np.arange(200) + 0.5) * SIDE / 200
     ordinary = importlib.import_module("pykrige.ok").OrdinaryKriging
     started = time.perf_counter()
     # PyKrige's exponential range is three times the scale.
-    model = ordinary(table.x, table.y, table.z, "exponential", {"psill": 1.0, "range": 0.3, "nugget": 0.1})
+    model = ordinary(table.x, table.y, table.z, "exponential", {"psill": 1.0, "range": 0.3 * SIDE, "nugget": 0.1})
     mean, variance = model.execute("grid", axis, axis)
     return time.perf_counter() - started, {"mean": mean.mean(), "max": mean.max(), "variance": variance.mean()}
 
