@@ -15,7 +15,7 @@ from transecta.geostat import KrigingSettings, Samples, VariogramSettings, fit_v
 from transecta.geostat.empirical import empirical_variogram
 
 SIDE = 100_000
-"""Metres. In a small square some cell would lie within 2 mm of a sample, and only Transecta takes that for one place."""
+"""Metres. In a small square a cell would lie within 2 mm of a sample, and only Transecta takes that for one place."""
 GIVEN = VariogramSettings(model="exponential", nugget=0.1, partial_sill=1.0, scale=0.1 * SIDE)
 
 GSTAT = 'suppressMessages({library(gstat); library(sp)}); d <- read.csv("samples.csv"); coordinates(d) <- ~x + y\n'
@@ -99,7 +99,7 @@ WORKLOADS = [
     Workload(
         name="variogram-tenfold",
         title="Variogram of 200,000 samples: four models, validated, with a trend test",
-        prepare=partial(_whole_variogram, 200_000, VariogramSettings(max_distance=0.5, bin_width=0.025)),
+        prepare=partial(_whole_variogram, 200_000, VariogramSettings(max_distance=SIDE / 2, bin_width=SIDE / 40)),
     ),
     Workload(
         name="kriging-global",
