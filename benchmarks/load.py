@@ -22,6 +22,7 @@ from tests.support.service import Service
 from transecta.client import Client, JobFailed
 from transecta.examples import write_example
 from transecta_models import schema
+from transecta_workers.outcome import DOCUMENTS
 
 CLIENTS, JOBS, KILL_SECONDS, WORKERS = 20, 500, 4, 3
 EXAMPLES = ("abundance", "variogram", "kriging", "mark-correlation", "survey-design")
@@ -73,11 +74,12 @@ def run(mode: str) -> dict[str, str]:
                     return "failed", time.perf_counter() - started, Counter(jobs=1)
                 seconds, outputs = time.perf_counter() - started, job.outputs.values()
                 assert job.summary == expected, f"the job {job.id} gave another result"
+                kept = len(job.outputs.keys() - DOCUMENTS.keys())  # Those are made when they are asked for.
             sizes = [service.http.get(out["collection"]).json()["n_features"] for out in outputs if "collection" in out]
             return (
                 "successful",
                 seconds,
-                Counter(jobs=1, outputs=len(outputs) - 1, collections=len(sizes), features=sum(sizes)),
+                Counter(jobs=1, outputs=kept, collections=len(sizes), features=sum(sizes)),
             )
 
         threading.Thread(target=kill, daemon=True).start()
@@ -88,7 +90,8 @@ def run(mode: str) -> dict[str, str]:
         finally:
             done.set()
         seconds = time.perf_counter() - started
-        assert stored(service) == sum(rows, before), "a row is missing, or stored twice"
+        found, due = stored(service), sum(rows, before)
+        assert found == due, f"a row is missing, or stored twice: {found} in place of {due}"
         return {
             "Successful, and equal to the undisturbed result": str(endings.count("successful")),
             "Failed, having lost a worker three times in one step": str(endings.count("failed")),
