@@ -29,10 +29,11 @@ async def manual_without_slash(request: Request) -> Response:
 @router.get("/manual/{path:path}")
 async def manual(request: Request, path: str) -> Response:
     """A file of the site. A page may run the scripts that were written into it, and no others."""
-    response = await _FILES.get_response(path or "index.html", request.scope)
+    path = path or "index.html"
+    response = await _FILES.get_response(path, request.scope)
     scripts = []
-    if (path or "index.html").endswith(".html"):
-        page, _ = _FILES.lookup_path(path or "index.html")
+    if path.endswith(".html"):
+        page, _ = _FILES.lookup_path(path)
         # Browsers hash a script with plain line ends, as read_text gives it on Windows too.
         scripts = re.findall(r"<script>(.*?)</script>", Path(page).read_text(encoding="utf-8"), re.DOTALL)
     elif isinstance(response, FileResponse) and Path(path).suffix in ("", ".toml", ".yaml"):
