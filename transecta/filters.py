@@ -11,6 +11,7 @@ from annotated_types import Len, MaxLen
 from transecta.arrays import Bools
 from transecta.dates import as_dates, cell_readings, date_readings, names_a_visit
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column, numbers, source_header
 
@@ -76,37 +77,57 @@ def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) 
     for name in conditions or ():
         if divides_visits(survey, name):
             if blank := int(survey.transect_column(name).isna().sum()):
-                found.append(f"{blank} visits have no value of '{name}'. The filter left them out, with their effort.")
+                found.append(
+                    Notice(
+                        "filter-removes-effort",
+                        f"{blank} visits have no value of '{name}'. The filter left them out, with their effort.",
+                    )
+                )
             elif not names_a_visit(name) and source_header(survey.sightings.attributes.columns, name):
                 found.append(
-                    f"'{name}' has one value on each visit, so the filter left out the other visits with their effort. "
-                    "If it describes the animals and not the visits, the density is too high."
+                    Notice(
+                        "filter-removes-effort",
+                        f"'{name}' has one value on each visit, so the filter left out the other visits with their "
+                        "effort. If it describes the animals and not the visits, the density is too high.",
+                    )
                 )
             continue
         found += unknown_visit_warnings(survey, name, "The filter on")
         if divides_transects(survey, name):
             found.append(
-                f"The filter on '{name}' removes sightings but no effort, and '{name}' describes whole transects: "
-                "those with other values count as surveyed and empty. If they were not searched for these animals, the "
-                "density is too low; upload only the transects that were, or ask `abundance` for results `by` that "
-                "column."
+                Notice(
+                    "filter-biases",
+                    f"The filter on '{name}' removes sightings but no effort, and '{name}' describes whole transects: "
+                    "those with other values count as surveyed and empty. If they were not searched for these "
+                    "animals, the density is too low; upload only the transects that were, or ask `abundance` for "
+                    "results `by` that column.",
+                )
             )
         elif not names_a_visit(name) and _seems_of_effort(survey, name):
             unit = "transect" if survey.transects.visit is None else "visit"
             found.append(
-                f"'{name}' never varies within a {unit}, but the filter kept all of the effort, as suits a species. If "
-                f"it is an observer or the weather, the density is too low: give it for every {unit}, those without "
-                "sightings too, and leave the others out with `skip_effort` when uploading."
+                Notice(
+                    "filter-biases",
+                    f"'{name}' never varies within a {unit}, but the filter kept all of the effort, as suits a "
+                    f"species. If it is an observer or the weather, the density is too low: give it for every {unit}, "
+                    "those without sightings too, and leave the others out with `skip_effort` when uploading.",
+                )
             )
         if holds_distances(survey, name):
             found.append(
-                f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, "
-                "which biases the estimates. Use `truncation` and `left_truncation` instead."
+                Notice(
+                    "filter-biases",
+                    f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, "
+                    "which biases the estimates. Use `truncation` and `left_truncation` instead.",
+                )
             )
         if blank := int(survey.sighting_column(name).isna().sum()):
             found.append(
-                f"{blank} sightings have no value of '{name}', and the filter left them out. If some of them belong "
-                "with those that were kept, the density is too low."
+                Notice(
+                    "filter-missing-values",
+                    f"{blank} sightings have no value of '{name}', and the filter left them out. If some of them "
+                    "belong with those that were kept, the density is too low.",
+                )
             )
     return found
 
@@ -127,8 +148,11 @@ def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[str]:
     if not names_a_visit(name) or divides_transects(survey, name) or survey.sighting_column(name).nunique() < 2:
         return []
     return [
-        f"{use} '{name}' keeps all of the effort for each value, because the effort was not recorded by '{name}'. If "
-        "its values are different visits, the density is too low: upload the survey with `columns.visit`."
+        Notice(
+            "effort-of-levels-assumed",
+            f"{use} '{name}' keeps all of the effort for each value, because the effort was not recorded by '{name}'. "
+            "If its values are different visits, the density is too low: upload the survey with `columns.visit`.",
+        )
     ]
 
 

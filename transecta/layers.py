@@ -13,6 +13,7 @@ from transecta.arrays import Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.tiles import Tiles
+from transecta.notices import Notice
 from transecta.tables import Table
 
 LayerKind = Literal["raster", "points", "lines", "polygons"]
@@ -61,7 +62,7 @@ class Layer:
     """The name of the file it was read from, for messages."""
     columns: Mapping[str, str] = field(default_factory=dict)
     """The header that each role was read from."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     source_frame: Frame | None = None
     """The coordinate system of the file, where the features were moved out of it."""
 

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from transecta.arrays import Bools, Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
 
@@ -120,16 +121,31 @@ class BootstrapReplicates:
         found, count, used = [], len(self.values), len(self.usable)
         if self.failed:
             effect = " With so many the intervals may mislead; try a simpler model." * (self.failed > 0.05 * used)
-            found.append(f"In {self.failed} of the {count} resamples {failure}; they were left out.{effect}")
+            found.append(
+                Notice(
+                    "resamples-failed",
+                    f"In {self.failed} of the {count} resamples {failure}; they were left out.{effect}",
+                )
+            )
         if main.lower is not None and main.upper is not None and (main.se or 0) > main.upper - main.lower > 0:
             found.append(
-                "A few resamples gave extreme estimates, and they dominate the bootstrap's standard error. Rely on its "
-                "interval instead, and try a simpler model."
+                Notice(
+                    "resamples-failed",
+                    "A few resamples gave extreme estimates, and they dominate the bootstrap's standard error. Rely "
+                    "on its interval instead, and try a simpler model.",
+                )
             )
         if self.empty:
-            found.append(f"{self.empty} of the {count} resamples had no sightings, and count as 0.")
+            found.append(
+                Notice("resamples-failed", f"{self.empty} of the {count} resamples had no sightings, and count as 0.")
+            )
         if (used + 1) * (1 - level) / 2 < 4.999:
-            found.append(f"{used} resamples are too few for steady {100 * level:g}% percentiles. Ask for more.")
+            found.append(
+                Notice(
+                    "few-resamples",
+                    f"{used} resamples are too few for steady {100 * level:g}% percentiles. Ask for more.",
+                )
+            )
         return found
 
 

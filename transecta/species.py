@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 import pandas as pd
 
 from transecta.dates import header_words
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import source_header
 
@@ -26,7 +27,7 @@ def names_a_species(header: str) -> bool:
     return bool(words) and words <= _SPECIES | _NAMES
 
 
-def pooled_species_warnings(survey: Survey, by: Iterable[str] = ()) -> Iterator[str]:
+def pooled_species_warnings(survey: Survey, by: Iterable[str] = ()) -> Iterator[Notice]:
     """Warn where the sightings are of several species, and neither the strata nor `by` keep them apart."""
     table = survey.sightings.attributes
     names = [name for name in table.columns if names_a_species(name)]
@@ -40,7 +41,10 @@ def pooled_species_warnings(survey: Survey, by: Iterable[str] = ()) -> Iterator[
             shown = ", ".join(f"'{value}' ({count:,})" for value, count in counts.head(_SHOWN).items())
             more = f" and {len(counts) - _SHOWN:,} more" if len(counts) > _SHOWN else ""
             yield (
-                f"The sightings differ in '{name}': {shown}{more}. The estimates are of them all together. For one "
-                "species, choose it with `filter`."
+                Notice(
+                    "species-pooled",
+                    f"The sightings differ in '{name}': {shown}{more}. The estimates are of them all together. For one "
+                    "species, choose it with `filter`.",
+                )
             )
             return

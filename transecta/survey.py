@@ -17,6 +17,7 @@ from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.auxiliary import Cameras, MarkedSigns
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
+from transecta.notices import Notice
 from transecta.tables import find_column
 from transecta.units import Units
 
@@ -156,7 +157,7 @@ class Survey:
     """The header that each role was read from in the file of sightings."""
     transect_columns: Mapping[str, str] = field(default_factory=dict)
     """The same for the file of transects."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     observers: tuple[str, str] | None = None
     """Where two observers searched at once, the labels of the first and the second."""
     cameras: Cameras | None = None

@@ -10,6 +10,7 @@ import shapely
 
 from transecta.arrays import Ints
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Survey
 
 _NAME = re.compile(r"\b(?:year|month)\([^()]*\)|`[^`]+`|[^\W\d][\w.]*")
@@ -85,9 +86,12 @@ def unmerged_visit_warnings(survey: Survey) -> list[str]:
     if survey.transects.visit is None:
         return []
     return [
-        "Visits to one transect are separate counts, because they differ in their course or in a column that the "
-        "analysis uses. If the same places are rich on every visit, the intervals of a model without `correlation` "
-        "are too narrow. The design-based estimate allows for this."
+        Notice(
+            "repeats-taken-as-independent",
+            "Visits to one transect are separate counts, because they differ in their course or in a column that the "
+            "analysis uses. If the same places are rich on every visit, the intervals of a model without `correlation` "
+            "are too narrow. The design-based estimate allows for this.",
+        )
     ]
 
 

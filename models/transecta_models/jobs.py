@@ -11,6 +11,7 @@ from sqlalchemy import ColumnElement, Connection, delete, extract, func, insert,
 from transecta_models import chunks, keys
 from transecta_models.chunks import Stored
 from transecta_models.database import Record
+from transecta_models.earlier_wording import with_notices, with_references
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
 from transecta_models.schema import Moment, callbacks, collections, job_inputs, jobs, new_id, now, outputs, steps
@@ -86,6 +87,11 @@ def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
     """A job's `inputs` or `summary`."""
     found: dict[str, Any] = orjson.loads(Stored.of_job(id, name).read(connection))
     return found
+
+
+def summary(connection: Connection, id: str) -> dict[str, Any]:
+    """A job's summary, with what an earlier release did not store."""
+    return with_references(with_notices(document(connection, id, "summary")))
 
 
 def add_document(connection: Connection, id: str, name: str, value: dict[str, Any]) -> None:

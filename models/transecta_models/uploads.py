@@ -1,7 +1,7 @@
 """Stored surveys and layers."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -10,11 +10,13 @@ from sqlalchemy import Connection, delete, insert, select
 
 from transecta.geometry.tiles import Tiles
 from transecta.layers import Layer, Raster
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import Table
 from transecta_models import archive, collections, jobs, tiles
 from transecta_models.chunks import Stored, require_one_row
 from transecta_models.database import Database, Record
+from transecta_models.earlier_wording import with_notices
 from transecta_models.errors import NotFound
 from transecta_models.idempotency import Attempt
 from transecta_models.schema import new_id, now, upload_files, uploads
@@ -67,12 +69,18 @@ def get(connection: Connection, workspace: str, kind: str, id: str) -> Record:
     return row
 
 
+def description(upload: Record) -> dict[str, Any]:
+    """An upload's description, with what an earlier release did not store."""
+    return with_notices(upload.description)
+
+
 def load(database: Database, workspace: str, kind: str, id: str) -> Any:
     """The `Survey` or `Layer` itself. A raster fetches its tiles later, as its cells are read."""
     with database.reading() as connection:
-        get(connection, workspace, kind, id)
+        notices = description(get(connection, workspace, kind, id))["notices"]
         content = Stored.of_upload(id, "content").read(connection)
-    return archive.unpack(content, tiles=partial(tiles.fetch, database, id))
+    read = archive.unpack(content, tiles=partial(tiles.fetch, database, id))
+    return replace(read, warnings=tuple(map(Notice.of, notices)))  # The archive has only their sentences.
 
 
 def page(connection: Connection, workspace: str, kind: str, offset: int, limit: int) -> Sequence[Record]:

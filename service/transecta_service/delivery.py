@@ -10,7 +10,6 @@ from fastapi import Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta.notices import with_notices
 from transecta.plots.figures import Map
 from transecta_models import jobs, outputs
 from transecta_models.database import Record
@@ -49,7 +48,7 @@ class Outputs:
     def content(self, name: str, extension: str) -> bytes:
         """An output in one of its formats."""
         if name == "summary":
-            return orjson.dumps(with_notices(jobs.document(self.connection, self.job.id, "summary")))
+            return orjson.dumps(jobs.summary(self.connection, self.job.id))
         if name in DOCUMENTS:
             return self._finished().content(name, extension)
         kind = next((row.kind for row in self._listed() if row.name == name), None)
@@ -69,7 +68,7 @@ class Outputs:
     def _finished(self) -> Finished:
         listed = self._listed()
         # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
-        summary = jobs.document(self.connection, self.job.id, "summary")
+        summary = jobs.summary(self.connection, self.job.id)
         status = documents.status(self.job, self.base, owner=self.owner).model_dump(mode="json")
         return Finished(all_processes()[self.job.process].title, status, summary, listed, self._load)
 
@@ -117,7 +116,6 @@ def _results(request: Request, job: Record, owner: bool) -> Response:
     raw = owner and (job.delivery["response"] or ("raw" if asked else "document")) == "raw"
     with backend_of(request).database.reading() as connection:
         document = documents.results(connection, job, base, owner=owner)
-        document["summary"]["value"] = with_notices(document["summary"]["value"])
         available = Outputs(connection, job, base, owner)
         parts = [_Part.of(available, name, asked.get(name), raw) for name in asked or document if name in document]
     if raw:

@@ -14,7 +14,7 @@ from transecta.abundance.activity import Activity
 from transecta.abundance.decay import Decay
 from transecta.exports.geojson import field_types
 from transecta.layers import LayerKind, Raster
-from transecta.notices import Notice
+from transecta.notices import NoticeDocument
 from transecta.readers import LayerOptions, Source, SurveyOptions
 from transecta.readers.options import FileOptions
 from transecta.survey import Survey, TransectType
@@ -49,8 +49,8 @@ class Upload(Document):
     fields: dict[str, str]
     """The type of every column that an analysis can name."""
     warnings: list[str]
-    notices: tuple[Notice, ...] = ()
-    """The same warnings in the same order, each with its code, its severity and its field."""
+    notices: tuple[NoticeDocument, ...] = ()
+    """The same warnings in the same order, each with its code, severity, field, subject and fix."""
     options: dict[str, Any]
     """The options that it was read with."""
     files: list[UploadedFile]
@@ -118,7 +118,6 @@ def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
         crs=read.frame.name if read.frame else None,
         columns=dict(read.columns),
         fields={name: kind for table in attributes for name, kind in field_types(table).items()},
-        warnings=list(read.warnings),
         collections=list(tables),
         transect_type=read.transect_type,
         units=read.unit_names(),
@@ -152,7 +151,6 @@ def layer(files: Mapping[str, Source], options: Any) -> NewUpload:
         kind=read.kind,
         crs=read.frame.name,
         columns=dict(read.columns),
-        warnings=list(read.warnings),
         collections=list(tables),
         **particulars,
         **sent,
@@ -182,7 +180,7 @@ def _new(
     kind: Kind, content: Any, description: Upload, files: Mapping[str, Source], tables: dict[str, Table]
 ) -> NewUpload:
     originals = {field: (file.name, file.content) for field, file in files.items()}
-    stored = description.model_dump(exclude={"id", "created", "links", "notices"})
+    stored = description.model_dump(exclude={"id", "created", "links"})
     return NewUpload(kind=kind, content=content, description=stored, files=originals, tables=tables)
 
 

@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Mapping
-from dataclasses import asdict
 from http import HTTPStatus
 from typing import Any
 
@@ -13,11 +12,12 @@ from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 from starlette.routing import Mount
 
-from transecta.errors import AnalysisError, InputError, LimitError, Problem, TransectaError
+from transecta.errors import AnalysisError, InputError, LimitError, Refusal, TransectaError
+from transecta.notices import NoticeDocument
 from transecta_models.database import UNAVAILABLE
 from transecta_models.errors import Conflict, NotFound
 from transecta_workers.documents import Document
-from transecta_workers.validation import problems_of
+from transecta_workers.validation import Cause, causes, problems_of
 
 MEDIA_TYPE = "application/problem+json"
 OGC_EXCEPTION = "http://www.opengis.net/def/exceptions/ogcapi-processes-1/1.0/"
@@ -34,8 +34,10 @@ class ProblemDocument(Document):
     detail: str
     """The cause and the remedy, in words for the person who sent the request."""
     instance: str | None = None
-    errors: list[Problem] = []  # noqa: RUF012 (pydantic copies it)
+    errors: list[Cause] = []  # noqa: RUF012 (pydantic copies it)
     """Each thing wrong with the input, and where it is."""
+    notices: list[NoticeDocument] = []  # noqa: RUF012 (pydantic copies it)
+    """The same causes in the same order, each with its code, its subject and its fix."""
 
 
 class Unauthorised(TransectaError):
@@ -48,6 +50,8 @@ class Forbidden(TransectaError):
 
 class BadRequest(InputError):
     """The request is not well formed."""
+
+    usual_code = "request-malformed"
 
 
 class TooLarge(LimitError):
@@ -120,8 +124,8 @@ def explain(error: Exception) -> JSONResponse:
     problem = _problem(*cause, str(error))
     if isinstance(error, NotFound) and error.kind in ("job", "process"):
         problem["type"] = f"{OGC_EXCEPTION}no-such-{error.kind}"
-    if isinstance(error, InputError):
-        problem["errors"] = [{k: v for k, v in asdict(one).items() if v is not None} for one in error.problems]
+    if isinstance(error, Refusal):
+        problem |= causes(error)
     return reply(problem)
 
 

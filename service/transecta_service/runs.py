@@ -66,7 +66,7 @@ def describe(connection: Connection, job: Record, base: str) -> Run:
         "selection": {name: inputs[name] for name in ("filter", "target") if inputs.get(name)} or None,
     }
     if job.status == "successful":
-        summary = jobs.document(connection, job.id, "summary")
+        summary = jobs.summary(connection, job.id)
         if upload := summary["provenance"]["uploads"].get(found["survey"]):
             found["survey_name"] = upload["options"].get("name") or next(iter(upload["files"].values()))
         if found["survey"] and summary.get("detection"):

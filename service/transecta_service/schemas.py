@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel, create_model
 
-from transecta.notices import Notice
+from transecta.notices import NoticeDocument
 from transecta_workers.contract import Process
 from transecta_workers.descriptions import Describing
 from transecta_workers.outcome import Provenance
@@ -19,10 +19,15 @@ def input_schemas(process: Process[Any]) -> dict[str, Any]:
 
 @cache
 def summary_model(process: Process[Any]) -> type[BaseModel]:
-    """The summary as a job gives it: with its notices and its provenance."""
+    """The summary as a job gives it: with its notices, its references and its provenance."""
     summary = process.summary
     return create_model(
-        summary.__name__, __base__=summary, __doc__=summary.__doc__, notices=list[Notice], provenance=Provenance
+        summary.__name__,
+        __base__=summary,
+        __doc__=summary.__doc__,
+        notices=list[NoticeDocument],
+        references=list[str],
+        provenance=Provenance,
     )
 
 

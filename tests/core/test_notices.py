@@ -5,8 +5,8 @@ import re
 
 import pytest
 from pydantic import TypeAdapter
-
 from tests.support.warning_sites import ROOT, SOURCES, text_of, warning_sites
+
 from transecta.notices import gravest_first, kind_of, kinds, notice, with_notices
 from transecta.readers import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES

@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-
 from tests.support.warning_sites import ROOT
+
 from transecta.formula import Design, parse_formula
 from transecta.formula.compensated import compensated_product
 

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
+from transecta.report.references import references
 
 import transecta
 from tests.support.figures import chart
@@ -20,7 +21,6 @@ from transecta.report import workbook
 from transecta.report.cells import PrintedColumn, estimate_columns, plain_columns
 from transecta.report.content import Report
 from transecta.report.layout import parts_within
-from transecta.report.references import references
 from transecta.report.word import render_word
 from transecta.tables import Table
 

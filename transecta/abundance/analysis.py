@@ -27,6 +27,7 @@ from transecta.detection.target import Target
 from transecta.detection.unidentified import Unidentified
 from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.survey import Survey
@@ -171,9 +172,12 @@ def with_comparisons(
     differences, impact, warnings = compare_densities(plan, fitted, columns, design)
     if fitted.survey.cameras:
         warnings.append(
-            "The comparisons have analytic errors, which take the cameras' distances as independent. An error of "
-            "detection cancels in a ratio with one detection function. In a difference, or where detection differs "
-            "between the two sides, the interval is too narrow and the p-value may be too small."
+            Notice(
+                "camera-intervals-narrow",
+                "The comparisons have analytic errors, which take the cameras' distances as independent. An error of "
+                "detection cancels in a ratio with one detection function. In a difference, or where detection differs "
+                "between the two sides, the interval is too narrow and the p-value may be too small.",
+            )
         )
     methods = (
         f"{found.methods} Comparisons allow for the errors that densities share: those of detection and multipliers, "
@@ -197,7 +201,7 @@ def abundance_from(
     fitted: FittedDetection,
     estimation: Estimation,
     bootstrap: Bootstrap | None = None,
-    warnings: Iterable[str] = (),
+    warnings: Iterable[Notice] = (),
     pieces: Iterable[Piece] = (),
     progress: Progress = silent,
 ) -> Abundance:
@@ -243,10 +247,13 @@ def abundance_from(
     )
 
 
-def _ignored_doubt(fit: DetectionFit) -> Iterator[str]:
+def _ignored_doubt(fit: DetectionFit) -> Iterator[Notice]:
     if fit.detection.chooses and fit.detection.uncertainty == "ignore":
         setting = "`detection.model_uncertainty` set to 'include'" if len(fit.alone) > 1 else "`bootstrap.choose_model`"
         yield (
-            "The detection function was chosen from the data, and the intervals leave that doubt out. For points it "
-            f"matters: they are too narrow. With {setting} they include it."
+            Notice(
+                "model-doubt-left-out",
+                "The detection function was chosen from the data, and the intervals leave that doubt out. For points "
+                f"it matters: they are too narrow. With {setting} they include it.",
+            )
         )

@@ -20,6 +20,7 @@ from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.filters import varies_by_visit
+from transecta.notices import Notice
 from transecta.progress import Progress
 from transecta.resampling import Piece, Resamples, Resampling, percentile_estimate
 from transecta.survey import Survey
@@ -235,23 +236,37 @@ def design_warnings(plan: EstimationPlan) -> list[str]:
     """Where resampling transects does not suit the design."""
     found = []
     if plan.estimator[0] in "SO":
-        found.append("The bootstrap takes transects as placed at random, so it gains nothing from a systematic design.")
+        found.append(
+            Notice(
+                "bootstrap-limited",
+                "The bootstrap takes transects as placed at random, so it gains nothing from a systematic design.",
+            )
+        )
     _, start, size, _ = _pools(plan)
     strata = len(np.unique(plan.survey.transects.stratum))
     if len(np.unique(start)) > strata:
         found.append(
-            "Transects were resampled within each value of `by`, so the bootstrap of the whole survey leaves out the "
-            "differences between those values. That suits years; if chance decided how many transects each value has, "
-            "as for a habitat, it is too narrow: take it from a run without `by`."
+            Notice(
+                "bootstrap-limited",
+                "Transects were resampled within each value of `by`, so the bootstrap of the whole survey leaves out "
+                "the differences between those values. That suits years; if chance decided how many transects each "
+                "value has, as for a habitat, it is too narrow: take it from a run without `by`.",
+            )
         )
     if plan.estimation.stratification == "replicates" and strata < 5:
         found.append(
-            f"Resampling only {strata} replicate surveys understates the variance between them, so prefer the analytic "
-            "interval for the overall estimate."
+            Notice(
+                "bootstrap-limited",
+                f"Resampling only {strata} replicate surveys understates the variance between them, so prefer the "
+                "analytic interval for the overall estimate.",
+            )
         )
     if size.min() < 5:
         found.append(
-            "A stratum has fewer than 5 transects. Resampling so few understates their variance, and finds none for a "
-            "single transect, so the bootstrap intervals are too narrow."
+            Notice(
+                "bootstrap-limited",
+                "A stratum has fewer than 5 transects. Resampling so few understates their variance, and finds none "
+                "for a single transect, so the bootstrap intervals are too narrow.",
+            )
         )
     return found

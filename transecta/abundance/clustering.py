@@ -8,6 +8,7 @@ from scipy.special import fdtrc
 
 from transecta.abundance.results import Amount
 from transecta.arrays import Floats
+from transecta.notices import Notice
 from transecta.survey import Survey
 
 _EVIDENCE = 0.01
@@ -16,7 +17,7 @@ _NOTABLE = 1.25
 _DETECTION_CLASSES = 5
 
 
-def clustering_warnings(survey: Survey, weight: Floats, total: Amount) -> Iterator[str]:
+def clustering_warnings(survey: Survey, weight: Floats, total: Amount) -> Iterator[Notice]:
     """Warn where the likeness of the distances on each transect makes the variance of the total clearly too small.
 
     Camera surveys are left out, because they have their own warning and a bootstrap by default.
@@ -27,11 +28,14 @@ def clustering_warnings(survey: Survey, weight: Floats, total: Amount) -> Iterat
     effect, p_value = design_effect(survey, weight)
     if p_value < _EVIDENCE and (ratio := 1 + share * (effect - 1)) > _NOTABLE:
         yield (
-            "Sightings on the same transect have much the same distances, as happens when animals are in tight "
-            "clusters or the same animal is recorded often. The analytic interval takes the distances as independent, "
-            f"so it is too narrow: the true standard error may be about {ratio**0.5:.1f} times as large. Report the "
-            "interval of a `bootstrap`, which resamples whole transects. Record animals that keep together as one "
-            "group."
+            Notice(
+                "distances-clustered",
+                "Sightings on the same transect have much the same distances, as happens when animals are in tight "
+                "clusters or the same animal is recorded often. The analytic interval takes the distances as "
+                f"independent, so it is too narrow: the true standard error may be about {ratio**0.5:.1f} times as "
+                "large. Report the interval of a `bootstrap`, which resamples whole transects. Record animals that "
+                "keep together as one group.",
+            )
         )
 
 

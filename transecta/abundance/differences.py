@@ -18,6 +18,7 @@ from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import Estimate, estimates_table
 from transecta.filters import divides_visits, unknown_visit_warnings
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import Table
 
@@ -69,8 +70,11 @@ def compare_densities(
         name for name in (*columns, *(design.before if design else ())) if _shares_detection(detection, name)
     ]:
         notes.append(
-            f"Detection was taken to be the same for all values of '{shared[0]}'. If it is not, that difference is in "
-            "the comparison: try this column as a covariate of detection, or in `detection.by`."
+            Notice(
+                "detection-assumed-equal",
+                f"Detection was taken to be the same for all values of '{shared[0]}'. If it is not, that difference "
+                "is in the comparison: try this column as a covariate of detection, or in `detection.by`.",
+            )
         )
     return tuple(differences), impact, list(dict.fromkeys(notes))
 
@@ -147,7 +151,12 @@ def _differences(
                 groups = [([s, t], both)]
             if (surveyed[s] != surveyed[t]).any() and both.any():
                 how = "the strata that both were surveyed in" if is_time else "its own strata for each value"
-                notes.append(f"The values of '{name}' do not all have the same strata. Each comparison covers {how}.")
+                notes.append(
+                    Notice(
+                        "comparison-partial",
+                        f"The values of '{name}' do not all have the same strata. Each comparison covers {how}.",
+                    )
+                )
             yield _difference(joint, groups, level, name, values, within)
             for h in np.flatnonzero(both) if len(labels) > 1 else ():
                 yield _difference(joint, [([s, t], alone[h])], level, name, values, within | {"stratum": labels[h]})

@@ -12,6 +12,7 @@ from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.estimates import Estimate
 from transecta.filters import Filter, divides_transects, matching
+from transecta.notices import Notice
 from transecta.survey import Survey
 
 
@@ -91,10 +92,18 @@ def estimate_impact(
     surveyed, signs = joint.covered > 0, np.array([-1.0, 1.0, 1.0, -1.0])
     totals = Totals.of(joint, [(pair, surveyed[pair[0]] & surveyed[pair[1]]) for pair in ([0, 1], [2, 3])], level)
     if (surveyed[::2] != surveyed[1::2]).any():
-        notes.append("Strata that were surveyed only before or only after are left out of `before_after`.")
+        notes.append(
+            Notice(
+                "before-after-limited",
+                "Strata that were surveyed only before or only after are left out of `before_after`.",
+            )
+        )
     notes.append(
-        "The interval of `before_after` holds the error of the survey alone. Two areas can also drift apart with no "
-        "intervention, so check that they followed each other in the years before it."
+        Notice(
+            "before-after-limited",
+            "The interval of `before_after` holds the error of the survey alone. Two areas can also drift apart with "
+            "no intervention, so check that they followed each other in the years before it.",
+        )
     )
     ratio, p_value = totals.product(signs)
     return Impact(

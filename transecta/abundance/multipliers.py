@@ -12,6 +12,7 @@ from transecta.arrays import Bools, Floats
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.filters import divides_transects, matching
+from transecta.notices import Notice
 from transecta.survey import Survey
 
 
@@ -77,11 +78,13 @@ def multiplied(correction: Correction, applied: Sequence[Scope]) -> Correction:
     return correction
 
 
-def scope_warnings(applied: Sequence[Scope]) -> Iterator[str]:
+def scope_warnings(applied: Sequence[Scope]) -> Iterator[Notice]:
     """Where a multiplier changes nothing."""
     for name in dict.fromkeys(one.multiplier.name for one in applied if one.multiplier.where):
         if not any(one.sightings.any() for one in applied if one.multiplier.name == name):
-            yield f"No sighting that was counted meets the `where` of the multiplier '{name}'."
+            yield Notice(
+                "multiplier-unused", f"No sighting that was counted meets the `where` of the multiplier '{name}'."
+            )
 
 
 def _scope(survey: Survey, multiplier: Multiplier, position: int) -> Scope:

@@ -12,6 +12,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
 from transecta.dates import names_a_visit
 from transecta.filters import divides_transects, divides_visits, unknown_visit_warnings
+from transecta.notices import Notice
 from transecta.species import pooled_species_warnings
 from transecta.survey import Survey
 from transecta.tables import source_header
@@ -85,32 +86,46 @@ def _listed(names: Sequence[str]) -> str:
     return shown + f" and {len(names) - 8} more" * (len(names) > 8)
 
 
-def _strata(plan: EstimationPlan, whole: Level) -> Iterator[str]:
+def _strata(plan: EstimationPlan, whole: Level) -> Iterator[Notice]:
     strata, places = whole.encounters.strata, plan.estimation.stratification == "places"
     if unsurveyed := [label for label in plan.survey.strata.label if label not in strata]:
-        yield f"No transect lies in {_listed(unsurveyed)}, so the totals leave that area out."
+        yield Notice(
+            "stratum-unsurveyed", f"No transect lies in {_listed(unsurveyed)}, so the totals leave that area out."
+        )
     if empty := [label for label, stratum in strata.items() if not stratum.n]:
         yield (
-            f"No sighting was kept in {_listed(empty)}. The estimate there is 0 and adds no variance, although "
-            "animals may have been present and missed."
+            Notice(
+                "stratum-few-sightings",
+                f"No sighting was kept in {_listed(empty)}. The estimate there is 0 and adds no variance, although "
+                "animals may have been present and missed.",
+            )
         )
     if single := [label for label, stratum in strata.items() if stratum.n == 1]:
-        yield f"Only one sighting was kept in {_listed(single)}, so the estimate there is very rough."
+        yield Notice(
+            "stratum-few-sightings",
+            f"Only one sighting was kept in {_listed(single)}, so the estimate there is very rough.",
+        )
     unknown = [label for label, stratum in strata.items() if stratum.area is None]
     if unknown and places and len(strata) > 1:
         yield (
-            f"The area of {_listed(unknown)} is unknown, so there is no total abundance, and the overall density "
-            "weights the strata by their effort. That suits repeat surveys, or places sampled equally densely."
+            Notice(
+                "area-unknown",
+                f"The area of {_listed(unknown)} is unknown, so there is no total abundance, and the overall density "
+                "weights the strata by their effort. That suits repeat surveys, or places sampled equally densely.",
+            )
         )
     if plan.estimation.stratification == "classes" and plan.twins is None:
         yield (
-            "The classes do not all list the same transects with the same effort. Their errors are taken as "
-            "independent, and a class that omits the transects where it was not seen is overestimated. To give "
-            "every class all of the effort, make it a column of the sightings and use `by`."
+            Notice(
+                "strata-may-be-repeats",
+                "The classes do not all list the same transects with the same effort. Their errors are taken as "
+                "independent, and a class that omits the transects where it was not seen is overestimated. To give "
+                "every class all of the effort, make it a column of the sightings and use `by`.",
+            )
         )
 
 
-def _same_ground(plan: EstimationPlan) -> Iterator[str]:
+def _same_ground(plan: EstimationPlan) -> Iterator[Notice]:
     """Strata that seem to be one place, and repeat surveys that seem to be of the same transects."""
     kind, strata, transects = plan.estimation.stratification, plan.survey.strata, plan.survey.transects
     if kind == "places" and len(strata) > 1:
@@ -120,8 +135,11 @@ def _same_ground(plan: EstimationPlan) -> Iterator[str]:
             alike, what = len(set(shapely.to_wkb(strata.geometry))) < len(strata), "Some strata have the same outline"
         if alike:
             yield (
-                f"{what}, and were added up as different places. If they are years, repeat surveys or species in one "
-                "place, the totals are wrong: set `stratification`."
+                Notice(
+                    "strata-may-be-repeats",
+                    f"{what}, and were added up as different places. If they are years, repeat surveys or species in "
+                    "one place, the totals are wrong: set `stratification`.",
+                )
             )
     are_times = len(strata) > 1 and names_a_visit(plan.survey.columns.get("stratum", ""))
     if kind in ("repeats", "replicates") or (kind == "places" and are_times):
@@ -130,64 +148,89 @@ def _same_ground(plan: EstimationPlan) -> Iterator[str]:
         places = pd.DataFrame({"place": place, "length": length}).iloc[transects.first_rows]
         if places.duplicated(keep=False).mean() > 0.5:
             yield (
-                "The surveys seem to be of the same transects, but their errors were taken as independent. If the same "
-                "transects are rich each time, the overall interval is too narrow; to allow for that, upload the "
-                "surveys as one stratum, with their column in `columns.visit`, and ask for results `by` it."
+                Notice(
+                    "repeats-taken-as-independent",
+                    "The surveys seem to be of the same transects, but their errors were taken as independent. If "
+                    "the same transects are rich each time, the overall interval is too narrow; to allow for that, "
+                    "upload the surveys as one stratum, with their column in `columns.visit`, and ask for results "
+                    "`by` it.",
+                )
             )
 
 
-def _transects(plan: EstimationPlan, whole: Level) -> Iterator[str]:
+def _transects(plan: EstimationPlan, whole: Level) -> Iterator[Notice]:
     strata, total = whole.encounters.strata, whole.encounters.total
     if plan.estimator == "poisson":
         if plan.estimation.poisson_factor == 1:
-            yield "A Poisson variance holds only for animals scattered at random; for most, the interval is too narrow."
+            yield Notice(
+                "poisson-variance",
+                "A Poisson variance holds only for animals scattered at random; for most, the interval is too narrow.",
+            )
         return
     if lone := [label for label, stratum in strata.items() if stratum.n_transects == 1]:
         yield (
-            f"There is only one transect in {_listed(lone)}, so the count there is taken as Poisson. The interval is "
-            "too narrow if animals are clumped; `poisson_factor` widens it."
+            Notice(
+                "poisson-variance",
+                f"There is only one transect in {_listed(lone)}, so the count there is taken as Poisson. The interval "
+                "is too narrow if animals are clumped; `poisson_factor` widens it.",
+            )
         )
     advice = f"the variance between transects is poorly estimated; {_ENOUGH_TRANSECTS} to 20 or more are advised."
     few = [label for label, stratum in strata.items() if 1 < stratum.n_transects < _ENOUGH_TRANSECTS]
     if 1 < total.n_transects < _ENOUGH_TRANSECTS:
-        yield f"With only {total.n_transects} transects, {advice}"
+        yield Notice("few-transects", f"With only {total.n_transects} transects, {advice}")
     elif few:
-        yield f"With fewer than {_ENOUGH_TRANSECTS} transects in {_listed(few)}, {advice}"
+        yield Notice("few-transects", f"With fewer than {_ENOUGH_TRANSECTS} transects in {_listed(few)}, {advice}")
     if plan.estimator[0] in "SO" and plan.estimation.transect_order is None:
         yield (
-            f"The estimator {plan.estimator} compares neighbouring transects, which were taken in the file's order. "
-            "If that is not their order on the ground, name a column in `transect_order`."
+            Notice(
+                "transect-order-assumed",
+                f"The estimator {plan.estimator} compares neighbouring transects, which were taken in the file's "
+                "order. If that is not their order on the ground, name a column in `transect_order`.",
+            )
         )
 
 
-def _sizes(plan: EstimationPlan, whole: Level) -> Iterator[str]:
+def _sizes(plan: EstimationPlan, whole: Level) -> Iterator[Notice]:
     estimation, size = plan.estimation, plan.survey.sightings.size
     if missing := int(np.isnan(size).sum()):
-        yield f"{missing} groups have no size. They count as groups, and the expected size comes from the others."
+        yield Notice(
+            "group-size-uncertain",
+            f"{missing} groups have no size. They count as groups, and the expected size comes from the others.",
+        )
     few = [label for label, stratum in whole.encounters.strata.items() if 0 < stratum.n < 10]
     if few and estimation.group_size == "regression" and not estimation.pool_group_size:
         yield (
-            f"There are too few groups in {_listed(few)} for a sound regression of their size; where there can be "
-            "none, their mean is used. Consider `pool_group_size`."
+            Notice(
+                "group-size-uncertain",
+                f"There are too few groups in {_listed(few)} for a sound regression of their size; where there can be "
+                "none, their mean is used. Consider `pool_group_size`.",
+            )
         )
 
 
-def _levels(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[str]:
+def _levels(plan: EstimationPlan, whole: Level, levels: Sequence[Level]) -> Iterator[Notice]:
     survey, labels = plan.survey, [subset.label for subset in plan.subsets[1:]]
     counts = [(label, level.encounters) for label, level in zip(labels, levels, strict=True)]
     if sparse := [label for label, seen in counts if seen.total.n < 10]:
-        yield f"The results for {_listed(sparse)} rest on fewer than 10 sightings each."
+        yield Notice("level-few-sightings", f"The results for {_listed(sparse)} rest on fewer than 10 sightings each.")
     partial = [label for label, seen in counts if len(seen.strata) < len(whole.encounters.strata)]
     if partial and plan.estimation.stratification == "places":
-        yield f"The totals for {_listed(partial)} cover only the strata that they have transects in."
+        yield Notice(
+            "stratum-unsurveyed",
+            f"The totals for {_listed(partial)} cover only the strata that they have transects in.",
+        )
     lone = [label for label, seen in counts if any(stratum.n_transects == 1 for stratum in seen.strata.values())]
     if lone and plan.estimator != "poisson" and not all(subset.transects.all() for subset in plan.subsets):
-        yield f"In the results for {_listed(lone)} a stratum has one transect, so its count is taken as Poisson."
+        yield Notice(
+            "poisson-variance",
+            f"In the results for {_listed(lone)} a stratum has one transect, so its count is taken as Poisson.",
+        )
     for name in plan.estimation.by:
         yield from unknown_visit_warnings(survey, name, "Giving results by") or _whose_effort(survey, name)
 
 
-def _whose_effort(survey: Survey, name: str) -> Iterator[str]:
+def _whose_effort(survey: Survey, name: str) -> Iterator[Notice]:
     """Where a flat file leaves it open whether a column describes sightings or transects, say which was taken."""
     if source_header(survey.sightings.attributes.columns, name) is None:
         return
@@ -200,11 +243,17 @@ def _whose_effort(survey: Survey, name: str) -> Iterator[str]:
         return
     if not divides_transects(survey, name):
         yield (
-            f"'{name}' never varies within a {unit}, but each of its values was given all of the effort, as suits "
-            f"a species. If it is a year or a habitat, give it for every {unit}, those without sightings too."
+            Notice(
+                "effort-of-levels-assumed",
+                f"'{name}' never varies within a {unit}, but each of its values was given all of the effort, as suits "
+                f"a species. If it is a year or a habitat, give it for every {unit}, those without sightings too.",
+            )
         )
     elif seen == len(survey.transects):
         yield (
-            f"'{name}' never varies within a {unit}, so each of its values was given only its own {unit}s' "
-            "effort, as suits a year or a habitat. If it is a species that was sought everywhere, use `filter`."
+            Notice(
+                "effort-of-levels-assumed",
+                f"'{name}' never varies within a {unit}, so each of its values was given only its own {unit}s' "
+                "effort, as suits a year or a habitat. If it is a species that was sought everywhere, use `filter`.",
+            )
         )

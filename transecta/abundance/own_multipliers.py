@@ -13,6 +13,7 @@ from transecta.abundance.settings import Estimation, Multiplier
 from transecta.auxiliary import Cameras
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels
 
@@ -101,26 +102,35 @@ def with_own_multipliers(survey: Survey, estimation: Estimation) -> Estimation:
     return replace(estimation, multipliers=(*given, *own)) if own else estimation
 
 
-def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[str]:
+def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[Notice]:
     """What is missing, doubtful or counted twice."""
     fitted = list(own_multipliers(survey, multipliers).values())
     others = ", ".join(dict.fromkeys(f"'{one.name}'" for one in multipliers if not isinstance(one, _Estimated)))
     if survey.cameras and not multipliers:
         yield (
-            "Nothing says how much of the time the animals are active, so they were taken as always in reach of a "
-            "camera. If they rest, climb or burrow, the estimates are too low, often by half or more. Upload the "
-            "survey with its `triggers`, or give a multiplier named 'activity'."
+            Notice(
+                "multiplier-missing",
+                "Nothing says how much of the time the animals are active, so they were taken as always in reach of a "
+                "camera. If they rest, climb or burrow, the estimates are too low, often by half or more. Upload the "
+                "survey with its `triggers`, or give a multiplier named 'activity'.",
+            )
         )
     for name in dict.fromkeys(ACTIVITY if isinstance(one, ActivityPattern) else DECAY for one in fitted):
         if others and (name == ACTIVITY or others.count("', '") or not _PRODUCTION.search(others)):
             yield (
-                f"The {name} was estimated from the survey's own data, and applied as well as {others}. If one of "
-                f"those stands for the same thing, name it '{name}' and it is used instead."
+                Notice(
+                    "multiplier-doubled",
+                    f"The {name} was estimated from the survey's own data, and applied as well as {others}. If one of "
+                    f"those stands for the same thing, name it '{name}' and it is used instead.",
+                )
             )
         elif not others and name == DECAY:
             yield (
-                "No multiplier gives the rate of production, so the estimates are of signs made each day and not of "
-                "animals. Add a multiplier with the number of signs that one animal makes in a day."
+                Notice(
+                    "multiplier-missing",
+                    "No multiplier gives the rate of production, so the estimates are of signs made each day and not "
+                    "of animals. Add a multiplier with the number of signs that one animal makes in a day.",
+                )
             )
     for one in fitted:
         yield from _pattern_warnings(one) if isinstance(one, ActivityPattern) else _curve_warnings(one)
@@ -203,25 +213,34 @@ def _outside(pattern: ActivityPattern) -> float:
     return float(1 - (totals[length:] - totals[:-length])[:MINUTES].max() / len(pattern.hour))
 
 
-def _pattern_warnings(pattern: ActivityPattern) -> Iterator[str]:
+def _pattern_warnings(pattern: ActivityPattern) -> Iterator[Notice]:
     if len(pattern.hour) < _ENOUGH_TRIGGERS:
         yield (
-            f"The activity{_of(pattern)} rests on only {len(pattern.hour)} times of triggering. With fewer than "
-            f"{_ENOUGH_TRIGGERS} it can be far out."
+            Notice(
+                "multiplier-uncertain",
+                f"The activity{_of(pattern)} rests on only {len(pattern.hour)} times of triggering. With fewer than "
+                f"{_ENOUGH_TRIGGERS} it can be far out.",
+            )
         )
     if pattern.cameras.first_hour is None and (outside := _outside(pattern)) > 0.02:
         yield (
-            f"All of the activity{_of(pattern)} was taken to fall in the {pattern.cameras.hours_per_day:g} surveyed "
-            f"hours, but at least {outside:.0%} of the triggers lie outside them, so the estimates are too low by that "
-            "much. Upload the survey with `cameras.daily_period` to allow for it."
+            Notice(
+                "activity-outside-hours",
+                f"All of the activity{_of(pattern)} was taken to fall in the {pattern.cameras.hours_per_day:g} "
+                f"surveyed hours, but at least {outside:.0%} of the triggers lie outside them, so the estimates are "
+                "too low by that much. Upload the survey with `cameras.daily_period` to allow for it.",
+            )
         )
 
 
-def _curve_warnings(curve: DecayCurve) -> Iterator[str]:
+def _curve_warnings(curve: DecayCurve) -> Iterator[Notice]:
     intercept, slope = curve.coefficients
     oldest = curve.signs.age.max()
     if (left := 1 / (1 + np.exp(-intercept - slope * oldest))) > 0.25:
         yield (
-            f"About {left:.0%} of the oldest marked signs, of {oldest:g} days, were still there, so the mean life "
-            "rests on extending the curve beyond the data. Mark signs longer before the survey."
+            Notice(
+                "multiplier-uncertain",
+                f"About {left:.0%} of the oldest marked signs, of {oldest:g} days, were still there, so the mean life "
+                "rests on extending the curve beyond the data. Mark signs longer before the survey.",
+            )
         )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from transecta.estimates import Estimate
+from transecta.notices import Notice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -105,7 +106,7 @@ class DesignEstimates(Counted):
     """Effort and sightings."""
     by: dict[str, Level]
     """The results by each value of the `by` columns; several values are joined by " / "."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """What should be known before relying on them."""
     methods: str
     """A few sentences on how they were found."""

@@ -18,6 +18,7 @@ from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import Estimate
 from transecta.filters import Condition, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.survey import Survey
@@ -143,7 +144,7 @@ def adaptive_abundance_from(
     fit: AdaptiveFit,
     estimation: Estimation,
     bootstrap: Bootstrap | None,
-    warnings: Iterable[str],
+    warnings: Iterable[Notice],
     pieces: Iterable[Piece],
     progress: Progress,
 ) -> AdaptiveAbundance:
@@ -198,41 +199,57 @@ def _check_estimator(records: AdaptiveRecords, estimator: AdaptiveEstimator) -> 
         )
 
 
-def _warnings(fit: AdaptiveFit, estimator: str) -> Iterator[str]:
+def _warnings(fit: AdaptiveFit, estimator: str) -> Iterator[Notice]:
     records, g0 = fit.records, fit.g0
     if fit.point is not None:
         yield from (f"Point counts: {warning}" for warning in fit.point.warnings)
     elif records.points.any():
         yield (
-            "The point counts have too few sightings for a detection function, so `pooled` is not given. "
-            "The reported estimate does not need one."
+            Notice(
+                "point-counts-few",
+                "The point counts have too few sightings for a detection function, so `pooled` is not given. "
+                "The reported estimate does not need one.",
+            )
         )
     else:
-        yield "No point count was made, so this is an ordinary line transect estimate."
+        yield Notice("point-counts-few", "No point count was made, so this is an ordinary line transect estimate.")
     if "lines" in fit.corrections and (share := _density(fit, "lines") / _density(fit, "length-weighted")) < TIGHT:
         yield (
-            f"The lines alone give only {share:.0%} of the estimate, so the animals seem to be in clusters no wider "
-            "than a point count. They are then not spread evenly over a circle, and the estimate can be off by a fifth "
-            "or more. Simulate the design; next time record tight clusters as groups, or let the counts overlap."
+            Notice(
+                "tight-clusters",
+                f"The lines alone give only {share:.0%} of the estimate, so the animals seem to be in clusters no "
+                "wider than a point count. They are then not spread evenly over a circle, and the estimate can be "
+                "off by a fifth or more. Simulate the design; next time record tight clusters as groups, or let the "
+                "counts overlap.",
+            )
         )
     if g0 is not None and len(records.trials) < ENOUGH_TRIALS:
-        yield f"g(0) rests on only {len(records.trials)} animals seen ahead of point counts, so it is very rough."
+        yield Notice(
+            "point-counts-few",
+            f"g(0) rests on only {len(records.trials)} animals seen ahead of point counts, so it is very rough.",
+        )
     if estimator != "mark-recapture" and len(records.trials) and (g0 is None or (g0.upper or 1) < 1):
         yield (
-            f"The animals seen twice put g(0) at {g0.estimate if g0 else 0:.2g}, so animals on the line are missed and "
-            "the estimate is too low. Set `estimator` to 'mark-recapture' to correct for that."
+            Notice(
+                "missed-on-line",
+                f"The animals seen twice put g(0) at {g0.estimate if g0 else 0:.2g}, so animals on the line are "
+                "missed and the estimate is too low. Set `estimator` to 'mark-recapture' to correct for that.",
+            )
         )
 
 
-def _size_warnings(fit: AdaptiveFit, estimation: Estimation) -> Iterator[str]:
+def _size_warnings(fit: AdaptiveFit, estimation: Estimation) -> Iterator[Notice]:
     records = fit.records
     if SHAPES[records.layout].replaces:
         if fit.point is not None:
             yield from (f"Point counts: {warning}" for warning in size_bias_warnings(fit.point, estimation))
     elif estimation.group_size != "observed" and records.from_point.any():
         yield (
-            "The expected group size rests on the sightings from point counts too, and a group seen both ways enters "
-            "it twice. Set `group_size` to 'observed' for an estimate from the lines alone."
+            Notice(
+                "group-size-uncertain",
+                "The expected group size rests on the sightings from point counts too, and a group seen both ways "
+                "enters it twice. Set `group_size` to 'observed' for an estimate from the lines alone.",
+            )
         )
 
 

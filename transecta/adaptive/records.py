@@ -11,6 +11,7 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.fitting import prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
 
@@ -40,7 +41,7 @@ class AdaptiveRecords:
     """Their distances from the line."""
     trial_seen: Floats
     """1 for those also seen from the line, and 0 for the others."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @classmethod
     def of(
@@ -71,7 +72,12 @@ class AdaptiveRecords:
             np.isfinite(seen) & (np.cos(np.radians(angle)) > 1e-9) & prepared[0].distances.window.contains(distance)
         )
         if undirected := int(np.sum(np.isfinite(seen) & np.isnan(distance))):
-            notes.append(f"{undirected} sightings from point counts have no `angle`, so they say nothing of g(0).")
+            notes.append(
+                Notice(
+                    "point-counts-few",
+                    f"{undirected} sightings from point counts have no `angle`, so they say nothing of g(0).",
+                )
+            )
         return cls(
             survey=within,
             layout=layout,

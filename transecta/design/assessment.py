@@ -17,6 +17,7 @@ from transecta.design.settings import Design
 from transecta.design.streams import Purpose, stream
 from transecta.errors import AnalysisError, InputError
 from transecta.geometry.grid import Grid
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.tables import Table
 
@@ -89,7 +90,7 @@ class SurveyDesign:
     """The grid, with `coverage_probability`, its Monte Carlo `se`, and `times_covered` on average."""
     total: DesignFigures
     strata: dict[str, DesignFigures]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 def check_design(cells: int, transects: int, replicates: int) -> None:
@@ -270,23 +271,37 @@ def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> list[str]:
         where = f"'{label}'" if len(strata) > 1 else "the region"
         if figures.transects.value < FEW_TRANSECTS:
             found.append(
-                f"There are only {figures.transects.value:.0f} transects in {where}. A reliable variance needs at "
-                f"least {FEW_TRANSECTS}: use more and shorter ones."
+                Notice(
+                    "few-transects",
+                    f"There are only {figures.transects.value:.0f} transects in {where}. A reliable variance needs at "
+                    f"least {FEW_TRANSECTS}: use more and shorter ones.",
+                )
             )
         coverage = figures.coverage
         if plan.patterns and coverage and (coverage.cv or 0) > max(UNEVEN, coverage.monte_carlo_cv or 0):
             is_plus = plan.region.edges == "plus"
             remedy = "a zigzag in a rectangle" if is_plus else "plus sampling, or a zigzag in a rectangle,"
             found.append(
-                f"Coverage is uneven in {where} (CV {coverage.cv:.0%}), which biases an estimate if animals "
-                f"are unevenly spread too. See the map; {remedy} evens it out."
+                Notice(
+                    "coverage-uneven",
+                    f"Coverage is uneven in {where} (CV {coverage.cv:.0%}), which biases an estimate if animals "
+                    f"are unevenly spread too. See the map; {remedy} evens it out.",
+                )
             )
     if plan.region.edges == "plus":
         areas = ", ".join(f"{area:.6g} for '{label}'" for label, area in zip(strata, plan.areas, strict=True))
         found.append(
-            "With plus sampling, record only the animals inside a transect's own stratum, and analyse the survey with "
-            f"the widened areas, or abundance will be too low. In {plan.region.unit}² they are {areas}."
+            Notice(
+                "plus-sampling",
+                "With plus sampling, record only the animals inside a transect's own stratum, and analyse the survey "
+                f"with the widened areas, or abundance will be too low. In {plan.region.unit}² they are {areas}.",
+            )
         )
     if plan.fixed is not None:
-        found.append("Uploaded transects have no random element, so the map shows only what they cover.")
+        found.append(
+            Notice(
+                "transects-uploaded",
+                "Uploaded transects have no random element, so the map shows only what they cover.",
+            )
+        )
     return found

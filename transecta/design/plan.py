@@ -27,6 +27,7 @@ from transecta.design.settings import (
 )
 from transecta.design.uploaded import uploaded_layout
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import TransectType
 
 
@@ -41,7 +42,7 @@ class DesignPlan:
     patterns: tuple[Pattern, ...] = ()
     fixed: Layouts | None = None
     """The transects, if they were uploaded."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
     def of(cls, design: Design, region: Region, truncation: float) -> Self:

@@ -11,6 +11,7 @@ from transecta.design.layouts import Layouts
 from transecta.design.region import Region, contains
 from transecta.design.settings import UploadedDesign, transect_type
 from transecta.errors import InputError
+from transecta.notices import Notice
 
 _NOTABLE_LOSS = 0.01
 
@@ -40,7 +41,9 @@ def uploaded_layout(design: UploadedDesign, region: Region, polygons: Geometries
     given = len(legs) if kind == "point" else np.hypot(*(legs[:, 2:] - legs[:, :2]).T).sum()
     lost = 1 - layout.effort.sum() / given
     place = "their strata" if named is not None and len(strata) > 1 else "the region"
-    warning = f"{lost:.0%} of the uploaded transects' effort lies outside {place} and was left out."
+    warning = Notice(
+        "transects-uploaded", f"{lost:.0%} of the uploaded transects' effort lies outside {place} and was left out."
+    )
     return layout, (warning,) if lost >= _NOTABLE_LOSS else ()
 
 

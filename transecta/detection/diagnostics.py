@@ -11,6 +11,7 @@ from transecta.detection.optimiser import SHAPE_BOUNDS
 from transecta.detection.rivals import Rival, rival_warnings
 from transecta.detection.settings import Detection
 from transecta.detection.summary import DetectionSummary
+from transecta.notices import Notice
 
 _ENOUGH_SIGHTINGS = 60
 
@@ -24,26 +25,33 @@ def unused_observers(setting: str = "`detection.observers`") -> str:
     )
 
 
-def lost_warnings(n_without_distance: int) -> Iterator[str]:
+def lost_warnings(n_without_distance: int) -> Iterator[Notice]:
     """About sightings that could not be used."""
     if n_without_distance:
         yield (
-            f"{n_without_distance} sightings have no distance and were left out, so the estimates are too low by the "
-            "share of them that lay within the truncation distance."
+            Notice(
+                "distances-missing",
+                f"{n_without_distance} sightings have no distance and were left out, so the estimates are too low by "
+                "the share of them that lay within the truncation distance.",
+            )
         )
 
 
-def choice_warnings(detection: Detection, summary: DetectionSummary, rivals: Sequence[Rival]) -> Iterator[str]:
+def choice_warnings(detection: Detection, summary: DetectionSummary, rivals: Sequence[Rival]) -> Iterator[Notice]:
     """About the number of sightings, the candidates and the fit."""
     from_data = bool(summary.n_parameters) or detection.chooses
     if summary.n < _ENOUGH_SIGHTINGS and from_data:
         yield (
-            f"The detection function rests on {summary.n} sightings, fewer than the {_ENOUGH_SIGHTINGS} to 80 usually "
-            "advised, so its shape and its error are uncertain. Pool with similar surveys or species if you can."
+            Notice(
+                "few-sightings",
+                f"The detection function rests on {summary.n} sightings, fewer than the {_ENOUGH_SIGHTINGS} to 80 "
+                "usually advised, so its shape and its error are uncertain. Pool with similar surveys or species if "
+                "you can.",
+            )
         )
     for row in summary.models:
         if row.failure:
-            yield f"The candidate '{row.model}' was left out. {row.failure}"
+            yield Notice("candidate-failed", f"The candidate '{row.model}' was left out. {row.failure}")
     yield from rival_warnings(rivals, summary)
     yield from _overdispersion(summary)
     yield from _fit(summary)
@@ -60,15 +68,18 @@ def curve_warnings(
         yield from _heaping(model, summary, distance)
 
 
-def _overdispersion(summary: DetectionSummary) -> Iterator[str]:
+def _overdispersion(summary: DetectionSummary) -> Iterator[Notice]:
     if (summary.overdispersion or 1) > 1.5:
         yield (
-            f"The distances are overdispersed (ĉ = {summary.overdispersion:.3g}), so the analytic error of the "
-            "detection function is too small. Use the bootstrap's interval."
+            Notice(
+                "overdispersed-distances",
+                f"The distances are overdispersed (ĉ = {summary.overdispersion:.3g}), so the analytic error of the "
+                "detection function is too small. Use the bootstrap's interval.",
+            )
         )
 
 
-def _fit(summary: DetectionSummary) -> Iterator[str]:
+def _fit(summary: DetectionSummary) -> Iterator[Notice]:
     exact, binned = summary.gof.cramer_von_mises, summary.gof.chi_square
     name, p_value = ("Cramér–von Mises", exact.p_value) if exact else ("chi-square", binned.p_value)
     if p_value is not None and p_value < 0.05:
@@ -76,79 +87,113 @@ def _fit(summary: DetectionSummary) -> Iterator[str]:
         if (summary.overdispersion or 1) > 1.5:
             advice = "Overdispersed distances fail this test with any model, so judge the curve by its plot, near zero."
         shown = "< 0.001" if p_value < 1e-3 else f"= {p_value:.2g}"
-        yield f"The detection function fits poorly ({name} test, p {shown}). {advice}"
+        yield Notice("poor-fit", f"The detection function fits poorly ({name} test, p {shown}). {advice}")
     if summary.cutpoints and summary.n_parameters and not binned.df and not summary.covariates:
-        yield "The model has as many parameters as the bins allow, so its fit cannot be tested."
+        yield Notice("fit-untested", "The model has as many parameters as the bins allow, so its fit cannot be tested.")
 
 
-def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool, has_observers: bool) -> Iterator[str]:
+def _shape(model: FittedModel, summary: DetectionSummary, from_data: bool, has_observers: bool) -> Iterator[Notice]:
     """`from_data` is false only where a strip count was asked for."""
     if summary.constrained:
         yield (
-            "The curve was held from rising or from going below zero. The analytic error treats it as free, and so "
-            "is only approximate, usually too large; the bootstrap gives a better one."
+            Notice(
+                "analytic-error-rough",
+                "The curve was held from rising or from going below zero. The analytic error treats it as free, and so "
+                "is only approximate, usually too large; the bootstrap gives a better one.",
+            )
         )
     if summary.key == "negative-exponential":
         yield (
-            "The negative exponential has no shoulder: it falls steeply from zero, which can inflate the estimates "
-            "greatly. Use it only to compare with older results."
+            Notice(
+                "no-shoulder",
+                "The negative exponential has no shoulder: it falls steeply from zero, which can inflate the estimates "
+                "greatly. Use it only to compare with older results.",
+            )
         )
     elif summary.key == "gamma" and not has_observers:
         yield (
-            "The gamma curve is taken to be 1 at its peak. If animals are missed even at that distance, the estimates "
-            "are too low: measure that with double observers, or give it as a multiplier."
+            Notice(
+                "peak-assumed-certain",
+                "The gamma curve is taken to be 1 at its peak. If animals are missed even at that distance, the "
+                "estimates are too low: measure that with double observers, or give it as a multiplier.",
+            )
         )
     elif summary.key == "hazard-rate" and summary.shape and summary.shape.estimate < 1:
         yield (
-            f"The hazard rate has no shoulder (b = {summary.shape.estimate:.2g}): it falls steeply from zero, which "
-            "can inflate the estimates greatly. Check for distances rounded to zero, and try bins or another key."
+            Notice(
+                "no-shoulder",
+                f"The hazard rate has no shoulder (b = {summary.shape.estimate:.2g}): it falls steeply from zero, "
+                "which can inflate the estimates greatly. Check for distances rounded to zero, and try bins or "
+                "another key.",
+            )
         )
     elif summary.shape and summary.p.estimate < 0.99 and np.log(summary.shape.estimate) > SHAPE_BOUNDS[1] - 1e-6:
         yield (
-            "The hazard rate has become a step, with its shape at the upper bound, so its analytic error cannot be "
-            "trusted. Compare another key, or use the bootstrap."
+            Notice(
+                "analytic-error-rough",
+                "The hazard rate has become a step, with its shape at the upper bound, so its analytic error cannot be "
+                "trusted. Compare another key, or use the bootstrap.",
+            )
         )
     if from_data and summary.p.estimate > 0.99:
         yield (
-            "Detection does not fall with distance in these data, so this is in effect a strip count. Check that "
-            "animals on the transect are not missed or driven off, and that the truncation is not too short."
+            Notice(
+                "flat-detection",
+                "Detection does not fall with distance in these data, so this is in effect a strip count. Check that "
+                "animals on the transect are not missed or driven off, and that the truncation is not too short.",
+            )
         )
     if (summary.p.cv or 0) > 0.5:
         yield (
-            f"The detection probability is very poorly determined (cv {summary.p.cv:.0%}), so the estimates could be "
-            "far out. Try a simpler model."
+            Notice(
+                "detection-unstable",
+                f"The detection probability is very poorly determined (cv {summary.p.cv:.0%}), so the estimates could "
+                "be far out. Try a simpler model.",
+            )
         )
     if summary.covariates:
         p = model.probability()[0]
         if p.min() < 0.01 or (p.min() < p.mean() / 5 and np.mean(p < 0.1) > 0.05):
             yield (
-                f"Some sightings have a very small detection probability (down to {p.min():.2g}), so each stands for "
-                "many animals and the estimate is unstable. Truncate more, or simplify the covariates."
+                Notice(
+                    "detection-unstable",
+                    f"Some sightings have a very small detection probability (down to {p.min():.2g}), so each stands "
+                    "for many animals and the estimate is unstable. Truncate more, or simplify the covariates.",
+                )
             )
     if summary.left_truncation and from_data and summary.key != "gamma":
         yield (
-            "With left truncation the curve is extrapolated to certain detection at distance 0, where there are no "
-            "data, so the estimates depend more than usual on the model."
+            Notice(
+                "left-truncated",
+                "With left truncation the curve is extrapolated to certain detection at distance 0, where there are no "
+                "data, so the estimates depend more than usual on the model.",
+            )
         )
 
 
-def _limits(detection: Detection, summary: DetectionSummary) -> Iterator[str]:
+def _limits(detection: Detection, summary: DetectionSummary) -> Iterator[Notice]:
     """Limits that follow from the sightings leave out any ground beyond them that was searched and empty."""
     if detection.cutpoints:
         return
     if summary.left_truncation and not detection.left_truncation:
         yield (
-            f"No sighting is in a band nearer than {summary.left_truncation:g}, so that was taken as a left "
-            "truncation. If the nearer ground was searched, the estimates are too high: give `cutpoints` from 0."
+            Notice(
+                "nearest-band-empty",
+                f"No sighting is in a band nearer than {summary.left_truncation:g}, so that was taken as a left "
+                "truncation. If the nearer ground was searched, the estimates are too high: give `cutpoints` from 0.",
+            )
         )
     if not summary.n_parameters and detection.truncation is None and detection.truncation_percent is None:
         yield (
-            f"The strip or circle was taken to end at {summary.truncation:g}, with the farthest sighting, so the "
-            "estimates are too high if it reached further. Give the `truncation` that was searched."
+            Notice(
+                "strip-width-assumed",
+                f"The strip or circle was taken to end at {summary.truncation:g}, with the farthest sighting, so the "
+                "estimates are too high if it reached further. Give the `truncation` that was searched.",
+            )
         )
 
 
-def _heaping(model: FittedModel, summary: DetectionSummary, distance: Floats) -> Iterator[str]:
+def _heaping(model: FittedModel, summary: DetectionSummary, distance: Floats) -> Iterator[Notice]:
     """Look for multiples of a round step, coarse enough to matter, that are commoner than the recording explains."""
     remedy = "Analyse them in bins whose `cutpoints` lie midway between the favoured values."
     span, n = summary.truncation, len(distance)
@@ -158,13 +203,22 @@ def _heaping(model: FittedModel, summary: DetectionSummary, distance: Floats) ->
     zeros = int(np.sum(distance == 0))
     nearest = model.window.truncation * max(resolution / 2 / span, 0.002)
     if zeros >= 5 and bdtrc(zeros - 1, n, model.share_within(nearest, model.data.profile).mean().clip(0, 1)) < 1e-3:
-        yield f"{zeros} distances are exactly 0, more than the curve explains, which inflates the estimates. {remedy}"
+        yield Notice(
+            "distances-heaped",
+            f"{zeros} distances are exactly 0, more than the curve explains, which inflates the estimates. {remedy}",
+        )
     if resolution >= span / 12 and n >= 10:
-        yield f"Nearly all distances are multiples of {resolution:g}, too coarse to be taken as exact. {remedy}"
+        yield Notice(
+            "distances-heaped",
+            f"Nearly all distances are multiples of {resolution:g}, too coarse to be taken as exact. {remedy}",
+        )
         return
     chance, others = resolution / rounds, max(n - zeros, 1)
     tested = (span / 50 <= rounds) & (rounds <= span / 3) & (chance < 0.51)
     excess = np.where(tested, (counts - zeros) / others - chance, 0.0)
     most = excess.argmax()
     if excess[most] > 0.15 and bdtrc(counts[most] - zeros - 1, others, chance[most]) < 1e-4:
-        yield f"Distances are heaped: {counts[most] / n:.0%} are multiples of {rounds[most]:g}. {remedy}"
+        yield Notice(
+            "distances-heaped",
+            f"Distances are heaped: {counts[most] / n:.0%} are multiples of {rounds[most]:g}. {remedy}",
+        )

@@ -9,6 +9,7 @@ import numpy as np
 from transecta.detection.model import FittedModel
 from transecta.detection.summary import DetectionSummary, ModelRow
 from transecta.estimates import Estimate
+from transecta.notices import Notice
 
 _NOTABLE_CHANGE = 0.15
 _WIDE_CV = 0.25
@@ -52,7 +53,7 @@ def probability_across(rivals: Sequence[Rival], average: bool, level: float) -> 
     return Estimate.between(found.estimate, found.se, found.lower, min(found.upper or 1.0, 1.0))
 
 
-def rival_warnings(rivals: Sequence[Rival], summary: DetectionSummary) -> Iterator[str]:
+def rival_warnings(rivals: Sequence[Rival], summary: DetectionSummary) -> Iterator[Notice]:
     """Name the rival that makes the intervals wide, or else a close one that would change the estimates."""
     chosen, uncertainty = rivals[0], summary.model_uncertainty
     if len(rivals) < 2:
@@ -68,8 +69,11 @@ def rival_warnings(rivals: Sequence[Rival], summary: DetectionSummary) -> Iterat
         if uncertainty == "ignore":
             doubt = "The intervals leave that doubt out: set `detection.model_uncertainty` to 'include'."
         yield (
-            f"The model '{rival.row.model}' fits almost as well as the chosen one but would change the estimates by "
-            f"{change:+.0%}. {doubt}"
+            Notice(
+                "rival-model",
+                f"The model '{rival.row.model}' fits almost as well as the chosen one but would change the estimates "
+                f"by {change:+.0%}. {doubt}",
+            )
         )
 
 

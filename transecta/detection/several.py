@@ -15,6 +15,7 @@ from transecta.detection.division import Part
 from transecta.detection.fits import DetectionFits, about, functions
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments
@@ -62,10 +63,13 @@ class SeveralDetections:
         strata = [np.unique(self.survey.transects.stratum[one.part.transects]) for one in self.parts]
         if not self._share_transects and np.bincount(np.concatenate(strata)).max() > 1:
             found.append(
-                f"Transects with different values of '{self.detection.by}' lie in one stratum, and the design-based "
-                "estimate weights them by the area that they covered. That is sound only if each value's transects "
-                "represent the whole stratum. If they cover different parts of it, make those parts strata, or rely "
-                "on a density surface."
+                Notice(
+                    "platforms-share-stratum",
+                    f"Transects with different values of '{self.detection.by}' lie in one stratum, and the "
+                    "design-based estimate weights them by the area that they covered. That is sound only if each "
+                    "value's transects represent the whole stratum. If they cover different parts of it, make those "
+                    "parts strata, or rely on a density surface.",
+                )
             )
         return tuple(found)
 

@@ -16,6 +16,7 @@ from transecta.detection.several import FittedPart, SeveralDetections
 from transecta.detection.unidentified import Sharing, Unidentified
 from transecta.errors import InputError
 from transecta.filters import Condition, divides_transects, holds_distances, matching
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments
@@ -176,13 +177,16 @@ class TargetDetection:
             shared = replace(shared, weight_gradient=direct + indirect)
         return shared.with_block(by_proportion, *self.sharing.covariance(whole.weight), "identification")
 
-    def _own_warnings(self) -> Iterator[str]:
+    def _own_warnings(self) -> Iterator[Notice]:
         survey, weight = self.fitted.survey, self.fitted.correction.weight
         for name in self.target.conditions or ():
             if blank := int(survey.sighting_column(name).isna().sum()):
                 yield (
-                    f"{blank} sightings have no value of '{name}', so `target` does not count them. If some of them "
-                    "belong with those that it counts, the density is too low."
+                    Notice(
+                        "target-incomplete",
+                        f"{blank} sightings have no value of '{name}', so `target` does not count them. If some of "
+                        "them belong with those that it counts, the density is too low.",
+                    )
                 )
         if self.sharing is None:
             return
@@ -190,8 +194,11 @@ class TargetDetection:
         differ = np.abs(self.sharing.proportions(weight) - self._proportions(weight)) > 0.1
         if differ.any() and (survey.sightings.size != 1).any():
             yield (
-                "The species differ in the size of their groups. Unidentified sightings were shared by the species' "
-                "individuals, so rely on the estimates of individuals rather than those of groups."
+                Notice(
+                    "unidentified-shared",
+                    "The species differ in the size of their groups. Unidentified sightings were shared by the "
+                    "species' individuals, so rely on the estimates of individuals rather than those of groups.",
+                )
             )
 
 

@@ -12,6 +12,7 @@ from annotated_types import Len
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.settings import ColumnName
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
 
@@ -69,7 +70,7 @@ class Sharing:
     """For each original sighting and each proportion: whether it is in the denominator."""
     of: Bools
     """Whether it is in the numerator."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @classmethod
     def plan(cls, survey: Survey, settings: Unidentified) -> Self:
@@ -172,17 +173,27 @@ def _require_identified(name: str, seen: list[str]) -> None:
         )
 
 
-def _warnings(name: str, unseen: list[str], pooled: list[str], identified: int) -> Iterator[str]:
+def _warnings(name: str, unseen: list[str], pooled: list[str], identified: int) -> Iterator[Notice]:
     if unseen:
         yield (
-            f"No sighting that was kept was identified as {' or '.join(map(repr, unseen))}, so '{name}' was shared "
-            "among the other species alone, and its error does not allow for that. If a `filter` left such sightings "
-            "out, the estimates are too high: choose the species with `target` instead."
+            Notice(
+                "unidentified-shared",
+                f"No sighting that was kept was identified as {' or '.join(map(repr, unseen))}, so '{name}' was shared "
+                "among the other species alone, and its error does not allow for that. If a `filter` left such "
+                "sightings out, the estimates are too high: choose the species with `target` instead.",
+            )
         )
     if identified < ENOUGH_IDENTIFIED:
-        yield f"'{name}' was shared by only {identified} identified sightings, so its error is poorly known."
+        yield Notice(
+            "unidentified-shared",
+            f"'{name}' was shared by only {identified} identified sightings, so its error is poorly known.",
+        )
     elif pooled:
         yield (
-            f"Fewer than {ENOUGH_IDENTIFIED} sightings were identified in {', '.join(map(repr, pooled[:8]))}"
-            f"{' and more' * (len(pooled) > 8)}, so '{name}' was shared there in the proportions of the whole survey."
+            Notice(
+                "unidentified-shared",
+                f"Fewer than {ENOUGH_IDENTIFIED} sightings were identified in {', '.join(map(repr, pooled[:8]))}"
+                f"{' and more' * (len(pooled) > 8)}, so '{name}' was shared there in the proportions of the whole "
+                "survey.",
+            )
         )

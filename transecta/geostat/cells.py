@@ -16,6 +16,7 @@ from transecta.geometry.grid import Grid
 from transecta.geostat import sphere
 from transecta.geostat.covariance import Covariance
 from transecta.geostat.samples import Samples
+from transecta.notices import Notice
 
 
 def cell_sources(samples: Samples, available: Iterable[str]) -> dict[str, str]:
@@ -46,7 +47,7 @@ class Cells:
     unseen_level: Bools
     """Where a factor has a level that was never sampled."""
     n_dropped: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @classmethod
     def of(cls, samples: Samples, grid: Grid, covariates: pd.DataFrame | Mapping[str, Any] | None) -> Self:
@@ -65,18 +66,29 @@ class Cells:
         first = _with_group(samples, variables, next(iter(samples.group_labels), None))
         outside, unseen = samples.design.outside(first), samples.design.unseen(first)
         warnings = [
-            f"In {flags.sum():,} of the {len(grid):,} cells '{name}' lies outside its sampled range, so the trend is "
-            "extrapolated there. They are marked `extrapolated`."
+            Notice(
+                "extrapolated",
+                f"In {flags.sum():,} of the {len(grid):,} cells '{name}' lies outside its sampled range, so the trend "
+                "is extrapolated there. They are marked `extrapolated`.",
+            )
             for name, flags in outside.items()
             if flags.any()
         ] + [
-            f"In {flags.sum():,} of the {len(grid):,} cells '{name}' has a level that was never sampled, so they have "
-            "no prediction. They are marked `unseen_level`."
+            Notice(
+                "cells-unpredicted",
+                f"In {flags.sum():,} of the {len(grid):,} cells '{name}' has a level that was never sampled, so they "
+                "have no prediction. They are marked `unseen_level`.",
+            )
             for name, flags in unseen.items()
             if flags.any()
         ]
         if dropped:
-            warnings.append(f"{dropped:,} cells lack a variable of the trend, and were left out of the grid.")
+            warnings.append(
+                Notice(
+                    "cells-unpredicted",
+                    f"{dropped:,} cells lack a variable of the trend, and were left out of the grid.",
+                )
+            )
         none = np.zeros(len(grid), bool)
         flagged = (np.any([none, *flags.values()], axis=0) for flags in (outside, unseen))
         return cls(samples, grid, variables, next(flagged), next(flagged), dropped, tuple(warnings))
@@ -97,14 +109,20 @@ class Cells:
         beyond = float(np.mean(nearest > covariance.reach()))
         if nearest.min() > max(np.hypot.reduce(np.ptp(xy, axis=0)), self.grid.cell_size):
             return [
-                f"The grid lies about {nearest.min():,.0f} m from the nearest sample, outside the sampled area "
-                "altogether. Check the `crs` of both, and that x and y or latitude and longitude are not swapped."
+                Notice(
+                    "grid-misplaced",
+                    f"The grid lies about {nearest.min():,.0f} m from the nearest sample, outside the sampled area "
+                    "altogether. Check the `crs` of both, and that x and y or latitude and longitude are not swapped.",
+                )
             ]
         if beyond > 0.5 and covariance.partial_sill > 0:
             return [
-                f"About {beyond:.0%} of the cells are farther from every sample than the variogram's practical range "
-                f"({covariance.reach():,.4g} m), so their prediction is little more than the mean or trend. If you "
-                "gave the `scale`, check that it is in metres, not degrees or kilometres."
+                Notice(
+                    "extrapolated",
+                    f"About {beyond:.0%} of the cells are farther from every sample than the variogram's practical "
+                    f"range ({covariance.reach():,.4g} m), so their prediction is little more than the mean or trend. "
+                    "If you gave the `scale`, check that it is in metres, not degrees or kilometres.",
+                )
             ]
         return []
 

@@ -25,6 +25,7 @@ from transecta.geostat.settings import MOST_MAPS, KrigingSettings
 from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.validation import CrossValidation, validation_table
 from transecta.geostat.variogram import check_variogram, choose_model, describe_fit, with_directions
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
 
@@ -89,7 +90,7 @@ class Kriging:
     """Where there is one map. Local kriging gives it no standard error."""
     cross_validation: CrossValidation | None
     groups: tuple[GroupSummary, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     methods: str
 
 
@@ -262,16 +263,27 @@ def _map_warnings(cells: Cells, maps: list[KrigedMap], predictions: np.ndarray, 
     samples, found = cells.samples, []
     if empty := int((np.isnan(predictions).any(axis=0) & ~cells.unseen_level).sum()):
         found.append(
-            f"{empty:,} of the {len(cells.grid):,} cells have no prediction, and are left out of the means. "
-            + _why_empty(samples, settings)
+            Notice(
+                "cells-unpredicted",
+                f"{empty:,} of the {len(cells.grid):,} cells have no prediction, and are left out of the means. "
+                + _why_empty(samples, settings),
+            )
         )
     if any(one.capped for one in maps):
-        found.append(f"Where the radius held more than {MOST_NEIGHBOURS} samples, only that many nearest were used.")
+        found.append(
+            Notice(
+                "neighbours-limited",
+                f"Where the radius held more than {MOST_NEIGHBOURS} samples, only that many nearest were used.",
+            )
+        )
     original = samples.transform == "none" or settings.back_transform
     if original and samples.values.min() >= 0 and (negative := int((predictions < -1e-9).any(axis=0).sum())):
         found.append(
-            f"{negative:,} cells have a negative prediction although no sample is negative. Kriging does not keep to "
-            "bounds; the transforms 'log' and 'sqrt' do."
+            Notice(
+                "negative-predictions",
+                f"{negative:,} cells have a negative prediction although no sample is negative. Kriging does not keep "
+                "to bounds; the transforms 'log' and 'sqrt' do.",
+            )
         )
     return found
 

@@ -12,6 +12,7 @@ from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Anisotropy, Covariance
 from transecta.geostat.empirical import Bin
 from transecta.geostat.parameters import CovarianceSettings, ParameterSpace
+from transecta.notices import Notice
 
 Weights = Literal["pairs", "pairs-over-distance-squared", "cressie"]
 
@@ -25,7 +26,7 @@ class LeastSquaresFit:
     covariance: Covariance
     r_squared: float | None
     converged: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 class BinnedValues:

@@ -10,6 +10,7 @@ from annotated_types import Interval
 from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geostat.covariance import Anisotropy, Covariance, CovarianceModel, Length, Smoothness, Variance
+from transecta.notices import Notice
 
 PURE_NUGGET = (
     "The variogram is pure nugget, or cannot be told from it: even the nearest samples show little or no spatial "
@@ -160,7 +161,7 @@ class ParameterSpace:
         fitted = self.covariance(vector)
         faint = not correlated or fitted.partial_sill < 0.01 * (fitted.nugget + fitted.partial_sill)
         if self.free and (faint or ("scale" in self.free and fitted.reach() < self.shortest)):
-            return [PURE_NUGGET]
+            return [Notice("no-spatial-correlation", PURE_NUGGET)]
         found = []
         labels = self.names + ["anisotropy"] * (len(vector) - len(self.names))
         for name, value, lower, upper in zip(labels, vector, self.lower, self.upper, strict=True):
@@ -168,9 +169,12 @@ class ParameterSpace:
                 found.append(self._bound_warning(name, "lower" if value - lower < upper - value else "upper", fitted))
         if "scale" in self.free and fitted.reach() > 2 * self.longest:
             found.append(
-                f"The practical range ({fitted.reach():,.0f} m) is far beyond the distances fitted "
-                f"({self.longest:,.0f} m): the variogram reaches no sill, so its scale and sill are poorly "
-                "determined. A trend may be missing from the model."
+                Notice(
+                    "no-sill",
+                    f"The practical range ({fitted.reach():,.0f} m) is far beyond the distances fitted "
+                    f"({self.longest:,.0f} m): the variogram reaches no sill, so its scale and sill are poorly "
+                    "determined. A trend may be missing from the model.",
+                )
             )
         return list(dict.fromkeys(found))
 
@@ -203,13 +207,18 @@ class ParameterSpace:
     @staticmethod
     def _bound_warning(name: str, side: str, fitted: Covariance) -> str:
         if name == "anisotropy":
-            return "The anisotropy is as strong as the fit allows. Look for a trend across that direction."
-        if name == "nugget" and fitted.nugget < 1e-5 * fitted.partial_sill:
-            return (
-                "The fitted nugget sits on its lower bound, zero: all the variance is taken as spatially correlated, "
-                "so errors close to the samples may be understated."
+            return Notice(
+                "variogram-unsettled",
+                "The anisotropy is as strong as the fit allows. Look for a trend across that direction.",
             )
-        return (
+        if name == "nugget" and fitted.nugget < 1e-5 * fitted.partial_sill:
+            return Notice(
+                "nugget-zero",
+                "The fitted nugget sits on its lower bound, zero: all the variance is taken as spatially correlated, "
+                "so errors close to the samples may be understated.",
+            )
+        return Notice(
+            "variogram-unsettled",
             f"The fitted {name.replace('_', ' ')} sits on its {side} bound ({getattr(fitted, name):.4g}), so the "
-            "bound and not the data decided it. Try another model, or other bounds."
+            "bound and not the data decided it. Try another model, or other bounds.",
         )

@@ -15,6 +15,7 @@ from transecta.geostat.neighbourhoods import SingularError
 from transecta.geostat.parameters import CovarianceSettings, ParameterSpace
 from transecta.geostat.system import KrigingSystem
 from transecta.geostat.systems import Method
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 
 _TOLERANCE = 1e-6
@@ -36,7 +37,7 @@ class RemlFit:
     log_likelihood: float
     """The restricted log-likelihood."""
     converged: bool
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """About parameters on their bounds, or a pure nugget. Failure to converge is for the caller to report."""
     blocks: Blocks
     space: ParameterSpace

@@ -21,6 +21,7 @@ from transecta.geostat.likelihood import group_rows
 from transecta.geostat.transforms import Transform
 from transecta.geostat.trend import Coordinates
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.tables import Table
 
 MOST_GROUPS = 1_000
@@ -54,7 +55,7 @@ class Samples:
     """It holds for a grid's cells too."""
     n_dropped: int
     """Rows left out for a missing value, group or covariate."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @classmethod
     def from_layer(
@@ -269,7 +270,9 @@ def _usable_rows(
 ) -> tuple[Bools, list[str]]:
     kept, warnings = ~np.isnan(values), []
     if not kept.all():
-        warnings.append(f"Rows with no '{name}' were left out: {_rows(labels.index[~kept])}.")
+        warnings.append(
+            Notice("samples-left-out", f"Rows with no '{name}' were left out: {_rows(labels.index[~kept])}.")
+        )
     for header, column in ((labels.name, labels), *variables.items()):
         missing = kept & column.isna().to_numpy()
         if missing.any() and missing_covariates != "drop":
@@ -281,7 +284,9 @@ def _usable_rows(
                 column=str(header),
             )
         if missing.any():
-            warnings.append(f"Rows with no '{header}' were left out: {_rows(column.index[missing])}.")
+            warnings.append(
+                Notice("samples-left-out", f"Rows with no '{header}' were left out: {_rows(column.index[missing])}.")
+            )
         kept &= ~missing
     if not kept.any():
         raise InputError("No row has all that the analysis needs.", "Check the column.", file=file, column=name)

@@ -18,6 +18,7 @@ from transecta.geostat.samples import Samples
 from transecta.geostat.settings import VariogramSettings
 from transecta.geostat.systems import EXACT_SAMPLES
 from transecta.geostat.validation import CrossValidation
+from transecta.notices import Notice
 from transecta.progress import Progress, within
 
 _SCORE_MARGIN = 0.1
@@ -48,7 +49,7 @@ class VariogramCandidate:
     """`vecchia` if that likelihood is approximate."""
     cross_validation: CrossValidation | None = None
     """How well it predicts each sample from the others."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     """What should be known of this fit, or why there is none."""
 
 
@@ -108,7 +109,7 @@ def _fit(
     progress: Progress,
 ) -> VariogramCandidate:
     count, likelihood, approximation = model.n_estimated(), None, None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     if not count:
         covariance, converged = model.guess(1.0, 1.0), True
     elif settings.method == "reml":
@@ -126,7 +127,12 @@ def _fit(
         fit = fit_least_squares(bins, model, weights=settings.weights)
         covariance, converged, warnings = fit.covariance, fit.converged, fit.warnings
     if not converged:
-        warnings += ("The search for the variogram's parameters did not converge. Give starts, or hold some of them.",)
+        warnings += (
+            Notice(
+                "variogram-unsettled",
+                "The search for the variogram's parameters did not converge. Give starts, or hold some of them.",
+            ),
+        )
     return VariogramCandidate(
         model=model.model,
         variogram=CovarianceSummary.of(covariance),

@@ -12,6 +12,7 @@ from transecta.formula import Formula
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geostat import sphere
 from transecta.layers import Layer
+from transecta.notices import Notice
 
 _AXES = ("x", "y")
 _DEGREES = ("longitude", "latitude")
@@ -77,16 +78,22 @@ class Coordinates:
         found = []
         if self.distortion > 0.25 and set(self.roles.values()) & set(_AXES):
             found.append(
-                "The trend uses x or y, which are positions on a flat map that is much distorted for samples so far "
-                "apart. Latitude or a covariate would mean more."
+                Notice(
+                    "trend-doubtful",
+                    "The trend uses x or y, which are positions on a flat map that is much distorted for samples so "
+                    "far apart. Latitude or a covariate would mean more.",
+                )
             )
         if not differing:
             return found
         return [
             *found,
-            f"In the trend, {' and '.join(differing)} {'is' if len(differing) == 1 else 'are'} the position in metres "
-            f"in the frame '{self.frame.name}', which differs from the file's column of that name. Coefficients are "
-            "per metre. To use such a column as a covariate, rename it.",
+            Notice(
+                "trend-doubtful",
+                f"In the trend, {' and '.join(differing)} {'is' if len(differing) == 1 else 'are'} the position in "
+                f"metres in the frame '{self.frame.name}', which differs from the file's column of that name. "
+                "Coefficients are per metre. To use such a column as a covariate, rename it.",
+            ),
         ]
 
 

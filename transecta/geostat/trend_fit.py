@@ -16,6 +16,7 @@ from transecta.geostat.reml import fit_reml
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.settings import VariogramSettings
+from transecta.notices import Notice
 from transecta.progress import Progress, within
 
 MOST_REFITTED = 20_000
@@ -136,8 +137,11 @@ def group_mean_warnings(samples: Samples) -> list[str]:
     if not sizes @ means**2 > 0.2 * (residuals @ residuals):
         return []
     return [
-        f"The groups of '{samples.group_column}' differ in their means, which REML and the test of the trend take for "
-        f"spatial variation. If the difference is real, add factor({samples.group_column}) to `trend`."
+        Notice(
+            "trend-doubtful",
+            f"The groups of '{samples.group_column}' differ in their means, which REML and the test of the trend take "
+            f"for spatial variation. If the difference is real, add factor({samples.group_column}) to `trend`.",
+        )
     ]
 
 
@@ -146,9 +150,12 @@ def _marginal_warnings(trend: TrendTest) -> list[str]:
     if not marginal:
         return []
     return [
-        f"The evidence for {' and '.join(marginal)} in the trend may be weaker than its p-value says. With a spherical "
-        "or Gaussian model, or one fitted by least squares, the test can find a false trend two or three times as "
-        "often as it should. Check it with the exponential `model` and the `method` 'reml'."
+        Notice(
+            "trend-doubtful",
+            f"The evidence for {' and '.join(marginal)} in the trend may be weaker than its p-value says. With a "
+            "spherical or Gaussian model, or one fitted by least squares, the test can find a false trend two or "
+            "three times as often as it should. Check it with the exponential `model` and the `method` 'reml'.",
+        )
     ]
 
 
@@ -159,7 +166,10 @@ def _weak_test_warnings(trend: TrendTest) -> list[str]:
     if not weak:
         return []
     return [
-        f"The test of {' and '.join(weak)} has fewer than {_FEW_DF} degrees of freedom, because these samples can "
-        "hardly tell a trend from correlation over long distances. A large p-value does not show that there is no "
-        "trend."
+        Notice(
+            "trend-doubtful",
+            f"The test of {' and '.join(weak)} has fewer than {_FEW_DF} degrees of freedom, because these samples can "
+            "hardly tell a trend from correlation over long distances. A large p-value does not show that there is no "
+            "trend.",
+        )
     ]

@@ -11,6 +11,7 @@ from transecta.arrays import Ints
 from transecta.geostat import transforms
 from transecta.geostat.predictors import Prediction
 from transecta.geostat.samples import Samples
+from transecta.notices import Notice
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -72,16 +73,23 @@ class CrossValidation:
         found = []
         if self.trend_rmse and (self.rmse / self.trend_rmse) ** 2 > 1 - np.clip(8 / self.n_samples, 0.02, 0.2):
             found.append(
-                f"In validation, kriging (RMSE {self.rmse:.3g}) is little or no better than the mean or trend alone "
-                f"({self.trend_rmse:.3g}). The variogram is pure nugget for all practical purposes, or it is wrong; "
-                "do not rely on a map's local pattern."
+                Notice(
+                    "no-spatial-correlation",
+                    f"In validation, kriging (RMSE {self.rmse:.3g}) is little or no better than the mean or trend "
+                    f"alone ({self.trend_rmse:.3g}). The variogram is pure nugget for all practical purposes, or it "
+                    "is wrong; do not rely on a map's local pattern.",
+                )
             )
         ratio = self.mean_squared_z
         if ratio > 0 and abs(np.log(ratio)) > max(np.log(1.5), 3 * np.sqrt(2 / self.n_samples)):
             otherwise = "" if by_reml else ", or fit by REML"
             found.append(
-                f"In validation the squared errors are {ratio:.3g} times the kriging variances, so the standard errors "
-                f"are too {'small' if ratio > 1 else 'large'}. Try another variogram or a transform{otherwise}."
+                Notice(
+                    "variogram-unsettled",
+                    f"In validation the squared errors are {ratio:.3g} times the kriging variances, so the standard "
+                    f"errors are too {'small' if ratio > 1 else 'large'}. Try another variogram or a "
+                    f"transform{otherwise}.",
+                )
             )
         return found
 

@@ -15,6 +15,7 @@ from transecta.geostat.settings import VariogramSettings
 from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_warnings
 from transecta.geostat.validation import CrossValidation
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 
 FEW_PAIRS = 30
@@ -38,7 +39,7 @@ class VariogramFit:
     cross_validation: CrossValidation | None
     trend: TrendTest | None
     """The mean or the trend, by generalised least squares."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     methods: str
 
 
@@ -93,7 +94,11 @@ def fit_variogram(
         "Each sample was predicted from the others to validate it.",
     ]
     if len(samples) > MOST_SAMPLES:
-        warnings.append(f"The mean or trend was not tested: that is done for up to {MOST_SAMPLES:,} samples.")
+        warnings.append(
+            Notice(
+                "trend-doubtful", f"The mean or trend was not tested: that is done for up to {MOST_SAMPLES:,} samples."
+            )
+        )
     else:
         trend, doubts, method = estimate_trend(samples, settings, models, confidence_level, within(progress, 0.75, 1))
         warnings += doubts
@@ -139,12 +144,17 @@ def with_directions(samples: Samples, settings: VariogramSettings) -> Samples:
             "Leave it out, so that distances are measured on the sphere, or analyse one region at a time.",
             field=option,
         )
-    warning = (
+    warning = Notice(
+        "map-distorted",
         f"`{option}` needs a flat map, on which distances between these samples are wrong by up to "
         f"{coordinates.distortion:.0%}, and north is true only near the middle. Without it, distances are measured on "
-        "the sphere."
+        "the sphere.",
     )
-    return replace(samples, coordinates=replace(coordinates, on_sphere=False), warnings=(*samples.warnings, warning))
+    return replace(
+        samples,
+        coordinates=replace(coordinates, on_sphere=False),
+        warnings=(*samples.warnings, Notice("map-distorted", warning)),
+    )
 
 
 def choose_model(
@@ -213,16 +223,30 @@ def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> list[str]:
     found = []
     if len(samples) < FEW_SAMPLES:
         found.append(
-            f"A variogram from {len(samples)} samples is very uncertain: {FEW_SAMPLES} is a usual minimum, and 100 "
-            "or more are advised. Standard errors do not include that uncertainty."
+            Notice(
+                "few-samples",
+                f"A variogram from {len(samples)} samples is very uncertain: {FEW_SAMPLES} is a usual minimum, and 100 "
+                "or more are advised. Standard errors do not include that uncertainty.",
+            )
         )
     if thin := [one for one in bins if 0 < one.n_pairs < FEW_PAIRS]:
         found.append(
-            f"{len(thin)} of the {len(bins)} bins hold fewer than {FEW_PAIRS} pairs (the first ends at "
-            f"{thin[0].upper:,.4g} m), so their semivariances are unreliable. A larger `bin_width` would fill them."
+            Notice(
+                "variogram-bins",
+                f"{len(thin)} of the {len(bins)} bins hold fewer than {FEW_PAIRS} pairs (the first ends at "
+                f"{thin[0].upper:,.4g} m), so their semivariances are unreliable. A larger `bin_width` would fill "
+                "them.",
+            )
         )
     if empty := sum(not one.n_pairs for one in bins):
-        found.append(f"{empty} of the {len(bins)} bins hold no pairs, and so have no semivariance.")
+        found.append(
+            Notice("variogram-bins", f"{empty} of the {len(bins)} bins hold no pairs, and so have no semivariance.")
+        )
     if (thinning := empirical.pair_thinning(samples.positions, samples.groups, bins[-1].upper)) > 1:
-        found.append(f"There are so many pairs that the bins rest on about one in {thinning}, taken evenly.")
+        found.append(
+            Notice(
+                "variogram-bins",
+                f"There are so many pairs that the bins rest on about one in {thinning}, taken evenly.",
+            )
+        )
     return found

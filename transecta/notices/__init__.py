@@ -1,28 +1,49 @@
-"""The code, severity and field of each warning.
+"""Warnings as data. Each is made where its fact is known, with a code from one of the catalogues beside this file.
 
-Warnings are written, passed on and stored as plain sentences. The two catalogues beside this file recognise each by a
-phrase of its own, and tests/core/test_notices.py holds them and the source to each other.
+Nothing reads meaning out of a warning's sentence, so it can be reworded without touching anything else.
 """
 
 import tomllib
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass
 from functools import cache
 from importlib.resources import files
-from typing import Any, Literal, get_args
+from typing import Any, Literal, Self
 
 Severity = Literal["grave", "caution", "note"]
+SEVERITY_NAMES: dict[str, str] = {"grave": "Serious", "caution": "Check", "note": "Note"}
+"""What people are shown for each severity, the gravest first."""
 GENERAL = "general"
 _DATA_INPUTS = ("pilot", "scenarios", "survey", "layer", "trees")
 """What a warning concerns where the process lacks its own input, as when a design repeats its pilot's warnings."""
 
 
+@dataclass(frozen=True)
+class Fix:
+    """One change that would mend what a warning or a refusal reports."""
+
+    title: str
+    """The change in a few words, as on a button."""
+    patch: dict[str, Any]
+    """A JSON merge patch (RFC 7396) of the upload's options or of the job's inputs."""
+
+
+@dataclass(frozen=True)
+class Origin:
+    """The upload or the earlier job from which a result has taken over a warning."""
+
+    kind: Literal["survey", "layer", "job"]
+    id: str
+    process: str | None = None
+    """The process of an earlier job."""
+
+
 @dataclass(frozen=True, kw_only=True)
-class Notice:
-    """A warning, with what a program needs to act on it."""
+class NoticeDocument:
+    """A warning or a refusal, with what a program needs to act on it."""
 
     code: str
-    """The kind of warning. It stays the same when the text is reworded."""
+    """Its kind. This stays the same when the text is reworded."""
     severity: Severity
     """`grave` if the result may be far out, `caution` if it needs checking, and `note` if it says what was done."""
     field: str | None
@@ -31,60 +52,124 @@ class Notice:
     """The matter in a few words."""
     text: str
     """The sentence in `warnings`."""
+    subject: str | None = None
+    """The species, stratum, zone, time or file that it concerns. Null if it concerns the whole."""
+    fix: Fix | None = None
+    """A change that would mend it: of the options if it is an upload's warning, and otherwise of the inputs."""
+    origin: Origin | None = None
+    """Where it arose, if not in this job."""
+    context: str = ""
+    """The words with which the text begins, where they only say which part of the work it is about."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Kind:
     """An entry of a catalogue."""
 
-    code: str
-    of_upload: bool
-    severity: Severity
-    fields: list[str]
+    catalogue: str
     title: str
-    phrases: list[str]
-
-    def field(self, text: str, inputs: Collection[str]) -> str | None:
-        """The field that a warning of this kind concerns, in a job with those `inputs`."""
-        if self.of_upload:
-            return f"options.{self.fields[0]}" if self.fields else "files"
-        path = next((path for path in (*self.fields, *_DATA_INPUTS) if path.partition(".")[0] in inputs), None)
-        if path and path.startswith("detection") and text.startswith("Point counts: "):
-            path = f"point_{path}"
-        return path and f"inputs.{path}"
+    severity: Severity = "grave"
+    fields: Sequence[str] = ()
 
 
 @cache
-def kinds() -> tuple[Kind, ...]:
-    """Every kind of warning."""
-    return tuple(
-        Kind(code=code, of_upload=name == "uploads", **entry)
-        for name in ("uploads", "analyses")
+def kinds() -> dict[str, Kind]:
+    """Every kind of warning and of refusal, by its code."""
+    return {GENERAL: Kind(catalogue="", title="Check this", severity="caution")} | {
+        code: Kind(catalogue=name, **entry)
+        for name in ("uploads", "analyses", "refusals")
         for code, entry in tomllib.loads((files(__name__) / f"{name}.toml").read_text(encoding="utf-8")).items()
-    )
+    }
 
 
-def kind_of(text: str) -> Kind | None:
-    """The kind whose phrase comes first in the text."""
-    found = [(text.find(phrase), kind) for kind in kinds() for phrase in kind.phrases if phrase in text]
-    return min(found, key=lambda pair: pair[0])[1] if found else None
+class Notice(str):
+    """A warning. It is its sentence, and it also has a `code`, a `severity`, a `subject` and a `fix`.
+
+    Formatting or joining it gives a plain string. To say which part of a larger analysis it concerns, use `about`.
+
+    >>> warning = Notice("few-sightings", "There are only 12 sightings.").about("For wren: ", "wren")
+    >>> warning, warning.severity, warning.subject
+    ('For wren: There are only 12 sightings.', 'caution', 'wren')
+    """
+
+    code: str
+    subject: str | None
+    fix: Fix | None
+    field: str | None
+    context: str
+
+    def __new__(
+        cls, code: str, text: str, *, subject: object = None, fix: Fix | None = None, field: str | None = None
+    ) -> Self:
+        """`subject` is a name or several. `field` is the setting that it concerns, if not the one in the catalogue."""
+        notice = super().__new__(cls, text)
+        notice.code, notice.subject, notice.fix, notice.field, notice.context = code, named(subject), fix, field, ""
+        return notice
+
+    def __getnewargs__(self) -> tuple[str, str]:  # type: ignore[override]
+        return self.code, str(self)
+
+    @classmethod
+    def __get_pydantic_core_schema__(cls, source: type, handler: Any) -> Any:
+        return handler(str)
+
+    @classmethod
+    def of(cls, warning: str | Mapping[str, Any]) -> "Notice":
+        """From a notice's document. A plain sentence, such as a program may add to a survey, has the general code."""
+        if isinstance(warning, str):
+            return warning if isinstance(warning, Notice) else cls(GENERAL, warning)
+        fix = warning.get("fix") and Fix(**warning["fix"])
+        field = (warning["field"] or "").partition(".")[2] or None
+        return cls(warning["code"], warning["text"], subject=warning.get("subject"), fix=fix, field=field)
+
+    @property
+    def severity(self) -> Severity:
+        """`grave` if the result may be far out, `caution` if it needs checking, `note` if it says what was done."""
+        return kinds()[self.code].severity
+
+    def about(self, context: str, subject: object = None, **changes: Any) -> "Notice":
+        """The warning of one part as a warning of the whole: after the words `context`, and about `subject` too.
+
+        Give `field` and `fix` anew, or as None, where the whole has other settings than the part.
+        """
+        subjects = " / ".join(dict.fromkeys(filter(None, (named(subject), self.subject)))) or None
+        changes = {"subject": subjects, "fix": self.fix, "field": self.field, **changes}
+        notice = Notice(self.code, context + self, **changes)
+        notice.context = context + self.context
+        return notice
+
+    def document(self, inputs: Collection[str] = ()) -> dict[str, Any]:
+        """Its `NoticeDocument` as JSON has it, for an upload or for a job that has those `inputs`."""
+        kind = kinds()[self.code]
+        paths = [*filter(None, [self.field]), *kind.fields]
+        field: str | None = f"options.{paths[0]}" if paths else "files"
+        if kind.catalogue != "uploads":
+            had = (path for path in (*paths, *_DATA_INPUTS) if kind.catalogue and path.partition(".")[0] in inputs)
+            field = next((f"inputs.{path}" for path in had), None)
+        own = {name: getattr(self, name) for name in ("code", "severity", "subject", "fix", "context")}
+        return asdict(NoticeDocument(**own, title=kind.title, field=field, text=str(self)))
 
 
-def notice(text: str, inputs: Collection[str] = ()) -> Notice:
-    """A warning of an upload, or of a job with those `inputs`. One in another release's words is `general`."""
-    if (kind := kind_of(text)) is None:
-        return Notice(code=GENERAL, severity="caution", field=None, title="Check this", text=text)
-    return Notice(code=kind.code, severity=kind.severity, field=kind.field(text, inputs), title=kind.title, text=text)
+def named(subject: object) -> str | None:
+    """A name, or several, as the `subject` of a notice."""
+    if isinstance(subject, Iterable) and not isinstance(subject, str):
+        return ", ".join(map(str, subject)) or None
+    return None if subject is None else str(subject)
 
 
-def with_notices(document: Mapping[str, Any]) -> dict[str, Any]:
-    """An upload's description or a job's summary, with a notice for each warning if it has none yet."""
-    if "notices" in document:
-        return dict(document)
-    inputs = document.get("provenance", {}).get("inputs", ())
-    return {**document, "notices": [vars(notice(text, inputs)) for text in document["warnings"]]}
+def merged(document: Any, patch: Any) -> Any:
+    """A JSON document after a merge patch (RFC 7396), in which null removes a field.
+
+    >>> merged({"units": {"area": "ha", "effort": "m"}, "crs": "local"}, {"units": {"effort": "km"}, "crs": None})
+    {'units': {'area': 'ha', 'effort': 'km'}}
+    """
+    if not isinstance(patch, Mapping):
+        return patch
+    old = document if isinstance(document, Mapping) else {}
+    new = {name: merged(old.get(name), value) for name, value in patch.items()}
+    return {name: value for name, value in {**old, **new}.items() if patch.get(name, ...) is not None}
 
 
-def gravest_first(warnings: Iterable[str]) -> list[str]:
-    """The warnings by their severity, and otherwise in their order."""
-    return sorted(warnings, key=lambda text: get_args(Severity).index(notice(text).severity))
+def gravest_first(notices: Iterable[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    """The documents of notices by their severity, and otherwise in their order."""
+    return sorted(notices, key=lambda notice: list(SEVERITY_NAMES).index(notice["severity"]))

@@ -11,10 +11,11 @@ from transecta.arrays import Bools, Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geometry.worldwide import cylindrical_frame, reaches_rim
-from transecta.readers.findings import Findings, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.roles import plain
 from transecta.readers.sheet import LARGEST, Sheet
 from transecta.units import METRES
+from transecta.wording import quoted
 
 _NAMES_A_FILE = re.compile(r"(grids|init|file)\s*=\s*[^\s]*[/\\]|PARAMETERFILE[^\]]*[/\\]", re.IGNORECASE)
 _EDGE_DEGREES = 0.05
@@ -42,7 +43,9 @@ def carried_frame(crs: str, file: str, findings: Findings) -> Frame | None:
         return stated_frame(crs.strip()[:20_000].encode(errors="replace").decode() or None)
     except InputError:
         if not re.match(r"\s*(LOCAL_CS|ENGCRS)", crs):
-            findings.warn(f"The coordinate system in {file} is not a known one, so `crs` was used in its place.")
+            findings.warn(
+                "crs-chosen", f"The coordinate system in {file} is not a known one, so `crs` was used in its place."
+            )
         return None
 
 
@@ -191,8 +194,9 @@ def _warn_of_hemispheres(sheet: Sheet, roles: tuple[str, ...]) -> None:
                 degrees = sheet.column(role).in_degrees("EW" if letter == "W" else "NS").numbers()
                 if (rows := (column.says(letter.lower()) & (degrees > 0))).any():
                     sheet.findings.warn(
+                        "crs-doubtful",
                         f"{quoted(sheet.roles[role])} was read as degrees {side}, though {quoted(name)} says {letter} "
-                        f"({sheet.where(rows)}). If so, give those a minus sign."
+                        f"({sheet.where(rows)}). If so, give those a minus sign.",
                     )
 
 
@@ -218,8 +222,9 @@ def _question_strays(shapes: Shapes) -> None:
     far = (gaps > max(_STRAY_METRES, 50 * np.median(gaps))) & (shapely.get_dimensions(shapes.geometry)[owner] < 2)
     if 0 < far.sum() <= max(2, 0.05 * len(xy)):
         sheet.findings.warn(
+            "positions-doubtful",
             f"Some coordinates lie up to {gaps[far].max() / 1000:,.0f} km from the rest "
-            f"({sheet.where(np.unique(owner[far]))}). They were kept: look for a lost digit or sign, or a bad GPS fix."
+            f"({sheet.where(np.unique(owner[far]))}). They were kept: look for a lost digit or sign, or a bad GPS fix.",
         )
 
 
@@ -228,7 +233,9 @@ def _no_frame(sheet: Sheet, roles: tuple[str, ...], needed: bool) -> None:
     if needed or any(sheet.stated.get(role) for role in roles):
         sheet.findings.refuse("The coordinate system is not known.", remedy, file=sheet.file, field="crs")
     else:
-        sheet.findings.warn(f"The coordinates in {sheet.file} were not used, since their system is not known. {remedy}")
+        sheet.findings.warn(
+            "crs-unknown", f"The coordinates in {sheet.file} were not used, since their system is not known. {remedy}"
+        )
         for role in roles:
             del sheet.roles[role]
 
@@ -310,7 +317,9 @@ def _check_degrees(shapes: Shapes, *, needed: bool) -> None:
                 shapes.sheet.refuse(null, shapes.role, message, remedy)
             else:
                 where = shapes.sheet.where(null)
-                shapes.sheet.findings.warn(f"{message[:-1]} ({where}), so it was read as empty. {remedy}")
+                shapes.sheet.findings.warn(
+                    "positions-doubtful", f"{message[:-1]} ({where}), so it was read as empty. {remedy}"
+                )
             shapes.geometry[null] = None
         return
     if (np.abs(xy) <= (90, 360)).all():
@@ -337,8 +346,9 @@ def _check_metres(shapes: Shapes) -> None:
     if frame.is_local:
         if like_degrees and 0 < np.ptp(xy, axis=0).max() < min(3, np.abs(xy).max() / 5):
             sheet.findings.warn(
+                "crs-doubtful",
                 f"The coordinates in {sheet.file} look like degrees, but were read as metres on a plot. "
-                "If they are longitude and latitude, set `crs` to EPSG:4326."
+                "If they are longitude and latitude, set `crs` to EPSG:4326.",
             )
     elif like_degrees:
         raise InputError(
@@ -358,8 +368,9 @@ def warn_if_far_from_home(frame: Frame, x: float, y: float, file: str, findings:
     if not _is_near_home(frame, x, y):
         swapped = _is_near_home(frame, y, x)
         findings.warn(
+            "crs-doubtful",
             f"The coordinates in {file} lie far outside the area that {quoted(frame.name)} is meant for. "
-            + ("With x and y swapped they would lie inside it." if swapped else "Check `crs`.")
+            + ("With x and y swapped they would lie inside it." if swapped else "Check `crs`."),
         )
 
 
@@ -390,8 +401,9 @@ def repair_polygons(sheet: Sheet, geometry: Geometries) -> Geometries:
     sheet.refuse(invalid[after == 0], None, "The polygon has no area.", "Correct or remove the feature.")
     if (changed := (np.abs(after - before) > 1e-6 * after) & (after > 0)).any():
         sheet.findings.warn(
+            "polygons-repaired",
             f"Polygons that cross or overlap themselves were repaired, which changed their area "
-            f"({sheet.where(invalid[changed])}). Check their outlines."
+            f"({sheet.where(invalid[changed])}). Check their outlines.",
         )
     geometry[invalid] = [largest_parts(shape) for shape in geometry[invalid]]
     return geometry

@@ -1,12 +1,14 @@
 """The problems and warnings of one upload, gathered so that they can all be shown at once."""
 
 import logging
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import Any
 
 from transecta.errors import InputError, LimitError, Problem
+from transecta.notices import Fix, Notice
 
 SHOWN_PER_KIND = 10
 UNFORESEEN = "The upload could not be read, for a reason that Transecta did not foresee."
@@ -17,20 +19,11 @@ class Findings:
     """What has been found so far."""
 
     problems: list[Problem] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
 
-    def refuse(
-        self,
-        message: str,
-        remedy: str,
-        *,
-        file: str | None = None,
-        row: int | None = None,
-        column: str | None = None,
-        field: str | None = None,
-    ) -> None:
-        """Note one problem."""
-        self.problems.append(Problem(message, remedy, file, None if row is None else int(row), column, field))
+    def refuse(self, message: str, remedy: str, *, code: str = "invalid-input", **about: Any) -> None:
+        """Note one problem. `about` is as for an `InputError`: its file, row, column, field, subject and fix."""
+        self.problems += InputError(message, remedy, code=code, **about).problems
 
     def refuse_each(self, problems: Iterable[Problem], count: int) -> None:
         """Note the first few of `count` problems of one kind, and how many more there are."""
@@ -39,17 +32,17 @@ class Findings:
         if count > len(shown):
             last = shown[-1]
             more = f"The same problem occurs {count - len(shown):,} more time(s)."
-            self.refuse(more, last.remedy or "", file=last.file, column=last.column)
+            self.refuse(more, last.remedy or "", file=last.file, column=last.column, code=last.code)
 
-    def warn(self, sentence: str) -> None:
+    def warn(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
         """Note something that the reader settled, and that the user should check."""
         if sentence not in self.warnings:
-            self.warnings.append(sentence)
+            self.warnings.append(Notice(code, sentence, subject=subject, fix=fix))
 
-    def alert(self, sentence: str) -> None:
+    def alert(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
         """Warn of something that may make the estimates grossly wrong. It stands before the other warnings."""
         if sentence not in self.warnings:
-            self.warnings.insert(0, sentence)
+            self.warnings.insert(0, Notice(code, sentence, subject=subject, fix=fix))
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -96,16 +89,3 @@ def last_resort(file: str) -> Iterator[None]:
     except Exception as error:
         logging.getLogger(__name__).exception("A reader failed.")
         raise InputError(UNFORESEEN, "Export the files again, and report this if it remains.", file=file) from error
-
-
-def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
-    text = f"{value:.15g}" if isinstance(value, float) else str(value)
-    return f"'{text}'" if len(text) <= 60 else f"'{text[:57]}...'"
-
-
-def listed(values: Sequence[object] | Iterable[object], most: int = 6) -> str:
-    """The first few values, quoted unless they are row numbers."""
-    every = list(values)
-    shown = ", ".join(str(value) if isinstance(value, int) else quoted(value) for value in every[:most])
-    return f"{shown} and {len(every) - most:,} more" if len(every) > most else shown or "none"

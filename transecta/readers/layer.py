@@ -84,7 +84,7 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
         absent = ~sheet.filled(*sheet.roles)
         sheet.refuse(absent, shapes.role, "The row has no position.", "Give its coordinates, or remove the row.")
     elif not shapes.present.all():
-        findings.warn(f"Features without a shape were left out ({sheet.where(~shapes.present)}).")
+        findings.warn("shapes-left-out", f"Features without a shape were left out ({sheet.where(~shapes.present)}).")
     dimensions = shapely.get_dimensions(shapes.geometry)
     usual = int(np.bincount(dimensions[shapes.present]).argmax())
     sheet.refuse(

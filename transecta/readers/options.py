@@ -12,7 +12,6 @@ from annotated_types import Ge, Gt, Le, MaxLen, MinLen
 from transecta.dates import ORDERS, DateOrder
 from transecta.errors import InputError
 from transecta.filters import Filter
-from transecta.readers.findings import quoted
 from transecta.readers.roles import (
     LAYER_ROLES,
     REGION_ROLES,
@@ -24,6 +23,7 @@ from transecta.readers.roles import (
 )
 from transecta.survey import TransectType
 from transecta.units import Units
+from transecta.wording import quoted
 
 Name = Annotated[str, MinLen(1), MaxLen(200)]
 Crs = Annotated[str, MinLen(1), MaxLen(20_000)]

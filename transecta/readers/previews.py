@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from transecta.layers import LayerKind
+from transecta.notices import Notice
 from transecta.readers.cells import as_text
 from transecta.readers.findings import Findings, last_resort
 from transecta.readers.formats.opener import Opener, RasterFile
@@ -82,7 +83,7 @@ class Preview:
     """The different values of each column that has at most 30, such as the letters of distance bands."""
     roles: tuple[Role, ...] = ()
     """The roles that a column of this file can be given."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     """What the reader had to settle, and what would stop an upload."""
 
 

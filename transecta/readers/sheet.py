@@ -10,10 +10,11 @@ from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.errors import Problem
 from transecta.geometry.frames import Frame
 from transecta.readers.cells import Column, among, as_label, near_twins, settle_marks
-from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.options import DecimalMark
 from transecta.readers.roles import Role, candidates
 from transecta.tables import match_column
+from transecta.wording import listed, quoted
 
 LARGEST = 1e15
 _LEVELS = 200
@@ -69,12 +70,15 @@ class Sheet:
                 name = f"{column.header} ({repeats[column.header]})"
             named[name] = column
         if repeats:
-            findings.warn(f"{file} repeats the header {listed(repeats)}; the later columns have (2), (3)... added.")
+            findings.warn(
+                "header-read", f"{file} repeats the header {listed(repeats)}; the later columns have (2), (3)... added."
+            )
         if grouped := settle_marks(named.values(), decimal_mark, delimiter):
             findings.warn(
+                "decimal-mark-doubtful",
                 f"In {file}, numbers such as {quoted(grouped[0].doubtful()[0])} under "
                 f"{listed(column.header for column in grouped)} were read as having a thousands separator, because "
-                f"other numbers have a decimal {grouped[0].mark}. If that is wrong, set `decimal_mark`."
+                f"other numbers have a decimal {grouped[0].mark}. If that is wrong, set `decimal_mark`.",
             )
         return cls(file=file, findings=findings, columns=named, rows=rows)
 
@@ -133,8 +137,9 @@ class Sheet:
             )
         elif rivals:
             self.findings.warn(
+                "columns-guessed",
                 f"In {self.file}, the {role} was read from {quoted(best)}, not from "
-                f"{listed(name for _, name in rivals)}. If that is wrong, set `{self.option}.{role}`."
+                f"{listed(name for _, name in rivals)}. If that is wrong, set `{self.option}.{role}`.",
             )
 
     def fall_back(self, role: str, headers: Iterable[str], fits: Callable[[Labels], bool]) -> None:
@@ -248,19 +253,22 @@ class Sheet:
             has_effort = name == self.roles.get("transect") and "effort" in self
             effect = " transects, each with its own effort" if has_effort else ""
             (self.findings.alert if has_effort else self.findings.warn)(
+                "column-kept-as-text",
                 f"In {self.file}, {'; '.join(map(listed, twins[:_TWINS]))}{more} under {quoted(name)} were taken to be "
-                f"different{effect}. If they are the same, spell them alike."
+                f"different{effect}. If they are the same, spell them alike.",
             )
         if name in self.roles.values():
             return
         if column.holds_numbers and column.is_ambiguous().any():
             self.findings.warn(
+                "decimal-mark-doubtful",
                 f"In {self.file}, {quoted(name)} is kept as text: {quoted(column.doubtful()[0])} could have a "
-                "decimal mark or a thousands separator. Set `decimal_mark` to use it as numbers."
+                "decimal mark or a thousands separator. Set `decimal_mark` to use it as numbers.",
             )
         elif len(strays := column.strays()):
             self.findings.warn(
+                "column-kept-as-text",
                 f"{quoted(name)} is kept as text, and so is a factor in a model, because of "
                 f"{quoted(column.cell(strays[0]))} ({self.where(strays)}). To use it as numbers, correct that, "
-                "or add it to `missing_values`."
+                "or add it to `missing_values`.",
             )

@@ -168,7 +168,9 @@ def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, skipped: Bools
         sheet.lacks("distance", "No column holds the distances.", otherwise)
         is_sighting = np.zeros(len(sheet), dtype=bool)
     elif options.cameras and len(sheet) and "deployment" in sheet and not records.filled.any():
-        sheet.findings.alert("No sighting has a distance. The survey gives effort and activity, but no density.")
+        sheet.findings.alert(
+            "no-distances", "No sighting has a distance. The survey gives effort and activity, but no density."
+        )
         is_sighting = ~records.left_out
     else:
         is_sighting = rules.sighting_rows(sheet, records, has_position, not has_transects or "effort" in sheet, options)
@@ -218,7 +220,7 @@ def _assemble(
     rules.warn_of_unused_columns(sheet, effort.sheet)
     rules.warn_of_unused_columns(effort.sheet, sheet)
     if not len(sightings):
-        sheet.findings.warn(f"{sheet.file} holds no sightings.")
+        sheet.findings.warn("no-sightings", f"{sheet.file} holds no sightings.")
     sheet.findings.stop_if_refused()
     transects = Transects(
         label=effort.label,

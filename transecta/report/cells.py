@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats
-from transecta.plots.unit_text import unit_text
 from transecta.report.quantities import in_readable_units
 from transecta.tables import Table
+from transecta.wording import unit_text
 
 ABSENT = "–"
 MOST_ROWS = 200

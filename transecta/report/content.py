@@ -10,8 +10,6 @@ from transecta.notices import gravest_first
 from transecta.plots.figures import Chart, Map
 from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns
 from transecta.report.layout import PrintedTable
-from transecta.report.quantities import with_readable_units
-from transecta.report.references import references
 from transecta.tables import Table
 
 _LINE = 104
@@ -68,11 +66,11 @@ class Report:
             headlines=headlines(tables[0][1], level) if tables else (),
             estimates=shown[0] if shown else None,
             leading=shown[1:leading],
-            warnings=[with_readable_units(warning) for warning in gravest_first(summary.get("warnings", ()))],
+            warnings=[notice["text"] for notice in gravest_first(summary.get("notices", ()))],
             figures=figures,
             tables=sorted(shown[leading:], key=lambda table: table.landscape),  # So that the page turns only once.
-            methods=with_readable_units(summary.get("methods", "")),
-            references=references(summary),
+            methods=summary.get("methods", ""),
+            references=summary.get("references", ()),
             provenance=provenance_lines(job, summary),
             request=None if request is None else _compact_json(request),
         )

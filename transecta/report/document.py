@@ -9,7 +9,6 @@ from markupsafe import Markup
 
 from transecta.plots.drawing import render
 from transecta.report.content import Report
-from transecta.report.quantities import with_readable_units
 
 
 def render_html(report: Report) -> str:
@@ -24,7 +23,6 @@ def _template() -> Template:
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["with_code"] = _with_code
-    environment.filters["readable"] = with_readable_units
     environment.filters["svg"] = lambda figure: base64.b64encode(render(figure, "svg", titled=False)).decode()
     return environment.get_template("report.html")
 

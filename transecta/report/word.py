@@ -19,7 +19,6 @@ from transecta.plots.figures import Chart, Map
 from transecta.report.cells import PrintedColumn
 from transecta.report.content import Report
 from transecta.report.layout import PrintedTable
-from transecta.report.quantities import with_readable_units
 
 _A4, _MARGIN = (210, 297), 17
 _FIGURE = (150, 190)
@@ -111,7 +110,7 @@ class _Writer:
         picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
         picture._inline.docPr.set("descr", _legal(figure.title))
         if figure.caption:
-            self.text(with_readable_units(figure.caption), "Note")
+            self.text(figure.caption, "Note")
 
     def table(self, table: PrintedTable) -> None:
         """A table's parts and its note. One that is too long for a page repeats its headings on the next."""

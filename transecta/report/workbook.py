@@ -12,11 +12,10 @@ import xlsxwriter
 
 from transecta.exports.text import with_places
 from transecta.notices import gravest_first
-from transecta.plots.unit_text import unit_text
 from transecta.report.cells import heading, is_cv
 from transecta.report.content import confidence_level, provenance_lines
-from transecta.report.references import references
 from transecta.tables import Table, unused_name
+from transecta.wording import unit_text
 
 MOST_CELLS = 1_000_000
 """A larger table is left out, and named as such, since a part of it could be taken for the whole."""
@@ -43,8 +42,8 @@ def render_workbook(
         sections = {
             "Sheets": [*listed, ("Intervals", f"The confidence level is {100 * level:.6g}%.")] if level else listed,
             "Conclusions": [("", text) for text in summary.get("conclusions", ())],
-            "Warnings": [("", text) for text in gravest_first(summary.get("warnings", ()))],
-            "Methods": [("", text) for text in [summary.get("methods", ""), *references(summary)] if text],
+            "Warnings": [("", one["text"]) for one in gravest_first(summary.get("notices", ()))],
+            "Methods": [("", text) for text in [summary.get("methods", ""), *summary.get("references", ())] if text],
             "Provenance": [
                 (name, re.sub("`([0-9a-f]{64})`", r"\1", value)) for name, value in provenance_lines(job, summary)
             ],

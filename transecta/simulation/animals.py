@@ -13,6 +13,7 @@ from transecta.arrays import Floats, Ints
 from transecta.design.region import Region
 from transecta.design.scatter import Triangulation, capacity
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.simulation import intensities
 from transecta.simulation.clusters import ClusterSampler
 from transecta.simulation.intensities import Thinned
@@ -62,7 +63,7 @@ class PopulationSampler:
     place: Placer
     work: float = 1.0
     """Roughly how many points are tried for each that is kept."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     @classmethod
     def of(cls, population: Population, region: Region) -> Self:

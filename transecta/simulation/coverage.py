@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from transecta.design.assessment import FEW_TRANSECTS
+from transecta.notices import Notice
 from transecta.simulation.experiment import Experiment
 from transecta.simulation.performance import Performance
 from transecta.simulation.populations import Clusters
@@ -27,14 +28,21 @@ def coverage_warnings(experiment: Experiment, figures: Performance, replicates: 
 
     if too_low(figures.realised_coverage_percent):
         yield (
-            f"The {100 * level:g}% intervals held the true number of animals too seldom, so a real survey like this "
-            f"would seem more precise than it is. The likely cause is that {_cause(experiment, figures, transects)}."
+            Notice(
+                "coverage-low",
+                f"The {100 * level:g}% intervals held the true number of animals too seldom, so a real survey like "
+                "this would seem more precise than it is. The likely cause is that "
+                f"{_cause(experiment, figures, transects)}.",
+            )
         )
     elif too_low(figures.coverage_percent):
         yield (
-            "`coverage_percent` is low because the number of animals varies between replicates, and it counts how "
-            "often an interval held their expected number. A survey estimates the animals that are there, so judge "
-            "its intervals by `realised_coverage_percent`."
+            Notice(
+                "coverage-of-expected-size",
+                "`coverage_percent` is low because the number of animals varies between replicates, and it counts how "
+                "often an interval held their expected number. A survey estimates the animals that are there, so judge "
+                "its intervals by `realised_coverage_percent`.",
+            )
         )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from transecta.arrays import Ints
 from transecta.design.assessment import FEW_TRANSECTS
 from transecta.detection.observers.candidates import observer_candidates
+from transecta.notices import Notice
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
@@ -69,7 +70,7 @@ class Simulation:
     """For each scenario: every replicate's `individuals`, `groups`, `transects`, `effort` and `detections`."""
     confidence_level: float
     """Of the intervals."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """What should be known before relying on the numbers."""
 
 
@@ -120,35 +121,54 @@ def _models(scenario: Scenario, chosen: Ints | None) -> dict[str, int]:
     return dict(counts)
 
 
-def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[str]:
+def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[Notice]:
     scenario, plan = experiment.scenario, experiment.plan
     yield from (*plan.warnings, *experiment.sampler.warnings)
     if result.replicates < FEW_REPLICATES:
-        yield "With so few replicates the figures are rough: see their Monte Carlo errors, and use 1,000 or more."
+        yield Notice(
+            "few-replicates",
+            "With so few replicates the figures are rough: see their Monte Carlo errors, and use 1,000 or more.",
+        )
     if any(one.failed for one in result.estimators.values()):
         yield (
-            "Some replicates gave no estimate, because no model could be fitted or a stratum had no transect. They are "
-            "counted in `failed` and left out, which can bias the figures: those with few sightings fail first."
+            Notice(
+                "replicates-failed",
+                "Some replicates gave no estimate, because no model could be fitted or a stratum had no transect. "
+                "They are counted in `failed` and left out, which can bias the figures: those with few sightings "
+                "fail first.",
+            )
         )
     yield from _unlike_design(scenario, result)
     main = next(iter(result.estimators.values()))
     yield from coverage_warnings(experiment, main, result.replicates, result.mean_transects)
     if result.empty:
-        yield "Nothing was seen in some replicates; they are counted in `empty`."
+        yield Notice("replicates-failed", "Nothing was seen in some replicates; they are counted in `empty`.")
     if isinstance(scenario.analysis, Analysis) and result.mean_detections < FEW_SIGHTINGS:
-        yield f"A replicate has fewer than {FEW_SIGHTINGS} sightings on average, too few to fit detection well."
+        yield Notice(
+            "few-sightings",
+            f"A replicate has fewer than {FEW_SIGHTINGS} sightings on average, too few to fit detection well.",
+        )
     if "population" not in scenario.redraw:
-        yield "The population was drawn once, so the figures hold for that one. Try other seeds before generalising."
+        yield Notice(
+            "drawn-once",
+            "The population was drawn once, so the figures hold for that one. Try other seeds before generalising.",
+        )
     elif "design" not in scenario.redraw and plan.fixed is None and isinstance(scenario.population, _UNEVEN):
-        yield "The transects were laid once over uneven density, so the bias is that layout's, not the design's."
+        yield Notice(
+            "drawn-once",
+            "The transects were laid once over uneven density, so the bias is that layout's, not the design's.",
+        )
     if plan.region.edges == "minus" and _edge_loss(experiment) > _NOTABLE_EDGE_LOSS:
         yield (
-            "More than 1% of the surveyed ground is expected to lie beyond the region's edge, where there are no "
-            "animals, so minus sampling biases the estimates low. Plus sampling removes that."
+            Notice(
+                "edge-bias",
+                "More than 1% of the surveyed ground is expected to lie beyond the region's edge, where there are no "
+                "animals, so minus sampling biases the estimates low. Plus sampling removes that.",
+            )
         )
 
 
-def _unlike_design(scenario: Scenario, result: ScenarioResult) -> Iterator[str]:
+def _unlike_design(scenario: Scenario, result: ScenarioResult) -> Iterator[Notice]:
     """The first estimator's CV against the one that the design foresaw."""
     percent = next(iter(result.estimators.values())).cv_percent
     if scenario.expected_cv is None or percent is None:
@@ -176,8 +196,11 @@ def _unlike_design(scenario: Scenario, result: ScenarioResult) -> Iterator[str]:
         )
     why = "; ".join(cause for cause, holds in causes.items() if holds) or otherwise
     yield (
-        f"The design foresaw a CV of {scenario.expected_cv:.0%}, but the simulation gives {percent:.0f}%. The likely "
-        f"cause is that {why}. Plan for the larger of the two."
+        Notice(
+            "simulation-unlike-design",
+            f"The design foresaw a CV of {scenario.expected_cv:.0%}, but the simulation gives {percent:.0f}%. The "
+            f"likely cause is that {why}. Plan for the larger of the two.",
+        )
     )
 
 

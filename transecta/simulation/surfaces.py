@@ -13,6 +13,7 @@ from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.layers import Raster
+from transecta.notices import Notice
 from transecta.tables import Table
 from transecta.units import SQUARE_METRES
 
@@ -33,7 +34,7 @@ class DensityCells:
     region: Region
     total: float | None
     """The animals inside the region, where the density has a unit."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @cached_property
     def _cumulative(self) -> Floats:
@@ -77,7 +78,10 @@ def density_cells(density: Raster | Table, region: Region) -> DensityCells:
         square_metres = SQUARE_METRES.get(density.units.get("density", "").removeprefix("per "))
         total = None if square_metres is None else float(weights @ share[used]) / square_metres
     gap = 1 - area[known] @ share[known] / region.area
-    warning = f"The map of density has no value in {gap:.0%} of the region; no animals were put there."
+    warning = Notice(
+        "density-map-incomplete",
+        f"The map of density has no value in {gap:.0%} of the region; no animals were put there.",
+    )
     return DensityCells(corners[used], sides, weights, frame, region, total, (warning,) * bool(gap >= _NOTABLE_GAP))
 
 

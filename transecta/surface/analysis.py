@@ -13,6 +13,7 @@ from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.geometry.grid import Grid
 from transecta.geometry.spacing import cell_size_of
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.surface.areas import Zones
@@ -158,7 +159,7 @@ def fit_density_surface(
 def analyse(
     inputs: SurfaceInputs,
     progress: Progress = silent,
-    warnings: Sequence[str] = (),
+    warnings: Sequence[Notice] = (),
     checks: CheckSettings | None = None,
     bootstrap: Bootstrap | None = None,
     pieces: Iterable[Piece] = (),

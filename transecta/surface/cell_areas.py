@@ -7,6 +7,7 @@ import numpy as np
 from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.units import SQUARE_METRES
 
 
@@ -36,10 +37,14 @@ def read_cell_areas(layer: Layer, column: str, unit: str | None, usual_unit: str
     return areas
 
 
-def cell_area_warnings(areas: Floats, cell_size: float) -> Iterator[str]:
+def cell_area_warnings(areas: Floats, cell_size: float) -> Iterator[Notice]:
     """Where even the largest of the given areas is far from that of a cell."""
     if not 0.6 < (ratio := areas.max() / cell_size**2) < 1.6:
         yield (
-            f"The largest area in `grid.area_column` is {ratio:.2g} times that of a cell of {cell_size:,.6g} m. The "
-            "totals rest on the column, so check its unit, which is the survey's unless `grid.area_unit` is given."
+            Notice(
+                "grid-area-mismatch",
+                f"The largest area in `grid.area_column` is {ratio:.2g} times that of a cell of {cell_size:,.6g} m. "
+                "The totals rest on the column, so check its unit, which is the survey's unless `grid.area_unit` is "
+                "given.",
+            )
         )

@@ -12,6 +12,7 @@ from transecta.arrays import Floats
 from transecta.formula import Design
 from transecta.gam import GamFit, GlmFit
 from transecta.geometry.grid import Grid
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.surface.interface import Prediction, SurfaceModel
 from transecta.surface.latent.model import LatentModel
@@ -65,36 +66,54 @@ class FormulaModel:
         likeness = _neighbour_correlation(fit.residuals[~fit.vanished], self.data.centres[~fit.vanished])
         if likeness is not None:
             found.append(
-                f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and "
-                "tests are too optimistic. Add `correlation`, with the `method` 'latent'."
+                Notice(
+                    "residuals-correlated",
+                    f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors "
+                    "and tests are too optimistic. Add `correlation`, with the `method` 'latent'.",
+                )
             )
         elif (settings := self.data.inputs.settings).formula is None and not settings.candidates:
             shape = "a straight line in each covariate" if self.data.inputs.covariates else "the same everywhere"
             found.append(
-                f"No model was chosen, so log density is {shape}. For a map that also follows the sightings, add "
-                "`correlation`, with the `method` 'latent'."
+                Notice(
+                    "map-follows-formula",
+                    f"No model was chosen, so log density is {shape}. For a map that also follows the sightings, add "
+                    "`correlation`, with the `method` 'latent'.",
+                )
             )
         else:
             found.append(
-                "The map follows the formula alone. To follow as well any patches that the formula misses, add "
-                "`correlation`, with the `method` 'latent'."
+                Notice(
+                    "map-follows-formula",
+                    "The map follows the formula alone. To follow as well any patches that the formula misses, add "
+                    "`correlation`, with the `method` 'latent'.",
+                )
             )
         if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
             found.append(
-                f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "
-                "small. Use the family `quasipoisson` or `negative-binomial`."
+                Notice(
+                    "counts-overdispersed",
+                    f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors "
+                    "are too small. Use the family `quasipoisson` or `negative-binomial`.",
+                )
             )
         if isinstance(fit, GamFit) and fit.likelihood.dispersion:
             found.append(
-                "Most counts are zero, and with the quasi-Poisson family's own dispersion the smooths would have "
-                "passed through every sighting. Their smoothness was chosen for a dispersion of "
-                f"{fit.smoothing_scale:.3g} instead. The `tweedie` and `negative-binomial` families suit such "
-                "counts better."
+                Notice(
+                    "family-unsuited",
+                    "Most counts are zero, and with the quasi-Poisson family's own dispersion the smooths would have "
+                    "passed through every sighting. Their smoothness was chosen for a dispersion of "
+                    f"{fit.smoothing_scale:.3g} instead. The `tweedie` and `negative-binomial` families suit such "
+                    "counts better.",
+                )
             )
         elif isinstance(fit, GamFit) and len(fit.data.penalties) and fit.smoothing_scale < fit.scale / 2:
             found.append(
-                "The counts are so uneven that the quasi-Poisson family makes the smooths too rough. Compare the "
-                "result with that of the `tweedie` or `negative-binomial` family."
+                Notice(
+                    "family-unsuited",
+                    "The counts are so uneven that the quasi-Poisson family makes the smooths too rough. Compare the "
+                    "result with that of the `tweedie` or `negative-binomial` family.",
+                )
             )
         return tuple(found)
 

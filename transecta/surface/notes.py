@@ -8,6 +8,7 @@ from transecta import tables
 from transecta.abundance.results import Amounts
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
 from transecta.geometry.spacing import Spacing
+from transecta.notices import Notice
 from transecta.surface.cell_areas import cell_area_warnings
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
@@ -33,91 +34,137 @@ _FEWEST_VALUES = 10
 
 def model_warnings(
     inputs: SurfaceInputs, model: SurfaceModel, summary: ModelSummary, counts: SegmentCounts, lost: int
-) -> Iterator[str]:
+) -> Iterator[Notice]:
     """About the segments and the fit. `lost` sightings were on segments that were dropped."""
     fit, occupied = model.fitted, int(np.sum(counts.y > 0))
     if summary.n_dropped:
         lacking = "a covariate or any ground in view" if inputs.terrain else "a covariate"
         yield (
-            f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
-            "sightings. Those still inform the detection function and the design-based estimate."
+            Notice(
+                "segments-left-out",
+                f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
+                "sightings. Those still inform the detection function and the design-based estimate.",
+            )
         )
     if occupied < (2 if summary.smooths else 5) * summary.edf:  # A penalty guards against following chance.
         yield (
-            f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
-            "may follow chance, and its errors are rough; use a simpler formula."
+            Notice(
+                "map-few-sightings",
+                f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
+                "may follow chance, and its errors are rough; use a simpler formula.",
+            )
         )
     if fit.vanished.any():
         yield (
-            f"The fitted density is next to zero on {fit.vanished.sum():,} segments, as happens where nothing was seen "
-            "in a level of a factor. Animals there may have been missed, which no interval allows for, and such a "
-            "level's coefficient means only 'very low'. These segments do not count towards the dispersion."
+            Notice(
+                "map-few-sightings",
+                f"The fitted density is next to zero on {fit.vanished.sum():,} segments, as happens where nothing was "
+                "seen in a level of a factor. Animals there may have been missed, which no interval allows for, and "
+                "such a level's coefficient means only 'very low'. These segments do not count towards the "
+                "dispersion.",
+            )
         )
     short = (counts.area < 0.1 * np.median(counts.area)) & (counts.y > 0)
     if not summary.latent_field and np.square(fit.residuals[short]).sum() > 0.2 * np.square(fit.residuals).sum() > 0:
         cut = inputs.settings.segments
         advice = "Give" if cut and cut.equal else "Cut the lines with `segments.equal`, and give"
         yield (
-            f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
-            f"intervals. {advice} the pieces of one trackline one label."
+            Notice(
+                "segments-unsuited",
+                f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
+                f"intervals. {advice} the pieces of one trackline one label.",
+            )
         )
     if inputs.survey.cameras:
         yield (
-            "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
-            "too small. For the total, report the bootstrap's interval from the process `abundance`."
+            Notice(
+                "camera-intervals-narrow",
+                "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
+                "too small. For the total, report the bootstrap's interval from the process `abundance`.",
+            )
         )
     if unused := _unused_columns(inputs):
         yield (
-            f"The transects and the grid both have {_listed(unused)}, which the model does not use. To map by them, "
-            f"give a `formula` such as {' + '.join(f's({formula_name(name)})' for name in unused[:4])}."
+            Notice(
+                "columns-unmodelled",
+                f"The transects and the grid both have {_listed(unused)}, which the model does not use. To map by "
+                f"them, give a `formula` such as {' + '.join(f's({formula_name(name)})' for name in unused[:4])}.",
+            )
         )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
     if inputs.settings.detection_variance == "propagate":
         yield from propagation_warnings(counts, summary.propagation)
     if summary.theta == THETA_BOUNDS[1]:
-        yield "The counts vary no more than Poisson counts, so the negative binomial model has become the Poisson."
+        yield Notice(
+            "counts-poisson",
+            "The counts vary no more than Poisson counts, so the negative binomial model has become the Poisson.",
+        )
     power = summary.tweedie_power
     if power and inputs.settings.tweedie_power is None and min(abs(power - end) for end in POWER_BOUNDS) < 1e-3:
-        yield f"The Tweedie power sits on its bound, {power:.1f}. Compare the result with another family's."
+        yield Notice(
+            "family-unsuited",
+            f"The Tweedie power sits on its bound, {power:.1f}. Compare the result with another family's.",
+        )
     if counts.corrected and summary.family in ("poisson", "negative-binomial"):
         yield (
-            "Detection has covariates of the sightings, so the response is Σ size/p and not a count. The "
-            "quasi-Poisson and Tweedie families suit it better."
+            Notice(
+                "family-unsuited",
+                "Detection has covariates of the sightings, so the response is Σ size/p and not a count. The "
+                "quasi-Poisson and Tweedie families suit it better.",
+            )
         )
     if failed := [row.formula for row in summary.formulas if row.failure]:
-        yield f"These formulas could not be fitted: {_listed(failed)}. The table of formulas gives the reasons."
+        yield Notice(
+            "formula-failed",
+            f"These formulas could not be fitted: {_listed(failed)}. The table of formulas gives the reasons.",
+        )
 
 
-def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
+def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[Notice]:
     """About the cells and the totals."""
     cells, inputs = mapped.summary, mapped.inputs
     if inputs.region_is_assumed:
         yield (
-            f"No region was given, so the map covers the outline of the transects, {cells.area:,.0f} "
-            f"{inputs.survey.units.area}, and the abundance is for that area alone. For the total of your study "
-            "area, upload the survey with a `region` or give `grid.region`."
+            Notice(
+                "region-assumed",
+                f"No region was given, so the map covers the outline of the transects, {cells.area:,.0f} "
+                f"{inputs.survey.units.area}, and the abundance is for that area alone. For the total of your study "
+                "area, upload the survey with a `region` or give `grid.region`.",
+            )
         )
     if cells.n_dropped:
-        yield f"{cells.n_dropped:,} cells lack a covariate and were left out of the grid and of the totals."
+        yield Notice(
+            "cells-unpredicted",
+            f"{cells.n_dropped:,} cells lack a covariate and were left out of the grid and of the totals.",
+        )
     if cells.n_unpredicted:
         factors = [name for name, flags in mapped.unseen.items() if flags.any()]
         reason = f"{cells.n_unseen_level:,} have a level of {_listed(factors)} that was never sampled"
         yield (
-            f"{cells.n_unpredicted:,} cells have no density and are in no total: "
-            f"{reason if factors else 'a transform in the formula is undefined there'}."
+            Notice(
+                "cells-unpredicted",
+                f"{cells.n_unpredicted:,} cells have no density and are in no total: "
+                f"{reason if factors else 'a transform in the formula is undefined there'}.",
+            )
         )
     if cells.n_extrapolated:
         share = np.nansum((mapped.best.density * mapped.cell_area)[mapped.any_of(mapped.outside)]) / mapped.best.sums[0]
         names = [name for name, flags in mapped.outside.items() if flags.any()]
         yield (
-            f"{cells.n_extrapolated:,} cells lie outside the sampled range of {_listed(names)} and are marked "
-            f"`extrapolated`. They hold {share:.1%} of the total, and no data support the model there."
+            Notice(
+                "extrapolated",
+                f"{cells.n_extrapolated:,} cells lie outside the sampled range of {_listed(names)} and are marked "
+                f"`extrapolated`. They hold {share:.1%} of the total, and no data support the model there.",
+            )
         )
     if cells.n_negative:
         yield (
-            f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
-            f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values."
+            Notice(
+                "negative-predictions",
+                f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
+                f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values.",
+            )
         )
     if inputs.area_column is not None:
         yield from cell_area_warnings(inputs.cell_areas, cells.cell_size)
@@ -126,34 +173,49 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
         spacing = points.nearest
         if abs(spacing / cells.cell_size - 1) > 0.05:
             yield (
-                f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, so "
-                f"they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those of "
-                "the area. Check `grid.cell_size`, which is in metres."
+                Notice(
+                    "grid-area-mismatch",
+                    f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, "
+                    f"so they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those "
+                    "of the area. Check `grid.cell_size`, which is in metres.",
+                )
             )
         elif cells.n_cells > 8 and not points.are_squares:
             yield (
-                "The grid's points do not form squares, as when they are evenly spaced in degrees or are the centres "
-                "of hexagons. Each is taken as a square cell, so the totals may not be those of the area. If the "
-                "layer has a column of areas, name it in `grid.area_column`."
+                Notice(
+                    "grid-area-mismatch",
+                    "The grid's points do not form squares, as when they are evenly spaced in degrees or are the "
+                    "centres of hexagons. Each is taken as a square cell, so the totals may not be those of the "
+                    "area. If the layer has a column of areas, name it in `grid.area_column`.",
+                )
             )
     spatial = mapped.model.count_model.spatial
     if spatial and spatial.reml.covariance.reach() < 1.5 * cells.cell_size and spatial.has_structure:
         yield (
-            f"The cells are large beside the range of the correlation ({spatial.reml.covariance.reach():,.0f} m), so "
-            "the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`."
+            Notice(
+                "cells-too-large",
+                f"The cells are large beside the range of the correlation ({spatial.reml.covariance.reach():,.0f} m), "
+                "so the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`.",
+            )
         )
     if spatial and not _TREND_AGREES[0] < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < _TREND_AGREES[1]:
         advice = "setting `correlation.method` to 'two-stage' avoids this."
         if spatial.method == "two-stage":
             advice = "compare the total with that of `correlation.method` 'latent'."
         yield (
-            f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
-            f"mean. Do not rely on the trend or its intercept; {advice}"
+            Notice(
+                "trend-unlike-kriging",
+                f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
+                f"mean. Do not rely on the trend or its intercept; {advice}",
+            )
         )
     if inputs.estimation.stratification == "places" and not inputs.variables.strata_are_mapped:
         yield (
-            "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a `region`, or "
-            "give the grid's layer a column `stratum`."
+            Notice(
+                "strata-unmapped",
+                "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a "
+                "`region`, or give the grid's layer a column `stratum`.",
+            )
         )
     yield from _coverage(mapped, best, design_based)
 
@@ -210,7 +272,7 @@ def _unused_columns(inputs: SurfaceInputs) -> list[str]:
     ]
 
 
-def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[str]:
+def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[Notice]:
     unit, comparable = mapped.inputs.survey.units.area_square_metres, True
     shares = mapped.predicted_area[1:] * unit / np.maximum(np.r_[mapped.strata.whole, mapped.zones.whole], 1e-300)
     count = len(mapped.strata.labels)
@@ -223,19 +285,28 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
             comparable &= what == "zones"
             listed = ", ".join(f"'{text}" for text in uneven[:8]) + f" and {len(uneven) - 8} more" * (len(uneven) > 8)
             yield (
-                f"The predicted cells do not match the area of these {what}: {listed}. The model's totals are for the "
-                "cells alone."
+                Notice(
+                    "grid-differs-from-survey",
+                    f"The predicted cells do not match the area of these {what}: {listed}. The model's totals are for "
+                    "the cells alone.",
+                )
             )
     if comparable and (mismatch := _total_mismatch(mapped)):
         yield mismatch
     modelled, conventional = best.total.density, design_based.total.density
     if (modelled.cv or 0) > 1:
-        yield "The total's error is larger than the total, so it says little. Use a simpler formula or a smaller grid."
+        yield Notice(
+            "total-unreliable",
+            "The total's error is larger than the total, so it says little. Use a simpler formula or a smaller grid.",
+        )
     if comparable and not (conventional.lower or 0) <= modelled.estimate <= (conventional.upper or np.inf):
         yield (
-            f"The map's mean density ({modelled.estimate:.3g}) lies outside the design-based interval "
-            f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
-            "grid's area, or the model extrapolates badly: look at the map before using the total."
+            Notice(
+                "total-unreliable",
+                f"The map's mean density ({modelled.estimate:.3g}) lies outside the design-based interval "
+                f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
+                "grid's area, or the model extrapolates badly: look at the map before using the total.",
+            )
         )
 
 

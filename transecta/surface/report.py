@@ -12,6 +12,7 @@ from transecta.abundance.tables import by_stratum_table
 from transecta.formula.inference import named_coefficients
 from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import CovarianceSummary
+from transecta.notices import Notice
 from transecta.progress import Progress, within
 from transecta.species import pooled_species_warnings
 from transecta.surface import notes, tables
@@ -30,7 +31,7 @@ from transecta.visits import unmerged_visit_warnings
 
 
 def report(
-    data: SegmentData, choice: Choice, mapped: Mapped, warnings: Sequence[str], progress: Progress
+    data: SegmentData, choice: Choice, mapped: Mapped, warnings: Sequence[Notice], progress: Progress
 ) -> DensitySurface:
     """The result, with the design-based estimate beside it."""
     inputs, detection, counts, model = data.inputs, data.detection, data.counts, mapped.model

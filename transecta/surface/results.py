@@ -9,6 +9,7 @@ from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.notices import Notice
 from transecta.surface.change_results import MapsOverTime
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks, ObservedExpected
 from transecta.surface.effects import Effect
@@ -207,7 +208,7 @@ class DensitySurface:
     """The map's total in each resample of the bootstrap; NaN where it failed."""
     over_time: MapsOverTime | None = field(default=None, repr=False)
     """With `times`, the map of each time and the change. The other maps and totals are then those of the last time."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
     methods: str
     """A paragraph on what was done."""

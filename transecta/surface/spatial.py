@@ -18,6 +18,7 @@ from transecta.geostat.parameters import CovarianceSettings, Search
 from transecta.geostat.reml import RemlFit, fit_reml
 from transecta.geostat.summation import CovarianceProduct
 from transecta.geostat.systems import Method
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 
 CorrelationMethod = Literal["pseudo-likelihood", "variogram", "two-stage", "latent"]
@@ -72,7 +73,7 @@ class SpatialFit:
     """The fit to the segments whose means have not vanished."""
     method: CorrelationMethod
     rounds: int
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     def whiten(self, columns: Floats) -> Floats:
         """Rows that are uncorrelated and of variance 1, from rows on the scale of the Pearson residuals."""
@@ -153,9 +154,12 @@ def fit_spatial(start: GlmFit, xy: Floats, settings: CorrelationSettings, progre
             trend, reml, rounds = found
             return SpatialFit(trend, reml, settings.method, rounds, warnings + reml.warnings)
         warnings += (
-            "The coefficients did not settle when fitted together with the correlation, as happens when the two "
-            "describe the same pattern. The model was fitted in two stages instead: the coefficients are those of the "
-            "independent model, and their errors, the kriged map and the totals allow for the correlation.",
+            Notice(
+                "fitted-in-two-stages",
+                "The coefficients did not settle when fitted together with the correlation, as happens when the two "
+                "describe the same pattern. The model was fitted in two stages instead: the coefficients are those "
+                "of the independent model, and their errors, the kriged map and the totals allow for the correlation.",
+            ),
         )
     reml = improve(start, None, 100, within(progress, 0.8, 1))
     if not reml.converged:

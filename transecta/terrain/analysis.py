@@ -20,6 +20,7 @@ from transecta.detection.fit import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resamples
 from transecta.survey import Survey
@@ -89,7 +90,9 @@ class TerrainFits:
         if reason and estimator != "terrain":
             raise InputError(f"The estimator '{estimator}' cannot be used, since {reason}.", field="estimator")
         if reason:
-            notes.append(f"The other estimators are not given for comparison, since {reason}.")
+            notes.append(
+                Notice("terrain-not-compared", f"The other estimators are not given for comparison, since {reason}.")
+            )
         return cls(estimator=estimator, slant=slant, projected=projected, notes=tuple(notes))
 
     @property
@@ -227,7 +230,7 @@ def terrain_abundance_from(
     fits: TerrainFits,
     estimation: Estimation,
     bootstrap: Bootstrap | None,
-    warnings: Iterable[str],
+    warnings: Iterable[Notice],
     pieces: Iterable[Piece],
     progress: Progress,
 ) -> TerrainAbundance:

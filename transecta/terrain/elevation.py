@@ -10,6 +10,7 @@ import shapely
 from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.terrain.ground import Ground, HeightUnit, Viewing
 from transecta.units import METRES
@@ -118,29 +119,44 @@ class Terrain:
         raster, found = ground.raster, []
         if not (self.height_unit or raster.unit):
             found.append(
-                "The elevation model does not declare the unit of its heights, so they were taken as metres. "
-                "Give `terrain.height_unit` to confirm or change that."
+                Notice(
+                    "height-unit-read",
+                    "The elevation model does not declare the unit of its heights, so they were taken as metres. "
+                    "Give `terrain.height_unit` to confirm or change that.",
+                )
             )
         elif self.height_unit and raster.unit and _unit_named(raster.unit) != self.height_unit:
             found.append(
-                f"The elevation model says that its heights are in '{raster.unit[:40]}', but they were taken as "
-                f"{self.height_unit}, as `terrain.height_unit` asks."
+                Notice(
+                    "height-unit-read",
+                    f"The elevation model says that its heights are in '{raster.unit[:40]}', but they were taken as "
+                    f"{self.height_unit}, as `terrain.height_unit` asks.",
+                )
             )
         elif ground.metres != 1:
             found.append(
-                f"The elevation model's heights were converted to metres from {self.height_unit or raster.unit}."
+                Notice(
+                    "height-unit-read",
+                    f"The elevation model's heights were converted to metres from {self.height_unit or raster.unit}.",
+                )
             )
         if (cell := max(ground.cell_sides)) > truncation / CELLS_PER_TRUNCATION * 1.001:
             found.append(
-                f"The elevation model is too coarse for the truncation distance: its cells are {cell:.3g} m wide and "
-                f"the strips reach {truncation:.3g} m. It smooths away slopes, so density may be too low. Use cells of "
-                f"{truncation / CELLS_PER_TRUNCATION:.3g} m or less."
+                Notice(
+                    "elevation-coarse",
+                    f"The elevation model is too coarse for the truncation distance: its cells are {cell:.3g} m wide "
+                    f"and the strips reach {truncation:.3g} m. It smooths away slopes, so density may be too low. Use "
+                    f"cells of {truncation / CELLS_PER_TRUNCATION:.3g} m or less.",
+                )
             )
         slope = math.degrees(math.acos(min(1.0, 1 / float(np.nanmedian(ground.surface_ratios(places))))))
         if slope > STEEPEST_MEDIAN:
             found.append(
-                f"Half of the ground surveyed is steeper than {slope:.0f}°, which is rare on Earth. If the heights are "
-                "in feet or centimetres, give `terrain.height_unit`."
+                Notice(
+                    "height-unit-doubtful",
+                    f"Half of the ground surveyed is steeper than {slope:.0f}°, which is rare on Earth. If the "
+                    "heights are in feet or centimetres, give `terrain.height_unit`.",
+                )
             )
         return found
 

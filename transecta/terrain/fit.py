@@ -19,6 +19,7 @@ from transecta.detection.fit import DetectionFit
 from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Resamples
 from transecta.segments import Segments
@@ -43,7 +44,7 @@ class Slanted:
     """The distances and places of all the sightings that were given."""
     ground: Ground
     window: Window
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -61,7 +62,7 @@ class TerrainFit:
     """The ground covered in one visit to each transect."""
     passes: Floats
     """For each transect: its visits, times its recorded length over its length on the map."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """About the terrain and the detection function."""
 
     @cached_property
@@ -313,14 +314,20 @@ def _passes(survey: Survey, coverage: CoveredGround, truncation: float) -> tuple
     excess = transects.effort.sum() / (drawn @ transects.visits) - 1
     if abs(excess) > 0.01:
         notes.append(
-            f"The recorded lengths are {abs(excess):.0%} {'more' if excess > 0 else 'less'} than those of the lines on "
-            "the map, and the areas were scaled to them. If they were measured along the slope, density is too low by "
-            "as much: leave the column of effort out, so that the lengths on the map are used."
+            Notice(
+                "terrain-lines-doubtful",
+                f"The recorded lengths are {abs(excess):.0%} {'more' if excess > 0 else 'less'} than those of the "
+                "lines on the map, and the areas were scaled to them. If they were measured along the slope, density "
+                "is too low by as much: leave the column of effort out, so that the lengths on the map are used.",
+            )
         )
     if (folded := coverage.flat < 0.8 * 2 * truncation * drawn).any():
         notes.append(
-            f"{folded.sum()} of the lines bend so tightly that their strips overlap themselves by more than a fifth. "
-            "Such ground was counted once, so each animal must be recorded once, from the nearest point of its line. "
-            "Upload a line that was searched out and back as a single pass with two `visits`."
+            Notice(
+                "terrain-lines-doubtful",
+                f"{folded.sum()} of the lines bend so tightly that their strips overlap themselves by more than a "
+                "fifth. Such ground was counted once, so each animal must be recorded once, from the nearest point "
+                "of its line. Upload a line that was searched out and back as a single pass with two `visits`.",
+            )
         )
     return transects.effort / drawn, notes

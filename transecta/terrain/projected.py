@@ -13,6 +13,7 @@ from transecta.detection.fit import DetectionFit
 from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.resampling import Resamples
 from transecta.survey import Survey
 from transecta.terrain.fit import TerrainFit, require_exact_distances
@@ -31,7 +32,7 @@ class Projected:
     """The settings, truncated at the widest reach on the map."""
     widths: Floats | None
     """For each line, the mean width in metres of its left and its right side; None for points."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
     def fit(self, confidence_level: float) -> "ProjectedFit":
         """Fit the candidates as on a plain."""
@@ -111,13 +112,20 @@ def project_recorded(survey: Survey, detection: Detection) -> Projected:
     width = np.where(side < 0, own[:, 0], np.where(side > 0, own[:, 1], own.max(axis=1)))
     if (outside := np.sum(kept & (located.distance > 1.05 * width))) > 0.05 * kept.sum():
         notes.append(
-            f"{outside} of the sightings lie outside the recorded width of their side of the line, but were counted. "
-            "Check the widths and their unit, and give the slant `truncation` that they were measured for."
+            Notice(
+                "terrain-lines-doubtful",
+                f"{outside} of the sightings lie outside the recorded width of their side of the line, but were "
+                "counted. Check the widths and their unit, and give the slant `truncation` that they were measured "
+                "for.",
+            )
         )
     if (located.slant[~kept] > 0).any() and (too_wide or (~kept & (located.distance < 0.8 * width)).any()):
         notes.append(
-            "The truncation left out sightings that lie within the recorded widths. If those were measured for a "
-            "longer slant distance, the estimates are too low: use that distance as `truncation`."
+            Notice(
+                "truncation-within-widths",
+                "The truncation left out sightings that lie within the recorded widths. If those were measured for a "
+                "longer slant distance, the estimates are too low: use that distance as `truncation`.",
+            )
         )
     found = _projected(survey.with_sightings(kept), located.distance[kept], detection, widths, 0.0)
     prepare_detection(found.survey, found.detection)

@@ -8,6 +8,7 @@ import shapely
 from transecta.arrays import Bools, Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import true_north
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.terrain.beams import edges_of
 from transecta.terrain.ground import Ground
@@ -29,7 +30,7 @@ class Located:
     """False for an animal on ground that does not count: hidden, or beyond the end of its line."""
     off_raster: int = 0
     """How many of those within reach need a height that the elevation model does not have."""
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def locate_without_ground(survey: Survey) -> Located:

@@ -25,6 +25,7 @@ from transecta.detection.unidentified import Unidentified
 from transecta.errors import InputError, TransectaError
 from transecta.estimates import check_confidence_level
 from transecta.filters import Condition
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resampling
 from transecta.survey import Survey
@@ -48,7 +49,7 @@ class Trend(StratifiedSeries):
     """The detection function, or with separate ones a `DetectionFits`."""
     detection_over_time: tuple[DetectionChoice, ...]
     """The trend under each way in which detection may have changed; empty for a strip count."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
     methods: str
     """A few sentences on how it was found."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from transecta.detection.settings import Candidate, Detection
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.trend.results import DetectionChoice
 from transecta.trend.settings import DetectionOverTime
 from transecta.trend.times import TimedSurvey
@@ -34,27 +35,37 @@ def over_time(detection: Detection, timed: TimedSurvey, choice: DetectionOverTim
     return replace(detection, candidates=candidates, each=each or None, model_uncertainty=detection.uncertainty)
 
 
-def choice_warnings(choices: Sequence[DetectionChoice], unit: str, criterion: str) -> Iterator[str]:
+def choice_warnings(choices: Sequence[DetectionChoice], unit: str, criterion: str) -> Iterator[Notice]:
     """Where the distances support another choice, and it gives another answer."""
     used, fitted = next(one for one in choices if one.used), [one for one in choices if one.delta_aic is not None]
     if len(fitted) == 1 and used.detection_over_time == "shared":
-        yield "It could not be tested whether detection changed over time. If it did, that change is in the trend."
+        yield Notice(
+            "detection-over-time-unsure",
+            "It could not be tested whether detection changed over time. If it did, that change is in the trend.",
+        )
     if rival := decisive_rival(choices):
         assert used.rate and rival.rate and used.delta_aic is not None and rival.delta_aic is not None
         gain = used.delta_aic - rival.delta_aic
         support = f"better ({criterion} {gain:.1f} lower)" if gain > _SUPPORTED else "about as well"
         change = f", and the change from first to last {percentage(rival.change.estimate)}" if rival.change else ""
         yield (
-            f"The answer depends on how detection changed over time. With `{_FIELD}` set to "
-            f"'{rival.detection_over_time}', which fits the distances {support}, the rate would be "
-            f"{percentage(rival.rate.estimate)} per {unit} ({rival.direction}) instead of "
-            f"{percentage(used.rate.estimate)} ({used.direction}){change}."
+            Notice(
+                "detection-changed",
+                f"The answer depends on how detection changed over time. With `{_FIELD}` set to "
+                f"'{rival.detection_over_time}', which fits the distances {support}, the rate would be "
+                f"{percentage(rival.rate.estimate)} per {unit} ({rival.direction}) instead of "
+                f"{percentage(used.rate.estimate)} ({used.direction}){change}.",
+            )
         )
     best = min(fitted, key=lambda one: one.delta_aic or 0)
     if (used.delta_aic or 0) > _SUPPORTED and (rival is None or (rival.delta_aic or 0) > _SUPPORTED):
         yield (
-            f"The distances are fitted better with `{_FIELD}` set to '{best.detection_over_time}' "
-            f"({criterion} {used.delta_aic:.1f} lower). That changes the trend little, but it may change single times."
+            Notice(
+                "detection-over-time-unsure",
+                f"The distances are fitted better with `{_FIELD}` set to '{best.detection_over_time}' "
+                f"({criterion} {used.delta_aic:.1f} lower). That changes the trend little, but it may change single "
+                "times.",
+            )
         )
 
 

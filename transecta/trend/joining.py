@@ -10,6 +10,7 @@ import pandas as pd
 from transecta.arrays import Floats
 from transecta.auxiliary import Cameras, MarkedSigns, Triggers
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Sightings, Strata, Survey, Transects
 from transecta.tables import match_column
 
@@ -56,11 +57,25 @@ def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[str]]:
     strata = Strata(label=np.asarray(label, object), area=areas.first().to_numpy(float))
     notes = []
     if (differs := (areas.max() > 1.001 * areas.min()).to_numpy()).any():
-        notes.append(f"The surveys give different areas for '{label[differs][0]}'. The first was used at all times.")
+        notes.append(
+            Notice(
+                "surveys-differ",
+                f"The surveys give different areas for '{label[differs][0]}'. The first was used at all times.",
+            )
+        )
     if len({one.units for one in surveys}) > 1:
-        notes.append("The surveys have different units. Settings and results are in those of the first.")
+        notes.append(
+            Notice(
+                "surveys-differ", "The surveys have different units. Settings and results are in those of the first."
+            )
+        )
     if len({"size" in one.columns for one in surveys if len(one.sightings)}) > 1:
-        notes.append("Only some of the surveys have group sizes. The others count each group as one animal.")
+        notes.append(
+            Notice(
+                "surveys-differ",
+                "Only some of the surveys have group sizes. The others count each group as one animal.",
+            )
+        )
     joined = replace(first, strata=strata, transects=transects, sightings=sightings, frame=None, file=None)
     return replace(joined, cameras=_cameras(surveys), signs=_signs(surveys)), notes
 
@@ -77,9 +92,14 @@ def as_one_place(survey: Survey) -> tuple[Survey, list[str]]:
     )
     known = strata.area[np.isfinite(strata.area)]
     same = len(known) > 0 and np.allclose(known, known[0], rtol=1e-3, atol=0)
-    notes = ["Each stratum is one time, so the strata were taken as surveys of one area."]
+    notes = [Notice("times-read", "Each stratum is one time, so the strata were taken as surveys of one area.")]
     if len(known) and not same:
-        notes.append("The times have different areas, so only densities are given. Check that they are comparable.")
+        notes.append(
+            Notice(
+                "surveys-differ",
+                "The times have different areas, so only densities are given. Check that they are comparable.",
+            )
+        )
     one = Strata(label=np.array(["all"], object), area=np.array([known[0] if same else np.nan]))
     return replace(survey, strata=one, transects=rows), notes
 

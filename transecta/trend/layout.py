@@ -13,6 +13,7 @@ from transecta.abundance.settings import Estimation
 from transecta.arrays import Bools
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.trend.series import SeriesFit
 from transecta.trend.times import TimedSurvey
@@ -117,17 +118,25 @@ class Layout:
         made = sum(transects.visits[self.subsets[at].transects & inside].sum() for at in fit.subsets)
         return float(made / fit.totals.summed(fit.joint.transects).sum())
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self) -> Iterator[Notice]:
         """Where a total leaves out strata or times."""
         for name, subsets in self.populations.items():
             extent, surveyed, whose = self.extent(name), self.surveyed(name), f" for '{name}'" * bool(name)
             if extent is None:
-                yield f"There is no trend{whose}, because it has no two times with effort in the same strata."
+                yield Notice(
+                    "few-times",
+                    f"There is no trend{whose}, because it has no two times with effort in the same strata.",
+                )
             elif name and np.array_equal(surveyed, self.surveyed("")):
                 continue
             elif len(left := self.plan.survey.strata.label[surveyed.any(axis=0) & ~extent[1]]):
                 listed = ", ".join(f"'{label}'" for label in left[:8]) + " and others" * (len(left) > 8)
-                yield f"The totals{whose} leave out {listed} at all times, for lack of effort there at some."
+                yield Notice(
+                    "stratum-unsurveyed",
+                    f"The totals{whose} leave out {listed} at all times, for lack of effort there at some.",
+                )
             elif not extent[0].all():
                 listed = ", ".join(self.timed.labels[at] for at, ok in zip(subsets, extent[0], strict=True) if not ok)
-                yield f"The totals{whose} leave out {listed}, when not every stratum was surveyed."
+                yield Notice(
+                    "stratum-unsurveyed", f"The totals{whose} leave out {listed}, when not every stratum was surveyed."
+                )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.abundance.settings import Bootstrap
+from transecta.notices import Notice
 from transecta.resampling import BootstrapReplicates
 from transecta.trend.results import Series, StratifiedSeries
 from transecta.trend.times import TimedSurvey
@@ -13,39 +14,58 @@ from transecta.trend.times import TimedSurvey
 _FEW_SIGHTINGS = 10
 
 
-def series_warnings(whole: StratifiedSeries, by: Mapping[str, StratifiedSeries], timed: TimedSurvey) -> Iterator[str]:
+def series_warnings(
+    whole: StratifiedSeries, by: Mapping[str, StratifiedSeries], timed: TimedSurvey
+) -> Iterator[Notice]:
     """Where the series are too short or too sparse to say much."""
     if len(whole.times) == 2:
         yield (
-            "With two times, the interval of the rate holds the error of the surveys alone. It shows whether density "
-            "differed between them, and not whether that will last."
+            Notice(
+                "few-times",
+                "With two times, the interval of the rate holds the error of the surveys alone. It shows whether "
+                "density differed between them, and not whether that will last.",
+            )
         )
     elif len(whole.times) < 5:
-        yield f"With only {len(whole.times)} times, good and bad years are poorly known, so the rate is uncertain."
+        yield Notice(
+            "few-times",
+            f"With only {len(whole.times)} times, good and bad years are poorly known, so the rate is uncertain.",
+        )
     if empty := [one.time for one in whole.times if not one.n]:
         yield (
-            f"Nothing was seen in {', '.join(empty)}. The density is 0 there, with an upper limit for animals that are "
-            "scattered at random. In the rate, such a time counts as half a sighting."
+            Notice(
+                "time-without-sightings",
+                f"Nothing was seen in {', '.join(empty)}. The density is 0 there, with an upper limit for animals "
+                "that are scattered at random. In the rate, such a time counts as half a sighting.",
+            )
         )
     each: dict[str, Series] = {"the whole survey": whole} | {f"'{h}'": one for h, one in whole.by_stratum.items()}
     for name, series in by.items():
         each |= {f"'{name}'": series} | {f"'{name}' in '{h}'": one for h, one in series.by_stratum.items()}
     if sparse := [name for name, series in each.items() if min(one.n for one in series.times) < _FEW_SIGHTINGS]:
         yield (
-            f"Some times have fewer than {_FEW_SIGHTINGS} sightings for {', '.join(sparse[:8])}"
-            f"{' and others' * (len(sparse) > 8)}. Such intervals are rough, and a steep decline is understated."
+            Notice(
+                "level-few-sightings",
+                f"Some times have fewer than {_FEW_SIGHTINGS} sightings for {', '.join(sparse[:8])}"
+                f"{' and others' * (len(sparse) > 8)}. Such intervals are rough, and a steep decline is understated.",
+            )
         )
     if by:
-        yield "The overall trend adds up all values of `by`, so the commonest of them decide it."
+        yield Notice(
+            "trend-pooled", "The overall trend adds up all values of `by`, so the commonest of them decide it."
+        )
     yield from _other_transects(timed)
 
 
-def bootstrap_warnings(resampled: BootstrapReplicates) -> Iterator[str]:
+def bootstrap_warnings(resampled: BootstrapReplicates) -> Iterator[Notice]:
     """Where resamples were lost."""
     if resampled.failed > 0.01 * len(resampled.values):
         yield (
-            f"No detection function could be fitted in {resampled.failed} resamples. They were left out, so the "
-            "intervals may be too narrow."
+            Notice(
+                "resamples-failed",
+                f"No detection function could be fitted in {resampled.failed} resamples. They were left out, so the "
+                "intervals may be too narrow.",
+            )
         )
 
 
@@ -70,10 +90,14 @@ def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> str:
     return " ".join(parts)
 
 
-def _other_transects(timed: TimedSurvey) -> Iterator[str]:
+def _other_transects(timed: TimedSurvey) -> Iterator[Notice]:
     walked = pd.crosstab(timed.time, timed.survey.transects.unit).to_numpy() > 0
     if not walked.all() and np.any(walked.sum(axis=0) > 1):
         yield (
-            f"Of the {walked.shape[1]} transects, {walked.all(axis=0).sum()} were surveyed at every time. The trend is "
-            "sound if each time's transects represent the area, but not if poor ones were dropped or rich ones added."
+            Notice(
+                "time-partly-surveyed",
+                f"Of the {walked.shape[1]} transects, {walked.all(axis=0).sum()} were surveyed at every time. The "
+                "trend is sound if each time's transects represent the area, but not if poor ones were dropped or "
+                "rich ones added.",
+            )
         )

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.dates import names_a_visit
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Programme
 from transecta.trend.results import Variation
@@ -35,44 +36,65 @@ def power_conclusions(
             )
 
 
-def pilot_warnings(survey: Survey) -> Iterator[str]:
+def pilot_warnings(survey: Survey) -> Iterator[Notice]:
     """Where the transects or visits of a pilot survey may not be what the planner takes them for."""
     if survey.cameras:
         yield (
-            "A transect here is a camera, and one visit is as long as the pilot's cameras ran on average. The gain "
-            "from running them longer is understated, because the snapshots of one animal are not independent."
+            Notice(
+                "pilot-limited",
+                "A transect here is a camera, and one visit is as long as the pilot's cameras ran on average. The gain "
+                "from running them longer is understated, because the snapshots of one animal are not independent.",
+            )
         )
     labels, area = pd.Series(survey.transects.label[survey.transects.first_rows]), survey.strata.area
     alike = np.isnan(area).all() or np.allclose(area, area[0]) or names_a_visit(survey.columns.get("stratum", ""))
     if alike and labels.duplicated(keep=False).mean() > 0.5:
         yield (
-            f"The pilot's strata list the same {labels.nunique():,} transects, which were counted as {len(labels):,} "
-            "different ones in one year. If the strata are repeat surveys, these figures are wrong: run `trend` with "
-            "`time` set to 'stratum', and start from that result."
+            Notice(
+                "pilot-strata-may-be-repeats",
+                f"The pilot's strata list the same {labels.nunique():,} transects, which were counted as "
+                f"{len(labels):,} different ones in one year. If the strata are repeat surveys, these figures are "
+                "wrong: run `trend` with `time` set to 'stratum', and start from that result.",
+            )
         )
 
 
-def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[str]:
+def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[Notice]:
     """Where the pilot leaves the power in doubt."""
     if programme.year_cv is None and pilot.year_cv is None:
         yield (
-            f"The pilot has too few years to show how much good and bad years differ, so a CV of {USUAL_YEAR_CV:g} was "
-            "assumed. Power depends strongly on it: set `year_cv` from longer studies of similar populations."
+            Notice(
+                "year-variation-uncertain",
+                "The pilot has too few years to show how much good and bad years differ, so a CV of "
+                f"{USUAL_YEAR_CV:g} was assumed. Power depends strongly on it: set `year_cv` from longer studies of "
+                "similar populations.",
+            )
         )
     elif programme.year_cv is None and pilot.times and pilot.times < 15:
         yield (
-            f"The CV between good and bad years, {pilot.year_cv:.2g}, comes from only {pilot.times} times and may well "
-            "be too low. Power depends strongly on it, so try a larger `year_cv` too."
+            Notice(
+                "year-variation-uncertain",
+                f"The CV between good and bad years, {pilot.year_cv:.2g}, comes from only {pilot.times} times and may "
+                "well be too low. Power depends strongly on it, so try a larger `year_cv` too.",
+            )
         )
     if pilot.times == 1 and programme.same_transects:
         yield (
-            "One survey cannot show whether the same transects are rich every year, so they were taken to differ anew "
-            "each year. If they keep their differences, the power is higher."
+            Notice(
+                "pilot-limited",
+                "One survey cannot show whether the same transects are rich every year, so they were taken to differ "
+                "anew each year. If they keep their differences, the power is higher.",
+            )
         )
     if pilot.times and pilot.transects < 10:
-        yield "The pilot has fewer than 10 transects, so the variation between them is poorly known."
+        yield Notice(
+            "few-transects", "The pilot has fewer than 10 transects, so the variation between them is poorly known."
+        )
     if any(one.transects < 10 for one in least):
-        yield "Fewer than 10 transects seldom represent an area, whatever their power. Use 10 to 20 or more."
+        yield Notice(
+            "few-transects",
+            "Fewer than 10 transects seldom represent an area, whatever their power. Use 10 to 20 or more.",
+        )
 
 
 def power_methods(variation: Variation, programme: Programme, level: float) -> str:

@@ -6,6 +6,7 @@ from typing import Annotated
 from annotated_types import Interval, Len
 
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.trend.results import Variation
 from transecta.trend.settings import USUAL_DECLINE, Decline
 
@@ -87,7 +88,7 @@ class Power:
     """The variation that was assumed."""
     wanted_power: float
     """The power that was asked for."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
     methods: str
     """A few sentences on how it was found."""

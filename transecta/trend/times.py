@@ -13,6 +13,7 @@ from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import as_dates, cell_readings, date_readings, header_words
 from transecta.errors import InputError
 from transecta.filters import Condition, divides_transects, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, source_header, unused_name
 from transecta.trend.joining import as_one_place, join_surveys
@@ -40,7 +41,7 @@ class TimedSurvey:
     """`year`, or `unit of time` where the numbers are not years."""
     least_span: float
     """A shorter series may show only the seasons, so it gets no verdict."""
-    warnings: tuple[str, ...]
+    warnings: tuple[Notice, ...]
 
     @classmethod
     def of(
@@ -88,24 +89,31 @@ class TimedSurvey:
         """For each row of the effort, the position of its time."""
         return np.asarray(pd.Index(self.labels).get_indexer(self.survey.transect_column(self.label_column)))
 
-    def _gaps(self) -> Iterator[str]:
+    def _gaps(self) -> Iterator[Notice]:
         """Effort without sightings is easily lost from a file, and a decline then looks smaller than it is."""
         survey, steps = self.unfiltered, np.diff(self.values)
         yearly = self.unit == "year" and steps.min() == 1 and (steps % 1 == 0).all()
         if yearly and steps.max() > 1 and len(self.labels) == survey.transect_column(self.label_column).nunique():
             missing = np.setdiff1d(np.arange(self.values[0], self.values[-1]), self.values)
             yield (
-                f"There is no effort in {', '.join(f'{year:g}' for year in missing[:8])}"
-                f"{' and later years' * (len(missing) > 8)}. If a survey was made then and nothing was seen, add its "
-                "transects with empty distances: such a year is data."
+                Notice(
+                    "time-partly-surveyed",
+                    f"There is no effort in {', '.join(f'{year:g}' for year in missing[:8])}"
+                    f"{' and later years' * (len(missing) > 8)}. If a survey was made then and nothing was seen, add "
+                    "its transects with empty distances: such a year is data.",
+                )
             )
         time = pd.factorize(survey.transect_column(self.label_column))[0]
         made, times = len(np.unique(time * len(time) + survey.transects.unit)), time.max() + 1
         all_saw = len(np.unique(survey.sightings.transect)) == len(survey.transects)
         if all_saw and survey.transects.count < made < survey.transects.count * times:
             yield (
-                "Some transects are missing at some times, and every visit that is listed has a sighting. If visits "
-                "without sightings were left out of the file, a decline is hidden: add them with empty distances."
+                Notice(
+                    "time-partly-surveyed",
+                    "Some transects are missing at some times, and every visit that is listed has a sighting. If "
+                    "visits without sightings were left out of the file, a decline is hidden: add them with empty "
+                    "distances.",
+                )
             )
 
 

@@ -35,7 +35,7 @@ class StoredContext:
     def summary(self, job: str) -> dict[str, Any]:
         """The summary of an earlier job."""
         with self.database.reading() as connection:
-            return jobs.document(connection, jobs.get(connection, self.workspace, job).id, "summary")
+            return jobs.summary(connection, jobs.get(connection, self.workspace, job).id)
 
     def table(self, job: str, output: str) -> Table:
         """A table among the outputs of an earlier job."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields, is_dataclass
 from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 
 from numpy.typing import NDArray
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SkipValidation
 
 from transecta.layers import Layer
 from transecta.plots.figures import Chart, Map
@@ -84,13 +84,13 @@ Seed = Annotated[int, Field(ge=0, lt=2**53, default_factory=lambda: secrets.rand
 
 
 class Summary(Model):
-    """What every summary has. The job adds `provenance`, `notices`, and the warnings of uploads and earlier jobs."""
+    """What every summary has. The job adds `provenance`, `notices`, `references` and the warnings that it inherits."""
 
-    warnings: list[str]
+    warnings: Annotated[list[str], SkipValidation]  # Validation would copy each `Notice` to a plain string.
     """What should be known before relying on the numbers, in plain words."""
     units: dict[str, str]
     """The unit of each kind of number."""
-    methods: str
+    methods: Annotated[str, SkipValidation]
     """A paragraph on what was run, with the choices that were made on the way."""
 
 

@@ -115,7 +115,7 @@ def output_links(connection: Connection, job: Record, base: str, *, owner: bool)
 def results(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, Any]:
     """The results document: the summary itself, and a link to everything else."""
     links = output_links(connection, job, base, owner=owner)
-    summary = {"value": jobs.document(connection, job.id, "summary"), "mediaType": "application/json"}
+    summary = {"value": jobs.summary(connection, job.id), "mediaType": "application/json"}
     return {"summary": summary} | {name: link.model_dump(exclude_none=True) for name, link in links.items()}
 
 

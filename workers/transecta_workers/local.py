@@ -45,7 +45,7 @@ class LocalContext:
             remedy = f"It may also have {', '.join(optional)}." if optional else None
             raise InputError(f"A {kind} needs the file `{required}`, and has no unknown ones.", remedy, field="files")
         read, sent = reading.survey(files, options) if kind == "survey" else reading.layer(files, options)
-        self.uploads[id], self.descriptions[id] = read, sent | {"kind": kind, "warnings": list(read.warnings)}
+        self.uploads[id], self.descriptions[id] = read, sent | {"kind": kind}
 
     def survey(self, id: str) -> Survey:
         """A survey that was added."""

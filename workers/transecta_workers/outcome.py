@@ -6,12 +6,12 @@ from typing import Any, Literal, Self
 
 from pydantic import BaseModel
 
+from transecta import citations
 from transecta.exports.formats import MEDIA_TYPES, formats
-from transecta.notices import notice
 from transecta.tables import Table
 from transecta.version import __version__
 from transecta_workers.contract import Download, Model, OutputValue, Process, Result, references
-from transecta_workers.inherited import inherited_notices
+from transecta_workers.notices import job_notices
 
 FIGURE_FORMATS = {"png": "image/png", "svg": "image/svg+xml"}
 
@@ -99,13 +99,13 @@ def summary(
         uploads={id: _as_requested(kind, described[id]) for id, kind in kinds.items()},
         seed=resolved.get("seed", (resolved.get("bootstrap") or {}).get("seed")),
     )
-    of_uploads = [warning for upload in described.values() for warning in upload["warnings"]]
-    own = list(dict.fromkeys([*result.summary.warnings, *of_uploads]))
-    notices = [notice(text, resolved) for text in own] + inherited_notices(inputs, earlier, own)
+    notices = job_notices(inputs, result.summary.warnings, described, earlier)
     return result.summary.model_dump() | {
-        "warnings": [one.text for one in notices],
+        "warnings": [one["text"] for one in notices],
+        "methods": str(result.summary.methods),
         "provenance": provenance.model_dump(),
-        "notices": [vars(one) for one in notices],
+        "notices": notices,
+        "references": citations.references(result.summary.methods),
     }
 
 

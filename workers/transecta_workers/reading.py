@@ -9,6 +9,7 @@ from transecta.readers import LayerOptions, Source, SurveyOptions, read_survey
 from transecta.readers.layer import read_tiled_layer
 from transecta.survey import Survey
 from transecta_workers.contract import Model
+from transecta_workers.notices import with_sound_fix
 from transecta_workers.validation import validated
 
 FURTHER_FILES = ("transects", "region", "triggers", "signs")
@@ -27,16 +28,22 @@ class LayerForm(Model):
 
 
 def survey(files: Mapping[str, Source], options: Any) -> tuple[Survey, dict[str, Any]]:
-    """The survey, and the `options` and `files` of its description."""
+    """The survey, and the `options`, `files`, `warnings` and `notices` of its description."""
     form = validated(SurveyForm, {"options": options})
     read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in FURTHER_FILES})
-    return read, _as_sent(files, form)
+    return read, _as_sent(files, form) | _warnings(read, form)
 
 
 def layer(files: Mapping[str, Source], options: Any) -> tuple[Layer, dict[str, Any]]:
-    """The layer, and the `options` and `files` of its description."""
+    """The layer, and the `options`, `files`, `warnings` and `notices` of its description."""
     form = validated(LayerForm, {"options": options})
-    return read_tiled_layer(files["file"], form.options), _as_sent(files, form)
+    read = read_tiled_layer(files["file"], form.options)
+    return read, _as_sent(files, form) | _warnings(read, form)
+
+
+def _warnings(read: Survey | Layer, form: Any) -> dict[str, Any]:
+    notices = [with_sound_fix(warning.document(), form, "options") for warning in read.warnings]
+    return {"warnings": [one["text"] for one in notices], "notices": notices}
 
 
 def _as_sent(files: Mapping[str, Source], form: Model) -> dict[str, Any]:

@@ -45,8 +45,8 @@ def _summary(database: Database, claim: steps.Claim, inputs: Model, result: Resu
     used = {str(id): id.kind for _, id in references(inputs) if id.kind != "job"}
     builds_on = {str(id) for _, id in references(inputs) if id.kind == "job"}
     with database.reading() as connection:
-        described = {id: uploads.get(connection, claim.job.workspace, used[id], id).description for id in used}
-        earlier = {id: jobs.document(connection, id, "summary") for id in builds_on}
+        described = {id: uploads.description(uploads.get(connection, claim.job.workspace, used[id], id)) for id in used}
+        earlier = {id: jobs.summary(connection, id) for id in builds_on}
     return outcome.summary(claim.job.process, inputs, result, described, earlier)
 
 

@@ -6,10 +6,36 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
-from transecta.errors import InputError, Problem
+from transecta.errors import InputError, Problem, Refusal
 
 M = TypeVar("M", bound=BaseModel)
 _QUALIFIED = {"value", "mediaType", "encoding", "schema"}
+
+
+class Cause(BaseModel):
+    """One thing wrong with an input, and where it is."""
+
+    message: str
+    """What is wrong, as a sentence."""
+    remedy: str | None = None
+    """What to do about it, as a sentence."""
+    file: str | None = None
+    """The file's name."""
+    row: int | None = None
+    """The row as a spreadsheet numbers it, or the feature's position counted from 1."""
+    column: str | None = None
+    """The column's header."""
+    field: str | None = None
+    """The request's field, such as `detection.truncation`."""
+
+
+def causes(error: Refusal) -> dict[str, Any]:
+    """The `errors` and the `notices` of a problem document."""
+    places = ({name: getattr(one, name) for name in Cause.model_fields} for one in error.problems)
+    return {
+        "errors": [{name: value for name, value in place.items() if value is not None} for place in places],
+        "notices": [one.document() for one in error.problems],
+    }
 
 
 def validated(model: type[M], value: Any) -> M:
@@ -39,13 +65,17 @@ def problems_of(errors: Iterable[Mapping[str, Any]], sent: Any = None) -> list[P
             for one in cause.problems:
                 found[replace(one, field=_joined(path, one.field))] = None
         elif error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-            found[Problem("There is no such field.", "Check its spelling and its place.", field=path)] = None
+            found[
+                Problem(
+                    "There is no such field.", "Check its spelling and its place.", field=path, code="setting-unknown"
+                )
+            ] = None
         elif error["type"].startswith("missing"):
-            found[Problem("This field is required.", field=path)] = None
+            found[Problem("This field is required.", field=path, code="setting-missing")] = None
         else:
             message = error["msg"].removeprefix("Value error, ").rstrip(".")
             message = "Input should be an object" if error["type"] in ("dataclass_type", "model_type") else message
-            found[Problem(f"{message}.", field=path or None)] = None
+            found[Problem(f"{message}.", field=path or None, code="setting-invalid")] = None
     return list(found)[:100]
 
 

@@ -55,7 +55,6 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame") -> None:
     from transecta import tables
     from transecta.report.cells import estimate_columns, headlines
     from transecta.report.content import confidence_level
-    from transecta.report.quantities import with_readable_units
 
     level, whole = confidence_level(summary), tables.Table(estimates, units=estimates.attrs.get("units", {}))
     for conclusion in summary.get("conclusions", ()):
@@ -71,7 +70,7 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame") -> None:
     if len(estimates) > MOST_ROWS:
         out.print(f"... and {len(estimates) - MOST_ROWS:,} more rows.")
     out.print()
-    paragraph(with_readable_units(summary["methods"]))
+    paragraph(summary["methods"])
     warnings(summary)
 
 

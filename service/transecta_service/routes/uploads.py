@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import create_model
 
-from transecta.notices import with_notices
 from transecta.readers import Source
 from transecta_models import keys, schema, uploads
 from transecta_models.collections import collection_id
@@ -32,7 +31,7 @@ def _described(row: Record, base: str) -> dict[str, Any]:
         links.append(Link(href=href, rel="enclosure", type="application/octet-stream", title=file["name"]))
     for part in row.description["collections"]:
         links.append(Link(href=f"{base}/collections/{collection_id(row.id, part)}", rel="collection", title=part))
-    return {**with_notices(row.description), "id": row.id, "created": row.created, "links": links}
+    return {**uploads.description(row), "id": row.id, "created": row.created, "links": links}
 
 
 def _store(
@@ -77,7 +76,7 @@ def _router(what: Uploadable) -> APIRouter:
         options = bodies.parse_json(text, backend.settings, "options")
         if dry_run:
             response.status_code = 200
-            return with_notices((await run_limited(request, "uploads", lambda: what.read(files, options))).description)
+            return (await run_limited(request, "uploads", lambda: what.read(files, options))).description
         row = await run_limited(request, "uploads", lambda: _store(backend, what, files, options, workspace, key))
         response.headers["Location"] = f"{base_url(request)}/{plural}/{row.id}"
         return _described(row, base_url(request))

@@ -15,6 +15,7 @@ from transecta.detection.settings import Candidate, Detection
 from transecta.detection.truncation import survey_window, within_bands
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import holds_distances
+from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
 
@@ -87,9 +88,12 @@ class ObserverRecords:
         if not (lone.any() and (seen[:, 1] == 0).any()):
             return []
         return [
-            f"For {lone.sum():,} groups nothing says whether observer '{self.sighted.labels[1]}' was searching, and "
-            "they were corrected like the rest. If one observer worked alone there, as on another platform, fit "
-            "those transects apart with `detection.by` and `detection.each`."
+            Notice(
+                "observer-maybe-absent",
+                f"For {lone.sum():,} groups nothing says whether observer '{self.sighted.labels[1]}' was searching, "
+                "and they were corrected like the rest. If one observer worked alone there, as on another platform, "
+                "fit those transects apart with `detection.by` and `detection.each`.",
+            )
         ]
 
     def require_information(self) -> None:

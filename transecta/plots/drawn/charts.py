@@ -26,7 +26,7 @@ from transecta.plots.drawn.style import (
     wrapped,
 )
 from transecta.plots.figures import Chart, Mark, Numbers, Panel
-from transecta.plots.unit_text import unit_text
+from transecta.wording import unit_text
 
 MANY_POINTS = 1500
 """Beyond this many, an SVG file holds a series as an image."""

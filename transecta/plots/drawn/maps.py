@@ -29,8 +29,8 @@ from transecta.plots.drawn.style import (
     wrapped,
 )
 from transecta.plots.figures import Map, MapLayer
-from transecta.plots.unit_text import unit_text
 from transecta.tables import Table
+from transecta.wording import unit_text
 
 _KINDS: tuple[Kind, ...] = ("points", "lines", "polygons")
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from transecta.arrays import Bools
 from transecta.readers.cells import Column
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
+from transecta.wording import quoted
 
 _TURN = 2 * np.pi + 0.02
 """A full turn in radians, rounded up to one decimal."""
@@ -80,4 +80,6 @@ def question_angles(sheet: Sheet, options: SurveyOptions) -> None:
         message += ". As degrees they would put the animals at the wrong distance from the line."
         sheet.findings.refuse(message, remedy, file=sheet.file, row=sheet.rows[row], column=name, field="angle_unit")
     elif options.transect_type == "line" or role == "bearing":
-        sheet.findings.alert(f"{message} ({sheet.where(np.array([row]))}). They were read as degrees. {remedy}")
+        sheet.findings.alert(
+            "angle-unit-doubtful", f"{message} ({sheet.where(np.array([row]))}). They were read as degrees. {remedy}"
+        )

@@ -6,10 +6,10 @@ from typing import Literal
 import numpy as np
 
 from transecta.arrays import Bools, Floats
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import ValueOptions
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
+from transecta.wording import listed, quoted
 
 _NINES = [10.0**digits - last for digits in range(2, 10) for last in (1, 0.1, 0.01)]
 _OF_INTEGER_TYPES = [-32767, -32768, 32767, 65535, 1 - 2**31, -(2**31), 2**31 - 1, 2**32 - 1]
@@ -66,7 +66,9 @@ def clear_declared(sheet: Sheet, options: ValueOptions) -> dict[str, Bools]:
         sheet.columns[name] = sheet.columns[name].without(rows)
     if cleared:
         counts = ", ".join(f"{rows.sum():,} under {quoted(name)}" for name, rows in cleared.items())
-        sheet.findings.warn(f"In {sheet.file}, cells were read as empty, as `missing_values` asks: {counts}.")
+        sheet.findings.warn(
+            "missing-values-cleared", f"In {sheet.file}, cells were read as empty, as `missing_values` asks: {counts}."
+        )
     return cleared
 
 
@@ -101,13 +103,15 @@ def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False)
             elif certainty == "clear" and code <= -999 and role is None and _is_measured(rest):
                 sheet.columns[name] = sheet.columns[name].without(rows)
                 sheet.findings.warn(
+                    "missing-value-assumed",
                     f"{code:.15g} under {quoted(name)} was read as a missing value ({sheet.where(rows)}){beside}. "
-                    "If it is a true value, add it to `confirmed_values`."
+                    "If it is a true value, add it to `confirmed_values`.",
                 )
             else:
                 sheet.findings.alert(
+                    "missing-value-suspected",
                     f"{code:.15g} under {quoted(name)} looks like a code for a missing value ({sheet.where(rows)})"
-                    f"{beside}. It was kept as a number, which spoils any result that uses it. {code_remedy(code)}"
+                    f"{beside}. It was kept as a number, which spoils any result that uses it. {code_remedy(code)}",
                 )
 
 

@@ -9,9 +9,9 @@ import pandas as pd
 
 from transecta.arrays import Bools, Floats
 from transecta.readers.cells import Column
-from transecta.readers.findings import listed, quoted
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
+from transecta.wording import listed, quoted
 
 _WHOLE = re.compile(
     r"counts?|cnt|numbers?|num|no|nb|nr|n|total|tot|ind|inds|indivs?|individuals?|individualcount|animals?|birds?"
@@ -118,8 +118,9 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
     largest = np.flatnonzero(rows)[sizes.argmax(), None]
     others = f" The size might also be {listed(list(choices)[1:])}." if len(choices) > 1 else ""
     sheet.findings.alert(
+        "group-size-unread",
         f"{quoted(best)} seems to count animals, up to {sizes.max():g} ({sheet.where(largest)}), but was given no "
         "role, so each sighting counts as one animal. With it, the estimates would be about "
         f"{np.maximum(sizes, 1).mean():.3g} times as high. If it is the size of the group, set `columns.size` to "
-        f"'{best}'; if not, set that to null.{others}"
+        f"'{best}'; if not, set that to null.{others}",
     )

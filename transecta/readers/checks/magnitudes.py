@@ -13,9 +13,9 @@ import pandas as pd
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.readers.checks.codes import suspected_codes
-from transecta.readers.findings import quoted
 from transecta.readers.sheet import Sheet
 from transecta.units import METRES, SQUARE_METRES, Units
+from transecta.wording import quoted
 
 _EARTH = 5.1e14
 _MOST_NUMBERED_BANDS = 8
@@ -87,8 +87,9 @@ def _report(sheet: Sheet, name: str, values: Floats, rows: Ints, odd: Bools, ref
         sheet.refuse(chosen, refused_role, message, remedy, field="confirmed_values")
     else:
         sheet.findings.alert(
+            "value-out-of-line",
             f"{quoted(sheet.columns[name].cell(chosen[0]))} under {quoted(name)} is far out of line with the other "
-            f"values, which {others} ({sheet.where(chosen)}). It was kept. {remedy}"
+            f"values, which {others} ({sheet.where(chosen)}). It was kept. {remedy}",
         )
 
 
@@ -141,9 +142,10 @@ def question_numbered_bands(sheet: Sheet, units: Units) -> None:
     is_count = 2 <= len(distinct) <= _MOST_NUMBERED_BANDS and (distinct == np.arange(1, len(distinct) + 1)).all()
     if is_count and (values > 0).sum() >= 10 * len(distinct):
         sheet.findings.alert(
+            "distances-may-be-bands",
             f"All the distances under {quoted(name)} in {sheet.file} are whole numbers from 1 to {len(distinct)}, as "
             f"the numbers of bands would be. They were read as {units.distance}. If they are bands, give the limits of "
-            f'each in `bands`, as in {{"1": [0, 25]}}; if not, add {quoted(name)} to `confirmed_values`.'
+            f'each in `bands`, as in {{"1": [0, 25]}}; if not, add {quoted(name)} to `confirmed_values`.',
         )
 
 
@@ -172,7 +174,8 @@ def question_unit_of_effort(sheet: Sheet, distances: Floats, units: Units) -> No
     usual, seen = np.median(lengths) * units.effort_metres, np.median(distances)
     if usual < seen / 3 or (usual >= 400_000 and seen < 200):
         sheet.findings.alert(
+            "units-doubtful",
             f"A usual line is {np.median(lengths):g} {units.effort} long, by {quoted(name)} in {sheet.file}, and a "
             f"usual sighting is {seen / units.distance_metres:g} {units.distance} away. Check `units.effort` and "
-            f"`units.distance`. If they are right, add {quoted(name)} to `confirmed_values`."
+            f"`units.distance`. If they are right, add {quoted(name)} to `confirmed_values`.",
         )

@@ -39,11 +39,14 @@ def clear_raster_codes(tiles: dict[Place, Tile], options: ValueOptions, file: st
         if is_usual and code != 999 and gap > max(span, abs(code) / 2):
             _clear(tiles, [code])
             findings.warn(
+                "missing-value-assumed",
                 f"{found}. The other values run from {least:g} to {most:g}, so those cells were read as "
-                f"empty. If {shown} is a true value, add it to `confirmed_values`."
+                f"empty. If {shown} is a true value, add it to `confirmed_values`.",
             )
         elif gap > span or (is_usual and (abs(code) > 1000 or gap > span / 20)):
-            findings.alert(f"{found}, and it was kept as a value. {code_remedy(float(shown))}")
+            findings.alert(
+                "missing-value-suspected", f"{found}, and it was kept as a value. {code_remedy(float(shown))}"
+            )
 
 
 def _clear(tiles: dict[Place, Tile], codes: list[float]) -> None:

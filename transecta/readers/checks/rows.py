@@ -8,9 +8,9 @@ import pandas as pd
 from transecta.arrays import Bools, Labels
 from transecta.dates import header_words
 from transecta.readers.cells import loosely
-from transecta.readers.findings import listed, quoted
 from transecta.readers.sheet import Sheet
 from transecta.species import names_a_species
+from transecta.wording import listed, quoted
 
 _NOTHING = re.compile(
     r"(?:nothing|none|nil|no (?:animals?|birds?|species|sightings?|detections?|observations?)|nada|rien|nichts)"
@@ -28,9 +28,10 @@ def question_empty_sightings(sheet: Sheet, is_sighting: Bools) -> None:
         if said := [label for label in said if not sheet.is_confirmed(name, label)]:
             rows = is_sighting & np.isin(labels, said)
             sheet.findings.alert(
+                "empty-sightings-counted",
                 f"{rows.sum():,} row(s) say {listed(said)} under {quoted(name)} but have a distance, so they count "
                 f"as sightings ({sheet.where(rows)}). If they are not, leave them out with `skip_sightings`; if they "
-                "are, add those words to `confirmed_values`."
+                "are, add those words to `confirmed_values`.",
             )
 
 
@@ -55,8 +56,9 @@ def question_sites(sheet: Sheet, visits: Labels, *, of_points: bool) -> None:
             factor = table.groupby(["stratum", "transect", "visit"]).site.nunique().mean()
             effect = f"the estimates may be {factor:.3g} times too high" if factor > 1 else "the interval is wrong"
             sheet.findings.alert(
+                "transect-labels-doubtful",
                 f"Transect {quoted(table.transect[first[0]])} lies in {sites.max()} places under {quoted(name)} "
                 f"({sheet.where(first.to_numpy())}), but counts as one transect. If each place has its own transects, "
                 f"there are {sites.sum():,} and not {len(sites):,}, and {effect}: set `columns.transect` to "
-                f"{quoted(both)}. If not, add {quoted(name)} to `confirmed_values`."
+                f"{quoted(both)}. If not, add {quoted(name)} to `confirmed_values`.",
             )

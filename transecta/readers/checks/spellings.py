@@ -12,8 +12,8 @@ import pandas as pd
 
 from transecta.arrays import Labels
 from transecta.readers.cells import as_label, loosely
-from transecta.readers.findings import listed, quoted
 from transecta.readers.sheet import Sheet
+from transecta.wording import listed, quoted
 
 _SEPARATOR = re.compile(r"(?<=[^\W\d_])[ ._–-]+(?=\w)|(?<=\d)[ ._–-]+(?=[^\W\d_])")
 _MARKUP = re.compile(r"\x1b\[[\d;]*m|</?(?:[biu]|em|strong|br ?/?)>|&nbsp;|[\u00ad\u200b-\u200f\u2060]")
@@ -62,8 +62,9 @@ def _merge(sheets: Sequence[Sheet], sheet: Sheet, labels: Labels, spellings: lis
         sheet.refuse(np.array([row]), "stratum", message, remedy, field="confirmed_values")
         return
     sheet.findings.warn(
+        "strata-merged",
         f"Stratum {listed(others)} ({sheet.where(np.isin(labels, others))}) was read as {quoted(usual)}, since they "
-        f"differ only in spelling and no area or effort disagrees. {_KEEP_APART}"
+        f"differ only in spelling and no area or effort disagrees. {_KEEP_APART}",
     )
     for each in sheets:
         column = each.column("stratum")
@@ -100,9 +101,10 @@ def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_regio
                 continue
             if _conflict(sheet, labels, [usual, rare]) is None:
                 sheet.findings.alert(
+                    "stratum-misspelt",
                     f"Stratum {quoted(rare)} ({sheet.where(labels == rare)}) may be a slip for {quoted(usual)}. It was "
                     "kept as a stratum of its own, so its area and effort count again. If they are one stratum, "
-                    f"spell them alike. {_KEEP_APART}"
+                    f"spell them alike. {_KEEP_APART}",
                 )
 
 
@@ -120,9 +122,10 @@ def _question_lone_transects(sheet: Sheet, labels: Labels, in_region: set[str]) 
         is_meant = lone in in_region or sheet.is_confirmed(sheet.roles["stratum"], lone)
         if _key(lone) != _key(usual) and _codes(lone) == _codes(usual) and not is_named and not is_meant:
             sheet.findings.alert(
+                "stratum-misspelt",
                 f"Stratum {quoted(lone)} ({sheet.where(labels == lone)}) has the area of {quoted(usual)}, and only its "
                 f"transect {quoted(transect)}. It was kept as a stratum of its own, so that area and effort count "
-                f"again. If they are one stratum, spell them alike. {_KEEP_APART}"
+                f"again. If they are one stratum, spell them alike. {_KEEP_APART}",
             )
 
 
@@ -133,8 +136,9 @@ def question_transects(sheet: Sheet) -> None:
     noted = [label for label in sorted(known) if _NOTE.search(label[-50:]) and _NOTE.sub("", label) in known]
     if noted := [label for label in noted if not sheet.is_confirmed(sheet.roles["transect"], label)]:
         sheet.findings.alert(
+            "transect-labels-doubtful",
             f"Transect {listed(noted)} ({sheet.where(np.isin(labels, noted))}) looks like "
             f"{listed(_NOTE.sub('', label) for label in noted)} with a note. It was kept as a transect of its own, "
             "with its own effort. If it is the same transect, move the note to another column; if it is not, add its "
-            "label to `confirmed_values`."
+            "label to `confirmed_values`.",
         )

@@ -10,9 +10,10 @@ from pathlib import PurePosixPath
 
 from transecta import limits
 from transecta.errors import InputError
-from transecta.readers.findings import listed, parsing, quoted
+from transecta.readers.findings import parsing
 from transecta.readers.source import FORMATS, Source
 from transecta.tables import match_column
+from transecta.wording import listed, quoted
 
 _MAX_MEMBERS = 10_000
 R_SUFFIXES = (".rda", ".rdata", ".rds")

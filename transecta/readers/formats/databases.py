@@ -16,7 +16,7 @@ from transecta.arrays import Ints
 from transecta.errors import InputError
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
-from transecta.readers.findings import Findings, listed, parsing, quoted
+from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats import vectors
 from transecta.readers.formats.isolation import run_parser
 from transecta.readers.formats.layout import require_cells
@@ -24,6 +24,7 @@ from transecta.readers.options import FileOptions
 from transecta.readers.roles import unit_in
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
+from transecta.wording import listed, quoted
 
 
 @dataclass(frozen=True)
@@ -112,7 +113,9 @@ def _sheet(about: dict[str, Any], line: bytes, file: str, options: FileOptions, 
         column.unit = unit_in(about.get("units", {}).get(header) or "") or column.unit
     sheet = Sheet.of(file, columns, rows + 1, findings, decimal_mark=options.decimal_mark)
     if about.get("left_out"):
-        findings.warn(f"In {file}, the columns {listed(about['left_out'])} are lists, and were left out.")
+        findings.warn(
+            "content-left-out", f"In {file}, the columns {listed(about['left_out'])} are lists, and were left out."
+        )
     if "shapes" in content:
         with parsing(file, "a data file of R"):
             sheet.geometry = shapely.from_geojson(np.array(content["shapes"], dtype=object)[rows])

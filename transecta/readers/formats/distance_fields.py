@@ -7,9 +7,10 @@ from dataclasses import dataclass, field, replace
 from typing import Self
 
 from transecta.readers.cells import Column
-from transecta.readers.findings import Findings, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.roles import plain
 from transecta.survey import TransectType
+from transecta.wording import quoted
 
 _UNITS = {
     "centimetre": "cm", "metre": "m", "kilometre": "km", "foot": "ft", "mile": "mi", "nautical mile": "nmi",
@@ -39,7 +40,9 @@ def in_known_unit(column: Column, unit: str, file: str, findings: Findings) -> C
     name = re.sub(r"\s*\(.*", "", unit.casefold()).replace("meter", "metre")
     if name in _CONVERTED and column.holds_numbers:
         factor, known = _CONVERTED[name]
-        findings.warn(f"In {file}, {quoted(column.header)} was converted from the unit {quoted(unit)} to {known}.")
+        findings.warn(
+            "project-read", f"In {file}, {quoted(column.header)} was converted from the unit {quoted(unit)} to {known}."
+        )
         return replace(Column.of(column.header, column.numbers() * factor), unit=known)
     return replace(column, unit=_UNITS.get(name, column.unit))
 
@@ -66,16 +69,21 @@ class SurveyDefinition:
         """The first definition that uses this layer of observations; an empty one if none does."""
         own = [one for one in definitions if one.settings.get("ObsLyr") == layer] or [cls()]
         if any(one != own[0] for one in own):
-            findings.warn(f"{file} defines several surveys of these data. The first, {quoted(own[0].name)}, was used.")
+            findings.warn(
+                "project-read",
+                f"{file} defines several surveys of these data. The first, {quoted(own[0].name)}, was used.",
+            )
         if (fraction := own[0].settings.get("SF", "1")) != "1":
             findings.warn(
+                "project-settings-unused",
                 f"The survey in {file} has the sampling fraction {quoted(fraction)}, which was not applied. Give it to "
-                "the analysis as `sample_fraction`."
+                "the analysis as `sample_fraction`.",
             )
         if (kind := own[0].settings.get("Type")) and own[0].transect_type is None:
             findings.warn(
+                "project-settings-unused",
                 f"The survey in {file} is of the type {quoted(kind)}. Its cue rate or trapping time was not applied. "
-                "Give that to the analysis as `multipliers`."
+                "Give that to the analysis as `multipliers`.",
             )
         return own[0]
 
@@ -93,6 +101,9 @@ class SurveyDefinition:
         for header, (its_layer, its_field) in entries.items():
             if its_field == name and (its_layer == layer or (its_layer is None and of_observations)):
                 if plain(name) != plain(header):
-                    findings.warn(f"As the survey in {file} defines it, {quoted(name)} was read as {quoted(header)}.")
+                    findings.warn(
+                        "project-read",
+                        f"As the survey in {file} defines it, {quoted(name)} was read as {quoted(header)}.",
+                    )
                 return header
         return f"Unused {name}" if plain(name) in map(plain, entries) else name

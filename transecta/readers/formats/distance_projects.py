@@ -19,7 +19,7 @@ from transecta.arrays import Geometries, Ints
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.readers.cells import Column
-from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.formats.databases import StoredTable
 from transecta.readers.formats.distance_fields import SurveyDefinition, in_known_unit
 from transecta.readers.formats.distance_shapes import ShapefileReader, layer_shapes
@@ -27,6 +27,7 @@ from transecta.readers.formats.layout import require_cells
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.survey import TransectType
+from transecta.wording import listed, quoted
 
 _CATALOGUE = ("DataLayers", "DataTables", "DataFields")
 _STUDY, _STRATUM, _TRANSECT, _OBSERVATION = range(4)
@@ -122,7 +123,9 @@ class DistanceProject:
                 header = definition.header(layer.level == _OBSERVATION, name, header, self.file, self.findings)
                 layer.fields[header] = in_known_unit(column, row["Units"], self.file, self.findings)
             elif int(row["FieldType"]) < 10:
-                self.findings.warn(f"The field {quoted(header)} of {quoted(name)} is not in {self.file} itself.")
+                self.findings.warn(
+                    "content-left-out", f"The field {quoted(header)} of {quoted(name)} is not in {self.file} itself."
+                )
         return layer
 
     def _flatten(self, name: str) -> Sheet:
@@ -142,7 +145,9 @@ class DistanceProject:
         self.transect_type = definition.transect_type or (kinds.pop() if len(kinds) == 1 else None)
         for chosen, among, what in ((stratum, strata, "strata"), (transect, transects, "transects")):
             if chosen and len(among) > 1:
-                self.findings.warn(f"The {what} of {self.file} were taken from its layer {quoted(chosen.name)}.")
+                self.findings.warn(
+                    "project-read", f"The {what} of {self.file} were taken from its layer {quoted(chosen.name)}."
+                )
         rows = self._join(layers, transect)
         require_cells(len(rows), sum(len(layer.fields) + 1 for layer in layers), self.file)
         columns: dict[str, Column] = {}
@@ -185,8 +190,9 @@ class DistanceProject:
             keeps_empty = any(one is transect for one in layers[: depth + 1])
             if not keeps_empty and outer.level == _STRATUM and len(empty := np.setdiff1d(range(outer.size), parent)):
                 self.findings.warn(
+                    "stratum-incomplete",
                     f"In {self.file}, {listed(outer.keys.get('label', outer.keys['id']).labels()[empty])} of the layer "
-                    f"{quoted(outer.name)} has no transects, and was left out with its area."
+                    f"{quoted(outer.name)} has no transects, and was left out with its area.",
                 )
             inner = pd.DataFrame({outer.name: parent, layer.name: np.arange(layer.size)})
             rows = rows.merge(inner, on=outer.name, how="left" if keeps_empty else "inner").fillna(-1).astype(int)
@@ -201,8 +207,9 @@ class DistanceProject:
         if len(unclear):
             labels[unclear] = [f"{labels[at]} (ID {ids[at]})".strip() for at in unclear]
             self.findings.warn(
+                "project-read",
                 f"In {self.file}, records of {quoted(layer.name)} have no label or share one. They were kept apart, as "
-                f"in Distance, and called {listed(labels[unclear], 3)}."
+                f"in Distance, and called {listed(labels[unclear], 3)}.",
             )
         return Column.of("Label", labels)
 
@@ -216,18 +223,21 @@ class DistanceProject:
         ]
         if fields:
             self.findings.warn(
+                "project-settings-unused",
                 f"{self.file} has the fields {', '.join(fields[:12])}. If they are multipliers, give them to the "
-                "analysis as `multipliers`: the project's own are not applied."
+                "analysis as `multipliers`: the project's own are not applied.",
             )
         models = self._settings("ModelDefinitions")
         if using := [row["Name"] for row in models if re.search(r"^\s*Multiplier", row["Definition"], re.I | re.M)]:
             self.findings.warn(
+                "project-settings-unused",
                 f"The model definitions {listed(using)} of {self.file} use multipliers, which are not applied. Give "
-                "them to the analysis as `multipliers`."
+                "them to the analysis as `multipliers`.",
             )
         for name, column in columns.items():
             if re.match("spec|spp?$", plain(name)) and len(kinds := sorted(set(column.labels()) - {""})) > 1:
                 self.findings.warn(
+                    "project-settings-unused",
                     f"{self.file} holds {listed(kinds)} under {quoted(name)}. The project's data filters are not "
-                    "applied, so choose among them with the analysis's `filter` or `by`."
+                    "applied, so choose among them with the analysis's `filter` or `by`.",
                 )

@@ -8,9 +8,10 @@ import pandas as pd
 
 from transecta.arrays import Geometries, Labels
 from transecta.geometry.frames import Frame
-from transecta.readers.findings import Findings, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
+from transecta.wording import quoted
 
 ShapefileReader = Callable[[str], Sheet | None]
 """Given a name without its extension, the shapefile of that name in the project's folder, if it was sent."""
@@ -35,5 +36,8 @@ def layer_shapes(
         if links.is_unique and ((rows := links.get_indexer(ids)) >= 0).all():
             return np.asarray(sheet.geometry)[rows], sheet.frame
         cause = "its shapefile does not have one shape for each record under 'LinkID'. Repair the project in Distance"
-    findings.warn(f"In {file}, the layer {quoted(table['LayerName'])} was read without its shapes, because {cause}.")
+    findings.warn(
+        "shapes-left-out",
+        f"In {file}, the layer {quoted(table['LayerName'])} was read without its shapes, because {cause}.",
+    )
     return None

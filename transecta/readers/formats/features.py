@@ -14,12 +14,13 @@ from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
-from transecta.readers.findings import Findings, listed, parsing
+from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats.archives import require_unpacked
 from transecta.readers.formats.layout import require_cells, require_rows
 from transecta.readers.options import DecimalMark
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import FORMATS
+from transecta.wording import listed
 
 Feature = tuple[dict[str, Any], Any]
 """Properties, and a shape or None."""
@@ -138,7 +139,10 @@ def read_markup(text: str, file: str, findings: Findings) -> dict[str, list[Feat
         if root.tag not in ("gpx", "kml"):
             raise InputError("The file is XML, but neither GPX nor KML.", FORMATS, file=file)
         if root.find(".//NetworkLink") is not None:
-            findings.warn(f"{file} links to other files. Links are not followed: only its own features were read.")
+            findings.warn(
+                "content-left-out",
+                f"{file} links to other files. Links are not followed: only its own features were read.",
+            )
         parts = _gpx(root) if root.tag == "gpx" else _kml(root, file, findings)
     return {name: features for name, features in parts.items() if features}
 
@@ -187,8 +191,9 @@ def _kml(root: Element, file: str, findings: Findings) -> dict[str, list[Feature
             shapeless.append(_text(properties.get("name") or "").strip() or f"number {number}")
     if shapeless:
         findings.warn(
+            "shapes-left-out",
             f"In {file}, placemark {listed(shapeless)} was left out: it has no point, no polygon, and no line or track "
-            "of two or more positions."
+            "of two or more positions.",
         )
     return parts
 

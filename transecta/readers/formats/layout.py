@@ -12,11 +12,12 @@ from transecta import limits
 from transecta.arrays import Ints, Labels
 from transecta.errors import InputError, Problem
 from transecta.readers.cells import NO_TEXT, Column, as_text, readings, trimmed
-from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.formats import distance_exports
 from transecta.readers.options import DecimalMark
 from transecta.readers.roles import USUAL_HEADERS, plain, unit_in
 from transecta.readers.sheet import Sheet
+from transecta.wording import listed, quoted
 
 Row = tuple[int, list[Any]]
 """A row's number in its file, and its cells."""
@@ -95,8 +96,9 @@ def _warn_of_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
         holds_rows = [("\n" in cell or "\r" in cell) and cell.count(delimiter) >= enough for cell in column.distinct]
         if delimiter != " " and plain(name) not in ("geometry", "wkt", "geom") and any(holds_rows):
             sheet.findings.warn(
+                "cells-damaged",
                 f"A cell under {quoted(name)} runs over several lines and may hold whole rows "
-                f"({sheet.where(np.array(holds_rows)[column.codes])}). If so, remove the stray quotation mark."
+                f"({sheet.where(np.array(holds_rows)[column.codes])}). If so, remove the stray quotation mark.",
             )
 
 
@@ -129,12 +131,15 @@ def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[s
         position = next(i for i, count in enumerate(fullness) if count > max(fullness) / 2)
         numeric = sum(not np.isnan(readings(cell)).all() for cell in rows[position])
         if numeric >= fullness[position] / 3:
-            findings.warn(f"{file} has no header row, so its columns are called 'column 1', 'column 2' and so on.")
+            findings.warn(
+                "header-read", f"{file} has no header row, so its columns are called 'column 1', 'column 2' and so on."
+            )
             return [""] * max(map(len, rows)), position
     skipped = [head[i][0] for i in range(position) if fullness[i] > max(2, fullness[position] / 2)]
     if skipped:
         findings.warn(
-            f"In {file}, the header is row {head[position][0]}; above it, row {listed(skipped)} was not read."
+            "header-read",
+            f"In {file}, the header is row {head[position][0]}; above it, row {listed(skipped)} was not read.",
         )
     return [" ".join(as_text(cell).splitlines()) for cell in rows[position]], position + 1
 
@@ -173,9 +178,10 @@ def _gather(
     findings.refuse_each((Problem(message, remedy, file, number) for number in long), len(long))
     if short and not ragged:
         findings.warn(
+            "cells-damaged",
             f"In {file}, row {listed(short)} has fewer cells than the header, and the last were taken as empty. "
-            "Check that no cell is missing further left, and that the file is not cut short."
+            "Check that no cell is missing further left, and that the file is not cut short.",
         )
     if repeated:
-        findings.warn(f"In {file}, row {listed(repeated)} repeats the header, and was left out.")
+        findings.warn("header-read", f"In {file}, row {listed(repeated)} repeats the header, and was left out.")
     return np.array(numbers, dtype=np.int64), [np.concatenate(parts) for parts in blocks]

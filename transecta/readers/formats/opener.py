@@ -7,7 +7,7 @@ from functools import partial
 
 from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT
-from transecta.readers.findings import Findings, listed, parsing, quoted
+from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats import databases, features, rasters, text, vectors
 from transecta.readers.formats.archives import R_SUFFIXES, Archive, choose_part, gunzip
 from transecta.readers.formats.databases import StoredTable
@@ -20,6 +20,7 @@ from transecta.readers.options import FileOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import FORMATS, Source
 from transecta.tables import match_column
+from transecta.wording import listed, quoted
 
 _PREFERRED = {
     "observations": ("observations", "sightings", "waypoints", "points"),
@@ -85,7 +86,9 @@ class Opener:
         name = choose_table(self.tables, wanted or (likely[0] if len(likely) == 1 else None), file, option)
         if wanted is None:
             what = "region was" if use == "region" else "transects were"
-            self.findings.warn(f"The {what} read from the table {quoted(name)} of {file}. Set `{option}` for another.")
+            self.findings.warn(
+                "table-chosen", f"The {what} read from the table {quoted(name)} of {file}. Set `{option}` for another."
+            )
         return self.tables[name].read()
 
     def open(self, source: Source) -> Sheet | RasterFile:
@@ -166,7 +169,9 @@ class Opener:
         self.tables, self.parts, self.part = tables, list(tables), name
         if self.wanted is None and len(tables) > 1 and not self.project:
             self.findings.warn(
-                f"{file} has the tables {listed(tables, 20)}; {quoted(name)} was read. Set `{self.option}` for another."
+                "table-chosen",
+                f"{file} has the tables {listed(tables, 20)}; {quoted(name)} was read. Set `{self.option}` for "
+                "another.",
             )
         return read_sightings(tables, name) if self.use == "observations" and not self.project else tables[name].read()
 
@@ -176,8 +181,9 @@ class Opener:
         if self.wanted is None and len(sheets) > 1 and self._preferred(sheets) is None:
             self.wanted = book.likeliest()
             self.findings.warn(
+                "table-chosen",
                 f"{source.name} has the sheets {listed(sheets)}; only {quoted(self.wanted)} was read. "
-                f"Set `{self.option}` to read another."
+                f"Set `{self.option}` to read another.",
             )
         if (name := self._choose(sheets, source.name)) != book.chosen:
             book = read_workbook(source, name)
@@ -199,7 +205,8 @@ class Opener:
             kind = self._choose(list(kinds), file)
             if kind == "tracks" and "routes" in kinds and self.wanted is None:
                 self.findings.warn(
-                    f"{file} has both tracks and routes; only the tracks were read. Set `{self.option}` to choose."
+                    "table-chosen",
+                    f"{file} has both tracks and routes; only the tracks were read. Set `{self.option}` to choose.",
                 )
             return features.feature_sheet(kinds[kind], LONLAT, file, self.findings, mark)
         if (plain := Source(file, content[:200].encode())).container == "ascii-grid":

@@ -19,10 +19,11 @@ from transecta.geometry.tiles import SIDE, Place, Tile, Tiles
 from transecta.layers import Raster
 from transecta.readers.checks.raster_codes import clear_raster_codes
 from transecta.readers.coordinates import carried_frame, stated_frame, warn_if_far_from_home
-from transecta.readers.findings import Findings, parsing, quoted
+from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats.archives import require_unpacked
 from transecta.readers.options import LayerOptions
 from transecta.readers.source import Source
+from transecta.wording import quoted
 
 DRIVERS = {"geotiff": "GTiff", "erdas": "HFA", "ascii-grid": "AAIGrid"}
 _WORLD_FILES = (".tfw", ".tifw", ".wld")
@@ -132,7 +133,9 @@ def _frame(carried: Frame | None, options: LayerOptions, file: str, findings: Fi
         remedy = "Set `crs`, or zip the raster with its .prj file."
         raise InputError("The raster carries no coordinate system.", remedy, file=file, field="crs")
     if carried and options.crs and carried.name != Frame.parse(options.crs).name:
-        findings.warn(f"{file} carries its own coordinate system, {quoted(carried.name)}, so `crs` was not used.")
+        findings.warn(
+            "crs-chosen", f"{file} carries its own coordinate system, {quoted(carried.name)}, so `crs` was not used."
+        )
     return frame
 
 

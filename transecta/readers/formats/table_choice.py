@@ -8,12 +8,12 @@ import pandas as pd
 
 from transecta.errors import InputError
 from transecta.readers.cells import Column
-from transecta.readers.findings import listed, quoted
 from transecta.readers.formats.databases import StoredTable
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.roles import SIGHTING_ROLES, candidates, plain
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
+from transecta.wording import listed, quoted
 
 _OF_TRANSECTS = ("transects", "transect", "segments", "segdata", "segs", "sampletable", "samples", "effort")
 _NAMES = {
@@ -106,7 +106,7 @@ def read_sightings(tables: Mapping[str, StoredTable], name: str) -> Sheet:
     said = f"In {sheet.file}, the tables {listed([links[0], measured[0]])} were joined by their objects."
     if len(kept) < len(sheet):
         said += f" {len(sheet) - len(kept):,} rows of the second have no transect in the first, and were left out."
-    sheet.findings.warn(said)
+    sheet.findings.warn("table-chosen", said)
     geometry = None if sheet.geometry is None else sheet.geometry[kept]
     return replace(sheet, columns=columns, rows=sheet.rows[kept], geometry=geometry)
 

@@ -71,14 +71,18 @@ def _decode_legacy(source: Source, findings: Findings) -> str:
     mixed = source.content.decode("utf-8", errors="surrogateescape")
     strays = len(re.findall("[\udc80-\udcff]", mixed))
     if len(re.findall("[\xa0-\u024f]", mixed)) >= strays:  # UTF-8, with rows pasted in from an older program.
-        findings.warn(f"{source.name} mixes UTF-8 with another encoding, read as cp1252. Check its accented letters.")
+        findings.warn(
+            "encoding-guessed",
+            f"{source.name} mixes UTF-8 with another encoding, read as cp1252. Check its accented letters.",
+        )
         return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
     name = code_page(source.content)
     text = source.content.decode(name, errors="replace")
     sample = re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text[max(0, _first_high(source.content) - 20) :])
     findings.warn(
+        "encoding-guessed",
         f"{source.name} is not UTF-8, and was read as {name}. If '{sample[0] if sample else ''}' is misspelt, "
-        "set `encoding`; the numbers are not affected."
+        "set `encoding`; the numbers are not affected.",
     )
     return text
 

@@ -6,10 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from transecta import limits
-from transecta.readers.findings import Findings, listed
+from transecta.readers.findings import Findings
 from transecta.readers.formats.isolation import run_parser
 from transecta.readers.formats.layout import HEAD_ROWS, Row, require_rows, usual_headers_in
 from transecta.readers.source import Source
+from transecta.wording import listed
 
 # The two records of the old Excel format that can hold an error: a constant, and a formula's result. Each has its row.
 _XLS_ERROR = re.compile(rb"\x05\x02\x08\x00(..).{5}\x01|\x06\x00..(..).{4}\x02\x00.\x00{3}\xff\xff", re.DOTALL)
@@ -56,6 +57,7 @@ def warn_of_errors(source: Source, findings: Findings) -> None:
     rows = {int.from_bytes(found[1] or found[2], "little") + 1 for found in _XLS_ERROR.finditer(source.content)}
     if rows:
         findings.warn(
+            "cells-damaged",
             f"{source.name} has error cells such as #DIV/0! (row {listed(sorted(rows))} of one of its sheets), which "
-            "were read as empty. If they are in the data, correct them."
+            "were read as empty. If they are in the data, correct them.",
         )

@@ -6,7 +6,7 @@ import numpy as np
 
 from transecta.arrays import Floats
 from transecta.auxiliary import Cameras, MarkedSigns, Triggers
-from transecta.readers.findings import Findings, listed, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.formats.opener import Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import SIGN_ROLES, TRIGGER_ROLES
@@ -16,6 +16,7 @@ from transecta.readers.surveys.camera_columns import TIMES
 from transecta.readers.surveys.cameras import species_header
 from transecta.readers.surveys.clock import DAY, read_moments, shown_order
 from transecta.readers.surveys.groups import respell
+from transecta.wording import listed, quoted
 
 _PRESENT = (1, "true", "yes", "y", "present")
 _GONE = (0, "false", "no", "n", "absent", "gone", "decayed")
@@ -38,7 +39,9 @@ def with_triggers(cameras: Cameras, file: File | None, sightings: Sheet, options
     if not (known := np.isfinite(hour)).any():
         sheet.lacks("timestamp", "No column holds times of day.", ", or name `hour` and `minute`")
     elif not known.all():
-        sheet.findings.warn(f"Triggers without a time of day were left out ({sheet.where(~known)}).")
+        sheet.findings.warn(
+            "triggers-incomplete", f"Triggers without a time of day were left out ({sheet.where(~known)})."
+        )
     camera = sheet.labels("camera")[known]
     triggers = Triggers(hour=hour[known] % 24, camera=None if "" in camera else camera)
     column = species_header(sightings)
@@ -53,7 +56,10 @@ def with_triggers(cameras: Cameras, file: File | None, sightings: Sheet, options
             column=sheet.roles["species"],
         )
     elif column and len(set(sightings.columns[column].labels()) - {""}) > 1:
-        sheet.findings.warn(f"{sheet.file} names no species, so all the values of {quoted(column)} have one activity.")
+        sheet.findings.warn(
+            "triggers-incomplete",
+            f"{sheet.file} names no species, so all the values of {quoted(column)} have one activity.",
+        )
     return replace(cameras, triggers=triggers)
 
 
@@ -76,7 +82,9 @@ def read_signs(file: File, options: SurveyOptions, findings: Findings) -> Marked
     sheet.refuse(age < 0, role, "The sign's age is below 0.", "Give the days from marking to the revisit.")
     findings.stop_if_refused()
     if not (known := np.isfinite(age) & (present | gone)).all():
-        findings.warn(f"Marked signs without an age or a state were left out ({sheet.where(~known)}).")
+        findings.warn(
+            "signs-incomplete", f"Marked signs without an age or a state were left out ({sheet.where(~known)})."
+        )
     _check_signs(sheet, age[known & present], age[known & gone])
     label = sheet.labels("sign")[known]
     is_repeated = "" not in label and len(set(label)) < len(label)

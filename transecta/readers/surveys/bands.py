@@ -8,11 +8,11 @@ import pandas as pd
 
 from transecta.arrays import Bools, Floats
 from transecta.readers.cells import as_label
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.band_labels import closed_gaps, spelt_limits
 from transecta.readers.surveys.groups import respell
+from transecta.wording import listed, quoted
 
 _MOST_BANDS = 30
 
@@ -88,8 +88,9 @@ def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
         sheet.refuse(unknown, "band", "The limits of the distance band {} are not known.", remedy)
     if left_out.any():
         sheet.findings.warn(
+            "bands-read",
             f"{left_out.sum():,} sighting(s) in band {listed(pd.unique(labels[codes[left_out]]))} were left out, "
-            "as `bands` asks."
+            "as `bands` asks.",
         )
     is_open = np.isinf(limits[:, 1])
     limits = _without_gaps(sheet, "band", limits, given)
@@ -108,9 +109,10 @@ def _leave_out_open_band(sheet: Sheet, limits: Floats, is_open: Bools) -> None:
         "Correct the label; or, in `bands`, give it limits, or set it and all the bands that it overlaps to null.",
     )
     sheet.findings.warn(
+        "bands-read",
         f"{is_open.sum():,} sighting(s) in band {listed(pd.unique(sheet.labels('band')[is_open]))} were left out "
         f"({sheet.where(is_open)}), since a band without an end covers no known area. That is a truncation at "
-        f"{limits[is_open, 0].min():g}, and does not bias the estimates."
+        f"{limits[is_open, 0].min():g}, and does not bias the estimates.",
     )
 
 
@@ -125,8 +127,9 @@ def _without_gaps(sheet: Sheet, role: str, limits: Floats, given: Mapping[str, t
     if (moved := np.flatnonzero((closed != bands).any(axis=1) & np.isfinite(bands[:, 1]))).size:
         changes = ", ".join("{:g}-{:g} as {:g} to {:g}".format(*bands[at], *closed[at]) for at in moved[:10])
         sheet.findings.warn(
+            "bands-read",
             f"The bands under {quoted(name)} leave gaps of one unit between them, so they were read as meeting: "
-            f"{changes}. For other limits, give each label its own in `bands`."
+            f"{changes}. For other limits, give each label its own in `bands`.",
         )
     reach = np.maximum.accumulate(closed[:, 1])
     for near, far in pairwise(range(len(closed))):
@@ -135,9 +138,10 @@ def _without_gaps(sheet: Sheet, role: str, limits: Floats, given: Mapping[str, t
             beyond = limits[:, 0] == bands[far, 0]
             where = f" (the next begins in {sheet.where(np.flatnonzero(beyond)[:1])})" if beyond.any() else ""
             sheet.findings.alert(
+                "band-missing",
                 f"No band under {quoted(name)} covers {reach[near]:g} to {start:g}{where}. That ground counts as "
                 "searched and empty; if animals there were not recorded, the estimates are wrong. Check the limits. "
-                f"If they are right, add {start:g} to `confirmed_values`."
+                f"If they are right, add {start:g} to `confirmed_values`.",
             )
     limits = limits.copy()
     limits[known] = closed[index.ravel()[: known.sum()]]

@@ -4,12 +4,12 @@ import numpy as np
 
 from transecta.arrays import Bools
 from transecta.readers.cells import Column
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.clock import find_header
 from transecta.readers.surveys.layouts import take_rows
+from transecta.wording import listed, quoted
 
 TIMES = ("time", "time of day", "clock time", "trigger time", "start time")
 TIMESTAMPS = ("eventStart", "timestamp", "date time", "DateTimeOriginal", "date", *TIMES)
@@ -78,7 +78,8 @@ def keep_animals(sheet: Sheet) -> None:
     animals = _column(sheet, "observationType").says("animal")
     if not animals.all():
         sheet.findings.warn(
-            f"{np.sum(~animals):,} observation(s) in {sheet.file} are not of animals, and were left out."
+            "rows-not-sightings",
+            f"{np.sum(~animals):,} observation(s) in {sheet.file} are not of animals, and were left out.",
         )
         take_rows(sheet, np.flatnonzero(animals))
 
@@ -92,14 +93,17 @@ def snapshot_rows(sheet: Sheet, options: SurveyOptions) -> Bools:
     chosen = of_events if of_events.all() or (measured.any() and of_events[measured].all()) else ~of_events
     if chosen is of_events and measured.any():
         sheet.findings.alert(
+            "camera-events",
             f"The distances in {sheet.file} belong to whole events, not to single images. Distance sampling needs one "
             "for every snapshot moment at which an animal is in view; with one for each event, the estimates are far "
-            "too low."
+            "too low.",
         )
     if measured.any():
         species = _column(sheet, "scientificName").labels()
         if unmeasured := sorted(set(species[chosen]) - set(species[chosen & measured])):
-            sheet.findings.warn(f"No distance was measured to {listed(unmeasured)}, so those rows were left out.")
+            sheet.findings.warn(
+                "sightings-dropped", f"No distance was measured to {listed(unmeasured)}, so those rows were left out."
+            )
             chosen = chosen & ~np.isin(species, unmeasured)
     return chosen
 
@@ -113,20 +117,24 @@ def question_deployments(lines: Sheet, interval: float) -> None:
     """Warn of what the table says of its cameras that distance sampling does not allow."""
     if (baited := flagged(lines, "baitUse")).any():
         lines.findings.alert(
+            "cameras-baited",
             f"Some cameras were baited ({lines.where(baited)}). Bait draws animals in, so the estimates are too high. "
-            f"Leave those deployments out with `skip_effort` on {quoted('baitUse')}."
+            f"Leave those deployments out with `skip_effort` on {quoted('baitUse')}.",
         )
     if "deployment_start" in lines and (broken := ~_column(lines, "Problem1_from").is_empty()).any():
         lines.findings.alert(
+            "cameras-interrupted",
             f"Some cameras were out of order for a time ({lines.where(broken)}), and that time was counted as effort, "
-            "so the estimates are too low. Give each stretch in which a camera ran a row of its own."
+            "so the estimates are too low. Give each stretch in which a camera ran a row of its own.",
         )
     if (wrong := flagged(lines, "timestampIssues")).any():
         lines.findings.warn(
-            f"Some cameras' clocks are known to be wrong ({lines.where(wrong)}). Activity leaves out their times."
+            "triggers-incomplete",
+            f"Some cameras' clocks are known to be wrong ({lines.where(wrong)}). Activity leaves out their times.",
         )
     if (slow := _column(lines, "cameraDelay").numbers() > interval).any():
         lines.findings.warn(
+            "cameras-interrupted",
             f"Some cameras pause after each trigger for longer than the snapshot interval ({lines.where(slow)}). "
-            "Animals are missed in those pauses, so the estimates are too low."
+            "Animals are missed in those pauses, so the estimates are too low.",
         )

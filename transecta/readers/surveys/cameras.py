@@ -9,7 +9,7 @@ import pandas as pd
 from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
 from transecta.dates import DateOrder
-from transecta.readers.findings import quoted
+from transecta.notices import Notice
 from transecta.readers.options import CameraOptions, SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys import camera_columns as columns
@@ -19,6 +19,7 @@ from transecta.readers.surveys.layouts import add_column, take_rows
 from transecta.readers.surveys.skipping import skipped_effort
 from transecta.species import names_a_species
 from transecta.survey import Survey
+from transecta.wording import quoted
 
 _SAME_PASSAGE = 60.0
 """The seconds within which a further sighting at a camera belongs to the same triggering."""
@@ -80,24 +81,33 @@ def species_header(sheet: Sheet) -> str | None:
     )
 
 
-def question_survey(survey: Survey) -> Iterator[str]:
+def question_survey(survey: Survey) -> Iterator[Notice]:
     """Warn where the size of the effort or of the area shows that it is not what it was read as."""
     effort = np.median(np.bincount(survey.transects.unit, survey.transects.effort))
     if survey.transect_type == "point" and not survey.cameras and effort > _MANY_VISITS:
         yield (
-            "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. Otherwise "
-            "each is taken to see all round, unless the analysis has a `sampled_fraction`, and the estimates are far "
-            "too low."
+            Notice(
+                "cameras-undeclared",
+                "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. "
+                "Otherwise each is taken to see all round, unless the analysis has a `sampled_fraction`, and the "
+                "estimates are far too low.",
+            )
         )
     if survey.cameras and effort < _FEW_SNAPSHOTS:
         yield (
-            f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the estimates "
-            "are far too high: send the deployments' starts and ends instead."
+            Notice(
+                "camera-effort-doubtful",
+                f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the "
+                "estimates are far too high: send the deployments' starts and ends instead.",
+            )
         )
     if survey.cameras and (area := np.nansum(survey.strata.area)) > _LARGEST_AREA:
         yield (
-            f"The area is {area / 1e6:,.0f} km², which is vast for a camera survey. If it is in another unit, density "
-            "is right but abundance is not: correct `units.area`, or the column."
+            Notice(
+                "units-doubtful",
+                f"The area is {area / 1e6:,.0f} km², which is vast for a camera survey. If it is in another unit, "
+                "density is right but abundance is not: correct `units.area`, or the column.",
+            )
         )
 
 
@@ -108,11 +118,14 @@ def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: D
     for one in (sheet, lines):
         if is_timed and one is not None and "effort" in one and "effort" not in one.stated:
             one.findings.warn(
+                "camera-effort-read",
                 f"The effort was worked out from the deployments, and {quoted(one.roles.pop('effort'))} was not used. "
-                f"If that is the number of snapshot moments, name it in `{one.option}.effort`."
+                f"If that is the number of snapshot moments, name it in `{one.option}.effort`.",
             )
     if "effort" in sheet or (lines is not None and "effort" in lines):
-        sheet.findings.warn("The effort was taken as the number of snapshot moments at each camera.")
+        sheet.findings.warn(
+            "camera-effort-read", "The effort was taken as the number of snapshot moments at each camera."
+        )
         return None
     if lines is None:
         sheet.lacks("effort", "Nothing says how long the cameras ran.", ", or send their deployments as `transects`")
@@ -124,7 +137,10 @@ def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: D
     running = Deployments.of(lines, order)
     derive_effort(lines, running, options.cameras, may_skip=bool(options.skip_effort))
     if options.cameras.daily_period and (running.offset == 0).all():
-        lines.findings.warn("The deployments' times are in UTC, so `cameras.daily_period` was taken to be in UTC too.")
+        lines.findings.warn(
+            "daily-period-applied",
+            "The deployments' times are in UTC, so `cameras.daily_period` was taken to be in UTC too.",
+        )
     return running
 
 
@@ -146,8 +162,9 @@ def _give_field_of_view(sheet: Sheet, lines: Sheet | None, given: CameraOptions)
     ).all():
         add_column(table, FIELD_OF_VIEW, "field of view", 360 * share)
         table.findings.warn(
+            "field-of-view-assumed",
             f"{quoted(name)} was taken as the share of the circle that each camera sees, which is a field of view of "
-            f"{360 * share.mean():.3g}°. If that is wrong, set `cameras.field_of_view`."
+            f"{360 * share.mean():.3g}°. If that is wrong, set `cameras.field_of_view`.",
         )
     else:
         table.findings.refuse(
@@ -165,8 +182,9 @@ def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
         sheet.findings.stop_if_refused()
     if not inside.all():
         sheet.findings.warn(
+            "dates-doubtful",
             f"{np.sum(~inside):,} sighting(s) lie outside their camera's deployments, and were left out "
-            f"({sheet.where(~inside)}). If a camera's clock was wrong, correct them."
+            f"({sheet.where(~inside)}). If a camera's clock was wrong, correct them.",
         )
     return inside
 
@@ -174,7 +192,9 @@ def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
 def _within_period(sheet: Sheet, cameras: Cameras, hour: Floats, sightings: Bools) -> Bools:
     outside = ~cameras.covers(hour) & np.isfinite(hour)
     if count := np.sum(outside & sightings):
-        sheet.findings.warn(f"{count:,} sighting(s) lie outside `cameras.daily_period`, and were left out.")
+        sheet.findings.warn(
+            "daily-period-applied", f"{count:,} sighting(s) lie outside `cameras.daily_period`, and were left out."
+        )
     return ~outside
 
 
@@ -238,6 +258,7 @@ def _check_interval(sheet: Sheet, seconds: Floats, rows: Bools, interval: float)
         )
     elif np.quantile(near, 0.1) > 1.5 * max(interval, 1.0):
         sheet.findings.alert(
+            "snapshot-interval-doubtful",
             f"The sightings at a camera are usually {usual:g} s apart, but `cameras.snapshot_interval` is "
-            f"{interval:g} s. If distances were not measured that often, the estimates are far too low."
+            f"{interval:g} s. If distances were not measured that often, the estimates are far too low.",
         )

@@ -10,9 +10,9 @@ import pandas as pd
 from transecta.arrays import Floats
 from transecta.dates import DateOrder, cell_readings, date_readings, possible_orders
 from transecta.readers.cells import Column, as_text
-from transecta.readers.findings import quoted
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
+from transecta.wording import quoted
 
 DAY = 86_400.0
 _CLOCK = re.compile(

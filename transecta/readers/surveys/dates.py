@@ -10,11 +10,11 @@ import pandas as pd
 from transecta.arrays import Labels
 from transecta.dates import DateOrder, cell_readings, date_readings, possible_orders
 from transecta.readers.cells import NO_TEXT, Column, as_text
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import has_distances
 from transecta.readers.surveys.groups import group
+from transecta.wording import quoted
 
 _Readings = list[dict[DateOrder, str]]
 _LOOKED_AT = 20
@@ -41,8 +41,9 @@ def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
         column, orders = sheet.columns[name], possible_orders(readings)
         if not orders:
             sheet.findings.warn(
+                "dates-doubtful",
                 f"In {sheet.file}, some dates under {quoted(name)} have the day first and others the month, so they "
-                "are kept as text. Write them all as 2031-03-24."
+                "are kept as text. Write them all as 2031-03-24.",
             )
         elif len(orders) == 1 or usual or all(len(set(reading.values())) < 2 for reading in readings):
             order = usual if usual in orders else orders[0]
@@ -51,7 +52,9 @@ def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
             strays = np.array([not reading for reading in readings])[column.codes] & ~column.is_empty()
             if strays.any():
                 cell = quoted(column.cell(int(strays.argmax())))
-                sheet.findings.warn(f"{cell} under {quoted(name)} is not a date ({sheet.where(strays)}).")
+                sheet.findings.warn(
+                    "dates-doubtful", f"{cell} under {quoted(name)} is not a date ({sheet.where(strays)})."
+                )
 
 
 def _readings(column: Column) -> _Readings | None:

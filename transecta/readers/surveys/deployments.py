@@ -7,13 +7,13 @@ import pandas as pd
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.dates import DateOrder
-from transecta.readers.findings import quoted
 from transecta.readers.options import CameraOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.camera_columns import END_TIMES, START_TIMES
 from transecta.readers.surveys.clock import DAY, Moments, read_moments
 from transecta.readers.surveys.groups import group, respell
 from transecta.readers.surveys.layouts import add_column
+from transecta.wording import quoted
 
 _LONGEST = 3 * 365 * DAY
 
@@ -36,9 +36,14 @@ class Deployments:
         lines.findings.stop_if_refused()
         start, end = first.seconds(DAY / 2), last.seconds(DAY / 2)
         if (bare := np.isnan(first.time + last.time) & np.isfinite(end - start)).any():
-            lines.findings.warn(f"Deployments that start or end without a time do so at noon ({lines.where(bare)}).")
+            lines.findings.warn(
+                "camera-effort-read",
+                f"Deployments that start or end without a time do so at noon ({lines.where(bare)}).",
+            )
         if (long := end - start > _LONGEST).any():
-            lines.findings.alert(f"Some deployments last over three years ({lines.where(long)}). Check their dates.")
+            lines.findings.alert(
+                "dates-doubtful", f"Some deployments last over three years ({lines.where(long)}). Check their dates."
+            )
         return cls(start, end, first.offset, np.where(bare, DAY / 2, 60.0))
 
     def seconds_watched(self, cameras: CameraOptions) -> Floats:
@@ -80,8 +85,9 @@ def derive_effort(lines: Sheet, running: Deployments, cameras: CameraOptions, *,
     overlap = (np.diff(place[order]) == 0) & ((running.end - running.slack)[order][:-1] > running.start[order][1:])
     if overlap.any():
         lines.findings.warn(
+            "dates-doubtful",
             f"Some deployments start before the one before them at the same place has ended "
-            f"({lines.where(order[1:][overlap])}). Both were counted in full, which is right only for two cameras."
+            f"({lines.where(order[1:][overlap])}). Both were counted in full, which is right only for two cameras.",
         )
 
 
@@ -129,8 +135,9 @@ def name_visits(sheet: Sheet, lines: Sheet, rows: Ints) -> None:
     if "transect" not in lines:
         lines.roles["transect"] = lines.roles["deployment"]
         lines.findings.warn(
+            "deployments-unplaced",
             f"No column of {lines.file} names every deployment's place, so each is a point of its own. If several were "
-            "at one place, the intervals are too narrow: name the places in `transect_columns.transect`."
+            "at one place, the intervals are too narrow: name the places in `transect_columns.transect`.",
         )
     places = lines.labels("transect")
     if "transect" not in sheet:

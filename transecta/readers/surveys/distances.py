@@ -12,13 +12,13 @@ import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.geometry.frames import Frame, true_north
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.bands import read_bands
 from transecta.readers.surveys.effort import Effort
 from transecta.readers.surveys.lines import course
+from transecta.wording import quoted
 
 RECORDED = ("distance", "radial_distance", "slant_distance", "band", "band_lower", "band_upper")
 _LENGTHS = ("distance", "radial_distance", "slant_distance")
@@ -127,12 +127,16 @@ def _question_meanings(sheet: Sheet, values: dict[str, Floats], options: SurveyO
             message = "Beside a column of angles, this could be the distance from the line or from the observer."
             sheet.findings.refuse(message, remedy, file=sheet.file, column=header, field="columns.distance")
         elif "angle" in sheet or "bearing" in sheet:
-            sheet.findings.warn(f"{quoted(header)} was read as the distance at right angles to the line. {remedy}")
+            sheet.findings.warn(
+                "distance-meaning-assumed",
+                f"{quoted(header)} was read as the distance at right angles to the line. {remedy}",
+            )
     level = [role for role in ("distance", "radial_distance") if role in sheet and role not in sheet.stated]
     if level and "inclination" in sheet and "slant_distance" not in sheet:
         sheet.findings.warn(
+            "distance-meaning-assumed",
             f"{quoted(sheet.roles[level[0]])} was read as a distance on the map, and the inclination was not applied "
-            "to it. If it was measured along the line of sight, name it in `columns.slant_distance`."
+            "to it. If it was measured along the line of sight, name it in `columns.slant_distance`.",
         )
 
 
@@ -264,12 +268,14 @@ def _measured(sheet: Sheet, around: Surroundings) -> Floats:
     distance = shapely.distance(lines, around.animal)
     if not np.isnan(distance).all():
         sheet.findings.warn(
+            "distance-meaning-assumed",
             "No column holds a distance, so each was measured from the sighting's position to its transect. That is "
-            "right only if the positions are the animals', not the observer's."
+            "right only if the positions are the animals', not the observer's.",
         )
     if (beyond := (distance > 0) & ~around.is_radial & past_the_ends(lines, around.animal)).any():
         sheet.findings.warn(
+            "positions-doubtful",
             f"{beyond.sum():,} sighting(s) lie past an end of their line ({sheet.where(beyond)}), and their distance "
-            "is to that end. If they are outside the strip that was searched, remove them."
+            "is to that end. If they are outside the strip that was searched, remove them.",
         )
     return distance

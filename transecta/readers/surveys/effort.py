@@ -8,11 +8,11 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.groups import group, one_each, required_labels
 from transecta.units import METRES
+from transecta.wording import listed, quoted
 
 ONLY_STRATUM = "All"
 MEASURES = ("left_width", "right_width", "heading", "field_of_view")
@@ -111,8 +111,9 @@ def locate_points(effort: Effort, places: Geometries, owner: Ints) -> bool:
         return False
     effort.geometry = places[effort.row]
     effort.sheet.findings.warn(
+        "positions-read",
         f"The coordinates in {effort.sheet.file} are the same in all the rows of a point, so they were taken as the "
-        "point's, not the animals'."
+        "point's, not the animals'.",
     )
     return True
 
@@ -155,8 +156,9 @@ def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: S
         _refuse_gaps(effort, "effort", sightings, owner)
         if stated is None and "visits" not in effort.values and effort.sheet is sightings and effort.visit is None:
             sightings.findings.warn(
+                "effort-assumed",
                 "No column gives the effort, so each point counts as visited once. If that is wrong, set "
-                "`columns.effort` to the column of visits (or of minutes, in a cue count)."
+                "`columns.effort` to the column of visits (or of minutes, in a cue count).",
             )
         return ones, (ones if stated is None else stated) * visits * effort.passes
     if effort.geometry is None or are_centres(effort.geometry, options):
@@ -180,8 +182,9 @@ def _warn_of_visits_twice(effort: Effort, options: SurveyOptions) -> None:
     for (name, values), (other_name, other) in combinations(factors.items(), 2):
         if (values > 1).any() and np.allclose(values, other):
             effort.sheet.findings.warn(
+                "effort-counted-twice",
                 f"For every transect, {name} and {other_name} give the same number, and the two were multiplied. If "
-                "both are the number of visits, set the role of one column to null."
+                "both are the number of visits, set the role of one column to null.",
             )
 
 
@@ -213,11 +216,13 @@ def _compare_with_map(effort: Effort, stated: Floats, drawn: Floats, sheet: Shee
         sheet.findings.refuse(message, remedy, file=sheet.file, column=header, field="units.effort")
     elif differing.any():
         sheet.findings.warn(
+            "effort-differs-from-map",
             f"The effort in {quoted(header)} was used, but differs by more than 5 % from the length on the map for "
-            f"transect {listed(effort.label[differing])}; in all it is {ratio:.3g} times as much. {remedy}"
+            f"transect {listed(effort.label[differing])}; in all it is {ratio:.3g} times as much. {remedy}",
         )
     if np.isnan(stated).any():
         sheet.findings.warn(
+            "effort-assumed",
             f"Transect {listed(effort.label[np.isnan(stated)])} has no effort in {quoted(header)}, "
-            "so its length on the map was used."
+            "so its length on the map was used.",
         )

@@ -7,7 +7,7 @@ import numpy as np
 from transecta.arrays import Labels
 from transecta.auxiliary import Cameras
 from transecta.errors import InputError
-from transecta.readers.findings import Findings, quoted
+from transecta.readers.findings import Findings
 from transecta.readers.formats.opener import Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
@@ -24,6 +24,7 @@ from transecta.readers.surveys.layouts import give_line_length, spread_band_coun
 from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
 from transecta.readers.surveys.visit_columns import assign_roles, find_visits, share_transect_parts
+from transecta.wording import quoted
 
 _LABELS = ("label", "name", "id")
 _OF_SEGMENTS = ("segment", "segmentid", "segmentlabel")
@@ -177,8 +178,9 @@ def _find_key(lines: Sheet, wanted: Labels) -> None:
     if len(found := [name for name in free if keys <= set(lines.columns[name].labels())]) == 1:
         lines.roles["transect"] = found[0]
         lines.findings.warn(
+            "transect-column-guessed",
             f"In {lines.file}, the transects' labels were read from {quoted(found[0])}, which holds those that the "
-            "sightings use. If that is wrong, set `transect_columns.transect`."
+            "sightings use. If that is wrong, set `transect_columns.transect`.",
         )
 
 

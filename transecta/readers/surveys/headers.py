@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from transecta.dates import header_words
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import split_unit
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import has_distances
+from transecta.wording import quoted
 
 _LINE = r"transect[aeo]?|transetto|transekt|line|linea|ligne|trail|trilha|sendero"
 _POINT = r"point|punto|ponto|punkt|station|estacion"
@@ -53,8 +53,9 @@ def guess_roles(sheet: Sheet, options: SurveyOptions) -> None:
             del sheet.roles["transect"]  # The distances alone still give a detection function.
     if found := [f"the {role} from {quoted(sheet.roles[role])}" for role in taken if role and role in sheet]:
         sheet.findings.warn(
+            "columns-guessed",
             f"In {sheet.file}, these were read from headers that are not usual ones: {', '.join(found)}. If that is "
-            "wrong, name the right columns in `columns`."
+            "wrong, name the right columns in `columns`.",
         )
 
 

@@ -9,7 +9,6 @@ import numpy as np
 from transecta import limits
 from transecta.arrays import Floats, Ints
 from transecta.readers.cells import Column
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import with_cells
@@ -17,6 +16,7 @@ from transecta.readers.surveys.distances import has_distances
 from transecta.readers.surveys.effort import ONLY_STRATUM, Effort
 from transecta.readers.surveys.groups import group
 from transecta.tables import match_column, unused_name
+from transecta.wording import listed, quoted
 
 _NUMBER = r"\d+(?:[.,]\d+)?"
 _BAND_HEADER = re.compile(
@@ -67,13 +67,15 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     remedy = "Write 0 where nothing was seen, or remove the row if it was not surveyed."
     sheet.refuse(np.flatnonzero(blank.all(axis=1) & is_flat), None, "The row has no count in any band.", remedy)
     if (partly := np.asarray(blank.any(axis=1) & ~blank.all(axis=1))).any():
-        sheet.findings.warn(f"Empty cells among the counts were read as 0 ({sheet.where(partly)}).")
+        sheet.findings.warn("band-counts-read", f"Empty cells among the counts were read as 0 ({sheet.where(partly)}).")
     counts = np.nan_to_num(counts)
     limits.require("rows", counts.sum(), "Sightings", "Check the counts.", file=sheet.file)
     sheet.columns = {name: column for name, column in sheet.columns.items() if name not in bands}
     totals = _totals(sheet, counts.sum(axis=1))
     if sheet.roles.get("size") in totals:
-        sheet.findings.warn(f"{quoted(sheet.roles.pop('size'))} adds up each row's counts, so it is no group size.")
+        sheet.findings.warn(
+            "band-counts-read", f"{quoted(sheet.roles.pop('size'))} adds up each row's counts, so it is no group size."
+        )
     if "size" not in sheet and not sheet.parts_of_size:
         sheet.stated = {**sheet.stated, "size": None}  # The bands count the animals, so no other column is to.
     if is_flat:
@@ -84,8 +86,9 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     sheet.roles.pop("object", None)
     add_column(sheet, "band", "band", np.array([*bands.values(), ""], dtype=object)[band])
     sheet.findings.warn(
+        "band-counts-read",
         f"The columns {listed(bands)} were read as counts in distance bands, and each animal counted as a sighting of "
-        "its own. If the animals came in groups, give one row for each group, with its band and size."
+        "its own. If the animals came in groups, give one row for each group, with its band and size.",
     )
 
 
@@ -162,8 +165,9 @@ def unknown_effort(sheet: Sheet) -> tuple[Effort, Ints]:
     stratum = sheet.labels("stratum")
     owner, first = group(stratum)
     sheet.findings.warn(
+        "no-effort",
         f"No column of {sheet.file} names transects or gives effort, so the survey can give a detection function but "
-        "no density. For a density, name those columns in `columns`, or send a file of `transects`."
+        "no density. For a density, name those columns in `columns`, or send a file of `transects`.",
     )
     label = np.full(len(first), ONLY_STRATUM, dtype=object)
     return Effort(sheet=sheet, row=first, label=label, stratum=stratum[first], is_known=False), owner

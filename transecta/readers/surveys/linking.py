@@ -5,11 +5,11 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Bools, Geometries, Ints
-from transecta.readers.findings import listed, quoted
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.effort import Effort
 from transecta.readers.surveys.groups import group, respell
+from transecta.wording import listed, quoted
 
 
 def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools, skipped: Bools) -> Ints:
@@ -46,7 +46,10 @@ def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools, s
     _refuse_undated(sheet, effort, undated & is_sighting)
     _refuse_open(sheet, effort, open_ & is_sighting, placed)
     if "transect" in sheet and (guessed := is_sighting & (labels == "") & (owner >= 0)).any():
-        sheet.findings.warn(f"Sightings without a transect label went to the nearest one ({sheet.where(guessed)}).")
+        sheet.findings.warn(
+            "sightings-linked-by-position",
+            f"Sightings without a transect label went to the nearest one ({sheet.where(guessed)}).",
+        )
     return owner
 
 
@@ -59,8 +62,9 @@ def _give_up_labels(sheet: Sheet, lines: Sheet, placed: Bools) -> bool:
         lines.lacks("transect", f"The sightings name their transects, but no header here is a usual one.{hint}")
         return False
     sheet.findings.warn(
+        "sightings-linked-by-position",
         f"No column of {lines.file} was taken for labels, so {quoted(sheet.roles.pop('transect'))} of {sheet.file} was "
-        f"not used: each sighting went to the nearest transect. To use labels, set `transect_columns.transect`.{hint}"
+        f"not used: each sighting went to the nearest transect. To use labels, set `transect_columns.transect`.{hint}",
     )
     return True
 

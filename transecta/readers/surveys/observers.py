@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats, Ints
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -15,6 +14,7 @@ from transecta.readers.surveys.distances import RECORDED
 from transecta.readers.surveys.groups import group
 from transecta.survey import Sightings
 from transecta.tables import unused_name
+from transecta.wording import listed, quoted
 
 _ANSWERS = dict.fromkeys(("1", "true", "t", "yes", "y", "x", "seen", "detected"), 1.0)
 _ANSWERS |= dict.fromkeys(("0", "false", "f", "no", "n", "missed"), 0.0)
@@ -80,8 +80,9 @@ def one_for_each_group(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tup
     first, second = (np.asarray(merged.seen) == 1).T
     if (unseen := ~first & ~second).any():
         sheet.findings.warn(
+            "rows-not-sightings",
             f"{unseen.sum():,} group(s) were seen by neither observer, and were left out "
-            f"({sheet.where(first_rows[unseen])})."
+            f"({sheet.where(first_rows[unseen])}).",
         )
     table = merged.attributes.drop(columns=[sheet.roles[r] for r in ("observer", "detected") if r in sheet])
     who = pd.array(np.where(first & second, "both", np.where(first, *labels)), dtype="str")
@@ -140,9 +141,10 @@ def _report_disagreements(sheet: Sheet, rows: Sightings, pairs: Ints) -> None:
         first, second = values[pairs].T
         if (differs := np.abs(first - second) > 1e-6 * np.abs(first)).any():
             sheet.findings.warn(
+                "observer-rows-disagree",
                 f"The two rows of {differs.sum():,} object(s) disagree on the {what} "
                 f"({sheet.where(pairs[differs].ravel())}). The first observer's was used if that observer saw the "
-                "group, and otherwise the second's. Check that each pair is one group."
+                "group, and otherwise the second's. Check that each pair is one group.",
             )
 
 
@@ -152,8 +154,10 @@ def _report_parted_rows(sheet: Sheet, rows: Ints, sighting: Ints, side: Ints) ->
     is_pair = (np.bincount(label) == 2) & (np.bincount(label, side) == 1)
     if (parted := is_pair[label] & (np.bincount(sighting)[sighting] == 1)).any():
         sheet.findings.warn(
+            "observer-rows-disagree",
             f"The two observers' rows of {parted.sum() // 2:,} object(s) are on different transects "
-            f"({sheet.where(rows[parted])}), so each was read as two groups. If it is one, give both rows one transect."
+            f"({sheet.where(rows[parted])}), so each was read as two groups. If it is one, give both rows one "
+            "transect.",
         )
 
 
@@ -193,8 +197,9 @@ def _check_rows(sheet: Sheet, options: SurveyOptions) -> None:
     labels = observer_labels(sheet, options)
     if labels and labels != ("1", "2") and options.first_observer is None:
         sheet.findings.warn(
+            "first-observer-assumed",
             f"Observer {quoted(labels[0])} was taken as the first, and {quoted(labels[1])} as the second. That matters "
-            "for a trial or removal survey: if it is wrong, set `first_observer`."
+            "for a trial or removal survey: if it is wrong, set `first_observer`.",
         )
     _complete(sheet)
 

@@ -6,12 +6,12 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.effort import MEASURES
 from transecta.readers.surveys.groups import group, one_each
+from transecta.wording import quoted
 
 _OF_LINES = ("transect", "transectlabel", "transectid", "line", "lineid")
 
@@ -54,7 +54,7 @@ def checked_shapes(sheet: Sheet, pieces: Pieces, options: SurveyOptions) -> Piec
     if still.all():
         sheet.refuse(still, None, "The line has no length.", "Check its coordinates.")
     elif still.any():
-        sheet.findings.warn(f"Lines of no length were left out ({sheet.where(still)}).")
+        sheet.findings.warn("shapes-left-out", f"Lines of no length were left out ({sheet.where(still)}).")
     return pieces.take(np.flatnonzero(~still))
 
 
@@ -71,11 +71,15 @@ def _centres(sheet: Sheet, pieces: Pieces) -> Pieces:
         lines = len(set(column.labels())) if plain(name) in _OF_LINES else 0
         if 1 < lines < len(set(pieces.label)):
             sheet.findings.warn(
+                "transects-from-pieces",
                 f"Each segment counts as a transect, though {quoted(name)} groups them into {lines:,} lines. That "
-                "suits a map. Design-based intervals are too narrow if the segments of one line are alike."
+                "suits a map. Design-based intervals are too narrow if the segments of one line are alike.",
             )
     if (missing := shapely.is_missing(pieces.geometry)).any():
-        sheet.findings.warn(f"Some segments have no position ({sheet.where(missing)}), so the survey cannot be mapped.")
+        sheet.findings.warn(
+            "shapes-left-out",
+            f"Some segments have no position ({sheet.where(missing)}), so the survey cannot be mapped.",
+        )
         return replace(pieces, geometry=None)
     sheet.refuse(shapely.get_type_id(pieces.geometry) != 0, None, "The centre is not a single point.", "Give it one.")
     return pieces
@@ -95,7 +99,9 @@ def _lines_through_points(sheet: Sheet, pieces: Pieces) -> Pieces:
         "name their lengths in `transect_columns.effort`; or set `transect_type` to 'point'."
     )
     sheet.refuse(first[~(shapely.length(lines) > 0)], "transect", "The line has only one point.", remedy)
-    sheet.findings.warn(f"The points of {sheet.file} were joined into lines, label by label in the order of the rows.")
+    sheet.findings.warn(
+        "positions-read", f"The points of {sheet.file} were joined into lines, label by label in the order of the rows."
+    )
     sheet.roles.pop("heading", None)
     for role in ("effort", "visits", *MEASURES):
         one_each(

@@ -132,6 +132,7 @@ def _warn_if_wide(lead: Shapes, geometry: Geometries, frame: Frame) -> None:
     xy = shapely.get_coordinates(geometry)
     if frame != lead.frame and len(xy) and np.hypot(*xy.T).max() > _WIDE_METRES:
         lead.sheet.findings.warn(
+            "positions-doubtful",
             f"The shapes of {lead.sheet.file} reach {np.hypot(*xy.T).max() / 1000:,.0f} km from their centre, where "
-            "lengths on a flat map are out by 2 % or more. Look for stray coordinates, or give the effort as a column."
+            "lengths on a flat map are out by 2 % or more. Look for stray coordinates, or give the effort as a column.",
         )

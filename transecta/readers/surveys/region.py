@@ -9,7 +9,6 @@ import shapely
 from transecta.arrays import Floats, Geometries, Ints, Labels
 from transecta.readers.checks.magnitudes import question_areas
 from transecta.readers.coordinates import repair_polygons
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.groups import (
@@ -20,6 +19,7 @@ from transecta.readers.surveys.groups import (
     shared_values,
     summed_or_repeated,
 )
+from transecta.wording import listed, quoted
 
 _CLOSE = 0.05
 _ABSURD = 50
@@ -82,8 +82,9 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
         area = _polygon_areas(sheet, areas * unit, owner, shapely.area(outlines))
     if "stratum" not in sheet and "stratum" not in sheet.stated and len(sheet) > 1 and geometry is not None:
         sheet.findings.warn(
+            "region-strata-unmatched",
             f"The {len(sheet):,} polygons of {sheet.file} were taken as one study area. If they are strata, name the "
-            "column of their labels in `region_columns.stratum`."
+            "column of their labels in `region_columns.stratum`.",
         )
     attributes = shared_values(sheet.attributes(), owner, len(first), keep_all=True)
     area = np.where(area > 0, area, np.nan)
@@ -100,8 +101,9 @@ def _polygon_areas(sheet: Sheet, areas: Floats, owner: Ints, drawn: Floats) -> F
     stated = summed_or_repeated(areas, owner, drawn)
     if "area" not in sheet.stated and (np.abs(np.log(stated[stated > 0] / drawn[stated > 0])) > np.log(2)).any():
         sheet.findings.warn(
+            "area-differs-from-map",
             f"The column {quoted(sheet.roles.pop('area'))} of {sheet.file} is far from the polygons' area in the "
-            "survey's unit, so the polygons' area was used. To use the column, name it in `region_columns.area`."
+            "survey's unit, so the polygons' area was used. To use the column, name it in `region_columns.area`.",
         )
         return drawn
     compare_areas(sheet, stated, drawn)
@@ -121,8 +123,9 @@ def compare_areas(sheet: Sheet, stated: Floats, mapped: Floats) -> None:
         sheet.findings.refuse(message, remedy, file=sheet.file, column=sheet.roles["area"], field="units.area")
     elif abs(worst - 1) > _CLOSE:
         sheet.findings.warn(
+            "area-differs-from-map",
             f"The area in {quoted(sheet.roles['area'])} was used, but it is {worst:.3g} times the region's, so totals "
-            f"from a map of the region will differ from totals by stratum. {remedy}"
+            f"from a map of the region will differ from totals by stratum. {remedy}",
         )
 
 
@@ -137,8 +140,9 @@ def match_region(
     if options.strata_share_region or not labels[0] or len(labels) == len(region.label) == 1:
         if len(region.label) > 1 and not options.strata_share_region:
             sheet.findings.warn(
+                "region-strata-unmatched",
                 f"The transects have no strata, so those of {sheet.file} were merged into one. That is right only if "
-                "the effort is spread evenly over them; otherwise give the transects a stratum column."
+                "the effort is spread evenly over them; otherwise give the transects a stratum column.",
             )
         return region.whole(), np.zeros(len(labels), dtype=int)
     if not region.label[0]:
@@ -153,14 +157,16 @@ def match_region(
         return None
     if unsampled := np.delete(region.label, index).tolist():
         sheet.findings.warn(
-            f"Stratum {listed(unsampled)} of {sheet.file} has no transects: the estimates leave it out."
+            "stratum-incomplete",
+            f"Stratum {listed(unsampled)} of {sheet.file} has no transects: the estimates leave it out.",
         )
     if region.geometry is not None and len(index) > 1:
         outlines = region.geometry[index]
         if (twice := shapely.area(outlines).sum() / shapely.area(shapely.union_all(outlines)) - 1) > 0.01:
             sheet.findings.warn(
+                "strata-overlap",
                 f"The strata of {sheet.file} overlap: their areas add up to {twice:.0%} more than they cover. "
-                "If they are places, the total counts that part twice."
+                "If they are places, the total counts that part twice.",
             )
     return region, index
 
@@ -178,7 +184,8 @@ def _unlabelled(region: RegionFile, labels: Labels, areas: Floats) -> tuple[Regi
         )
     else:
         sheet.findings.warn(
+            "region-strata-unmatched",
             f"{sheet.file} was not used, since it does not say which stratum is where. To map the strata, give it "
-            "a polygon for each and name their labels in `region_columns.stratum`."
+            "a polygon for each and name their labels in `region_columns.stratum`.",
         )
     return None

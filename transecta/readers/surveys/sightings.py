@@ -5,7 +5,6 @@ import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.readers.cells import NOT_RECORDED
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -13,6 +12,7 @@ from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.distances import RECORDED, RecordedDistances, Surroundings, has_distances
 from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.visit_columns import REPEATS
+from transecta.wording import quoted
 
 _LOOKALIKES = {
     "visits": (REPEATS, "the effort was not multiplied by it"),
@@ -51,14 +51,16 @@ def sighting_rows(
         sheet.refuse(lost, role, f"The row looks like a sighting, but has no {what}.", remedy)
     elif lost.any():
         sheet.findings.warn(
+            "sightings-dropped",
             f"{lost.sum():,} sighting(s) without a {what} were left out ({sheet.where(lost)}). If they were within the "
-            f"truncation distance, the estimates are about {lost.sum() / (lost.sum() + found.sum()):.1%} too low."
+            f"truncation distance, the estimates are about {lost.sum() / (lost.sum() + found.sum()):.1%} too low.",
         )
     busy = np.bincount(transect, found)[transect] > 0
     doubtful = blank & ~lost & (busy | (placed & ~alone) | (labels == "") | (sheet.labels("object") != ""))
     if doubtful.any():
         sheet.findings.warn(
-            f"Rows without a {what} were not counted as sightings ({sheet.where(doubtful)}). If they are, give it."
+            "rows-not-sightings",
+            f"Rows without a {what} were not counted as sightings ({sheet.where(doubtful)}). If they are, give it.",
         )
     return found & ~records.left_out
 
@@ -71,13 +73,16 @@ def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
     if not (rows & sheet.filled("size")).any():
         if "size" in sheet and rows.any() and not sheet.is_confirmed(sheet.roles["size"]):
             sheet.findings.alert(
+                "group-size-unread",
                 f"No sighting has a number under {quoted(sheet.roles['size'])} in {sheet.file}, so each counts as one "
                 "animal. If they were groups, the estimates are of groups: fill the column in, or name another in "
-                "`columns.size`. If they were single animals, set `columns.size` to null."
+                "`columns.size`. If they were single animals, set `columns.size` to null.",
             )
         return np.ones(len(sheet))
     if (missing := rows & ~sheet.filled("size")).any():
-        sheet.findings.warn(f"{missing.sum():,} sighting(s) have no group size ({sheet.where(missing)}).")
+        sheet.findings.warn(
+            "group-size-missing", f"{missing.sum():,} sighting(s) have no group size ({sheet.where(missing)})."
+        )
     return sizes
 
 
@@ -105,13 +110,15 @@ def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
             is_open = is_open and not (role == "visits" and "visit" in sheet)
             if is_open and plain(name) in headers and (column.labels() != "1").any():
                 sheet.findings.warn(
+                    "column-unused",
                     f"The column {quoted(name)} of {sheet.file} was given no role, so {effect}. "
-                    f"If it is the {role}, name it in `{sheet.option}.{role}`."
+                    f"If it is the {role}, name it in `{sheet.option}.{role}`.",
                 )
         if plain(name) == "detected" and (column.numbers() == 0).any():
             sheet.findings.warn(
+                "empty-sightings-counted",
                 f"Rows with 0 under {quoted(name)} count as sightings like any other. If they are animals that an "
-                "observer missed, remove them, or set `columns.observer` and `columns.detected`."
+                "observer missed, remove them, or set `columns.observer` and `columns.detected`.",
             )
 
 
@@ -125,9 +132,10 @@ def check_positions(sheet: Sheet, around: Surroundings, rows: Bools, recorded: F
     reach = 2 * known.max() if len(known) else 20 * np.nanmedian(gaps)
     if (far := gaps > reach + 50).any():
         sheet.findings.warn(
+            "positions-doubtful",
             f"{far.sum():,} sighting(s) lie far from their transect, up to {np.nanmax(gaps):,.0f} m "
             f"({sheet.where(far)}). They were kept: check their positions and labels, and `units.distance`, and remove "
-            "sightings made off effort."
+            "sightings made off effort.",
         )
 
 
@@ -138,8 +146,9 @@ def check_along(sheet: Sheet, along: Floats, around: Surroundings, length: Float
     sheet.refuse(~np.isnan(along) & (share < 1 - 1e-9), "along", "The line was cut between strata.", remedy)
     if (off := (along < 0) | (along > 1.02 * np.append(length, np.inf)[around.owner])).any():
         sheet.findings.warn(
+            "positions-doubtful",
             f"{quoted(sheet.roles['along'])} is past the end of the line ({sheet.where(off)}). It is read in the unit "
-            "of effort, not of distance."
+            "of effort, not of distance.",
         )
 
 

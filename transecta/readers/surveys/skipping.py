@@ -10,7 +10,6 @@ from transecta.arrays import Bools, Labels
 from transecta.errors import InputError
 from transecta.filters import Between, Condition, matching
 from transecta.readers.cells import loosely
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import TRANSECT_ROLES
 from transecta.readers.sheet import Sheet
@@ -18,6 +17,7 @@ from transecta.readers.surveys.dates import visit_labels, with_cells
 from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.layouts import take_rows
 from transecta.tables import find_column, source_header
+from transecta.wording import listed, quoted
 
 _EMPTY = ("", "NA")
 _KEYS = ("stratum", "transect", "visit")
@@ -48,8 +48,9 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
             effortless |= chosen & ~(sheet.column("effort").numbers() > 0)
     kept = ", but for those rows that give none" if effortless.any() else ""
     sheet.findings.warn(
+        "rows-skipped",
         f"{chosen.sum():,} row(s) were left out, as `skip_sightings` asks ({sheet.where(chosen)}). The effort of "
-        f"their transects was kept{kept}."
+        f"their transects was kept{kept}.",
     )
     take_rows(sheet, np.flatnonzero(~effortless))
     chosen = chosen[~effortless]
@@ -92,7 +93,8 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
     sheet.refuse(partly, "transect", "`skip_effort` names this row, but not the others of its transect.", remedy)
     if chosen.any():
         sheet.findings.warn(
-            f"{chosen.sum():,} row(s) were left out with their effort, as `skip_effort` asks ({sheet.where(chosen)})."
+            "effort-skipped",
+            f"{chosen.sum():,} row(s) were left out with their effort, as `skip_effort` asks ({sheet.where(chosen)}).",
         )
         take_rows(sheet, np.flatnonzero(~chosen))
     return frozenset(keys).difference(staying)
@@ -124,8 +126,9 @@ def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]
             field="skip_effort",
         )
     sheet.findings.warn(
+        "effort-skipped",
         f"{chosen.sum():,} row(s) of effort were left out, as `skip_effort` asks ({lines.where(chosen)}), and with "
-        f"them {orphans.sum():,} row(s) of {sheet.file}."
+        f"them {orphans.sum():,} row(s) of {sheet.file}.",
     )
     take_rows(lines, np.flatnonzero(~chosen))
     take_rows(sheet, np.flatnonzero(~orphans))
@@ -158,7 +161,9 @@ def _chosen(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> B
             for wanted in condition if isinstance(condition, list | tuple) else [condition]:
                 found |= values.isna().to_numpy() if wanted in _EMPTY else _having(values, wanted)
         if not found.any():
-            sheet.findings.warn(f"No row of {sheet.file} meets the condition on {quoted(name)} in `{option}`.")
+            sheet.findings.warn(
+                "skip-unmatched", f"No row of {sheet.file} meets the condition on {quoted(name)} in `{option}`."
+            )
         chosen |= found
     return chosen
 

@@ -7,7 +7,6 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
-from transecta.readers.findings import listed
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.checking import check_effort
@@ -16,6 +15,7 @@ from transecta.readers.surveys.groups import group, one_each, shared_values, sid
 from transecta.readers.surveys.lines import outside_share
 from transecta.readers.surveys.region import RegionFile, area_numbers, compare_areas, match_region, stratum_name
 from transecta.survey import Strata
+from transecta.wording import listed
 
 _OUTSIDE = 0.05
 
@@ -46,8 +46,9 @@ def build_strata(
             _check_inside(effort, geometry[stratum], region.sheet)
     if np.isnan(area).any() and not np.isnan(area).all():
         effort.sheet.findings.warn(
+            "stratum-incomplete",
             f"Stratum {listed(labels[np.isnan(area)])} has no area, though others have: it gets a density only, and "
-            "there can be no total abundance."
+            "there can be no total abundance.",
         )
     labels = np.where(labels == "", ONLY_STRATUM, labels)
     return Strata(label=labels, area=area, geometry=geometry, attributes=attributes), stratum
@@ -84,6 +85,7 @@ def _check_inside(effort: Effort, outlines: Geometries, sheet: Sheet) -> None:
         sheet.findings.refuse("No transect lies in its stratum of the region.", remedy, file=sheet.file)
     elif share > _OUTSIDE:
         sheet.findings.warn(
+            "effort-outside-stratum",
             f"About {share:.0%} of the effort lies outside its stratum of {sheet.file} (transect "
-            f"{listed(effort.label[outside > 0])}). It was kept, so the density there counts as the stratum's."
+            f"{listed(effort.label[outside > 0])}). It was kept, so the density there counts as the stratum's.",
         )

@@ -7,7 +7,6 @@ import pandas as pd
 import shapely
 
 from transecta import limits
-from transecta.readers.findings import listed
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import RECORDED, has_distances
@@ -19,6 +18,7 @@ from transecta.readers.surveys.lines import share_out
 from transecta.readers.surveys.occasions import are_occasions, seem_complete
 from transecta.readers.surveys.pieces import Pieces
 from transecta.readers.surveys.region import RegionFile
+from transecta.wording import listed
 
 
 def stratified(
@@ -67,13 +67,15 @@ def _on_every_occasion(pieces: Pieces, sheet: Sheet, sightings: Sheet, options: 
     is_shared = are_occasions(sightings, options) and ("transect" not in sightings or seem_complete(label, stratum))
     if is_shared and missing > 0:
         sheet.findings.warn(
+            "visits-assumed",
             f"Every transect of {sheet.file} was taken to be surveyed in every stratum, those where it has no sighting "
-            "too. If some were missed, list the transects of each stratum in that file."
+            "too. If some were missed, list the transects of each stratum in that file.",
         )
     elif missing > 0 and "effort" in sightings and len(group(label, stratum)[1]) > len(set(label)):
         sheet.findings.warn(
+            "empty-visits-missing",
             "A transect counts only in the strata where it has a row. If the strata are occasions on each of which "
-            "every transect was surveyed, the density is too high: set `visit_coverage` to 'complete'."
+            "every transect was surveyed, the density is too high: set `visit_coverage` to 'complete'.",
         )
     return is_shared
 
@@ -107,8 +109,9 @@ def _strata_on_map(pieces: Pieces, sheet: Sheet, region: RegionFile) -> Pieces |
     cut = np.bincount(source) > 1
     if cut.any():
         sheet.findings.warn(
+            "positions-read",
             f"Transect {listed(pd.unique(pieces.label[cut]))} crosses from one stratum into another, and was cut "
-            "there: each part is a transect of its own stratum."
+            "there: each part is a transect of its own stratum.",
         )
     share = np.ones(len(source))
     np.divide(shapely.length(shapes), shapely.length(pieces.geometry)[source], out=share, where=cut[source])

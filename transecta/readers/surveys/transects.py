@@ -5,7 +5,6 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -21,6 +20,7 @@ from transecta.readers.surveys.lines import joined
 from transecta.readers.surveys.pieces import Pieces, checked_shapes
 from transecta.readers.surveys.region import RegionFile
 from transecta.readers.surveys.stratifying import stratified
+from transecta.wording import listed, quoted
 
 
 def read_transects(
@@ -72,8 +72,9 @@ def _doubt_length_column(sheet: Sheet, pieces: Pieces, options: SurveyOptions) -
         if drawn / 1.5 < stated < drawn * 1.5:
             return
         sheet.findings.warn(
+            "effort-differs-from-map",
             f"The column {quoted(header)} of {sheet.file} is far from the lines' length in {options.units.effort}, so "
-            "their length on the map was used. To use the column, name it in `transect_columns.effort`."
+            "their length on the map was used. To use the column, name it in `transect_columns.effort`.",
         )
     del sheet.roles["effort"]
 
@@ -143,7 +144,8 @@ def _check_repeats(
         )
     elif several.any():
         sheet.findings.warn(
+            "transects-from-pieces",
             f"Several lines of {sheet.file} share the label {listed(pd.unique(effort.label[several]))}. Each label is "
             "one transect, with the lengths added, whether they are pieces of a line or passes along it; columns on "
-            "which they differ are left empty. If they are separate transects, give them their own labels."
+            "which they differ are left empty. If they are separate transects, give them their own labels.",
         )

@@ -13,7 +13,6 @@ import shapely
 from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
 from transecta.readers.cells import Column, loosely
-from transecta.readers.findings import listed, quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import Role, plain
 from transecta.readers.sheet import Sheet
@@ -23,6 +22,7 @@ from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.layouts import add_column
 from transecta.readers.surveys.occasions import seem_complete
 from transecta.tables import DATE_PART, find_column, labels, match_column, source_header, unused_name
+from transecta.wording import listed, quoted
 
 _NOT_IN_THE_FIELD = frozenset(
     ["entered", "entry", "created", "modified", "edited", "edit", "updated", "identified", "interpreted", "parsed"]
@@ -172,8 +172,9 @@ def _join_nights(sheet: Sheet) -> None:
         sheet.columns[copy] = column
         sheet.columns[name] = with_cells(column, np.where(late, joined, column.distinct[column.codes]))
         sheet.findings.warn(
+            "visits-read",
             f"By {quoted(name)}, {late.sum():,} row(s) after midnight continue a visit of the evening before, and were "
-            f"given its date ({sheet.where(late)}). Their own times are kept under {quoted(copy)}."
+            f"given its date ({sheet.where(late)}). Their own times are kept under {quoted(copy)}.",
         )
 
 
@@ -218,7 +219,7 @@ def _merge_spellings(sheet: Sheet) -> None:
         mended = written.replace({label: spelling[label] for label in slips}).to_numpy(object)
         sheet.columns[sheet.roles["visit"]] = with_cells(sheet.column("visit"), mended)
         sheet.findings.warn(
-            f"In {sheet.file}, the visit {listed(slips)} was read as {listed(map(spelling.get, slips))}."
+            "visits-read", f"In {sheet.file}, the visit {listed(slips)} was read as {listed(map(spelling.get, slips))}."
         )
 
 

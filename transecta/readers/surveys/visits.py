@@ -8,7 +8,6 @@ import pandas as pd
 from transecta import limits
 from transecta.arrays import Bools, Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
-from transecta.readers.findings import quoted
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import holds_dates, visit_labels
@@ -17,6 +16,7 @@ from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.occasions import are_occasions, seem_complete
 from transecta.readers.surveys.skipping import Skipped
 from transecta.readers.surveys.visit_columns import candidates, give_role, lookalikes, visits_shown
+from transecta.wording import quoted
 
 _TOO_MANY = "Check `columns.visit` and `visit_coverage`."
 _OF_ANIMALS = frozenset(["species", "sp", "spp", "taxon", "sex", "age", "behaviour", "behavior", "cue", "call"])
@@ -132,8 +132,9 @@ def _all_were_made(
     missing, shown = int((possible & ~made).sum()), made.sum(axis=1)
     if missing and options.visit_coverage == "listed" and seen[owner >= 0].all():
         sheet.findings.warn(
+            "empty-visits-missing",
             f"Each of the {made.sum():,} visits that were counted has a sighting. If there were visits without any, "
-            "the density is too high, most of all at times when animals were scarce: give each of those a row."
+            "the density is too high, most of all at times when animals were scarce: give each of those a row.",
         )
     if not missing or options.visit_coverage:
         return options.visit_coverage == "complete"
@@ -149,10 +150,11 @@ def _all_were_made(
     header, factor = quoted(sheet.roles["visit"]), possible.sum() / max(made.sum(), 1)
     if effort.sheet is sheet:
         sheet.findings.warn(
+            "empty-visits-missing",
             f"No row stands for a visit without sightings, so only the {made.sum():,} visits that the rows show were "
             "counted. If there were others, the density is too high: add a row without a distance for each. If every "
             f"transect was surveyed on every {header}, which is {factor:.3g} times as many visits, set "
-            "`visit_coverage` to 'complete'."
+            "`visit_coverage` to 'complete'.",
         )
         return False
     rows = seen & (owner >= 0) & (named != "")
@@ -170,8 +172,9 @@ def _all_were_made(
         )
     else:
         sheet.findings.warn(
+            "visits-assumed",
             f"Every transect of {effort.sheet.file} was taken to be surveyed on every {header}, which adds "
-            f"{missing:,} visit(s) without sightings. If some were missed, list the visits in that file."
+            f"{missing:,} visit(s) without sightings. If some were missed, list the visits in that file.",
         )
     return True
 
@@ -210,8 +213,9 @@ def _warn_of_filled_effort(effort: Effort, filled: Bools) -> None:
     """A row of its own with an empty effort may stand for a visit that was called off."""
     if (filled := filled & (visit_labels(effort.sheet)[effort.row] == effort.visit)).any():
         effort.sheet.findings.warn(
+            "effort-assumed",
             f"{filled.sum():,} visit(s) have no effort, and were given that of their transect's other visits "
-            f"({effort.sheet.where(effort.row[filled])}). If they were not made, remove their rows."
+            f"({effort.sheet.where(effort.row[filled])}). If they were not made, remove their rows.",
         )
 
 
@@ -238,7 +242,8 @@ def _question_total(effort: Effort, role: str, count: Floats, made: Ints) -> Non
         and "visit" not in header_words(effort.sheet.roles["visit"])
     ):
         effort.sheet.findings.warn(
-            f"The {what} equals the number of each transect's visits, so it was not counted again. {otherwise}."
+            "effort-assumed",
+            f"The {what} equals the number of each transect's visits, so it was not counted again. {otherwise}.",
         )
 
 

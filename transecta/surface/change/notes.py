@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from transecta.covariates.attachment import Places
+from transecta.notices import Notice
 from transecta.surface.change.own_counts import clear_score
 from transecta.surface.change.ratios import Changes
 from transecta.surface.change_results import ChangeSummary
@@ -41,61 +42,89 @@ def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
     return " ".join([*parts, f"Results that name no time are for {change.second}."])
 
 
-def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) -> Iterator[str]:
+def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) -> Iterator[Notice]:
     """What should be known before relying on the change."""
     times, maps, inputs = changes.times, changes.maps.each, changes.data.inputs
     if not times.is_free:
         yield (
-            "Density was allowed to change only as the formula's variables do. Any other rise or fall is missing from "
-            "the maps and from their intervals, so do not read them as a trend."
+            Notice(
+                "change-restricted",
+                "Density was allowed to change only as the formula's variables do. Any other rise or fall is missing "
+                "from the maps and from their intervals, so do not read them as a trend.",
+            )
         )
     elif summary.changing_field is None and not changes.vanished[[0, -1]].any():
         shown = "only the differences between places that the formula has" if is_local else "one change for all places"
         yield (
-            f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
-            "`correlation.method` to 'latent'."
+            Notice(
+                "change-restricted",
+                f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
+                "`correlation.method` to 'latent'.",
+            )
         )
     yield from _across_border(changes)
     if changes.vanished.any():
         yield (
-            f"Nothing was seen in {_listed(np.array(times.labels)[changes.vanished])}. The change to or from such a "
-            "time is given for the whole area alone, with a limit from the effort that was made."
+            Notice(
+                "time-without-sightings",
+                f"Nothing was seen in {_listed(np.array(times.labels)[changes.vanished])}. The change to or from such "
+                "a time is given for the whole area alone, with a limit from the effort that was made.",
+            )
         )
     if times.is_free and len(partial := _partly_covered(changes)):
         yield (
-            f"The transects of {_listed(partial)} span only part of the surveyed area. Elsewhere the map of such a "
-            "time borrows its pattern from the other times, and its total rests on that."
+            Notice(
+                "time-partly-surveyed",
+                f"The transects of {_listed(partial)} span only part of the surveyed area. Elsewhere the map of such a "
+                "time borrows its pattern from the other times, and its total rests on that.",
+            )
         )
     if lost := int(np.isnan(maps[-1].best.density).sum() - np.isnan(changes.last.best.density).sum()):
         yield (
-            f"{lost:,} cells cannot be predicted at some of the times. They are left out of the maps and totals of "
-            "every time, so that those can be compared, but not out of the usual results."
+            Notice(
+                "cells-unpredicted",
+                f"{lost:,} cells cannot be predicted at some of the times. They are left out of the maps and totals of "
+                "every time, so that those can be compared, but not out of the usual results.",
+            )
         )
     if beyond := [one.time for one in summary.times[:-1] if one.n_extrapolated > summary.times[-1].n_extrapolated]:
         yield (
-            f"In {_listed(beyond)}, more cells lie outside the sampled range of a variable than at the last time (up "
-            f"to {max(one.n_extrapolated for one in summary.times):,}). No data support the model there."
+            Notice(
+                "extrapolated",
+                f"In {_listed(beyond)}, more cells lie outside the sampled range of a variable than at the last time "
+                f"(up to {max(one.n_extrapolated for one in summary.times):,}). No data support the model there.",
+            )
         )
     cells = Places(maps[-1].grid.centres, inputs.frame)
     for one in inputs.variables.changing_covariates:
         each = {label: one.at(label) for label in times.labels if one.method == "point"}
         if filled := [label for label, own in each.items() if isinstance(own, EdgeFilled) and own.count_filled(cells)]:
             yield (
-                f"In {_listed(filled)}, some cells lie just beyond the data of '{one.name}', and took the value of its "
-                "nearest cell. To leave them out instead, set `missing_covariates` to 'drop'."
+                Notice(
+                    "covariate-filled",
+                    f"In {_listed(filled)}, some cells lie just beyond the data of '{one.name}', and took the value "
+                    "of its nearest cell. To leave them out instead, set `missing_covariates` to 'drop'.",
+                )
             )
 
 
-def detection_warnings(trend: Trend | None) -> Iterator[str]:
+def detection_warnings(trend: Trend | None) -> Iterator[Notice]:
     """Where the design-based change depends on how detection changed, so does the map's."""
     choices = trend.detection_over_time if trend else ()
     if trend is None or sum(one.delta_aic is not None for one in choices) == 1:
-        yield "It could not be tested whether detection changed over time. If it did, that may be taken for a change."
+        yield Notice(
+            "detection-over-time-unsure",
+            "It could not be tested whether detection changed over time. If it did, that may be taken for a change.",
+        )
     elif (rival := decisive_rival(choices)) and rival.change and trend.change:
         yield (
-            "The change depends on how detection changed over time. With `detection_over_time` set to "
-            f"'{rival.detection_over_time}', which fits the distances better, the design-based change would be "
-            f"{percentage(rival.change.estimate)} instead of {percentage(trend.change.estimate)}. Map it that way too."
+            Notice(
+                "detection-changed",
+                "The change depends on how detection changed over time. With `detection_over_time` set to "
+                f"'{rival.detection_over_time}', which fits the distances better, the design-based change would be "
+                f"{percentage(rival.change.estimate)} instead of {percentage(trend.change.estimate)}. Map it that way "
+                "too.",
+            )
         )
 
 
@@ -126,7 +155,7 @@ def change_methods(changes: Changes, summary: ChangeSummary) -> str:
     return " ".join(filter(None, parts))
 
 
-def _across_border(changes: Changes) -> Iterator[str]:
+def _across_border(changes: Changes) -> Iterator[Notice]:
     areas, (first, *_, last) = changes.own_counts, changes.maps.each
     limit = clear_score(areas.values())
     rows = sorted((row for row in areas if areas[row].score > limit), key=lambda row: -areas[row].score)
@@ -136,11 +165,15 @@ def _across_border(changes: Changes) -> Iterator[str]:
     counted = f"{mapped * worst.last / worst.first:.2f}" if worst.first else "a rise from nothing"
     others = f" The two also disagree in {_listed([areas[row].name for row in rows[1:]])}." * (len(rows) > 1)
     yield (
-        f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own counts "
-        f"suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an area's "
-        "change allow for that, but its totals and the cells near the border may be wrong. To give each stratum its "
-        f"own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside any covariates and "
-        "instead of any term of time alone. For zones, replace `stratum` by a covariate that names each place's zone."
+        Notice(
+            "change-across-border",
+            f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own "
+            f"counts suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an "
+            "area's change allow for that, but its totals and the cells near the border may be wrong. To give each "
+            f"stratum its own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside "
+            "any covariates and instead of any term of time alone. For zones, replace `stratum` by a covariate that "
+            "names each place's zone.",
+        )
     )
 
 

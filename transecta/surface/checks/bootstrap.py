@@ -13,6 +13,7 @@ from transecta.abundance.settings import Bootstrap
 from transecta.arrays import Floats
 from transecta.detection.correction import Correction
 from transecta.errors import AnalysisError
+from transecta.notices import Notice
 from transecta.progress import Progress
 from transecta.resampling import Piece, Resampling, percentile_estimate
 from transecta.surface.checks.sighted import Sighted
@@ -50,7 +51,7 @@ class BootstrapOfMap:
     """For the grid."""
     totals: Floats
     """Of each resample; NaN where it failed."""
-    warnings: list[str]
+    warnings: list[Notice]
     methods: str
 
 
@@ -99,14 +100,20 @@ def bootstrap_map(
 def _map_warnings(data: SegmentData, mapped: Mapped, found: MappedAmounts) -> Iterable[str]:
     if mapped.kriged and found.zones:
         yield (
-            "The bootstrap only rearranges what the transects saw, and leaves out the patches that they missed. For a "
-            "zone that few transects cross, prefer the model's own interval."
+            Notice(
+                "bootstrap-limited",
+                "The bootstrap only rearranges what the transects saw, and leaves out the patches that they missed. "
+                "For a zone that few transects cross, prefer the model's own interval.",
+            )
         )
     if data.inputs.survey.transect_type == "line" and _are_pieces(data):
         yield (
-            "Most transects are short and follow one another, as pieces of longer lines do. The bootstrap takes them "
-            "as independent, so its intervals are too narrow if neighbours are alike. Upload the whole lines as the "
-            "transects, and cut them with `segments`."
+            Notice(
+                "bootstrap-limited",
+                "Most transects are short and follow one another, as pieces of longer lines do. The bootstrap takes "
+                "them as independent, so its intervals are too narrow if neighbours are alike. Upload the whole "
+                "lines as the transects, and cut them with `segments`.",
+            )
         )
 
 

@@ -17,6 +17,7 @@ from transecta import tables
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError, InputError
 from transecta.families import Family
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.surface.check_results import ValidatedModel, ValidationSummary
 from transecta.surface.checks.settings import AlternativeModel, CrossValidation, method_of
@@ -82,23 +83,33 @@ def cross_validate(
     )
 
 
-def validation_warnings(found: ValidationSummary) -> Iterator[str]:
+def validation_warnings(found: ValidationSummary) -> Iterator[Notice]:
     """Where the map's model predicts badly, or clearly worse than another."""
     own, best = next(row for row in found.models if row.mapped), found.models[0]
     if failed := sum(row.failure is not None for row in found.models):
         yield (
-            f"In cross-validation, {failed} of the models could not be fitted to every fold"
-            f"{', among them that of the map' * bool(own.failure)}. The table `cross_validation` gives the reasons."
+            Notice(
+                "cross-validation-failed",
+                f"In cross-validation, {failed} of the models could not be fitted to every fold"
+                f"{', among them that of the map' * bool(own.failure)}. The table `cross_validation` gives the "
+                "reasons.",
+            )
         )
     if own.skill is not None and own.skill < 0:
         yield (
-            f"The map predicts {found.leave_out} that were left out no better than a constant density does. Do not "
-            "rely on its pattern away from the transects; its total may still be sound."
+            Notice(
+                "map-predicts-poorly",
+                f"The map predicts {found.leave_out} that were left out no better than a constant density does. Do not "
+                "rely on its pattern away from the transects; its total may still be sound.",
+            )
         )
     elif own.behind_best and own.behind_best > max(2 * (own.behind_best_se or 0), 0.01):
         yield (
-            f"In cross-validation the formula {best.formula} ({best.family}, {best.method}) predicts clearly better "
-            f"than the model of the map: its skill is {best.skill:.2f} against {own.skill:.2f}."
+            Notice(
+                "map-predicts-poorly",
+                f"In cross-validation the formula {best.formula} ({best.family}, {best.method}) predicts clearly "
+                f"better than the model of the map: its skill is {best.skill:.2f} against {own.skill:.2f}.",
+            )
         )
 
 

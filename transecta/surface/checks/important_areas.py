@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from transecta.arrays import Floats
+from transecta.notices import Notice
 from transecta.surface.check_results import CoreArea, Exceedance
 from transecta.surface.interface import Prediction
 from transecta.surface.prediction import KrigedSurface
@@ -40,16 +41,22 @@ def exceedance(chance: Floats, area: Floats, threshold: float, level: float) -> 
     )
 
 
-def exceedance_warnings(chance: Floats, surface: Prediction) -> Iterator[str]:
+def exceedance_warnings(chance: Floats, surface: Prediction) -> Iterator[Notice]:
     """What the chances leave out."""
     if surface.lower is None and not isinstance(surface, KrigedSurface):
         yield (
-            "The chance of exceeding the threshold is that of the density which the formula gives. It leaves out how a "
-            "cell differs from others with the same covariates, so it is too near to 0 or 1 where animals are patchy. "
-            "With `correlation.method` 'latent' it includes that."
+            Notice(
+                "exceedance-too-sure",
+                "The chance of exceeding the threshold is that of the density which the formula gives. It leaves out "
+                "how a cell differs from others with the same covariates, so it is too near to 0 or 1 where animals "
+                "are patchy. With `correlation.method` 'latent' it includes that.",
+            )
         )
     if unknown := int(np.sum(np.isnan(chance) & ~np.isnan(surface.density))):
-        yield f"{unknown:,} cells have no chance of exceeding the threshold given, for nothing was seen in their level."
+        yield Notice(
+            "cells-unpredicted",
+            f"{unknown:,} cells have no chance of exceeding the threshold given, for nothing was seen in their level.",
+        )
 
 
 def core_areas(density: Floats, area: Floats, shares: Sequence[float]) -> tuple[Floats, tuple[CoreArea, ...]]:

@@ -13,6 +13,7 @@ from scipy.special import betainc, nbdtrik
 from transecta import tables
 from transecta.arrays import Floats, Ints
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.surface.check_results import ObservedExpected
 from transecta.surface.checks.residuals import dispersion_of
 from transecta.surface.checks.sighted import Sighted
@@ -59,7 +60,7 @@ def observed_expected(
     return found
 
 
-def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]], mapped: Sequence[str]) -> Iterator[str]:
+def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]], mapped: Sequence[str]) -> Iterator[Notice]:
     """For the worst sum, if it is both far from the expected one and beyond chance among so many.
 
     Warnings are published with a result, and any column of the transects may name a place. So only the values of the
@@ -71,9 +72,12 @@ def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]], mapped: Se
         name, row = min(off, key=lambda pair: pair[1].p_value)
         where = f"Where '{name}' is {row.value}" if name in mapped else f"For one value of '{name}'"
         yield (
-            f"{where}, the count is {row.observed:,.0f} and the model expects {row.expected:,.1f}. Let the formula "
-            "follow that column more closely or, if it describes how easily animals are seen, make it a covariate of "
-            "detection. The table `observed_expected` has all the sums."
+            Notice(
+                "map-predicts-poorly",
+                f"{where}, the count is {row.observed:,.0f} and the model expects {row.expected:,.1f}. Let the formula "
+                "follow that column more closely or, if it describes how easily animals are seen, make it a "
+                "covariate of detection. The table `observed_expected` has all the sums.",
+            )
         )
 
 

@@ -14,6 +14,7 @@ from transecta.arrays import Floats
 from transecta.families import Family
 from transecta.gam.field.expected import averaged
 from transecta.gam.field.posterior import FieldFit
+from transecta.notices import Notice
 from transecta.surface.check_results import ResidualCheck
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.segment_data import SegmentData
@@ -58,14 +59,17 @@ def quantile_residuals(data: SegmentData, model: SurfaceModel) -> tuple[Floats, 
     )
 
 
-def residual_warnings(found: ResidualCheck, family: Family, of_groups: bool = False) -> Iterator[str]:
+def residual_warnings(found: ResidualCheck, family: Family, of_groups: bool = False) -> Iterator[Notice]:
     """The quasi-Poisson family claims no distribution, and the Poisson family has a warning of its own."""
     if family.name in ("negative-binomial", "tweedie") and found.p_value < 0.001 and found.ks_distance > 0.05:
         otherwise = "" if of_groups else ", or map the groups"
         yield (
-            f"The counts do not vary as the {_NAMES[family.name]} family says: {found.zeros_observed:,} segments had "
-            f"no sighting where it expects {found.zeros_expected:,.0f}, and the quantile residuals are not normal. "
-            f"The errors may mislead. Compare another `family`{otherwise}."
+            Notice(
+                "family-unsuited",
+                f"The counts do not vary as the {_NAMES[family.name]} family says: {found.zeros_observed:,} segments "
+                f"had no sighting where it expects {found.zeros_expected:,.0f}, and the quantile residuals are not "
+                f"normal. The errors may mislead. Compare another `family`{otherwise}.",
+            )
         )
 
 

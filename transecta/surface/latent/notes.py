@@ -8,6 +8,7 @@ import shapely
 from transecta.covariates.attachment import Places
 from transecta.gam.field.posterior import FieldFit
 from transecta.gam.field.resolution import SD_BOUNDS
+from transecta.notices import Notice
 from transecta.surface.latent.calibration import Calibration
 from transecta.surface.latent.defaults import EdgeFilled
 from transecta.surface.segment_data import SegmentData
@@ -16,23 +17,34 @@ _FEW_SEGMENTS = 20
 """With sightings."""
 
 
-def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry | None) -> Iterator[str]:
+def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry | None) -> Iterator[Notice]:
     """What should be known before relying on the field."""
     inputs, lengths, occupied = data.inputs, data.lengths, int(np.sum(data.counts.y > 0))
     if occupied < _FEW_SEGMENTS:
         yield (
-            f"With sightings on {occupied} of the segments, the range and the strength of the field rest mostly on "
-            "their priors. Read the map as a sketch, and quote the design-based total."
+            Notice(
+                "map-few-sightings",
+                f"With sightings on {occupied} of the segments, the range and the strength of the field rest mostly on "
+                "their priors. Read the map as a sketch, and quote the design-based total.",
+            )
         )
     if lengths.any() and (length := lengths @ lengths / lengths.sum()) > fit.range:
         yield (
-            f"The segments ({length:,.0f} m) are longer than the range of the field ({fit.range:,.0f} m), and each "
-            "counts as a point at its centre. Cut them shorter with `segments`, which needs the sightings' positions."
+            Notice(
+                "segments-unsuited",
+                f"The segments ({length:,.0f} m) are longer than the range of the field ({fit.range:,.0f} m), and each "
+                "counts as a point at its centre. Cut them shorter with `segments`, which needs the sightings' "
+                "positions.",
+            )
         )
     if fit.sd > 0.999 * SD_BOUNDS[1]:
         yield (
-            "The field is as strong as the fit allows: the animals are confined to a few places. Densities away from "
-            "the transects, and the total, may be far too high. Add a covariate that tells those places apart."
+            Notice(
+                "total-unreliable",
+                "The field is as strong as the fit allows: the animals are confined to a few places. Densities away "
+                "from the transects, and the total, may be far too high. Add a covariate that tells those places "
+                "apart.",
+            )
         )
     if barrier is not None:
         yield from _barrier_warnings(data, barrier)
@@ -45,27 +57,39 @@ def field_warnings(data: SegmentData, fit: FieldFit, barrier: shapely.Geometry |
     ]
     if filled:
         yield (
-            f"Some places lie just beyond the data of a raster, and took the value of its nearest cell: "
-            f"{', '.join(filled)}. To leave them out instead, set `missing_covariates` to 'drop'."
+            Notice(
+                "covariate-filled",
+                f"Some places lie just beyond the data of a raster, and took the value of its nearest cell: "
+                f"{', '.join(filled)}. To leave them out instead, set `missing_covariates` to 'drop'.",
+            )
         )
 
 
-def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[str]:
+def _barrier_warnings(data: SegmentData, barrier: shapely.Geometry) -> Iterator[Notice]:
     grid = data.inputs.grid
     if barrier.is_empty:
-        yield "The barrier lies nowhere near the survey, so it has no effect. Check its coordinate system."
+        yield Notice(
+            "barrier-misplaced",
+            "The barrier lies nowhere near the survey, so it has no effect. Check its coordinate system.",
+        )
         return
     if (share := shapely.contains_xy(barrier, *data.centres.T).mean()) > 0.02 and barrier.area:
         yield (
-            f"{share:.0%} of the segments lie on the barrier, where they say nothing of the density beside it. Its "
-            "polygons must be the ground that the animals do not cross, such as the land in a survey at sea."
+            Notice(
+                "barrier-misplaced",
+                f"{share:.0%} of the segments lie on the barrier, where they say nothing of the density beside it. Its "
+                "polygons must be the ground that the animals do not cross, such as the land in a survey at sea.",
+            )
         )
     if (
         share := np.average(shapely.contains_xy(barrier, *grid.centres.T), weights=data.inputs.cell_areas)
     ) > 0.01 and barrier.area:
         yield (
-            f"{share:.0%} of the grid lies on the barrier. Those cells are given a density and count in the totals. If "
-            "no animals live there, use a region that leaves the land out."
+            Notice(
+                "barrier-misplaced",
+                f"{share:.0%} of the grid lies on the barrier. Those cells are given a density and count in the "
+                "totals. If no animals live there, use a region that leaves the land out.",
+            )
         )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
 from transecta.trees.marks.curves import MarkCurves, curves_of
@@ -46,7 +47,7 @@ class MarkCorrelation:
     """The window as one feature, with its `area`, `n_trees` and the trees outside it, `n_outside`."""
     settings: MarkCorrelationSettings
     """What was asked for."""
-    warnings: list[str]
+    warnings: list[Notice]
     """What should be known before relying on the curves."""
 
     @property
@@ -131,22 +132,35 @@ def _warnings(stand: Stand, marks: dict[str, MarkResult], settings: MarkCorrelat
     pairs = np.min([result.curves.all.n_pairs for result in marks.values()], axis=0)
     if empty := (pairs == 0).sum():
         warnings.append(
-            f"{empty} of the {len(pairs)} distances have no pair of trees within the half-width of "
-            f"{stand.half_width:g} m, so the curves are null there."
+            Notice(
+                "few-pairs",
+                f"{empty} of the {len(pairs)} distances have no pair of trees within the half-width of "
+                f"{stand.half_width:g} m, so the curves are null there.",
+            )
         )
     if thin := ((pairs > 0) & (pairs < FEW_PAIRS)).sum():
         warnings.append(
-            f"{thin} of the {len(pairs)} distances rest on fewer than {FEW_PAIRS} pairs of trees, so the curves are "
-            "noisy there. A larger `half_width` steadies them."
+            Notice(
+                "few-pairs",
+                f"{thin} of the {len(pairs)} distances rest on fewer than {FEW_PAIRS} pairs of trees, so the curves "
+                "are noisy there. A larger `half_width` steadies them.",
+            )
         )
     if settings.permutations and not tail((1 - settings.confidence_level) / 2, settings.permutations):
         warnings.append(
-            f"{settings.permutations} permutations are too few for both envelopes at the level "
-            f"{settings.confidence_level:g}. Use at least {np.ceil(2 / (1 - settings.confidence_level) - 1.001):,.0f}."
+            Notice(
+                "few-permutations",
+                f"{settings.permutations} permutations are too few for both envelopes at the level "
+                f"{settings.confidence_level:g}. Use at least "
+                f"{np.ceil(2 / (1 - settings.confidence_level) - 1.001):,.0f}.",
+            )
         )
     if repeated := pd.DataFrame(stand.xy[stand.inside]).duplicated().sum():
         warnings.append(
-            f"{repeated:,} trees share their coordinates with another and count as pairs at distance zero. "
-            "If they are stems of one tree or repeated rows, merge them."
+            Notice(
+                "trees-doubtful",
+                f"{repeated:,} trees share their coordinates with another and count as pairs at distance zero. "
+                "If they are stems of one tree or repeated rows, merge them.",
+            )
         )
     return warnings

@@ -12,6 +12,7 @@ from transecta import limits, tables
 from transecta.arrays import Bools, Floats, Ints
 from transecta.errors import InputError, LimitError
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.trees.marks import windows
 from transecta.trees.marks.neighbours import Neighbours
 from transecta.trees.marks.settings import MarkCorrelationSettings
@@ -38,7 +39,7 @@ class Stand:
     window: BaseGeometry
     distances: Floats
     half_width: float
-    warnings: list[str]
+    warnings: list[Notice]
 
     @property
     def reach(self) -> float:
@@ -75,8 +76,11 @@ def read_stand(layer: Layer, settings: MarkCorrelationSettings, region: Layer | 
 def _window_warnings(layer: Layer, inside: Bools, window: BaseGeometry, given: bool) -> list[str]:
     if not given:
         return [
-            "No `window` or `region` was given, so the outline of the trees stands for the mapped area. "
-            "Give the plot's real boundary for exact edge corrections."
+            Notice(
+                "window-doubtful",
+                "No `window` or `region` was given, so the outline of the trees stands for the mapped area. "
+                "Give the plot's real boundary for exact edge corrections.",
+            )
         ]
     if inside.sum() < 2:
         frame = layer.source_frame or layer.frame
@@ -89,17 +93,26 @@ def _window_warnings(layer: Layer, inside: Bools, window: BaseGeometry, given: b
         )
     warnings = []
     if not inside.all():
-        warnings.append(f"{(~inside).sum():,} of {len(inside):,} trees lie outside the window and were left out.")
+        warnings.append(
+            Notice(
+                "window-doubtful",
+                f"{(~inside).sum():,} of {len(inside):,} trees lie outside the window and were left out.",
+            )
+        )
     if inside.sum() >= 30 and np.ptp(layer.points()[inside], axis=0).prod() < window.area / 4:
         warnings.append(
-            "The trees cover less than a quarter of the window, which the edge correction and the default distances "
-            "take to be mapped throughout. Check its bounds, and that they are in the trees' coordinates."
+            Notice(
+                "window-doubtful",
+                "The trees cover less than a quarter of the window, which the edge correction and the default "
+                "distances take to be mapped throughout. Check its bounds, and that they are in the trees' "
+                "coordinates.",
+            )
         )
     return warnings
 
 
 def _species(
-    layer: Layer, settings: MarkCorrelationSettings, inside: Bools, warnings: list[str]
+    layer: Layer, settings: MarkCorrelationSettings, inside: Bools, warnings: list[Notice]
 ) -> tuple[Ints, list[str]]:
     """Each tree's code (−1 where it has no species), and the species that get curves."""
     if settings.species is None:
@@ -117,16 +130,24 @@ def _species(
             field="species_curves",
         )
     if missing := labels[inside].isna().sum():
-        warnings.append(f"{missing:,} trees have no species and were left out. Give them one, such as 'unknown'.")
+        warnings.append(
+            Notice(
+                "trees-doubtful",
+                f"{missing:,} trees have no species and were left out. Give them one, such as 'unknown'.",
+            )
+        )
     if len(found) > len(named) and not settings.species_curves:
         warnings.append(
-            f"Only the {len(named)} commonest of {len(found):,} species have curves of their own; the rest count in "
-            "`all` and `mixed`. Choose others with `species_curves`."
+            Notice(
+                "species-curves-limited",
+                f"Only the {len(named)} commonest of {len(found):,} species have curves of their own; the rest count "
+                "in `all` and `mixed`. Choose others with `species_curves`.",
+            )
         )
     return pd.Index(named + [name for name in found if name not in named]).get_indexer(labels), named
 
 
-def _mark(layer: Layer, name: str, used: Bools, warnings: list[str]) -> Floats:
+def _mark(layer: Layer, name: str, used: Bools, warnings: list[Notice]) -> Floats:
     values = np.where(used, layer.numbers(name, field="mark"), np.nan)
     known = values[~np.isnan(values)]
     if len(known) < 2:
@@ -139,11 +160,16 @@ def _mark(layer: Layer, name: str, used: Bools, warnings: list[str]) -> Floats:
             column=name,
         )
     if missing := used.sum() - len(known):
-        warnings.append(f"{missing:,} trees have no '{name}' and were left out of its curves.")
+        warnings.append(
+            Notice("trees-doubtful", f"{missing:,} trees have no '{name}' and were left out of its curves.")
+        )
     if known.min() < 0:
         warnings.append(
-            f"'{name}' is negative for {(known < 0).sum():,} trees, so its curves cannot be read as relative sizes. "
-            "If a negative number stands for a missing value, empty those cells."
+            Notice(
+                "trees-doubtful",
+                f"'{name}' is negative for {(known < 0).sum():,} trees, so its curves cannot be read as relative "
+                "sizes. If a negative number stands for a missing value, empty those cells.",
+            )
         )
     return values
 

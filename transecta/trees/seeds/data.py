@@ -11,6 +11,7 @@ from transecta.arrays import Bools, Floats
 from transecta.errors import InputError
 from transecta.filters import Condition, matching
 from transecta.layers import Layer
+from transecta.notices import Notice
 from transecta.trees.seeds.settings import SeedDispersalSettings
 
 _CHUNK = 16_000
@@ -56,7 +57,7 @@ class SeedData:
     count: Floats
     counted: Bools
     """Which rows of the traps' layer these are."""
-    warnings: list[str]
+    warnings: list[Notice]
 
     @cached_property
     def paths(self) -> list[Paths]:
@@ -98,11 +99,19 @@ def read_study(trees: Layer, traps: Layer, settings: SeedDispersalSettings) -> S
     if not count[counted].sum():
         raise InputError("No trap holds a seed, so there is nothing to fit.", file=traps.file, column=columns.count)
     if not counted.all():
-        warnings.append(f"{(~counted).sum():,} traps have no count and were left out. An empty trap is written 0.")
+        warnings.append(
+            Notice(
+                "traps-limited",
+                f"{(~counted).sum():,} traps have no count and were left out. An empty trap is written 0.",
+            )
+        )
     if np.median(area[counted]) > 50:
         warnings.append(
-            f"The traps' area is read as m², and is {np.median(area[counted]):g} for a typical trap. "
-            "If it is in cm², convert it: fecundity and distances near the stems are wrong otherwise."
+            Notice(
+                "trap-area-doubtful",
+                f"The traps' area is read as m², and is {np.median(area[counted]):g} for a typical trap. "
+                "If it is in cm², convert it: fecundity and distances near the stems are wrong otherwise.",
+            )
         )
     dbh = _sizes(trees, settings)
     return SeedData(

@@ -9,6 +9,7 @@ from transecta import limits
 from transecta.arrays import Floats
 from transecta.estimates import Estimate
 from transecta.geometry.grid import Grid
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.tables import Table
 from transecta.trees.seeds.data import paths_to
@@ -121,7 +122,7 @@ class Dispersal:
 class SeedDispersal(Dispersal):
     """The estimates, with the fitted trees and traps, and the means to predict."""
 
-    warnings: list[str]
+    warnings: list[Notice]
     """What should be known before relying on the numbers."""
     trees: Table
     """The trees, with the `fitted_seeds` that each sheds."""

@@ -10,6 +10,7 @@ from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Filter, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.simulation.pilot import LikePilot, like_pilot
 from transecta.survey import Survey, TransectType
 from transecta_workers.contract import Context, Model, SurveyId
@@ -51,8 +52,11 @@ class PilotInput(Model):
         warnings = filter_warnings(context.survey(self.survey), self.filter)
         if n < _ENOUGH_SIGHTINGS:
             warnings.append(
-                f"The pilot has only {n} sightings, so the effort that follows from it is itself uncertain, by at "
-                f"least {n**-0.5:.0%} (one standard error)."
+                Notice(
+                    "few-sightings",
+                    f"The pilot has only {n} sightings, so the effort that follows from it is itself uncertain, by at "
+                    f"least {n**-0.5:.0%} (one standard error).",
+                )
             )
         if self.dispersion is not None or (self.detection is None and n < _ENOUGH_SIGHTINGS):
             return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), warnings

@@ -12,6 +12,7 @@ from transecta.estimates import ConfidenceLevel
 from transecta.formula import parse_formula
 from transecta.geostat.samples import Samples
 from transecta.geostat.transforms import Transform
+from transecta.notices import Notice
 from transecta_workers.contract import Context, Model, Output, PointsId, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
 
@@ -56,7 +57,7 @@ class SampleInputs(Model):
             for one in self.covariates
             if one.name not in used
         ]
-        return replace(samples, warnings=(*samples.warnings, *idle))
+        return replace(samples, warnings=(*samples.warnings, *Notice("trend-doubtful", idle)))
 
     def used_covariates(self, context: Context) -> list[Covariate]:
         """Those that the trend names."""

@@ -22,6 +22,7 @@ from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import ColumnName
 from transecta.detection.target import detection_probabilities
 from transecta.estimates import estimates_table
+from transecta.notices import Notice
 from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
 from transecta.plots.multipliers import activity_chart, decay_chart
 from transecta.progress import Progress, within
@@ -167,7 +168,7 @@ def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
     units, found = fit.survey.unit_names(), fit.reported.summary
     alone = "The survey has distances but no effort, so there is a detection function and no density."
     summary = AbundanceSummary(
-        warnings=[alone, *notes, *fit.warnings],
+        warnings=[Notice("no-effort-no-density", alone), *notes, *fit.warnings],
         units=units,
         methods=fit.methods,
         individuals=None,

@@ -9,6 +9,7 @@ from pydantic import Field
 from transecta import tables
 from transecta.arrays import Floats
 from transecta.errors import InputError
+from transecta.notices import Notice
 from transecta.plots.trees import mark_correlation_chart, stand_map
 from transecta.progress import within
 from transecta.trees import MarkCorrelationSettings, crown_index, mark_correlation
@@ -113,8 +114,12 @@ def _run(inputs: MarkCorrelationInputs, context: Context) -> Result:
     result = mark_correlation(**_arguments(inputs, context, index), seed=inputs.seed, progress=summing)
     if inputs.crowns and inputs.permutations:
         result.warnings.append(
-            "The crown index falls wherever stems stand close, by its definition, so its curves differ from a shuffled "
-            "stand's even if crowns ignore each other. Compare them between species rather than reading the p-values."
+            Notice(
+                "crown-index",
+                "The crown index falls wherever stems stand close, by its definition, so its curves differ from a "
+                "shuffled stand's even if crowns ignore each other. Compare them between species rather than reading "
+                "the p-values.",
+            )
         )
     methods = reporting.describe(result)
     if inputs.crowns:

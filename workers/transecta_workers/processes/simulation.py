@@ -6,6 +6,7 @@ from pydantic import Field, ModelWrapValidatorHandler, ValidationError, model_va
 
 from transecta.errors import InputError
 from transecta.estimates import ConfidenceLevel, Estimate, estimates_table
+from transecta.notices import Notice
 from transecta.plots.simulation import replicate_map, simulation_chart
 from transecta.simulation import tables
 from transecta.simulation.replicate import Replicate
@@ -140,7 +141,7 @@ def run(inputs: SimulationInputs, context: Context) -> Result:
     replicate = study.replicate(inputs.inspect.scenario, inputs.inspect.replicate)
     sampled = f"Only one in {replicate.animals_step} of the inspected replicate's animals is on its map."
     summary = SimulationSummary(
-        warnings=[*result.warnings, *[sampled] * (replicate.animals_step > 1)],
+        warnings=[*result.warnings, *[Notice("animals-thinned", sampled)] * (replicate.animals_step > 1)],
         units=_units(study),
         methods=study.methods,
         scenarios=list(result.scenarios),

@@ -13,6 +13,7 @@ from transecta.design.settings import Design, LineDesign, PointDesign, ZigzagDes
 from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
+from transecta.notices import Notice
 from transecta.plots.simulation import coverage_map, design_map
 from transecta.simulation.pilot import LikePilot
 from transecta.units import Length
@@ -129,7 +130,12 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, inputs.truncation)
         warnings += [*_precision_warnings(precision, effort), *notes]
         if inputs.region.bounds is not None and transect_type(design) == "line":
-            warnings.append("The pilot's effort is in metres, so the precision holds only if `region.bounds` are too.")
+            warnings.append(
+                Notice(
+                    "region-unit-assumed",
+                    "The pilot's effort is in metres, so the precision holds only if `region.bounds` are too.",
+                )
+            )
     summary = DesignSummary(
         warnings=[*laid.warnings, *warnings],
         units={"distance": region.unit, "effort": laid.transects.units["effort"], "area": f"{region.unit}2"},
@@ -190,13 +196,19 @@ def _precision_warnings(precision: Precision, effort: float) -> list[str]:
     found = []
     if precision.required_effort and effort < 0.9 * precision.required_effort:
         found.append(
-            f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, so "
-            f"a CV of about {precision.expected_cv:.0%} is to be expected."
+            Notice(
+                "effort-short",
+                f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, "
+                f"so a CV of about {precision.expected_cv:.0%} is to be expected.",
+            )
         )
     if precision.expected_detections < FEW_SIGHTINGS:
         found.append(
-            f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs at "
-            f"least {FEW_SIGHTINGS}, whatever the CV."
+            Notice(
+                "few-sightings",
+                f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs "
+                f"at least {FEW_SIGHTINGS}, whatever the CV.",
+            )
         )
     return found
 
