@@ -13,7 +13,8 @@ from tests.support.service import start_service
 from transecta_workers.startup import loading
 
 MODES = ("embedded", "postgis")
-SERVICE_FOLDERS = {Path(__file__).parent / name for name in ("service", "web")}
+TESTS = Path(__file__).parent
+SERVICE_FOLDERS = {TESTS / "service", TESTS / "web"}
 SERVICE_FIXTURES = {"mode", "postgres", *MODES}
 collect_ignore = ["support/without_posix.py"]  # Importing it to look for doctests would cripple this interpreter.
 
@@ -25,6 +26,7 @@ def pytest_addoption(parser):
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "cluster: for PostGIS and Redis only")
+    config.addinivalue_line("markers", "science: a test under service/ whose outcome does not depend on the mode")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a run that is ended still stops its servers.
 
 
@@ -39,9 +41,11 @@ def pytest_ignore_collect(collection_path, config):
 
 
 def pytest_generate_tests(metafunc):
+    """The service's own tests run in both modes. The science is the same code in both, so it runs once."""
     if "mode" in metafunc.fixturenames:
-        chosen = metafunc.config.getoption("--mode")
-        metafunc.parametrize("mode", [chosen] if chosen else MODES, scope="module")
+        test, chosen = metafunc.definition, metafunc.config.getoption("--mode")
+        both = test.path.parent == TESTS / "service" and not test.get_closest_marker("science")
+        metafunc.parametrize("mode", [chosen] if chosen else MODES if both else ["embedded"], scope="module")
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -97,13 +101,13 @@ def postgis(request):
 def without_posix(tmp_path_factory, monkeypatch):
     """Every interpreter that the test starts lacks what Python on Windows lacks."""
     folder = tmp_path_factory.mktemp("site")
-    shutil.copy(Path(__file__).parent / "support" / "without_posix.py", folder / "sitecustomize.py")
+    shutil.copy(TESTS / "support" / "without_posix.py", folder / "sitecustomize.py")
     monkeypatch.setenv("PYTHONPATH", str(folder), prepend=os.pathsep)
 
 
 @pytest.fixture
 def service(request, mode):
-    """The shared service, in each mode."""
+    """The shared service, in each mode that the test runs in."""
     return request.getfixturevalue(mode)
 
 

@@ -1,6 +1,7 @@
-"""The peers' answers on public data, through the API in both modes."""
+"""The peers' answers on public data, through the API."""
 
 import json
+from pathlib import Path
 
 import pytest
 import shapely
@@ -8,12 +9,16 @@ import shapely
 from tests.support.reference import ROOT, reference_file
 from transecta.client.requests import with_ids
 
-CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.json")) or ["absent"]
+FOLDERS = [ROOT / "cases", ROOT / "cases" / "next"]
+TAKEN_IN: list[str] = []
+"""The cases of work that is built but not yet released, by name. They wait in the second folder until it is."""
+CASES = sorted({path.stem for path in FOLDERS[0].glob("*.json")} | set(TAKEN_IN)) or ["absent"]
 
 
 def run_case(api, name):
     reference_file("flat/minke.csv")
-    case, ids = json.loads((ROOT / "cases" / f"{name}.json").read_text()), {}
+    places = [folder / f"{name}.json" for folder in FOLDERS]
+    case, ids = json.loads(next(filter(Path.exists, places), places[0]).read_text()), {}
     if name == "project-stratify":
         # The case lacks a whale at its very truncation, 1.45, which the database stores as 1.45000005 and we read as it
         # was typed. tests/readers/test_distance_projects.py holds R's figures both with that whale and without it.
@@ -26,6 +31,7 @@ def run_case(api, name):
     return case, api.run(case["process"], with_ids(case["inputs"], ids))
 
 
+@pytest.mark.science
 @pytest.mark.parametrize("name", CASES)
 def test_the_case_holds(api, name):
     case, job = run_case(api, name)
@@ -35,9 +41,11 @@ def test_the_case_holds(api, name):
             found = found[int(step)] if isinstance(found, list) else found[step]
         if "min" in expected:
             assert expected["min"] <= found <= expected["max"], expected
-        else:
+        elif "abs" in expected or "rel" in expected:
             margin = expected.get("abs", 0) + expected.get("rel", 0) * abs(expected["value"])
             assert abs(found - expected["value"]) <= margin, expected
+        else:
+            assert found == expected["value"], expected
 
 
 def test_the_whale_grid_reads_back_whole_as_valid_geojson(service):
