@@ -5,10 +5,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Annotated, Self
 
+import numpy as np
 import pandas as pd
 from annotated_types import Interval
+from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
+from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.tables import Table
 
@@ -18,7 +21,9 @@ ConfidenceLevel = Annotated[float, Interval(gt=0, lt=1)]
 def check_confidence_level(level: float) -> None:
     """Refuse a level that is not a fraction, such as 95."""
     if not 0 < level < 1:
-        raise InputError("The confidence level must lie between 0 and 1.", field="confidence_level")
+        raise InputError(
+            "The confidence level must lie between 0 and 1.", field="confidence_level", code="setting-invalid"
+        )
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,19 @@ class Estimate:
         """The same estimate in other units, or times a positive constant."""
         se, lower, upper = (None if value is None else value * factor for value in (self.se, self.lower, self.upper))
         return type(self)(self.estimate * factor, se, self.cv, lower, upper)
+
+
+def satterthwaite(variances: ArrayLike, dfs: ArrayLike, axis: int = 0) -> Floats:
+    """The degrees of freedom (Σv)²/Σ(v²/df) of a sum of independent variances, which lie along `axis`.
+
+    They are infinite where the sum is 0 or undefined, or where every part is known exactly.
+
+    >>> float(satterthwaite([1, 1], [10, math.inf]))
+    40.0
+    """
+    parts = np.asarray(variances, float)
+    squares = np.sum(parts**2 / np.where(parts == 0, np.inf, dfs), axis)
+    return np.divide(parts.sum(axis) ** 2, squares, np.full(np.shape(squares), np.inf), where=squares > 0)
 
 
 def estimates_table(rows: Iterable[tuple[Mapping[str, str], Estimate | None]]) -> Table:
