@@ -12,7 +12,7 @@ from tests.support.simulation import LAKE, lake, park, square
 from transecta.abundance.design import design_estimates
 from transecta.abundance.settings import Estimation
 from transecta.design import LineDesign, PointDesign, StratumDesign, UploadedDesign, ZigzagDesign, design_survey
-from transecta.detection.fitting import fit_detection
+from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Candidate
 from transecta.errors import InputError, LimitError
 from transecta.geometry.frames import LOCAL

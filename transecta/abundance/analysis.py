@@ -19,8 +19,8 @@ from transecta.abundance.size_bias import check_size_treatment, size_bias_warnin
 from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, scan_truncation
 from transecta.arrays import Floats
 from transecta.detection.dispatch import fit_survey
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fits import Reported, about, functions
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.fitted_by_value import Reported, about, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target

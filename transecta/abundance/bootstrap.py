@@ -15,7 +15,7 @@ from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Count
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
-from transecta.detection.fits import Reported, functions
+from transecta.detection.fitted_by_value import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError

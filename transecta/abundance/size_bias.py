@@ -5,8 +5,8 @@ from scipy.special import stdtr
 
 from transecta.abundance.settings import Estimation
 from transecta.detection.covariates import candidate_columns
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fits import Reported, about, functions
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.fitted_by_value import Reported, about, functions
 from transecta.detection.settings import Candidate, Detection
 from transecta.errors import InputError
 from transecta.survey import Survey

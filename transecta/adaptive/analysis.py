@@ -13,7 +13,7 @@ from transecta.abundance.size_bias import check_size_treatment, size_bias_warnin
 from transecta.adaptive.fit import AdaptiveEstimator, AdaptiveFit, BothDetections
 from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.adaptive.records import AdaptiveRecords
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import Estimate

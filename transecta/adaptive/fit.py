@@ -14,9 +14,9 @@ from transecta.adaptive.layouts import SHAPES
 from transecta.adaptive.records import AdaptiveRecords
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction, divided
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fitting import fit_detection
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.replicates import ReplicateFits
+from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.estimates import Estimate

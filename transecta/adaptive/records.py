@@ -8,7 +8,7 @@ import pandas as pd
 
 from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.arrays import Bools, Floats, Ints
-from transecta.detection.fitting import prepare_detection
+from transecta.detection.selection import prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.notices import Notice

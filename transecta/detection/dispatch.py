@@ -1,9 +1,9 @@
 """From a survey and its settings to a fitted detection, of whichever kind the settings ask for."""
 
 from transecta.detection.division import divide, rejoin
-from transecta.detection.fitting import fit_detection, prepare_detection
 from transecta.detection.interface import MappableDetection
 from transecta.detection.observers.fit import check_observers, fit_observers
+from transecta.detection.selection import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.detection.several import FittedPart, SeveralDetections
 from transecta.progress import Progress, silent, within

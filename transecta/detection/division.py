@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Ints
-from transecta.detection.fits import about, function_name
+from transecta.detection.fitted_by_value import about, function_name
 from transecta.detection.settings import MAX_FUNCTIONS, Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import divides_transects, holds_distances

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta.detection.correction import Correction
-from transecta.detection.fits import Reported
+from transecta.detection.fitted_by_value import Reported
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments

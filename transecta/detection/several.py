@@ -12,7 +12,7 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Block, Correction
 from transecta.detection.diagnostics import unused_observers
 from transecta.detection.division import Part
-from transecta.detection.fits import DetectionFits, about, functions
+from transecta.detection.fitted_by_value import DetectionFits, about, functions
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
 from transecta.notices import Notice

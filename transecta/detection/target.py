@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from transecta.arrays import Floats, Ints
 from transecta.detection.correction import Correction
-from transecta.detection.fits import Reported
+from transecta.detection.fitted_by_value import Reported
 from transecta.detection.interface import FittedDetection, MappableDetection
 from transecta.detection.several import FittedPart, SeveralDetections
 from transecta.detection.unidentified import Sharing, Unidentified

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Ints
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fits import DetectionFits, Reported
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.fitted_by_value import DetectionFits, Reported
 from transecta.detection.goodness import fitted_shares
 from transecta.detection.observers.model import ObserverModel
 from transecta.plots.figures import Chart, Mark, Panel

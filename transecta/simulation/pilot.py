@@ -8,9 +8,9 @@ from scipy.ndimage import gaussian_filter
 
 from transecta.design.effort import Pilot
 from transecta.detection.distances import Window
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fitting import fit_detection
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.known import TrueDetection
+from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Candidate, Detection
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.populations import Clusters, GroupSize, Uniform

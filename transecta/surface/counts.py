@@ -9,8 +9,8 @@ from transecta.abundance.multipliers import multiplied
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
 from transecta.detection.correction import BlockSource
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fits import Reported, functions
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.fitted_by_value import Reported, functions
 from transecta.detection.interface import MappableDetection
 from transecta.estimates import Estimate
 from transecta.progress import Progress

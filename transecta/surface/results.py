@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from transecta.abundance.results import Amount, Amounts, Counted
 from transecta.arrays import Floats
-from transecta.detection.fits import Reported
+from transecta.detection.fitted_by_value import Reported
 from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
 from transecta.geostat.covariance import CovarianceSummary

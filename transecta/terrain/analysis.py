@@ -16,7 +16,7 @@ from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment
 from transecta.detection.correction import Correction
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings

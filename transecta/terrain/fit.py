@@ -15,8 +15,8 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
 from transecta.detection.curves import Curves, pooled
 from transecta.detection.distances import Availability, Window
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fitting import fit_detection, prepare_detection
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.selection import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.notices import Notice

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from transecta.arrays import Floats
 from transecta.detection.correction import Correction
 from transecta.detection.distances import Availability
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fitting import fit_detection, prepare_detection
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.selection import fit_detection, prepare_detection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.notices import Notice

@@ -16,7 +16,7 @@ from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.detection.cameras import camera_defaults
 from transecta.detection.dispatch import check_survey, fit_survey
-from transecta.detection.fits import Reported, functions
+from transecta.detection.fitted_by_value import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target

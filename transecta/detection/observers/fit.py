@@ -12,8 +12,7 @@ from transecta.arrays import Floats
 from transecta.detection import summary as reported
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import choice_warnings, curve_warnings, lost_warnings
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fitting import fit_detection, prepare_detection
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.goodness import GoodnessOfFit, goodness_of_fit
 from transecta.detection.model import FittedModel
 from transecta.detection.observers.candidates import NO_KEY, curve_of
@@ -23,6 +22,7 @@ from transecta.detection.observers.records import ObserverRecords
 from transecta.detection.observers.replicates import JointChoice, fit_jointly
 from transecta.detection.observers.report import mean_on_line, observer_summary
 from transecta.detection.replicates import ReplicateFits, fit_replicates
+from transecta.detection.selection import fit_detection, prepare_detection
 from transecta.detection.settings import Candidate, Criterion, Detection, Independence
 from transecta.detection.summary import DetectionSummary
 from transecta.detection.truncation import gof_cutpoints

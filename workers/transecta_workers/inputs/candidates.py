@@ -8,8 +8,8 @@ import numpy as np
 import orjson
 
 from transecta.abundance.results import Counted
-from transecta.detection.fit import DetectionFit
-from transecta.detection.fits import DetectionFits, Reported
+from transecta.detection.fitted import DetectionFit
+from transecta.detection.fitted_by_value import DetectionFits, Reported
 from transecta.detection.summary import DetectionSummary
 from transecta.estimates import Estimate
 from transecta.plots.detection import detection_chart

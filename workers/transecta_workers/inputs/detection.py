@@ -10,7 +10,7 @@ from transecta.abundance.comparison import with_estimates
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Estimation
 from transecta.detection.dispatch import check_survey
-from transecta.detection.fits import DetectionFits, Reported, by_function, functions
+from transecta.detection.fitted_by_value import DetectionFits, Reported, by_function, functions
 from transecta.detection.observers.fit import ObserverFit
 from transecta.detection.observers.report import seen_table
 from transecta.detection.settings import STANDARD_CANDIDATES, Detection

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import pandas as pd
 
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.detection.summary import DetectionSummary
 from transecta.survey import Survey

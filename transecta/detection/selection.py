@@ -7,7 +7,7 @@ import numpy as np
 from transecta.arrays import Bools
 from transecta.detection.cameras import camera_defaults
 from transecta.detection.distances import Availability
-from transecta.detection.fit import DetectionFit
+from transecta.detection.fitted import DetectionFit
 from transecta.detection.goodness import chi_square, dispersion
 from transecta.detection.model import CandidateData, FittedModel
 from transecta.detection.settings import Criterion, Detection
