@@ -9,6 +9,7 @@ import pandas as pd
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
 from transecta.errors import Problem
 from transecta.geometry.frames import Frame
+from transecta.notices import Fix
 from transecta.readers.cells import Column, among, as_label, near_twins, settle_marks
 from transecta.readers.findings import Findings
 from transecta.readers.options import DecimalMark
@@ -217,7 +218,9 @@ class Sheet:
         message: str | Callable[[int], str],
         remedy: str,
         *,
+        code: str = "invalid-input",
         field: str | None = None,
+        fix: Fix | None = None,
     ) -> None:
         """Note a problem in each chosen row. `message` takes the row's position, or has {} for the role's cell."""
         chosen = np.flatnonzero(rows) if rows.dtype == bool else rows
@@ -226,7 +229,7 @@ class Sheet:
         def problem(row: int) -> Problem:
             cell = quoted(self.columns[name].cell(row)) if name else ""
             text = message.replace("{}", cell) if isinstance(message, str) else message(row)
-            return Problem(text, remedy, self.file, int(self.rows[row]), name, field)
+            return Problem(text, remedy, self.file, int(self.rows[row]), name, field, code, fix=fix)
 
         self.findings.refuse_each(map(problem, chosen.tolist()), len(chosen))
 
@@ -253,7 +256,7 @@ class Sheet:
             has_effort = name == self.roles.get("transect") and "effort" in self
             effect = " transects, each with its own effort" if has_effort else ""
             (self.findings.alert if has_effort else self.findings.warn)(
-                "column-kept-as-text",
+                "labels-alike",
                 f"In {self.file}, {'; '.join(map(listed, twins[:_TWINS]))}{more} under {quoted(name)} were taken to be "
                 f"different{effect}. If they are the same, spell them alike.",
             )
