@@ -21,11 +21,12 @@ test: .venv/installed-dev .venv/generator/installed
 	@sh scripts/system-packages.sh tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
 
-lint: .venv/installed-dev
+lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	npm run --silent lint
 
 # Finds calls that do not exist on Windows or macOS.
 portability: .venv/installed-dev
@@ -66,4 +67,10 @@ benchmarks: .venv/installed-dev
 .venv/generator/installed: .venv/created tests/generator.txt
 	$(PYTHON) -m venv --without-pip .venv/generator
 	$(BIN)/python -m pip --python .venv/generator install --quiet --no-compile --disable-pip-version-check --requirement tests/generator.txt
+	@touch $@
+
+# The tools that check the web page's JavaScript. Only the linters need Node.
+node_modules/installed: package-lock.json
+	@sh scripts/system-packages.sh node
+	npm ci --silent --ignore-scripts --no-audit --no-fund
 	@touch $@

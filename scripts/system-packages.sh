@@ -1,6 +1,7 @@
 #!/bin/sh
 # Install missing Debian packages where that is possible without asking; otherwise say what to install, and go on.
 #   python   make, and Python with venv
+#   node     Node and npm, which check the web page's JavaScript
 #   tests    PostGIS, PgBouncer, Redis, OpenSSL, Chromium and GDAL, and the programs that the manual's examples use
 set -u
 
@@ -8,6 +9,8 @@ missing=""
 if [ "$1" = python ]; then
     command -v make >/dev/null || missing="$missing make"
     python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3 python3-venv"
+elif [ "$1" = node ]; then
+    command -v npm >/dev/null || missing="$missing nodejs npm"
 else
     ls /usr/lib/postgresql/*/bin/initdb /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 ||
         missing="$missing postgresql postgresql-postgis postgresql-postgis-scripts"
