@@ -35,9 +35,10 @@ class Findings:
             self.refuse(more, last.remedy or "", file=last.file, column=last.column, code=last.code)
 
     def warn(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
-        """Note something that the reader settled, and that the user should check."""
+        """Note something that the reader settled, and that the user should check. A grave one stands first."""
         if sentence not in self.warnings:
-            self.warnings.append(Notice(code, sentence, subject=subject, fix=fix))
+            notice = Notice(code, sentence, subject=subject, fix=fix)
+            self.warnings.insert(0 if notice.severity == "grave" else len(self.warnings), notice)
 
     def alert(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
         """Warn of something that may make the estimates grossly wrong. It stands before the other warnings."""

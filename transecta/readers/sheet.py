@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -232,6 +233,14 @@ class Sheet:
             return Problem(text, remedy, self.file, int(self.rows[row]), name, field, code, fix=fix)
 
         self.findings.refuse_each(map(problem, chosen.tolist()), len(chosen))
+
+    def refuse_whole(self, role: str | None, message: str, remedy: str, **about: Any) -> None:
+        """Note a problem of a role's whole column, or of the file. `about` is its code, field and fix."""
+        self.findings.refuse(message, remedy, file=self.file, column=self.roles.get(role or ""), **about)
+
+    def warn(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
+        """Note something that the user should check. Unless it has another subject, it concerns this file."""
+        self.findings.warn(code, sentence, subject=self.file if subject is None else subject, fix=fix)
 
     def where(self, rows: Bools | Ints) -> str:
         """The chosen rows, for a warning."""
