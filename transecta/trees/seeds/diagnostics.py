@@ -84,7 +84,7 @@ def _fit(result: SeedDispersal, profiles: Profiles) -> Iterator[Notice]:
 
 def _identification(result: SeedDispersal, profiles: Profiles) -> Iterator[Notice]:
     fit = profiles.fit
-    at_edge = np.abs(SearchSpace(fit.model).bounds() - fit.maxima[0].y[:, None]) < 1e-4
+    at_edge = np.abs(SearchSpace(fit.model).bounds() - fit.maxima[0].parameters[:, None]) < 1e-4
     at_edge[DRIFT, 0] = at_edge[DIRECTION] = at_edge[THETA, 1] = False
     edges = [slot for slot in fit.model.free if at_edge[slot].any()]
     if edges:

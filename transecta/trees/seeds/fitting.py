@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from transecta.arrays import Floats
+from transecta.likelihood import Maximum, inverse_information, maximise, observed_information, ranked
 from transecta.progress import Progress
 from transecta.trees.seeds.model import (
     DIRECTION,
@@ -22,7 +23,7 @@ from transecta.trees.seeds.model import (
     THETA,
     SeedModel,
 )
-from transecta.trees.seeds.search import LocalMaximum, SearchSpace, maximise
+from transecta.trees.seeds.search import SearchSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,12 +31,12 @@ class Fit:
     """A model and the local maxima that the optimiser found, in the default coordinates and highest first."""
 
     model: SeedModel
-    maxima: list[LocalMaximum]
+    maxima: list[Maximum]
 
     @cached_property
     def x(self) -> Floats:
         """The parameters at the maximum."""
-        x = SearchSpace(self.model).to_model(self.maxima[0].y)
+        x = SearchSpace(self.model).to_model(self.maxima[0].parameters)
         x[DIRECTION] %= 2 * math.pi
         return x
 
@@ -52,30 +53,19 @@ class Fit:
     @cached_property
     def covariance(self) -> Floats:
         """The inverse of the observed information, or failing that of the expected; NaN if both are singular."""
-        free, covariance = np.ix_(self.model.free, self.model.free), np.zeros((SLOTS, SLOTS))
-        expected = self.model.score(self.x)[2]
+        free = self.model.free
         # Ranks that change places put kinks in the likelihood, whose curvature then says nothing.
-        smooth = INTERACTION in self.model.held and not self.x[INTERACTION]
-        for information in (self._observed_information(), expected) if smooth else (expected,):
-            scale = np.sqrt(np.abs(np.outer(np.diag(information), np.diag(information))))[free] + 1e-150
-            if np.linalg.eigvalsh(information[free] / scale).min(initial=1) > 1e-9:
-                covariance[free] = np.linalg.inv(information[free] / scale) / scale
-                return covariance
-        covariance[free] = np.nan
-        return covariance
-
-    def _observed_information(self) -> Floats:
-        information = np.zeros((SLOTS, SLOTS))
-        for slot in self.model.free:
-            step = 1e-5 * np.eye(SLOTS)[slot]
-            information[slot] = (self.model.score(self.x - step)[1] - self.model.score(self.x + step)[1]) / 2e-5
-        return (information + information.T) / 2
+        if INTERACTION in self.model.held and not self.x[INTERACTION]:
+            observed = inverse_information(observed_information(self.model.score, self.x, free), free)
+            if np.isfinite(observed).all():
+                return observed
+        return inverse_information(self.model.score(self.x)[2], free)
 
     def improved_from(self, x: Floats, tick: Callable[[], None]) -> "Fit":
         """Run the optimiser again from `x`, and add the maximum that it finds to the fit."""
         coordinates = SearchSpace(self.model)
         maximum = maximise(coordinates.score, coordinates.from_model(x), coordinates.bounds(), tick)
-        return Fit(self.model, _ranked([maximum, *self.maxima]))
+        return Fit(self.model, ranked([maximum, *self.maxima]))
 
 
 def fit_model(model: SeedModel, progress: Progress) -> Fit:
@@ -88,18 +78,18 @@ def fit_model(model: SeedModel, progress: Progress) -> Fit:
     if extras:
         coordinates = SearchSpace(model)
         # A plain maximum may lie far out on a ridge that the fuller model lacks, so one start is kept too.
-        bases = [*((maximum.y, 0.4) for maximum in _distinct(maxima)[:2]), (starts[len(starts) // 2], 1.2)]
+        bases = [*((maximum.parameters, 0.4) for maximum in _distinct(maxima)[:2]), (starts[len(starts) // 2], 1.2)]
         starts = [y for base, drift in bases for y in _extended(base, drift, coordinates)]
         maxima = _maximise_from_each(coordinates, starts, progress, message, 0.4, 0.8)
         if {DRIFT, INTERACTION} <= extras.keys():  # So far each was started without the other.
-            starts = list(_extended(_ranked(maxima)[0].y, 1.2, coordinates))
+            starts = list(_extended(ranked(maxima)[0].parameters, 1.2, coordinates))
             maxima += _maximise_from_each(coordinates, starts, progress, message, 0.8, 1)
     return Fit(model, _distinct(maxima))
 
 
 def _maximise_from_each(
     coordinates: SearchSpace, starts: list[Floats], progress: Progress, message: str, begin: float, end: float
-) -> list[LocalMaximum]:
+) -> list[Maximum]:
     ticks = (partial(progress, done, message) for done in np.linspace(begin, end, len(starts), endpoint=False))
     return [maximise(coordinates.score, y, coordinates.bounds(), tick) for y, tick in zip(starts, ticks, strict=True)]
 
@@ -141,11 +131,7 @@ def _levelled(y: Floats, coordinates: SearchSpace) -> tuple[float, Floats]:
     return model.counts(y).log_likelihood(study.count, np.exp(np.clip(log_mean + shift, -600, 200))), y
 
 
-def _ranked(maxima: list[LocalMaximum]) -> list[LocalMaximum]:
-    return sorted(maxima, key=lambda maximum: -maximum.log_likelihood)
-
-
-def _distinct(maxima: list[LocalMaximum]) -> list[LocalMaximum]:
-    ranked = _ranked(maxima)
-    gaps = -np.diff([maximum.log_likelihood for maximum in ranked], prepend=math.inf)
-    return [maximum for maximum, gap in zip(ranked, gaps, strict=True) if gap > 0.01]
+def _distinct(maxima: list[Maximum]) -> list[Maximum]:
+    maxima = ranked(maxima)
+    gaps = -np.diff([maximum.log_likelihood for maximum in maxima], prepend=math.inf)
+    return [maximum for maximum, gap in zip(maxima, gaps, strict=True) if gap > 0.01]

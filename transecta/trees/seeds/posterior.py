@@ -9,6 +9,7 @@ import numpy as np
 from transecta.arrays import Floats
 from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
+from transecta.likelihood import maximise, whitening
 from transecta.progress import Progress
 from transecta.trees.seeds.fitting import Fit
 from transecta.trees.seeds.importance import importance_sample
@@ -25,7 +26,7 @@ from transecta.trees.seeds.model import (
     to_working,
 )
 from transecta.trees.seeds.profiles import DISTANCES, quantities
-from transecta.trees.seeds.search import SearchSpace, maximise, whitening
+from transecta.trees.seeds.search import SearchSpace
 from transecta.trees.seeds.settings import Prior, SeedDispersalSettings, given
 
 _MESSAGE = "Sampling the posterior"
@@ -172,13 +173,13 @@ def _box(fit: Fit, prior: Prior) -> tuple[SearchSpace, dict[int, str], Floats]:
 def _modes(fit: Fit, coordinates: SearchSpace, box: Floats, progress: Progress) -> tuple[Floats, Floats]:
     """The maxima within the box that matter, and the roots of their covariances, no wider than the box."""
     free = fit.model.free
-    known = SearchSpace(fit.model).to_model(np.array([maximum.y for maximum in fit.maxima[:3]]))
+    known = SearchSpace(fit.model).to_model(np.array([maximum.parameters for maximum in fit.maxima[:3]]))
     starts = np.vstack([coordinates.from_model(known), box.mean(axis=1)])
     starts[:, DIRECTION] -= np.round((starts[:, DIRECTION] - box[DIRECTION].mean()) / math.tau) * math.tau
     tick = partial(progress, 0, _MESSAGE)
     maxima = [maximise(coordinates.score, start, box, tick, tolerance=1e-3) for start in starts]
     highest = max(maximum.log_likelihood for maximum in maxima)
-    centres = np.array([maximum.y for maximum in maxima if maximum.log_likelihood > highest - 8])
+    centres = np.array([maximum.parameters for maximum in maxima if maximum.log_likelihood > highest - 8])
     roots = []
     for _, gradient, information in map(coordinates.score, centres):
         floor = 12 / np.ptp(box[free], axis=1) ** 2 + gradient[free] ** 2  # Against a side it falls exponentially.

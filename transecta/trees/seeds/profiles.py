@@ -11,6 +11,7 @@ from scipy.special import ndtri
 
 from transecta.arrays import Floats
 from transecta.estimates import Estimate
+from transecta.likelihood import maximise, whitening
 from transecta.progress import Progress
 from transecta.trees.seeds.fitting import Fit
 from transecta.trees.seeds.kernels import Distance
@@ -25,7 +26,7 @@ from transecta.trees.seeds.model import (
     is_logarithmic,
     to_natural,
 )
-from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace, maximise, whitening
+from transecta.trees.seeds.search import MEDIAN_BOUNDS, SearchSpace
 
 DISTANCES: tuple[Distance, ...] = get_args(Distance)
 _Ends = tuple[float | None, float | None] | None
@@ -109,7 +110,7 @@ class _Profiler:
         self.visited.append((self.fit.log_likelihood, self.fit.x))
         for maximum in self.fit.maxima[1:]:
             if self._root(maximum.log_likelihood) < self.target:
-                x = coordinates.to_model(maximum.y)
+                x = coordinates.to_model(maximum.parameters)
                 x[DIRECTION] -= round((x[DIRECTION] - self.fit.x[DIRECTION]) / math.tau) * math.tau
                 self._maxima.append(x)
 
@@ -179,8 +180,8 @@ class _Profiler:
         starts = np.clip([known + move, known], bounds[:, 0], bounds[:, 1])
         start = max(starts, key=lambda y: coordinates.model.log_likelihood(coordinates.to_model(y)))
         maximum = maximise(coordinates.score, start, bounds, tick, tolerance=1e-4)
-        self.visited.append((maximum.log_likelihood, coordinates.to_model(maximum.y)))
-        return maximum.y, self._root(maximum.log_likelihood)
+        self.visited.append((maximum.log_likelihood, coordinates.to_model(maximum.parameters)))
+        return maximum.parameters, self._root(maximum.log_likelihood)
 
 
 def _coordinates(model: SeedModel, name: str) -> SearchSpace:

@@ -1,14 +1,12 @@
-"""Maximising the likelihood, in coordinates that put a chosen distance in the place of the kernel's location."""
+"""The coordinates in which the likelihood is maximised, with a chosen distance for the kernel's location."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy.optimize import minimize
 
-from transecta.arrays import Floats, Ints
+from transecta.arrays import Floats
 from transecta.trees.seeds.kernels import Distance
 from transecta.trees.seeds.model import DIRECTION, DRIFT, LOCATION, SHAPE, SLOTS, SeedModel, to_working
 from transecta.trees.seeds.settings import ALLOWED
@@ -74,84 +72,3 @@ class SearchSpace:
             return 0.0
         kernel, shape = self.model.kernel, np.exp(x[..., SHAPE])
         return kernel.log_distance(self.anchor, shape, x[..., DRIFT]) if self.anchor else kernel.log_median(shape)
-
-
-@dataclass(frozen=True, eq=False)
-class LocalMaximum:
-    """The local maximum at which one run of the optimiser ended."""
-
-    y: Floats
-    log_likelihood: float
-    converged: bool
-
-
-def maximise(
-    score: Callable[[Floats], tuple[float, Floats, Floats]],
-    start: Floats,
-    bounds: Floats,
-    tick: Callable[[], None],
-    *,
-    tolerance: float = 1e-7,
-) -> LocalMaximum:
-    """Maximise within bounds, holding the places whose bounds are equal.
-
-    Quasi-Newton steps are taken in coordinates whitened by the information, which is renewed until nothing is gained.
-    """
-    y = np.clip(start, bounds[:, 0], bounds[:, 1])
-    free = np.flatnonzero(bounds[:, 1] > bounds[:, 0])
-    here = score(y)
-    for _ in range(20):
-        if not len(free) or _expected_gain(y, here, bounds, free) < tolerance:
-            return LocalMaximum(y, here[0], True)
-        before = here[0]
-        y, here = _run_optimiser(score, y, here, bounds, free, tick, tolerance)
-        if here[0] - before < 10 * tolerance:
-            return LocalMaximum(y, here[0], _expected_gain(y, here, bounds, free) < 0.05)
-    return LocalMaximum(y, here[0], False)
-
-
-def whitening(information: Floats, floor: Floats | float) -> Floats:
-    """A matrix W with WWᵀ the inverse of the information, after `floor` is added to its diagonal."""
-    padded = information + np.eye(len(information)) * floor
-    scale = np.sqrt(np.diag(padded))
-    values, vectors = np.linalg.eigh(padded / np.outer(scale, scale))
-    return vectors / np.sqrt(np.maximum(values, 1e-12)) / scale[:, None]
-
-
-def _expected_gain(y: Floats, here: tuple[float, Floats, Floats], bounds: Floats, free: Ints) -> float:
-    """What a scoring step would gain, moving only the parameters that are not pressed against a bound."""
-    _, gradient, information = here
-    room = np.where(gradient > 0, bounds[:, 1] - y, y - bounds[:, 0])
-    free = free[room[free] > 1e-8]
-    return float(np.sum((gradient[free] @ whitening(information[np.ix_(free, free)], 1e-3)) ** 2) / 2)
-
-
-def _run_optimiser(
-    score: Callable[[Floats], tuple[float, Floats, Floats]],
-    start: Floats,
-    first: tuple[float, Floats, Floats],
-    bounds: Floats,
-    free: Ints,
-    tick: Callable[[], None],
-    tolerance: float,
-) -> tuple[Floats, tuple[float, Floats, Floats]]:
-    """One run of the optimiser; the best point that it met."""
-    basis = whitening(first[2][np.ix_(free, free)], 0.1 + np.abs(first[1][free]) / 2)
-    best = start, first
-
-    def loss(z: Floats) -> tuple[float, Floats]:
-        nonlocal best
-        tick()
-        y = start.copy()
-        y[free] = np.clip(y[free] + basis @ z, bounds[free, 0], bounds[free, 1])
-        found = score(y) if z.any() else first
-        if found[0] > best[1][0]:
-            best = y, found
-        return first[0] - found[0], -found[1][free] @ basis
-
-    sides = np.vstack([basis, -basis])
-    slack = np.concatenate([start[free] - bounds[free, 0], bounds[free, 1] - start[free]])
-    inside = {"type": "ineq", "fun": lambda z: slack + sides @ z, "jac": lambda z: sides}
-    options = {"ftol": tolerance, "maxiter": 30}
-    minimize(loss, np.zeros(len(free)), jac=True, method="SLSQP", constraints=inside, options=options)
-    return best
