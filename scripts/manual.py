@@ -24,6 +24,8 @@ _PAGES = ("CHANGELOG.md", "CONTRIBUTING.md", "NOTICES.md")
 _PROMISE = (
     "The page on the [library](../docs/library.md#library) has an example, and says what later versions will keep."
 )
+_BETWEEN_WORDS = r"""[\s\-_,:!=\[\])\\"`/]+|\((?!0\))|\.(?!\d)"""
+"""Where the search divides a text. It leaves g(0) whole, since "g" and "0" alone are on nearly every page."""
 _REFERENCE = {
     "docstring_section_style": "list",
     "docstring_style": "numpy",
@@ -67,10 +69,14 @@ def _gather(pages: Path) -> None:
 
 
 def _sections() -> list[dict[str, list[str]]]:
-    """Each heading under the README's "Manual", with the pages in the first column of its table."""
+    """Each heading under the README's "Manual", with the pages in the first column of its table; then validation."""
     manual = (ROOT / "README.md").read_text(encoding="utf-8").partition("\n## Manual\n")[2]
     sections = (section.partition("\n") for section in manual.split("\n### ")[1:])
-    return [{title: re.findall(r"^\| \[.*?\]\((.*?)\)", table, re.MULTILINE)} for title, _, table in sections]
+    menu = {title: re.findall(r"^\| \[.*?\]\((.*?)\)", table, re.MULTILINE) for title, _, table in sections}
+    methods = (Path(page) for pages in menu.values() for page in pages if page.startswith("docs/methods/"))
+    studies = (f"docs/validation/{page.name}" for page in methods)
+    menu["Validation"] = [page for page in studies if (ROOT / page).exists()]
+    return [{title: pages} for title, pages in menu.items()]
 
 
 def _write_reference(pages: Path) -> list[dict[str, str]]:
@@ -125,7 +131,7 @@ def _configuration(menu: list[Any]) -> dict[str, Any]:
             # Headings get the anchors that GitHub gives them.
             {"toc": {"permalink": True, "slugify": {"object": "pymdownx.slugs.slugify", "kwds": {"case": "lower"}}}},
         ],
-        "plugins": ["search", {"mkdocstrings": {"handlers": {"python": handler}}}],
+        "plugins": [{"search": {"separator": _BETWEEN_WORDS}}, {"mkdocstrings": {"handlers": {"python": handler}}}],
     }
 
 

@@ -1,16 +1,9 @@
-"""Run the request in docs/methods/simulation.md that repeats chapter 3 of Afonso (2009), and print the comparison."""
+"""Repeat chapter 3 of Afonso (2009), and print the comparison."""
 
-import json
-import re
 import time
-from pathlib import Path
 
-from transecta.simulation import simulate
+from benchmarks.studies.documented import run_request
 from transecta.simulation.results import ScenarioResult
-from transecta_workers.inputs.scenario import resolve_scenarios
-from transecta_workers.processes.simulation import SimulationInputs
-
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "methods" / "simulation.md"
 
 EVEN = ("1 line", "5 even", "10 even", "27 grid", "135 grid")
 PUBLISHED_CV = {
@@ -39,12 +32,6 @@ PUBLISHED_FIXED_POPULATION_CV = {
 """Tables 3.1 and 3.3, for the designs `DRAWN`."""
 
 
-def chapter_inputs() -> SimulationInputs:
-    """The longest request on the page."""
-    request = max(re.findall(r"```json\n(.*?)```", PAGE.read_text(), re.DOTALL), key=len)
-    return SimulationInputs.model_validate(json.loads(request)["inputs"])
-
-
 def cells(scenarios: tuple[ScenarioResult, ...]) -> dict[tuple[str, str, str], ScenarioResult]:
     """The results by population, approach and design."""
     return {
@@ -54,9 +41,8 @@ def cells(scenarios: tuple[ScenarioResult, ...]) -> dict[tuple[str, str, str], S
 
 
 def main() -> None:
-    inputs, started = chapter_inputs(), time.process_time()
-    scenarios = resolve_scenarios(inputs.scenarios, None)  # type: ignore[arg-type]
-    found = cells(simulate(scenarios, replicates=inputs.replicates, seed=inputs.seed).scenarios)
+    started = time.process_time()
+    found = cells(run_request("afonso").scenarios)
     print(f"{len(found)} scenarios in {time.process_time() - started:.0f} s of processor time\n")
 
     def row(title: str, population: str, approach: str, designs: tuple[str, ...], published: tuple[float, ...]) -> None:

@@ -1,26 +1,28 @@
-"""Run the simulation that a page of the docs shows, and print how each estimator did.
+"""Run a simulation that the manual reports, and print how each estimator did.
 
 python -m benchmarks.studies.documented terrain
 """
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import Any
 
-from transecta.simulation import simulate
+from transecta.simulation import Simulation, simulate
 from transecta_workers.inputs.scenario import resolve_scenarios
 from transecta_workers.processes.simulation import SimulationInputs
 
 
-def main(page: str) -> None:
-    """The request must name no upload."""
-    text = (Path(__file__).resolve().parents[2] / "docs" / "methods" / f"{page}.md").read_text(encoding="utf-8")
-    requests = (json.loads(block) for block in re.findall(r"```json\n(.*?)```", text, re.DOTALL))
-    inputs = SimulationInputs.model_validate(next(one for one in requests if one["process"] == "simulation")["inputs"])
+def run_request(name: str) -> Simulation:
+    """Simulate the file of this name in `requests`. It must name no upload."""
+    request = json.loads((Path(__file__).with_name("requests") / f"{name}.json").read_bytes())
+    inputs = SimulationInputs.model_validate(request["inputs"])
     no_uploads: Any = None
-    result = simulate(resolve_scenarios(inputs.scenarios, no_uploads), replicates=inputs.replicates, seed=inputs.seed)
+    return simulate(resolve_scenarios(inputs.scenarios, no_uploads), replicates=inputs.replicates, seed=inputs.seed)
+
+
+def main(name: str) -> None:
+    result = run_request(name)
     print("| Scenario | Sightings | Estimator | Bias (%) | RMSE | Coverage (%) | Failed |\n" + "|---" * 7 + "|")
     for scenario in result.scenarios:
         for name, found in scenario.estimators.items():

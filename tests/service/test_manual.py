@@ -101,4 +101,14 @@ def test_commands_stand_on_one_line():
 def test_every_setting_and_every_page_is_listed():
     for name in Settings.model_fields:
         assert f"`{name.upper().removeprefix('MAX_')}`" in PAGES["docs/operations.md"]
-    assert [page for page in PAGES if page != "README.md" and f"({page})" not in PAGES["README.md"]] == []
+    for page in PAGES.keys() - {"README.md"}:
+        if page.startswith("docs/validation/"):
+            assert f"(../validation/{Path(page).name})" in PAGES[page.replace("/validation/", "/methods/")]
+        else:
+            assert f"({page})" in PAGES["README.md"]
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("benchmarks/studies/requests/*.json")), ids=lambda path: path.stem)
+def test_the_requests_of_the_validation_studies_are_valid(path):
+    request = json.loads(path.read_text())
+    assert all_processes()[request["process"]].inputs.model_validate(request["inputs"]).scenarios

@@ -20,8 +20,10 @@ def test_help_opens_beside_the_page_and_searches_offline(page, embedded):
     assert "/manual/docs/" in page.locator("a[href*='?h=truncation']").first.get_attribute("href")
     page.get_by_placeholder("Search").fill("TruncationScan")
     expect(page.locator("a[href*='reference/transecta.abundance.html?h=TruncationScan']")).to_be_visible()
+    page.get_by_placeholder("Search").fill("g(0)")
+    expect(page.locator("a[href*='?h=g']").first).to_have_attribute("href", re.compile("#.*g0"))
     page.get_by_placeholder("Search").fill("seed dispersal kernel")
-    page.locator("a[href*='seed-dispersal.html?h=']").first.click()
+    page.locator("a[href*='methods/seed-dispersal.html?h=']").first.click()
     expect(page.get_by_role("heading", level=1)).to_contain_text("Seed dispersal")
 
 
