@@ -149,6 +149,7 @@ def _agreed(values: pd.Series, part: slice, file: str | None) -> NDArray[np.obje
                 file=file,
                 row=values.index[int(np.argmax(codes == code))],
                 column=str(values.name),
+                code="value-unclear" if meanings else "value-unreadable",
             )
         found.append(meanings.pop())
     return np.array([*found, None], dtype=object)[codes]

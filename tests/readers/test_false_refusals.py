@@ -22,7 +22,7 @@ def with_column(header, one=1, other=2):
 def test_lines_that_one_ship_covered_in_turn_are_read_with_a_warning():
     read = survey(ONE_SHIP)
     assert read.transects.effort.tolist() == [200_000, 300_000, 100_000]
-    assert warned(read, "`columns.visit` to 'date'")
+    assert warned(read, "visits-uncounted", "`columns.visit` to 'date'")
 
 
 @pytest.mark.parametrize(("day", "other"), [("03-10", "04-10"), ("03-09", "03-04")])
@@ -44,7 +44,7 @@ def test_the_effort_of_a_file_for_distance_is_taken_as_the_total_with_a_warning(
 
 @pytest.mark.parametrize("header", ["Run", "lap_no"])
 def test_a_header_that_may_name_visits_gets_a_warning_whose_remedy_works(header):
-    assert warned(survey(with_column(header)), f"`columns.visit` to '{header}'")
+    assert warned(survey(with_column(header)), "visits-uncounted", f"`columns.visit` to '{header}'")
     assert survey(with_column(header), columns={"visit": header}).transects.effort.sum() == 10_000
 
 
@@ -58,13 +58,13 @@ def test_what_describes_the_animal_is_no_visit(column):
 def test_a_column_of_sizes_that_is_wholly_empty_is_pointed_out():
     file = with_column("size", "", "NA")
     assert survey(file).sightings.size.tolist() == [1] * 4
-    assert warned(survey(file), "each counts as one animal")
+    assert warned(survey(file), "group-size-unread")
     assert survey(file, columns={"size": None}).warnings == ()
-    assert not warned(survey("transect,effort,distance,size\nA,2,,\nB,3,,\n"), "one animal")
+    assert not warned(survey("transect,effort,distance,size\nA,2,,\nB,3,,\n"), "group-size-unread")
 
 
 def test_a_column_called_flock_seems_to_count_animals():
-    assert warned(survey(with_column("Flock", 7, 1)), "4 times as high")
+    assert warned(survey(with_column("Flock", 7, 1)), "group-size-unread", "4 times")
 
 
 @pytest.mark.parametrize(
@@ -100,13 +100,13 @@ COUNTS = "transect,effort,0-25,25-50,Total\nA,2,2,1,3\nB,3,0,0,0\nC,1,4,1,5\n"
 def test_the_total_of_the_bands_is_no_group_size(file, columns):
     read = survey(file, columns=columns)
     assert read.sightings.size.tolist() == [1] * 8
-    assert not warned(read, "seems to count animals")
+    assert not warned(read, "group-size-unread")
 
 
 def test_the_total_of_the_bands_does_not_tell_two_visits_apart():
-    assert "Nothing but the counts" in problem(survey, COUNTS + "A,2,1,1,2\n").message
+    assert problem(survey, COUNTS + "A,2,1,1,2\n").code == "label-repeated"
 
 
 def test_the_number_of_sightings_on_a_transect_is_no_group_size():
     assert survey(with_column("n", 2, 2)).warnings == ()
-    assert warned(survey(with_column("n", 3, 3)), "seems to count animals")
+    assert warned(survey(with_column("n", 3, 3)), "group-size-unread")

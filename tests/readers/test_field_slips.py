@@ -49,8 +49,8 @@ def test_band_letters_under_distance():
 def test_every_second_spelling():
     read = survey(field_file("second-spelling-unreported/cacti.csv"), units=UNITS)
     assert read.strata.label.tolist() == ["Ridge", "Low-Field"]
-    assert warned(read, "Stratum 'ridge'")
-    assert warned(read, "Stratum 'Low-field'")
+    assert warned(read, "strata-merged", "'ridge'")
+    assert warned(read, "strata-merged", "'Low-field'")
 
 
 def test_scale_in_a_formula():
@@ -64,5 +64,5 @@ def test_one_row_of_montrave_in_capitals():
     clean = survey("\n".join(rows))
     rows[5] = rows[5].replace("Montrave", "MONTRAVE")
     read = survey("\n".join(rows))
-    assert warned(read, "'MONTRAVE' (sightings.csv, row 6) was read as 'Montrave'")
+    assert warned(read, "strata-merged", "'MONTRAVE' (sightings.csv, row 6) was read as 'Montrave'")
     assert total(read, 95).density.estimate == total(clean, 95).density.estimate

@@ -51,7 +51,7 @@ def test_an_area_of_zero_or_none_is_unknown(text):
 
 
 def test_a_stratum_without_an_area_among_others_is_pointed_out():
-    assert warned(survey("stratum,area,transect,effort,distance\nN,0,A,2,1\nS,4,A,2,1"), "Stratum 'N' has no area")
+    assert warned(survey("stratum,area,transect,effort,distance\nN,0,A,2,1\nS,4,A,2,1"), "stratum-incomplete", "'N'")
 
 
 def test_every_problem_is_listed_at_once_with_its_place():
@@ -93,13 +93,13 @@ def test_a_sighting_without_a_distance_is_not_taken_for_an_empty_transect(row):
     assert problem(survey, text).row == 3
     dropped = survey(text, missing_distances="drop")
     assert len(dropped.sightings) == 1
-    assert warned(dropped, "50.0% too low")
+    assert warned(dropped, "sightings-dropped", "50.0%")
 
 
 def test_an_empty_transect_may_have_a_running_number_and_a_size_of_zero():
     read = survey("transect,effort,object,distance,size\nA,2,1,5,1\nB,2,2,,0")
     assert (len(read.transects), len(read.sightings)) == (2, 1)
-    assert warned(read, "not counted as sightings (sightings.csv, row 3)")
+    assert warned(read, "rows-not-sightings", "row 3")
 
 
 def test_a_missing_size_stays_missing():
@@ -131,7 +131,7 @@ def test_no_name_has_a_hidden_meaning():
 
 def test_visits_multiply_the_effort():
     text = "transect,effort,repeats,distance\nA,2,3,5"
-    assert warned(survey(text), "`columns.visits`")
+    assert warned(survey(text), "column-unused", "`columns.visits`")
     lines = survey(text, columns={"visits": "repeats"}).transects
     points = survey(text, columns={"visits": "repeats"}, transect_type="point").transects
     assert (lines.length[0], lines.visits[0], points.length[0], points.visits[0]) == (2000, 3, 1, 6)
@@ -197,6 +197,6 @@ def test_a_size_with_a_unit_is_no_group_size():
 
 def test_visits_that_are_given_twice_are_pointed_out():
     twice = survey("transect,effort,visits,distance\nA,2,2,5\nB,1,1,7", transect_type="point")
-    assert warned(twice, "were multiplied")
+    assert warned(twice, "effort-counted-twice")
     minutes = survey("transect,effort,visits,distance\nA,5,2,5\nB,5,1,7", transect_type="point")
     assert (minutes.transects.effort.tolist(), minutes.warnings) == ([10, 5], ())

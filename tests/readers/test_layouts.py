@@ -59,7 +59,7 @@ def test_one_length_for_all_lines():
 def test_distances_alone_have_no_effort():
     read = survey("distance,sea\n5,1\n12,2\n")
     assert read.sightings.distance.tolist() == [5, 12]
-    assert not read.has_effort and warned(read, "detection function")
+    assert not read.has_effort and warned(read, "no-effort")
     assert problem(survey, "route,effort,distance\nA,2,5\n").field == "columns.transect"
 
 
@@ -84,7 +84,7 @@ def test_skipping_in_a_file_of_transects():
     seen, lines = "transect,distance\nA,5\nB,7\nB,8\nferry,3\n", "transect,effort,sea\nA,2,1\nB,3,6\nC,1,2\n"
     read = survey(seen, lines, skip_effort={"sea": Between(min=5)}, skip_sightings={"transect": "ferry"})
     assert (read.transects.effort.sum(), read.sightings.distance.tolist()) == (3000, [5])
-    assert warned(read, "with them 2 row(s)")
+    assert warned(read, "effort-skipped", "2 row(s)")
 
 
 def test_a_skipped_visit_is_not_added_again():
@@ -94,7 +94,7 @@ def test_a_skipped_visit_is_not_added_again():
 
 
 def test_a_condition_that_no_row_meets_is_pointed_out():
-    assert warned(survey("transect,effort,distance\nA,2,5\n", skip_sightings={"distance": 7}), "No row")
+    assert warned(survey("transect,effort,distance\nA,2,5\n", skip_sightings={"distance": 7}), "skip-unmatched")
     assert (
         problem(survey, "transect,effort,distance\nA,2,5\n", skip_sightings={"sise": 0}).field == "skip_sightings.sise"
     )

@@ -1,7 +1,5 @@
 """The checks of plausibility say nothing of clean files."""
 
-import re
-
 import numpy as np
 import pytest
 
@@ -12,9 +10,12 @@ from transecta.readers import Source
 from transecta.units import Units
 from transecta_workers.processes import all_processes
 
-ALARM = re.compile(
-    r"confirmed_values|missing_values|angle_unit|seems to count|spell them alike|band|not usual|midnight"
-)
+ALARMS = {
+    *("missing-value-suspected", "missing-value-assumed", "value-out-of-line", "units-doubtful", "angle-unit-doubtful"),
+    *("group-size-unread", "empty-sightings-counted", "distances-may-be-bands", "band-missing", "bands-read"),
+    *("strata-merged", "stratum-misspelt", "labels-alike", "transect-labels-doubtful", "column-kept-as-text"),
+    *("columns-guessed", "visits-read"),
+}
 LOCAL = {"crs": "local"}
 FLAT = {
     (
@@ -64,7 +65,7 @@ LAYERS = (
 
 
 def alarms(read):
-    return [warning for warning in read.warnings if ALARM.search(warning)]
+    return [warning for warning in read.warnings if warning.code in ALARMS]
 
 
 @pytest.mark.parametrize(("files", "design", "options"), SURVEYS, ids=[files[0] for files, *_ in SURVEYS])

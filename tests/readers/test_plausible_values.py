@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
+from tests.support.notices import refused
 from tests.support.readers import essence, geojson, layer, line, problem, problems, raster, survey, warned
-from transecta.errors import InputError
 from transecta.units import Units
 
 LENGTHS = [3.1, 5.4, 4.4, 6.2, 2.9, 7.5, 5.0, 3.8]
@@ -42,12 +42,12 @@ def test_one_length_in_metres_is_refused_until_confirmed():
 
 def test_lengths_out_of_line_in_other_ways():
     assert [found.row for found in problems(survey, lines([*LENGTHS, 6250, 4100]))] == [18, 20]
-    assert warned(survey(lines([*LENGTHS, 125])), "'125' under 'effort' is far out of line")
+    assert warned(survey(lines([*LENGTHS, 125])), "value-out-of-line", "'125'")
     metres, units = [1000 * length for length in LENGTHS], Units(distance="m", effort="m", area="ha")
-    assert warned(survey(lines([*metres, 6.25]), units=units), "row 18")
+    assert warned(survey(lines([*metres, 6.25]), units=units), "value-out-of-line", "row 18")
     assert len(problems(survey, lines([*metres, 6.25, 4.1]), units=units)) == 2
-    assert warned(survey(lines(metres)), "Check `units.effort`")
-    assert warned(survey(lines(LENGTHS), units=units), "Check `units.effort`")
+    assert warned(survey(lines(metres)), "units-doubtful", "Check `units.effort`")
+    assert warned(survey(lines(LENGTHS), units=units), "units-doubtful", "Check `units.effort`")
     listed = table(transect=list("ABCD"), length=[3.1, 4, 5200, 6])
     assert problem(survey, "transect,distance\nA,3\nB,4\nC,5", listed).file == "transects.csv"
 
@@ -65,16 +65,18 @@ def test_areas_out_of_line():
         return table(stratum=list("ABCD"), area=[8, 12, 9, last], transect=1, effort=2, distance=5)
 
     assert not survey(strata(150)).warnings
-    assert warned(survey(strata(1100)), "'1100' under 'area'")
+    assert warned(survey(strata(1100)), "value-out-of-line", "'1100' under 'area'")
     assert problem(survey, strata(110_000)).row == 5
-    assert "larger than the Earth" in problem(survey, strata(1e12)).message
+    assert problem(survey, strata(1e12)).code == "value-impossible"
     flat, region = table(stratum=list("ABC"), transect=1, effort=2, distance=5), "stratum,area\nA,8\nB,9\nC,90000"
     assert problem(survey, flat, None, region).file == "region.csv"
 
 
 def test_a_stray_distance_or_diameter_is_named():
-    assert warned(survey(sightings(distance=[*range(1, 12), 2600])), "'2600' under 'distance'")
-    assert warned(layer(points(dbh=[0.2] * 6 + [0.35] * 5 + [31]), crs="local"), "'31' under 'dbh'")
+    assert warned(survey(sightings(distance=[*range(1, 12), 2600])), "value-out-of-line", "'2600' under 'distance'")
+    assert warned(
+        layer(points(dbh=[0.2] * 6 + [0.35] * 5 + [31]), crs="local"), "value-out-of-line", "'31' under 'dbh'"
+    )
 
 
 @pytest.mark.parametrize("code", [999, 9999, 999.9])
@@ -90,22 +92,30 @@ def test_a_code_among_group_sizes(code):
 def test_declared_codes_are_empty_cells_except_among_labels():
     file = table(transect=999, effort=2, distance=[4, -999, 7], size=1, wind=["?", 3, 999])
     assert "missing_values" in problem(survey, file).remedy
-    assert "no distance" in problem(survey, file, missing_values=[-999]).message
+    assert problem(survey, file, missing_values=[-999]).code == "distance-missing"
     read = survey(file, missing_values=[-999, 999, "?"], missing_distances="drop")
     assert (read.transects.label.tolist(), read.sightings.distance.tolist()) == (["999"], [4, 7])
     assert read.sightings.attributes["wind"].isna().all()
-    assert warned(read, "1 under 'distance', 2 under 'wind'")
+    assert warned(read, "missing-values-cleared", "1 under 'distance', 2 under 'wind'")
     assert problem(survey, sightings(), missing_values={"wnd": [9]}).field == "missing_values"
-    with pytest.raises(InputError, match="not a list"):
+    with refused("setting-invalid"):
         survey(file, missing_values=-999)
 
 
 def test_codes_that_an_analysis_may_not_use_are_kept_with_a_warning():
-    assert warned(survey(sightings(distance=[*range(1, 12), 999])), "999 under 'distance' looks like a code")
-    assert warned(survey(sightings(distance=[*range(-5, 6), -999]), signed_distances=True), "-999 under 'distance'")
+    assert warned(survey(sightings(distance=[*range(1, 12), 999])), "missing-value-suspected", "999 under 'distance'")
+    assert warned(
+        survey(sightings(distance=[*range(-5, 6), -999]), signed_distances=True),
+        "missing-value-suspected",
+        "-999 under 'distance'",
+    )
     for code in (-9, 99, -999):
         read = survey(sightings(wind=[0, 1, 2] * 3 + [4, 2, code]))
-        assert warned(read, f"{code} under 'wind' looks like a code for a missing value (sightings.csv, row 13)")
+        assert warned(
+            read,
+            "missing-value-suspected",
+            f"{code} under 'wind' looks like a code for a missing value (sightings.csv, row 13)",
+        )
         assert read.sightings.attributes["wind"].iloc[-1] == code
     assert not survey(sightings(distance=[*range(10, 120, 10), 99], depth=[*range(-3000, -250, 250), -999])).warnings
 
@@ -115,7 +125,7 @@ def test_codes_in_layers():
     for file in (points(zinc=[*zinc, -9999]), geojson([line((0, 0), (9, 9))] * 12, zinc=[*zinc, -9999])):
         read = layer(file, crs="local")
         assert np.isnan(read.numbers("zinc")[-1])
-        assert warned(read, "-9999 under 'zinc' was read as a missing value")
+        assert warned(read, "missing-value-assumed", "-9999 under 'zinc'")
         assert layer(file, crs="local", confirmed_values=[-9999]).numbers("zinc")[-1] == -9999
     assert (
         np.isnan(layer(points(zinc=[*zinc, 0]), crs="local", missing_values={"zinc": [0]}).numbers("zinc")).sum() == 2
@@ -128,7 +138,7 @@ def test_a_raster_with_an_undeclared_code(code, kind):
     file = raster(np.array([[120, 130, 0], [150, code, code]], dtype=kind))
     read = layer(file)
     assert np.nanmean(read.raster().values) == 100
-    assert warned(read, f"is {code}, in 2 cell(s), the first in row 2 and column 2")
+    assert warned(read, "missing-value-assumed", f"is {code}, in 2 cell(s), the first in row 2 and column 2")
     kept, declared = layer(file, confirmed_values=[code]), layer(file, missing_values=[code, 0])
     assert not np.isnan(kept.raster().values).any()
     assert np.isnan(declared.raster().values).sum() == 3
@@ -137,7 +147,7 @@ def test_a_raster_with_an_undeclared_code(code, kind):
 
 def test_a_raster_whose_code_could_be_a_depth_keeps_it():
     read = layer(raster(np.array([[-9999.0, -8000, -20]])))
-    assert (read.raster().values.min(), warned(read, "kept as a value")) == (-9999, True)
+    assert (read.raster().values.min(), warned(read, "missing-value-suspected")) == (-9999, True)
     assert not layer(raster(np.array([[1.0, 500, 990, 999]]))).warnings
 
 
@@ -166,7 +176,7 @@ def test_small_angles_can_be_degrees():
     file = table(transect="A", effort=1, radial=100, angle=HOURS)
     assert survey(file, angle_unit="degrees").sightings.distance[0] == pytest.approx(5.2336, abs=1e-4)
     assert not survey(table(transect="A", effort=1, perp=7, radial=100, angle=HOURS)).warnings
-    assert warned(survey(table(transect="A", effort=1, radial=100, angle=HOURS[:5])), "clock hours")
+    assert warned(survey(table(transect="A", effort=1, radial=100, angle=HOURS[:5])), "angle-unit-doubtful")
     assert problem(survey, file + "\nA,1,100,45", angle_unit="clock").row == 10
     assert survey(table(transect="A", effort=1, radial=100, angle=["30°"])).sightings.distance == pytest.approx([50])
     compass = table(transect="A", effort=1, radial=100, bearing=[np.pi], heading=np.pi / 2)
@@ -177,7 +187,7 @@ def test_small_angles_can_be_degrees():
 def test_a_column_that_counts_animals(header):
     file = sightings(**{header: [1, 7, 4] * 4})
     assert f"'{header}' seems to count animals, up to 7 (sightings.csv, row 3)" in survey(file).warnings[0]
-    assert warned(survey(file), "about 4 times as high")
+    assert warned(survey(file), "group-size-unread", "4 times")
     assert not survey(file, columns={"size": None}).warnings
 
 
@@ -190,7 +200,7 @@ def test_the_size_as_a_sum():
     file = table(
         transect=list("AAAAB"), effort=1, distance=[1, 2, 3, 4, ""], Males=[1, "", 2, -9, 0], Calves=[2, 3, 0, 1, 0]
     )
-    assert warned(survey(file), "set `columns.size` to 'Males + Calves'")
+    assert warned(survey(file), "group-size-unread", "set `columns.size` to 'Males + Calves'")
     assert problem(survey, file, columns={"size": "males+calves"}).column == "Males"
     read = survey(file, columns={"size": "males + calves"}, missing_values=[-9])
     np.testing.assert_array_equal(read.sightings.size, [3, 3, 2, np.nan])
@@ -212,7 +222,7 @@ def test_the_size_as_a_sum():
 def test_labels_of_bands(labels, header):
     read = survey(table(transect="A", effort=1, **{header: labels}))
     assert read.sightings.bands.tolist() == [[0, 10], [10, 25], [25, 50]]
-    assert warned(read, "That is a truncation at")
+    assert warned(read, "bands-read")
 
 
 def test_gaps_between_bands():
@@ -220,7 +230,7 @@ def test_gaps_between_bands():
     assert survey(limits).sightings.bands.tolist() == [[0, 10], [10, 25]]
     assert survey(limits, confirmed_values=["distbegin"]).sightings.bands.tolist() == [[0, 10], [11, 25]]
     wide = table(transect="A", effort=1, band=["0-10", "25-50"])
-    assert warned(survey(wide), "covers 10 to 25")
+    assert warned(survey(wide), "band-missing", "10 to 25")
     assert not survey(wide, confirmed_values=[25]).warnings
     assert not survey(wide, bands={"10-25": (10, 25)}).warnings
     narrow = survey(table(transect="A", effort=1, band=["0-1", "2-3", "3-4"]))
@@ -249,8 +259,8 @@ MISSPELT = ["Hill", "HILL", "Hill", "Río Bajo", "Río Bajo", "rio-bajo"]
 def test_every_second_spelling_is_merged_and_named():
     read = survey(strata(MISSPELT))
     assert essence(read) == essence(survey(strata(CLEAN)))
-    assert warned(read, "'HILL' (sightings.csv, row 3) was read as 'Hill'")
-    assert warned(read, "'rio-bajo' (sightings.csv, row 7) was read as 'Río Bajo'")
+    assert warned(read, "strata-merged", "'HILL' (sightings.csv, row 3) was read as 'Hill'")
+    assert warned(read, "strata-merged", "'rio-bajo' (sightings.csv, row 7) was read as 'Río Bajo'")
     assert read.sightings.attributes["stratum"].tolist() == CLEAN
     assert len(survey(strata(MISSPELT), confirmed_values=["HILL"]).strata) == 3
     assert len(survey(strata(["1-1"] * 3 + ["11"] * 3)).strata) == 2
@@ -268,9 +278,9 @@ def test_spellings_that_disagree_are_refused():
 
 
 def test_other_near_spellings_are_named():
-    assert warned(survey(strata(["Meadow"] * 5 + ["Medow"])), "'Medow' (sightings.csv, row 7) may be a slip")
+    assert warned(survey(strata(["Meadow"] * 5 + ["Medow"])), "stratum-misspelt", "'Medow' (sightings.csv, row 7)")
     assert not survey(strata(["Meadow A"] * 5 + ["Meadow B"])).warnings
-    assert warned(survey(sightings(observer=["Al", "AL", "Bo", "bo"] * 3)), "'Al', 'AL'; 'Bo', 'bo'")
+    assert warned(survey(sightings(observer=["Al", "AL", "Bo", "bo"] * 3)), "labels-alike", "'Al', 'AL'; 'Bo', 'bo'")
 
 
 @pytest.mark.parametrize("pasted", ["<b>Hill</b>&nbsp;", "\x1b[32mHill\x1b[0m", "Hi\u00adll"])
@@ -280,18 +290,26 @@ def test_a_stratum_pasted_with_markup_is_merged(pasted):
 
 def test_a_stratum_that_only_repeats_one_transect_of_another():
     file = strata(["Hill", "Hill (ask Ann)", *CLEAN[2:]], area=[30] * 3 + [40] * 3)
-    assert warned(survey(file), "'Hill (ask Ann)' (sightings.csv, row 3) has the area of 'Hill'")
+    assert warned(survey(file), "stratum-misspelt", "'Hill (ask Ann)' (sightings.csv, row 3)")
     assert not survey(file, confirmed_values=["Hill (ask Ann)"]).warnings
     assert not survey(strata(["Hill", "Knoll", *CLEAN[2:]], area=[30, 2, 30, 40, 40, 40])).warnings
 
 
 def test_a_transect_with_a_note_in_its_label():
     file = table(transect=["K", "K (unfinished)", "L", "L*", "M (north)", "L (2)"], effort=2, distance=5)
-    assert warned(survey(file), "'K (unfinished)', 'L*' (sightings.csv, rows 3, 5) looks like 'K', 'L'")
+    assert warned(
+        survey(file),
+        "transect-labels-doubtful",
+        "'K (unfinished)', 'L*' (sightings.csv, rows 3, 5) looks like 'K', 'L'",
+    )
     assert not survey(file, confirmed_values=["transect"]).warnings
 
 
 @pytest.mark.parametrize("cells", [["(2.5)", "(1)", 3], ["2.5-", "1-", 3], ["<5", ">80", 30], ["calm", 2, 3]])
 def test_numbers_that_are_kept_as_text_are_named_however_many(cells):
-    assert warned(layer(points(cover=cells * 4 if cells[0] != "calm" else [*cells, *[""] * 9]), crs="local"), cells[0])
+    assert warned(
+        layer(points(cover=cells * 4 if cells[0] != "calm" else [*cells, *[""] * 9]), crs="local"),
+        "column-kept-as-text",
+        cells[0],
+    )
     assert not layer(points(plot=["1", "2a", "B"] * 4), crs="local").warnings

@@ -23,7 +23,7 @@ ROWS = "\nA,2,4\nA,2,9\nA,2,15\nB,3,7"
 def test_less_usual_headers_are_read_with_a_warning(headers):
     read = survey(headers + ROWS)
     np.testing.assert_equal(essence(read), essence(survey("transect,effort,distance" + ROWS)))
-    assert warned(read, f"the distance from '{headers.split(',')[2]}'")
+    assert warned(read, "columns-guessed", f"the distance from '{headers.split(',')[2]}'")
 
 
 def test_doubtful_headers_are_left_to_the_user():
@@ -33,7 +33,7 @@ def test_doubtful_headers_are_left_to_the_user():
     assert problem(survey, degrees).field == "columns.effort"
     assert problem(survey, "transect,effort,Distancia,Ángulo\nA,2,40,30").field == "columns.distance"
     assert problem(survey, "transect,effort,PD\nA,2,40", columns={"distance": None}).field == "columns.distance"
-    assert warned(survey("trail,distance\nA,4\nB,9"), "a detection function but no density")
+    assert warned(survey("trail,distance\nA,4\nB,9"), "no-effort")
 
 
 LOG = """Date,transect,lat,lon,distance,size,effort
@@ -49,9 +49,9 @@ LOG = """Date,transect,lat,lon,distance,size,effort
 def test_the_ends_of_lines_in_a_log_are_not_sightings():
     read = survey(LOG, columns={"visit": "Date"})
     assert (read.sightings.distance.tolist(), read.transects.effort.tolist()) == ([40, 15], [4500, 3500])
-    assert warned(read, "were not counted as sightings (sightings.csv, rows 2, 4, 5, 7)")
+    assert warned(read, "rows-not-sightings", "rows 2, 4, 5, 7")
     one_unsized = "transect,effort,lat,lon,distance,size\nA,2,-1.07,35.26,,\nA,2,-1.07,35.26,4,\nA,2,-1.07,35.26,9,2"
-    assert "looks like a sighting" in problem(survey, one_unsized).message
+    assert problem(survey, one_unsized).code == "distance-missing"
 
 
 def test_a_visit_without_its_closing_row_can_be_skipped():
@@ -65,7 +65,7 @@ def test_a_position_without_a_fix_is_empty_where_it_is_not_needed():
     file = "transect,effort,distance,lat,lon\nA,2,4,39.3,-108.3\nA,2,9,0,0\nA,2,5,39.301,-108.3"
     read = survey(file)
     assert np.isnan(read.sightings.position[:, 0]).tolist() == [False, True, False]
-    assert warned(read, "0° north, 0° east, far from the others (sightings.csv, row 3)")
+    assert warned(read, "positions-doubtful", "0° north, 0° east, far from the others (sightings.csv, row 3)")
     assert problem(layer, file).row == 3
 
 
@@ -89,8 +89,8 @@ def test_a_walk_past_midnight_is_one_visit():
         ("B", "2031-11-20"),
     ]
     assert read.sightings.attributes["seen_at (as recorded)"].iloc[1] == "2031-11-19 01:30"
-    assert warned(read, "2 row(s) after midnight")
-    assert not warned(read, "different values")
+    assert warned(read, "visits-read", "2 row(s)")
+    assert not warned(read, "visits-uncounted")
     assert not survey("\n".join(NIGHTS.splitlines()[:3])).warnings
 
 
@@ -103,7 +103,7 @@ SITES = "Site,transect,effort,distance\nFen,1,2,4\nFen,2,2,9\nMoor,1,2,5\nMoor,2
 
 
 def test_transects_numbered_afresh_at_each_site():
-    assert warned(survey(SITES), "there are 4 and not 2, and the estimates may be 2 times too high")
+    assert warned(survey(SITES), "transect-labels-doubtful", "2 times")
     read = survey(SITES, columns={"transect": "Site + transect"})
     assert (read.transects.label.tolist(), read.warnings) == (["Fen 1", "Fen 2", "Moor 1", "Moor 2"], ())
     assert not survey(SITES, columns={"stratum": "Site"}).warnings
@@ -114,19 +114,19 @@ def test_transects_numbered_afresh_at_each_site():
 
 
 def test_a_transect_spelt_twice_says_what_that_does():
-    assert warned(survey("transect,effort,distance\nT1,2,4\nt1,2,9"), "transects, each with its own effort")
+    assert warned(survey("transect,effort,distance\nT1,2,4\nt1,2,9"), "labels-alike")
 
 
 def test_sightings_of_nothing():
     file = "transect,effort,distance,Species\nA,2,4,Impala\nB,2,0,Nothing Observed\nC,2,,None"
-    assert warned(survey(file), "say 'Nothing Observed' under 'Species' but have a distance")
+    assert warned(survey(file), "empty-sightings-counted", "'Nothing Observed'")
     read = survey(file, skip_sightings={"Species": "Nothing Observed"})
-    assert (len(read.sightings), len(read.transects), warned(read, "have a distance")) == (1, 3, False)
+    assert (len(read.sightings), len(read.transects), warned(read, "empty-sightings-counted")) == (1, 3, False)
 
 
 def test_numbers_of_bands_under_distance():
     file = "transect,effort,distance" + "\nA,2,1\nA,2,1\nA,2,2\nA,2,3" * 8
-    assert warned(survey(file), "whole numbers from 1 to 3")
+    assert warned(survey(file), "distances-may-be-bands", "1 to 3")
     assert not survey(file + "\nA,2,0").warnings
     assert not survey(file, bands={"1": (0, 5), "2": (5, 10), "3": (10, 30)}).warnings
 
@@ -137,7 +137,7 @@ def test_numbers_of_bands_under_distance():
 )
 def test_counts_by_class(headers):
     read = survey(f"transect,effort,distance,{headers}\nA,2,4,1,3\nA,2,9,2,0")
-    assert warned(read, f"set `columns.size` to '{headers.replace(',', ' + ')}'")
+    assert warned(read, "group-size-unread", f"set `columns.size` to '{headers.replace(',', ' + ')}'")
 
 
 def test_an_estimate_of_several_species_says_so():
@@ -161,4 +161,4 @@ def test_tables_of_a_form_app_are_joined_by_the_key_that_the_user_names():
     listed = "GlobalID,Transect Number,length\nf3a,1,2\n9bc,1,3\n77d,2,4"
     read = survey("ParentGlobalID,distance\n9bc,4\nf3a,9", listed, columns={"transect": "ParentGlobalID"})
     assert (read.transects.effort[read.sightings.transect].tolist(), len(read.transects)) == ([3000, 2000], 3)
-    assert warned(read, "labels were read from 'GlobalID'")
+    assert warned(read, "transect-column-guessed", "'GlobalID'")

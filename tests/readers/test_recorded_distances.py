@@ -43,7 +43,7 @@ def test_a_bare_distance_beside_an_angle_is_not_guessed():
 def test_bearing_and_a_heading_that_changes():
     read = flat("radial,bearing,heading", "100,20,350", "100,90,180")
     np.testing.assert_allclose(read.sightings.distance, [50, 100])
-    assert "direction of the line" in problem(flat, "radial,bearing", "100,20").message
+    assert problem(flat, "radial,bearing", "100,20").code == "value-missing"
 
 
 def test_bearing_from_a_straight_line():
@@ -71,7 +71,7 @@ def test_bearings_are_from_true_north_not_from_the_maps():
 def test_positions_alone_are_measured_to_the_bent_line():
     read = survey("x,y\n30,500\n600,1040\n-30,1040\n0,-70", BENT, crs="local")
     np.testing.assert_allclose(read.sightings.distance, [30, 40, 50, 70])
-    assert warned(read, "1 sighting(s) lie past an end of their line (sightings.csv, row 5)")
+    assert warned(read, "positions-doubtful", "row 5")
 
 
 def test_measured_distances_agree_with_the_ellipsoid():
@@ -116,7 +116,7 @@ def test_bands_as_letters():
     bands = {"A": (0, 50), "B": (50, 200), "C": None}
     read = flat("Bin", "A", "b", "C", bands=bands)
     assert read.sightings.bands.tolist() == [[0, 50], [50, 200]]
-    assert warned(read, "1 sighting(s) in band 'C' were left out")
+    assert warned(read, "bands-read", "'C'")
     assert problem(flat, "Bin", "A", "D", bands=bands).row == 3
 
 
@@ -132,4 +132,4 @@ def test_bands_that_spell_their_own_limits():
 
 def test_an_exact_distance_must_lie_in_its_band():
     assert flat("distance,distbegin,distend", "7,0,10").sightings.distance.tolist() == [7]
-    assert "not in its band" in problem(flat, "distance,distbegin,distend", "17,0,10").message
+    assert problem(flat, "distance,distbegin,distend", "17,0,10").code == "values-conflict"

@@ -24,7 +24,7 @@ def test_centres_place_the_segments_and_the_column_gives_their_effort():
 def test_lines_that_group_the_segments_are_pointed_out():
     rows = SEGMENTS.splitlines()
     grouped = "".join(f"{row},{line}\n" for row, line in zip(rows, ["Transect.Label", *"AAABB"], strict=True))
-    assert warned(survey(SEEN, grouped, crs=UTM), "into 2 lines")
+    assert warned(survey(SEEN, grouped, crs=UTM), "transects-from-pieces", "into 2 lines")
 
 
 def test_a_repeated_label_is_named_and_the_sound_rows_are_not():
@@ -33,12 +33,12 @@ def test_a_repeated_label_is_named_and_the_sound_rows_are_not():
 
 
 def test_a_distance_is_never_measured_to_a_centre():
-    assert "cannot be worked out" in problem(survey, "Sample.Label,x,y\ns0,500400,5500012\n", SEGMENTS, crs=UTM).message
+    assert problem(survey, "Sample.Label,x,y\ns0,500400,5500012\n", SEGMENTS, crs=UTM).code == "value-missing"
 
 
 def test_a_segment_without_a_position_keeps_its_effort():
     read = survey(SEEN, SEGMENTS + "s5,,,2\n", crs=UTM)
-    assert read.transects.geometry is None and warned(read, "row 7")
+    assert read.transects.geometry is None and warned(read, "shapes-left-out", "row 7")
     assert read.transects.effort.sum() == pytest.approx(6500)
 
 

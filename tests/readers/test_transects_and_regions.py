@@ -58,12 +58,12 @@ def test_three_tables_as_in_r():
         "Region.Label,Area\nS,10\nN,20\nFar,5",
     )
     assert (read.sightings.transect.tolist(), read.strata.area.tolist()) == ([2, 0], [200_000, 100_000])
-    assert warned(read, "Stratum 'Far' of region.csv has no transects")
+    assert warned(read, "stratum-incomplete", "'Far'")
 
 
 def test_a_label_in_two_strata_needs_the_stratum_or_a_position():
     lines = geojson(SHAPES, transect=[1, 1], stratum=["West", "East"])
-    assert "more than one stratum" in problem(plot, ONE, lines).message
+    assert problem(plot, ONE, lines).code == "value-unclear"
     assert plot("transect,distance,x,y\n1,5,690,20", lines).sightings.transect.tolist() == [1]
 
 
@@ -75,7 +75,7 @@ def test_row_numbers_are_not_taken_for_labels():
     assert plot(ONE, lines, transect_columns={"transect": "code"}).sightings.transect.tolist() == [1]
     nearest = plot("transect,distance,x,y\n1,5,690,20", lines)
     assert nearest.sightings.transect.tolist() == [1]
-    assert warned(nearest, "nearest transect")
+    assert warned(nearest, "sightings-linked-by-position")
 
 
 def test_pieces_under_one_label_are_one_transect():
@@ -105,7 +105,7 @@ def test_a_repeated_line_is_a_visit_only_when_that_is_said():
 def test_an_effort_column_wins_but_is_compared_with_the_map():
     read = plot(ONE, geojson(SHAPES, transect=[1, 2], effort=[0.8, 0.5]))
     assert read.transects.length.tolist() == [800, 500]
-    assert warned(read, "for transect '1';")
+    assert warned(read, "effort-differs-from-map", "for transect '1';")
     assert problem(plot, ONE, geojson(SHAPES, transect=[1, 2], effort=[1000, 500])).field == "units.effort"
 
 
@@ -128,7 +128,7 @@ def test_visits_must_be_known_for_every_transect():
 def test_an_area_column_wins_but_is_compared_with_the_region():
     read = plot("area,transect,distance\n80,1,5", LINES, WHOLE)
     assert read.strata.area.tolist() == [800_000]
-    assert warned(read, "0.8 times the region's")
+    assert warned(read, "area-differs-from-map", "0.8 times")
     assert plot("area,transect,distance\n0,1,5", LINES, WHOLE).strata.area.tolist() == [1e6]
     assert problem(plot, "area,transect,distance\n1,1,5", LINES, WHOLE).field == "units.area"
 
@@ -145,7 +145,7 @@ def test_a_line_is_cut_between_strata_and_loses_no_effort():
     assert read.transects.length == pytest.approx([1100, 2000])
     assert read.transects.geometry[1].wkt == "LINESTRING (400 500, 900 500, 400 500)"
     assert read.sightings.transect.tolist() == [0, 1]
-    assert "more than one stratum" in problem(plot, ONE, there_and_back, STRATA).message
+    assert problem(plot, ONE, there_and_back, STRATA).code == "value-unclear"
 
 
 def test_a_slight_overshoot_does_not_make_a_transect():
@@ -184,14 +184,14 @@ def test_a_region_in_pieces_and_one_that_crosses_itself():
     assert plot(ONE, LINES, overlapping).strata.area.tolist() == [1e6]
     read = plot(ONE, LINES, geojson([shapely.Polygon([(0, 0), (1000, 1000), (1000, 0), (0, 1000)])]))
     assert read.strata.area.tolist() == [500_000]
-    assert warned(read, "repaired")
-    assert warned(read, "of the effort lies outside")
+    assert warned(read, "polygons-repaired")
+    assert warned(read, "effort-outside-stratum")
 
 
 def test_the_wrong_kind_of_shape_is_refused():
-    assert "not a polygon" in problems(plot, ONE, LINES, LINES)[0].message
+    assert problems(plot, ONE, LINES, LINES)[0].code == "geometry-unsuited"
     assert "transect_type" in problems(plot, ONE, LINES, transect_type="point")[0].remedy
-    assert "No transect lies" in problem(plot, ONE, LINES, geojson([shapely.box(2000, 0, 3000, 900)])).message
+    assert problem(plot, ONE, LINES, geojson([shapely.box(2000, 0, 3000, 900)])).code == "places-apart"
 
 
 @pytest.mark.parametrize(
@@ -209,9 +209,7 @@ def test_lines_in_a_table(table):
 def test_point_transects():
     read = plot("x,y\n3,4\n500,12", "point,x,y,visits\nP,0,0,2\nQ,500,0,3\nR,900,0,1", transect_type="point")
     assert (read.sightings.distance.tolist(), read.transects.effort.tolist()) == ([5, 12], [2, 3, 1])
-    assert (
-        "more than one place" in problem(plot, "x,y\n3,4", "point,x,y\nP,0,0\nP,500,0", transect_type="point").message
-    )
+    assert problem(plot, "x,y\n3,4", "point,x,y\nP,0,0\nP,500,0", transect_type="point").code == "label-repeated"
 
 
 def test_files_in_different_systems_come_into_one():
@@ -252,7 +250,7 @@ def test_degrees_passed_as_metres_and_metres_as_degrees():
 
 def test_a_sighting_far_from_its_transect_is_pointed_out():
     read = plot("transect,distance,x,y\n1,5,105,20\n1,8,708,20", LINES)
-    assert warned(read, "up to 608 m (sightings.csv, row 3)")
+    assert warned(read, "positions-doubtful", "up to 608 m (sightings.csv, row 3)")
 
 
 def test_gpx_tracks_and_waypoints_from_one_file():

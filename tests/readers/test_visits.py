@@ -58,7 +58,7 @@ def test_sparse_sightings_from_rounds_that_each_cover_a_part_are_not_taken_for_c
     seen = "".join(f"L{line},{line % 3},9\n" * (1 + (line % 4 == 0)) for line in range(60)) + "L0,1,9\n"
     files = ("transect,round,distance\n" + seen, "transect,effort\n" + "".join(f"L{line},1\n" for line in range(60)))
     assert problem(survey, *files, columns={"visit": "round"}).field == "visit_coverage"
-    assert warned(survey(*files, columns={"visit": "round"}, visit_coverage="listed"), "has a sighting")
+    assert warned(survey(*files, columns={"visit": "round"}, visit_coverage="listed"), "empty-visits-missing")
 
 
 def test_a_filter_on_an_observer_whom_empty_visits_do_not_name_is_warned_of():
@@ -80,7 +80,7 @@ def test_dates_that_are_numbers_stay_numbers_and_are_dates_too(days):
 def test_an_empty_cell_in_a_list_of_visits_is_pointed_out():
     seen, listed = "transect,round,distance\nA,1,5\nA,2,7\n", "transect,round,effort\nA,1,2\nA,2,2\nB,1,3\nB,2,3\n"
     read = survey(seen, listed.replace("B,2,3", "B,2,"))
-    assert total(read) == 10 and warned(read, "transects.csv, row 5")
+    assert total(read) == 10 and warned(read, "effort-assumed", "transects.csv, row 5")
     assert not survey(seen, listed).warnings
     found = problem(survey, seen, listed.replace("B,2,3", "B,,3"))
     assert (found.row, found.column) == (5, "round")
@@ -89,7 +89,7 @@ def test_an_empty_cell_in_a_list_of_visits_is_pointed_out():
 def test_one_line_that_took_two_days_gets_a_warning_only():
     rows = "".join(f"L{i},2,2031-03-{i + 10},5\n" for i in range(10))
     read = survey(f"transect,effort,date,distance\n{rows}L9,2,2031-03-20,6\n")
-    assert total(read) == 20 and warned(read, "1.1 times")
+    assert total(read) == 20 and warned(read, "visits-uncounted", "1.1 times")
 
 
 def test_each_visit_has_its_effort_and_an_empty_one_keeps_it():
@@ -140,7 +140,7 @@ def test_a_filter_on_visits_that_the_effort_does_not_know_says_so():
 
 def test_a_flat_file_without_empty_visits_is_doubted_and_can_be_completed():
     flat = DATED.replace("B,3,2031-04-20,\n", "")
-    assert total(survey(flat, **BY_DATE)) == 12 and warned(survey(flat, **BY_DATE), "visit_coverage")
+    assert total(survey(flat, **BY_DATE)) == 12 and warned(survey(flat, **BY_DATE), "empty-visits-missing")
     completed = survey(flat, visit_coverage="complete", **BY_DATE)
     assert effort(completed) == effort(survey(DATED, **BY_DATE))
     assert total(filter_sightings(completed, {"month(date)": 4})) == 5
@@ -148,7 +148,7 @@ def test_a_flat_file_without_empty_visits_is_doubted_and_can_be_completed():
 
 def test_rounds_share_a_file_of_transects():
     read = survey(ROUNDS, LINES, columns={"visit": "round"})
-    assert total(read) == 12 and warned(read, "adds 2 visit(s)")
+    assert total(read) == 12 and warned(read, "visits-assumed", "adds 2 visit(s)")
     assert total(filter_sightings(read, {"round": 2})) == 6
 
 
@@ -203,7 +203,7 @@ def test_a_number_of_visits_that_the_rows_do_not_show_is_asked_about():
 def test_several_columns_make_a_visit():
     flat = "transect,effort,year,round,distance\n" + "".join(f"A,2,{y},{r},5\n" for y in (2030, 2031) for r in (1, 2))
     assert "'year + round'" in problem(survey, flat).remedy
-    assert warned(survey(flat, columns={"visit": "year"}), "'year + round'")
+    assert warned(survey(flat, columns={"visit": "year"}), "visits-uncounted", "'year + round'")
     read = survey(flat, columns={"visit": "year + round"})
     assert (total(read), total(filter_sightings(read, {"year": 2031}))) == (8, 4)
 

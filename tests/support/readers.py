@@ -12,6 +12,7 @@ import pytest
 import shapely
 
 from transecta.errors import InputError
+from transecta.notices import kinds
 from transecta.readers import LayerOptions, Source, SurveyOptions, read_layer, read_survey
 from transecta.readers.findings import UNFORESEEN
 from transecta.units import Units
@@ -61,8 +62,11 @@ def problem(read, *files, **options):
     return only
 
 
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
+def warned(result, code, *facts):
+    """Whether a warning has this code, and names these facts: a row, a label or a figure."""
+    if code not in kinds():
+        return any(code in warning for warning in result.warnings)
+    return any(warning.code == code and all(fact in warning for fact in facts) for warning in result.warnings)
 
 
 def essence(read):

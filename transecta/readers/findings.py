@@ -73,11 +73,9 @@ def parsing(file: str, kind: str) -> Iterator[None]:
     except InputError:
         raise
     except Exception as error:
-        raise InputError(
-            f"The file cannot be read as {kind}: it is damaged or incomplete.",
-            "Save or export it again, and check that it opens.",
-            file=file,
-        ) from error
+        message = f"The file cannot be read as {kind}: it is damaged or incomplete."
+        remedy = "Save or export it again, and check that it opens."
+        raise InputError(message, remedy, file=file, code="file-unreadable") from error
 
 
 @contextmanager
@@ -89,4 +87,5 @@ def last_resort(file: str) -> Iterator[None]:
         raise
     except Exception as error:
         logging.getLogger(__name__).exception("A reader failed.")
-        raise InputError(UNFORESEEN, "Export the files again, and report this if it remains.", file=file) from error
+        remedy = "Export the files again, and report this if it remains."
+        raise InputError(UNFORESEEN, remedy, file=file, code="unforeseen") from error

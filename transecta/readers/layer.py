@@ -74,7 +74,7 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
     sheet.confirmed = options.confirmed_values
     codes.refuse_unknown_columns([sheet], options)
     codes.clear_declared(sheet, options)
-    codes.question_codes(sheet, is_on_a_plot=options.crs == "local")
+    codes.question_codes(sheet, options)
     shapes = find_shapes(sheet, stated_frame(options.crs))
     if shapes is None:
         if not findings.problems:

@@ -1,11 +1,11 @@
 """What the uploader says about the files."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import isfinite
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 from annotated_types import Ge, Gt, Le, MaxLen, MinLen
 
@@ -49,11 +49,9 @@ class FileOptions:
             try:
                 "a".encode(self.encoding)
             except (LookupError, ValueError):
-                raise InputError(
-                    f"{quoted(self.encoding)} is not a known encoding.",
-                    "Use a name such as utf-8, cp1252, cp1251 or shift_jis.",
-                    field="encoding",
-                ) from None
+                message = f"{quoted(self.encoding)} is not a known encoding."
+                remedy = "Use a name such as utf-8, cp1252, cp1251 or shift_jis."
+                raise InputError(message, remedy, field="encoding", code="setting-invalid") from None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +69,8 @@ class ValueOptions(FileOptions):
         lists = [("missing_values", own) for own in (codes.values() if isinstance(codes, Mapping) else [codes])]
         for name, values in (*lists, ("confirmed_values", self.confirmed_values)):
             if not isinstance(values, list | tuple):
-                raise InputError(f"{quoted(values)} is not a list.", "Write it as in [-999, 999].", field=name)
+                message = f"{quoted(values)} is not a list."
+                raise InputError(message, "Write it as in [-999, 999].", field=name, code="setting-invalid")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -115,9 +114,10 @@ class CameraOptions:
         ):
             if (value := getattr(self, name)) is not None and not low < value <= high:
                 remedy = "The interval is in seconds, the field of view in degrees, and a day has up to 24 hours."
-                raise InputError(f"`{name}` cannot be {value:g}.", remedy, field=name)
+                raise InputError(f"`{name}` cannot be {value:g}.", remedy, field=name, code="setting-invalid")
         if self.hours_per_day is not None and abs((self.period[1] or 0) - self.hours_per_day) > 0.01:
-            raise InputError("`hours_per_day` is not the length of `daily_period`.", "Give one.", field="hours_per_day")
+            message = "`hours_per_day` is not the length of `daily_period`."
+            raise InputError(message, "Give one.", field="hours_per_day", code="settings-conflict")
         _ = self.period
 
     @property
@@ -128,7 +128,8 @@ class CameraOptions:
         clock = r"([01]?\d|2[0-4])(?:[:.h]([0-5]\d))?"
         if not (found := re.fullmatch(rf"\s*{clock}\s*(?:-|–|to)\s*{clock}\s*", self.daily_period)):
             remedy = "Write it as 06:30-18:00, or for a night as 19:00-05:00."
-            raise InputError(f"{quoted(self.daily_period)} is not a part of the day.", remedy, field="daily_period")
+            message = f"{quoted(self.daily_period)} is not a part of the day."
+            raise InputError(message, remedy, field="daily_period", code="setting-invalid")
         first, last = (int(found[at]) + int(found[at + 1] or 0) / 60 for at in (1, 3))
         return first % 24, (last - first) % 24 or 24.0
 
@@ -198,7 +199,8 @@ class SurveyOptions(ValueOptions):
         super().__post_init__()
         _check_choice(self.transect_type, ("line", "point"), "transect_type")
         if self.cameras and self.transect_type == "line":
-            raise InputError("Cameras are points.", "Set `transect_type` to point.", field="transect_type")
+            remedy = "Set `transect_type` to point."
+            raise InputError("Cameras are points.", remedy, field="transect_type", code="settings-conflict")
         _check_roles(self.trigger_columns, TRIGGER_ROLES, "trigger_columns")
         _check_roles(self.sign_columns, SIGN_ROLES, "sign_columns")
         _check_choice(self.missing_distances, ("refuse", "drop"), "missing_distances")
@@ -216,41 +218,43 @@ class SurveyOptions(ValueOptions):
         if self.line_length is None:
             return
         if self.transect_type == "point":
-            raise InputError("Points have no length.", "Leave out `line_length`.", field="line_length")
+            remedy = "Leave out `line_length`."
+            raise InputError("Points have no length.", remedy, field="line_length", code="settings-conflict")
         if not (self.line_length > 0 and isfinite(self.line_length)):
             remedy = "Give a number above 0."
-            raise InputError(f"A line's length cannot be {self.line_length:g}.", remedy, field="line_length")
+            message = f"A line's length cannot be {self.line_length:g}."
+            raise InputError(message, remedy, field="line_length", code="setting-invalid")
+
+
+def also_skipping(conditions: Filter, column: str, values: Sequence[float | str]) -> dict[str, list[Any]]:
+    """The patch of `skip_sightings` or `skip_effort` that adds these values to those that it names in a column."""
+    named = conditions.get(column, [])
+    return {column: [*(named if isinstance(named, list | tuple) else [named]), *values]}
 
 
 def _check_choice(value: str | None, choices: tuple[str | None, ...], name: str) -> None:
     if value not in choices:
-        raise InputError(f"{quoted(value)} is not known.", f"Use {' or '.join(filter(None, choices))}.", field=name)
+        remedy = f"Use {' or '.join(filter(None, choices))}."
+        raise InputError(f"{quoted(value)} is not known.", remedy, field=name, code="setting-invalid")
 
 
 def _check_roles(columns: Mapping[str, str | None], roles: tuple[Role, ...], name: str) -> None:
     known = [role.name for role in roles]
     for role in columns:
         if role not in known:
-            raise InputError(
-                f"{quoted(role)} is not a role.",
-                f'Write {{"role": "header"}}, where the role is one of {", ".join(known)}.',
-                field=name,
-            )
+            remedy = f'Write {{"role": "header"}}, where the role is one of {", ".join(known)}.'
+            raise InputError(f"{quoted(role)} is not a role.", remedy, field=name, code="setting-unknown")
 
 
 def _check_bands(bands: Mapping[str, tuple[float, float] | None]) -> None:
     limits = sorted({(band[0], band[1]) for band in bands.values() if band is not None})
     for lower, upper in limits:
         if not (0 <= lower < upper and isfinite(upper)):
-            raise InputError(
-                f"A band cannot run from {lower:g} to {upper:g}.",
-                "Give [lower, upper] with 0 ≤ lower < upper, or null to leave an open-ended band out.",
-                field="bands",
-            )
+            message = f"A band cannot run from {lower:g} to {upper:g}."
+            remedy = "Give [lower, upper] with 0 ≤ lower < upper, or null to leave an open-ended band out."
+            raise InputError(message, remedy, field="bands", code="setting-invalid")
     for near, far in pairwise(limits):
         if far[0] < near[1]:
-            raise InputError(
-                f"The bands {near[0]:g} to {near[1]:g} and {far[0]:g} to {far[1]:g} overlap.",
-                "Begin each band where the one before it ends.",
-                field="bands",
-            )
+            message = f"The bands {near[0]:g} to {near[1]:g} and {far[0]:g} to {far[1]:g} overlap."
+            remedy = "Begin each band where the one before it ends."
+            raise InputError(message, remedy, field="bands", code="setting-invalid")

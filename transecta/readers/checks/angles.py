@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from transecta.arrays import Bools
+from transecta.notices import Fix
 from transecta.readers.cells import Column
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
@@ -40,13 +41,15 @@ def convert_angles(sheet: Sheet, options: SurveyOptions, *, has_angle: bool) -> 
             continue
         if unit == "clock" and role != "angle":
             remedy = "Clock hours count from the direction of travel: name their column in `columns.angle`."
-            sheet.findings.refuse(f"A {role} cannot be in clock hours.", remedy, file=sheet.file, field="angle_unit")
+            message = f"A {role} cannot be in clock hours."
+            sheet.refuse_whole(None, message, remedy, field="angle_unit", code="setting-unsuited")
             continue
         sheet.columns[name] = _as_hours(column) if unit == "clock" else column
         values = sheet.numbers(role)
         wrong = (values < 0) | (values > 13 - 1e-9) if unit == "clock" else np.abs(values) > _TURN
         words = "clock hours" if unit == "clock" else unit
-        sheet.refuse(wrong, role, f"{{}} is not a direction in {words}.", "Correct it, or `angle_unit`.")
+        message = f"{{}} is not a direction in {words}."
+        sheet.refuse(wrong, role, message, "Correct it, or `angle_unit`.", code="value-impossible")
         degrees = values % 12 * 30 if unit == "clock" else np.degrees(values) % 360
         sheet.columns[name] = Column.of(
             column.header, np.where(wrong | (np.isnan(values) & sheet.filled(role)), 0, degrees)
@@ -76,10 +79,10 @@ def question_angles(sheet: Sheet, options: SurveyOptions) -> None:
         f"{quoted(sheet.column(role).cell(row))}"
     )
     remedy = f"Set `angle_unit` to '{unit}'; or to 'degrees' if they are degrees."
+    fix = Fix(f"Read them as {words}", {"angle_unit": unit})
     if options.transect_type == "line" and len(rows) >= _ENOUGH_TO_REFUSE:
         message += ". As degrees they would put the animals at the wrong distance from the line."
-        sheet.findings.refuse(message, remedy, file=sheet.file, row=sheet.rows[row], column=name, field="angle_unit")
+        sheet.refuse(np.array([row]), role, message, remedy, code="angle-unit-doubtful", field="angle_unit", fix=fix)
     elif options.transect_type == "line" or role == "bearing":
-        sheet.findings.alert(
-            "angle-unit-doubtful", f"{message} ({sheet.where(np.array([row]))}). They were read as degrees. {remedy}"
-        )
+        message += f" ({sheet.where(np.array([row]))}). They were read as degrees. {remedy}"
+        sheet.warn("angle-unit-doubtful", message, fix=fix)

@@ -6,7 +6,8 @@ from typing import Literal
 import numpy as np
 
 from transecta.arrays import Bools, Floats
-from transecta.readers.options import ValueOptions
+from transecta.notices import Fix
+from transecta.readers.options import LayerOptions, SurveyOptions, ValueOptions
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
 from transecta.wording import listed, quoted
@@ -66,7 +67,7 @@ def clear_declared(sheet: Sheet, options: ValueOptions) -> dict[str, Bools]:
         sheet.columns[name] = sheet.columns[name].without(rows)
     if cleared:
         counts = ", ".join(f"{rows.sum():,} under {quoted(name)}" for name, rows in cleared.items())
-        sheet.findings.warn(
+        sheet.warn(
             "missing-values-cleared", f"In {sheet.file}, cells were read as empty, as `missing_values` asks: {counts}."
         )
     return cleared
@@ -78,16 +79,17 @@ def refuse_unknown_columns(sheets: Sequence[Sheet], options: ValueOptions) -> No
     for header in options.missing_values if isinstance(options.missing_values, Mapping) else ():
         if not any(match_column(sheet.columns, header) for sheet in sheets):
             message, remedy = f"There is no column {quoted(header)}.", f"The columns are {listed(headers, 40)}."
-            sheets[0].findings.refuse(message, remedy, column=header, field="missing_values")
+            sheets[0].findings.refuse(message, remedy, column=header, field="missing_values", code="column-missing")
 
 
-def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False) -> None:
+def question_codes(sheet: Sheet, options: LayerOptions | SurveyOptions) -> None:
     """Refuse, empty or point out the codes that nobody declared, by what each would do to an estimate."""
     roles = {name: role for role, name in sheet.roles.items()}
+    is_signed = isinstance(options, SurveyOptions) and options.signed_distances
     for name, column in list(sheet.columns.items()):
         role = roles.get(name)
         kind = sheet.kind(role) if role else None
-        if kind == "label" or (kind == "coordinate" and not is_on_a_plot) or not column.holds_numbers:
+        if kind == "label" or (kind == "coordinate" and options.crs != "local") or not column.holds_numbers:
             continue
         values = column.numbers()
         for code, certainty in suspected_codes(values).items():
@@ -97,27 +99,42 @@ def question_codes(sheet: Sheet, *, is_on_a_plot: bool, is_signed: bool = False)
                 continue
             rest = values[~rows & ~np.isnan(values)]
             beside = f", while the other values run from {rest.min():g} to {rest.max():g}" if len(rest) else ""
+            fix = read_as_missing(code, options, name)
             if certainty == "clear" and (role in _MULTIPLY_THE_ESTIMATE or kind == "coordinate"):
                 message = f"{{}} looks like a code for a missing value{beside}."
-                sheet.refuse(rows, role, message, code_remedy(code), field="missing_values")
+                remedy = code_remedy(code)
+                sheet.refuse(
+                    rows, role, message, remedy, code="missing-value-suspected", field="missing_values", fix=fix
+                )
             elif certainty == "clear" and code <= -999 and role is None and _is_measured(rest):
                 sheet.columns[name] = sheet.columns[name].without(rows)
-                sheet.findings.warn(
+                sheet.warn(
                     "missing-value-assumed",
                     f"{code:.15g} under {quoted(name)} was read as a missing value ({sheet.where(rows)}){beside}. "
                     "If it is a true value, add it to `confirmed_values`.",
                 )
             else:
-                sheet.findings.alert(
+                sheet.warn(
                     "missing-value-suspected",
                     f"{code:.15g} under {quoted(name)} looks like a code for a missing value ({sheet.where(rows)})"
                     f"{beside}. It was kept as a number, which spoils any result that uses it. {code_remedy(code)}",
+                    fix=fix,
                 )
 
 
 def code_remedy(code: float) -> str:
     """What to do about a number that may be a code."""
     return f"If {code:.15g} means missing, add it to `missing_values`; if it is right, add it to `confirmed_values`."
+
+
+def read_as_missing(code: float, options: ValueOptions, column: str | None = None) -> Fix:
+    """The fix that declares a code: in its column alone, unless the other codes are declared for all of them."""
+    declared, title = options.missing_values, f"Read {code:.15g} as missing"
+    if column is None or (declared and not isinstance(declared, Mapping)):
+        return Fix(title, {"missing_values": [*declared, code]})
+    own = declared if isinstance(declared, Mapping) else {}
+    header = match_column(own, column) or column
+    return Fix(title, {"missing_values": {header: [*own.get(header, ()), code]}})
 
 
 def _is_measured(values: Floats) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats
+from transecta.notices import Fix
 from transecta.readers.cells import Column
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -32,22 +33,7 @@ _FILLERS = re.compile(
     r"of|de|in|per|the|seen|observed|obs|detected|counted|estimated?|est|group|grp|pod|flock|herd|school|covey|sex|sub"
     r"|del|du|grupo|groupe|gruppo"
 )
-_ONLY_WITH_OTHERS = {
-    "m",
-    "f",
-    "j",
-    "u",
-    "am",
-    "af",
-    "unknown",
-    "unk",
-    "unid",
-    "ad",
-    "indet",
-    "flowering",
-    "vegetative",
-    "reproductive",
-}
+_ONLY_WITH_OTHERS = re.compile(r"[mfju]|a[mfd]|unknown|unk|unid|indet|flowering|vegetative|reproductive")
 _MOSTLY = 0.9
 
 
@@ -60,7 +46,7 @@ def add_up_size(sheet: Sheet, missing: Mapping[str, Bools]) -> None:
         sheet.roles["size"] = name
         parts.append(values := sheet.numbers("size"))
         remedy = "Correct it; or, if it is a code for a missing value, add it to `missing_values`."
-        sheet.refuse(values < 0, "size", "A number of animals cannot be {}.", remedy)
+        sheet.refuse(values < 0, "size", "A number of animals cannot be {}.", remedy, code="value-impossible")
     unknown = np.isnan(parts).all(axis=0) | (np.array(parts) < 0).any(axis=0)
     for name in missing.keys() & set(sheet.parts_of_size):
         unknown |= missing[name]
@@ -90,7 +76,7 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
     for name, column in sheet.columns.items():
         words = _words(name)
         is_whole, is_part = ([bool(form.fullmatch(word)) for word in words] for form in (_WHOLE, _PART))
-        is_letter = len(words) == 1 and words[0] in _ONLY_WITH_OTHERS
+        is_letter = len(words) == 1 and bool(_ONLY_WITH_OTHERS.fullmatch(words[0]))
         # "Number of deer" and "deer count" count animals; "transect number" and "number of observers" do not.
         of_a_species = re.match(r"(?i)(number|no\.?|num)[ _.]of[ _.]|.*[ _.]count$", name) and not re.search(
             r"(?i)observer|visit|point|people|repeat|transect|minute|day|station|survey", name
@@ -117,10 +103,11 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
     best, sizes = next(iter(choices.items()))
     largest = np.flatnonzero(rows)[sizes.argmax(), None]
     others = f" The size might also be {listed(list(choices)[1:])}." if len(choices) > 1 else ""
-    sheet.findings.alert(
+    sheet.warn(
         "group-size-unread",
         f"{quoted(best)} seems to count animals, up to {sizes.max():g} ({sheet.where(largest)}), but was given no "
         "role, so each sighting counts as one animal. With it, the estimates would be about "
         f"{np.maximum(sizes, 1).mean():.3g} times as high. If it is the size of the group, set `columns.size` to "
         f"'{best}'; if not, set that to null.{others}",
+        fix=Fix(f"Take the group size from {quoted(best)}", {"columns": {"size": best}}),
     )

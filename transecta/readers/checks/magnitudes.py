@@ -84,9 +84,9 @@ def _report(sheet: Sheet, name: str, values: Floats, rows: Ints, odd: Bools, ref
     )
     if refused_role:
         message = f"The {refused_role} {{}} is far out of line with the others, which {others}."
-        sheet.refuse(chosen, refused_role, message, remedy, field="confirmed_values")
+        sheet.refuse(chosen, refused_role, message, remedy, field="confirmed_values", code="value-out-of-line")
     else:
-        sheet.findings.alert(
+        sheet.warn(
             "value-out-of-line",
             f"{quoted(sheet.columns[name].cell(chosen[0]))} under {quoted(name)} is far out of line with the other "
             f"values, which {others} ({sheet.where(chosen)}). It was kept. {remedy}",
@@ -118,7 +118,8 @@ def question_areas(sheet: Sheet, stratum: Ints, units: Units, transects: Floats 
     past = np.flatnonzero(values * units.area_square_metres > _EARTH)
     huge = [rows[index] for index in past if not sheet.is_confirmed(name, float(values[index]))]
     remedy = f"Check `units.area`, which is {units.area}. If the value is meant, add it to `confirmed_values`."
-    sheet.refuse(np.array(huge, dtype=int), "area", "An area of {} is larger than the Earth.", remedy)
+    message = "An area of {} is larger than the Earth."
+    sheet.refuse(np.array(huge, dtype=int), "area", message, remedy, code="value-impossible")
     if not huge and (found := _beyond_jump(values, _AREAS)) is not None:
         odd, jump = found
         excess = jump if transects is None else min(jump, _unexplained(values, odd, transects))
@@ -141,7 +142,7 @@ def question_numbered_bands(sheet: Sheet, units: Units) -> None:
     distinct = np.unique(values[~np.isnan(values)])
     is_count = 2 <= len(distinct) <= _MOST_NUMBERED_BANDS and (distinct == np.arange(1, len(distinct) + 1)).all()
     if is_count and (values > 0).sum() >= 10 * len(distinct):
-        sheet.findings.alert(
+        sheet.warn(
             "distances-may-be-bands",
             f"All the distances under {quoted(name)} in {sheet.file} are whole numbers from 1 to {len(distinct)}, as "
             f"the numbers of bands would be. They were read as {units.distance}. If they are bands, give the limits of "
@@ -173,7 +174,7 @@ def question_unit_of_effort(sheet: Sheet, distances: Floats, units: Units) -> No
         return
     usual, seen = np.median(lengths) * units.effort_metres, np.median(distances)
     if usual < seen / 3 or (usual >= 400_000 and seen < 200):
-        sheet.findings.alert(
+        sheet.warn(
             "units-doubtful",
             f"A usual line is {np.median(lengths):g} {units.effort} long, by {quoted(name)} in {sheet.file}, and a "
             f"usual sighting is {seen / units.distance_metres:g} {units.distance} away. Check `units.effort` and "

@@ -8,7 +8,7 @@ from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geometry.tiles import SIDE, Place, Tile
 from transecta.readers.cells import among
-from transecta.readers.checks.codes import CODES, code_remedy
+from transecta.readers.checks.codes import CODES, code_remedy, read_as_missing
 from transecta.readers.findings import Findings
 from transecta.readers.options import ValueOptions
 
@@ -16,12 +16,14 @@ from transecta.readers.options import ValueOptions
 def clear_raster_codes(tiles: dict[Place, Tile], options: ValueOptions, file: str, findings: Findings) -> None:
     """Empty the cells that hold a declared code, or an undeclared one that lies far from all the other values."""
     if isinstance(options.missing_values, Mapping):
-        raise InputError("A raster has no columns.", "Give the codes as a list.", file=file, field="missing_values")
+        remedy = "Give the codes as a list."
+        raise InputError("A raster has no columns.", remedy, file=file, field="missing_values", code="setting-unsuited")
     if declared := _numbers(options.missing_values):
         _clear(tiles, [*declared, *(float(np.float32(code)) for code in declared)])
     ends = _range(tiles)
     if ends is None:
-        raise InputError("Every cell of the raster is empty.", "Check the file, and the band.", file=file)
+        message = "Every cell of the raster is empty."
+        raise InputError(message, "Check the file, and the band.", file=file, code="file-empty")
     for end, code in zip(("lowest", "highest"), ends, strict=True):
         is_usual = abs(code) >= 999 and code in CODES
         if not is_usual and code not in (-99, 255):
@@ -42,11 +44,11 @@ def clear_raster_codes(tiles: dict[Place, Tile], options: ValueOptions, file: st
                 "missing-value-assumed",
                 f"{found}. The other values run from {least:g} to {most:g}, so those cells were read as "
                 f"empty. If {shown} is a true value, add it to `confirmed_values`.",
+                subject=file,
             )
         elif gap > span or (is_usual and (abs(code) > 1000 or gap > span / 20)):
-            findings.alert(
-                "missing-value-suspected", f"{found}, and it was kept as a value. {code_remedy(float(shown))}"
-            )
+            text = f"{found}, and it was kept as a value. {code_remedy(float(shown))}"
+            findings.warn("missing-value-suspected", text, subject=file, fix=read_as_missing(float(shown), options))
 
 
 def _clear(tiles: dict[Place, Tile], codes: list[float]) -> None:
@@ -81,6 +83,6 @@ def _numbers(codes: Iterable[float | str]) -> list[float]:
     try:
         return [code for code in map(float, codes) if abs(code) < 1e38]
     except ValueError:
-        raise InputError(
-            "A raster holds only numbers.", "Give each code as a number.", field="missing_values"
-        ) from None
+        message = "A raster holds only numbers."
+        remedy = "Give each code as a number."
+        raise InputError(message, remedy, field="missing_values", code="setting-unsuited") from None

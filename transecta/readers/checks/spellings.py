@@ -38,6 +38,7 @@ def merge_strata(sheets: Sequence[Sheet], region: Sheet | None) -> None:
     """Give each stratum one spelling in every file; refuse spellings that disagree on the area or on an effort."""
     sheets = [sheet for sheet in sheets if "stratum" in sheet]
     in_region = set() if region is None else set(region.labels("stratum"))
+    settled = set(in_region)
     for sheet in sheets:
         labels = sheet.labels("stratum")
         counts = Counter(labels[labels != ""].tolist())
@@ -48,9 +49,10 @@ def merge_strata(sheets: Sequence[Sheet], region: Sheet | None) -> None:
             is_meant = any(sheet.is_confirmed(sheet.roles["stratum"], label) for label in spellings)
             if len(spellings) > 1 and len(in_region.intersection(spellings)) < 2 and not is_meant:
                 _merge(sheets, sheet, labels, sorted(spellings, key=lambda label: label not in in_region))
+                settled.update(spellings[1:])
         if len(counts) <= _MOST_COMPARED:
-            _question_slips(sheet, labels, counts, in_region)
-            _question_lone_transects(sheet, labels, in_region)
+            settled |= _question_slips(sheet, labels, counts, in_region)
+            _question_lone_transects(sheet, labels, settled)
 
 
 def _merge(sheets: Sequence[Sheet], sheet: Sheet, labels: Labels, spellings: list[str]) -> None:
@@ -59,12 +61,13 @@ def _merge(sheets: Sequence[Sheet], sheet: Sheet, labels: Labels, spellings: lis
         row, reason = conflict
         message = f"The strata {listed(spellings)} differ only in spelling, but {reason}."
         remedy = f"If they are one stratum, spell them alike and make the values agree. {_KEEP_APART}"
-        sheet.refuse(np.array([row]), "stratum", message, remedy, field="confirmed_values")
+        sheet.refuse(np.array([row]), "stratum", message, remedy, field="confirmed_values", code="values-conflict")
         return
-    sheet.findings.warn(
+    sheet.warn(
         "strata-merged",
         f"Stratum {listed(others)} ({sheet.where(np.isin(labels, others))}) was read as {quoted(usual)}, since they "
         f"differ only in spelling and no area or effort disagrees. {_KEEP_APART}",
+        subject=usual,
     )
     for each in sheets:
         column = each.column("stratum")
@@ -91,8 +94,9 @@ def _conflict(sheet: Sheet, labels: Labels, spellings: Sequence[str]) -> tuple[i
     return None
 
 
-def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_region: set[str]) -> None:
-    """A label in a row or two that is a letter away from a common one, with nothing else to tell them apart."""
+def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_region: set[str]) -> set[str]:
+    """Warn of the labels in a row or two that are a letter away from a common one, and in nothing else different."""
+    slips = set()
     for rare in (label for label, count in counts.items() if count <= 2 and label not in in_region):
         for usual in (label for label, count in counts.items() if count >= 5 * counts[rare]):
             one, other = _key(rare)[:100], _key(usual)[:100]
@@ -100,15 +104,18 @@ def _question_slips(sheet: Sheet, labels: Labels, counts: Counter[str], in_regio
             if not is_near or _codes(rare) != _codes(usual) or sheet.is_confirmed(sheet.roles["stratum"], rare):
                 continue
             if _conflict(sheet, labels, [usual, rare]) is None:
-                sheet.findings.alert(
+                slips.add(rare)
+                sheet.warn(
                     "stratum-misspelt",
                     f"Stratum {quoted(rare)} ({sheet.where(labels == rare)}) may be a slip for {quoted(usual)}. It was "
                     "kept as a stratum of its own, so its area and effort count again. If they are one stratum, "
                     f"spell them alike. {_KEEP_APART}",
+                    subject=rare,
                 )
+    return slips
 
 
-def _question_lone_transects(sheet: Sheet, labels: Labels, in_region: set[str]) -> None:
+def _question_lone_transects(sheet: Sheet, labels: Labels, settled: set[str]) -> None:
     """However it is spelt, a stratum is doubtful if it only repeats the area and one transect of a larger one."""
     if not all(role in sheet for role in ("transect", "area", "effort")):
         return
@@ -118,14 +125,14 @@ def _question_lone_transects(sheet: Sheet, labels: Labels, in_region: set[str]) 
     transects = table.groupby("stratum").transect.transform("nunique")
     pairs = table[transects == 1].merge(table[transects > 1], on=["transect", "area", "effort"])
     for lone, usual, transect in pairs.drop_duplicates("stratum_x")[["stratum_x", "stratum_y", "transect"]].to_numpy():
-        is_named = any(f"Stratum {quoted(lone)} (" in warning for warning in sheet.findings.warnings)
-        is_meant = lone in in_region or sheet.is_confirmed(sheet.roles["stratum"], lone)
-        if _key(lone) != _key(usual) and _codes(lone) == _codes(usual) and not is_named and not is_meant:
-            sheet.findings.alert(
+        is_settled = lone in settled or sheet.is_confirmed(sheet.roles["stratum"], lone)
+        if _key(lone) != _key(usual) and _codes(lone) == _codes(usual) and not is_settled:
+            sheet.warn(
                 "stratum-misspelt",
                 f"Stratum {quoted(lone)} ({sheet.where(labels == lone)}) has the area of {quoted(usual)}, and only its "
                 f"transect {quoted(transect)}. It was kept as a stratum of its own, so that area and effort count "
                 f"again. If they are one stratum, spell them alike. {_KEEP_APART}",
+                subject=lone,
             )
 
 
@@ -135,7 +142,7 @@ def question_transects(sheet: Sheet) -> None:
     known = set(labels) - {""}
     noted = [label for label in sorted(known) if _NOTE.search(label[-50:]) and _NOTE.sub("", label) in known]
     if noted := [label for label in noted if not sheet.is_confirmed(sheet.roles["transect"], label)]:
-        sheet.findings.alert(
+        sheet.warn(
             "transect-labels-doubtful",
             f"Transect {listed(noted)} ({sheet.where(np.isin(labels, noted))}) looks like "
             f"{listed(_NOTE.sub('', label) for label in noted)} with a note. It was kept as a transect of its own, "

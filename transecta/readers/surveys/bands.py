@@ -55,13 +55,15 @@ def read_bands(sheet: Sheet, options: SurveyOptions) -> tuple[Floats | None, Boo
             sheet.lacks(role, "Only one limit of the distance bands has a column.")
         else:
             remedy = "Give both limits. Leave out sightings in a last band that has no end."
-            sheet.refuse(sheet.filled(other) & ~sheet.filled(role), role, "The band lacks this limit.", remedy)
+            message = "The band lacks this limit."
+            sheet.refuse(sheet.filled(other) & ~sheet.filled(role), role, message, remedy, code="value-missing")
     lower, upper = sheet.numbers("band_lower"), sheet.numbers("band_upper")
     sheet.refuse(
         (lower < 0) | (upper <= lower),
         "band_upper",
         lambda row: f"A band cannot run from {lower[row]:g} to {upper[row]:g}.",
         "Begin it at 0 or more, and end it further out.",
+        code="value-impossible",
     )
     limits = np.column_stack([lower, upper])
     return _without_gaps(sheet, "band_lower", limits, {}) if (upper > lower).any() else limits, left_out
@@ -83,11 +85,11 @@ def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
     )
     if unknown.any() and not given:
         message = f"The limits of the distance bands {listed(sorted(set(labels[codes[unknown]])))} are not known."
-        sheet.findings.refuse(message, remedy, file=sheet.file, column=sheet.roles["band"], field="bands")
+        sheet.refuse_whole("band", message, remedy, field="bands", code="setting-missing")
     else:
-        sheet.refuse(unknown, "band", "The limits of the distance band {} are not known.", remedy)
+        sheet.refuse(unknown, "band", "The limits of the distance band {} are not known.", remedy, code="label-unknown")
     if left_out.any():
-        sheet.findings.warn(
+        sheet.warn(
             "bands-read",
             f"{left_out.sum():,} sighting(s) in band {listed(pd.unique(labels[codes[left_out]]))} were left out, "
             "as `bands` asks.",
@@ -102,13 +104,10 @@ def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
 def _leave_out_open_band(sheet: Sheet, limits: Floats, is_open: Bools) -> None:
     """A band without an end has no area. Leaving it out is a truncation, provided that it lies beyond all others."""
     end = np.nanmax(limits[~is_open, 1], initial=0)
-    sheet.refuse(
-        is_open & (limits[:, 0] < end * (1 - 1e-9)),
-        "band",
-        f"The band {{}} has no end, and overlaps bands that reach {end:g}.",
-        "Correct the label; or, in `bands`, give it limits, or set it and all the bands that it overlaps to null.",
-    )
-    sheet.findings.warn(
+    message = f"The band {{}} has no end, and overlaps bands that reach {end:g}."
+    remedy = "Correct the label; or, in `bands`, give it limits, or set it and all the bands that it overlaps to null."
+    sheet.refuse(is_open & (limits[:, 0] < end * (1 - 1e-9)), "band", message, remedy, code="values-conflict")
+    sheet.warn(
         "bands-read",
         f"{is_open.sum():,} sighting(s) in band {listed(pd.unique(sheet.labels('band')[is_open]))} were left out "
         f"({sheet.where(is_open)}), since a band without an end covers no known area. That is a truncation at "
@@ -126,7 +125,7 @@ def _without_gaps(sheet: Sheet, role: str, limits: Floats, given: Mapping[str, t
     closed = closed_gaps(bands)
     if (moved := np.flatnonzero((closed != bands).any(axis=1) & np.isfinite(bands[:, 1]))).size:
         changes = ", ".join("{:g}-{:g} as {:g} to {:g}".format(*bands[at], *closed[at]) for at in moved[:10])
-        sheet.findings.warn(
+        sheet.warn(
             "bands-read",
             f"The bands under {quoted(name)} leave gaps of one unit between them, so they were read as meeting: "
             f"{changes}. For other limits, give each label its own in `bands`.",
@@ -137,7 +136,7 @@ def _without_gaps(sheet: Sheet, role: str, limits: Floats, given: Mapping[str, t
         if start > reach[near] * (1 + 1e-9) and not sheet.is_confirmed(name, start):
             beyond = limits[:, 0] == bands[far, 0]
             where = f" (the next begins in {sheet.where(np.flatnonzero(beyond)[:1])})" if beyond.any() else ""
-            sheet.findings.alert(
+            sheet.warn(
                 "band-missing",
                 f"No band under {quoted(name)} covers {reach[near]:g} to {start:g}{where}. That ground counts as "
                 "searched and empty; if animals there were not recorded, the estimates are wrong. Check the limits. "

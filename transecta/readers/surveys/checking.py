@@ -29,12 +29,12 @@ def check_files(sightings: Sheet | None, transects: Sheet | None, region: Sheet 
         return
     codes.refuse_unknown_columns(sheets, options)
     for sheet in sheets:
-        codes.question_codes(sheet, is_on_a_plot=options.crs == "local", is_signed=options.signed_distances)
+        codes.question_codes(sheet, options)
         angles.convert_angles(sheet, options, has_angle="angle" in sightings)
     angles.question_angles(sightings, options)
     magnitudes.question_distances(sightings)
     magnitudes.question_numbered_bands(sightings, options.units)
-    rows.question_empty_sightings(sightings, sightings.filled(*RECORDED))
+    rows.question_empty_sightings(sightings, sightings.filled(*RECORDED), options)
     counts.question_counts(sightings, sightings.filled(*RECORDED) | (not has_distances(sightings)))
     merge_strata([sheet for sheet in (transects, sightings) if sheet is not None], region)
     question_transects(sightings if transects is None else transects)

@@ -40,7 +40,7 @@ def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
     for sheet, name, readings in found:
         column, orders = sheet.columns[name], possible_orders(readings)
         if not orders:
-            sheet.findings.warn(
+            sheet.warn(
                 "dates-doubtful",
                 f"In {sheet.file}, some dates under {quoted(name)} have the day first and others the month, so they "
                 "are kept as text. Write them all as 2031-03-24.",
@@ -52,9 +52,7 @@ def read_dates(sheets: Sequence[Sheet], options: SurveyOptions) -> None:
             strays = np.array([not reading for reading in readings])[column.codes] & ~column.is_empty()
             if strays.any():
                 cell = quoted(column.cell(int(strays.argmax())))
-                sheet.findings.warn(
-                    "dates-doubtful", f"{cell} under {quoted(name)} is not a date ({sheet.where(strays)})."
-                )
+                sheet.warn("dates-doubtful", f"{cell} under {quoted(name)} is not a date ({sheet.where(strays)}).")
 
 
 def _readings(column: Column) -> _Readings | None:

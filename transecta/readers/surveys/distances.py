@@ -12,6 +12,7 @@ import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.geometry.frames import Frame, true_north
+from transecta.notices import Fix
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -90,13 +91,15 @@ def read_records(sheet: Sheet, options: SurveyOptions) -> RecordedDistances:
         if role in sheet:
             values[role] = angles = sheet.numbers(role)
             remedy = f"Give degrees from {lowest} to {highest}; or, if it means missing, add it to `missing_values`."
-            sheet.refuse((angles < lowest) | (angles > highest), role, f"The {role} cannot be {{}}.", remedy)
+            message = f"The {role} cannot be {{}}."
+            sheet.refuse((angles < lowest) | (angles > highest), role, message, remedy, code="value-impossible")
     if "along" in sheet:
         values["along"] = sheet.numbers("along") * units.effort_metres
     if "side" in sheet:
         values["side"] = _sides(sheet)
         unknown = np.isnan(values["side"]) & sheet.filled("side")
-        sheet.refuse(unknown, "side", "{} is not a side.", "Write L or R, or set `columns.side` to null.")
+        remedy = "Write L or R, or set `columns.side` to null."
+        sheet.refuse(unknown, "side", "{} is not a side.", remedy, code="value-unreadable")
     if options.signed_distances and "distance" in values:
         sign = np.where(values["distance"] == 0, np.nan, np.sign(values["distance"]))
         side = values.get("side", sign)
@@ -105,7 +108,10 @@ def read_records(sheet: Sheet, options: SurveyOptions) -> RecordedDistances:
     for role in values.keys() & set(_LENGTHS):
         signed = " If the sign is the side of the line, set `signed_distances`." if role == "distance" else ""
         remedy = f"Correct it; or, if it is a code for a missing value, add it to `missing_values`.{signed}"
-        sheet.refuse(values[role] < 0, role, "A distance cannot be {}.", remedy)
+        negative = values[role] < 0
+        are_signed = role == "distance" and len(np.unique(values[role][negative])) > 2  # A code would be one number.
+        fix = Fix("Read the sign as the side of the line", {"signed_distances": True}) if are_signed else None
+        sheet.refuse(negative, role, "A distance cannot be {}.", remedy, code="distance-negative", fix=fix)
     bands, left_out = read_bands(sheet, options)
     if bands is not None:
         bands = bands * units.distance_metres
@@ -125,15 +131,15 @@ def _question_meanings(sheet: Sheet, values: dict[str, Floats], options: SurveyO
         remedy = "Name it in `columns.distance` if it is perpendicular, or in `columns.radial_distance` if it is not."
         if "angle" in sheet and "angle" not in sheet.stated:
             message = "Beside a column of angles, this could be the distance from the line or from the observer."
-            sheet.findings.refuse(message, remedy, file=sheet.file, column=header, field="columns.distance")
+            sheet.refuse_whole("distance", message, remedy, field="columns.distance", code="column-unclear")
         elif "angle" in sheet or "bearing" in sheet:
-            sheet.findings.warn(
+            sheet.warn(
                 "distance-meaning-assumed",
                 f"{quoted(header)} was read as the distance at right angles to the line. {remedy}",
             )
     level = [role for role in ("distance", "radial_distance") if role in sheet and role not in sheet.stated]
     if level and "inclination" in sheet and "slant_distance" not in sheet:
-        sheet.findings.warn(
+        sheet.warn(
             "distance-meaning-assumed",
             f"{quoted(sheet.roles[level[0]])} was read as a distance on the map, and the inclination was not applied "
             "to it. If it was measured along the line of sight, name it in `columns.slant_distance`.",
@@ -238,9 +244,11 @@ def _with_bands(sheet: Sheet, distance: Floats, bands: Floats, left_out: Bools) 
     others = "`columns.band`" if role == "band" else "`columns.band_lower` and `columns.band_upper`"
     remedy = f"Correct the row; or, to analyse exact distances, set {others} to null."
     bandless = ~np.isnan(distance) & ~sheet.filled("band", "band_lower", "band_upper")
-    sheet.refuse(bandless, role, "The sighting has a distance but, unlike the others, no band.", remedy)
+    message = "The sighting has a distance but, unlike the others, no band."
+    sheet.refuse(bandless, role, message, remedy, code="value-missing")
     outside = (distance < bands[:, 0] * (1 - 1e-9)) | (distance > bands[:, 1] * (1 + 1e-9))
-    sheet.refuse(outside & ~left_out, role, "The sighting's distance is not in its band.", remedy)
+    message = "The sighting's distance is not in its band."
+    sheet.refuse(outside & ~left_out, role, message, remedy, code="values-conflict")
     return np.where(np.isnan(distance), bands.mean(axis=1), distance)
 
 
@@ -253,13 +261,15 @@ def _refuse_without_direction(sheet: Sheet, rows: Bools) -> None:
         return
     role = "angle" if "angle" in sheet else "bearing"
     aimless = rows & ~sheet.filled("angle", "bearing")
-    sheet.refuse(aimless, role, f"The sighting has a radial distance but no {role}.", "Give it, or clear the distance.")
+    message = f"The sighting has a radial distance but no {role}."
+    sheet.refuse(aimless, role, message, "Give it, or clear the distance.", code="value-missing")
     if "bearing" in sheet:
         sheet.refuse(
             rows & ~np.isnan(sheet.column("bearing").numbers()),
             "bearing",
             "The direction of the line at this sighting is not known.",
             "Add a `heading` column; or send the lines as `transects`, with the observer's position if they bend.",
+            code="value-missing",
         )
 
 
@@ -267,13 +277,13 @@ def _measured(sheet: Sheet, around: Surroundings) -> Floats:
     lines = around.transect
     distance = shapely.distance(lines, around.animal)
     if not np.isnan(distance).all():
-        sheet.findings.warn(
+        sheet.warn(
             "distance-meaning-assumed",
             "No column holds a distance, so each was measured from the sighting's position to its transect. That is "
             "right only if the positions are the animals', not the observer's.",
         )
     if (beyond := (distance > 0) & ~around.is_radial & past_the_ends(lines, around.animal)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "positions-doubtful",
             f"{beyond.sum():,} sighting(s) lie past an end of their line ({sheet.where(beyond)}), and their distance "
             "is to that end. If they are outside the strip that was searched, remove them.",

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -56,10 +57,11 @@ class Effort:
         when = f" on visit {quoted(self.visit[index])}" if self.visit is not None else ""
         return f"Transect {quoted(self.label[index])}{within}{when}"
 
-    def refuse(self, chosen: Bools, role: str | None, message: str, remedy: str) -> None:
+    def refuse(self, chosen: Bools, role: str | None, message: str, remedy: str, **about: Any) -> None:
         """Note a problem at the first row of each chosen transect; `message` follows its name."""
         at = dict(zip(self.row[chosen].tolist(), np.flatnonzero(chosen).tolist(), strict=True))
-        self.sheet.refuse(np.array(list(at), dtype=int), role, lambda row: f"{self.name(at[row])} {message}", remedy)
+        rows = np.array(list(at), dtype=int)
+        self.sheet.refuse(rows, role, lambda row: f"{self.name(at[row])} {message}", remedy, **about)
 
 
 def are_centres(geometry: Geometries | None, options: SurveyOptions) -> bool:
@@ -72,17 +74,14 @@ def transect_numbers(sheet: Sheet, options: SurveyOptions) -> dict[str, Floats]:
     found = {role: sheet.numbers(role) for role in ("effort", "visits", *MEASURES) if role in sheet}
     for role in found.keys() & {"effort", "visits"}:
         remedy = "Give a number above 0; or leave out a transect that was not surveyed, as `skip_effort` can."
-        sheet.refuse(found[role] <= 0, role, f"The {role} cannot be {{}}.", remedy)
+        sheet.refuse(found[role] <= 0, role, f"The {role} cannot be {{}}.", remedy, code="value-impossible")
     for role in found.keys() & {"left_width", "right_width"}:
-        sheet.refuse(found[role] < 0, role, "A width cannot be {}.", "Give 0 or more, on either side.")
+        remedy = "Give 0 or more, on either side."
+        sheet.refuse(found[role] < 0, role, "A width cannot be {}.", remedy, code="value-impossible")
     if "effort" in sheet and options.transect_type == "line" and options.units.effort is None:
-        sheet.findings.refuse(
-            "The lines' lengths have no unit.",
-            f"Set `units.effort` to one of {', '.join(METRES)}.",
-            file=sheet.file,
-            column=sheet.roles["effort"],
-            field="units.effort",
-        )
+        message = "The lines' lengths have no unit."
+        remedy = f"Set `units.effort` to one of {', '.join(METRES)}."
+        sheet.refuse_whole("effort", message, remedy, field="units.effort", code="unit-missing")
     return found
 
 
@@ -110,7 +109,7 @@ def locate_points(effort: Effort, places: Geometries, owner: Ints) -> bool:
     if shapely.distance(places, places[effort.row][owner]).any():
         return False
     effort.geometry = places[effort.row]
-    effort.sheet.findings.warn(
+    effort.sheet.warn(
         "positions-read",
         f"The coordinates in {effort.sheet.file} are the same in all the rows of a point, so they were taken as the "
         "point's, not the animals'.",
@@ -140,6 +139,7 @@ def add_from_sightings(
                 f"but {in_units[owner[row]]:.15g} in {effort.sheet.file}."  # noqa: B023
             ),
             f"Make them agree, or set `columns.{role}` to null.",
+            code="values-conflict",
         )
         effort.values[role] = np.where(np.isnan(known), own, known)
 
@@ -155,7 +155,7 @@ def lengths_and_visits(effort: Effort, sightings: Sheet, owner: Ints, options: S
     if options.transect_type == "point":
         _refuse_gaps(effort, "effort", sightings, owner)
         if stated is None and "visits" not in effort.values and effort.sheet is sightings and effort.visit is None:
-            sightings.findings.warn(
+            sightings.warn(
                 "effort-assumed",
                 "No column gives the effort, so each point counts as visited once. If that is wrong, set "
                 "`columns.effort` to the column of visits (or of minutes, in a cue count).",
@@ -181,7 +181,7 @@ def _warn_of_visits_twice(effort: Effort, options: SurveyOptions) -> None:
     factors["the repeated rows"] = np.broadcast_to(effort.passes, len(effort))
     for (name, values), (other_name, other) in combinations(factors.items(), 2):
         if (values > 1).any() and np.allclose(values, other):
-            effort.sheet.findings.warn(
+            effort.sheet.warn(
                 "effort-counted-twice",
                 f"For every transect, {name} and {other_name} give the same number, and the two were multiplied. If "
                 "both are the number of visits, set the role of one column to null.",
@@ -201,7 +201,7 @@ def _refuse_gaps(effort: Effort, role: str, sightings: Sheet, owner: Ints, other
             "Give it for every transect, those without sightings too; or leave such transects out by setting "
             f'`skip_effort` to {{"{role}": "NA"}}.'
         )
-        effort.refuse(lacking, role, f"has no {role}.", remedy)
+        effort.refuse(lacking, role, f"has no {role}.", remedy, code="value-missing")
 
 
 def _compare_with_map(effort: Effort, stated: Floats, drawn: Floats, sheet: Sheet) -> None:
@@ -213,15 +213,15 @@ def _compare_with_map(effort: Effort, stated: Floats, drawn: Floats, sheet: Shee
     differing = np.abs(stated / drawn - 1) > _CLOSE
     if not 1 / _ABSURD < ratio < _ABSURD:
         message = f"The efforts come to {ratio:.4g} times the lines' length on the map."
-        sheet.findings.refuse(message, remedy, file=sheet.file, column=header, field="units.effort")
+        sheet.refuse_whole("effort", message, remedy, field="units.effort", code="units-doubtful")
     elif differing.any():
-        sheet.findings.warn(
+        sheet.warn(
             "effort-differs-from-map",
             f"The effort in {quoted(header)} was used, but differs by more than 5 % from the length on the map for "
             f"transect {listed(effort.label[differing])}; in all it is {ratio:.3g} times as much. {remedy}",
         )
     if np.isnan(stated).any():
-        sheet.findings.warn(
+        sheet.warn(
             "effort-assumed",
             f"Transect {listed(effort.label[np.isnan(stated)])} has no effort in {quoted(header)}, "
             "so its length on the map was used.",

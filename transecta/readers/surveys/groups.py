@@ -42,7 +42,7 @@ def required_labels(sheet: Sheet, role: str) -> Labels:
     otherwise = {"stratum": " if there are no strata", "visit": " if each transect was surveyed once"}.get(role)
     if role in sheet and not (otherwise and sheet.refuse_if_blank(role, otherwise)):
         remedy = "Write it in every row (NA counts as empty), and remove rows of totals or notes."
-        sheet.refuse(labels == "", role, f"The row has no {role} label.", remedy)
+        sheet.refuse(labels == "", role, f"The row has no {role} label.", remedy, code="value-missing")
     return labels
 
 
@@ -66,7 +66,7 @@ def one_each(sheet: Sheet, role: str, values: Floats, groups: Ints, count: int, 
 
     kind = "stratum" if role == "area" else "transect"
     remedy = f"Write the same value in all its rows; or, if they are not the same {kind}, give each its own label."
-    sheet.refuse(differing, role, conflict, remedy)
+    sheet.refuse(differing, role, conflict, remedy, code="values-conflict")
     agreed = np.full(count, np.nan)
     np.fmax.at(agreed, groups[rows], values[rows])  # Not the first, which would depend on the order of the rows.
     return agreed

@@ -5,6 +5,7 @@ These are tried only where the role is still open, and a warning says what was t
 
 import re
 from collections.abc import Callable
+from itertools import compress
 from unicodedata import normalize
 
 import numpy as np
@@ -45,14 +46,14 @@ def guess_roles(sheet: Sheet, options: SurveyOptions) -> None:
     if not has_distances(sheet) and not options.bands:
         # Beside a direction, a bare "distance" may be the distance from the observer.
         may_be_radial = of_lines and any(_DIRECTION.search(_words(name)) for name in sheet.columns)
-        for form in ("perpendicular",) * of_lines + ("distance",) * (not may_be_radial):
+        for form in compress(("perpendicular", "distance"), (of_lines, not may_be_radial)):
             taken.append(_take(sheet, "distance", form, lambda name: True))
     if of_lines and options.line_length is None and "transect" in sheet:
         taken.append(_take(sheet, "effort", "effort", lambda name: _is_of_lines(sheet, name)))
         if taken[0] and "effort" not in sheet and not any(map(sheet.stated.get, ("effort", "visit", "visits"))):
             del sheet.roles["transect"]  # The distances alone still give a detection function.
     if found := [f"the {role} from {quoted(sheet.roles[role])}" for role in taken if role and role in sheet]:
-        sheet.findings.warn(
+        sheet.warn(
             "columns-guessed",
             f"In {sheet.file}, these were read from headers that are not usual ones: {', '.join(found)}. If that is "
             "wrong, name the right columns in `columns`.",

@@ -46,13 +46,9 @@ def give_line_length(sheet: Sheet, options: SurveyOptions) -> None:
     if options.line_length is None:
         return
     if "effort" in sheet:
-        sheet.findings.refuse(
-            "The lines' lengths are given twice: in this column, and by `line_length`.",
-            f"Leave out `line_length`, or set `{sheet.option}.effort` to null.",
-            file=sheet.file,
-            column=sheet.roles["effort"],
-            field="line_length",
-        )
+        message = "The lines' lengths are given twice: in this column, and by `line_length`."
+        remedy = f"Leave out `line_length`, or set `{sheet.option}.effort` to null."
+        sheet.refuse_whole("effort", message, remedy, field="line_length", code="settings-conflict")
     else:
         add_column(sheet, "effort", "line_length", np.full(len(sheet), float(options.line_length)))
 
@@ -65,15 +61,16 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     counts = np.column_stack([_counts(sheet, name) for name in bands])
     blank = np.isnan(counts)
     remedy = "Write 0 where nothing was seen, or remove the row if it was not surveyed."
-    sheet.refuse(np.flatnonzero(blank.all(axis=1) & is_flat), None, "The row has no count in any band.", remedy)
+    message = "The row has no count in any band."
+    sheet.refuse(np.flatnonzero(blank.all(axis=1) & is_flat), None, message, remedy, code="value-missing")
     if (partly := np.asarray(blank.any(axis=1) & ~blank.all(axis=1))).any():
-        sheet.findings.warn("band-counts-read", f"Empty cells among the counts were read as 0 ({sheet.where(partly)}).")
+        sheet.warn("band-counts-read", f"Empty cells among the counts were read as 0 ({sheet.where(partly)}).")
     counts = np.nan_to_num(counts)
     limits.require("rows", counts.sum(), "Sightings", "Check the counts.", file=sheet.file)
     sheet.columns = {name: column for name, column in sheet.columns.items() if name not in bands}
     totals = _totals(sheet, counts.sum(axis=1))
     if sheet.roles.get("size") in totals:
-        sheet.findings.warn(
+        sheet.warn(
             "band-counts-read", f"{quoted(sheet.roles.pop('size'))} adds up each row's counts, so it is no group size."
         )
     if "size" not in sheet and not sheet.parts_of_size:
@@ -85,7 +82,7 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
     take_rows(sheet, row)
     sheet.roles.pop("object", None)
     add_column(sheet, "band", "band", np.array([*bands.values(), ""], dtype=object)[band])
-    sheet.findings.warn(
+    sheet.warn(
         "band-counts-read",
         f"The columns {listed(bands)} were read as counts in distance bands, and each animal counted as a sighting of "
         "its own. If the animals came in groups, give one row for each group, with its band and size.",
@@ -124,7 +121,12 @@ def _counts(sheet: Sheet, name: str) -> Floats:
     for row in np.flatnonzero(wrong)[:10]:
         message = f"{quoted(column.cell(row))} is not a count."
         sheet.findings.refuse(
-            message, "Write a whole number, 0 or more.", file=sheet.file, row=sheet.rows[row], column=name
+            message,
+            "Write a whole number, 0 or more.",
+            file=sheet.file,
+            row=sheet.rows[row],
+            column=name,
+            code="value-unreadable",
         )
     return np.where(wrong, 0, counts)
 
@@ -151,6 +153,7 @@ def _refuse_repeated_rows(sheet: Sheet, totals: set[str]) -> None:
         "transect",
         lambda row: f"Nothing but the counts tells this row from row {sheet.rows[first[same[row]]]}.",
         "If they are different visits, number them in a column and name it in `columns.visit`. Otherwise add them up.",
+        code="label-repeated",
     )
 
 
@@ -164,7 +167,7 @@ def unknown_effort(sheet: Sheet) -> tuple[Effort, Ints]:
     """One entry for each stratum, which stands for whatever was searched, and the entry of each row."""
     stratum = sheet.labels("stratum")
     owner, first = group(stratum)
-    sheet.findings.warn(
+    sheet.warn(
         "no-effort",
         f"No column of {sheet.file} names transects or gives effort, so the survey can give a detection function but "
         "no density. For a density, name those columns in `columns`, or send a file of `transects`.",

@@ -46,7 +46,7 @@ def link(sheet: Sheet, effort: Effort, places: Geometries, is_sighting: Bools, s
     _refuse_undated(sheet, effort, undated & is_sighting)
     _refuse_open(sheet, effort, open_ & is_sighting, placed)
     if "transect" in sheet and (guessed := is_sighting & (labels == "") & (owner >= 0)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "sightings-linked-by-position",
             f"Sightings without a transect label went to the nearest one ({sheet.where(guessed)}).",
         )
@@ -61,7 +61,7 @@ def _give_up_labels(sheet: Sheet, lines: Sheet, placed: Bools) -> bool:
     if not placed.any():
         lines.lacks("transect", f"The sightings name their transects, but no header here is a usual one.{hint}")
         return False
-    sheet.findings.warn(
+    sheet.warn(
         "sightings-linked-by-position",
         f"No column of {lines.file} was taken for labels, so {quoted(sheet.roles.pop('transect'))} of {sheet.file} was "
         f"not used: each sighting went to the nearest transect. To use labels, set `transect_columns.transect`.{hint}",
@@ -101,7 +101,13 @@ def _refuse_unknown(sheet: Sheet, effort: Effort, unknown: Bools, kinds: Ints) -
     remedy += f"The labels there are {listed(pd.unique(effort.label))}"
     remedy += f", in the strata {listed(pd.unique(effort.stratum))}." if effort.stratum[0] else "."
     remedy += "" if effort.visit is None else f" The visits are {listed(pd.unique(effort.visit))}."
-    sheet.refuse(rows[group(kinds[rows])[1]], "transect" if "transect" in sheet else "stratum", message, remedy)
+    sheet.refuse(
+        rows[group(kinds[rows])[1]],
+        "transect" if "transect" in sheet else "stratum",
+        message,
+        remedy,
+        code="label-unknown",
+    )
 
 
 def _refuse_undated(sheet: Sheet, effort: Effort, rows: Bools) -> None:
@@ -109,20 +115,17 @@ def _refuse_undated(sheet: Sheet, effort: Effort, rows: Bools) -> None:
         message = f"{effort.sheet.file} lists visits, but nothing tells on which each sighting was made."
         sheet.lacks("visit", message, ", or set `transect_columns.visit` to null and `repeat_visits` to true")
     else:
-        sheet.refuse(rows, "visit", "The sighting has no visit.", "Write it in every row.")
+        sheet.refuse(rows, "visit", "The sighting has no visit.", "Write it in every row.", code="value-missing")
 
 
 def _refuse_open(sheet: Sheet, effort: Effort, rows: Bools, placed: Bools) -> None:
     labelled = sheet.labels("transect") != ""
-    sheet.refuse(
-        rows & (labelled | placed),
-        "transect",
-        "The sighting's transect is in more than one stratum, and nothing tells in which it was made.",
-        "Give the sightings a stratum column, or positions if the strata are places.",
-    )
+    message = "The sighting's transect is in more than one stratum, and nothing tells in which it was made."
+    remedy = "Give the sightings a stratum column, or positions if the strata are places."
+    sheet.refuse(rows & (labelled | placed), "transect", message, remedy, code="value-unclear")
     if "transect" not in sheet and not placed.any() and rows.any():
         position = ", or give the sightings' positions" if effort.geometry is not None else ""
         sheet.lacks("transect", "Nothing tells which transect each sighting belongs to.", position)
     else:
         message = "The sighting has neither a transect label nor a position on the map."
-        sheet.refuse(rows & ~labelled & ~placed, "transect", message, "Give one of them.")
+        sheet.refuse(rows & ~labelled & ~placed, "transect", message, "Give one of them.", code="value-missing")

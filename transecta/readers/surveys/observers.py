@@ -79,7 +79,7 @@ def one_for_each_group(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tup
         merged, first_rows = replace(rows.select(chosen), seen=seen), np.flatnonzero(chosen)
     first, second = (np.asarray(merged.seen) == 1).T
     if (unseen := ~first & ~second).any():
-        sheet.findings.warn(
+        sheet.warn(
             "rows-not-sightings",
             f"{unseen.sum():,} group(s) were seen by neither observer, and were left out "
             f"({sheet.where(first_rows[unseen])}).",
@@ -95,13 +95,14 @@ def _merge(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tuple[str, str]
     objects, observer = sheet.labels("object"), sheet.labels("observer")
     for role, values in (("object", objects), ("observer", observer)):
         remedy = "Write it in every row of a sighting, so that the two observers' rows can be matched."
-        sheet.refuse(chosen & (values == ""), role, f"The row has no {role} label.", remedy)
+        sheet.refuse(chosen & (values == ""), role, f"The row has no {role} label.", remedy, code="value-missing")
     detected = _answers(sheet, "detected", chosen) if "detected" in sheet else np.ones(len(sheet))
     sheet.refuse(
         chosen & np.isnan(detected) & (sheet.labels("detected") == "") & (detected == 0).any(),
         "detected",
         "The row does not say whether this observer saw the group.",
         "Write 1 if so and 0 if not.",
+        code="value-missing",
     )
     at = np.flatnonzero(chosen & (objects != "") & (observer != ""))
     which, starts = group(rows.transect[at], objects[at])
@@ -113,6 +114,7 @@ def _merge(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tuple[str, str]
         "object",
         lambda row: f"Object {quoted(objects[row])} is in row {sheet.rows[earlier[row]]} too, for the same observer.",
         "Keep one row for each observer and object.",
+        code="label-repeated",
     )
     # A file that lists only detections says that a group was missed by having no row.
     absent = np.nan if (detected[at] != 1).any() else 0.0
@@ -140,7 +142,7 @@ def _report_disagreements(sheet: Sheet, rows: Sightings, pairs: Ints) -> None:
     for what, values in (("distance", rows.distance), ("size", rows.size)):
         first, second = values[pairs].T
         if (differs := np.abs(first - second) > 1e-6 * np.abs(first)).any():
-            sheet.findings.warn(
+            sheet.warn(
                 "observer-rows-disagree",
                 f"The two rows of {differs.sum():,} object(s) disagree on the {what} "
                 f"({sheet.where(pairs[differs].ravel())}). The first observer's was used if that observer saw the "
@@ -153,7 +155,7 @@ def _report_parted_rows(sheet: Sheet, rows: Ints, sighting: Ints, side: Ints) ->
     label = group(sheet.labels("object")[rows])[0]
     is_pair = (np.bincount(label) == 2) & (np.bincount(label, side) == 1)
     if (parted := is_pair[label] & (np.bincount(sighting)[sighting] == 1)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "observer-rows-disagree",
             f"The two observers' rows of {parted.sum() // 2:,} object(s) are on different transects "
             f"({sheet.where(rows[parted])}), so each was read as two groups. If it is one, give both rows one "
@@ -166,12 +168,9 @@ def _check_columns(sheet: Sheet, options: SurveyOptions) -> None:
         if role not in sheet:
             sheet.lacks(role, "One observer has a column that says what they saw, but the other has none.")
     if "observer" in sheet or "detected" in sheet or options.first_observer is not None:
-        sheet.findings.refuse(
-            "The observers are given both by a column for each and by a row for each.",
-            "Use `detected_1` and `detected_2`, or else `observer`, `detected` and `first_observer`.",
-            file=sheet.file,
-            field="columns",
-        )
+        message = "The observers are given both by a column for each and by a row for each."
+        remedy = "Use `detected_1` and `detected_2`, or else `observer`, `detected` and `first_observer`."
+        sheet.refuse_whole(None, message, remedy, field="columns", code="settings-conflict")
     sheet.findings.stop_if_refused()
 
 
@@ -182,21 +181,21 @@ def _check_rows(sheet: Sheet, options: SurveyOptions) -> None:
         sheet.lacks("object", "No column says which rows of the two observers are one group.")
     found = sorted(_labels(sheet))
     if len(found) > 2:
-        sheet.findings.refuse(
+        sheet.refuse_whole(
+            "observer",
             f"There must be two observers, but there are {len(found):,}: {listed(found)}.",
             "Name the column of the two teams or positions, such as 1 and 2; people's names can be a covariate. If "
             "each transect had one observer, set `columns.observer` to null.",
-            file=sheet.file,
-            column=sheet.roles["observer"],
             field="columns.observer",
+            code="column-unsuited",
         )
     elif options.first_observer not in (None, *found):
         message, remedy = f"There is no observer {quoted(options.first_observer)}.", f"They are {listed(found)}."
-        sheet.findings.refuse(message, remedy, file=sheet.file, field="first_observer")
+        sheet.refuse_whole(None, message, remedy, field="first_observer", code="label-unknown")
     sheet.findings.stop_if_refused()
     labels = observer_labels(sheet, options)
     if labels and labels != ("1", "2") and options.first_observer is None:
-        sheet.findings.warn(
+        sheet.warn(
             "first-observer-assumed",
             f"Observer {quoted(labels[0])} was taken as the first, and {quoted(labels[1])} as the second. That matters "
             "for a trial or removal survey: if it is wrong, set `first_observer`.",
@@ -246,5 +245,6 @@ def _answers(sheet: Sheet, role: str, rows: Bools) -> Floats:
     codes, distinct = pd.factorize(sheet.labels(role))
     found = np.array([_ANSWERS.get(label.casefold(), np.nan) for label in distinct])[codes]
     message = "{} does not say whether the observer saw the group."
-    sheet.refuse(rows & np.isnan(found) & (sheet.labels(role) != ""), role, message, "Write 1 if so and 0 if not.")
+    remedy = "Write 1 if so and 0 if not."
+    sheet.refuse(rows & np.isnan(found) & (sheet.labels(role) != ""), role, message, remedy, code="value-unreadable")
     return found

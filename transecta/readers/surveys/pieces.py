@@ -45,16 +45,17 @@ def checked_shapes(sheet: Sheet, pieces: Pieces, options: SurveyOptions) -> Piec
     dimensions = shapely.get_dimensions(pieces.geometry)
     if options.transect_type == "line" and dimensions.max() == 0:
         return _centres(sheet, pieces) if _holds_centres(sheet, pieces) else _lines_through_points(sheet, pieces)
-    sheet.refuse(dimensions < 0, None, "The transect has no shape.", "Give it one, or remove it.")
+    message = "The transect has no shape."
+    sheet.refuse(dimensions < 0, None, message, "Give it one, or remove it.", code="geometry-missing")
     kind = options.transect_type
     wrong = dimensions != 1 if kind == "line" else shapely.get_type_id(pieces.geometry) != 0
     remedy = "Check `transect_type`, and remove features that are not transects."
-    sheet.refuse(wrong & (dimensions >= 0), None, f"The feature is not a {kind}.", remedy)
+    sheet.refuse(wrong & (dimensions >= 0), None, f"The feature is not a {kind}.", remedy, code="geometry-unsuited")
     still = (dimensions == 1) & (shapely.length(pieces.geometry) == 0)
     if still.all():
-        sheet.refuse(still, None, "The line has no length.", "Check its coordinates.")
+        sheet.refuse(still, None, "The line has no length.", "Check its coordinates.", code="geometry-unsuited")
     elif still.any():
-        sheet.findings.warn("shapes-left-out", f"Lines of no length were left out ({sheet.where(still)}).")
+        sheet.warn("shapes-left-out", f"Lines of no length were left out ({sheet.where(still)}).")
     return pieces.take(np.flatnonzero(~still))
 
 
@@ -70,18 +71,19 @@ def _centres(sheet: Sheet, pieces: Pieces) -> Pieces:
     for name, column in sheet.columns.items():
         lines = len(set(column.labels())) if plain(name) in _OF_LINES else 0
         if 1 < lines < len(set(pieces.label)):
-            sheet.findings.warn(
+            sheet.warn(
                 "transects-from-pieces",
                 f"Each segment counts as a transect, though {quoted(name)} groups them into {lines:,} lines. That "
                 "suits a map. Design-based intervals are too narrow if the segments of one line are alike.",
             )
     if (missing := shapely.is_missing(pieces.geometry)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "shapes-left-out",
             f"Some segments have no position ({sheet.where(missing)}), so the survey cannot be mapped.",
         )
         return replace(pieces, geometry=None)
-    sheet.refuse(shapely.get_type_id(pieces.geometry) != 0, None, "The centre is not a single point.", "Give it one.")
+    message = "The centre is not a single point."
+    sheet.refuse(shapely.get_type_id(pieces.geometry) != 0, None, message, "Give it one.", code="geometry-unsuited")
     return pieces
 
 
@@ -89,7 +91,9 @@ def _lines_through_points(sheet: Sheet, pieces: Pieces) -> Pieces:
     """Rows that are a line's corners, in order."""
     assert pieces.geometry is not None
     owner, first = pieces.entries()
-    sheet.refuse(shapely.is_missing(pieces.geometry), None, "The corner has no position.", "Give it one, or remove it.")
+    message = "The corner has no position."
+    remedy = "Give it one, or remove it."
+    sheet.refuse(shapely.is_missing(pieces.geometry), None, message, remedy, code="geometry-missing")
     order = np.argsort(owner, kind="stable")
     xy, corner = shapely.get_coordinates(pieces.geometry[order], return_index=True)
     runs = np.split(xy, np.searchsorted(owner[order][corner], np.arange(1, len(first))))
@@ -98,8 +102,9 @@ def _lines_through_points(sheet: Sheet, pieces: Pieces) -> Pieces:
         "Send lines, or two or more points in order under each label; or, if the points are the centres of segments, "
         "name their lengths in `transect_columns.effort`; or set `transect_type` to 'point'."
     )
-    sheet.refuse(first[~(shapely.length(lines) > 0)], "transect", "The line has only one point.", remedy)
-    sheet.findings.warn(
+    message = "The line has only one point."
+    sheet.refuse(first[~(shapely.length(lines) > 0)], "transect", message, remedy, code="geometry-unsuited")
+    sheet.warn(
         "positions-read", f"The points of {sheet.file} were joined into lines, label by label in the order of the rows."
     )
     sheet.roles.pop("heading", None)

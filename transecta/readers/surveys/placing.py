@@ -67,7 +67,7 @@ def _points(shapes: Shapes | None) -> Shapes | None:
     if shapes is not None:
         wrong = shapely.get_type_id(shapes.geometry) > 0
         remedy = "Send the sightings as points, and the transects as `transects`."
-        shapes.sheet.refuse(wrong, shapes.role, "The sighting is not a single point.", remedy)
+        shapes.sheet.refuse(wrong, shapes.role, "The sighting is not a single point.", remedy, code="geometry-unsuited")
         shapes.geometry[wrong] = None
     return shapes
 
@@ -122,16 +122,15 @@ def _lies_with(shapes: Shapes, lead: Shapes, frame: Frame) -> bool:
     if gap(shapes.swapped(), lead)[1] or gap(shapes, lead.swapped())[1]:
         remedy = "Longitude and latitude (x and y) are swapped in one of the files: exchanged, they lie together."
     away = f"about {metres / 1000:,.0f} km" if np.isfinite(metres) else "far"
-    column = shapes.sheet.roles.get(shapes.role or "")
     message = f"The coordinates lie {away} from those of {lead.sheet.file}."
-    shapes.sheet.findings.refuse(message, remedy, file=shapes.sheet.file, column=column)
+    shapes.sheet.refuse_whole(shapes.role, message, remedy, code="places-apart")
     return False
 
 
 def _warn_if_wide(lead: Shapes, geometry: Geometries, frame: Frame) -> None:
     xy = shapely.get_coordinates(geometry)
     if frame != lead.frame and len(xy) and np.hypot(*xy.T).max() > _WIDE_METRES:
-        lead.sheet.findings.warn(
+        lead.sheet.warn(
             "positions-doubtful",
             f"The shapes of {lead.sheet.file} reach {np.hypot(*xy.T).max() / 1000:,.0f} km from their centre, where "
             "lengths on a flat map are out by 2 % or more. Look for stray coordinates, or give the effort as a column.",

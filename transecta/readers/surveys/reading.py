@@ -96,7 +96,8 @@ def read_survey(
     source, findings = load(observations), Findings()
     if triggers is not None and not options.cameras:
         remedy = "Set `cameras`, with the hours of each day that distances were measured in."
-        raise InputError("Times of triggering belong to a camera survey.", remedy, field="cameras")
+        message = "Times of triggering belong to a camera survey."
+        raise InputError(message, remedy, field="cameras", code="setting-missing")
     with last_resort(source.name):
         opened = open_files(source, transects, region, options, findings)
         survey = replace(_read(source, transects, opened, findings), cameras=opened.cameras)
@@ -168,9 +169,7 @@ def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, skipped: Bools
         sheet.lacks("distance", "No column holds the distances.", otherwise)
         is_sighting = np.zeros(len(sheet), dtype=bool)
     elif options.cameras and len(sheet) and "deployment" in sheet and not records.filled.any():
-        sheet.findings.alert(
-            "no-distances", "No sighting has a distance. The survey gives effort and activity, but no density."
-        )
+        sheet.warn("no-distances", "No sighting has a distance. The survey gives effort and activity, but no density.")
         is_sighting = ~records.left_out
     else:
         is_sighting = rules.sighting_rows(sheet, records, has_position, not has_transects or "effort" in sheet, options)
@@ -179,7 +178,7 @@ def _read_rows(sheet: Sheet, placed: Placed, has_transects: bool, skipped: Bools
         records=records,
         transect_numbers=transect_numbers(sheet, options),
         is_sighting=is_sighting,
-        size=rules.read_sizes(sheet, is_sighting),
+        size=rules.read_sizes(sheet, is_sighting, options),
         animals=animals,
         observers=observers,
     )
@@ -220,7 +219,7 @@ def _assemble(
     rules.warn_of_unused_columns(sheet, effort.sheet)
     rules.warn_of_unused_columns(effort.sheet, sheet)
     if not len(sightings):
-        sheet.findings.warn("no-sightings", f"{sheet.file} holds no sightings.")
+        sheet.warn("no-sightings", f"{sheet.file} holds no sightings.")
     sheet.findings.stop_if_refused()
     transects = Transects(
         label=effort.label,
@@ -264,7 +263,8 @@ def _sightings(
     is_unmeasured = "deployment" in sheet and not records.filled.any()
     if not sheet.findings.problems and not is_unmeasured:  # Otherwise the cause has been named already.
         unknown = chosen & np.isnan(distance) & np.isnan(records.get("slant_distance"))
-        sheet.refuse(unknown, "distance", "The sighting's distance cannot be worked out.", "Give the distance.")
+        message = "The sighting's distance cannot be worked out."
+        sheet.refuse(unknown, "distance", message, "Give the distance.", code="value-missing")
     if "observer" not in sheet:
         rules.refuse_repeated_objects(sheet, chosen, around.owner)
     rules.check_positions(sheet, around, chosen, distance if has_distances(sheet) else None)

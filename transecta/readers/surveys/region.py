@@ -54,7 +54,8 @@ class RegionFile:
 def area_numbers(sheet: Sheet) -> Floats:
     """Each row's area in the file's unit."""
     areas = sheet.numbers("area")
-    sheet.refuse(areas < 0, "area", "An area cannot be {}.", "Give the area, or 0 for density only.")
+    remedy = "Give the area, or 0 for density only."
+    sheet.refuse(areas < 0, "area", "An area cannot be {}.", remedy, code="value-impossible")
     return areas
 
 
@@ -67,7 +68,8 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
         sheet.lacks("area", "The region has neither polygons nor areas.", ", or send polygons")
     elif geometry is not None:
         remedy = "Send the region as polygons; close an outline that is a line, and remove other features."
-        sheet.refuse(shapely.get_dimensions(geometry) != 2, None, "The feature is not a polygon.", remedy)
+        message = "The feature is not a polygon."
+        sheet.refuse(shapely.get_dimensions(geometry) != 2, None, message, remedy, code="geometry-unsuited")
         geometry = repair_polygons(sheet, geometry)
     if len(sheet.findings.problems) > problems:
         return None
@@ -81,7 +83,7 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
         outlines = np.array([shapely.union_all(geometry[members[index]]) for index in range(len(first))])
         area = _polygon_areas(sheet, areas * unit, owner, shapely.area(outlines))
     if "stratum" not in sheet and "stratum" not in sheet.stated and len(sheet) > 1 and geometry is not None:
-        sheet.findings.warn(
+        sheet.warn(
             "region-strata-unmatched",
             f"The {len(sheet):,} polygons of {sheet.file} were taken as one study area. If they are strata, name the "
             "column of their labels in `region_columns.stratum`.",
@@ -100,7 +102,7 @@ def _polygon_areas(sheet: Sheet, areas: Floats, owner: Ints, drawn: Floats) -> F
     """A GIS writes an `area` column in a unit of its own, so one that was not asked for is used only if it is near."""
     stated = summed_or_repeated(areas, owner, drawn)
     if "area" not in sheet.stated and (np.abs(np.log(stated[stated > 0] / drawn[stated > 0])) > np.log(2)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "area-differs-from-map",
             f"The column {quoted(sheet.roles.pop('area'))} of {sheet.file} is far from the polygons' area in the "
             "survey's unit, so the polygons' area was used. To use the column, name it in `region_columns.area`.",
@@ -120,9 +122,9 @@ def compare_areas(sheet: Sheet, stated: Floats, mapped: Floats) -> None:
     remedy = f"Check `units.area`; to use the region's area, set `{sheet.option}.area` to null."
     if not 1 / _ABSURD < worst < _ABSURD:
         message = f"An area is {worst:.4g} times the region's."
-        sheet.findings.refuse(message, remedy, file=sheet.file, column=sheet.roles["area"], field="units.area")
+        sheet.refuse_whole("area", message, remedy, field="units.area", code="units-doubtful")
     elif abs(worst - 1) > _CLOSE:
-        sheet.findings.warn(
+        sheet.warn(
             "area-differs-from-map",
             f"The area in {quoted(sheet.roles['area'])} was used, but it is {worst:.3g} times the region's, so totals "
             f"from a map of the region will differ from totals by stratum. {remedy}",
@@ -139,7 +141,7 @@ def match_region(
         return region, index  # Each row of the table is already the whole region.
     if options.strata_share_region or not labels[0] or len(labels) == len(region.label) == 1:
         if len(region.label) > 1 and not options.strata_share_region:
-            sheet.findings.warn(
+            sheet.warn(
                 "region-strata-unmatched",
                 f"The transects have no strata, so those of {sheet.file} were merged into one. That is right only if "
                 "the effort is spread evenly over them; otherwise give the transects a stratum column.",
@@ -148,22 +150,20 @@ def match_region(
     if not region.label[0]:
         return _unlabelled(region, labels, areas)
     if (index < 0).any():
-        sheet.findings.refuse(
-            f"The region has no stratum {listed(labels[index < 0])}; its strata are {listed(region.label, 20)}.",
-            "Use the same labels in both files; or, if the strata are years or repeats, set `strata_share_region`.",
-            file=sheet.file,
-            column=sheet.roles["stratum"],
-        )
+        message = f"The region has no stratum {listed(labels[index < 0])}; its strata are {listed(region.label, 20)}."
+        remedy = "Use the same labels in both files; or, if the strata are years or repeats, set `strata_share_region`."
+        sheet.refuse_whole("stratum", message, remedy, code="label-unknown")
         return None
     if unsampled := np.delete(region.label, index).tolist():
-        sheet.findings.warn(
+        sheet.warn(
             "stratum-incomplete",
             f"Stratum {listed(unsampled)} of {sheet.file} has no transects: the estimates leave it out.",
+            subject=unsampled,
         )
     if region.geometry is not None and len(index) > 1:
         outlines = region.geometry[index]
         if (twice := shapely.area(outlines).sum() / shapely.area(shapely.union_all(outlines)) - 1) > 0.01:
-            sheet.findings.warn(
+            sheet.warn(
                 "strata-overlap",
                 f"The strata of {sheet.file} overlap: their areas add up to {twice:.0%} more than they cover. "
                 "If they are places, the total counts that part twice.",
@@ -183,7 +183,7 @@ def _unlabelled(region: RegionFile, labels: Labels, areas: Floats) -> tuple[Regi
             "; or, for no strata, set the role `stratum` to null",
         )
     else:
-        sheet.findings.warn(
+        sheet.warn(
             "region-strata-unmatched",
             f"{sheet.file} was not used, since it does not say which stratum is where. To map the strata, give it "
             "a polygon for each and name their labels in `region_columns.stratum`.",

@@ -4,8 +4,9 @@ import numpy as np
 import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
+from transecta.notices import Fix
 from transecta.readers.cells import NOT_RECORDED
-from transecta.readers.options import SurveyOptions
+from transecta.readers.options import SurveyOptions, also_skipping
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import visit_labels
@@ -48,9 +49,11 @@ def sighting_rows(
             f"Give the {what}; or set `missing_distances` to 'drop' to leave such sightings out; or, if the row only "
             "stands for a transect without sightings, clear its size, object and position."
         )
-        sheet.refuse(lost, role, f"The row looks like a sighting, but has no {what}.", remedy)
+        message = f"The row looks like a sighting, but has no {what}."
+        fix = Fix(f"Leave out sightings without a {what}", {"missing_distances": "drop"})
+        sheet.refuse(lost, role, message, remedy, code="distance-missing", fix=fix)
     elif lost.any():
-        sheet.findings.warn(
+        sheet.warn(
             "sightings-dropped",
             f"{lost.sum():,} sighting(s) without a {what} were left out ({sheet.where(lost)}). If they were within the "
             f"truncation distance, the estimates are about {lost.sum() / (lost.sum() + found.sum()):.1%} too low.",
@@ -58,21 +61,23 @@ def sighting_rows(
     busy = np.bincount(transect, found)[transect] > 0
     doubtful = blank & ~lost & (busy | (placed & ~alone) | (labels == "") | (sheet.labels("object") != ""))
     if doubtful.any():
-        sheet.findings.warn(
+        sheet.warn(
             "rows-not-sightings",
             f"Rows without a {what} were not counted as sightings ({sheet.where(doubtful)}). If they are, give it.",
         )
     return found & ~records.left_out
 
 
-def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
+def read_sizes(sheet: Sheet, rows: Bools, options: SurveyOptions) -> Floats:
     """The size of each row's group: 1 if none is recorded in the file, NaN if only this one's is not."""
     sizes = sheet.numbers("size")
     remedy = 'Give the number of animals; or leave such rows out by setting `skip_sightings` to {"size": 0}.'
-    sheet.refuse(rows & (sizes <= 0), "size", "A group's size cannot be {}.", remedy)
+    fix = Fix("Leave out the groups of size 0", {"skip_sightings": also_skipping(options.skip_sightings, "size", [0])})
+    sheet.refuse(rows & (sizes == 0), "size", "A group's size cannot be {}.", remedy, code="group-size-zero", fix=fix)
+    sheet.refuse(rows & (sizes < 0), "size", "A group's size cannot be {}.", remedy, code="value-impossible")
     if not (rows & sheet.filled("size")).any():
         if "size" in sheet and rows.any() and not sheet.is_confirmed(sheet.roles["size"]):
-            sheet.findings.alert(
+            sheet.warn(
                 "group-size-unread",
                 f"No sighting has a number under {quoted(sheet.roles['size'])} in {sheet.file}, so each counts as one "
                 "animal. If they were groups, the estimates are of groups: fill the column in, or name another in "
@@ -80,9 +85,7 @@ def read_sizes(sheet: Sheet, rows: Bools) -> Floats:
             )
         return np.ones(len(sheet))
     if (missing := rows & ~sheet.filled("size")).any():
-        sheet.findings.warn(
-            "group-size-missing", f"{missing.sum():,} sighting(s) have no group size ({sheet.where(missing)})."
-        )
+        sheet.warn("group-size-missing", f"{missing.sum():,} sighting(s) have no group size ({sheet.where(missing)}).")
     return sizes
 
 
@@ -98,6 +101,7 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
         lambda row: f"Object {quoted(objects[row])} of this transect is in row {sheet.rows[earlier[row]]} too.",
         "Keep one row for each sighting; or, if each of two observers has a row, set `columns.observer`; or set "
         "`columns.object` to null.",
+        code="label-repeated",
     )
 
 
@@ -109,13 +113,14 @@ def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
             is_open = role not in sheet and role not in sheet.stated and (other is None or role not in other)
             is_open = is_open and not (role == "visits" and "visit" in sheet)
             if is_open and plain(name) in headers and (column.labels() != "1").any():
-                sheet.findings.warn(
+                sheet.warn(
                     "column-unused",
                     f"The column {quoted(name)} of {sheet.file} was given no role, so {effect}. "
                     f"If it is the {role}, name it in `{sheet.option}.{role}`.",
+                    fix=Fix(f"Take the {role} from {quoted(name)}", {sheet.option: {role: name}}),
                 )
         if plain(name) == "detected" and (column.numbers() == 0).any():
-            sheet.findings.warn(
+            sheet.warn(
                 "empty-sightings-counted",
                 f"Rows with 0 under {quoted(name)} count as sightings like any other. If they are animals that an "
                 "observer missed, remove them, or set `columns.observer` and `columns.detected`.",
@@ -131,7 +136,7 @@ def check_positions(sheet: Sheet, around: Surroundings, rows: Bools, recorded: F
     known = recorded[rows & ~np.isnan(recorded)] if recorded is not None else np.empty(0)
     reach = 2 * known.max() if len(known) else 20 * np.nanmedian(gaps)
     if (far := gaps > reach + 50).any():
-        sheet.findings.warn(
+        sheet.warn(
             "positions-doubtful",
             f"{far.sum():,} sighting(s) lie far from their transect, up to {np.nanmax(gaps):,.0f} m "
             f"({sheet.where(far)}). They were kept: check their positions and labels, and `units.distance`, and remove "
@@ -143,9 +148,10 @@ def check_along(sheet: Sheet, along: Floats, around: Surroundings, length: Float
     """Refuse places along a line that cannot be used because the line was cut, and warn of those off its ends."""
     share = np.append(np.broadcast_to(around.effort.share, len(length)), 1)[around.owner]
     remedy = "Send its parts as transects of their own, each with its stratum; or set `columns.along` to null."
-    sheet.refuse(~np.isnan(along) & (share < 1 - 1e-9), "along", "The line was cut between strata.", remedy)
+    message = "The line was cut between strata."
+    sheet.refuse(~np.isnan(along) & (share < 1 - 1e-9), "along", message, remedy, code="column-unsuited")
     if (off := (along < 0) | (along > 1.02 * np.append(length, np.inf)[around.owner])).any():
-        sheet.findings.warn(
+        sheet.warn(
             "positions-doubtful",
             f"{quoted(sheet.roles['along'])} is past the end of the line ({sheet.where(off)}). It is read in the unit "
             "of effort, not of distance.",

@@ -37,7 +37,7 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
     """Apply `skip_effort` and then `skip_sightings`."""
     gone = _skip_effort(sheet, lines, options.skip_effort) if options.skip_effort else frozenset()
     if options.skip_effort and not len(sheet if lines is None else lines):
-        raise InputError("No effort is left.", "Narrow the conditions.", field="skip_effort")
+        raise InputError("No effort is left.", "Narrow the conditions.", field="skip_effort", code="setting-unsuited")
     chosen = _chosen(sheet, options.skip_sightings, "skip_sightings")
     if not chosen.any():
         return Skipped(chosen, gone)
@@ -47,7 +47,7 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
         if "effort" in sheet:
             effortless |= chosen & ~(sheet.column("effort").numbers() > 0)
     kept = ", but for those rows that give none" if effortless.any() else ""
-    sheet.findings.warn(
+    sheet.warn(
         "rows-skipped",
         f"{chosen.sum():,} row(s) were left out, as `skip_sightings` asks ({sheet.where(chosen)}). The effort of "
         f"their transects was kept{kept}.",
@@ -89,10 +89,12 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
     keys = list(zip(sheet.labels("stratum"), sheet.labels("transect"), visit_labels(sheet), strict=True))
     staying = {key for key, out in zip(keys, chosen, strict=True) if not out}
     partly = chosen & np.array([key in staying for key in keys], dtype=bool)
-    remedy = "Leave out single sightings with `skip_sightings`; or, if these rows are a visit, set `columns.visit`."
-    sheet.refuse(partly, "transect", "`skip_effort` names this row, but not the others of its transect.", remedy)
+    otherwise = "" if "visit" in sheet else "; or, if these rows are a visit, set `columns.visit`"
+    remedy = f"Leave out single sightings with `skip_sightings`{otherwise}."
+    message = "`skip_effort` names this row, but not the others of its transect."
+    sheet.refuse(partly, "transect", message, remedy, code="setting-unsuited")
     if chosen.any():
-        sheet.findings.warn(
+        sheet.warn(
             "effort-skipped",
             f"{chosen.sum():,} row(s) were left out with their effort, as `skip_effort` asks ({sheet.where(chosen)}).",
         )
@@ -119,13 +121,14 @@ def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]
     orphans = np.isin(of_sightings, of_lines[chosen])
     doubtful = (orphans & np.isin(of_sightings, of_lines[~chosen])) | (sheet.labels("transect") == "")
     if len(sheet) and ("transect" not in roles or doubtful.any()):
-        sheet.findings.refuse(
+        sheet.refuse_whole(
+            None,
             "The sightings' labels do not tell which of them were made on the effort that `skip_effort` leaves out.",
             "Give each row of the transects its own label or visit, and the sightings the same.",
-            file=sheet.file,
             field="skip_effort",
+            code="setting-unsuited",
         )
-    sheet.findings.warn(
+    sheet.warn(
         "effort-skipped",
         f"{chosen.sum():,} row(s) of effort were left out, as `skip_effort` asks ({lines.where(chosen)}), and with "
         f"them {orphans.sum():,} row(s) of {sheet.file}.",
@@ -150,7 +153,8 @@ def _chosen(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> B
         field = f"{option}.{name}"
         if (header := _header(sheet, name)) is None:
             remedy = f"The columns are {listed(sheet.columns, 40)}."
-            raise InputError(f"There is no column {quoted(name)}.", remedy, file=sheet.file, field=field)
+            message = f"There is no column {quoted(name)}."
+            raise InputError(message, remedy, file=sheet.file, field=field, code="column-missing")
         table = pd.DataFrame({header: sheet.columns[header].values()}).set_axis(pd.Index(sheet.rows))
         values = find_column(table, name, file=sheet.file)
         values = table[header] if values is None else values
@@ -161,9 +165,7 @@ def _chosen(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> B
             for wanted in condition if isinstance(condition, list | tuple) else [condition]:
                 found |= values.isna().to_numpy() if wanted in _EMPTY else _having(values, wanted)
         if not found.any():
-            sheet.findings.warn(
-                "skip-unmatched", f"No row of {sheet.file} meets the condition on {quoted(name)} in `{option}`."
-            )
+            sheet.warn("skip-unmatched", f"No row of {sheet.file} meets the condition on {quoted(name)} in `{option}`.")
         chosen |= found
     return chosen
 

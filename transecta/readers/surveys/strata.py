@@ -45,10 +45,11 @@ def build_strata(
             geometry = region.geometry[index]
             _check_inside(effort, geometry[stratum], region.sheet)
     if np.isnan(area).any() and not np.isnan(area).all():
-        effort.sheet.findings.warn(
+        effort.sheet.warn(
             "stratum-incomplete",
             f"Stratum {listed(labels[np.isnan(area)])} has no area, though others have: it gets a density only, and "
             "there can be no total abundance.",
+            subject=labels[np.isnan(area)],
         )
     labels = np.where(labels == "", ONLY_STRATUM, labels)
     return Strata(label=labels, area=area, geometry=geometry, attributes=attributes), stratum
@@ -69,7 +70,8 @@ def _stated_areas(
             assert source is not None
             message = f"{stratum_name(labels[index])} has the area {{}} here, but {area[index]:.15g} in {source.file}."
             rows = np.flatnonzero((of_row == index) & sheet.filled("area"))[:1]
-            sheet.refuse(rows, "area", message, f"Make them agree, or set `{sheet.option}.area` to null.")
+            remedy = f"Make them agree, or set `{sheet.option}.area` to null."
+            sheet.refuse(rows, "area", message, remedy, code="values-conflict")
         area, source = np.where(np.isnan(area), own, area), sheet if source is None else source
     return area * options.units.area_square_metres, source
 
@@ -82,9 +84,9 @@ def _check_inside(effort: Effort, outlines: Geometries, sheet: Sheet) -> None:
     share = np.average(outside, weights=lengths if lengths.any() else None)
     if not shapely.intersects(outlines, effort.geometry).any():
         remedy = "Check that the files belong together, their coordinate systems, and the strata's labels."
-        sheet.findings.refuse("No transect lies in its stratum of the region.", remedy, file=sheet.file)
+        sheet.refuse_whole(None, "No transect lies in its stratum of the region.", remedy, code="places-apart")
     elif share > _OUTSIDE:
-        sheet.findings.warn(
+        sheet.warn(
             "effort-outside-stratum",
             f"About {share:.0%} of the effort lies outside its stratum of {sheet.file} (transect "
             f"{listed(effort.label[outside > 0])}). It was kept, so the density there counts as the stratum's.",

@@ -7,13 +7,11 @@ import pandas as pd
 import shapely
 
 from transecta import limits
+from transecta.notices import Fix
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import RECORDED, has_distances
-from transecta.readers.surveys.groups import (
-    group,
-    respell,
-)
+from transecta.readers.surveys.groups import group, respell
 from transecta.readers.surveys.lines import share_out
 from transecta.readers.surveys.occasions import are_occasions, seem_complete
 from transecta.readers.surveys.pieces import Pieces
@@ -66,16 +64,17 @@ def _on_every_occasion(pieces: Pieces, sheet: Sheet, sightings: Sheet, options: 
         return False
     is_shared = are_occasions(sightings, options) and ("transect" not in sightings or seem_complete(label, stratum))
     if is_shared and missing > 0:
-        sheet.findings.warn(
+        sheet.warn(
             "visits-assumed",
             f"Every transect of {sheet.file} was taken to be surveyed in every stratum, those where it has no sighting "
             "too. If some were missed, list the transects of each stratum in that file.",
         )
     elif missing > 0 and "effort" in sightings and len(group(label, stratum)[1]) > len(set(label)):
-        sheet.findings.warn(
+        sheet.warn(
             "empty-visits-missing",
             "A transect counts only in the strata where it has a row. If the strata are occasions on each of which "
             "every transect was surveyed, the density is too high: set `visit_coverage` to 'complete'.",
+            fix=Fix("Count every transect as surveyed each time", {"visit_coverage": "complete"}),
         )
     return is_shared
 
@@ -108,7 +107,7 @@ def _strata_on_map(pieces: Pieces, sheet: Sheet, region: RegionFile) -> Pieces |
     source, stratum, shapes = share_out(pieces.geometry, region.geometry)
     cut = np.bincount(source) > 1
     if cut.any():
-        sheet.findings.warn(
+        sheet.warn(
             "positions-read",
             f"Transect {listed(pd.unique(pieces.label[cut]))} crosses from one stratum into another, and was cut "
             "there: each part is a transect of its own stratum.",

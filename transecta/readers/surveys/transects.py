@@ -5,17 +5,13 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints
+from transecta.notices import Fix
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import visit_labels
 from transecta.readers.surveys.effort import Effort, are_centres, metres_in, transect_numbers
-from transecta.readers.surveys.groups import (
-    group,
-    required_labels,
-    shared_values,
-    summed_or_repeated,
-)
+from transecta.readers.surveys.groups import group, required_labels, shared_values, summed_or_repeated
 from transecta.readers.surveys.lines import joined
 from transecta.readers.surveys.pieces import Pieces, checked_shapes
 from transecta.readers.surveys.region import RegionFile
@@ -71,7 +67,7 @@ def _doubt_length_column(sheet: Sheet, pieces: Pieces, options: SurveyOptions) -
         drawn = np.nansum(shapely.length(pieces.geometry))
         if drawn / 1.5 < stated < drawn * 1.5:
             return
-        sheet.findings.warn(
+        sheet.warn(
             "effort-differs-from-map",
             f"The column {quoted(header)} of {sheet.file} is far from the lines' length in {options.units.effort}, so "
             "their length on the map was used. To use the column, name it in `transect_columns.effort`.",
@@ -128,10 +124,13 @@ def _check_repeats(
             ),
             "Remove the copy; or, if each row is a visit, name their dates or rounds in `transect_columns.visit` or "
             "set `repeat_visits`; or give each its own label or stratum.",
+            code="transect-repeated",
+            fix=Fix("Count each repeated row as a further visit", {"repeat_visits": True}),
         )
     several = np.bincount(owner[distinct]) > 1
     if options.transect_type == "point":
-        effort.refuse(several, "transect", "is at more than one place.", "Give each point its own label or stratum.")
+        remedy = "Give each point its own label or stratum."
+        effort.refuse(several, "transect", "is at more than one place.", remedy, code="label-repeated")
     elif are_centres(pieces.geometry, options):
         sheet.refuse(
             pieces.row[np.setdiff1d(distinct, group(owner)[1])],
@@ -141,9 +140,10 @@ def _check_repeats(
                 "centre."
             ),
             "Give each segment its own label.",
+            code="label-repeated",
         )
     elif several.any():
-        sheet.findings.warn(
+        sheet.warn(
             "transects-from-pieces",
             f"Several lines of {sheet.file} share the label {listed(pd.unique(effort.label[several]))}. Each label is "
             "one transect, with the lengths added, whether they are pieces of a line or passes along it; columns on "

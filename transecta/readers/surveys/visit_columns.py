@@ -12,6 +12,7 @@ import shapely
 
 from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
+from transecta.notices import Fix
 from transecta.readers.cells import Column, loosely
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import Role, plain
@@ -171,7 +172,7 @@ def _join_nights(sheet: Sheet) -> None:
         column, copy = sheet.columns[name], unused_name(f"{name} (as recorded)", sheet.columns)
         sheet.columns[copy] = column
         sheet.columns[name] = with_cells(column, np.where(late, joined, column.distinct[column.codes]))
-        sheet.findings.warn(
+        sheet.warn(
             "visits-read",
             f"By {quoted(name)}, {late.sum():,} row(s) after midnight continue a visit of the evening before, and were "
             f"given its date ({sheet.where(late)}). Their own times are kept under {quoted(copy)}.",
@@ -218,7 +219,7 @@ def _merge_spellings(sheet: Sheet) -> None:
     if slips := [label for label, same in spelling.items() if label != same and not label[:1].isdecimal()]:
         mended = written.replace({label: spelling[label] for label in slips}).to_numpy(object)
         sheet.columns[sheet.roles["visit"]] = with_cells(sheet.column("visit"), mended)
-        sheet.findings.warn(
+        sheet.warn(
             "visits-read", f"In {sheet.file}, the visit {listed(slips)} was read as {listed(map(spelling.get, slips))}."
         )
 
@@ -282,9 +283,10 @@ def question_visits(
         has_repeats = any(plain(header) in REPEATS for header in sheet.columns if header not in sheet.roles.values())
         is_one_pass = options.transect_type == "line" and _follow_one_another(owner, named)
         may_be_right = is_dated or has_repeats or is_one_pass or _states_total_effort(effort) or _perhaps_visits(name)
+        fix = Fix(f"Count each {quoted(name)} as a visit", {"columns": {"visit": whole}})
         if factor >= _REFUSED and "visit" not in sheet and not may_be_right:
-            column = name if name in sheet.columns else None
-            sheet.findings.refuse(message, remedy, file=sheet.file, column=column, field="columns.visit")
+            place = {"file": sheet.file, "column": name if name in sheet.columns else None, "field": "columns.visit"}
+            sheet.findings.refuse(message, remedy, code="visits-uncounted", fix=fix, **place)
         else:
-            (sheet.findings.alert if factor >= _REFUSED else sheet.findings.warn)(f"{message} {remedy}")
+            sheet.warn("visits-uncounted", f"{message} {remedy}", fix=fix)
         return

@@ -8,6 +8,7 @@ import pandas as pd
 from transecta import limits
 from transecta.arrays import Bools, Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
+from transecta.notices import Fix
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import holds_dates, visit_labels
@@ -41,7 +42,8 @@ def split_visits(
         return effort, owner, np.arange(len(effort))
     named = visit_labels(sheet)
     if not sheet.refuse_if_blank("visit", " if each transect was surveyed once"):
-        sheet.refuse(is_sighting & (named == ""), "visit", "The sighting has no visit.", "Write it in every row.")
+        message = "The sighting has no visit."
+        sheet.refuse(is_sighting & (named == ""), "visit", message, "Write it in every row.", code="value-missing")
     rows = np.flatnonzero((owner >= 0) & (named != ""))
     visit, labels = pd.factorize(named[rows], sort=True)
     limits.require("unpacked_bytes", 8 * len(effort) * len(labels), "Bytes for the visits", _TOO_MANY, file=sheet.file)
@@ -55,7 +57,7 @@ def split_visits(
         remedy = (
             "Give it a row for each visit; or, if every transect had every visit, set `visit_coverage` to 'complete'."
         )
-        effort.refuse(unnamed, None, "has no visit.", remedy)
+        effort.refuse(unnamed, None, "has no visit.", remedy, code="value-missing")
     made[unnamed, 0] = True
     limits.require("rows", made.sum(), "Visits", _TOO_MANY, file=sheet.file)
     source, which = np.nonzero(made)
@@ -131,7 +133,7 @@ def _all_were_made(
     """Whether the visits that no row shows were made, without a sighting."""
     missing, shown = int((possible & ~made).sum()), made.sum(axis=1)
     if missing and options.visit_coverage == "listed" and seen[owner >= 0].all():
-        sheet.findings.warn(
+        sheet.warn(
             "empty-visits-missing",
             f"Each of the {made.sum():,} visits that were counted has a sighting. If there were visits without any, "
             "the density is too high, most of all at times when animals were scarce: give each of those a row.",
@@ -149,29 +151,30 @@ def _all_were_made(
         return False
     header, factor = quoted(sheet.roles["visit"]), possible.sum() / max(made.sum(), 1)
     if effort.sheet is sheet:
-        sheet.findings.warn(
+        sheet.warn(
             "empty-visits-missing",
             f"No row stands for a visit without sightings, so only the {made.sum():,} visits that the rows show were "
             "counted. If there were others, the density is too high: add a row without a distance for each. If every "
             f"transect was surveyed on every {header}, which is {factor:.3g} times as many visits, set "
             "`visit_coverage` to 'complete'.",
+            fix=Fix("Count every transect as surveyed each time", {"visit_coverage": "complete"}),
         )
         return False
     rows = seen & (owner >= 0) & (named != "")
     if holds_dates(sheet.column("visit")) or not seem_complete(
         owner[rows], named[rows], possible.sum() / possible.size
     ):
-        sheet.findings.refuse(
+        sheet.refuse_whole(
+            "visit",
             f"Nothing says which transects were surveyed on each {header}. The sightings show {made.sum():,} visits; "
             f"if every transect was surveyed each time, there were {possible.sum():,}.",
             f"List the visits in {effort.sheet.file}, one in each row, with the column {header}. Or set "
             "`visit_coverage` to 'complete' if none was missed, or to 'listed' to count only those that the rows show.",
-            file=sheet.file,
-            column=sheet.roles["visit"],
             field="visit_coverage",
+            code="setting-missing",
         )
     else:
-        sheet.findings.warn(
+        sheet.warn(
             "visits-assumed",
             f"Every transect of {effort.sheet.file} was taken to be surveyed on every {header}, which adds "
             f"{missing:,} visit(s) without sightings. If some were missed, list the visits in that file.",
@@ -196,7 +199,8 @@ def settle_effort(effort: Effort, options: SurveyOptions) -> None:
         is_one_number = ~np.isnan(_of_transects(count, unit, len(first)))[unit]
         if options.effort_per == "transect":
             remedy = "Write the same total in all of them, or set `effort_per` to 'visit'."
-            effort.refuse(~is_one_number, role, "has another effort than the transect's other visits.", remedy)
+            message = "has another effort than the transect's other visits."
+            effort.refuse(~is_one_number, role, message, remedy, code="values-conflict")
         elif not (is_one_number.all() and _seems_total(role, count, made)):
             continue
         else:
@@ -212,7 +216,7 @@ def settle_effort(effort: Effort, options: SurveyOptions) -> None:
 def _warn_of_filled_effort(effort: Effort, filled: Bools) -> None:
     """A row of its own with an empty effort may stand for a visit that was called off."""
     if (filled := filled & (visit_labels(effort.sheet)[effort.row] == effort.visit)).any():
-        effort.sheet.findings.warn(
+        effort.sheet.warn(
             "effort-assumed",
             f"{filled.sum():,} visit(s) have no effort, and were given that of their transect's other visits "
             f"({effort.sheet.where(effort.row[filled])}). If they were not made, remove their rows.",
@@ -230,18 +234,15 @@ def _question_total(effort: Effort, role: str, count: Floats, made: Ints) -> Non
     otherwise = "If it holds for each visit, set `effort_per` to 'visit'"
     differs = count != made
     differs[np.setdiff1d(np.arange(len(effort)), group(effort.stratum, effort.label)[1])] = False
-    replace(effort, visit=None).refuse(
-        differs,
-        role,
-        f"has another number of visits by the {what} than the rows show.",
-        f"Add a row for each visit without sightings. {otherwise}; to share it among those shown, to 'transect'.",
-    )
+    message = f"has another number of visits by the {what} than the rows show."
+    remedy = f"Add a row for each visit without sightings. {otherwise}; to share it among those shown, to 'transect'."
+    replace(effort, visit=None).refuse(differs, role, message, remedy, code="values-conflict")
     if (
         not differs.any()
         and effort.sheet.stated.get("visit")
         and "visit" not in header_words(effort.sheet.roles["visit"])
     ):
-        effort.sheet.findings.warn(
+        effort.sheet.warn(
             "effort-assumed",
             f"The {what} equals the number of each transect's visits, so it was not counted again. {otherwise}.",
         )
