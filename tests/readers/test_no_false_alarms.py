@@ -12,9 +12,8 @@ from transecta_workers.processes import all_processes
 
 ALARMS = {
     *("missing-value-suspected", "missing-value-assumed", "value-out-of-line", "units-doubtful", "angle-unit-doubtful"),
-    *("group-size-unread", "empty-sightings-counted", "distances-may-be-bands", "band-missing", "bands-read"),
+    *("group-size-unread", "distances-may-be-bands", "band-missing", "bands-read", "visits-read"),
     *("strata-merged", "stratum-misspelt", "labels-alike", "transect-labels-doubtful", "column-kept-as-text"),
-    *("columns-guessed", "visits-read"),
 }
 LOCAL = {"crs": "local"}
 FLAT = {
