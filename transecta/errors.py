@@ -1,11 +1,11 @@
 """What Transecta raises. Every message is written for the person who sent the data."""
 
 import dataclasses
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Self
 
-from transecta.notices import Fix, NoticeDocument, kinds, named
+from transecta.notices import Fix, NoticeDocument, kinds, moved_field, named
 
 
 @dataclass(frozen=True)
@@ -81,6 +81,13 @@ class Refusal(TransectaError):
     def about(self, context: str = "", **changes: Any) -> Self:
         """The error of one part as one of the whole: after the words `context`, and with a new `field` or the like."""
         return self.of(replace(one, message=context + one.message, **changes) for one in self.problems)
+
+    def moved(self, context: str, places: Mapping[str, str]) -> Self:
+        """As `about`, for a part whose inputs have other paths in the whole, as in `{"filter": "pilot.filter"}`."""
+        return self.of(
+            replace(one, field=one.field and moved_field([one.field], places), fix=one.fix and one.fix.moved(places))
+            for one in self.about(context).problems
+        )
 
     @classmethod
     def of(cls, problems: Iterable[Problem]) -> Self:

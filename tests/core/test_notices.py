@@ -121,6 +121,17 @@ def test_a_warning_is_a_string_that_keeps_its_facts():
     assert Notice.of("A program's own sentence.").code == GENERAL
 
 
+def test_the_field_and_the_fix_of_a_part_move_with_its_inputs():
+    places = {"survey": "pilot.survey", "detection": "pilot.detection"}
+    fix, foreign = Fix("Bin", {"detection": {"cutpoints": None}}), Fix("Resample", {"bootstrap": {}})
+    warning = Notice("distances-heaped", "Words.", fix=fix).moved("Pilot: ", places)
+    assert (warning.field, warning.fix.patch) == ("pilot.detection.cutpoints", {"pilot": fix.patch})
+    other = Notice("distances-clustered", "Words.", fix=foreign).moved("Pilot: ", places)
+    assert (other.field, other.fix) == ("pilot.survey", None)
+    (problem,) = InputError("Words.", field="detection.truncation", fix=fix).moved("", places).problems
+    assert (problem.field, problem.fix) == ("pilot.detection.truncation", warning.fix)
+
+
 def test_a_refusal_keeps_its_facts_when_it_is_passed_on():
     fix = Fix("Use metres", {"units": {"distance": "m"}})
     error = InputError("Any words.", "Any remedy.", file="a.csv", code="unit-missing", fix=fix)

@@ -6,7 +6,7 @@ Nothing reads meaning out of a warning's sentence, so it can be reworded without
 import tomllib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import cache
+from functools import cache, reduce
 from importlib.resources import files
 from typing import Any, Literal, Self
 
@@ -26,6 +26,22 @@ class Fix:
     """The change in a few words, as on a button."""
     patch: dict[str, Any]
     """A JSON merge patch (RFC 7396) of the upload's options or of the job's inputs."""
+
+    def moved(self, places: Mapping[str, str]) -> "Fix | None":
+        """The fix of a part whose inputs have these paths in the whole. None if it changes one that has no path."""
+        if not self.patch.keys() <= places.keys():
+            return None
+        patch: dict[str, Any] = {}
+        for name, value in self.patch.items():
+            *outer, last = places[name].split(".")
+            reduce(lambda part, key: part.setdefault(key, {}), outer, patch)[last] = value
+        return Fix(self.title, patch)
+
+
+def moved_field(fields: Iterable[str | None], places: Mapping[str, str]) -> str:
+    """The path in the whole of the first of a part's `fields` that has one there, or else the first of `places`."""
+    parts = (field.partition(".") for field in fields if field)
+    return next((places[name] + dot + rest for name, dot, rest in parts if name in places), next(iter(places.values())))
 
 
 @dataclass(frozen=True)
@@ -137,6 +153,11 @@ class Notice(str):
         notice = Notice(self.code, context + self, **changes)
         notice.context = context + self.context
         return notice
+
+    def moved(self, context: str, places: Mapping[str, str]) -> "Notice":
+        """As `about`, for a part whose inputs have other paths in the whole, as in `{"filter": "pilot.filter"}`."""
+        field = moved_field((self.field, *kinds()[self.code].fields), places)
+        return self.about(context, field=field, fix=self.fix and self.fix.moved(places))
 
     def document(self, inputs: Collection[str] = ()) -> dict[str, Any]:
         """Its `NoticeDocument` as JSON has it, for an upload or for a job that has those `inputs`."""
