@@ -12,9 +12,9 @@ import pandas as pd
 
 from transecta.geometry.grid import Grid
 from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, krige
+from transecta.geostat.factorisation import factorise
 from transecta.geostat.parameters import CovarianceSettings
 from transecta.geostat.reml import fit_reml
-from transecta.geostat.systems import factorise
 
 TRUTH = Covariance(model="exponential", nugget=0.1, partial_sill=0.5, scale=120)
 SAMPLES = 150

@@ -12,11 +12,11 @@ from tests.support.geostat import EXPONENTIAL, draw_field
 from transecta.errors import AnalysisError, InputError, LimitError
 from transecta.geostat import Anisotropy, Covariance, Search
 from transecta.geostat.covariance import CovarianceSummary
+from transecta.geostat.factorisation import factorise
 from transecta.geostat.likelihood import Blocks, GeneralisedFit
 from transecta.geostat.parameters import CovarianceSettings
 from transecta.geostat.reml import fit_reml
 from transecta.geostat.summation import CovarianceProduct
-from transecta.geostat.systems import factorise
 from transecta.geostat.vecchia import coarse_to_fine, nearest_predecessors
 
 MODELS = [

@@ -12,9 +12,9 @@ from transecta.exports.geojson import published
 from transecta.geometry.frames import LONLAT
 from transecta.geometry.grid import Grid
 from transecta.geostat import Covariance, KrigingSettings, Samples, VariogramSettings, fit_variogram, krige, summation
+from transecta.geostat.factorisation import factorise
 from transecta.geostat.grids import default_grid, region_grid
 from transecta.geostat.summation import CovarianceProduct
-from transecta.geostat.systems import factorise
 from transecta.readers import Source, read_layer
 
 RADIUS = 6_371_008.8

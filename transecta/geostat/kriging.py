@@ -15,6 +15,7 @@ from transecta.geometry.grid import Grid
 from transecta.geostat.cells import Cells
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.geostat.factorisation import MOST_SAMPLES
 from transecta.geostat.grids import default_grid
 from transecta.geostat.likelihood import group_rows
 from transecta.geostat.maps import KrigedMap, Spread, krige_map
@@ -22,7 +23,6 @@ from transecta.geostat.predictors import MOST_NEIGHBOURS, Prediction
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.settings import MOST_MAPS, KrigingSettings
-from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.validation import CrossValidation, validation_table
 from transecta.geostat.variogram import check_variogram, choose_model, describe_fit, with_directions
 from transecta.notices import Notice

@@ -11,8 +11,8 @@ from scipy.linalg import solve_triangular
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Covariance
+from transecta.geostat.factorisation import EXACT_SAMPLES, Method, factorise
 from transecta.geostat.system import KrigingSystem
-from transecta.geostat.systems import EXACT_SAMPLES, Method, factorise
 from transecta.progress import Progress, silent
 
 

@@ -15,9 +15,9 @@ from scipy.spatial import KDTree
 
 from transecta.arrays import Floats, Ints
 from transecta.geostat.covariance import Covariance
+from transecta.geostat.factorisation import factorise
 from transecta.geostat.nearest import nearest_samples
 from transecta.geostat.neighbourhoods import cross_products
-from transecta.geostat.systems import factorise
 from transecta.progress import Progress, silent, within
 
 MOST_NEIGHBOURS = 250

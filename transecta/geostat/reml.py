@@ -10,11 +10,11 @@ from scipy.spatial import KDTree
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Covariance
+from transecta.geostat.factorisation import Method
 from transecta.geostat.likelihood import Blocks, GeneralisedFit
 from transecta.geostat.neighbourhoods import SingularError
 from transecta.geostat.parameters import CovarianceSettings, ParameterSpace
 from transecta.geostat.system import KrigingSystem
-from transecta.geostat.systems import Method
 from transecta.notices import Notice
 from transecta.progress import Progress, silent
 

@@ -9,6 +9,7 @@ import numpy as np
 from transecta.errors import AnalysisError
 from transecta.geostat.covariance import Covariance, CovarianceSummary
 from transecta.geostat.empirical import Bin
+from transecta.geostat.factorisation import EXACT_SAMPLES
 from transecta.geostat.least_squares import BinnedValues, fit_least_squares
 from transecta.geostat.likelihood import group_rows
 from transecta.geostat.parameters import CovarianceSettings
@@ -16,7 +17,6 @@ from transecta.geostat.predictors import GlobalKriging, LocalKriging, Prediction
 from transecta.geostat.reml import fit_reml
 from transecta.geostat.samples import Samples
 from transecta.geostat.settings import VariogramSettings
-from transecta.geostat.systems import EXACT_SAMPLES
 from transecta.geostat.validation import CrossValidation
 from transecta.notices import Notice
 from transecta.progress import Progress, within

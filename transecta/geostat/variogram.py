@@ -9,10 +9,10 @@ from transecta.estimates import check_confidence_level
 from transecta.geostat import empirical
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin, bin_edges, empirical_variogram
+from transecta.geostat.factorisation import MOST_SAMPLES
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate, fit_candidates
 from transecta.geostat.settings import VariogramSettings
-from transecta.geostat.systems import MOST_SAMPLES
 from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_warnings
 from transecta.geostat.validation import CrossValidation
 from transecta.notices import Notice

@@ -21,7 +21,7 @@ from transecta.detection.target import Target
 from transecta.errors import InputError, require_one_of
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
-from transecta.geostat.systems import MOST_EXACT_SAMPLES
+from transecta.geostat.factorisation import MOST_EXACT_SAMPLES
 from transecta.layers import Layer
 from transecta.progress import Progress, silent
 from transecta.segments import Segments

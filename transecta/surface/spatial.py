@@ -13,11 +13,11 @@ from transecta.errors import AnalysisError, InputError, require_one_of
 from transecta.gam import GlmFit
 from transecta.geostat.covariance import CovarianceModel, CovarianceSummary
 from transecta.geostat.empirical import COMPASS, Bin, empirical_variogram
+from transecta.geostat.factorisation import Method
 from transecta.geostat.least_squares import fit_least_squares
 from transecta.geostat.parameters import CovarianceSettings, Search
 from transecta.geostat.reml import RemlFit, fit_reml
 from transecta.geostat.summation import CovarianceProduct
-from transecta.geostat.systems import Method
 from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 
