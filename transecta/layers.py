@@ -114,4 +114,8 @@ class Layer:
 
     def _wrong_kind(self, wanted: str) -> InputError:
         held = "a raster" if self.kind == "raster" else self.kind
-        return InputError(f"The layer '{self.name}' holds {held}, but this input needs {wanted}.", file=self.file)
+        return InputError(
+            f"The layer '{self.name}' holds {held}, but this input needs {wanted}.",
+            file=self.file,
+            code="reference-unsuited",
+        )

@@ -11,6 +11,7 @@ from transecta.arrays import Bools, Floats, Geometries
 from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geometry.worldwide import cylindrical_frame, reaches_rim
+from transecta.notices import Fix
 from transecta.readers.findings import Findings
 from transecta.readers.roles import plain
 from transecta.readers.sheet import LARGEST, Sheet
@@ -33,7 +34,7 @@ def stated_frame(crs: str | None) -> Frame | None:
         return None
     if _NAMES_A_FILE.search(crs) or "\0" in crs:
         remedy = "Give a code such as EPSG:32633, or the text of a .prj file."
-        raise InputError("The coordinate system refers to a file.", remedy, field="crs")
+        raise InputError("The coordinate system refers to a file.", remedy, field="crs", code="setting-invalid")
     return Frame.parse(crs)
 
 
@@ -44,7 +45,9 @@ def carried_frame(crs: str, file: str, findings: Findings) -> Frame | None:
     except InputError:
         if not re.match(r"\s*(LOCAL_CS|ENGCRS)", crs):
             findings.warn(
-                "crs-chosen", f"The coordinate system in {file} is not a known one, so `crs` was used in its place."
+                "crs-chosen",
+                f"The coordinate system in {file} is not a known one, so `crs` was used in its place.",
+                subject=file,
             )
         return None
 
@@ -69,8 +72,7 @@ class Shapes:
         try:
             frame = self.frame.working_frame(*shapely.get_coordinates(self.geometry).T)
         except InputError as error:
-            problem = error.problems[0]
-            raise InputError(problem.message, problem.remedy, file=self.sheet.file, field="crs") from None
+            raise error.about(file=self.sheet.file, field="crs") from None
         polygons = self.geometry[shapely.get_dimensions(self.geometry) == 2]
         if self.frame.is_geographic and len(polygons) and reaches_rim(polygons := _along_parallels(polygons), frame):
             return cylindrical_frame(polygons)
@@ -90,14 +92,13 @@ class Shapes:
             xy, owner = shapely.get_coordinates(geometry, return_index=True)
             xy = np.column_stack(self.frame.move_points(xy[:, 0], xy[:, 1], target))
         except InputError as error:
-            problem = error.problems[0]
-            raise InputError(problem.message, problem.remedy, file=self.sheet.file, field="crs") from None
+            raise error.about(file=self.sheet.file, field="crs") from None
         placed = np.isfinite(xy).all(axis=1)
         geometry = shapely.set_coordinates(geometry, np.where(placed[:, None], xy, 0))
         lost = np.unique(owner[~placed])
         if not quietly:
             message = "The coordinates have no place in the coordinate system of the rest of the data."
-            self.sheet.refuse(lost, self.role, message, "Check them, and `crs`.")
+            self.sheet.refuse(lost, self.role, message, "Check them, and `crs`.", code="crs-unsuited")
         geometry[lost] = None
         return geometry
 
@@ -178,6 +179,7 @@ def _check_unit(sheet: Sheet, roles: tuple[str, ...], frame: Frame) -> None:
                 file=sheet.file,
                 column=sheet.roles[role],
                 field="crs",
+                code="crs-unsuited",
             )
 
 
@@ -193,7 +195,7 @@ def _warn_of_hemispheres(sheet: Sheet, roles: tuple[str, ...]) -> None:
             if _HEMISPHERE.fullmatch(plain(name)):
                 degrees = sheet.column(role).in_degrees("EW" if letter == "W" else "NS").numbers()
                 if (rows := (column.says(letter.lower()) & (degrees > 0))).any():
-                    sheet.findings.warn(
+                    sheet.warn(
                         "crs-doubtful",
                         f"{quoted(sheet.roles[role])} was read as degrees {side}, though {quoted(name)} says {letter} "
                         f"({sheet.where(rows)}). If so, give those a minus sign.",
@@ -215,13 +217,19 @@ def _question_strays(shapes: Shapes) -> None:
         if null.any() and not null.all() and np.hypot(*metres[~null].T).min() > 2 * _STRAY_METRES:
             rows = np.unique(owner[null])
             message = f"The position is {xy[null][0, 0]:g}, {xy[null][0, 0]:g}, far from the others."
-            sheet.refuse(rows, shapes.role, message, "If it stands for no position, give one or leave it empty.")
+            sheet.refuse(
+                rows,
+                shapes.role,
+                message,
+                "If it stands for no position, give one or leave it empty.",
+                code="value-impossible",
+            )
             shapes.geometry[rows] = None
             return
     gaps = np.linalg.norm(metres - np.median(metres, axis=0), axis=1)
     far = (gaps > max(_STRAY_METRES, 50 * np.median(gaps))) & (shapely.get_dimensions(shapes.geometry)[owner] < 2)
     if 0 < far.sum() <= max(2, 0.05 * len(xy)):
-        sheet.findings.warn(
+        sheet.warn(
             "positions-doubtful",
             f"Some coordinates lie up to {gaps[far].max() / 1000:,.0f} km from the rest "
             f"({sheet.where(np.unique(owner[far]))}). They were kept: look for a lost digit or sign, or a bad GPS fix.",
@@ -231,9 +239,11 @@ def _question_strays(shapes: Shapes) -> None:
 def _no_frame(sheet: Sheet, roles: tuple[str, ...], needed: bool) -> None:
     remedy = "Set `crs`: a code such as EPSG:32633, EPSG:4326 for degrees, or 'local' for plot coordinates in metres."
     if needed or any(sheet.stated.get(role) for role in roles):
-        sheet.findings.refuse("The coordinate system is not known.", remedy, file=sheet.file, field="crs")
+        sheet.findings.refuse(
+            "The coordinate system is not known.", remedy, file=sheet.file, field="crs", code="crs-missing"
+        )
     else:
-        sheet.findings.warn(
+        sheet.warn(
             "crs-unknown", f"The coordinates in {sheet.file} were not used, since their system is not known. {remedy}"
         )
         for role in roles:
@@ -256,11 +266,19 @@ def _from_columns(sheet: Sheet, roles: tuple[str, ...]) -> Geometries:
         with np.errstate(all="ignore"):
             shapes = shapely.from_wkt(np.where(nested | curved, "", texts), on_invalid="ignore")
         remedy = "Write it as POINT (x y), LINESTRING (x y, x y) or POLYGON ((...))."
-        sheet.refuse(shapely.is_missing(shapes) & (texts != ""), "geometry", "{} is not a shape.", remedy)
+        sheet.refuse(
+            shapely.is_missing(shapes) & (texts != ""),
+            "geometry",
+            "{} is not a shape.",
+            remedy,
+            code="value-unreadable",
+        )
         return shapely.force_2d(shapes)
     for role, other in (roles, roles[::-1]):
         half = sheet.filled(other) & ~sheet.filled(role)
-        sheet.refuse(half, role, "One coordinate is given without the other.", "Give both, or neither.")
+        sheet.refuse(
+            half, role, "One coordinate is given without the other.", "Give both, or neither.", code="value-missing"
+        )
     if roles[0].endswith("longitude"):
         for role in roles:
             sheet.columns[sheet.roles[role]] = sheet.column(role).in_degrees("EW" if role == roles[0] else "NS")
@@ -278,7 +296,9 @@ def _tidied(sheet: Sheet, geometry: Geometries | None) -> Geometries:
     geometry[shapely.is_empty(geometry)] = None
     xy, owner = shapely.get_coordinates(geometry, return_index=True)
     broken = np.unique(owner[~(np.abs(xy) <= LARGEST).all(axis=1)])
-    sheet.refuse(broken, None, "A coordinate is not a usable number.", "Correct or remove the feature.")
+    sheet.refuse(
+        broken, None, "A coordinate is not a usable number.", "Correct or remove the feature.", code="value-unreadable"
+    )
     geometry[broken] = None
     for row in np.flatnonzero(shapely.get_type_id(geometry) > 3):
         geometry[row] = largest_parts(geometry[row])
@@ -314,12 +334,10 @@ def _check_degrees(shapes: Shapes, *, needed: bool) -> None:
             remedy = "A GPS writes that when it has no fix: give the position, or leave it empty."
             message = "The position is 0° north, 0° east, far from the others."
             if needed:
-                shapes.sheet.refuse(null, shapes.role, message, remedy)
+                shapes.sheet.refuse(null, shapes.role, message, remedy, code="value-impossible")
             else:
                 where = shapes.sheet.where(null)
-                shapes.sheet.findings.warn(
-                    "positions-doubtful", f"{message[:-1]} ({where}), so it was read as empty. {remedy}"
-                )
+                shapes.sheet.warn("positions-doubtful", f"{message[:-1]} ({where}), so it was read as empty. {remedy}")
             shapes.geometry[null] = None
         return
     if (np.abs(xy) <= (90, 360)).all():
@@ -335,6 +353,7 @@ def _check_degrees(shapes: Shapes, *, needed: bool) -> None:
         shapes.role,
         lambda row: "Longitude {:.10g}, latitude {:.10g} is not on the Earth.".format(*first[row]),
         remedy,
+        code="value-impossible",
     )
     shapes.geometry[rows] = None
 
@@ -345,10 +364,11 @@ def _check_metres(shapes: Shapes) -> None:
     like_degrees = (np.abs(xy) <= (180, 90)).all() or (np.abs(xy) <= (90, 180)).all()
     if frame.is_local:
         if like_degrees and 0 < np.ptp(xy, axis=0).max() < min(3, np.abs(xy).max() / 5):
-            sheet.findings.warn(
+            sheet.warn(
                 "crs-doubtful",
                 f"The coordinates in {sheet.file} look like degrees, but were read as metres on a plot. "
                 "If they are longitude and latitude, set `crs` to EPSG:4326.",
+                fix=Fix("Read them as longitude and latitude", {"crs": "EPSG:4326"}),
             )
     elif like_degrees:
         raise InputError(
@@ -357,6 +377,7 @@ def _check_metres(shapes: Shapes) -> None:
             file=sheet.file,
             column=sheet.roles.get(shapes.role or ""),
             field="crs",
+            code="crs-unsuited",
         )
     else:
         x, y = np.median(xy, axis=0)
@@ -371,6 +392,7 @@ def warn_if_far_from_home(frame: Frame, x: float, y: float, file: str, findings:
             "crs-doubtful",
             f"The coordinates in {file} lie far outside the area that {quoted(frame.name)} is meant for. "
             + ("With x and y swapped they would lie inside it." if swapped else "Check `crs`."),
+            subject=file,
         )
 
 
@@ -398,9 +420,15 @@ def repair_polygons(sheet: Sheet, geometry: Geometries) -> Geometries:
     before = shapely.area(geometry[invalid])
     geometry[invalid] = shapely.make_valid(geometry[invalid], method="structure", keep_collapsed=False)
     after = shapely.area(geometry[invalid])
-    sheet.refuse(invalid[after == 0], None, "The polygon has no area.", "Correct or remove the feature.")
+    sheet.refuse(
+        invalid[after == 0],
+        None,
+        "The polygon has no area.",
+        "Correct or remove the feature.",
+        code="geometry-unsuited",
+    )
     if (changed := (np.abs(after - before) > 1e-6 * after) & (after > 0)).any():
-        sheet.findings.warn(
+        sheet.warn(
             "polygons-repaired",
             f"Polygons that cross or overlap themselves were repaired, which changed their area "
             f"({sheet.where(invalid[changed])}). Check their outlines.",

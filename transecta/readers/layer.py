@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
-from transecta.errors import InputError
 from transecta.layers import Layer, Raster
 from transecta.readers.checks import codes
 from transecta.readers.checks.magnitudes import question_measurements
@@ -61,15 +60,13 @@ def read_tiled_layer(file: File, options: LayerOptions) -> Layer:
             raster = read_raster(opened.source, opened.sidecars, options, findings)
             layer = Layer(options.name or source.stem, raster, source.name, warnings=tuple(findings.warnings))
         else:
-            layer = _features(opened, options.name or source.stem, options)
+            layer = _features(opened.with_rows(), options.name or source.stem, options)
     findings.stop_if_refused()
     return layer
 
 
 def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
     findings = sheet.findings
-    if not len(sheet):
-        raise InputError("The file has no rows or features.", "Check that it is the right file.", file=sheet.file)
     sheet.assign(LAYER_ROLES, options.columns, "columns")
     sheet.confirmed = options.confirmed_values
     codes.refuse_unknown_columns([sheet], options)
@@ -82,9 +79,15 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
         raise findings.error()
     if shapes.role is not None:
         absent = ~sheet.filled(*sheet.roles)
-        sheet.refuse(absent, shapes.role, "The row has no position.", "Give its coordinates, or remove the row.")
+        sheet.refuse(
+            absent,
+            shapes.role,
+            "The row has no position.",
+            "Give its coordinates, or remove the row.",
+            code="geometry-missing",
+        )
     elif not shapes.present.all():
-        findings.warn("shapes-left-out", f"Features without a shape were left out ({sheet.where(~shapes.present)}).")
+        sheet.warn("shapes-left-out", f"Features without a shape were left out ({sheet.where(~shapes.present)}).")
     dimensions = shapely.get_dimensions(shapes.geometry)
     usual = int(np.bincount(dimensions[shapes.present]).argmax())
     sheet.refuse(
@@ -92,6 +95,7 @@ def _features(sheet: Sheet, name: str, options: LayerOptions) -> Layer:
         shapes.role,
         lambda row: f"The feature is a {SHAPE_NAMES[dimensions[row]]}, but most are {SHAPE_NAMES[usual]}s.",
         "Keep one kind of shape in a layer.",
+        code="geometry-unsuited",
     )
     if SHAPE_NAMES[usual] == "point":  # Lines and polygons of very different sizes are usual on a map.
         question_measurements(sheet)

@@ -10,6 +10,7 @@ from transecta.layers import LayerKind
 from transecta.notices import Notice
 from transecta.readers.cells import as_text
 from transecta.readers.findings import Findings, last_resort
+from transecta.readers.formats.camtrap import is_camtrap
 from transecta.readers.formats.opener import Opener, RasterFile
 from transecta.readers.formats.rasters import describe_raster
 from transecta.readers.options import FileOptions
@@ -25,7 +26,7 @@ from transecta.readers.roles import (
 )
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
-from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap, lists_deployments
+from transecta.readers.surveys.camera_columns import find_camera_roles, lists_deployments
 from transecta.readers.surveys.distances import RECORDED, has_distances
 from transecta.readers.surveys.layouts import band_columns
 from transecta.readers.surveys.observers import find_observer_roles
@@ -136,7 +137,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
         columns=opened.roles,
         band_counts=counts if len(counts) > 1 else (),
         header_units={kind: unit for kind in ("distance", "effort", "area") if (unit := units.get(kind))},
-        transect_type=opener.project.transect_type if opener.project else None,
+        transect_type=opener.transect_type,
         holds=holds,
         levels={
             name: tuple(label[:_CELL_LENGTH] for label in sorted(set(column.labels()) - {""}))
@@ -144,7 +145,7 @@ def _preview(source: Source, options: FileOptions, use: Use) -> Preview:
             if len(column.distinct) <= _LEVELS + 1
         },
         roles=ROLES[use],
-        warnings=(*findings.warnings, *map(str, findings.problems)),
+        warnings=(*findings.warnings, *(Notice(one.code, str(one)) for one in findings.problems)),
     )
 
 

@@ -1,20 +1,20 @@
 """One table as it stands in a file, whatever the format, with the roles of its columns."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats, Geometries, Ints, Labels
-from transecta.errors import Problem
+from transecta.errors import InputError, Problem
 from transecta.geometry.frames import Frame
 from transecta.notices import Fix
 from transecta.readers.cells import Column, among, as_label, near_twins, settle_marks
 from transecta.readers.findings import Findings
 from transecta.readers.options import DecimalMark
-from transecta.readers.roles import Role, candidates
+from transecta.readers.roles import Role, candidates, plain
 from transecta.tables import match_column
 from transecta.wording import listed, quoted
 
@@ -73,7 +73,9 @@ class Sheet:
             named[name] = column
         if repeats:
             findings.warn(
-                "header-read", f"{file} repeats the header {listed(repeats)}; the later columns have (2), (3)... added."
+                "header-read",
+                f"{file} repeats the header {listed(repeats)}; the later columns have (2), (3)... added.",
+                subject=file,
             )
         if grouped := settle_marks(named.values(), decimal_mark, delimiter):
             findings.warn(
@@ -81,6 +83,7 @@ class Sheet:
                 f"In {file}, numbers such as {quoted(grouped[0].doubtful()[0])} under "
                 f"{listed(column.header for column in grouped)} were read as having a thousands separator, because "
                 f"other numbers have a decimal {grouped[0].mark}. If that is wrong, set `decimal_mark`.",
+                subject=file,
             )
         return cls(file=file, findings=findings, columns=named, rows=rows)
 
@@ -106,6 +109,7 @@ class Sheet:
                     file=self.file,
                     column=header,
                     field=f"{option}.{name}",
+                    code="column-missing",
                 )
         taken = {*self.roles.values(), *self.parts_of_size}
         free = {name: column.header for name, column in self.columns.items() if name not in taken}
@@ -136,12 +140,14 @@ class Sheet:
                 f"Name the right one in `{self.option}.{role}`.",
                 file=self.file,
                 column=rivals[0][1],
+                code="column-unclear",
             )
         elif rivals:
-            self.findings.warn(
+            self.warn(
                 "columns-guessed",
                 f"In {self.file}, the {role} was read from {quoted(best)}, not from "
                 f"{listed(name for _, name in rivals)}. If that is wrong, set `{self.option}.{role}`.",
+                fix=Fix(f"Read the {role} from {quoted(rivals[0][1])}", {self.option: {role: rivals[0][1]}}),
             )
 
     def fall_back(self, role: str, headers: Iterable[str], fits: Callable[[Labels], bool]) -> None:
@@ -157,7 +163,7 @@ class Sheet:
             remedy = (
                 f"Name its column in `{self.option}.{role}`{otherwise}. The columns are {listed(self.columns, 40)}."
             )
-            self.findings.refuse(message, remedy, file=self.file, field=f"{self.option}.{role}")
+            self.findings.refuse(message, remedy, file=self.file, field=f"{self.option}.{role}", code="column-missing")
 
     def refuse_if_blank(self, role: str, otherwise: str) -> bool:
         """Refuse a role's column as a whole if it is empty in every row. `otherwise` is what holds without the role."""
@@ -168,8 +174,28 @@ class Sheet:
                 file=self.file,
                 column=self.roles[role],
                 field=f"{self.option}.{role}",
+                code="column-unsuited",
             )
         return is_blank
+
+    def named(self, header: str) -> str | None:
+        """The column with this header, in whatever letter case and spacing, even if it is empty."""
+        return next((name for name in self.columns if plain(name) == plain(header)), None)
+
+    def with_rows(self) -> Self:
+        """The sheet itself, unless it is empty."""
+        if not len(self):
+            remedy = "Check that it is the right file."
+            raise InputError("The file has no rows or features.", remedy, file=self.file, code="file-empty")
+        return self
+
+    def take(self, rows: Ints) -> None:
+        """Keep the rows at these positions, each as often as it is listed."""
+        for name, column in self.columns.items():
+            fresh = Column.of(column.header, column.distinct[column.codes[rows]])
+            self.columns[name] = replace(column, distinct=fresh.distinct, codes=fresh.codes)
+        self.rows = self.rows[rows]
+        self.geometry = None if self.geometry is None else self.geometry[rows]
 
     def column(self, role: str) -> Column:
         """The column that has a role."""
@@ -202,14 +228,18 @@ class Sheet:
             role,
             "{} could have a decimal mark or a thousands separator.",
             "Set `decimal_mark` to 'point' or 'comma'.",
+            code="value-unclear",
         )
         self.refuse(
             np.isnan(values) & ~column.is_empty() & ~ambiguous,
             role,
             "{} is not a number.",
             "Write the number alone, without a unit or a note; or, if it means missing, add it to `missing_values`.",
+            code="value-unreadable",
         )
-        self.refuse(np.abs(values) > LARGEST, role, "{} is too large to be right.", "Correct the cell.")
+        self.refuse(
+            np.abs(values) > LARGEST, role, "{} is too large to be right.", "Correct the cell.", code="value-impossible"
+        )
         return np.where(np.abs(values) > LARGEST, np.nan, values)
 
     def refuse(
@@ -230,7 +260,7 @@ class Sheet:
         def problem(row: int) -> Problem:
             cell = quoted(self.columns[name].cell(row)) if name else ""
             text = message.replace("{}", cell) if isinstance(message, str) else message(row)
-            return Problem(text, remedy, self.file, int(self.rows[row]), name, field, code, fix=fix)
+            return Problem(text, remedy, self.file, int(self.rows[row]), name, field, code=code, fix=fix)
 
         self.findings.refuse_each(map(problem, chosen.tolist()), len(chosen))
 
@@ -264,7 +294,7 @@ class Sheet:
             more = f" and {len(twins) - _TWINS:,} more such sets" if len(twins) > _TWINS else ""
             has_effort = name == self.roles.get("transect") and "effort" in self
             effect = " transects, each with its own effort" if has_effort else ""
-            (self.findings.alert if has_effort else self.findings.warn)(
+            self.warn(
                 "labels-alike",
                 f"In {self.file}, {'; '.join(map(listed, twins[:_TWINS]))}{more} under {quoted(name)} were taken to be "
                 f"different{effect}. If they are the same, spell them alike.",
@@ -272,13 +302,13 @@ class Sheet:
         if name in self.roles.values():
             return
         if column.holds_numbers and column.is_ambiguous().any():
-            self.findings.warn(
+            self.warn(
                 "decimal-mark-doubtful",
                 f"In {self.file}, {quoted(name)} is kept as text: {quoted(column.doubtful()[0])} could have a "
                 "decimal mark or a thousands separator. Set `decimal_mark` to use it as numbers.",
             )
         elif len(strays := column.strays()):
-            self.findings.warn(
+            self.warn(
                 "column-kept-as-text",
                 f"{quoted(name)} is kept as text, and so is a factor in a model, because of "
                 f"{quoted(column.cell(strays[0]))} ({self.where(strays)}). To use it as numbers, correct that, "

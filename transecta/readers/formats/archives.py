@@ -5,43 +5,23 @@ import io
 import re
 import struct
 import zipfile
-from collections.abc import Sequence
 from pathlib import PurePosixPath
 
 from transecta import limits
 from transecta.errors import InputError
+from transecta.readers.adapters import ADAPTERS
 from transecta.readers.findings import parsing
-from transecta.readers.source import FORMATS, Source
-from transecta.tables import match_column
-from transecta.wording import listed, quoted
+from transecta.readers.source import Source
 
 _MAX_MEMBERS = 10_000
-R_SUFFIXES = (".rda", ".rdata", ".rds")
 _OF_GEODATABASE = re.compile(r"(?:(.*)/)?(a[0-9a-f]{8}\.gdbtabl[ex])", re.IGNORECASE)
-_DATA = frozenset(
-    {".mdb", ".accdb", *R_SUFFIXES}
-    | {".shp", ".gpkg", ".geojson", ".json", ".kml", ".gpx"}
-    | {".csv", ".tsv", ".xlsx", ".xls", ".ods"}
-    | {".tif", ".tiff", ".img", ".asc"}
-)
+_DATA = frozenset(suffix for one in ADAPTERS.values() for suffix in one.suffixes.split())
 
 
 def require_unpacked(size: float, file: str) -> None:
     """Refuse a file that would be too large once unpacked."""
     remedy = "Send only the part that the analysis needs."
     limits.require("unpacked_bytes", size, "Bytes once unpacked", remedy, file=file)
-
-
-def choose_part(parts: Sequence[str], wanted: str | None, file: str, option: str) -> str:
-    """The sheet, layer or file that the uploader names, or the only one."""
-    if wanted is None and len(parts) == 1:
-        return parts[0]
-    if not parts:
-        raise InputError("The file holds no data that can be read.", FORMATS, file=file)
-    if wanted is not None and (found := match_column(parts, wanted)) is not None:
-        return found
-    message = "The file has several parts." if wanted is None else f"The file has no part {quoted(wanted)}."
-    raise InputError(message, f"Set `{option}` to one of {listed(parts, 40)}.", file=file, field=option)
 
 
 def gunzip(source: Source) -> Source:
@@ -62,16 +42,25 @@ class Archive:
         self.name = source.name
         if source.content.count(b"PK\x01\x02") > _MAX_MEMBERS:
             remedy = "Zip only the data set's own files."
-            raise InputError(f"The archive holds more than {_MAX_MEMBERS:,} files.", remedy, file=self.name)
+            raise InputError(
+                f"The archive holds more than {_MAX_MEMBERS:,} files.", remedy, file=self.name, code="past-limit"
+            )
         with parsing(self.name, "a zip archive"):
             self._zip = zipfile.ZipFile(io.BytesIO(source.content))
         members = self._zip.infolist()
         require_unpacked(sum(member.file_size for member in members), self.name)
         if any(member.flag_bits & 1 for member in members):
-            raise InputError("The archive has a password.", "Zip the files again without one.", file=self.name)
+            raise InputError(
+                "The archive has a password.",
+                "Zip the files again without one.",
+                file=self.name,
+                code="file-unreadable",
+            )
         if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
             remedy = "Zip the files again with the usual method (deflate)."
-            raise InputError("The archive uses an unusual compression method.", remedy, file=self.name)
+            raise InputError(
+                "The archive uses an unusual compression method.", remedy, file=self.name, code="file-unreadable"
+            )
         named = {member.filename.replace("\\", "/"): member for member in members}
         self._members = {
             name: member
@@ -100,9 +89,13 @@ class Archive:
         """Read one of the data sets that `data_sets` lists."""
         return Source(self.name, self._read(self._path(name)))
 
+    def is_geodatabase(self, name: str) -> bool:
+        """Whether one of `data_sets` is a file geodatabase."""
+        return self._path(name) in self._geodatabases
+
     def geodatabase(self, name: str) -> dict[str, bytes]:
-        """The files that hold the tables, if this one of `data_sets` is a file geodatabase; otherwise none."""
-        return {own: self._read(path) for own, path in self._geodatabases.get(self._path(name), {}).items()}
+        """The files that hold its tables."""
+        return {own: self._read(path) for own, path in self._geodatabases[self._path(name)].items()}
 
     def project_file(self, name: str) -> Source | None:
         """The .dst file of a Distance project, which lies beside the .dat folder that has this one of `data_sets`."""

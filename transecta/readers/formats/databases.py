@@ -1,10 +1,7 @@
-"""Files that hold named tables: R's data files, Access databases and file geodatabases."""
+"""Files that hold named tables: R's data files and Access databases."""
 
 import io
 import json
-import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -16,79 +13,56 @@ from transecta.arrays import Ints
 from transecta.errors import InputError
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
-from transecta.readers.findings import Findings, parsing
-from transecta.readers.formats import vectors
+from transecta.readers.findings import parsing
+from transecta.readers.formats.distance_projects import DistanceProject
 from transecta.readers.formats.isolation import run_parser
 from transecta.readers.formats.layout import require_cells
-from transecta.readers.options import FileOptions
+from transecta.readers.formats.opener import Opener
+from transecta.readers.formats.table_choice import StoredTable, read_table, shape_of
 from transecta.readers.roles import unit_in
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 from transecta.wording import listed, quoted
 
 
-@dataclass(frozen=True)
-class StoredTable:
-    """One of a file's tables. Its cells are checked against the limits and loaded only when it is read."""
-
-    rows: int
-    headers: tuple[str, ...]
-    read: Callable[[], Sheet]
-    shape: str | None = None
-    """`points`, `lines` or `polygons`, where it has shapes of one kind."""
-
-    def __str__(self) -> str:
-        return f"{self.rows:,} {(self.shape or 'rows').removesuffix('s' if self.rows == 1 else '')}"
-
-
-def r_tables(source: Source, options: FileOptions, findings: Findings) -> dict[str, StoredTable]:
-    """The data frames of an .rda or .rds file. One within a list is named as in R: `survey$segments`."""
+def read_r(source: Source, opener: Opener) -> Sheet:
+    """A data frame of an .rda or .rds file. One within a list is named as in R: `survey$segments`."""
     remedy = "In R, save the tables alone with save() or saveRDS(), or write them as CSV."
     most = str(limits.limit("unpacked_bytes"))
     lines = run_parser("r_process.py", source, most, kind="data file of R", smaller=remedy, remedy=remedy)
-    if not (tables := _tables(lines, source, options, findings)):
+    if not (tables := _tables(lines, source, opener)):
         raise InputError(
             "The R file holds no data frame.",
             "Convert the data with as.data.frame(), or spatial data with sf::st_as_sf(), and save them again.",
             file=source.name,
+            code="file-empty",
         )
-    return tables
+    return read_table(tables, source.name, opener)
 
 
-def access_tables(source: Source, options: FileOptions, findings: Findings) -> dict[str, StoredTable]:
-    """The tables of an .mdb or .accdb file."""
+def read_access(source: Source, opener: Opener) -> Sheet:
+    """A table of an .mdb or .accdb file, or a layer of the Distance project that it holds."""
+    tables = _access_tables(source, opener)
+    if not DistanceProject.holds(tables, source.name):
+        return read_table(tables, source.name, opener)
+    with parsing(source.name, "a Distance project"):
+        settings = opener.archive and opener.archive.project_file(opener.member)
+        return DistanceProject(tables, _access_tables(settings, opener) if settings else {}, source.name, opener).read()
+
+
+def _access_tables(source: Source, opener: Opener) -> dict[str, StoredTable]:
     remedy = "Compact and repair it in Access, or export the data as text."
     lines = run_parser("access_process.py", source, kind="database", smaller=remedy, remedy=remedy)
-    return _tables(lines, source, options, findings)
+    return _tables(lines, source, opener)
 
 
-def geodatabase_tables(
-    files: Mapping[str, bytes], file: str, options: FileOptions, findings: Findings
-) -> dict[str, StoredTable]:
-    """The feature classes and tables of a file geodatabase."""
-    return {
-        name: StoredTable(
-            rows,
-            headers,
-            partial(vectors.read_geodatabase, files, name, (rows, len(headers)), file, options, findings),
-            _shape(kind),
-        )
-        for name, (rows, headers, kind) in vectors.geodatabase_layers(files, file).items()
-    }
-
-
-def _shape(kind: str | None) -> str | None:
-    found = re.search("point|line|polygon", (kind or "").lower())
-    return f"{found[0]}s" if found else None
-
-
-def _tables(lines: io.BytesIO, source: Source, options: FileOptions, findings: Findings) -> dict[str, StoredTable]:
+def _tables(lines: io.BytesIO, source: Source, opener: Opener) -> dict[str, StoredTable]:
     """A parser writes two lines of JSON for each table: a description, and then the cells."""
     tables = {}
     for line in lines:
         about = json.loads(line)
-        read = partial(_sheet, about, next(lines), source.name, options, findings)
-        table = StoredTable(about["rows"], tuple(about["headers"]), read, _shape(about.get("shape")))
+        read = partial(_sheet, about, next(lines), source.name, opener)
+        table = StoredTable(about["rows"], tuple(about["headers"]), read, shape_of(about.get("shape")))
         tables[about["name"] or source.stem] = table
     return tables
 
@@ -101,23 +75,28 @@ def _filled_rows(columns: list[list[Any]], count: int) -> Ints:
     return np.delete(np.arange(count), np.array(blank, dtype=int))
 
 
-def _sheet(about: dict[str, Any], line: bytes, file: str, options: FileOptions, findings: Findings) -> Sheet:
+def _sheet(about: dict[str, Any], line: bytes, file: str, opener: Opener) -> Sheet:
     if about.get("damaged"):
         message = f"Some rows of the table {quoted(about['name'] or file)} cannot be read."
-        raise InputError(message, "Repair the file in the program that made it, or export it as text.", file=file)
+        raise InputError(
+            message,
+            "Repair the file in the program that made it, or export it as text.",
+            file=file,
+            code="file-unreadable",
+        )
     require_cells(about["rows"], len(about["headers"]), file)
     content, columns = json.loads(line), []
     rows = _filled_rows([*content["columns"], content.get("shapes", ())], about["rows"])
     for header, cells in zip(about["headers"], content["columns"], strict=True):
         columns.append(column := Column.of(header.strip(), np.array(cells, dtype=object)[rows]))
         column.unit = unit_in(about.get("units", {}).get(header) or "") or column.unit
-    sheet = Sheet.of(file, columns, rows + 1, findings, decimal_mark=options.decimal_mark)
+    sheet = opener.sheet(file, columns, rows + 1)
     if about.get("left_out"):
-        findings.warn(
+        sheet.warn(
             "content-left-out", f"In {file}, the columns {listed(about['left_out'])} are lists, and were left out."
         )
     if "shapes" in content:
         with parsing(file, "a data file of R"):
             sheet.geometry = shapely.from_geojson(np.array(content["shapes"], dtype=object)[rows])
-        sheet.frame = carried_frame(about["crs"] or "", file, findings)
+        sheet.frame = carried_frame(about["crs"] or "", file, opener.findings)
     return sheet

@@ -41,7 +41,9 @@ def in_known_unit(column: Column, unit: str, file: str, findings: Findings) -> C
     if name in _CONVERTED and column.holds_numbers:
         factor, known = _CONVERTED[name]
         findings.warn(
-            "project-read", f"In {file}, {quoted(column.header)} was converted from the unit {quoted(unit)} to {known}."
+            "project-read",
+            f"In {file}, {quoted(column.header)} was converted from the unit {quoted(unit)} to {known}.",
+            subject=file,
         )
         return replace(Column.of(column.header, column.numbers() * factor), unit=known)
     return replace(column, unit=_UNITS.get(name, column.unit))
@@ -72,18 +74,21 @@ class SurveyDefinition:
             findings.warn(
                 "project-read",
                 f"{file} defines several surveys of these data. The first, {quoted(own[0].name)}, was used.",
+                subject=file,
             )
         if (fraction := own[0].settings.get("SF", "1")) != "1":
             findings.warn(
                 "project-settings-unused",
                 f"The survey in {file} has the sampling fraction {quoted(fraction)}, which was not applied. Give it to "
-                "the analysis as `sample_fraction`.",
+                "the analysis as `sampled_fraction`.",
+                subject=file,
             )
         if (kind := own[0].settings.get("Type")) and own[0].transect_type is None:
             findings.warn(
                 "project-settings-unused",
                 f"The survey in {file} is of the type {quoted(kind)}. Its cue rate or trapping time was not applied. "
                 "Give that to the analysis as `multipliers`.",
+                subject=file,
             )
         return own[0]
 
@@ -104,6 +109,7 @@ class SurveyDefinition:
                     findings.warn(
                         "project-read",
                         f"As the survey in {file} defines it, {quoted(name)} was read as {quoted(header)}.",
+                        subject=file,
                     )
                 return header
         return f"Unused {name}" if plain(name) in map(plain, entries) else name

@@ -9,7 +9,6 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -19,11 +18,12 @@ from transecta.arrays import Geometries, Ints
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.readers.cells import Column
-from transecta.readers.findings import Findings
-from transecta.readers.formats.databases import StoredTable
+from transecta.readers.findings import parsing
 from transecta.readers.formats.distance_fields import SurveyDefinition, in_known_unit
-from transecta.readers.formats.distance_shapes import ShapefileReader, layer_shapes
+from transecta.readers.formats.distance_shapes import layer_shapes
 from transecta.readers.formats.layout import require_cells
+from transecta.readers.formats.opener import Opener
+from transecta.readers.formats.table_choice import StoredTable, choose_likely, choose_table
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.survey import TransectType
@@ -60,45 +60,53 @@ class DistanceProject:
     stored: Mapping[str, StoredTable]
     settings: Mapping[str, StoredTable]
     """The tables of the project's .dst file, where that was sent too."""
-    shapefile: ShapefileReader
-    has_crs: bool
-    """Whether the uploader named a coordinate system."""
     file: str
-    findings: Findings
-    transect_type: TransectType | None = None
-    """What the project says, once a layer has been read."""
+    opener: Opener
 
     @staticmethod
-    def holds(tables: Mapping[str, StoredTable]) -> bool:
-        """Whether a database is a project's."""
+    def holds(tables: Mapping[str, StoredTable], file: str) -> bool:
+        """Whether a database has a project's data."""
+        if {"Surveys", "DataFilters", "ModelDefinitions"} <= set(tables):
+            message = "A Distance project's .dst file holds its analyses, but not its data."
+            remedy = "Zip it together with its folder that ends in .dat, or send that folder's DistData.mdb."
+            raise InputError(message, remedy, file=file, code="file-unsuited")
         return all(name in tables for name in _CATALOGUE)
 
     def __post_init__(self) -> None:
         layers, self._tables, self._fields = (records(self.stored[name]) for name in _CATALOGUE)
         self._definition: SurveyDefinition | None = None
         self._layers = {row["LayerName"]: row for row in sorted(layers, key=lambda row: -int(row["LayerType"]))}
+        self._flat = {name: self.stored[table] for name in self._layers if (table := self._table(name))}
 
-    def shapes(self, name: str) -> tuple[Geometries, Frame | None] | None:
+    def read(self) -> Sheet:
+        """The layer that is named, or that the use calls for."""
+        self.opener.companion = self._companion
+        likely = [name for name in self._likely(self.opener.use) if name in self._flat]
+        return self._flatten(choose_likely(self._flat, likely, self.file, self.opener))
+
+    def _companion(self, use: str, wanted: str | None, option: str) -> Sheet | None:
+        """The flat table lacks nothing but the shapes."""
+        with parsing(self.file, "a Distance project"):
+            drawn = (name for name in self._likely(use) if self._shapes(name))
+            name = choose_table(self._flat, wanted, self.file, option) if wanted else next(drawn, None)
+            return None if name is None else self._flatten(name)
+
+    def _shapes(self, name: str) -> tuple[Geometries, Frame | None] | None:
         """The shape of each record of a layer, if it has shapes that can be used."""
         rows = [row for row in self._tables if (row["LayerName"], row["SourceDatabaseType"]) == (name, "Geog")]
         if not rows:
             return None
         ids = self._load(name, SurveyDefinition()).keys["id"].labels()
-        return layer_shapes(rows[0], ids, self.shapefile, self.has_crs, self.file, self.findings)
+        return layer_shapes(rows[0], ids, self.file, self.opener)
+
+    def warn(self, code: str, text: str) -> None:
+        """Note a warning about the project."""
+        self.opener.findings.warn(code, text, subject=self.file)
 
     def _settings(self, table: str) -> list[dict[str, str]]:
         return records(self.settings[table]) if table in self.settings else []
 
-    def layers(self) -> dict[str, StoredTable]:
-        """Every layer that is stored in the database itself."""
-        found = {name: self._table(name) for name in self._layers}
-        return {
-            name: replace(self.stored[table], read=partial(self._flatten, name))
-            for name, table in found.items()
-            if table
-        }
-
-    def likely_layers(self, use: str) -> list[str]:
+    def _likely(self, use: str) -> list[str]:
         """The layers of the type that a use calls for."""
         return [name for name, row in self._layers.items() if int(row["LayerType"]) == 10 * _LEVELS.get(use, -1)]
 
@@ -111,7 +119,7 @@ class DistanceProject:
     def _load(self, name: str, definition: SurveyDefinition) -> _DataLayer:
         if (table := self._table(name)) is None:
             message = f"The layer {quoted(name)} is kept in another file, and such links are not followed."
-            raise InputError(message, "Export the data from Distance as text.", file=self.file)
+            raise InputError(message, "Export the data from Distance as text.", file=self.file, code="file-missing")
         sheet = self.stored[table].read()
         layer = _DataLayer(name, int(self._layers[name]["LayerType"]) // 10, len(sheet))
         own = [row for row in self._fields if row["LayerName"] == name]
@@ -120,10 +128,10 @@ class DistanceProject:
             if column is not None and row["FieldType"] in _KEYS:
                 layer.keys[_KEYS[row["FieldType"]]] = column
             elif column is not None:
-                header = definition.header(layer.level == _OBSERVATION, name, header, self.file, self.findings)
-                layer.fields[header] = in_known_unit(column, row["Units"], self.file, self.findings)
+                header = definition.header(layer.level == _OBSERVATION, name, header, self.file, self.opener.findings)
+                layer.fields[header] = in_known_unit(column, row["Units"], self.file, self.opener.findings)
             elif int(row["FieldType"]) < 10:
-                self.findings.warn(
+                self.warn(
                     "content-left-out", f"The field {quoted(header)} of {quoted(name)} is not in {self.file} itself."
                 )
         return layer
@@ -134,7 +142,7 @@ class DistanceProject:
             names.insert(0, parent)
         surveys = [SurveyDefinition.parse(row["Definition"], row["Name"]) for row in self._settings("Surveys")]
         if int(self._layers[name]["LayerType"]) // 10 == _OBSERVATION:
-            self._definition = SurveyDefinition.for_layer(surveys, name, self.file, self.findings)
+            self._definition = SurveyDefinition.for_layer(surveys, name, self.file, self.opener.findings)
         definition = self._definition or next(iter(surveys), SurveyDefinition())
         layers = [self._load(one, definition) for one in names]
         strata, transects = ([one for one in layers if one.level == level] for level in (_STRATUM, _TRANSECT))
@@ -142,12 +150,10 @@ class DistanceProject:
         efforts = [(one, _EFFORTS[plain(f)]) for one in transects for f in one.fields if plain(f) in _EFFORTS]
         transect = efforts[0][0] if efforts else next(iter(transects), None)
         kinds = {kind for _, kind in efforts}
-        self.transect_type = definition.transect_type or (kinds.pop() if len(kinds) == 1 else None)
+        self.opener.transect_type = definition.transect_type or (kinds.pop() if len(kinds) == 1 else None)
         for chosen, among, what in ((stratum, strata, "strata"), (transect, transects, "transects")):
             if chosen and len(among) > 1:
-                self.findings.warn(
-                    "project-read", f"The {what} of {self.file} were taken from its layer {quoted(chosen.name)}."
-                )
+                self.warn("project-read", f"The {what} of {self.file} were taken from its layer {quoted(chosen.name)}.")
         rows = self._join(layers, transect)
         require_cells(len(rows), sum(len(layer.fields) + 1 for layer in layers), self.file)
         columns: dict[str, Column] = {}
@@ -155,7 +161,7 @@ class DistanceProject:
         for layer in layers:
             own = {}
             if layer is stratum or layer is transect:
-                kind = "Point" if self.transect_type == "point" else "Line"
+                kind = "Point" if self.opener.transect_type == "point" else "Line"
                 within = rows[stratum.name] if stratum and layer is transect else np.zeros(len(rows), int)
                 header = "Region*Label" if layer is stratum else f"{kind} transect*Label"
                 own[header] = self._labels(layer, rows[layer.name].to_numpy(), np.asarray(within))
@@ -169,8 +175,8 @@ class DistanceProject:
                 columns[header] = replace(column, header=header, codes=codes)
         if layers[-1].level == _OBSERVATION:
             self._warn_of_settings(layers, columns)
-        sheet = Sheet(file=self.file, findings=self.findings, columns=columns, rows=np.arange(1, len(rows) + 1))
-        if shapes := self.shapes(name):
+        sheet = Sheet(file=self.file, findings=self.opener.findings, columns=columns, rows=np.arange(1, len(rows) + 1))
+        if shapes := self._shapes(name):
             sheet.geometry, sheet.frame = np.append(shapes[0], np.array([None]))[rows[name]], shapes[1]
         return sheet
 
@@ -186,10 +192,11 @@ class DistanceProject:
                     f"no single record of {quoted(outer.name)}.",
                     "Repair the project in Distance, or export its data as text.",
                     file=self.file,
+                    code="values-conflict",
                 )
             keeps_empty = any(one is transect for one in layers[: depth + 1])
             if not keeps_empty and outer.level == _STRATUM and len(empty := np.setdiff1d(range(outer.size), parent)):
-                self.findings.warn(
+                self.warn(
                     "stratum-incomplete",
                     f"In {self.file}, {listed(outer.keys.get('label', outer.keys['id']).labels()[empty])} of the layer "
                     f"{quoted(outer.name)} has no transects, and was left out with its area.",
@@ -206,7 +213,7 @@ class DistanceProject:
         unclear = used.record[used.duplicated(["within", "label"], keep=False) | (used.label == "")].to_numpy()
         if len(unclear):
             labels[unclear] = [f"{labels[at]} (ID {ids[at]})".strip() for at in unclear]
-            self.findings.warn(
+            self.warn(
                 "project-read",
                 f"In {self.file}, records of {quoted(layer.name)} have no label or share one. They were kept apart, as "
                 f"in Distance, and called {listed(labels[unclear], 3)}.",
@@ -222,21 +229,21 @@ class DistanceProject:
             if layer.level <= _STRATUM and column.holds_numbers and plain(name) != "area"
         ]
         if fields:
-            self.findings.warn(
+            self.warn(
                 "project-settings-unused",
                 f"{self.file} has the fields {', '.join(fields[:12])}. If they are multipliers, give them to the "
                 "analysis as `multipliers`: the project's own are not applied.",
             )
         models = self._settings("ModelDefinitions")
         if using := [row["Name"] for row in models if re.search(r"^\s*Multiplier", row["Definition"], re.I | re.M)]:
-            self.findings.warn(
+            self.warn(
                 "project-settings-unused",
                 f"The model definitions {listed(using)} of {self.file} use multipliers, which are not applied. Give "
                 "them to the analysis as `multipliers`.",
             )
         for name, column in columns.items():
             if re.match("spec|spp?$", plain(name)) and len(kinds := sorted(set(column.labels()) - {""})) > 1:
-                self.findings.warn(
+                self.warn(
                     "project-settings-unused",
                     f"{self.file} holds {listed(kinds)} under {quoted(name)}. The project's data filters are not "
                     "applied, so choose among them with the analysis's `filter` or `by`.",

@@ -12,14 +12,15 @@ import shapely.geometry
 
 from transecta.errors import InputError
 from transecta.geometry.frames import LONLAT, Frame
+from transecta.readers.adapters import FORMATS
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
 from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats.archives import require_unpacked
 from transecta.readers.formats.layout import require_cells, require_rows
-from transecta.readers.options import DecimalMark
+from transecta.readers.formats.opener import Opener
 from transecta.readers.sheet import Sheet
-from transecta.readers.source import FORMATS
+from transecta.readers.source import Source
 from transecta.wording import listed
 
 Feature = tuple[dict[str, Any], Any]
@@ -32,17 +33,14 @@ _SHAPES = ("Point", "MultiPoint", "LineString", "MultiLineString", "Polygon", "M
 _BAD_SHAPE = (ValueError, TypeError, KeyError, IndexError, AttributeError, OverflowError, shapely.errors.ShapelyError)
 
 
-def feature_sheet(
-    features: list[Feature], frame: Frame | None, file: str, findings: Findings, decimal_mark: DecimalMark | None
-) -> Sheet:
-    """The table of these features."""
+def _sheet(features: list[Feature], frame: Frame | None, file: str, opener: Opener) -> Sheet:
     names = list(dict.fromkeys(name for properties, _ in features for name in properties))
     require_cells(len(features), len(names), file)
     columns = [
         Column.of(_text(name).strip(), np.array([_cell(own.get(name)) for own, _ in features], dtype=object))
         for name in names
     ]
-    sheet = Sheet.of(file, columns, np.arange(1, len(features) + 1), findings, decimal_mark=decimal_mark)
+    sheet = opener.sheet(file, columns, np.arange(1, len(features) + 1))
     sheet.geometry = shapely.force_2d(np.array([shape for _, shape in features], dtype=object))
     sheet.frame = frame
     return sheet
@@ -61,8 +59,9 @@ def _cell(value: Any) -> Any:
     return _text(value) if isinstance(value, str) else value
 
 
-def read_geojson(text: str, file: str, findings: Findings, decimal_mark: DecimalMark | None) -> Sheet:
+def read_geojson(source: Source, opener: Opener) -> Sheet:
     """A feature collection, one feature or one geometry."""
+    text, file, findings = opener.text, source.name, opener.findings
     require_rows(text.count('"Feature"'), file)
     require_unpacked(sum(map(text.count, "[{,")) * _VALUE_BYTES, file)
     with parsing(file, "GeoJSON"):
@@ -70,16 +69,16 @@ def read_geojson(text: str, file: str, findings: Findings, decimal_mark: Decimal
             document = json.loads(text)
         except json.JSONDecodeError as error:
             message = f"The JSON is not valid at line {error.lineno}, character {error.colno}: {error.msg}."
-            raise InputError(message, "Export the file again.", file=file) from None
+            raise InputError(message, "Export the file again.", file=file, code="file-unreadable") from None
         kind = document.get("type") if isinstance(document, dict) else None
         if kind not in ("FeatureCollection", "Feature", *_SHAPES):
-            raise InputError("The file is JSON, but not GeoJSON.", FORMATS, file=file)
+            raise InputError("The file is JSON, but not GeoJSON.", FORMATS, file=file, code="file-unsuited")
         items = document["features"] if kind == "FeatureCollection" else [document]
         items = [{"geometry": document}] if kind in _SHAPES else items
         features = [_geojson_feature(item, file, number) for number, item in enumerate(items, start=1)]
         crs = document.get("crs") or _inner_crs(items, file)
         frame = _legacy_frame(crs, file, findings) if crs else LONLAT
-        sheet = feature_sheet(features, frame, file, findings, decimal_mark)
+        sheet = _sheet(features, frame, file, opener)
     sheet.frame_is_default = not crs
     return sheet
 
@@ -89,7 +88,7 @@ def _inner_crs(items: list[dict[str, Any]], file: str) -> Any:
     members = [item["geometry"].get("crs") or item.get("crs") for item in items if item.get("geometry")]
     if any(member != members[0] for member in members):
         remedy = "Export them all in one system."
-        raise InputError("The features are in different coordinate systems.", remedy, file=file)
+        raise InputError("The features are in different coordinate systems.", remedy, file=file, code="crs-unsuited")
     return members[0] if members else None
 
 
@@ -102,7 +101,9 @@ def _geojson_feature(item: dict[str, Any], file: str, number: int) -> Feature:
             return properties, shapely.geometry.shape(_flat(item["geometry"])) if item.get("geometry") else None
     except _BAD_SHAPE:
         remedy = "Give a line at least two positions and a ring at least three, each of two numbers."
-        raise InputError("The feature's geometry is not well formed.", remedy, file=file, row=number) from None
+        raise InputError(
+            "The feature's geometry is not well formed.", remedy, file=file, row=number, code="file-unreadable"
+        ) from None
 
 
 def _flat(geometry: dict[str, Any]) -> dict[str, Any]:
@@ -123,28 +124,37 @@ def _legacy_frame(crs: Any, file: str, findings: Findings) -> Frame | None:
     return carried_frame(str(name), file, findings)
 
 
-def read_markup(text: str, file: str, findings: Findings) -> dict[str, list[Feature]]:
-    """The features of a GPX file (tracks, routes, waypoints) or a KML file (points, lines, polygons), by kind."""
+def read_xml(source: Source, opener: Opener) -> Sheet:
+    """One kind of feature of a GPX file (tracks, routes, waypoints) or of a KML file (points, lines, polygons)."""
+    text, file, findings = opener.text, source.name, opener.findings
     if re.search(r"<!(ENTITY|DOCTYPE[^>]*\[)", text):
-        raise InputError("The file declares XML entities, which are not read.", FORMATS, file=file)
+        raise InputError(
+            "The file declares XML entities, which are not read.", FORMATS, file=file, code="file-unsuited"
+        )
     require_rows(sum(text.count(tag) for tag in ("<trkpt", "<rtept", "<wpt", "<Placemark")), file)
     require_unpacked(text.count("<") * 2 * _VALUE_BYTES, file)
     with parsing(file, "GPX or KML"):
         try:
             root = fromstring(re.sub(r"^\s*<\?xml[^>]*>", "", text))
         except ParseError as error:
-            raise InputError(f"The XML is not well formed: {error}.", "Export the file again.", file=file) from None
+            raise InputError(
+                f"The XML is not well formed: {error}.", "Export the file again.", file=file, code="file-unreadable"
+            ) from None
         for element in root.iter():
             element.tag = element.tag.rpartition("}")[2]
         if root.tag not in ("gpx", "kml"):
-            raise InputError("The file is XML, but neither GPX nor KML.", FORMATS, file=file)
+            raise InputError("The file is XML, but neither GPX nor KML.", FORMATS, file=file, code="file-unsuited")
         if root.find(".//NetworkLink") is not None:
             findings.warn(
                 "content-left-out",
                 f"{file} links to other files. Links are not followed: only its own features were read.",
+                subject=file,
             )
         parts = _gpx(root) if root.tag == "gpx" else _kml(root, file, findings)
-    return {name: features for name, features in parts.items() if features}
+    kind = opener.choose([name for name, features in parts.items() if features], file)
+    if kind == "tracks" and parts["routes"] and opener.wanted is None:
+        opener.say_chosen(file, "both tracks and routes; only the tracks were")
+    return _sheet(parts[kind], LONLAT, file, opener)
 
 
 def _lines(parts: list[list[tuple[float, float]]]) -> Any:
@@ -194,6 +204,7 @@ def _kml(root: Element, file: str, findings: Findings) -> dict[str, list[Feature
             "shapes-left-out",
             f"In {file}, placemark {listed(shapeless)} was left out: it has no point, no polygon, and no line or track "
             "of two or more positions.",
+            subject=file,
         )
     return parts
 
@@ -203,7 +214,13 @@ def _kml_shapes(mark: Element, file: str, number: int) -> Iterator[Any]:
         tuples = re.sub(r",\s+", ",", element.findtext(".//coordinates") or "").split()
         if any(entry.rstrip(",").count(",") > 2 for entry in tuples):
             remedy = "Write longitude,latitude,height with decimal points, and a space between positions."
-            raise InputError("A position of the placemark has more than three numbers.", remedy, file=file, row=number)
+            raise InputError(
+                "A position of the placemark has more than three numbers.",
+                remedy,
+                file=file,
+                row=number,
+                code="file-unreadable",
+            )
         return [(float(x), float(y)) for x, y, *_ in (entry.split(",") for entry in tuples)]
 
     yield from (shapely.Point(places(point)[0]) for point in mark.iter("Point"))

@@ -34,7 +34,9 @@ def run_parser(script: str, source: Source, *arguments: str, kind: str, smaller:
         try:
             output, errors = parser.communicate(source.content, _SECONDS)
         except subprocess.TimeoutExpired:
-            raise InputError(f"The {kind} takes too long to read.", smaller, file=source.name) from None
+            raise InputError(
+                f"The {kind} takes too long to read.", smaller, file=source.name, code="past-limit"
+            ) from None
         finally:
             ended.set()
             parser.kill()
@@ -47,6 +49,7 @@ def run_parser(script: str, source: Source, *arguments: str, kind: str, smaller:
             f"The file cannot be read as a {kind}: it is damaged, has a password, or is another kind of document.",
             remedy,
             file=source.name,
+            code="file-unreadable",
         )
     return io.BytesIO(output)
 

@@ -40,7 +40,12 @@ def require_cells(rows: int, columns: int, file: str) -> None:
     require_rows(rows, file)
     remedy = "Leave out the columns that are not needed."
     if columns > MAX_COLUMNS:
-        raise InputError(f"The table has {columns:,} columns; at most {MAX_COLUMNS:,} can be read.", remedy, file=file)
+        raise InputError(
+            f"The table has {columns:,} columns; at most {MAX_COLUMNS:,} can be read.",
+            remedy,
+            file=file,
+            code="past-limit",
+        )
     limits.require("unpacked_bytes", rows * columns * CELL_BYTES, "Bytes of the table in memory", remedy, file=file)
 
 
@@ -56,7 +61,7 @@ def tabulate(
     filled = (row for row in rows if row[1] and (trimmed(row[1][0]) != "" or set(map(trimmed, row[1])) != {""}))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
-        raise InputError("The file is empty.", "Send a table with a header row and data.", file=file)
+        raise InputError("The file is empty.", "Send a table with a header row and data.", file=file, code="file-empty")
     layered = distance_exports.layered_headers([cells for _, cells in head])
     headers, start = layered or _find_header(head, file, findings)
     require_cells(0, len(headers), file)
@@ -95,7 +100,7 @@ def _warn_of_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
         enough = max(len(sheet.columns) - 1, 2)
         holds_rows = [("\n" in cell or "\r" in cell) and cell.count(delimiter) >= enough for cell in column.distinct]
         if delimiter != " " and plain(name) not in ("geometry", "wkt", "geom") and any(holds_rows):
-            sheet.findings.warn(
+            sheet.warn(
                 "cells-damaged",
                 f"A cell under {quoted(name)} runs over several lines and may hold whole rows "
                 f"({sheet.where(np.array(holds_rows)[column.codes])}). If so, remove the stray quotation mark.",
@@ -114,7 +119,13 @@ def _refuse_totals(sheet: Sheet) -> None:
     named = any(_TOTAL.match(as_text(column.cell(-1))) for column in sheet.columns.values())
     if sum(sums) >= 2 and (sum(sums) > len(sums) / 2 if named else all(sums) and len(sheet) > 5):
         remedy = "Remove the row of totals."
-        sheet.refuse(np.array([len(sheet) - 1]), None, "The row holds the sums of the rows above it.", remedy)
+        sheet.refuse(
+            np.array([len(sheet) - 1]),
+            None,
+            "The row holds the sums of the rows above it.",
+            remedy,
+            code="value-impossible",
+        )
 
 
 def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[str], int]:
@@ -132,7 +143,9 @@ def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[s
         numeric = sum(not np.isnan(readings(cell)).all() for cell in rows[position])
         if numeric >= fullness[position] / 3:
             findings.warn(
-                "header-read", f"{file} has no header row, so its columns are called 'column 1', 'column 2' and so on."
+                "header-read",
+                f"{file} has no header row, so its columns are called 'column 1', 'column 2' and so on.",
+                subject=file,
             )
             return [""] * max(map(len, rows)), position
     skipped = [head[i][0] for i in range(position) if fullness[i] > max(2, fullness[position] / 2)]
@@ -140,6 +153,7 @@ def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[s
         findings.warn(
             "header-read",
             f"In {file}, the header is row {head[position][0]}; above it, row {listed(skipped)} was not read.",
+            subject=file,
         )
     return [" ".join(as_text(cell).splitlines()) for cell in rows[position]], position + 1
 
@@ -175,13 +189,16 @@ def _gather(
     remedy = (
         "Put quotation marks round cells that hold the delimiter (a decimal comma, say), or add the missing header."
     )
-    findings.refuse_each((Problem(message, remedy, file, number) for number in long), len(long))
+    findings.refuse_each((Problem(message, remedy, file, number, code="file-unreadable") for number in long), len(long))
     if short and not ragged:
         findings.warn(
             "cells-damaged",
             f"In {file}, row {listed(short)} has fewer cells than the header, and the last were taken as empty. "
             "Check that no cell is missing further left, and that the file is not cut short.",
+            subject=file,
         )
     if repeated:
-        findings.warn("header-read", f"In {file}, row {listed(repeated)} repeats the header, and was left out.")
+        findings.warn(
+            "header-read", f"In {file}, row {listed(repeated)} repeats the header, and was left out.", subject=file
+        )
     return np.array(numbers, dtype=np.int64), [np.concatenate(parts) for parts in blocks]

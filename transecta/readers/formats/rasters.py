@@ -21,14 +21,14 @@ from transecta.readers.checks.raster_codes import clear_raster_codes
 from transecta.readers.coordinates import carried_frame, stated_frame, warn_if_far_from_home
 from transecta.readers.findings import Findings, parsing
 from transecta.readers.formats.archives import require_unpacked
+from transecta.readers.formats.opener import Opener, RasterFile
 from transecta.readers.options import LayerOptions
 from transecta.readers.source import Source
 from transecta.wording import quoted
 
-DRIVERS = {"geotiff": "GTiff", "erdas": "HFA", "ascii-grid": "AAIGrid"}
+_DRIVERS = {"geotiff": "GTiff", "erdas": "HFA", "ascii-grid": "AAIGrid"}
 _WORLD_FILES = (".tfw", ".tifw", ".wld")
 _AUXILIARY = tuple(f".{suffix}.aux.xml" for suffix in ("tif", "tiff", "img", "asc"))
-SIDECARS = (".prj", *_WORLD_FILES, *_AUXILIARY)
 
 _GDAL = {"GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR", "GDAL_PAM_ENABLED": "NO", "AAIGRID_DATATYPE": "Float64"}
 _CACHE_BYTES = 64 << 20
@@ -36,6 +36,16 @@ _CACHE_BYTES = 64 << 20
 _FILL = 9e19
 _ELSEWHERE = "The raster refers to another file, and such references are not followed."
 _EXPORT = "Export it as a single GeoTIFF."
+
+
+def find_raster(source: Source, opener: Opener) -> RasterFile:
+    """The raster with the files beside it. It is read once its band and coordinate system are known."""
+    return RasterFile(source, opener.beside(".prj", *_WORLD_FILES, *_AUXILIARY))
+
+
+def find_encoded_grid(source: Source, opener: Opener) -> RasterFile:
+    """An ASCII grid that was saved in another encoding, such as UTF-16."""
+    return RasterFile(Source(source.name, opener.text.encode()), {})
 
 
 def read_raster(source: Source, sidecars: Mapping[str, bytes], options: LayerOptions, findings: Findings) -> Raster:
@@ -69,12 +79,12 @@ def _opened(source: Source) -> Iterator[Any]:
 
     content = _ascii_grid(source) if source.container == "ascii-grid" else source.content
     if source.container == "erdas" and re.search(rb"ExternalRasterDMS\0", content, re.IGNORECASE):
-        raise InputError(_ELSEWHERE, _EXPORT, file=source.name)
+        raise InputError(_ELSEWHERE, _EXPORT, file=source.name, code="file-unsuited")
     with warnings.catch_warnings(), parsing(source.name, "a raster"), rasterio.Env(GDAL_CACHEMAX=_CACHE_BYTES, **_GDAL):
         warnings.simplefilter("ignore")
-        with rasterio.MemoryFile(content) as memory, memory.open(driver=DRIVERS[source.container]) as dataset:
+        with rasterio.MemoryFile(content) as memory, memory.open(driver=_DRIVERS[source.container]) as dataset:
             if dataset.tags(ns="OVERVIEWS"):  # GDAL would open the file named there to look for a mask.
-                raise InputError(_ELSEWHERE, _EXPORT, file=source.name)
+                raise InputError(_ELSEWHERE, _EXPORT, file=source.name, code="file-unsuited")
             yield dataset
 
 
@@ -98,17 +108,21 @@ def _ascii_grid(source: Source) -> bytes:
     try:
         found = np.fromstring(body, sep=" ").size
     except ValueError:
-        raise InputError("A cell of the grid is not a number.", "Export the grid again.", file=source.name) from None
+        raise InputError(
+            "A cell of the grid is not a number.", "Export the grid again.", file=source.name, code="file-unreadable"
+        ) from None
     if found != expected:
         message = f"The grid has {found:,} values, but its header promises {expected:,}."
-        raise InputError(message, "Export the grid again.", file=source.name)
+        raise InputError(message, "Export the grid again.", file=source.name, code="file-unreadable")
     return content
 
 
 def _band(dataset: Any, band: int | None, file: str) -> int:
     if (band is None and dataset.count != 1) or not 1 <= (band or 1) <= dataset.count:
         remedy = "Set `band` to the one to use, counted from 1."
-        raise InputError(f"The raster has {dataset.count} band(s).", remedy, file=file, field="band")
+        raise InputError(
+            f"The raster has {dataset.count} band(s).", remedy, file=file, field="band", code="setting-unsuited"
+        )
     return band or 1
 
 
@@ -123,7 +137,7 @@ def _transform(
         c, f, placed = x - (a + b) / 2, y - (d + e) / 2, True
     if not placed or not np.isfinite([a, b, c, d, e, f]).all() or a * e == b * d:
         remedy = "Export it as a GeoTIFF with its position, or zip it with its world file."
-        raise InputError("The raster does not say where its cells are.", remedy, file=file)
+        raise InputError("The raster does not say where its cells are.", remedy, file=file, code="geometry-missing")
     return a, b, c, d, e, f
 
 
@@ -131,10 +145,12 @@ def _frame(carried: Frame | None, options: LayerOptions, file: str, findings: Fi
     frame = carried or stated_frame(options.crs)
     if frame is None:
         remedy = "Set `crs`, or zip the raster with its .prj file."
-        raise InputError("The raster carries no coordinate system.", remedy, file=file, field="crs")
+        raise InputError("The raster carries no coordinate system.", remedy, file=file, field="crs", code="crs-missing")
     if carried and options.crs and carried.name != Frame.parse(options.crs).name:
         findings.warn(
-            "crs-chosen", f"{file} carries its own coordinate system, {quoted(carried.name)}, so `crs` was not used."
+            "crs-chosen",
+            f"{file} carries its own coordinate system, {quoted(carried.name)}, so `crs` was not used.",
+            subject=file,
         )
     return frame
 
@@ -161,13 +177,20 @@ def _check_auxiliary(content: bytes, raster: Raster, tiles: Iterable[Tile], data
         differs[what] = not np.isclose(float(said(what.title(), of_band) or value), value, 1e-6, 0)
     if found := [what for what, is_different in differs.items() if is_different]:
         message = f"The .aux.xml file gives the raster another {' and '.join(found)}, and such files are not applied."
-        raise InputError(message, "Export it as a single GeoTIFF; or, if that file is wrong, leave it out.", file=file)
+        raise InputError(
+            message,
+            "Export it as a single GeoTIFF; or, if that file is wrong, leave it out.",
+            file=file,
+            code="values-conflict",
+        )
 
 
 def _tiles(dataset: Any, band: int, file: str) -> dict[Place, Tile]:
     kind = np.dtype(dataset.dtypes[band - 1])
     if kind.kind == "c":
-        raise InputError("The raster holds complex numbers.", "Export a band of real numbers.", file=file)
+        raise InputError(
+            "The raster holds complex numbers.", "Export a band of real numbers.", file=file, code="file-unsuited"
+        )
     scale, offset = dataset.scales[band - 1], dataset.offsets[band - 1]
     rows, columns = dataset.block_shapes[band - 1]
     require_unpacked(max(dataset.width * dataset.height * 8, rows * columns * dataset.count * kind.itemsize), file)
@@ -196,9 +219,13 @@ def _check_extent(
     in_degrees = np.abs(x).max() <= 360.001 and np.abs(y).max() <= 90.001
     if frame.is_geographic and not in_degrees:
         message = "The raster's coordinates are not degrees, but its coordinate system is in degrees."
-        raise InputError(message, "Give the projected system that it is really in.", file=file, field="crs")
+        raise InputError(
+            message, "Give the projected system that it is really in.", file=file, field="crs", code="crs-unsuited"
+        )
     if in_degrees and not frame.is_geographic and not frame.is_local and np.hypot(a, d) < 0.5:
         message = f"The raster's coordinates look like degrees, but {quoted(frame.name)} is a projected system."
-        raise InputError(message, "For longitude and latitude, use EPSG:4326.", file=file, field="crs")
+        raise InputError(
+            message, "For longitude and latitude, use EPSG:4326.", file=file, field="crs", code="crs-unsuited"
+        )
     if not frame.is_geographic and not frame.is_local:
         warn_if_far_from_home(frame, x.mean(), y.mean(), file, findings)

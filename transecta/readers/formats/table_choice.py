@@ -1,15 +1,17 @@
 """Which of a file's tables holds the sightings, the transects or the region."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from transecta.errors import InputError
 from transecta.readers.cells import Column
-from transecta.readers.formats.databases import StoredTable
 from transecta.readers.formats.layout import require_cells
+from transecta.readers.formats.opener import Opener
 from transecta.readers.roles import SIGHTING_ROLES, candidates, plain
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
@@ -28,7 +30,57 @@ _SHAPES = {"line": "lines", "transects": "lines", "region": "polygons"}
 _DISTANCES = {"distance", "radial_distance", "slant_distance", "band", "band_lower"}
 
 
-def likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool = True) -> list[str]:
+@dataclass(frozen=True)
+class StoredTable:
+    """One of a file's tables. Its cells are checked against the limits and loaded only when it is read."""
+
+    rows: int
+    headers: tuple[str, ...]
+    read: Callable[[], Sheet]
+    shape: str | None = None
+    """`points`, `lines` or `polygons`, where it has shapes of one kind."""
+
+    def __str__(self) -> str:
+        return f"{self.rows:,} {(self.shape or 'rows').removesuffix('s' if self.rows == 1 else '')}"
+
+
+def shape_of(kind: str | None) -> str | None:
+    """The `shape` of a table whose format calls its geometry so."""
+    found = re.search("point|line|polygon", (kind or "").lower())
+    return f"{found[0]}s" if found else None
+
+
+def read_table(tables: Mapping[str, StoredTable], file: str, opener: Opener) -> Sheet:
+    """The table that is named or that suits the use. The transects and the region may be among the others."""
+    name = choose_likely(tables, _likely_tables(tables, opener.use), file, opener)
+    opener.companion = partial(_companion, tables, name, file, opener)
+    if opener.wanted is None and len(tables) > 1:
+        opener.say_chosen(file, f"the tables {listed(tables, 20)}; {quoted(name)} was")
+    return _read_sightings(tables, name) if opener.use == "observations" else tables[name].read()
+
+
+def choose_likely(tables: Mapping[str, StoredTable], likely: list[str], file: str, opener: Opener) -> str:
+    """The table that is named, or the only likely one."""
+    guess = next(iter(likely or tables), None) if opener.take_first or len(likely) == 1 else None
+    opener.parts, opener.part = list(tables), choose_table(tables, opener.wanted or guess, file, opener.option)
+    return opener.part
+
+
+def _companion(
+    tables: Mapping[str, StoredTable], first: str, file: str, opener: Opener, use: str, wanted: str | None, option: str
+) -> Sheet | None:
+    likely = _likely_tables(_siblings(tables, first), use, by_shape=False)
+    if not (wanted or likely):
+        return None
+    name = choose_table(tables, wanted or (likely[0] if len(likely) == 1 else None), file, option)
+    if wanted is None:
+        what = "region was" if use == "region" else "transects were"
+        said = f"The {what} read from the table {quoted(name)} of {file}. Set `{option}` for another."
+        opener.findings.warn("table-chosen", said, subject=file)
+    return tables[name].read()
+
+
+def _likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool = True) -> list[str]:
     """The tables that suit a use best: by their names, or else by their headers, or else by their shapes."""
     for usual in _NAMES.get(use, ()):
         if named := [name for name in tables if plain(name.rpartition("$")[2]) == usual]:
@@ -39,7 +91,7 @@ def likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool
     return [name for name in fitting if name.count("$") == depth] or shaped
 
 
-def siblings(tables: Mapping[str, StoredTable], name: str) -> dict[str, StoredTable]:
+def _siblings(tables: Mapping[str, StoredTable], name: str) -> dict[str, StoredTable]:
     """The other tables of the file or, for a table within a list of R, those of that list."""
     within = name.rpartition("$")[0]
     return {other: table for other, table in tables.items() if other != name and other.rpartition("$")[0] == within}
@@ -63,22 +115,26 @@ def choose_table(tables: Mapping[str, StoredTable], wanted: str | None, file: st
     if wanted is None and len(tables) == 1:
         return next(iter(tables))
     if not tables:
-        raise InputError("The file holds no table.", "Check that it is the right file.", file=file)
+        raise InputError("The file holds no table.", "Check that it is the right file.", file=file, code="file-empty")
     if wanted is not None and (found := match_column(tables, wanted)) is not None:
         return found
     message = "The file has several tables." if wanted is None else f"The file has no table {quoted(wanted)}."
     shown = ", ".join(f"{quoted(name)} ({table})" for name, table in list(tables.items())[:60])
     raise InputError(
-        message, f"Set `{option}` to one of {shown}{', ...' * (len(tables) > 60)}.", file=file, field=option
+        message,
+        f"Set `{option}` to one of {shown}{', ...' if len(tables) > 60 else ''}.",
+        file=file,
+        field=option,
+        code="table-unclear",
     )
 
 
-def read_sightings(tables: Mapping[str, StoredTable], name: str) -> Sheet:
+def _read_sightings(tables: Mapping[str, StoredTable], name: str) -> Sheet:
     """A table of sightings. mrds and dsm keep the distances in one table and the transects' labels in another.
 
     Where `name` is one of such a pair, the two are joined by `object`, with a row for each row of the distances.
     """
-    roles = {other: _roles(tables[other]) for other in (name, *siblings(tables, name))}
+    roles = {other: _roles(tables[other]) for other in (name, *_siblings(tables, name))}
     links = [one for one, has in roles.items() if {"object", "transect"} <= set(has)]
     measured = [one for one, has in roles.items() if "object" in has and _DISTANCES & set(has) and one not in links]
     links, measured = ([name] if name in some else some for some in (links, measured))
@@ -96,6 +152,7 @@ def read_sightings(tables: Mapping[str, StoredTable], name: str) -> Sheet:
             f"{quoted(links[0])} repeats an object, or has one that is not in {quoted(measured[0])}.",
             "Give each object one row in the first, and its distance in the second.",
             file=sheet.file,
+            code="values-conflict",
         )
     source = known.get_indexer(objects)
     kept = np.flatnonzero(source >= 0)
@@ -106,7 +163,7 @@ def read_sightings(tables: Mapping[str, StoredTable], name: str) -> Sheet:
     said = f"In {sheet.file}, the tables {listed([links[0], measured[0]])} were joined by their objects."
     if len(kept) < len(sheet):
         said += f" {len(sheet) - len(kept):,} rows of the second have no transect in the first, and were left out."
-    sheet.findings.warn("table-chosen", said)
+    sheet.warn("table-chosen", said)
     geometry = None if sheet.geometry is None else sheet.geometry[kept]
     return replace(sheet, columns=columns, rows=sheet.rows[kept], geometry=geometry)
 

@@ -10,6 +10,7 @@ import sqlite3
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -20,14 +21,14 @@ import shapely
 from transecta.errors import InputError
 from transecta.readers.cells import Column
 from transecta.readers.coordinates import carried_frame
-from transecta.readers.findings import Findings, parsing
+from transecta.readers.findings import parsing
+from transecta.readers.formats.encodings import code_page
 from transecta.readers.formats.layout import require_cells
-from transecta.readers.formats.text import code_page
-from transecta.readers.options import FileOptions
+from transecta.readers.formats.opener import Opener
+from transecta.readers.formats.table_choice import StoredTable, read_table, shape_of
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 
-SHAPEFILE_PARTS = (".shx", ".dbf", ".prj", ".cpg")
 _MAX_LAYERS = 500
 
 _HARMLESS = re.compile(
@@ -38,13 +39,15 @@ _HARMLESS = re.compile(
 """Besides tables: what is never run here, and spatial indexes."""
 
 
-def read_shapefile(source: Source, parts: Mapping[str, bytes], options: FileOptions, findings: Findings) -> Sheet:
+def read_shapefile(source: Source, opener: Opener) -> Sheet:
     """The features of a .shp file and the files beside it."""
+    parts = opener.beside(".shx", ".dbf", ".prj", ".cpg")
     if missing := [suffix for suffix in (".shx", ".dbf") if suffix not in parts]:
         raise InputError(
             f"The shapefile lacks its {' and '.join(missing)}.",
             "Zip the .shp, .shx, .dbf and .prj files together, and send the archive.",
             file=source.name,
+            code="file-missing",
         )
     table = parts[".dbf"]
     count, start, width = (int.from_bytes(table[a:b], "little") for a, b in ((4, 8), (8, 10), (10, 12)))
@@ -55,10 +58,16 @@ def read_shapefile(source: Source, parts: Mapping[str, bytes], options: FileOpti
             f"The shapefile has {max(shapes, 0):,} shapes, but its .dbf does not have a whole row for each.",
             "Export it again from a GIS; a .dbf that was edited in a spreadsheet no longer fits its shapes.",
             file=source.name,
+            code="file-unreadable",
         )
     if len(source.content) < 2 * int.from_bytes(source.content[24:28], "big"):
-        raise InputError("The .shp file is cut short.", "Export or copy the shapefile again.", file=source.name)
-    encoding = options.encoding
+        raise InputError(
+            "The .shp file is cut short.",
+            "Export or copy the shapefile again.",
+            file=source.name,
+            code="file-unreadable",
+        )
+    encoding = opener.options.encoding
     page = parts.get(".cpg", b"").strip()
     if encoding is None and page.endswith(b"65001"):  # Windows' number for UTF-8, which GDAL does not know.
         encoding = "utf-8"
@@ -68,8 +77,10 @@ def read_shapefile(source: Source, parts: Mapping[str, bytes], options: FileOpti
         for suffix, content in {".shp": source.content, **parts}.items():
             if suffix != ".prj":
                 Path(folder, f"data{suffix}").write_bytes(content)
-        sheet, _ = _read(Path(folder, "data.shp"), source.name, options, findings, encoding=encoding)
-    sheet.frame = carried_frame(parts.get(".prj", b"").decode("utf-8-sig", errors="replace"), source.name, findings)
+        sheet, _ = _read(Path(folder, "data.shp"), source.name, opener, encoding=encoding)
+    sheet.frame = carried_frame(
+        parts.get(".prj", b"").decode("utf-8-sig", errors="replace"), source.name, opener.findings
+    )
     return sheet
 
 
@@ -81,7 +92,7 @@ def _is_utf8(content: bytes) -> bool:
     return True
 
 
-def geopackage_layers(source: Source) -> dict[str, tuple[int, int]]:
+def _geopackage_layers(source: Source) -> dict[str, tuple[int, int]]:
     """The rows and columns of each layer that is a plain table. Views and virtual tables can name other files."""
     with parsing(source.name, "a GeoPackage"), closing(sqlite3.connect(":memory:")) as database:
         # Bytes 18 and 19 ask for a write-ahead log, which a database in memory cannot have.
@@ -96,6 +107,7 @@ def geopackage_layers(source: Source) -> dict[str, tuple[int, int]]:
                     "The GeoPackage has a table whose rows come from elsewhere.",
                     "Export the layer to a new GeoPackage.",
                     file=source.name,
+                    code="file-unsuited",
                 )
         layers = {}
         listing = "SELECT table_name FROM gpkg_contents WHERE data_type IN ('features', 'attributes')"
@@ -108,17 +120,16 @@ def geopackage_layers(source: Source) -> dict[str, tuple[int, int]]:
         return layers
 
 
-def read_geopackage(
-    source: Source, layer: str, size: tuple[int, int], options: FileOptions, findings: Findings
-) -> Sheet:
-    """Read one of the layers that `geopackage_layers` lists."""
-    require_cells(*size, source.name)
+def read_geopackage(source: Source, opener: Opener) -> Sheet:
+    """One layer of a GeoPackage."""
+    layers = _geopackage_layers(source)
+    require_cells(*layers[layer := opener.choose(list(layers), source.name)], source.name)
     with TemporaryDirectory(prefix="transecta-") as folder, parsing(source.name, "a GeoPackage"):
         path = Path(folder, "data.gpkg")
         path.write_bytes(source.content)
-        sheet, crs = _read(path, source.name, options, findings, layer=layer, LIST_ALL_TABLES="NO")
+        sheet, crs = _read(path, source.name, opener, layer=layer, LIST_ALL_TABLES="NO")
     if crs and "undefined" not in crs[:60].lower():
-        sheet.frame = carried_frame(crs, source.name, findings)
+        sheet.frame = carried_frame(crs, source.name, opener.findings)
     return sheet
 
 
@@ -133,42 +144,49 @@ def _geodatabase(files: Mapping[str, bytes], file: str) -> Iterator[Path]:
             yield path
 
 
-def geodatabase_layers(files: Mapping[str, bytes], file: str) -> dict[str, tuple[int, tuple[str, ...], str | None]]:
-    """The number of rows, the headers and the kind of shape of each feature class and table."""
+def read_geodatabase(source: Source, opener: Opener) -> Sheet:
+    """A feature class or table of the file geodatabase in a zip archive."""
     import pyogrio.raw
 
+    assert opener.archive
+    file, files = source.name, opener.archive.geodatabase(opener.member)
     with _geodatabase(files, file) as path:
-        _, numbers, _, (tables, *_) = pyogrio.raw.read(path, layer="GDB_SystemCatalog", return_fids=True)
-        for number, name in zip(numbers, tables, strict=True):  # GDAL passes over a table that it cannot open.
+        _, numbers, _, (catalogue, *_) = pyogrio.raw.read(path, layer="GDB_SystemCatalog", return_fids=True)
+        for number, name in zip(numbers, catalogue, strict=True):  # GDAL passes over a table that it cannot open.
             content, has_index = files.get(f"a{number:08x}.gdbtable", b""), f"a{number:08x}.gdbtablx" in files
             if not name.startswith("GDB_") and (not has_index or len(content) < _stated_size(content)):
                 raise ValueError(name)
         names = pyogrio.list_layers(path)[:, 0]
         if len(names) > _MAX_LAYERS:
             remedy = "Copy the layers that are needed to a new geodatabase."
-            raise InputError(f"The geodatabase has more than {_MAX_LAYERS} layers.", remedy, file=file)
+            raise InputError(
+                f"The geodatabase has more than {_MAX_LAYERS} layers.", remedy, file=file, code="past-limit"
+            )
         found = {str(name): pyogrio.read_info(path, layer=name, force_feature_count=True) for name in names}
-    return {name: (one["features"], tuple(one["fields"]), one["geometry_type"]) for name, one in found.items()}
+    tables = {}
+    for name, one in found.items():
+        read = partial(_geodatabase_layer, files, name, (one["features"], len(one["fields"])), file, opener)
+        tables[name] = StoredTable(one["features"], tuple(one["fields"]), read, shape_of(one["geometry_type"]))
+    return read_table(tables, file, opener)
 
 
 def _stated_size(table: bytes) -> int:
     return max(40, int.from_bytes(table[24:32], "little"))
 
 
-def read_geodatabase(
-    files: Mapping[str, bytes], layer: str, size: tuple[int, int], file: str, options: FileOptions, findings: Findings
+def _geodatabase_layer(
+    files: Mapping[str, bytes], layer: str, size: tuple[int, int], file: str, opener: Opener
 ) -> Sheet:
-    """One of `geodatabase_layers`."""
     require_cells(*size, file)
     with _geodatabase(files, file) as path:
-        sheet, crs = _read(path, file, options, findings, layer=layer)
+        sheet, crs = _read(path, file, opener, layer=layer)
         if len(sheet) != size[0]:
             raise ValueError("Some rows were passed over.")
-    sheet.frame = carried_frame(crs or "", file, findings)
+    sheet.frame = carried_frame(crs or "", file, opener.findings)
     return sheet
 
 
-def _read(path: Path, file: str, options: FileOptions, findings: Findings, **how: Any) -> tuple[Sheet, str | None]:
+def _read(path: Path, file: str, opener: Opener, **how: Any) -> tuple[Sheet, str | None]:
     import pyogrio.raw
 
     with warnings.catch_warnings():
@@ -179,7 +197,7 @@ def _read(path: Path, file: str, options: FileOptions, findings: Findings, **how
     columns = [
         Column.of(str(name).strip(), _cells(values)) for name, values in zip(meta["fields"], fields, strict=True)
     ]
-    sheet = Sheet.of(file, columns, np.arange(1, len(ids) + 1), findings, decimal_mark=options.decimal_mark)
+    sheet = opener.sheet(file, columns, np.arange(1, len(ids) + 1))
     if shapes is not None:
         with np.errstate(invalid="ignore"):
             sheet.geometry = shapely.from_wkb(shapes, on_invalid="fix")

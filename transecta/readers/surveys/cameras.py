@@ -9,37 +9,39 @@ import pandas as pd
 from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
 from transecta.dates import DateOrder
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
+from transecta.readers.formats import camtrap
 from transecta.readers.options import CameraOptions, SurveyOptions
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys import camera_columns as columns
+from transecta.readers.surveys.camera_columns import TIMES
 from transecta.readers.surveys.clock import Moments, find_header, read_moments, shown_order
 from transecta.readers.surveys.deployments import Deployments, derive_effort, link_deployments, name_visits
-from transecta.readers.surveys.layouts import add_column, take_rows
+from transecta.readers.surveys.layouts import add_column
 from transecta.readers.surveys.skipping import skipped_effort
 from transecta.species import names_a_species
 from transecta.survey import Survey
-from transecta.wording import quoted
+from transecta.wording import quantity, quoted
 
 _SAME_PASSAGE = 60.0
 """The seconds within which a further sighting at a camera belongs to the same triggering."""
 _MOST_STRAYS = 0.1
 _FEW_SNAPSHOTS, _MANY_VISITS = 1000, 20_000
 _LARGEST_AREA = 1e12
+_OF_A_SIGHTING = {"distance", "band", "band_lower", "band_upper", "radial_distance", "size", "object"}
 
 
 def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> tuple[Cameras, SurveyOptions]:
     """Derive the effort, link the sightings and keep those that count. The options are those to read on with."""
     given = options.cameras
     assert given
+    sheet.findings.stop_if_refused()
     _give_field_of_view(sheet, lines, given)
-    if columns.is_camtrap(sheet):
-        columns.keep_animals(sheet)
+    camtrap.keep_animals(sheet)
     dated = [(sheet, "timestamp"), (lines, "deployment_start"), (lines, "deployment_end")]
     order = options.date_order or shown_order(
         one.column(role) for one, role in dated if one is not None and role in one
     )
-    moments = read_moments(sheet, "timestamp", order, columns.TIMES) if "timestamp" in sheet else None
+    moments = read_moments(sheet, "timestamp", order, TIMES) if "timestamp" in sheet else None
     running = _running(sheet, lines, options, order)
     rows = None if lines is None else link_deployments(sheet, lines, running, moments)
     sheet.findings.stop_if_refused()
@@ -58,11 +60,11 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
             repeat_visits=options.repeat_visits or (rows is None and running is not None),
             effort_per=options.effort_per or ("visit" if is_listed else None),
         )
-    sightings = columns.snapshot_rows(sheet, options) if columns.is_camtrap(sheet) else kept
+    sightings = camtrap.snapshot_rows(sheet, options) if camtrap.is_camtrap(sheet) else kept
     if moments and np.isfinite(moments.time).any():
         sound = kept
         if lines is not None and rows is not None:
-            sound = kept & ~(columns.flagged(lines, "timestampIssues") | skipped_effort(lines, options))[rows]
+            sound = kept & ~(camtrap.wrong_clocks(lines) | skipped_effort(lines, options))[rows]
         cameras = replace(cameras, triggers=_triggers(sheet, moments, sound))
         kept = kept & _within_period(sheet, cameras, moments.time / 3600, sightings)
         if running and given.snapshot_interval:
@@ -71,6 +73,7 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
             )
     if not (kept & sightings).all():
         _leave_out(sheet, ~(kept & sightings), is_flat=lines is None)
+    sheet.findings.stop_if_refused()
     return cameras, options
 
 
@@ -85,29 +88,23 @@ def question_survey(survey: Survey) -> Iterator[Notice]:
     """Warn where the size of the effort or of the area shows that it is not what it was read as."""
     effort = np.median(np.bincount(survey.transects.unit, survey.transects.effort))
     if survey.transect_type == "point" and not survey.cameras and effort > _MANY_VISITS:
-        yield (
-            Notice(
-                "cameras-undeclared",
-                "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. "
-                "Otherwise each is taken to see all round, unless the analysis has a `sampled_fraction`, and the "
-                "estimates are far too low.",
-            )
+        yield Notice(
+            "cameras-undeclared",
+            "The points have so much effort that they seem to be camera traps. If they are, set `cameras`. "
+            "Otherwise each is taken to see all round, unless the analysis has a `sampled_fraction`, and the "
+            "estimates are far too low.",
         )
     if survey.cameras and effort < _FEW_SNAPSHOTS:
-        yield (
-            Notice(
-                "camera-effort-doubtful",
-                f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the "
-                "estimates are far too high: send the deployments' starts and ends instead.",
-            )
+        yield Notice(
+            "camera-effort-doubtful",
+            f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the "
+            "estimates are far too high: send the deployments' starts and ends instead.",
         )
     if survey.cameras and (area := np.nansum(survey.strata.area)) > _LARGEST_AREA:
-        yield (
-            Notice(
-                "units-doubtful",
-                f"The area is {area / 1e6:,.0f} km², which is vast for a camera survey. If it is in another unit, "
-                "density is right but abundance is not: correct `units.area`, or the column.",
-            )
+        yield Notice(
+            "units-doubtful",
+            f"The area is {quantity(area, 'm2')}, which is vast for a camera survey. If it is in another unit, "
+            "density is right but abundance is not: correct `units.area`, or the column.",
         )
 
 
@@ -117,15 +114,13 @@ def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: D
     is_timed = lines is not None and "deployment_start" in lines and options.cameras.snapshot_interval
     for one in (sheet, lines):
         if is_timed and one is not None and "effort" in one and "effort" not in one.stated:
-            one.findings.warn(
+            one.warn(
                 "camera-effort-read",
                 f"The effort was worked out from the deployments, and {quoted(one.roles.pop('effort'))} was not used. "
                 f"If that is the number of snapshot moments, name it in `{one.option}.effort`.",
             )
     if "effort" in sheet or (lines is not None and "effort" in lines):
-        sheet.findings.warn(
-            "camera-effort-read", "The effort was taken as the number of snapshot moments at each camera."
-        )
+        sheet.warn("camera-effort-read", "The effort was taken as the number of snapshot moments at each camera.")
         return None
     if lines is None:
         sheet.lacks("effort", "Nothing says how long the cameras ran.", ", or send their deployments as `transects`")
@@ -137,7 +132,7 @@ def _running(sheet: Sheet, lines: Sheet | None, options: SurveyOptions, order: D
     running = Deployments.of(lines, order)
     derive_effort(lines, running, options.cameras, may_skip=bool(options.skip_effort))
     if options.cameras.daily_period and (running.offset == 0).all():
-        lines.findings.warn(
+        lines.warn(
             "daily-period-applied",
             "The deployments' times are in UTC, so `cameras.daily_period` was taken to be in UTC too.",
         )
@@ -149,19 +144,25 @@ def _give_field_of_view(sheet: Sheet, lines: Sheet | None, given: CameraOptions)
     table = sheet if lines is None or (FIELD_OF_VIEW in sheet and FIELD_OF_VIEW not in lines) else lines
     angle = table.numbers(FIELD_OF_VIEW)
     remedy = "Give the horizontal angle in degrees, such as 42."
-    table.refuse((angle < 2 * np.pi) | (angle > 360), FIELD_OF_VIEW, "A field of view cannot be {} degrees.", remedy)
+    table.refuse(
+        (angle < 2 * np.pi) | (angle > 360),
+        FIELD_OF_VIEW,
+        "A field of view cannot be {} degrees.",
+        remedy,
+        code="value-impossible",
+    )
     if FIELD_OF_VIEW in table and not np.isnan(angle).any():
         return
     if given.field_of_view is not None:
         add_column(table, FIELD_OF_VIEW, "field of view", np.where(np.isnan(angle), given.field_of_view, angle))
     elif FIELD_OF_VIEW in table:
         remedy = "Fill it in, or set `cameras.field_of_view` for the cameras that have none."
-        table.refuse(np.isnan(angle), FIELD_OF_VIEW, "The camera has no field of view.", remedy)
+        table.refuse(np.isnan(angle), FIELD_OF_VIEW, "The camera has no field of view.", remedy, code="value-missing")
     elif (name := find_header(table, ("sampled fraction", "sampling fraction", "multiplier"))) and (
         np.abs((share := table.columns[name].numbers()) - 0.26) < 0.24
     ).all():
         add_column(table, FIELD_OF_VIEW, "field of view", 360 * share)
-        table.findings.warn(
+        table.warn(
             "field-of-view-assumed",
             f"{quoted(name)} was taken as the share of the circle that each camera sees, which is a field of view of "
             f"{360 * share.mean():.3g}°. If that is wrong, set `cameras.field_of_view`.",
@@ -172,16 +173,23 @@ def _give_field_of_view(sheet: Sheet, lines: Sheet | None, given: CameraOptions)
             f"Set `cameras.field_of_view` to the horizontal angle in degrees, or name a column in "
             f"`{table.option}.field_of_view`.",
             field="cameras.field_of_view",
+            code="setting-missing",
         )
 
 
 def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
     if np.mean(~inside) > _MOST_STRAYS:
         remedy = "Correct the dates, and check `date_order` and the cameras' clocks."
-        sheet.refuse(~inside, "timestamp", "At {} this camera was not running, by its deployments.", remedy)
+        sheet.refuse(
+            ~inside,
+            "timestamp",
+            "At {} this camera was not running, by its deployments.",
+            remedy,
+            code="values-conflict",
+        )
         sheet.findings.stop_if_refused()
     if not inside.all():
-        sheet.findings.warn(
+        sheet.warn(
             "dates-doubtful",
             f"{np.sum(~inside):,} sighting(s) lie outside their camera's deployments, and were left out "
             f"({sheet.where(~inside)}). If a camera's clock was wrong, correct them.",
@@ -192,7 +200,7 @@ def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
 def _within_period(sheet: Sheet, cameras: Cameras, hour: Floats, sightings: Bools) -> Bools:
     outside = ~cameras.covers(hour) & np.isfinite(hour)
     if count := np.sum(outside & sightings):
-        sheet.findings.warn(
+        sheet.warn(
             "daily-period-applied", f"{count:,} sighting(s) lie outside `cameras.daily_period`, and were left out."
         )
     return ~outside
@@ -201,17 +209,9 @@ def _within_period(sheet: Sheet, cameras: Cameras, hour: Floats, sightings: Bool
 def _leave_out(sheet: Sheet, rows: Bools, *, is_flat: bool) -> None:
     """In a flat file the rows stay, as empty ones, since they may be all that gives a camera's effort."""
     if not is_flat:
-        take_rows(sheet, np.flatnonzero(~rows))
+        sheet.take(np.flatnonzero(~rows))
         return
-    for role in sheet.roles.keys() & {
-        "distance",
-        "band",
-        "band_lower",
-        "band_upper",
-        "radial_distance",
-        "size",
-        "object",
-    }:
+    for role in sheet.roles.keys() & _OF_A_SIGHTING:
         sheet.columns[sheet.roles[role]] = sheet.column(role).without(rows)
 
 
@@ -247,6 +247,7 @@ def _check_interval(sheet: Sheet, seconds: Floats, rows: Bools, interval: float)
     if len(near) < 20 or (interval < 60 and len(near) < np.sum(gaps == 0) / 2):
         return
     usual = float(np.median(near))
+    fix = Fix(f"Take the snapshots to be {usual:g} s apart", {"cameras": {"snapshot_interval": usual}})
     if usual < 0.7 * interval and not sheet.is_confirmed(sheet.roles["timestamp"]):
         sheet.findings.refuse(
             f"The sightings at a camera are usually {usual:g} s apart, but `cameras.snapshot_interval` is "
@@ -255,10 +256,13 @@ def _check_interval(sheet: Sheet, seconds: Floats, rows: Bools, interval: float)
             f"{quoted(sheet.roles['timestamp'])} to `confirmed_values`.",
             file=sheet.file,
             field="cameras.snapshot_interval",
+            code="snapshot-interval-doubtful",
+            fix=fix,
         )
     elif np.quantile(near, 0.1) > 1.5 * max(interval, 1.0):
-        sheet.findings.alert(
+        sheet.warn(
             "snapshot-interval-doubtful",
             f"The sightings at a camera are usually {usual:g} s apart, but `cameras.snapshot_interval` is "
             f"{interval:g} s. If distances were not measured that often, the estimates are far too low.",
+            fix=fix,
         )

@@ -90,11 +90,16 @@ def _parse(sheet: Sheet, role: str | None, column: Column, order: DateOrder | No
     timed = fraction | (serial & (numbers[serial] % 1 > 0).any())
     clock[timed, 0] = np.round(numbers[timed] % 1 * DAY)
     unread = (np.isnan(day) & np.isnan(clock[:, 0]) & ~doubtful)[column.codes] & ~column.is_empty()
-    for rows, fault, remedy in (
-        (doubtful[column.codes], "could have its day or its month first", "Set `date_order`."),
-        (unread, "is not a date or a time", "Write it as 2031-03-24 14:05:30, or a time alone as 14:05."),
+    for rows, fault, remedy, code in (
+        (doubtful[column.codes], "could have its day or its month first", "Set `date_order`.", "value-unclear"),
+        (
+            unread,
+            "is not a date or a time",
+            "Write it as 2031-03-24 14:05:30, or a time alone as 14:05.",
+            "value-unreadable",
+        ),
     ):
-        sheet.refuse(rows, role, lambda row, fault=fault: f"{quoted(column.cell(row))} {fault}.", remedy)  # type: ignore[misc]
+        sheet.refuse(rows, role, lambda row: f"{quoted(column.cell(row))} {fault}.", remedy, code=code)  # noqa: B023
     return Moments(day[column.codes], clock[column.codes, 0], clock[column.codes, 1])
 
 

@@ -36,12 +36,12 @@ class Deployments:
         lines.findings.stop_if_refused()
         start, end = first.seconds(DAY / 2), last.seconds(DAY / 2)
         if (bare := np.isnan(first.time + last.time) & np.isfinite(end - start)).any():
-            lines.findings.warn(
+            lines.warn(
                 "camera-effort-read",
                 f"Deployments that start or end without a time do so at noon ({lines.where(bare)}).",
             )
         if (long := end - start > _LONGEST).any():
-            lines.findings.alert(
+            lines.warn(
                 "dates-doubtful", f"Some deployments last over three years ({lines.where(long)}). Check their dates."
             )
         return cls(start, end, first.offset, np.where(bare, DAY / 2, 60.0))
@@ -69,22 +69,43 @@ def derive_effort(lines: Sheet, running: Deployments, cameras: CameraOptions, *,
             "The effort is the time that the cameras ran over the seconds between snapshots, which are not given.",
             "Set `cameras.snapshot_interval` to the seconds between the moments at which distances were measured.",
             field="cameras.snapshot_interval",
+            code="setting-missing",
         )
         return
     seconds = running.seconds_watched(cameras)
     if not may_skip:
         remedy = "Give the moment of its first or last image; or leave it out with `skip_effort`."
-        lines.refuse(np.isnan(running.start), "deployment_start", "The deployment has no date of start.", remedy)
-        lines.refuse(np.isnan(running.end), "deployment_end", "The deployment has no date of end.", remedy)
-        lines.refuse(running.end <= running.start, "deployment_end", "The end, {}, is not after the start.", remedy)
+        lines.refuse(
+            np.isnan(running.start),
+            "deployment_start",
+            "The deployment has no date of start.",
+            remedy,
+            code="value-missing",
+        )
+        lines.refuse(
+            np.isnan(running.end), "deployment_end", "The deployment has no date of end.", remedy, code="value-missing"
+        )
+        lines.refuse(
+            running.end <= running.start,
+            "deployment_end",
+            "The end, {}, is not after the start.",
+            remedy,
+            code="value-impossible",
+        )
         idle = (running.end > running.start) & (seconds <= 0)
-        lines.refuse(idle, "deployment_end", "The deployment lies wholly outside `cameras.daily_period`.", remedy)
+        lines.refuse(
+            idle,
+            "deployment_end",
+            "The deployment lies wholly outside `cameras.daily_period`.",
+            remedy,
+            code="value-impossible",
+        )
     add_column(lines, "effort", "snapshots", np.where(seconds > 0, seconds / cameras.snapshot_interval, np.nan))
     place = group(lines.labels("stratum"), lines.labels("transect"))[0]
     order = np.lexsort((running.start, place))
     overlap = (np.diff(place[order]) == 0) & ((running.end - running.slack)[order][:-1] > running.start[order][1:])
     if overlap.any():
-        lines.findings.warn(
+        lines.warn(
             "dates-doubtful",
             f"Some deployments start before the one before them at the same place has ended "
             f"({lines.where(order[1:][overlap])}). Both were counted in full, which is right only for two cameras.",
@@ -100,11 +121,21 @@ def link_deployments(sheet: Sheet, lines: Sheet, running: Deployments | None, mo
         known = lines.labels("deployment")
         remedy = "Give each deployment its own label, or set `columns.deployment` to null."
         lines.refuse(
-            pd.Series(known).duplicated().to_numpy(), "deployment", "{} is the label of an earlier row.", remedy
+            pd.Series(known).duplicated().to_numpy(),
+            "deployment",
+            "{} is the label of an earlier row.",
+            remedy,
+            code="label-repeated",
         )
         position = {label: at for at, label in enumerate(known) if label}
         rows = np.array([position.get(label, -1) for label in respell(sheet.labels("deployment"), known)], int)
-        sheet.refuse(rows < 0, "deployment", f"{lines.file} has no deployment {{}}.", "Add it, or correct the label.")
+        sheet.refuse(
+            rows < 0,
+            "deployment",
+            f"{lines.file} has no deployment {{}}.",
+            "Add it, or correct the label.",
+            code="label-unknown",
+        )
         return rows
     if "transect" not in sheet or "transect" not in lines:
         lacking = sheet if "transect" not in sheet else lines
@@ -114,7 +145,9 @@ def link_deployments(sheet: Sheet, lines: Sheet, running: Deployments | None, mo
     own, own_strata = respell(sheet.labels("transect"), places), respell(sheet.labels("stratum"), strata)
     is_dated = running is not None and moments is not None and np.isfinite(moments.day).any()
     remedy = "Add it, or correct the label."
-    sheet.refuse(~np.isin(own, places), "transect", f"{lines.file} has no camera at {{}}.", remedy)
+    sheet.refuse(
+        ~np.isin(own, places), "transect", f"{lines.file} has no camera at {{}}.", remedy, code="label-unknown"
+    )
     rows, fitting = np.full(len(sheet), -1), np.zeros(len(sheet), int)
     for label, at in pd.Series(own).groupby(own).indices.items():
         for row in np.flatnonzero(places == label):
@@ -134,7 +167,7 @@ def name_visits(sheet: Sheet, lines: Sheet, rows: Ints) -> None:
     """Give each sighting the place of its deployment and, where a place has several, make each of them a visit."""
     if "transect" not in lines:
         lines.roles["transect"] = lines.roles["deployment"]
-        lines.findings.warn(
+        lines.warn(
             "deployments-unplaced",
             f"No column of {lines.file} names every deployment's place, so each is a point of its own. If several were "
             "at one place, the intervals are too narrow: name the places in `transect_columns.transect`.",
@@ -144,7 +177,13 @@ def name_visits(sheet: Sheet, lines: Sheet, rows: Ints) -> None:
         add_column(sheet, "transect", lines.roles["transect"], places[rows])
     elif (differs := (respell(sheet.labels("transect"), places) != places[rows]) & (rows >= 0)).any():
         message = f"The deployment of this row was not at {{}}, according to {quoted(lines.file)}."
-        sheet.refuse(differs, "transect", message, "Correct one of them, or set `columns.transect` to null.")
+        sheet.refuse(
+            differs,
+            "transect",
+            message,
+            "Correct one of them, or set `columns.transect` to null.",
+            code="values-conflict",
+        )
     if len(set(places)) < len(places):
         if "stratum" in lines and "stratum" not in sheet:
             add_column(sheet, "stratum", lines.roles["stratum"], lines.labels("stratum")[rows])

@@ -6,14 +6,15 @@ import numpy as np
 
 from transecta.arrays import Labels
 from transecta.auxiliary import Cameras
-from transecta.errors import InputError
+from transecta.notices import Fix
 from transecta.readers.findings import Findings
+from transecta.readers.formats import camtrap
 from transecta.readers.formats.opener import Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
-from transecta.readers.surveys.camera_columns import find_camera_roles, is_camtrap, question_deployments
+from transecta.readers.surveys.camera_columns import find_camera_roles
 from transecta.readers.surveys.cameras import arrange_cameras
 from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.dates import read_dates
@@ -24,6 +25,8 @@ from transecta.readers.surveys.layouts import give_line_length, spread_band_coun
 from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
 from transecta.readers.surveys.visit_columns import assign_roles, find_visits, share_transect_parts
+from transecta.tables import match_column
+from transecta.units import METRES, SQUARE_METRES
 from transecta.wording import quoted
 
 _LABELS = ("label", "name", "id")
@@ -48,27 +51,18 @@ def open_files(
     observations: Source, transects: File | None, region: File | None, options: SurveyOptions, findings: Findings
 ) -> Opened:
     """The sheets of sightings, transects and region, with their roles, in the usual layout."""
-    sightings = lines = outline = cameras = None
+    sightings = lines = outline = cameras = skipped = None
     opener = Opener(options, findings, options.sheet, "sheet", "observations")
     with findings.collecting():
-        sightings = _open(opener, observations, may_be_empty=transects is not None)
-        assign_roles(sightings, SIGHTING_ROLES, options.columns, "columns")
-        if options.cameras:
-            find_camera_roles(sightings, of_sightings=True)
-        elif transects is None and not is_camtrap(sightings):
-            guess_roles(sightings, options)
-        apply_declarations(sightings, options)
-        withdraw_doubtful_roles(sightings, options)
-    _check_cameras_are_stated(sightings, options)
+        sightings = opener.table(observations, may_be_empty=transects is not None)
+        _give_roles(sightings, "columns", options, may_guess=transects is None)
+    if sightings is not None and not options.cameras:
+        camtrap.require_cameras(sightings)
     with findings.collecting():
         _check_transect_type(opener, options, observations.name)
         lines = _open_other(opener, observations, transects, options.transect_type, "transect_sheet")
         if lines is not None:
-            assign_roles(lines, TRANSECT_ROLES, options.transect_columns, "transect_columns")
-            if options.cameras:
-                find_camera_roles(lines, of_sightings=False)
-            apply_declarations(lines, options)
-            withdraw_doubtful_roles(lines, options)
+            _give_roles(lines, "transect_columns", options)
             if not (options.cameras and sightings and "deployment" in sightings and "deployment" in lines):
                 _find_transect_labels(lines, sightings)
     with findings.collecting():
@@ -77,16 +71,13 @@ def open_files(
             outline.assign(REGION_ROLES, options.region_columns, "region_columns")
             apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
-    skipped = None
     if options.cameras and sightings is not None:
-        findings.stop_if_refused()
         cameras, options = arrange_cameras(sightings, lines, options)
-        findings.stop_if_refused()
     if sightings is not None and (lines is not None or transects is None):
         with findings.collecting():
             skipped = _arrange(sightings, lines, options)
     if options.cameras and lines is not None:
-        question_deployments(lines, options.cameras.snapshot_interval or np.inf)
+        camtrap.question_deployments(lines, options.cameras.snapshot_interval or np.inf)
     for sheet in (sightings, lines, outline):
         if sheet is not None:
             _check_units(sheet, options)
@@ -106,40 +97,41 @@ def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> S
     return skip_rows(sightings, lines, options)
 
 
-def _open(opener: Opener, source: Source, *, may_be_empty: bool = False) -> Sheet:
-    sheet = opener.table(source)
-    if not len(sheet) and not may_be_empty:
-        raise InputError("The file has no rows or features.", "Check that it is the right file.", file=source.name)
-    return sheet
+def _give_roles(sheet: Sheet, option: str, options: SurveyOptions, *, may_guess: bool = False) -> None:
+    assign_roles(sheet, SIGHTING_ROLES if option == "columns" else TRANSECT_ROLES, getattr(options, option), option)
+    if options.cameras:
+        find_camera_roles(sheet, of_sightings=option == "columns")
+    elif may_guess and not camtrap.is_camtrap(sheet):
+        guess_roles(sheet, options)
+    apply_declarations(sheet, options)
+    withdraw_doubtful_roles(sheet, options)
 
 
 def _open_other(first: Opener, observations: Source, file: File | None, use: str, option: str) -> Sheet | None:
-    """The transects or the region: from their own file, or else from the database that has the sightings."""
+    """The transects or the region: from their own file, or else from the one that has the sightings."""
     wanted = getattr(first.options, option)
-    if file is None and use == "point" and getattr(first.options, "cameras", None) and not first.tables:
-        wanted = wanted or next(
-            (part for part in first.parts if plain(part.rsplit("/")[-1].split(".")[0]) == "deployments"), None
-        )
-        file = observations if wanted else None
+    if file is None and first.companion:
+        is_read = wanted and match_column(first.parts, wanted) == first.part
+        return None if is_read else first.companion(use, wanted, option)
+    if file is None and use == "point" and getattr(first.options, "cameras", None):
+        named = (part for part in first.parts if plain(part.rsplit("/")[-1].split(".")[0]) == "deployments")
+        file = observations if (wanted := wanted or next(named, None)) else None
     if file is None:
-        return first.companion(use, wanted, option, observations.name)
-    return _open(Opener(first.options, first.findings, wanted, option, use), load(file))
-
-
-def _check_cameras_are_stated(sightings: Sheet | None, options: SurveyOptions) -> None:
-    if sightings is not None and not options.cameras and is_camtrap(sightings) and "distance" not in sightings:
-        raise InputError(
-            "This is a Camtrap DP package, which does not say how often distances were taken or how wide cameras see.",
-            "Set `transect_type` to point, and give `snapshot_interval` and `field_of_view` under `cameras`.",
-            file=sightings.file,
-            field="cameras",
-        )
+        return None
+    return Opener(first.options, first.findings, wanted, option, use).table(load(file), may_be_empty=False)
 
 
 def _check_transect_type(opener: Opener, options: SurveyOptions, file: str) -> None:
-    if opener.project and (stated := opener.project.transect_type) not in (None, options.transect_type):
+    if (stated := opener.transect_type) not in (None, options.transect_type):
         message = f"The project has {stated} transects, but `transect_type` is {options.transect_type}."
-        opener.findings.refuse(message, f"Set it to {stated}.", file=file, field="transect_type")
+        opener.findings.refuse(
+            message,
+            f"Set it to {stated}.",
+            file=file,
+            field="transect_type",
+            code="transect-type-contradicted",
+            fix=Fix(f"Read them as {stated} transects", {"transect_type": stated}),
+        )
 
 
 def _holds_most(wanted: Labels, labels: Labels) -> bool:
@@ -177,7 +169,7 @@ def _find_key(lines: Sheet, wanted: Labels) -> None:
     free = [name for name in lines.columns if name not in lines.roles.values()]
     if len(found := [name for name in free if keys <= set(lines.columns[name].labels())]) == 1:
         lines.roles["transect"] = found[0]
-        lines.findings.warn(
+        lines.warn(
             "transect-column-guessed",
             f"In {lines.file}, the transects' labels were read from {quoted(found[0])}, which holds those that the "
             "sightings use. If that is wrong, set `transect_columns.transect`.",
@@ -202,16 +194,20 @@ def _check_units(sheet: Sheet, options: SurveyOptions) -> None:
                 file=sheet.file,
                 column=header,
                 field="columns.size",
+                code="column-unsuited",
             )
         if kind not in ("distance", "effort", "area") or (role, options.transect_type) == ("effort", "point"):
             continue
         stated = getattr(options.units, kind)
         of_a_gis = sheet.geometry is not None and plain(header) in ("length", "area") and role not in sheet.stated
         if written and stated and written != stated and not of_a_gis:
+            suits = written in (SQUARE_METRES if kind == "area" else METRES)
             sheet.findings.refuse(
                 f"The file gives {quoted(header)} in {written}, but `units.{kind}` is {stated}.",
                 "Correct the one that is wrong.",
                 file=sheet.file,
                 column=header,
                 field=f"units.{kind}",
+                code="unit-contradicted",
+                fix=Fix(f"Read the {kind} in {written}", {"units": {kind: written}}) if suits else None,
             )

@@ -11,7 +11,6 @@ from transecta.arrays import Floats, Ints
 from transecta.readers.cells import Column
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys.dates import with_cells
 from transecta.readers.surveys.distances import has_distances
 from transecta.readers.surveys.effort import ONLY_STRATUM, Effort
 from transecta.readers.surveys.groups import group
@@ -25,14 +24,6 @@ _BAND_HEADER = re.compile(
     rf"|(?P<open>[>≥] ?{_NUMBER}|{_NUMBER} ?m? ?\+))[\])]?[ _]?\(?(?P<unit>cm|m|km|ft|mi|nmi)?\)?",
     re.IGNORECASE,
 )
-
-
-def take_rows(sheet: Sheet, rows: Ints) -> None:
-    """Keep the rows at these positions, each as often as it is listed."""
-    for name, column in sheet.columns.items():
-        sheet.columns[name] = with_cells(column, column.distinct[column.codes[rows]])
-    sheet.rows = sheet.rows[rows]
-    sheet.geometry = None if sheet.geometry is None else sheet.geometry[rows]
 
 
 def add_column(sheet: Sheet, role: str, header: str, cells: np.ndarray) -> None:
@@ -79,7 +70,7 @@ def spread_band_counts(sheet: Sheet, options: SurveyOptions, *, is_flat: bool) -
         _refuse_repeated_rows(sheet, totals)
     times = np.column_stack([counts, counts.sum(axis=1) == 0]).astype(int)
     row, band = np.divmod(np.repeat(np.arange(times.size), times.ravel()), times.shape[1])
-    take_rows(sheet, row)
+    sheet.take(row)
     sheet.roles.pop("object", None)
     add_column(sheet, "band", "band", np.array([*bands.values(), ""], dtype=object)[band])
     sheet.warn(

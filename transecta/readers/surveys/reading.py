@@ -14,7 +14,7 @@ from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys import sightings as rules
-from transecta.readers.surveys.auxiliary import read_signs, with_triggers
+from transecta.readers.surveys.auxiliary import with_auxiliary
 from transecta.readers.surveys.cameras import question_survey
 from transecta.readers.surveys.distances import (
     RecordedDistances,
@@ -100,11 +100,7 @@ def read_survey(
         raise InputError(message, remedy, field="cameras", code="setting-missing")
     with last_resort(source.name):
         opened = open_files(source, transects, region, options, findings)
-        survey = replace(_read(source, transects, opened, findings), cameras=opened.cameras)
-        if survey.cameras and opened.sightings is not None:
-            survey = replace(survey, cameras=with_triggers(survey.cameras, triggers, opened.sightings, opened.options))
-        if signs is not None:
-            survey = replace(survey, signs=read_signs(signs, options, findings))
+        survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
         findings.stop_if_refused()
         return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
 

@@ -15,7 +15,6 @@ from transecta.readers.roles import TRANSECT_ROLES
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.dates import visit_labels, with_cells
 from transecta.readers.surveys.groups import group
-from transecta.readers.surveys.layouts import take_rows
 from transecta.tables import find_column, source_header
 from transecta.wording import listed, quoted
 
@@ -52,7 +51,7 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
         f"{chosen.sum():,} row(s) were left out, as `skip_sightings` asks ({sheet.where(chosen)}). The effort of "
         f"their transects was kept{kept}.",
     )
-    take_rows(sheet, np.flatnonzero(~effortless))
+    sheet.take(np.flatnonzero(~effortless))
     chosen = chosen[~effortless]
     _clear_sightings(sheet, chosen, keep_places=lines is None and options.transect_type == "point")
     return Skipped(chosen, gone)
@@ -98,7 +97,7 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
             "effort-skipped",
             f"{chosen.sum():,} row(s) were left out with their effort, as `skip_effort` asks ({sheet.where(chosen)}).",
         )
-        take_rows(sheet, np.flatnonzero(~chosen))
+        sheet.take(np.flatnonzero(~chosen))
     return frozenset(keys).difference(staying)
 
 
@@ -133,8 +132,8 @@ def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]
         f"{chosen.sum():,} row(s) of effort were left out, as `skip_effort` asks ({lines.where(chosen)}), and with "
         f"them {orphans.sum():,} row(s) of {sheet.file}.",
     )
-    take_rows(lines, np.flatnonzero(~chosen))
-    take_rows(sheet, np.flatnonzero(~orphans))
+    lines.take(np.flatnonzero(~chosen))
+    sheet.take(np.flatnonzero(~orphans))
 
 
 def _keys(sheet: Sheet, roles: list[str]) -> np.ndarray:
