@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -42,16 +43,16 @@ _REFERENCE = {
 }
 
 
-def build(site: Path) -> None:
-    """Replace the folder `site` by the built manual. A broken link is an error."""
+def build(site: Path, python: Sequence[str] = (sys.executable,)) -> None:
+    """Replace the folder `site` by the manual, as the interpreter `python` builds it. A broken link is an error."""
     with tempfile.TemporaryDirectory() as temporary:
         work = Path(temporary).resolve()
         pages = work / "pages"
         _gather(pages)
         menu = ["index.md", *_sections(), {"Reference for the library": _write_reference(pages)}]
         (work / "mkdocs.yml").write_text(json.dumps(_configuration(menu)), encoding="utf-8")
-        command = [sys.executable, "-m", "zensical", "build", "--strict", "--config-file", "mkdocs.yml"]
-        subprocess.run(command, cwd=work, check=True)
+        command = [*python, "-m", "zensical", "build", "--strict", "--config-file", "mkdocs.yml"]
+        subprocess.run(command, cwd=work, check=True, timeout=600)
         _search_reference_by_page(work / "site" / "search.json")
         shutil.rmtree(site, ignore_errors=True)
         # The page for "not found" has absolute addresses, which a proxy's prefix would break.

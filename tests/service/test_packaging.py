@@ -1,22 +1,26 @@
 """The built wheel holds everything: installed outside the checkout, the demo works."""
 
+import asyncio
 import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 
 import numpy as np
 import pytest
 import yaml
+from fastapi import Request
 from packaging.version import Version
 from PIL import Image
 
 from tests.support.service import ROOT, environment
 from transecta import __version__
 from transecta.examples.density_surface import truth
+from transecta_service.routes import manual
 
 
 def test_the_demo_runs_from_a_wheel(tmp_path):
@@ -43,6 +47,36 @@ def test_the_demo_runs_from_a_wheel(tmp_path):
     cells = json.loads((tmp_path / "transecta-demo" / "grid.geojson").read_text())["features"]
     assert sum(cell["properties"]["abundance"] for cell in cells) == pytest.approx(estimate, abs=1)
     assert np.asarray(Image.open(tmp_path / "transecta-demo" / "density_map.png")).std() > 10
+
+
+@pytest.mark.parametrize("builder", ["cannot be had", "fails"])
+def test_a_wheel_is_built_without_the_manual(builder, tmp_path):
+    settings = environment() | {"PIP_NO_INDEX": "1", "PIP_FIND_LINKS": str(tmp_path)}
+    script = f"import hatchling.build; hatchling.build.build_wheel({str(tmp_path)!r})"
+    if builder == "fails":
+        (tmp_path / "zensical.py").write_text("raise SystemExit('a damaged installation')")
+        settings["PYTHONPATH"] = str(tmp_path)
+    else:
+        script = f"import sys; sys.modules['zensical'] = None; {script}"
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, env=settings, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    assert ("a damaged installation" if builder == "fails" else "'pip', 'install'") in done.stderr
+    names = zipfile.ZipFile(next(tmp_path.glob("*.whl"))).namelist()
+    assert "transecta_service/web/static/index.html" in names and not any("/web/manual/" in name for name in names)
+
+
+def test_the_build_requires_only_its_backend():
+    """An installer stops at a requirement of the build that it cannot get."""
+    (backend,) = tomllib.loads((ROOT / "pyproject.toml").read_text())["build-system"]["requires"]
+    assert backend.startswith("hatchling>=")
+
+
+def test_without_the_site_help_says_where_the_pages_are(tmp_path, monkeypatch):
+    monkeypatch.setattr(manual._FILES, "all_directories", [tmp_path / "manual"])
+    for path in ("", "docs/web-page.html"):
+        reply = asyncio.run(manual.manual(Request({"type": "http"}), path))
+        named = re.findall(r"<code>(\S+\.md)</code>", reply.body.decode())
+        assert reply.status_code == 200 and named and all((ROOT / name).exists() for name in named)
 
 
 def test_every_dependency_has_a_floor_that_its_pin_respects():

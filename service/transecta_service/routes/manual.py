@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from fastapi import APIRouter, Request, Response
-from fastapi.responses import FileResponse, RedirectResponse
+from fastapi.responses import FileResponse, HTMLResponse, RedirectResponse
 from fastapi.staticfiles import StaticFiles
 
 from transecta_service import web
@@ -18,6 +18,16 @@ _POLICY = (
     "default-src 'self'; script-src 'self' {scripts}; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
     "object-src 'none'; base-uri 'self'"
 )
+_NOT_BUILT = """<!doctype html>
+<html lang="en"><meta charset="utf-8"><title>Transecta's manual</title>
+<h1>The manual was not built</h1>
+<p>The program that turns the manual into a site was missing or failed when Transecta was installed. Nothing else is
+affected.</p>
+<p>The pages are text files in the folder from which Transecta was installed. <code>README.md</code> lists them, and the
+guide to the web page is <code>docs/web-page.md</code>.</p>
+<p>To get the site, install Transecta again with a connection to the internet. With the option <code>--verbose</code>,
+pip shows what went wrong.</p>
+</html>"""
 
 
 @router.get("/manual")
@@ -30,6 +40,8 @@ async def manual_without_slash(request: Request) -> Response:
 async def manual(request: Request, path: str) -> Response:
     """A file of the site. A page may run the scripts that were written into it, and no others."""
     path = path or "index.html"
+    if path.endswith(".html") and not _FILES.lookup_path("index.html")[1]:
+        return HTMLResponse(_NOT_BUILT, headers={"Cache-Control": "no-store"})
     response = await _FILES.get_response(path, request.scope)
     scripts = []
     if path.endswith(".html"):
