@@ -11,8 +11,10 @@ from annotated_types import Gt
 from transecta import limits
 from transecta.arrays import Floats, Geometries, Ints
 from transecta.errors import InputError, Problem
+from transecta.notices import Fix
 from transecta.survey import Survey
 
+KEEP_WHOLE = Fix("Take each transect as one segment", {"segments": None})
 _SLIVER = 1e-6
 """A remainder below this fraction of a segment is rounding error, and stays with the segment before it."""
 
@@ -28,7 +30,11 @@ class SegmentSettings:
 
     def __post_init__(self) -> None:
         if not self.length > 0:
-            raise InputError("The length of a segment must be a positive number of metres.", field="segments.length")
+            raise InputError(
+                "The length of a segment must be a positive number of metres.",
+                field="segments.length",
+                code="setting-invalid",
+            )
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -126,12 +132,16 @@ def require_positions(survey: Survey, rows: Ints) -> Floats:
             remedy.replace("its", "their"),
             file=survey.file,
             field="segments",
+            code="lines-uncuttable",
+            fix=KEEP_WHOLE,
         )
     missing = rows[np.isnan(sightings.position[rows].sum(axis=1))]
     if len(missing):
         numbers = sightings.attributes.index if len(sightings.attributes) else np.arange(len(sightings)) + 1
         message = "The sighting has no position, so its segment is unknown."
-        raise InputError.of(Problem(message, remedy, survey.file, int(numbers[at])) for at in missing[:100])
+        raise InputError.of(
+            Problem(message, remedy, survey.file, int(numbers[at]), code="value-missing") for at in missing[:100]
+        )
     return sightings.position[rows]
 
 

@@ -19,9 +19,9 @@ from transecta.gam import Regression
 from transecta.gam.field.posterior import fit_field
 from transecta.gam.field.resolution import FieldLayout
 from transecta.progress import silent
+from transecta.surface.count_model import CountModel
 from transecta.surface.latent.cells import CellPoints
 from transecta.surface.latent.prediction import LatentPredictor
-from transecta.surface.model import CountModel
 
 RANGE, SD = 6000.0, 1.2
 _SEGMENTS = np.array([(x, y) for x in range(2000, 20_000, 4000) for y in range(500, 20_000, 1000)], float)

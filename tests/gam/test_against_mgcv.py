@@ -6,7 +6,7 @@ import pytest
 from tests.support.smooths import fit_smooths, smooth_table
 from transecta.gam import fit_counts
 from transecta.surface.selection import deviance_explained
-from transecta.surface.smooths import summarise_smooths
+from transecta.surface.smooth_summaries import summarise_smooths
 
 TABLE = smooth_table()
 NEW = smooth_table(440)[400:].assign(depth=lambda rows: rows.depth * 1.2)

@@ -8,7 +8,7 @@ from transecta.formula import Design, parse_formula
 from transecta.gam import fit_counts
 from transecta.gam.reml import Criterion
 from transecta.gam.significance import chi_square_sum_tail
-from transecta.surface.smooths import summarise_smooths
+from transecta.surface.smooth_summaries import summarise_smooths
 
 TABLE = smooth_table(200)
 FAMILIES = ("poisson", "quasipoisson", "negative-binomial", "tweedie")

@@ -6,7 +6,7 @@ from scipy.special import gammaincinv, pdtrik
 
 from transecta.formula import Design, parse_formula
 from transecta.gam import Regression, fit_counts
-from transecta.surface.model import CountModel
+from transecta.surface.count_model import CountModel
 
 
 def smooth_table(rows=400):

@@ -56,6 +56,6 @@ def with_columns(survey, *, of_transects=None, size=None):
     return survey if size is None else replace(survey, sightings=replace(survey.sightings, size=size))
 
 
-def warns(surface, words):
-    """Whether a warning has these words."""
-    return any(words in warning for warning in surface.warnings)
+def warns(surface, code, fact=""):
+    """Whether there is a warning of this kind, which also states this name or figure."""
+    return any(warning.code == code and fact in warning for warning in surface.warnings)

@@ -7,11 +7,12 @@ import shapely
 
 from benchmarks.landscapes import DETECTION
 from tests.support import terrain as mountains
+from tests.support.notices import refused
 from tests.support.surface import LAND, clustered_survey, features, fit, halved, warns, with_columns
 from transecta.abundance import Estimation, Multiplier, estimate_abundance
 from transecta.covariates import Covariate
 from transecta.detection import Candidate, Detection
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import InputError
 from transecta.surface import CorrelationSettings, Zones
 from transecta.survey import Strata
 from transecta.terrain.elevation import Terrain
@@ -48,7 +49,7 @@ def test_a_constant_density_is_the_conventional_estimate(survey, response, detec
     detection = with_detection_covariate("size") if detection == "size" else detection
     surface = fit(sized, detection=detection, formula="1", response=response)
     assert surface.model.offset == expected_offset
-    assert warns(surface, "far away are larger") == (response == "individuals" and expected_offset == "effective-area")
+    assert warns(surface, "size-bias") == (response == "individuals" and expected_offset == "effective-area")
     assert_is_the_conventional_estimate(surface, getattr(estimate_abundance(sized, detection), response))
 
 
@@ -87,7 +88,7 @@ def test_point_transects_recover_the_truth():
     slope, total = surface.model.coefficients["cover"], surface.trend.total.abundance
     assert slope.lower < LAND.slope < slope.upper and slope.se < 0.1
     assert total.lower < len(animals) < total.upper and total.cv < 0.07
-    with pytest.raises(InputError, match="cannot be cut"):
+    with refused("lines-uncuttable"):
         fit(survey)
 
 
@@ -121,7 +122,7 @@ def test_a_filter_keeps_all_the_effort(survey):
     mixed = replace(survey, sightings=replace(survey.sightings, attributes=attributes))
     segments = fit(mixed, options={"filter": {"species": "hare"}}).segments.data
     assert (len(segments), segments["count"][:40].sum()) == (160, 0)
-    assert any("The sightings differ in 'species'" in warning for warning in fit(mixed).warnings)
+    assert warns(fit(mixed), "XXX", "'species'")
 
 
 @pytest.mark.parametrize("family", ["quasipoisson", "negative-binomial", "tweedie"])
@@ -133,7 +134,7 @@ def test_a_stratum_without_sightings_gets_zero_whatever_its_name(survey, family,
     assert best.strata["Total"].abundance.estimate == pytest.approx(0, abs=0.01)
     assert best.total.abundance.estimate == pytest.approx(surface.design_based.total.abundance.estimate, rel=0.1)
     assert 0.03 < best.total.abundance.cv < 0.3
-    assert warns(surface, "next to zero on 80 segments")
+    assert warns(surface, "map-few-sightings", "80 segments")
     alone = replace(survey.transects, **{name: getattr(survey.transects, name)[:4] for name in TRANSECT_ARRAYS})
     without = fit(replace(western, strata=survey.strata, transects=alone), family=family, correlation=correlation)
     assert surface.model.dispersion == pytest.approx(without.model.dispersion, rel=1e-3)
@@ -152,7 +153,7 @@ def test_cells_beyond_the_sample_are_flagged_and_counted(survey):
     np.testing.assert_array_equal(cells.density.isna(), cells.unseen_level)
     assert (surface.cells.n_extrapolated, surface.cells.n_unseen_level) == (cells.extrapolated.sum(), 20)
     assert surface.kriged.total.area == pytest.approx(380)
-    assert warns(surface, "never sampled") and warns(surface, "outside the sampled range of 'x'")
+    assert warns(surface, "cells-unpredicted") and warns(surface, "extrapolated", "'x'")
 
 
 def test_missing_covariates_are_refused_or_dropped_and_counted(survey):
@@ -165,13 +166,13 @@ def test_missing_covariates_are_refused_or_dropped_and_counted(survey):
     assert (surface.cells.n_cells, surface.cells.n_dropped) == (300, 100)
     assert surface.model.n_sightings == (survey.sightings.position[:, 1] < 15_000).sum()
     assert surface.detection.summary.n == len(survey.sightings)
-    assert warns(surface, "'All' (75%)")
+    assert warns(surface, "grid-differs-from-survey", "'All' (75%)")
     assert fit(survey, covariates=covariates, formula="cover").model.n_dropped == 0
 
 
 def test_a_column_of_the_transects_needs_a_value_for_the_cells(survey):
     crews = with_columns(survey, of_transects={"Crew": ["a", "b"] * 4})
-    with pytest.raises(InputError, match="not for the cells"):
+    with refused("column-unsuited"):
         fit(crews, formula="crew")
     a, b = (fit(crews, formula="crew", predict_at={"crew": name}) for name in "ab")
     ratio = (survey.sightings.transect % 2 == 1).sum() / (survey.sightings.transect % 2 == 0).sum()
@@ -218,11 +219,13 @@ def test_a_total_for_other_ground_than_the_surveys_is_warned_of(survey):
             survey, formula="1", cell_size=2000, options={"cell_layer": features(shapely.points(places)), **options}
         )
 
-    assert warns(on_lattice(survey, 20, 10), "50% of the predicted area lies in none")
-    assert warns(on_lattice(survey, 5, 10, estimation=Estimation(stratification="repeats")), "have 50% of the survey's")
+    assert warns(on_lattice(survey, 20, 10), "grid-differs-from-survey", "50%")
+    assert warns(
+        on_lattice(survey, 5, 10, estimation=Estimation(stratification="repeats")), "grid-differs-from-survey", "50%"
+    )
     unsized = replace(survey, strata=replace(survey.strata, area=np.array([np.nan]), geometry=None))
-    assert warns(on_lattice(unsized, 10, 5, north=4000.0), "do not form squares")
-    assert not any("cell" in warning or "area" in warning for warning in on_lattice(survey, 10, 10).warnings)
+    assert warns(on_lattice(unsized, 10, 5, north=4000.0), "grid-area-mismatch")
+    assert not any(warning.code.startswith("grid-") for warning in on_lattice(survey, 10, 10).warnings)
 
 
 def test_the_residuals_variogram_can_give_the_anisotropy():
@@ -250,8 +253,8 @@ def test_a_layer_of_cells_names_the_strata_and_its_spacing_is_checked(survey):
     surface = fit(unmapped, formula="stratum", cell_size=2000, options=options)
     expected = surface.design_based.strata["East"].abundance.estimate
     assert surface.trend.strata["East"].abundance.estimate == pytest.approx(expected)
-    assert not warns(surface, "m apart")
-    assert warns(fit(unmapped, cell_size=2, options=options), "2,000 m apart, but its cells are 2 m wide")
+    assert not warns(surface, "grid-area-mismatch")
+    assert warns(fit(unmapped, cell_size=2, options=options), "grid-area-mismatch", "2,000 m")
 
 
 def test_strata_that_are_years_share_one_map(survey):
@@ -261,7 +264,7 @@ def test_strata_that_are_years_share_one_map(survey):
     surface = fit(years, formula="stratum", predict_at={"stratum": 2024.0}, options=options)
     expected = surface.design_based.strata["2024"].abundance.estimate
     assert (surface.trend.total.abundance.estimate, surface.trend.strata) == (pytest.approx(expected), {})
-    with pytest.raises(InputError, match="overlap"):
+    with refused("strata-not-places"):
         fit(years)
 
 
@@ -272,14 +275,14 @@ def test_candidates_are_ranked_and_a_failure_is_listed():
     rows = surface.model.formulas
     assert [row.formula for row in rows if row.chosen] == [surface.model.formula] == [rows[0].formula] == ["cover"]
     assert sum(row.weight for row in rows[:3]) == pytest.approx(1)
-    assert "undefined" in rows[3].failure and warns(surface, "'log(cover)'")
+    assert "undefined" in rows[3].failure and warns(surface, "formula-failed", "'log(cover)'")
     assert fit(survey, formula="1", candidates=candidates).model.formula == "1"
 
 
 def test_a_model_that_ignores_clumping_says_so(survey):
-    assert warns(fit(survey, family="poisson"), "times as much as Poisson")
-    assert warns(fit(survey, segments=500), "Add `correlation`")
-    assert not warns(fit(clustered_survey(clusters=0)[0]), "Add `correlation`")
+    assert warns(fit(survey, family="poisson"), "counts-overdispersed")
+    assert warns(fit(survey, segments=500), "residuals-correlated")
+    assert not warns(fit(clustered_survey(clusters=0)[0]), "residuals-correlated")
 
 
 def test_a_zone_beyond_the_grid_has_no_estimate(survey):
@@ -287,12 +290,12 @@ def test_a_zone_beyond_the_grid_has_no_estimate(survey):
     surface = fit(survey, options={"zones": zones})
     assert list(surface.trend.zones) == ["1"]
     assert surface.zones.data.share_predicted.tolist() == pytest.approx([0.5, 0])
-    assert warns(surface, "'1' (50%), '2' (0%)")
+    assert warns(surface, "grid-differs-from-survey", "'1' (50%), '2' (0%)")
 
 
 def test_a_fit_that_runs_away_is_made_in_two_stages(survey):
     surface = fit(survey, correlation=CorrelationSettings(nugget=0.01, partial_sill=50.0, scale=1e6))
-    assert surface.model.correlation.method == "two-stage" and warns(surface, "did not settle")
+    assert surface.model.correlation.method == "two-stage" and warns(surface, "fitted-in-two-stages")
     assert surface.trend.total.abundance.estimate == pytest.approx(fit(survey).trend.total.abundance.estimate)
     assert surface.kriged.total.abundance.estimate == pytest.approx(len(clustered_survey()[1]), rel=0.15)
 
@@ -306,14 +309,14 @@ def test_repeated_lines_share_coordinates_and_are_fitted(survey):
 
 def test_what_cannot_be_mapped_is_explained(survey):
     strip = Detection(truncation=250, candidates=(Candidate(key="uniform", adjustment="none"),))
-    with pytest.raises(AnalysisError, match="Nothing was seen"):
+    with refused("too-few-data"):
         fit(survey.with_sightings(np.arange(0)), detection=strip)
-    with pytest.raises(InputError, match="where each transect lies"):
+    with refused("geometry-missing"):
         fit(replace(survey, transects=replace(survey.transects, geometry=None)))
-    with pytest.raises(InputError, match="only 8 segments"):
+    with refused("too-few-data"):
         fit(survey, segments=None, formula="poly(x, 7)")
     unsized = with_columns(survey, size=np.full(len(survey.sightings), np.nan))
-    with pytest.raises(InputError, match="set `response` to 'groups'"):
+    with refused("sizes-needed"):
         fit(unsized)
     assert fit(unsized, response="groups").trend == fit(survey).trend
 
@@ -345,5 +348,7 @@ def test_terrain_gives_the_offset_on_rough_ground(covariates):
 def test_a_fit_in_two_stages_is_not_told_to_become_one(survey, monkeypatch):
     monkeypatch.setattr("transecta.surface.notes._TREND_AGREES", (0.0, 0.0))
     two_stage, joint = (fit(survey, correlation=CorrelationSettings(method=one)) for one in ("two-stage", "variogram"))
-    assert warns(two_stage, "`correlation.method` 'latent'") and not warns(two_stage, "to 'two-stage'")
-    assert warns(joint, "to 'two-stage'")
+    assert warns(two_stage, "trend-unlike-kriging", "'latent'") and not warns(
+        two_stage, "trend-unlike-kriging", "'two-stage'"
+    )
+    assert warns(joint, "trend-unlike-kriging", "'two-stage'")

@@ -9,12 +9,12 @@ from scipy import stats
 from benchmarks.changing import LAND, Population
 from benchmarks.landscapes import DETECTION
 from benchmarks.studies.change_coverage import trial
+from tests.support.notices import refused
 from tests.support.surface import features, fit, halved, warns
 from transecta import plots
 from transecta.abundance import Bootstrap
 from transecta.covariates import Covariate, CovariateOverTime
 from transecta.errors import InputError
-from transecta.notices import notice
 from transecta.surface import CheckSettings, CorrelationSettings, CrossValidation, TimeSettings, Zones
 from transecta.trend import TrendSettings, estimate_trend
 
@@ -105,7 +105,7 @@ def test_a_poisson_change_has_its_closed_form_and_no_error_of_detection(east):
     assert found.over_time.change_grid.data.ratio_upper.to_numpy() == pytest.approx(
         after / before * np.exp(1.959964 * error), rel=1e-4
     )
-    assert warns(found, "one change for all places")
+    assert warns(found, "change-restricted")
 
 
 def test_the_design_based_figures_are_those_of_the_trend(east):
@@ -159,7 +159,7 @@ def test_a_formula_may_say_how_density_changes(front):
     alone = over_time(front[1], replace(YEAR, change_by="formula"), [front[0].covariate()], correlation=LATENT)
     assert "time" not in alone.model.formula
     assert alone.over_time.summary.changing_field is None
-    assert warns(alone, "do not read them as a trend")
+    assert warns(alone, "change-restricted")
 
 
 def test_a_change_in_the_size_of_groups_is_a_change_in_animals(east):
@@ -205,7 +205,7 @@ def test_strata_have_their_own_change(east):
 
 
 def border_warnings(surface):
-    return [text for text in surface.warnings if notice(text).code == "change-across-border"]
+    return [text for text in surface.warnings if text.code == "change-across-border"]
 
 
 @pytest.mark.parametrize("kind", ["stratum", "zone"])
@@ -249,7 +249,7 @@ def test_a_change_in_detection_is_warned_of_and_can_be_allowed_for(east):
     surveys = relabelled([LAND.survey(rng, animals, lines, scale) for scale in (140, 70)], [2030, 2031])
     shared = over_time(surveys)
     assert shared.over_time.summary.change.ratio.upper < 0.8
-    assert warns(shared, "depends on how detection changed")
+    assert warns(shared, "detection-changed")
     for choice in ("varying", "separate"):
         ratio = over_time(surveys, replace(YEAR, detection_over_time=choice)).over_time.summary.change.ratio
         assert ratio.lower < 1 < ratio.upper
@@ -272,13 +272,13 @@ def test_bad_times_are_refused(east, years, times, words):
 
 def test_layers_must_match_the_times(east, front):
     covariate = front[0].covariate()
-    with pytest.raises(InputError, match="a layer for '2032', when there is no effort"):
+    with refused("label-unknown"):
         over_time(east[1], covariates=[covariate])
-    with pytest.raises(InputError, match="no layer for 2032"):
+    with refused("setting-missing"):
         over_time(front[1], covariates=[east[0].covariate()])
-    with pytest.raises(InputError, match="times are not named"):
+    with refused("setting-missing"):
         fit(front[1][0], covariates=[covariate])
-    with pytest.raises(InputError, match="is the time"):
+    with refused("settings-conflict"):
         over_time(front[1], formula="year", predict_at={"year": 2030})
     two = over_time(front[1], covariates=[covariate], options={"filter": {"year": [2030, 2031]}})
     assert two.grid.data.warmth.equals(two.over_time.grid.data.warmth_2031)

@@ -11,9 +11,9 @@ from transecta.formula.inference import named_coefficients
 from transecta.gam.glm import Regression, fit_glm
 from transecta.geostat.parameters import Search
 from transecta.progress import silent
-from transecta.surface.model import CountModel
+from transecta.surface.correlation import CorrelationSettings, fit_spatial, residual_variogram
+from transecta.surface.count_model import CountModel
 from transecta.surface.selection import deviance_explained, term_tests
-from transecta.surface.spatial import CorrelationSettings, fit_spatial, residual_variogram
 
 TABLE = counts_table()
 XY = TABLE[["x", "y"]].to_numpy()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import refused
 from tests.support.surface import features
 from transecta.covariates.attachment import Covariate, Places, attach
 from transecta.errors import InputError
@@ -86,7 +87,7 @@ def test_the_wrong_layer_is_refused(layer, method, column, reason):
 
 
 def test_a_covariate_cannot_hide_a_coordinate():
-    with pytest.raises(InputError, match="is taken"):
+    with refused("label-repeated"):
         attach([Covariate(name="X", layer=raster([[1]]))], Places(np.zeros((1, 2)), LOCAL))
 
 

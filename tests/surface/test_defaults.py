@@ -26,8 +26,8 @@ def test_a_total_for_an_outline_that_nobody_gave_says_so(survey):
     bare = replace(survey, strata=replace(survey.strata, geometry=None, area=np.full(1, np.nan)))
     options = {"covariates": [], "correlation": LATENT, "segments": 4000, "cell_size": 4000}
     found = fit(bare, **options)
-    assert warns(found, f"the outline of the transects, {found.kriged.total.area:,.0f} km")
-    assert not warns(fit(survey, **options), "outline")
+    assert warns(found, "region-assumed", f"{found.kriged.total.area:,.0f} km")
+    assert not warns(fit(survey, **options), "region-assumed")
 
 
 def test_columns_that_the_transects_share_with_the_grid_are_pointed_out(survey):
@@ -37,5 +37,5 @@ def test_columns_that_the_transects_share_with_the_grid_are_pointed_out(survey):
     options = {"covariates": [], "cell_size": None, "options": {"cell_layer": cells}}
     found = fit(deep, **options)
     assert found.cells.cell_size == LAND.side / 10
-    assert warns(found, "both have 'depth', which the model does not use. To map by them, give a `formula` such as s(d")
-    assert not warns(fit(deep, formula="1", **options), "both have")
+    assert warns(found, "columns-unmodelled", "s(depth)")
+    assert not warns(fit(deep, formula="1", **options), "columns-unmodelled")

@@ -5,11 +5,11 @@ import pytest
 import shapely
 
 from benchmarks.landscapes import DETECTION
+from tests.support.notices import refused
 from tests.support.surface import LAND, clustered_survey, features, fit, halved, warns, with_columns
 from transecta.abundance import Estimation, Multiplier
 from transecta.covariates import Covariate
 from transecta.detection import Candidate
-from transecta.errors import InputError
 from transecta.geostat.parameters import Search
 from transecta.layers import Layer
 from transecta.surface import CorrelationSettings, Zones
@@ -189,9 +189,11 @@ def test_a_barrier_that_is_misplaced_is_pointed_out(survey):
     def with_barrier(*bounds):
         return latent(survey, covariates=[], options={"barrier": features([shapely.box(*bounds)])})
 
-    assert warns(with_barrier(1e6, 1e6, 2e6, 2e6), "nowhere near")
+    assert warns(with_barrier(1e6, 1e6, 2e6, 2e6), "barrier-misplaced")
     covered = with_barrier(0, 0, 20_000, 5000)
-    assert warns(covered, "25% of the segments lie on the barrier") and warns(covered, "25% of the grid")
+    assert warns(covered, "barrier-misplaced", "25% of the segments") and warns(
+        covered, "barrier-misplaced", "25% of the grid"
+    )
 
 
 def test_the_default_formula_suits_each_covariate(survey):
@@ -209,7 +211,7 @@ def test_the_default_formula_suits_each_covariate(survey):
 def test_a_request_that_chooses_no_model_stays_independent_and_is_told_of_the_field():
     plain = fit(clustered_survey(clusters=0, size=1000)[0])
     assert (plain.kriged, plain.model.formula) == (None, "cover")
-    assert warns(plain, "No model was chosen")
+    assert warns(plain, "map-follows-formula")
 
 
 def test_long_lines_are_cut_by_default(survey, surface):
@@ -226,9 +228,9 @@ def test_a_raster_that_ends_just_short_of_the_region_is_extended_but_a_gap_is_re
         return [replace(cover, layer=Layer("cover", replace(cover.layer.raster(), values=values)))]
 
     found = latent(survey, covariates=ending_at(16))
-    assert warns(found, "'cover' (0 segments, 20 cells)") and found.cells.n_dropped == 0
+    assert warns(found, "covariate-filled", "'cover' (0 segments, 20 cells)") and found.cells.n_dropped == 0
     assert total(found).estimate == pytest.approx(total(surface).estimate, rel=0.01)
-    with pytest.raises(InputError, match="has no value"):
+    with refused("covariate-missing"):
         latent(survey, covariates=ending_at(19))
 
 
@@ -239,12 +241,12 @@ def test_parameters_can_be_held_or_bounded(survey):
 
 @pytest.mark.parametrize("given", [{"model": "spherical"}, {"nugget": 1.0}, {"anisotropy": True}, {"algebra": "exact"}])
 def test_settings_of_the_other_methods_are_refused(given):
-    with pytest.raises(InputError, match=f"Leave out `{next(iter(given))}`"):
+    with refused("settings-conflict", field=next(iter(given))):
         CorrelationSettings(method="latent", **given)
 
 
 def test_a_barrier_needs_the_latent_field_and_lines_or_polygons(survey):
-    with pytest.raises(InputError, match="Only the latent field"):
+    with refused("latent-field-needed"):
         fit(survey, options={"barrier": features([shapely.box(0, 0, 1, 1)])})
-    with pytest.raises(InputError, match="holds points"):
+    with refused("geometry-unsuited"):
         latent(survey, options={"barrier": features([shapely.Point(0, 0)])})

@@ -74,7 +74,7 @@ def test_observed_and_expected_counts_are_sums_of_the_segments(survey):
     assert np.array([(row.observed, row.expected) for row in rows]) == pytest.approx(sums.to_numpy())
     assert (rows[0].lower, rows[0].upper) == stats.poisson.interval(0.95, rows[0].expected)
     assert sum(row.n_segments for row in found.observed_expected["cover"]) == len(data)
-    assert warns(found, "For one value of 'team', the count is")  # Which one could tell a place.
+    assert warns(found, "map-predicts-poorly", "one value of 'team'")  # Which one could tell a place.
 
 
 def test_counts_by_a_column_of_the_visits_leave_the_map_as_it_is(survey):
@@ -113,7 +113,7 @@ def test_a_corner_without_transects_is_a_new_combination(survey):
     cells = found.grid.data.query("not extrapolated")
     assert cells.novel_combination[(cells.east > side / 2) & (cells.north > side / 2)].all()
     assert not cells.novel_combination[cells.north < side / 3].any()
-    assert warns(found, "combination of east and north")
+    assert warns(found, "extrapolated", "east and north")
 
 
 def test_the_chance_of_exceeding_a_cells_own_limit_is_that_of_the_interval(survey, latent):

@@ -88,7 +88,7 @@ def test_a_target_with_a_function_of_its_own_is_mapped_as_if_it_were_alone(surve
     )
     assert vars(found.trend.total.abundance) == pytest.approx(vars(alone.trend.total.abundance))
     assert found.model.offset == "effective-area" and len(found.survey.sightings) == len(alone.survey.sightings)
-    assert not warns(found, "all together")
+    assert not warns(found, "species-pooled")
 
 
 def test_the_bootstrap_of_a_map_refits_each_platform_and_shares_the_unidentified_again(survey):

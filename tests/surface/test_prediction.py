@@ -90,7 +90,7 @@ def test_no_density_is_negative_and_the_total_is_kept(survey):
     surface = fit(survey, cell_size=400, correlation=CorrelationSettings(model="gaussian"))
     cells, total = surface.grid.data, surface.kriged.total.abundance.estimate
     assert surface.cells.n_negative == (cells.density_linear < 0).sum() > 0
-    assert cells.density.min() == 0 and warns(surface, "below zero")
+    assert cells.density.min() == 0 and warns(surface, "negative-predictions")
     assert [cells.abundance.sum(), cells.density_linear @ cells.area] == pytest.approx([total, total])
     assert sum(one.abundance.estimate for one in surface.kriged.strata.values()) == pytest.approx(total)
 
@@ -108,7 +108,7 @@ def test_halving_the_cells_keeps_the_total_and_the_map(survey):
 
 
 def test_cells_too_large_for_the_correlation_are_pointed_out(survey):
-    assert warns(fit(survey, cell_size=5000, correlation=CorrelationSettings()), "cells are large")
+    assert warns(fit(survey, cell_size=5000, correlation=CorrelationSettings()), "cells-too-large")
 
 
 def test_vecchia_agrees_with_exact_algebra():

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import refused
 from tests.support.surface import clustered_survey
-from transecta.errors import InputError, LimitError
+from transecta.errors import LimitError
 from transecta.segments import Segments, SegmentSettings
 
 
@@ -59,7 +60,7 @@ def test_a_sighting_goes_to_the_nearest_segment_of_its_own_transect():
 def test_a_sighting_without_a_position_is_named_unless_its_transect_is_one_segment():
     survey, _ = clustered_survey()
     survey.sightings.position[3] = np.nan
-    with pytest.raises(InputError, match=r"row 5.*no position"):
+    with refused("value-missing", row=5):
         cut(survey.transects.geometry, 700).locate(survey)
     np.testing.assert_array_equal(Segments.cut(survey.transects.geometry).locate(survey), survey.sightings.transect)
 

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from benchmarks.studies.smooth_coverage import BY_WIND, SCENARIOS, simulate
+from tests.support.notices import refused
 from tests.support.surface import LAND, clustered_survey, features, fit, warns, with_columns
 from transecta import plots
 from transecta.detection import Candidate, Detection
@@ -70,8 +71,8 @@ def test_smooths_compete_with_other_candidates(family):
 
 def test_a_basis_that_is_too_small_and_concurvity_are_reported():
     survey = clustered_survey(1, lines=10, clusters=25, spread=1200, size=20_000)[0]
-    assert warns(fit(survey, formula="s(x, y, k=12)", family="poisson"), "Double its `k`")
-    assert warns(fit(survey, formula="s(x, y, k=60) + s(cover)", family="poisson"), "'s(cover)' (concurvity)")
+    assert warns(fit(survey, formula="s(x, y, k=12)", family="poisson"), "smooths-doubtful", "`k`")
+    assert warns(fit(survey, formula="s(x, y, k=60) + s(cover)", family="poisson"), "smooths-doubtful", "'s(cover)'")
 
 
 def test_the_map_is_the_mean_over_a_random_effect_that_the_cells_lack():
@@ -98,12 +99,15 @@ def test_propagation_changes_nothing_where_detection_is_the_same_everywhere(surv
 
 def test_counts_that_contradict_the_distances_are_reported(windy):
     options = {"detection": BY_WIND, "family": "poisson", "detection_variance": "propagate"}
-    assert not warns(fit(windy, **options), "disagree")
+    assert not warns(fit(windy, **options), "counts-contradict-distances")
     wind = windy.transects.attributes.wind.to_numpy()[windy.sightings.transect]
     kept = np.random.default_rng(0).random(len(wind)) < np.exp(-1.5 * (wind + 1))  # The wind also drives animals off.
     surface = fit(replace(windy, sightings=windy.sightings.select(np.flatnonzero(kept))), **options)
     segments = surface.segments.data
-    assert warns(surface, "disagree") and surface.model.propagation.least_ratio == segments.detection_ratio.min() < 0.7
+    assert (
+        warns(surface, "counts-contradict-distances")
+        and surface.model.propagation.least_ratio == segments.detection_ratio.min() < 0.7
+    )
     assert (segments.fitted_density * segments.area).to_numpy() == pytest.approx(segments.fitted.to_numpy())
 
 
@@ -111,14 +115,14 @@ def test_propagation_gives_way_where_it_cannot_apply(survey):
     sized = with_columns(survey, size=1.0 + np.arange(len(survey.sightings)) % 3)
     by_size = Detection(truncation=250, candidates=(Candidate(key="half-normal", covariates=("size",)),))
     asked, usual = (fit(sized, detection=by_size, detection_variance=method) for method in ("propagate", "delta"))
-    assert asked.trend.total == usual.trend.total and warns(asked, "could not be propagated")
+    assert asked.trend.total == usual.trend.total and warns(asked, "detection-not-propagated")
     strip = Detection(truncation=50, candidates=(Candidate(key="uniform", adjustment="none"),))
     assert fit(survey, detection=strip, detection_variance="propagate").model.propagation is None
 
 
 @pytest.mark.parametrize("settings", [{"formula": "s(cover)"}, {"detection_variance": "propagate"}])
 def test_correlated_residuals_take_no_blocks(survey, settings):
-    with pytest.raises(InputError, match="correlated residuals"):
+    with refused("latent-field-needed"):
         fit(survey, correlation=CorrelationSettings(), **settings)
 
 
@@ -146,7 +150,7 @@ def test_a_column_gives_the_cells_areas_in_any_unit(survey):
         surface = fit(survey, cell_size=2000, options=options)
         assert surface.grid.data.abundance.to_numpy() == pytest.approx(whole * areas)
         assert (surface.trend.total.abundance.estimate, surface.trend.total.area) == pytest.approx((whole @ areas, 200))
-    assert warns(fit(survey, cell_size=2000, options=cells(areas / 2.59)), "check its unit")
+    assert warns(fit(survey, cell_size=2000, options=cells(areas / 2.59)), "grid-area-mismatch")
 
 
 @pytest.mark.parametrize(

@@ -52,16 +52,24 @@ class Covariate:
     def __post_init__(self) -> None:
         kind, about = self.layer.kind, f"The covariate '{self.name}'"
         if self.method not in get_args(CovariateMethod):
-            raise InputError(f"{about} has no method '{self.method}'.", field="covariates")
+            raise InputError(f"{about} has no method '{self.method}'.", field="covariates", code="setting-invalid")
         if self.method == "distance" and kind == "raster":
-            raise InputError(f"{about} is a distance, which needs features, not a raster.", field="covariates")
+            raise InputError(
+                f"{about} is a distance, which needs features, not a raster.",
+                field="covariates",
+                code="geometry-unsuited",
+            )
         if self.method != "distance" and kind in ("points", "lines"):
             message = f"{about} needs a raster or polygons, but the layer '{self.layer.name}' holds {kind}."
-            raise InputError(message, "Use the method `distance`, or another layer.", field="covariates")
+            raise InputError(
+                message, "Use the method `distance`, or another layer.", field="covariates", code="geometry-unsuited"
+            )
         if self.method != "distance" and kind == "polygons":
             self._attribute()
         elif self.column is not None:
-            raise InputError(f"{about} reads no column.", "Leave out `column`.", field="covariates")
+            raise InputError(
+                f"{about} reads no column.", "Leave out `column`.", field="covariates", code="settings-conflict"
+            )
 
     @property
     def unit(self) -> str | None:
@@ -159,7 +167,7 @@ def check_names(covariates: Sequence[Covariate]) -> None:
     for covariate in covariates:
         if covariate.name.strip().casefold() in taken:
             message = f"The name '{covariate.name}' is taken, by another covariate or by a map coordinate."
-            raise InputError(message, "Give the covariate another name.", field="covariates")
+            raise InputError(message, "Give the covariate another name.", field="covariates", code="label-repeated")
         taken.add(covariate.name.strip().casefold())
 
 

@@ -27,16 +27,20 @@ class CovariateOverTime(Covariate):
     def __post_init__(self) -> None:
         about = f"The covariate '{self.name}'"
         if not self.layers:
-            raise InputError(f"{about} has no layers.", "Give one for each time.", field="covariates")
+            raise InputError(
+                f"{about} has no layers.", "Give one for each time.", field="covariates", code="setting-missing"
+            )
         each = {
             str(time): Covariate(name=self.name, layer=layer, method=self.method, column=self.column)
             for time, layer in self.layers.items()
         }
         if self.method != "distance" and len({layer.kind for layer in self.layers.values()}) > 1:
-            raise InputError(f"{about} has both rasters and polygons.", "Use one kind.", field="covariates")
+            raise InputError(
+                f"{about} has both rasters and polygons.", "Use one kind.", field="covariates", code="geometry-unsuited"
+            )
         if len(units := sorted({one.unit for one in each.values() if one.unit})) > 1:
             message = f"{about} has layers in different units: {', '.join(units)}."
-            raise InputError(message, "Convert them to one.", field="covariates")
+            raise InputError(message, "Convert them to one.", field="covariates", code="values-conflict")
         object.__setattr__(self, "layer", list(self.layers.values())[-1])
         object.__setattr__(self, "_each", each)
 

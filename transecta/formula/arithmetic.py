@@ -183,4 +183,4 @@ class ArithmeticParser:
 
     def error(self, message: str, remedy: str | None = None) -> InputError:
         """An error that names the formula's field."""
-        return InputError(message, remedy, field=self.field)
+        return InputError(message, remedy, field=self.field, code="formula-invalid")

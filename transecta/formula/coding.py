@@ -69,7 +69,12 @@ def code_part(part: Part, data: pd.DataFrame, field: str) -> Coding:
 def _column(data: pd.DataFrame, name: str, field: str) -> pd.Series:
     found = tables.find_column(data, name)
     if found is None:
-        raise InputError(f"There is no variable '{name}'.", f"There are: {', '.join(data.columns)}.", field=field)
+        raise InputError(
+            f"There is no variable '{name}'.",
+            f"There are: {', '.join(data.columns)}.",
+            field=field,
+            code="column-missing",
+        )
     return found
 
 
@@ -84,7 +89,7 @@ def numbers(data: pd.DataFrame, name: str, field: str) -> Floats:
     values = converted.to_numpy(float, na_value=np.nan)
     if converted is not column and len(text := column[np.isnan(values) & column.notna().to_numpy()]):
         message = f"'{name}' is used as a number, but holds text such as '{text.iloc[0]}'."
-        raise InputError(message, f"Correct that value, or use factor({name}).", field=field)
+        raise InputError(message, f"Correct that value, or use factor({name}).", field=field, code="column-unsuited")
     return np.where(np.isfinite(values), values, np.nan)
 
 
@@ -107,6 +112,7 @@ def require_defined(part: Part, undefined: Bools, field: str) -> None:
             f"'{part.label}' is missing or undefined for {undefined.sum():,} of {len(undefined):,} rows.",
             "Fill in the values, or use a transform that takes them all, such as log1p() where there are zeros.",
             field=field,
+            code="value-missing",
         )
 
 
@@ -114,4 +120,4 @@ def require_distinct(part: Part, found: int, needed: int, field: str) -> None:
     """Refuse a sample with too few different values."""
     if found < needed:
         message = f"'{part.label}' needs at least {needed} different values, but the sample has {found}."
-        raise InputError(message, "Remove the term, or make it smaller.", field=field)
+        raise InputError(message, "Remove the term, or make it smaller.", field=field, code="too-few-data")

@@ -64,7 +64,7 @@ class Design:
         names = (INTERCEPT, *(":".join(parts) for term in labels for parts in itertools.product(*term)))
         if len(data) < len(names):
             message = f"The formula has {len(names)} coefficients, but there are only {len(data)} rows to fit it to."
-            raise InputError(message, "Use fewer terms.", field=formula.field)
+            raise InputError(message, "Use fewer terms.", field=formula.field, code="too-few-data")
         edges = itertools.pairwise(itertools.accumulate(widths, initial=1))
         terms = {":".join(p.label for p in term): slice(*edge) for term, edge in zip(formula.terms, edges, strict=True)}
         named = _expand(formula, codings, data)
@@ -189,7 +189,12 @@ def _expand(formula: Formula, codings: Mapping[Part, Coding], data: pd.DataFrame
 
 def _orthogonalise(columns: Floats, names: tuple[str, ...], field: str) -> tuple[Floats, Floats, Bools]:
     if not np.abs(columns).max() < 1e100:
-        raise InputError("The formula gives numbers too large to compute with.", "Rescale them.", field=field)
+        raise InputError(
+            "The formula gives numbers too large to compute with.",
+            "Rescale them.",
+            field=field,
+            code="value-impossible",
+        )
     centre = columns.mean(axis=0)
     centre[0] = 0
     size = np.maximum(np.sqrt(np.mean(columns**2, axis=0)), 1e-150)
@@ -205,5 +210,6 @@ def _orthogonalise(columns: Floats, names: tuple[str, ...], field: str) -> tuple
             f"'{names[aliased[0]]}' cannot be told apart from the terms before it in these data.",
             "Remove one of them, merge levels that were never sampled together, or use poly() for high powers.",
             field=field,
+            code="not-estimable",
         )
     return centre, mixing / size[:, None], amplification > _DELICATE

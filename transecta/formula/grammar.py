@@ -31,15 +31,19 @@ def parse_formula(text: str, *, field: str = "formula", smooths: bool = False) -
     ('dist.m', 'water depth')
     """
     if len(text) > MAX_LENGTH:
-        raise InputError(f"The formula is longer than {MAX_LENGTH} characters.", "Shorten it.", field=field)
+        raise InputError(
+            f"The formula is longer than {MAX_LENGTH} characters.", "Shorten it.", field=field, code="formula-invalid"
+        )
     terms = sorted((term for term in _Parser(text, field).formula() if term), key=len)
     formula = Formula(text.strip(), tuple(terms), field)
     if formula.smooths and not smooths:
         message = f"A penalised smooth such as '{formula.smooths[0].label}' can be used only in a density surface."
-        raise InputError(message, "Use spline(depth, 4) or spline(x, y, 10).", field=field)
+        raise InputError(message, "Use spline(depth, 4) or spline(x, y, 10).", field=field, code="formula-invalid")
     if crossed := [part for term in terms for part in term if part.smooth and len(term) > 1]:
         remedy = "Write s(depth, by=season) for a curve in each season, or te(depth, slope) for two numbers together."
-        raise InputError(f"'{crossed[0].label}' cannot be part of an interaction.", remedy, field=field)
+        raise InputError(
+            f"'{crossed[0].label}' cannot be part of an interaction.", remedy, field=field, code="formula-invalid"
+        )
     require_columns(1 + sum(math.prod(map(_least_columns, term)) for term in terms))
     return formula
 

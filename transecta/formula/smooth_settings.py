@@ -31,7 +31,7 @@ def smooth_part(
     """Check a call. Each argument and each setting comes with its text."""
 
     def refuse(message: str, remedy: str | None = None) -> InputError:
-        return InputError(f"In '{label}', {message}", remedy, field=field)
+        return InputError(f"In '{label}', {message}", remedy, field=field, code="formula-invalid")
 
     def whole_numbers(name: str) -> list[int]:
         values = settings[name][0]

@@ -133,7 +133,10 @@ def _code(
             name, example = argument.part.label, argument.levels[0]
             remedy = f"Use {name} as a term by itself, s({name}, bs='re'), or s(depth, by={name})."
             raise InputError(
-                f"'{part.label}' needs numbers, but '{name}' is text such as '{example}'.", remedy, field=field
+                f"'{part.label}' needs numbers, but '{name}' is text such as '{example}'.",
+                remedy,
+                field=field,
+                code="column-unsuited",
             )
 
     coding = SmoothCoding(arguments, by, None)
@@ -170,14 +173,14 @@ def _size(part: Part, margin: Margin, places: Floats, field: str) -> int:
 def _spline(margin: Margin, places: Floats, values: Floats, k: int, part: Part, field: str) -> splines.Spline:
     if margin.ends and not margin.ends[0] <= places[0, 0] <= places[-1, 0] <= margin.ends[1]:
         message = f"In '{part.label}', the values run from {places[0, 0]:g} to {places[-1, 0]:g}, beyond the `knots`."
-        raise InputError(message, "Give the two ends of the whole cycle.", field=field)
+        raise InputError(message, "Give the two ends of the whole cycle.", field=field, code="setting-unsuited")
     if margin.basis == "cc":
         return splines.cyclic(places[:, 0], k, margin.ends)
     if margin.basis in ("cr", "cs"):
         return splines.cubic(places[:, 0], k)
     if margin.dimension > 1 and np.linalg.eigvalsh(np.corrcoef(places.T))[0] < 1e-10:
         message = f"The variables of '{part.label}' lie on one straight line in these data."
-        raise InputError(message, "Use a smooth of only one of them.", field=field)
+        raise InputError(message, "Use a smooth of only one of them.", field=field, code="not-estimable")
     return splines.thin_plate(places, values.mean(axis=0), k)
 
 

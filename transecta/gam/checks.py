@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtr
 
 from transecta.arrays import Floats
-from transecta.gam.fit import GamFit
+from transecta.gam.penalised import GamFit
 
 _NEIGHBOURS = 3
 _MOST_ROWS = 5000

@@ -169,5 +169,6 @@ def no_convergence() -> AnalysisError:
     """What to raise when a fit fails."""
     return AnalysisError(
         "The count model did not converge: the sightings are too few for this formula. "
-        "Use fewer terms or smaller splines, or merge factor levels in which nothing was seen."
+        "Use fewer terms or smaller splines, or merge factor levels in which nothing was seen.",
+        code="not-converged",
     )

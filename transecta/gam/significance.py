@@ -8,7 +8,7 @@ from scipy.special import ndtr
 
 from transecta.arrays import Floats
 from transecta.gam.blocks import Block
-from transecta.gam.fit import GamFit
+from transecta.gam.penalised import GamFit
 
 
 def block_test(fit: GamFit, block: Block, residual_df: float) -> tuple[float, float, float]:

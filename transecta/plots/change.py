@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
+from transecta.plots.surface import density_label
 from transecta.surface.results import DensitySurface
 from transecta.tables import Table
 
@@ -32,9 +33,9 @@ def time_maps(surface: DensitySurface) -> Map | None:
     every = list(found.density_columns.items())
     shown = dict(every[at] for at in np.unique(np.linspace(0, len(every) - 1, _MOST_PANELS).round().astype(int)))
     cells = replace(found.grid, data=found.grid.data[list(shown.values())], units={})
-    layer = MapLayer(cells, _density_label(surface), every[-1][1])
+    layer = MapLayer(cells, density_label(surface), every[-1][1])
     caption = "All the maps have the same colours. Where a time had no transects, its map borrows from the other times."
-    caption += f" Of the {len(every)} times, {len(shown)} are shown." * (len(shown) < len(every))
+    caption += f" Of the {len(every)} times, {len(shown)} are shown." if len(shown) < len(every) else ""
     return Map("Density at each time", [layer, *_outline(surface)], caption, panels=shown)
 
 
@@ -115,16 +116,12 @@ def times_chart(surface: DensitySurface) -> Chart | None:
         marks.append(Mark("points", x + side * 0.08 * np.diff(x).min(), y, label, lower, np.minimum(upper, ceiling)))
     categories = [one.time for one in times] if named else None
     x_label = "Time" if named else f"Time since {times[0].time} ({found.summary.time_unit})"
-    panel = Panel(x_label, _density_label(surface), marks, categories=categories, y_from_zero=True)
+    panel = Panel(x_label, density_label(surface), marks, categories=categories, y_from_zero=True)
     caption = (
         f"With {100 * surface.detection.confidence_level:g}% intervals, cut off at three times the highest estimate. "
         "The times share some of their errors, so intervals that overlap do not rule out a change."
     )
     return Chart("Mean density at each time", [panel], caption)
-
-
-def _density_label(surface: DensitySurface) -> str:
-    return f"Density ({surface.model.response} {surface.grid.units['density']})"
 
 
 def _outline(surface: DensitySurface) -> list[MapLayer]:

@@ -88,7 +88,11 @@ def observed_expected_chart(surface: DensitySurface) -> Chart | None:
         "Counts summed over the segments that share a value. An observed sum far outside its bar means that the model "
         "lacks something about that column, in density or in detection."
     )
-    return Chart("Observed and expected counts", panels, caption + " The table has more." * (len(found) > len(panels)))
+    return Chart(
+        "Observed and expected counts",
+        panels,
+        f"{caption} The table has more." if len(found) > len(panels) else caption,
+    )
 
 
 def cross_validation_chart(surface: DensitySurface) -> Chart | None:

@@ -12,6 +12,7 @@ from transecta.plots.geostat import variogram_chart
 from transecta.surface.effects import Effect
 from transecta.surface.results import DensitySurface
 from transecta.tables import Table
+from transecta.wording import quantity
 
 __all__ = ["cv_map", "density_map", "effects_chart", "residual_map", "residual_variogram_chart", "residuals_chart"]
 
@@ -38,11 +39,12 @@ def density_map(surface: DensitySurface) -> Map:
     density = surface.grid.data["density"]
     skewed = density.median() < 0.15 * density.max()
     palette: Literal["square-root", "sequential"] = "square-root" if skewed else "sequential"
-    cells = MapLayer(surface.grid, _density_label(surface), "density", palette=palette)
+    cells = MapLayer(surface.grid, density_label(surface), "density", palette=palette)
     source = "the covariates and the counts nearby" if surface.kriged else "the covariates"
-    caption = f"Predicted from {source}, for cells of {surface.cells.cell_size:g} m."
+    caption = f"Predicted from {source}, for cells of {quantity(surface.cells.cell_size, 'm')}."
     caption += f" It is the map of {surface.over_time.summary.change.second}." if surface.over_time else ""
-    caption += " The colours follow the square root of density, so that low densities can be told apart." * int(skewed)
+    if skewed:
+        caption += " The colours follow the square root of density, so that low densities can be told apart."
     return Map("Density", [cells, *survey_layers(surface)], caption)
 
 
@@ -116,7 +118,7 @@ def effects_chart(surface: DensitySurface) -> Chart | None:
         "The trend along each variable, with the others at their median or commonest level. Where the observed "
         "points bend away from a curve, the formula is too stiff."
     )
-    panels = [_effect_panel(effect, _density_label(surface), fit) for effect in surface.effects]
+    panels = [_effect_panel(effect, density_label(surface), fit) for effect in surface.effects]
     if any(panel.y_log for panel in panels):
         caption += " A very wide interval is drawn on a logarithmic axis, which cannot show groups with no sightings."
     if any(np.isnan(effect.upper).any() for effect in surface.effects):
@@ -180,7 +182,8 @@ def residual_variogram_chart(surface: DensitySurface) -> Chart | None:
     )
 
 
-def _density_label(surface: DensitySurface) -> str:
+def density_label(surface: DensitySurface) -> str:
+    """What a map or an axis of density is labelled with."""
     return f"Density ({surface.model.response} {surface.grid.units['density']})"
 
 

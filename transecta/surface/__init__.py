@@ -4,9 +4,9 @@ from transecta.segments import SegmentSettings
 from transecta.surface.analysis import fit_density_surface
 from transecta.surface.areas import Zones
 from transecta.surface.checks.settings import AlternativeModel, CheckSettings, CrossValidation
+from transecta.surface.correlation import CorrelationSettings
 from transecta.surface.results import DensitySurface
 from transecta.surface.settings import SurfaceSettings
-from transecta.surface.spatial import CorrelationSettings
 from transecta.surface.times import TimeSettings
 
 __all__ = [

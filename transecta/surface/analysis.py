@@ -3,17 +3,15 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from transecta.abundance.analysis import check_counting
+from transecta.abundance.bootstrap import check_bootstrap
+from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.covariates import Covariate
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
 from transecta.detection.unidentified import Unidentified
-from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
-from transecta.geometry.grid import Grid
-from transecta.geometry.spacing import cell_size_of
 from transecta.layers import Layer
-from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.surface.areas import Zones
@@ -22,7 +20,7 @@ from transecta.surface.change.report import with_times
 from transecta.surface.checks.report import check_request, with_bootstrap, with_checks
 from transecta.surface.checks.settings import CheckSettings
 from transecta.surface.fitting import fit
-from transecta.surface.inputs import SurfaceInputs, default_region, require_map
+from transecta.surface.inputs import SurfaceInputs, SurfaceRequest
 from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.mapping import Mapped
 from transecta.surface.report import report
@@ -123,25 +121,11 @@ def fit_density_surface(
     Gotway, C. A. and Stroup, W. W. (1997). A generalized linear model approach to spatial data analysis and
     prediction. Journal of Agricultural, Biological, and Environmental Statistics 2, 157–178.
     """
-    surveys = [survey] if isinstance(survey, Survey) else survey
-    timed = MapTimes.of(surveys, times, filter)
-    survey = timed.timed.unfiltered if timed else surveys[0]
-    frame, settings = require_map(survey), settings or SurfaceSettings()
-    if cell_layer is not None:
-        xy = cell_layer.points(frame)
-        size = cell_size_of(xy, has_areas=area_column is not None) if cell_size is None else cell_size
-        grid = Grid.on_points(xy[:, 0], xy[:, 1], size)
-    elif (region := default_region(survey, settings, barrier)) is not None:
-        grid = Grid.over(region, cell_size)
-    else:
-        raise InputError("The grid needs a survey with a region, or a `cell_layer`.")
-    inputs = SurfaceInputs(
-        survey=filter_sightings(survey, filter),
+    request = SurfaceRequest(
         detection=detection or Detection(),
         target=Target(conditions=target, unidentified=unidentified),
-        settings=settings,
-        grid=grid,
-        region_is_assumed=cell_layer is None and survey.strata.geometry is None,
+        settings=settings or SurfaceSettings(),
+        cell_size=cell_size,
         cell_layer=cell_layer,
         area_column=area_column,
         area_unit=area_unit,
@@ -152,26 +136,48 @@ def fit_density_surface(
         estimation=estimation or Estimation(),
         confidence_level=confidence_level,
     )
-    check_counting(survey, inputs.survey, inputs.target, inputs.estimation)
-    return analyse(over_times(inputs, timed), progress, filter_warnings(survey, filter), checks, bootstrap)
+    inputs = surface_inputs([survey] if isinstance(survey, Survey) else survey, request, times, filter)
+    return analyse(inputs, checks or CheckSettings(), bootstrap, progress)
+
+
+def surface_inputs(
+    surveys: Sequence[Survey],
+    request: SurfaceRequest,
+    times: TimeSettings | None,
+    conditions: Mapping[str, Condition] | None,
+) -> SurfaceInputs:
+    """Join and filter the surveys, lay the grid, and fill in the defaults of the latent field."""
+    timed = MapTimes.of(surveys, times, conditions)
+    whole = timed.timed.unfiltered if timed else surveys[0]
+    survey = filter_sightings(whole, conditions)
+    check_counting(whole, survey, request.target, request.estimation)
+    warnings = () if timed else filter_warnings(whole, conditions)
+    inputs = SurfaceInputs(**vars(request), survey=survey, grid=request.grid_for(survey), warnings=warnings)
+    return with_latent_defaults(over_times(inputs, timed))
+
+
+def check_surface(inputs: SurfaceInputs, checks: CheckSettings, bootstrap: Bootstrap | None) -> None:
+    """Refuse whatever can be found wrong quickly and without a fit."""
+    inputs.check_data()
+    check_request(inputs, checks)
+    if bootstrap:
+        check_bootstrap(EstimationPlan.of(inputs.survey, inputs.estimation), bootstrap)
 
 
 def analyse(
     inputs: SurfaceInputs,
-    progress: Progress = silent,
-    warnings: Sequence[Notice] = (),
-    checks: CheckSettings | None = None,
-    bootstrap: Bootstrap | None = None,
+    checks: CheckSettings,
+    bootstrap: Bootstrap | None,
+    progress: Progress,
     pieces: Iterable[Piece] = (),
 ) -> DensitySurface:
     """Map the survey, report, and check the map. `pieces` hold the first replicates of the bootstrap."""
-    inputs, checks = with_latent_defaults(inputs), checks or CheckSettings()
     check_request(inputs, checks)
     work = 1.1 + 5 * bool(checks.cross_validation) + 10 * bool(bootstrap)
     mapping, checking = 1 / work, 1 - 10 * bool(bootstrap) / work
     reported = mapping * (0.7 if inputs.times else 1)
     data, choice, mapped = map_survey(inputs, within(progress, 0, 0.95 * reported))
-    found = report(data, choice, mapped, warnings, within(progress, 0.95 * reported, reported))
+    found = report(data, choice, mapped, within(progress, 0.95 * reported, reported))
     found = with_times(found, data, mapped, within(progress, reported, mapping))
     found = with_checks(found, data, mapped, checks, within(progress, mapping, checking))
     if bootstrap:

@@ -33,7 +33,9 @@ class Zones:
         self.layer.geometries(kind="polygons")
         if (count := self.names.nunique()) > MAX_ZONES:
             message = f"There are {count:,} zones, and totals can be given for at most {MAX_ZONES}."
-            raise InputError(message, "Merge them by a `label`, or use several jobs.", field="zones")
+            raise InputError(
+                message, "Merge them by a `label`, or use several jobs.", field="zones", code="setting-unsuited"
+            )
 
     @cached_property
     def names(self) -> pd.Series:
@@ -43,7 +45,14 @@ class Zones:
         names = tables.labels(self.layer.column(self.label, field="zones.label"))
         if names.isna().any():
             row = names.index[names.isna().argmax()]
-            raise InputError("The zone has no name.", "Fill it in.", file=self.layer.file, row=row, column=self.label)
+            raise InputError(
+                "The zone has no name.",
+                "Fill it in.",
+                file=self.layer.file,
+                row=row,
+                column=self.label,
+                code="value-missing",
+            )
         return names
 
     def shapes(self, frame: Frame) -> dict[str, shapely.Geometry]:

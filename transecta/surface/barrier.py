@@ -18,7 +18,12 @@ def barrier_shape(layer: Layer, frame: Frame, bounds: tuple[float, float, float,
     if layer.kind not in ("polygons", "lines"):
         held = "a raster" if layer.kind == "raster" else layer.kind
         message = f"The barrier '{layer.name}' holds {held}."
-        raise InputError(message, "Use polygons of land, or the lines of a coast, river or fence.", field="barrier")
+        raise InputError(
+            message,
+            "Use polygons of land, or the lines of a coast, river or fence.",
+            field="barrier",
+            code="geometry-unsuited",
+        )
     shapes = layer.geometries(frame)
     shapes = shapely.make_valid(shapes[np.isfinite(shapely.bounds(shapes)).all(axis=1)])
     west, south, east, north = bounds
@@ -49,5 +54,10 @@ def surveyed_area(survey: Survey, barrier: Layer | None) -> shapely.Geometry:
     held = np.bincount(shapely.STRtree(places).query(pieces, "intersects")[0], minlength=len(pieces))
     kept = (held > 0) & (held / shapely.area(pieces) > 0.25 * len(places) / area.area) & (held > 0.01 * len(places))
     if not kept.any():
-        raise InputError("The transects lie on the barrier.", "Its polygons must be the land.", field="barrier")
+        raise InputError(
+            "The transects lie on the barrier.",
+            "Its polygons must be the land.",
+            field="barrier",
+            code="geometry-unsuited",
+        )
     return shapely.union_all(pieces[kept])

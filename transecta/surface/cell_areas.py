@@ -21,9 +21,15 @@ def read_cell_areas(layer: Layer, column: str, unit: str | None, usual_unit: str
             file=layer.file,
             row=layer.table().data.index[unusable.argmax()],
             column=column,
+            code="value-impossible",
         )
     if not values.any():
-        raise InputError(f"Every area in '{column}' is zero.", "Name another column.", field="grid.area_column")
+        raise InputError(
+            f"Every area in '{column}' is zero.",
+            "Name another column.",
+            field="grid.area_column",
+            code="column-unsuited",
+        )
     areas, square = values * SQUARE_METRES[unit or usual_unit], cell_size**2
     if np.median(areas) > 2 * square or (unit is None and areas.max() < 0.05 * square):
         fitting = [name for name, size in SQUARE_METRES.items() if 0.8 < values.max() * size / square < 1.25]
@@ -33,6 +39,7 @@ def read_cell_areas(layer: Layer, column: str, unit: str | None, usual_unit: str
             f"Give their unit in `grid.area_unit`{f' (they would fit as {fitting[0]})' if fitting else ''}, or correct "
             "`grid.cell_size`, which is in metres.",
             field="grid.area_column",
+            code="values-conflict",
         )
     return areas
 
@@ -40,11 +47,9 @@ def read_cell_areas(layer: Layer, column: str, unit: str | None, usual_unit: str
 def cell_area_warnings(areas: Floats, cell_size: float) -> Iterator[Notice]:
     """Where even the largest of the given areas is far from that of a cell."""
     if not 0.6 < (ratio := areas.max() / cell_size**2) < 1.6:
-        yield (
-            Notice(
-                "grid-area-mismatch",
-                f"The largest area in `grid.area_column` is {ratio:.2g} times that of a cell of {cell_size:,.6g} m. "
-                "The totals rest on the column, so check its unit, which is the survey's unless `grid.area_unit` is "
-                "given.",
-            )
+        yield Notice(
+            "grid-area-mismatch",
+            f"The largest area in `grid.area_column` is {ratio:.2g} times that of a cell of {cell_size:,.6g} m. "
+            "The totals rest on the column, so check its unit, which is the survey's unless `grid.area_unit` is "
+            "given.",
         )

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from transecta import tables
 from transecta.arrays import Floats
-from transecta.surface.model import CountModel
+from transecta.surface.count_model import CountModel
 
 _MOST_EFFECTS = 12
 _MOST_LEVELS = 40

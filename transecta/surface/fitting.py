@@ -1,5 +1,6 @@
 """The second stage of a density surface: the model of the segments' counts."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,18 +10,20 @@ from scipy import sparse
 from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.formula import Design
 from transecta.gam import GamFit, GlmFit
 from transecta.geometry.grid import Grid
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
+from transecta.surface.correlation import USE_LATENT, fit_spatial
+from transecta.surface.count_model import CountModel
 from transecta.surface.interface import Prediction, SurfaceModel
 from transecta.surface.latent.model import LatentModel
-from transecta.surface.model import CountModel
 from transecta.surface.prediction import predict
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import Choice, FormulaRow, choose_formula, deviance_explained, fit_design, fit_formula
-from transecta.surface.spatial import fit_spatial
+from transecta.surface.settings import USE_QUASIPOISSON
 
 
 def fit(data: SegmentData, progress: Progress) -> tuple[SurfaceModel, Choice]:
@@ -44,6 +47,7 @@ class FormulaModel:
 
     data: SegmentData
     count_model: CountModel
+    field: None = None
 
     @classmethod
     def of(cls, data: SegmentData, design: Design, independent: GlmFit, progress: Progress) -> Self:
@@ -58,71 +62,21 @@ class FormulaModel:
         return self.count_model.trend
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """Those of the spatial fit, or else whether one is needed."""
-        if self.count_model.spatial:
-            return self.count_model.spatial.warnings
-        fit, found = self.fitted, []
-        likeness = _neighbour_correlation(fit.residuals[~fit.vanished], self.data.centres[~fit.vanished])
-        if likeness is not None:
-            found.append(
-                Notice(
-                    "residuals-correlated",
-                    f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors "
-                    "and tests are too optimistic. Add `correlation`, with the `method` 'latent'.",
-                )
-            )
-        elif (settings := self.data.inputs.settings).formula is None and not settings.candidates:
-            shape = "a straight line in each covariate" if self.data.inputs.covariates else "the same everywhere"
-            found.append(
-                Notice(
-                    "map-follows-formula",
-                    f"No model was chosen, so log density is {shape}. For a map that also follows the sightings, add "
-                    "`correlation`, with the `method` 'latent'.",
-                )
-            )
-        else:
-            found.append(
-                Notice(
-                    "map-follows-formula",
-                    "The map follows the formula alone. To follow as well any patches that the formula misses, add "
-                    "`correlation`, with the `method` 'latent'.",
-                )
-            )
-        if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
-            found.append(
-                Notice(
-                    "counts-overdispersed",
-                    f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors "
-                    "are too small. Use the family `quasipoisson` or `negative-binomial`.",
-                )
-            )
-        if isinstance(fit, GamFit) and fit.likelihood.dispersion:
-            found.append(
-                Notice(
-                    "family-unsuited",
-                    "Most counts are zero, and with the quasi-Poisson family's own dispersion the smooths would have "
-                    "passed through every sighting. Their smoothness was chosen for a dispersion of "
-                    f"{fit.smoothing_scale:.3g} instead. The `tweedie` and `negative-binomial` families suit such "
-                    "counts better.",
-                )
-            )
-        elif isinstance(fit, GamFit) and len(fit.data.penalties) and fit.smoothing_scale < fit.scale / 2:
-            found.append(
-                Notice(
-                    "family-unsuited",
-                    "The counts are so uneven that the quasi-Poisson family makes the smooths too rough. Compare the "
-                    "result with that of the `tweedie` or `negative-binomial` family.",
-                )
-            )
-        return tuple(found)
+        spatial = self.count_model.spatial
+        return (
+            spatial.warnings
+            if spatial
+            else (_dependence_warning(self.fitted, self.data), *_family_warnings(self.fitted))
+        )
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """How the correlation was fitted and used."""
         spatial, asked = self.count_model.spatial, self.data.inputs.settings.correlation
         if spatial is None or asked is None:
-            return "Segments were taken as independent."
+            return Methods("Segments were taken as independent.")
         return spatial.methods(asked)
 
     def predict(
@@ -135,6 +89,13 @@ class FormulaModel:
     ) -> tuple[Prediction, Prediction | None]:
         """The trend and, with a correlation, the kriged surface."""
         return predict(self.count_model, variables, centres, areas, progress)
+
+    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
+        """That of the trend, for the residuals at a place are the same at all times."""
+        model = self.count_model
+        rows = model.design.matrix(after) - model.design.matrix(before)
+        variance = np.einsum("ij,ij->i", rows @ (model.covariance + model.shared_covariance), rows)
+        return rows @ model.trend.coefficients[: model.design.width], variance
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> Self:
         """Fit the same design to other segments or other counts."""
@@ -149,6 +110,50 @@ def is_determined(design: Design, data: SegmentData) -> bool:
     matrix = design.matrix(data.variables)[:, : len(design.names)]
     sizes = np.linalg.svd(matrix, compute_uv=False)
     return bool(data.counts.y.any() and len(matrix) > len(design.names) and sizes[-1] > 1e-7 * sizes[0])
+
+
+def _dependence_warning(fit: GlmFit, data: SegmentData) -> Notice:
+    remedy, settings = "set `correlation.method` to 'latent'.", data.inputs.settings
+    if (likeness := _neighbour_correlation(fit.residuals[~fit.vanished], data.centres[~fit.vanished])) is not None:
+        return Notice(
+            "residuals-correlated",
+            f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and tests "
+            f"are too optimistic. To allow for that, {remedy}",
+            fix=USE_LATENT,
+        )
+    text = "The map follows the formula alone. To follow as well any patches that the formula misses"
+    if settings.formula is None and not settings.candidates:
+        shape = "a straight line in each covariate" if data.inputs.covariates else "the same everywhere"
+        text = f"No model was chosen, so log density is {shape}. For a map that also follows the sightings"
+    return Notice("map-follows-formula", f"{text}, {remedy}", fix=USE_LATENT)
+
+
+def _family_warnings(fit: GlmFit) -> Iterator[Notice]:
+    if fit.family.name == "poisson" and fit.pearson_scale > 1.25:
+        yield Notice(
+            "counts-overdispersed",
+            f"The counts vary {fit.pearson_scale:.1f} times as much as Poisson counts would, so the errors are too "
+            "small. Set `family` to 'quasipoisson' or 'negative-binomial'.",
+            fix=USE_QUASIPOISSON,
+        )
+    if not isinstance(fit, GamFit):
+        return
+    tweedie = Fix("Use the Tweedie family", {"family": "tweedie"})
+    if fit.likelihood.dispersion:
+        yield Notice(
+            "family-unsuited",
+            "Most counts are zero, and with the quasi-Poisson family's own dispersion the smooths would have passed "
+            f"through every sighting. Their smoothness was chosen for a dispersion of {fit.smoothing_scale:.3g} "
+            "instead. The Tweedie and negative binomial families suit such counts better.",
+            fix=tweedie,
+        )
+    elif len(fit.data.penalties) and fit.smoothing_scale < fit.scale / 2:
+        yield Notice(
+            "family-unsuited",
+            "The counts are so uneven that the quasi-Poisson family makes the smooths too rough. Compare the result "
+            "with that of the `family` 'tweedie' or 'negative-binomial'.",
+            fix=tweedie,
+        )
 
 
 def _neighbour_correlation(residuals: Floats, xy: Floats) -> float | None:

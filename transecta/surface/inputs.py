@@ -21,13 +21,16 @@ from transecta.detection.target import Target
 from transecta.errors import InputError, require_one_of
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
+from transecta.geometry.spacing import cell_size_of
 from transecta.geostat.factorisation import MOST_EXACT_SAMPLES
 from transecta.layers import Layer
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent
-from transecta.segments import Segments
+from transecta.segments import KEEP_WHOLE, Segments
 from transecta.surface.areas import Zones, strata_are_mapped
 from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
+from transecta.surface.correlation import USE_LATENT
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.times import MapTimes
@@ -45,16 +48,15 @@ _QUICK_SEGMENTS = 20_000
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class SurfaceInputs:
-    """The arguments of `fit_density_surface`, with the survey already filtered."""
+class SurfaceRequest:
+    """The arguments of `fit_density_surface` that say what to map and how."""
 
-    survey: Survey
     detection: Detection
     target: Target = field(default_factory=Target)
     settings: SurfaceSettings
-    grid: Grid
-    region_is_assumed: bool = False
-    """Whether the grid lies over the outline of the transects, for want of a region."""
+    cell_size: float | None = None
+    region: Layer | None = None
+    """Polygons to clip the cells to, instead of the survey's region."""
     cell_layer: Layer | None = None
     area_column: str | None = None
     area_unit: AreaUnit | None = None
@@ -64,6 +66,30 @@ class SurfaceInputs:
     barrier: Layer | None = None
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
+
+    def grid_for(self, survey: Survey) -> Grid:
+        """The cells. Where there is no region, the latent field maps the area that the transects span."""
+        frame, size = require_map(survey), self.cell_size
+        if self.cell_layer is not None:
+            xy = self.cell_layer.points(frame)
+            size = cell_size_of(xy, has_areas=self.area_column is not None) if size is None else size
+            return Grid.on_points(xy[:, 0], xy[:, 1], size)
+        if self.region is not None:
+            return Grid.over(shapely.union_all(shapely.make_valid(self.region.geometries(frame, "polygons"))), size)
+        if (region := survey_region(survey)) is None and not self.settings.is_latent:
+            remedy = "Upload the survey with a `region`, or give `grid.region` or `grid.layer`."
+            raise InputError("There is no region to lay a grid over.", remedy, field="grid", code="geometry-missing")
+        return Grid.over(surveyed_area(survey, self.barrier) if region is None else region, size)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class SurfaceInputs(SurfaceRequest):
+    """A request with its survey, which is already filtered, and its grid."""
+
+    survey: Survey
+    grid: Grid
+    warnings: Sequence[Notice] = ()
+    """About the filter."""
     times: MapTimes | None = None
     formula_was_filled_in: bool = False
     """Whether `settings.formula` is the latent field's default."""
@@ -85,7 +111,13 @@ class SurfaceInputs:
             self.survey.require_course("Cutting `segments`", "segments")
         if self.settings.segments and not shapely.length(shapes).any():
             message = "The transects are points, which cannot be cut."
-            raise InputError(message, "Leave out `segments`: each point is one.", field="segments")
+            raise InputError(
+                message,
+                "Leave out `segments`: each point is one.",
+                field="segments",
+                code="lines-uncuttable",
+                fix=KEEP_WHOLE,
+            )
         return Segments.cut(shapes, self.settings.segments)
 
     @cached_property
@@ -142,6 +174,8 @@ class SurfaceInputs:
                 file=kept.file,
                 row=rows[missing.argmax()] if len(rows) else None,
                 column=kept.columns.get("size"),
+                code="sizes-needed",
+                fix=Fix("Map the groups instead", {"response": "groups"}),
             )
         return EstimationPlan.of(kept, self.estimation)
 
@@ -155,20 +189,40 @@ class SurfaceInputs:
         self.variables.check()
         if self.estimation.stratification == "classes":
             remedy = "Make the class a column of the sightings, and choose one with `filter`."
-            raise InputError("One surface cannot be fitted to strata that are classes.", remedy, field="stratification")
+            raise InputError(
+                "One surface cannot be fitted to strata that are classes.",
+                remedy,
+                field="stratification",
+                code="setting-unsuited",
+            )
         if self.estimation.stratification == "places" and _strata_overlap(self.survey):
             remedy = "If they are years or other surveys of one area, set `stratification` to 'repeats'."
-            raise InputError("The strata overlap, so they are not places that add up.", remedy, field="stratification")
+            raise InputError(
+                "The strata overlap, so they are not places that add up.",
+                remedy,
+                field="stratification",
+                code="strata-not-places",
+                fix=Fix("Take the strata as repeated surveys", {"stratification": "repeats"}),
+            )
         if self.estimation.by or self.estimation.group_size != "observed":
-            raise InputError("A density surface sums the observed group sizes, and takes no `by`.", field="estimation")
+            raise InputError(
+                "A density surface sums the observed group sizes, and takes no `by`.",
+                field="estimation",
+                code="setting-unsuited",
+            )
         if self.cell_layer is not None and len(self.cell_layer.table()) != len(self.grid):
-            raise InputError("The grid's layer must have one row for each cell.", field="grid")
+            raise InputError("The grid's layer must have one row for each cell.", field="grid", code="values-conflict")
         self._check_cell_areas()
         self._check_barrier()
         correlation = self.settings.correlation
         if correlation and correlation.algebra == "exact" and len(self.segments) > MOST_EXACT_SAMPLES:
             message = f"Exact algebra is limited to {MOST_EXACT_SAMPLES:,} segments; there are {len(self.segments):,}."
-            raise InputError(message, "Use 'auto', or longer segments.", field="correlation.algebra")
+            raise InputError(
+                message,
+                "Set it to 'auto', or use longer `segments`.",
+                field="correlation.algebra",
+                code="setting-unsuited",
+            )
         for layer in [one.layer for one in self.covariates] + ([self.zones.layer] if self.zones else []):
             self.frame.move_points(self.grid.square_x[:1], self.grid.square_y[:1], layer.frame)
 
@@ -185,18 +239,34 @@ class SurfaceInputs:
     def _check_barrier(self) -> None:
         if self.barrier is not None and not self.settings.is_latent:
             remedy = "Set `correlation.method` to 'latent', or leave out `barrier`."
-            raise InputError("Only the latent field can respect a barrier.", remedy, field="barrier")
+            raise InputError(
+                "Only the latent field can respect a barrier.",
+                remedy,
+                field="barrier",
+                code="latent-field-needed",
+                fix=USE_LATENT,
+            )
         if self.barrier is not None:
             barrier_shape(self.barrier, self.frame, tuple(shapely.total_bounds(self.survey.transects.geometry)))
 
     def _check_cell_areas(self) -> None:
         if self.area_column is not None and self.cell_layer is None:
             remedy = "Give the layer of cell centres that has the column."
-            raise InputError("A column of areas needs a grid from a layer.", remedy, field="grid.area_column")
+            raise InputError(
+                "A column of areas needs a grid from a layer.",
+                remedy,
+                field="grid.area_column",
+                code="settings-conflict",
+            )
         if self.area_unit is not None:
             require_one_of(self.area_unit, get_args(AreaUnit), "grid.area_unit")
             if self.area_column is None:
-                raise InputError("There is a unit of area but no column.", "Name it.", field="grid.area_column")
+                raise InputError(
+                    "There is a unit of area but no column.",
+                    "Name it.",
+                    field="grid.area_column",
+                    code="setting-missing",
+                )
         self.cell_areas  # noqa: B018
 
     def _check_covariates(self) -> None:
@@ -212,7 +282,7 @@ class SurfaceInputs:
         held = {tables.match_column(table, name): value for name, value in (self.settings.predict_at or {}).items()}
         if np.isnan(design.matrix(table[:1].assign(**{str(name): value for name, value in held.items()}))).any():
             message = "The formula has no value at `predict_at`: a level was never sampled, or a transform fails there."
-            raise InputError(message, "Use values that the segments have.", field="predict_at")
+            raise InputError(message, "Use values that the segments have.", field="predict_at", code="setting-unsuited")
         cheap = [one for one in self.covariates if one.method == "point" and one.layer.kind == "raster"]
         wanted = set(variables.of_map(design.formula)).difference(held)
         cells = Places(self.grid.centres, self.frame)
@@ -229,6 +299,7 @@ def require_map(survey: Survey) -> Frame:
             "A density surface needs to know where each transect lies.",
             "Upload the survey with a `transects` file of lines or points.",
             field="survey",
+            code="geometry-missing",
         )
     return survey.frame
 
@@ -242,9 +313,3 @@ def _strata_overlap(survey: Survey) -> bool:
 def survey_region(survey: Survey) -> shapely.Geometry | None:
     """The strata's outlines, joined."""
     return None if survey.strata.geometry is None else shapely.union_all(survey.strata.geometry)
-
-
-def default_region(survey: Survey, settings: SurfaceSettings, barrier: Layer | None) -> shapely.Geometry | None:
-    """The survey's region. Without one, the latent field maps the area that the transects span."""
-    region = survey_region(survey)
-    return surveyed_area(survey, barrier) if region is None and settings.is_latent else region

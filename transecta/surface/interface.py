@@ -1,16 +1,21 @@
 """All that the map, the report and the checks may ask of a fitted model of the segments, whatever its kind."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from dataclasses import dataclass, replace
+from typing import Any, Protocol, Self
 
+import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.special import ndtr
 
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.gam import GlmFit
+from transecta.gam.field.posterior import FieldFit
 from transecta.geometry.grid import Grid
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
-from transecta.surface.model import CountModel
+from transecta.surface.count_model import CountModel
 from transecta.surface.segment_data import SegmentData
 
 
@@ -34,9 +39,37 @@ class Prediction:
     """The standard error of the density, from all sources."""
     sums: Floats
     sum_errors: tuple[SumError, ...]
+    rescaling: float | None = None
+    """For densities that were cut at zero, what they were then multiplied by to keep their total."""
     lower: Floats | None = None
     upper: Floats | None = None
     """The limits of each cell's density, at the request's confidence level."""
+
+    @property
+    def uncut(self) -> Floats:
+        """The densities before any was cut at zero."""
+        return self.density
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        """What the grid's table holds beside the density and its error."""
+        return {} if self.lower is None or self.upper is None else {"lower": self.lower, "upper": self.upper}
+
+    def averaged(self, shares: sparse.csr_array) -> Self:
+        """With a row of `shares` for each new cell. Its error is the mean of its parts', which errs upwards."""
+        values: dict[str, Any] = {"density": self.density, "se": self.se, **self.columns}
+        return replace(self, **{name: shares @ own for name, own in values.items()})
+
+    def chance_above(self, threshold: float) -> Floats:
+        """Density is log-normal, and `density` is its median, or its mean where it has limits of its own."""
+        density = np.maximum(self.density, 1e-300)
+        centre, spread = np.log(density), self.se / density
+        if self.lower is not None:
+            spread = np.sqrt(np.log1p(spread**2))
+            centre -= spread**2 / 2
+        # Where nothing was seen in a level, log density has no lower end, and its error says nothing of the upper one.
+        empty = (spread > 100) & (density < 1e-4 * threshold)
+        return np.where(empty, np.nan, ndtr((centre - np.log(threshold)) / np.maximum(spread, 1e-12)))
 
 
 class SurfaceModel(Protocol):
@@ -51,11 +84,15 @@ class SurfaceModel(Protocol):
         """The family, and the segments' expected counts and residuals."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def field(self) -> FieldFit | None:
+        """The posterior of its latent field, if it has one."""
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known about the dependence between segments."""
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on that dependence."""
 
     def predict(
@@ -71,6 +108,9 @@ class SurfaceModel(Protocol):
         `areas` has a row for each sum, holding the area of each place that belongs to it. The first is the total.
         `cells` has the cell of each place, for a model that averages over it.
         """
+
+    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
+        """The mean and variance of the change in log density at some places, from their variables at two times."""
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> "SurfaceModel":
         """Fit to other segments or other counts, with the same formula, bases and settings."""

@@ -8,19 +8,17 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import shapely
-from scipy import sparse
 
 from transecta.abundance.results import VarianceShares
 from transecta.arrays import Bools, Floats
 from transecta.covariates.attachment import Places
-from transecta.estimates import Estimate
+from transecta.estimates import Estimate, satterthwaite
 from transecta.geometry.grid import Grid
 from transecta.progress import Progress, silent, within
 from transecta.surface.areas import Areas, no_areas, stratum_areas, zone_areas
-from transecta.surface.borders import Parts
+from transecta.surface.cell_parts import Parts
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.interface import Prediction, SurfaceModel
-from transecta.surface.prediction import KrigedSurface
 from transecta.surface.results import GridSummary, MappedAmount, MappedAmounts
 
 
@@ -62,9 +60,7 @@ class Mapped:
             grid, table = grid.select(usable), table.iloc[usable].reset_index(drop=True)
             strata, zones = strata.select(usable), zones.select(usable)
         parts = Parts.of(model.count_model.design, table, strata, variables.by_stratum(formula))
-        everywhere = sparse.csr_array(np.ones((1, len(grid))))
-        shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, zones.shares @ parts.of_cells], "csr")
-        sums = shares @ sparse.diags_array(cell_area[parts.cell])
+        sums = parts.sums(zones, cell_area)
         cells = grid.select(parts.cell) if len(parts.cell) > len(grid) else grid
         trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1), cells)
 
@@ -109,7 +105,6 @@ class Mapped:
     @cached_property
     def summary(self) -> GridSummary:
         """The counts of cells."""
-        cut = self.kriged if isinstance(self.kriged, KrigedSurface) else None
         return GridSummary(
             n_cells=len(self.grid),
             cell_size=self.grid.cell_size,
@@ -118,8 +113,8 @@ class Mapped:
             n_extrapolated=int(self.any_of(self.outside).sum()),
             n_unseen_level=int(self.any_of(self.unseen).sum()),
             n_unpredicted=int(np.isnan(self.trend.density).sum()),
-            n_negative=int(np.sum(cut.density_linear < 0)) if cut else None,
-            rescaling=cut.rescaling if cut else None,
+            n_negative=None if self.best.rescaling is None else int(np.sum(self.best.uncut < 0)),
+            rescaling=self.best.rescaling,
         )
 
     @property
@@ -137,18 +132,19 @@ class Mapped:
 
     def _amount(self, surface: Prediction, row: int) -> MappedAmount:
         """One total with a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""
-        parts = [(error.source, max(error.covariance[row, row], 0.0), error.df) for error in surface.sum_errors]
-        variance, area = float(sum(part[1] for part in parts)), float(self.predicted_area[row])
-        shares = dict.fromkeys((part[0] for part in parts), 0.0)
-        inverse_df = 1e-10
-        for source, part, df in parts if variance > 0 else ():
-            shares[source] += float(part / variance)
-            inverse_df += (part / variance) ** 2 / df
-        abundance = Estimate.lognormal(float(surface.sums[row]), variance, self.inputs.confidence_level, 1 / inverse_df)
+        parts, area = (
+            [max(error.covariance[row, row], 0.0) for error in surface.sum_errors],
+            float(self.predicted_area[row]),
+        )
+        variance, df = float(sum(parts)), float(satterthwaite(parts, [error.df for error in surface.sum_errors]))
+        shares = dict.fromkeys((error.source for error in surface.sum_errors), 0.0)
+        for error, part in zip(surface.sum_errors, parts, strict=True):
+            shares[error.source] += float(part / (variance or 1))
+        abundance = Estimate.lognormal(float(surface.sums[row]), variance, self.inputs.confidence_level, df)
         return MappedAmount(
             density=abundance.scaled(1 / area),
             abundance=abundance,
-            df=float(1 / inverse_df) if inverse_df > 1e-9 else None,
+            df=df if df < 1e9 else None,
             variance_shares=VarianceShares(**shares) if variance > 0 else None,
             area=area,
         )

@@ -1,23 +1,26 @@
 """The warnings and the methods text that go with a density surface."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from transecta import tables
 from transecta.abundance.results import Amounts
+from transecta.citations import Methods, paragraph
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
 from transecta.geometry.spacing import Spacing
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.surface.cell_areas import cell_area_warnings
+from transecta.surface.correlation import USE_LATENT
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.propagation import propagation_warnings
 from transecta.surface.results import MappedAmounts, ModelSummary
-from transecta.surface.settings import formula_name
-from transecta.surface.smooths import smooth_warnings
+from transecta.surface.settings import USE_QUASIPOISSON, formula_name
+from transecta.surface.smooth_summaries import smooth_warnings
+from transecta.wording import listed, quantity
 
 _FAMILIES = {
     "poisson": "Poisson",
@@ -39,57 +42,47 @@ def model_warnings(
     fit, occupied = model.fitted, int(np.sum(counts.y > 0))
     if summary.n_dropped:
         lacking = "a covariate or any ground in view" if inputs.terrain else "a covariate"
-        yield (
-            Notice(
-                "segments-left-out",
-                f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
-                "sightings. Those still inform the detection function and the design-based estimate.",
-            )
+        yield Notice(
+            "segments-left-out",
+            f"{summary.n_dropped:,} segments lack {lacking} and were left out of the count model, with {lost:,} "
+            "sightings. Those still inform the detection function and the design-based estimate.",
         )
     if occupied < (2 if summary.smooths else 5) * summary.edf:  # A penalty guards against following chance.
-        yield (
-            Notice(
-                "map-few-sightings",
-                f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
-                "may follow chance, and its errors are rough; use a simpler formula.",
-            )
+        yield Notice(
+            "map-few-sightings",
+            f"Animals were seen on only {occupied} of the segments, which is few for this formula. The map "
+            "may follow chance, and its errors are rough; use a simpler formula.",
         )
     if fit.vanished.any():
-        yield (
-            Notice(
-                "map-few-sightings",
-                f"The fitted density is next to zero on {fit.vanished.sum():,} segments, as happens where nothing was "
-                "seen in a level of a factor. Animals there may have been missed, which no interval allows for, and "
-                "such a level's coefficient means only 'very low'. These segments do not count towards the "
-                "dispersion.",
-            )
+        yield Notice(
+            "map-few-sightings",
+            f"The fitted density is next to zero on {fit.vanished.sum():,} segments, as happens where nothing was "
+            "seen in a level of a factor. Animals there may have been missed, which no interval allows for, and "
+            "such a level's coefficient means only 'very low'. These segments do not count towards the "
+            "dispersion.",
         )
     short = (counts.area < 0.1 * np.median(counts.area)) & (counts.y > 0)
     if not summary.latent_field and np.square(fit.residuals[short]).sum() > 0.2 * np.square(fit.residuals).sum() > 0:
         cut = inputs.settings.segments
         advice = "Give" if cut and cut.equal else "Cut the lines with `segments.equal`, and give"
-        yield (
-            Notice(
-                "segments-unsuited",
-                f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
-                f"intervals. {advice} the pieces of one trackline one label.",
-            )
+        yield Notice(
+            "segments-unsuited",
+            f"Sightings on {short.sum()} very short segments make up much of the dispersion, which widens the "
+            f"intervals. {advice} the pieces of one trackline one label.",
         )
     if inputs.survey.cameras:
-        yield (
-            Notice(
-                "camera-intervals-narrow",
-                "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
-                "too small. For the total, report the bootstrap's interval from the process `abundance`.",
-            )
+        yield Notice(
+            "camera-intervals-narrow",
+            "The analytic errors of the map and its totals take the cameras' distances as independent, so they are "
+            "too small. For the total, report the bootstrap's interval from an analysis of abundance.",
         )
     if unused := _unused_columns(inputs):
-        yield (
-            Notice(
-                "columns-unmodelled",
-                f"The transects and the grid both have {_listed(unused)}, which the model does not use. To map by "
-                f"them, give a `formula` such as {' + '.join(f's({formula_name(name)})' for name in unused[:4])}.",
-            )
+        formula = " + ".join(f"s({formula_name(name)})" for name in unused[:4])
+        yield Notice(
+            "columns-unmodelled",
+            f"The transects and the grid both have {listed(unused)}, which the model does not use. To map by "
+            f"them, give a `formula` such as {formula}.",
+            fix=None if inputs.covariates else Fix("Map by these columns", {"formula": formula}),
         )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
@@ -107,31 +100,28 @@ def model_warnings(
             f"The Tweedie power sits on its bound, {power:.1f}. Compare the result with another family's.",
         )
     if counts.corrected and summary.family in ("poisson", "negative-binomial"):
-        yield (
-            Notice(
-                "family-unsuited",
-                "Detection has covariates of the sightings, so the response is Σ size/p and not a count. The "
-                "quasi-Poisson and Tweedie families suit it better.",
-            )
+        yield Notice(
+            "family-unsuited",
+            "Detection has covariates of the sightings, so the response is Σ size/p and not a count. The "
+            "quasi-Poisson and Tweedie families suit it better.",
+            fix=USE_QUASIPOISSON,
         )
     if failed := [row.formula for row in summary.formulas if row.failure]:
         yield Notice(
             "formula-failed",
-            f"These formulas could not be fitted: {_listed(failed)}. The table of formulas gives the reasons.",
+            f"These formulas could not be fitted: {listed(failed)}. The table of formulas gives the reasons.",
         )
 
 
 def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[Notice]:
     """About the cells and the totals."""
     cells, inputs = mapped.summary, mapped.inputs
-    if inputs.region_is_assumed:
-        yield (
-            Notice(
-                "region-assumed",
-                f"No region was given, so the map covers the outline of the transects, {cells.area:,.0f} "
-                f"{inputs.survey.units.area}, and the abundance is for that area alone. For the total of your study "
-                "area, upload the survey with a `region` or give `grid.region`.",
-            )
+    if inputs.cell_layer is None and inputs.region is None and inputs.survey.strata.geometry is None:
+        yield Notice(
+            "region-assumed",
+            f"No region was given, so the map covers the outline of the transects, "
+            f"{quantity(cells.area, inputs.survey.units.area)}, and the abundance is for that area alone. For the "
+            "total of your study area, upload the survey with a `region` or give `grid.region`.",
         )
     if cells.n_dropped:
         yield Notice(
@@ -140,31 +130,25 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
         )
     if cells.n_unpredicted:
         factors = [name for name, flags in mapped.unseen.items() if flags.any()]
-        reason = f"{cells.n_unseen_level:,} have a level of {_listed(factors)} that was never sampled"
-        yield (
-            Notice(
-                "cells-unpredicted",
-                f"{cells.n_unpredicted:,} cells have no density and are in no total: "
-                f"{reason if factors else 'a transform in the formula is undefined there'}.",
-            )
+        reason = f"{cells.n_unseen_level:,} have a level of {listed(factors)} that was never sampled"
+        yield Notice(
+            "cells-unpredicted",
+            f"{cells.n_unpredicted:,} cells have no density and are in no total: "
+            f"{reason if factors else 'a transform in the formula is undefined there'}.",
         )
     if cells.n_extrapolated:
         share = np.nansum((mapped.best.density * mapped.cell_area)[mapped.any_of(mapped.outside)]) / mapped.best.sums[0]
         names = [name for name, flags in mapped.outside.items() if flags.any()]
-        yield (
-            Notice(
-                "extrapolated",
-                f"{cells.n_extrapolated:,} cells lie outside the sampled range of {_listed(names)} and are marked "
-                f"`extrapolated`. They hold {share:.1%} of the total, and no data support the model there.",
-            )
+        yield Notice(
+            "extrapolated",
+            f"{cells.n_extrapolated:,} cells lie outside the sampled range of {listed(names)} and are marked "
+            f"`extrapolated`. They hold {share:.1%} of the total, and no data support the model there.",
         )
     if cells.n_negative:
-        yield (
-            Notice(
-                "negative-predictions",
-                f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
-                f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values.",
-            )
+        yield Notice(
+            "negative-predictions",
+            f"Kriging gave {cells.n_negative:,} cells a density below zero. They were set to zero and the map was "
+            f"multiplied by {cells.rescaling:.4f} to keep the total; `density_linear` has the original values.",
         )
     if inputs.area_column is not None:
         yield from cell_area_warnings(inputs.cell_areas, cells.cell_size)
@@ -172,88 +156,85 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
         points = Spacing.of(mapped.grid.centres)
         spacing = points.nearest
         if abs(spacing / cells.cell_size - 1) > 0.05:
-            yield (
-                Notice(
-                    "grid-area-mismatch",
-                    f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, "
-                    f"so they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those "
-                    "of the area. Check `grid.cell_size`, which is in metres.",
-                )
+            yield Notice(
+                "grid-area-mismatch",
+                f"The grid's points are {spacing:,.6g} m apart, but its cells are {cells.cell_size:,.6g} m wide, "
+                f"so they {'leave gaps' if spacing > cells.cell_size else 'overlap'} and the totals are not those "
+                "of the area. Check `grid.cell_size`, which is in metres.",
+                fix=Fix(
+                    "Make the cells as wide as the points are apart", {"grid": {"cell_size": float(f"{spacing:.6g}")}}
+                ),
             )
         elif cells.n_cells > 8 and not points.are_squares:
-            yield (
-                Notice(
-                    "grid-area-mismatch",
-                    "The grid's points do not form squares, as when they are evenly spaced in degrees or are the "
-                    "centres of hexagons. Each is taken as a square cell, so the totals may not be those of the "
-                    "area. If the layer has a column of areas, name it in `grid.area_column`.",
-                )
+            yield Notice(
+                "grid-area-mismatch",
+                "The grid's points do not form squares, as when they are evenly spaced in degrees or are the "
+                "centres of hexagons. Each is taken as a square cell, so the totals may not be those of the "
+                "area. If the layer has a column of areas, name it in `grid.area_column`.",
             )
     spatial = mapped.model.count_model.spatial
-    if spatial and spatial.reml.covariance.reach() < 1.5 * cells.cell_size and spatial.has_structure:
-        yield (
-            Notice(
-                "cells-too-large",
-                f"The cells are large beside the range of the correlation ({spatial.reml.covariance.reach():,.0f} m), "
-                "so the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`.",
-            )
+    if spatial and (reach := spatial.reml.covariance.reach()) < 1.5 * cells.cell_size and spatial.has_structure:
+        size = float(f"{reach / 3:.1g}")
+        is_feasible = inputs.cell_layer is None and cells.n_cells * cells.cell_size**2 < 100_000 * size**2
+        yield Notice(
+            "cells-too-large",
+            f"The cells are large beside the range of the correlation ({quantity(reach, 'm')}), "
+            "so the kriged total is rough and its error too wide. Use a smaller `grid.cell_size`.",
+            fix=Fix("Use smaller cells", {"grid": {"cell_size": size}}) if is_feasible else None,
         )
     if spatial and not _TREND_AGREES[0] < (ratio := mapped.trend.sums[0] / mapped.best.sums[0]) < _TREND_AGREES[1]:
         advice = "setting `correlation.method` to 'two-stage' avoids this."
         if spatial.method == "two-stage":
             advice = "compare the total with that of `correlation.method` 'latent'."
-        yield (
-            Notice(
-                "trend-unlike-kriging",
-                f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
-                f"mean. Do not rely on the trend or its intercept; {advice}",
-            )
+        yield Notice(
+            "trend-unlike-kriging",
+            f"The trend's total is {ratio:.2g} times the kriged total: the correlation has taken over much of the "
+            f"mean. Do not rely on the trend or its intercept; {advice}",
+            fix=USE_LATENT,
         )
     if inputs.estimation.stratification == "places" and not inputs.variables.strata_are_mapped:
-        yield (
-            Notice(
-                "strata-unmapped",
-                "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a "
-                "`region`, or give the grid's layer a column `stratum`.",
-            )
+        yield Notice(
+            "strata-unmapped",
+            "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a "
+            "`region`, or give the grid's layer a column `stratum`.",
         )
     yield from _coverage(mapped, best, design_based)
 
 
-def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> str:
+def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> Methods:
     """What was done after the detection function was fitted."""
     cut = inputs.settings.segments
-    pieces = f"segments of {'about ' * cut.equal}{cut.length:g} m" if cut else "transects"
+    pieces = f"segments of {'about ' if cut.equal else ''}{quantity(cut.length, 'm')}" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
     parts = [
         f"The {summary.counted} counted on {summary.n_segments:,} {pieces}, {response} area as offset, were modelled "
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
     if summary.smooths:
-        parts.append(
+        text = (
             f"The smooths were penalised, with their smoothness chosen by REML (Wood 2011); the model has "
             f"{summary.edf:.1f} effective degrees of freedom, and its errors are from the Bayesian covariance."
         )
+        parts.append(Methods(text, "wood-2011"))
     if len(summary.formulas) > 1:
         verb = "chosen from" if inputs.settings.formula is None else "compared among"
         criterion = "QAIC" if summary.family == "quasipoisson" else "AIC"
         parts.append(f"It was {verb} {len(summary.formulas)} formulas by {criterion}, taking segments as independent.")
     parts.append(mapped.model.methods)
     if summary.propagation:
-        parts.append(
-            "The error of detection was propagated through the count model (Bravington, Miller and Hedley 2021)."
-        )
+        text = "The error of detection was propagated through the count model (Bravington, Miller and Hedley 2021)."
+        parts.append(Methods(text, "bravington-2021"))
     if averaged := inputs.variables.averaged(mapped.model.count_model.design.formula):
         parts.append(f"The map is the mean over the random effects of {', '.join(averaged)}.")
     held = ", ".join(f"{name} = {value}" for name, value in (inputs.settings.predict_at or {}).items())
     parts.append(
-        f"Density was predicted for {len(mapped.grid):,} cells of {mapped.grid.cell_size:g} m"
-        f"{f' at {held}' * bool(held)}. "
+        f"Density was predicted for {len(mapped.grid):,} cells of {quantity(mapped.grid.cell_size, 'm')}"
+        f"{f' at {held}' if held else ''}. "
         "The errors of totals include the covariances between cells and the error of the detection function"
-        f"{' and the multipliers' * bool(inputs.estimation.multipliers)}; their {100 * inputs.confidence_level:g}% "
+        f"{' and the multipliers' if inputs.estimation.multipliers else ''}; their {100 * inputs.confidence_level:g}% "
         "intervals are log-normal."
     )
-    return " ".join(parts)
+    return paragraph(*parts, cites=["hedley-2004", "buckland-2001"])
 
 
 def _unused_columns(inputs: SurfaceInputs) -> list[str]:
@@ -280,19 +261,18 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
         ("strata", mapped.strata.labels, shares[:count]),
         ("zones", mapped.zones.labels, shares[count:]),
     ):
-        uneven = [f"{label}' ({share:.0%})" for label, share in zip(labels, own, strict=True) if abs(share - 1) > 0.02]
-        if uneven:
+        if uneven := {label: share for label, share in zip(labels, own, strict=True) if abs(share - 1) > 0.02}:
             comparable &= what == "zones"
-            listed = ", ".join(f"'{text}" for text in uneven[:8]) + f" and {len(uneven) - 8} more" * (len(uneven) > 8)
-            yield (
-                Notice(
-                    "grid-differs-from-survey",
-                    f"The predicted cells do not match the area of these {what}: {listed}. The model's totals are for "
-                    "the cells alone.",
-                )
+            shown = ", ".join(f"'{label}' ({share:.0%})" for label, share in list(uneven.items())[:8])
+            more = f" and {len(uneven) - 8} more" if len(uneven) > 8 else ""
+            yield Notice(
+                "grid-differs-from-survey",
+                f"The predicted cells do not match the area of these {what}: {shown}{more}. The model's totals are for "
+                "the cells alone.",
+                subject=uneven,
             )
     if comparable and (mismatch := _total_mismatch(mapped)):
-        yield mismatch
+        yield Notice("grid-differs-from-survey", mismatch)
     modelled, conventional = best.total.density, design_based.total.density
     if (modelled.cv or 0) > 1:
         yield Notice(
@@ -300,13 +280,11 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
             "The total's error is larger than the total, so it says little. Use a simpler formula or a smaller grid.",
         )
     if comparable and not (conventional.lower or 0) <= modelled.estimate <= (conventional.upper or np.inf):
-        yield (
-            Notice(
-                "total-unreliable",
-                f"The map's mean density ({modelled.estimate:.3g}) lies outside the design-based interval "
-                f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
-                "grid's area, or the model extrapolates badly: look at the map before using the total.",
-            )
+        yield Notice(
+            "total-unreliable",
+            f"The map's mean density ({modelled.estimate:.3g}) lies outside the design-based interval "
+            f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
+            "grid's area, or the model extrapolates badly: look at the map before using the total.",
         )
 
 
@@ -329,7 +307,3 @@ def _total_mismatch(mapped: Mapped) -> str | None:
         f"The predicted cells have {predicted[0] / whole:.0%} of the survey's area. The model's totals are for the "
         "cells alone."
     )
-
-
-def _listed(names: Iterable[str]) -> str:
-    return ", ".join(f"'{name}'" for name in names)

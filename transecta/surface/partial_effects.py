@@ -9,7 +9,7 @@ from scipy.special import ndtri
 
 from transecta.arrays import Floats, Ints
 from transecta.formula.smooths import SmoothColumns
-from transecta.surface.model import CountModel
+from transecta.surface.count_model import CountModel
 
 _MOST_SMOOTHS = 24
 _CURVE_POINTS, _SURFACE_POINTS = 100, 40

@@ -7,17 +7,19 @@ does not depend on the cell size. With μ₀ = ā·exp(x₀'β):
     MSPE = Σ₀₀ − Σ₀ᵧΣ⁻¹Σᵧ₀ + G·cov(β)·G',  G = D₀ − Σ₀ᵧΣ⁻¹D,  D = diag(μ)·X
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.special import ndtr
 
 from transecta.arrays import Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.progress import Progress, silent, within
+from transecta.surface.count_model import CountModel
 from transecta.surface.interface import Prediction, SumError
-from transecta.surface.model import CountModel
 
 _ENTRIES_AT_ONCE = 8_000_000
 
@@ -30,8 +32,24 @@ class KrigedSurface(Prediction):
     """ŷ₀/ā, which can be negative."""
     mspe: Floats
     """The mean squared error of `density_linear` as a forecast for one more segment. It includes the nugget."""
-    rescaling: float
-    """What the densities were multiplied by after the cut."""
+
+    @property
+    def uncut(self) -> Floats:
+        """`density_linear`."""
+        return self.density_linear
+
+    @property
+    def columns(self) -> dict[str, Floats]:
+        """The densities before the cut, and their errors as forecasts."""
+        return {"density_linear": self.density_linear, "mspe": self.mspe}
+
+    def averaged(self, shares: sparse.csr_array) -> Self:
+        """The roots of `mspe` are averaged, as the standard errors are."""
+        return replace(super().averaged(shares), mspe=np.square(shares @ np.sqrt(self.mspe)))
+
+    def chance_above(self, threshold: float) -> Floats:
+        """A kriged residual is normal."""
+        return np.asarray(ndtr((self.density_linear - threshold) / np.maximum(self.se, 1e-300)))
 
 
 def predict(
@@ -78,7 +96,8 @@ def nothing_predicted() -> AnalysisError:
     """What to raise when no cell has a density."""
     return AnalysisError(
         "No cell of the grid can be predicted: each lacks a covariate or has a level that was never sampled. "
-        "Check that the grid and the covariates' layers cover the survey."
+        "Check that the grid and the covariates' layers cover the survey.",
+        code="places-apart",
     )
 
 
@@ -119,7 +138,8 @@ def _finish_kriging(
     if not linear.sums[0] > 0:
         raise AnalysisError(
             "The kriged total is not positive: the grid lies where the survey found nothing. "
-            "Use a grid over the whole region, with this part among its `zones`, or leave out `correlation`."
+            "Use a grid over the whole region, with this part among its `zones`, or leave out `correlation`.",
+            code="not-estimable",
         )
     cut = np.maximum(linear.density, 0)
     sums = areas @ np.nan_to_num(cut)

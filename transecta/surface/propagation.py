@@ -75,23 +75,19 @@ def summarise_propagation(fit: GlmFit, width: int) -> PropagationSummary | None:
 def propagation_warnings(counts: SegmentCounts, found: PropagationSummary | None) -> Iterator[Notice]:
     """For a request that asked for propagation."""
     if obstacle(counts) == "corrected":
-        yield (
-            Notice(
-                "detection-not-propagated",
-                "The error of detection could not be propagated, because detection depends on something that is "
-                "known only for the sightings. It was added by the delta method instead. To propagate it, use only "
-                "covariates that are columns of the transects.",
-            )
+        yield Notice(
+            "detection-not-propagated",
+            "The error of detection could not be propagated, because detection depends on something that is "
+            "known only for the sightings. It was added by the delta method instead. To propagate it, use only "
+            "covariates that are columns of the transects.",
         )
     if found and found.largest_shift > _LARGE_SHIFT:
-        yield (
-            Notice(
-                "counts-contradict-distances",
-                f"The counts moved the detection probability by up to {found.largest_shift:.1f} of its standard "
-                f"errors, to between {found.least_ratio:.2f} and {found.greatest_ratio:.2f} times its value. The "
-                "counts and the distances disagree: a covariate of detection may also affect density, or detection "
-                "on the transect may not be certain. Compare the result with that of `detection_variance` 'delta'.",
-            )
+        yield Notice(
+            "counts-contradict-distances",
+            f"The counts moved the detection probability by up to {found.largest_shift:.1f} of its standard "
+            f"errors, to between {found.least_ratio:.2f} and {found.greatest_ratio:.2f} times its value. The "
+            "counts and the distances disagree: a covariate of detection may also affect density, or detection "
+            "on the transect may not be certain. Compare the result with that of `detection_variance` 'delta'.",
         )
 
 

@@ -1,7 +1,6 @@
 """The last stage of a density surface: its summaries, tables and warnings."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -9,13 +8,13 @@ from transecta.abundance.design import design_estimates
 from transecta.abundance.results import Counted
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.abundance.tables import by_stratum_table
+from transecta.citations import paragraph
 from transecta.formula.inference import named_coefficients
-from transecta.gam.field.posterior import FieldFit
 from transecta.geostat.covariance import CovarianceSummary
-from transecta.notices import Notice
 from transecta.progress import Progress, within
 from transecta.species import pooled_species_warnings
 from transecta.surface import notes, tables
+from transecta.surface.correlation import residual_variogram
 from transecta.surface.effects import effects
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.latent.summary import FieldSummary
@@ -25,14 +24,11 @@ from transecta.surface.propagation import detection_ratios, summarise_propagatio
 from transecta.surface.results import CorrelationSummary, DensitySurface, ModelSummary
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import Choice, deviance_explained, term_tests
-from transecta.surface.smooths import summarise_smooths
-from transecta.surface.spatial import residual_variogram
+from transecta.surface.smooth_summaries import summarise_smooths
 from transecta.visits import unmerged_visit_warnings
 
 
-def report(
-    data: SegmentData, choice: Choice, mapped: Mapped, warnings: Sequence[Notice], progress: Progress
-) -> DensitySurface:
+def report(data: SegmentData, choice: Choice, mapped: Mapped, progress: Progress) -> DensitySurface:
     """The result, with the design-based estimate beside it."""
     inputs, detection, counts, model = data.inputs, data.detection, data.counts, mapped.model
     summary, level = _summarise(data, model, choice, progress), inputs.confidence_level
@@ -46,7 +42,7 @@ def report(
     by_size = inputs.settings.response == "individuals"
     lost = int(np.isin(inputs.segments.locate(detection.survey), data.rows, invert=True).sum())
     found = [
-        *warnings,
+        *inputs.warnings,
         *(() if inputs.times and inputs.settings.correlation else unmerged_visit_warnings(inputs.survey)),
         *detection.warnings,
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
@@ -54,7 +50,7 @@ def report(
         *notes.model_warnings(inputs, model, summary, counts, lost),
         *notes.map_warnings(mapped, kriged or trend, conventional.individuals),
     ]
-    found += [f"For the design-based estimate: {text}" for text in conventional.warnings if text not in found]
+    found += [one.about("For the design-based estimate: ") for one in conventional.warnings if one not in found]
     counted = model.count_model
     names = inputs.variables.names(counted.design.formula)
     ratios = detection_ratios(counted.independent, counted.design.width) if counted.is_propagated else None
@@ -77,8 +73,12 @@ def report(
         effects=effects(counted, data.variables, names, tables.variable_units(inputs), level),
         partial_effects=partial_effects(counted, data.variables, level),
         warnings=tuple(found),
-        methods=f"{detection.methods} {notes.surface_methods(inputs, summary, mapped)} "
-        f"For the design-based estimate beside it: {conventional.methods}",
+        methods=paragraph(
+            detection.methods,
+            notes.surface_methods(inputs, summary, mapped),
+            "For the design-based estimate beside it:",
+            conventional.methods,
+        ),
     )
 
 
@@ -94,13 +94,13 @@ def _summarise(data: SegmentData, surface: SurfaceModel, choice: Choice, progres
             mean_segment_area=model.mean_area,
         )
     field = None
-    if isinstance(surface.fitted, FieldFit):
-        field = FieldSummary.of(surface.fitted, counts.group_size, inputs.confidence_level)
+    if surface.field:
+        field = FieldSummary.of(surface.field, counts.group_size, inputs.confidence_level)
         correlation = CorrelationSummary(
             **vars(CovarianceSummary.of(field.covariance())),
             method="latent",
             algebra="lattice",
-            iterations=surface.fitted.rounds,
+            iterations=surface.field.rounds,
             mean_segment_area=model.mean_area,
         )
     return ModelSummary(

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from transecta.abundance.results import Amount, Amounts, Counted
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.detection.fitted_by_value import Reported
 from transecta.families import FamilyName
 from transecta.formula.inference import Coefficient, TermTest
@@ -12,14 +13,14 @@ from transecta.geostat.empirical import Bin
 from transecta.notices import Notice
 from transecta.surface.change_results import MapsOverTime
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks, ObservedExpected
+from transecta.surface.correlation import CorrelationMethod
 from transecta.surface.effects import Effect
 from transecta.surface.latent.summary import FieldSummary
 from transecta.surface.partial_effects import PartialEffect
 from transecta.surface.propagation import PropagationSummary
 from transecta.surface.selection import FormulaRow
 from transecta.surface.settings import Response
-from transecta.surface.smooths import SmoothSummary
-from transecta.surface.spatial import CorrelationMethod
+from transecta.surface.smooth_summaries import SmoothSummary
 from transecta.survey import Survey
 from transecta.tables import Table
 
@@ -210,5 +211,5 @@ class DensitySurface:
     """With `times`, the map of each time and the change. The other maps and totals are then those of the last time."""
     warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
-    methods: str
+    methods: Methods
     """A paragraph on what was done."""

@@ -49,7 +49,8 @@ class SegmentData:
         if not self.counts.y.any():
             raise AnalysisError(
                 "Nothing was seen on the segments, so there is no density to model. Check the truncation, any filter, "
-                "and that the covariates cover the places of the sightings."
+                "and that the covariates cover the places of the sightings.",
+                code="too-few-data",
             )
 
     def select(self, rows: Ints) -> Self:

@@ -14,8 +14,8 @@ from transecta.gam import GamFit, GlmFit, Regression, fit_counts
 from transecta.gam.glm import fit_family
 from transecta.progress import Progress, within
 from transecta.ranking import akaike_weights, rank
+from transecta.surface.count_model import CountModel
 from transecta.surface.counts import SegmentCounts
-from transecta.surface.model import CountModel
 from transecta.surface.propagation import with_detection_error
 from transecta.surface.settings import SurfaceSettings
 
@@ -75,7 +75,7 @@ def choose_formula(
         rows.append(FormulaRow(formula=formula.text, n_parameters=count, deviance_explained=deviance_explained(fit)))
         fitted[at] = fit.n_parameters, fit.family.log_likelihood(counts.y, fit.mean), fit.dispersion
     if not fitted:
-        raise AnalysisError(f"None of the formulas could be fitted. The first: {rows[0].failure}")
+        raise AnalysisError(f"None of the formulas could be fitted. The first: {rows[0].failure}", code="not-estimable")
     divisor = max(max(fitted.values())[2], 1.0) if settings.family == "quasipoisson" else 1.0
     scores = {at: -2 * one[1] / divisor + 2 * (rows[at].n_parameters or 0) for at, one in fitted.items()}
     chosen = list(scores)[rank(list(scores.values()))[0]] if settings.formula is None else 0
@@ -129,7 +129,8 @@ def fit_formula(
     fit = fit_counts(data, settings.family, power=settings.tweedie_power, start=start, progress=progress)
     if fit.df < 1:
         raise AnalysisError(
-            "The formula fits the few segments with sightings exactly, so its error is unknown. Use fewer terms."
+            "The formula fits the few segments with sightings exactly, so its error is unknown. Use fewer terms.",
+            code="not-estimable",
         )
     return fit
 
@@ -150,5 +151,6 @@ def fit_design(formula: Formula, variables: pd.DataFrame) -> Design:
             f"The formula has {len(design.names)} coefficients, and there are only {len(variables)} segments.",
             "Use fewer terms, or cut the transects into `segments`.",
             field=formula.field,
+            code="too-few-data",
         )
     return design

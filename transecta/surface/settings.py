@@ -7,16 +7,19 @@ from typing import Annotated, Literal, get_args
 from annotated_types import Interval, MaxLen
 
 from transecta.covariates.attachment import Covariate, MissingCovariates
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.families import FamilyName
 from transecta.formula import Formula, parse_formula
 from transecta.formula.grammar import MAX_LENGTH
+from transecta.notices import Fix
 from transecta.segments import SegmentSettings
-from transecta.surface.spatial import CorrelationSettings
+from transecta.surface.correlation import USE_LATENT, CorrelationSettings
 
 Response = Literal["individuals", "groups"]
 DetectionVariance = Literal["delta", "propagate"]
 FormulaText = Annotated[str, MaxLen(MAX_LENGTH)]
+DROP_MISSING = Fix("Leave out the places without a value", {"missing_covariates": "drop"})
+USE_QUASIPOISSON = Fix("Use the quasi-Poisson family", {"family": "quasipoisson"})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,17 +60,22 @@ class SurfaceSettings:
             ("detection_variance", DetectionVariance),
             ("missing_covariates", MissingCovariates),
         ):
-            if getattr(self, name) not in get_args(known):
-                remedy = f"Use one of {', '.join(get_args(known))}."
-                raise InputError(f"'{getattr(self, name)}' is not known.", remedy, field=name)
+            require_one_of(getattr(self, name), get_args(known), name)
         if self.tweedie_power is not None and not (self.family == "tweedie" and 1 < self.tweedie_power < 2):
             remedy = "Set `family` to 'tweedie', or leave the power out."
-            raise InputError("Only the Tweedie family has a power, between 1 and 2.", remedy, field="tweedie_power")
+            raise InputError(
+                "Only the Tweedie family has a power, between 1 and 2.",
+                remedy,
+                field="tweedie_power",
+                code="settings-conflict",
+            )
         if self.detection_variance == "propagate" and self._correlates_residuals:
             raise InputError(
                 "The error of detection cannot be propagated in a model with correlated residuals.",
                 "Set `correlation.method` to 'latent', leave out `correlation`, or use 'delta'.",
                 field="detection_variance",
+                code="latent-field-needed",
+                fix=USE_LATENT,
             )
 
     @property
@@ -92,6 +100,8 @@ class SurfaceSettings:
                 f"A penalised smooth such as '{smooths[0].label}' cannot be fitted with correlated residuals.",
                 "Set `correlation.method` to 'latent', leave out `correlation`, or write spline(depth, 4).",
                 field="correlation",
+                code="latent-field-needed",
+                fix=USE_LATENT,
             )
         distinct: dict[frozenset, Formula] = {}
         for formula in found:

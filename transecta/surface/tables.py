@@ -14,7 +14,6 @@ from transecta.geometry.grid import Grid
 from transecta.surface.counts import SegmentCounts
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
-from transecta.surface.prediction import KrigedSurface
 from transecta.surface.results import DensitySurface, MappedAmounts
 from transecta.surface.selection import FormulaRow
 from transecta.tables import Table
@@ -94,10 +93,7 @@ def grid_table(mapped: Mapped) -> Table:
         "cv": np.divide(best.se, best.density, out=np.full(len(best.se), np.nan), where=best.density > 0),
         "area": mapped.cell_area,
     }
-    if best.lower is not None:
-        data |= {"lower": best.lower, "upper": best.upper}
-    if isinstance(best, KrigedSurface):
-        data |= {"density_linear": best.density_linear, "mspe": best.mspe}
+    data |= best.columns
     if mapped.kriged:
         data |= {"density_trend": mapped.trend.density, "se_trend": mapped.trend.se}
     data |= {"extrapolated": mapped.any_of(mapped.outside), "unseen_level": mapped.any_of(mapped.unseen)}

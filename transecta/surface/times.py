@@ -29,6 +29,7 @@ from transecta.tables import labels, match_column
 from transecta.trend.analysis import TrendAnalysis
 from transecta.trend.settings import MAX_TIMES, DetectionOverTime, TrendSettings
 from transecta.trend.times import TimedSurvey
+from transecta.wording import listed
 
 ChangeBy = Literal["time", "formula"]
 _Year = Annotated[float, Interval(ge=-1e9, le=1e9)]
@@ -123,17 +124,24 @@ class MapTimes:
         own = {name for name in formula.variables if name.casefold() not in taken and self.by_time(name) is not None}
         if not self.is_free or any(all(own.issuperset(part.variables) for part in term) for term in formula.terms):
             return formula
-        text = f"{formula.text} + " * bool(formula.terms) + f"factor({formula_name(self.column)})"
+        text = (f"{formula.text} + " if formula.terms else "") + f"factor({formula_name(self.column)})"
         return parse_formula(text, field=formula.field, smooths=True)
 
     def check(self, others: Sequence[str], formula_changes: bool) -> None:
         """Refuse the time among the `others`, which are the covariates and the held values, and maps all alike."""
         if match_column(others, self.column) or match_column(others, self.settings.time or self.column):
             message = f"'{self.settings.time or self.column}' is the time, and each time is mapped."
-            raise InputError(message, "Use that name neither in `predict_at` nor for a covariate.", field="time")
+            raise InputError(
+                message,
+                "Use that name neither in `predict_at` nor for a covariate.",
+                field="time",
+                code="settings-conflict",
+            )
         if not formula_changes:
             remedy = "Add a covariate with a layer for each time, or leave out `change_by`."
-            raise InputError("Nothing in the formula changes with time.", remedy, field="change_by")
+            raise InputError(
+                "Nothing in the formula changes with time.", remedy, field="change_by", code="settings-conflict"
+            )
 
     def design_estimates(
         self, survey: Survey, correction: Correction, estimation: Estimation, *, confidence_level: float
@@ -151,16 +159,29 @@ class MapTimes:
         known = {self._key(one): one for one in self.timed.unfiltered.transect_column(self.column).unique()}
         for key in map(str, covariate.layers):
             if (label := known.get(self._key(key))) is None:
-                remedy = f"Correct it, or leave it out. The times are: {', '.join(self.labels[:30])}."
+                remedy = f"Correct it, or leave it out. The times are: {listed(self.labels, 30)}."
                 raise InputError(
-                    f"{about} has a layer for '{key}', when there is no effort.", remedy, field="covariates"
+                    f"{about} has a layer for '{key}', when there is no effort.",
+                    remedy,
+                    field="covariates",
+                    code="label-unknown",
                 )
             if label in found:
-                raise InputError(f"{about} has two layers for the time {label}.", "Give one.", field="covariates")
+                raise InputError(
+                    f"{about} has two layers for the time {label}.",
+                    "Give one.",
+                    field="covariates",
+                    code="label-repeated",
+                )
             found[label] = key
         if lacking := [label for label in self.labels if label not in found]:
             remedy = "Give a layer for every time, or leave that time out with a `filter`."
-            raise InputError(f"{about} has no layer for {', '.join(lacking[:8])}.", remedy, field="covariates")
+            raise InputError(
+                f"{about} has no layer for {', '.join(lacking[:8])}.",
+                remedy,
+                field="covariates",
+                code="setting-missing",
+            )
         return covariate.renamed({label: found[label] for label in self.labels})
 
     def _key(self, text: str) -> object:

@@ -17,7 +17,7 @@ from transecta.formula import Formula
 from transecta.layers import Layer
 from transecta.progress import Progress
 from transecta.segments import Segments
-from transecta.surface.settings import SurfaceSettings
+from transecta.surface.settings import DROP_MISSING, SurfaceSettings
 from transecta.surface.times import MapTimes
 from transecta.survey import Survey
 
@@ -75,9 +75,11 @@ class Variables:
         used = self.names(*self.formulas)
         for name, value in (self.settings.predict_at or {}).items():
             if tables.match_column(used, name) is None:
-                raise InputError(f"No formula uses '{name}'.", "Leave it out.", field="predict_at")
+                raise InputError(
+                    f"No formula uses '{name}'.", "Leave it out.", field="predict_at", code="settings-conflict"
+                )
             if isinstance(value, float) and not np.isfinite(value):
-                raise InputError(f"The value of '{name}' is not a number.", field="predict_at")
+                raise InputError(f"The value of '{name}' is not a number.", field="predict_at", code="setting-invalid")
         if self.times:
             changes = {*self.at_time(-1), *(one.name for one in self.changing_covariates)}.intersection(used)
             self.times.check(self._not_of_time, bool(changes))
@@ -89,6 +91,7 @@ class Variables:
                     "Give the value to map it at in `predict_at`, read it from a layer in `covariates`, or add it as "
                     "a column of the grid's layer.",
                     field="formula",
+                    code="column-unsuited",
                 )
 
     def of_segments(self, segments: Segments, half_width: float | None, progress: Progress) -> pd.DataFrame:
@@ -143,6 +146,8 @@ class Variables:
                 f"'{name}' has no value for {missing[name].sum():,} of the {len(table):,} {what}, first {place}.",
                 remedy + ("." if lacking.all() else ", or set `missing_covariates` to 'drop'."),
                 field="covariates" if name in self._mapped else "formula",
+                code="covariate-missing",
+                fix=None if lacking.all() else DROP_MISSING,
             )
         return np.asarray(~lacking)
 
@@ -167,7 +172,12 @@ class Variables:
             return str(self.survey.transect_column(name).name)
         headers = [*self.survey.transects.attributes.columns, *self.survey.strata.attributes.columns]
         known = ", ".join(dict.fromkeys([*self._mapped, "stratum", *headers]))
-        raise InputError(f"There is no variable '{name}'.", f"Add it to `covariates`, or use: {known}.", field=field)
+        raise InputError(
+            f"There is no variable '{name}'.",
+            f"Add it to `covariates`, or use: {known}.",
+            field=field,
+            code="column-missing",
+        )
 
     @cached_property
     def _held(self) -> dict[str, float | str]:

@@ -22,9 +22,9 @@ from transecta.gam.field.expected import Averaged, Expected, averaged, expected_
 from transecta.gam.field.matern import FieldBlock, FieldPrecision, FieldRows
 from transecta.gam.field.normal import JointCovariance, gathered, predictor
 from transecta.gam.field.search import MomentSteps, ParameterSearch, log_count_change
-from transecta.gam.fit import GamFit, usual_start
 from transecta.gam.glm import no_convergence
 from transecta.gam.likelihood import Likelihood
+from transecta.gam.penalised import GamFit, usual_start
 from transecta.progress import Progress, silent
 
 _MOST_ROUNDS = 300

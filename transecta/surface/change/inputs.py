@@ -18,7 +18,9 @@ def over_times(inputs: SurfaceInputs, times: MapTimes | None) -> SurfaceInputs:
     if times is None:
         for one in (one for one in inputs.covariates if isinstance(one, CovariateOverTime)):
             message = f"The covariate '{one.name}' has a layer for each time, but the survey's times are not named."
-            raise InputError(message, "Name the column of years, seasons or dates in `time`.", field="time")
+            raise InputError(
+                message, "Name the column of years, seasons or dates in `time`.", field="time", code="setting-missing"
+            )
         return inputs
     estimation, choice = inputs.estimation, times.settings.detection_over_time
     if len(inputs.survey.strata) == 1 and estimation.stratification == "repeats":

@@ -11,10 +11,9 @@ from transecta.arrays import Bools, Floats
 from transecta.covariates.attachment import Places
 from transecta.errors import AnalysisError, InputError
 from transecta.progress import Progress, within
-from transecta.surface.borders import Parts
+from transecta.surface.cell_parts import Parts
 from transecta.surface.interface import Prediction, SumError
 from transecta.surface.mapping import Mapped
-from transecta.surface.prediction import KrigedSurface
 from transecta.surface.times import MapTimes
 
 
@@ -36,10 +35,12 @@ class TimedMaps:
         ]
         known = np.logical_and.reduce([_can_predict(last, table) for table in tables])
         if not known.any():
-            raise AnalysisError("No cell has its covariates at every time. Check that their layers cover one area.")
+            raise AnalysisError(
+                "No cell has its covariates at every time. Check that their layers cover one area.", code="places-apart"
+            )
         by_stratum = last.inputs.variables.by_stratum(design.formula)
         parts = [Parts.of(design, table, last.strata, by_stratum) for table in tables]
-        sums = [_sums(last, one, known) for one in parts]
+        sums = [one.sums(last.zones, last.cell_area * known) for one in parts]
         cells = last.grid.select(np.concatenate([one.cell for one in parts]))
         variables = pd.concat([one.variables for one in parts], ignore_index=True)
         areas = sparse.block_diag(sums, format="csr")
@@ -70,21 +71,13 @@ def _variables(last: Mapped, times: MapTimes, at: int, progress: Progress) -> pd
     try:
         variables.complete(table, variables.of_map(last.model.count_model.design.formula), "cells")
     except InputError as error:
-        raise InputError.of(
-            replace(one, message=f"At the time {label}, {one.message}") for one in error.problems
-        ) from None
+        raise error.about(f"At the time {label}, ", subject=label) from None
     return table
 
 
 def _can_predict(last: Mapped, table: pd.DataFrame) -> Bools:
     matrix = last.model.count_model.design.matrix
     return np.concatenate([~np.isnan(matrix(table[at : at + 20_000])[:, 0]) for at in range(0, len(table), 20_000)])
-
-
-def _sums(last: Mapped, parts: Parts, known: Bools) -> sparse.csr_array:
-    everywhere = sparse.csr_array(np.ones((1, len(last.grid))))
-    shares = sparse.vstack([everywhere @ parts.of_cells, parts.of_strata, last.zones.shares @ parts.of_cells], "csr")
-    return sparse.csr_array(shares @ sparse.diags_array((last.cell_area * known)[parts.cell]))
 
 
 def _part(
@@ -97,7 +90,7 @@ def _part(
     )
     assert density is not None
     assert se is not None
-    if isinstance(surface, KrigedSurface) and (cut := (areas @ np.nan_to_num(density))[0]) > 0:
-        density *= max((areas @ np.nan_to_num(surface.density_linear[cells]))[0], 0) / cut
+    if surface.rescaling is not None and (cut := (areas @ np.nan_to_num(density))[0]) > 0:
+        density *= max((areas @ np.nan_to_num(surface.uncut[cells]))[0], 0) / cut
     sums = areas @ np.nan_to_num(density)
     return Prediction(density=density, se=se, sums=sums, sum_errors=errors, lower=lower, upper=upper)

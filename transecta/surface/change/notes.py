@@ -1,20 +1,23 @@
 """The conclusion, the warnings and the methods text of maps over time."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
+from transecta.citations import Methods, paragraph
 from transecta.covariates.attachment import Places
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.surface.change.own_counts import clear_score
 from transecta.surface.change.ratios import Changes
 from transecta.surface.change_results import ChangeSummary
+from transecta.surface.correlation import USE_LATENT
 from transecta.surface.latent.defaults import EdgeFilled
-from transecta.surface.settings import formula_name
+from transecta.surface.settings import DROP_MISSING, formula_name
 from transecta.trend.analysis import Trend
 from transecta.trend.detectability import decisive_rival
 from transecta.trend.wording import described, percentage
+from transecta.wording import listed, quantity
 
 _LEAST_COVER = 0.6
 """Of the area that the transects of all times span."""
@@ -46,65 +49,57 @@ def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) ->
     """What should be known before relying on the change."""
     times, maps, inputs = changes.times, changes.maps.each, changes.data.inputs
     if not times.is_free:
-        yield (
-            Notice(
-                "change-restricted",
-                "Density was allowed to change only as the formula's variables do. Any other rise or fall is missing "
-                "from the maps and from their intervals, so do not read them as a trend.",
-            )
+        yield Notice(
+            "change-restricted",
+            "Density was allowed to change only as the formula's variables do. Any other rise or fall is missing "
+            "from the maps and from their intervals, so do not read them as a trend.",
         )
     elif summary.changing_field is None and not changes.vanished[[0, -1]].any():
         shown = "only the differences between places that the formula has" if is_local else "one change for all places"
-        yield (
-            Notice(
-                "change-restricted",
-                f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
-                "`correlation.method` to 'latent'.",
-            )
+        yield Notice(
+            "change-restricted",
+            f"The map of change shows {shown}, and is too sure of single cells. To see where density changed, set "
+            "`correlation.method` to 'latent'.",
+            fix=USE_LATENT,
         )
     yield from _across_border(changes)
-    if changes.vanished.any():
-        yield (
-            Notice(
-                "time-without-sightings",
-                f"Nothing was seen in {_listed(np.array(times.labels)[changes.vanished])}. The change to or from such "
-                "a time is given for the whole area alone, with a limit from the effort that was made.",
-            )
+    if empty := [label for label, vanished in zip(times.labels, changes.vanished, strict=True) if vanished]:
+        yield Notice(
+            "time-without-sightings",
+            f"Nothing was seen in {listed(empty)}. The change to or from such "
+            "a time is given for the whole area alone, with a limit from the effort that was made.",
+            subject=empty,
         )
     if times.is_free and len(partial := _partly_covered(changes)):
-        yield (
-            Notice(
-                "time-partly-surveyed",
-                f"The transects of {_listed(partial)} span only part of the surveyed area. Elsewhere the map of such a "
-                "time borrows its pattern from the other times, and its total rests on that.",
-            )
+        yield Notice(
+            "time-partly-surveyed",
+            f"The transects of {listed(partial)} span only part of the surveyed area. Elsewhere the map of such a "
+            "time borrows its pattern from the other times, and its total rests on that.",
+            subject=partial,
         )
     if lost := int(np.isnan(maps[-1].best.density).sum() - np.isnan(changes.last.best.density).sum()):
-        yield (
-            Notice(
-                "cells-unpredicted",
-                f"{lost:,} cells cannot be predicted at some of the times. They are left out of the maps and totals of "
-                "every time, so that those can be compared, but not out of the usual results.",
-            )
+        yield Notice(
+            "cells-unpredicted",
+            f"{lost:,} cells cannot be predicted at some of the times. They are left out of the maps and totals of "
+            "every time, so that those can be compared, but not out of the usual results.",
         )
     if beyond := [one.time for one in summary.times[:-1] if one.n_extrapolated > summary.times[-1].n_extrapolated]:
-        yield (
-            Notice(
-                "extrapolated",
-                f"In {_listed(beyond)}, more cells lie outside the sampled range of a variable than at the last time "
-                f"(up to {max(one.n_extrapolated for one in summary.times):,}). No data support the model there.",
-            )
+        yield Notice(
+            "extrapolated",
+            f"In {listed(beyond)}, more cells lie outside the sampled range of a variable than at the last time "
+            f"(up to {max(one.n_extrapolated for one in summary.times):,}). No data support the model there.",
+            subject=beyond,
         )
     cells = Places(maps[-1].grid.centres, inputs.frame)
     for one in inputs.variables.changing_covariates:
         each = {label: one.at(label) for label in times.labels if one.method == "point"}
         if filled := [label for label, own in each.items() if isinstance(own, EdgeFilled) and own.count_filled(cells)]:
-            yield (
-                Notice(
-                    "covariate-filled",
-                    f"In {_listed(filled)}, some cells lie just beyond the data of '{one.name}', and took the value "
-                    "of its nearest cell. To leave them out instead, set `missing_covariates` to 'drop'.",
-                )
+            yield Notice(
+                "covariate-filled",
+                f"In {listed(filled)}, some cells lie just beyond the data of '{one.name}', and took the value "
+                "of its nearest cell. To leave them out instead, set `missing_covariates` to 'drop'.",
+                subject=filled,
+                fix=DROP_MISSING,
             )
 
 
@@ -117,31 +112,35 @@ def detection_warnings(trend: Trend | None) -> Iterator[Notice]:
             "It could not be tested whether detection changed over time. If it did, that may be taken for a change.",
         )
     elif (rival := decisive_rival(choices)) and rival.change and trend.change:
-        yield (
-            Notice(
-                "detection-changed",
-                "The change depends on how detection changed over time. With `detection_over_time` set to "
-                f"'{rival.detection_over_time}', which fits the distances better, the design-based change would be "
-                f"{percentage(rival.change.estimate)} instead of {percentage(trend.change.estimate)}. Map it that way "
-                "too.",
-            )
+        yield Notice(
+            "detection-changed",
+            "The change depends on how detection changed over time. With `detection_over_time` set to "
+            f"'{rival.detection_over_time}', which fits the distances better, the design-based change would be "
+            f"{percentage(rival.change.estimate)} instead of {percentage(trend.change.estimate)}. Map it that way "
+            "too.",
+            fix=Fix(
+                "Let detection change over time in the way that fits best",
+                {"detection_over_time": rival.detection_over_time},
+            ),
         )
 
 
-def change_methods(changes: Changes, summary: ChangeSummary) -> str:
+def change_methods(changes: Changes, summary: ChangeSummary) -> Methods:
     """A few sentences on how time entered the model."""
     labels, field, counts = changes.times.labels, summary.changing_field, changes.data.counts
     changing = [one.name for one in changes.data.inputs.variables.changing_covariates]
     parts = [
         f"One model was fitted to {len(labels)} times, from {labels[0]} to {labels[-1]}, and mapped at each.",
-        f"The values of {_listed(changing)} were read from each time's own layer." * bool(changing),
-        "The expected size of groups was estimated for each time." * bool(counts.group_size and changes.times.is_free),
+        f"The values of {listed(changing)} were read from each time's own layer." if changing else "",
+        "The expected size of groups was estimated for each time."
+        if counts.group_size and changes.times.is_free
+        else "",
     ]
     if field:
         memory = f", and correlated over {field.duration.estimate:.2g} units of time" if field.duration else ""
         parts.append(
             "Each time departed from the lasting field by a second Matérn field, with a range of "
-            f"{field.range.estimate:,.0f} m{memory}."
+            f"{quantity(field.range.estimate, 'm')}{memory}."
         )
     parts.append(
         "The intervals of changes are log-normal and allow for the errors that the times share. A cell's change is "
@@ -152,7 +151,7 @@ def change_methods(changes: Changes, summary: ChangeSummary) -> str:
             "Where the change in a stratum or zone differed from that in its own counts by more than one standard "
             "error, the squared difference less its variance was added to the variance of that change."
         )
-    return " ".join(filter(None, parts))
+    return paragraph(*parts)
 
 
 def _across_border(changes: Changes) -> Iterator[Notice]:
@@ -163,17 +162,15 @@ def _across_border(changes: Changes) -> Iterator[Notice]:
         return
     worst, mapped = areas[rows[0]], last.best.sums[rows[0]] / first.best.sums[rows[0]]
     counted = f"{mapped * worst.last / worst.first:.2f}" if worst.first else "a rise from nothing"
-    others = f" The two also disagree in {_listed([areas[row].name for row in rows[1:]])}." * (len(rows) > 1)
-    yield (
-        Notice(
-            "change-across-border",
-            f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own "
-            f"counts suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an "
-            "area's change allow for that, but its totals and the cells near the border may be wrong. To give each "
-            f"stratum its own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside "
-            "any covariates and instead of any term of time alone. For zones, replace `stratum` by a covariate that "
-            "names each place's zone.",
-        )
+    others = f" The two also disagree in {', '.join(areas[row].name for row in rows[1:9])}." if rows[1:] else ""
+    yield Notice(
+        "change-across-border",
+        f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own "
+        f"counts suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an "
+        "area's change allow for that, but its totals and the cells near the border may be wrong. To give each "
+        f"stratum its own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside "
+        "any covariates and instead of any term of time alone. For zones, replace `stratum` by a covariate that "
+        "names each place's zone.",
     )
 
 
@@ -183,7 +180,3 @@ def _partly_covered(changes: Changes) -> list[str]:
     hulls = [shapely.geometrycollections(shapes[time == at]).convex_hull for at in range(len(changes.times.labels))]
     least = _LEAST_COVER * shapely.geometrycollections(hulls).convex_hull.area
     return [label for label, hull in zip(changes.times.labels, hulls, strict=True) if hull.area < least]
-
-
-def _listed(names: Sequence[str] | np.ndarray) -> str:
-    return ", ".join(names[:8]) + f" and {len(names) - 8} more" * (len(names) > 8)

@@ -15,7 +15,6 @@ from scipy.special import ndtri
 from transecta.arrays import Bools, Floats
 from transecta.gam.field.normal import predictor
 from transecta.gam.field.posterior import FieldFit
-from transecta.gam.field.timed import TimedBlock
 from transecta.surface.mapping import Mapped
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.times import MapTimes
@@ -51,8 +50,7 @@ class OwnCounts:
 
 def compare_with_counts(data: SegmentData, last: Mapped, times: MapTimes) -> dict[int, OwnCounts]:
     """By the map's sum, for the areas with enough sightings. It is empty unless the model has a changing field."""
-    fit = last.model.fitted
-    if not (isinstance(fit, FieldFit) and isinstance(fit.block, TimedBlock)):
+    if (fit := last.model.field) is None or not times.is_free:
         return {}
     time, y, found = times.positions(data.variables), data.counts.y, {}
     ends = np.array([time == 0, time == len(times.labels) - 1])

@@ -9,12 +9,11 @@ from scipy import sparse
 from scipy.special import stdtr, stdtrit
 
 from transecta.arrays import Bools, Floats
-from transecta.estimates import Estimate
+from transecta.estimates import Estimate, satterthwaite
 from transecta.surface.change.maps import TimedMaps
 from transecta.surface.change.own_counts import OwnCounts, compare_with_counts
 from transecta.surface.change_results import MappedChange
 from transecta.surface.interface import SurfaceModel
-from transecta.surface.latent.model import LatentModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.times import MapTimes
@@ -97,17 +96,11 @@ class Changes:
         if self.vanished[[0, -1]].any():
             found[:, known] = np.array(self._to_or_from_nothing(0, len(self.times.labels) - 1))[:, None]
             return CellChange(*found)
-        counted = model.count_model
-        df = min(counted.interval_df, 1e10)
+        df = min(model.count_model.interval_df, 1e10)
         quantile = stdtrit(df, 0.5 + self.data.inputs.confidence_level / 2)
         for cells in np.array_split(known, 1 + len(known) // _CELLS_AT_ONCE):
             before, after = first.variables.iloc[cells], last.variables.iloc[cells]
-            if isinstance(model, LatentModel):
-                mean, variance = model.log_change(before, after, first.grid.centres[cells])
-            else:
-                rows = counted.design.matrix(after) - counted.design.matrix(before)
-                mean = rows @ counted.trend.coefficients[: counted.design.width]
-                variance = np.einsum("ij,ij->i", rows @ (counted.covariance + counted.shared_covariance), rows)
+            mean, variance = model.log_change(before, after, first.grid.centres[cells])
             reach = quantile * np.sqrt(np.maximum(variance, 0))
             found[:3, cells] = np.exp(np.clip([mean, mean - reach, mean + reach], -100, 100))
             found[3, cells] = _chance(mean, variance, df)
@@ -139,7 +132,7 @@ class Changes:
             then, mean = data.select(np.flatnonzero(time == empty)), fit.mean[time == other]
             variables = then.variables.assign(**data.inputs.variables.at_time(other))
             trend, posterior = self.model.predict(variables, then.centres, sparse.csr_array(then.counts.area[None]))
-            expected = (posterior if posterior and isinstance(self.model, LatentModel) else trend).sums[0]
+            expected = (posterior if posterior and self.model.field else trend).sums[0]
             dispersion = max(fit.dispersion * fit.family.variance(mean).sum() / mean.sum(), 1)
             seen = max(data.counts.y[time == other].sum() / dispersion, 0.01)
             share, tail = expected / mean.sum(), (1 - data.inputs.confidence_level) / 2
@@ -154,8 +147,7 @@ class Changes:
 def _combined(parts: list[tuple[Floats, float]], weights: Floats) -> tuple[float, float]:
     """The variance of a weighted sum, and its degrees of freedom."""
     variances = np.array([max(weights @ covariance @ weights, 0) for covariance, _ in parts])
-    shares = variances / max(variances.sum(), 1e-300)
-    return float(variances.sum()), float(1 / (1e-10 + shares**2 @ [1 / df for _, df in parts]))
+    return float(variances.sum()), min(float(satterthwaite(variances, [df for _, df in parts])), 1e10)
 
 
 def _chance(mean: Floats, variance: Floats, df: float) -> Floats:

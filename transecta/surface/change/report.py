@@ -8,10 +8,10 @@ from dataclasses import replace
 import numpy as np
 
 from transecta.abundance.results import Amount
+from transecta.citations import paragraph
 from transecta.errors import TransectaError
 from transecta.estimates import Estimate
 from transecta.gam.field.posterior import FieldFit
-from transecta.gam.field.timed import TimedBlock
 from transecta.progress import Progress, within
 from transecta.surface.change import notes, tables
 from transecta.surface.change.maps import TimedMaps
@@ -49,7 +49,7 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
         design_based_change=trend.change if trend else None,
         share_declining=float(shares.get("declining", 0)),
         share_increasing=float(shares.get("increasing", 0)),
-        changing_field=_changing_field(last.model.fitted, times, inputs.confidence_level),
+        changing_field=_changing_field(last.model.field, times, inputs.confidence_level),
     )
     ratios = cells.ratio[np.isfinite(cells.ratio)]
     is_local = bool(len(ratios) and np.ptp(ratios) > 1e-6 * ratios.max())
@@ -60,7 +60,7 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
         surface,
         over_time=MapsOverTime(summary=summary, grid=by_time, density_columns=columns, change_grid=grid),
         warnings=tuple(dict.fromkeys([*times.timed.warnings, *warnings, *surface.warnings])),
-        methods=f"{surface.methods} {notes.change_methods(changes, summary)}",
+        methods=paragraph(surface.methods, notes.change_methods(changes, summary)),
     )
 
 
@@ -108,8 +108,8 @@ def _design_based(inputs: SurfaceInputs, times: MapTimes, progress: Progress) ->
     return None
 
 
-def _changing_field(fit: object, times: MapTimes, level: float) -> ChangingField | None:
-    if not (isinstance(fit, FieldFit) and isinstance(fit.block, TimedBlock)):
+def _changing_field(fit: FieldFit | None, times: MapTimes, level: float) -> ChangingField | None:
+    if fit is None or not times.is_free:
         return None
     own = slice(len(fit.data.penalties) + 2, len(fit.data.penalties) + len(fit.block.bounds))
     scales = (1, float(fit.rows.weights.sum(axis=1).mean()), float(np.ptp(times.timed.values)))

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from transecta.abundance.bootstrap import Draws, check_bootstrap, chooses_again, design_warnings
 from transecta.abundance.settings import Bootstrap
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.detection.correction import Correction
 from transecta.errors import AnalysisError
 from transecta.notices import Notice
@@ -52,7 +53,7 @@ class BootstrapOfMap:
     totals: Floats
     """Of each resample; NaN where it failed."""
     warnings: list[Notice]
-    methods: str
+    methods: Methods
 
 
 def bootstrap_map(
@@ -83,10 +84,11 @@ def bootstrap_map(
     failure = "the detection function or the count model could not be fitted, or a level of a factor was not drawn"
     warnings = [*found.warnings(summary.total.density, level, failure), *design_warnings(data.plan)]
     again = "choosing the detection function again" if chooses_again(bootstrap, data.detection.reported) else None
-    methods = (
+    methods = Methods(
         f"The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed}), "
-        f"{again or 'refitting the detection function'}{', redrawing the multipliers' * bool(data.plan.scopes)} and "
-        "refitting the count model in each; its intervals are percentiles."
+        f"{again or 'refitting the detection function'}{', redrawing the multipliers' if data.plan.scopes else ''} and "
+        "refitting the count model in each; its intervals are percentiles.",
+        "efron-1993",
     )
     return BootstrapOfMap(
         summary=summary,
@@ -97,23 +99,19 @@ def bootstrap_map(
     )
 
 
-def _map_warnings(data: SegmentData, mapped: Mapped, found: MappedAmounts) -> Iterable[str]:
+def _map_warnings(data: SegmentData, mapped: Mapped, found: MappedAmounts) -> Iterable[Notice]:
     if mapped.kriged and found.zones:
-        yield (
-            Notice(
-                "bootstrap-limited",
-                "The bootstrap only rearranges what the transects saw, and leaves out the patches that they missed. "
-                "For a zone that few transects cross, prefer the model's own interval.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            "The bootstrap only rearranges what the transects saw, and leaves out the patches that they missed. "
+            "For a zone that few transects cross, prefer the model's own interval.",
         )
     if data.inputs.survey.transect_type == "line" and _are_pieces(data):
-        yield (
-            Notice(
-                "bootstrap-limited",
-                "Most transects are short and follow one another, as pieces of longer lines do. The bootstrap takes "
-                "them as independent, so its intervals are too narrow if neighbours are alike. Upload the whole "
-                "lines as the transects, and cut them with `segments`.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            "Most transects are short and follow one another, as pieces of longer lines do. The bootstrap takes "
+            "them as independent, so its intervals are too narrow if neighbours are alike. Upload the whole "
+            "lines as the transects, and cut them with `segments`.",
         )
 
 

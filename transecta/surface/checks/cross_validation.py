@@ -26,9 +26,9 @@ from transecta.surface.fitting import fit, is_determined
 from transecta.surface.group_sizes import by_expected_size
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.interface import SurfaceModel
-from transecta.surface.prediction import KrigedSurface
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.settings import Response, SurfaceSettings
+from transecta.wording import quantity
 
 _BLOCKS = 50
 _FLOOR = 0.01
@@ -44,8 +44,7 @@ def check_validation(inputs: SurfaceInputs, asked: CrossValidation) -> None:
             variables = replace(inputs.variables, settings=settings)
             variables.names(*variables.formulas)
         except InputError as error:
-            problem = error.problems[0]
-            raise InputError(problem.message, problem.remedy, field=f"cross_validation.alternatives.{at}") from None
+            raise error.about(field=f"cross_validation.alternatives.{at}", fix=None) from None
 
 
 def cross_validate(
@@ -87,35 +86,29 @@ def validation_warnings(found: ValidationSummary) -> Iterator[Notice]:
     """Where the map's model predicts badly, or clearly worse than another."""
     own, best = next(row for row in found.models if row.mapped), found.models[0]
     if failed := sum(row.failure is not None for row in found.models):
-        yield (
-            Notice(
-                "cross-validation-failed",
-                f"In cross-validation, {failed} of the models could not be fitted to every fold"
-                f"{', among them that of the map' * bool(own.failure)}. The table `cross_validation` gives the "
-                "reasons.",
-            )
+        yield Notice(
+            "cross-validation-failed",
+            f"In cross-validation, {failed} of the models could not be fitted to every fold"
+            f"{', among them that of the map' if own.failure else ''}. The table `cross_validation` gives the "
+            "reasons.",
         )
     if own.skill is not None and own.skill < 0:
-        yield (
-            Notice(
-                "map-predicts-poorly",
-                f"The map predicts {found.leave_out} that were left out no better than a constant density does. Do not "
-                "rely on its pattern away from the transects; its total may still be sound.",
-            )
+        yield Notice(
+            "map-predicts-poorly",
+            f"The map predicts {found.leave_out} that were left out no better than a constant density does. Do not "
+            "rely on its pattern away from the transects; its total may still be sound.",
         )
     elif own.behind_best and own.behind_best > max(2 * (own.behind_best_se or 0), 0.01):
-        yield (
-            Notice(
-                "map-predicts-poorly",
-                f"In cross-validation the formula {best.formula} ({best.family}, {best.method}) predicts clearly "
-                f"better than the model of the map: its skill is {best.skill:.2f} against {own.skill:.2f}.",
-            )
+        yield Notice(
+            "map-predicts-poorly",
+            f"In cross-validation the formula {best.formula} ({best.family}, {best.method}) predicts clearly "
+            f"better than the model of the map: its skill is {best.skill:.2f} against {own.skill:.2f}.",
         )
 
 
 def validation_methods(found: ValidationSummary) -> str:
     """A sentence on what was done."""
-    parts = f"blocks of {found.block_size:,.0f} m" if found.block_size else "transects"
+    parts = f"blocks of {quantity(found.block_size, 'm')}" if found.block_size else "transects"
     return (
         f"Models were compared by the Poisson deviance of their predictions in {found.folds}-fold cross-validation "
         f"over {found.n_parts:,} {parts}."
@@ -132,9 +125,11 @@ def _parts(inputs: SurfaceInputs, rows: Ints, asked: CrossValidation) -> tuple[I
         keys = np.floor((xy - xy.min(axis=0)) / size)
     part = np.unique(keys, axis=0, return_inverse=True)[1].ravel()
     if part.max() < 2:
-        remedy = "Use a smaller `block_size`, or cut `segments`." if size else "Leave out 'blocks' instead."
+        remedy = (
+            "Use a smaller `cross_validation.block_size`, or cut `segments`." if size else "Leave out 'blocks' instead."
+        )
         message = f"Cross-validation needs at least three {asked.leave_out}, and the survey has {part.max() + 1}."
-        raise InputError(message, remedy, field="cross_validation")
+        raise InputError(message, remedy, field="cross_validation", code="too-few-data")
     return part, size
 
 
@@ -144,7 +139,8 @@ def _models(data: SegmentData, model: SurfaceModel, asked: CrossValidation) -> l
     every = [AlternativeModel(), *formulas, AlternativeModel(method="independent"), *asked.alternatives]
     found: list[SurfaceSettings] = []
     for settings in (one.applied(data.inputs.settings, model.count_model.design.formula.text) for one in every):
-        found += [settings] * (settings not in found)
+        if settings not in found:
+            found.append(settings)
     return found
 
 
@@ -184,7 +180,7 @@ class _Folds:
             again = model.refit(kept, step) if is_determined(design, kept) else fit(kept, step)[0]
             found[self.fold == at] = _predicted_counts(again, kept, out)
         if np.isnan(found).mean() > 0.5:
-            raise AnalysisError("Most segments have a level of a factor that no other fold has.")
+            raise AnalysisError("Most segments have a level of a factor that no other fold has.", code="not-estimable")
         return found
 
     def _training(self, whole: SegmentData, rows: Ints) -> SegmentData:
@@ -213,7 +209,7 @@ class _Folds:
         names = variables.names(*variables.formulas)
         table = variables.with_columns(data.variables.copy(), segments)
         if lacking := [name for name in names if table[name].isna().any()]:
-            raise InputError(f"'{lacking[0]}' has no value for some segments of the map's model.")
+            raise InputError(f"'{lacking[0]}' has no value for some segments of the map's model.", code="value-missing")
         return replace(data, variables=table)
 
 
@@ -225,8 +221,7 @@ def _predicted_counts(model: SurfaceModel, kept: SegmentData, out: SegmentData) 
     if np.isnan(design.matrix(variables)[:, 0]).all():
         return np.full(len(variables), np.nan)
     trend, kriged = model.predict(variables, out.centres, sparse.csr_array(out.counts.area[None]))
-    density = kriged.density_linear if isinstance(kriged, KrigedSurface) else (kriged or trend).density
-    return np.maximum(density, 0) * out.counts.area
+    return np.maximum((kriged or trend).uncut, 0) * out.counts.area
 
 
 def _scores(folds: _Folds, predicted: dict[int, Floats], rows: Ints, part: Ints) -> dict[int, dict]:

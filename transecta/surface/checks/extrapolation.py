@@ -42,13 +42,11 @@ def extrapolation(data: SegmentData, mapped: Mapped) -> tuple[dict[str, Floats |
 def extrapolation_warnings(found: Extrapolation | None) -> Iterator[Notice]:
     """Where such cells hold a notable part of the animals or of the area."""
     if found and max(found.share_of_total, found.share_of_area) > _NOTABLE_SHARE:
-        yield (
-            Notice(
-                "extrapolated",
-                f"{found.n_novel:,} cells have a combination of {' and '.join(found.variables)} that was not sampled, "
-                f"although each lies in its sampled range. They are marked `novel_combination`, and hold "
-                f"{found.share_of_total:.1%} of the total. The map there rests on the form of the model alone.",
-            )
+        yield Notice(
+            "extrapolated",
+            f"{found.n_novel:,} cells have a combination of {' and '.join(found.variables)} that was not sampled, "
+            f"although each lies in its sampled range. They are marked `novel_combination`, and hold "
+            f"{found.share_of_total:.1%} of the total. The map there rests on the form of the model alone.",
         )
 
 

@@ -3,31 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.special import ndtr
 
 from transecta.arrays import Floats
 from transecta.notices import Notice
 from transecta.surface.check_results import CoreArea, Exceedance
-from transecta.surface.interface import Prediction
-from transecta.surface.prediction import KrigedSurface
-
-
-def chance_above(surface: Prediction, threshold: float) -> Floats:
-    """For each cell, from the distribution that its density and standard error stand for.
-
-    A kriged residual is normal. Any other density is log-normal: its median for a formula alone, and its mean for a
-    latent field, which is the surface that has limits of its own.
-    """
-    if isinstance(surface, KrigedSurface):
-        return np.asarray(ndtr((surface.density_linear - threshold) / np.maximum(surface.se, 1e-300)))
-    density = np.maximum(surface.density, 1e-300)
-    centre, spread = np.log(density), surface.se / density
-    if surface.lower is not None:
-        spread = np.sqrt(np.log1p(spread**2))
-        centre -= spread**2 / 2
-    # Where nothing was seen in a level, log density has no lower end, and its error says nothing of the upper one.
-    empty = (spread > 100) & (density < 1e-4 * threshold)
-    return np.where(empty, np.nan, ndtr((centre - np.log(threshold)) / np.maximum(spread, 1e-12)))
+from transecta.surface.correlation import USE_LATENT
 
 
 def exceedance(chance: Floats, area: Floats, threshold: float, level: float) -> Exceedance:
@@ -41,18 +21,17 @@ def exceedance(chance: Floats, area: Floats, threshold: float, level: float) -> 
     )
 
 
-def exceedance_warnings(chance: Floats, surface: Prediction) -> Iterator[Notice]:
+def exceedance_warnings(chance: Floats, density: Floats, follows_formula: bool) -> Iterator[Notice]:
     """What the chances leave out."""
-    if surface.lower is None and not isinstance(surface, KrigedSurface):
-        yield (
-            Notice(
-                "exceedance-too-sure",
-                "The chance of exceeding the threshold is that of the density which the formula gives. It leaves out "
-                "how a cell differs from others with the same covariates, so it is too near to 0 or 1 where animals "
-                "are patchy. With `correlation.method` 'latent' it includes that.",
-            )
+    if follows_formula:
+        yield Notice(
+            "exceedance-too-sure",
+            "The chance of exceeding the threshold is that of the density which the formula gives. It leaves out "
+            "how a cell differs from others with the same covariates, so it is too near to 0 or 1 where animals "
+            "are patchy. With `correlation.method` 'latent' it includes that.",
+            fix=USE_LATENT,
         )
-    if unknown := int(np.sum(np.isnan(chance) & ~np.isnan(surface.density))):
+    if unknown := int(np.sum(np.isnan(chance) & ~np.isnan(density))):
         yield Notice(
             "cells-unpredicted",
             f"{unknown:,} cells have no chance of exceeding the threshold given, for nothing was seen in their level.",

@@ -40,10 +40,15 @@ def check_columns(inputs: SurfaceInputs, names: Sequence[str]) -> None:
             headers = [*inputs.survey.transects.attributes.columns, *inputs.survey.strata.attributes.columns]
             known = ", ".join(dict.fromkeys([*mapped, "transect", "stratum", *headers]))
             message = f"'{name}' is no covariate, and no column of the transects or strata."
-            raise InputError(message, f"Use one of: {known}.", field="observed_by") from None
+            raise InputError(message, f"Use one of: {known}.", field="observed_by", code="column-missing") from None
         if (count := len(_classes(column)[1])) > _MOST_LEVELS:
             message = f"'{name}' has {count:,} values, and counts can be summed by at most {_MOST_LEVELS}."
-            raise InputError(message, "The output `segments` has each segment's own counts.", field="observed_by")
+            raise InputError(
+                message,
+                "The output `segments` has each segment's own counts.",
+                field="observed_by",
+                code="column-unsuited",
+            )
 
 
 def observed_expected(
@@ -71,13 +76,11 @@ def observed_warnings(found: dict[str, tuple[ObservedExpected, ...]], mapped: Se
     if off:
         name, row = min(off, key=lambda pair: pair[1].p_value)
         where = f"Where '{name}' is {row.value}" if name in mapped else f"For one value of '{name}'"
-        yield (
-            Notice(
-                "map-predicts-poorly",
-                f"{where}, the count is {row.observed:,.0f} and the model expects {row.expected:,.1f}. Let the formula "
-                "follow that column more closely or, if it describes how easily animals are seen, make it a "
-                "covariate of detection. The table `observed_expected` has all the sums.",
-            )
+        yield Notice(
+            "map-predicts-poorly",
+            f"{where}, the count is {row.observed:,.0f} and the model expects {row.expected:,.1f}. Let the formula "
+            "follow that column more closely or, if it describes how easily animals are seen, make it a "
+            "covariate of detection. The table `observed_expected` has all the sums.",
         )
 
 
@@ -152,7 +155,7 @@ def _classes(column: pd.Series) -> tuple[Ints, list[str]]:
         labels = list(tables.labels(pd.Series(distinct)))
     code = np.full(len(column), len(labels))
     code[known] = own
-    return code, labels + [_MISSING] * (not known.all())
+    return code, labels if known.all() else [*labels, _MISSING]
 
 
 def _number(value: float, digits: int) -> str:

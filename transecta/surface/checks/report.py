@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from transecta.abundance.settings import Bootstrap
+from transecta.citations import paragraph
 from transecta.progress import Progress, within
 from transecta.resampling import Piece
 from transecta.surface.check_results import MapChecks
@@ -52,14 +53,14 @@ def with_checks(
     ]
     exceedance = validation = None
     if asked.threshold is not None:
-        of_cells["chance_above"] = chance = important_areas.chance_above(best, asked.threshold)
+        of_cells["chance_above"] = chance = best.chance_above(asked.threshold)
         exceedance = important_areas.exceedance(chance, area, asked.threshold, data.inputs.confidence_level)
-        warnings += important_areas.exceedance_warnings(chance, best)
+        warnings += important_areas.exceedance_warnings(chance, best.density, mapped.kriged is None)
     if asked.cross_validation:
         left_out, validation = cross_validate(data, model, asked.cross_validation, within(progress, 0, 1))
         of_segments |= left_out
         warnings += validation_warnings(validation)
-        methods += f" {validation_methods(validation)}"
+        methods = paragraph(methods, validation_methods(validation))
     return replace(
         surface,
         checks=MapChecks(residuals=residual_check, extrapolation=extrapolated, cross_validation=validation),
@@ -90,7 +91,7 @@ def with_bootstrap(
         resampled_totals=found.totals,
         grid=_with_columns(surface.grid, found.columns, surface.grid.units["density"]),
         warnings=(*surface.warnings, *found.warnings),
-        methods=f"{surface.methods} {found.methods}",
+        methods=paragraph(surface.methods, found.methods),
     )
 
 

@@ -13,7 +13,6 @@ from scipy.special import betainc, gammainc, gammaln, kolmogorov, ndtr, ndtri, p
 from transecta.arrays import Floats
 from transecta.families import Family
 from transecta.gam.field.expected import averaged
-from transecta.gam.field.posterior import FieldFit
 from transecta.notices import Notice
 from transecta.surface.check_results import ResidualCheck
 from transecta.surface.interface import SurfaceModel
@@ -63,13 +62,11 @@ def residual_warnings(found: ResidualCheck, family: Family, of_groups: bool = Fa
     """The quasi-Poisson family claims no distribution, and the Poisson family has a warning of its own."""
     if family.name in ("negative-binomial", "tweedie") and found.p_value < 0.001 and found.ks_distance > 0.05:
         otherwise = "" if of_groups else ", or map the groups"
-        yield (
-            Notice(
-                "family-unsuited",
-                f"The counts do not vary as the {_NAMES[family.name]} family says: {found.zeros_observed:,} segments "
-                f"had no sighting where it expects {found.zeros_expected:,.0f}, and the quantile residuals are not "
-                f"normal. The errors may mislead. Compare another `family`{otherwise}.",
-            )
+        yield Notice(
+            "family-unsuited",
+            f"The counts do not vary as the {_NAMES[family.name]} family says: {found.zeros_observed:,} segments "
+            f"had no sighting where it expects {found.zeros_expected:,.0f}, and the quantile residuals are not "
+            f"normal. The errors may mislead. Compare another `family`{otherwise}.",
         )
 
 
@@ -107,9 +104,8 @@ def _means(data: SegmentData, model: SurfaceModel) -> Iterator[tuple[Floats, flo
     A latent field follows the counts closely, and would flatter itself. So each segment's own count is divided out of
     the normal posterior of its log mean, which leaves what the other segments predict.
     """
-    fit = model.fitted
-    if not isinstance(fit, FieldFit):
-        yield fit.mean, 1.0
+    if (fit := model.field) is None:
+        yield model.fitted.mean, 1.0
         return
     centre = np.log(fit.mean) - fit.variances / 2
     own = fit.parameters[len(fit.data.penalties) + len(fit.block.bounds) :]

@@ -8,8 +8,8 @@ from annotated_types import Gt, Interval, MaxLen
 
 from transecta.errors import InputError, require_one_of
 from transecta.families import FamilyName
+from transecta.surface.correlation import CorrelationSettings
 from transecta.surface.settings import FormulaText, SurfaceSettings
-from transecta.surface.spatial import CorrelationSettings
 
 LeaveOut = Literal["blocks", "transects"]
 SpatialMethod = Literal["independent", "latent", "pseudo-likelihood", "variogram", "two-stage"]
@@ -68,11 +68,18 @@ class CrossValidation:
         object.__setattr__(self, "alternatives", tuple(self.alternatives))
         require_one_of(self.leave_out, get_args(LeaveOut), "leave_out")
         if self.folds < 2:
-            raise InputError("Cross-validation needs at least two folds.", field="folds")
+            raise InputError("Cross-validation needs at least two folds.", field="folds", code="setting-invalid")
         if self.block_size is not None and not 0 < self.block_size < math.inf:
-            raise InputError("The side of a block must be a positive number of metres.", field="block_size")
+            raise InputError(
+                "The side of a block must be a positive number of metres.", field="block_size", code="setting-invalid"
+            )
         if self.block_size is not None and self.leave_out != "blocks":
-            raise InputError("Only blocks have a size.", "Leave it out, or leave out 'blocks'.", field="block_size")
+            raise InputError(
+                "Only blocks have a size.",
+                "Leave it out, or leave out 'blocks'.",
+                field="block_size",
+                code="settings-conflict",
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,9 +101,11 @@ class CheckSettings:
         object.__setattr__(self, "observed_by", names)
         object.__setattr__(self, "core_shares", tuple(sorted(set(self.core_shares))))
         if self.threshold is not None and not 0 < self.threshold < math.inf:
-            raise InputError("The threshold must be a density above zero.", field="threshold")
+            raise InputError("The threshold must be a density above zero.", field="threshold", code="setting-invalid")
         if not all(0 < share < 1 for share in self.core_shares):
-            raise InputError("A share must lie between 0 and 1.", "Write 50% as 0.5.", field="core_shares")
+            raise InputError(
+                "A share must lie between 0 and 1.", "Write 50% as 0.5.", field="core_shares", code="setting-invalid"
+            )
 
 
 def method_of(settings: SurfaceSettings) -> str:

@@ -12,6 +12,7 @@ from scipy import sparse
 
 from transecta import tables
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.formula import Design
 from transecta.gam.field.expected import count_unit
 from transecta.gam.field.lattice import Shore
@@ -19,8 +20,10 @@ from transecta.gam.field.posterior import FieldFit, fit_field
 from transecta.gam.field.resolution import FieldLayout, Limits, fit_resolved_field
 from transecta.geometry.grid import Grid
 from transecta.geostat.parameters import Search
+from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.surface.barrier import barrier_shape
+from transecta.surface.count_model import CountModel
 from transecta.surface.counts import SharedError, effective_half_width
 from transecta.surface.interface import Prediction
 from transecta.surface.latent.calibration import Calibration
@@ -29,7 +32,6 @@ from transecta.surface.latent.notes import field_methods, field_warnings
 from transecta.surface.latent.prediction import LatentPredictor
 from transecta.surface.latent.sizes import SizeField
 from transecta.surface.latent.timed import field_places, with_changing_field, with_counts_kept
-from transecta.surface.model import CountModel
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.selection import regression_of
 
@@ -104,12 +106,17 @@ class LatentModel:
         return _Trend(self.design, replace(fit, coefficients=coefficients), None, errors)
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def field(self) -> FieldFit:
+        """The fit itself."""
+        return self.fitted
+
+    @property
+    def warnings(self) -> tuple[Notice, ...]:
         """About the field, the barrier and the sizes of groups."""
         return tuple(field_warnings(self.data, self.fitted, self.barrier))
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """How the field was fitted and used."""
         return field_methods(self.data, self.fitted, self.sizes is not None)
 

@@ -17,11 +17,11 @@ from transecta.gam.field.matern import FieldRows
 from transecta.gam.field.normal import predictor
 from transecta.gam.field.posterior import FieldFit
 from transecta.progress import Progress
+from transecta.surface.count_model import CountModel
 from transecta.surface.counts import SharedError
 from transecta.surface.interface import Prediction, SumError
 from transecta.surface.latent.cells import CellPoints
 from transecta.surface.latent.sizes import SizeField
-from transecta.surface.model import CountModel
 from transecta.surface.prediction import nothing_predicted
 
 _DRAWS = 400

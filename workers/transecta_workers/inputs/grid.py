@@ -28,11 +28,8 @@ class GridInput(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.layer and self.region:
-            raise InputError("A grid comes from `layer` or from `region`, not from both.")
+            raise InputError("A grid comes from `layer` or from `region`, not from both.", code="settings-conflict")
         return self
-
-    def _has_areas(self) -> bool:
-        return False
 
     def build(
         self, context: Context, frame: Frame, default: BaseGeometry | tuple[float, float, float, float] | None
@@ -41,7 +38,7 @@ class GridInput(Model):
         if self.layer:
             layer = context.layer(self.layer)
             xy = layer.points(frame)
-            size = self.cell_size or cell_size_of(xy, has_areas=self._has_areas())
+            size = self.cell_size or cell_size_of(xy)
             return Grid.on_points(xy[:, 0], xy[:, 1], size), layer
         if self.region:
             default = shapely.union_all(shapely.make_valid(context.layer(self.region).geometries(frame, "polygons")))
@@ -50,6 +47,7 @@ class GridInput(Model):
                 "There is no region to lay a grid over.",
                 "Upload the survey with a `region`, or give `grid.region` or `grid.layer`.",
                 field="grid",
+                code="geometry-missing",
             )
         if isinstance(default, tuple):
             return Grid.covering(default, self.cell_size), None

@@ -28,7 +28,12 @@ class SurfaceCovariateInput(CovariateInput):
     def _check_layers(self) -> Self:
         if (self.layer is None) == (not self.layers):
             remedy = "Give one `layer`, or in `layers` one for each time."
-            raise InputError(f"The covariate '{self.name}' needs either `layer` or `layers`.", remedy, field="layer")
+            raise InputError(
+                f"The covariate '{self.name}' needs either `layer` or `layers`.",
+                remedy,
+                field="layer",
+                code="settings-conflict",
+            )
         return self
 
 

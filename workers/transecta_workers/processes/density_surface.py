@@ -4,33 +4,26 @@ from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import Field, model_validator
 
-from transecta.abundance.analysis import check_counting
-from transecta.abundance.bootstrap import check_bootstrap
-from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.target import Target
 from transecta.errors import InputError
-from transecta.filters import filter_sightings
 from transecta.formula.inference import coefficients_table, terms_table
 from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
 from transecta.progress import Progress
 from transecta.resampling import Resampling
 from transecta.surface import CheckSettings, SurfaceSettings, Zones
-from transecta.surface.analysis import analyse, map_survey
-from transecta.surface.change.inputs import over_times
+from transecta.surface.analysis import analyse, check_surface, map_survey, surface_inputs
 from transecta.surface.change_results import ChangeSummary
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
 from transecta.surface.checks.bootstrap import piece_size, surface_resampling
-from transecta.surface.checks.report import check_request
-from transecta.surface.inputs import SurfaceInputs, default_region, require_map
-from transecta.surface.latent.defaults import with_latent_defaults
+from transecta.surface.inputs import SurfaceInputs, SurfaceRequest
 from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary, SurfaceBootstrap
-from transecta.surface.smooths import smooths_table
+from transecta.surface.smooth_summaries import smooths_table
 from transecta.surface.tables import formulas_table, totals_table
-from transecta.surface.times import MapTimes, TimeSettings
+from transecta.surface.times import TimeSettings
 from transecta.trend.settings import MAX_TIMES
 from transecta.units import AreaUnit
 from transecta_workers.contract import (
@@ -86,9 +79,6 @@ class SurfaceGridInput(GridInput):
     """The column of `layer` that gives the area each cell stands for. By default each is a whole square."""
     area_unit: AreaUnit | None = None
     """The unit of that column. By default it is the survey's unit of area."""
-
-    def _has_areas(self) -> bool:
-        return self.area_column is not None
 
 
 class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _SurfaceFields, TargetInputs):
@@ -155,42 +145,29 @@ class DensitySurfaceSummary(Summary):
 
 def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
     if len(set(ids := [inputs.survey, *inputs.more_surveys])) < len(ids):
-        raise InputError("A survey is given twice.", "Give each once.", field="more_surveys")
-    times = MapTimes.of([context.survey(one) for one in ids], gathered(TimeSettings, inputs), inputs.filter)
-    whole = times.timed.unfiltered if times else context.survey(inputs.survey)
-    survey = filter_sightings(whole, inputs.filter)
-    target = Target(conditions=inputs.target, unidentified=inputs.unidentified)
-    check_counting(whole, survey, target, gathered(Estimation, inputs))
-    frame, settings = require_map(survey), gathered(SurfaceSettings, inputs)
-    barrier = context.layer(inputs.barrier) if inputs.barrier else None
-    region = None if inputs.grid.layer or inputs.grid.region else default_region(survey, settings, barrier)
-    grid, cell_layer = inputs.grid.build(context, frame, region)
-    prepared = SurfaceInputs(
-        survey=survey,
+        raise InputError("A survey is given twice.", "Give each once.", field="more_surveys", code="label-repeated")
+    grid = inputs.grid
+    request = SurfaceRequest(
         detection=inputs.detection,
-        target=target,
-        settings=settings,
-        grid=grid,
-        region_is_assumed=region is not None and survey.strata.geometry is None,
-        cell_layer=cell_layer,
-        area_column=inputs.grid.area_column,
-        area_unit=inputs.grid.area_unit,
+        target=Target(conditions=inputs.target, unidentified=inputs.unidentified),
+        settings=gathered(SurfaceSettings, inputs),
+        cell_size=grid.cell_size,
+        region=context.layer(grid.region) if grid.region else None,
+        cell_layer=context.layer(grid.layer) if grid.layer else None,
+        area_column=grid.area_column,
+        area_unit=grid.area_unit,
         covariates=surface_covariates(inputs.covariates, context),
         zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
-        barrier=barrier,
+        barrier=context.layer(inputs.barrier) if inputs.barrier else None,
         estimation=gathered(Estimation, inputs),
         confidence_level=inputs.confidence_level,
     )
-    return over_times(prepared, times)
+    return surface_inputs([context.survey(one) for one in ids], request, gathered(TimeSettings, inputs), inputs.filter)
 
 
 def _check(inputs: DensitySurfaceInputs, context: Context) -> None:
-    prepared = with_latent_defaults(_surface_inputs(inputs, context))
-    prepared.check_data()
-    check_request(prepared, gathered(CheckSettings, inputs))
-    if inputs.bootstrap:
-        check_bootstrap(EstimationPlan.of(prepared.survey, prepared.estimation), inputs.bootstrap)
+    check_surface(_surface_inputs(inputs, context), gathered(CheckSettings, inputs), inputs.bootstrap)
 
 
 def _piece_size(inputs: DensitySurfaceInputs, context: Context) -> int:
@@ -199,14 +176,13 @@ def _piece_size(inputs: DensitySurfaceInputs, context: Context) -> int:
 
 def _resampling(inputs: DensitySurfaceInputs, context: Context, progress: Progress) -> Resampling:
     assert inputs.bootstrap
-    data, _, mapped = map_survey(with_latent_defaults(_surface_inputs(inputs, context)), progress)
+    data, _, mapped = map_survey(_surface_inputs(inputs, context), progress)
     return surface_resampling(data, mapped, inputs.bootstrap)
 
 
 def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     prepared = _surface_inputs(inputs, context)
-    checks, warnings = gathered(CheckSettings, inputs), [] if prepared.times else inputs.filter_warnings(context)
-    found = analyse(prepared, context.progress, warnings, checks, inputs.bootstrap, context.parts())
+    found = analyse(prepared, gathered(CheckSettings, inputs), inputs.bootstrap, context.progress, context.parts())
     summary = DensitySurfaceSummary(
         warnings=list(found.warnings),
         units=prepared.survey.unit_names(),

@@ -10,9 +10,9 @@ from transecta.arrays import Floats
 from transecta.formula import Design
 from transecta.gam import GlmFit
 from transecta.gam.glm import inverse_root
+from transecta.surface.correlation import SpatialFit
 from transecta.surface.counts import SharedError
 from transecta.surface.propagation import propagated_slope
-from transecta.surface.spatial import SpatialFit
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
+from transecta.citations import Methods
 from transecta.errors import AnalysisError, InputError, require_one_of
 from transecta.gam import GlmFit
 from transecta.geostat.covariance import CovarianceModel, CovarianceSummary
@@ -18,10 +19,12 @@ from transecta.geostat.least_squares import fit_least_squares
 from transecta.geostat.parameters import CovarianceSettings, Search
 from transecta.geostat.reml import RemlFit, fit_reml
 from transecta.geostat.summation import CovarianceProduct
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
+from transecta.wording import quantity
 
 CorrelationMethod = Literal["pseudo-likelihood", "variogram", "two-stage", "latent"]
+USE_LATENT = Fix("Use the latent field", {"correlation": {"method": "latent"}})
 
 _MAX_ROUNDS = 50
 _TOLERANCE = 1e-6
@@ -60,7 +63,12 @@ class CorrelationSettings(CovarianceSettings):
             message = (
                 "The latent field is a Matérn field of smoothness 1, alike in all directions and without a nugget."
             )
-            raise InputError(message, f"Leave out `{name}`, or use another `method`.", field=name)
+            raise InputError(
+                message,
+                f"Leave out `correlation.{name}`, or use another `correlation.method`.",
+                field=name,
+                code="settings-conflict",
+            )
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,18 +99,20 @@ class SpatialFit:
         """Simple kriging of columns on that scale, and its variance without the nugget."""
         return self.reml.system.predict(targets, columns[~self.trend.vanished], progress=progress)
 
-    def methods(self, asked: CorrelationSettings) -> str:
+    def methods(self, asked: CorrelationSettings) -> Methods:
         """A few sentences on what was fitted."""
         found = CovarianceSummary.of(self.reml.covariance)
         origin = "the residuals' variogram" if asked.method == "variogram" else "restricted pseudo-likelihood"
         algebra = "exact algebra" if self.reml.system.method == "exact" else "the approximation of Vecchia (1988)"
         stages = " The coefficients are the independent model's, with errors that allow for the correlation."
-        return (
+        text = (
             f"Segments were spatially correlated (Gotway and Stroup 1997), by the {found.model} model with a "
-            f"practical range of {found.practical_range:,.0f} m; parameters that were not held came from "
+            f"practical range of {quantity(found.practical_range, 'm')}; parameters that were not held came from "
             f"{origin}, with {algebra}. The kriged map adds to the trend what nearby residuals predict for a segment "
-            f"of mean area, and is cut at zero and rescaled to the same total.{stages * (self.method == 'two-stage')}"
+            "of mean area, and is cut at zero and rescaled to the same "
+            f"total.{stages if self.method == 'two-stage' else ''}"
         )
+        return Methods(text, "gotway-1997", *(() if self.reml.system.method == "exact" else ["vecchia-1988"]))
 
     @property
     def has_structure(self) -> bool:
@@ -165,7 +175,8 @@ def fit_spatial(start: GlmFit, xy: Floats, settings: CorrelationSettings, progre
     if not reml.converged:
         raise AnalysisError(
             "The spatial correlation could not be estimated from these counts. Use the exponential model without "
-            "anisotropy, hold some of its parameters, or use longer segments."
+            "anisotropy, hold some of its parameters, or use longer segments.",
+            code="not-converged",
         )
     return SpatialFit(start, reml, "two-stage", 1, warnings + reml.warnings)
 
@@ -213,7 +224,7 @@ def _within_survey(settings: CorrelationSettings, xy: Floats) -> CorrelationSett
 
 def _search(
     start: GlmFit, xy: Floats, settings: CorrelationSettings, progress: Progress
-) -> tuple[CovarianceSettings, tuple[str, ...]]:
+) -> tuple[CovarianceSettings, tuple[Notice, ...]]:
     """What is left for the pseudo-likelihood to estimate: nothing, if the variogram decides."""
     if settings.method != "variogram":
         return settings, ()

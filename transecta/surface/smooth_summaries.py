@@ -11,8 +11,9 @@ from transecta.gam import GamFit
 from transecta.gam.checks import concurvity, k_index
 from transecta.gam.significance import block_test
 from transecta.notices import Notice
-from transecta.surface.model import CountModel
+from transecta.surface.count_model import CountModel
 from transecta.tables import Table
+from transecta.wording import listed
 
 _NEARLY_FULL = 0.8
 """A smooth that uses more than this share of its basis is held back by `k` rather than by its penalty."""
@@ -82,22 +83,18 @@ def smooth_warnings(smooths: Mapping[str, SmoothSummary]) -> Iterator[Notice]:
     curves = {label: one for label, one in smooths.items() if one.standard_deviation is None}
     for label, one in curves.items():
         if one.edf > _NEARLY_FULL * one.max_df and one.k_p_value is not None and one.k_p_value < 0.05:
-            yield (
-                Notice(
-                    "smooths-doubtful",
-                    f"'{label}' uses {one.edf:.1f} of its {one.max_df} degrees of freedom, and neighbouring residuals "
-                    "are still alike, so its basis may be too small. Double its `k`, and see whether the results "
-                    "change.",
-                )
-            )
-    if alike := [f"'{label}'" for label, one in curves.items() if one.concurvity > _HIGH_CONCURVITY and one.edf > 0.5]:
-        yield (
-            Notice(
+            yield Notice(
                 "smooths-doubtful",
-                f"The other terms can reproduce more than {_HIGH_CONCURVITY:.0%} of {', '.join(alike)} (concurvity). "
-                "The map is still sound near the transects, but the separate effects and their tests should not be "
-                "interpreted.",
+                f"'{label}' uses {one.edf:.1f} of its {one.max_df} degrees of freedom, and neighbouring residuals "
+                "are still alike, so its basis may be too small. Double its `k`, and see whether the results "
+                "change.",
             )
+    if alike := [label for label, one in curves.items() if one.concurvity > _HIGH_CONCURVITY and one.edf > 0.5]:
+        yield Notice(
+            "smooths-doubtful",
+            f"The other terms can reproduce more than {_HIGH_CONCURVITY:.0%} of {listed(alike)} (concurvity). "
+            "The map is still sound near the transects, but the separate effects and their tests should not be "
+            "interpreted.",
         )
 
 

@@ -1,20 +1,17 @@
 """Cells on the borders of strata. Where the formula tells strata apart, such a cell has a density in each."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Self, TypeVar
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from transecta.arrays import Ints
+from transecta.arrays import Floats, Ints
 from transecta.formula import Design
 from transecta.surface.areas import Areas
 from transecta.surface.interface import Prediction
-from transecta.surface.prediction import KrigedSurface
-
-_Surface = TypeVar("_Surface", bound=Prediction)
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,14 +48,12 @@ class Parts:
             sparse.csr_array((shares.data, (shares.row, part)), shape=(shares.shape[0], len(cell))),
         )
 
-    def joined(self, surface: _Surface) -> _Surface:
-        """A surface of the cells from that of the parts. A cell's error is the mean of theirs, which errs upwards."""
-        mean = self.of_cells
-        if mean.shape[0] == mean.shape[1]:
-            return surface
-        values: dict = {"density": mean @ surface.density, "se": mean @ surface.se}
-        if surface.lower is not None and surface.upper is not None:
-            values |= {"lower": mean @ surface.lower, "upper": mean @ surface.upper}
-        if isinstance(surface, KrigedSurface):
-            values |= {"density_linear": mean @ surface.density_linear, "mspe": np.square(mean @ np.sqrt(surface.mspe))}
-        return replace(surface, **values)
+    def joined(self, surface: Prediction) -> Prediction:
+        """A surface of the cells from that of the parts."""
+        return surface if len(self.cell) == self.of_cells.shape[0] else surface.averaged(self.of_cells)
+
+    def sums(self, zones: Areas, cell_area: Floats) -> sparse.csr_array:
+        """The area that each part (column) gives to the total, to each stratum and to each zone."""
+        everywhere = sparse.csr_array(np.ones((1, len(cell_area))))
+        shares = sparse.vstack([everywhere @ self.of_cells, self.of_strata, zones.shares @ self.of_cells], "csr")
+        return sparse.csr_array(shares @ sparse.diags_array(cell_area[self.cell]))
