@@ -13,7 +13,6 @@ import pandas as pd
 from benchmarks.changing import LAND, Kind, Population
 from benchmarks.landscapes import DETECTION
 from transecta.estimates import Estimate
-from transecta.notices import notice
 from transecta.surface import CorrelationSettings, SegmentSettings, SurfaceSettings, TimeSettings, fit_density_surface
 
 SEGMENTS = SegmentSettings(length=1000)
@@ -62,7 +61,7 @@ def trial(scenario: str, seed: int) -> dict[str, float]:
         "change": _holds(summary.change.ratio, overall),
         "west": west,
         "east": east,
-        "warned of a border": any(notice(text).code == "change-across-border" for text in surface.warnings),
+        "warned of a border": any(text.code == "change-across-border" for text in surface.warnings),
         "bias of change": np.log(summary.change.ratio.estimate / overall),
         "cells": np.mean((cells.ratio_lower <= ratio) & (ratio <= cells.ratio_upper)),
         "error": np.sqrt(np.mean(np.log(cells.ratio / ratio) ** 2)),

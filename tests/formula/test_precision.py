@@ -2,11 +2,11 @@
 
 import re
 from fractions import Fraction
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
-from tests.support.warning_sites import ROOT
 
 from transecta.formula import Design, parse_formula
 from transecta.formula.compensated import compensated_product
@@ -36,6 +36,10 @@ def test_rounding_adds_no_variable_to_the_rows_of_one_date(north):
 def test_no_number_type_whose_size_depends_on_the_system_is_used():
     """C's long double has 64 bits on Windows and Apple Silicon, and its long has 32 bits on Windows."""
     varying = re.compile(r"longdouble|float96|float128|complex256|\b(np|numpy)\.u?long\b|\bc_u?long\b|\bu?long_\b")
-    sources = [path for top in ("transecta", "workers", "models", "service") for path in (ROOT / top).rglob("*.py")]
+    sources = [
+        path
+        for top in ("transecta", "workers", "models", "service")
+        for path in (Path(__file__).parents[2] / top).rglob("*.py")
+    ]
     assert len(sources) > 300
     assert [path.name for path in sources if varying.search(path.read_text(encoding="utf-8"))] == []

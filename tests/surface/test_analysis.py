@@ -122,7 +122,7 @@ def test_a_filter_keeps_all_the_effort(survey):
     mixed = replace(survey, sightings=replace(survey.sightings, attributes=attributes))
     segments = fit(mixed, options={"filter": {"species": "hare"}}).segments.data
     assert (len(segments), segments["count"][:40].sum()) == (160, 0)
-    assert warns(fit(mixed), "XXX", "'species'")
+    assert warns(fit(mixed), "species-pooled", "'species'")
 
 
 @pytest.mark.parametrize("family", ["quasipoisson", "negative-binomial", "tweedie"])

@@ -48,12 +48,12 @@ def in_years(scales):
         ("counts-overdispersed", {"family": "poisson"}),
         ("exceedance-too-sure", {"threshold": 5}),
         ("segments-unsuited", {"segments": {"length": 10_000}, "correlation": {"method": "latent", "scale": 1500}}),
-        ("cells-too-large", {"segments": {"length": 1000}, "grid": {"cell_size": 5000}, "correlation": {}}),
+        ("cells-too-large", COVER | {"segments": {"length": 1000}, "grid": {"cell_size": 5000}, "correlation": {}}),
         ("latent-field-needed", {"formula": "s(x)", "correlation": {}}),
     ],
 )
 def test_the_model_is_mended(code, inputs):
-    mended(code, mapping(), USUAL | inputs)
+    mended(code, mapping(cover=cover_from(0)), USUAL | inputs)
 
 
 def test_a_response_that_is_no_count_gets_the_quasi_poisson_family():
@@ -68,7 +68,7 @@ def test_a_trend_that_the_correlation_took_over_gets_the_latent_field(monkeypatc
 
 
 def test_places_without_a_covariate_are_dropped():
-    assert mended("covariate-missing", mapping(cover=cover_from(40)), USUAL | COVER)["grid"]["n_dropped"] == 20
+    assert mended("covariate-missing", mapping(cover=cover_from(45)), USUAL | COVER)["grid"]["n_dropped"] == 20
     assert mended("covariate-filled", mapping(cover=cover_from(21)), USUAL | COVER | LATENT)["grid"]["n_dropped"] == 10
 
 
