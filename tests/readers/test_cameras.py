@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from tests.support.cameras import PACKAGE, UNITS, read_cameras, simulated_tables
+from tests.support.notices import codes, notice, refused
 from tests.support.reference import reference_file
 from transecta import InputError, Units
 from transecta.abundance import estimate_abundance
@@ -65,42 +66,42 @@ def test_deployments_at_one_place_are_one_point_with_their_own_views():
 
 def test_a_deployment_without_an_end_can_be_skipped():
     running = RUNNING + "C,2031-03-13 20:00,\n"
-    with pytest.raises(InputError, match="no date of end"):
+    with refused("value-missing"):
         read_cameras(SEEN, running)
     assert hours(read_cameras(SEEN, running, skip_effort={"end": "NA"})) == [54, 12]
 
 
 @pytest.mark.parametrize(
-    ("seen", "running", "cameras", "message"),
+    ("seen", "running", "cameras", "code"),
     [
-        (SEEN, RUNNING, {"snapshot_interval": None}, "cameras.snapshot_interval"),
-        (SEEN, RUNNING, {"field_of_view": None}, "field of view"),
-        (SEEN, RUNNING, {"field_of_view": 0.73}, "degrees"),
-        (SEEN, RUNNING, {"daily_period": "dawn to dusk"}, "not a part of the day"),
-        (SEEN, RUNNING.replace("03-15", "03-12"), {}, "not after the start"),
-        (SEEN, RUNNING.replace("18:00", "28:00"), {}, "not a date or a time"),
-        (SEEN.replace("03-14", "04-14"), RUNNING, {}, "was not running"),
-        (SEEN.replace("A,", "Z,"), RUNNING, {}, "no camera at 'Z'"),
-        ("station,distance\nA,3", "station,start,end\nA,1/3/2031,2/4/2031", {}, "day or its month first"),
-        ("station,distance\nA,3", None, {}, "how long the cameras ran"),
-        ("station,effort,timestamp,distance\nA,900,2031-03-14 07:00,3", None, {}, "hours of each day"),
+        (SEEN, RUNNING, {"snapshot_interval": None}, "setting-missing"),
+        (SEEN, RUNNING, {"field_of_view": None}, "setting-missing"),
+        (SEEN, RUNNING, {"field_of_view": 0.73}, "setting-invalid"),
+        (SEEN, RUNNING, {"daily_period": "dawn to dusk"}, "setting-invalid"),
+        (SEEN, RUNNING.replace("03-15", "03-12"), {}, "value-impossible"),
+        (SEEN, RUNNING.replace("18:00", "28:00"), {}, "value-unreadable"),
+        (SEEN.replace("03-14", "04-14"), RUNNING, {}, "values-conflict"),
+        (SEEN.replace("A,", "Z,"), RUNNING, {}, "label-unknown"),
+        ("station,distance\nA,3", "station,start,end\nA,1/3/2031,2/4/2031", {}, "value-unclear"),
+        ("station,distance\nA,3", None, {}, "column-missing"),
+        ("station,effort,timestamp,distance\nA,900,2031-03-14 07:00,3", None, {}, "setting-missing"),
     ],
 )
-def test_what_would_mislead_is_refused(seen, running, cameras, message):
-    with pytest.raises(InputError, match=message):
+def test_what_would_mislead_is_refused(seen, running, cameras, code):
+    with refused(code):
         read_cameras(seen, running, cameras)
 
 
 def test_a_stray_sighting_is_left_out_with_a_warning():
     survey = read_cameras(SEEN + "A,2031-03-15 07:00:00,4\n" * 10 + "A,2030-01-01 00:00:00,9\n", RUNNING)
     assert (len(survey.sightings), survey.sightings.distance.max()) == (12, 5)
-    assert any("1 sighting(s) lie outside their camera's deployments" in text for text in survey.warnings)
+    assert "row 14" in notice(survey, "dates-doubtful")
 
 
 def test_trap_days_are_not_taken_for_snapshots():
     running = "station,start,end,effort\nA,2031-03-13 12:00,2031-03-15 12:00,2\n"
     assert hours(read_cameras(SEEN, running)) == [48]
-    assert "days or hours" in read_cameras("station,effort,distance\nA,30,3").warnings[0]
+    assert "camera-effort-doubtful" in codes(read_cameras("station,effort,distance\nA,30,3"))
 
 
 def test_a_package_may_have_its_headers_in_capitals():
@@ -111,9 +112,9 @@ def test_a_package_may_have_its_headers_in_capitals():
 
 def test_the_interval_is_checked_against_the_times():
     tables = simulated_tables(0, cameras=5)
-    assert not any("apart" in text for text in read_cameras(*tables).warnings)
-    assert "far too low" in read_cameras(*tables, {"snapshot_interval": 0.5}).warnings[0]
-    with pytest.raises(InputError, match="about 2 times too high"):
+    assert "snapshot-interval-doubtful" not in codes(read_cameras(*tables))
+    assert "snapshot-interval-doubtful" in codes(read_cameras(*tables, {"snapshot_interval": 0.5}))
+    with refused("snapshot-interval-doubtful"):
         read_cameras(*tables, {"snapshot_interval": 4})
 
 
@@ -140,25 +141,26 @@ def test_a_package_gives_snapshots_of_animals_on_the_cameras_own_clocks(tmp_path
     assert survey.sightings.transect.tolist() == [0, 0, 1]
     triggers = survey.cameras.triggers
     assert triggers.hour[triggers.species == "Vulpes vulpes"].tolist() == [21, 1.5]
-    assert any("No distance was measured to 'Ardea cinerea'" in text for text in survey.warnings)
+    assert "Ardea cinerea" in notice(survey, "sightings-dropped")
     assert preview(tmp_path).holds == "camtrap-dp"
-    with pytest.raises(InputError, match="Camtrap DP package"):
+    with refused("setting-missing"):
         read_survey(tmp_path, SurveyOptions(transect_type="point", units=UNITS))
 
 
 def test_baited_cameras_are_pointed_out_and_can_be_left_out():
     tables = PACKAGE["observations.csv"], PACKAGE["deployments.csv"].replace("false", "true", 1)
-    assert "baited" in read_cameras(*tables).warnings[0]
+    assert "cameras-baited" in codes(read_cameras(*tables))
     survey = read_cameras(*tables, skip_effort={"baitUse": "true"})
     assert (hours(survey), survey.sightings.distance.tolist()) == ([24, 72], [6])
-    assert not any("baited" in text for text in survey.warnings)
+    assert "cameras-baited" not in codes(survey)
 
 
 def test_the_example_of_the_standard_has_effort_but_no_density():
     survey = read_survey(reference_file("cameras"), OPTIONS)
     assert survey.transects.effort[0] * 2 == ((32 * 24 + 6) * 60 + 44) * 60 + 4
     assert (survey.transects.count, len(survey.sightings)) == (4, 337)
-    with pytest.raises(InputError, match="No sighting has a distance"):
+    assert "no-distances" in codes(survey)
+    with pytest.raises(InputError):
         estimate_abundance(survey)
 
 
@@ -185,7 +187,7 @@ def test_a_zipped_package_may_hold_a_folder_and_other_files(tmp_path):
 
 def test_snapshots_read_as_plain_visits_are_pointed_out():
     flat = Source("flat.csv", b"point,effort,distance\nA,900000,3\nB,800000,4")
-    assert "camera traps" in read_survey(flat, SurveyOptions(transect_type="point", units=UNITS)).warnings[0]
+    assert "cameras-undeclared" in codes(read_survey(flat, SurveyOptions(transect_type="point", units=UNITS)))
 
 
 def read_signs(text):
@@ -204,14 +206,14 @@ def test_signs_have_ages_or_dates():
 
 
 @pytest.mark.parametrize(
-    ("rows", "message"),
+    ("rows", "code"),
     [
-        ("10,1\n20,1", "some that were gone"),
-        ("10,0\n15,1\n20,0\n30,1", "Check that 1 means still there"),
-        ("10,1\n20,0", "No sign outlasted"),
-        ("10,1\n20,3", "neither 1 nor 0"),
+        ("10,1\n20,1", "not-estimable"),
+        ("10,0\n15,1\n20,0\n30,1", "not-estimable"),
+        ("10,1\n20,0", "not-estimable"),
+        ("10,1\n20,3", "value-unreadable"),
     ],
 )
-def test_signs_that_give_no_mean_life_are_refused(rows, message):
-    with pytest.raises(InputError, match=message):
+def test_signs_that_give_no_mean_life_are_refused(rows, code):
+    with refused(code):
         read_signs(f"days,state\n{rows}")

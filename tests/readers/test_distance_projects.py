@@ -93,15 +93,15 @@ def test_a_project_states_its_type_and_units_and_they_may_not_be_contradicted():
 def test_a_unit_that_only_distance_has_is_converted():
     read = survey(database(units={"Perp distance": "Yard"}))
     assert read.sightings.distance.tolist() == pytest.approx([12 * 0.9144, 0, 7.5 * 0.9144])
-    assert warned(read, "'Yard' to m")
+    assert warned(read, "project-read", "'Yard'")
 
 
 def test_multipliers_and_a_sampling_fraction_are_named_and_not_applied():
     data = database({"Study area": {"Decay days": [163.0], "Decay days SE": [13.0]}})
     read = survey(project(data, project_file(DEFINITION.replace("SF=1", "SF=0.5"), "Estimate;\r\nMultiplier=1;")))
     assert essence(read) == essence(survey(FLAT))
-    for words in ("'Decay days' of 'Study area' ('163')", "sampling fraction '0.5'", "'First' of Deer.zip use mult"):
-        assert warned(read, words)
+    for words in ("'Decay days' of 'Study area' ('163')", "'0.5'", "'First'"):
+        assert warned(read, "project-settings-unused", words)
 
 
 def test_the_definition_of_the_survey_says_which_field_is_which():
@@ -129,7 +129,7 @@ def test_shapes_are_linked_to_their_records():
 def test_shapes_that_cannot_be_used_leave_the_estimates_possible(shapes, cause):
     read = survey(project(database(shapefiles=("Line transect",)), shapes=shapes and shapefiles(**shapes)))
     assert essence(read) == essence(survey(FLAT))
-    assert warned(read, cause)
+    assert warned(read, "shapes-left-out", cause)
 
 
 def test_any_access_table_is_read_also_after_columns_came_and_went():
@@ -142,10 +142,10 @@ def test_any_access_table_is_read_also_after_columns_came_and_went():
 
 def test_damage_is_refused():
     content = database().content
-    assert "damaged" in problem(survey, Source("a.mdb", content[:-100])).message
+    assert problem(survey, Source("a.mdb", content[:-100])).code == "file-unreadable"
     assert "'Observation' cannot be read" in problem(survey, Source("a.mdb", content[:-PAGE])).message
-    assert "no single record" in problem(survey, database({"Observation": {"ParentID": [9, 4, 5]}})).message
-    assert "not its data" in problem(survey, project_file(DEFINITION)).message
+    assert problem(survey, database({"Observation": {"ParentID": [9, 4, 5]}})).code == "values-conflict"
+    assert problem(survey, project_file(DEFINITION)).code == "file-unsuited"
 
 
 def test_the_limits_hold():
@@ -159,7 +159,7 @@ def test_the_wrens_are_those_of_the_flat_file():
     wrens = read.sightings.distance[read.sightings.attributes["species"] == "w"]
     assert sorted(wrens) == sorted(flat.sightings.distance)
     assert (read.transects.effort.sum(), *read.strata.area) == pytest.approx((64, *flat.strata.area))
-    assert warned(read, "data filters are not applied")
+    assert warned(read, "project-settings-unused", "'species'")
 
 
 @pytest.mark.parametrize(("truncation", "n", "abundance"), [(1.45, 87, 17300.9375), (1.4499999, 86, 17659.8685)])

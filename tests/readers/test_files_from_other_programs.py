@@ -31,25 +31,25 @@ ENDS = "transect,start_x,start_y,end_x,end_y\nA,5e5,55e5,5e5,5501e3\nB,501e3,55e
 @pytest.mark.parametrize("end", ["0,0", "-9999,-9999"])
 def test_a_code_for_no_position_is_not_the_end_of_a_line(end):
     found = problem(survey, SEEN, ENDS.format(end), crs=UTM)
-    assert (found.row, "far from the others" in found.message) == (3, True)
+    assert (found.row, found.code) == (3, "value-impossible")
 
 
 def test_a_lost_digit_or_sign_is_pointed_out():
-    assert warned(survey(SEEN, ENDS.format("501e3,550100"), crs=UTM), "km from the rest (transects.csv, row 3)")
+    assert warned(survey(SEEN, ENDS.format("501e3,550100"), crs=UTM), "positions-doubtful", "transects.csv, row 3")
     assert not survey(SEEN, ENDS.format("501e3,5501e3"), crs=UTM).warnings
-    assert warned(layer("lon,lat\n-3.1,55.1\n-3.11,55.12\n3.12,55.1\n-3.13,55.11"), "row 4")
+    assert warned(layer("lon,lat\n-3.1,55.1\n-3.11,55.12\n3.12,55.1\n-3.13,55.11"), "positions-doubtful", "row 4")
     assert not layer("lon,lat\n179.99,5\n179.98,5.01\n-179.99,5\n179.97,5").warnings
 
 
 def test_the_unit_of_coordinates_may_not_contradict_their_system():
-    assert "in km" in problem(layer, "x (km),y (km)\n500,5500\n501,5501", crs=UTM).message
-    assert "in ft" in problem(layer, "x_ft,y_ft\n10,20\n100,200", crs="local").message
+    assert problem(layer, "x (km),y (km)\n500,5500\n501,5501", crs=UTM).code == "crs-unsuited"
+    assert problem(layer, "x_ft,y_ft\n10,20\n100,200", crs="local").code == "crs-unsuited"
     assert not layer("x_ft,y_ft\n1000000,200000\n1000100,200100", crs="EPSG:2263").warnings
 
 
 def test_hemispheres_in_columns_of_their_own():
     read = layer("lat,N/S,lon,lon_hem\n33.1,S,70.1,W\n33.11,S,70.11,W")
-    assert warned(read, "degrees north") and warned(read, "degrees east")
+    assert warned(read, "crs-doubtful", "north") and warned(read, "crs-doubtful", "east")
     assert not layer("lat,N/S,lon,lon_hem\n-33.1,S,70.1,E\n-33.11,S,70.11,E").warnings
 
 
@@ -62,7 +62,10 @@ def test_headers_shortened_for_a_shapefile():
     lines = [line((5e5, 55e5), (5e5, 5501e3)), line((501e3, 55e5), (501e3, 5501e3))]
     parts = shapefile_parts(lines, transect=["A", "B"], line_length=[0.5, 0.7], **{"Region.Label": ["N", "S"]})
     read = survey("transect,distance,clstr_s\nA,5,3", zipped(parts))
-    assert all(warned(read, f"If it is the {role}") for role in ("size", "stratum", "effort"))
+    assert all(
+        any(f"`columns.{role}`" in one or f"_columns.{role}`" in one for one in read.warnings)
+        for role in ("size", "stratum", "effort")
+    )
 
 
 @pytest.mark.parametrize("page", [b"65001\r\n", b""])
@@ -74,14 +77,18 @@ def test_code_pages_that_gdal_does_not_know(page):
 def test_no_placemark_is_lost_in_silence():
     mark = "<Placemark><name>{0}</name><{1}><coordinates>{2}</coordinates></{1}></Placemark>".format
     first = mark("A", "LineString", "9,50 9,50.01")
-    assert warned(survey(SEEN, f"<kml>{first}{mark('B', 'LinearRing', '9,50 9.1,50 9,50.1 9,50')}</kml>"), "'B'")
+    assert warned(
+        survey(SEEN, f"<kml>{first}{mark('B', 'LinearRing', '9,50 9.1,50 9,50.1 9,50')}</kml>"),
+        "shapes-left-out",
+        "'B'",
+    )
     assert problem(survey, SEEN, f"<kml>{first}{mark('B', 'LineString', '9,50,0,9,50.01,0')}</kml>").row == 2
 
 
 def test_routes_beside_tracks_are_pointed_out():
     points = '<{0} lon="9" lat="50"/><{0} lon="9" lat="50.01"/>'.format
     gpx = f"<gpx><rte>{points('rtept')}</rte><trk><name>A</name><trkseg>{points('trkpt')}</trkseg></trk></gpx>"
-    assert warned(survey(SEEN, gpx), "only the tracks")
+    assert warned(survey(SEEN, gpx), "table-chosen", "tracks")
     assert not survey(SEEN, gpx, transect_sheet="tracks").warnings
 
 
@@ -125,11 +132,15 @@ def test_other_spellings_of_no_data_in_a_grid(rest):
 
 
 def test_a_high_code_for_no_data_is_pointed_out():
-    assert warned(layer(raster(np.array([[1, 65535]], "uint16"))), "highest value")
+    assert warned(layer(raster(np.array([[1, 65535]], "uint16"))), "missing-value-assumed")
 
 
 def test_a_raster_far_from_its_systems_area_is_pointed_out():
-    assert warned(layer("ncols 2\nnrows 1\nxllcorner 5500000\nyllcorner 500000\ncellsize 10\n1 2", crs=UTM), "swapped")
+    assert warned(
+        layer("ncols 2\nnrows 1\nxllcorner 5500000\nyllcorner 500000\ncellsize 10\n1 2", crs=UTM),
+        "crs-doubtful",
+        "swapped",
+    )
 
 
 def test_geojson_whose_geometries_carry_the_system():
@@ -139,7 +150,7 @@ def test_geojson_whose_geometries_carry_the_system():
         return json.dumps({"type": "FeatureCollection", "features": [{"geometry": shape} for shape in shapes]})
 
     assert "32N" in layer(collection(UTM, UTM), crs="EPSG:32633").content.frame.name
-    assert "different coordinate systems" in problem(layer, collection(UTM, "EPSG:32633")).message
+    assert problem(layer, collection(UTM, "EPSG:32633")).code == "crs-unsuited"
 
 
 def test_degrees_and_minutes_that_excel_took_for_a_time():

@@ -51,11 +51,11 @@ def test_degrees_minutes_and_seconds():
 
 def test_coordinates_that_cannot_be_right():
     assert problem(layer, "x,y\n1,2").field == "crs"
-    assert "look like degrees" in problem(layer, "x,y\n9.1,50.2\n9.2,50.3", crs=UTM).message
-    assert warned(layer("x,y\n9.1,50.2\n9.2,50.3", crs="local"), "look like degrees")
+    assert problem(layer, "x,y\n9.1,50.2\n9.2,50.3", crs=UTM).code == "crs-unsuited"
+    assert warned(layer("x,y\n9.1,50.2\n9.2,50.3", crs="local"), "crs-doubtful")
     assert layer("x,y\n0.1,0.2\n0.9,0.8", crs="local").warnings == ()
     assert "swapped" in problem(layer, "lon,lat\n-33.9,151.2").remedy
-    assert warned(layer("x,y\n5500020,500010", crs=UTM), "With x and y swapped")
+    assert warned(layer("x,y\n5500020,500010", crs=UTM), "crs-doubtful", "swapped")
     assert problem(layer, "lon,lat\n9,50\n0,0\n9.1,50").row == 3
     assert problem(layer, "lon,lat,z\n9,50,1\n,,2").row == 3
 
@@ -79,10 +79,10 @@ def test_a_shapefile_that_states_neither_system_nor_encoding(encoding):
 
 def test_an_incomplete_shapefile():
     parts = shapefile_parts(POINTS, n=[1, 2])
-    assert "lacks its .shx and .dbf" in problem(layer, parts["data.shp"]).message
-    assert "cut short" in problem(layer, zipped(parts | {"data.shp": parts["data.shp"][:-20]})).message
+    assert problem(layer, parts["data.shp"]).code == "file-missing"
+    assert problem(layer, zipped(parts | {"data.shp": parts["data.shp"][:-20]})).code == "file-unreadable"
     shorter = shapefile_parts(POINTS[:1], n=[1])["data.dbf"]
-    assert "whole row for each" in problem(layer, zipped(parts | {"data.dbf": shorter})).message
+    assert problem(layer, zipped(parts | {"data.dbf": shorter})).code == "file-unreadable"
 
 
 def test_one_of_several_layers_must_be_named():
@@ -108,7 +108,7 @@ def test_geojson_in_degrees_stays_so_whatever_crs_says():
 def test_features_without_a_shape_or_of_another_kind():
     read = layer(geojson([None, *POINTS], n=[1, 2, 3]), crs=UTM)
     assert read.column("n").to_dict() == {2: 2, 3: 3}
-    assert warned(read, "row 1")
+    assert warned(read, "shapes-left-out", "row 1")
     assert problem(layer, geojson([*POINTS, line(*XY)]), crs=UTM).row == 3
 
 
@@ -131,7 +131,7 @@ def test_scale_offset_and_unit():
 def test_no_data_that_the_file_does_not_declare():
     read = layer(raster(np.float32([[1, -9999, np.finfo("float32").min]])))
     np.testing.assert_array_equal(read.raster().values, [[1, np.nan, np.nan]])
-    assert warned(read, "-9999")
+    assert warned(read, "missing-value-assumed", "-9999")
 
 
 def test_one_of_several_bands_must_be_named():
@@ -146,18 +146,18 @@ def test_an_ascii_grid():
     for read in (layer(GRID.replace(".", ","), crs=UTM), layer(zipped({"dem.asc": GRID, "dem.prj": prj}))):
         np.testing.assert_array_equal(read.raster().values, [[0.1, 2, 3], [4, np.nan, 6]])
         assert read.raster().transform == (10, 0, 500_000, 0, -10, 5_500_020)
-    assert "not a number" in problem(layer, GRID.replace(" 6", " x"), crs=UTM).message
+    assert problem(layer, GRID.replace(" 6", " x"), crs=UTM).code == "file-unreadable"
     assert "has 5 values" in problem(layer, GRID.replace(" 6", ""), crs=UTM).message
 
 
 def test_a_raster_needs_its_place():
     bare = raster(np.uint8([[1]]), crs=None, transform=None)
-    assert "where its cells are" in problem(layer, bare, crs=UTM).message
+    assert problem(layer, bare, crs=UTM).code == "geometry-missing"
     read = layer(zipped({"a.tif": bare.content, "a.tfw": "10\n0\n0\n-10\n500005\n5500015\n"}), crs=UTM)
     assert read.raster().transform == (10, 0, 500_000, 0, -10, 5_500_020)
     degrees = raster(np.uint8([[1]]), crs=None, transform=(0.01, 0, 9, 0, -0.01, 50))
-    assert "look like degrees" in problem(layer, degrees, crs=UTM).message
-    assert "not degrees" in problem(layer, GRID, crs="EPSG:4326").message
+    assert problem(layer, degrees, crs=UTM).code == "crs-unsuited"
+    assert problem(layer, GRID, crs="EPSG:4326").code == "crs-unsuited"
 
 
 def test_the_preview_of_a_table():

@@ -55,12 +55,12 @@ def test_the_tables_of_mrds_make_one_survey_with_its_empty_transects():
     read = survey(r_file({"study": tables(), "other": {"effort": tables()["sample.table"][:1]}}))
     assert (read.transects.length.tolist(), read.strata.area.tolist()) == ([2000, 1000, 4000], [5e6])
     assert sorted(zip(read.sightings.distance, read.sightings.transect, strict=True)) == [(10, 0), (20, 0), (30, 2)]
-    assert warned(read, "transects were read from the table 'study$sample.table'")
+    assert warned(read, "table-chosen", "'study$sample.table'")
 
 
 def test_tables_that_suit_equally_must_be_chosen():
     file = r_file({"deer": flat(), "hares": flat()[:2]}, compression="bzip2")
-    assert problem(survey, file).remedy == "Set `sheet` to one of 'deer' (5 rows), 'hares' (2 rows)."
+    assert "'deer' (5 rows), 'hares' (2 rows)" in problem(survey, file).remedy
     assert len(survey(file, sheet="hares").sightings) == 2
 
 
@@ -82,8 +82,8 @@ def test_a_table_is_found_among_the_many_other_things_of_a_workspace():
 
 def test_an_r_file_that_is_cut_short_or_has_no_table_is_refused():
     content = r_file({"deer": flat()}, compression=None).content
-    assert "damaged" in problem(survey, Source("a.rda", content[:-200])).message
-    assert "no data frame" in problem(survey, r_file({"seed": 1})).message
+    assert problem(survey, Source("a.rda", content[:-200])).code == "file-unreadable"
+    assert problem(survey, r_file({"seed": 1})).code == "file-empty"
 
 
 @pytest.mark.parametrize("compress", [gzip.compress, bz2.compress, lzma.compress])
@@ -105,7 +105,7 @@ def test_a_geodatabase_that_lost_a_part_is_refused():
     files = geodatabase_files(**feature_classes())
     last = max(name for name in files if name.endswith(".gdbtable"))
     for damaged in (files | {last: files[last][:-20]}, {name: files[name] for name in files if name != last}):
-        assert "damaged" in problem(survey, zipped(damaged)).message
+        assert problem(survey, zipped(damaged)).code == "file-unreadable"
 
 
 def test_the_dolphins_of_dsm():

@@ -88,7 +88,7 @@ def test_the_limit_on_unpacked_size_comes_before_the_memory_is_spent(make):
 def test_an_archive_that_understates_its_size_is_not_unpacked():
     content = bytearray(zipped({"a.csv": b"0" * LARGE}).content)
     struct.pack_into("<I", content, content.index(b"PK\x01\x02") + 24, 100)
-    assert "damaged" in problem(layer, bytes(content)).message
+    assert problem(layer, bytes(content)).code == "file-unreadable"
 
 
 @pytest.fixture
@@ -131,7 +131,7 @@ def test_descriptions_of_other_files_are_refused_under_any_name(bait, name):
 @pytest.mark.parametrize("code", [4326, 32633])
 def test_a_prj_file_alone_is_not_taken_for_a_table(code, version):
     file = Source("grid.prj", pyproj.CRS(code).to_wkt(version).encode())
-    assert "names a coordinate system" in problem(layer, file, crs=UTM).message
+    assert problem(layer, file, crs=UTM).code == "file-unsuited"
 
 
 def test_a_description_behind_a_formats_first_bytes_is_not_read(bait):
@@ -150,14 +150,14 @@ def test_a_description_behind_a_formats_first_bytes_is_not_read(bait):
 def test_links_in_kml_and_geojson_are_not_followed(bait):
     link = f"<NetworkLink><Link><href>{bait}</href></Link></NetworkLink>"
     mark = f"<Placemark><styleUrl>{bait}#s</styleUrl><Point><coordinates>9,50</coordinates></Point></Placemark>"
-    assert warned(layer(f"<kml>{link}{mark}</kml>"), "not followed")
+    assert warned(layer(f"<kml>{link}{mark}</kml>"), "content-left-out")
     linked = geojson(POINTS, crs={"type": "link", "properties": {"href": str(bait), "type": "proj4"}})
     assert problem(layer, linked).field == "crs"
 
 
 def test_a_coordinate_system_cannot_name_a_file(bait):
     for crs in (f"+init={bait}:1", f"+proj=utm +zone=32 +nadgrids={bait}"):
-        assert "refers to a file" in problem(layer, SIX_ROWS["text"](), crs=crs).message
+        assert problem(layer, SIX_ROWS["text"](), crs=crs).code == "setting-invalid"
         assert problem(layer, zipped(shapefile_parts(POINTS, n=list(range(6))) | {"data.prj": crs})).field == "crs"
 
 
@@ -165,8 +165,8 @@ def test_rasters_that_name_other_files_are_refused(bait, tmp_path):
     placeholder = "x" * len(str(bait))
     overview = raster(np.uint8([[1]]), edit=lambda out: out.update_tags(ns="OVERVIEWS", OVERVIEW_FILX=placeholder))
     content = overview.content.replace(b"FILX", b"FILE").replace(placeholder.encode(), bytes(bait))
-    assert "another file" in problem(layer, content).message
-    assert "another file" in problem(layer, raster(np.uint8([[1]]), "HFA", USE_SPILL="YES")).message
+    assert problem(layer, content).code == "file-unsuited"
+    assert problem(layer, raster(np.uint8([[1]]), "HFA", USE_SPILL="YES")).code == "file-unsuited"
 
 
 def test_files_beside_a_raster_in_its_archive_are_not_opened(bait):
@@ -185,14 +185,14 @@ def test_a_geopackage_gives_only_its_plain_tables(bait):
 
     sql = f"CREATE VIRTUAL TABLE v USING VirtualOGR(''{bait}'')"
     virtual = altered(f"PRAGMA writable_schema = ON; INSERT INTO sqlite_master VALUES ('table', 'v', 'v', 0, '{sql}')")
-    assert "come from elsewhere" in problem(layer, virtual).message
+    assert problem(layer, virtual).code == "file-unsuited"
     listing = "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('v', 'attributes')"
     assert problems(layer, altered(f"CREATE VIEW v AS SELECT ogr_datasource_load_layers('{bait}'); {listing}"))
     view = altered(
         f"CREATE VIEW v AS WITH RECURSIVE n AS (SELECT 1 x UNION ALL SELECT x FROM n) SELECT x FROM n; {listing}"
     )
     assert len(layer(view).table()) == 6
-    assert "no part 'v'" in problem(layer, view, sheet="v").message
+    assert problem(layer, view, sheet="v").code == "table-unclear"
 
 
 def damaged(content, rng):

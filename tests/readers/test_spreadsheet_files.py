@@ -78,7 +78,7 @@ def test_a_workbook_is_read_from_its_likeliest_sheet():
     read = survey(book)
     assert essence(read) == CLEAN
     assert read.sightings.attributes.index.tolist() == [4, 5, 7, 8]
-    assert warned(read, "only 'Data' was read")
+    assert warned(read, "table-chosen", "'Data'")
     assert "'Notes', 'Data'" in problem(survey, book, sheet="Other").remedy
 
 
@@ -138,20 +138,20 @@ def test_a_number_that_reads_two_ways_is_refused_until_the_mark_is_given(text, p
 def test_other_numbers_show_what_a_separator_means():
     read = survey("transect;effort;distance\nA;2,5;1.234\nA;2,5;56")
     assert read.sightings.distance.tolist() == [1234, 56]
-    assert warned(read, "thousands separator")
+    assert warned(read, "decimal-mark-doubtful")
     assert survey("transect;effort;distance\nA;2.5;1.234").sightings.distance.tolist() == [1.234]
 
 
 def test_unquoted_decimal_commas_do_not_shift_the_columns():
     found = problem(survey, "transect,effort,distance\nA,2,7\nB,2,5,7")
     assert found.row == 3
-    assert "more cells" in found.message
+    assert found.code == "file-unreadable"
 
 
 def test_a_stray_quotation_mark_is_found():
     text = 'transect,effort,distance,note\nA,2,7,\nA,2,8,"big\nA,2,9,\n'
     assert problem(survey, text).row == 3
-    assert warned(survey(text + 'A,2,3,small"\n'), "may hold whole rows")
+    assert warned(survey(text + 'A,2,3,small"\n'), "cells-damaged")
 
 
 def test_a_row_of_totals_is_refused_but_a_stratum_may_be_called_total():
@@ -161,7 +161,7 @@ def test_a_row_of_totals_is_refused_but_a_stratum_may_be_called_total():
 
 
 def test_a_repeated_header_is_refused_only_if_it_matters():
-    assert "either could be the distance" in problem(survey, "transect,effort,distance,Distance\nA,2,7,8").message
+    assert problem(survey, "transect,effort,distance,Distance\nA,2,7,8").code == "column-unclear"
     read = survey("transect,effort,distance,distance,note,note\nA,2,7,8,a,b", columns={"distance": "distance (2)"})
     assert read.sightings.distance.tolist() == [8]
     assert read.sightings.attributes["note (2)"].tolist() == ["b"]
@@ -185,8 +185,8 @@ def test_columns_keep_their_meaning():
 def test_a_slip_that_would_change_a_model_is_pointed_out():
     text = "x,y,wind,kind\n" + "".join(f"{n},{n * n},{n},oak\n" for n in range(9)) + "5,5,3?,Oak\n"
     read = layer(text, crs="local")
-    assert warned(read, "because of '3?' (layer.csv, row 11)")
-    assert warned(read, "'oak', 'Oak' under 'kind'")
+    assert warned(read, "column-kept-as-text", "'3?' (layer.csv, row 11)")
+    assert warned(read, "labels-alike", "'oak', 'Oak'", "'kind'")
 
 
 @pytest.mark.parametrize(("label", "encoding"), [("Северный участок", "cp1251"), ("北部の調査地域です", "cp932")])
@@ -195,7 +195,7 @@ def test_other_code_pages(label, encoding):
     assert survey(content, encoding=encoding).strata.label[0] == label
     guessed = survey(content)
     assert essence(guessed)[1:] == CLEAN[1:]
-    assert warned(guessed, "set `encoding`")
+    assert warned(guessed, "encoding-guessed")
 
 
 DISTANCE_CLEAN = [

@@ -15,7 +15,6 @@ from transecta.readers.source import Source
 
 _MAX_MEMBERS = 10_000
 _OF_GEODATABASE = re.compile(r"(?:(.*)/)?(a[0-9a-f]{8}\.gdbtabl[ex])", re.IGNORECASE)
-_DATA = frozenset(suffix for one in ADAPTERS.values() for suffix in one.suffixes.split())
 
 
 def require_unpacked(size: float, file: str) -> None:
@@ -79,7 +78,8 @@ class Archive:
     def data_sets(self) -> list[str]:
         """The members that hold data, by their own name where it is unique; text files only if there is no other."""
         suffixes = {name: PurePosixPath(name).suffix.lower() for name in self._members}
-        paths = [name for name, suffix in suffixes.items() if suffix in _DATA]
+        known = {suffix for one in ADAPTERS.values() for suffix in one.suffixes.split()}
+        paths = [name for name, suffix in suffixes.items() if suffix in known]
         paths += list(self._geodatabases)
         paths = paths or [name for name, suffix in suffixes.items() if suffix in (".txt", ".dst")]
         short = [PurePosixPath(path).name for path in paths]

@@ -100,7 +100,7 @@ def question_survey(survey: Survey) -> Iterator[Notice]:
             f"A camera's effort is typically only {effort:g} snapshot moments. If that is days or hours, the "
             "estimates are far too high: send the deployments' starts and ends instead.",
         )
-    if survey.cameras and (area := np.nansum(survey.strata.area)) > _LARGEST_AREA:
+    if survey.cameras and (area := float(np.nansum(survey.strata.area))) > _LARGEST_AREA:
         yield Notice(
             "units-doubtful",
             f"The area is {quantity(area, 'm2')}, which is vast for a camera survey. If it is in another unit, "
