@@ -37,9 +37,8 @@ class Units:
         for name, kind in (("distance", LengthUnit), ("area", AreaUnit), ("effort", LengthUnit)):
             unit = getattr(self, name)
             if unit not in get_args(kind) and (name, unit) != ("effort", None):
-                raise InputError(
-                    f"'{unit}' is not a known unit.", f"Use one of {', '.join(get_args(kind))}.", field=f"units.{name}"
-                )
+                message, remedy = f"'{unit}' is not a known unit.", f"Use one of {', '.join(get_args(kind))}."
+                raise InputError(message, remedy, field=f"units.{name}", code="setting-invalid")
 
     @property
     def distance_metres(self) -> float:

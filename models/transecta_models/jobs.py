@@ -84,7 +84,7 @@ def lock(connection: Connection, id: str) -> Record | None:
 
 
 def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
-    """A job's `inputs` or `summary`."""
+    """A job's `inputs`, its `summary`, or the `refusal` with which it failed."""
     found: dict[str, Any] = orjson.loads(Stored.of_job(id, name).read(connection))
     return found
 
@@ -95,7 +95,7 @@ def summary(connection: Connection, id: str) -> dict[str, Any]:
 
 
 def add_document(connection: Connection, id: str, name: str, value: dict[str, Any]) -> None:
-    """Store a job's `inputs` or `summary`."""
+    """Store one of a job's documents."""
     Stored.of_job(id, name).write(connection, orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY))
 
 
@@ -156,7 +156,7 @@ def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dis
     assert job is not None
     for table in (outputs, collections, callbacks):
         connection.execute(delete(table).where(table.c.job == id))
-    for results in ("summary", "output/"):
+    for results in ("summary", "refusal", "output/"):
         chunks.remove_of_job(connection, id, results)
     enter(connection, job, "dismissed", message, published=False)
 

@@ -8,7 +8,7 @@ from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 
 from transecta_service import concurrency, problems
-from transecta_service.downloads import RecentDownloads
+from transecta_service.downloads import RecentFiles
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.parameters import STRICT_IF_ASKED
@@ -59,7 +59,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
-    app.state.downloads = RecentDownloads()
+    app.state.downloads = RecentFiles()
     app.state.is_stopping = lambda: False  # Whoever runs the server replaces this.
     for router in (
         landing.router,

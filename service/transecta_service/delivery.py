@@ -17,7 +17,7 @@ from transecta_models.errors import NotFound
 from transecta_service import problems
 from transecta_service.access import backend_of
 from transecta_service.concurrency import WorkKind, run_limited
-from transecta_service.downloads import Download
+from transecta_service.downloads import RangedFile
 from transecta_service.links import base_url
 from transecta_service.presentation import Finished, output_content
 from transecta_workers import documents
@@ -73,13 +73,16 @@ class Outputs:
         return Finished(all_processes()[self.job.process].title, status, summary, listed, self._load)
 
 
-def unless_successful(job: Record, base: str) -> Response | None:
+def unless_successful(request: Request, job: Record) -> Response | None:
     """The reply for a job that has no result."""
     if job.status in jobs.UNFINISHED:
         raise problems.NotReady(f"The job is {job.status}, at {job.progress} %. Ask again when it is successful.")
     if job.status == "dismissed":
         raise problems.Gone(f"The job has no result: {job.message}")
-    return problems.reply(documents.failure(job, base)) if job.status == "failed" else None
+    if job.status != "failed":
+        return None
+    with backend_of(request).database.reading() as connection:
+        return problems.reply(documents.failure(connection, job, base_url(request)))
 
 
 async def results(request: Request, job: Record, *, owner: bool) -> Response:
@@ -99,8 +102,8 @@ async def output(request: Request, job: Record, name: str, extension: str, media
 
     if extension in _READ_IN_PARTS:
         recent, key = request.app.state.downloads, (job.id, name, extension, owner)
-        download: Download = recent.find(key) or await run_limited(
-            request, kind, lambda: recent.find(key) or Download.of(make())
+        download: RangedFile = recent.find(key) or await run_limited(
+            request, kind, lambda: recent.find(key) or RangedFile.of(make())
         )
         recent.keep(key, download)
         return download.response(request, media_type)
@@ -110,7 +113,7 @@ async def output(request: Request, job: Record, name: str, extension: str, media
 
 def _results(request: Request, job: Record, owner: bool) -> Response:
     base = base_url(request)
-    if refusal := unless_successful(job, base):
+    if refusal := unless_successful(request, job):
         return refusal
     asked = job.delivery["outputs"] if owner else {}
     raw = owner and (job.delivery["response"] or ("raw" if asked else "document")) == "raw"

@@ -22,7 +22,7 @@ def attachment(name: str, disposition: str = "attachment") -> dict[str, str]:
 
 
 @dataclass(frozen=True)
-class Download:
+class RangedFile:
     """A file that can be read in parts, as GIS programs do."""
 
     size: int
@@ -32,7 +32,7 @@ class Download:
     """Gives the bytes from a start up to, but not including, a stop."""
 
     @classmethod
-    def of(cls, content: bytes) -> "Download":
+    def of(cls, content: bytes) -> "RangedFile":
         """A file that is in memory."""
 
         def blocks(start: int, stop: int) -> Iterator[bytes]:
@@ -74,7 +74,7 @@ def _tags(request: Request, header: str) -> list[str]:
     return [tag.strip() for line in request.headers.getlist(header) for tag in line.split(",")]
 
 
-class RecentDownloads:
+class RecentFiles:
     """Files that were made lately, so that a reader of many parts does not have the file made for each.
 
     A file is dropped `seconds` after its last use, or sooner if newer ones need the room. The newest always stays.
@@ -82,13 +82,13 @@ class RecentDownloads:
 
     def __init__(self, max_bytes: int = 256 << 20, seconds: float = 120) -> None:
         self.max_bytes, self.seconds = max_bytes, seconds
-        self._kept: dict[Hashable, tuple[Download, asyncio.TimerHandle]] = {}
+        self._kept: dict[Hashable, tuple[RangedFile, asyncio.TimerHandle]] = {}
 
-    def find(self, key: Hashable) -> Download | None:
+    def find(self, key: Hashable) -> RangedFile | None:
         """The file, if it is still kept."""
         return self._kept.get(key, (None,))[0]
 
-    def keep(self, key: Hashable, download: Download) -> None:
+    def keep(self, key: Hashable, download: RangedFile) -> None:
         """Keep a file, or renew its time. Call this from the event loop."""
         self._drop(key)
         while self._kept and download.size + sum(one.size for one, _ in self._kept.values()) > self.max_bytes:

@@ -8,7 +8,6 @@ import orjson
 
 from transecta import plots
 from transecta.exports import export
-from transecta.report import render_report
 from transecta.report.content import Report
 from transecta_workers.outcome import DOCUMENTS
 
@@ -38,7 +37,9 @@ class Finished:
         return output_content(next(row.kind for row in self.listed if row.name == name), self.load(name), extension)
 
     def _html(self) -> bytes:
-        return render_report(**self._parts()).encode()
+        from transecta.report.document import render_html
+
+        return render_html(Report.of(**self._parts())).encode()
 
     def _word(self) -> bytes:
         from transecta.report.word import render_word

@@ -148,7 +148,7 @@ def _allowed_methods(request: Request) -> list[str]:
     if "route" in request.scope and not isinstance(request.scope["route"], Mount):
         routes = (one for one in iter_route_contexts(request.app.routes) if one.path_regex.match(request.scope["path"]))
         allowed = [method for one in routes for method in one.methods or ()]
-    return sorted({*allowed, *["HEAD"] * ("GET" in allowed)})
+    return sorted({*allowed, "HEAD"} if "GET" in allowed else set(allowed))
 
 
 def _problem(status: int, type: str, title: str, detail: str) -> dict[str, Any]:

@@ -23,7 +23,7 @@ from transecta_workers.backend import Backend
 from transecta_workers.context import StoredContext
 from transecta_workers.contract import Model, Process, references
 from transecta_workers.outcome import DOCUMENTS, FIGURE_FORMATS
-from transecta_workers.validation import unwrapped
+from transecta_workers.validation import unwrapped, with_sound_fixes
 
 MAX_LINKS = 20
 
@@ -94,7 +94,8 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
     with backend.database.reading() as connection:
         _check_references(connection, workspace, inputs, linked)
     if process.check:
-        process.check(inputs, context)
+        with with_sound_fixes(inputs):
+            process.check(inputs, context)
     job = jobs.NewJob(
         process=process.id,
         inputs=inputs.model_dump(mode="json"),
@@ -133,16 +134,29 @@ def _check_delivery(backend: Backend, process: Process[Any], request: Execute) -
     offered |= {name: list(one.formats.values()) for name, one in DOCUMENTS.items()}
     for name, wanted in request.outputs.items():
         if name not in offered:
-            raise InputError("There is no such output.", f"Use any of {', '.join(offered)}.", field=f"outputs.{name}")
+            raise InputError(
+                "There is no such output.",
+                f"Use any of {', '.join(offered)}.",
+                field=f"outputs.{name}",
+                code="setting-unknown",
+            )
         if (types := offered[name]) and wanted.format.mediaType not in (None, *types):
             raise InputError(
-                "The output has no such format.", f"Use one of {', '.join(types)}.", field=f"outputs.{name}"
+                "The output has no such format.",
+                f"Use one of {', '.join(types)}.",
+                field=f"outputs.{name}",
+                code="setting-invalid",
             )
     for name, address in (request.subscriber.model_dump(exclude_none=True) if request.subscriber else {}).items():
         outbound.allowed_url(backend.settings, address, f"subscriber.{name}")
         if not backend.settings.callback_secret:
             remedy = "Ask the operator to set TRANSECTA_CALLBACK_SECRET."
-            raise InputError("Callbacks are signed, and this service has no secret.", remedy, field="subscriber")
+            raise InputError(
+                "Callbacks are signed, and this service has no secret.",
+                remedy,
+                field="subscriber",
+                code="setting-unsuited",
+            )
 
 
 def _check_references(connection: Connection, workspace: str, inputs: Model, linked: "_LinkedInputs") -> None:
@@ -150,11 +164,18 @@ def _check_references(connection: Connection, workspace: str, inputs: Model, lin
         try:
             if id.kind == "job":
                 if jobs.get(connection, workspace, id).status != "successful":
-                    raise InputError(f"The job {id} has no result.", "Name a job that was successful.", field=path)
+                    raise InputError(
+                        f"The job {id} has no result.",
+                        "Choose a job that was successful.",
+                        field=path,
+                        code="reference-unsuited",
+                    )
             elif all(upload.id != id for upload in linked.uploads):
                 uploads.get(connection, workspace, id.kind, id)
         except NotFound as error:
-            raise InputError(str(error), f"Use an id from GET /{id.kind}s.", field=path) from None
+            again = "run it again" if id.kind == "job" else "upload it again"
+            remedy = f"It may have been deleted. Choose another {id.kind} of this workspace, or {again}."
+            raise InputError(str(error), remedy, field=path, code="reference-unknown") from None
 
 
 @dataclass
@@ -184,7 +205,10 @@ class _LinkedInputs:
             return inputs
         places = {str(id): (path, id.kind) for path, id in references(inputs)}
         if len(links) > MAX_LINKS or not links.keys() <= places.keys():
-            raise InputError(f"A link may stand for a whole input, a survey or a layer, at most {MAX_LINKS} times.")
+            raise InputError(
+                f"A link may stand for a whole input, a survey or a layer, at most {MAX_LINKS} times.",
+                code="request-malformed",
+            )
         ids = iter([self._upload(link, *places[name]) for name, link in links.items()])
         return bodies.validated(self.process.inputs, _with_links_replaced(plain, lambda link: next(ids)))
 
@@ -200,7 +224,7 @@ class _LinkedInputs:
         if address.startswith(own := f"{self.base}/{kind}s/"):
             return address.removeprefix(own)
         if kind not in UPLOADABLE:
-            raise InputError("This must be a job of this service.", field=path)
+            raise InputError("This must be a job of this service.", field=path, code="reference-unsuited")
         what = UPLOADABLE[kind]
         content = outbound.download(self.backend.settings, address, path, "upload_bytes")
         name = outbound.allowed_url(self.backend.settings, address, path).path.rpartition("/")[2] or kind

@@ -12,7 +12,7 @@ import pyogrio.raw
 import pytest
 import shapely
 
-from transecta.errors import InputError
+from tests.support.notices import refused
 from transecta.exports import export
 from transecta.geometry.frames import LOCAL, LONLAT, Frame
 from transecta.tables import Table
@@ -58,7 +58,7 @@ def test_a_users_column_is_never_overwritten():
     assert export(table, "csv").splitlines()[:2] == [b"fid,x,X,geom,x_,y", b"7,1.5,a,True,10.0,20.0"]
     _, _, _, columns = pyogrio.raw.read(export(table, "gpkg"))
     assert [column.tolist() for column in columns] == [[7, 7], [1.5, 2.5], ["a", None], [True, False]]
-    with pytest.raises(InputError, match="gpx"):
+    with refused("setting-invalid"):
         export(table, "gpx")
 
 

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from tests.support.figures import chart, svg_texts
+from tests.support.notices import refused
 from transecta import plots
-from transecta.errors import InputError
 from transecta.plots import draw, render, save
 from transecta.plots.figures import Chart, Mark, Panel
 
@@ -73,7 +73,7 @@ def test_threads_draw_the_same_bytes_and_leave_matplotlib_as_it_was():
 def test_save_takes_the_format_from_the_name(tmp_path):
     save(chart(), tmp_path / "a.PNG")
     assert (tmp_path / "a.PNG").read_bytes().startswith(b"\x89PNG")
-    with pytest.raises(InputError, match=r"\.png or \.svg"):
+    with refused("setting-invalid"):
         save(chart(), tmp_path / "a.jpg")
 
 

@@ -3,20 +3,17 @@
 import io
 import re
 import zipfile
-from pathlib import Path
 
 import docx
 import openpyxl
 import pandas as pd
-import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from python_calamine import CalamineWorkbook
-from transecta.report.references import references
 
-import transecta
 from tests.support.figures import chart
 from transecta.estimates import Estimate, estimates_table
+from transecta.notices import Notice
 from transecta.report import workbook
 from transecta.report.cells import PrintedColumn, estimate_columns, plain_columns
 from transecta.report.content import Report
@@ -52,7 +49,9 @@ def measures(count, rows=2):
 
 
 def test_word_has_the_sections_numbers_and_figures_of_the_report():
-    document = word([("Estimates", ESTIMATES)], figures=[chart()], methods="By Fewster et al.", confidence_level=0.9)
+    document = word(
+        [("Estimates", ESTIMATES)], figures=[chart()], methods="So.", references=["Fewster"], confidence_level=0.9
+    )
     headings = [one.text for one in document.paragraphs if one.style.name == "Heading 1"]
     assert headings[:5] == ["Estimates", "Warnings", "Figures", "Methods", "References"]
     assert texts(document.tables[0]) == [
@@ -64,9 +63,26 @@ def test_word_has_the_sections_numbers_and_figures_of_the_report():
 
 def test_users_text_stays_text_in_word():
     title = "<b>" + "x" * 300
-    document = word([("Labels", Table(pd.DataFrame({"=A1": [*LABELS, "bell\x07"]})))], title, warnings=["<i>\x00"])
+    document = word(
+        [("Labels", Table(pd.DataFrame({"=A1": [*LABELS, "bell\x07"]})))],
+        title,
+        notices=[Notice("units-doubtful", "<i>\x00").document()],
+    )
     assert [row[0] for row in texts(document.tables[0])] == ["=A1", *LABELS, "bell\ufffd"]
     assert {title, "<i>\ufffd"} <= {one.text for one in document.paragraphs}
+
+
+def test_a_grave_warning_stands_out_and_comes_before_the_numbers_in_word_and_excel():
+    notices = [Notice("few-sightings", "Mild.").document(), Notice("units-doubtful", "Grave.", subject="a").document()]
+    mild, grave = f"Check: {notices[0]['title']}", f"Serious: {notices[1]['title']} (a)"
+    paragraphs = word([("Estimates", ESTIMATES)], notices=notices).paragraphs
+    alert, *serious = [one.text for one in paragraphs if one.style.name == "Serious Warning"]
+    assert serious == [grave, "Grave."] and notices[1]["title"] in alert
+    order = [one.text for one in paragraphs]
+    assert order.index(alert) < order.index("Estimates") < order.index(grave) < order.index(mild)
+    sheet = openpyxl.load_workbook(io.BytesIO(excel(("Estimates", ESTIMATES), notices=notices)))["Contents"]
+    filled = {row[0].value: row[1].value for row in sheet.rows if row[0].fill.fill_type}
+    assert filled == {grave: "Grave."} == {sheet["A4"].value: sheet["B4"].value} and dict(sheet.values)[mild] == "Mild."
 
 
 def test_word_keeps_a_table_on_one_page_and_turns_the_page_for_a_wide_one():
@@ -80,7 +96,11 @@ def test_word_keeps_a_table_on_one_page_and_turns_the_page_for_a_wide_one():
 
 
 def test_users_text_stays_text_in_excel():
-    content = excel(("Labels", Table(pd.DataFrame({"=A1": LABELS}))), title="=B1", warnings=["=C1"])
+    content = excel(
+        ("Labels", Table(pd.DataFrame({"=A1": LABELS}))),
+        title="=B1",
+        notices=[Notice("few-sightings", "=C1").document()],
+    )
     rows = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_name("Labels").to_python()
     assert [row[0] for row in rows] == ["=A1", *LABELS]
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
@@ -140,28 +160,3 @@ def test_no_column_is_lost_or_stranded_when_a_table_is_cut(count, digits):
     assert [column for part in parts for column in part[1:]] == others
     assert all(sum(column.least_width for column in part) <= 116 for part in parts)
     assert min(map(len, parts)) > 2
-
-
-def test_every_work_that_a_methods_paragraph_cites_has_its_reference():
-    cited = re.compile(
-        r"""^\s*(?:\w+ = |\w+ \+= |\w+\.append\()?f?"[^"\n]*?([A-Z][a-zäö]+)(?: et al\.|'s)? \(?((?:19|20)\d\d)\)"""
-    )
-    lines = [line for path in Path(transecta.__file__).parent.rglob("*.py") for line in path.read_text().splitlines()]
-    sources = Path(transecta.__file__).with_name("report").joinpath("references.py").read_text()
-    found = [(line, *one.groups()) for line in lines if (one := cited.match(line)) and line not in sources]
-    assert len(found) > 10
-    for line, author, year in found:
-        assert any(author in work and year in work for work in references({"methods": line})), line
-
-
-@pytest.mark.parametrize(
-    ("process", "methods", "authors"),
-    [
-        ("kriging", "Kriged with the trend 'bootstrap'.", ["Cressie"]),
-        ("abundance", "The detection function, fitted by maximum likelihood, was x ~ wind.", ["Buckland", "Marques"]),
-        ("abundance", "Fitted by maximum likelihood, was gamma, with Akaike weights.", ["Becker", "Buckland"]),
-    ],
-)
-def test_only_the_methods_that_were_used_are_referred_to(process, methods, authors):
-    found = references({"provenance": {"process": process}, "methods": methods})
-    assert [work.split(",")[0] for work in found] == authors

@@ -8,7 +8,9 @@ import pytest
 
 from tests.support.figures import ROUNDED_COLUMNS, ROUNDED_ESTIMATES, chart, svg_texts
 from transecta.estimates import Estimate, estimates_table
-from transecta.report import render_report
+from transecta.notices import Notice
+from transecta.report.content import Report
+from transecta.report.document import render_html
 from transecta.tables import Table
 
 ESTIMATES = estimates_table([({"quantity": "Density", "unit": "per km2"}, Estimate.lognormal(12.3, 4))])
@@ -20,12 +22,16 @@ def report(text="Text", **changes):
     parts = {
         "title": text,
         "job": {"jobID": "j1", "processID": "abundance", "finished": "2026-03-04T23:30:00-02:00"},
-        "summary": {"warnings": [text], "methods": text, "provenance": provenance},
+        "summary": {
+            "notices": [Notice("few-sightings", text, subject=text).document()],
+            "methods": text,
+            "provenance": provenance,
+        },
         "tables": [("Estimates", ESTIMATES), ("Models", Table(pd.DataFrame({text: [text]})))],
         "figures": [chart(title=text)],
         "request": REQUEST,
     }
-    return render_report(**parts | changes)
+    return render_html(Report.of(**parts | changes))
 
 
 def contents(tag, page):
@@ -53,11 +59,22 @@ def test_it_needs_no_other_file():
     assert "Distance (m)" in svg_texts(base64.b64decode(re.search(r'base64,([^"]+)', page)[1]))
 
 
+def test_warnings_show_their_severity_title_and_subject_and_the_grave_ones_lead():
+    mild, grave = Notice("few-sightings", "Mild."), Notice("units-doubtful", "Grave.", subject="a.csv")
+    titles = [one.document()["title"] for one in (mild, grave)]
+    page = report(summary={"notices": [mild.document(), grave.document()]}, figures=[])
+    assert contents("b", page) == [f"Serious: {titles[1]} (a.csv)", f"Check: {titles[0]}"]
+    assert re.findall('<li class="(.*?)"', page) == ["grave", "caution"]
+    assert page.index(titles[1]) < page.index("<h2>Estimates") < page.index(titles[0])
+    assert 'class="alert"' not in report(figures=[])
+
+
 def test_users_text_stays_text():
-    text = '<b>"North"</b>'
+    text = '<i>"North"</i>'
     page = report(text, request={"inputs": {"filter": text}})
-    assert "<b>" not in page and '"North"' not in page
-    assert all(text in contents(tag, page) for tag in ("title", "h1", "li", "th", "td", "p"))
+    assert "<i>" not in page and '"North"' not in page
+    assert all(text in contents(tag, page) for tag in ("title", "h1", "th", "td", "p"))
+    assert contents("li", page)[0].count(text) == 2
 
 
 @pytest.mark.parametrize(("numbers", "shown"), ROUNDED_ESTIMATES)

@@ -66,8 +66,9 @@ def test_no_id_inside_a_job_reaches_another_workspace(keyed):
         ("density-surface", surface(own) | {"grid": {"region": keyed.layer}}),
         ("simulation", borrowed),
     ):
-        with pytest.raises(ServiceError, match=r"There is no (survey|layer|job)"):
+        with pytest.raises(ServiceError) as refused:
             other.submit(process, inputs)
+        assert refused.value.codes == ["reference-unknown"]
 
 
 def test_a_file_that_is_kept_for_its_owner_is_given_to_nobody_else(keyed):

@@ -53,7 +53,7 @@ def test_rows_are_left_out_and_counted(embedded):
         run(embedded, "no-way-to-skip-rows")
     found = run(embedded, "no-way-to-skip-rows", skip_sightings={"size": 0}, skip_effort={"effort": "NA"})
     assert (found["encounters"]["total"]["n_transects"], found["encounters"]["total"]["effort"]) == (12, 24)
-    assert any("2 row(s) were left out" in warning for warning in found["warnings"])
+    assert any(one["field"] == "options.skip_sightings" and "2 row" in one["text"] for one in found["notices"])
 
 
 def test_counts_in_bands_give_the_binned_estimate(embedded):

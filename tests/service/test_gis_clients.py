@@ -13,7 +13,7 @@ import rasterio
 import shapely
 
 from tests.support.samples import surface, upload_mapped
-from transecta_service.downloads import Download, RecentDownloads
+from transecta_service.downloads import RangedFile, RecentFiles
 
 ROWS = 1100
 """More than the first page, from which GDAL would guess the types."""
@@ -142,11 +142,11 @@ def test_a_file_that_is_made_again_has_the_same_bytes(api):
 
 def test_kept_files_are_bounded_in_size_and_in_time():
     async def kept():
-        recent = RecentDownloads(max_bytes=10, seconds=0)
+        recent = RecentFiles(max_bytes=10, seconds=0)
         for name, size in [("a", 4), ("b", 4), ("a", 4), ("c", 4)]:
-            recent.keep(name, Download.of(bytes(size)))
+            recent.keep(name, RangedFile.of(bytes(size)))
         assert [name for name in "abc" if recent.find(name)] == ["a", "c"]
-        recent.keep("d", Download.of(bytes(11)))
+        recent.keep("d", RangedFile.of(bytes(11)))
         assert [name for name in "abcd" if recent.find(name)] == ["d"]
         await asyncio.sleep(0.01)
         assert recent.find("d") is None

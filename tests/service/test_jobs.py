@@ -10,9 +10,12 @@ from datetime import timedelta
 
 import pytest
 
+from tests.support.notices import summary, upload
 from tests.support.samples import ASYNC, DETECTION, STRIP, UNITS, flat_file, study
 from tests.support.servers import until
 from transecta.client import JobFailed
+from transecta.errors import Refusal
+from transecta.readers import Source
 from transecta_models import steps
 from transecta_models.schema import now
 
@@ -125,7 +128,13 @@ def test_a_job_that_cannot_be_computed_fails_with_a_reason(service):
         job.wait()
     reply = service.http.get(f"/jobs/{job.id}/results")
     assert reply.status_code == 422 and reply.json()["detail"] == str(failure.value)
-    assert "detection function" in str(failure.value) and "Traceback" not in reply.text
+    assert "Traceback" not in reply.text and failure.value.problem == reply.json()
+    (cause,), (notice,) = reply.json()["errors"], reply.json()["notices"]
+    with pytest.raises(Refusal) as here:
+        read = upload({"observations": Source("zeros.csv", rows)}, UNITS)["read"]
+        summary("abundance", {"survey": "s", "detection": DETECTION}, s=read)
+    assert notice == here.value.problems[0].document() and cause["message"] == here.value.problems[0].message
+    assert failure.value.codes == [here.value.code]
 
 
 def test_an_idempotency_key_makes_one_job_of_many_tries(service, inputs):

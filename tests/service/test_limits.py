@@ -61,8 +61,9 @@ def test_queued_jobs_and_time(tight):
     third = tight.http.post("/processes/simulation/execution", content=json.dumps({"inputs": study(10)}), headers=ASYNC)
     assert third.status_code == 429 and "TRANSECTA_MAX_QUEUED_JOBS" in third.text
     for job in jobs:
-        with pytest.raises(JobFailed, match="TRANSECTA_MAX_JOB_SECONDS"):
+        with pytest.raises(JobFailed, match="TRANSECTA_MAX_JOB_SECONDS") as failure:
             job.wait()
+        assert failure.value.codes == ["past-limit"]
 
 
 def test_memory_and_the_worker_is_replaced(request):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 
@@ -13,10 +14,13 @@ import pytest
 from tests.support.samples import STRIP, UNITS, flat_file, mapped_survey
 from transecta import Limits
 from transecta.client import Client
+from transecta.errors import InputError
+from transecta.notices import SEVERITY_NAMES, Fix, merged
 from transecta.progress import silent
 from transecta.readers import Source
 from transecta_service import cli
-from transecta_service.cli import local
+from transecta_service.cli import fixes, local
+from transecta_service.cli.flags import Common
 from transecta_workers import local as running
 from transecta_workers.processes import all_processes, process_named
 
@@ -110,6 +114,30 @@ def test_a_map_a_trend_and_kriging(shell, summaries, tmp_path):
 )
 def test_errors_name_the_flag_or_the_file(shell, flags, words):
     assert words in shell(f"abundance survey.csv {LINES} {flags}")
+
+
+def test_warnings_show_their_severity_and_title(shell, summaries):
+    printed = shell(f"abundance survey.csv {LINES} --truncation 12 --model half-normal")
+    assert summaries[-1]["notices"]
+    for notice in summaries[-1]["notices"]:
+        assert f"{SEVERITY_NAMES[notice['severity']]}: {notice['title']}" in printed
+
+
+def test_the_flags_that_are_advised_apply_the_fix():
+    before = {"detection": {"truncation": 5}, "filter": {"wind": ["1"]}}
+    patch = {"detection": {"truncation": 2.5, "by": "2020"}, "filter": {"Region.Label": ["O'Hare 1"]}, "by": "a b"}
+    _, line = fixes.with_flags({"title": "Mend it", "patch": patch}, "inputs")
+    flags = shlex.split(line)
+    assert set(flags[::2]) == {"--set"}
+    assert Common(set=flags[1::2]).inputs(before) == merged(before, patch)
+
+
+def test_a_refusal_says_how_to_apply_its_fix(shell, monkeypatch):
+    def refuse(*arguments):
+        raise InputError("No.", "Mend it.", fix=Fix("Count each date as a visit", {"columns": {"visit": "date"}}))
+
+    monkeypatch.setattr(local, "add_upload", refuse)
+    assert shell(f"abundance survey.csv {LINES}").endswith("--read columns.visit=date")
 
 
 def test_limits_apply_without_a_server(shell, monkeypatch):

@@ -97,8 +97,9 @@ def test_an_upload_stays_while_a_job_needs_it_and_results_outlive_it(service):
     assert service.http.get(f"/surveys/{survey}").status_code == 404
     assert service.http.get(f"/collections/{survey}-sightings").status_code == 404
     assert b"<svg" in done.download("report") or b"<img" in done.download("report")
-    with pytest.raises(ServiceError, match="no survey"):
+    with pytest.raises(ServiceError) as error:
         api.submit("abundance", long)
+    assert error.value.codes == ["reference-unknown"]
 
 
 def test_a_preview_shows_the_columns_before_units_are_known(embedded):

@@ -152,7 +152,7 @@ class Client:
         return self.submit(process, inputs, name=name, notes=notes).wait(progress=progress)
 
     def submit_request(self, path: str | Path) -> Job:
-        """Upload the files that a request file names, and start its job.
+        """Upload the files that a request file names, and start its job. Jobs that it builds on are waited for.
 
         Parameters
         ----------
@@ -166,6 +166,8 @@ class Client:
         """
         request = read_request(Path(path))
         ids = {name: self._upload(one.route, one.files, one.options)["id"] for name, one in request.uploads.items()}
+        for name, earlier in request.jobs.items():
+            ids[name] = self.run(earlier.process, with_ids(earlier.inputs, ids)).id
         return self.submit(request.process, with_ids(request.inputs, ids))
 
     def job(self, id: str) -> Job:
@@ -214,4 +216,6 @@ def _named(file: File) -> tuple[str, bytes]:
     try:
         return Path(file).name, Path(file).read_bytes()
     except OSError as error:
-        raise InputError(f"The file cannot be read: {error.strerror}.", file=str(file)) from None
+        raise InputError(
+            f"The file cannot be read: {error.strerror}.", file=str(file), code="file-unreadable"
+        ) from None

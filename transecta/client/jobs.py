@@ -9,16 +9,21 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 from urllib.parse import quote
 
-from transecta.client.session import Session
-from transecta.errors import InputError, TransectaError
+from transecta.client.requests import usual_files
+from transecta.client.session import ReportedError, ServiceError, Session
+from transecta.errors import InputError
 from transecta.progress import Progress, silent
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class JobFailed(TransectaError):
+class JobFailed(ReportedError):
     """The job failed or was dismissed. The message is its reason."""
+
+    def __init__(self, *message: object, problem: dict[str, Any] | None = None) -> None:
+        super().__init__(*message)
+        self.problem = problem or {}
 
 
 class Job:
@@ -61,7 +66,10 @@ class Job:
             if status["status"] == "successful":
                 return self
             if status["status"] in ("failed", "dismissed"):
-                raise JobFailed(status["message"])
+                try:
+                    self._session.request("GET", f"{self._path}/outputs")
+                except ServiceError as error:
+                    raise JobFailed(status["message"], problem=error.problem) from None
             waited = time.monotonic() - started
             if timeout is not None and waited > timeout:
                 raise TimeoutError(f"The job {self.id} is still {status['status']} after {timeout:g} s.")
@@ -86,7 +94,7 @@ class Job:
 
     @cached_property
     def summary(self) -> dict[str, Any]:
-        """The estimates, with `warnings`, `units`, `methods` and `provenance`."""
+        """The estimates, with `warnings`, `notices`, `units`, `methods` and `provenance`."""
         return dict(json.loads(self.download("summary")))
 
     @cached_property
@@ -166,13 +174,13 @@ class Job:
         formats = {"summary": ["json"]} | {name: output["formats"] for name, output in self.outputs.items()}
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = []
-        everything = [*formats, *(f"report.{extension}" for extension in formats.get("report", [])[1:])]
-        everything += [f"{name}.tif" for name, offered in formats.items() if "tif" in offered[1:]]
-        for wanted in list(names) or everything:
+        for wanted in list(names) or usual_files(formats):
             name, _, extension = wanted.partition(".")
             file = f"{name}.{extension or formats.get(name, ['?'])[0]}"
             if not re.fullmatch(r"[\w-]+\.\w+", file):  # The server's names must not lead out of the folder.
-                raise InputError(f"The job has no output '{wanted}'.", f"It has {', '.join(formats)}.")
+                raise InputError(
+                    f"The job has no output '{wanted}'.", f"It has {', '.join(formats)}.", code="setting-invalid"
+                )
             content = self.download(*file.split("."))
             paths.append(Path(folder, file))
             paths[-1].write_bytes(content)

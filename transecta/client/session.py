@@ -9,14 +9,24 @@ import httpx
 from transecta.errors import TransectaError
 
 
-class ServiceError(TransectaError):
+class ReportedError(TransectaError):
+    """An error that a server has explained."""
+
+    problem: dict[str, Any]
+    """The RFC 9457 document. Its `errors` say where each cause is, and its `notices` give each one's code and fix."""
+
+    @property
+    def codes(self) -> list[str]:
+        """The code of each cause, such as "column-missing". It stays the same when the message is reworded."""
+        return [notice["code"] for notice in self.problem.get("notices", ())]
+
+
+class ServiceError(ReportedError):
     """The service refused a request, or could not be reached (`status` is then 0)."""
 
     def __init__(self, status: int, problem: dict[str, Any]) -> None:
         super().__init__(problem.get("detail") or f"The service answered with status {status}.")
-        self.status = status
-        self.problem = problem
-        """The RFC 9457 document. For bad input, its `errors` list each cause."""
+        self.status, self.problem = status, problem
 
 
 class Session:

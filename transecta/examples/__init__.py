@@ -80,5 +80,5 @@ def write_example(process: str, folder: str | Path) -> Path:
 def _module(process: str) -> Any:
     known = [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__) if module.name[0] != "_"]
     if process not in known:
-        raise InputError(f"There is no process '{process}'.", f"Use one of {', '.join(known)}.")
+        raise InputError(f"There is no process '{process}'.", f"Use one of {', '.join(known)}.", code="setting-invalid")
     return importlib.import_module(f"{__name__}.{process.replace('-', '_')}")

@@ -1,15 +1,13 @@
 """Antelope herds counted from parallel lines across a plain and a woodland, where 1,500 herds are known to live."""
 
-import json
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from transecta.detection.known import known_curve
+from transecta.examples._geojson import geojson
 
 REQUEST = {
     "uploads": {
@@ -42,6 +40,7 @@ REQUEST = {
 HERDS = {"Plain": 1100, "Woodland": 400}
 MEAN_HERD_SIZE = 4.0
 
+_CRS = {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32736"}}
 _ORIGIN = np.array([640_000.0, 9_720_000.0])
 _OUTLINES_KM = {
     "Plain": [(0, 3), (4, 0), (18, 1), (18, 19), (9, 21), (1, 15)],
@@ -70,18 +69,6 @@ def files() -> dict[str, bytes]:
             sightings.append(pd.DataFrame(labels | columns)[seen])
     return {
         "herds.csv": pd.concat(sightings).to_csv(index=False, lineterminator="\n").encode(),
-        "lines.geojson": _geojson(lines),
-        "reserve.geojson": _geojson([({"stratum": name}, outline) for name, outline in strata.items()]),
+        "lines.geojson": geojson(lines, crs=_CRS),
+        "reserve.geojson": geojson([({"stratum": name}, outline) for name, outline in strata.items()], crs=_CRS),
     }
-
-
-def _geojson(features: list[tuple[dict[str, Any], BaseGeometry]]) -> bytes:
-    collection = {
-        "type": "FeatureCollection",
-        "crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::32736"}},
-        "features": [
-            {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(shape)}
-            for properties, shape in features
-        ],
-    }
-    return json.dumps(collection).encode()

@@ -4,16 +4,15 @@ Herds favour green ground and keep near water, and they also gather in patches t
 """
 
 import io
-import json
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 import numpy as np
 import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries
+from transecta.examples._geojson import geojson
 from transecta.geometry.frames import LONLAT, Frame
 
 REQUEST = {
@@ -138,11 +137,7 @@ def _sightings(transects: pd.DataFrame, lines: Geometries) -> pd.DataFrame:
 
 def _geojson(shapes: Geometries, table: pd.DataFrame) -> bytes:
     rounded = shapely.transform(_PLACE.move(shapely.orient_polygons(shapes), LONLAT), lambda xy: xy.round(6))
-    features: list[dict[str, Any]] = [
-        {"type": "Feature", "properties": row, "geometry": shape.__geo_interface__}
-        for row, shape in zip(table.to_dict("records"), rounded, strict=True)
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    return geojson(zip(table.to_dict("records"), rounded, strict=True))
 
 
 def _greenness_raster() -> bytes:

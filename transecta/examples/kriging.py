@@ -4,12 +4,11 @@ The logarithm of depth in centimetres rises by 0.0012 with each metre from the s
 spherical variogram with a nugget of 0.02, a partial sill of 0.14 and a range of 320 m.
 """
 
-import json
-
 import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.examples._geojson import geojson
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geostat.covariance import Covariance
 
@@ -53,12 +52,6 @@ def files() -> dict[str, bytes]:
     probes = pd.DataFrame({"x": xy[:, 0], "y": xy[:, 1], "depth_cm": np.exp(logs).round().astype(int)})
     return {
         "probes.csv": probes.to_csv(index=False, lineterminator="\n").encode(),
-        "bog.geojson": _geojson(bog),
-        "stream.geojson": _geojson(stream),
+        "bog.geojson": geojson([({}, _FRAME.move(np.array([bog]), LONLAT)[0])]),
+        "stream.geojson": geojson([({}, _FRAME.move(np.array([stream]), LONLAT)[0])]),
     }
-
-
-def _geojson(shape: shapely.Geometry) -> bytes:
-    geometry = json.loads(shapely.to_geojson(_FRAME.move(np.array([shape]), LONLAT)[0]))
-    feature = {"type": "Feature", "properties": {}, "geometry": geometry}
-    return json.dumps({"type": "FeatureCollection", "features": [feature]}).encode()

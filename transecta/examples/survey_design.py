@@ -1,9 +1,9 @@
 """Lines across a reserve of two blocks, one with a lake, with enough effort for a CV of 12% given a small pilot."""
 
-import json
-
 import numpy as np
 import shapely
+
+from transecta.examples._geojson import geojson
 
 REQUEST = {
     "uploads": {
@@ -40,17 +40,9 @@ def _reserve() -> bytes:
     outline = shapely.Polygon(np.column_stack([15 * radius * np.cos(turn), 9 * radius * np.sin(turn)]))
     land = outline.difference(shapely.LineString([(-7, -1), (-3, 1.5)]).buffer(1.6, quad_segs=6))
     east = shapely.Polygon([(2, -20), (30, -20), (30, 20), (6, 20)])
-    features = [
-        {
-            "type": "Feature",
-            "properties": {"block": name},
-            "geometry": shapely.transform(
-                shape, lambda km: np.round(km / _KM_PER_DEGREE + _CENTRE, 6)
-            ).__geo_interface__,
-        }
-        for name, shape in (("Plain", land.difference(east)), ("Hills", land.intersection(east)))
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}).encode()
+    blocks = [land.difference(east), land.intersection(east)]
+    degrees = shapely.transform(blocks, lambda km: np.round(km / _KM_PER_DEGREE + _CENTRE, 6))
+    return geojson(zip([{"block": "Plain"}, {"block": "Hills"}], degrees, strict=True))
 
 
 def _pilot() -> bytes:

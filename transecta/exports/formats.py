@@ -45,7 +45,8 @@ def export(table: Table, format: str) -> bytes:
         The content of the file. A format that does not suit the table raises `InputError`.
     """
     if format not in formats(table):
-        raise InputError(f"This table cannot be written as '{format}'.", f"Use one of {', '.join(formats(table))}.")
+        remedy = f"Use one of {', '.join(formats(table))}."
+        raise InputError(f"This table cannot be written as '{format}'.", remedy, code="setting-invalid")
     if format in ("geojson", "csv", "json"):
         return {"geojson": geojson.write, "csv": text.write_csv, "json": text.write_json}[format](table)
     from transecta.exports import gis  # It loads GDAL, which would slow the start of every command.

@@ -4,7 +4,9 @@ A function such as `detection_chart` or `density_map` gives a figure as plain da
 `render` and `save` turn it into a picture.
 """
 
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from transecta.plots.drawing import draw, render, save
@@ -104,45 +106,12 @@ __all__ = [
     "variogram_chart",
 ]
 
-_SUBJECTS = {
-    "abundance": ("bootstrap_chart", "survey_map", "truncation_chart"),
-    "adaptive": ("layout_chart", "layout_map"),
-    "change": ("change_map", "decline_map", "time_maps", "times_chart"),
-    "comparison": ("estimators_chart",),
-    "detection": ("detection_chart", "models_chart", "qq_chart"),
-    "geostat": ("prediction_map", "standard_error_map", "validation_chart", "variogram_chart"),
-    "map_checks": (
-        "core_area_map",
-        "cross_validation_chart",
-        "exceedance_map",
-        "extrapolation_map",
-        "observed_expected_chart",
-        "quantile_residuals_chart",
-        "surface_bootstrap_chart",
-    ),
-    "multipliers": ("activity_chart", "decay_chart"),
-    "observers": ("conditional_chart", "seen_chart"),
-    "simulation": ("coverage_map", "design_map", "replicate_map", "simulation_chart"),
-    "smooths": ("smooths_chart",),
-    "surface": (
-        "cv_map",
-        "density_map",
-        "effects_chart",
-        "residual_map",
-        "residual_variogram_chart",
-        "residuals_chart",
-    ),
-    "terrain": ("availability_chart", "strips_map"),
-    "trees": ("dispersal_kernel_chart", "mark_correlation_chart", "seed_rain_map", "stand_map", "trap_counts_chart"),
-    "trend": ("power_chart", "trend_chart"),
-}
-
 
 def __getattr__(name: str) -> Any:
     """A subject's figure function. Its module is imported on first use, since that loads the subject's estimators."""
-    for subject, names in _SUBJECTS.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{subject}"), name)
+    for node in ast.walk(ast.parse(Path(__file__).read_bytes())) if name in __all__ else ():
+        if isinstance(node, ast.ImportFrom) and any(one.name == name for one in node.names):  # As imported above.
+            return globals().setdefault(name, getattr(import_module(str(node.module)), name))
     raise AttributeError(f"module '{__name__}' has no attribute '{name}'")
 
 

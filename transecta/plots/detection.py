@@ -100,7 +100,8 @@ def models_chart(fit: Reported) -> Chart:
         "The candidate detection functions",
         [Panel(_distance_label(fit), "Detection probability", marks, y_from_zero=True)],
         "The bars are scaled to the first curve, which was chosen. A lower curve gives a higher density, so where "
-        "curves of similar weight lie apart, the choice of model matters." + omitted * (len(curves) < len(fit.alone)),
+        "curves of similar weight lie apart, the choice of model matters."
+        + (omitted if len(curves) < len(fit.alone) else ""),
     )
 
 

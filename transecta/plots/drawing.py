@@ -62,7 +62,7 @@ def render(figure: Chart | Map, format: Literal["png", "svg"] = "png", *, titled
         The content of the image file. The same figure always gives the same bytes.
     """
     if format not in ("png", "svg"):
-        raise InputError(f"A figure cannot be drawn as '{format}'.", "Use png or svg.")
+        raise InputError(f"A figure cannot be drawn as '{format}'.", "Use png or svg.", code="setting-invalid")
     content = io.BytesIO()
     metadata = {"Software": None} if format == "png" else {"Date": None, "Creator": None}
     with _styled():
@@ -83,7 +83,7 @@ def save(figure: Chart | Map, path: str | os.PathLike[str]) -> None:
     target = Path(path)
     suffix = target.suffix.lower()
     if suffix not in (".png", ".svg"):
-        raise InputError(f"A figure cannot be saved as '{target.name}'.", "End the name with .png or .svg.")
+        raise InputError(f"'{target.name}' is not a figure's name.", "End it in .png or .svg.", code="setting-invalid")
     target.write_bytes(render(figure, "png" if suffix == ".png" else "svg"))
 
 

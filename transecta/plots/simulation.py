@@ -148,7 +148,7 @@ def _box_panel(result: Simulation, boxes: list[tuple[int, str]]) -> Panel:
         return Panel("Estimator", "Abundance", marks, categories=[name for _, name in boxes])
     named = sum(len(scenario.estimators) for scenario in result.scenarios) <= _MOST_NAMED
     first = dict(reversed(boxes))
-    categories = [(result.scenarios[at].name if named else str(at)) * (first[at] == name) for at, name in boxes]
+    categories = ["" if first[at] != name else result.scenarios[at].name if named else str(at) for at, name in boxes]
     return Panel("Scenario", "Abundance", marks, categories=categories)
 
 

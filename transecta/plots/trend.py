@@ -7,6 +7,7 @@ from transecta.trend.analysis import Trend
 from transecta.trend.programme import Power
 from transecta.trend.results import Series
 from transecta.trend.tables import labelled_series
+from transecta.wording import counted
 
 __all__ = ["power_chart", "trend_chart"]
 
@@ -48,7 +49,7 @@ def trend_chart(trend: Trend) -> Chart:
     )
     if any(mark.label == "Smooth" for panel in panels for mark in panel.marks):
         caption += " Where the smooth curve finds no bend, it hides the line of the steady rate."
-    more = f" Only the first {_MOST_PANELS} of {len(every)} series are drawn." * (len(every) > _MOST_PANELS)
+    more = f" Only the first {_MOST_PANELS} of {len(every)} series are drawn." if len(every) > _MOST_PANELS else ""
     return Chart("Density over time", panels, caption + more)
 
 
@@ -94,7 +95,7 @@ def power_chart(power: Power) -> Chart:
             own = [one for one in power.programmes if (one.visits, one.transects) == (visits, transects)]
             x, y = [float(one.years) for one in own], [100 * one.power for one in own]
             marks += [Mark("line", x, y, series=number), Mark("points", x, y, f"{transects} transects", series=number)]
-        title = f"{visits} visit{'s' * (visits > 1)} to each transect"
+        title = f"{counted(visits, 'visit')} to each transect"
         panels.append(Panel("Years of monitoring", "Chance of detection (%)", marks, title, y_from_zero=True))
     caption = "Where the lines lie close together, good and bad years limit the power, and only more years raise it."
     return Chart("Power to detect the decline", panels, caption)

@@ -32,6 +32,11 @@ class PrintedColumn:
     unit: str = ""
 
     @property
+    def header(self) -> str:
+        """The heading with the unit."""
+        return with_aside(self.heading, self.unit)
+
+    @property
     def width(self) -> int:
         """The letters that it needs, margins included, where headings and long text may wrap."""
         longest = max(map(len, self.cells), default=0)
@@ -55,6 +60,11 @@ class Headline:
     estimate: str
     unit: str
     precision: str
+
+
+def with_aside(text: str, aside: str | None) -> str:
+    """The text, and after it in brackets its unit or the like, if it has one."""
+    return f"{text} ({aside})" if aside else text
 
 
 def heading(name: str) -> str:
@@ -121,7 +131,7 @@ def headlines(table: Table, level: float | None) -> list[Headline]:
     for _, row in chosen.iterrows() if len(chosen) and chosen.index[0] == data.index[0] else ():
         estimate, interval, _, cv = _estimate_cells(*row[list(ESTIMATE_COLUMNS)].astype(float))
         labels = ", ".join(filter(None, map(_text, row.drop(["quantity", "unit", *ESTIMATE_COLUMNS]))))
-        title = heading(row["quantity"]) + (f" ({labels})" if labels else "")
+        title = with_aside(heading(row["quantity"]), labels)
         known = [f"{name} {text}" for name, text in ((_interval_name(level), interval), ("CV", cv)) if text != ABSENT]
         found.append(Headline(title, estimate, unit_text(_text(row["unit"])), "; ".join(known)))
     return found

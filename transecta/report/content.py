@@ -6,14 +6,30 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from typing import Any, Self
 
-from transecta.notices import gravest_first
+from transecta.notices import SEVERITY_NAMES, gravest_first
 from transecta.plots.figures import Chart, Map
-from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns
+from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns, with_aside
 from transecta.report.layout import PrintedTable
 from transecta.tables import Table
+from transecta.wording import counted
 
 _LINE = 104
 _CV = "The CV is the standard error as a share of the estimate: the smaller it is, the more precise the estimate."
+
+
+@dataclass(frozen=True)
+class PrintedNotice:
+    """A warning under a heading that gives its severity, its title and its subject."""
+
+    severity: str
+    heading: str
+    text: str
+
+    @classmethod
+    def of(cls, notice: Mapping[str, Any]) -> Self:
+        """From one of a summary's `notices`."""
+        heading = with_aside(f"{SEVERITY_NAMES[notice['severity']]}: {notice['title']}", notice["subject"])
+        return cls(notice["severity"], heading, notice["text"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,12 +38,13 @@ class Report:
 
     title: str
     subtitle: str
+    alert: str
     conclusions: Sequence[str]
     headlines: Sequence[Headline]
     estimates: PrintedTable | None
     leading: Sequence[PrintedTable]
     """The tables that stand with the estimates, before the warnings."""
-    warnings: Sequence[str]
+    warnings: Sequence[PrintedNotice]
     figures: Sequence[Chart | Map]
     tables: Sequence[PrintedTable]
     methods: str
@@ -57,16 +74,17 @@ class Report:
         level, shown = confidence_level(summary), []
         for at, (name, table) in enumerate(tables):
             columns = plain_columns(table, level) if at else estimate_columns(table, level)
-            explained = [(notes or {}).get(name, ""), _CV * (not at and any(one.heading == "CV" for one in columns))]
+            explained = [(notes or {}).get(name, ""), *(_CV for one in columns if not at and one.heading == "CV")]
             shown.append(PrintedTable.of(name, columns, len(table), explained, upright=at < leading))
         return cls(
             title=title,
             subtitle=" · ".join(filter(None, ["Transecta report", _moment(job.get("finished"))])),
+            alert=alert(summary),
             conclusions=summary.get("conclusions", ()),
             headlines=headlines(tables[0][1], level) if tables else (),
             estimates=shown[0] if shown else None,
             leading=shown[1:leading],
-            warnings=[notice["text"] for notice in gravest_first(summary.get("notices", ()))],
+            warnings=list(map(PrintedNotice.of, gravest_first(summary.get("notices", ())))),
             figures=figures,
             tables=sorted(shown[leading:], key=lambda table: table.landscape),  # So that the page turns only once.
             methods=summary.get("methods", ""),
@@ -74,6 +92,13 @@ class Report:
             provenance=provenance_lines(job, summary),
             request=None if request is None else _compact_json(request),
         )
+
+
+def alert(summary: Mapping[str, Any]) -> str:
+    """What stands before the numbers of a result that has grave warnings."""
+    grave = [notice["title"] for notice in summary.get("notices", ()) if notice["severity"] == "grave"]
+    titles = "".join(f" {title}." for title in list(dict.fromkeys(grave))[:4])
+    return f"This result has {counted(len(grave), 'serious warning')}, explained below.{titles}" if grave else ""
 
 
 def confidence_level(summary: Mapping[str, Any]) -> float | None:

@@ -36,7 +36,7 @@ class PrintedTable:
         parts = parts_within(columns, room)
         widest = max((sum(column.width for column in part) for part in parts), default=0)
         shown = len(columns[0].cells) if columns else rows
-        cut = f"The first {shown} of {rows:,} rows. The job's CSV file has them all." * (shown < rows)
+        cut = f"The first {shown} of {rows:,} rows. The job's CSV file has them all." if shown < rows else ""
         return cls(
             title=title,
             parts=parts,

@@ -16,7 +16,7 @@ from docx.shared import Mm, Pt, RGBColor
 
 from transecta.plots.drawing import render
 from transecta.plots.figures import Chart, Map
-from transecta.report.cells import PrintedColumn
+from transecta.report.cells import PrintedColumn, with_aside
 from transecta.report.content import Report
 from transecta.report.layout import PrintedTable
 
@@ -32,19 +32,28 @@ def render_word(report: Report) -> bytes:
     out = _Writer(report.title)
     out.text(report.title, "Title")
     out.text(report.subtitle, "Note")
+    if report.alert:
+        out.text(report.alert, "Serious Warning").runs[0].bold = True
     out.section("Conclusions", report.conclusions)
     if report.estimates:
         out.heading("Estimates")
         for headline in report.headlines:
             line = out.text(f"{headline.title}: ")
             line.add_run(_legal(f"{headline.estimate} {headline.unit}")).bold = True
-            line.add_run(f" ({headline.precision})" * bool(headline.precision))
+            line.add_run(with_aside("", headline.precision))
         out.table(report.estimates)
     for table in report.leading:
         out.heading(table.title)
         out.table(table)
-    out.section("Warnings", report.warnings, "List Bullet")
-    out.section("Warnings", [] if report.warnings else ["The analysis raised no warnings."])
+    out.heading("Warnings")
+    for warning in report.warnings:
+        style = "Serious Warning" if warning.severity == "grave" else None
+        title = out.document.add_paragraph(_legal(warning.heading), style)
+        title.runs[0].bold = title.paragraph_format.keep_with_next = True
+        title.paragraph_format.space_after = 0
+        out.text(warning.text, style)
+    if not report.warnings:
+        out.text("The analysis raised no warnings.")
     if report.figures:
         out.heading("Figures")
     for number, figure in enumerate(report.figures, 1):
@@ -121,8 +130,7 @@ class _Writer:
         self.text(table.note if table.parts else "This table is empty.", "Note")
 
     def _part(self, columns: Sequence[PrintedColumn], table: PrintedTable) -> None:
-        headings = [f"{one.heading} ({one.unit})" if one.unit else one.heading for one in columns]
-        rows = [headings, *zip(*(column.cells for column in columns), strict=True)]
+        rows = [[column.header for column in columns], *zip(*(column.cells for column in columns), strict=True)]
         grid = self.document.add_table(0, len(columns), "Results")
         grid.autofit = False
         letters = [one.least_width if table.fit == "tight" else one.width for one in columns]
@@ -160,6 +168,7 @@ class _Writer:
             ("Title", 20, _INK, 0, 4),
             ("Heading 1", 13, _ACCENT, 16, 6),
             ("Caption", 10, _INK, 10, 3),
+            ("Serious Warning", 10, "8A1C12", 0, 6),
             ("Note", 8.5, _GREY, 3, 3),
             ("Reference", 9, _INK, 0, 3),
             ("Request", 7, _INK, 0, 0),
@@ -173,6 +182,8 @@ class _Writer:
             spacing.space_before, spacing.space_after, spacing.line_spacing = Pt(before), Pt(after), 1.05
         styles["Normal"].font.name = "Calibri"
         styles["Request"].font.name = styles.add_style("Code", WD_STYLE_TYPE.CHARACTER).font.name = "Consolas"
+        shading = {qn("w:val"): "clear", qn("w:color"): "auto", qn("w:fill"): "FDECEA"}
+        styles["Serious Warning"].element.pPr.insert(0, OxmlElement("w:shd", shading))
         styles["Caption"].paragraph_format.keep_with_next = True
         styles["Note"].paragraph_format.keep_together = True
         hanging = styles["Reference"].paragraph_format

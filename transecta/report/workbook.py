@@ -12,14 +12,14 @@ import xlsxwriter
 
 from transecta.exports.text import with_places
 from transecta.notices import gravest_first
-from transecta.report.cells import heading, is_cv
-from transecta.report.content import confidence_level, provenance_lines
+from transecta.report.cells import heading, is_cv, with_aside
+from transecta.report.content import PrintedNotice, confidence_level, provenance_lines
 from transecta.tables import Table, unused_name
 from transecta.wording import unit_text
 
 MOST_CELLS = 1_000_000
 """A larger table is left out, and named as such, since a part of it could be taken for the whole."""
-_CONTENTS = "Contents"
+_SERIOUS = "Serious warnings"
 
 
 def render_workbook(
@@ -32,17 +32,19 @@ def render_workbook(
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
         out, listed = _Writer(workbook), []
-        contents = workbook.add_worksheet(_CONTENTS)
+        contents = workbook.add_worksheet("Contents")
         for name, description, table in tables:
             if table.data.size > MOST_CELLS:
                 listed.append((name, f"Left out for its size ({len(table):,} rows). The job's CSV file has it whole."))
             else:
                 listed.append((out.table(name, table), description))
         level = confidence_level(summary)
+        warnings = [PrintedNotice.of(one) for one in gravest_first(summary.get("notices", ()))]
         sections = {
+            _SERIOUS: [(one.heading, one.text) for one in warnings if one.severity == "grave"],
             "Sheets": [*listed, ("Intervals", f"The confidence level is {100 * level:.6g}%.")] if level else listed,
             "Conclusions": [("", text) for text in summary.get("conclusions", ())],
-            "Warnings": [("", one["text"]) for one in gravest_first(summary.get("notices", ()))],
+            "Warnings": [(one.heading, one.text) for one in warnings if one.severity != "grave"],
             "Methods": [("", text) for text in [summary.get("methods", ""), *summary.get("references", ())] if text],
             "Provenance": [
                 (name, re.sub("`([0-9a-f]{64})`", r"\1", value)) for name, value in provenance_lines(job, summary)
@@ -66,7 +68,7 @@ class _Writer:
         data = with_places(table, outlines=False)
         for at, (name, values) in enumerate(data.items()):
             unit = unit_text(table.units.get(name, ""))
-            header = heading(name) + f" ({unit})" * bool(unit)
+            header = with_aside(heading(name), unit)
             numeric = values.dtype.kind in "iuf"
             top = self._format(
                 bold=True, bottom=1, text_wrap=True, align="right" if numeric else "left", indent=int(not numeric)
@@ -91,8 +93,10 @@ class _Writer:
         sheet.set_column(0, 0, 30)
         sheet.set_column(1, 1, 110)
         self._text(sheet, 0, 0, title, self._format(bold=True, font_size=15))
-        row, wrapped = 1, self._format(text_wrap=True, valign="top")
+        row = 1
         for name, lines in sections.items():
+            colours = {"font_color": "#8a1c12", "bg_color": "#fdecea"} if name == _SERIOUS else {}
+            wrapped = self._format(text_wrap=True, valign="top", **colours)
             if lines:
                 self._text(sheet, row + 1, 0, name, self._format(bold=True, font_color="#0d5c63"))
                 row += 2
@@ -100,7 +104,7 @@ class _Writer:
                 for column, text in enumerate(line):
                     self._text(sheet, row, column, text, wrapped)
                 # Not every spreadsheet program makes room for wrapped text by itself.
-                sheet.set_row(row, min(400, 15 * (1 + max(len(line[0]) // 30, len(line[1]) // 110))))
+                sheet.set_row(row, min(400, 15 * (1 + max(len(line[0]) // 26, len(line[1]) // 110))))
                 row += 1
         _fit_to_page(sheet)
 
@@ -142,7 +146,7 @@ def _number_format(number: float) -> str:
     if number and not 1e-4 <= abs(number) < 1e11:
         return "0.00E+00"
     places = max(0, 3 - math.floor(math.log10(abs(number)))) if number else 0
-    return "#,##0" + f".{'0' * places}" * bool(places)
+    return f"#,##0.{'0' * places}" if places else "#,##0"
 
 
 def _fit_to_page(sheet: Any) -> None:

@@ -38,7 +38,7 @@ def _attempt(backend: Backend, callback: Record) -> None:
         if callback.event == "successful":
             body = orjson.dumps(documents.results(connection, job, base, owner=True))
         elif callback.event == "failed":
-            body = orjson.dumps(documents.failure(job, base))
+            body = orjson.dumps(documents.failure(connection, job, base))
         else:
             body = documents.status(job, base, owner=True).model_dump_json(exclude_none=True).encode()
     stamp = str(int(time.time()))

@@ -4,14 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from transecta.errors import InputError
 from transecta.layers import Layer
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
 from transecta.tables import Table
 from transecta_models import archive, jobs, outputs, steps, uploads
 from transecta_models.database import Database
-from transecta_workers.contract import Arrays
+from transecta_workers.contract import Arrays, no_such_table
 
 
 @dataclass
@@ -43,7 +42,7 @@ class StoredContext:
             earlier = jobs.get(connection, self.workspace, job)
             kinds = {row.name: row.kind for row in outputs.listed(connection, job, with_sensitive=True)}
             if kinds.get(output) not in ("table", "features"):
-                raise InputError(f"The {earlier.process} job {job} has no table named '{output}'.")
+                raise no_such_table(earlier.process, job, output)
             return outputs.load(connection, job, output)
 
     def parts(self) -> Iterator[Arrays]:

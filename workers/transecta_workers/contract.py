@@ -8,6 +8,7 @@ from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SkipValidation
 
+from transecta.errors import InputError
 from transecta.layers import Layer
 from transecta.plots.figures import Chart, Map
 from transecta.progress import Progress
@@ -151,6 +152,11 @@ class Context(Protocol):
 
     def parts(self) -> Iterator[Arrays]:
         """What each `Split.run` returned, in order."""
+
+
+def no_such_table(process: str, job: str, output: str) -> InputError:
+    """What `Context.table` raises."""
+    return InputError(f"The {process} job {job} has no table named '{output}'.", code="reference-unsuited")
 
 
 InputsT = TypeVar("InputsT", bound=Model)

@@ -6,11 +6,14 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import Connection
 
+from transecta.errors import Refusal
 from transecta_models import jobs, outputs
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
+from transecta_models.errors import NotFound
 from transecta_workers.descriptions import describe
 from transecta_workers.outcome import DOCUMENTS
+from transecta_workers.validation import causes
 
 OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0/"
 _TITLES = {
@@ -24,7 +27,13 @@ _TITLES = {
     "results": "The results",
 }
 Status = Literal["accepted", "running", "successful", "failed", "dismissed"]
-_FAILURE_STATUS = {"analysis": 422, "limit": 422, "interrupted": 500, "internal": 500}
+_FAILURES = {
+    "analysis": (422, "analysis-failed"),
+    "limit": (422, "past-limit"),
+    "interrupted": (500, "unforeseen"),
+    "internal": (500, "unforeseen"),
+}
+"""For each kind of failure, the status of its reply and the code that it has where the job kept only a message."""
 
 
 class Document(BaseModel):
@@ -89,7 +98,7 @@ def status(job: Record, base: str, *, owner: bool = False) -> JobStatus:
     if job.status == "successful":
         links.append(Link(href=f"{base}/jobs/{job.id}/results", rel=f"{OGC_REL}results"))
     shown = ("status", "progress", "message", "published", "created", "started", "finished", "updated")
-    values = {name: getattr(job, name) for name in (*shown, *("name", "notes") * owner)}
+    values = {name: getattr(job, name) for name in ((*shown, "name", "notes") if owner else shown)}
     return JobStatus(jobID=job.id, processID=job.process, links=links, **values)
 
 
@@ -119,12 +128,18 @@ def results(connection: Connection, job: Record, base: str, *, owner: bool) -> d
     return {"summary": summary} | {name: link.model_dump(exclude_none=True) for name, link in links.items()}
 
 
-def failure(job: Record, base: str) -> dict[str, Any]:
+def failure(connection: Connection, job: Record, base: str) -> dict[str, Any]:
     """The problem document of a failed job."""
+    status, code = _FAILURES[job.failure]
+    try:
+        refusal = jobs.document(connection, job.id, "refusal")
+    except NotFound:
+        refusal = causes(Refusal(job.message, code=code))
     return {
         "type": f"urn:transecta:problem:job-failed:{job.failure}",
         "title": "The job failed",
-        "status": _FAILURE_STATUS[job.failure],
+        "status": status,
         "detail": job.message,
         "instance": f"{base}/jobs/{job.id}",
+        **refusal,
     }

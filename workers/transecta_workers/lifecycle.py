@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from sqlalchemy import Connection
 
-from transecta.errors import LimitError, TransectaError
+from transecta.errors import LimitError, Refusal, TransectaError
 from transecta.progress import Progress, within
 from transecta_models import archive, jobs, steps
 from transecta_models.database import UNAVAILABLE
@@ -16,6 +16,7 @@ from transecta_workers.backend import Backend
 from transecta_workers.context import StoredContext
 from transecta_workers.heartbeat import Heartbeat
 from transecta_workers.processes import all_processes
+from transecta_workers.validation import causes, with_sound_fixes
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)
@@ -47,12 +48,22 @@ def _run_or_fail(backend: Backend, claim: steps.Claim, progress: Progress) -> No
     except UNAVAILABLE:
         raise
     except Exception as error:
-        failure, message = _explain(error, claim.job.id)
-        log.log(logging.INFO if failure != "internal" else logging.ERROR, "job failed", exc_info=failure == "internal")
-        _write(backend, lambda c: jobs.enter(c, steps.hold(c, claim), "failed", message, failure=failure))
+        _fail(backend, claim, error)
     else:
         fields = {"process": claim.job.process, "step": claim.number, "seconds": round(time.monotonic() - started, 3)}
         log.info("piece finished" if claim.is_piece else "job finished", extra={"fields": fields})
+
+
+def _fail(backend: Backend, claim: steps.Claim, error: Exception) -> None:
+    failure, message = _explain(error, claim.job.id)
+    log.log(logging.INFO if failure != "internal" else logging.ERROR, "job failed", exc_info=failure == "internal")
+
+    def end(connection: Connection) -> None:
+        jobs.enter(connection, steps.hold(connection, claim), "failed", message, failure=failure)
+        if isinstance(error, Refusal):
+            jobs.add_document(connection, claim.job.id, "refusal", causes(error))
+
+    _write(backend, end)
 
 
 def _run(backend: Backend, claim: steps.Claim, progress: Progress) -> None:
@@ -62,11 +73,13 @@ def _run(backend: Backend, claim: steps.Claim, progress: Progress) -> None:
     context = StoredContext(backend.database, claim.job.workspace, within(progress, 0, 0.9), claim)
     if claim.is_piece:
         assert process.split is not None
-        piece = archive.pack(process.split.run(inputs, context, claim.number))
+        with with_sound_fixes(inputs):
+            piece = archive.pack(process.split.run(inputs, context, claim.number))
         if _write(backend, lambda connection: steps.finish_piece(connection, claim, piece)):
             backend.queue.send(claim.job.id)
     else:
-        result = process.run(inputs, context)
+        with with_sound_fixes(inputs):
+            result = process.run(inputs, context)
         _patiently(
             backend, lambda: results.store(backend.database, claim, process, inputs, result, within(progress, 0.9, 1))
         )

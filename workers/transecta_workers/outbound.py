@@ -31,6 +31,7 @@ def allowed_url(settings: Settings, address: str, field: str) -> httpx.URL:
         f"The service may not contact '{address[:200]}'.",
         "Use an http or https address, without a password, on a host listed in TRANSECTA_ALLOWED_HOSTS.",
         field=field,
+        code="setting-invalid",
     )
 
 
@@ -41,15 +42,21 @@ def download(settings: Settings, address: str, field: str, limit: str) -> bytes:
         with _client() as client, client.stream("GET", url) as reply:
             if reply.status_code != 200:
                 remedy = "Give the file's final address; redirects are not followed."
-                raise InputError(f"{url} answered with status {reply.status_code}.", remedy, field=field)
+                raise InputError(
+                    f"{url} answered with status {reply.status_code}.", remedy, field=field, code="file-unreadable"
+                )
             for chunk in reply.iter_raw():
                 content += chunk
                 allowed = getattr(settings, f"max_{limit}")
                 limits.refuse_past(limit, allowed, len(content), "Bytes at the address", "Use a smaller file.")
                 if time.monotonic() > deadline:
-                    raise InputError(f"{url} took over {DOWNLOAD_SECONDS} seconds to send.", field=field)
+                    raise InputError(
+                        f"{url} took over {DOWNLOAD_SECONDS} seconds to send.", field=field, code="file-unreadable"
+                    )
     except httpx.HTTPError as error:
-        raise InputError(f"{url} could not be fetched ({type(error).__name__}).", field=field) from None
+        raise InputError(
+            f"{url} could not be fetched ({type(error).__name__}).", field=field, code="file-unreadable"
+        ) from None
     return bytes(content)
 
 

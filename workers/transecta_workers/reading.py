@@ -10,7 +10,7 @@ from transecta.readers.layer import read_tiled_layer
 from transecta.survey import Survey
 from transecta_workers.contract import Model
 from transecta_workers.notices import with_sound_fix
-from transecta_workers.validation import validated
+from transecta_workers.validation import validated, with_sound_fixes
 
 FURTHER_FILES = ("transects", "region", "triggers", "signs")
 
@@ -30,14 +30,16 @@ class LayerForm(Model):
 def survey(files: Mapping[str, Source], options: Any) -> tuple[Survey, dict[str, Any]]:
     """The survey, and the `options`, `files`, `warnings` and `notices` of its description."""
     form = validated(SurveyForm, {"options": options})
-    read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in FURTHER_FILES})
+    with with_sound_fixes(form, "options"):
+        read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in FURTHER_FILES})
     return read, _as_sent(files, form) | _warnings(read, form)
 
 
 def layer(files: Mapping[str, Source], options: Any) -> tuple[Layer, dict[str, Any]]:
     """The layer, and the `options`, `files`, `warnings` and `notices` of its description."""
     form = validated(LayerForm, {"options": options})
-    read = read_tiled_layer(files["file"], form.options)
+    with with_sound_fixes(form, "options"):
+        read = read_tiled_layer(files["file"], form.options)
     return read, _as_sent(files, form) | _warnings(read, form)
 
 

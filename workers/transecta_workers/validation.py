@@ -1,12 +1,14 @@
 """pydantic's findings as `Problem`s, each naming the field as the caller wrote it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
 from transecta.errors import InputError, Problem, Refusal
+from transecta_workers.notices import with_sound_fix
 
 M = TypeVar("M", bound=BaseModel)
 _QUALIFIED = {"value", "mediaType", "encoding", "schema"}
@@ -38,6 +40,19 @@ def causes(error: Refusal) -> dict[str, Any]:
     }
 
 
+@contextmanager
+def with_sound_fixes(settings: BaseModel, under: str | None = None) -> Iterator[None]:
+    """Take from a refusal each fix that these settings would refuse, or that they have already."""
+    try:
+        yield
+    except Refusal as error:
+        error.problems = tuple(
+            one if not one.fix or with_sound_fix(one.document(), settings, under)["fix"] else replace(one, fix=None)
+            for one in error.problems
+        )
+        raise
+
+
 def validated(model: type[M], value: Any) -> M:
     """`value` as a model, or an error that lists every field at fault."""
     try:
@@ -65,11 +80,8 @@ def problems_of(errors: Iterable[Mapping[str, Any]], sent: Any = None) -> list[P
             for one in cause.problems:
                 found[replace(one, field=_joined(path, one.field))] = None
         elif error["type"] in ("extra_forbidden", "unexpected_keyword_argument"):
-            found[
-                Problem(
-                    "There is no such field.", "Check its spelling and its place.", field=path, code="setting-unknown"
-                )
-            ] = None
+            remedy = "Check its spelling and its place."
+            found[Problem("There is no such field.", remedy, field=path, code="setting-unknown")] = None
         elif error["type"].startswith("missing"):
             found[Problem("This field is required.", field=path, code="setting-missing")] = None
         else:

@@ -5,9 +5,9 @@ from typing import Annotated
 
 import typer
 
-from transecta.errors import InputError, TransectaError
+from transecta.errors import TransectaError
 from transecta.version import __version__
-from transecta_service.cli import administration, analysis, demo, display, one_line, system
+from transecta_service.cli import administration, analysis, demo, display, one_line, portability
 from transecta_workers import compiled_cache
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -30,12 +30,9 @@ def _options(
 
 def main() -> None:
     """Run a command. An error that has words for the user is printed as those words, with exit status 1."""
-    system.print_any_character()
+    portability.print_any_character()
     compiled_cache.folder()
     try:
         app(prog_name="transecta")
-    except InputError as error:
-        sys.exit("\n".join(display.wrapped(str(problem)) for problem in error.problems))
     except TransectaError as error:
-        causes = getattr(error, "problem", {}).get("errors", [])
-        sys.exit("\n".join(str(InputError(**cause)) for cause in causes) or display.wrapped(str(error)))
+        sys.exit(display.refusal(error))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from transecta.errors import TransectaError
-from transecta_service.cli import display, system
+from transecta_service.cli import display, portability
 from transecta_workers.startup import loading
 
 if TYPE_CHECKING:
@@ -112,7 +112,7 @@ def serve(
     with loading():
         from transecta_service.app import create_app
 
-        system.use_standard_media_types()
+        portability.use_standard_media_types()
         api = create_app(backend, workers)
     config = uvicorn.Config(
         api,

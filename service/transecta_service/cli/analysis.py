@@ -36,7 +36,7 @@ def _client(server: str) -> "Client":
     from transecta.client import Client
 
     if not server.startswith(("http://", "https://")):
-        raise InputError(f"'{server}' is not a server's address.", f"Give one such as {LOCAL}.")
+        raise InputError(f"'{server}' is not a server's address.", f"Give one such as {LOCAL}.", code="setting-invalid")
     return Client(server, retry_seconds=10)
 
 
@@ -45,7 +45,9 @@ def _options(text: str) -> dict[str, Any]:
         return dict(json.loads(text if text.lstrip().startswith("{") else Path(text).read_bytes()))
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
-            f"This is neither a JSON object nor a file that holds one ({error}).", field="--options"
+            f"This is neither a JSON object nor a file that holds one ({error}).",
+            field="--options",
+            code="setting-invalid",
         ) from None
 
 

@@ -15,6 +15,9 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, T
 from rich.table import Table
 
 from transecta import progress
+from transecta.errors import Problem, Refusal, TransectaError
+from transecta.notices import gravest_first
+from transecta_service.cli import fixes
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,6 +26,7 @@ if TYPE_CHECKING:
     from transecta.report.cells import PrintedColumn
 
 MOST_ROWS, WIDTH = 40, 80
+_STYLES = {"grave": "bold red", "caution": "bold yellow", "note": "bold"}
 out = Console(markup=False, highlight=False, emoji=False, width=WIDTH)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
@@ -50,13 +54,14 @@ def wait(job: "Job") -> None:
         job.wait(progress=show)
 
 
-def result(summary: Mapping[str, Any], estimates: "pd.DataFrame") -> None:
+def result(summary: Mapping[str, Any], estimates: "pd.DataFrame", advice: fixes.Advice = fixes.in_request) -> None:
     """Print the conclusions, the estimates as the report rounds them, the methods and the warnings."""
     from transecta import tables
     from transecta.report.cells import estimate_columns, headlines
-    from transecta.report.content import confidence_level
+    from transecta.report.content import alert, confidence_level
 
     level, whole = confidence_level(summary), tables.Table(estimates, units=estimates.attrs.get("units", {}))
+    paragraph(alert(summary), style=_STYLES["grave"])
     for conclusion in summary.get("conclusions", ()):
         paragraph(conclusion)
     for one in () if summary.get("conclusions") else headlines(whole, level):
@@ -71,7 +76,7 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame") -> None:
         out.print(f"... and {len(estimates) - MOST_ROWS:,} more rows.")
     out.print()
     paragraph(summary["methods"])
-    warnings(summary)
+    warnings(summary, advice)
 
 
 def table(data: "pd.DataFrame") -> None:
@@ -86,11 +91,26 @@ def table(data: "pd.DataFrame") -> None:
     )
 
 
-def warnings(summary: Mapping[str, Any]) -> None:
-    """Print a result's warnings."""
-    for warning in summary["warnings"]:
+def warnings(summary: Mapping[str, Any], advice: fixes.Advice = fixes.in_request) -> None:
+    """Print a result's warnings, each with how to apply its fix. The gravest come last, next to the prompt."""
+    from transecta.report.content import PrintedNotice
+
+    for notice in reversed(gravest_first(reversed(summary["notices"]))):
         out.print()
-        paragraph(f"Warning: {warning}", style="yellow")
+        mark = "!! " if notice["severity"] == "grave" else ""  # A file or a pipe shows no colour.
+        paragraph(mark + PrintedNotice.of(notice).heading, style=_STYLES[notice["severity"]])
+        paragraph(notice["text"], indent="  ")
+        if notice["fix"]:
+            out.print(_advice(advice(notice["fix"], fixes.place_of(notice, summary)), "  "), soft_wrap=True)
+
+
+def refusal(error: TransectaError) -> str:
+    """Each cause of an error, whether it arose here or on a server, and then how to apply any fix."""
+    sent = getattr(error, "problem", {})
+    problems = error.problems if isinstance(error, Refusal) else [Problem(**one) for one in sent.get("errors", ())]
+    notes = [note.split("\n") for note in getattr(error, "__notes__", ())]
+    notes += [fixes.in_request(notice["fix"], None) for notice in sent.get("notices", ()) if notice["fix"]]
+    return "\n".join([*map(wrapped, list(map(str, problems)) or [str(error)]), *map(_advice, notes)])
 
 
 def written(paths: Sequence[Path], folder: Path) -> None:
@@ -111,6 +131,11 @@ def wrapped(text: str, indent: str = "") -> str:
     return lines.fill(_harmless(text))
 
 
+def _advice(lines: Sequence[str], indent: str = "") -> str:
+    """A wrapped sentence, and then the lines that are to be copied whole."""
+    return "\n".join([wrapped(lines[0], indent), *(f"{indent}  {_harmless(line)}" for line in lines[1:])])
+
+
 def _with_totals_named(columns: list["PrintedColumn"], estimates: "pd.DataFrame") -> list["PrintedColumn"]:
     """The columns with "(total)" for a stratum or zone, in place of the column that tells totals from those."""
     places = [column for column in columns if column.heading in ("Stratum", "Zone")]
@@ -125,6 +150,7 @@ def _with_totals_named(columns: list["PrintedColumn"], estimates: "pd.DataFrame"
 
 def _narrow_tables(columns: list["PrintedColumn"]) -> Iterator[tuple[str, Sequence["PrintedColumn"]]]:
     """Titled tables that fit the width: where one does not, there is a table for each quantity and unit."""
+    from transecta.report.cells import with_aside
     from transecta.report.layout import parts_within
 
     naming = [column for column in columns if column.heading in ("Quantity", "Unit")]
@@ -135,7 +161,7 @@ def _narrow_tables(columns: list["PrintedColumn"]) -> Iterator[tuple[str, Sequen
     )
     for row in range(min(MOST_ROWS, len(columns[0].cells)) if columns else 0):
         quantity, unit = (column.cells[row] for column in naming) if apart else ("", "")
-        groups.setdefault(quantity[:1].upper() + quantity[1:] + f" ({unit})" * bool(unit), []).append(row)
+        groups.setdefault(with_aside(quantity[:1].upper() + quantity[1:], unit), []).append(row)
     for title, rows in groups.items():
         own = [replace(one, cells=[one.cells[row] for row in rows]) for one in columns if not (apart and one in naming)]
         for at, part in enumerate(parts_within([column for column in own if any(column.cells)], WIDTH + 2)):
@@ -147,7 +173,7 @@ def _print_columns(columns: Sequence["PrintedColumn"]) -> None:
     squeezed = sum(column.width for column in columns) > WIDTH + 2
     for column in columns:
         shown.add_column(
-            _harmless(column.heading + f" ({column.unit})" * bool(column.unit)),
+            _harmless(column.header),
             justify="left" if column.style == "text" else "right",
             overflow="fold",
             width=column.least_width - 2 if squeezed else None,

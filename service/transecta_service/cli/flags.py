@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, is_dataclass
 from enum import StrEnum
@@ -56,7 +57,9 @@ class Common:
         try:
             return Path(str(self.crs)).read_text(encoding="utf-8-sig", errors="replace").strip()
         except OSError as error:
-            raise InputError(f"The file cannot be opened: {error.strerror}.", file=self.crs, field="--crs") from None
+            raise InputError(
+                f"The file cannot be opened: {error.strerror}.", file=self.crs, field="--crs", code="file-unreadable"
+            ) from None
 
     def options(self, own: dict[str, Any]) -> dict[str, Any]:
         """The options of the main file: a command's own, and then these."""
@@ -150,19 +153,30 @@ def pairs(texts: Iterable[str] | None, flag_name: str) -> list[tuple[str, str]]:
     """Each NAME=VALUE of a repeated flag."""
     for text in texts or ():
         if not text.partition("=")[0] or "=" not in text:
-            raise InputError(f"'{text}' is not a name and a value.", "Write it as NAME=VALUE.", field=flag_name)
+            raise InputError(
+                f"'{text}' is not a name and a value.",
+                "Write it as NAME=VALUE.",
+                field=flag_name,
+                code="setting-invalid",
+            )
     return [(name, value) for name, _, value in (text.partition("=") for text in texts or ())]
 
 
 def _with_settings(settings: dict[str, Any], texts: Iterable[str] | None, flag_name: str) -> dict[str, Any]:
-    """The settings changed by each `dotted.name=value`. A value is JSON if it reads as JSON, and otherwise text."""
+    """The settings changed by each `dotted.name=value`. A value is JSON if it reads as JSON, and otherwise text.
+
+    A dot that belongs to a name has a backslash before it.
+    """
     for path, text in pairs(texts, flag_name):
-        *outer, name = path.split(".")
+        *outer, name = (step.replace(r"\.", ".") for step in re.split(r"(?<!\\)\.", path))
         holder = settings
         for step in outer:
             if not isinstance(holder := holder.setdefault(step, {}), dict):
                 raise InputError(
-                    f"`{step}` has no named parts.", "Give all of it, as JSON.", field=f"{flag_name} {path}"
+                    f"`{step}` has no named parts.",
+                    "Give all of it, as JSON.",
+                    field=f"{flag_name} {path}",
+                    code="setting-invalid",
                 )
         try:
             holder[name] = json.loads(text)

@@ -1,58 +1,57 @@
 """A whole job without a server: read the files, run the process, print the estimates and write every output."""
 
 import os
-import secrets
 from collections.abc import Mapping
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-import orjson
-
-from transecta.client.requests import Request, with_ids
+from transecta.client.requests import Request, usual_files, with_ids
 from transecta.errors import InputError
 from transecta.limits import Limits
-from transecta.readers.source import load
 from transecta.tables import Table
-from transecta_service.cli import display
+from transecta_service.cli import display, fixes
 from transecta_service.cli.administration import default_workers, read_settings
 from transecta_service.cli.temporary import signals_as_exits
 from transecta_workers.contract import Download, OutputValue, Process
-from transecta_workers.local import LocalContext, LocalJob
+from transecta_workers.local import LocalContext, LocalJob, as_stored
+from transecta_workers.local_requests import add_upload, run_earlier_jobs
 from transecta_workers.outcome import DOCUMENTS, Listed
 from transecta_workers.processes import process_named
 from transecta_workers.startup import loading
 
-_AS_STORED = orjson.OPT_SERIALIZE_NUMPY | orjson.OPT_NON_STR_KEYS
 
-
-def prepare(request: Request) -> LocalJob:
-    """Read a request's files and check its inputs."""
+def prepare(request: Request, advice: fixes.Advice = fixes.in_request) -> LocalJob:
+    """Read a request's files, run the jobs that it builds on, and check its inputs."""
     with loading():
         process_named(request.process)
-    context, ids = LocalContext(), {name: secrets.token_hex(12) for name in request.uploads}
-    with _limits().applied():
+    context, ids, limits = LocalContext(), dict[str, str](), _limits()
+    with limits.applied():
         for name, upload in request.uploads.items():
-            files = {field: load(path) for field, path in upload.files.items()}
-            context.add(ids[name], upload.route.removesuffix("s"), files, upload.options)
-        return LocalJob.checked(request.process, with_ids(request.inputs, ids), context)
+            with fixes.advising(advice, "other file" if ids and upload.route == "layers" else "main file"):
+                ids[name] = add_upload(context, upload)
+        if request.jobs:
+            with signals_as_exits(), display.progress_bar() as progress:
+                ids = run_earlier_jobs(request, context, ids, progress, limits, default_workers())
+        with fixes.advising(advice, "inputs"):
+            return LocalJob.checked(request.process, with_ids(request.inputs, ids), context)
 
 
-def finish(job: LocalJob, folder: Path) -> None:
+def finish(job: LocalJob, folder: Path, advice: fixes.Advice = fixes.in_request) -> None:
     """Run the job. The estimates are printed before anything is drawn."""
     limits = _limits()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise _cannot_write(error) from None
-    with limits.applied(), signals_as_exits(), display.progress_bar() as progress:
+    with limits.applied(), signals_as_exits(), fixes.advising(advice, "inputs"), display.progress_bar() as progress:
         found, outputs = job.run(progress, limits, default_workers())
-    summary, estimates = orjson.loads(orjson.dumps(found, option=_AS_STORED)), outputs["estimates"]
+    summary, estimates = as_stored(found), outputs["estimates"]
     assert isinstance(estimates, Table)
     rows = estimates.data.copy()
     rows.attrs["units"] = dict(estimates.units)
     try:
-        display.result(summary, rows)
+        display.result(summary, rows, advice)
     finally:  # A reader of the output that stops early, such as `head`, must not cost the files.
         paths = _write(job.process, summary, outputs, folder)
     display.written(paths, folder)
@@ -72,12 +71,10 @@ def _write(
     listed = [Listed.of(process, name, outputs[name]) for name in process.outputs if name in outputs]
     status = {"processID": process.id, "finished": datetime.now(UTC)}
     finished = Finished(process.title, status, summary, listed, values.__getitem__)
-    files = [("summary", "json"), *((one.name, next(iter(one.formats))) for one in listed)]
-    files += [(one.name, "tif") for one in listed if one.kind == "features" and "tif" in one.formats]
-    files += [(name, extension) for name, one in DOCUMENTS.items() for extension in one.formats]
-    paths = [folder / f"{name}.{extension}" for name, extension in files]
-    for path, file in zip(paths, files, strict=True):
-        content = finished.content(*file)
+    formats = {"summary": ["json"]} | {one.name: list(one.formats) for one in (*listed, *DOCUMENTS.values())}
+    paths = [folder / file for file in usual_files(formats)]
+    for path in paths:
+        content = finished.content(*path.name.split("."))
         try:
             path.write_bytes(content)
         except OSError as error:
@@ -92,4 +89,6 @@ def _limits() -> Limits:
 
 def _cannot_write(error: OSError) -> InputError:
     remedy = "Close it if it is open in another program, or give another `--output`."
-    return InputError(f"This cannot be written: {error.strerror}.", remedy, file=str(error.filename))
+    return InputError(
+        f"This cannot be written: {error.strerror}.", remedy, file=str(error.filename), code="file-unwritable"
+    )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from transecta.errors import InputError, Problem
+from transecta_service.cli import fixes
 from transecta_service.cli.flags import Common, SurveyFlags, flag, given, pairs, with_shared_flags
 from transecta_workers.startup import loading
 
@@ -103,13 +104,13 @@ def trend(
         job = prepare(common)
     except InputError as error:
         # A transect that recurs at each time was visited at each time, so the user need not say that twice.
-        if not time or "visit" in common.options({}).get("columns", {}) or "visit" not in str(error):
+        if not time or "visit" in common.options({}).get("columns", {}):
             raise
         visit = re.sub(r"(?i)^\s*(?:year|month)\s*\((.+)\)\s*$", r"\1", time)
         try:
             job = prepare(replace(common, column=[*(common.column or ()), f"visit={visit}"]))
         except InputError as second:
-            raise error if "visit" in str(second) else second from None
+            raise second if _concerns_visits(error, visit) and not _concerns_visits(second, visit) else error from None
     _finish(job, common)
 
 
@@ -157,20 +158,24 @@ class _Layers:
         ]
 
 
+def _concerns_visits(error: InputError, column: str) -> bool:
+    return any((one.field or "").endswith("columns.visit") or one.column == column for one in error.problems)
+
+
 def _prepare(process: str, uploads: dict[str, Any], inputs: dict[str, Any]) -> "LocalJob":
     with loading():
         from transecta.client.requests import Request
         from transecta_service.cli import local
 
     with _in_words_of_the_shell():
-        return local.prepare(Request(process=process, uploads=uploads, inputs=inputs))
+        return local.prepare(Request(process=process, uploads=uploads, inputs=inputs), fixes.with_flags)
 
 
 def _finish(job: "LocalJob", common: Common) -> None:
     from transecta_service.cli import local
 
     with _in_words_of_the_shell():
-        local.finish(job, common.output)
+        local.finish(job, common.output, fixes.with_flags)
 
 
 @contextmanager
@@ -179,15 +184,21 @@ def _in_words_of_the_shell() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        problems = [replace(problem, field=_flag(problem.field)) for problem in error.problems]
-        if any(re.search("`[a-z]", str(problem)) for problem in problems):
-            problems.append(
-                Problem(
-                    "In a shell, name a column as --column ROLE=HEADER, give another option of reading as "
-                    "--read NAME=VALUE, and an input of the analysis as --set NAME=VALUE."
-                )
+        error.problems = tuple(replace(problem, field=_flag(problem.field)) for problem in error.problems)
+        if any(map(_may_need_a_setting, error.problems)):
+            error.add_note(
+                "In a shell, name a column as --column ROLE=HEADER, give another option of reading as "
+                "--read NAME=VALUE, and an input of the analysis as --set NAME=VALUE."
             )
-        raise InputError.of(problems) from None
+        raise
+
+
+def _may_need_a_setting(problem: Problem) -> bool:
+    """Whether it has a remedy that is neither a flag, nor a fix, nor a matter of opening a file."""
+    is_flag = (problem.field or "").startswith("--")
+    return bool(problem.remedy) and not (
+        is_flag or problem.fix or problem.code in ("file-unreadable", "file-unwritable")
+    )
 
 
 def _flag(field: str | None) -> str | None:

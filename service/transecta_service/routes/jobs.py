@@ -127,11 +127,11 @@ async def job_results(request: Request, caller: Anyone, jobID: str) -> Response:
 @router.get("/{jobID}/outputs", response_model=dict[str, OutputLink], response_model_exclude_none=True)
 def list_outputs(request: Request, caller: Anyone, jobID: str) -> Any:
     """Every output besides the summary, whatever the execute request asked for."""
-    base = base_url(request)
+    job = _find(request, caller, jobID)
+    if refusal := delivery.unless_successful(request, job):
+        return refusal
     with backend_of(request).database.reading() as connection:
-        job = _readable(connection, caller, jobID)
-        refusal = delivery.unless_successful(job, base)
-        return refusal or documents.output_links(connection, job, base, owner=job.workspace == caller.workspace)
+        return documents.output_links(connection, job, base_url(request), owner=job.workspace == caller.workspace)
 
 
 @router.get("/{jobID}/results/{output}", **openapi.any_content(ranges=True))
@@ -154,7 +154,7 @@ async def job_output(
         output = name
     base, database = base_url(request), backend_of(request).database
     job = await run_in_threadpool(_find, request, caller, jobID)
-    if refusal := delivery.unless_successful(job, base):
+    if job.status != "successful" and (refusal := await run_in_threadpool(delivery.unless_successful, request, job)):
         return refusal
     owner = job.workspace == caller.workspace
 

@@ -14,7 +14,7 @@ from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
 from transecta_service.access import Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
-from transecta_service.downloads import Download, attachment
+from transecta_service.downloads import RangedFile, attachment
 from transecta_service.ingest import UPLOADABLE, Uploadable
 from transecta_service.links import Paged, base_url
 from transecta_workers.backend import Backend
@@ -100,7 +100,7 @@ def _router(what: Uploadable) -> APIRouter:
         database = backend_of(request).database
         with database.reading() as connection:
             name, file = uploads.original(connection, workspace, kind, id, field)
-            stored = Download(file.size(connection), f"{id}-{field}", partial(file.blocks, database))
+            stored = RangedFile(file.size(connection), f"{id}-{field}", partial(file.blocks, database))
         response = stored.response(request, "application/octet-stream")
         response.headers.update(attachment(name))
         return response

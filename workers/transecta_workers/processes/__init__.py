@@ -20,5 +20,7 @@ def process_named(id: str) -> Process[Any]:
     """One process, without loading the others."""
     known = [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
     if id not in known:
-        raise InputError(f"There is no process '{id}'.", f"Use one of {', '.join(known)}.", field="process")
+        raise InputError(
+            f"There is no process '{id}'.", f"Use one of {', '.join(known)}.", field="process", code="setting-invalid"
+        )
     return importlib.import_module(f"{__name__}.{id.replace('-', '_')}").PROCESS
