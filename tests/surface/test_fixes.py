@@ -99,3 +99,9 @@ def test_surveys_that_cannot_be_mapped_as_asked():
 def test_the_model_of_change_is_mended():
     mended("change-restricted", *in_years((100, 100)))
     mended("detection-changed", *in_years((140, 70)))
+
+
+def test_rings_in_kilometres_are_converted():
+    farm = features([shapely.box(8000, 8000, 11_000, 11_000)])
+    found = mended("rings-narrow", mapping(farm=farm), USUAL | {"zones": {"layer": "farm", "rings": [2, 4]}})
+    assert "2 to 4 km" in found["trend"]["zones"]

@@ -2,12 +2,12 @@
 
 from transecta.segments import SegmentSettings
 from transecta.surface.analysis import fit_density_surface
-from transecta.surface.areas import Zones
 from transecta.surface.checks.settings import AlternativeModel, CheckSettings, CrossValidation
 from transecta.surface.correlation import CorrelationSettings
 from transecta.surface.results import DensitySurface
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.times import TimeSettings
+from transecta.zones import Zones
 
 __all__ = [
     "AlternativeModel",

@@ -14,7 +14,6 @@ from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.layers import Layer
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
-from transecta.surface.areas import Zones
 from transecta.surface.change.inputs import over_times
 from transecta.surface.change.report import with_times
 from transecta.surface.checks.report import check_request, with_bootstrap, with_checks
@@ -32,6 +31,7 @@ from transecta.surface.times import MapTimes, TimeSettings
 from transecta.survey import Survey
 from transecta.terrain.elevation import Terrain
 from transecta.units import AreaUnit
+from transecta.zones import Zones
 
 
 def fit_density_surface(

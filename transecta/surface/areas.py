@@ -1,7 +1,6 @@
 """The areas that totals are given for: strata and zones, as shares of the grid's cells."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,56 +9,14 @@ from scipy import sparse
 
 from transecta import tables
 from transecta.arrays import Floats, Geometries, Ints
-from transecta.errors import InputError
 from transecta.geometry.frames import Frame
-from transecta.geometry.grid import Grid, polygonal
+from transecta.geometry.grid import Grid
 from transecta.layers import Layer
 from transecta.progress import Progress
 from transecta.survey import Survey
+from transecta.zones import Zones
 
-MAX_ZONES = 500
 _CHUNK = 50_000
-
-
-@dataclass(frozen=True, eq=False)
-class Zones:
-    """Polygons to give totals for, such as management units. They may overlap."""
-
-    layer: Layer
-    label: str | None = None
-    """The column that names them; polygons of one name are one zone. By default they are numbered from 1."""
-
-    def __post_init__(self) -> None:
-        self.layer.geometries(kind="polygons")
-        if (count := self.names.nunique()) > MAX_ZONES:
-            message = f"There are {count:,} zones, and totals can be given for at most {MAX_ZONES}."
-            raise InputError(
-                message, "Merge them by a `label`, or use several jobs.", field="zones", code="setting-unsuited"
-            )
-
-    @cached_property
-    def names(self) -> pd.Series:
-        """For each polygon."""
-        if self.label is None:
-            return pd.Series(np.arange(len(self.layer.table())) + 1).astype("str")
-        names = tables.labels(self.layer.column(self.label, field="zones.label"))
-        if names.isna().any():
-            row = names.index[names.isna().argmax()]
-            raise InputError(
-                "The zone has no name.",
-                "Fill it in.",
-                file=self.layer.file,
-                row=row,
-                column=self.label,
-                code="value-missing",
-            )
-        return names
-
-    def shapes(self, frame: Frame) -> dict[str, shapely.Geometry]:
-        """Each zone's outline."""
-        polygons = shapely.make_valid(self.layer.geometries(frame))
-        members = self.names.groupby(self.names.to_numpy(), sort=False).indices
-        return {name: polygonal(shapely.union_all(polygons[members[name]])) for name in self.names.unique()}
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,10 +47,25 @@ def no_areas(grid: Grid) -> Areas:
     return Areas((), sparse.csr_array((0, len(grid))), np.empty(0))
 
 
-def zone_areas(shapes: dict[str, shapely.Geometry], grid: Grid, progress: Progress) -> Areas:
-    """A cell counts by the part of it that lies inside."""
+def zone_areas(
+    zones: Zones, frame: Frame, grid: Grid, cell_areas: Floats, progress: Progress
+) -> tuple[dict[str, shapely.Geometry], Areas]:
+    """The outlines and the areas. A cell counts by the part of it that lies inside.
+
+    The zone beyond the rings is all the rest of the grid, and its outline ends at the grid's convex hull.
+    """
+    shapes = zones.shapes(frame, _hull(grid) if zones.rings else None)
     polygons = np.array(list(shapes.values()))
-    return Areas(tuple(shapes), _shares(grid, polygons, progress), shapely.area(polygons))
+    shares, whole = _shares(grid, polygons, progress), shapely.area(polygons)
+    if zones.beyond in shapes:
+        whole[-1] = (shares @ cell_areas)[-1]
+    return shapes, Areas(tuple(shapes), shares, whole)
+
+
+def _hull(grid: Grid) -> shapely.Geometry:
+    centres = shapely.get_coordinates(shapely.multipoints(np.column_stack([grid.square_x, grid.square_y])).convex_hull)
+    corners = centres[:, None] + np.array([(-1, -1), (-1, 1), (1, -1), (1, 1)]) * grid.cell_size / 2
+    return shapely.multipoints(corners.reshape(-1, 2)).convex_hull
 
 
 def strata_are_mapped(survey: Survey, cell_layer: Layer | None) -> bool:

@@ -27,7 +27,7 @@ from transecta.layers import Layer
 from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent
 from transecta.segments import KEEP_WHOLE, Segments
-from transecta.surface.areas import Zones, strata_are_mapped
+from transecta.surface.areas import strata_are_mapped
 from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
 from transecta.surface.correlation import USE_LATENT
@@ -40,6 +40,7 @@ from transecta.terrain.elevation import Terrain
 from transecta.terrain.fit import fit_on_terrain, prepare_on_terrain
 from transecta.units import AreaUnit
 from transecta.visits import merge_visits, merged_rows, names_in
+from transecta.zones import Zones
 
 VISIT_ROW = "visit_row"
 """The key of the sightings' measure that holds their row of effort from before the visits were merged."""

@@ -50,8 +50,9 @@ class Mapped:
         strata = zones = no_areas(grid)
         if variables.strata_are_mapped:
             strata = stratum_areas(inputs.survey, grid, inputs.cell_layer, within(progress, 0, 0.1))
-        if shapes := inputs.zones.shapes(inputs.frame) if inputs.zones else {}:
-            zones = zone_areas(shapes, grid, within(progress, 0.1, 0.2))
+        shapes: dict[str, shapely.Geometry] = {}
+        if inputs.zones:
+            shapes, zones = zone_areas(inputs.zones, inputs.frame, grid, inputs.cell_areas, within(progress, 0.1, 0.2))
         places = Places(grid.centres, inputs.frame, grid.polygons)
         table = variables.of_cells(formula, places, strata.largest, within(progress, 0.2, 0.4))
         usable = np.flatnonzero(variables.complete(table, variables.of_map(formula), "cells"))

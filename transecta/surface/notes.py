@@ -198,6 +198,8 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
             "The strata have no outlines, so the map has no totals by stratum. Upload the survey with a "
             "`region`, or give the grid's layer a column `stratum`.",
         )
+    if inputs.zones:
+        yield from inputs.zones.warnings(inputs.frame)
     yield from _coverage(mapped, best, design_based)
 
 

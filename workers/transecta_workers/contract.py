@@ -76,6 +76,7 @@ PointsId = Annotated[str, _fitting("layer", kind=["points"]), _reference("layer"
 PolygonsId = Annotated[str, _fitting("layer", kind=["polygons"]), _reference("layer")]
 RasterId = Annotated[str, _fitting("layer", kind=["raster"]), _reference("layer")]
 BarrierId = Annotated[str, _fitting("layer", kind=["lines", "polygons"]), _reference("layer")]
+FeaturesId = Annotated[str, _fitting("layer", kind=["points", "lines", "polygons"]), _reference("layer")]
 TransectsId = Annotated[str, _fitting("layer", kind=["lines", "points"]), _reference("layer")]
 DesignJobId = Annotated[str, _fitting("job", processID=["survey-design"]), _reference("job")]
 SurfaceJobId = Annotated[str, _fitting("job", processID=["density-surface"]), _reference("job")]

@@ -48,7 +48,7 @@ def _check_size(inputs: SurfaceInputs, count: int) -> None:
     if count * len(inputs.grid) > _MOST_CELLS:
         message = f"{count} times of {len(inputs.grid):,} cells are more than the {_MOST_CELLS:,} that can be mapped."
         raise LimitError(message, "Use a larger `grid.cell_size`, or fewer times.", field="grid")
-    areas = 1 + len(inputs.survey.strata) + (inputs.zones.names.nunique() if inputs.zones else 0)
+    areas = 1 + len(inputs.survey.strata) + (inputs.zones.count if inputs.zones else 0)
     if count * areas > _MOST_SUMS:
         message = f"{count} times of {areas:,} areas are more than the {_MOST_SUMS:,} totals that can be given."
         raise LimitError(message, "Use fewer zones, or fewer times.", field="zones")

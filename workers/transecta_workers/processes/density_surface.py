@@ -14,7 +14,7 @@ from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
 from transecta.progress import Progress
 from transecta.resampling import Resampling
-from transecta.surface import CheckSettings, SurfaceSettings, Zones
+from transecta.surface import CheckSettings, SurfaceSettings
 from transecta.surface.analysis import analyse, check_surface, map_survey, surface_inputs
 from transecta.surface.change_results import ChangeSummary
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
@@ -32,7 +32,6 @@ from transecta_workers.contract import (
     MappedSurveyId,
     Model,
     Output,
-    PolygonsId,
     Process,
     Result,
     Summary,
@@ -44,6 +43,7 @@ from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
 from transecta_workers.inputs.map_times import TIME_OUTPUTS, SurfaceCovariateInput, surface_covariates, time_outputs
 from transecta_workers.inputs.terrain import TerrainInput
+from transecta_workers.inputs.zones import ZonesInput
 from transecta_workers.resampling import bootstrap_split
 
 if TYPE_CHECKING:
@@ -61,15 +61,6 @@ else:
     _TimeFields = flattened(TimeSettings)
     _CheckFields = flattened(CheckSettings)
     _EstimationFields = flattened(Estimation, without=("group_size", "pool_group_size", "by"))
-
-
-class ZonesInput(Model):
-    """Polygons to give totals for, such as management units. They may overlap."""
-
-    layer: PolygonsId
-    """A layer of polygons."""
-    label: Annotated[str, Field(max_length=200)] | None = None
-    """The column that names them; polygons of one name are one zone. By default they are numbered from 1."""
 
 
 class SurfaceGridInput(GridInput):
@@ -93,7 +84,7 @@ class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _Surfac
     grid: SurfaceGridInput = SurfaceGridInput()
     """Where to predict. By default, cells clipped to the survey's region."""
     zones: ZonesInput | None = None
-    """Polygons to give totals for, such as management units."""
+    """Polygons to give totals for, such as management units, or rings round a footprint."""
     barrier: BarrierId | None = None
     """Polygons of land, or lines such as a coast, that the latent field does not cross."""
     terrain: TerrainInput | None = None
@@ -157,7 +148,7 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
         area_column=grid.area_column,
         area_unit=grid.area_unit,
         covariates=surface_covariates(inputs.covariates, context),
-        zones=Zones(context.layer(inputs.zones.layer), inputs.zones.label) if inputs.zones else None,
+        zones=inputs.zones.build(context) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
         barrier=context.layer(inputs.barrier) if inputs.barrier else None,
         estimation=gathered(Estimation, inputs),
