@@ -67,11 +67,17 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
         else:
             seen &= matching(survey.sighting_column(name), condition, f"filter.{name}", survey.file)
     if not made.any():
-        raise InputError("No visit meets all the conditions.", "Widen the filter.", file=survey.file, field="filter")
+        raise InputError(
+            "No visit meets all the conditions.",
+            "Widen the filter.",
+            file=survey.file,
+            field="filter",
+            code="setting-unsuited",
+        )
     return survey.with_sightings(seen) if made.all() else survey.with_sightings(seen).with_effort(made)
 
 
-def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) -> list[str]:
+def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) -> list[Notice]:
     """Where the conditions may lower the density unasked. `survey` is as it was before the filter."""
     found = []
     for name in conditions or ():
@@ -118,7 +124,7 @@ def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) 
                 Notice(
                     "filter-biases",
                     f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, "
-                    "which biases the estimates. Use `truncation` and `left_truncation` instead.",
+                    "which biases the estimates. Use `detection.truncation` and `detection.left_truncation` instead.",
                 )
             )
         if blank := int(survey.sighting_column(name).isna().sum()):
@@ -143,7 +149,7 @@ def _seems_of_effort(survey: Survey, name: str) -> bool:
     return bool(np.prod(unmixed**times) < 0.001)
 
 
-def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[str]:
+def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[Notice]:
     """Where sightings are chosen by a column such as their date, but the effort cannot be."""
     if not names_a_visit(name) or divides_transects(survey, name) or survey.sighting_column(name).nunique() < 2:
         return []
@@ -222,10 +228,11 @@ def matching(
             known = sorted(text.dropna().unique())
             raise InputError(
                 f"No {noun} has the value '{f'{wanted:.15g}' if isinstance(wanted, float) else wanted}'.",
-                f"The values are: {', '.join(known[:30])}{', ...' * (len(known) > 30)}.",
+                f"The values are: {', '.join(known[:30])}{', ...' if len(known) > 30 else ''}.",
                 file=file,
                 column=str(values.name),
                 field=field,
+                code="label-unknown",
             )
         keep |= same.to_numpy(bool, na_value=False)
     return keep
@@ -244,7 +251,12 @@ def _between(values: pd.Series, condition: Between, field: str, file: str | None
     ends = [_end(end, field) for end in (condition.min, condition.max)]
     are_dates = {isinstance(end, np.datetime64) for end in ends if end is not None}
     if len(are_dates) > 1:
-        raise InputError("One end of the range is a date, and the other a number.", "Give two of a kind.", field=field)
+        raise InputError(
+            "One end of the range is a date, and the other a number.",
+            "Give two of a kind.",
+            field=field,
+            code="setting-invalid",
+        )
     found = as_dates(values, file=file) if True in are_dates else numbers(values, file=file)
     keep = ~np.isnan(found)
     for end, within in zip(ends, (np.greater_equal, np.less_equal), strict=True):
@@ -261,4 +273,6 @@ def _end(end: float | str | None, field: str) -> float | np.datetime64 | None:
     except ValueError:
         if len(dates := set(date_readings(end).values())) == 1:
             return np.datetime64(dates.pop()[:10])
-    raise InputError(f"'{end}' is neither a number nor one date.", "Write a date as 2031-03-24.", field=field)
+    raise InputError(
+        f"'{end}' is neither a number nor one date.", "Write a date as 2031-03-24.", field=field, code="setting-invalid"
+    )

@@ -4,7 +4,7 @@ Each replicate has a random stream of its own, so the numbers do not depend on h
 """
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from transecta.arrays import Bools, Floats, Ints
 from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
 
@@ -116,37 +116,29 @@ class BootstrapReplicates:
         """How many replicates gave no value."""
         return len(self.values) - len(self.usable)
 
-    def warnings(self, main: Estimate, level: float, failure: str) -> list[str]:
+    def warnings(self, main: Estimate, level: float, failure: str) -> Iterator[Notice]:
         """What weakens the bootstrap, given its main result and a clause that says why a replicate fails."""
-        found, count, used = [], len(self.values), len(self.usable)
+        count, used = len(self.values), len(self.usable)
         if self.failed:
-            effect = " With so many the intervals may mislead; try a simpler model." * (self.failed > 0.05 * used)
-            found.append(
-                Notice(
-                    "resamples-failed",
-                    f"In {self.failed} of the {count} resamples {failure}; they were left out.{effect}",
-                )
+            effect = " With so many the intervals may mislead; try a simpler model." if self.failed > used / 20 else ""
+            yield Notice(
+                "resamples-failed",
+                f"In {self.failed} of the {count} resamples {failure}; they were left out.{effect}",
             )
         if main.lower is not None and main.upper is not None and (main.se or 0) > main.upper - main.lower > 0:
-            found.append(
-                Notice(
-                    "resamples-failed",
-                    "A few resamples gave extreme estimates, and they dominate the bootstrap's standard error. Rely "
-                    "on its interval instead, and try a simpler model.",
-                )
+            yield Notice(
+                "resamples-failed",
+                "A few resamples gave extreme estimates, and they dominate the bootstrap's standard error. Rely "
+                "on its interval instead, and try a simpler model.",
             )
         if self.empty:
-            found.append(
-                Notice("resamples-failed", f"{self.empty} of the {count} resamples had no sightings, and count as 0.")
-            )
+            yield Notice("resamples-failed", f"{self.empty} of the {count} resamples had no sightings, and count as 0.")
         if (used + 1) * (1 - level) / 2 < 4.999:
-            found.append(
-                Notice(
-                    "few-resamples",
-                    f"{used} resamples are too few for steady {100 * level:g}% percentiles. Ask for more.",
-                )
+            yield Notice(
+                "few-resamples",
+                f"{used} resamples are too few for steady {100 * level:g}% percentiles. Ask for more.",
+                fix=Fix("Draw more resamples", {"bootstrap": {"replicates": max(999, round(20 / (1 - level)))}}),
             )
-        return found
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -178,7 +170,8 @@ class Resampling:
         if len(usable) < 2:
             raise AnalysisError(
                 f"The model could be fitted to only {len(usable)} of the {len(values)} resamples. "
-                "Use a simpler model, or leave `bootstrap` out."
+                "Use a simpler model, or leave `bootstrap` out.",
+                code="not-estimable",
             )
         names = Counter(str(name) for piece in gathered for name in piece.get("model", ()) if name)
         return BootstrapReplicates(

@@ -1,11 +1,11 @@
 """Columns that say which species was seen, and the warning that an estimate is of several together."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
 from transecta.dates import header_words
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import source_header
 
@@ -27,7 +27,7 @@ def names_a_species(header: str) -> bool:
     return bool(words) and words <= _SPECIES | _NAMES
 
 
-def pooled_species_warnings(survey: Survey, by: Iterable[str] = ()) -> Iterator[Notice]:
+def pooled_species_warnings(survey: Survey, by: Sequence[str] = ()) -> Iterator[Notice]:
     """Warn where the sightings are of several species, and neither the strata nor `by` keep them apart."""
     table = survey.sightings.attributes
     names = [name for name in table.columns if names_a_species(name)]
@@ -40,11 +40,10 @@ def pooled_species_warnings(survey: Survey, by: Iterable[str] = ()) -> Iterator[
             counts = values.value_counts()
             shown = ", ".join(f"'{value}' ({count:,})" for value, count in counts.head(_SHOWN).items())
             more = f" and {len(counts) - _SHOWN:,} more" if len(counts) > _SHOWN else ""
-            yield (
-                Notice(
-                    "species-pooled",
-                    f"The sightings differ in '{name}': {shown}{more}. The estimates are of them all together. For one "
-                    "species, choose it with `filter`.",
-                )
+            yield Notice(
+                "species-pooled",
+                f"The sightings differ in '{name}': {shown}{more}. The estimates are of them all together. For one "
+                "species, choose it with `filter`.",
+                fix=Fix("Give results for each species", {"by": [*by, name]}),
             )
             return

@@ -177,6 +177,7 @@ class Survey:
                 f"The survey '{self.name}' has distances alone, which give a detection function but no density.",
                 "Upload it with its transects and their effort.",
                 field=field,
+                code="reference-unsuited",
             )
 
     @property
@@ -192,6 +193,7 @@ class Survey:
                 f"{purpose} needs the course of each line, but the survey '{self.name}' has only their centres.",
                 "Upload it with the lines, or with their starts and ends, as `transects`.",
                 field=field,
+                code="geometry-missing",
             )
 
     def sighting_column(self, name: str) -> pd.Series:
@@ -252,4 +254,9 @@ class Survey:
         searched = (*more, self.transects.attributes, self.strata.attributes)
         headers = dict.fromkeys(header for table in searched for header in table.columns)
         whose = "The survey has" if more else "The transects have"
-        return InputError(f"{whose} no column '{name}'.", f"The columns are: {', '.join(headers)}.", file=self.file)
+        return InputError(
+            f"{whose} no column '{name}'.",
+            f"The columns are: {', '.join(headers)}.",
+            file=self.file,
+            code="column-missing",
+        )

@@ -39,7 +39,7 @@ class Table:
     def geometries(self, rows: slice = slice(None)) -> Geometries:
         """The shapes of all the rows, or of some."""
         if self.geometry is None:
-            raise InputError("The table has no geometry.")
+            raise InputError("The table has no geometry.", code="geometry-missing")
         return self.geometry.polygons(rows) if isinstance(self.geometry, Grid) else self.geometry[rows]
 
 
@@ -73,7 +73,7 @@ def column(data: pd.DataFrame, name: str, *, file: str | None = None, field: str
     found = find_column(data, name, file=file)
     if found is None:
         remedy = f"The columns are: {', '.join(data.columns)}."
-        raise InputError(f"There is no column '{name}'.", remedy, file=file, field=field)
+        raise InputError(f"There is no column '{name}'.", remedy, file=file, field=field, code="column-missing")
     return found
 
 
@@ -88,6 +88,7 @@ def numbers(values: pd.Series, *, file: str | None = None) -> Floats:
             file=file,
             row=values.index[bad[0]],
             column=str(values.name),
+            code="value-unreadable",
         )
     return converted
 

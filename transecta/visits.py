@@ -81,7 +81,7 @@ def names_in(*settings: object) -> Iterator[str]:
             yield from names_in(*(getattr(one, part.name) for part in fields(one)))
 
 
-def unmerged_visit_warnings(survey: Survey) -> list[str]:
+def unmerged_visit_warnings(survey: Survey) -> list[Notice]:
     """For a model that takes the rows of a survey from `merge_visits` as independent."""
     if survey.transects.visit is None:
         return []

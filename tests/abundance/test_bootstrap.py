@@ -5,11 +5,12 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, seen_at, survey
+from tests.support.notices import codes, refused
 from tests.support.resampling import drawn_transects
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
 from transecta.abundance.bootstrap import density_resampling
 from transecta.detection import Candidate, Detection, fit_detection
-from transecta.errors import InputError, LimitError
+from transecta.errors import LimitError
 from transecta.limits import Limits
 
 COUNTS = [2, 5, 0, 9, 4, 4, 1, 7]
@@ -86,7 +87,7 @@ def test_the_error_is_close_to_the_analytic_one_and_the_model_may_be_chosen_agai
     assert found.bootstrap.models == {"half-normal": 999}
     chosen = resampled(varied(), Detection(truncation=100), 100, choose_model=True)
     assert len(chosen.bootstrap.models) > 1
-    assert any("too few for steady" in warning for warning in chosen.warnings)
+    assert "few-resamples" in codes(chosen)
 
 
 def test_failed_and_empty_replicates_are_counted_and_the_run_goes_on():
@@ -103,7 +104,7 @@ def test_failed_and_empty_replicates_are_counted_and_the_run_goes_on():
 def test_a_bootstrap_that_is_too_large_or_pointless_is_refused():
     with Limits(replicates=100).applied(), pytest.raises(LimitError):
         resampled(counted(COUNTS), replicates=101)
-    with pytest.raises(InputError, match="nothing to resample"):
+    with refused("too-few-data", field="bootstrap"):
         resampled(counted([9]))
 
 
@@ -117,14 +118,14 @@ def test_a_resample_without_any_group_size_is_left_out():
 def test_what_narrows_the_overall_interval_is_pointed_out():
     wood = counted([30] * 5, habitat="wood").assign(transect=lambda rows: rows.transect + "b")
     rows = pd.concat([counted(COUNTS, habitat="heath"), wood])
-    assert any("leaves out the differences" in one for one in resampled(rows, replicates=20, by=("habitat",)).warnings)
+    assert "bootstrap-limited" in codes(resampled(rows, replicates=20, by=("habitat",)))
     rows = rows.assign(stratum=rows.habitat)
     found = resampled(rows, replicates=20, by=("habitat",), stratification="replicates")
-    assert not any("leaves out the differences" in one for one in found.warnings)
+    assert "bootstrap-limited" not in codes(found)
     assert any("Resampling only 2 replicate surveys" in one for one in found.warnings)
 
 
 def test_an_error_that_a_few_wild_resamples_make_is_pointed_out():
     rows = seen_at([31, 31.5, 32, 33, 34, 35, 36, 38, 50, 65, 80, 95])
     found = resampled(rows, Detection(truncation=100, left_truncation=30, candidates=[Candidate()]), 400)
-    assert any("extreme estimates" in warning for warning in found.warnings)
+    assert "resamples-failed" in codes(found)

@@ -9,8 +9,9 @@ from scipy.integrate import quad
 from scipy.special import expit
 
 from tests.support.cameras import ACTIVITY, DENSITY, read_cameras, simulated_tables
+from tests.support.notices import codes, refused
 from tests.support.reference import reference_file
-from transecta import InputError, Units
+from transecta import Units
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, estimate_activity, estimate_decay
 from transecta.abundance.activity import ActivityPattern
 from transecta.abundance.decay import DecayCurve
@@ -68,7 +69,7 @@ def test_a_camera_survey_has_qaic_and_a_bootstrap_unasked(simulated):
 def test_the_criterion_is_aic_by_default_and_cameras_say_how_to_choose_by_it(simulated):
     assert Detection().criterion == "aic"
     both = Detection(candidates=[Candidate(), Candidate(key="hazard-rate")])
-    assert any("QAIC instead of AIC" in one for one in fit_detection(simulated, both).warnings)
+    assert "camera-defaults" in codes(fit_detection(simulated, both))
     first, second = fit_detection(simulated, replace(both, criterion="qaic", overdispersion=1)).summary.models
     assert second.delta == pytest.approx(second.aic - first.aic)
 
@@ -93,10 +94,10 @@ def test_density_is_the_count_over_snapshots_sectors_and_activity(simulated):
     own = Estimation(multipliers=[Multiplier(name="Activity", estimate=0.5)])
     found = estimate_abundance(simulated, strip, estimation=own, bootstrap=FEW)
     assert (density(found).estimate, found.activity) == (pytest.approx(2 * n / watched), ())
-    with pytest.raises(InputError, match="allowed for already"):
+    with refused("setting-unsuited", field="sampled_fraction"):
         estimate_abundance(simulated, strip, estimation=Estimation(sampled_fraction=0.1))
     untimed = replace(simulated, cameras=Cameras())
-    assert any("always in reach" in text for text in estimate_abundance(untimed, strip, bootstrap=FEW).warnings)
+    assert "multiplier-missing" in codes(estimate_abundance(untimed, strip, bootstrap=FEW))
 
 
 def test_each_species_has_its_own_activity():
@@ -120,7 +121,7 @@ def test_availability_is_the_mean_of_the_curve_in_the_surveyed_hours_over_its_pe
 
 
 def test_a_few_hours_a_day_need_their_place_in_the_day(simulated):
-    with pytest.raises(InputError, match="daily_period"):
+    with refused("setting-missing", field="multipliers"):
         estimate_abundance(replace(simulated, cameras=replace(simulated.cameras, hours_per_day=4.0)), HALF_NORMAL)
 
 
@@ -132,8 +133,8 @@ def test_a_trend_pools_the_triggers_of_its_surveys_and_resamples():
     settings, strip = TrendSettings(time="year"), Detection(truncation=6, candidates=[Candidate(key="uniform")])
     found = estimate_trend(surveys, settings, strip)
     assert f"{sum(len(one.cameras.triggers.hour) for one in surveys):,} times of triggering" in found.methods
-    assert "999" in found.methods and any("serves all times" in text for text in found.warnings)
-    with pytest.raises(InputError, match="same hours"):
+    assert "999" in found.methods and "multiplier-uncertain" in codes(found)
+    with refused("reference-unsuited", field="more_surveys"):
         estimate_trend([surveys[0], replace(surveys[1], cameras=Cameras(hours_per_day=12.0))], settings, strip)
 
 
@@ -165,7 +166,7 @@ def test_the_bootstrap_estimates_the_decay_again():
     assert density(found).estimate == pytest.approx(250 / found.decay.mean_life.estimate)
     assert density(found).cv == pytest.approx(found.decay.mean_life.cv)
     assert density(found.bootstrap).cv == pytest.approx(found.decay.mean_life.cv, rel=0.2)
-    assert any("rate of production" in text for text in found.warnings)
+    assert "multiplier-missing" in codes(found)
     assert render(decay_chart(found), "svg")
     for name, twice in (("Decay rate", True), ("Defecation rate", False)):
         given = Estimation(multipliers=[Multiplier(name=name, estimate=25)])
@@ -217,4 +218,4 @@ def test_a_steady_detection_by_cameras_is_compared_over_time_by_qaic():
 def test_power_takes_the_run_of_a_camera_as_one_visit(simulated):
     power = estimate_power(simulated, detection=HALF_NORMAL)
     assert "30 transects and one visit to each" in power.conclusions[0]
-    assert any("A transect here is a camera" in one for one in power.warnings)
+    assert "pilot-limited" in codes(power)

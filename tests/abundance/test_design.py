@@ -11,6 +11,7 @@ import pytest
 from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, seen_at, survey
+from tests.support.notices import codes, notice, refused
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, tables
 from transecta.abundance.design import design_estimates
 from transecta.abundance.encounter import rate_variance
@@ -24,10 +25,6 @@ A, B = [2, 5, 0, 9], [1, 3, 2]
 def estimated(*parts, detection=STRIP, kind="line", options=None, filter=None, **estimation):
     found = survey(pd.concat(parts), kind, **options or {})
     return estimate_abundance(found, detection, estimation=Estimation(**estimation), filter=filter)
-
-
-def said(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 def density(counts):
@@ -94,7 +91,7 @@ def test_places_add_up_by_area_with_satterthwaites_interval():
     assert found.individuals.total.density.estimate == pytest.approx(total / 40)
     # The labels T0, T1 and T2 occur in both strata.
     assert found.encounters.total.n_transects == 7
-    assert said(found, "only 7 transects")
+    assert "few-transects" in codes(found)
 
 
 def test_strata_as_repeats_replicates_or_classes():
@@ -108,8 +105,8 @@ def test_strata_as_repeats_replicates_or_classes():
     assert replicates.df == pytest.approx(1)
     unmatched = estimated(*parts, stratification="classes")
     assert pair(unmatched.individuals.total.density) == (a + b, np.hypot(se_a, se_b))
-    assert said(unmatched, "do not all list the same transects")
-    with pytest.raises(InputError, match="share one area"):
+    assert "strata-may-be-repeats" in codes(unmatched)
+    with refused("setting-unsuited", field="stratification"):
         estimated(counted(A), counted(B, stratum="B", area=11), stratification="repeats")
 
 
@@ -139,8 +136,7 @@ def test_strata_with_no_sighting_or_one_leave_valid_totals(group_size):
     assert total.estimate == pytest.approx(strata["A"].abundance.estimate + strata["C"].abundance.estimate)
     assert 0 < total.lower < total.estimate < total.upper
     assert found.encounters.strata["C"].expected_group_size.estimate == pytest.approx(3)
-    assert said(found, "No sighting was kept in 'B'")
-    assert said(found, "Only one sighting was kept in 'C'")
+    assert [one.subject for one in found.warnings if one.code == "stratum-few-sightings"] == ["B", "C"]
 
 
 def test_a_stratum_without_effort_is_left_out_of_the_total_with_a_warning():
@@ -149,7 +145,7 @@ def test_a_stratum_without_effort_is_left_out_of_the_total_with_a_warning():
     found = estimate_abundance(replace(whole, strata=strata), STRIP, bootstrap=Bootstrap(replicates=20, seed=1))
     for amounts in (found.individuals, found.bootstrap.individuals):
         assert (list(amounts.strata), amounts.total.abundance.estimate) == (["A"], pytest.approx(200))
-    assert said(found, "No transect lies in 'Z'")
+    assert notice(found, "stratum-unsurveyed").subject == "Z"
 
 
 def test_a_strip_count_of_nothing_is_zero():
@@ -160,7 +156,7 @@ def test_a_lone_transect_is_taken_as_poisson():
     found = estimated(counted([9], size=2), poisson_factor=3)
     assert pair(found.groups.total.density) == (45, np.sqrt(27) / 0.2)
     assert pair(found.individuals.total.density) == (90, 2 * np.sqrt(27) / 0.2)
-    assert said(found, "taken as Poisson")
+    assert "poisson-variance" in codes(found)
     assert estimated(counted(A), encounter_variance="poisson").groups.total.density.cv == pytest.approx(1 / 4)
 
 
@@ -174,7 +170,7 @@ def test_without_an_area_there_is_density_only():
         None,
         pytest.approx(22 / 1.4),
     )
-    assert said(found, "area of 'B' is unknown")
+    assert notice(found, "area-unknown").subject == "B"
 
 
 def test_visits_add_effort_but_not_replicates_and_fractions_shrink_the_area():
@@ -262,8 +258,8 @@ def test_one_multiplier_is_shared_by_strata_and_several_are_independent():
     assert estimated(*parts, multipliers=own).individuals.total.density.cv == pytest.approx(0.2 / np.sqrt(2))
     shared = Multiplier(name="g0", estimate=0.5, se=0.1)
     assert estimated(*parts, multipliers=[shared]).individuals.total.density.cv == pytest.approx(0.2)
-    for wrong, reason in ((own[:1], "0 values for the stratum 'B'"), ([shared, own[0]], "2 values")):
-        with pytest.raises(InputError, match=reason):
+    for wrong, code in ((own[:1], "setting-unsuited"), ([shared, own[0]], "setting-unsuited")):
+        with refused(code):
             estimated(*parts, multipliers=wrong)
     with pytest.raises(InputError, match="no stratum 'B'"):
         estimated(parts[0], multipliers=own)
@@ -297,13 +293,15 @@ def test_regression_and_a_size_covariate_remove_the_bias_of_the_mean():
     mean, regression = (estimated(rows, detection=HALF_NORMAL, group_size=name) for name in ("mean", "regression"))
     covariate = estimated(rows, detection=by_size)
     assert mean.encounters.total.expected_group_size.estimate > 1.1 * size.mean()
-    assert said(mean, "individuals are overestimated")
-    assert not said(estimated(rows.assign(size=random.permutation(rows["size"])), detection=HALF_NORMAL), "overest")
+    assert "size-bias" in codes(mean)
+    assert "size-bias" not in codes(
+        estimated(rows.assign(size=random.permutation(rows["size"])), detection=HALF_NORMAL)
+    )
     for name in ("mean", "regression"):
-        with pytest.raises(InputError, match="already allows for group size"):
+        with refused("group-size-doubled", field="group_size"):
             estimated(rows, detection=by_size, group_size=name)
     for corrected in (regression, covariate):
-        assert not said(corrected, "overestimated")
+        assert "size-bias" not in codes(corrected)
         assert corrected.encounters.total.expected_group_size.estimate == pytest.approx(size.mean(), rel=0.04)
     g = np.exp(-0.5 * (x[seen] / regression.detection.summary.scale.estimate) ** 2)
     line = stats.linregress(g - 1, np.log(size[seen]))
@@ -323,13 +321,13 @@ def test_results_by_species_keep_all_effort_and_by_year_divide_it():
     both = estimated(rows, by=("species", "year")).by
     assert pair(both["y / 2023"].individuals.total.density) == density([0, 1, 0, 9])
     assert (both["x / 2024"].levels, both["x / 2024"].encounters.total.n) == ({"species": "x", "year": "2024"}, 0)
-    assert said(estimated(rows, filter={"year": 2023}), "removes sightings but no effort")
+    assert "filter-biases" in codes(estimated(rows, filter={"year": 2023}))
 
 
 def test_a_species_that_happens_not_to_vary_within_transects_keeps_all_effort():
     found = estimated(counted([2, 0, 1]).assign(species=["x", "x", None, "y"]), by=("species",))
     assert pair(found.by["x"].individuals.total.density) == density([2, 0, 0])
-    assert said(found, "given all of the effort")
+    assert "effort-of-levels-assumed" in codes(found)
 
 
 def test_effective_areas_give_what_weights_do():
@@ -357,7 +355,9 @@ def test_a_value_of_by_without_any_group_size_is_refused():
 
 def test_years_taken_for_places_and_revisits_taken_for_replicates_are_pointed_out():
     years = counted(A, stratum="2020"), counted(A, stratum="2021")
-    assert said(estimated(*years), "set `stratification`")
-    assert not said(estimated(counted(A), counted(A, stratum="B", area=11)), "set `stratification`")
-    assert said(estimated(*years, stratification="repeats"), "the same transects")
-    assert not said(estimated(years[0], counted(A, 2.0, "2021"), stratification="repeats"), "the same transects")
+    assert "strata-may-be-repeats" in codes(estimated(*years))
+    assert "strata-may-be-repeats" not in codes(estimated(counted(A), counted(A, stratum="B", area=11)))
+    assert "repeats-taken-as-independent" in codes(estimated(*years, stratification="repeats"))
+    assert "repeats-taken-as-independent" not in codes(
+        estimated(years[0], counted(A, 2.0, "2021"), stratification="repeats")
+    )

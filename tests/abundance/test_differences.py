@@ -6,8 +6,8 @@ import pytest
 from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, public, survey
+from tests.support.notices import refused
 from tests.support.trend import monitored, paired_cv, random_counts, with_distances, yearly
-from transecta import InputError
 from transecta.abundance import BeforeAfter, Estimation, Multiplier, estimate_abundance
 from transecta.detection import Candidate, Detection
 
@@ -83,17 +83,17 @@ def test_an_impact_on_some_transects_of_one_stratum():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"),
+    ("options", "code"),
     [
-        ({"differences": ["effort"]}, "only one value"),
-        ({"differences": ["nothing"]}, "no column 'nothing'"),
-        ({"before_after": BeforeAfter(**DESIGN | {"after": {"year": [2020, 2021]}})}, "both `before` and `after`"),
-        ({"before_after": BeforeAfter(**DESIGN | {"after": {"year": 2022}})}, "2022"),
-        ({"before_after": BeforeAfter(**DESIGN | {"after": {"distance": 10}})}, "not divided by 'distance'"),
+        ({"differences": ["effort"]}, "column-unsuited"),
+        ({"differences": ["nothing"]}, "column-missing"),
+        ({"before_after": BeforeAfter(**DESIGN | {"after": {"year": [2020, 2021]}})}, "settings-conflict"),
+        ({"before_after": BeforeAfter(**DESIGN | {"after": {"year": 2022}})}, "label-unknown"),
+        ({"before_after": BeforeAfter(**DESIGN | {"after": {"distance": 10}})}, "column-unsuited"),
     ],
 )
-def test_comparisons_that_cannot_be_made(options, message):
-    with pytest.raises(InputError, match=message):
+def test_comparisons_that_cannot_be_made(options, code):
+    with refused(code):
         estimate_abundance(monitored(BOTH), STRIP, **options)
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, public, seen_at, survey
-from transecta import AnalysisError, InputError, plots
+from tests.support.notices import codes, refused
+from transecta import AnalysisError, plots
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, tables
 from transecta.detection import Between, Candidate, Detection, OwnDetection, fit_detection
 
@@ -39,7 +40,7 @@ def test_strata_with_their_own_truncation_and_key_match_distance_on_each_alone()
     assert [total.estimate, total.se] == pytest.approx([10880.086 + 4344.375, np.hypot(4231.405, 1127.946)], rel=1e-3)
     # The hazard rate's AIC is from R's `optim` and `integrate`; Distance's is 0.003 higher.
     assert found.detection.summary.aic == pytest.approx(35.86468 - 3.07259, abs=1e-3)
-    assert not any("lie in one stratum" in text for text in found.warnings)
+    assert "platforms-share-stratum" not in codes(found)
 
 
 def test_species_with_their_own_truncation_match_mrds_on_each_alone():
@@ -73,7 +74,7 @@ def test_platforms_in_one_stratum_add_their_own_covered_areas():
     assert found.encounters.total.covered_area == pytest.approx(0.5)
     assert total.density.estimate == pytest.approx((6 + 1 / 0.25) / 0.5)
     assert total.variance_shares.multipliers * total.density.se**2 == pytest.approx((4 / 0.5 * 0.2) ** 2)
-    assert any("lie in one stratum" in text for text in found.warnings)
+    assert "platforms-share-stratum" in codes(found)
 
 
 def test_a_multiplier_for_a_stratum_is_the_same_by_where_and_by_strata():
@@ -149,25 +150,25 @@ def test_every_function_is_in_the_table_the_figures_and_the_methods():
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("options", "code"),
     [
-        ({"detection": replace(STRIP, by="platform", each={"boat": OwnDetection()})}, "no value 'boat'.*plane, ship"),
-        ({"detection": replace(STRIP, by="vessel")}, "no column 'vessel'"),
-        ({"detection": replace(STRIP, by="distance")}, "apart by distance"),
-        ({"detection": replace(STRIP, by="sex")}, "1 sightings have no value of 'sex'"),
-        ({"detection": Detection(by="platform", candidates=[Candidate(covariates=["sex"])])}, "For platform 'ship'"),
-        ({"target": {"sex": "femal"}}, "No sighting has the value 'femal'"),
-        ({"target": {"platform": "ship"}}, "describes the transects"),
-        ({"where": [{"platform": "Plane"}]}, "No transect has the value 'Plane'"),
-        ({"where": [{"sex": "male"}]}, "unknown whether 'm' applies"),
-        ({"where": [{"platform": "ship"}, {"platform": ["ship", "plane"]}]}, "two values"),
+        ({"detection": replace(STRIP, by="platform", each={"boat": OwnDetection()})}, "label-unknown"),
+        ({"detection": replace(STRIP, by="vessel")}, "column-missing"),
+        ({"detection": replace(STRIP, by="distance")}, "column-unsuited"),
+        ({"detection": replace(STRIP, by="sex")}, "value-missing"),
+        ({"detection": Detection(by="platform", candidates=[Candidate(covariates=["sex"])])}, "value-missing"),
+        ({"target": {"sex": "femal"}}, "label-unknown"),
+        ({"target": {"platform": "ship"}}, "column-unsuited"),
+        ({"where": [{"platform": "Plane"}]}, "label-unknown"),
+        ({"where": [{"sex": "male"}]}, "value-missing"),
+        ({"where": [{"platform": "ship"}, {"platform": ["ship", "plane"]}]}, "settings-conflict"),
     ],
 )
-def test_what_cannot_be_meant_is_refused(options, words):
+def test_what_cannot_be_meant_is_refused(options, code):
     rows = platforms().assign(sex=[None] + ["male", "female", "male"] * 66 + ["male"])
     options = {"detection": STRIP} | options
     multipliers = [Multiplier(name="m", estimate=2, where=where) for where in options.pop("where", ())]
-    with pytest.raises(InputError, match=words):
+    with refused(code):
         estimate_abundance(survey(rows), estimation=Estimation(multipliers=multipliers), **options)
 
 
@@ -175,9 +176,9 @@ def test_a_function_that_cannot_be_fitted_is_named():
     detection = replace(HALF_NORMAL, by="platform", each={"plane": OwnDetection(left_truncation=90)})
     with pytest.raises(AnalysisError, match="For platform 'plane': No sighting lies within"):
         estimate_abundance(survey(platforms()), detection)
-    with pytest.raises(InputError, match="fits one detection function"):
+    with refused("setting-unsuited", field="detection.by"):
         fit_detection(survey(platforms()), detection)
-    with pytest.raises(InputError, match="`each` needs `by`"):
+    with refused("setting-missing"):
         Detection(each={"plane": OwnDetection()})
 
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 from tests.support.abundance import HALF_NORMAL, distances, public, seen_at, survey
+from tests.support.notices import refused
 from transecta.abundance import TruncationScan, estimate_abundance
 from transecta.abundance.truncation_scan import scan_table
 from transecta.detection import Detection, OwnDetection
@@ -39,7 +40,7 @@ def test_bins_are_cut_at_their_limits_and_a_distance_that_fails_says_why():
 def test_functions_with_their_own_truncation_are_scanned_one_at_a_time(each):
     found = survey(seen_at(distances(90), species=["a", "b"] * 45))
     settings = Detection(candidates=HALF_NORMAL.candidates, by="species", each=each)
-    with pytest.raises(InputError, match="no one distance to scan"):
+    with refused("setting-missing", field="truncation_scan.function"):
         estimate_abundance(found, settings, truncation_scan=TruncationScan())
     with pytest.raises(InputError, match="has no value 'c'"):
         estimate_abundance(found, settings, truncation_scan=TruncationScan(function="c"))

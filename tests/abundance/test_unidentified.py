@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.studies.several_functions import CASES, run
 from tests.support.abundance import HALF_NORMAL, STRIP, distances, seen_at, survey
-from transecta import InputError
+from tests.support.notices import refused
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.detection import Unidentified
 
@@ -90,11 +90,11 @@ def test_a_species_that_was_never_identified_is_reported_and_slips_are_refused()
     found = estimate_abundance(survey(whales(20, 0, 10)), STRIP, unidentified=EITHER, target={"species": "fin"})
     assert found.individuals.total.density.estimate == pytest.approx(15)
     assert any("identified as 'sei'" in text for text in found.warnings)
-    for classes, words in (
-        ({"whales": ["fin"]}, "No sighting has the value"),
-        ({"whale": ["blue"]}, "cannot be shared"),
+    for classes, code in (
+        ({"whales": ["fin"]}, "label-unknown"),
+        ({"whale": ["blue"]}, "too-few-data"),
     ):
-        with pytest.raises(InputError, match=words):
+        with refused(code):
             estimate_abundance(survey(whales(20, 0, 10)), STRIP, unidentified=Unidentified(classes=classes))
-    with pytest.raises(InputError, match="both a species and"):
+    with refused("settings-conflict", field="classes"):
         Unidentified(classes={"whale": ["fin", "whale"]})

@@ -10,12 +10,12 @@ import pandas as pd
 import pytest
 
 from tests.support import adaptive, surface, terrain
-from tests.support.readers import survey, warned
+from tests.support.notices import codes, refused
+from tests.support.readers import survey
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.abundance.tables import transects_table
 from transecta.adaptive import estimate_adaptive_abundance
 from transecta.detection import Candidate, Detection, filter_sightings, fit_detection
-from transecta.errors import InputError
 from transecta.terrain import Terrain, estimate_terrain_abundance
 from transecta.visits import merge_visits
 
@@ -99,19 +99,21 @@ def test_each_year_has_its_own_effort_and_the_bootstrap_draws_transects_whole():
         density = found.by[year].individuals.strata["N"].density
         assert density.estimate == pytest.approx((rows.distance <= 60).sum() / hectares)
         assert found.bootstrap.by[year].individuals.strata["N"].density.se == pytest.approx(density.se, rel=0.5)
-    assert not warned(found, "never varies") and not warned(found, "resampled within")
+    assert "effort-of-levels-assumed" not in codes(found) and "bootstrap-limited" not in codes(found)
 
 
 def test_results_by_visits_that_the_effort_does_not_know_are_warned_of():
     sheet = field_sheet().assign(effort=2)
     read = with_visits(sheet, columns={}, effort_per="transect")
-    assert warned(estimate_abundance(read, HALF_NORMAL, estimation=Estimation(by=("date",))), "columns.visit")
+    assert "effort-of-levels-assumed" in codes(
+        estimate_abundance(read, HALF_NORMAL, estimation=Estimation(by=("date",)))
+    )
 
 
 def test_strata_that_are_years_of_the_same_transects_are_warned_of():
     sheet = field_sheet().drop(columns=["stratum", "area"])
     read = with_visits(sheet, columns={"visit": "date", "stratum": "year(date)"})
-    assert warned(estimate_abundance(read, HALF_NORMAL), "the same transects")
+    assert "repeats-taken-as-independent" in codes(estimate_abundance(read, HALF_NORMAL))
 
 
 def test_a_month_is_a_covariate_of_detection():
@@ -129,7 +131,7 @@ def test_distances_alone_give_no_density():
     read = survey(field_sheet()[["distance"]].dropna().to_csv(index=False))
     expected = fit_detection(added_up(field_sheet()), HALF_NORMAL).summary.p.estimate
     assert fit_detection(read, HALF_NORMAL).summary.p.estimate == pytest.approx(expected)
-    with pytest.raises(InputError, match="distances alone"):
+    with refused("reference-unsuited", field="survey"):
         estimate_abundance(read, HALF_NORMAL)
 
 

@@ -5,8 +5,9 @@ import pytest
 from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, distances, seen_at, survey
+from tests.support.notices import codes, refused
 from transecta.detection import Between, Candidate, Detection, filter_sightings, fit_detection
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import InputError
 from transecta.filters import filter_warnings
 from transecta.plots import render
 from transecta.plots.detection import detection_chart, qq_chart
@@ -17,10 +18,6 @@ X = distances(200)
 def fitted(rows, *candidates, kind="line", **settings):
     settings = settings if "cutpoints" in settings else {"truncation": 100} | settings
     return fit_detection(survey(rows, kind), Detection(candidates=candidates or [Candidate()], **settings))
-
-
-def said(fit, words):
-    return any(words in warning for warning in fit.warnings)
 
 
 def two_observers(n=400):
@@ -67,7 +64,7 @@ def test_aicc_and_qaic_penalise_as_they_should():
     once = fitted(seen_at(X), both[1], cutpoints=np.linspace(0, 100, 11)).summary.gof.chi_square
     repeated = fitted(seen_at(np.repeat(X, 6)), *both, criterion="qaic", cutpoints=np.linspace(0, 100, 11))
     assert repeated.summary.overdispersion == pytest.approx(6 * once.statistic / once.df, rel=1e-4)
-    assert said(repeated, "overdispersed")
+    assert "overdispersed-distances" in codes(repeated)
 
 
 def test_a_distance_on_a_limit_is_kept_and_bins_are_closed_above():
@@ -83,21 +80,21 @@ def test_truncation_by_percent_and_by_default():
 
 
 @pytest.mark.parametrize(
-    ("settings", "reason"),
+    ("settings", "code"),
     [
-        ({"cutpoints": [0, 30, 60, 100], "truncation": 80}, "80 is not a cutpoint"),
-        ({"cutpoints": [0, 30, 60, 100], "left_truncation": 5}, "5 is not a cutpoint"),
-        ({"cutpoints": [0, 100]}, "One bin"),
-        ({"cutpoints": [0, 50, 100], "truncation": 50}, "One bin"),
-        ({"cutpoints": [0, 50, 100], "candidates": [Candidate(key="hazard-rate")]}, "at most 1 param"),
-        ({"cutpoints": [0, 60, 50]}, "must increase"),
-        ({"truncation": 10, "left_truncation": 10}, "left_truncation"),
-        ({"truncation": 10, "truncation_percent": 5}, "Give one"),
-        ({"candidates": [Candidate(covariates=["wind"])]}, "no column 'wind'"),
+        ({"cutpoints": [0, 30, 60, 100], "truncation": 80}, "setting-unsuited"),
+        ({"cutpoints": [0, 30, 60, 100], "settings-conflict": 5}, "setting-unsuited"),
+        ({"cutpoints": [0, 100]}, "setting-invalid"),
+        ({"cutpoints": [0, 50, 100], "truncation": 50}, "setting-invalid"),
+        ({"cutpoints": [0, 50, 100], "candidates": [Candidate(key="hazard-rate")]}, "setting-unsuited"),
+        ({"cutpoints": [0, 60, 50]}, "setting-invalid"),
+        ({"truncation": 10, "settings-conflict": 10}, "settings-conflict"),
+        ({"truncation": 10, "truncation_percent": 5}, "settings-conflict"),
+        ({"candidates": [Candidate(covariates=["wind"])]}, "column-missing"),
     ],
 )
-def test_impossible_settings_are_refused_with_the_reason(settings, reason):
-    with pytest.raises(InputError, match=reason):
+def test_impossible_settings_are_refused_with_the_reason(settings, code):
+    with refused(code):
         fit_detection(survey(seen_at(X)), Detection(**settings))
 
 
@@ -181,9 +178,9 @@ def test_failed_candidates_are_ranked_last_and_do_not_fail_the_fit():
     failing = (Candidate(covariates=["observer", "code"]), Candidate(covariates=["area"]))
     fit = fitted(two_observers(), *failing, Candidate())
     assert [row.failure is None for row in fit.summary.models] == [True, False, False]
-    assert said(fit, "cannot be told apart")
+    assert "candidate-failed" in codes(fit)
     assert fit.models_table().data["aic"].isna().tolist() == [False, True, True]
-    with pytest.raises(AnalysisError, match="No detection function could be fitted"):
+    with refused("not-estimable"):
         fitted(two_observers(), *failing)
 
 
@@ -192,10 +189,10 @@ def test_a_hazard_rate_that_collapses_to_a_spike_is_not_used():
     fit = fitted(rows, Candidate(key="hazard-rate"), Candidate())
     assert fit.summary.model == "half-normal"
     assert "spike" in fit.summary.models[1].failure
-    assert said(fit, "60 distances are exactly 0")
-    with pytest.raises(AnalysisError, match="spike"):
+    assert "60 distances" in " ".join(fit.warnings)
+    with refused("not-estimable"):
         fitted(seen_at(X / 10), cutpoints=[0, 30, 60, 100])
-    with pytest.raises(AnalysisError, match="spike"):
+    with refused("not-estimable"):
         fitted(seen_at(np.r_[np.zeros(5), X], who=["a"] * 5 + ["b"] * 200), Candidate(covariates=["who"]))
 
 
@@ -220,22 +217,24 @@ def test_a_uniform_key_without_terms_is_a_strip_count():
 def test_distances_that_do_not_thin_out_give_p_of_1_and_a_warning(key):
     fit = fitted(seen_at(100 * np.linspace(0.01, 1, 100) ** 0.7), Candidate(key=key))
     assert fit.summary.p.estimate == pytest.approx(1, abs=1e-4)
-    assert said(fit, "in effect a strip count")
+    assert "flat-detection" in codes(fit)
 
 
 def test_no_sightings_is_an_error_that_can_be_acted_on():
-    with pytest.raises(AnalysisError, match="No sighting lies within"):
+    with refused("too-few-data"):
         fit_detection(survey(seen_at(X + 200)), HALF_NORMAL)
 
 
 def test_few_sightings_heaping_and_poor_fit_give_an_answer_with_a_warning():
-    assert said(fitted(seen_at(X[:59])), "rests on 59 sightings")
-    assert not said(fitted(seen_at(X[:60])), "rests on")
+    assert "few-sightings" in codes(fitted(seen_at(X[:59])))
+    assert "few-sightings" not in codes(fitted(seen_at(X[:60])))
     heaped = np.where(np.arange(200) % 2, X.round(), np.ceil(X / 10) * 10)
-    assert said(fitted(seen_at(heaped)), "multiples of 10")
-    assert said(fitted(seen_at(np.ceil(X / 25) * 25)), "too coarse")
-    assert not any(said(fitted(seen_at(distances(150, seed=seed).round())), "multiples") for seed in range(10))
-    assert said(fitted(seen_at(distances(900, 50, shape=12))), "fits poorly")
+    assert "multiples of 10" in " ".join(fitted(seen_at(heaped)).warnings)
+    assert "distances-heaped" in codes(fitted(seen_at(np.ceil(X / 25) * 25)))
+    assert not any(
+        "distances-heaped" in codes(fitted(seen_at(distances(150, seed=seed).round()))) for seed in range(10)
+    )
+    assert "poor-fit" in codes(fitted(seen_at(distances(900, 50, shape=12))))
 
 
 def test_a_point_sighting_at_zero_distance_is_usable():
@@ -296,11 +295,11 @@ def test_the_histogram_is_on_the_scale_of_the_curve(kind):
 def test_a_filter_says_when_it_drops_blanks_or_truncates():
     whole = survey(seen_at(X[:24], wind=[1, 5, None] * 8))
     assert "8 sightings have no value" in filter_warnings(whole, {"wind": Between(max=4)})[0]
-    assert "`left_truncation`" in filter_warnings(whole, {"Distance": Between(min=10)})[0]
+    assert codes(filter_warnings(whole, {"Distance": Between(min=10)})) == ["filter-biases"]
 
 
 def test_distance_is_no_covariate_of_its_own_detection():
-    with pytest.raises(InputError, match="is the distance itself"):
+    with refused("column-unsuited", field="detection.candidates"):
         fitted(seen_at(X), Candidate(covariates=["log1p(distance)"]))
 
 
@@ -318,7 +317,7 @@ def test_a_distance_on_the_limit_of_its_band_stays_in_that_band():
     lower = np.minimum(x // 20 * 20, 80)
     lower[::2] = np.maximum(np.ceil(x[::2] / 20) - 1, 0) * 20
     rows = seen_at(x, distbegin=lower, distend=lower + 20)
-    for limits in ({}, {"left_truncation": 20, "truncation": 80}):
+    for limits in ({}, {"settings-conflict": 20, "truncation": 80}):
         both, bands = (fitted(one, **limits).summary for one in (rows, rows.drop(columns="distance")))
         assert both.gof.chi_square.observed == bands.gof.chi_square.observed
 
@@ -326,19 +325,17 @@ def test_a_distance_on_the_limit_of_its_band_stays_in_that_band():
 def test_limits_that_follow_from_the_sightings_are_pointed_out():
     lower = np.repeat([10, 40, 70], [30, 20, 5])
     rows = seen_at(lower, distbegin=lower, distend=lower + 30).drop(columns="distance")
-    assert said(fitted(rows), "No sighting is in a band nearer than 10")
-    assert not said(fitted(rows, left_truncation=10), "nearer than")
-    assert said(
-        fitted(seen_at(X), Candidate(key="uniform"), truncation=None), "Give the `truncation` that was searched"
-    )
+    assert "nearest-band-empty" in codes(fitted(rows))
+    assert "nearest-band-empty" not in codes(fitted(rows, left_truncation=10))
+    assert "strip-width-assumed" in codes(fitted(seen_at(X), Candidate(key="uniform"), truncation=None))
 
 
 def test_a_flat_curve_that_was_chosen_from_few_sightings_is_not_silent():
     rows = seen_at(np.linspace(2, 98, 12).round(1))
     fit = fit_detection(survey(rows), Detection(truncation=100))
     assert fit.summary.n_parameters == 0
-    assert said(fit, "rests on 12 sightings")
-    assert said(fit, "in effect a strip count")
+    assert "few-sightings" in codes(fit)
+    assert "flat-detection" in codes(fit)
     assert fit_detection(survey(rows), STRIP).warnings == ()
 
 

@@ -5,10 +5,11 @@ import pytest
 from scipy import optimize, special, stats
 
 from tests.support.abundance import public, seen_at, survey
+from tests.support.notices import codes, refused
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.detection.distances import Window
 from transecta.detection.known import known_probability
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import AnalysisError
 
 GAMMA = Candidate(key="gamma")
 
@@ -35,7 +36,7 @@ def test_the_negative_exponential_matches_the_mean_distance():
     scale = optimize.brentq(lambda s: s - 100 / np.expm1(100 / s) - x.mean(), 5, 500)
     assert found.summary.scale.estimate == pytest.approx(scale, rel=1e-5)
     assert found.summary.effective_distance.estimate == pytest.approx(-scale * np.expm1(-100 / scale), rel=1e-5)
-    assert any("no shoulder" in one for one in found.warnings)
+    assert "no-shoulder" in codes(found)
 
 
 def test_without_truncation_the_gamma_key_is_the_gamma_distribution():
@@ -65,5 +66,5 @@ def test_the_gamma_key_matches_mrds(covariates, aic, p, se):
 def test_what_the_gamma_key_cannot_do_is_said():
     with pytest.raises(AnalysisError, match="at distance 0"):
         fit_detection(survey(seen_at(np.arange(30.0))), Detection(candidates=[GAMMA]))
-    with pytest.raises(InputError, match="no adjustment terms"):
+    with refused("settings-conflict"):
         Candidate(key="gamma", adjustment="cosine")

@@ -7,6 +7,7 @@ from scipy.optimize import minimize
 from scipy.special import erf, eval_hermitenorm
 
 from tests.support.abundance import distances, seen_at, survey
+from tests.support.notices import codes
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.detection.batch import fit_candidate
 from transecta.detection.distances import Availability, Distances, Window
@@ -148,7 +149,7 @@ def test_a_constrained_fit_is_the_best_curve_that_does_not_rise():
     )
     assert fit.summary.constrained
     assert fit.summary.log_likelihood == pytest.approx(-best.fun * len(x), abs=1e-5)
-    assert any("held from rising" in warning for warning in fit.warnings)
+    assert "analytic-error-rough" in codes(fit)
 
 
 def replicates(data, candidates):

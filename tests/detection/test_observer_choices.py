@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.support.notices import refused
 from tests.support.observers import paired_rows, read
 from transecta.abundance import estimate_abundance
 from transecta.detection import Candidate, Detection, OwnDetection, fit_observers
-from transecta.errors import InputError
 from transecta.plots.detection import models_chart
 from transecta.readers import Source
 from transecta.readers.previews import preview
@@ -20,7 +20,7 @@ TWO = Detection(truncation=100, observers="independent")
 
 @pytest.mark.parametrize("model", [{"covariates": ["seen_by"]}, {"recapture": ["distance", "factor(seen_by)"]}])
 def test_who_saw_a_group_cannot_explain_its_detection(model):
-    with pytest.raises(InputError, match="outcome of detection"):
+    with refused("column-unsuited", field="detection.candidates"):
         fit_observers(read(ROWS), replace(TWO, candidates=[Candidate(**model)]))
 
 

@@ -8,10 +8,10 @@ import pytest
 from scipy import integrate, optimize, stats
 from scipy.special import expit
 
+from tests.support.notices import codes, refused
 from tests.support.observers import paired_rows, read
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.detection import Candidate, Detection, filter_sightings, fit_detection, fit_observers
-from transecta.errors import AnalysisError, InputError
 from transecta.plots import conditional_chart, detection_chart, qq_chart, render, seen_chart
 from transecta.resampling import Resamples
 
@@ -177,8 +177,8 @@ def test_without_observers_each_group_counts_once_with_a_warning():
 
 def test_a_trial_warns_of_groups_that_may_have_had_one_observer():
     alone = (ROWS["Sample.Label"] < 3) & ((ROWS.observer == 2) | (ROWS.detected == 0))
-    assert any("was searching" in text for text in fit("trial", read(ROWS[~alone])).warnings)
-    assert not any("was searching" in text for text in fit("trial").warnings)
+    assert "observer-maybe-absent" in codes(fit("trial", read(ROWS[~alone])))
+    assert "observer-maybe-absent" not in codes(fit("trial"))
 
 
 def test_full_independence_is_compared_with_point_independence():
@@ -189,18 +189,18 @@ def test_full_independence_is_compared_with_point_independence():
 
 
 @pytest.mark.parametrize(
-    ("observers", "kept", "words"),
+    ("observers", "kept", "code"),
     [
-        ("independent", ["1", "2"], "no duplicates"),
-        ("trial", ["1", "2"], "no duplicates"),
-        ("independent", ["both"], "only duplicates"),
-        ("trial", ["1", "both"], "only duplicates"),
-        ("removal", ["1", "both"], "only duplicates"),
-        ("removal", ["2"], "only if the first finds more"),
+        ("independent", ["1", "2"], "not-estimable"),
+        ("trial", ["1", "2"], "not-estimable"),
+        ("independent", ["both"], "not-estimable"),
+        ("trial", ["1", "both"], "not-estimable"),
+        ("removal", ["1", "both"], "not-estimable"),
+        ("removal", ["2"], "setting-unsuited"),
     ],
 )
-def test_a_survey_that_cannot_show_what_was_missed_fails_with_the_reason(observers, kept, words):
-    with pytest.raises(AnalysisError, match=words):
+def test_a_survey_that_cannot_show_what_was_missed_fails_with_the_reason(observers, kept, code):
+    with refused(code):
         fit(observers, filter_sightings(LINES, {"seen_by": kept}))
 
 
@@ -212,29 +212,29 @@ def test_a_class_without_duplicates_fails_its_candidate_alone():
         survey, Detection(truncation=100, observers="independent", candidates=candidates)
     ).summary.models
     assert rows[0].model == "half-normal; recapture ~ distance"
-    assert "no duplicates" in rows[1].failure
+    assert "not-estimable" in rows[1].failure
 
 
 @pytest.mark.parametrize(
-    ("call", "words"),
+    ("call", "code"),
     [
-        (lambda: fit("trial", recapture=["observer"]), "cannot be a recapture term"),
-        (lambda: fit("removal", recapture=["distance * observer"]), "cannot be a recapture term"),
-        (lambda: fit(recapture=["log(distance)"]), "undefined at distance 0"),
-        (lambda: fit(recapture=["glare"]), "no column 'glare'"),
-        (lambda: fit(independence="full", covariates=["wind"]), "there is no key"),
-        (lambda: fit(survey=read(ROWS[::2].drop(columns="observer"))), "does not say which of two"),
-        (lambda: fit(survey=read(ROWS[1:])), "missed them or was not searching"),
-        (lambda: fit_detection(LINES, settings()), "takes one observer"),
-        (lambda: estimate_abundance(LINES, settings(None, recapture=["distance"])), "`observers` is not set"),
+        (lambda: fit("trial", recapture=["observer"]), "settings-conflict"),
+        (lambda: fit("removal", recapture=["distance * observer"]), "settings-conflict"),
+        (lambda: fit(recapture=["log(distance)"]), "formula-invalid"),
+        (lambda: fit(recapture=["glare"]), "column-missing"),
+        (lambda: fit(independence="full", covariates=["wind"]), "settings-conflict"),
+        (lambda: fit(survey=read(ROWS[::2].drop(columns="observer"))), "setting-unsuited"),
+        (lambda: fit(survey=read(ROWS[1:])), "value-missing"),
+        (lambda: fit_detection(LINES, settings()), "setting-unsuited"),
+        (lambda: estimate_abundance(LINES, settings(None, recapture=["distance"])), "setting-missing"),
         (
             lambda: estimate_abundance(LINES, settings(recapture=["size"]), estimation=Estimation(group_size="mean")),
-            "already allows for group size",
+            "group-size-doubled",
         ),
     ],
 )
-def test_what_does_not_suit_two_observers_is_refused(call, words):
-    with pytest.raises(InputError, match=words):
+def test_what_does_not_suit_two_observers_is_refused(call, code):
+    with refused(code):
         call()
 
 

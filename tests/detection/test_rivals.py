@@ -6,6 +6,7 @@ import pytest
 
 from tests.detection.test_averaging import OWN, PLAIN, sightings
 from tests.support.abundance import public
+from tests.support.notices import codes
 from tests.support.reference import reference_file
 from transecta.abundance import estimate_abundance
 from transecta.detection import Detection, fit_detection
@@ -17,9 +18,9 @@ from transecta.units import Units
 def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_interval():
     amakihi, settings = public("amakihi"), Detection(truncation_percent=5)
     wide = estimate_abundance(amakihi, settings)
-    (warning,) = (text for text in wide.warnings if "rival" in text)
+    (warning,) = (text for text in wide.warnings if text.code == "rival-model")
     assert wide.individuals.total.density.cv > 1
-    assert all(part in warning for part in ("'hazard-rate", "no shoulder", "`model_uncertainty` to 'include'"))
+    assert all(part in warning for part in ("'hazard-rate", "`detection.model_uncertainty` to 'include'"))
     narrow = estimate_abundance(
         amakihi, replace(settings, candidates=STANDARD_CANDIDATES[::2], model_uncertainty="include")
     )
@@ -33,7 +34,7 @@ def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_inte
 def test_a_spike_is_recognised_whatever_the_shape_parameter():
     options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="m", area="m2"))
     tees = read_survey(Source("tees.csv", reference_file("tees/golftees.csv").read_bytes()), options)
-    assert any("no shoulder" in text for text in estimate_abundance(tees, Detection(observers="trial")).warnings)
+    assert "no-shoulder" in codes(estimate_abundance(tees, Detection(observers="trial")))
 
 
 @pytest.mark.parametrize("uncertainty", ["include", "average"])

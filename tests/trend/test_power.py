@@ -8,6 +8,7 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring, study
 from tests.support.abundance import STRIP, counted, survey
+from tests.support.notices import refused
 from tests.support.reference import reference_file
 from tests.support.trend import monitored, random_counts, yearly
 from transecta import InputError, Units
@@ -81,9 +82,9 @@ def test_a_pilot_of_one_year_says_what_it_assumes():
 
 
 def test_programmes_and_pilots_that_cannot_show_a_decline():
-    with pytest.raises(InputError, match="Fewer than three surveys"):
+    with refused("setting-invalid", field="years"):
         Programme(years=(6,), every=3)
-    with pytest.raises(InputError, match="some sightings"):
+    with refused("too-few-data", field="survey"):
         estimate_power(survey(counted([3])), detection=STRIP)
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import STRIP, counted, public, survey
+from tests.support.notices import codes, refused
 from tests.support.trend import monitored, random_counts, trend_of, yearly
 from transecta import InputError, Units
 from transecta.readers import Source, SurveyOptions, read_survey
@@ -43,22 +44,22 @@ def test_the_year_of_a_date_and_values_for_names():
 
 
 @pytest.mark.parametrize(
-    ("names", "settings", "message"),
+    ("names", "settings", "code"),
     [
-        (["wet", "dry", "burnt"], {}, "cannot be put in order"),
-        (["Spring 2020", "Autumn 2020", "Spring 2021"], {}, "cannot be put in order"),
-        ([2020, "2O21", 2022], {}, "'2O21' cannot be put in order"),
-        ([202011, 202012, 202101], {}, "codes for months"),
-        (["a", "b", "c"], {"time_values": {"a": 1, "b": 2}}, "'c' is not listed"),
-        (["a", "b", "c"], {"time_values": {"a": 1, "b": 2, "c": 3, "d": 4}}, "no effort at the time 'd'"),
-        (["a", "b", "c"], {"time_values": {"a": 1, "b": 1, "c": 1}}, "at one time"),
-        ([1, 2, 3], {"time": "jahr"}, "no column 'jahr'"),
-        ([1, 2, 3], {"time": None}, "needs to know when"),
-        ([1, 2, 3], {"time": None, "survey_times": (1, 2)}, "1 surveys and 2 times"),
+        (["wet", "dry", "burnt"], {}, "value-unreadable"),
+        (["Spring 2020", "Autumn 2020", "Spring 2021"], {}, "value-unreadable"),
+        ([2020, "2O21", 2022], {}, "value-unreadable"),
+        ([202011, 202012, 202101], {}, "value-unclear"),
+        (["a", "b", "c"], {"time_values": {"a": 1, "b": 2}}, "setting-missing"),
+        (["a", "b", "c"], {"time_values": {"a": 1, "b": 2, "c": 3, "d": 4}}, "label-unknown"),
+        (["a", "b", "c"], {"time_values": {"a": 1, "b": 1, "c": 1}}, "too-few-data"),
+        ([1, 2, 3], {"time": "jahr"}, "column-missing"),
+        ([1, 2, 3], {"time": None}, "setting-missing"),
+        ([1, 2, 3], {"time": None, "survey_times": (1, 2)}, "settings-conflict"),
     ],
 )
-def test_times_that_cannot_be_used(names, settings, message):
-    with pytest.raises(InputError, match=message):
+def test_times_that_cannot_be_used(names, settings, code):
+    with refused(code):
         named(names, **settings)
 
 
@@ -77,7 +78,7 @@ def test_a_year_without_effort_is_refused(effort):
 
 def test_years_of_the_sightings_alone_have_no_effort():
     whole = survey(yearly(COUNTS).dropna().rename(columns={"year": "when"}))
-    with pytest.raises(InputError, match="effort was not recorded by it"):
+    with refused("column-unsuited", field="time"):
         estimate_trend(whole, TrendSettings(time="when"), STRIP)
 
 
@@ -85,7 +86,7 @@ def test_effort_that_may_have_been_lost_is_pointed_out():
     gap = trend_of(yearly(COUNTS), yearly(COUNTS[:1], first=2024))
     assert any("no effort in 2023" in warning for warning in gap.warnings)
     lost = trend_of(yearly([[3, 2, 1], [2, 0, 1], [1, 0, 0]]).dropna())
-    assert any("every visit that is listed has a sighting" in warning for warning in lost.warnings)
+    assert "time-partly-surveyed" in codes(lost)
 
 
 def test_uploads_and_strata_for_each_year_give_the_trend_of_one_file():
@@ -108,12 +109,12 @@ def test_uploads_in_other_units_are_converted_and_other_kinds_refused():
     options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="m", area="ha"))
     second = read_survey(Source("b.csv", table.to_csv(index=False).encode()), options)
     assert estimate_trend([survey(counted(COUNTS[0])), second], years, STRIP).change.estimate == pytest.approx(1)
-    with pytest.raises(InputError, match="lines and others points"):
+    with refused("reference-unsuited", field="more_surveys"):
         estimate_trend([second, survey(counted(COUNTS[0]), "point")], years, STRIP)
 
 
 def test_the_amakihi_periods_are_codes():
-    with pytest.raises(InputError, match="codes for months"):
+    with refused("value-unclear", field="time"):
         estimate_trend(public("amakihi"), TrendSettings(time="Region.Label"))
 
 

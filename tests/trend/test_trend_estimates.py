@@ -7,8 +7,8 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring
 from tests.support.abundance import HALF_NORMAL, STRIP, public
+from tests.support.notices import refused
 from tests.support.trend import monitored, paired_cv, random_counts, trend_of, with_distances, yearly
-from transecta import InputError
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
 from transecta.detection import Candidate, Detection
 from transecta.trend import Decline, TrendSettings, estimate_trend, tables
@@ -179,7 +179,7 @@ def test_separate_functions_share_the_truncation_and_add_their_errors():
 
 
 def test_a_strip_count_has_no_detection_to_change():
-    with pytest.raises(InputError, match="strip count"):
+    with refused("settings-conflict", field="detection_over_time"):
         trend_of(yearly(random_counts(3)), settings=TrendSettings(time="year", detection_over_time="varying"))
 
 

@@ -1,6 +1,7 @@
 """Density and abundance from a survey's design: conventional and multiple-covariate distance sampling."""
 
-from transecta.abundance.analysis import Abundance, estimate_abundance
+from transecta.abundance.analysis import estimate_abundance
+from transecta.abundance.assembly import Abundance
 from transecta.abundance.impact import BeforeAfter
 from transecta.abundance.own_multipliers import estimate_activity, estimate_decay
 from transecta.abundance.settings import Bootstrap, Estimation, Multiplier

@@ -1,26 +1,25 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
-from transecta.abundance.activity import Activity, ActivityPattern
-from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again, default_bootstrap
-from transecta.abundance.comparison import compare
-from transecta.abundance.decay import Decay, DecayCurve
-from transecta.abundance.design import design_estimates
-from transecta.abundance.differences import Difference, compare_densities
-from transecta.abundance.impact import BeforeAfter, Impact
+from transecta.abundance.assembly import Abundance, abundance_from
+from transecta.abundance.bootstrap import (
+    check_bootstrap,
+    density_resampling,
+    piece_size,
+)
+from transecta.abundance.cameras import camera_warnings, default_bootstrap
+from transecta.abundance.differences import check_comparisons, compare_densities
+from transecta.abundance.impact import BeforeAfter
 from transecta.abundance.multipliers import check_where
-from transecta.abundance.own_multipliers import Fitted, own_multipliers
 from transecta.abundance.plan import EstimationPlan
-from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
-from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
-from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, scan_truncation
-from transecta.arrays import Floats
-from transecta.detection.dispatch import fit_survey
-from transecta.detection.fitted import DetectionFit
-from transecta.detection.fitted_by_value import Reported, about, functions
+from transecta.abundance.size_bias import check_size_treatment
+from transecta.abundance.truncation_scan import TruncationScan, check_scan, scan_truncation
+from transecta.citations import paragraph
+from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
@@ -29,49 +28,8 @@ from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
-from transecta.resampling import Piece
+from transecta.resampling import Piece, Resampling
 from transecta.survey import Survey
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Abundance(DesignEstimates):
-    """Density and abundance of individuals and groups, in the survey's units."""
-
-    detection: Reported
-    """The detection function, or with `Detection.by` a `DetectionFits` that holds that of each value."""
-    estimation: Estimation
-    """The settings."""
-    bootstrap: BootstrapSummary | None = None
-    """The bootstrap's errors and intervals."""
-    resampled_densities: Floats | None = None
-    """The overall density of individuals in each resample; NaN where it failed."""
-    each_model: dict[str, Counted] = field(default_factory=dict)
-    """The estimates by each candidate detection function alone, the chosen one first."""
-    truncation_scan: tuple[AtTruncation, ...] | None = None
-    """The estimates at other truncation distances, if they were asked for."""
-    differences: tuple[Difference, ...] = ()
-    """The comparison of every two values of each column that was named in `differences`."""
-    before_after: Impact | None = None
-    """The change in an affected area against that in a control area."""
-    own_multipliers: tuple[Fitted, ...] = ()
-    """The fits behind `activity` and `decay`."""
-
-    @property
-    def activity(self) -> tuple[Activity, ...]:
-        """The activity of each species, where the survey's times of triggering gave it."""
-        level = self.detection.confidence_level
-        return tuple(one.summary(level) for one in self.own_multipliers if isinstance(one, ActivityPattern))
-
-    @property
-    def decay(self) -> Decay | None:
-        """The mean life of signs, where the survey's marked signs gave it."""
-        level = self.detection.confidence_level
-        return next((one.summary(level) for one in self.own_multipliers if isinstance(one, DecayCurve)), None)
-
-    @property
-    def chosen_model(self) -> Counted:
-        """The estimates by the chosen detection function alone, without any doubt about the choice."""
-        return next(iter(self.each_model.values()))
 
 
 def estimate_abundance(
@@ -145,47 +103,102 @@ def estimate_abundance(
     >>> round(estimate_abundance(read_survey(sheet, options), strip).individuals.total.density.estimate, 6)
     15.0
     """
-    bootstrap = default_bootstrap(survey, bootstrap)
-    chosen, share = filter_sightings(survey, filter), 0.1 if bootstrap else 1.0
-    counted, estimation = Target(conditions=target, unidentified=unidentified), estimation or Estimation()
-    check_counting(survey, chosen, counted, estimation)
-    fit = fit_survey(chosen, detection, confidence_level=confidence_level, progress=within(progress, 0, share))
-    notes, rest = filter_warnings(survey, filter), within(progress, share, 1)
-    fitted = counted.of(fit)
-    found = abundance_from(fitted, estimation, bootstrap, notes, progress=rest)
-    found = with_comparisons(
-        found, fitted, [differences] if isinstance(differences, str) else differences, before_after
-    )
-    if truncation_scan is None:
-        return found
-    scanned = scan_truncation(chosen, fit.reported.detection, counted, estimation, truncation_scan, confidence_level)
-    return replace(found, truncation_scan=scanned)
+    return AbundanceAnalysis(
+        survey=survey,
+        detection=detection or Detection(),
+        estimation=estimation or Estimation(),
+        filter=filter,
+        target=Target(conditions=target, unidentified=unidentified),
+        differences=[differences] if isinstance(differences, str) else differences,
+        before_after=before_after,
+        requested_bootstrap=bootstrap,
+        truncation_scan=truncation_scan,
+        level=confidence_level,
+    ).run(progress=progress)[0]
 
 
-def with_comparisons(
-    found: Abundance, fitted: FittedDetection, columns: Sequence[str], design: BeforeAfter | None
-) -> Abundance:
-    """The estimates with the differences that were asked for."""
-    if not columns and not design:
-        return found
-    plan = EstimationPlan.of(fitted.survey, found.estimation)
-    differences, impact, warnings = compare_densities(plan, fitted, columns, design)
-    if fitted.survey.cameras:
-        warnings.append(
-            Notice(
-                "camera-intervals-narrow",
-                "The comparisons have analytic errors, which take the cameras' distances as independent. An error of "
-                "detection cancels in a ratio with one detection function. In a difference, or where detection differs "
-                "between the two sides, the interval is too narrow and the p-value may be too small.",
-            )
+@dataclass(frozen=True, eq=False, kw_only=True)
+class AbundanceAnalysis:
+    """All the inputs of `estimate_abundance`, and the steps that a job takes with them."""
+
+    survey: Survey
+    detection: Detection
+    estimation: Estimation
+    filter: Mapping[str, Condition] | None
+    target: Target
+    differences: Sequence[str]
+    before_after: BeforeAfter | None
+    requested_bootstrap: Bootstrap | None
+    truncation_scan: TruncationScan | None
+    level: float
+
+    @cached_property
+    def filtered(self) -> Survey:
+        """The survey after the filter. The target and the multipliers have been checked against it."""
+        filtered = filter_sightings(self.survey, self.filter)
+        check_counting(self.survey, filtered, self.target, self.estimation)
+        return filtered
+
+    @property
+    def bootstrap(self) -> Bootstrap | None:
+        """The one that was asked for, or else that of a camera survey."""
+        return default_bootstrap(self.filtered, self.requested_bootstrap)
+
+    def check(self) -> None:
+        """Refuse what can be refused without fitting. A survey of distances alone passes if no more is asked."""
+        survey = self.target.counted(check_survey(self.filtered, self.detection))[0]
+        asked = self.bootstrap or self.truncation_scan or self.differences or self.before_after
+        if not survey.has_effort and not asked and self.estimation == Estimation():
+            return
+        plan = EstimationPlan.of(survey, self.estimation)
+        check_size_treatment(plan.survey, self.detection, self.estimation)
+        check_comparisons(plan, self.differences, self.before_after)
+        if self.bootstrap:
+            check_bootstrap(plan, self.bootstrap)
+        if self.truncation_scan:
+            check_scan(self.detection, self.truncation_scan)
+
+    def fit(self, progress: Progress) -> FittedDetection:
+        """The detection for the sightings that are counted."""
+        return self.target.of(fit_survey(self.filtered, self.detection, confidence_level=self.level, progress=progress))
+
+    def piece_size(self) -> int:
+        """How many resamples take about a second."""
+        assert self.bootstrap
+        return piece_size(self.filtered, self.detection, self.estimation, self.bootstrap)
+
+    def resampling(self, progress: Progress) -> Resampling:
+        """The bootstrap, ready to run."""
+        assert self.bootstrap
+        return density_resampling(self.fit(progress), self.estimation, self.bootstrap)
+
+    def detection_alone(self, progress: Progress) -> tuple[FittedDetection, list[Notice]]:
+        """All that a survey without effort can give, and its warnings."""
+        alone = "The survey has distances but no effort, so there is a detection function and no density."
+        fit = self.fit(progress)
+        return fit, [Notice("no-effort-no-density", alone), *filter_warnings(self.survey, self.filter), *fit.warnings]
+
+    def run(self, pieces: Iterable[Piece] = (), progress: Progress = silent) -> tuple[Abundance, FittedDetection]:
+        """The result, and the detection behind it. `pieces` are those of the bootstrap that were run elsewhere."""
+        fitted, notes = self.fit(within(progress, 0, 0.2)), filter_warnings(self.survey, self.filter)
+        found = abundance_from(fitted, self.estimation, self.bootstrap, notes, pieces, within(progress, 0.2, 0.7))
+        if self.differences or self.before_after:
+            found = self._with_comparisons(found, fitted)
+        if scan := self.truncation_scan:
+            settings = fitted.reported.detection, self.target, self.estimation, scan, self.level
+            found = replace(found, truncation_scan=scan_truncation(self.filtered, *settings, within(progress, 0.7, 1)))
+        return found, fitted
+
+    def _with_comparisons(self, found: Abundance, fitted: FittedDetection) -> Abundance:
+        plan = EstimationPlan.of(fitted.survey, self.estimation)
+        differences, impact, notes = compare_densities(plan, fitted, self.differences, self.before_after)
+        warnings = (*found.warnings, *notes, *camera_warnings(fitted.survey, compared=True))
+        methods = paragraph(
+            found.methods,
+            "Comparisons allow for the errors that densities share: those of detection and multipliers, and those of "
+            "transects that both were counted on. Their intervals are analytic.",
         )
-    methods = (
-        f"{found.methods} Comparisons allow for the errors that densities share: those of detection and multipliers, "
-        "and those of transects that both were counted on. Their intervals are analytic."
-    )
-    return replace(
-        found, differences=differences, before_after=impact, warnings=(*found.warnings, *warnings), methods=methods
-    )
+        return replace(found, differences=differences, before_after=impact, warnings=warnings, methods=methods)
 
 
 def check_counting(survey: Survey, filtered: Survey, target: Target, estimation: Estimation) -> None:
@@ -194,66 +207,4 @@ def check_counting(survey: Survey, filtered: Survey, target: Target, estimation:
     check_where(survey, estimation.multipliers)
     if target.unidentified and estimation.group_size != "observed":
         message = "Unidentified groups are shared with the sizes that were observed."
-        raise InputError(message, "Set `group_size` to 'observed'.", field="group_size")
-
-
-def abundance_from(
-    fitted: FittedDetection,
-    estimation: Estimation,
-    bootstrap: Bootstrap | None = None,
-    warnings: Iterable[Notice] = (),
-    pieces: Iterable[Piece] = (),
-    progress: Progress = silent,
-) -> Abundance:
-    """The estimates from any fitted detection. `pieces` are those of the bootstrap that were run elsewhere."""
-    fit = fitted.reported
-    check_size_treatment(fit.survey, fit.detection, estimation)
-    estimates = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=fit.confidence_level)
-    found, methods = [*warnings, *fitted.warnings, *estimates.warnings], f"{fitted.methods} {estimates.methods}"
-    found += size_bias_warnings(fit, estimation)
-    if fit.survey.transect_type == "point" and not (bootstrap and bootstrap.choose_model):
-        found += [about(name, text) for name, one in functions(fit).items() for text in _ignored_doubt(one)]
-    alone = fitted.each_model()
-    each = {name: Counted(individuals=estimates.individuals, groups=estimates.groups) for name in alone}
-    if len(alone) > 1:
-        each = compare(fitted.survey, alone, next(iter(alone)), estimation, fit.confidence_level)
-    summary = resampled = None
-    own = tuple(own_multipliers(fitted.survey, estimation.multipliers).values())
-    if bootstrap:
-        summary, more, densities = bootstrap_estimates(fitted, estimation, estimates, bootstrap, pieces, progress)
-        resampled = densities[:, 0, 0, -1].copy()
-        found += more
-        if fitted.survey.cameras:
-            found.append(
-                "For a camera survey, report the bootstrap's intervals: the rows marked 'bootstrap', or in the summary "
-                "`bootstrap.individuals`. Those in `individuals`, `groups` and `by` are analytic, and take the "
-                "distances as independent, which they are not."
-            )
-        methods += (
-            f" The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
-            f", {'choosing the model again' if chooses_again(bootstrap, fit) else 'refitting the chosen model'}"
-            f"{' and redrawing the multipliers' * bool(estimation.multipliers)} in each; its intervals are percentiles."
-            f"{' The activity or decay was estimated again in each, from its resampled data.' * bool(own)}"
-        )
-    changed = vars(replace(estimates, warnings=tuple(found), methods=methods))
-    return Abundance(
-        **changed,
-        each_model=each,
-        detection=fit,
-        estimation=estimation,
-        bootstrap=summary,
-        resampled_densities=resampled,
-        own_multipliers=own,
-    )
-
-
-def _ignored_doubt(fit: DetectionFit) -> Iterator[Notice]:
-    if fit.detection.chooses and fit.detection.uncertainty == "ignore":
-        setting = "`detection.model_uncertainty` set to 'include'" if len(fit.alone) > 1 else "`bootstrap.choose_model`"
-        yield (
-            Notice(
-                "model-doubt-left-out",
-                "The detection function was chosen from the data, and the intervals leave that doubt out. For points "
-                f"it matters: they are too narrow. With {setting} they include it.",
-            )
-        )
+        raise InputError(message, "Set `group_size` to 'observed'.", field="group_size", code="settings-conflict")

@@ -1,6 +1,6 @@
 """The bootstrap of design-based estimates: transects are resampled, detection refitted and multipliers redrawn."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Self
@@ -100,13 +100,6 @@ class Draws:
         return found
 
 
-def default_bootstrap(survey: Survey, bootstrap: Bootstrap | None) -> Bootstrap | None:
-    """A camera survey has one unasked, if it has cameras to resample: its distances are far from independent."""
-    if bootstrap or not survey.cameras or np.bincount(survey.transects.stratum[survey.transects.first_rows]).max() < 2:
-        return bootstrap
-    return Bootstrap(seed=1)
-
-
 def check_bootstrap(plan: EstimationPlan, bootstrap: Bootstrap) -> None:
     """Refuse a bootstrap that is too large, or has nothing to resample."""
     limits.require("replicates", bootstrap.replicates, "Bootstrap replicates", "Ask for fewer.")
@@ -115,12 +108,14 @@ def check_bootstrap(plan: EstimationPlan, bootstrap: Bootstrap) -> None:
             f"The bootstrap would hold more than {_MAX_VALUES:,} estimates.",
             "Ask for fewer replicates, or fewer results `by` other columns.",
             field="bootstrap.replicates",
+            code="past-limit",
         )
     if _pools(plan)[2].max() < 2 and plan.estimation.stratification != "replicates":
         raise InputError(
             "No stratum has more than one transect, so there is nothing to resample.",
             "Leave `bootstrap` out.",
             field="bootstrap",
+            code="too-few-data",
         )
 
 
@@ -161,7 +156,7 @@ def bootstrap_estimates(
     bootstrap: Bootstrap,
     pieces: Iterable[Piece],
     progress: Progress,
-) -> tuple[BootstrapSummary, list[str], Floats]:
+) -> tuple[BootstrapSummary, list[Notice], Floats]:
     """The summary, its warnings, and the densities of all replicates, of which `pieces` may hold the first."""
     plan, level = EstimationPlan.of(fitted.survey, estimation), fitted.reported.confidence_level
     found = density_resampling(fitted, estimation, bootstrap).finish(pieces, progress)
@@ -182,10 +177,10 @@ def bootstrap_estimates(
         seed=bootstrap.seed or 0,
         models=found.models,
     )
-    unsized = ", or no group had a size" * bool(np.isnan(plan.survey.sightings.size).any())
-    unsized += ", or the marked signs gave no mean life" * (plan.survey.signs is not None)
+    unsized = ", or no group had a size" if np.isnan(plan.survey.sightings.size).any() else ""
+    unsized += ", or the marked signs gave no mean life" if plan.survey.signs else ""
     warnings = found.warnings(whole.individuals.total.density, level, f"no detection function could be fitted{unsized}")
-    return summary, warnings + design_warnings(plan), found.values
+    return summary, [*warnings, *design_warnings(plan)], found.values
 
 
 def _resampled_densities(
@@ -232,41 +227,31 @@ def _amount(plan: EstimationPlan, point: Amount, values: Floats, level: float, s
     return Amount(density=density, abundance=density.scaled(area) if area > 0 else None)
 
 
-def design_warnings(plan: EstimationPlan) -> list[str]:
+def design_warnings(plan: EstimationPlan) -> Iterator[Notice]:
     """Where resampling transects does not suit the design."""
-    found = []
     if plan.estimator[0] in "SO":
-        found.append(
-            Notice(
-                "bootstrap-limited",
-                "The bootstrap takes transects as placed at random, so it gains nothing from a systematic design.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            "The bootstrap takes transects as placed at random, so it gains nothing from a systematic design.",
         )
     _, start, size, _ = _pools(plan)
     strata = len(np.unique(plan.survey.transects.stratum))
     if len(np.unique(start)) > strata:
-        found.append(
-            Notice(
-                "bootstrap-limited",
-                "Transects were resampled within each value of `by`, so the bootstrap of the whole survey leaves out "
-                "the differences between those values. That suits years; if chance decided how many transects each "
-                "value has, as for a habitat, it is too narrow: take it from a run without `by`.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            "Transects were resampled within each value of `by`, so the bootstrap of the whole survey leaves out "
+            "the differences between those values. That suits years; if chance decided how many transects each "
+            "value has, as for a habitat, it is too narrow: take it from a run without `by`.",
         )
     if plan.estimation.stratification == "replicates" and strata < 5:
-        found.append(
-            Notice(
-                "bootstrap-limited",
-                f"Resampling only {strata} replicate surveys understates the variance between them, so prefer the "
-                "analytic interval for the overall estimate.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            f"Resampling only {strata} replicate surveys understates the variance between them, so prefer the "
+            "analytic interval for the overall estimate.",
         )
     if size.min() < 5:
-        found.append(
-            Notice(
-                "bootstrap-limited",
-                "A stratum has fewer than 5 transects. Resampling so few understates their variance, and finds none "
-                "for a single transect, so the bootstrap intervals are too narrow.",
-            )
+        yield Notice(
+            "bootstrap-limited",
+            "A stratum has fewer than 5 transects. Resampling so few understates their variance, and finds none "
+            "for a single transect, so the bootstrap intervals are too narrow.",
         )
-    return found

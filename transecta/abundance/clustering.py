@@ -1,6 +1,6 @@
 """Noticing tight clusters of animals, whose distances say less about detection than as many independent ones."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy.special import fdtrc
 
 from transecta.abundance.results import Amount
 from transecta.arrays import Floats
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 
 _EVIDENCE = 0.01
@@ -27,16 +27,21 @@ def clustering_warnings(survey: Survey, weight: Floats, total: Amount) -> Iterat
         return
     effect, p_value = design_effect(survey, weight)
     if p_value < _EVIDENCE and (ratio := 1 + share * (effect - 1)) > _NOTABLE:
-        yield (
-            Notice(
-                "distances-clustered",
-                "Sightings on the same transect have much the same distances, as happens when animals are in tight "
-                "clusters or the same animal is recorded often. The analytic interval takes the distances as "
-                f"independent, so it is too narrow: the true standard error may be about {ratio**0.5:.1f} times as "
-                "large. Report the interval of a `bootstrap`, which resamples whole transects. Record animals that "
-                "keep together as one group.",
-            )
+        yield Notice(
+            "distances-clustered",
+            "Sightings on the same transect have much the same distances, as happens when animals are in tight "
+            "clusters or the same animal is recorded often. The analytic interval takes the distances as "
+            f"independent, so it is too narrow: the true standard error may be about {ratio**0.5:.1f} times as "
+            "large. Report the interval of a `bootstrap`, which resamples whole transects. Record animals that "
+            "keep together as one group.",
+            fix=Fix("Find the intervals by bootstrap", {"bootstrap": {}}),
         )
+
+
+def beside_bootstrap(warnings: Iterable[Notice]) -> list[Notice]:
+    """The warnings of a result that has a bootstrap, where clustering is only a reason to report that."""
+    given = map(Notice.of, warnings)
+    return [Notice("bootstrap-preferred", one) if one.code == "distances-clustered" else one for one in given]
 
 
 def design_effect(survey: Survey, weight: Floats) -> tuple[float, float]:

@@ -18,6 +18,7 @@ from transecta.abundance.variance import Densities, Separate, Source, Uncertain
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
+from transecta.estimates import satterthwaite
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +93,9 @@ class JointDensities:
         """
         if self.plan.estimation.stratification == "replicates" and strata.sum() > 1:
             message = "Totals over strata that are replicates cannot be compared."
-            raise InputError(message, "Set `stratification` to 'repeats'.", field="stratification")
+            raise InputError(
+                message, "Set `stratification` to 'repeats'.", field="stratification", code="settings-conflict"
+            )
         coefficients = np.zeros((len(subsets), *self.estimate.shape))
         weights = self.plan.weights((self.covered[list(subsets)].sum(axis=0) * strata)[None])
         coefficients[np.arange(len(subsets)), list(subsets)] = weights
@@ -105,15 +108,14 @@ class JointDensities:
     def combined(self, coefficients: Floats) -> Uncertain:
         """Σ coefficient·density for each row of coefficients, with Satterthwaite's degrees of freedom."""
         parts: dict[Source, Floats] = {}
-        squares_per_df = np.zeros(len(coefficients))
+        variances, dfs = [np.zeros(len(coefficients))], [np.ones(len(coefficients))]
         for error, own in self._involved(coefficients):
             variance = np.sum((own @ error.loadings) ** 2, axis=1)
             shares = own**2 * np.sum(error.loadings**2, axis=1)
-            squares_per_df += variance**2 * (shares @ (1 / error.df)) / np.maximum(shares.sum(axis=1), 1e-300)
+            variances.append(variance)
+            dfs.append((shares.sum(axis=1) + 1e-200) / (shares @ (1 / error.df) + 1e-300))
             parts[error.source] = parts.get(error.source, 0.0) + variance
-        total = sum(parts.values(), np.zeros(len(coefficients)))
-        df = np.divide(total**2, squares_per_df, np.full(len(total), np.inf), where=squares_per_df > 0)
-        return Uncertain(coefficients @ self.estimate.ravel(), parts, df)
+        return Uncertain(coefficients @ self.estimate.ravel(), parts, satterthwaite(variances, dfs))
 
     def covariance(self, coefficients: Floats, source: Source | None = None) -> Floats:
         """The covariance between those sums, from all sources or from one."""

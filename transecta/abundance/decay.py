@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from transecta.arrays import Floats, Ints
 from transecta.auxiliary import MarkedSigns
+from transecta.errors import AnalysisError
 from transecta.estimates import Estimate
 from transecta.resampling import redrawn_weights
 
@@ -34,7 +35,11 @@ class DecayCurve:
     @cached_property
     def coefficients(self) -> Floats:
         """The intercept and the slope by day, on the logit scale."""
-        return self._fit(np.ones(len(self.signs.age)))
+        found, converged = self._fit(np.ones(len(self.signs.age)))
+        if not converged:
+            remedy = "Check their ages, or give a multiplier named 'decay'."
+            raise AnalysisError("The regression of the marked signs did not converge.", remedy, code="not-converged")
+        return found
 
     @cached_property
     def covariance(self) -> Floats:
@@ -60,8 +65,9 @@ class DecayCurve:
         return float(np.sqrt(gradient @ self.covariance @ gradient))
 
     def redrawn(self, random: np.random.Generator) -> float:
-        """The mean life in one resample of the signs."""
-        return _mean_life(self._fit(redrawn_weights(self._units, random)))
+        """The mean life in one resample of the signs; NaN, which fails that resample, if its fit does not converge."""
+        found, converged = self._fit(redrawn_weights(self._units, random))
+        return _mean_life(found) if converged else np.nan
 
     def summary(self, level: float) -> Decay:
         """The estimate with a log-normal interval."""
@@ -76,10 +82,11 @@ class DecayCurve:
     def _count(self) -> int:
         return int(self._units.max()) + 1
 
-    def _fit(self, weights: Floats) -> Floats:
+    def _fit(self, weights: Floats) -> tuple[Floats, bool]:
+        """The coefficients, and whether Newton's method came to rest."""
         present, scale = self.signs.present, np.array([1.0, self.signs.age.max()])
         if not 0 < weights @ present < weights.sum():
-            return np.full(2, np.nan)
+            return np.full(2, np.nan), True
         design, found = np.column_stack([np.ones(len(weights)), self.signs.age]) / scale, np.zeros(2)
         for _ in range(60):
             p = expit(design @ found)
@@ -88,7 +95,7 @@ class DecayCurve:
             found = found + step
             if np.abs(step).max() < 1e-8:
                 break
-        return np.asarray(found / scale)
+        return np.asarray(found / scale), bool(step @ information @ step < 1e-8)
 
 
 def _mean_life(coefficients: Floats) -> float:

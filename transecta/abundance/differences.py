@@ -18,7 +18,7 @@ from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import Estimate, estimates_table
 from transecta.filters import divides_visits, unknown_visit_warnings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import Table
 
@@ -57,11 +57,11 @@ def check_comparisons(plan: EstimationPlan, columns: Sequence[str], design: Befo
 
 def compare_densities(
     plan: EstimationPlan, fitted: FittedDetection, columns: Sequence[str], design: BeforeAfter | None
-) -> tuple[tuple[Difference, ...], Impact | None, list[str]]:
+) -> tuple[tuple[Difference, ...], Impact | None, list[Notice]]:
     """Every pair of the values of each column, the effect of an intervention, and warnings."""
     correction, detection, level = fitted.correction, fitted.reported.detection, fitted.reported.confidence_level
     differences: list[Difference] = []
-    notes: list[str] = []
+    notes: list[Notice] = []
     for name in dict.fromkeys(columns):
         differences += _differences(plan, correction, name, level, notes)
         notes += unknown_visit_warnings(plan.survey, name, "Comparing") if name not in plan.estimation.by else []
@@ -74,6 +74,7 @@ def compare_densities(
                 "detection-assumed-equal",
                 f"Detection was taken to be the same for all values of '{shared[0]}'. If it is not, that difference "
                 "is in the comparison: try this column as a covariate of detection, or in `detection.by`.",
+                fix=None if detection.by else Fix("Fit detection to each value", {"detection": {"by": shared[0]}}),
             )
         )
     return tuple(differences), impact, list(dict.fromkeys(notes))
@@ -123,15 +124,17 @@ def _subsets(plan: EstimationPlan, name: str) -> list[list[Subset]]:
     strata = len(np.unique(survey.transects.stratum))
     if (values := len(groups.get((), ())) if own else strata) < 2:
         message = f"'{name}' has only one value, so there is nothing to compare."
-        raise InputError(message, "Name 'stratum', or a column with several values.", field="differences")
+        raise InputError(
+            message, "Name 'stratum', or a column with several values.", field="differences", code="column-unsuited"
+        )
     if (pairs := values * (values - 1) // 2 * len(groups) * (strata + 1 if own and strata > 1 else 1)) > _MAX_PAIRS:
         message = f"The values of '{name}' make {pairs:,} comparisons, and the limit is {_MAX_PAIRS:,}."
-        raise InputError(message, "Use a column with fewer values.", field="differences")
+        raise InputError(message, "Use a column with fewer values.", field="differences", code="past-limit")
     return list(groups.values())
 
 
 def _differences(
-    plan: EstimationPlan, correction: Correction, name: str, level: float, notes: list[str]
+    plan: EstimationPlan, correction: Correction, name: str, level: float, notes: list[Notice]
 ) -> Iterator[Difference]:
     survey, labels = plan.survey, plan.survey.strata.label
     is_time, alone = divides_visits(survey, name) or names_a_visit(name), np.eye(len(labels), dtype=bool)

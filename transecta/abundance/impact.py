@@ -57,6 +57,7 @@ def _effort(survey: Survey, conditions: Filter, field: str) -> Bools:
                 f"The effort is not divided by '{name}'.",
                 "Name a column of the strata, transects or visits. For repeated visits, upload with `columns.visit`.",
                 field=f"{field}.{name}",
+                code="column-unsuited",
             )
         chosen &= matching(survey.transect_column(name), condition, f"{field}.{name}", None, noun="visit")
     return chosen
@@ -68,7 +69,12 @@ def period_subsets(survey: Survey, design: BeforeAfter) -> list[Subset]:
     for first, second in (("before", "after"), ("impact", "control")):
         if (rows[first] & rows[second]).any():
             message = f"Some of the effort is both `{first}` and `{second}`."
-            raise InputError(message, "Make their conditions exclude each other.", field=f"before_after.{second}")
+            raise InputError(
+                message,
+                "Make their conditions exclude each other.",
+                field=f"before_after.{second}",
+                code="settings-conflict",
+            )
     subsets, every, stratum = [], np.ones(len(survey.sightings), bool), survey.transects.stratum
     for area in ("impact", "control"):
         periods = {period: rows[area] & rows[period] for period in ("before", "after")}
@@ -78,13 +84,13 @@ def period_subsets(survey: Survey, design: BeforeAfter) -> list[Subset]:
                 "Survey both areas in both periods. If the strata are the times, upload the survey with their column "
                 "in `columns.visit`."
             )
-            raise InputError(message, remedy, field=f"before_after.{area}")
+            raise InputError(message, remedy, field=f"before_after.{area}", code="setting-unsuited")
         subsets += [Subset({"part": f"{area} {period}"}, chosen, every) for period, chosen in periods.items()]
     return subsets
 
 
 def estimate_impact(
-    plan: EstimationPlan, correction: Correction, design: BeforeAfter, level: float, notes: list[str]
+    plan: EstimationPlan, correction: Correction, design: BeforeAfter, level: float, notes: list[Notice]
 ) -> Impact:
     """The two changes and their ratio. Warnings are added to `notes`."""
     subsets = period_subsets(plan.survey, design)

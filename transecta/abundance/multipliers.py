@@ -83,7 +83,9 @@ def scope_warnings(applied: Sequence[Scope]) -> Iterator[Notice]:
     for name in dict.fromkeys(one.multiplier.name for one in applied if one.multiplier.where):
         if not any(one.sightings.any() for one in applied if one.multiplier.name == name):
             yield Notice(
-                "multiplier-unused", f"No sighting that was counted meets the `where` of the multiplier '{name}'."
+                "multiplier-unused",
+                f"No sighting that was counted meets the `where` of the multiplier '{name}'.",
+                subject=name,
             )
 
 
@@ -91,7 +93,12 @@ def _scope(survey: Survey, multiplier: Multiplier, position: int) -> Scope:
     known, on = survey.strata.label.tolist(), survey.sightings.transect
     if unknown := set(multiplier.strata or ()).difference(known):
         remedy = f"The strata are: {', '.join(known[:30])}."
-        raise InputError(f"There is no stratum '{min(unknown)}'.", remedy, field=f"multipliers.{position}.strata")
+        raise InputError(
+            f"There is no stratum '{min(unknown)}'.",
+            remedy,
+            field=f"multipliers.{position}.strata",
+            code="label-unknown",
+        )
     strata = np.isin(known, multiplier.strata or known)
     transects, sightings = strata[survey.transects.stratum], np.ones(len(on), bool)
     for name, condition in (multiplier.where or {}).items():
@@ -99,7 +106,9 @@ def _scope(survey: Survey, multiplier: Multiplier, position: int) -> Scope:
         values, file = (survey.transect_column(name), None) if divides else (survey.sighting_column(name), survey.file)
         if (blank := values.isna().to_numpy()).any():
             message = f"This has no value of '{name}', so it is unknown whether '{multiplier.name}' applies."
-            raise InputError(message, "Fill it in.", file=file, row=values.index[blank.argmax()], field=field)
+            raise InputError(
+                message, "Fill it in.", file=file, row=values.index[blank.argmax()], field=field, code="value-missing"
+            )
         chosen = transects if divides else sightings
         chosen &= matching(values, condition, field, file, strict=False)
     return Scope(
@@ -119,6 +128,7 @@ def _check_overlap(name: str, named: Sequence[Scope]) -> None:
                 f"The multiplier '{name}' has two values for some transects or sightings.",
                 "Make its entries' `where` exclude each other, or give them different names if both apply.",
                 field="multipliers",
+                code="settings-conflict",
             )
 
 
@@ -129,4 +139,5 @@ def _check_strata(survey: Survey, name: str, times: Floats) -> None:
             f"The multiplier '{name}' has {times[wrong[0]]} values for the stratum '{survey.strata.label[wrong[0]]}'.",
             "Give it exactly one for each stratum; an estimate of 1 changes nothing.",
             field="multipliers",
+            code="setting-unsuited",
         )

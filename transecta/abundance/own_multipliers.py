@@ -11,11 +11,13 @@ from transecta.abundance.activity import MINUTES, Activity, ActivityPattern
 from transecta.abundance.decay import Decay, DecayCurve
 from transecta.abundance.settings import Estimation, Multiplier
 from transecta.auxiliary import Cameras
+from transecta.citations import Methods
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
 from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels
+from transecta.wording import listed
 
 ACTIVITY, DECAY = "activity", "decay"
 _FEWEST_TRIGGERS, _ENOUGH_TRIGGERS = 10, 100
@@ -49,7 +51,9 @@ def estimate_activity(survey: Survey, *, confidence_level: float = 0.95) -> tupl
     """
     check_confidence_level(confidence_level)
     if survey.cameras is None or survey.cameras.triggers is None:
-        raise InputError("The survey has no times of triggering.", "Read it with `triggers`.", field="survey")
+        raise InputError(
+            "The survey has no times of triggering.", "Read it with `triggers`.", field="survey", code="file-missing"
+        )
     return tuple(one.summary(confidence_level) for one in _patterns(survey) if len(one.hour) >= _FEWEST_TRIGGERS)
 
 
@@ -105,50 +109,46 @@ def with_own_multipliers(survey: Survey, estimation: Estimation) -> Estimation:
 def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[Notice]:
     """What is missing, doubtful or counted twice."""
     fitted = list(own_multipliers(survey, multipliers).values())
-    others = ", ".join(dict.fromkeys(f"'{one.name}'" for one in multipliers if not isinstance(one, _Estimated)))
+    others = list(dict.fromkeys(one.name for one in multipliers if not isinstance(one, _Estimated)))
     if survey.cameras and not multipliers:
-        yield (
-            Notice(
-                "multiplier-missing",
-                "Nothing says how much of the time the animals are active, so they were taken as always in reach of a "
-                "camera. If they rest, climb or burrow, the estimates are too low, often by half or more. Upload the "
-                "survey with its `triggers`, or give a multiplier named 'activity'.",
-            )
+        yield Notice(
+            "multiplier-missing",
+            "Nothing says how much of the time the animals are active, so they were taken as always in reach of a "
+            "camera. If they rest, climb or burrow, the estimates are too low, often by half or more. Upload the "
+            "survey with its `triggers`, or give a multiplier named 'activity'.",
         )
     for name in dict.fromkeys(ACTIVITY if isinstance(one, ActivityPattern) else DECAY for one in fitted):
-        if others and (name == ACTIVITY or others.count("', '") or not _PRODUCTION.search(others)):
-            yield (
-                Notice(
-                    "multiplier-doubled",
-                    f"The {name} was estimated from the survey's own data, and applied as well as {others}. If one of "
-                    f"those stands for the same thing, name it '{name}' and it is used instead.",
-                )
+        if others and (name == ACTIVITY or len(others) > 1 or not _PRODUCTION.search(others[0])):
+            yield Notice(
+                "multiplier-doubled",
+                f"The {name} was estimated from the survey's own data, and applied as well as {listed(others)}. If "
+                f"one of those stands for the same thing, name it '{name}' and it is used instead.",
             )
         elif not others and name == DECAY:
-            yield (
-                Notice(
-                    "multiplier-missing",
-                    "No multiplier gives the rate of production, so the estimates are of signs made each day and not "
-                    "of animals. Add a multiplier with the number of signs that one animal makes in a day.",
-                )
+            yield Notice(
+                "multiplier-missing",
+                "No multiplier gives the rate of production, so the estimates are of signs made each day and not "
+                "of animals. Add a multiplier with the number of signs that one animal makes in a day.",
             )
     for one in fitted:
         yield from _pattern_warnings(one) if isinstance(one, ActivityPattern) else _curve_warnings(one)
 
 
-def own_methods(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[str]:
+def own_methods(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[Methods]:
     """A sentence on each."""
     for one in own_multipliers(survey, multipliers).values():
         if isinstance(one, DecayCurve):
-            yield (
+            yield Methods(
                 f"The decay is the mean life of {one.estimate:.4g} days (SE {one.se:.3g}), from a logistic regression "
-                "of marked signs on their age (Laing et al. 2003)."
+                "of marked signs on their age (Laing et al. 2003).",
+                "laing-2003",
             )
         else:
-            yield (
+            yield Methods(
                 f"The activity{_of(one)} is {one.estimate:.3g} (SE {one.se:.2g}) of the {one.cameras.hours_per_day:g} "
                 f"surveyed hours a day, from a kernel density of {len(one.hour):,} times of triggering (Rowcliffe et "
-                "al. 2014)."
+                "al. 2014).",
+                "rowcliffe-2014",
             )
 
 
@@ -177,12 +177,15 @@ def _pattern(cameras: Cameras, species: str | None) -> ActivityPattern:
 
 def _curve(survey: Survey) -> DecayCurve:
     if survey.signs is None:
-        raise InputError("The survey has no marked signs.", "Read it with `signs`.", field="survey")
+        raise InputError(
+            "The survey has no marked signs.", "Read it with `signs`.", field="survey", code="file-missing"
+        )
     if not (curve := DecayCurve(survey.signs)).estimate > 0:
         raise InputError(
             "Among the marked signs, the older ones are not more often gone, so they have no mean life.",
             "Check that 1 means still there and 0 gone; or give a multiplier named 'decay'.",
             field="survey",
+            code="not-estimable",
         )
     return curve
 
@@ -197,6 +200,7 @@ def _check_pattern(pattern: ActivityPattern, several: bool) -> None:
             f"The activity{_of(pattern)} cannot be estimated from {len(pattern.hour)} time(s) of triggering.",
             f"{'Choose a species with `filter`, or g' if several else 'G'}ive a multiplier named 'activity'.",
             field="multipliers",
+            code="too-few-data",
         )
     if pattern.cameras.first_hour is None and _outside(pattern) > 0.2:
         raise InputError(
@@ -204,6 +208,7 @@ def _check_pattern(pattern: ActivityPattern, several: bool) -> None:
             f"{pattern.cameras.hours_per_day:g} surveyed hours, so the activity depends on which hours those were.",
             "Upload the survey with `cameras.daily_period`; or give a multiplier named 'activity'.",
             field="multipliers",
+            code="setting-missing",
         )
 
 
@@ -215,21 +220,19 @@ def _outside(pattern: ActivityPattern) -> float:
 
 def _pattern_warnings(pattern: ActivityPattern) -> Iterator[Notice]:
     if len(pattern.hour) < _ENOUGH_TRIGGERS:
-        yield (
-            Notice(
-                "multiplier-uncertain",
-                f"The activity{_of(pattern)} rests on only {len(pattern.hour)} times of triggering. With fewer than "
-                f"{_ENOUGH_TRIGGERS} it can be far out.",
-            )
+        yield Notice(
+            "multiplier-uncertain",
+            f"The activity{_of(pattern)} rests on only {len(pattern.hour)} times of triggering. With fewer than "
+            f"{_ENOUGH_TRIGGERS} it can be far out.",
+            subject=pattern.species,
         )
     if pattern.cameras.first_hour is None and (outside := _outside(pattern)) > 0.02:
-        yield (
-            Notice(
-                "activity-outside-hours",
-                f"All of the activity{_of(pattern)} was taken to fall in the {pattern.cameras.hours_per_day:g} "
-                f"surveyed hours, but at least {outside:.0%} of the triggers lie outside them, so the estimates are "
-                "too low by that much. Upload the survey with `cameras.daily_period` to allow for it.",
-            )
+        yield Notice(
+            "activity-outside-hours",
+            f"All of the activity{_of(pattern)} was taken to fall in the {pattern.cameras.hours_per_day:g} "
+            f"surveyed hours, but at least {outside:.0%} of the triggers lie outside them, so the estimates are "
+            "too low by that much. Upload the survey with `cameras.daily_period` to allow for it.",
+            subject=pattern.species,
         )
 
 
@@ -237,10 +240,8 @@ def _curve_warnings(curve: DecayCurve) -> Iterator[Notice]:
     intercept, slope = curve.coefficients
     oldest = curve.signs.age.max()
     if (left := 1 / (1 + np.exp(-intercept - slope * oldest))) > 0.25:
-        yield (
-            Notice(
-                "multiplier-uncertain",
-                f"About {left:.0%} of the oldest marked signs, of {oldest:g} days, were still there, so the mean life "
-                "rests on extending the curve beyond the data. Mark signs longer before the survey.",
-            )
+        yield Notice(
+            "multiplier-uncertain",
+            f"About {left:.0%} of the oldest marked signs, of {oldest:g} days, were still there, so the mean life "
+            "rests on extending the curve beyond the data. Mark signs longer before the survey.",
         )

@@ -15,6 +15,7 @@ from transecta.auxiliary import FIELD_OF_VIEW
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.filters import divides_transects
+from transecta.notices import Fix
 from transecta.survey import Survey
 from transecta.tables import labels, numbers
 
@@ -125,7 +126,15 @@ class EstimationPlan:
 def _filled(values: pd.Series, what: str, field: str, file: str | None = None) -> pd.Series:
     if values.isna().any():
         row, remedy = values.index[values.isna().argmax()], "Fill it in."
-        raise InputError(f"{what} is missing.", remedy, file=file, row=row, column=str(values.name), field=field)
+        raise InputError(
+            f"{what} is missing.",
+            remedy,
+            file=file,
+            row=row,
+            column=str(values.name),
+            field=field,
+            code="value-missing",
+        )
     return values
 
 
@@ -145,17 +154,29 @@ def _fraction(survey: Survey, given: float | str) -> Floats:
     remedy, field = "Give a share above 0 and up to 1; for a camera, its angle over 360.", "sampled_fraction"
     if (angle := survey.transects.measures.get(FIELD_OF_VIEW)) is not None:
         if given != 1:
-            raise InputError("The cameras' field of view is allowed for already.", "Leave this out.", field=field)
+            raise InputError(
+                "The cameras' field of view is allowed for already.",
+                "Leave this out.",
+                field=field,
+                code="setting-unsuited",
+            )
         return angle / 360
     if not isinstance(given, str):
         if not 0 < given <= 1:
-            raise InputError(f"{given:g} is not a fraction.", remedy, field=field)
+            raise InputError(f"{given:g} is not a fraction.", remedy, field=field, code="setting-invalid")
         return np.full(len(survey.transects), float(given))
     values = _filled(survey.transect_column(given), "A transect's sampled fraction", field)
     fraction = numbers(values)
     if (bad := (fraction <= 0) | (fraction > 1)).any():
         row = values.index[bad.argmax()]
-        raise InputError(f"{fraction[bad][0]:g} is not a fraction.", remedy, row=row, column=given, field=field)
+        raise InputError(
+            f"{fraction[bad][0]:g} is not a fraction.",
+            remedy,
+            row=row,
+            column=given,
+            field=field,
+            code="value-impossible",
+        )
     return fraction
 
 
@@ -172,6 +193,7 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
                 f"{_MAX_SUBSETS} sets and {_MAX_RESULTS:,} results.",
                 "Use columns with fewer values.",
                 field="by",
+                code="past-limit",
             )
         of_sighting = codes[survey.sightings.transect] if divides else codes
         subsets = [
@@ -188,9 +210,16 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
         sizes = survey.sightings.size[subset.sightings]
         if len(sizes) and np.isnan(sizes).all():
             remedy = "Fill some in, or leave those sightings out with a `filter`."
-            raise InputError(f"No group of '{subset.label}' has a size.", remedy, file=survey.file, field="by")
+            raise InputError(
+                f"No group of '{subset.label}' has a size.", remedy, file=survey.file, field="by", code="value-missing"
+            )
     if len({subset.label for subset in subsets}) < len(subsets):
-        raise InputError("Two sets of results would have one name.", "Remove ' / ' from the values.", field="by")
+        raise InputError(
+            "Two sets of results would have one name.",
+            "Remove ' / ' from the values.",
+            field="by",
+            code="label-repeated",
+        )
     return subsets
 
 
@@ -204,12 +233,14 @@ def _check_sizes(survey: Survey, estimation: Estimation) -> None:
     if missing.any() and (method == "observed" or missing.all()):
         bad, message = missing, f"The group size is missing in {missing.sum()} of the sightings, first here."
         remedy = "Fill it in, or set `group_size` to 'mean' or 'regression' to use the sizes that are known."
+        fix = None if missing.all() else Fix("Use the mean of the known sizes", {"group_size": "mean"})
     elif method == "regression" and (size <= 0).any():
         bad, message, remedy = size <= 0, "A group of size 0 has no logarithm.", "Correct it, or use the mean size."
+        fix = Fix("Use the mean size", {"group_size": "mean"})
     else:
         return
-    row = rows[bad.argmax()] if len(rows) else None
-    raise InputError(message, remedy, file=survey.file, row=row, column=survey.columns.get("size"))
+    row, column = rows[bad.argmax()] if len(rows) else None, survey.columns.get("size")
+    raise InputError(message, remedy, file=survey.file, row=row, column=column, code="group-size-unusable", fix=fix)
 
 
 def _check_strata(survey: Survey, estimation: Estimation) -> None:
@@ -221,6 +252,12 @@ def _check_strata(survey: Survey, estimation: Estimation) -> None:
             f"'{label[differs][0]}' has {area[differs][0]:g}.",
             "Give them the same area, or use `by` for years or species within strata that are places.",
             field="stratification",
+            code="setting-unsuited",
         )
     if kind == "replicates" and len(area) < 2:
-        raise InputError("A variance between replicates needs two or more.", "Use 'repeats'.", field="stratification")
+        raise InputError(
+            "A variance between replicates needs two or more.",
+            "Use 'repeats'.",
+            field="stratification",
+            code="too-few-data",
+        )

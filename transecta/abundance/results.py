@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from transecta.citations import Methods
 from transecta.estimates import Estimate
 from transecta.notices import Notice
 
@@ -108,7 +109,7 @@ class DesignEstimates(Counted):
     """The results by each value of the `by` columns; several values are joined by " / "."""
     warnings: tuple[Notice, ...]
     """What should be known before relying on them."""
-    methods: str
+    methods: Methods
     """A few sentences on how they were found."""
 
 

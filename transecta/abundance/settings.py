@@ -36,7 +36,9 @@ class Multiplier:
 
     def __post_init__(self) -> None:
         if not (self.estimate > 0 and self.se >= 0 and self.operation in ("divide", "multiply")):
-            raise InputError(f"The multiplier '{self.name}' must be positive, and divide or multiply.")
+            raise InputError(
+                f"The multiplier '{self.name}' must be positive, and divide or multiply.", code="setting-invalid"
+            )
 
     @property
     def power(self) -> int:
@@ -82,12 +84,17 @@ class Estimation:
         ):
             if getattr(self, name) not in known:
                 remedy = f"Use one of {', '.join(filter(None, known))}."
-                raise InputError(f"'{getattr(self, name)}' is not known.", remedy, field=name)
+                raise InputError(f"'{getattr(self, name)}' is not known.", remedy, field=name, code="setting-invalid")
         if self.pool_group_size and self.group_size == "observed":
             remedy = "Set `group_size` to 'mean' or 'regression'."
-            raise InputError("Observed sizes are summed, so there is nothing to pool.", remedy, field="pool_group_size")
+            raise InputError(
+                "Observed sizes are summed, so there is nothing to pool.",
+                remedy,
+                field="pool_group_size",
+                code="settings-conflict",
+            )
         if len(set(self.by)) < len(self.by):
-            raise InputError("A column is named twice.", field="by")
+            raise InputError("A column is named twice.", field="by", code="setting-invalid")
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -197,8 +197,7 @@ def _amounts(survey: Survey, whole: Counted, by: Mapping[str, Counted]) -> Itera
 
 def _units(survey: Survey, data: pd.DataFrame) -> dict[str, str]:
     names = survey.unit_names()
-    per_effort = "per visit" if survey.transect_type == "point" else f"per {names['effort']}"
-    per_effort = "per snapshot" if survey.cameras else per_effort
+    per_effort = "per " + {"visits": "visit", "snapshots": "snapshot"}.get(names["effort"], names["effort"])
     names |= {"covered_area": names["area"], "encounter_rate": per_effort}
     names |= {f"density_{part}": names["density"] for part in ("se", "lower", "upper")}
     return {column: names[column] for column in data.columns if column in names}

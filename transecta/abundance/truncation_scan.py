@@ -58,13 +58,19 @@ def check_scan(detection: Detection, scan: TruncationScan) -> None:
     """Refuse a scan that no single distance describes."""
     field = "truncation_scan.function"
     if detection.by is None and scan.function is not None:
-        raise InputError("There is only one detection function.", "Leave it out, or set `detection.by`.", field=field)
+        raise InputError(
+            "There is only one detection function.",
+            "Leave it out, or set `detection.by`.",
+            field=field,
+            code="settings-conflict",
+        )
     own = any(one.truncation or one.truncation_percent or one.cutpoints for one in (detection.each or {}).values())
     if detection.by and scan.function is None and (own or not (detection.truncation or detection.cutpoints)):
         raise InputError(
             "The detection functions have truncation distances of their own, so there is no one distance to scan.",
             f"Set it to the value of '{detection.by}' whose truncation is to vary, or give them all one `truncation`.",
             field=field,
+            code="setting-missing",
         )
 
 
@@ -121,7 +127,12 @@ def _varied(survey: Survey, detection: Detection, function: str | None) -> tuple
     parts = {part.value: part for part in divide(survey, detection)}
     if function not in parts:
         remedy = f"The values are: {', '.join(parts)}."
-        raise InputError(f"'{detection.by}' has no value '{function}'.", remedy, field="truncation_scan.function")
+        raise InputError(
+            f"'{detection.by}' has no value '{function}'.",
+            remedy,
+            field="truncation_scan.function",
+            code="label-unknown",
+        )
     return parts[function].survey, parts[function].detection
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import stdtrit
 
 from transecta.arrays import Floats
-from transecta.estimates import Estimate
+from transecta.estimates import Estimate, satterthwaite
 
 Source = Literal["detection", "encounter_rate", "group_size", "multipliers", "identification"]
 
@@ -27,13 +27,12 @@ class Separate:
         return replace(self, variance=self.variance * factor**2)
 
     def each(self) -> tuple[Floats, Floats]:
-        """The variance v in each stratum, and v²/df."""
-        return self.variance, self.variance**2 / self.df
+        """The variance in each stratum, and its degrees of freedom."""
+        return self.variance, np.broadcast_to(self.df, self.variance.shape)
 
     def summed(self) -> tuple[Floats, Floats]:
-        """The variance v of the sum over strata, and its v²/df."""
-        variance, squares_per_df = self.each()
-        return variance.sum(axis=1), squares_per_df.sum(axis=1)
+        """The variance of the sum over strata, and its degrees of freedom."""
+        return self.variance.sum(axis=1), satterthwaite(*self.each(), axis=1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,14 +52,14 @@ class Shared:
         return replace(self, gradient=self.gradient * factor[..., None])
 
     def each(self) -> tuple[Floats, Floats]:
-        """The variance v in each stratum, and v²/df."""
+        """The variance in each stratum, and its degrees of freedom."""
         variance = np.maximum(np.sum(self.gradient @ self.covariance * self.gradient, axis=2), 0.0)
-        return variance, variance**2 / self.df[:, None]
+        return variance, np.broadcast_to(self.df[:, None], variance.shape)
 
     def summed(self) -> tuple[Floats, Floats]:
-        """The variance v of the sum over strata, and its v²/df."""
-        variance, squares_per_df = replace(self, gradient=self.gradient.sum(axis=1, keepdims=True)).each()
-        return variance[:, 0], squares_per_df[:, 0]
+        """The variance of the sum over strata, and its degrees of freedom."""
+        variance, df = replace(self, gradient=self.gradient.sum(axis=1, keepdims=True)).each()
+        return variance[:, 0], df[:, 0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +117,5 @@ class Densities:
         parts: dict[Source, Floats] = {}
         for error, (variance, _) in zip(self.errors, terms, strict=True):
             parts[error.source] = parts.get(error.source, 0.0) + variance
-        variance, squares_per_df = np.sum(terms, axis=0) if terms else np.zeros((2, *estimate.shape))
-        return Uncertain(
-            estimate,
-            parts,
-            np.divide(variance**2, squares_per_df, np.full(squares_per_df.shape, np.inf), where=squares_per_df > 0),
-        )
+        variances, dfs = np.stack(terms, axis=1) if terms else np.zeros((2, 1, *estimate.shape))
+        return Uncertain(estimate, parts, satterthwaite(variances, dfs))

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from transecta.abundance.analysis import Abundance, abundance_from
+from transecta.abundance.assembly import Abundance, abundance_from
 from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.comparison import compare
 from transecta.abundance.plan import EstimationPlan

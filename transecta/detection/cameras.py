@@ -6,6 +6,7 @@ import numpy as np
 
 from transecta.arrays import Floats
 from transecta.detection.settings import Detection
+from transecta.notices import Notice
 from transecta.survey import Survey
 
 _BINS, _FEWEST_BINS, _MOST_VALUES = 12, 5, 30
@@ -15,23 +16,24 @@ _PARTLY_BLIND = 0.8
 """The share below which a blind zone is taken to reach into the bin after it."""
 _NEAR = 0.2
 """The share of the truncation distance within which a blind zone may lie."""
-_QAIC = (
+_QAIC = Notice(
+    "camera-defaults",
     "The detection function was chosen by QAIC instead of AIC, since one animal gives a camera many distances. To "
-    "choose as AIC does, set `detection.criterion` to 'qaic' and `detection.overdispersion` to 1."
+    "choose as AIC does, set `detection.criterion` to 'qaic' and `detection.overdispersion` to 1.",
 )
 
 
-def camera_defaults(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str, ...]]:
+def camera_defaults(survey: Survey, detection: Detection) -> tuple[Detection, tuple[Notice, ...]]:
     """The settings with QAIC for AIC, and with bins and truncation where none were given; and notes that say so."""
     if survey.cameras is None or detection.observers:
         return detection, ()
     if detection.criterion != "aic":
         return _binned(survey, detection)
     settled, notes = _binned(survey, replace(detection, criterion="qaic"))
-    return settled, (*notes, *[_QAIC] * detection.chooses)
+    return settled, (*notes, _QAIC) if detection.chooses else notes
 
 
-def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str, ...]]:
+def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[Notice, ...]]:
     distance = survey.sightings.distance[np.isfinite(survey.sightings.distance)] / survey.units.distance_metres
     if detection.cutpoints or detection.truncation_percent or len(np.unique(distance)) < _FEWEST_BINS:
         return detection, ()
@@ -56,7 +58,7 @@ def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[str,
     if left and not detection.left_truncation:
         note += " Nearer ones were left out because they are too few, as when animals pass under the camera."
     settled = replace(detection, cutpoints=cutpoints, left_truncation=left)
-    return settled, (f"{note} Set `detection.cutpoints` to choose others.",)
+    return settled, (Notice("camera-defaults", f"{note} Set `detection.cutpoints` to choose others."),)
 
 
 def _recorded_limits(distance: Floats) -> Floats | None:

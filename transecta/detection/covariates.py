@@ -77,6 +77,7 @@ class Coding:
                 "Merge the class with another, or change the covariates.",
                 file=file,
                 row=data.index[unknown.argmax()],
+                code="not-estimable",
             )
         return matrix
 
@@ -122,6 +123,7 @@ def refuse_who_saw(survey: Survey, name: str) -> None:
             f"'{name}' says who saw each group. That is an outcome of detection, so it cannot also explain it.",
             "Leave it out. To let the two observers differ, use the `recapture` term `observer`.",
             field=_FIELD,
+            code="column-unsuited",
         )
 
 
@@ -135,6 +137,7 @@ def _table(names: Sequence[str], columns: Columns, file: str | None) -> pd.DataF
                 file=file,
                 row=values.index[missing.argmax()],
                 column=name,
+                code="value-missing",
             )
     return pd.DataFrame({name: values.array for name, values in zip(names, found, strict=True)}, found[0].index)
 

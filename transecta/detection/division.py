@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Ints
-from transecta.detection.fitted_by_value import about, function_name
+from transecta.detection.fitted_by_value import function_name
 from transecta.detection.settings import MAX_FUNCTIONS, Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import divides_transects, holds_distances
@@ -40,13 +40,11 @@ class Part:
         try:
             yield
         except InputError as error:
-            problems = (replace(one, message=about(self.name, one.message)) for one in error.problems)
-            raise type(error).of(problems) from None
+            raise error.about(f"For {self.name}: ", subject=self.value, fix=None) from None
         except AnalysisError as error:
-            raise AnalysisError(
-                f"{about(self.name, str(error))} If this value has too few sightings for a function of its own, use "
-                "one function with that column as a covariate."
-            ) from None
+            pool = "If this value has too few sightings, use one function with that column as a covariate."
+            remedy = f"{error.problems[0].remedy or ''} {pool}".strip()
+            raise error.about(f"For {self.name}: ", subject=self.value, remedy=remedy) from None
 
 
 def divide(survey: Survey, detection: Detection) -> list[Part]:
@@ -56,7 +54,9 @@ def divide(survey: Survey, detection: Detection) -> list[Part]:
     codes, values = _values(survey, name, of_transects)
     if unknown := [value for value in detection.each or () if value not in values]:
         remedy = f"The values are: {', '.join(values)}."
-        raise InputError(f"'{name}' has no value '{unknown[0]}'.", remedy, field=f"detection.each.{unknown[0]}")
+        raise InputError(
+            f"'{name}' has no value '{unknown[0]}'.", remedy, field=f"detection.each.{unknown[0]}", code="label-unknown"
+        )
     measures = {**survey.sightings.measures, _POSITION: np.arange(len(survey.sightings), dtype=float)}
     survey = replace(survey, sightings=replace(survey.sightings, measures=measures))
     return [
@@ -82,7 +82,9 @@ def _values(survey: Survey, name: str, of_transects: bool) -> tuple[Ints, list[s
     field = "detection.by"
     if holds_distances(survey, name):
         message = "Detection functions cannot be fitted apart by distance."
-        raise InputError(message, "Name a column such as the platform, stratum or species.", field=field)
+        raise InputError(
+            message, "Name a column such as the platform, stratum or species.", field=field, code="column-unsuited"
+        )
     column = survey.transect_column(name) if of_transects else survey.sighting_column(name)
     if (blank := column.isna().to_numpy()).any():
         raise InputError(
@@ -93,6 +95,7 @@ def _values(survey: Survey, name: str, of_transects: bool) -> tuple[Ints, list[s
             row=column.index[blank.argmax()],
             column=str(column.name),
             field=field,
+            code="value-missing",
         )
     codes, values = pd.factorize(column, sort=True)
     if not 0 < len(values) <= MAX_FUNCTIONS:
@@ -100,5 +103,6 @@ def _values(survey: Survey, name: str, of_transects: bool) -> tuple[Ints, list[s
             f"'{name}' has {len(values)} values, and there can be from 1 to {MAX_FUNCTIONS} detection functions.",
             "Use another column, or make this one a covariate of one function.",
             field=field,
+            code="column-unsuited",
         )
     return codes, labels(pd.Series(values)).tolist()

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta.arrays import Bools, Floats, Ints
+from transecta.citations import Methods
 from transecta.detection import summary as reported
 from transecta.detection.averaging import across_models
 from transecta.detection.correction import Correction
@@ -27,6 +28,7 @@ from transecta.detection.truncation import gof_cutpoints
 from transecta.errors import InputError
 from transecta.estimates import Estimate
 from transecta.formula.design import INTERCEPT
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.ranking import akaike_weights
 from transecta.resampling import Resamples
@@ -53,7 +55,7 @@ class DetectionFit:
     """The ĉ of QAIC; otherwise 1."""
     confidence_level: float
     """The level of the intervals in `summary`."""
-    notes: tuple[str, ...] = ()
+    notes: tuple[Notice, ...] = ()
     """What was chosen for the analyst, beyond the model."""
 
     @property
@@ -216,7 +218,7 @@ class DetectionFit:
         )
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known before relying on it."""
         distance = self.survey.sightings.distance / self.survey.units.distance_metres
         found = [*self.notes, *choice_warnings(self.detection, self.summary, self._rivals)]
@@ -226,7 +228,7 @@ class DetectionFit:
         return (*found, *lost_warnings(self.n_without_distance))
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on what was fitted and chosen."""
         return detection_methods(self.survey, self.summary, self._candidates if self.detection.chooses else ())
 

@@ -1,6 +1,6 @@
 """What is reported of a survey that has a detection function for each value of a column."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import pandas as pd
 from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
 from transecta.detection.summary import DetectionSummary
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import Table
 
@@ -85,9 +86,20 @@ def function_name(detection: Detection, value: str) -> str:
     return f"{detection.by} '{value}'"
 
 
-def about(name: str, text: str) -> str:
-    """The text, led by the name of the function that it is about, if that has one."""
-    return f"For {name}: {text}" if name else text
+def about_function(detection: Detection, value: str, warning: Notice) -> Notice:
+    """The warning of one value's function as one of the whole. Its fix changes that value's entry of `each`."""
+    fix = warning.fix
+    if fix and "detection" in fix.patch:
+        own = {"observers": detection.of(value).observers} | fix.patch["detection"]
+        fix = Fix(f"{fix.title} for {value}", fix.patch | {"detection": {"each": {value: own}}})
+    return warning.about(f"For {function_name(detection, value)}: ", value, fix=fix)
+
+
+def warnings_of_each(reported: Reported, warn: Callable[[DetectionFit], Iterable[Notice]]) -> list[Notice]:
+    """What `warn` finds in each detection function."""
+    if not isinstance(reported, DetectionFits):
+        return list(warn(reported))
+    return [about_function(reported.detection, value, one) for value, fit in reported.each.items() for one in warn(fit)]
 
 
 def by_function(tables: Mapping[str, Table]) -> Table:

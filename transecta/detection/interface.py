@@ -5,8 +5,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from transecta.citations import Methods
 from transecta.detection.correction import Correction
 from transecta.detection.fitted_by_value import Reported
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments
@@ -25,11 +27,11 @@ class FittedDetection(Protocol):
         """The detection function, or functions, that the results describe and draw."""
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known before relying on it."""
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on what was fitted."""
 
     @property

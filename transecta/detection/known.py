@@ -35,11 +35,18 @@ class TrueDetection:
     def __post_init__(self) -> None:
         if (self.scale is None) != (self.key == "uniform") or (self.size_coefficient and self.scale is None):
             needs = "takes no `scale` or `size_coefficient`" if self.key == "uniform" else "needs a `scale`"
-            raise InputError(f"The {self.key} key {needs}.")
+            raise InputError(f"The {self.key} key {needs}.", code="settings-conflict")
         if (self.shape is None) == (self.key in SHAPED_KEYS):
-            raise InputError(f"The {self.key} key {'needs a' if self.shape is None else 'takes no'} `shape`.")
+            raise InputError(
+                f"The {self.key} key {'needs a' if self.shape is None else 'takes no'} `shape`.",
+                code="settings-conflict",
+            )
         if self.scale is not None and self.scale < 1e-3 * self.truncation:
-            raise InputError("`scale` is less than a thousandth of `truncation`.", "Give both in the same unit.")
+            raise InputError(
+                "`scale` is less than a thousandth of `truncation`.",
+                "Give both in the same unit.",
+                code="setting-invalid",
+            )
 
     def probability(self, distance: Floats, size: Floats | None = None, stretch: Floats | float = 1.0) -> Floats:
         """g at each distance, for groups of these sizes whose σ is times `stretch`; 0 beyond the truncation."""

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
+from transecta.citations import Methods
 from transecta.detection.settings import Candidate
 from transecta.detection.summary import DetectionSummary
 from transecta.survey import Survey
@@ -15,7 +16,7 @@ _DOUBT = {
 }
 
 
-def detection_methods(survey: Survey, summary: DetectionSummary, tried: Sequence[Candidate]) -> str:
+def detection_methods(survey: Survey, summary: DetectionSummary, tried: Sequence[Candidate]) -> Methods:
     """`tried` is empty where there was no choice."""
     reach = f"from {summary.left_truncation:g} to" if summary.left_truncation else "up to"
     bins = f", in {len(summary.cutpoints) - 1} bins" if summary.cutpoints else ""
@@ -25,12 +26,22 @@ def detection_methods(survey: Survey, summary: DetectionSummary, tried: Sequence
     else:
         text += "Detection was taken as certain throughout (a strip count)"
     if tried:
-        text += f", chosen by {_CRITERIA[summary.criterion]} from: {_listed(tried)}"
+        text += f", chosen by {_CRITERIA[summary.criterion]} from: {_names(tried)}"
     doubt = _DOUBT[summary.model_uncertainty].format("density" if survey.has_effort else "the effective distance")
-    return f"{text}. The mean detection probability was {summary.p.estimate:.3g}.{doubt}"
+    applies = {
+        "buckland-2001": True,
+        "burnham-2002": tried,
+        "buckland-1997": doubt,
+        "becker-2009": summary.key == "gamma",
+        "marques-2003": summary.covariates or summary.observers,
+        "howe-2017": survey.cameras,
+        "howe-2019": survey.cameras and tried and summary.criterion == "qaic",
+    }
+    text += f". The mean detection probability was {summary.p.estimate:.3g}.{doubt}"
+    return Methods(text, *(work for work, cited in applies.items() if cited))
 
 
-def _listed(candidates: Sequence[Candidate]) -> str:
+def _names(candidates: Sequence[Candidate]) -> str:
     """Where every curve was tried with every set of recapture terms, each is named once."""
     curves = dict.fromkeys(replace(one, recapture=None).name() for one in candidates)
     terms = dict.fromkeys(one.recapture for one in candidates)

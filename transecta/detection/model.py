@@ -55,6 +55,7 @@ class CandidateData:
                     f"'{name}' is the distance itself, so it cannot also set the scale of detection.",
                     "Leave it out of the covariates.",
                     field="detection.candidates",
+                    code="column-unsuited",
                 )
         profiles, profile = coding.distinct(design)
         if len(profiles) > MAX_PROFILES:
@@ -63,6 +64,7 @@ class CandidateData:
                 f"{MAX_PROFILES:,} can be fitted.",
                 "Round those that are numbers.",
                 field="detection.candidates",
+                code="past-limit",
             )
         owner = np.zeros(n, np.int64)
         distances, row = Distances.gathered(window, survey.sightings.distance, owner, 1, profiles, profile)

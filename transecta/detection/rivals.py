@@ -15,7 +15,8 @@ _NOTABLE_CHANGE = 0.15
 _WIDE_CV = 0.25
 """A rival is blamed for wide intervals if it alone adds this cv, and at least the chosen model's own."""
 _REMEDY = (
-    "give `candidates` without it, and set `model_uncertainty` to '{}' so that the doubt among the others is kept."
+    "give `detection.candidates` without it, and set `detection.model_uncertainty` to '{}' so that "
+    "the doubt among the others is kept."
 )
 
 
@@ -68,16 +69,14 @@ def rival_warnings(rivals: Sequence[Rival], summary: DetectionSummary) -> Iterat
         doubt = f"The intervals include that doubt. If it is not plausible, {_REMEDY.format(uncertainty)}"
         if uncertainty == "ignore":
             doubt = "The intervals leave that doubt out: set `detection.model_uncertainty` to 'include'."
-        yield (
-            Notice(
-                "rival-model",
-                f"The model '{rival.row.model}' fits almost as well as the chosen one but would change the estimates "
-                f"by {change:+.0%}. {doubt}",
-            )
+        yield Notice(
+            "rival-model",
+            f"The model '{rival.row.model}' fits almost as well as the chosen one but would change the estimates "
+            f"by {change:+.0%}. {doubt}",
         )
 
 
-def _wide(rivals: Sequence[Rival], worst: Rival, summary: DetectionSummary) -> str:
+def _wide(rivals: Sequence[Rival], worst: Rival, summary: DetectionSummary) -> Notice:
     chosen, row, uncertainty = rivals[0], worst.row, summary.model_uncertainty
     text = (
         f"The intervals are much wider than the chosen model's own, above all because of the rival '{row.model}'. It "
@@ -93,7 +92,7 @@ def _wide(rivals: Sequence[Rival], worst: Rival, summary: DetectionSummary) -> s
         )
     else:
         text += " Look at its curve in the figure of the candidates. If it is not plausible,"
-    return f"{text} {_REMEDY.format(uncertainty)} Otherwise report these intervals."
+    return Notice("rival-model", f"{text} {_REMEDY.format(uncertainty)} Otherwise report these intervals.")
 
 
 def _averaged(rivals: Sequence[Rival]) -> float:

@@ -65,7 +65,8 @@ def fit_detection(
     if not kept.any() and any(one.key != "uniform" or one.adjustment != "none" for one in detection.models):
         raise AnalysisError(
             "No sighting lies within the truncation distances, so no detection function can be fitted. "
-            "Check the truncation, the distance unit and any filter."
+            "Check the truncation, the distance unit and any filter.",
+            code="too-few-data",
         )
     if criterion == "qaic" and detection.overdispersion is None:
         overdispersion = _overdispersion(truncated, detection, _fit_all(prepared, "aic", 1.0, progress))
@@ -92,6 +93,7 @@ def prepare_detection(
             "This analysis fits one detection function to all of its sightings.",
             "Make the column a covariate instead. `by` serves abundance and density surfaces on a plain.",
             field="detection.by",
+            code="setting-unsuited",
         )
     _check_kind(survey)
     _check_one_observer(detection)
@@ -109,16 +111,23 @@ def _check_kind(survey: Survey) -> None:
             "The survey mixes sightings from lines with sightings from point counts.",
             "Use the process `adaptive-abundance`.",
             field="survey",
+            code="reference-unsuited",
         )
     if len(sightings) and np.isnan(sightings.distance).all():
         if survey.cameras:
             remedy = "Measure the distance from the camera to each animal at each snapshot moment, and upload it again."
-            raise InputError("No sighting has a distance, so density cannot be estimated.", remedy, field="survey")
+            raise InputError(
+                "No sighting has a distance, so density cannot be estimated.",
+                remedy,
+                field="survey",
+                code="value-missing",
+            )
         slant = "slant_distance" in sightings.measures
         raise InputError(
             "No sighting has a distance on the map.",
             "For slant distances use the process `terrain-abundance`." if slant else "Check the column of distances.",
             field="survey",
+            code="value-missing",
         )
 
 
@@ -128,12 +137,14 @@ def _check_one_observer(detection: Detection) -> None:
             "This analysis takes one observer.",
             "Leave `observers` out, or use `abundance` or `density-surface`; in the library, `fit_observers`.",
             field="detection.observers",
+            code="setting-unsuited",
         )
     if any(one.recapture is not None or one.independence == "full" for one in detection.models):
         raise InputError(
             "`recapture` and `independence` describe two observers, but `observers` is not set.",
             "Set it to 'independent', 'trial' or 'removal'.",
             field="detection.observers",
+            code="setting-missing",
         )
 
 
@@ -148,7 +159,8 @@ def _fit_all(
         reasons = " ".join(f"{model.name}: {model.failure}" for model in models[:5])
         raise AnalysisError(
             f"No detection function could be fitted to the {len(prepared[0].row)} sightings. {reasons} "
-            "Try a simpler model, another truncation, or bins."
+            "Try a simpler model, another truncation, or bins.",
+            code="not-estimable",
         )
     return models
 
@@ -161,7 +173,8 @@ def _overdispersion(survey: Survey, detection: Detection, models: list[FittedMod
     ratios = [(test.df, max(dispersion(test), 1.0)) for test in tests if test.df]
     if not ratios:
         raise AnalysisError(
-            "The bins leave no degrees of freedom to estimate overdispersion from. Give `overdispersion` or more bins."
+            "The bins leave no degrees of freedom to estimate overdispersion from. Give `overdispersion` or more bins.",
+            code="not-estimable",
         )
     lowest = min(ratio for _, ratio in ratios)
     return min(one for one in ratios if one[1] <= _MISFIT * lowest)[1]

@@ -1,6 +1,7 @@
 """What the analyst chooses about the detection function."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, fields, replace
 from itertools import pairwise
 from typing import Annotated, Any, Literal, get_args
@@ -53,14 +54,20 @@ class Candidate:
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(self.covariates))
         _require_one_of("key", self.key, get_args(Key))
-        _require_one_of("adjustment", self.adjustment, ("none", "cosine", "polynomial", "hermite"))
+        _require_one_of("adjustment", self.adjustment, get_args(Adjustment))
         _require_one_of("monotonicity", self.monotonicity, ("strict", "ten-points"))
         if self.covariates and self.key == "uniform":
-            raise InputError("The uniform key has no scale for covariates to act on.", "Use another key.")
+            raise InputError(
+                "The uniform key has no scale for covariates to act on.", "Use another key.", code="settings-conflict"
+            )
         if self.key == "gamma" and self.adjustment != "none":
-            raise InputError("The gamma key rises to a peak, so it takes no adjustment terms.", "Leave them out.")
+            raise InputError(
+                "The gamma key rises to a peak, so it takes no adjustment terms.",
+                "Leave them out.",
+                code="settings-conflict",
+            )
         if len({name.strip().casefold() for name in self.covariates}) < len(self.covariates):
-            raise InputError("A covariate is named twice.", "Name each once.")
+            raise InputError("A covariate is named twice.", "Name each once.", code="setting-invalid")
         if self.recapture is not None:
             object.__setattr__(self, "recapture", tuple(self.recapture))
         _require_one_of("independence", self.independence, get_args(Independence))
@@ -68,6 +75,7 @@ class Candidate:
             raise InputError(
                 "Under full independence there is no key, so `key`, `adjustment` and `covariates` would do nothing.",
                 "Leave them out, and put covariates among the `recapture` terms.",
+                code="settings-conflict",
             )
         if self.orders is not None:
             object.__setattr__(self, "orders", tuple(sorted(self.orders)))
@@ -108,12 +116,15 @@ class Candidate:
 
     def _check_orders(self, orders: tuple[int, ...]) -> None:
         if self.adjustment == "none":
-            raise InputError("`orders` needs an `adjustment`.", "Choose cosine, polynomial or hermite.")
+            raise InputError(
+                "`orders` needs an `adjustment`.", "Choose cosine, polynomial or hermite.", code="setting-missing"
+            )
         lowest = self._step * self._first
         if len(set(orders)) < len(orders) or any(order < lowest or order % self._step for order in orders):
             raise InputError(
                 f"The orders {list(orders)} do not suit a {self.key} key with {self.adjustment} terms.",
-                f"Use different {'even ' * (self._step - 1)}orders from {lowest} up.",
+                f"Use different {'even ' if self._step == 2 else ''}orders from {lowest} up.",
+                code="setting-invalid",
             )
 
 
@@ -185,30 +196,43 @@ class Detection:
         _require_one_of("criterion", self.criterion, ("aic", "aicc", "qaic"))
         _require_one_of("model_uncertainty", self.uncertainty, ("include", "ignore", "average"))
         if self.truncation_percent is not None and (self.truncation is not None or self.cutpoints is not None):
-            raise InputError("`truncation_percent` cannot be combined with `truncation` or `cutpoints`.", "Give one.")
+            raise InputError(
+                "`truncation_percent` cannot be combined with `truncation` or `cutpoints`.",
+                "Give one.",
+                code="settings-conflict",
+            )
         if self.truncation is not None and not 0 <= self.left_truncation < self.truncation:
-            raise InputError("`left_truncation` must lie between 0 and `truncation`.")
+            raise InputError("`left_truncation` must lie between 0 and `truncation`.", code="settings-conflict")
         if self.overdispersion is not None and self.criterion != "qaic":
-            raise InputError("`overdispersion` is used only by QAIC.", "Set `criterion` to 'qaic', or leave it out.")
+            raise InputError(
+                "`overdispersion` is used only by QAIC.",
+                "Set `criterion` to 'qaic', or leave it out.",
+                code="settings-conflict",
+            )
         if self.observers is not None:
             _require_one_of("way for observers to work", self.observers, get_args(Observers))
             if self.criterion == "qaic" and self.overdispersion is None:
-                raise InputError("With `observers`, QAIC needs a given `overdispersion`.", "Give it, or use AIC.")
+                raise InputError(
+                    "With `observers`, QAIC needs a given `overdispersion`.",
+                    "Give it, or use AIC.",
+                    code="setting-missing",
+                )
         if self.cutpoints is not None and len(self.cutpoints) < 3:
             raise InputError(
                 "One bin says nothing of how detection falls with distance.",
                 "Give at least three `cutpoints`; for a strip count, give `truncation` and the uniform key.",
+                code="setting-invalid",
             )
         for name in ("cutpoints", "gof_cutpoints"):
             if any(upper <= lower for lower, upper in pairwise(getattr(self, name) or ())):
-                raise InputError(f"`{name}` must increase.")
+                raise InputError(f"`{name}` must increase.", code="setting-invalid")
         if self.each and self.by is None:
-            raise InputError("`each` needs `by`.", "Name the column that has these values.")
+            raise InputError("`each` needs `by`.", "Name the column that has these values.", code="setting-missing")
         for value in self.each or ():
             try:
                 self.of(value)
             except InputError as error:
-                raise InputError(error.problems[0].message, error.problems[0].remedy, field=f"each.{value}") from None
+                raise error.about(field=f"each.{value}") from None
 
     def of(self, value: str) -> "Detection":
         """The settings of the function for one value of `by`."""
@@ -258,9 +282,15 @@ class Detection:
         return len(self.models) > 1 or (self.models[0].adjustment != "none" and not self.models[0].orders)
 
 
+def with_covariate(models: Sequence[Candidate], column: str) -> tuple[Candidate, ...]:
+    """A uniform key has no scale to change, so it is left out or, where it is the only one, becomes a half-normal."""
+    scaled = [model for model in models if model.key != "uniform"] or [Candidate()]
+    return tuple(replace(model, covariates=(*model.covariates, column)) for model in scaled)
+
+
 def _require_one_of(name: str, value: str, known: tuple[str, ...]) -> None:
     if value not in known:
-        raise InputError(f"'{value}' is not a known {name}.", f"Use one of {', '.join(known)}.")
+        raise InputError(f"'{value}' is not a known {name}.", f"Use one of {', '.join(known)}.", code="setting-invalid")
 
 
 STANDARD_CANDIDATES = (

@@ -9,12 +9,14 @@ from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from transecta.arrays import Bools, Floats, Ints
-from transecta.detection.correction import Block, Correction
+from transecta.citations import Methods, paragraph
+from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import unused_observers
 from transecta.detection.division import Part
-from transecta.detection.fitted_by_value import DetectionFits, about, functions
+from transecta.detection.fitted_by_value import DetectionFits, about_function, functions
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
+from transecta.estimates import satterthwaite
 from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
@@ -57,9 +59,9 @@ class SeveralDetections:
         return DetectionFits(survey=self.survey, detection=self.detection, each=each, confidence_level=level)
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """Each function's own, and one where the strata mix the functions' transects."""
-        found = [about(one.part.name, text) for one in self.parts for text in self._warnings_of(one)]
+        found = [about_function(self.detection, one.part.value, own) for one in self.parts for own in self._own(one)]
         strata = [np.unique(self.survey.transects.stratum[one.part.transects]) for one in self.parts]
         if not self._share_transects and np.bincount(np.concatenate(strata)).max() > 1:
             found.append(
@@ -74,15 +76,13 @@ class SeveralDetections:
         return tuple(found)
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """What was fitted to each value."""
         effort = "all of the effort" if self._share_transects else "its own transects"
-        return " ".join(
-            [
-                f"Each value of '{self.detection.by}' had its own detection function and {effort}; the functions' "
-                "errors were taken as independent.",
-                *(about(one.part.name, one.fitted.methods) for one in self.parts),
-            ]
+        return paragraph(
+            f"Each value of '{self.detection.by}' had its own detection function and {effort}; the functions' errors "
+            "were taken as independent.",
+            *(paragraph(f"For {one.part.name}:", one.fitted.methods) for one in self.parts),
         )
 
     @property
@@ -149,12 +149,12 @@ class SeveralDetections:
         listed = np.array(["; ".join(filter(None, row)) for row in zip(*names, strict=True)], str)
         return _joined(placed, len(resamples.sightings), resamples.slot), np.where(failed, "", listed)
 
-    def _warnings_of(self, one: FittedPart) -> Sequence[str]:
+    def _own(self, one: FittedPart) -> Sequence[Notice]:
         """A value with an entry in `each` does not take the outer `observers`, so its warning names that entry."""
         if one.part.value not in (self.detection.each or {}):
             return one.fitted.warnings
         own = unused_observers("`observers` in its entry of `detection.each`")
-        return [own if text == unused_observers() else text for text in one.fitted.warnings]
+        return [own if warning.code == own.code else warning for warning in one.fitted.warnings]
 
     @property
     def _share_transects(self) -> bool:
@@ -195,6 +195,8 @@ def _joined(placed: Sequence[_Placed], sightings: int, transect: Ints | None = N
             by_area[one.areas, columns] = found.area_gradient
     blocks = tuple(block for one in placed for block in one.correction.independent_blocks)
     covariance = block_diag(*covariances)
+    overall = by_weight.sum(axis=0) - weight.sum() / area.sum() * by_area.sum(axis=0)
+    terms = np.split(overall * (covariance @ overall), np.cumsum([block.size for block in blocks]))[:-1]
     return Correction(
         area=area,
         weight=weight,
@@ -202,14 +204,6 @@ def _joined(placed: Sequence[_Placed], sightings: int, transect: Ints | None = N
         weight_gradient=by_weight,
         area_gradient=by_area if by_area.any() else None,
         covariance=covariance,
-        df=_satterthwaite(by_weight.sum(axis=0) - weight.sum() / area.sum() * by_area.sum(axis=0), covariance, blocks),
+        df=float(satterthwaite([term.sum() for term in terms], [float(block.df) for block in blocks])),
         blocks=blocks,
     )
-
-
-def _satterthwaite(gradient: Floats, covariance: Floats, blocks: Sequence[Block]) -> float:
-    """The degrees of freedom of the variance of the overall density."""
-    terms = np.split(gradient * (covariance @ gradient), np.cumsum([block.size for block in blocks]))
-    parts = [(float(term.sum()), float(block.df)) for term, block in zip(terms, blocks, strict=False)]
-    squares = sum(variance**2 / df for variance, df in parts if variance > 0)
-    return sum(variance for variance, _ in parts) ** 2 / squares if squares else np.inf

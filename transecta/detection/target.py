@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta.arrays import Floats, Ints
+from transecta.citations import Methods, paragraph
 from transecta.detection.correction import Correction
 from transecta.detection.fitted_by_value import Reported
 from transecta.detection.interface import FittedDetection, MappableDetection
@@ -39,6 +40,7 @@ class Target:
                     "the distances, so the density would be too low.",
                     "Ask `abundance` for results `by` a column of the transects, and use `truncation` for distances.",
                     field=f"target.{name}",
+                    code="column-unsuited",
                 )
             matching(survey.sighting_column(name), condition, f"target.{name}", survey.file)
         if self.unidentified:
@@ -99,14 +101,14 @@ class TargetDetection:
         return (self._sole_part or self).fitted.varies_by_sighting
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """Those of the detection function, the target and the sharing."""
         return (*self.fitted.warnings, *self._own_warnings())
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """What was fitted, shared and counted."""
-        parts, unidentified = [self.fitted.methods], self.target.unidentified
+        parts, unidentified = list[str](), self.target.unidentified
         if unidentified:
             classes = "; ".join(f"'{name}' among {', '.join(some)}" for name, some in unidentified.classes.items())
             where = f"in each {unidentified.within}" if unidentified.within else "over the whole survey"
@@ -119,7 +121,7 @@ class TargetDetection:
                 f"Of the {len(self.fitted.survey.sightings)} sightings that informed detection, "
                 f"{len(np.unique(self.source))} were counted, chosen by {' and '.join(self.target.conditions)}."
             )
-        return " ".join(parts)
+        return paragraph(self.fitted.methods, *parts)
 
     @cached_property
     def correction(self) -> Correction:
@@ -181,24 +183,20 @@ class TargetDetection:
         survey, weight = self.fitted.survey, self.fitted.correction.weight
         for name in self.target.conditions or ():
             if blank := int(survey.sighting_column(name).isna().sum()):
-                yield (
-                    Notice(
-                        "target-incomplete",
-                        f"{blank} sightings have no value of '{name}', so `target` does not count them. If some of "
-                        "them belong with those that it counts, the density is too low.",
-                    )
+                yield Notice(
+                    "target-incomplete",
+                    f"{blank} sightings have no value of '{name}', so `target` does not count them. If some of "
+                    "them belong with those that it counts, the density is too low.",
                 )
         if self.sharing is None:
             return
         yield from self.sharing.warnings
         differ = np.abs(self.sharing.proportions(weight) - self._proportions(weight)) > 0.1
         if differ.any() and (survey.sightings.size != 1).any():
-            yield (
-                Notice(
-                    "unidentified-shared",
-                    "The species differ in the size of their groups. Unidentified sightings were shared by the "
-                    "species' individuals, so rely on the estimates of individuals rather than those of groups.",
-                )
+            yield Notice(
+                "unidentified-shared",
+                "The species differ in the size of their groups. Unidentified sightings were shared by the "
+                "species' individuals, so rely on the estimates of individuals rather than those of groups.",
             )
 
 

@@ -24,7 +24,11 @@ def survey_window(survey: Survey, detection: Detection, availability: Availabili
         last = len(cutpoints) - 1 if right is None else _position(cutpoints, right, "truncation", metres)
         cutpoints = cutpoints[first : last + 1]
         if len(cutpoints) < 2:
-            raise InputError("No bin lies between the truncation distances.", field="detection.left_truncation")
+            raise InputError(
+                "No bin lies between the truncation distances.",
+                field="detection.left_truncation",
+                code="setting-unsuited",
+            )
         left, right = float(cutpoints[0]), float(cutpoints[-1])
     elif right is None:
         right = _from_distances(survey.sightings.distance, detection, left)
@@ -71,6 +75,7 @@ def _from_distances(distance: Floats, detection: Detection, left: float) -> floa
             f"No distance beyond {'the left truncation' if left else 'zero'} is left to take a truncation from.",
             "Give `truncation`, and check `filter`.",
             field="detection.truncation",
+            code="too-few-data",
         )
     return right
 
@@ -82,6 +87,7 @@ def _band_limits(survey: Survey, bands: Floats, detection: Detection) -> Floats:
             "Distances recorded as bands cannot be truncated by percent.",
             "Give a band's limit as `truncation`.",
             field="detection.truncation_percent",
+            code="setting-unsuited",
         )
     limits = bands[np.isfinite(bands)]
     for given in (detection.left_truncation, detection.truncation):
@@ -99,6 +105,7 @@ def _position(cutpoints: Floats, distance: float, name: str, metres: float) -> i
             f"{distance / metres:g} is not a cutpoint, so the bin that it falls in could be neither kept nor left out.",
             f"Use one of {', '.join(f'{value / metres:g}' for value in cutpoints)}.",
             field=f"detection.{name}",
+            code="setting-unsuited",
         )
     return nearest
 
@@ -115,6 +122,7 @@ def _check_bands(survey: Survey, bands: Floats, cutpoints: Floats) -> None:
             file=survey.file,
             row=rows[first] if len(rows) else None,
             field="detection.cutpoints",
+            code="setting-unsuited",
         )
 
 
@@ -130,10 +138,12 @@ def _check_bins(window: Window, detection: Detection) -> None:
             "One bin says nothing of how detection falls with distance.",
             "Keep at least two bins, or use the uniform key alone for a strip count.",
             field="detection.cutpoints",
+            code="setting-unsuited",
         )
     if window.bins is not None and fewest >= window.bins:
         raise InputError(
             f"{window.bins} bins can support at most {window.bins - 1} parameters, and the model has {fewest}.",
             "Use more bins or a simpler model.",
             field="detection.candidates",
+            code="setting-unsuited",
         )

@@ -15,6 +15,7 @@ from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
+from transecta.wording import listed
 
 ENOUGH_IDENTIFIED = 10
 _MAX_SHARES = 2000
@@ -37,17 +38,29 @@ class Unidentified:
         classes = {name: tuple(dict.fromkeys(str(one).strip() for one in some)) for name, some in classes.items()}
         object.__setattr__(self, "classes", classes)
         if not classes or not all(classes.values()):
-            raise InputError("Each unidentified class needs the species that it may be.", field="classes")
+            raise InputError(
+                "Each unidentified class needs the species that it may be.", field="classes", code="setting-missing"
+            )
         if both := [one for some in classes.values() for one in some if one in classes]:
             remedy = "List only identified species for each class."
-            raise InputError(f"'{both[0]}' is both a species and an unidentified class.", remedy, field="classes")
+            raise InputError(
+                f"'{both[0]}' is both a species and an unidentified class.",
+                remedy,
+                field="classes",
+                code="settings-conflict",
+            )
 
     def species(self, survey: Survey) -> pd.Series:
         """The species or class of each sighting, as text."""
         own = survey.sightings.attributes
         if (header := match_column(own.columns, self.column)) is None:
             remedy = f"The columns are: {', '.join(own.columns)}."
-            raise InputError(f"The sightings have no column '{self.column}'.", remedy, field="unidentified.column")
+            raise InputError(
+                f"The sightings have no column '{self.column}'.",
+                remedy,
+                field="unidentified.column",
+                code="column-missing",
+            )
         return labels(own[header])
 
 
@@ -78,7 +91,7 @@ class Sharing:
         species, (place, places) = settings.species(survey), _places(survey, settings.within)
         rows = [(at, name, -1) for at, name in enumerate(species.to_numpy(object, na_value=None))]
         rows = [row for row in rows if row[1] not in settings.classes]
-        among, of, warnings = list[Bools](), list[Bools](), list[str]()
+        among, of, warnings = list[Bools](), list[Bools](), list[Notice]()
         for name, wanted in settings.classes.items():
             unknown, known = species.isin([name]).to_numpy(), species.isin(wanted).to_numpy()
             seen = [one for one in wanted if species.isin([one]).any()]
@@ -96,7 +109,9 @@ class Sharing:
             warnings += _warnings(name, [one for one in wanted if one not in seen], pooled, int(known.sum()))
             if len(of) > _MAX_SHARES:
                 message = f"More than {_MAX_SHARES:,} proportions would be estimated."
-                raise InputError(message, "Use a column with fewer values.", field="unidentified.within")
+                raise InputError(
+                    message, "Use a column with fewer values.", field="unidentified.within", code="past-limit"
+                )
         rows.sort(key=lambda row: (row[0], row[2]))
         return cls(
             settings=settings,
@@ -170,30 +185,29 @@ def _require_identified(name: str, seen: list[str]) -> None:
             f"No sighting that was kept is of a species that '{name}' may be, so it cannot be shared.",
             "Check the species' names, and that no `filter` leaves them out; choose a species with `target` instead.",
             field=f"unidentified.classes.{name}",
+            code="too-few-data",
         )
 
 
 def _warnings(name: str, unseen: list[str], pooled: list[str], identified: int) -> Iterator[Notice]:
     if unseen:
-        yield (
-            Notice(
-                "unidentified-shared",
-                f"No sighting that was kept was identified as {' or '.join(map(repr, unseen))}, so '{name}' was shared "
-                "among the other species alone, and its error does not allow for that. If a `filter` left such "
-                "sightings out, the estimates are too high: choose the species with `target` instead.",
-            )
+        yield Notice(
+            "unidentified-shared",
+            f"No sighting that was kept was identified as {' or '.join(map(repr, unseen))}, so '{name}' was shared "
+            "among the other species alone, and its error does not allow for that. If a `filter` left such "
+            "sightings out, the estimates are too high: choose the species with `target` instead.",
+            subject=name,
         )
     if identified < ENOUGH_IDENTIFIED:
         yield Notice(
             "unidentified-shared",
             f"'{name}' was shared by only {identified} identified sightings, so its error is poorly known.",
+            subject=name,
         )
     elif pooled:
-        yield (
-            Notice(
-                "unidentified-shared",
-                f"Fewer than {ENOUGH_IDENTIFIED} sightings were identified in {', '.join(map(repr, pooled[:8]))}"
-                f"{' and more' * (len(pooled) > 8)}, so '{name}' was shared there in the proportions of the whole "
-                "survey.",
-            )
+        yield Notice(
+            "unidentified-shared",
+            f"Fewer than {ENOUGH_IDENTIFIED} sightings were identified in {listed(pooled)}, so '{name}' was shared "
+            "there in the proportions of the whole survey.",
+            subject=name,
         )

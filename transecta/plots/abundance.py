@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from transecta.abundance.analysis import Abundance
+from transecta.abundance.assembly import Abundance
 from transecta.abundance.tables import sightings_table
 from transecta.arrays import Floats, Geometries
 from transecta.estimates import Estimate

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import expit, ndtri
 
 from transecta.abundance.activity import MINUTES, ActivityPattern, relative_density
-from transecta.abundance.analysis import Abundance
+from transecta.abundance.assembly import Abundance
 from transecta.abundance.decay import DecayCurve
 from transecta.plots.figures import Chart, Mark, Panel
 

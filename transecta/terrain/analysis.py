@@ -8,7 +8,7 @@ from typing import Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from transecta.abundance.analysis import Abundance, abundance_from
+from transecta.abundance.assembly import Abundance, abundance_from
 from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.comparison import compare
 from transecta.abundance.plan import EstimationPlan

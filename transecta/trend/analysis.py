@@ -8,12 +8,15 @@ from typing import Self, get_args
 import numpy as np
 
 from transecta.abundance.analysis import check_counting
-from transecta.abundance.bootstrap import check_bootstrap, default_bootstrap, density_resampling
+from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
+from transecta.abundance.cameras import default_bootstrap
+from transecta.abundance.clustering import beside_bootstrap
 from transecta.abundance.covariance import JointDensities
 from transecta.abundance.design import design_estimates
 from transecta.abundance.own_multipliers import own_multipliers
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
+from transecta.citations import Methods, paragraph
 from transecta.detection.cameras import camera_defaults
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.fitted_by_value import Reported, functions
@@ -51,7 +54,7 @@ class Trend(StratifiedSeries):
     """The trend under each way in which detection may have changed; empty for a strip count."""
     warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
-    methods: str
+    methods: Methods
     """A few sentences on how it was found."""
 
 
@@ -155,9 +158,16 @@ class TrendAnalysis:
         check_counting(timed.unfiltered, timed.survey, self.target, self.estimation)
         if choice != "shared" and not self._may_change:
             message = "`detection` is a strip count, or already has the time in it."
-            raise InputError(message, "Leave `detection_over_time` out.", field="detection_over_time")
+            raise InputError(
+                message, "Leave `detection_over_time` out.", field="detection_over_time", code="settings-conflict"
+            )
         if self.settings.time in self.estimation.by:
-            raise InputError("Results are given for each time in any case.", "Leave it out of `by`.", field="by")
+            raise InputError(
+                "Results are given for each time in any case.",
+                "Leave it out of `by`.",
+                field="by",
+                code="settings-conflict",
+            )
         survey = self.target.counted(check_survey(timed.survey, self.detection_for(choice)))[0]
         plan = Layout.of(timed, survey, self.estimation).plan
         check_size_treatment(survey, self.detection, self.estimation)
@@ -180,8 +190,17 @@ class TrendAnalysis:
         detection = self.detection_for(choice or self.settings.detection_over_time)
         return self.target.of(fit_survey(self.timed.survey, detection, confidence_level=self.level, progress=progress))
 
-    def resampling(self, fitted: FittedDetection) -> Resampling:
+    def piece_size(self) -> int:
+        """How many resamples take about a second."""
+        assert self.bootstrap
+        detection = self.detection_for(self.settings.detection_over_time)
+        return piece_size(self.timed.survey, detection, self.estimation, self.bootstrap)
+
+    def resampling(self, progress: Progress) -> Resampling:
         """The bootstrap of the densities of all the subsets."""
+        return self._resampling(self.fit(progress))
+
+    def _resampling(self, fitted: FittedDetection) -> Resampling:
         assert self.bootstrap
         layout = Layout.of(self.timed, fitted.survey, self.estimation)
         return density_resampling(fitted, layout.estimation, self.bootstrap, layout.plan.subsets)
@@ -197,14 +216,17 @@ class TrendAnalysis:
         found = [*timed.warnings, *layout.warnings(), *fitted.warnings, *design.warnings]
         if own_multipliers(fitted.survey, self.estimation.multipliers):
             found.append(
-                "One estimate of activity or decay serves all times. If it changed, that change is taken for a change "
-                "in density; give each time's value as a multiplier of that name with a `where`."
+                Notice(
+                    "multiplier-uncertain",
+                    "One estimate of activity or decay serves all times. If it changed, that change is taken for a "
+                    "change in density; give each time's value as a multiplier of that name with a `where`.",
+                )
             )
         found += size_bias_warnings(fitted.reported, estimation)
         if self.bootstrap:
-            resampled = self.resampling(fitted).finish(pieces, within(progress, 0.6, 0.9))
+            resampled = self._resampling(fitted).finish(pieces, within(progress, 0.6, 0.9))
             joint = joint.resampled(resampled.usable[:, 1:, 0, :-1])
-            found += notes.bootstrap_warnings(resampled)
+            found = [*beside_bootstrap(found), *notes.bootstrap_warnings(resampled)]
         each = {}
         for done, name in enumerate(layout.populations):
             progress(0.9 + 0.1 * done / len(layout.populations), "Estimating the trend")
@@ -225,7 +247,7 @@ class TrendAnalysis:
             detection=fitted.reported,
             detection_over_time=choices,
             warnings=tuple(dict.fromkeys([*found, *notes.series_warnings(whole, each, timed)])),
-            methods=f"{fitted.methods} {notes.methods(design.methods, whole, self.bootstrap)}",
+            methods=paragraph(fitted.methods, notes.methods(design.methods, whole, self.bootstrap)),
         )
 
     @cached_property

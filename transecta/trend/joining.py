@@ -18,7 +18,7 @@ _FIELD = "more_surveys"
 _OPTIONAL = ("bands", "seen", "first_attributes", "second_attributes")
 
 
-def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[str]]:
+def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[Notice]]:
     """One survey in the units of the first, without geometry, and warnings. Equal labels mean the same place."""
     first = surveys[0]
     if len(surveys) == 1:
@@ -61,6 +61,7 @@ def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[str]]:
             Notice(
                 "surveys-differ",
                 f"The surveys give different areas for '{label[differs][0]}'. The first was used at all times.",
+                subject=label[differs],
             )
         )
     if len({one.units for one in surveys}) > 1:
@@ -80,7 +81,7 @@ def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[str]]:
     return replace(joined, cameras=_cameras(surveys), signs=_signs(surveys)), notes
 
 
-def as_one_place(survey: Survey) -> tuple[Survey, list[str]]:
+def as_one_place(survey: Survey) -> tuple[Survey, list[Notice]]:
     """The survey with its strata as visits to one area, and warnings."""
     transects, strata = survey.transects, survey.strata
     visit = strata.label[transects.stratum]
@@ -106,26 +107,33 @@ def as_one_place(survey: Survey) -> tuple[Survey, list[str]]:
 
 def _check_alike(surveys: Sequence[Survey]) -> None:
     if len({one.transect_type for one in surveys}) > 1:
-        raise InputError("Some surveys have lines and others points.", "Use surveys of one kind.", field=_FIELD)
+        raise InputError(
+            "Some surveys have lines and others points.",
+            "Use surveys of one kind.",
+            field=_FIELD,
+            code="reference-unsuited",
+        )
     if len({one.sightings.bands is None for one in surveys if len(one.sightings)}) > 1:
         message = "Some surveys have exact distances and others bands."
-        raise InputError(message, "Upload them all with the same bands.", field=_FIELD)
+        raise InputError(message, "Upload them all with the same bands.", field=_FIELD, code="reference-unsuited")
     if len({one.sightings.seen is None for one in surveys if len(one.sightings)}) > 1:
         message = "Some surveys have two observers and others one."
-        raise InputError(message, "Upload them all in the same way.", field=_FIELD)
+        raise InputError(message, "Upload them all in the same way.", field=_FIELD, code="reference-unsuited")
 
 
 def _cameras(surveys: Sequence[Survey]) -> Cameras | None:
     """The hours that the surveys share, with the times of triggering of all that have them."""
     if len({one.cameras and (one.cameras.hours_per_day, one.cameras.first_hour) for one in surveys}) > 1:
         message = "The surveys are not all of cameras that cover the same hours of the day."
-        raise InputError(message, "Upload them all with the same `cameras.daily_period`.", field=_FIELD)
+        raise InputError(
+            message, "Upload them all with the same `cameras.daily_period`.", field=_FIELD, code="reference-unsuited"
+        )
     first, timed = surveys[0].cameras, [one.cameras.triggers for one in surveys if one.cameras and one.cameras.triggers]
     if first is None or not timed:
         return first
     if len({one.species_column for one in timed}) > 1:
         message = "The surveys' times of triggering do not all name the species in the same column."
-        raise InputError(message, "Give the column one header in all of them.", field=_FIELD)
+        raise InputError(message, "Give the column one header in all of them.", field=_FIELD, code="reference-unsuited")
     parts = {name: _joined([getattr(one, name) for one in timed]) for name in ("hour", "camera", "species")}
     return replace(first, triggers=Triggers(**parts, species_column=timed[0].species_column))
 
@@ -135,7 +143,12 @@ def _signs(surveys: Sequence[Survey]) -> MarkedSigns | None:
     marked = [one.signs for one in surveys if one.signs]
     if len({(one.age.tobytes(), one.present.tobytes()) for one in marked}) > 1:
         remedy = "Upload them without `signs`, and give each time's mean life as a multiplier with a `where`."
-        raise InputError("The surveys have different marked signs, but a trend takes one decay.", remedy, field=_FIELD)
+        raise InputError(
+            "The surveys have different marked signs, but a trend takes one decay.",
+            remedy,
+            field=_FIELD,
+            code="reference-unsuited",
+        )
     return marked[0] if marked else None
 
 

@@ -17,6 +17,8 @@ from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.trend.series import SeriesFit
 from transecta.trend.times import TimedSurvey
+from transecta.trend.variation import visits_made
+from transecta.wording import listed
 
 _MAX_CHANGES = 100_000
 
@@ -57,13 +59,14 @@ class Layout:
         series = len(survey.strata) + (len(survey.strata) > 1)
         if (pairs := series * sum(math.comb(len(one), 2) for one in populations.values())) > _MAX_CHANGES:
             message = f"That makes {pairs:,} changes between two times, and the limit is {_MAX_CHANGES:,}."
-            raise InputError(message, "Use fewer times, strata or values of `by`.", field="by")
+            raise InputError(message, "Use fewer times, strata or values of `by`.", field="by", code="past-limit")
         if layout.extent("") is None:
             raise InputError(
                 "No stratum was surveyed at every time, and no two times have all the strata, so their totals cannot "
                 "be compared.",
                 "Give a place the same stratum label at every time, or leave some times out with a `filter`.",
                 field="time",
+                code="too-few-data",
             )
         return layout
 
@@ -110,33 +113,28 @@ class Layout:
         )
 
     def visits(self, fit: SeriesFit) -> float:
-        """The mean number of visits to one transect at one time of a series. A camera's whole run is one visit."""
-        if self.plan.survey.cameras:
-            return 1.0
+        """The mean number of visits to one transect at one time of a series."""
         transects = self.plan.survey.transects
         inside = fit.strata[transects.stratum]
         made = sum(transects.visits[self.subsets[at].transects & inside].sum() for at in fit.subsets)
-        return float(made / fit.totals.summed(fit.joint.transects).sum())
+        return visits_made(self.plan.survey, made, fit.totals.summed(fit.joint.transects).sum())
 
     def warnings(self) -> Iterator[Notice]:
         """Where a total leaves out strata or times."""
         for name, subsets in self.populations.items():
-            extent, surveyed, whose = self.extent(name), self.surveyed(name), f" for '{name}'" * bool(name)
+            extent, surveyed, whose = self.extent(name), self.surveyed(name), f" for '{name}'" if name else ""
             if extent is None:
                 yield Notice(
                     "few-times",
                     f"There is no trend{whose}, because it has no two times with effort in the same strata.",
+                    subject=name or None,
                 )
             elif name and np.array_equal(surveyed, self.surveyed("")):
                 continue
             elif len(left := self.plan.survey.strata.label[surveyed.any(axis=0) & ~extent[1]]):
-                listed = ", ".join(f"'{label}'" for label in left[:8]) + " and others" * (len(left) > 8)
-                yield Notice(
-                    "stratum-unsurveyed",
-                    f"The totals{whose} leave out {listed} at all times, for lack of effort there at some.",
-                )
+                text = f"The totals{whose} leave out {listed(left)} at all times, for lack of effort there at some."
+                yield Notice("stratum-unsurveyed", text, subject=left).about("", name or None)
             elif not extent[0].all():
-                listed = ", ".join(self.timed.labels[at] for at, ok in zip(subsets, extent[0], strict=True) if not ok)
-                yield Notice(
-                    "stratum-unsurveyed", f"The totals{whose} leave out {listed}, when not every stratum was surveyed."
-                )
+                lost = [self.timed.labels[at] for at, ok in zip(subsets, extent[0], strict=True) if not ok]
+                text = f"The totals{whose} leave out {', '.join(lost)}, when not every stratum was surveyed."
+                yield Notice("stratum-unsurveyed", text, subject=lost).about("", name or None)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.abundance.settings import Bootstrap
+from transecta.citations import Methods, paragraph
 from transecta.notices import Notice
 from transecta.resampling import BootstrapReplicates
 from transecta.trend.results import Series, StratifiedSeries
@@ -19,12 +20,10 @@ def series_warnings(
 ) -> Iterator[Notice]:
     """Where the series are too short or too sparse to say much."""
     if len(whole.times) == 2:
-        yield (
-            Notice(
-                "few-times",
-                "With two times, the interval of the rate holds the error of the surveys alone. It shows whether "
-                "density differed between them, and not whether that will last.",
-            )
+        yield Notice(
+            "few-times",
+            "With two times, the interval of the rate holds the error of the surveys alone. It shows whether "
+            "density differed between them, and not whether that will last.",
         )
     elif len(whole.times) < 5:
         yield Notice(
@@ -32,23 +31,21 @@ def series_warnings(
             f"With only {len(whole.times)} times, good and bad years are poorly known, so the rate is uncertain.",
         )
     if empty := [one.time for one in whole.times if not one.n]:
-        yield (
-            Notice(
-                "time-without-sightings",
-                f"Nothing was seen in {', '.join(empty)}. The density is 0 there, with an upper limit for animals "
-                "that are scattered at random. In the rate, such a time counts as half a sighting.",
-            )
+        yield Notice(
+            "time-without-sightings",
+            f"Nothing was seen in {', '.join(empty)}. The density is 0 there, with an upper limit for animals "
+            "that are scattered at random. In the rate, such a time counts as half a sighting.",
+            subject=empty,
         )
     each: dict[str, Series] = {"the whole survey": whole} | {f"'{h}'": one for h, one in whole.by_stratum.items()}
     for name, series in by.items():
         each |= {f"'{name}'": series} | {f"'{name}' in '{h}'": one for h, one in series.by_stratum.items()}
     if sparse := [name for name, series in each.items() if min(one.n for one in series.times) < _FEW_SIGHTINGS]:
-        yield (
-            Notice(
-                "level-few-sightings",
-                f"Some times have fewer than {_FEW_SIGHTINGS} sightings for {', '.join(sparse[:8])}"
-                f"{' and others' * (len(sparse) > 8)}. Such intervals are rough, and a steep decline is understated.",
-            )
+        yield Notice(
+            "level-few-sightings",
+            f"Some times have fewer than {_FEW_SIGHTINGS} sightings for {', '.join(sparse[:8])}"
+            f"{' and others' if len(sparse) > 8 else ''}. Such intervals are rough, and a steep decline is "
+            "understated.",
         )
     if by:
         yield Notice(
@@ -60,44 +57,47 @@ def series_warnings(
 def bootstrap_warnings(resampled: BootstrapReplicates) -> Iterator[Notice]:
     """Where resamples were lost."""
     if resampled.failed > 0.01 * len(resampled.values):
-        yield (
-            Notice(
-                "resamples-failed",
-                f"No detection function could be fitted in {resampled.failed} resamples. They were left out, so the "
-                "intervals may be too narrow.",
-            )
+        yield Notice(
+            "resamples-failed",
+            f"No detection function could be fitted in {resampled.failed} resamples. They were left out, so the "
+            "intervals may be too narrow.",
         )
 
 
-def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> str:
+def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> Methods:
     """What was done after detection was fitted. `design` describes the estimate at one time."""
     parts = [design, f"Density was estimated in this way at each of {len(whole.times)} times."]
     if bootstrap:
         parts.append(
-            f"The variances and covariances were then replaced by those of {bootstrap.replicates:,} resamples of the "
-            f"transects, each with all its visits (seed {bootstrap.seed})."
+            Methods(
+                f"The variances and covariances were then replaced by those of {bootstrap.replicates:,} resamples of "
+                f"the transects, each with all its visits (seed {bootstrap.seed}).",
+                "efron-1993",
+            )
         )
     else:
         parts.append("The times covary through detection, any multipliers, and the transects that were revisited.")
     if len(whole.times) > 2:
         parts.append(
-            "The rate comes from generalised least squares of log density on time, with a variance between good and "
-            "bad years by restricted maximum likelihood. Its interval follows the scatter about the line (Knapp and "
-            "Hartung 2003), and is never narrower than the normal interval from the sampling error alone."
+            Methods(
+                "The rate comes from generalised least squares of log density on time, with a variance between good "
+                "and bad years by restricted maximum likelihood. Its interval follows the scatter about the line "
+                "(Knapp and Hartung 2003), and is never narrower than the normal interval from the sampling error "
+                "alone.",
+                "knapp-2003",
+            )
         )
     if whole.times[0].index:
         parts.append("The index is a cubic smoothing spline through the log densities.")
-    return " ".join(parts)
+    return paragraph(*parts)
 
 
 def _other_transects(timed: TimedSurvey) -> Iterator[Notice]:
     walked = pd.crosstab(timed.time, timed.survey.transects.unit).to_numpy() > 0
     if not walked.all() and np.any(walked.sum(axis=0) > 1):
-        yield (
-            Notice(
-                "time-partly-surveyed",
-                f"Of the {walked.shape[1]} transects, {walked.all(axis=0).sum()} were surveyed at every time. The "
-                "trend is sound if each time's transects represent the area, but not if poor ones were dropped or "
-                "rich ones added.",
-            )
+        yield Notice(
+            "time-partly-surveyed",
+            f"Of the {walked.shape[1]} transects, {walked.all(axis=0).sum()} were surveyed at every time. The "
+            "trend is sound if each time's transects represent the area, but not if poor ones were dropped or "
+            "rich ones added.",
         )

@@ -18,7 +18,8 @@ from transecta.detection.dispatch import fit_survey
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
-from transecta.filters import Condition, filter_sightings
+from transecta.filters import Condition, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
 from transecta.trend.power_notes import pilot_warnings, power_conclusions, power_methods, power_warnings
@@ -26,7 +27,7 @@ from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Pow
 from transecta.trend.regression import SlopeError
 from transecta.trend.results import Variation
 from transecta.trend.times import YEAR
-from transecta.trend.variation import count_variation
+from transecta.trend.variation import count_variation, visits_made
 
 _MOST_SURVEYS = 100
 _SCATTER, _SAMPLING = (np.arange(48)[:, None] + 0.5) / 48, (np.arange(12) + 0.5) / 12
@@ -77,9 +78,11 @@ def estimate_power(
     """
     check_confidence_level(confidence_level)
     programme, level = programme or Programme(), confidence_level
-    notes: list[str] = []
+    notes: list[Notice] = []
     if isinstance(pilot, Survey):
+        of_filter = filter_warnings(pilot, filter)
         pilot, notes = pilot_variation(filter_sightings(pilot, filter), detection)
+        notes += of_filter
     known = pilot.year_cv if programme.year_cv is None else programme.year_cv
     variation = replace(pilot, year_cv=USUAL_YEAR_CV if known is None else known)
     now, visits = max(round(pilot.transects), 2), max(round(pilot.visits), 1)
@@ -117,18 +120,20 @@ def estimate_power(
     )
 
 
-def pilot_variation(survey: Survey, detection: Detection | None) -> tuple[Variation, list[str]]:
+def pilot_variation(survey: Survey, detection: Detection | None) -> tuple[Variation, list[Notice]]:
     """How the counts of one survey vary, and the warnings about its detection function."""
     check_pilot(survey)
     fitted = fit_survey(survey, detection)
     if not len(fitted.survey.sightings):
-        raise InputError("The pilot survey has no sightings within the truncation distance.", field="survey")
+        raise InputError(
+            "The pilot survey has no sightings within the truncation distance.", field="survey", code="too-few-data"
+        )
     sized = not np.isnan(fitted.survey.sightings.size).any()
     plan = EstimationPlan.of(fitted.survey, Estimation(group_size="observed" if sized else "mean"))
     joint = JointDensities.of(plan, fitted.correction, plan.subsets)
     totals = Totals.of(joint, [([0], joint.covered[0] > 0)], 0.95)
-    visits = 1.0 if survey.cameras else float(survey.transects.visits.sum() / survey.transects.count)
-    notes = [*pilot_warnings(survey), *(f"In the pilot survey: {warning}" for warning in fitted.warnings)]
+    visits = visits_made(survey, survey.transects.visits.sum(), survey.transects.count)
+    notes = [*pilot_warnings(survey), *(warning.about("In the pilot survey: ") for warning in fitted.warnings)]
     return count_variation(totals, np.zeros(1), visits, None), notes
 
 
@@ -136,7 +141,9 @@ def check_pilot(survey: Survey) -> None:
     """Refuse a survey that says nothing about how counts vary."""
     survey.require_effort()
     if survey.transects.count < 2 or not len(survey.sightings):
-        raise InputError("A pilot survey needs two or more transects, and some sightings.", field="survey")
+        raise InputError(
+            "A pilot survey needs two or more transects, and some sightings.", field="survey", code="too-few-data"
+        )
     labels = pd.Series([] if survey.transects.visit is None else survey.transects.visit, dtype="str").drop_duplicates()
     years = labels.str.extract(f"({YEAR.pattern})")[0].astype(float)
     # Dates in two successive years may belong to one winter.
@@ -145,6 +152,7 @@ def check_pilot(survey: Survey) -> None:
             f"The pilot survey holds the years {years.min():g} to {years.max():g}, which would count as visits in one.",
             "Run `trend` on it and start from that result, or choose one year with a `filter`.",
             field="survey",
+            code="reference-unsuited",
         )
 
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from transecta.citations import Methods
 from transecta.dates import names_a_visit
 from transecta.notices import Notice
 from transecta.survey import Survey
@@ -39,52 +40,42 @@ def power_conclusions(
 def pilot_warnings(survey: Survey) -> Iterator[Notice]:
     """Where the transects or visits of a pilot survey may not be what the planner takes them for."""
     if survey.cameras:
-        yield (
-            Notice(
-                "pilot-limited",
-                "A transect here is a camera, and one visit is as long as the pilot's cameras ran on average. The gain "
-                "from running them longer is understated, because the snapshots of one animal are not independent.",
-            )
+        yield Notice(
+            "pilot-limited",
+            "A transect here is a camera, and one visit is as long as the pilot's cameras ran on average. The gain "
+            "from running them longer is understated, because the snapshots of one animal are not independent.",
         )
     labels, area = pd.Series(survey.transects.label[survey.transects.first_rows]), survey.strata.area
     alike = np.isnan(area).all() or np.allclose(area, area[0]) or names_a_visit(survey.columns.get("stratum", ""))
     if alike and labels.duplicated(keep=False).mean() > 0.5:
-        yield (
-            Notice(
-                "pilot-strata-may-be-repeats",
-                f"The pilot's strata list the same {labels.nunique():,} transects, which were counted as "
-                f"{len(labels):,} different ones in one year. If the strata are repeat surveys, these figures are "
-                "wrong: run `trend` with `time` set to 'stratum', and start from that result.",
-            )
+        yield Notice(
+            "pilot-strata-may-be-repeats",
+            f"The pilot's strata list the same {labels.nunique():,} transects, which were counted as "
+            f"{len(labels):,} different ones in one year. If the strata are repeat surveys, these figures are "
+            "wrong: run `trend` with `time` set to 'stratum', and start from that result.",
         )
 
 
 def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[Notice]:
     """Where the pilot leaves the power in doubt."""
     if programme.year_cv is None and pilot.year_cv is None:
-        yield (
-            Notice(
-                "year-variation-uncertain",
-                "The pilot has too few years to show how much good and bad years differ, so a CV of "
-                f"{USUAL_YEAR_CV:g} was assumed. Power depends strongly on it: set `year_cv` from longer studies of "
-                "similar populations.",
-            )
+        yield Notice(
+            "year-variation-uncertain",
+            "The pilot has too few years to show how much good and bad years differ, so a CV of "
+            f"{USUAL_YEAR_CV:g} was assumed. Power depends strongly on it: set `year_cv` from longer studies of "
+            "similar populations.",
         )
     elif programme.year_cv is None and pilot.times and pilot.times < 15:
-        yield (
-            Notice(
-                "year-variation-uncertain",
-                f"The CV between good and bad years, {pilot.year_cv:.2g}, comes from only {pilot.times} times and may "
-                "well be too low. Power depends strongly on it, so try a larger `year_cv` too.",
-            )
+        yield Notice(
+            "year-variation-uncertain",
+            f"The CV between good and bad years, {pilot.year_cv:.2g}, comes from only {pilot.times} times and may "
+            "well be too low. Power depends strongly on it, so try a larger `year_cv` too.",
         )
     if pilot.times == 1 and programme.same_transects:
-        yield (
-            Notice(
-                "pilot-limited",
-                "One survey cannot show whether the same transects are rich every year, so they were taken to differ "
-                "anew each year. If they keep their differences, the power is higher.",
-            )
+        yield Notice(
+            "pilot-limited",
+            "One survey cannot show whether the same transects are rich every year, so they were taken to differ "
+            "anew each year. If they keep their differences, the power is higher.",
         )
     if pilot.times and pilot.transects < 10:
         yield Notice(
@@ -97,15 +88,16 @@ def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effor
         )
 
 
-def power_methods(variation: Variation, programme: Programme, level: float) -> str:
+def power_methods(variation: Variation, programme: Programme, level: float) -> Methods:
     """What was assumed and computed."""
-    return (
+    return Methods(
         f"Power is the chance that the whole {100 * level:g}% interval of the rate in `trend` lies below 1, when "
         f"density falls steadily from the pilot's mean, on {'the same' if programme.same_transects else 'new'} "
         f"transects like the pilot's. Counts were taken to vary with a CV of {variation.visit_cv:.3g} by chance on one "
         f"visit, {variation.transect_cv:.3g} between transects in a lasting way, {variation.transect_year_cv:.3g} "
         f"between transects anew each year, and {variation.year_cv:.3g} between good and bad years, which are "
-        "independent of each other. The chance was found by numerical integration over the estimated errors."
+        "independent of each other. The chance was found by numerical integration over the estimated errors.",
+        "gerrodette-1987",
     )
 
 

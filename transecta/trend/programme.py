@@ -5,6 +5,7 @@ from typing import Annotated
 
 from annotated_types import Interval, Len
 
+from transecta.citations import Methods
 from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.trend.results import Variation
@@ -40,12 +41,16 @@ class Programme:
             if (values := getattr(self, name)) is not None:
                 object.__setattr__(self, name, tuple(sorted(set(values))))
         if not 0 < self.wanted_power < 1:
-            raise InputError("`wanted_power` must lie between 0 and 1.", field="wanted_power")
+            raise InputError("`wanted_power` must lie between 0 and 1.", field="wanted_power", code="setting-invalid")
         if min(self.transects or (2,)) < 2 or min(self.visits or (1,)) < 1 or self.every < 1:
-            raise InputError("A programme needs two or more transects, and at least one visit to each.")
+            raise InputError(
+                "A programme needs two or more transects, and at least one visit to each.", code="setting-invalid"
+            )
         if self.lengths[0] <= 2 * self.every:
             message = "Fewer than three surveys cannot tell a decline from a bad year."
-            raise InputError(message, f"Give `years` of {2 * self.every + 1} or more.", field="years")
+            raise InputError(
+                message, f"Give `years` of {2 * self.every + 1} or more.", field="years", code="setting-invalid"
+            )
 
     @property
     def lengths(self) -> tuple[int, ...]:
@@ -90,5 +95,5 @@ class Power:
     """The power that was asked for."""
     warnings: tuple[Notice, ...]
     """What should be known before relying on it."""
-    methods: str
+    methods: Methods
     """A few sentences on how it was found."""

@@ -15,6 +15,7 @@ from scipy.optimize import brentq
 from scipy.special import chdtri, ndtr, ndtri, stdtr, stdtrit
 
 from transecta.arrays import Floats
+from transecta.estimates import satterthwaite
 
 _TINY = 1e-10
 
@@ -33,9 +34,9 @@ class SlopeError:
     def of(cls, scatter: ArrayLike, df: float, sampling: ArrayLike, expected: ArrayLike, sampling_df: float) -> Self:
         """`expected` is the part of the sampling variance that shows in the scatter."""
         scatter, hidden = np.asarray(scatter), np.maximum(np.subtract(sampling, expected), 0.0)
-        variance = np.maximum(scatter + hidden, 1e-30)
-        joint = 1 / np.maximum((scatter / variance) ** 2 / df + (hidden / variance) ** 2 / sampling_df, _TINY)
-        return cls(variance, joint, np.asarray(sampling))
+        parts = np.stack(np.broadcast_arrays(scatter, hidden), axis=-1)
+        joint = np.minimum(satterthwaite(parts, [df, sampling_df], axis=-1), 1 / _TINY)
+        return cls(np.maximum(scatter + hidden, 1e-30), joint, np.asarray(sampling))
 
     @property
     def se(self) -> float:

@@ -24,7 +24,9 @@ class Decline:
 
     def __post_init__(self) -> None:
         if not (0 < self.percent < 100 and self.years > 0):
-            raise InputError("A decline needs a `percent` between 0 and 100, and more than 0 `years`.")
+            raise InputError(
+                "A decline needs a `percent` between 0 and 100, and more than 0 `years`.", code="setting-invalid"
+            )
 
     @property
     def slope(self) -> float:
@@ -58,4 +60,9 @@ class TrendSettings:
         object.__setattr__(self, "survey_times", tuple(self.survey_times))
         require_one_of(self.detection_over_time, get_args(DetectionOverTime), "detection_over_time")
         if self.survey_times and (self.time or self.time_values):
-            raise InputError("`survey_times` cannot be combined with `time`.", "Give one.", field="survey_times")
+            raise InputError(
+                "`survey_times` cannot be combined with `time`.",
+                "Give one.",
+                field="survey_times",
+                code="settings-conflict",
+            )

@@ -13,11 +13,12 @@ from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import as_dates, cell_readings, date_readings, header_words
 from transecta.errors import InputError
 from transecta.filters import Condition, divides_transects, filter_sightings, filter_warnings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import labels, source_header, unused_name
 from transecta.trend.joining import as_one_place, join_surveys
 from transecta.trend.settings import MAX_TIMES, TrendSettings
+from transecta.wording import listed
 
 YEAR = re.compile(r"(?<!\d)(?:1[7-9]|2[01])\d\d(?!\d)")
 _MONTH = re.compile(r"(\d{4})[-/](0?[1-9]|1[0-2])")
@@ -94,26 +95,22 @@ class TimedSurvey:
         survey, steps = self.unfiltered, np.diff(self.values)
         yearly = self.unit == "year" and steps.min() == 1 and (steps % 1 == 0).all()
         if yearly and steps.max() > 1 and len(self.labels) == survey.transect_column(self.label_column).nunique():
-            missing = np.setdiff1d(np.arange(self.values[0], self.values[-1]), self.values)
-            yield (
-                Notice(
-                    "time-partly-surveyed",
-                    f"There is no effort in {', '.join(f'{year:g}' for year in missing[:8])}"
-                    f"{' and later years' * (len(missing) > 8)}. If a survey was made then and nothing was seen, add "
-                    "its transects with empty distances: such a year is data.",
-                )
+            missing = np.setdiff1d(np.arange(self.values[0], self.values[-1]), self.values).astype(int).tolist()
+            yield Notice(
+                "time-partly-surveyed",
+                f"There is no effort in {listed(missing)}. If a survey was made then and nothing was seen, add "
+                "its transects with empty distances: such a year is data.",
+                subject=missing,
             )
         time = pd.factorize(survey.transect_column(self.label_column))[0]
         made, times = len(np.unique(time * len(time) + survey.transects.unit)), time.max() + 1
         all_saw = len(np.unique(survey.sightings.transect)) == len(survey.transects)
         if all_saw and survey.transects.count < made < survey.transects.count * times:
-            yield (
-                Notice(
-                    "time-partly-surveyed",
-                    "Some transects are missing at some times, and every visit that is listed has a sighting. If "
-                    "visits without sightings were left out of the file, a decline is hidden: add them with empty "
-                    "distances.",
-                )
+            yield Notice(
+                "time-partly-surveyed",
+                "Some transects are missing at some times, and every visit that is listed has a sighting. If "
+                "visits without sightings were left out of the file, a decline is hidden: add them with empty "
+                "distances.",
             )
 
 
@@ -122,20 +119,24 @@ def _time_column(survey: Survey, surveys: Sequence[Survey], settings: TrendSetti
     if settings.survey_times:
         if len(settings.survey_times) != len(surveys):
             message = f"There are {len(surveys)} surveys and {len(settings.survey_times)} times."
-            raise InputError(message, "Give one time for each survey.", field="survey_times")
+            raise InputError(message, "Give one time for each survey.", field="survey_times", code="settings-conflict")
         return pd.Series(np.repeat(np.array(settings.survey_times, float), [len(one.transects) for one in surveys]))
     if name is None:
         remedy = "Name the column of years in `time`, or give the year of each upload in `survey_times`."
-        raise InputError("A trend needs to know when each visit was made.", remedy, field="time")
+        raise InputError(
+            "A trend needs to know when each visit was made.", remedy, field="time", code="setting-missing"
+        )
     if source_header(survey.sightings.attributes.columns, name) and not divides_transects(survey, name):
         _refuse_time_of_sightings(survey, name)
     try:
         column = survey.transect_column(name)
     except InputError as error:
-        raise InputError.of(replace(one, field="time") for one in error.problems) from None
+        raise error.about(field="time") from None
     if (blank := column.isna().to_numpy()).any():
         message = f"{blank.sum()} rows of the effort have no time, first here."
-        raise InputError(message, "Fill it in.", row=column.index[blank.argmax()], column=name, field="time")
+        raise InputError(
+            message, "Fill it in.", row=column.index[blank.argmax()], column=name, field="time", code="value-missing"
+        )
     return column
 
 
@@ -148,28 +149,38 @@ def _refuse_time_of_sightings(survey: Survey, name: str) -> None:
             f"The sightings have a '{name}', but the effort was not recorded by it, so its times have no effort.",
             "Upload the survey with `columns.visit`, and a row for every visit, those without sightings too.",
             field="time",
+            code="column-unsuited",
         ) from None
 
 
-def _numbers(column: pd.Series, text: list[str], settings: TrendSettings) -> tuple[Floats, bool, list[str]]:
+def _numbers(column: pd.Series, text: list[str], settings: TrendSettings) -> tuple[Floats, bool, list[Notice]]:
     """Each distinct value as a number, whether those are years, and doubts about that reading."""
     name, given = settings.time, settings.time_values
     if given is not None:
         if unknown := [one for one in text if one not in given]:
-            raise InputError(f"The time '{unknown[0]}' is not listed.", "Give every value.", field="time_values")
+            raise InputError(
+                f"The time '{unknown[0]}' is not listed.",
+                "Give every value.",
+                field="time_values",
+                code="setting-missing",
+            )
         if unused := [one for one in given if one not in text]:
             remedy = f"Add its transects, or leave it out. The times are: {', '.join(text[:30])}."
-            raise InputError(f"There is no effort at the time '{unused[0]}'.", remedy, field="time_values")
+            raise InputError(
+                f"There is no effort at the time '{unused[0]}'.", remedy, field="time_values", code="label-unknown"
+            )
         return np.array([given[one] for one in text], float), True, []
     if all(date_readings(one) or cell_readings(one, str(column.name)) for one in text):
         days = as_dates(column.drop_duplicates())
         year = days.astype("datetime64[Y]")
         values = 1970 + year.astype(float) + (days - year).astype(float) / 365.25
-        doubt = (
+        doubt = Notice(
+            "times-read",
             f"Each date is a time of its own, so seasons count as good and bad years. To join the dates of a year, set "
-            f"`time` to 'year({name})'."
+            f"`time` to 'year({name})'.",
+            fix=Fix("Join the dates of each year", {"time": f"year({name})"}),
         )
-        return values, True, [doubt] * (len(np.unique(year)) < len(np.unique(days)))
+        return values, True, [doubt] if len(np.unique(year)) < len(np.unique(days)) else []
     values = pd.to_numeric(pd.Series(text), errors="coerce").to_numpy(float)
     if np.isfinite(values).all():
         are_years = bool(((values > 1700) & (values < 2200)).all())
@@ -181,7 +192,14 @@ def _numbers(column: pd.Series, text: list[str], settings: TrendSettings) -> tup
         return np.array([int(one[1]) + (int(one[2]) - 1) / 12 for one in months if one]), True, []
     odd = text[int(np.argmax(~np.isfinite(values)))]
     row = column.index[int(np.argmax(labels(column) == odd))]
-    raise InputError(f"The time '{odd}' cannot be put in order.", _NAME_THEM, row=row, column=name, field="time")
+    raise InputError(
+        f"The time '{odd}' cannot be put in order.",
+        _NAME_THEM,
+        row=row,
+        column=name,
+        field="time",
+        code="value-unreadable",
+    )
 
 
 def _are_months(text: Sequence[str]) -> bool:
@@ -191,7 +209,7 @@ def _are_months(text: Sequence[str]) -> bool:
     return len(months) == len(text) and not seasons
 
 
-def _codes(values: Floats, name: str | None) -> list[str]:
+def _codes(values: Floats, name: str | None) -> list[Notice]:
     """Numbers that are not years may be codes, such as 792 for July 1992."""
     steps, ordered = np.diff(np.sort(values)), ", ".join(f"{value:.10g}" for value in np.sort(values)[:12])
     if name is None or len(values) < 2 or (np.allclose(steps, steps[0]) and len(values) > 2):
@@ -201,8 +219,9 @@ def _codes(values: Floats, name: str | None) -> list[str]:
     month_last = whole and ((values > 170_000) & (values < 220_000)).all()
     if month_first or month_last:
         message = f"The values of '{name}' ({ordered}) look like codes for months, which cannot be put in order."
-        raise InputError(message, _NAME_THEM, field="time")
-    return [f"The times were taken as the numbers {ordered}. If they are codes, give their years in `time_values`."]
+        raise InputError(message, _NAME_THEM, field="time", code="value-unclear")
+    text = f"The times were taken as the numbers {ordered}. If they are codes, give their years in `time_values`."
+    return [Notice("times-read", text)]
 
 
 def _names_months(settings: TrendSettings, values: Floats) -> bool:
@@ -227,6 +246,7 @@ def _check_effort(surveys: Sequence[Survey], joined: Survey, time: Ints, names: 
             f"The time {names[empty[0]]} has neither effort nor sightings.",
             "Fill in its effort if it was surveyed and nothing was seen. Otherwise remove its rows.",
             field="time",
+            code="value-missing",
         )
 
 
@@ -235,7 +255,7 @@ def _check_count(names: Labels, column: str | None) -> None:
     if len(names) < 2:
         message = f"All of the effort is at one time, {names[0]}, and a trend needs two or more."
         remedy = "Add the surveys of other times. For a single time, use `abundance` or a map without `time`."
-        raise InputError(message, remedy, field=field)
+        raise InputError(message, remedy, field=field, code="too-few-data")
     if len(names) > MAX_TIMES:
         message = f"There are {len(names):,} times, and the limit is {MAX_TIMES}."
-        raise InputError(message, f"Join them into years, as with 'year({column})'.", field=field)
+        raise InputError(message, f"Join them into years, as with 'year({column})'.", field=field, code="past-limit")

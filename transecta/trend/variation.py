@@ -6,8 +6,14 @@ import numpy as np
 
 from transecta.abundance.contrasts import Totals
 from transecta.arrays import Floats
+from transecta.survey import Survey
 from transecta.trend.regression import own_variances
 from transecta.trend.results import Variation
+
+
+def visits_made(survey: Survey, visits: float, transects: float) -> float:
+    """The mean number of visits to one transect. A camera's whole run is one visit."""
+    return 1.0 if survey.cameras else float(visits / transects)
 
 
 def count_variation(totals: Totals, time: Floats, visits: float, year_variance: float | None) -> Variation:

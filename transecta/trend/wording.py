@@ -31,7 +31,7 @@ def conclusion(series: Series, threshold: Decline, unit: str, level: float, show
     if series.threshold:
         period = f"{threshold.years:g} {unit.replace('unit', 'units').replace('year', 'years')}"
         period = f"one {unit}" if threshold.years == 1 else period
-        longer = ", which is longer than the series," * (threshold.years > last.value - first.value)
+        longer = ", which is longer than the series," if threshold.years > last.value - first.value else ""
         sure = _confidence(series.threshold.confidence)
         named, needed = f"{threshold.percent:g}% in {period}", (50 + 50 * level, 50 - 50 * level)
         parts.append(_VERDICTS[series.threshold.verdict].format(named, sure, *needed))

@@ -1,7 +1,7 @@
 """The one way in which a process shares its bootstrap among workers."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Protocol
 
 from transecta.abundance.settings import Bootstrap
 from transecta.progress import Progress, within
@@ -28,3 +28,26 @@ def bootstrap_split(
         return ready.run(pieces(inputs, context)[piece], within(context.progress, 0.3, 1))
 
     return Split(count=lambda inputs, context: len(pieces(inputs, context)[:-1]), run=run)
+
+
+class ResampledAnalysis(Protocol):
+    """An analysis of the library that knows its own bootstrap."""
+
+    @property
+    def bootstrap(self) -> Bootstrap | None:
+        """The settings, where there is one."""
+
+    def piece_size(self) -> int:
+        """How many resamples take about a second."""
+
+    def resampling(self, progress: Progress) -> Resampling:
+        """The bootstrap, ready to run."""
+
+
+def analysis_split(analysis: Callable[[InputsT, Context], ResampledAnalysis]) -> Split[InputsT]:
+    """The split of a process whose inputs make such an analysis."""
+    return bootstrap_split(
+        lambda inputs, context: analysis(inputs, context).piece_size(),
+        lambda inputs, context, progress: analysis(inputs, context).resampling(progress),
+        lambda inputs, context: analysis(inputs, context).bootstrap,
+    )

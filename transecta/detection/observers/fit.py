@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from transecta.arrays import Floats
+from transecta.citations import Methods, paragraph
 from transecta.detection import summary as reported
 from transecta.detection.correction import Correction
 from transecta.detection.diagnostics import choice_warnings, curve_warnings, lost_warnings
@@ -27,6 +28,7 @@ from transecta.detection.settings import Candidate, Criterion, Detection, Indepe
 from transecta.detection.summary import DetectionSummary
 from transecta.detection.truncation import gof_cutpoints
 from transecta.errors import AnalysisError
+from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.ranking import rank
 from transecta.resampling import Resamples
@@ -138,7 +140,7 @@ class ObserverFit(DetectionFit):
         )
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known before relying on it."""
         model, distance = self.model, self.survey.sightings.distance / self.survey.units.distance_metres
         found = list(choice_warnings(self.detection, self.summary, self._rivals))
@@ -148,9 +150,9 @@ class ObserverFit(DetectionFit):
         return (*found, *self.records.warnings, *lost_warnings(self.n_without_distance))
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on what was fitted and chosen."""
-        return f"{super().methods} {observer_methods(self.summary)}"
+        return paragraph(super().methods, observer_methods(self.summary), cites=["laake-2004"])
 
     @cached_property
     def _plain(self) -> DetectionFit:
@@ -265,7 +267,10 @@ def fit_observers(
     ]
     if all(model.failure for model in models):
         reasons = " ".join(f"{model.name}: {model.failure}" for model in models[:5])
-        raise AnalysisError(f"No model could be fitted to the two observers' {n} groups. {reasons} Try a simpler one.")
+        raise AnalysisError(
+            f"No model could be fitted to the two observers' {n} groups. {reasons} Try a simpler one.",
+            code="not-estimable",
+        )
     criterion, overdispersion = detection.criterion, curves.overdispersion
     order = rank([math.inf if one.failure else one.joint.score(criterion, overdispersion)[0] for one in models])
     kept = records.counted.copy()

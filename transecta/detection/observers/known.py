@@ -41,9 +41,9 @@ class TrueObservers:
     def __post_init__(self) -> None:
         if self.configuration not in get_args(Observers):
             remedy = f"Use one of {', '.join(get_args(Observers))}."
-            raise InputError(f"'{self.configuration}' is not a known configuration.", remedy)
+            raise InputError(f"'{self.configuration}' is not a known configuration.", remedy, code="setting-invalid")
         if not (0 < self.g0 <= 1 and (self.second_g0 is None or 0 < self.second_g0 <= 1)):
-            raise InputError("`g0` and `second_g0` are chances, above 0 and up to 1.")
+            raise InputError("`g0` and `second_g0` are chances, above 0 and up to 1.", code="setting-invalid")
 
     def chances(self, truth: TrueDetection, distance: Floats, size: Floats | None, visibility: Floats) -> Floats:
         """Each observer's chance, along a further, last axis. The arrays are broadcast together."""

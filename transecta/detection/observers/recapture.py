@@ -80,6 +80,7 @@ class RecaptureData:
                 f"`observer` cannot be a recapture term of a {sighted.observers} survey, where {reason}.",
                 "Leave it out.",
                 field="detection.candidates",
+                code="settings-conflict",
             )
         data = cls(sighted=sighted, coding=coding, values=values, size=n, design=_paired(design, n, sides))
         try:
@@ -89,6 +90,7 @@ class RecaptureData:
                 f"The recapture terms '{' + '.join(terms)}' are undefined at distance 0, where g(0) is needed.",
                 "Use terms such as `distance`, `I(distance**2)` or `spline(distance, 3)`.",
                 field="detection.candidates",
+                code="formula-invalid",
             ) from None
         return data
 

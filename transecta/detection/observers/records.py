@@ -40,12 +40,18 @@ class ObserverRecords:
     def of(cls, survey: Survey, detection: Detection) -> Self:
         """Raises an `InputError` where the survey or the terms do not suit `detection.observers`."""
         if detection.observers is None:
-            raise InputError("`observers` is not set.", "Use 'independent', 'trial' or 'removal'.", field=_FIELD)
+            raise InputError(
+                "`observers` is not set.",
+                "Use 'independent', 'trial' or 'removal'.",
+                field=_FIELD,
+                code="setting-missing",
+            )
         if survey.sightings.seen is None or survey.observers is None:
             raise InputError(
                 f"The survey '{survey.name}' does not say which of two observers saw each group.",
                 "Upload it with `columns.observer` and `columns.detected`, or `columns.detected_1` and `detected_2`.",
                 field=_FIELD,
+                code="setting-unsuited",
             )
         candidates = observer_candidates(detection)
         # Both assumptions are always fitted, to say how much they differ.
@@ -81,7 +87,7 @@ class ObserverRecords:
         return np.flatnonzero(histories.counted(self.sighted.observers, self.sighted.seen))
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Notice]:
         """A trial or removal needs no second row for the first's sightings, but to have only some is doubtful."""
         seen = np.asarray(self.groups.sightings.seen)
         lone = np.isnan(seen[seen[:, 0] == 1, 1])
@@ -107,18 +113,21 @@ class ObserverRecords:
             raise AnalysisError(
                 f"Observer '{name[1]}' found {added} groups that observer '{name[0]}' had missed, and '{name[0]}' saw "
                 f"only {first.sum()}. A removal survey can tell how many both missed only if the first finds more than "
-                "the second adds. Check which observer is the first (`first_observer` of the upload)."
+                "the second adds. Check which observer is the first (`first_observer` of the upload).",
+                code="setting-unsuited",
             )
         if observers != "removal" and not both:
             raise AnalysisError(
                 f"There are no duplicates: none of the {len(first)} groups was seen by both observers, so the share "
                 f"that both missed cannot be estimated. Check that a group has one object label in both its rows. "
-                f"{otherwise}"
+                f"{otherwise}",
+                code="not-estimable",
             )
         if not added and (observers != "independent" or both == len(first)):
             raise AnalysisError(
                 f"There are only duplicates: observer '{name[1]}' saw no group that observer '{name[0]}' missed, so "
-                f"nothing shows how many are missed. Check that the misses were recorded. {otherwise}"
+                f"nothing shows how many are missed. Check that the misses were recorded. {otherwise}",
+                code="not-estimable",
             )
 
 
@@ -133,6 +142,7 @@ def _paired(groups: Survey, name: str) -> tuple[pd.Series, pd.Series]:
             f"'{name}' says how far away a group was, so it cannot be a recapture term beside the distance itself.",
             "Use the term `distance`.",
             field="detection.candidates",
+            code="column-unsuited",
         )
     refuse_who_saw(groups, name)
     files = (groups.columns, groups.transect_columns)
@@ -156,4 +166,5 @@ def _refuse_lone_observer(groups: Survey, detection: Detection) -> None:
             file=groups.file,
             row=groups.sightings.attributes.index[lone.argmax()],
             field=_FIELD,
+            code="value-missing",
         )

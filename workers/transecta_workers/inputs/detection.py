@@ -18,6 +18,7 @@ from transecta.detection.target import Target
 from transecta.detection.unidentified import Unidentified
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings, filter_warnings
+from transecta.notices import Notice
 from transecta.plots.detection import chart_of_each, detection_chart, models_chart, qq_chart
 from transecta.plots.observers import conditional_chart, seen_chart
 from transecta.survey import Survey
@@ -44,7 +45,7 @@ class DetectionInputs(Model):
         """The survey with the sightings that pass the filter."""
         return filter_sightings(context.survey(self.survey), self.filter)
 
-    def filter_warnings(self, context: Context) -> list[str]:
+    def filter_warnings(self, context: Context) -> list[Notice]:
         """What should be known about the filter."""
         return filter_warnings(context.survey(self.survey), self.filter)
 

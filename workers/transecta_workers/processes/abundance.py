@@ -1,36 +1,29 @@
 """Density and abundance by conventional and multiple-covariate distance sampling."""
 
-from dataclasses import replace
 from typing import Annotated
 
 from annotated_types import MaxLen
 
-from transecta.abundance import BeforeAfter, Bootstrap, Estimation, tables
+from transecta.abundance import BeforeAfter, Bootstrap, tables
 from transecta.abundance.activity import Activity
-from transecta.abundance.analysis import abundance_from, with_comparisons
-from transecta.abundance.bootstrap import check_bootstrap, default_bootstrap, density_resampling, piece_size
+from transecta.abundance.analysis import AbundanceAnalysis
 from transecta.abundance.decay import Decay
-from transecta.abundance.differences import Difference, check_comparisons, differences_table
+from transecta.abundance.differences import Difference, differences_table
 from transecta.abundance.impact import Impact
-from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
-from transecta.abundance.size_bias import check_size_treatment
-from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, check_scan, scan_table, scan_truncation
+from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, scan_table
 from transecta.detection import DetectionSummaries, DetectionSummary
-from transecta.detection.dispatch import fit_survey
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import ColumnName
-from transecta.detection.target import detection_probabilities
+from transecta.detection.target import Target, detection_probabilities
 from transecta.estimates import estimates_table
 from transecta.notices import Notice
 from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_chart
 from transecta.plots.multipliers import activity_chart, decay_chart
-from transecta.progress import Progress, within
-from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
-from transecta_workers.resampling import bootstrap_split
+from transecta_workers.resampling import analysis_split
 
 
 class AbundanceInputs(EstimationInputs, TargetInputs):
@@ -77,53 +70,27 @@ class AbundanceSummary(Summary):
     """The estimates at other truncation distances, if they were asked for."""
 
 
-def _check(inputs: AbundanceInputs, context: Context) -> None:
-    survey = inputs.checked_target(context, inputs.estimation).counted(inputs.check_detection(context))[0]
-    asked = inputs.bootstrap or inputs.truncation_scan or inputs.differences or inputs.before_after
-    if not survey.has_effort and not asked and inputs.estimation == Estimation():
-        return
-    plan = EstimationPlan.of(survey, inputs.estimation)
-    check_size_treatment(plan.survey, inputs.detection, inputs.estimation)
-    check_comparisons(plan, inputs.differences, inputs.before_after)
-    if bootstrap := _bootstrap(inputs, context):
-        check_bootstrap(plan, bootstrap)
-    if inputs.truncation_scan:
-        check_scan(inputs.detection, inputs.truncation_scan)
-
-
-def _bootstrap(inputs: AbundanceInputs, context: Context) -> Bootstrap | None:
-    return default_bootstrap(context.survey(inputs.survey), inputs.bootstrap)
-
-
-def _fit(inputs: AbundanceInputs, context: Context, progress: Progress) -> FittedDetection:
-    survey = inputs.filtered_survey(context)
-    fitted = fit_survey(survey, inputs.detection, confidence_level=inputs.confidence_level, progress=progress)
-    return inputs.checked_target(context, inputs.estimation).of(fitted)
-
-
-def _piece_size(inputs: AbundanceInputs, context: Context) -> int:
-    bootstrap = _bootstrap(inputs, context)
-    assert bootstrap
-    return piece_size(inputs.filtered_survey(context), inputs.detection, inputs.estimation, bootstrap)
-
-
-def _resampling(inputs: AbundanceInputs, context: Context, progress: Progress) -> Resampling:
-    bootstrap = _bootstrap(inputs, context)
-    assert bootstrap
-    return density_resampling(_fit(inputs, context, progress), inputs.estimation, bootstrap)
+def _analysis(inputs: AbundanceInputs, context: Context) -> AbundanceAnalysis:
+    return AbundanceAnalysis(
+        survey=context.survey(inputs.survey),
+        detection=inputs.detection,
+        estimation=inputs.estimation,
+        filter=inputs.filter,
+        target=Target(conditions=inputs.target, unidentified=inputs.unidentified),
+        differences=inputs.differences,
+        before_after=inputs.before_after,
+        requested_bootstrap=inputs.bootstrap,
+        truncation_scan=inputs.truncation_scan,
+        level=inputs.confidence_level,
+    )
 
 
 def _run(inputs: AbundanceInputs, context: Context) -> Result:
-    fit, estimation = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.estimation
-    survey, notes, rest = fit.survey, inputs.filter_warnings(context), within(context.progress, 0.5, 0.7)
-    if not survey.has_effort:
-        return _detection_alone(fit, notes)
-    found = abundance_from(fit, estimation, _bootstrap(inputs, context), notes, context.parts(), rest)
-    found = with_comparisons(found, fit, inputs.differences, inputs.before_after)
-    if scan := inputs.truncation_scan:
-        target, rest = inputs.checked_target(context, estimation), within(context.progress, 0.7, 1)
-        settings = inputs.detection, target, estimation, scan, inputs.confidence_level
-        found = replace(found, truncation_scan=scan_truncation(inputs.filtered_survey(context), *settings, rest))
+    analysis = _analysis(inputs, context)
+    if not analysis.survey.has_effort:
+        return _detection_alone(*analysis.detection_alone(context.progress))
+    found, fit = analysis.run(context.parts(), context.progress)
+    survey = fit.survey
     summary = AbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
@@ -142,7 +109,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         decay=found.decay,
         truncation_scan=found.truncation_scan,
     )
-    transects = tables.transects_table(fit, estimation, found)
+    transects = tables.transects_table(fit, inputs.estimation, found)
     sightings = tables.sightings_table(survey, detection_probabilities(fit))
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
@@ -164,11 +131,10 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     return Result(summary, detection_outputs(fit.reported, found.each_model) | given)
 
 
-def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
+def _detection_alone(fit: FittedDetection, warnings: list[Notice]) -> Result:
     units, found = fit.survey.unit_names(), fit.reported.summary
-    alone = "The survey has distances but no effort, so there is a detection function and no density."
     summary = AbundanceSummary(
-        warnings=[Notice("no-effort-no-density", alone), *notes, *fit.warnings],
+        warnings=warnings,
         units=units,
         methods=fit.methods,
         individuals=None,
@@ -185,7 +151,11 @@ def _detection_alone(fit: FittedDetection, notes: list[str]) -> Result:
         ({"quantity": quantity, **({"function": value} if value else {}), "unit": unit}, estimate)
         for value, one in each.items()
         for quantity, unit, estimate in (
-            ("detection probability" + " by the chosen model" * (one.model_uncertainty != "ignore"), "", one.p),
+            (
+                "detection probability" + ("" if one.model_uncertainty == "ignore" else " by the chosen model"),
+                "",
+                one.p,
+            ),
             ("effective distance", units["distance"], one.effective_distance_across_models or one.effective_distance),
         )
     ]
@@ -223,6 +193,6 @@ PROCESS = Process(
         "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),
     },
     run=_run,
-    check=_check,
-    split=bootstrap_split(_piece_size, _resampling, _bootstrap),
+    check=lambda inputs, context: _analysis(inputs, context).check(),
+    split=analysis_split(_analysis),
 )

@@ -9,7 +9,7 @@ from transecta.detection.dispatch import check_survey
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import ConfidenceLevel
-from transecta.filters import Filter, filter_sightings, filter_warnings
+from transecta.filters import Filter, filter_sightings
 from transecta.plots.trend import power_chart
 from transecta.survey import Survey
 from transecta.trend import Power, Programme, Variation, estimate_power, tables
@@ -54,10 +54,14 @@ class PowerInputs(_Programme, _Pilot):
     def _check_settings(self) -> Self:
         gathered(Programme, self)
         if sum(one is not None for one in (self.trend, self.survey, self.variation)) != 1:
-            raise InputError("Power needs one pilot.", "Give one of `trend`, `survey` and `variation`.")
+            raise InputError(
+                "Power needs one pilot.", "Give one of `trend`, `survey` and `variation`.", code="setting-missing"
+            )
         for name, needed in (("by", "trend"), ("stratum", "trend"), ("detection", "survey"), ("filter", "survey")):
             if getattr(self, name) is not None and getattr(self, needed) is None:
-                raise InputError(f"`{name}` is used only with `{needed}`.", "Leave it out.", field=name)
+                raise InputError(
+                    f"`{name}` is used only with `{needed}`.", "Leave it out.", field=name, code="settings-conflict"
+                )
         return self
 
 
@@ -73,17 +77,21 @@ def _pilot(inputs: PowerInputs, context: Context) -> Variation | Survey:
         return inputs.variation
     series: dict[str, Any] = context.summary(inputs.trend)
     if "by_stratum" not in series or "rate" not in series:
-        raise InputError("That job is not a trend.", "Give a job of the process `trend`.", field="trend")
+        raise InputError(
+            "That job is not a trend.", "Give a job of the process `trend`.", field="trend", code="reference-unsuited"
+        )
     if series["units"]["time"] != "year":
         remedy = "Run it again with the year that each time stands for in `time_values`."
-        raise InputError("The times of that trend are not years.", remedy, field="trend")
+        raise InputError("The times of that trend are not years.", remedy, field="trend", code="reference-unsuited")
     for field, name, among in (("by", inputs.by, "by"), ("stratum", inputs.stratum, "by_stratum")):
         if name is not None and name not in series[among]:
             remedy = f"It has: {', '.join(series[among])}." if series[among] else "Leave it out."
-            raise InputError(f"The trend has no series for '{name}'.", remedy, field=field)
+            raise InputError(f"The trend has no series for '{name}'.", remedy, field=field, code="label-unknown")
         series = series if name is None else series[among][name]
     if series["variation"] is None:
-        raise InputError("Nothing was seen in that series, so it says nothing about power.", field="trend")
+        raise InputError(
+            "Nothing was seen in that series, so it says nothing about power.", field="trend", code="too-few-data"
+        )
     return Variation(**series["variation"])
 
 
@@ -98,8 +106,7 @@ def _run(inputs: PowerInputs, context: Context) -> Result:
     found = estimate_power(
         pilot, programme, inputs.detection, filter=inputs.filter, confidence_level=level, progress=progress
     )
-    notes = filter_warnings(pilot, inputs.filter) if isinstance(pilot, Survey) else []
-    parts = {one.name: getattr(found, one.name) for one in fields(Power)} | {"warnings": [*found.warnings, *notes]}
+    parts = {one.name: getattr(found, one.name) for one in fields(Power)} | {"warnings": list(found.warnings)}
     outputs = {
         "estimates": tables.needs_table(found),
         "least_transects": tables.efforts_table(found.least_transects),

@@ -6,13 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Self
 import pydantic
 
 from transecta.abundance import Bootstrap
-from transecta.abundance.bootstrap import piece_size
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.target import Target
 from transecta.errors import InputError
 from transecta.plots.trend import index_chart, trend_chart
-from transecta.progress import Progress
-from transecta.resampling import Resampling
 from transecta.trend import TrendSettings, tables
 from transecta.trend.analysis import TrendAnalysis
 from transecta.trend.results import DetectionChoice, StratifiedSeries
@@ -22,7 +19,7 @@ from transecta_workers.contract import Context, Model, Output, Process, Result, 
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
 from transecta_workers.inputs.flat import flattened, gathered
-from transecta_workers.resampling import bootstrap_split
+from transecta_workers.resampling import analysis_split
 
 if TYPE_CHECKING:
 
@@ -66,7 +63,7 @@ class TrendSummary(_Series, Summary):
 def _analysis(inputs: TrendInputs, context: Context) -> TrendAnalysis:
     ids, settings = [inputs.survey, *inputs.more_surveys], gathered(TrendSettings, inputs)
     if len(set(ids)) < len(ids):
-        raise InputError("A survey is given twice.", "Give each once.", field="more_surveys")
+        raise InputError("A survey is given twice.", "Give each once.", field="more_surveys", code="setting-invalid")
     return TrendAnalysis(
         timed=TimedSurvey.of([context.survey(one) for one in ids], settings, inputs.filter),
         settings=settings,
@@ -82,18 +79,6 @@ def _check(inputs: TrendInputs, context: Context) -> None:
     _analysis(inputs, context).checked()
 
 
-def _piece_size(inputs: TrendInputs, context: Context) -> int:
-    analysis = _analysis(inputs, context)
-    assert analysis.bootstrap
-    detection = analysis.detection_for(analysis.settings.detection_over_time)
-    return piece_size(analysis.timed.survey, detection, inputs.estimation, analysis.bootstrap)
-
-
-def _resampling(inputs: TrendInputs, context: Context, progress: Progress) -> Resampling:
-    analysis = _analysis(inputs, context)
-    return analysis.resampling(analysis.fit(progress))
-
-
 def _run(inputs: TrendInputs, context: Context) -> Result:
     found = _analysis(inputs, context).run(context.parts(), context.progress)
     others = [f"{name}: {series.conclusion}" for name, series in found.by.items()][:_MOST_CONCLUSIONS]
@@ -101,7 +86,7 @@ def _run(inputs: TrendInputs, context: Context) -> Result:
         warnings=list(found.warnings),
         units=found.detection.survey.unit_names() | {"time": found.time_unit},
         methods=found.methods,
-        conclusions=["All together: " * bool(others) + found.conclusion, *others],
+        conclusions=[f"All together: {found.conclusion}" if others else found.conclusion, *others],
         by=found.by,
         detection=found.detection.summary,
         detection_over_time=found.detection_over_time,
@@ -147,5 +132,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
-    split=bootstrap_split(_piece_size, _resampling, lambda inputs, context: _analysis(inputs, context).bootstrap),
+    split=analysis_split(_analysis),
 )
