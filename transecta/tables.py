@@ -12,6 +12,7 @@ from transecta.dates import date_part
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
+from transecta.wording import counted, listed
 
 DATE_PART = re.compile(r"\s*(year|month)\s*\((.+)\)\s*", re.IGNORECASE)
 """A name such as `year(date)`, which stands for a part of a column of dates."""
@@ -75,6 +76,21 @@ def column(data: pd.DataFrame, name: str, *, file: str | None = None, field: str
         remedy = f"The columns are: {', '.join(data.columns)}."
         raise InputError(f"There is no column '{name}'.", remedy, file=file, field=field, code="column-missing")
     return found
+
+
+def filled(values: pd.Series, what: str, field: str, file: str | None = None) -> pd.Series:
+    """The column, or an error that names its first empty cell. `what` says what a cell gives."""
+    if not (blank := values.isna().to_numpy()).any():
+        return values
+    message, row = f"{what} is missing in {counted(int(blank.sum()), 'row')}, first here.", values.index[blank.argmax()]
+    remedy = "Fill it in, or leave those rows out with a `filter`."
+    raise InputError(message, remedy, file=file, row=row, column=str(values.name), field=field, code="value-missing")
+
+
+def unknown_value(name: object, value: object, known: Iterable[str], field: str) -> InputError:
+    """The error for a setting that names a value which its column does not have."""
+    remedy = f"The values are: {listed(known, 30)}."
+    return InputError(f"'{name}' has no value '{value}'.", remedy, field=field, code="label-unknown")
 
 
 def numbers(values: pd.Series, *, file: str | None = None) -> Floats:

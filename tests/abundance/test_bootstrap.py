@@ -121,7 +121,7 @@ def test_what_narrows_the_overall_interval_is_pointed_out():
     assert "bootstrap-limited" in codes(resampled(rows, replicates=20, by=("habitat",)))
     rows = rows.assign(stratum=rows.habitat)
     found = resampled(rows, replicates=20, by=("habitat",), stratification="replicates")
-    assert "bootstrap-limited" not in codes(found)
+    assert not any("`by`" in one for one in found.warnings)
     assert any("Resampling only 2 replicate surveys" in one for one in found.warnings)
 
 

@@ -83,12 +83,12 @@ def test_truncation_by_percent_and_by_default():
     ("settings", "code"),
     [
         ({"cutpoints": [0, 30, 60, 100], "truncation": 80}, "setting-unsuited"),
-        ({"cutpoints": [0, 30, 60, 100], "settings-conflict": 5}, "setting-unsuited"),
+        ({"cutpoints": [0, 30, 60, 100], "left_truncation": 5}, "setting-unsuited"),
         ({"cutpoints": [0, 100]}, "setting-invalid"),
-        ({"cutpoints": [0, 50, 100], "truncation": 50}, "setting-invalid"),
+        ({"cutpoints": [0, 50, 100], "truncation": 50}, "setting-unsuited"),
         ({"cutpoints": [0, 50, 100], "candidates": [Candidate(key="hazard-rate")]}, "setting-unsuited"),
         ({"cutpoints": [0, 60, 50]}, "setting-invalid"),
-        ({"truncation": 10, "settings-conflict": 10}, "settings-conflict"),
+        ({"truncation": 10, "left_truncation": 10}, "settings-conflict"),
         ({"truncation": 10, "truncation_percent": 5}, "settings-conflict"),
         ({"candidates": [Candidate(covariates=["wind"])]}, "column-missing"),
     ],
@@ -317,7 +317,7 @@ def test_a_distance_on_the_limit_of_its_band_stays_in_that_band():
     lower = np.minimum(x // 20 * 20, 80)
     lower[::2] = np.maximum(np.ceil(x[::2] / 20) - 1, 0) * 20
     rows = seen_at(x, distbegin=lower, distend=lower + 20)
-    for limits in ({}, {"settings-conflict": 20, "truncation": 80}):
+    for limits in ({}, {"left_truncation": 20, "truncation": 80}):
         both, bands = (fitted(one, **limits).summary for one in (rows, rows.drop(columns="distance")))
         assert both.gof.chi_square.observed == bands.gof.chi_square.observed
 

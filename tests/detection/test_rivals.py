@@ -6,7 +6,7 @@ import pytest
 
 from tests.detection.test_averaging import OWN, PLAIN, sightings
 from tests.support.abundance import public
-from tests.support.notices import codes
+from tests.support.notices import notice
 from tests.support.reference import reference_file
 from transecta.abundance import estimate_abundance
 from transecta.detection import Detection, fit_detection
@@ -34,7 +34,7 @@ def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_inte
 def test_a_spike_is_recognised_whatever_the_shape_parameter():
     options = SurveyOptions(transect_type="line", units=Units(distance="m", effort="m", area="m2"))
     tees = read_survey(Source("tees.csv", reference_file("tees/golftees.csv").read_bytes()), options)
-    assert "no-shoulder" in codes(estimate_abundance(tees, Detection(observers="trial")))
+    assert "no shoulder" in notice(estimate_abundance(tees, Detection(observers="trial")), "rival-model")
 
 
 @pytest.mark.parametrize("uncertainty", ["include", "average"])

@@ -14,6 +14,7 @@ from transecta.errors import InputError
 from transecta.filters import divides_transects, matching
 from transecta.notices import Notice
 from transecta.survey import Survey
+from transecta.tables import filled, unknown_value
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -92,23 +93,13 @@ def scope_warnings(applied: Sequence[Scope]) -> Iterator[Notice]:
 def _scope(survey: Survey, multiplier: Multiplier, position: int) -> Scope:
     known, on = survey.strata.label.tolist(), survey.sightings.transect
     if unknown := set(multiplier.strata or ()).difference(known):
-        remedy = f"The strata are: {', '.join(known[:30])}."
-        raise InputError(
-            f"There is no stratum '{min(unknown)}'.",
-            remedy,
-            field=f"multipliers.{position}.strata",
-            code="label-unknown",
-        )
+        raise unknown_value("stratum", min(unknown), known, f"multipliers.{position}.strata")
     strata = np.isin(known, multiplier.strata or known)
     transects, sightings = strata[survey.transects.stratum], np.ones(len(on), bool)
     for name, condition in (multiplier.where or {}).items():
         divides, field = divides_transects(survey, name), f"multipliers.{position}.where.{name}"
         values, file = (survey.transect_column(name), None) if divides else (survey.sighting_column(name), survey.file)
-        if (blank := values.isna().to_numpy()).any():
-            message = f"This has no value of '{name}', so it is unknown whether '{multiplier.name}' applies."
-            raise InputError(
-                message, "Fill it in.", file=file, row=values.index[blank.argmax()], field=field, code="value-missing"
-            )
+        filled(values, f"The value that decides whether '{multiplier.name}' applies", field, file)
         chosen = transects if divides else sightings
         chosen &= matching(values, condition, field, file, strict=False)
     return Scope(

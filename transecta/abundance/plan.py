@@ -17,7 +17,7 @@ from transecta.errors import InputError
 from transecta.filters import divides_transects
 from transecta.notices import Fix
 from transecta.survey import Survey
-from transecta.tables import labels, numbers
+from transecta.tables import filled, labels, numbers
 
 _MAX_SUBSETS = 500
 _MAX_RESULTS = 20_000
@@ -123,25 +123,10 @@ class EstimationPlan:
         return float(area.sum() if self.estimation.stratification == "places" else area.mean())
 
 
-def _filled(values: pd.Series, what: str, field: str, file: str | None = None) -> pd.Series:
-    if values.isna().any():
-        row, remedy = values.index[values.isna().argmax()], "Fill it in."
-        raise InputError(
-            f"{what} is missing.",
-            remedy,
-            file=file,
-            row=row,
-            column=str(values.name),
-            field=field,
-            code="value-missing",
-        )
-    return values
-
-
 def _order(survey: Survey, name: str | None) -> Ints:
     if name is None:
         return np.arange(len(survey.transects))
-    values = _filled(survey.transect_column(name), "A transect's place in the order", "transect_order")
+    values = filled(survey.transect_column(name), "A transect's place in the order", "transect_order")
     numeric = pd.to_numeric(values, errors="coerce")
     if numeric.notna().all():
         return np.argsort(numeric.to_numpy(float), kind="stable")
@@ -165,7 +150,7 @@ def _fraction(survey: Survey, given: float | str) -> Floats:
         if not 0 < given <= 1:
             raise InputError(f"{given:g} is not a fraction.", remedy, field=field, code="setting-invalid")
         return np.full(len(survey.transects), float(given))
-    values = _filled(survey.transect_column(given), "A transect's sampled fraction", field)
+    values = filled(survey.transect_column(given), "A transect's sampled fraction", field)
     fraction = numbers(values)
     if (bad := (fraction <= 0) | (fraction > 1)).any():
         row = values.index[bad.argmax()]
@@ -185,7 +170,7 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
     for name in names:
         divides = divides_transects(survey, name)
         values = survey.transect_column(name) if divides else survey.sighting_column(name)
-        _filled(values, "The value to give results by", "by", None if divides else survey.file)
+        filled(values, "The value to give results by", "by", None if divides else survey.file)
         codes, levels = pd.factorize(values, sort=True)
         if (count := len(subsets) * len(levels)) > _MAX_SUBSETS or count * len(survey.strata) > _MAX_RESULTS:
             raise InputError(

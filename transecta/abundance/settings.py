@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 from annotated_types import Ge, Interval, Len, MaxLen
 
 from transecta.detection.settings import ColumnName, Detection
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.filters import Filter
 
 EncounterVariance = Literal["R2", "R3", "R4", "S1", "S2", "O1", "O2", "O3", "P2", "P3", "poisson"]
@@ -77,14 +77,9 @@ class Estimation:
     def __post_init__(self) -> None:
         object.__setattr__(self, "multipliers", tuple(self.multipliers))
         object.__setattr__(self, "by", (self.by,) if isinstance(self.by, str) else tuple(self.by))
-        for name, known in (
-            ("encounter_variance", (None, *get_args(EncounterVariance))),
-            ("group_size", get_args(GroupSize)),
-            ("stratification", get_args(Stratification)),
-        ):
-            if getattr(self, name) not in known:
-                remedy = f"Use one of {', '.join(filter(None, known))}."
-                raise InputError(f"'{getattr(self, name)}' is not known.", remedy, field=name, code="setting-invalid")
+        require_one_of(self.encounter_variance or "R2", get_args(EncounterVariance), "encounter_variance")
+        require_one_of(self.group_size, get_args(GroupSize), "group_size")
+        require_one_of(self.stratification, get_args(Stratification), "stratification")
         if self.pool_group_size and self.group_size == "observed":
             remedy = "Set `group_size` to 'mean' or 'regression'."
             raise InputError(

@@ -18,7 +18,7 @@ from transecta.errors import InputError, TransectaError
 from transecta.estimates import Estimate, interval_columns
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
-from transecta.tables import Table
+from transecta.tables import Table, unknown_value
 
 _LEFT_OUT = (0.5, 0.4, 0.3, 0.2, 0.15, 0.1, 0.05, 0.025, 0.0)
 """The shares of the sightings that the default truncation distances leave out."""
@@ -126,13 +126,7 @@ def _varied(survey: Survey, detection: Detection, function: str | None) -> tuple
         return survey, detection
     parts = {part.value: part for part in divide(survey, detection)}
     if function not in parts:
-        remedy = f"The values are: {', '.join(parts)}."
-        raise InputError(
-            f"'{detection.by}' has no value '{function}'.",
-            remedy,
-            field="truncation_scan.function",
-            code="label-unknown",
-        )
+        raise unknown_value(detection.by, function, parts, "truncation_scan.function")
     return parts[function].survey, parts[function].detection
 
 

@@ -13,7 +13,7 @@ from transecta.detection.settings import MAX_FUNCTIONS, Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.filters import divides_transects, holds_distances
 from transecta.survey import Survey
-from transecta.tables import labels
+from transecta.tables import filled, labels, unknown_value
 
 _POSITION = "position_in_survey"
 
@@ -53,10 +53,7 @@ def divide(survey: Survey, detection: Detection) -> list[Part]:
     of_transects = divides_transects(survey, name)
     codes, values = _values(survey, name, of_transects)
     if unknown := [value for value in detection.each or () if value not in values]:
-        remedy = f"The values are: {', '.join(values)}."
-        raise InputError(
-            f"'{name}' has no value '{unknown[0]}'.", remedy, field=f"detection.each.{unknown[0]}", code="label-unknown"
-        )
+        raise unknown_value(name, unknown[0], values, f"detection.each.{unknown[0]}")
     measures = {**survey.sightings.measures, _POSITION: np.arange(len(survey.sightings), dtype=float)}
     survey = replace(survey, sightings=replace(survey.sightings, measures=measures))
     return [
@@ -86,17 +83,7 @@ def _values(survey: Survey, name: str, of_transects: bool) -> tuple[Ints, list[s
             message, "Name a column such as the platform, stratum or species.", field=field, code="column-unsuited"
         )
     column = survey.transect_column(name) if of_transects else survey.sighting_column(name)
-    if (blank := column.isna().to_numpy()).any():
-        raise InputError(
-            f"{blank.sum()} {'transects' if of_transects else 'sightings'} have no value of '{name}', so their "
-            "detection function is unknown.",
-            "Fill it in." if of_transects else "Fill it in, or leave those sightings out with a `filter`.",
-            file=None if of_transects else survey.file,
-            row=column.index[blank.argmax()],
-            column=str(column.name),
-            field=field,
-            code="value-missing",
-        )
+    filled(column, "The value that chooses the detection function", field, None if of_transects else survey.file)
     codes, values = pd.factorize(column, sort=True)
     if not 0 < len(values) <= MAX_FUNCTIONS:
         raise InputError(

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, get_args
 
 from annotated_types import Ge, Gt, Interval, Len, MaxLen
 
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 
 Key = Literal["half-normal", "hazard-rate", "uniform", "gamma", "negative-exponential"]
 Adjustment = Literal["none", "cosine", "polynomial", "hermite"]
@@ -53,9 +53,9 @@ class Candidate:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "covariates", tuple(self.covariates))
-        _require_one_of("key", self.key, get_args(Key))
-        _require_one_of("adjustment", self.adjustment, get_args(Adjustment))
-        _require_one_of("monotonicity", self.monotonicity, ("strict", "ten-points"))
+        require_one_of(self.key, get_args(Key), "key")
+        require_one_of(self.adjustment, get_args(Adjustment), "adjustment")
+        require_one_of(self.monotonicity, ("strict", "ten-points"), "monotonicity")
         if self.covariates and self.key == "uniform":
             raise InputError(
                 "The uniform key has no scale for covariates to act on.", "Use another key.", code="settings-conflict"
@@ -70,7 +70,7 @@ class Candidate:
             raise InputError("A covariate is named twice.", "Name each once.", code="setting-invalid")
         if self.recapture is not None:
             object.__setattr__(self, "recapture", tuple(self.recapture))
-        _require_one_of("independence", self.independence, get_args(Independence))
+        require_one_of(self.independence, get_args(Independence), "independence")
         if self.independence == "full" and (self.key != "half-normal" or self.adjustment != "none" or self.covariates):
             raise InputError(
                 "Under full independence there is no key, so `key`, `adjustment` and `covariates` would do nothing.",
@@ -193,8 +193,8 @@ class Detection:
         for name in ("cutpoints", "candidates", "gof_cutpoints"):
             if getattr(self, name) is not None:
                 object.__setattr__(self, name, tuple(getattr(self, name)))
-        _require_one_of("criterion", self.criterion, ("aic", "aicc", "qaic"))
-        _require_one_of("model_uncertainty", self.uncertainty, ("include", "ignore", "average"))
+        require_one_of(self.criterion, ("aic", "aicc", "qaic"), "criterion")
+        require_one_of(self.uncertainty, ("include", "ignore", "average"), "model_uncertainty")
         if self.truncation_percent is not None and (self.truncation is not None or self.cutpoints is not None):
             raise InputError(
                 "`truncation_percent` cannot be combined with `truncation` or `cutpoints`.",
@@ -210,7 +210,7 @@ class Detection:
                 code="settings-conflict",
             )
         if self.observers is not None:
-            _require_one_of("way for observers to work", self.observers, get_args(Observers))
+            require_one_of(self.observers, get_args(Observers), "observers")
             if self.criterion == "qaic" and self.overdispersion is None:
                 raise InputError(
                     "With `observers`, QAIC needs a given `overdispersion`.",
@@ -286,11 +286,6 @@ def with_covariate(models: Sequence[Candidate], column: str) -> tuple[Candidate,
     """A uniform key has no scale to change, so it is left out or, where it is the only one, becomes a half-normal."""
     scaled = [model for model in models if model.key != "uniform"] or [Candidate()]
     return tuple(replace(model, covariates=(*model.covariates, column)) for model in scaled)
-
-
-def _require_one_of(name: str, value: str, known: tuple[str, ...]) -> None:
-    if value not in known:
-        raise InputError(f"'{value}' is not a known {name}.", f"Use one of {', '.join(known)}.", code="setting-invalid")
 
 
 STANDARD_CANDIDATES = (

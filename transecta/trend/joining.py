@@ -1,6 +1,6 @@
 """Several uploads as one survey, and strata that are times as visits to one place."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -105,35 +105,30 @@ def as_one_place(survey: Survey) -> tuple[Survey, list[Notice]]:
     return replace(survey, strata=one, transects=rows), notes
 
 
+def _require_alike(values: Iterable[object], message: str, remedy: str) -> None:
+    if len(set(values)) > 1:
+        raise InputError(message, remedy, field=_FIELD, code="reference-unsuited")
+
+
 def _check_alike(surveys: Sequence[Survey]) -> None:
-    if len({one.transect_type for one in surveys}) > 1:
-        raise InputError(
-            "Some surveys have lines and others points.",
-            "Use surveys of one kind.",
-            field=_FIELD,
-            code="reference-unsuited",
-        )
-    if len({one.sightings.bands is None for one in surveys if len(one.sightings)}) > 1:
-        message = "Some surveys have exact distances and others bands."
-        raise InputError(message, "Upload them all with the same bands.", field=_FIELD, code="reference-unsuited")
-    if len({one.sightings.seen is None for one in surveys if len(one.sightings)}) > 1:
-        message = "Some surveys have two observers and others one."
-        raise InputError(message, "Upload them all in the same way.", field=_FIELD, code="reference-unsuited")
+    kinds, seen = (one.transect_type for one in surveys), [one.sightings for one in surveys if len(one.sightings)]
+    _require_alike(kinds, "Some surveys have lines and others points.", "Use surveys of one kind.")
+    message = "Some surveys have exact distances and others bands."
+    _require_alike((one.bands is None for one in seen), message, "Upload them all with the same bands.")
+    message = "Some surveys have two observers and others one."
+    _require_alike((one.seen is None for one in seen), message, "Upload them all in the same way.")
 
 
 def _cameras(surveys: Sequence[Survey]) -> Cameras | None:
     """The hours that the surveys share, with the times of triggering of all that have them."""
-    if len({one.cameras and (one.cameras.hours_per_day, one.cameras.first_hour) for one in surveys}) > 1:
-        message = "The surveys are not all of cameras that cover the same hours of the day."
-        raise InputError(
-            message, "Upload them all with the same `cameras.daily_period`.", field=_FIELD, code="reference-unsuited"
-        )
+    hours = (one.cameras and (one.cameras.hours_per_day, one.cameras.first_hour) for one in surveys)
+    message = "The surveys are not all of cameras that cover the same hours of the day."
+    _require_alike(hours, message, "Upload them all with the same `cameras.daily_period`.")
     first, timed = surveys[0].cameras, [one.cameras.triggers for one in surveys if one.cameras and one.cameras.triggers]
     if first is None or not timed:
         return first
-    if len({one.species_column for one in timed}) > 1:
-        message = "The surveys' times of triggering do not all name the species in the same column."
-        raise InputError(message, "Give the column one header in all of them.", field=_FIELD, code="reference-unsuited")
+    message = "The surveys' times of triggering do not all name the species in the same column."
+    _require_alike((one.species_column for one in timed), message, "Give the column one header in all of them.")
     parts = {name: _joined([getattr(one, name) for one in timed]) for name in ("hour", "camera", "species")}
     return replace(first, triggers=Triggers(**parts, species_column=timed[0].species_column))
 
@@ -141,14 +136,11 @@ def _cameras(surveys: Sequence[Survey]) -> Cameras | None:
 def _signs(surveys: Sequence[Survey]) -> MarkedSigns | None:
     """The marked signs of the one survey that has them. Pooling those of several would hide a change in decay."""
     marked = [one.signs for one in surveys if one.signs]
-    if len({(one.age.tobytes(), one.present.tobytes()) for one in marked}) > 1:
-        remedy = "Upload them without `signs`, and give each time's mean life as a multiplier with a `where`."
-        raise InputError(
-            "The surveys have different marked signs, but a trend takes one decay.",
-            remedy,
-            field=_FIELD,
-            code="reference-unsuited",
-        )
+    _require_alike(
+        ((one.age.tobytes(), one.present.tobytes()) for one in marked),
+        "The surveys have different marked signs, but a trend takes one decay.",
+        "Upload them without `signs`, and give each time's mean life as a multiplier with a `where`.",
+    )
     return marked[0] if marked else None
 
 

@@ -15,7 +15,7 @@ from transecta.errors import InputError
 from transecta.filters import Condition, divides_transects, filter_sightings, filter_warnings
 from transecta.notices import Fix, Notice
 from transecta.survey import Survey
-from transecta.tables import labels, source_header, unused_name
+from transecta.tables import filled, labels, source_header, unused_name
 from transecta.trend.joining import as_one_place, join_surveys
 from transecta.trend.settings import MAX_TIMES, TrendSettings
 from transecta.wording import listed
@@ -132,12 +132,7 @@ def _time_column(survey: Survey, surveys: Sequence[Survey], settings: TrendSetti
         column = survey.transect_column(name)
     except InputError as error:
         raise error.about(field="time") from None
-    if (blank := column.isna().to_numpy()).any():
-        message = f"{blank.sum()} rows of the effort have no time, first here."
-        raise InputError(
-            message, "Fill it in.", row=column.index[blank.argmax()], column=name, field="time", code="value-missing"
-        )
-    return column
+    return filled(column, "The time of the effort", "time")
 
 
 def _refuse_time_of_sightings(survey: Survey, name: str) -> None:
