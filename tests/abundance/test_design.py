@@ -261,7 +261,7 @@ def test_one_multiplier_is_shared_by_strata_and_several_are_independent():
     for wrong, code in ((own[:1], "setting-unsuited"), ([shared, own[0]], "setting-unsuited")):
         with refused(code):
             estimated(*parts, multipliers=wrong)
-    with pytest.raises(InputError, match="no stratum 'B'"):
+    with refused("label-unknown", field="multipliers.1.strata"):
         estimated(parts[0], multipliers=own)
 
 

@@ -171,7 +171,7 @@ def test_a_density_surface_adds_up_the_visits_to_a_segment():
     assert yearly.model.n_segments == 2 * alone.model.n_segments == 2 * expected.model.n_segments
     by_year = estimate_abundance(listed, surface.DETECTION, estimation=Estimation(by=("year(date)",))).by
     assert yearly.trend.total.density.estimate == pytest.approx(by_year["2031"].individuals.total.density.estimate)
-    assert surface.warns(yearly, "separate counts") and not surface.warns(alone, "separate counts")
+    assert "repeats-taken-as-independent" in set(codes(yearly)) - set(codes(alone))
 
 
 def test_terrain_follows_the_visits():
