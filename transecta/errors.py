@@ -85,7 +85,7 @@ class Refusal(TransectaError):
     def moved(self, context: str, places: Mapping[str, str]) -> Self:
         """As `about`, for a part whose inputs have other paths in the whole, as in `{"filter": "pilot.filter"}`."""
         return self.of(
-            replace(one, field=one.field and moved_field([one.field], places), fix=one.fix and one.fix.moved(places))
+            replace(one, field=moved_field([one.field], places), fix=one.fix and one.fix.moved(places))
             for one in self.about(context).problems
         )
 

@@ -15,7 +15,6 @@ from transecta.abundance import Bootstrap, estimate_abundance
 from transecta.design import LineDesign, PointDesign, Region
 from transecta.detection import Candidate, Detection
 from transecta.errors import AnalysisError
-from transecta.notices import notice
 from transecta.simulation import Analysis, Clusters, Scenario, Study, TrueDetection, simulate
 from transecta.survey import Sightings, Strata, Survey, Transects
 from transecta.units import Units
@@ -74,7 +73,7 @@ def as_real_surveys(setting: Scenario, count: int) -> list[float]:
             continue
         totals = (one.individuals.total.abundance for one in (found, found.bootstrap))
         holds = [one.lower <= setting.population.size <= one.upper for one in totals]
-        rows.append([*holds, any(notice(text).code == "distances-clustered" for text in found.warnings)])
+        rows.append([*holds, any(text.code == "distances-clustered" for text in found.warnings)])
     return [*100 * np.mean(rows, axis=0), len(rows)]
 
 

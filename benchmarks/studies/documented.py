@@ -13,10 +13,15 @@ from transecta_workers.inputs.scenario import resolve_scenarios
 from transecta_workers.processes.simulation import SimulationInputs
 
 
-def run_request(name: str) -> Simulation:
-    """Simulate the file of this name in `requests`. It must name no upload."""
+def request_inputs(name: str) -> SimulationInputs:
+    """The inputs in the file of this name in `requests`."""
     request = json.loads((Path(__file__).with_name("requests") / f"{name}.json").read_bytes())
-    inputs = SimulationInputs.model_validate(request["inputs"])
+    return SimulationInputs.model_validate(request["inputs"])
+
+
+def run_request(name: str) -> Simulation:
+    """Simulate such a request. It must name no upload."""
+    inputs = request_inputs(name)
     no_uploads: Any = None
     return simulate(resolve_scenarios(inputs.scenarios, no_uploads), replicates=inputs.replicates, seed=inputs.seed)
 

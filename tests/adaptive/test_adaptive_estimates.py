@@ -9,11 +9,11 @@ import pytest
 from scipy.special import erf
 
 from tests.support.adaptive import LENGTH, RADIUS, WIDTH, field_sheet, read
+from tests.support.notices import refused, warned
 from tests.support.resampling import drawn_transects
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.adaptive import estimate_adaptive_abundance
 from transecta.detection import Candidate, Detection
-from transecta.errors import AnalysisError, InputError
 
 LINE, POINT = (Detection(truncation=reach, candidates=[Candidate()]) for reach in (WIDTH, RADIUS))
 CERTAIN = [replace(one, candidates=[Candidate(key="uniform")]) for one in (LINE, POINT)]
@@ -29,10 +29,6 @@ sheet = cache(field_sheet)
 
 def density(found, estimator=None):
     return (found.estimators[estimator] if estimator else found).individuals.total.density
-
-
-def warned(found, words):
-    return any(words in warning for warning in found.warnings)
 
 
 @pytest.mark.parametrize(("layout", "replaced", "circle"), [("interrupted", 120, 1), ("half-circle", 60, 0.5)])
@@ -57,8 +53,8 @@ def test_the_field_radius_and_not_the_truncation_sets_the_line_replaced():
     near = replace(CERTAIN[1], truncation=40)
     found = estimate_adaptive_abundance(read(SMALL), "interrupted", CERTAIN[0], near, radius=60)
     assert density(found).estimate == pytest.approx(1e6 * (3 / 100 + 5 * 120 / (np.pi * 40**2)) / 2000)
-    assert not warned(found, "field radius")
-    assert warned(estimate_adaptive_abundance(read(SMALL), "interrupted", CERTAIN[0], near), "field radius")
+    assert not warned(found, "radius-assumed")
+    assert warned(estimate_adaptive_abundance(read(SMALL), "interrupted", CERTAIN[0], near), "radius-assumed")
 
 
 def test_the_variance_has_both_detection_functions():
@@ -78,12 +74,12 @@ def test_many_clustered_lines_give_the_true_density():
     assert density(found).lower < 225 < density(found).upper
     assert density(found).cv < 0.04
     assert density(found, "lines").upper < 0.9 * 225
-    assert not warned(found, "clusters no wider")
+    assert not warned(found, "tight-clusters")
 
 
 def test_clusters_as_small_as_a_point_count_are_warned_of():
     found = estimate_adaptive_abundance(read(sheet("interrupted", 2, spread=30)), "interrupted", LINE, POINT)
-    assert warned(found, "clusters no wider")
+    assert warned(found, "tight-clusters")
 
 
 def test_overlapping_counts_leave_the_estimate_of_the_lines_alone():
@@ -99,7 +95,7 @@ def test_animals_seen_twice_give_g0_and_correct_the_density():
     found = estimate_adaptive_abundance(survey, "overlapping", LINE, POINT)
     assert found.overlap.g0.lower < 0.6 < found.overlap.g0.upper < 0.68
     assert density(found, "mark-recapture").lower < 225 < density(found, "mark-recapture").upper
-    assert warned(found, "animals on the line are missed")
+    assert warned(found, "missed-on-line")
 
 
 @pytest.mark.parametrize(
@@ -138,37 +134,37 @@ def test_point_counts_without_sightings_still_take_their_stretch_of_line():
 
 
 @pytest.mark.parametrize(
-    ("rows", "layout", "settings", "message"),
+    ("rows", "layout", "settings", "code"),
     [
-        (SMALL.drop(columns="point_count").dropna(), "interrupted", {}, "not one of lines with point counts"),
-        (SMALL, "interrupted", {"radius": 30}, "lies beyond their `radius`"),
-        (SMALL, "interrupted", {"radius": 300}, "replace 1200 m of line"),
-        (SMALL, "interrupted", {"point_detection": None}, "radius: .*cannot be taken from the data"),
-        (SMALL.assign(seen_twice="yes"), "interrupted", {}, "row 4.*share no ground"),
-        (SMALL.assign(seen_twice="perhaps"), "overlapping", {}, "neither yes nor no"),
-        (SMALL, "overlapping", {"estimator": "mark-recapture"}, "`angle` and `seen_twice`"),
+        (SMALL.drop(columns="point_count").dropna(), "interrupted", {}, "reference-unsuited"),
+        (SMALL, "interrupted", {"radius": 30}, "settings-conflict"),
+        (SMALL, "interrupted", {"radius": 300}, "values-conflict"),
+        (SMALL, "interrupted", {"point_detection": None}, "setting-missing"),
+        (SMALL.assign(seen_twice="yes"), "interrupted", {}, "value-unreadable"),
+        (SMALL.assign(seen_twice="perhaps"), "overlapping", {}, "value-unreadable"),
+        (SMALL, "overlapping", {"estimator": "mark-recapture"}, "setting-unsuited"),
         (
             SMALL,
             "interrupted",
             {"point_detection": replace(POINT, cutpoints=[0, 20, 70])},
-            "point_detection.truncation",
+            "column-missing",
         ),
     ],
 )
-def test_what_cannot_be_analysed_is_refused(rows, layout, settings, message):
-    with pytest.raises(InputError, match=message):
+def test_what_cannot_be_analysed_is_refused(rows, layout, settings, code):
+    with refused(code):
         estimate_adaptive_abundance(read(rows), layout, **{"detection": LINE, "point_detection": POINT} | settings)
 
 
 def test_a_failed_fit_at_the_points_says_so():
-    with pytest.raises(AnalysisError, match="For the point counts"):
+    with refused("too-few-data"):
         estimate_adaptive_abundance(read(SMALL.drop([2, 3])), "interrupted", CERTAIN[0], POINT)
 
 
 def test_size_is_allowed_for_once_at_the_points_too():
     rows = sheet("interrupted", 1).assign(size=lambda rows: (1 + rows.index % 3).where(rows.distance.notna()))
     by_size = replace(POINT, candidates=[Candidate(covariates=["size"])])
-    with pytest.raises(InputError, match="already allows for group size"):
+    with refused("group-size-doubled", field="group_size"):
         estimate_adaptive_abundance(read(rows), "interrupted", LINE, by_size, estimation=Estimation(group_size="mean"))
 
 
@@ -177,6 +173,6 @@ def test_a_covariate_recorded_only_on_the_lines_stops_only_mark_recapture():
     survey = read(rows.assign(light=pd.Series(rows.index % 3).where(rows.point_count.isna())))
     line = replace(LINE, candidates=[Candidate(covariates=["light"])])
     found = estimate_adaptive_abundance(survey, "overlapping", line, POINT)
-    assert found.overlap is None and warned(found, "g(0) is not given")
-    with pytest.raises(InputError, match="light"):
+    assert found.overlap is None and warned(found, "point-counts-few", "light")
+    with refused("value-missing"):
         estimate_adaptive_abundance(survey, "overlapping", line, POINT, estimator="mark-recapture")

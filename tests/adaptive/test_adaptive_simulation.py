@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.support.notices import refused
 from transecta.adaptive import AdaptiveDesign, Trigger
 from transecta.adaptive.walk import walk
 from transecta.design.region import Region
-from transecta.errors import InputError
 from transecta.simulation import Analysis, Clusters, Scenario, TrueDetection, Uniform, simulate
 
 ALONG = np.array([5.0, 20, 22, 25, 31, 33, 50, 51, 52, 97, 98])
@@ -81,5 +81,5 @@ def test_mark_recapture_allows_for_animals_missed_on_the_line(analysis):
 
 
 def test_a_circle_wider_than_the_region_is_refused():
-    with pytest.raises(InputError, match="wider than the region"):
+    with refused("setting-unsuited", field="scenarios.0.design.point_detection.truncation"):
         run("interrupted", radius=0.6)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import warned
 from tests.support.simulation import lake, park, square
 from transecta.design import LineDesign, Pilot, PointDesign, Region, ZigzagDesign, design_survey
 from transecta.geometry.grid import Grid
@@ -40,7 +41,9 @@ def test_minus_sampling_loses_coverage_at_the_edge_and_plus_sampling_does_not():
         x, probability = result.coverage.geometry.centres[:, 0], result.coverage.data["coverage_probability"]
         assert probability[x < 0.02].mean() == pytest.approx(at_edge, abs=0.025)
         assert probability[abs(x - 0.5) < 0.4].mean() == pytest.approx(0.5, abs=0.005)
-        widened = [float(text.split(" they are ")[1].split()[0]) for text in result.warnings if "widened" in text]
+        widened = [
+            float(text.split(" they are ")[1].split()[0]) for text in result.warnings if text.code == "plus-sampling"
+        ]
         assert widened == pytest.approx([1 + 4 * 0.05 + np.pi * 0.05**2] * (edges == "plus"), rel=1e-4)
 
 
@@ -55,7 +58,7 @@ def test_plus_sampling_covers_awkward_strata_evenly(design):
 def test_a_zigzag_in_a_pointed_hull_is_called_uneven_and_one_in_its_rectangle_is_not():
     region = Region(labels=("a",), polygons=np.array([shapely.Polygon([(0, 0), (8000, -600), (8000, 600)])]))
     hull, box = (assess(region, ZigzagDesign(count=16, outline=o), 20, 3000) for o in ("convex-hull", "rectangle"))
-    assert any("uneven" in warning for warning in hull.warnings)
+    assert warned(hull, "coverage-uneven")
     assert not box.warnings
     assert hull.total.off_effort.mean < 0.01 * box.total.off_effort.mean
 
@@ -90,7 +93,8 @@ def test_the_layout_depends_on_the_seed_and_not_on_the_assessment():
 
 
 def test_few_transects_are_warned_of():
-    assert "only 4 transects in 'Hill'" in assess(park(), LineDesign(spacing=500), 50, 5).warnings[0]
+    assert (first := assess(park(), LineDesign(spacing=500), 50, 5).warnings[0]).code == "few-transects"
+    assert first.subject == "Hill" and "4 transects" in first
 
 
 def test_effort_for_a_target_cv():

@@ -7,13 +7,14 @@ import pytest
 import shapely
 from scipy.spatial.distance import pdist
 
+from tests.support.notices import refused, warned
 from tests.support.simulation import HILL, LAKE, lake, park, square
 from transecta.design import LineDesign, PointDesign, Region, StratumDesign, UploadedDesign, ZigzagDesign
 from transecta.design.aligned import AlignedPolygon
 from transecta.design.assessment import transect_table
 from transecta.design.encounters import find_encounters
 from transecta.design.plan import DesignPlan
-from transecta.errors import InputError, LimitError
+from transecta.errors import LimitError
 from transecta.geometry.frames import LOCAL
 
 
@@ -154,7 +155,7 @@ def test_uploaded_transects_are_cut_to_each_stratum():
     plan = DesignPlan.of(UploadedDesign(geometry=lines, frame=LOCAL, visits=np.array([2.0, 1.0])), park(), 50)
     assert plan.fixed.stratum.tolist() == [0, 1]
     assert plan.effort == pytest.approx([2 * lines[0].intersection(part).length for part in (LAKE, HILL)])
-    assert "outside the region" in plan.warnings[0]
+    assert warned(plan, "transects-uploaded")
 
 
 @pytest.mark.parametrize("design", [LineDesign(count=12, angle=40), PointDesign(count=200)])
@@ -168,26 +169,26 @@ def test_a_laid_design_comes_back_whole_where_widened_strata_overlap(design):
 
 def test_too_many_lines_for_a_detailed_boundary_are_refused():
     coast = Region(labels=("a",), polygons=np.array([shapely.Point(0, 0).buffer(1000, quad_segs=2000)]))
-    with pytest.raises(InputError, match="Simplify"):
+    with refused("setting-unsuited", field="design"):
         DesignPlan.of(ZigzagDesign(count=100_000), coast, 1)
 
 
 @pytest.mark.parametrize(
-    ("design", "region", "truncation", "reason"),
+    ("design", "region", "truncation", "code"),
     [
-        (LineDesign(count=26, placement="non-overlapping"), square(), 0.02, "room for 25"),
-        (PointDesign(count=500, placement="non-overlapping"), square(), 0.02, "room for 397"),
-        (LineDesign(), square(), 0.02, "how much to survey"),
-        (LineDesign(spacing=3000), park(), 50, "transects in 'Hill' on average"),
-        (LineDesign(count=1), park(), 50, "2 strata need"),
-        (ZigzagDesign(effort=100), lake(), 50, "single leg"),
-        (LineDesign(count=5, strata={"Sea": StratumDesign(count=1)}), park(), 50, "Its strata are: Lake, Hill"),
-        (LineDesign(count=5), square(), 20, "same unit"),
-        (UploadedDesign(geometry=shapely.points([(100, 100)]), frame=LOCAL), park(), 50, "is in 'Hill'"),
+        (LineDesign(count=26, placement="non-overlapping"), square(), 0.02, "setting-unsuited"),
+        (PointDesign(count=500, placement="non-overlapping"), square(), 0.02, "setting-unsuited"),
+        (LineDesign(), square(), 0.02, "setting-missing"),
+        (LineDesign(spacing=3000), park(), 50, "setting-unsuited"),
+        (LineDesign(count=1), park(), 50, "setting-unsuited"),
+        (ZigzagDesign(effort=100), lake(), 50, "setting-unsuited"),
+        (LineDesign(count=5, strata={"Sea": StratumDesign(count=1)}), park(), 50, "label-unknown"),
+        (LineDesign(count=5), square(), 20, "setting-unsuited"),
+        (UploadedDesign(geometry=shapely.points([(100, 100)]), frame=LOCAL), park(), 50, "places-apart"),
     ],
 )
-def test_impossible_designs_are_refused_with_the_reason(design, region, truncation, reason):
-    with pytest.raises(InputError, match=reason):
+def test_impossible_designs_are_refused_with_the_reason(design, region, truncation, code):
+    with refused(code):
         DesignPlan.of(design, region, truncation)
 
 
@@ -198,11 +199,11 @@ def test_a_spacing_in_the_wrong_unit_is_refused_before_any_work(kind):
 
 
 def test_regions_that_cannot_be_right_are_refused():
-    with pytest.raises(InputError, match="only in a rectangle"):
+    with refused("setting-unsuited", field="region.edges"):
         lake("wrap")
-    with pytest.raises(InputError, match="overlap"):
+    with refused("geometry-unsuited", field="region"):
         Region(labels=("a", "b"), polygons=shapely.box([0, 1], 0, [2, 3], 1))
-    with pytest.raises(InputError, match="rectangle"):
+    with refused("setting-invalid", field="region.bounds"):
         Region.rectangle((1, 0, 0, 1))
 
 

@@ -9,7 +9,8 @@ from scipy.spatial.distance import cdist
 from scipy.special import gamma, kv
 
 from tests.support.geostat import EXPONENTIAL, draw_field
-from transecta.errors import AnalysisError, InputError, LimitError
+from tests.support.notices import refused, warned
+from transecta.errors import InputError, LimitError
 from transecta.geostat import Anisotropy, Covariance, Search
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.factorisation import factorise
@@ -171,7 +172,7 @@ def test_reml_holds_and_bounds_parameters():
     fit = fit_reml(*problem(150), CovarianceSettings(nugget=0.3, scale=Search(start=20, upper=40)))
     assert fit.converged
     assert (fit.covariance.nugget, fit.covariance.scale) == (0.3, pytest.approx(40))
-    assert "scale sits on its upper bound" in fit.warnings[0]
+    assert warned(fit, "variogram-unsettled", "scale")
 
 
 def test_reml_copes_with_a_nugget_that_is_bounded_very_near_zero():
@@ -194,7 +195,7 @@ def test_repeated_places_need_a_nugget(method):
     fit = fit_reml(xy, values, np.ones((120, 1)), CovarianceSettings(), method=method)
     assert fit.converged
     assert fit.covariance.nugget == pytest.approx(0.2, rel=0.4)
-    with pytest.raises(AnalysisError, match="Allow a nugget"):
+    with refused("not-estimable"):
         fit_reml(xy, values, np.ones((120, 1)), CovarianceSettings(nugget=False), method=method)
 
 

@@ -7,11 +7,12 @@ import pandas as pd
 import pytest
 import shapely
 
-from tests.support.geostat import EXPONENTIAL, bordered_kriging, draw_field, field_samples, field_table, given, says
-from transecta.errors import AnalysisError, InputError, LimitError
+from tests.support.geostat import EXPONENTIAL, bordered_kriging, draw_field, field_samples, field_table, given
+from tests.support.notices import refused, warned
+from transecta.errors import InputError, LimitError
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geometry.grid import Grid
-from transecta.geostat import KrigingSettings, Samples, krige, predictors, systems, transforms
+from transecta.geostat import KrigingSettings, Samples, factorisation, krige, predictors, transforms
 from transecta.geostat.predictors import GlobalKriging, LocalKriging
 from transecta.limits import Limits
 from transecta.plots import render
@@ -137,7 +138,7 @@ def test_a_date_with_one_sample_or_without_a_level_does_not_spoil_the_others():
     result = krige(samples, GRID, settings(), covariates={"soil": soil})
     assert (result.cells.data["prediction_april"].isna() == (soil == "sand")).all()
     assert result.cells.data["prediction_may"].notna().all()
-    assert result.groups[0].cross_validation is None and says(result, "have no prediction")
+    assert result.groups[0].cross_validation is None and warned(result, "cells-unpredicted")
 
 
 def test_local_trend_needs_only_the_levels_of_its_own_cell():
@@ -171,16 +172,18 @@ def test_cells_with_no_sample_in_the_radius_are_empty_unless_the_mean_is_known()
     samples = field_samples()
     lonely = np.array([np.hypot(*(samples.xy - centre).T).min() > 50 for centre in GRID.centres])
     ordinary, simple = (krige(samples, GRID, settings(radius=50, mean=mean)) for mean in (None, 3.0))
-    assert (ordinary.cells.data["prediction"].isna() == lonely).all() and says(ordinary, "within the `radius`")
+    assert (ordinary.cells.data["prediction"].isna() == lonely).all() and warned(
+        ordinary, "cells-unpredicted", "within the `radius`"
+    )
     assert np.allclose(simple.cells.data.loc[lonely, ["prediction", "variance"]], [3, 1.2]) and lonely.any()
-    with pytest.raises(AnalysisError, match="in metres"):
+    with refused("not-estimable"):
         krige(samples, GRID, settings(radius=0.01))
 
 
 def test_a_crowded_radius_is_capped_and_said_so(monkeypatch):
     monkeypatch.setattr(predictors, "MOST_NEIGHBOURS", 20)
     capped, nearest = (krige(field_samples(), GRID, settings(**one)) for one in ({"radius": 900}, {"neighbours": 20}))
-    assert capped.prediction.mean == pytest.approx(nearest.prediction.mean) and says(capped, "only that many")
+    assert capped.prediction.mean == pytest.approx(nearest.prediction.mean) and warned(capped, "neighbours-limited")
 
 
 def test_clipped_cells_count_by_their_area():
@@ -192,7 +195,7 @@ def test_clipped_cells_count_by_their_area():
 def test_many_samples_use_the_named_approximation_which_is_close(monkeypatch):
     samples = field_samples(500, trend="x")
     exact = krige(samples, GRID, settings())
-    monkeypatch.setattr(systems, "EXACT_SAMPLES", 100)
+    monkeypatch.setattr(factorisation, "EXACT_SAMPLES", 100)
     near = krige(samples, GRID, settings())
     assert (exact.approximation, near.approximation) == (None, "vecchia") and "Vecchia" in near.methods
     assert near.cells.data["prediction"].to_numpy() == pytest.approx(exact.cells.data["prediction"], abs=1e-3)
@@ -204,7 +207,7 @@ def test_many_samples_use_the_named_approximation_which_is_close(monkeypatch):
 def test_the_approximation_loses_nothing_to_a_large_mean_or_trend(monkeypatch):
     table = field_table(300)
     exact = krige(Samples.from_table(table, "z", trend="x"), GRID, settings()).cells.data["prediction"].to_numpy()
-    monkeypatch.setattr(systems, "EXACT_SAMPLES", 100)
+    monkeypatch.setattr(factorisation, "EXACT_SAMPLES", 100)
     near = krige(Samples.from_table(table.assign(z=table.z + 1e6 + 100 * table.x), "z", trend="x"), GRID, settings())
     assert near.cells.data["prediction"].to_numpy() - 1e6 - 100 * GRID.square_x == pytest.approx(exact, abs=1e-3)
 
@@ -227,10 +230,10 @@ def test_sizes_are_checked_before_any_work():
 
 
 def test_degrees_for_metres_and_swapped_axes_are_named_as_likely_causes():
-    assert says(krige(field_samples(), GRID, settings(replace(EXPONENTIAL, scale=0.002))), "not degrees")
+    assert warned(krige(field_samples(), GRID, settings(replace(EXPONENTIAL, scale=0.002))), "extrapolated")
     table = field_table().assign(x=lambda table: table.x + 50_000)
     swapped = Grid.on_points(GRID.square_y, GRID.square_x + 50_000, 125)
-    assert says(krige(Samples.from_table(table, "z"), swapped, settings()), "swapped")
+    assert warned(krige(Samples.from_table(table, "z"), swapped, settings()), "grid-misplaced")
 
 
 def test_lon_lat_samples_give_the_map_of_their_projected_selves():
@@ -239,31 +242,33 @@ def test_lon_lat_samples_give_the_map_of_their_projected_selves():
     scores = []
     for one, frame in ((table, utm), (table.assign(x=lon, y=lat), LONLAT)):
         result = krige(Samples.from_table(one, "z", frame=frame, trend="x + y"), 100.0, settings())
-        assert says(result, "position in metres") == (frame == LONLAT)
+        assert warned(result, "trend-doubtful") == (frame == LONLAT)
         scores.append(result.cross_validation.rmse)
     assert scores[0] == pytest.approx(scores[1], rel=1e-3)
 
 
 def test_wrong_variances_and_negative_predictions_are_warned_of():
-    assert says(
-        krige(field_samples(), GRID, settings(replace(EXPONENTIAL, nugget=0.02, partial_sill=0.1))), "too small"
+    assert warned(
+        krige(field_samples(), GRID, settings(replace(EXPONENTIAL, nugget=0.02, partial_sill=0.1))),
+        "variogram-unsettled",
+        "too small",
     )
     spiky = Samples.from_table(field_table().assign(z=100.0 * (np.arange(150) % 20 == 0)), "z")
-    assert says(krige(spiky, 40.0, settings(replace(EXPONENTIAL, model="gaussian"))), "negative prediction")
+    assert warned(krige(spiky, 40.0, settings(replace(EXPONENTIAL, model="gaussian"))), "negative-predictions")
 
 
 @pytest.mark.parametrize(
-    ("samples", "options", "words"),
+    ("samples", "options", "code"),
     [
-        ({"trend": "x"}, {"mean": 1}, "no `trend`"),
-        ({"trend": "w"}, {}, "needs 'w' at every cell"),
-        ({"trend": "x * y"}, {"neighbours": 3}, "4 coefficients"),
-        ({}, {"groups": ("may",)}, "Name it in `group`"),
-        ({"group": "date"}, {"groups": ("july",)}, "The groups are: june, may"),
+        ({"trend": "x"}, {"mean": 1}, "settings-conflict"),
+        ({"trend": "w"}, {}, "column-missing"),
+        ({"trend": "x * y"}, {"neighbours": 3}, "setting-unsuited"),
+        ({}, {"groups": ("may",)}, "setting-missing"),
+        ({"group": "date"}, {"groups": ("july",)}, "label-unknown"),
     ],
 )
-def test_impossible_requests_are_refused(samples, options, words):
-    with pytest.raises(InputError, match=words):
+def test_impossible_requests_are_refused(samples, options, code):
+    with refused(code):
         krige(field_samples(**samples), GRID, settings(**options))
 
 

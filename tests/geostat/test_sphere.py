@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 import shapely
 
-from tests.support.geostat import csv, given, says
+from tests.support.geostat import csv, given
+from tests.support.notices import refused, warned
 from tests.support.reference import reference_file
-from transecta.errors import InputError
 from transecta.exports.geojson import published
 from transecta.geometry.frames import LONLAT
 from transecta.geometry.grid import Grid
@@ -121,10 +121,10 @@ def test_a_flat_map_stays_where_it_is_true_or_directions_need_it():
     assert "chords" in fit_variogram(samples_at(places / 4, values), given(WIDE)).methods
     fit = fit_variogram(samples_at(places / 4, values), given(WIDE, directions=(0, 90)))
     farthest = np.hypot(*samples_at(places / 4, values).xy.T).max() / (2 * RADIUS)  # The sine of half the angle.
-    assert "chords" not in fit.methods and says(fit, f"wrong by up to {(1 - farthest**2) ** -0.5 - 1:.0%}")
-    with pytest.raises(InputError, match="too much of the globe"):
+    assert "chords" not in fit.methods and warned(fit, "map-distorted", f"{(1 - farthest**2) ** -0.5 - 1:.0%}")
+    with refused("setting-unsuited", field="anisotropy"):
         krige(samples_at(places, values), None, KrigingSettings(variogram=VariogramSettings(anisotropy=True)))
-    assert says(samples_at(places, values, trend="x"), "much distorted")
+    assert warned(samples_at(places, values, trend="x"), "trend-doubtful")
 
 
 @pytest.mark.parametrize("longitudes", [range(-180, 181, 20), range(0, 360, 20), range(-170, 180, 20)])

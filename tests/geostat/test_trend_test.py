@@ -8,7 +8,8 @@ import pytest
 from scipy import stats
 
 from benchmarks.studies.trend_test import AS_DEFAULT, p_values
-from tests.support.geostat import EXPONENTIAL, field_samples, field_table, given, says
+from tests.support.geostat import EXPONENTIAL, field_samples, field_table, given
+from tests.support.notices import warned
 from transecta.geostat import Samples, VariogramSettings, fit_variogram, trend_fit
 
 
@@ -56,7 +57,7 @@ def test_a_marginal_trend_is_doubted_where_the_test_may_not_hold_its_level(monke
     )
     fitted, known = (fit_variogram(samples, one) for one in (settings, given(flat.trend.variogram)))
     assert fitted.trend.terms["x"].p_value == pytest.approx(0.02, rel=1e-2)
-    assert [says(one, "false trend") for one in (flat, fitted, known)] == [False, doubted, False]
+    assert [warned(one, "trend-doubtful", "reml") for one in (flat, fitted, known)] == [False, doubted, False]
 
 
 @pytest.mark.parametrize(("plots", "weak"), [(4, True), (8, False)])
@@ -66,4 +67,4 @@ def test_a_test_that_rests_on_very_few_independent_places_says_so(plots, weak):
     table["z"] = np.resize([1, -1, -1, 1], plots)[plot] + rng.normal(0, 0.3, len(plot))
     fit = fit_variogram(Samples.from_table(table, "z", trend="x"), replace(AS_DEFAULT, model="gaussian", scale=1000))
     assert fit.trend.terms["x"].residual_df == pytest.approx(plots - 2, rel=1e-2)
-    assert says(fit, "hardly tell a trend") == weak
+    assert warned(fit, "trend-doubtful", "degrees of freedom") == weak

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 from scipy.spatial.distance import pdist
 
-from tests.support.geostat import EXPONENTIAL, draw_field, field_samples, field_table, given, says
+from tests.support.geostat import EXPONENTIAL, draw_field, field_samples, field_table, given
+from tests.support.notices import refused, warned
 from tests.support.trees import points
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import InputError
 from transecta.geostat import Anisotropy, Covariance, Samples, Search, VariogramSettings, empirical, fit_variogram
 from transecta.geostat.empirical import Bin, empirical_variogram
 from transecta.geostat.least_squares import fit_least_squares
@@ -46,7 +47,11 @@ def test_a_distance_without_pairs_is_null_and_few_pairs_are_warned_of():
     samples = Samples.from_table({"x": x, "y": 0 * x, "z": np.sin(x / 40)}, "z")
     fit = fit_variogram(samples, VariogramSettings(max_distance=100, bin_width=5))
     assert (fit.bins[0].n_pairs, fit.bins[0].distance, fit.bins[0].semivariance) == (0, None, None)
-    assert says(fit, "10 of the 20 bins hold no pairs") and says(fit, "fewer than 30 pairs") and says(fit, "30 samples")
+    assert (
+        warned(fit, "variogram-bins", "10 of the 20")
+        and warned(fit, "variogram-bins", "30 pairs")
+        and warned(fit, "few-samples")
+    )
 
 
 def test_too_many_pairs_are_thinned_evenly_and_said_so(monkeypatch):
@@ -54,7 +59,7 @@ def test_too_many_pairs_are_thinned_evenly_and_said_so(monkeypatch):
     full = fit_variogram(samples, given())
     monkeypatch.setattr(empirical, "MOST_PAIRS", 140_000)
     thinned = fit_variogram(samples, given())
-    assert says(thinned, "one in 3") and not says(full, "one in")
+    assert warned(thinned, "variogram-bins", "one in 3") and not warned(full, "variogram-bins", "one in")
     assert thinned.bins[8].n_pairs == pytest.approx(full.bins[8].n_pairs / 3, rel=0.05)
     assert thinned.bins[8].semivariance == pytest.approx(full.bins[8].semivariance, rel=0.1)
 
@@ -119,7 +124,7 @@ def test_automatic_choice_passes_over_a_model_that_cannot_krige():
     table = field_table(300).assign(z=lambda table: np.sin(table.x / 200) + np.cos(table.y / 150))
     fit = fit_variogram(Samples.from_table(table, "z"), VariogramSettings(nugget=False))
     (gaussian,) = (one for one in fit.models if one.model == "gaussian")
-    assert gaussian.variogram is None and "singular" in gaussian.warnings[0]
+    assert gaussian.variogram is None and warned(gaussian, "candidate-failed")
     assert fit.cross_validation.r_squared > 0.99
 
 
@@ -128,17 +133,17 @@ def test_automatic_choice_passes_over_a_model_that_cannot_krige():
 def test_pure_nugget_is_warned_of_and_has_validation_scores(method, seed):
     table = field_table(200).assign(z=np.random.default_rng(seed).normal(size=200))
     fit = fit_variogram(Samples.from_table(table, "z"), VariogramSettings(method=method))
-    assert says(fit, "pure nugget")
+    assert warned(fit, "no-spatial-correlation")
     assert fit.cross_validation.rmse == pytest.approx(fit.cross_validation.trend_rmse, rel=0.03)
     assert fit.cross_validation.trend_rmse == pytest.approx(table.z.std(ddof=0) * 200 / 199)
 
 
 def test_a_variogram_without_a_sill_and_a_fit_on_a_bound_are_warned_of():
     table = field_table().assign(z=lambda table: table.z + table.x / 50)
-    assert says(fit_variogram(Samples.from_table(table, "z"), VariogramSettings(model="exponential")), "no sill")
+    assert warned(fit_variogram(Samples.from_table(table, "z"), VariogramSettings(model="exponential")), "no-sill")
     bounded = fit_variogram(field_samples(), VariogramSettings(model="spherical", scale=Search(upper=150)))
-    assert bounded.variogram.scale == pytest.approx(150) and says(bounded, "upper bound (150)")
-    assert not says(fit_variogram(field_samples(), VariogramSettings(model="spherical")), "pure nugget")
+    assert bounded.variogram.scale == pytest.approx(150) and warned(bounded, "variogram-unsettled", "(150)")
+    assert not warned(fit_variogram(field_samples(), VariogramSettings(model="spherical")), "no-spatial-correlation")
 
 
 def test_trend_test_keeps_its_size_where_ordinary_least_squares_does_not():
@@ -156,7 +161,7 @@ def test_pooling_ignores_a_gap_between_dates_and_reml_warns_of_it():
     apart = Samples.from_table(table.assign(z=table.z + 10 * (table.date == "may")), "z", group="date")
     pooled, plain = (fit_variogram(one, given()).bins for one in (apart, field_samples(group="date")))
     assert [one.semivariance for one in pooled] == pytest.approx([one.semivariance for one in plain])
-    assert says(fit_variogram(apart, REML), "add factor(date)")
+    assert warned(fit_variogram(apart, REML), "trend-doubtful", "factor(date)")
 
 
 def test_rows_may_be_shuffled():
@@ -172,7 +177,7 @@ def test_rows_may_be_shuffled():
 def test_samples_that_share_coordinates_are_averaged_within_their_group():
     table = pd.DataFrame({"x": [0, 5, 0, 0], "y": 1, "z": [1, 7, 100, 10], "date": [2, 2, 2, 10]})
     plain, dated = (Samples.from_table(table, "z", transform="log", group=group) for group in (None, "date"))
-    assert np.exp(plain.values) == pytest.approx([10, 7]) and says(plain, "3 rows share their coordinates")
+    assert np.exp(plain.values) == pytest.approx([10, 7]) and warned(plain, "samples-averaged", "3 rows")
     assert np.exp(dated.values) == pytest.approx([10, 7, 10]) and dated.group_labels == ("2", "10")
 
 
@@ -183,21 +188,21 @@ def test_missing_values_are_left_out_and_missing_covariates_refused_or_dropped()
         Samples.from_table(table, "z", trend="w")
     samples = Samples.from_table(table, "z", trend="w", missing_covariates="drop")
     assert (len(samples), samples.n_dropped) == (148, 2)
-    assert says(samples, "no 'z' were left out: row 4") and says(samples, "no 'w' were left out: row 9")
+    assert warned(samples, "samples-left-out", "row 4") and warned(samples, "samples-left-out", "row 9")
 
 
 @pytest.mark.parametrize(
-    ("options", "words"),
+    ("options", "code"),
     [
-        ({"value": "zinc"}, "no column 'zinc'"),
-        ({"value": "soil"}, "not a number"),
-        ({"value": "count", "transform": "log"}, "row 1.*log1p"),
-        ({"value": "z", "trend": "z + w"}, "both the value"),
-        ({"value": "z", "trend": "depth"}, "no column 'depth'"),
+        ({"value": "zinc"}, "column-missing"),
+        ({"value": "soil"}, "value-unreadable"),
+        ({"value": "count", "transform": "log"}, "transform-impossible"),
+        ({"value": "z", "trend": "z + w"}, "setting-unsuited"),
+        ({"value": "z", "trend": "depth"}, "column-missing"),
     ],
 )
-def test_unusable_columns_are_refused(options, words):
-    with pytest.raises(InputError, match=words):
+def test_unusable_columns_are_refused(options, code):
+    with refused(code):
         Samples.from_table(field_table().assign(count=np.arange(150)), **options)
 
 
@@ -218,9 +223,9 @@ def test_contradictory_settings_are_refused(options):
 
 
 def test_what_has_no_variogram_is_refused_with_the_reason():
-    with pytest.raises(AnalysisError, match="does not vary"):
+    with refused("not-estimable"):
         fit_variogram(Samples.from_table(field_table().assign(z=lambda table: 0.1 * table.w), "z", trend="w"))
-    with pytest.raises(AnalysisError, match="in metres"):
+    with refused("setting-unsuited"):
         fit_variogram(field_samples(), VariogramSettings(max_distance=0.01))
     with pytest.raises(InputError, match="3 different places"):
         fit_variogram(field_samples(3))
@@ -243,4 +248,6 @@ def test_a_covariate_that_the_trend_does_not_name_is_warned_of():
     layer = points(table[["x", "y"]], z=table.z.to_numpy())
     context = SimpleNamespace(layer=lambda _: layer, progress=silent)
     covariates = [{"name": "well", "layer": "wells", "method": "distance"}]
-    assert says(SampleInputs(layer="cores", value="z", covariates=covariates).samples(context), "'well' plays no part")
+    assert warned(
+        SampleInputs(layer="cores", value="z", covariates=covariates).samples(context), "trend-doubtful", "'well'"
+    )

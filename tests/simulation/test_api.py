@@ -11,7 +11,8 @@ import shapely
 from rasterio.io import MemoryFile
 from rasterio.transform import Affine
 
-from benchmarks.studies.afonso import chapter_inputs
+from benchmarks.studies.documented import request_inputs
+from tests.support.notices import codes
 from tests.support.simulation import park_file
 from transecta.client import ServiceError
 from transecta.examples import example_files, example_request
@@ -171,7 +172,7 @@ def test_an_impossible_study_is_refused_at_once_with_the_reason(api, inputs, rea
 
 
 def test_the_documented_study_has_every_published_setting_and_is_within_the_limits():
-    inputs = chapter_inputs()
+    inputs = request_inputs("afonso")
     study = Study(resolve_scenarios(inputs.scenarios, None), replicates=inputs.replicates, seed=inputs.seed)
     assert len({one.scenario.name for one in study.experiments}) == 6 * (7 + 8 + 2 * (5 + 4))
     assert SimulationInputs.model_validate_json(inputs.model_dump_json()).model_dump() == inputs.model_dump()
@@ -208,10 +209,9 @@ def test_a_pilot_sets_the_effort_for_a_target_cv(api, park):
         "survey-design", inputs | {"pilot": {"survey": survey}, "design": {"type": "line", "effort": 30_000}}
     ).summary
     assert short["precision"]["required_effort"] == pytest.approx(3 / 0.2**2 * 30_000 / 27)
-    assert any("of the effort that the target needs" in warning for warning in short["warnings"])
+    assert "effort-short" in codes(short)
     boxed = api.run("survey-design", inputs | {"pilot": {"survey": survey}, "region": {"bounds": [0, 0, 9000, 9000]}})
-    warned = [any("effort is in metres" in warning for warning in one["warnings"]) for one in (boxed.summary, short)]
-    assert warned == [True, False]
+    assert ["region-unit-assumed" in codes(one) for one in (boxed.summary, short)] == [True, False]
     with pytest.raises(ServiceError, match="pilot of the same kind"):
         api.submit("survey-design", inputs | {"pilot": {"survey": survey}, "design": {"type": "point"}})
     with pytest.raises(ServiceError, match="needs a `pilot`"):

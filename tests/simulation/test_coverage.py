@@ -12,12 +12,11 @@ from transecta.abundance import estimate_abundance
 from transecta.abundance.clustering import design_effect
 from transecta.design import LineDesign
 from transecta.detection import Candidate, Detection
-from transecta.notices import notice
 from transecta.simulation import simulate
 
 
 def coded(result, prefix):
-    return {notice(text).code: text for text in result.warnings if notice(text).code.startswith(prefix)}
+    return {one.code: one for one in result.warnings if one.code.startswith(prefix)}
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import pytest
 
-from transecta.errors import InputError
+from tests.support.notices import refused
 from transecta.simulation.crossing import combinations, cross
 
 SCENARIO = {"name": "Plain", "design": {"type": "line", "count": 1}, "analysis": {"candidates": [{"key": "uniform"}]}}
@@ -34,10 +34,10 @@ def test_a_whole_field_is_set_before_its_parts_and_named_by_what_differs():
     "path", ["analysis.candidates.1.key", "analysis.candidates.first", "name.x", "design.count.x.y"]
 )
 def test_a_path_that_leads_nowhere_is_refused(path):
-    with pytest.raises(InputError, match="no field"):
+    with refused("setting-unknown", field="vary"):
         list(cross(SCENARIO, {path: [1]}))
 
 
 def test_a_large_scenario_cannot_be_copied_without_bound():
-    with pytest.raises(InputError, match="MB to write down"):
+    with refused("past-limit", field="vary"):
         next(cross({"terrain": {"profile": [[0.0, 1.0]] * 5000}}, {"seed": list(range(1000))}))

@@ -5,11 +5,11 @@ from dataclasses import replace
 import pytest
 
 from benchmarks.studies.observers import LINES, ExactObservers
+from tests.support.notices import refused
 from tests.support.simulation import square
 from transecta.abundance import estimate_abundance
 from transecta.design import LineDesign, PointDesign
 from transecta.detection import Candidate
-from transecta.errors import InputError
 from transecta.readers import Source, SurveyOptions, read_survey
 from transecta.simulation import Analysis, GroupSize, Scenario, Study, TrueDetection, TrueObservers, Uniform, simulate
 from transecta.units import Units
@@ -104,19 +104,19 @@ def test_surveys_too_small_to_fit_are_counted_as_failed(size):
 
 
 @pytest.mark.parametrize(
-    ("changes", "words"),
+    ("changes", "code"),
     [
-        ({"observers": None}, "need two observers"),
-        ({"analysis": Analysis(candidates=(Candidate(recapture=("wind",)),))}, "have no 'wind'"),
+        ({"observers": None}, "settings-conflict"),
+        ({"analysis": Analysis(candidates=(Candidate(recapture=("wind",)),))}, "formula-invalid"),
         (
             {
                 "observers": TrueObservers(configuration="removal"),
                 "analysis": Analysis(candidates=(Candidate(recapture=("observer",)),)),
             },
-            "cannot be a recapture term",
+            "settings-conflict",
         ),
     ],
 )
-def test_an_analysis_that_does_not_suit_the_observers_is_refused(changes, words):
-    with pytest.raises(InputError, match=words):
+def test_an_analysis_that_does_not_suit_the_observers_is_refused(changes, code):
+    with refused(code):
         Study([replace(BASE, **changes)], replicates=1, seed=1)

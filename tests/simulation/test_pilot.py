@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from tests.support.abundance import distances, survey
+from tests.support.notices import warned
 from transecta.design import LineDesign, Pilot, PointDesign, Region
 from transecta.detection.settings import Candidate, Detection
 from transecta.simulation import Scenario, Uniform, simulate
@@ -38,13 +39,15 @@ def test_the_simulation_has_the_sightings_the_group_size_and_the_cv_of_the_desig
     assert scenario.population.group_size.mean == pytest.approx(pilot_survey(kind).sightings.size.mean(), rel=1e-3)
     assert found.mean_detections == pytest.approx(sightings, rel=0.03)
     assert next(iter(found.estimators.values())).cv_percent == pytest.approx(100 * scenario.expected_cv, rel=0.1)
-    assert not any("foresaw" in warning for warning in result.warnings)
+    assert not warned(result, "simulation-unlike-design")
 
 
 def test_a_simulation_that_is_far_more_precise_than_the_design_says_why():
     scenario, _ = scenario_for("line", 6)
     easy = replace(scenario, population=Uniform(size=round(scenario.population.size)), analysis="known")
-    (warning,) = (one for one in simulate([easy], replicates=200, seed=1).warnings if "foresaw" in one)
+    (warning,) = (
+        one for one in simulate([easy], replicates=200, seed=1).warnings if one.code == "simulation-unlike-design"
+    )
     assert "a CV of 24%" in warning and "taken as known" in warning and "spread evenly" in warning
 
 

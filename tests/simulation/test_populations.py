@@ -7,6 +7,7 @@ import shapely
 from scipy import integrate, stats
 from scipy.spatial import KDTree
 
+from tests.support.notices import refused
 from tests.support.simulation import HILL, LAKE, lake, park, square
 from transecta.design import Region
 from transecta.errors import InputError, LimitError
@@ -147,30 +148,30 @@ def test_a_fitted_grid_gives_the_size_inside_the_region():
     mapped = LAKE.intersection(shapely.box(-1000, -1000, 3000, 6000)).area
     assert sampler.size == pytest.approx(40e-6 * mapped)
     assert f"no value in {1 - mapped / LAKE.area:.0%}" in sampler.warnings[0]
-    with pytest.raises(InputError, match="herds need a `size`"):
+    with refused("setting-missing", field="population.size"):
         PopulationSampler.of(Surface(density=surface, group_size=GroupSize(mean=2)), lake())
 
 
 @pytest.mark.parametrize(
-    ("population", "reason"),
+    ("population", "code"),
     [
-        (Inhibition(size=1019, min_distance=0.025), "room for 1,018"),
-        (Inhibition(size=1000, fixed_size=False, min_distance=0.025), "since the size varies"),
-        (Clusters(size=10, parents=2, spread=40), "falls outside"),
-        (Uniform(size=10, relative_density={"North": 2}), "no stratum 'North'"),
-        (Uniform(size=10, relative_density={"Region": 0}), "density of zero"),
-        (Surface(density=Raster(np.ones((2, 2)), (1, 0, 0, 0, 1, 0), LOCAL)), "`size` is needed"),
-        (Surface(density=Raster(-np.ones((2, 2)), (1, 0, 0, 0, 1, 0), LOCAL), size=9), "negative"),
-        (Surface(density=Raster(np.ones((2, 2)), (1, 0, 50, 0, 1, 50), LOCAL), size=9), "no positive density"),
+        (Inhibition(size=1019, min_distance=0.025), "setting-unsuited"),
+        (Inhibition(size=1000, fixed_size=False, min_distance=0.025), "setting-unsuited"),
+        (Clusters(size=10, parents=2, spread=40), "setting-unsuited"),
+        (Uniform(size=10, relative_density={"North": 2}), "label-unknown"),
+        (Uniform(size=10, relative_density={"Region": 0}), "setting-invalid"),
+        (Surface(density=Raster(np.ones((2, 2)), (1, 0, 0, 0, 1, 0), LOCAL)), "setting-missing"),
+        (Surface(density=Raster(-np.ones((2, 2)), (1, 0, 0, 0, 1, 0), LOCAL), size=9), "value-impossible"),
+        (Surface(density=Raster(np.ones((2, 2)), (1, 0, 50, 0, 1, 50), LOCAL), size=9), "places-apart"),
     ],
 )
-def test_impossible_populations_are_refused_with_the_reason(population, reason):
-    with pytest.raises(InputError, match=reason):
+def test_impossible_populations_are_refused_with_the_reason(population, code):
+    with refused(code):
         PopulationSampler.of(population, square("minus"))
 
 
 def test_settings_that_contradict_themselves_are_refused():
-    with pytest.raises(InputError, match="whole number"):
+    with refused("setting-invalid"):
         Uniform(size=10.5)
     with pytest.raises(InputError, match="at least 2"):
         GroupSize(mean=5, sd=1)

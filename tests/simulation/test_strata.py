@@ -5,8 +5,9 @@ from dataclasses import replace
 import pytest
 from pydantic import TypeAdapter
 
+from tests.support.notices import refused
 from tests.support.simulation import park
-from transecta import InputError, Units
+from transecta import Units
 from transecta.abundance import estimate_abundance
 from transecta.design import LineDesign
 from transecta.detection import Detection, OwnDetection
@@ -42,13 +43,13 @@ def test_a_replicate_gives_the_same_estimate_as_an_uploaded_survey(analysis):
 
 
 @pytest.mark.parametrize(
-    ("change", "words"),
+    ("change", "code"),
     [
-        ({"stratum_detection": {"Hil": SCENARIO.detection}}, "Hil"),
-        ({"stratum_detection": {"Hill": TrueDetection(scale=50, truncation=200)}}, "searched farther"),
-        ({"analysis": Analysis(truncation=100)}, "nothing is recorded beyond 40"),
+        ({"stratum_detection": {"Hil": SCENARIO.detection}}, "label-unknown"),
+        ({"stratum_detection": {"Hill": TrueDetection(scale=50, truncation=200)}}, "settings-conflict"),
+        ({"analysis": Analysis(truncation=100)}, "settings-conflict"),
     ],
 )
-def test_what_cannot_be_simulated_is_refused(change, words):
-    with pytest.raises(InputError, match=words):
+def test_what_cannot_be_simulated_is_refused(change, code):
+    with refused(code):
         Study([replace(SCENARIO, **change)], replicates=2, seed=1)

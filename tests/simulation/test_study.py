@@ -8,13 +8,14 @@ import pytest
 import shapely
 from scipy import integrate
 
+from tests.support.notices import refused, warned
 from tests.support.simulation import LAKE, lake, park, square
 from transecta.abundance.design import design_estimates
 from transecta.abundance.settings import Estimation
 from transecta.design import LineDesign, PointDesign, StratumDesign, UploadedDesign, ZigzagDesign, design_survey
 from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Candidate
-from transecta.errors import InputError, LimitError
+from transecta.errors import LimitError
 from transecta.geometry.frames import LOCAL
 from transecta.plots import render
 from transecta.plots.simulation import replicate_map, simulation_chart
@@ -104,7 +105,7 @@ def test_minus_sampling_loses_the_strip_beyond_the_edge():
     scenario = replace(BASE, region=square("minus"), detection=TrueDetection(key="uniform", truncation=0.05))
     result = simulate([scenario], replicates=2000, seed=1)
     assert result.scenarios[0].estimators["conventional"].bias_percent == pytest.approx(-2.5, abs=0.2)
-    assert "minus sampling biases" in result.warnings[0]
+    assert warned(result, "edge-bias")
 
 
 @pytest.mark.parametrize(
@@ -204,7 +205,7 @@ def test_empty_and_failed_replicates_are_counted_and_the_run_goes_on():
     assert known.estimators["conventional"].failed == 0
     assert_unbiased(known.estimators["conventional"])
     assert fitted.empty < fitted.estimators["conventional"].failed == 2000 - fitted.models["half-normal"] < 2000
-    assert any(warning.startswith("Scenario 1: Some replicates gave no estimate") for warning in result.warnings)
+    assert warned(result, "replicates-failed", "Scenario 1: ")
 
 
 @pytest.mark.parametrize("population", [Uniform(size=1), replace(HERDS, size=1, fixed_size=False)])
@@ -300,16 +301,16 @@ def test_monte_carlo_errors_match_the_spread_between_studies():
 
 
 @pytest.mark.parametrize(
-    ("changes", "reason"),
+    ("changes", "code"),
     [
-        ({"design": LineDesign(count=30, placement="non-overlapping")}, r"scenarios\.1\.design: 30 lines"),
-        ({"analysis": Analysis(truncation=0.5)}, "nothing is recorded beyond"),
-        ({"analysis": Analysis(cutpoints=(0.001, 0.005, 0.01))}, "must run from"),
-        ({"analysis": Analysis(candidates=(Candidate(covariates=("size",)),))}, "in groups"),
+        ({"design": LineDesign(count=30, placement="non-overlapping")}, "setting-unsuited"),
+        ({"analysis": Analysis(truncation=0.5)}, "settings-conflict"),
+        ({"analysis": Analysis(cutpoints=(0.001, 0.005, 0.01))}, "settings-conflict"),
+        ({"analysis": Analysis(candidates=(Candidate(covariates=("size",)),))}, "setting-missing"),
     ],
 )
-def test_an_impossible_scenario_is_refused_and_named(changes, reason):
-    with pytest.raises(InputError, match=reason):
+def test_an_impossible_scenario_is_refused_and_named(changes, code):
+    with refused(code):
         Study([BASE, replace(BASE, **changes)], replicates=10, seed=1)
 
 

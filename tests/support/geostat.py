@@ -54,8 +54,3 @@ def bordered_kriging(xy, values, design, target, row, covariance):
 def csv(name, table):
     """A table as a file to upload."""
     return name, table.to_csv(index=False).encode()
-
-
-def says(result, words):
-    """Whether one of a result's warnings holds these words."""
-    return any(words in warning for warning in result.warnings)

@@ -30,6 +30,11 @@ def notice(found, code):
     return chosen[0]
 
 
+def warned(found, code, fact=""):
+    """Whether a result has a warning with this code, and with a fact such as a name or a figure in its text."""
+    return any(warning.code == code and fact in warning for warning in found.warnings)
+
+
 @contextmanager
 def refused(code, error=Refusal, **place):
     """Expect a refusal with a problem of this code, and with this `field`, `file`, `row`, `column` or `subject`."""

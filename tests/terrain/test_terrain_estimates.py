@@ -10,6 +10,7 @@ from scipy.optimize import minimize_scalar
 from scipy.special import erf
 from shapely.ops import substring
 
+from tests.support.notices import warned
 from tests.support.resampling import drawn_transects
 from tests.support.terrain import (
     SIDE,
@@ -184,7 +185,7 @@ def test_recorded_widths_give_the_two_step_formula():
     assert found.groups.total.density.estimate == pytest.approx(len(seen) / (p * 240 * 8 * SIDE) * 1e6, rel=1e-4)
     assert "terrain" not in found.estimators
     assert found.surface is None
-    assert any("biased" in warning for warning in found.warnings)
+    assert warned(found, "terrain-estimator-biased")
 
 
 def test_results_follow_the_surveys_units_and_not_the_order_of_rows():

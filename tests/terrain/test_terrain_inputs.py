@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import refused, warned
 from tests.support.terrain import SIDE, elevation, half_normal, observe, rough, straight_lines, survey_of, winding_lines
 from transecta.detection import Candidate, Detection
 from transecta.errors import InputError
@@ -57,10 +58,6 @@ def with_raster(layer=HEIGHTS, **changes):
     return replace(layer, content=replace(layer.raster(), **changes))
 
 
-def warned(found, words):
-    return any(words in warning for warning in found.warnings)
-
-
 @pytest.mark.parametrize(
     ("roles", "from_afar"),
     [
@@ -82,24 +79,24 @@ def test_each_way_of_recording_gives_the_slant_distance_from_abeam(seen, roles, 
 
 def test_a_sighting_from_afar_without_a_place_takes_the_line_as_level(seen):
     survey = survey_of(LINES, oblique(seen).assign(distance=seen.distance), ["slant_distance", "inclination", "angle"])
-    assert warned(analysed(survey), "taken to be level")
+    assert warned(analysed(survey), "terrain-lines-doubtful")
 
 
 def test_slant_distances_alone_give_the_estimate_but_no_comparison(seen):
     found = analysed(survey_of(LINES, seen.assign(distance=np.nan), ["slant_distance"]))
     assert found.individuals == analysed(survey_of(LINES, seen)).individuals
     assert list(found.estimators) == ["terrain"]
-    assert warned(found, "no distance on the map")
+    assert warned(found, "terrain-not-compared")
 
 
 def test_map_distances_alone_are_refused_on_uneven_ground(seen):
-    with pytest.raises(InputError, match="slant distance cannot be worked out") as refusal:
+    with refused("value-missing") as refusal:
         analysed(survey_of(LINES, seen, []))
     assert refusal.value.problems[0].row == 2
 
 
 def test_the_observers_coordinates_are_not_taken_for_the_animals(seen):
-    with pytest.raises(InputError, match="observer's and not the animals'"):
+    with refused("values-conflict"):
         analysed(survey_of(LINES, seen.assign(x=seen.foot_x, y=seen.foot_y), ["position"]))
 
 
@@ -107,8 +104,8 @@ def test_animals_on_ground_that_does_not_count_are_left_out(seen):
     moved = seen.copy()
     moved.loc[0, ["x", "y", "distance"]] = LINES[0].coords[0][0], -60, 60
     found = analysed(survey_of(LINES, moved, ["position"]), viewing=Viewing(eye_height=1.6, line_of_sight=True))
-    assert warned(found, "1 of the sightings lie beyond the ends")
-    assert warned(found, "hides from the nearest point")
+    assert warned(found, "sightings-on-unsurveyed-ground", "1 of the sightings lie beyond")
+    assert warned(found, "sightings-on-unsurveyed-ground", "eye_height")
     assert found.groups.total.density.estimate == pytest.approx(60, rel=0.25)
     assert found.detection.summary.n < 0.9 * len(seen)
 
@@ -137,8 +134,8 @@ def test_a_raster_that_ends_with_the_strips_is_enough():
 
 
 def test_a_coarse_raster_is_warned_of(seen):
-    assert warned(analysed(survey_of(LINES, seen), elevation(rough, cell=100)), "too coarse")
-    assert not warned(analysed(survey_of(LINES, seen)), "elevation model")
+    assert warned(analysed(survey_of(LINES, seen), elevation(rough, cell=100)), "elevation-coarse")
+    assert not warned(analysed(survey_of(LINES, seen)), "height-unit-read")
 
 
 @pytest.mark.parametrize(("declared", "given"), [("US survey foot", None), (None, "ft"), ("metre", "ft")])
@@ -146,28 +143,28 @@ def test_heights_in_feet_are_converted(seen, declared, given):
     feet = with_raster(values=HEIGHTS.raster().values / 0.3048, unit=declared)
     found, metric = analysed(survey_of(LINES, seen), feet, height_unit=given), analysed(survey_of(LINES, seen))
     assert found.groups.total.density.estimate == pytest.approx(metric.groups.total.density.estimate)
-    assert warned(found, "elevation model")
+    assert warned(found, "height-unit-read")
 
 
 def test_undeclared_feet_are_noticed(seen):
     survey = survey_of(LINES, seen, ["slant_distance", "inclination", "position"])
     found = analysed(survey, with_raster(values=HEIGHTS.raster().values / 0.3048, unit=None))
-    assert warned(found, "rare on Earth")
-    assert warned(found, "taken as metres")
-    assert warned(found, "recorded inclinations")
+    assert warned(found, "height-unit-doubtful", "°")
+    assert warned(found, "height-unit-read")
+    assert warned(found, "height-unit-doubtful", "inclinations")
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code"),
     [
-        ({"unit": "degC"}, "not a known unit of height"),
-        ({"unit": None, "values": 100 * HEIGHTS.raster().values}, "higher than any mountain"),
-        ({"unit": None, "frame": Frame.parse("EPSG:2232")}, "map unit is the US survey foot"),
-        ({"values": np.where(HEIGHTS.raster().values > 1650, -9999, HEIGHTS.raster().values)}, "code for missing"),
+        ({"unit": "degC"}, "unit-missing"),
+        ({"unit": None, "values": 100 * HEIGHTS.raster().values}, "unit-missing"),
+        ({"unit": None, "frame": Frame.parse("EPSG:2232")}, "unit-missing"),
+        ({"values": np.where(HEIGHTS.raster().values > 1650, -9999, HEIGHTS.raster().values)}, "value-impossible"),
     ],
 )
-def test_rasters_that_cannot_be_heights_in_metres_are_refused(seen, changes, message):
-    with pytest.raises(InputError, match=message):
+def test_rasters_that_cannot_be_heights_in_metres_are_refused(seen, changes, code):
+    with refused(code):
         analysed(survey_of(LINES, seen), with_raster(**changes))
 
 
@@ -177,25 +174,25 @@ def test_a_length_that_differs_from_the_map_scales_the_area_with_a_warning(seen)
         analysed(survey_of(LINES, seen)),
     )
     assert 1.2 * longer.groups.total.density.estimate == pytest.approx(plain.groups.total.density.estimate)
-    assert warned(longer, "20% more")
+    assert warned(longer, "terrain-lines-doubtful", "20% more")
 
 
 def test_a_line_that_doubles_back_is_warned_of(seen):
     there_and_back = np.array([shapely.LineString([*line.coords, *line.coords[::-1]]) for line in LINES])
-    assert warned(analysed(survey_of(there_and_back, seen)), "overlap themselves")
+    assert warned(analysed(survey_of(there_and_back, seen)), "terrain-lines-doubtful")
 
 
 def test_settings_that_cannot_work_are_refused(seen):
     survey = survey_of(LINES, seen)
-    with pytest.raises(InputError, match="eye_height"):
+    with refused("setting-missing", field="terrain.eye_height"):
         Viewing(line_of_sight=True)
-    with pytest.raises(InputError, match="further above the animals"):
+    with refused("setting-unsuited", field="terrain.eye_height"):
         analysed(survey, viewing=Viewing(eye_height=160))
-    with pytest.raises(InputError, match="place on the map"):
+    with refused("geometry-missing", field="terrain"):
         analysed(survey_of(LINES, seen, geometry=None))
-    with pytest.raises(InputError, match="left_width"):
+    with refused("setting-missing", field="terrain"):
         estimate_terrain_abundance(survey)
-    with pytest.raises(InputError, match="needs an elevation model"):
+    with refused("setting-missing", field="estimator"):
         estimate_terrain_abundance(survey, estimator="terrain")
     with pytest.raises(InputError, match="'T1' has no usable"):
         widths = {"left_width": np.array([90, np.nan, 90, 90]), "right_width": np.full(4, 90.0)}
@@ -203,8 +200,8 @@ def test_settings_that_cannot_work_are_refused(seen):
 
 
 @pytest.mark.parametrize(
-    ("width", "truncation", "words"), [(60, 150, "outside the recorded width"), (150, 100, "left out")]
+    ("width", "truncation", "code"), [(60, 150, "terrain-lines-doubtful"), (150, 100, "truncation-within-widths")]
 )
-def test_widths_that_do_not_match_the_sightings_are_warned_of(seen, width, truncation, words):
+def test_widths_that_do_not_match_the_sightings_are_warned_of(seen, width, truncation, code):
     survey = survey_of(LINES, seen, widths=dict.fromkeys(["left_width", "right_width"], np.full(4, float(width))))
-    assert warned(estimate_terrain_abundance(survey, None, replace(PLAIN, truncation=truncation)), words)
+    assert warned(estimate_terrain_abundance(survey, None, replace(PLAIN, truncation=truncation)), code)

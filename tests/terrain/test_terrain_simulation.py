@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
+from tests.support.notices import refused
 from tests.support.terrain import SIDE, elevation, rough
 from transecta.design.region import Region
 from transecta.design.settings import LineDesign, PointDesign, ZigzagDesign
-from transecta.errors import InputError
 from transecta.simulation import Analysis, GroupSize, Scenario, TrueDetection, Uniform, simulate
 from transecta.terrain import ProfileRelief, RasterRelief, Terrain, Viewing
 
@@ -90,9 +90,9 @@ def test_on_a_raster_with_hidden_ground(edges):
 
 
 def test_ground_that_does_not_span_the_region_is_refused():
-    with pytest.raises(InputError, match="profile runs from"):
+    with refused("setting-unsuited", field="scenarios.0.terrain.profile"):
         run(1, terrain=ProfileRelief(((0, 0), (0.5, 1))))
-    with pytest.raises(InputError, match="x increasing"):
+    with refused("setting-invalid", field="terrain.profile"):
         ProfileRelief(((1, 0), (0, 1)))
-    with pytest.raises(InputError, match="no heights for"):
+    with refused("places-apart", field="scenarios.0"):
         run(1, region=Region.rectangle((0, 0, 9000, 9000)), terrain=RasterRelief(Terrain(elevation(rough))))

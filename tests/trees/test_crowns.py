@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import refused
 from tests.support.trees import points, polygons
-from transecta.errors import InputError
 from transecta.trees import crown_index
 
 RADII = ["n", "ne", "e", "se", "s", "sw", "w", "nw"]
@@ -53,15 +53,15 @@ def test_a_leaning_tree_has_its_crown_beside_it():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "message"),
+    ("arguments", "code"),
     [
-        ({"radii": RADII}, "row 3, column 'nw': A crown radius cannot be negative"),
-        ({"radii": RADII[:4]}, "eight columns"),
-        ({}, "eight columns of radii or from a layer"),
-        ({"crowns": polygons([shapely.box(0, 0, 1, 1)] * 2, tree=[0, 0])}, "row 2, column 'tree': The label '0'"),
-        ({"crowns": polygons([shapely.box(0, 0, 1, 1)], tree=[7])}, "belongs to no tree"),
+        ({"radii": RADII}, "value-impossible"),
+        ({"radii": RADII[:4]}, "setting-invalid"),
+        ({}, "setting-missing"),
+        ({"crowns": polygons([shapely.box(0, 0, 1, 1)] * 2, tree=[0, 0])}, "label-repeated"),
+        ({"crowns": polygons([shapely.box(0, 0, 1, 1)], tree=[7])}, "label-unknown"),
     ],
 )
-def test_refusals(arguments, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(arguments, code):
+    with refused(code):
         crown_index(with_radii([(0, 0), (5, 0)], [[2] * 8, [2] * 7 + [-1]]), **arguments)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.support.notices import warned
 from tests.support.trees import points
 from transecta.trees import MarkCorrelationSettings, mark_correlation
 from transecta.trees.marks.envelopes import global_envelope, pointwise_envelope
@@ -75,4 +76,4 @@ def test_too_few_permutations_give_no_envelope_and_say_so():
     result = mark_correlation(stand, MarkCorrelationSettings(**SQUARE, permutations=19), seed=1)
     assert result.curves.all.pointwise_envelope is None
     assert result.curves.all.global_envelope is not None
-    assert "Use at least 39" in result.warnings[-1]
+    assert warned(result, "few-permutations", "39")

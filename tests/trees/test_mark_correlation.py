@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import refused, warned
 from tests.support.reference import reference_file
 from tests.support.trees import L_SHAPE, csv, mixed_stand, points, polygons
 from transecta.errors import InputError, LimitError
@@ -107,7 +108,7 @@ def test_a_distance_without_pairs_is_null():
     assert curve.n_pairs == [0, 0, 112, 0]
     for values in (curve.values, curve.global_envelope.lower, curve.pointwise_envelope.upper):
         assert [value is None for value in values] == [True, True, False, True]
-    assert any("3 of the 4 distances have no pair" in warning for warning in result.warnings)
+    assert warned(result, "few-pairs", "3 of the 4")
 
 
 def test_no_pairs_at_all_give_no_test():
@@ -120,7 +121,7 @@ def test_trees_outside_the_window_are_counted_and_left_out():
     assert result.curves == run(points(XY[inside], dbh=DBH[inside]), window=[0, 0, 30, 40]).curves
     assert result.window.data["n_outside"][0] == (~inside).sum()
     assert result.trees.data["in_window"].tolist() == inside.tolist()
-    assert f"{(~inside).sum()} of {len(XY)} trees lie outside" in result.warnings[0]
+    assert warned(result, "window-doubtful", f"{(~inside).sum()} of {len(XY)}")
 
 
 @pytest.mark.parametrize("correction", ["translation", "isotropic"])
@@ -151,7 +152,7 @@ def test_each_mark_keeps_the_trees_that_have_it():
     assert result.curves.all.values == pytest.approx(
         run(points(XY[known], dbh=height[known] / 1e6), window=window).curves.all.values
     )
-    assert f"{(~known).sum()} trees have no 'height'" in result.warnings[0]
+    assert warned(result, "trees-doubtful", f"{(~known).sum()} trees")
 
 
 def test_no_species_name_has_a_hidden_meaning():
@@ -161,7 +162,7 @@ def test_no_species_name_has_a_hidden_meaning():
     assert result.curves.within[0].values == pytest.approx(
         run(species="species", window=[0, 0, 60, 40]).curves.within[0].values
     )
-    assert "have no species" in result.warnings[0]
+    assert warned(result, "trees-doubtful", "species")
 
 
 def test_defaults_follow_from_the_window():
@@ -196,23 +197,23 @@ def test_a_region_may_come_in_another_frame():
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code"),
     [
-        ({"mark": "height"}, "no column 'height'"),
-        ({"mark": "species"}, "row 2, column 'species': 'oak' is not a number"),
-        ({"mark": ["dbh", "dbh"]}, "only once"),
-        ({"window": [0, 60, 0, 40]}, "west must be less"),
-        ({"window": [100, 100, 200, 200]}, "Fewer than two trees"),
-        ({"window": [0, 0, 9, 9], "region": polygons([RECTANGLE])}, "not both"),
-        ({"distances": [3, 2]}, "must rise"),
-        ({"species": "species", "species_curves": ["yew"]}, "oak, ash, elm"),
-        ({"layer": replace(STAND, content=points(XY, dbh=DBH - DBH.mean()).content)}, "mean is zero"),
-        ({"layer": points([(0, 0), (1, 1), (2, 2)], dbh=1)}, "no area"),
-        ({"layer": polygons([RECTANGLE])}, "needs points"),
+        ({"mark": "height"}, "column-missing"),
+        ({"mark": "species"}, "value-unreadable"),
+        ({"mark": ["dbh", "dbh"]}, "setting-invalid"),
+        ({"window": [0, 60, 0, 40]}, "setting-invalid"),
+        ({"window": [100, 100, 200, 200]}, "too-few-data"),
+        ({"window": [0, 0, 9, 9], "region": polygons([RECTANGLE])}, "settings-conflict"),
+        ({"distances": [3, 2]}, "setting-invalid"),
+        ({"species": "species", "species_curves": ["yew"]}, "label-unknown"),
+        ({"layer": replace(STAND, content=points(XY, dbh=DBH - DBH.mean()).content)}, "column-unsuited"),
+        ({"layer": points([(0, 0), (1, 1), (2, 2)], dbh=1)}, "geometry-unsuited"),
+        ({"layer": polygons([RECTANGLE])}, "reference-unsuited"),
     ],
 )
-def test_refusals(changes, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(changes, code):
+    with refused(code):
         run(**changes)
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.support.notices import warned
 from tests.support.trees import TRUTHS, kernel, points, seed_study
 from transecta.geometry.grid import Grid
 from transecta.progress import silent
@@ -54,7 +55,7 @@ def test_a_box_on_mode_and_mean_matches_quadrature_and_says_that_it_binds():
     assert {name: result.posterior.means[name] for name in expected} == pytest.approx(expected, rel=0.005)
     assert result.posterior.mean_distance.upper < 70 < result.mean_distance.upper
     assert result.posterior.prior["modal_distance"] == [1, 3]
-    assert "range for `mean_distance`" in result.warnings[-1]
+    assert warned(result, "prior-limits", "mean_distance")
 
 
 @pytest.mark.parametrize("name", TRUTHS)

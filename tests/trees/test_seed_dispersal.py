@@ -5,9 +5,10 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import gammaln, i0
 
+from tests.support.notices import refused, warned
 from tests.support.reference import reference_file
 from tests.support.trees import TRUTHS, points, rain, seed_study
-from transecta.errors import InputError, LimitError
+from transecta.errors import LimitError
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.geometry.grid import Grid
 from transecta.limits import Limits
@@ -27,10 +28,6 @@ def with_first(layer, column, value):
     columns = {name: layer.numbers(name).copy() for name in layer.table().data}
     columns[column][0] = value
     return points(layer.points(), **columns)
-
-
-def warned(result, words):
-    return any(words in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("name", TRUTHS)
@@ -118,10 +115,10 @@ def test_blackwood_matches_r():
     assert result.log_likelihood == pytest.approx(-892.86528, abs=1e-4)
     found = [estimate.estimate for estimate in result.parameters.values()]
     assert found == pytest.approx([12725.709, 3.667609, 4.2461984, 1.2464725], rel=1e-3)
-    assert warned(result, "8.1 times as much as Poisson")
+    assert warned(result, "counts-overdispersed", "8.1")
     exponent = result.parameters["size_exponent"]  # The expected information would give nearly three times as much.
     assert exponent.se == pytest.approx((exponent.upper - exponent.lower) / 3.92, rel=0.02)
-    assert warned(fit(*layers, kernel=None), "The 2dt kernel fits about as well")
+    assert warned(fit(*layers, kernel=None), "kernel-doubtful", "2dt")
 
 
 def lone_tree(name, truth, radii):
@@ -140,15 +137,15 @@ def test_one_tree_with_a_trap_at_its_stem(name):
     assert 4e5 < result.parameters["fecundity"].lower < 5e5 < result.parameters["fecundity"].upper < 7e5
     assert (result.parameters["size_exponent"].estimate, result.parameters["size_exponent"].se) == (0, None)
     assert (result.models[0].n_parameters, result.models[0].converged, result.parameters["drift"].lower) == (5, True, 0)
-    assert warned(result, "There is one tree")
-    assert warned(result, "`interaction` is held")
+    assert warned(result, "parameter-held", "size_exponent")
+    assert warned(result, "parameter-held", "interaction")
     assert 0 < result.traps.data["fitted"].iloc[0] < np.inf
     assert np.isfinite(result.seed_rain(Grid.on_points(np.zeros(1), np.zeros(1), 1)).data.to_numpy()).all()
 
 
 def test_seed_at_a_stem_is_flagged_under_the_lognormal_kernel():
     tree, places, count = lone_tree("lognormal", TRUTHS["lognormal"] | {"fecundity": 5e5}, [2, 5, 10, 20, 40, 60])
-    assert warned(fit(tree, points([(0, 0), *places], area=0.2, count=[5, *count])), "A trap at a stem")
+    assert warned(fit(tree, points([(0, 0), *places], area=0.2, count=[5, *count])), "kernel-doubtful", "stem")
 
 
 def test_a_flat_likelihood_and_a_far_mean_are_reported():
@@ -156,22 +153,22 @@ def test_a_flat_likelihood_and_a_far_mean_are_reported():
     result = fit(tree, points(places, area=0.2, count=count))
     assert (result.parameters["fecundity"].upper, result.mean_distance.upper) == (None, None)
     assert 0 < result.mean_distance.lower < result.mean_distance.estimate
-    assert warned(result, "do not pin down `fecundity`")
-    assert warned(result, "lies beyond the longest distance from a tree to a trap (10 m)")
+    assert warned(result, "kernel-unsettled", "fecundity")
+    assert warned(result, "kernel-doubtful", "(10 m)")
 
 
 def test_an_infinite_mean_is_null():
     result = fit(*seed_study("2dt", TRUTHS["2dt"] | {"shape": 0.25, "fecundity": 1e5}, 7, area=8), kernel="2dt")
     assert (result.mean_distance, result.models[0].mean_distance, result.modal_distance.estimate) == (None, None, 0)
     assert result.median_distance.lower < 18 * np.sqrt(15) < result.median_distance.upper
-    assert warned(result, "mean distance is infinite")
+    assert warned(result, "kernel-doubtful", "infinite")
 
 
 def test_equal_counts_everywhere_give_an_answer_with_warnings():
     result = fit(traps=points(TRAPS.points(), area=0.5, count=7), kernel=list(TRUTHS))
     assert result.traps.data["fitted"].to_numpy() == pytest.approx(7, rel=0.01)
     assert (result.explained_variance, result.correlation) == (None, None)
-    assert warned(result, "do not pin down")
+    assert warned(result, "kernel-unsettled")
 
 
 def test_a_held_location_still_gives_the_mean_an_interval():
@@ -198,33 +195,33 @@ def test_a_lost_trap_is_left_out():
     result = fit(traps=with_first(TRAPS, "count", np.nan))
     assert result.log_likelihood == fit(traps=points(TRAPS.points()[1:], area=0.5, count=COUNT[1:])).log_likelihood
     assert result.traps.data["fitted"].isna().tolist() == [True] + [False] * 119
-    assert warned(result, "no count")
+    assert warned(result, "traps-limited")
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "code"),
     [
-        ({"traps": with_first(TRAPS, "count", 2.5)}, "row 2, column 'count': A count must be a whole number"),
-        ({"traps": with_first(TRAPS, "count", -9)}, "this is -9"),
-        ({"traps": with_first(TRAPS, "area", 0)}, "row 2, column 'area'"),
-        ({"trees": with_first(TREES, "dbh", np.nan)}, "row 2, column 'dbh'.*the cell is empty"),
-        ({"traps": points(TRAPS.points(), area=1, count=0)}, "No trap holds a seed"),
-        ({"traps": points(TRAPS.points()[:4], area=1, count=3)}, "too few to estimate 4"),
-        ({"traps": points(TRAPS.points() + 1e5, area=1, count=3)}, "more than 10 km"),
-        ({"traps": points(TRAPS.points(), Frame.parse("EPSG:32632"), area=1, count=3)}, "Plot coordinates"),
-        ({"columns": SeedColumns(count="seeds")}, "no column 'seeds'"),
-        ({"kernel": "gaussian"}, "Choose from"),
-        ({"fixed": FixedParameters(shape=3)}, "fixed.shape: No model"),
-        ({"fixed": FixedParameters(sigma=0)}, "between 0.1 and 4"),
-        ({"prior": Prior(mu=[1, 2])}, "only with the `method`"),
-        ({"prior": Prior(mu=[2, 1]), **SAMPLED}, "rising"),
-        ({"prior": Prior(mu=[1, 2]), "kernel": list(TRUTHS), **SAMPLED}, "Not every model"),
-        ({"prior": Prior(mu=[1, 2], mean_distance=[5, 50]), **SAMPLED}, "twice over"),
-        ({"prior": Prior(modal_distance=[60, 90], mean_distance=[5, 50]), **SAMPLED}, "beyond its mode"),
+        ({"traps": with_first(TRAPS, "count", 2.5)}, "value-impossible"),
+        ({"traps": with_first(TRAPS, "count", -9)}, "value-impossible"),
+        ({"traps": with_first(TRAPS, "area", 0)}, "value-impossible"),
+        ({"trees": with_first(TREES, "dbh", np.nan)}, "value-impossible"),
+        ({"traps": points(TRAPS.points(), area=1, count=0)}, "too-few-data"),
+        ({"traps": points(TRAPS.points()[:4], area=1, count=3)}, "too-few-data"),
+        ({"traps": points(TRAPS.points() + 1e5, area=1, count=3)}, "places-apart"),
+        ({"traps": points(TRAPS.points(), Frame.parse("EPSG:32632"), area=1, count=3)}, "crs-unsuited"),
+        ({"columns": SeedColumns(count="seeds")}, "column-missing"),
+        ({"kernel": "gaussian"}, "setting-invalid"),
+        ({"fixed": FixedParameters(shape=3)}, "settings-conflict"),
+        ({"fixed": FixedParameters(sigma=0)}, "setting-invalid"),
+        ({"prior": Prior(mu=[1, 2])}, "settings-conflict"),
+        ({"prior": Prior(mu=[2, 1]), **SAMPLED}, "setting-invalid"),
+        ({"prior": Prior(mu=[1, 2]), "kernel": list(TRUTHS), **SAMPLED}, "settings-conflict"),
+        ({"prior": Prior(mu=[1, 2], mean_distance=[5, 50]), **SAMPLED}, "settings-conflict"),
+        ({"prior": Prior(modal_distance=[60, 90], mean_distance=[5, 50]), **SAMPLED}, "settings-conflict"),
     ],
 )
-def test_refusals(changes, message):
-    with pytest.raises(InputError, match=message):
+def test_refusals(changes, code):
+    with refused(code):
         fit(**changes)
 
 

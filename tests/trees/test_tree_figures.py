@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from tests.support.notices import warned
 from tests.support.trees import TRUTHS, kernel, mixed_stand, points, seed_study
 from transecta.geometry.grid import Grid
 from transecta.plots.trees import (
@@ -59,4 +60,4 @@ def test_many_species_are_thinned_and_the_figures_say_so():
     assert "15 more curves" in chart.caption
     trees = stand_map(result).layers[1]
     assert (trees.table.data[trees.colour_by].nunique(), trees.size_by) == (7, "dbh")
-    assert any("6 commonest of 9 species" in warning for warning in result.warnings)
+    assert warned(result, "species-curves-limited", "9 species")

@@ -12,13 +12,14 @@ from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.adaptive.fit import AdaptiveEstimator, AdaptiveFit, BothDetections
 from transecta.adaptive.layouts import SHAPES, Layout
-from transecta.adaptive.records import AdaptiveRecords
+from transecta.adaptive.records import POINT_PLACES, AdaptiveRecords
+from transecta.citations import Methods, paragraph
 from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.estimates import Estimate
 from transecta.filters import Condition, filter_sightings, filter_warnings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.survey import Survey
@@ -93,6 +94,7 @@ def estimate_adaptive_abundance(
     bootstrap: Bootstrap | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
+    pieces: Iterable[Piece] = (),
 ) -> AdaptiveAbundance:
     """Estimate D = (n₁/2μ + n₂·2w/ν)/L, with the variance from whole transects.
 
@@ -120,6 +122,8 @@ def estimate_adaptive_abundance(
         The level of every interval.
     progress
         A function that is called with the fraction done and a few words on the current step.
+    pieces
+        Pieces of the bootstrap that were run elsewhere, as the service's workers do.
 
     Returns
     -------
@@ -136,25 +140,11 @@ def estimate_adaptive_abundance(
     records = AdaptiveRecords.of(filter_sightings(survey, filter), layout, *curves, radius)
     check_adaptive(records, curves, estimator, estimation, bootstrap)
     fit = AdaptiveFit.of(records, curves, estimator, confidence_level, within(progress, 0, share))
-    notes = filter_warnings(survey, filter)
-    return adaptive_abundance_from(fit, estimation, bootstrap, notes, (), within(progress, share, 1))
-
-
-def adaptive_abundance_from(
-    fit: AdaptiveFit,
-    estimation: Estimation,
-    bootstrap: Bootstrap | None,
-    warnings: Iterable[Notice],
-    pieces: Iterable[Piece],
-    progress: Progress,
-) -> AdaptiveAbundance:
-    """The estimates from the fit. `pieces` are those of the bootstrap that were run elsewhere."""
-    records, estimator = fit.records, fit.estimator
-    notes = [*warnings, *records.warnings, *_warnings(fit, estimator), *_size_warnings(fit, estimation)]
-    main = abundance_from(fit, estimation, bootstrap, notes, pieces, progress)
-    trials, counts = records.trial_seen, fit.counts
+    notes = [*filter_warnings(survey, filter), *fit.records.warnings, *_warnings(fit), *_size_warnings(fit, estimation)]
+    main = abundance_from(fit, estimation, bootstrap, notes, pieces, within(progress, share, 1))
+    trials, counts = fit.records.trial_seen, fit.counts
     return AdaptiveAbundance(
-        **vars(replace(main, methods=f"{_methods(fit, estimator)} {main.methods}")),
+        **vars(replace(main, methods=paragraph(_methods(fit), main.methods))),
         estimator=estimator,
         estimators=compare(fit.survey, fit.corrections, estimator, estimation, fit.line.confidence_level),
         point_detection=fit.point,
@@ -187,54 +177,47 @@ def check_adaptive(
 
 
 def _check_estimator(records: AdaptiveRecords, estimator: AdaptiveEstimator) -> None:
-    if estimator not in ("length-weighted", "mark-recapture"):
-        raise InputError(
-            f"'{estimator}' cannot be reported.", "Use length-weighted or mark-recapture.", field="estimator"
-        )
+    require_one_of(estimator, ("length-weighted", "mark-recapture"), "estimator")
     if estimator == "mark-recapture" and not len(records.trials):
         raise InputError(
             "Nothing in the survey shows how often an animal on the line is missed.",
             "That needs the layout 'overlapping', and `angle` and `seen_twice` for the sightings from point counts.",
             field="estimator",
+            code="setting-unsuited",
         )
 
 
-def _warnings(fit: AdaptiveFit, estimator: str) -> Iterator[Notice]:
+def _warnings(fit: AdaptiveFit) -> Iterator[Notice]:
     records, g0 = fit.records, fit.g0
     if fit.point is not None:
-        yield from (f"Point counts: {warning}" for warning in fit.point.warnings)
+        yield from (one.moved("Point counts: ", POINT_PLACES) for one in fit.point.warnings)
     elif records.points.any():
-        yield (
-            Notice(
-                "point-counts-few",
-                "The point counts have too few sightings for a detection function, so `pooled` is not given. "
-                "The reported estimate does not need one.",
-            )
+        yield Notice(
+            "point-counts-few",
+            "The point counts have too few sightings for a detection function, so `pooled` is not given. "
+            "The reported estimate does not need one.",
         )
     else:
         yield Notice("point-counts-few", "No point count was made, so this is an ordinary line transect estimate.")
     if "lines" in fit.corrections and (share := _density(fit, "lines") / _density(fit, "length-weighted")) < TIGHT:
-        yield (
-            Notice(
-                "tight-clusters",
-                f"The lines alone give only {share:.0%} of the estimate, so the animals seem to be in clusters no "
-                "wider than a point count. They are then not spread evenly over a circle, and the estimate can be "
-                "off by a fifth or more. Simulate the design; next time record tight clusters as groups, or let the "
-                "counts overlap.",
-            )
+        yield Notice(
+            "tight-clusters",
+            f"The lines alone give only {share:.0%} of the estimate, so the animals seem to be in clusters no "
+            "wider than a point count. They are then not spread evenly over a circle, and the estimate can be "
+            "off by a fifth or more. Simulate the design; next time record tight clusters as groups, or let the "
+            "counts overlap.",
         )
     if g0 is not None and len(records.trials) < ENOUGH_TRIALS:
         yield Notice(
             "point-counts-few",
             f"g(0) rests on only {len(records.trials)} animals seen ahead of point counts, so it is very rough.",
         )
-    if estimator != "mark-recapture" and len(records.trials) and (g0 is None or (g0.upper or 1) < 1):
-        yield (
-            Notice(
-                "missed-on-line",
-                f"The animals seen twice put g(0) at {g0.estimate if g0 else 0:.2g}, so animals on the line are "
-                "missed and the estimate is too low. Set `estimator` to 'mark-recapture' to correct for that.",
-            )
+    if fit.estimator != "mark-recapture" and len(records.trials) and (g0 is None or (g0.upper or 1) < 1):
+        yield Notice(
+            "missed-on-line",
+            f"The animals seen twice put g(0) at {g0.estimate if g0 else 0:.2g}, so animals on the line are "
+            "missed and the estimate is too low. Set `estimator` to 'mark-recapture' to correct for that.",
+            fix=Fix("Correct for the animals missed on the line", {"estimator": "mark-recapture"}) if g0 else None,
         )
 
 
@@ -242,14 +225,13 @@ def _size_warnings(fit: AdaptiveFit, estimation: Estimation) -> Iterator[Notice]
     records = fit.records
     if SHAPES[records.layout].replaces:
         if fit.point is not None:
-            yield from (f"Point counts: {warning}" for warning in size_bias_warnings(fit.point, estimation))
+            yield from (one.moved("Point counts: ", POINT_PLACES) for one in size_bias_warnings(fit.point, estimation))
     elif estimation.group_size != "observed" and records.from_point.any():
-        yield (
-            Notice(
-                "group-size-uncertain",
-                "The expected group size rests on the sightings from point counts too, and a group seen both ways "
-                "enters it twice. Set `group_size` to 'observed' for an estimate from the lines alone.",
-            )
+        yield Notice(
+            "group-size-uncertain",
+            "The expected group size rests on the sightings from point counts too, and a group seen both ways "
+            "enters it twice. Set `group_size` to 'observed' for an estimate from the lines alone.",
+            fix=Fix("Use the observed group sizes", {"group_size": "observed"}),
         )
 
 
@@ -258,15 +240,15 @@ def _density(fit: AdaptiveFit, estimator: str) -> float:
     return max(float(corrected.weight.sum()), 1e-300) / max(float(corrected.area.sum()), 1e-300)
 
 
-def _methods(fit: AdaptiveFit, estimator: str) -> str:
+def _methods(fit: AdaptiveFit) -> Methods:
     records, units = fit.records, fit.records.survey.units
     radius = records.radius / units.distance_metres
     parts = [
         f"The observer made {records.points.sum():g} point counts where sightings from the lines came close together.",
         _METHODS[records.layout].format(one=radius, two=2 * radius, unit=units.distance),
     ]
-    if estimator == "mark-recapture":
+    if fit.estimator == "mark-recapture":
         parts.append(f"It was divided by g(0), from {len(records.trials)} animals seen ahead of the point counts.")
     if fit.point is not None and SHAPES[records.layout].replaces:
-        parts.append(f"For the point counts: {fit.point.methods}")
-    return " ".join(parts)
+        parts += ["For the point counts:", fit.point.methods]
+    return paragraph(*parts, cites=["afonso-2009"])

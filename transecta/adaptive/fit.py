@@ -11,8 +11,9 @@ from scipy.linalg import block_diag
 
 from transecta.adaptive.estimators import AdaptiveCounts, g0_ratio
 from transecta.adaptive.layouts import SHAPES
-from transecta.adaptive.records import AdaptiveRecords
+from transecta.adaptive.records import POINT_PLACES, AdaptiveRecords
 from transecta.arrays import Bools, Floats, Ints
+from transecta.citations import Methods, paragraph
 from transecta.detection.correction import Correction, divided
 from transecta.detection.fitted import DetectionFit
 from transecta.detection.replicates import ReplicateFits
@@ -20,6 +21,7 @@ from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Detection
 from transecta.errors import AnalysisError, InputError
 from transecta.estimates import Estimate
+from transecta.notices import Notice
 from transecta.progress import Progress, within
 from transecta.resampling import Resamples
 from transecta.survey import Survey
@@ -59,7 +61,7 @@ class AdaptiveFit:
                 point = fit_detection(records.point_survey, settings[1], confidence_level=level, progress=rest)
         except AnalysisError as error:
             if SHAPES[records.layout].replaces:
-                raise AnalysisError(f"For the point counts (`point_detection`): {error}") from None
+                raise error.moved("For the point counts (`point_detection`): ", POINT_PLACES) from None
         fit = cls(records=records, estimator=estimator, line=line, point=point)
         try:
             g0 = fit.g0
@@ -67,10 +69,11 @@ class AdaptiveFit:
             if estimator == "mark-recapture":
                 raise
             note = "g(0) is not given, since the lines' covariates are needed for the sightings from point counts: "
-            return replace(fit, records=records.without_trials(f"{note}{error}"))
+            return replace(fit, records=records.without_trials(Notice("point-counts-few", f"{note}{error}")))
         if estimator == "mark-recapture" and g0 is None:
             raise AnalysisError(
-                "No animal seen ahead of a point count was also seen from the line, so g(0) would be 0."
+                "No animal seen ahead of a point count was also seen from the line, so g(0) would be 0.",
+                code="not-estimable",
             )
         return fit
 
@@ -85,14 +88,14 @@ class AdaptiveFit:
         return self.line
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known about the detection function of the lines."""
         return self.line.warnings
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on what was fitted to the lines."""
-        return f"For the lines: {self.line.methods}"
+        return paragraph("For the lines:", self.line.methods)
 
     @property
     def correction(self) -> Correction:

@@ -10,12 +10,14 @@ from transecta.adaptive.layouts import SHAPES, Layout
 from transecta.arrays import Bools, Floats, Ints
 from transecta.detection.selection import prepare_detection
 from transecta.detection.settings import Detection
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
 
 SEEN_TWICE = "seen_twice"
+POINT_PLACES = {"detection": "point_detection", **{name: name for name in ("survey", "bootstrap", "group_size")}}
+"""Which inputs a warning or a refusal of the point counts concerns."""
 _ANSWERS = dict.fromkeys(("yes", "y", "true", "t", "1"), 1.0) | dict.fromkeys(("no", "n", "false", "f", "0"), 0.0)
 
 
@@ -48,13 +50,13 @@ class AdaptiveRecords:
         cls, survey: Survey, layout: Layout, detection: Detection, point_detection: Detection, radius: float | None
     ) -> Self:
         """This makes every check of input. `radius` is in the survey's distance unit."""
-        if layout not in SHAPES:
-            raise InputError(f"'{layout}' is not a known layout.", f"Use one of {', '.join(SHAPES)}.", field="layout")
+        require_one_of(layout, tuple(SHAPES), "layout")
         if survey.transect_type != "line" or "point_counts" not in survey.transects.measures:
             raise InputError(
                 "The survey is not one of lines with point counts along them.",
                 "Upload it with `transect_type` 'line' and a column `point_count`, empty for sightings from the line.",
                 field="survey",
+                code="reference-unsuited",
             )
         from_point = np.isfinite(survey.sightings.measures["point_count"])
         lines, circles = _part(survey, ~from_point), replace(_part(survey, from_point), transect_type="point")
@@ -92,7 +94,7 @@ class AdaptiveRecords:
             warnings=tuple(notes),
         )
 
-    def without_trials(self, reason: str) -> Self:
+    def without_trials(self, reason: Notice) -> Self:
         """These records without the trials of g(0), and with a warning that says why."""
         none = np.empty(0)
         return replace(
@@ -106,12 +108,16 @@ def _part(survey: Survey, rows: Bools) -> Survey:
     return replace(survey, sightings=replace(sightings, measures=measures))
 
 
-def _radius(circles: Survey, layout: Layout, detection: Detection, radius: float | None) -> tuple[float, list[str]]:
+def _radius(circles: Survey, layout: Layout, detection: Detection, radius: float | None) -> tuple[float, list[Notice]]:
     metres, replaces = circles.units.distance_metres, SHAPES[layout].replaces
     truncation = detection.truncation or (detection.cutpoints[-1] if detection.cutpoints else None)
     if radius is not None:
         if not radius >= (truncation or 0) or not radius > 0:
-            raise InputError("The point counts' truncation distance lies beyond their `radius`.", field="radius")
+            raise InputError(
+                "The point counts' truncation distance lies beyond their `radius`.",
+                field="radius",
+                code="settings-conflict",
+            )
         return radius * metres, []
     if not replaces:
         return (truncation or 0.0) * metres, []
@@ -120,12 +126,16 @@ def _radius(circles: Survey, layout: Layout, detection: Detection, radius: float
             "The radius of a point count sets how much of the line it replaces, so it cannot be taken from the data.",
             "Give the one used in the field as `radius`, or as `point_detection.truncation`.",
             field="radius",
+            code="setting-missing",
         )
     if beyond := int(np.sum(circles.sightings.distance > truncation * metres * (1 + 1e-9))):
         return truncation * metres, [
-            f"Each point count was taken to replace {replaces * truncation:g} {circles.units.distance} of line, as its "
-            f"truncation distance implies, but {beyond} sightings lie beyond that distance. If the field radius was "
-            "larger, give it as `radius`, or the estimate is too low."
+            Notice(
+                "radius-assumed",
+                f"Each point count was taken to replace {replaces * truncation:g} {circles.units.distance} of line, "
+                f"as its truncation distance implies, but {beyond} sightings lie beyond that distance. If the field "
+                "radius was larger, give it as `radius`, or the estimate is too low.",
+            )
         ]
     return truncation * metres, []
 
@@ -134,10 +144,7 @@ def _kept_at_points(circles: Survey, detection: Detection) -> Bools:
     try:
         return prepare_detection(circles, detection)[1]
     except InputError as error:
-        raise InputError.of(
-            replace(one, field=f"point_{one.field}") if (one.field or "").startswith("detection") else one
-            for one in error.problems
-        ) from None
+        raise error.moved("", POINT_PLACES) from None
 
 
 def _check_room(survey: Survey, layout: Layout, radius: float, points: Floats) -> None:
@@ -149,6 +156,7 @@ def _check_room(survey: Survey, layout: Layout, radius: float, points: Floats) -
             f"{replaced[at] / metres:g} {unit} of line, but it is only {effort[at] / metres:g} {unit} long.",
             "A transect's effort is its whole planned length, with the stretches replaced. Check it, and `radius`.",
             file=survey.file,
+            code="values-conflict",
         )
 
 
@@ -169,4 +177,6 @@ def _seen_twice(survey: Survey, from_point: Bools, layout: Layout) -> Floats:
         return np.where(from_point, np.nan_to_num(answer), np.nan)
     else:
         return unknown
-    raise InputError(message, remedy, file=survey.file, row=attributes.index[bad.argmax()], column=header)
+    raise InputError(
+        message, remedy, file=survey.file, row=attributes.index[bad.argmax()], column=header, code="value-unreadable"
+    )

@@ -68,6 +68,7 @@ class AlignedPolygon:
                 f"{lines:,.0f} lines are too many to cut at a boundary of {len(self.sides):,} vertices.",
                 "Simplify the region's outline, or use fewer lines.",
                 field="design",
+                code="setting-unsuited",
             )
 
     def clip(self, lines: Floats) -> tuple[Floats, Ints]:

@@ -1,6 +1,7 @@
 """Lay a design once for the field, and many times to learn its effort and how evenly it covers the region."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -96,9 +97,9 @@ class SurveyDesign:
 def check_design(cells: int, transects: int, replicates: int) -> None:
     """Refuse an assessment that is too large."""
     if replicates < 2:
-        raise InputError("Coverage needs at least two replicates.", field="replicates")
+        raise InputError("Coverage needs at least two replicates.", field="replicates", code="setting-invalid")
     limits.require("replicates", replicates, "Replicates", "Ask for fewer.")
-    remedy = "Use fewer replicates or a larger `cell_size`."
+    remedy = "Use fewer replicates or a larger `grid.cell_size`."
     limits.require("draws", replicates * (cells + 20 * transects), "Cells and transects to test", remedy)
 
 
@@ -160,7 +161,9 @@ def design_survey(
     check_design(len(grid), plan.candidates, replicates)
     layout = lay_once(plan, seed)
     if not len(layout):
-        raise AnalysisError("This draw put no transect in the region. Use more effort, or another seed.")
+        raise AnalysisError(
+            "This draw put no transect in the region. Use more effort, or another seed.", code="too-few-data"
+        )
     over, (probability, times), (probability_noise, noise) = _replicate(
         plan, grid, truncation, replicates, seed, progress
     )
@@ -265,43 +268,35 @@ def _coverage(probability: Floats, times: Floats, noise: Floats, area: Floats) -
     )
 
 
-def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> list[str]:
-    found = []
+def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> Iterator[Notice]:
     for label, figures in strata.items():
-        where = f"'{label}'" if len(strata) > 1 else "the region"
+        where, subject = (f"'{label}'", label) if len(strata) > 1 else ("the region", None)
         if figures.transects.value < FEW_TRANSECTS:
-            found.append(
-                Notice(
-                    "few-transects",
-                    f"There are only {figures.transects.value:.0f} transects in {where}. A reliable variance needs at "
-                    f"least {FEW_TRANSECTS}: use more and shorter ones.",
-                )
+            yield Notice(
+                "few-transects",
+                f"There are only {figures.transects.value:.0f} transects in {where}. A reliable variance needs at "
+                f"least {FEW_TRANSECTS}: use more and shorter ones.",
+                subject=subject,
             )
         coverage = figures.coverage
         if plan.patterns and coverage and (coverage.cv or 0) > max(UNEVEN, coverage.monte_carlo_cv or 0):
             is_plus = plan.region.edges == "plus"
             remedy = "a zigzag in a rectangle" if is_plus else "plus sampling, or a zigzag in a rectangle,"
-            found.append(
-                Notice(
-                    "coverage-uneven",
-                    f"Coverage is uneven in {where} (CV {coverage.cv:.0%}), which biases an estimate if animals "
-                    f"are unevenly spread too. See the map; {remedy} evens it out.",
-                )
+            yield Notice(
+                "coverage-uneven",
+                f"Coverage is uneven in {where} (CV {coverage.cv:.0%}), which biases an estimate if animals "
+                f"are unevenly spread too. See the map; {remedy} evens it out.",
+                subject=subject,
             )
     if plan.region.edges == "plus":
         areas = ", ".join(f"{area:.6g} for '{label}'" for label, area in zip(strata, plan.areas, strict=True))
-        found.append(
-            Notice(
-                "plus-sampling",
-                "With plus sampling, record only the animals inside a transect's own stratum, and analyse the survey "
-                f"with the widened areas, or abundance will be too low. In {plan.region.unit}² they are {areas}.",
-            )
+        yield Notice(
+            "plus-sampling",
+            "With plus sampling, record only the animals inside a transect's own stratum, and analyse the survey "
+            f"with the widened areas, or abundance will be too low. In {plan.region.unit}² they are {areas}.",
         )
     if plan.fixed is not None:
-        found.append(
-            Notice(
-                "transects-uploaded",
-                "Uploaded transects have no random element, so the map shows only what they cover.",
-            )
+        yield Notice(
+            "transects-uploaded",
+            "Uploaded transects have no random element, so the map shows only what they cover.",
         )
-    return found

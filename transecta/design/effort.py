@@ -20,7 +20,11 @@ class Pilot:
 
     def __post_init__(self) -> None:
         if not (self.effort > 0 and self.detections > 0 and self.dispersion > 0):
-            raise InputError("A pilot survey needs some effort, a sighting and a positive dispersion.", field="pilot")
+            raise InputError(
+                "A pilot survey needs some effort, a sighting and a positive dispersion.",
+                field="pilot",
+                code="setting-invalid",
+            )
 
     def effort_for(self, cv: float) -> float:
         """Find the effort that gives a precision, as L = (b/cv²)·(L₀/n₀).

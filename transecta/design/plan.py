@@ -1,6 +1,7 @@
 """A design fitted to a region: the amount in each stratum is settled, and what cannot be laid is refused."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -27,7 +28,7 @@ from transecta.design.settings import (
 )
 from transecta.design.uploaded import uploaded_layout
 from transecta.errors import InputError
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import TransectType
 
 
@@ -53,6 +54,7 @@ class DesignPlan:
                 f"The truncation distance ({truncation:g}) is more than half the region's shorter side.",
                 "Give every length in the same unit as the region.",
                 field="truncation",
+                code="setting-unsuited",
             )
         polygons = shapely.buffer(region.polygons, truncation) if region.edges == "plus" else region.polygons
         plan = cls(region=region, transect_type=settings.transect_type(design), polygons=polygons)
@@ -106,18 +108,19 @@ class DesignPlan:
         return Layouts.joined([Layouts.of_legs(self.transect_type, replicates, *d, at) for at, d in enumerate(drawn)])
 
 
-def _unused_margin(layout: Layouts, region: Region, truncation: float) -> list[str]:
+def _unused_margin(layout: Layouts, region: Region, truncation: float) -> Iterator[Notice]:
     """A warning where plus sampling widens the strata, but the uploaded transects were laid inside them."""
     if region.edges != "plus":
-        return []
+        return
     shapely.prepare(region.polygons)
     own, ends = region.polygons[layout.stratum[layout.leg_transect]], shapely.points(layout.legs.reshape(-1, 2, 2))
-    if not shapely.dwithin(own[:, None], ends, truncation / 10).all():
-        return []
-    return [
-        "Plus sampling takes the transects to sample a margin around each stratum too, but the uploaded ones do not "
-        "reach into it, so estimates of abundance are too high. Set `edges` to 'minus'."
-    ]
+    if shapely.dwithin(own[:, None], ends, truncation / 10).all():
+        yield Notice(
+            "edge-bias",
+            "Plus sampling takes the transects to sample a margin around each stratum too, but the uploaded ones do "
+            "not reach into it, so estimates of abundance are too high. Set `region.edges` to 'minus'.",
+            fix=Fix("Keep the transects inside the region", {"region": {"edges": "minus"}}),
+        )
 
 
 def _share(design: settings.DrawnDesign, own: list[StratumDesign], sheets: list[AlignedPolygon]) -> list[Allocation]:
@@ -128,7 +131,10 @@ def _share(design: settings.DrawnDesign, own: list[StratumDesign], sheets: list[
         return amounts
     if not design.is_sized:
         raise InputError(
-            "The design does not say how much to survey.", "Give `count`, `spacing` or `effort`.", field="design"
+            "The design does not say how much to survey.",
+            "Give `design.count`, `design.spacing` or `design.effort`.",
+            field="design",
+            code="setting-missing",
         )
     by_width = design.count is not None and not isinstance(design, PointDesign)
     shares = np.array([sheets[at].width if by_width else sheets[at].polygon.area for at in sharing])
@@ -147,7 +153,9 @@ def _share(design: settings.DrawnDesign, own: list[StratumDesign], sheets: list[
 def _apportion(count: int, shares: Floats) -> list[int]:
     """Whole numbers near `count` times `shares` that add up to it, none of them zero."""
     if count < len(shares):
-        raise InputError(f"{len(shares)} strata need at least as many transects.", field="design.count")
+        raise InputError(
+            f"{len(shares)} strata need at least as many transects.", field="design.count", code="setting-unsuited"
+        )
     counts = np.maximum(1, np.floor(count * shares)).astype(int)
     while counts.sum() < count:
         counts[np.argmax(count * shares - counts)] += 1
@@ -165,7 +173,7 @@ def _pattern(
     gap: float,
 ) -> Pattern:
     where = f"'{label}'" if len(region.labels) > 1 else "the region"
-    gap *= design.placement == "non-overlapping"
+    gap = gap if design.placement == "non-overlapping" else 0.0
     if isinstance(design, PointDesign):
         return _points(design, amount, sheet, gap, region.edges == "wrap" and len(region.labels) == 1, where)
     spacing = amount.spacing or (sheet.width / amount.count if amount.count else sheet.polygon.area / amount.effort)
@@ -196,6 +204,7 @@ def _zigzag_of_effort(zigzag: Zigzag, effort: float, where: str) -> Zigzag:
             f"A single leg across {where} is {least:,.6g} long on average, more than the effort of {effort:,.6g}.",
             "Give more effort; it is in metres.",
             field="design.effort",
+            code="setting-unsuited",
         )
     if effort <= least:
         return replace(zigzag, spacing=wide)
@@ -226,6 +235,7 @@ def _require_one(count: float, where: str) -> None:
             f"The design puts only {count:.2g} transects in {where} on average, so it would often have none.",
             "Use a smaller spacing or more effort; both are in metres.",
             field="design",
+            code="setting-unsuited",
         )
 
 
@@ -238,4 +248,5 @@ def _no_room(count: int, what: str, most: int, where: str) -> InputError:
         f"{count:,} {what} cannot be placed at random in {where} without overlapping: there is room for {most:,}.",
         "Use fewer, a shorter truncation distance, or another placement.",
         field="design",
+        code="setting-unsuited",
     )

@@ -47,18 +47,22 @@ class Region:
         _require_few(len(self.labels))
         for label, area in zip(self.labels, self.areas, strict=True):
             if not 0 < area < np.inf:
-                raise InputError(f"'{label}' has no area.", "Check its polygons.", field="region")
+                raise InputError(
+                    f"'{label}' has no area.", "Check its polygons.", field="region", code="geometry-unsuited"
+                )
         if self.areas.sum() > self.area * (1 + _OVERLAP):
             raise InputError(
                 "The strata overlap, so some ground would be counted twice.",
                 "Cut them so that they only touch, or use the region without strata.",
                 field="region",
+                code="geometry-unsuited",
             )
         if self.edges in ("wrap", "mirror") and not self.is_rectangle:
             raise InputError(
                 f"Edges can {self.edges} only in a rectangle whose sides run north and east.",
                 "Use 'minus' or 'plus'.",
                 field="region.edges",
+                code="setting-unsuited",
             )
 
     @classmethod
@@ -82,7 +86,10 @@ class Region:
         west, south, east, north = bounds
         if not (1e-9 < east - west < 1e12 and 1e-9 < north - south < 1e12):
             raise InputError(
-                "The bounds do not make a rectangle.", "Give west, south, east and north.", field="region.bounds"
+                "The bounds do not make a rectangle.",
+                "Give west, south, east and north.",
+                field="region.bounds",
+                code="setting-invalid",
             )
         return cls(labels=(_WHOLE,), polygons=np.array([shapely.box(*bounds)]), edges=edges, unit="units")
 
@@ -109,7 +116,14 @@ class Region:
         names = pd.Series([_WHOLE] * len(shapes)) if stratum is None else tables.labels(layer.column(stratum))
         if names.isna().any():
             row = names.index[names.isna()][0]
-            raise InputError("A polygon has no stratum.", "Fill the cell in.", file=layer.file, row=row, column=stratum)
+            raise InputError(
+                "A polygon has no stratum.",
+                "Fill the cell in.",
+                file=layer.file,
+                row=row,
+                column=stratum,
+                code="value-missing",
+            )
         codes, labels = pd.factorize(names)
         _require_few(len(labels))
         polygons = np.array([_merged(shapes[codes == code]) for code in range(len(labels))])
@@ -138,6 +152,7 @@ class Region:
                 f"The survey '{survey.name}' has no polygons for its strata.",
                 "Upload it with a `region` file, or use a layer of polygons.",
                 field="region.survey",
+                code="geometry-missing",
             )
         polygons = np.array([_merged(np.array([shape])) for shape in shapes])
         return cls(labels=tuple(survey.strata.label), polygons=polygons, frame=survey.frame, edges=edges)
@@ -188,7 +203,10 @@ class Region:
         for label in labels:
             if label not in self.labels:
                 raise InputError(
-                    f"The region has no stratum '{label}'.", f"Its strata are: {', '.join(self.labels)}.", field=field
+                    f"The region has no stratum '{label}'.",
+                    f"Its strata are: {', '.join(self.labels)}.",
+                    field=field,
+                    code="label-unknown",
                 )
 
     def table(self) -> Table:
@@ -214,7 +232,9 @@ def contains(polygon: BaseGeometry, x: Floats, y: Floats) -> Bools:
 
 def _require_few(strata: int) -> None:
     if strata > MAX_STRATA:
-        raise InputError(f"The region has {strata:,} strata; the most is {MAX_STRATA}.", field="region")
+        raise InputError(
+            f"The region has {strata:,} strata; the most is {MAX_STRATA}.", field="region", code="past-limit"
+        )
 
 
 def _merged(shapes: Geometries) -> BaseGeometry:

@@ -53,7 +53,8 @@ class Triangulation:
         x, y, placed = _inhibit(self.corners, self.cumulative, counts, min_distance, low, size, across, up, wrap, rng)
         if not placed:
             raise AnalysisError(
-                f"No room was found for {counts.max():,} points that are {min_distance:g} apart. Ask for fewer."
+                f"No room was found for {counts.max():,} points that are {min_distance:g} apart. Ask for fewer.",
+                code="setting-unsuited",
             )
         return x, y
 

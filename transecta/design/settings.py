@@ -8,6 +8,7 @@ import shapely
 from annotated_types import Interval, MaxLen
 
 from transecta.arrays import Floats, Geometries, Labels
+from transecta.citations import Methods
 from transecta.design.region import MAX_STRATA
 from transecta.errors import InputError
 from transecta.geometry.frames import Frame
@@ -34,7 +35,7 @@ class Allocation:
 
     def __post_init__(self) -> None:
         if sum(value is not None for value in (self.count, self.spacing, self.effort)) > 1:
-            raise InputError("Give only one of `count`, `spacing` and `effort`.")
+            raise InputError("Give only one of `count`, `spacing` and `effort`.", code="settings-conflict")
 
     @property
     def is_sized(self) -> bool:
@@ -102,9 +103,12 @@ class PointDesign(DrawnDesign):
     def __post_init__(self) -> None:
         super().__post_init__()
         if (self.rows is None) != (self.columns is None):
-            raise InputError("Give `rows` and `columns` together.")
+            raise InputError("Give `rows` and `columns` together.", code="setting-missing")
         if self.rows and super().is_sized:
-            raise InputError("Give `rows` and `columns`, or one of `count`, `spacing` and `effort`, not both.")
+            raise InputError(
+                "Give `rows` and `columns`, or one of `count`, `spacing` and `effort`, not both.",
+                code="settings-conflict",
+            )
 
     @property
     def is_sized(self) -> bool:
@@ -129,14 +133,16 @@ class UploadedDesign:
     def from_layer(cls, layer: Layer) -> Self:
         """Each line or point of a layer, surveyed once."""
         if layer.kind not in ("lines", "points"):
-            raise InputError(f"The layer '{layer.name}' holds no lines or points.", field="design.layer")
+            raise InputError(
+                f"The layer '{layer.name}' holds no lines or points.", field="design.layer", code="geometry-unsuited"
+            )
         return cls.from_table(layer.table())
 
     @classmethod
     def from_table(cls, table: Table) -> Self:
         """Features, such as the transects of a survey design, with their column `stratum` if they have one."""
         if table.geometry is None or table.frame is None:
-            raise InputError("The transects have no geometry.", field="design")
+            raise InputError("The transects have no geometry.", field="design", code="geometry-missing")
         header = match_column(table.data.columns, "stratum")
         strata = None if header is None else labels(table.data[header]).to_numpy(object)
         return cls(geometry=table.geometries(), frame=table.frame, strata=strata)
@@ -152,13 +158,14 @@ class UploadedDesign:
                 f"The survey '{survey.name}' does not say where its transects are.",
                 "Upload it with a `transects` file that has their geometry.",
                 field="design.survey",
+                code="geometry-missing",
             )
         strata = survey.strata.label[survey.transects.stratum]
         return cls(geometry=geometry, frame=survey.frame, visits=survey.transects.visits, strata=strata)
 
     def __post_init__(self) -> None:
         if self.visits is not None and not np.all((self.visits >= 1) & (self.visits % 1 == 0)):
-            raise InputError("Only whole numbers of visits can be simulated.", field="design")
+            raise InputError("Only whole numbers of visits can be simulated.", field="design", code="setting-unsuited")
 
 
 Design = LineDesign | ZigzagDesign | PointDesign | UploadedDesign
@@ -171,8 +178,10 @@ def transect_type(design: Design) -> TransectType:
     return "point" if isinstance(design, PointDesign) else "line"
 
 
-def describe(design: Design) -> str:
+def describe(design: Design) -> Methods:
     """A few words, such as "systematic line transects"."""
     if isinstance(design, UploadedDesign):
-        return f"uploaded {transect_type(design)} transects"
-    return f"{design.placement} {design.type} transects"
+        return Methods(f"uploaded {transect_type(design)} transects")
+    return Methods(
+        f"{design.placement} {design.type} transects", *(["strindberg-2004"] if design.type == "zigzag" else [])
+    )

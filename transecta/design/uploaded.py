@@ -16,7 +16,7 @@ from transecta.notices import Notice
 _NOTABLE_LOSS = 0.01
 
 
-def uploaded_layout(design: UploadedDesign, region: Region, polygons: Geometries) -> tuple[Layouts, tuple[str, ...]]:
+def uploaded_layout(design: UploadedDesign, region: Region, polygons: Geometries) -> tuple[Layouts, tuple[Notice, ...]]:
     """The layout, and warnings. A line without a stratum of its own is a transect in each that it crosses."""
     kind, (legs, transect) = transect_type(design), _legs(design, region)
     named = design.strata if design.strata is not None and set(design.strata) <= set(region.labels) else None
@@ -35,6 +35,8 @@ def uploaded_layout(design: UploadedDesign, region: Region, polygons: Geometries
                 f"None of the uploaded transects is in '{label}'.",
                 "Check both coordinate systems, or leave that stratum out.",
                 field="design",
+                code="places-apart",
+                subject=label,
             )
         strata.append(Layouts.of_legs(kind, 1, np.zeros(len(design.geometry), int), inside, transect[own[source]], at))
     layout = Layouts.joined(strata)

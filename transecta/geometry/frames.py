@@ -47,6 +47,7 @@ class Frame:
                 f"'{crs[:60]}' is not a known geographic or projected coordinate system.",
                 "Give a code such as EPSG:4326, the text of a .prj file, or 'local' for plot coordinates in metres.",
                 field="crs",
+                code="crs-unsuited",
             )
         return cls(system.to_wkt())
 
@@ -88,11 +89,14 @@ class Frame:
             raise InputError(
                 "Plot coordinates (crs 'local') cannot be combined with data that have a place on the Earth.",
                 "Upload all of them with real coordinate systems, or all as 'local'.",
+                code="crs-unsuited",
             )
         try:
             moved = _transformer(self.crs, target.crs).transform(np.asarray(x, float), np.asarray(y, float))
         except ProjError:
-            raise InputError(f"There is no way to convert from {self.name} to {target.name}.") from None
+            raise InputError(
+                f"There is no way to convert from {self.name} to {target.name}.", code="crs-unsuited"
+            ) from None
         return np.asarray(moved[0]), np.asarray(moved[1])
 
     def move(self, geometry: Geometries, target: "Frame") -> Geometries:
@@ -139,6 +143,7 @@ class Frame:
             raise InputError(
                 f"The coordinates lie outside the coordinate system {self.name}.",
                 "Check `crs`, and that x and y are not swapped.",
+                code="crs-unsuited",
             )
         lon, lat = lon[placed], lat[placed]
         if self._is_true_to_scale(lon, lat):

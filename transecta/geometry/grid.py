@@ -122,7 +122,11 @@ class Grid:
             count += int(keep.sum())
             _require_cells(count)
         if not count:
-            raise InputError("The region has no area to lay cells in.", "Check its polygons, and `cell_size`.")
+            raise InputError(
+                "The region has no area to lay cells in.",
+                "Check its polygons, and `grid.cell_size`.",
+                code="geometry-unsuited",
+            )
         return cls(np.concatenate(xs), np.concatenate(ys), size, clipped)
 
     def __len__(self) -> int:
@@ -211,7 +215,11 @@ class Grid:
 def default_cell_size(area: float) -> float:
     """A round size (1, 2 or 5 times a power of ten) that gives `area` at least `DEFAULT_CELLS` cells."""
     if not area > 0:
-        raise InputError("The place to lay a grid on has no area.", "Give a region, or a layer of cell centres.")
+        raise InputError(
+            "The place to lay a grid on has no area.",
+            "Give a region, or a layer of cell centres.",
+            code="geometry-unsuited",
+        )
     size = math.sqrt(area / DEFAULT_CELLS)
     power = 10.0 ** math.floor(math.log10(size))
     return power * max(step for step in (1, 2, 5) if step * power <= size * (1 + 1e-9))
@@ -231,7 +239,9 @@ def _squares(x: Floats, y: Floats | float, size: float) -> Geometries:
 
 def _checked_size(cell_size: float) -> float:
     if not 0 < cell_size < math.inf:
-        raise InputError("The cell size must be a positive number of metres.", field="grid.cell_size")
+        raise InputError(
+            "The cell size must be a positive number of metres.", field="grid.cell_size", code="setting-invalid"
+        )
     return float(cell_size)
 
 

@@ -42,11 +42,13 @@ def cell_size_of(xy: Floats, *, has_areas: bool = False) -> float:
     found = Spacing.of(xy) if len(xy) >= _FEWEST else None
     if found is None or not found.nearest > 0:
         message = "The grid's layer has too few different points to show the size of its cells."
-        raise InputError(message, "Give `cell_size` in metres.", field="grid.cell_size")
+        raise InputError(message, "Give `grid.cell_size` in metres.", field="grid.cell_size", code="setting-unsuited")
     if not (has_areas or (found.are_squares and found.is_even)):
         raise InputError(
             f"The grid's points do not form even squares; most are about {found.nearest:,.0f} m from the nearest.",
-            "Give `cell_size` in metres. For a density surface, a column of the cells' areas in `area_column` will do.",
+            "Give `grid.cell_size` in metres. For a density surface, a column of the cells' areas in "
+            "`grid.area_column` will do.",
             field="grid.cell_size",
+            code="setting-unsuited",
         )
     return float(f"{math.sqrt(found.nearest * found.across):.6g}")

@@ -1,6 +1,6 @@
 """The cells to predict, with the values that the trend takes there."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self
@@ -16,7 +16,8 @@ from transecta.geometry.grid import Grid
 from transecta.geostat import sphere
 from transecta.geostat.covariance import Covariance
 from transecta.geostat.samples import Samples
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
+from transecta.wording import quantity
 
 
 def cell_sources(samples: Samples, available: Iterable[str]) -> dict[str, str]:
@@ -30,6 +31,7 @@ def cell_sources(samples: Samples, available: Iterable[str]) -> dict[str, str]:
                 f"The trend needs '{name}' at every cell, but the grid does not have it.",
                 "Give a `grid.layer` with a column of that name, or read it from a map with `covariates`.",
                 field="trend",
+                code="column-missing",
             )
         sources[name] = header
     return sources
@@ -53,15 +55,27 @@ class Cells:
     def of(cls, samples: Samples, grid: Grid, covariates: pd.DataFrame | Mapping[str, Any] | None) -> Self:
         """Gather and check the variables."""
         if not np.isfinite(grid.centres).all():
-            raise InputError("Some cells have no place in the samples' frame.", "Check the grid's `crs`.", field="grid")
+            raise InputError(
+                "Some cells have no place in the samples' frame.",
+                "Check the grid's `crs`.",
+                field="grid",
+                code="crs-unsuited",
+            )
         if samples.coordinates.on_sphere and not sphere.on_map(grid.centres, samples.frame).all():
             remedy = "Give a cell size in place of the grid, or make the grid with `Grid.on_points`."
-            raise InputError("Some cells lie beyond the rim of the map of the globe.", remedy, field="grid")
+            raise InputError(
+                "Some cells lie beyond the rim of the map of the globe.", remedy, field="grid", code="setting-unsuited"
+            )
         variables = _gather(samples, grid, pd.DataFrame(covariates).reset_index(drop=True))
         kept = np.flatnonzero(variables.notna().all(axis="columns"))
         if dropped := len(grid) - len(kept):
             if not len(kept):
-                raise InputError("Every cell lacks a variable of the trend.", "Check its layer's `crs`.", field="grid")
+                raise InputError(
+                    "Every cell lacks a variable of the trend.",
+                    "Check its layer's `crs`.",
+                    field="grid",
+                    code="value-missing",
+                )
             grid, variables = grid.select(kept), variables.iloc[kept]
         first = _with_group(samples, variables, next(iter(samples.group_labels), None))
         outside, unseen = samples.design.outside(first), samples.design.unseen(first)
@@ -102,42 +116,43 @@ class Cells:
         """The trend's working columns for some cells, on the date (or whatever it is) of one group."""
         return self.samples.design.matrix(_with_group(self.samples, self.variables.iloc[rows], group))
 
-    def distance_warnings(self, covariance: Covariance) -> list[str]:
+    def distance_warnings(self, covariance: Covariance) -> Iterator[Notice]:
         """Say so if the samples tell little about most of the grid, and name the likely cause."""
         xy, centres = self.samples.positions, self.positions[:: max(1, len(self.grid) // 2_000)]
         nearest = KDTree(xy, balanced_tree=False).query(centres)[0]
         beyond = float(np.mean(nearest > covariance.reach()))
         if nearest.min() > max(np.hypot.reduce(np.ptp(xy, axis=0)), self.grid.cell_size):
-            return [
-                Notice(
-                    "grid-misplaced",
-                    f"The grid lies about {nearest.min():,.0f} m from the nearest sample, outside the sampled area "
-                    "altogether. Check the `crs` of both, and that x and y or latitude and longitude are not swapped.",
-                )
-            ]
-        if beyond > 0.5 and covariance.partial_sill > 0:
-            return [
-                Notice(
-                    "extrapolated",
-                    f"About {beyond:.0%} of the cells are farther from every sample than the variogram's practical "
-                    f"range ({covariance.reach():,.4g} m), so their prediction is little more than the mean or trend. "
-                    "If you gave the `scale`, check that it is in metres, not degrees or kilometres.",
-                )
-            ]
-        return []
+            yield Notice(
+                "grid-misplaced",
+                f"The grid lies about {quantity(nearest.min(), 'm')} from the nearest sample, outside the sampled area "
+                "altogether. Check the `crs` of both, and that x and y or latitude and longitude are not swapped.",
+            )
+        elif beyond > 0.5 and covariance.partial_sill > 0:
+            yield Notice(
+                "extrapolated",
+                f"About {beyond:.0%} of the cells are farther from every sample than the variogram's practical "
+                f"range ({quantity(covariance.reach(), 'm')}), so their prediction is little more than the mean or "
+                "trend. If you gave the `scale`, check that it is in metres, not degrees or kilometres.",
+            )
 
 
 def _gather(samples: Samples, grid: Grid, given: pd.DataFrame) -> pd.DataFrame:
     variables = pd.DataFrame(samples.coordinates.at(grid.centres), index=pd.RangeIndex(len(grid)))
     for name, header in cell_sources(samples, given.columns).items():
         if len(given) != len(grid):
-            raise InputError(f"There are {len(grid):,} cells, but covariates for {len(given):,}.", field="grid")
+            raise InputError(
+                f"There are {len(grid):,} cells, but covariates for {len(given):,}.",
+                field="grid",
+                code="values-conflict",
+            )
         variables[name] = given[header]
         if (missing := given[header].isna().sum()) and samples.missing_covariates != "drop":
             raise InputError(
                 f"'{name}' is missing for {missing:,} of the {len(grid):,} cells.",
                 "Make its layer cover the grid, or set `missing_covariates` to 'drop' to leave those cells out.",
                 field="grid",
+                code="covariate-missing",
+                fix=Fix("Leave those cells out", {"missing_covariates": "drop"}),
             )
     return variables
 

@@ -61,9 +61,14 @@ class Covariance:
 
     def __post_init__(self) -> None:
         if (self.model == "matern") != (self.smoothness is not None):
-            raise InputError("The Matérn model, and no other, has a `smoothness`.", field="smoothness")
+            raise InputError(
+                "The Matérn model, and no other, has a `smoothness`.", field="smoothness", code="settings-conflict"
+            )
         if not (self.scale > 0 and self.nugget >= 0 and self.partial_sill >= 0):
-            raise InputError("The scale must be positive, and neither the nugget nor the partial sill negative.")
+            raise InputError(
+                "The scale must be positive, and neither the nugget nor the partial sill negative.",
+                code="setting-invalid",
+            )
 
     def isotropic(self, xy: Floats) -> Floats:
         """Rescale coordinates so that the plain distance between two points is their scaled distance u.

@@ -49,7 +49,7 @@ def bin_edges(xy: Floats, max_distance: float | None, bin_width: float | None) -
     """By default 15 bins to a third of the diagonal of the samples' extent. The last bin may be narrower."""
     reach = max_distance or max(float(np.hypot.reduce(np.ptp(xy, axis=0))) / 3, bin_width or 0)
     if not reach > 0:
-        raise AnalysisError("All the samples lie at one place, so there is no variogram.")
+        raise AnalysisError("All the samples lie at one place, so there is no variogram.", code="too-few-data")
     width = bin_width or reach / DEFAULT_BINS
     check_bins(reach, width)
     return np.append(width * np.arange(max(1, math.ceil(reach / width - _EDGE))), reach)
@@ -62,6 +62,7 @@ def check_bins(max_distance: float, bin_width: float) -> None:
             f"Bins of {bin_width:g} m up to {max_distance:g} m would not number between 1 and {MOST_BINS}.",
             "Use a larger `bin_width`; it is in metres, not degrees or kilometres.",
             field="bin_width",
+            code="setting-unsuited",
         )
 
 

@@ -39,8 +39,10 @@ def region_grid(samples: Samples, region: Layer, cell_size: float | None) -> Gri
     grid = Grid.over(_disc(), cell_size or default_cell_size(own.area))
     x, y = samples.frame.move_points(grid.centres[:, 0], grid.centres[:, 1], region.frame)
     if not len(inside := np.flatnonzero(shapely.intersects_xy(own, x, y))):
-        remedy = "Use a smaller `cell_size`, or give the places to predict as `grid.layer`."
-        raise InputError("No cell of the samples' map has its centre in the region.", remedy, field="grid")
+        remedy = "Use a smaller `grid.cell_size`, or give the places to predict as `grid.layer`."
+        raise InputError(
+            "No cell of the samples' map has its centre in the region.", remedy, field="grid", code="places-apart"
+        )
     return grid.select(inside)
 
 

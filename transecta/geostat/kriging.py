@@ -1,6 +1,6 @@
 """Kriging onto a grid, for all the samples or for each group of them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from transecta import limits, tables
+from transecta.citations import Methods, paragraph
 from transecta.errors import AnalysisError, InputError
 from transecta.estimates import Estimate
 from transecta.geometry.grid import Grid
@@ -22,12 +23,13 @@ from transecta.geostat.maps import KrigedMap, Spread, krige_map
 from transecta.geostat.predictors import MOST_NEIGHBOURS, Prediction
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate
-from transecta.geostat.settings import MOST_MAPS, KrigingSettings
+from transecta.geostat.settings import MOST_MAPS, KrigingSettings, VariogramSettings
 from transecta.geostat.validation import CrossValidation, validation_table
 from transecta.geostat.variogram import check_variogram, choose_model, describe_fit, with_directions
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
+from transecta.wording import listed, quantity
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,7 +93,7 @@ class Kriging:
     cross_validation: CrossValidation | None
     groups: tuple[GroupSummary, ...]
     warnings: tuple[Notice, ...]
-    methods: str
+    methods: Methods
 
 
 def krige(
@@ -158,7 +160,7 @@ def krige(
         Spread.of(every.ravel(), np.tile(grid.area, len(maps))) for every in (predictions, variances)
     )
     if prediction is None or variance is None:
-        raise AnalysisError(f"No cell can be predicted. {_why_empty(samples, settings)}")
+        raise AnalysisError(f"No cell can be predicted. {_why_empty(samples, settings)}", code="not-estimable")
     rows, left_out = np.concatenate([one.rows for one in maps]), Prediction(*np.hstack([one.left_out for one in maps]))
     validation = CrossValidation.of(samples, rows, left_out, level)
     warnings += [*cells.warnings, *cells.distance_warnings(covariance)]
@@ -189,7 +191,9 @@ def krige(
         cross_validation=validation,
         groups=tuple(_group_summary(one, cells, level) for one in maps if one.group is not None),
         warnings=tuple(warnings),
-        methods=f"{describe_fit(samples, settings.variogram, bins, models)} {_describe(kind, cells, maps, settings)}",
+        methods=paragraph(
+            describe_fit(samples, settings.variogram, bins, models), _describe(kind, cells, maps, settings)
+        ),
     )
 
 
@@ -198,16 +202,23 @@ def check_kriging(samples: Samples, n_cells: int, settings: KrigingSettings) -> 
     check_variogram(samples, settings.variogram)
     chosen = _chosen_groups(samples, settings)
     what = "Grid cells" if len(chosen) == 1 else f"Grid cells in {len(chosen)} maps"
-    limits.require("grid_cells", n_cells * len(chosen), what, "Use a larger `cell_size`, or name fewer `groups`.")
+    limits.require("grid_cells", n_cells * len(chosen), what, "Use a larger `grid.cell_size`, or name fewer `groups`.")
     if settings.mean is not None and samples.has_trend:
-        raise InputError("Simple kriging has a known `mean`, and so no `trend`.", "Leave one out.", field="mean")
+        raise InputError(
+            "Simple kriging has a known `mean`, and so no `trend`.",
+            "Leave one out.",
+            field="mean",
+            code="settings-conflict",
+        )
     largest, width = int(np.bincount(samples.groups)[chosen].max()), len(samples.design.names)
     if largest > MOST_SAMPLES and not settings.is_local(largest):
         message = f"Kriging from all the samples takes up to {MOST_SAMPLES:,}, and there are {largest:,}."
-        raise InputError(message, "Set `neighbours`; 32 is usually enough.", field="neighbours")
+        raise InputError(
+            message, "Set `neighbours`; 32 is usually enough.", field="neighbours", code="setting-unsuited"
+        )
     if settings.neighbours and settings.neighbours < width and samples.group_variable is None:
         message = f"{settings.neighbours} neighbours cannot determine a trend of {width} coefficients."
-        raise InputError(message, "Use several times as many.", field="neighbours")
+        raise InputError(message, "Use several times as many.", field="neighbours", code="setting-unsuited")
     return chosen
 
 
@@ -216,16 +227,23 @@ def _chosen_groups(samples: Samples, settings: KrigingSettings) -> list[int]:
     if not settings.groups:
         if len(labels) > MOST_MAPS:
             message = f"There are {len(labels)} groups, and a job makes up to {MOST_MAPS} maps."
-            raise InputError(message, "Name those you need in `groups`.", field="groups")
+            raise InputError(message, "Name those you need in `groups`.", field="groups", code="setting-unsuited")
         return list(range(len(labels) or 1))
     if not labels:
-        raise InputError("`groups` needs the column that holds them.", "Name it in `group`.", field="groups")
+        raise InputError(
+            "`groups` needs the column that holds them.", "Name it in `group`.", field="groups", code="setting-missing"
+        )
     chosen = []
     for wanted in settings.groups:
         label = tables.match_column(labels, wanted if isinstance(wanted, str) else f"{wanted:.15g}")
         if label is None:
-            known = ", ".join(labels[:20]) + ", …" * (len(labels) > 20)
-            raise InputError(f"No sample is in the group '{wanted}'.", f"The groups are: {known}.", field="groups")
+            known = listed(labels, 20)
+            raise InputError(
+                f"No sample is in the group '{wanted}'.",
+                f"The groups are: {known}.",
+                field="groups",
+                code="label-unknown",
+            )
         chosen.append(labels.index(label))
     return list(dict.fromkeys(chosen))
 
@@ -253,46 +271,41 @@ def _group_summary(one: KrigedMap, cells: Cells, level: float) -> GroupSummary:
 
 
 def _why_empty(samples: Samples, settings: KrigingSettings) -> str:
-    causes = ["no sample lies within the `radius`, which is in metres"] * (settings.radius is not None)
+    causes = [] if settings.radius is None else ["no sample lies within the `radius`, which is in metres"]
     if samples.has_trend:
         causes.append("a term is undefined, or the samples used cannot determine the trend")
     return f"A cell stays empty where {'; or where '.join(causes or ['its back-transformed value overflows'])}."
 
 
-def _map_warnings(cells: Cells, maps: list[KrigedMap], predictions: np.ndarray, settings: KrigingSettings) -> list[str]:
-    samples, found = cells.samples, []
+def _map_warnings(
+    cells: Cells, maps: list[KrigedMap], predictions: np.ndarray, settings: KrigingSettings
+) -> Iterator[Notice]:
+    samples = cells.samples
     if empty := int((np.isnan(predictions).any(axis=0) & ~cells.unseen_level).sum()):
-        found.append(
-            Notice(
-                "cells-unpredicted",
-                f"{empty:,} of the {len(cells.grid):,} cells have no prediction, and are left out of the means. "
-                + _why_empty(samples, settings),
-            )
+        yield Notice(
+            "cells-unpredicted",
+            f"{empty:,} of the {len(cells.grid):,} cells have no prediction, and are left out of the means. "
+            + _why_empty(samples, settings),
         )
     if any(one.capped for one in maps):
-        found.append(
-            Notice(
-                "neighbours-limited",
-                f"Where the radius held more than {MOST_NEIGHBOURS} samples, only that many nearest were used.",
-            )
+        yield Notice(
+            "neighbours-limited",
+            f"Where the radius held more than {MOST_NEIGHBOURS} samples, only that many nearest were used.",
         )
     original = samples.transform == "none" or settings.back_transform
     if original and samples.values.min() >= 0 and (negative := int((predictions < -1e-9).any(axis=0).sum())):
-        found.append(
-            Notice(
-                "negative-predictions",
-                f"{negative:,} cells have a negative prediction although no sample is negative. Kriging does not keep "
-                "to bounds; the transforms 'log' and 'sqrt' do.",
-            )
+        rescalable = settings.variogram == VariogramSettings() and settings.mean is None
+        yield Notice(
+            "negative-predictions",
+            f"{negative:,} cells have a negative prediction although no sample is negative. Kriging does not keep "
+            "to bounds; the transforms 'log' and 'sqrt' do.",
+            fix=Fix("Model the square roots", {"transform": "sqrt"}) if rescalable else None,
         )
-    return found
 
 
-def _describe(kind: str, cells: Cells, maps: list[KrigedMap], settings: KrigingSettings) -> str:
-    samples = cells.samples
-    text = (
-        f"{len(cells.grid):,} cells of {cells.grid.cell_size:,.6g} m were predicted at their centres by {kind} kriging"
-    )
+def _describe(kind: str, cells: Cells, maps: list[KrigedMap], settings: KrigingSettings) -> Methods:
+    samples, side = cells.samples, quantity(cells.grid.cell_size, "m")
+    text = f"{len(cells.grid):,} cells of {side} were predicted at their centres by {kind} kriging"
     if kind != "ordinary":
         text += (
             f" with the mean {settings.mean:g}"
@@ -300,10 +313,11 @@ def _describe(kind: str, cells: Cells, maps: list[KrigedMap], settings: KrigingS
             else f" with the trend '{samples.design.formula.text}'"
         )
     text += f", from the {settings.neighbours} nearest samples" if settings.neighbours else ", from all the samples"
-    text += f" within {settings.radius:,.6g} m" if settings.radius else ""
+    text += f" within {quantity(settings.radius, 'm')}" if settings.radius else ""
     text += f" of each group of '{samples.group_column}' in turn." if samples.group_labels else "."
-    if any(one.approximate for one in maps):
+    if approximate := any(one.approximate for one in maps):
         text += " For so many samples, variances and validation use Vecchia's (1988) approximation."
     if samples.transform != "none" and settings.back_transform:
         text += " Predictions were brought back to the original scale with the correction for bias."
-    return text + " Each sample was predicted from the others as validation. Errors take the variogram as known."
+    text += " Each sample was predicted from the others as validation. Errors take the variogram as known."
+    return paragraph(text, cites=["vecchia-1988"] if approximate else [])

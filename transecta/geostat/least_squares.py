@@ -88,12 +88,18 @@ def _space(data: BinnedValues, settings: CovarianceSettings) -> ParameterSpace:
     if len(data.pairs) < needed:
         raise AnalysisError(
             f"Only {len(data.pairs)} of the variogram's bins hold pairs of samples, too few to fit {needed} "
-            "parameters. Check that `max_distance` and `bin_width` are in metres, or hold some parameters."
+            "parameters. Check that `max_distance` and `bin_width` are in metres, or hold some parameters.",
+            code="setting-unsuited",
         )
     if not data.semivariance.max() > 0:
-        raise AnalysisError("The values do not vary about their mean or trend, so there is no variogram to fit.")
+        raise AnalysisError(
+            "The values do not vary about their mean or trend, so there is no variogram to fit.", code="not-estimable"
+        )
     if "anisotropy" in free and len(set(data.direction[~np.isnan(data.direction)] % 180)) < 3:
-        raise AnalysisError("To estimate anisotropy by least squares, the variogram needs pairs in three directions.")
+        raise AnalysisError(
+            "To estimate anisotropy by least squares, the variogram needs pairs in three directions.",
+            code="settings-conflict",
+        )
     variance = float(np.average(data.semivariance, weights=data.pairs))
     return ParameterSpace(settings, variance, float(data.distance.min()), float(data.distance.max()))
 

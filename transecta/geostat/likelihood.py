@@ -56,7 +56,10 @@ class GeneralisedFit:
         self._basis, triangle = np.linalg.qr(whitened[:, 1:])
         pivots = np.abs(triangle.diagonal())
         if len(pivots) < design.shape[1] or (pivots <= 1e-11 * np.linalg.norm(whitened[:, 1:], axis=0)).any():
-            raise AnalysisError("Some terms of the trend cannot be told apart in these data. Leave one of them out.")
+            raise AnalysisError(
+                "Some terms of the trend cannot be told apart in these data. Leave one of them out.",
+                code="not-estimable",
+            )
         inverse, projected = solve_triangular(triangle, np.eye(len(pivots))), self._basis.T @ whitened[:, 0]
         self._residuals = whitened[:, 0] - self._basis @ projected
         self._inverse = inverse

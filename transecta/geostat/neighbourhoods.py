@@ -25,7 +25,8 @@ class SingularError(AnalysisError):
         super().__init__(
             message
             or "The covariance matrix is singular: some samples lie at the same place, or so close that this model "
-            "makes them all but identical. Allow a nugget, or choose a less smooth model such as the exponential."
+            "makes them all but identical. Allow a nugget, or choose a less smooth model such as the exponential.",
+            code="not-estimable",
         )
 
 

@@ -11,6 +11,7 @@ from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.geostat.covariance import Anisotropy, Covariance, CovarianceModel, Length, Smoothness, Variance
 from transecta.notices import Notice
+from transecta.wording import quantity
 
 PURE_NUGGET = (
     "The variogram is pure nugget, or cannot be told from it: even the nearest samples show little or no spatial "
@@ -37,9 +38,13 @@ class Search:
     def __post_init__(self) -> None:
         given = [value for value in (self.lower, self.start, self.upper) if value is not None]
         if given != sorted(given):
-            raise InputError("A search needs `lower` ≤ `start` ≤ `upper`.")
+            raise InputError("A search needs `lower` ≤ `start` ≤ `upper`.", code="setting-invalid")
         if self.upper is not None and self.upper == (self.lower or 0):
-            raise InputError("The bounds leave nothing to search.", "To hold a parameter, give it as a number.")
+            raise InputError(
+                "The bounds leave nothing to search.",
+                "To hold a parameter, give it as a number.",
+                code="setting-invalid",
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,14 +64,23 @@ class ParameterSettings:
 
     def __post_init__(self) -> None:
         if self.nugget == 0 and self.partial_sill == 0:
-            raise InputError("The nugget and the partial sill cannot both be zero.", field="partial_sill")
+            raise InputError(
+                "The nugget and the partial sill cannot both be zero.", field="partial_sill", code="settings-conflict"
+            )
         for name, least, most in (("smoothness", 0.1, 10), ("scale", 1e-9, 1e12)):
             search = getattr(self, name)
             given = (search.start, search.lower or None, search.upper) if isinstance(search, Search) else (search,)
             if any(value is not None and not least <= value <= most for value in given):
-                raise InputError(f"The {name} must lie between {least:g} and {most:g}.", field=name)
+                raise InputError(
+                    f"The {name} must lie between {least:g} and {most:g}.", field=name, code="setting-invalid"
+                )
         if self.smoothness is not None and getattr(self, "model", None) != "matern":
-            raise InputError("Only the Matérn model has a smoothness.", "Set `model` to 'matern'.", field="smoothness")
+            raise InputError(
+                "Only the Matérn model has a smoothness.",
+                "Set `model` to 'matern'.",
+                field="smoothness",
+                code="settings-conflict",
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -156,7 +170,7 @@ class ParameterSpace:
             steps[0] = _DIFFERENCE * max(vector[0], 1e-3)
         return [(str(at), self.covariance(vector + move), steps[at]) for at, move in enumerate(np.diag(steps))]
 
-    def warnings(self, vector: Floats, *, correlated: bool = True) -> list[str]:
+    def warnings(self, vector: Floats, *, correlated: bool = True) -> list[Notice]:
         """What a user should know of a fit that ended here. `correlated` is false if it is no better than none."""
         fitted = self.covariance(vector)
         faint = not correlated or fitted.partial_sill < 0.01 * (fitted.nugget + fitted.partial_sill)
@@ -171,8 +185,8 @@ class ParameterSpace:
             found.append(
                 Notice(
                     "no-sill",
-                    f"The practical range ({fitted.reach():,.0f} m) is far beyond the distances fitted "
-                    f"({self.longest:,.0f} m): the variogram reaches no sill, so its scale and sill are poorly "
+                    f"The practical range ({quantity(fitted.reach(), 'm')}) is far beyond the distances fitted "
+                    f"({quantity(self.longest, 'm')}): the variogram reaches no sill, so its scale and sill are poorly "
                     "determined. A trend may be missing from the model.",
                 )
             )
@@ -205,7 +219,7 @@ class ParameterSpace:
         return search.lower or lower, search.upper or upper
 
     @staticmethod
-    def _bound_warning(name: str, side: str, fitted: Covariance) -> str:
+    def _bound_warning(name: str, side: str, fitted: Covariance) -> Notice:
         if name == "anisotropy":
             return Notice(
                 "variogram-unsettled",

@@ -181,12 +181,16 @@ class _Problem:
         if df <= parameters:
             raise AnalysisError(
                 f"{len(self.values)} samples are too few to estimate {self.design.shape[1]} coefficients and "
-                f"{parameters} covariance parameters. Simplify the model, or hold some parameters."
+                f"{parameters} covariance parameters. Simplify the model, or hold some parameters.",
+                code="too-few-data",
             )
         basis = np.linalg.qr(self.design)[0]
         residuals = self.values - basis @ (basis.T @ self.values)
         if not np.linalg.norm(residuals) > 1e-12 * np.linalg.norm(self.values):
-            raise AnalysisError("The values do not vary about their mean or trend, so there is no covariance to fit.")
+            raise AnalysisError(
+                "The values do not vary about their mean or trend, so there is no covariance to fit.",
+                code="not-estimable",
+            )
         return float(residuals @ residuals / df)
 
 
@@ -194,7 +198,9 @@ def _distances(xy: Floats) -> tuple[float, float]:
     """A distance that is short among those to the nearest neighbour, and the diagonal of the samples' extent."""
     places = np.unique(xy, axis=0)
     if len(places) < 3:
-        raise AnalysisError("Spatial correlation cannot be estimated from fewer than three different places.")
+        raise AnalysisError(
+            "Spatial correlation cannot be estimated from fewer than three different places.", code="too-few-data"
+        )
     nearest = KDTree(places).query(places[:: max(1, len(places) // 5_000)], [2])[0]
     return float(np.quantile(nearest, 0.25)), float(np.hypot.reduce(np.ptp(places, axis=0)))
 

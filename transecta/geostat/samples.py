@@ -21,8 +21,9 @@ from transecta.geostat.likelihood import group_rows
 from transecta.geostat.transforms import Transform
 from transecta.geostat.trend import Coordinates
 from transecta.layers import Layer
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.tables import Table
+from transecta.wording import listed
 
 MOST_GROUPS = 1_000
 MOST_DESIGN_ENTRIES = 40_000_000
@@ -99,7 +100,11 @@ class Samples:
         variables = pd.DataFrame(coordinates.at(xy), index=data.index)
         extra = pd.DataFrame(covariates)
         if len(extra.columns) and len(extra) != len(data):
-            raise InputError(f"There are {len(data):,} points, but covariates for {len(extra):,}.", field="covariates")
+            raise InputError(
+                f"There are {len(data):,} points, but covariates for {len(extra):,}.",
+                field="covariates",
+                code="values-conflict",
+            )
         read = {}
         for name in (name for name in formula.variables if name not in coordinates.roles):
             if header := tables.match_column(extra.columns, name):
@@ -109,13 +114,22 @@ class Samples:
                 variables[name], read[name] = column, column.name
         column = layer.column(value, field="value")
         if column.name in read.values():
-            raise InputError(f"'{column.name}' cannot be both the value and a part of its trend.", field="trend")
+            raise InputError(
+                f"'{column.name}' cannot be both the value and a part of its trend.",
+                field="trend",
+                code="setting-unsuited",
+            )
         values = _transformed(column, transform, file)
         labels = tables.labels(layer.column(group, field="group")) if group else pd.Series("", index=data.index)
         kept, warnings = _usable_rows(values, labels, variables, missing_covariates, str(column.name), file)
         design = Design.fit(formula, variables[kept])
         if kept.sum() * len(design.names) > MOST_DESIGN_ENTRIES:
-            raise InputError("The trend has too many terms for so many samples.", "Use fewer.", field="trend")
+            raise InputError(
+                "The trend has too many terms for so many samples.",
+                "Use fewer.",
+                field="trend",
+                code="setting-unsuited",
+            )
         levels = _levels(labels[kept])
         codes = pd.Index(levels).get_indexer(labels[kept])
         coordinates = coordinates.measured_at(xy[kept])
@@ -183,7 +197,7 @@ class Samples:
         data = data.set_axis(np.arange(len(data)) + 1)
         x, y = (tables.numbers(tables.column(data, axis)) for axis in "xy")
         if not len(data) or np.isnan(x + y).any():
-            raise InputError("There must be some samples, and each needs both x and y.")
+            raise InputError("There must be some samples, and each needs both x and y.", code="value-missing")
         working = frame.working_frame(x, y)
         layer = Layer("samples", Table(data, shapely.points(*frame.move_points(x, y, working)), working))
         return cls.from_layer(
@@ -257,17 +271,20 @@ def _transformed(column: pd.Series, transform: Transform, file: str) -> Floats:
     bad = np.flatnonzero(~(np.abs(values) < 1e40) & ~np.isnan(raw))
     if len(bad):
         remedy = "Look for a code that stands for a missing value, and leave those cells empty."
+        fix = None
         if transform == "log" and raw[bad[0]] == 0:
             remedy = "For values that can be zero, use the transform 'log1p' or 'sqrt'."
+            fix = Fix("Model log(1 + value)", {"transform": "log1p"})
         fault = "is too large" if np.isfinite(values[bad[0]]) else f"cannot take the transform '{transform}'"
         message = f"The value {raw[bad[0]]:g} {fault} ({len(bad):,} such in all)."
-        raise InputError(message, remedy, file=file, row=column.index[bad[0]], column=str(column.name))
+        row, name = column.index[bad[0]], str(column.name)
+        raise InputError(message, remedy, file=file, row=row, column=name, code="transform-impossible", fix=fix)
     return values
 
 
 def _usable_rows(
     values: Floats, labels: pd.Series, variables: pd.DataFrame, missing_covariates: str, name: str, file: str
-) -> tuple[Bools, list[str]]:
+) -> tuple[Bools, list[Notice]]:
     kept, warnings = ~np.isnan(values), []
     if not kept.all():
         warnings.append(
@@ -282,6 +299,8 @@ def _usable_rows(
                 file=file,
                 row=column.index[missing][0],
                 column=str(header),
+                code="covariate-missing",
+                fix=Fix("Leave those samples out", {"missing_covariates": "drop"}),
             )
         if missing.any():
             warnings.append(
@@ -289,7 +308,9 @@ def _usable_rows(
             )
         kept &= ~missing
     if not kept.any():
-        raise InputError("No row has all that the analysis needs.", "Check the column.", file=file, column=name)
+        raise InputError(
+            "No row has all that the analysis needs.", "Check the column.", file=file, column=name, code="too-few-data"
+        )
     return kept, warnings
 
 
@@ -298,7 +319,9 @@ def _levels(labels: pd.Series) -> tuple[str, ...]:
     levels = sorted(labels.unique())
     if len(levels) > MOST_GROUPS:
         message = f"'{labels.name}' has {len(levels):,} different values, and there can be {MOST_GROUPS:,} groups."
-        raise InputError(message, "Group by a column such as the date or the season.", field="group")
+        raise InputError(
+            message, "Group by a column such as the date or the season.", field="group", code="column-unsuited"
+        )
     numbers = pd.to_numeric(pd.Series(levels), errors="coerce")
     return tuple(levels if numbers.isna().any() else [levels[at] for at in np.argsort(numbers, kind="stable")])
 
@@ -312,15 +335,15 @@ def _merge(xy: Floats, groups: Ints) -> tuple[Ints, Ints, sparse.csr_array]:
     return order[starts[:-1]], counts, sparse.csr_array((np.repeat(1 / counts, counts), order, starts))
 
 
-def _shared_places(counts: Ints, rows: pd.Index, grouped: bool) -> str:
+def _shared_places(counts: Ints, rows: pd.Index, grouped: bool) -> Notice:
     shared = counts > 1
     advice = "" if grouped else " If they are visits on different dates, name that column as `group`."
-    return (
+    return Notice(
+        "samples-averaged",
         f"{counts[shared].sum():,} rows share their coordinates with another, and were averaged into "
-        f"{shared.sum():,} (starting at {_rows(rows[shared].sort_values())}).{advice}"
+        f"{shared.sum():,} (starting at {_rows(rows[shared].sort_values())}).{advice}",
     )
 
 
 def _rows(rows: pd.Index) -> str:
-    shown = ", ".join(map(str, rows[:5]))
-    return f"row{'s' * (len(rows) > 1)} {shown}" + (f" and {len(rows) - 5:,} more" if len(rows) > 5 else "")
+    return f"{'rows' if len(rows) > 1 else 'row'} {listed(rows.tolist(), 5)}"

@@ -70,9 +70,8 @@ def fit_candidates(
             found.append(_fit(samples, bins, model, settings, level, validate or len(models) > 1, report))
         except AnalysisError as fault:
             faults.append(fault)
-            found.append(
-                VariogramCandidate(model=model.model, n_parameters=model.n_estimated(), warnings=(str(fault),))
-            )
+            why = Notice("candidate-failed", str(fault))
+            found.append(VariogramCandidate(model=model.model, n_parameters=model.n_estimated(), warnings=(why,)))
     if len(faults) == len(models):
         raise faults[0]
     return _ranked(found, sum(one.n_pairs > 0 for one in bins))

@@ -46,14 +46,27 @@ class VariogramSettings(ParameterSettings):
         ):
             require_one_of(getattr(self, name), allowed, name)
         if self.model == "auto" and self.scale is not None:
-            raise InputError("A `scale` means a different range in each model.", "Name the `model`.", field="model")
+            raise InputError(
+                "A `scale` means a different range in each model.",
+                "Name the `model`.",
+                field="model",
+                code="settings-conflict",
+            )
         axes = {direction % 180 for direction in self.directions}
         if len(axes) < len(self.directions):
-            raise InputError("A direction is repeated; opposite ones, such as 0 and 180, are one.", field="directions")
+            raise InputError(
+                "A direction is repeated; opposite ones, such as 0 and 180, are one.",
+                field="directions",
+                code="setting-invalid",
+            )
         if self.anisotropy is True and self.method == "least-squares" and 0 < len(axes) < 3:
-            raise InputError("Estimating anisotropy needs at least three directions.", field="directions")
+            raise InputError(
+                "Estimating anisotropy needs at least three directions.", field="directions", code="settings-conflict"
+            )
         if self.angle_tolerance is not None and not self.sectors():
-            raise InputError("An `angle_tolerance` needs `directions`.", field="angle_tolerance")
+            raise InputError(
+                "An `angle_tolerance` needs `directions`.", field="angle_tolerance", code="settings-conflict"
+            )
         if self.max_distance and self.bin_width:
             check_bins(self.max_distance, self.bin_width)
 
@@ -99,9 +112,11 @@ class KrigingSettings:
 
     def __post_init__(self) -> None:
         if self.neighbours is not None and not 1 <= self.neighbours <= MOST_NEIGHBOURS:
-            raise InputError(f"There can be from 1 to {MOST_NEIGHBOURS} neighbours.", field="neighbours")
+            raise InputError(
+                f"There can be from 1 to {MOST_NEIGHBOURS} neighbours.", field="neighbours", code="setting-invalid"
+            )
         if self.radius is not None and not self.radius > 0:
-            raise InputError("The radius must be a positive number of metres.", field="radius")
+            raise InputError("The radius must be a positive number of metres.", field="radius", code="setting-invalid")
 
     def is_local(self, n_samples: int) -> bool:
         """Say whether kriging uses a local neighbourhood.

@@ -1,6 +1,6 @@
 """Where the variables of a trend come from, for samples and grid cells alike."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -65,7 +65,7 @@ class Coordinates:
             values["longitude"] = self.meridian + (longitude - self.meridian + 180) % 360 - 180
         return {name: values[role] for name, role in self.roles.items()}
 
-    def warnings(self, data: pd.DataFrame, xy: Floats) -> list[str]:
+    def warnings(self, data: pd.DataFrame, xy: Floats) -> Iterator[Notice]:
         """Say so where a position means little, or is not what the column with its name holds."""
         columns = {_plain(header): header for header in data.columns}
         differing = [
@@ -75,26 +75,19 @@ class Coordinates:
             and _plain(name) in columns
             and not np.allclose(pd.to_numeric(data[columns[_plain(name)]], errors="coerce"), values, rtol=0, atol=0.01)
         ]
-        found = []
         if self.distortion > 0.25 and set(self.roles.values()) & set(_AXES):
-            found.append(
-                Notice(
-                    "trend-doubtful",
-                    "The trend uses x or y, which are positions on a flat map that is much distorted for samples so "
-                    "far apart. Latitude or a covariate would mean more.",
-                )
+            yield Notice(
+                "trend-doubtful",
+                "The trend uses x or y, which are positions on a flat map that is much distorted for samples so "
+                "far apart. Latitude or a covariate would mean more.",
             )
-        if not differing:
-            return found
-        return [
-            *found,
-            Notice(
+        if differing:
+            yield Notice(
                 "trend-doubtful",
                 f"In the trend, {' and '.join(differing)} {'is' if len(differing) == 1 else 'are'} the position in "
                 f"metres in the frame '{self.frame.name}', which differs from the file's column of that name. "
                 "Coefficients are per metre. To use such a column as a covariate, rename it.",
-            ),
-        ]
+            )
 
 
 def _plain(name: str) -> str:

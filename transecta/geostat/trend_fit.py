@@ -1,12 +1,14 @@
 """The test of a trend by generalised least squares, which allows for the likeness of neighbouring samples."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import compress
 from typing import Literal
 
 import numpy as np
 
+from transecta.citations import Methods
 from transecta.errors import AnalysisError
 from transecta.formula.inference import Coefficient, TermTest, named_coefficients
 from transecta.geostat.covariance import Covariance, CovarianceSummary
@@ -16,7 +18,7 @@ from transecta.geostat.reml import fit_reml
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate
 from transecta.geostat.settings import VariogramSettings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, within
 
 MOST_REFITTED = 20_000
@@ -52,7 +54,7 @@ def estimate_trend(
     models: Sequence[VariogramCandidate],
     level: float,
     progress: Progress,
-) -> tuple[TrendTest, list[str], str]:
+) -> tuple[TrendTest, list[Notice], Methods]:
     """The mean or the test of the trend, its warnings, and a sentence on its method. The first model is the chosen one.
 
     A variogram that was fitted to the bins, or chosen from several, tends to understate the correlation at long
@@ -66,7 +68,7 @@ def estimate_trend(
     reml = _by_reml(samples, settings, model, models, within(progress, 0, 0.8)) if fitted else None
     trend = _test(samples, reml or chosen, model if reml else None, level, within(progress, 0.8, 1))
     doubtful = fitted and (reml is None or reml.model in ("spherical", "gaussian"))
-    warnings = (_marginal_warnings(trend) if doubtful else []) + (_weak_test_warnings(trend) if reml else [])
+    warnings = [*(_marginal_warnings(trend) if doubtful else ()), *(_weak_test_warnings(trend) if reml else ())]
     return trend, warnings, _describe(samples, trend, reml is not None)
 
 
@@ -117,59 +119,52 @@ def _test(
     )
 
 
-def _describe(samples: Samples, trend: TrendTest, by_reml: bool) -> str:
+def _describe(samples: Samples, trend: TrendTest, by_reml: bool) -> Methods:
     correlation, df = "that correlation", f"{trend.df:,} degrees of freedom"
     if by_reml:
         correlation = f"the correlation of the {trend.variogram.model} model as fitted by restricted maximum likelihood"
         df = "Satterthwaite's degrees of freedom"
-    return (
+    text = (
         f"The {'trend' if samples.has_trend else 'mean'} was estimated by generalised least squares with {correlation}"
         f"{' and independent groups' if samples.group_labels else ''}, and tested on {df}"
     ) + (", using Vecchia's (1988) approximation." if trend.approximation else ".")
+    return Methods(text, *compress(("satterthwaite-1946", "vecchia-1988"), (by_reml, trend.approximation)))
 
 
-def group_mean_warnings(samples: Samples) -> list[str]:
+def group_mean_warnings(samples: Samples) -> Iterator[Notice]:
     """Pooled bins never compare two groups, but a likelihood does, and takes a gap between them for variance."""
     if len(samples.group_labels) < 2:
-        return []
+        return
     residuals, sizes = samples.residuals(), np.bincount(samples.groups)
     means = np.bincount(samples.groups, residuals) / sizes
-    if not sizes @ means**2 > 0.2 * (residuals @ residuals):
-        return []
-    return [
-        Notice(
+    if sizes @ means**2 > 0.2 * (residuals @ residuals):
+        yield Notice(
             "trend-doubtful",
             f"The groups of '{samples.group_column}' differ in their means, which REML and the test of the trend take "
             f"for spatial variation. If the difference is real, add factor({samples.group_column}) to `trend`.",
         )
-    ]
 
 
-def _marginal_warnings(trend: TrendTest) -> list[str]:
+def _marginal_warnings(trend: TrendTest) -> Iterator[Notice]:
     marginal = [f"'{term}'" for term, test in trend.terms.items() if 0.005 < test.p_value < 0.05]
-    if not marginal:
-        return []
-    return [
-        Notice(
+    if marginal:
+        yield Notice(
             "trend-doubtful",
             f"The evidence for {' and '.join(marginal)} in the trend may be weaker than its p-value says. With a "
             "spherical or Gaussian model, or one fitted by least squares, the test can find a false trend two or "
             "three times as often as it should. Check it with the exponential `model` and the `method` 'reml'.",
+            fix=Fix("Fit the exponential model by REML", {"model": "exponential", "method": "reml"}),
         )
-    ]
 
 
-def _weak_test_warnings(trend: TrendTest) -> list[str]:
+def _weak_test_warnings(trend: TrendTest) -> Iterator[Notice]:
     weak = [
         f"'{term}'" for term, test in trend.terms.items() if test.p_value >= 0.05 and (test.residual_df or 0) < _FEW_DF
     ]
-    if not weak:
-        return []
-    return [
-        Notice(
+    if weak:
+        yield Notice(
             "trend-doubtful",
             f"The test of {' and '.join(weak)} has fewer than {_FEW_DF} degrees of freedom, because these samples can "
             "hardly tell a trend from correlation over long distances. A large p-value does not show that there is no "
             "trend.",
         )
-    ]

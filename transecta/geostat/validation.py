@@ -1,5 +1,6 @@
 """How well each sample is predicted from the others."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -68,30 +69,24 @@ class CrossValidation:
             back_transformed_rmse=original_rmse if transform != "none" and np.isfinite(original_rmse) else None,
         )
 
-    def warnings(self, by_reml: bool = False) -> list[str]:
+    def warnings(self, by_reml: bool = False) -> Iterator[Notice]:
         """What the scores say against the model, beyond what chance would give with so many samples."""
-        found = []
         if self.trend_rmse and (self.rmse / self.trend_rmse) ** 2 > 1 - np.clip(8 / self.n_samples, 0.02, 0.2):
-            found.append(
-                Notice(
-                    "no-spatial-correlation",
-                    f"In validation, kriging (RMSE {self.rmse:.3g}) is little or no better than the mean or trend "
-                    f"alone ({self.trend_rmse:.3g}). The variogram is pure nugget for all practical purposes, or it "
-                    "is wrong; do not rely on a map's local pattern.",
-                )
+            yield Notice(
+                "no-spatial-correlation",
+                f"In validation, kriging (RMSE {self.rmse:.3g}) is little or no better than the mean or trend "
+                f"alone ({self.trend_rmse:.3g}). The variogram is pure nugget for all practical purposes, or it "
+                "is wrong; do not rely on a map's local pattern.",
             )
         ratio = self.mean_squared_z
         if ratio > 0 and abs(np.log(ratio)) > max(np.log(1.5), 3 * np.sqrt(2 / self.n_samples)):
             otherwise = "" if by_reml else ", or fit by REML"
-            found.append(
-                Notice(
-                    "variogram-unsettled",
-                    f"In validation the squared errors are {ratio:.3g} times the kriging variances, so the standard "
-                    f"errors are too {'small' if ratio > 1 else 'large'}. Try another variogram or a "
-                    f"transform{otherwise}.",
-                )
+            yield Notice(
+                "variogram-unsettled",
+                f"In validation the squared errors are {ratio:.3g} times the kriging variances, so the standard "
+                f"errors are too {'small' if ratio > 1 else 'large'}. Try another variogram or a "
+                f"transform{otherwise}.",
             )
-        return found
 
 
 def validation_table(samples: Samples, rows: Ints, predicted: Prediction) -> pd.DataFrame:

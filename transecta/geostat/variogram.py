@@ -1,9 +1,12 @@
 """A variogram from samples: the bins, the fitted model, its validation, and the test of the trend."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
 
+from transecta.citations import Methods, paragraph
 from transecta.errors import AnalysisError, InputError
 from transecta.estimates import check_confidence_level
 from transecta.geostat import empirical
@@ -17,6 +20,7 @@ from transecta.geostat.trend_fit import TrendTest, estimate_trend, group_mean_wa
 from transecta.geostat.validation import CrossValidation
 from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
+from transecta.wording import quantity
 
 FEW_PAIRS = 30
 FEW_SAMPLES = 50
@@ -40,7 +44,7 @@ class VariogramFit:
     trend: TrendTest | None
     """The mean or the trend, by generalised least squares."""
     warnings: tuple[Notice, ...]
-    methods: str
+    methods: Methods
 
 
 def fit_variogram(
@@ -112,7 +116,7 @@ def fit_variogram(
         cross_validation=best.cross_validation,
         trend=trend,
         warnings=tuple(warnings),
-        methods=" ".join(methods),
+        methods=paragraph(*methods),
     )
 
 
@@ -126,9 +130,12 @@ def check_variogram(samples: Samples, settings: VariogramSettings) -> None:
             f"least {needed}, and fifty or more to be of much use.",
             "Add samples, or give the variogram's parameters as numbers.",
             field="layer",
+            code="too-few-data",
         )
     if settings.method == "reml" and count and len(samples) > MOST_SAMPLES:
-        raise InputError(f"REML takes up to {MOST_SAMPLES:,} samples.", "Use least squares.", field="method")
+        raise InputError(
+            f"REML takes up to {MOST_SAMPLES:,} samples.", "Use least squares.", field="method", code="setting-unsuited"
+        )
     bin_edges(with_directions(samples, settings).positions, settings.max_distance, settings.bin_width)
 
 
@@ -143,6 +150,7 @@ def with_directions(samples: Samples, settings: VariogramSettings) -> Samples:
             f"`{option}` needs a flat map, and the samples cover too much of the globe for one.",
             "Leave it out, so that distances are measured on the sphere, or analyse one region at a time.",
             field=option,
+            code="setting-unsuited",
         )
     warning = Notice(
         "map-distorted",
@@ -150,23 +158,22 @@ def with_directions(samples: Samples, settings: VariogramSettings) -> Samples:
         f"{coordinates.distortion:.0%}, and north is true only near the middle. Without it, distances are measured on "
         "the sphere.",
     )
-    return replace(
-        samples,
-        coordinates=replace(coordinates, on_sphere=False),
-        warnings=(*samples.warnings, Notice("map-distorted", warning)),
-    )
+    return replace(samples, coordinates=replace(coordinates, on_sphere=False), warnings=(*samples.warnings, warning))
 
 
 def choose_model(
     samples: Samples, settings: VariogramSettings, level: float, validate: bool, progress: Progress
-) -> tuple[tuple[Bin, ...], tuple[VariogramCandidate, ...], list[str]]:
+) -> tuple[tuple[Bin, ...], tuple[VariogramCandidate, ...], list[Notice]]:
     """The bins, the candidates with the chosen one first, and the warnings so far."""
     check_confidence_level(level)
     check_variogram(samples, settings)
     fitted = bool(settings.candidates()[0].estimated())
     residuals = samples.residuals()
     if fitted and not residuals.any():
-        raise AnalysisError(f"'{samples.name}' does not vary about its mean or trend, so it has no variogram to fit.")
+        raise AnalysisError(
+            f"'{samples.name}' does not vary about its mean or trend, so it has no variogram to fit.",
+            code="not-estimable",
+        )
     most_pairs = empirical.MOST_PAIRS if fitted or validate else _PAIRS_TO_SHOW
     bins = empirical_variogram(
         samples.positions,
@@ -192,18 +199,18 @@ def choose_model(
 
 def describe_fit(
     samples: Samples, settings: VariogramSettings, bins: tuple[Bin, ...], models: tuple[VariogramCandidate, ...]
-) -> str:
+) -> Methods:
     """A few sentences on how the variogram came about."""
-    best = models[0]
+    best, on_sphere, cites = models[0], samples.coordinates.on_sphere, ["cressie-1993"]
     name = "Matérn" if best.model == "matern" else "Gaussian" if best.model == "gaussian" else best.model
     subject = f"{samples.label} at {len(samples):,} samples"
-    chords = " Distances are chords of the globe, since a flat map would distort them." * samples.coordinates.on_sphere
+    chords = "Distances are chords of the globe, since a flat map would distort them." if on_sphere else ""
     if not best.n_parameters:
-        return f"The variogram of {subject} was given, as the {name} model.{chords}"
+        return paragraph(f"The variogram of {subject} was given, as the {name} model.", chords, cites=cites)
     if samples.has_trend:
         subject += f", less the trend '{samples.design.formula.text}',"
     estimator = "the classical estimator" if settings.estimator == "classical" else "Cressie and Hawkins's estimator"
-    text = f"The variogram of {subject} was estimated with {estimator} in bins up to {bins[-1].upper:,.6g} m"
+    text = f"The variogram of {subject} was estimated with {estimator} in bins up to {quantity(bins[-1].upper, 'm')}"
     if settings.sectors():
         text += f", in the directions {', '.join(f'{angle:g}°' for angle in settings.sectors())}"
     if samples.group_labels:
@@ -216,37 +223,28 @@ def describe_fit(
     if len(models) > 1:
         rule = "AIC" if best.aic is not None else "weighted residual mean square of those that validated well"
         text += f" Among {len(models)} models it had the least {rule}."
-    return text + chords
+    cites += compress(("cressie-1980", "vecchia-1988"), (settings.estimator != "classical", best.approximation))
+    return paragraph(text, chords, cites=cites)
 
 
-def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> list[str]:
-    found = []
+def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> Iterator[Notice]:
     if len(samples) < FEW_SAMPLES:
-        found.append(
-            Notice(
-                "few-samples",
-                f"A variogram from {len(samples)} samples is very uncertain: {FEW_SAMPLES} is a usual minimum, and 100 "
-                "or more are advised. Standard errors do not include that uncertainty.",
-            )
+        yield Notice(
+            "few-samples",
+            f"A variogram from {len(samples)} samples is very uncertain: {FEW_SAMPLES} is a usual minimum, and 100 "
+            "or more are advised. Standard errors do not include that uncertainty.",
         )
     if thin := [one for one in bins if 0 < one.n_pairs < FEW_PAIRS]:
-        found.append(
-            Notice(
-                "variogram-bins",
-                f"{len(thin)} of the {len(bins)} bins hold fewer than {FEW_PAIRS} pairs (the first ends at "
-                f"{thin[0].upper:,.4g} m), so their semivariances are unreliable. A larger `bin_width` would fill "
-                "them.",
-            )
+        yield Notice(
+            "variogram-bins",
+            f"{len(thin)} of the {len(bins)} bins hold fewer than {FEW_PAIRS} pairs (the first ends at "
+            f"{thin[0].upper:,.4g} m), so their semivariances are unreliable. A larger `bin_width` would fill "
+            "them.",
         )
     if empty := sum(not one.n_pairs for one in bins):
-        found.append(
-            Notice("variogram-bins", f"{empty} of the {len(bins)} bins hold no pairs, and so have no semivariance.")
-        )
+        yield Notice("variogram-bins", f"{empty} of the {len(bins)} bins hold no pairs, and so have no semivariance.")
     if (thinning := empirical.pair_thinning(samples.positions, samples.groups, bins[-1].upper)) > 1:
-        found.append(
-            Notice(
-                "variogram-bins",
-                f"There are so many pairs that the bins rest on about one in {thinning}, taken evenly.",
-            )
+        yield Notice(
+            "variogram-bins",
+            f"There are so many pairs that the bins rest on about one in {thinning}, taken evenly.",
         )
-    return found

@@ -77,7 +77,8 @@ class VecchiaSystem(KrigingSystem):
             size[active] = new_size
         raise AnalysisError(
             "The kriging system is too near singular to be solved for so many samples at once. Allow a nugget, "
-            "choose a less smooth model such as the exponential, or krige from the nearest `neighbours`."
+            "choose a less smooth model such as the exponential, or krige from the nearest `neighbours`.",
+            code="not-estimable",
         )
 
     def precision(self, columns: Floats) -> tuple[Floats, Floats]:

@@ -125,7 +125,9 @@ def validation_chart(result: Kriging) -> Chart:
         "Each sample is predicted from the others. First panel: the nearer the points lie to the line, the better. "
         "Second: they follow the line if the standard errors are right, and are steeper if those are too small."
     )
-    return Chart("Leave-one-out validation", panels, caption + f" One sample in {stride} is shown." * (stride > 1))
+    return Chart(
+        "Leave-one-out validation", panels, f"{caption} One sample in {stride} is shown." if stride > 1 else caption
+    )
 
 
 def _against(x: Floats, y: Floats) -> list[Mark]:
@@ -136,7 +138,7 @@ def _against(x: Floats, y: Floats) -> list[Mark]:
 def _map(result: Kriging, group: str | None, column: str, title: str, legend: str, caption: str) -> Map:
     samples, labels = result.samples, [one.group for one in result.groups]
     if group is not None and group not in labels:
-        raise InputError(f"There is no map of the group '{group}'.", field="group")
+        raise InputError(f"There is no map of the group '{group}'.", field="group", code="label-unknown")
     if labels:
         group = labels[0] if group is None else group
         column, title = f"{column}_{group}", f"{title}, {group}"

@@ -47,7 +47,8 @@ def dispersal_kernel_chart(result: SeedDispersal) -> Chart:
         "The curves end at the longest distance from a tree to a trap. What the right-hand curve then lacks of 100% "
         "is seed that the model sends further than any trap could see."
     )
-    return Chart("Dispersal kernel", panels, caption + " Directions are averaged." * result.settings.direction)
+    caption += " Directions are averaged." if result.settings.direction else ""
+    return Chart("Dispersal kernel", panels, caption)
 
 
 def trap_counts_chart(result: SeedDispersal) -> Chart:
@@ -181,7 +182,9 @@ def stand_map(result: MarkCorrelation, *, mark: str | None = None) -> Map:
 
 def _known(result: MarkCorrelation, mark: str | None) -> str:
     if mark is not None and mark not in result.marks:
-        raise InputError(f"There is no mark '{mark}'.", f"The marks are: {', '.join(result.marks)}.")
+        raise InputError(
+            f"There is no mark '{mark}'.", f"The marks are: {', '.join(result.marks)}.", code="label-unknown"
+        )
     return mark or next(iter(result.marks))
 
 

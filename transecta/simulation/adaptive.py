@@ -63,18 +63,26 @@ class AdaptiveObserver(ConventionalObserver):
                 "A point count is wider than the region.",
                 "Give every length in the same unit as the region.",
                 field="design.point_detection.truncation",
+                code="setting-unsuited",
             )
         if scenario.detection.size_coefficient or design.point_detection.size_coefficient:
             raise InputError(
-                "An adaptive design is simulated with detection that does not depend on size.", field="design"
+                "An adaptive design is simulated with detection that does not depend on size.",
+                field="design",
+                code="settings-conflict",
             )
         if any(candidate.covariates for candidate in self._candidates):
-            raise InputError("An adaptive design is simulated without covariates.", field="analysis.candidates")
+            raise InputError(
+                "An adaptive design is simulated without covariates.",
+                field="analysis.candidates",
+                code="settings-conflict",
+            )
         if self.settings and self.settings.uncertainty != "ignore":
             raise InputError(
                 "An adaptive design is simulated with the chosen models taken as right.",
                 "Set `model_uncertainty` to 'ignore'.",
                 field="analysis.model_uncertainty",
+                code="settings-conflict",
             )
 
     @property

@@ -37,13 +37,15 @@ class Analysis:
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", self.candidates and tuple(self.candidates))
         if any(candidate.covariates not in ((), ("size",)) for candidate in self.candidates or ()):
-            raise InputError("Simulated sightings have only one covariate, `size`.", "Leave the others out.")
+            raise InputError(
+                "Simulated sightings have only one covariate, `size`.", "Leave the others out.", code="formula-invalid"
+            )
         if self.each and self.by is None:
-            raise InputError("`each` needs `by`.", "Set it to 'stratum'.")
+            raise InputError("`each` needs `by`.", "Set it to 'stratum'.", code="setting-missing")
         for label, own in (self.each or {}).items():
             if own.truncation_percent or own.observers or own.overdispersion or own.criterion == "qaic":
                 message = "A simulated stratum takes no `truncation_percent`, `observers` or QAIC."
-                raise InputError(message, "Leave them out.", field=f"each.{label}")
+                raise InputError(message, "Leave them out.", field=f"each.{label}", code="settings-conflict")
 
     def of(self, stratum: str) -> "Analysis":
         """The analysis of one stratum alone."""
@@ -60,14 +62,24 @@ class Analysis:
                 f"The analysis reaches to {truncation:g}, but nothing is recorded beyond {truth.truncation:g}.",
                 "Shorten it, or raise `detection.truncation`.",
                 field="analysis.truncation",
+                code="settings-conflict",
             )
         if cutpoints and (cutpoints[0], cutpoints[-1]) != (self.left_truncation, truncation):
-            raise InputError("`cutpoints` must run from `left_truncation` to `truncation`.", field="analysis.cutpoints")
+            raise InputError(
+                "`cutpoints` must run from `left_truncation` to `truncation`.",
+                field="analysis.cutpoints",
+                code="settings-conflict",
+            )
         if not observers and any(
             one.recapture is not None or one.independence == "full" for one in self.candidates or ()
         ):
             remedy = "Give the scenario `observers`, or leave them out."
-            raise InputError("`recapture` and `independence` need two observers.", remedy, field="analysis.candidates")
+            raise InputError(
+                "`recapture` and `independence` need two observers.",
+                remedy,
+                field="analysis.candidates",
+                code="settings-conflict",
+            )
         return Detection(
             observers=observers.configuration if observers else None,
             truncation=truncation,

@@ -68,7 +68,7 @@ class PopulationSampler:
     @classmethod
     def of(cls, population: Population, region: Region) -> Self:
         """Prepare to draw `population`, or refuse it."""
-        size, warnings = population.size or 0.0, tuple[str, ...]()
+        size, warnings = population.size or 0.0, tuple[Notice, ...]()
         _require_population(size)
         if isinstance(population, Clusters):
             clusters = ClusterSampler(population, region, _stratum_weights(population, region))
@@ -127,7 +127,9 @@ def _stratum_weights(population: Uniform | Clusters, region: Region) -> Floats:
     region.require_strata(population.relative_density, "population.relative_density")
     weights = np.array([population.relative_density.get(label, 1.0) for label in region.labels])
     if not weights.max() > 0:
-        raise InputError("Every stratum has a relative density of zero.", field="population.relative_density")
+        raise InputError(
+            "Every stratum has a relative density of zero.", field="population.relative_density", code="setting-invalid"
+        )
     return weights / weights.max()
 
 
@@ -141,6 +143,7 @@ def _inhibited(population: Inhibition, region: Region) -> tuple[Placer, float]:
             f"{population.min_distance:g} apart, the region has room for {most:,}.",
             "Lower `size` or `min_distance`.",
             field="population",
+            code="setting-unsuited",
         )
     ground = Triangulation.of(region.polygons)
 
@@ -153,16 +156,22 @@ def _inhibited(population: Inhibition, region: Region) -> tuple[Placer, float]:
 
 def _surface_size(total: float | None, groups: GroupSize | None) -> float:
     if total is None:
-        raise InputError("The map gives only relative density, so `size` is needed.", field="population.size")
+        raise InputError(
+            "The map gives only relative density, so `size` is needed.", field="population.size", code="setting-missing"
+        )
     if groups is not None:
         raise InputError(
             "A surface may count animals or groups, so herds need a `size`.",
             "Give the number of groups.",
             field="population.size",
+            code="setting-missing",
         )
     if total < 1:
         raise InputError(
-            f"The surface holds only {total:.2g} animals in the region.", "Give `size`.", field="population"
+            f"The surface holds only {total:.2g} animals in the region.",
+            "Give `size`.",
+            field="population",
+            code="setting-unsuited",
         )
     _require_population(total)
     return total

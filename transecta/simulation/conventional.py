@@ -43,6 +43,7 @@ class ConventionalObserver:
                 "Detection can depend on size only where animals are in groups.",
                 "Give `population.group_size`.",
                 field="population.group_size",
+                code="setting-missing",
             )
 
     @property

@@ -16,7 +16,9 @@ _NOTABLE_BIAS = 0.4
 """In standard deviations of the estimate. This alone lowers a coverage of 95 % to about 93 %."""
 
 
-def coverage_warnings(experiment: Experiment, figures: Performance, replicates: int, transects: float) -> Iterator[str]:
+def coverage_warnings(
+    experiment: Experiment, figures: Performance, replicates: int, transects: float
+) -> Iterator[Notice]:
     """The warnings for one estimator. They hold no figure of the scenario, so that scenarios can share them."""
     level, count = experiment.confidence_level, replicates - figures.failed
 
@@ -27,22 +29,18 @@ def coverage_warnings(experiment: Experiment, figures: Performance, replicates: 
         return 1 - percent / 100 > max(_NOTABLE_MISSES * (1 - level), 1 - level + chance)
 
     if too_low(figures.realised_coverage_percent):
-        yield (
-            Notice(
-                "coverage-low",
-                f"The {100 * level:g}% intervals held the true number of animals too seldom, so a real survey like "
-                "this would seem more precise than it is. The likely cause is that "
-                f"{_cause(experiment, figures, transects)}.",
-            )
+        yield Notice(
+            "coverage-low",
+            f"The {100 * level:g}% intervals held the true number of animals too seldom, so a real survey like "
+            "this would seem more precise than it is. The likely cause is that "
+            f"{_cause(experiment, figures, transects)}.",
         )
     elif too_low(figures.coverage_percent):
-        yield (
-            Notice(
-                "coverage-of-expected-size",
-                "`coverage_percent` is low because the number of animals varies between replicates, and it counts how "
-                "often an interval held their expected number. A survey estimates the animals that are there, so judge "
-                "its intervals by `realised_coverage_percent`.",
-            )
+        yield Notice(
+            "coverage-of-expected-size",
+            "`coverage_percent` is low because the number of animals varies between replicates, and it counts how "
+            "often an interval held their expected number. A survey estimates the animals that are there, so judge "
+            "its intervals by `realised_coverage_percent`.",
         )
 
 

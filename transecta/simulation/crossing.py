@@ -34,6 +34,7 @@ def cross(scenario: Mapping[str, Any], vary: Vary) -> Iterator[dict[str, Any]]:
             f"Multiplied out, this scenario would take {each * combinations(vary) / 1e6:,.0f} MB to write down.",
             "Vary fewer values, or upload a long profile or list of hotspots as a raster.",
             field="vary",
+            code="past-limit",
         )
     for chosen in itertools.product(*(_labelled(path, values) for path, values in vary.items())):
         settings, crossed = dict(zip(vary, chosen, strict=True)), copy.deepcopy(dict(scenario))
@@ -89,5 +90,6 @@ def _position(place: Any, key: str, path: str) -> int:
             f"The scenario has no field '{path}' to vary.",
             "Give a path such as 'design.count' or 'analysis.candidates.0.key'.",
             field="vary",
+            code="setting-unknown",
         )
     return int(key)

@@ -60,13 +60,18 @@ class Experiment:
             return StratifiedObserver(scenario, plan, level)
         if scenario.observers and (scenario.terrain or isinstance(scenario.design, AdaptiveDesign)):
             message = "Two observers cannot be simulated on terrain or with an adaptive design."
-            raise InputError(message, "Leave one out.", field="observers")
+            raise InputError(message, "Leave one out.", field="observers", code="settings-conflict")
         if scenario.observers:
             return DoubleObserver(scenario, plan, level, scenario.observers)
         if not isinstance(scenario.design, AdaptiveDesign):
             return (TerrainObserver if scenario.terrain else ConventionalObserver)(scenario, plan, level)
         if scenario.terrain:
-            raise InputError("An adaptive design cannot be simulated on terrain.", "Leave one out.", field="terrain")
+            raise InputError(
+                "An adaptive design cannot be simulated on terrain.",
+                "Leave one out.",
+                field="terrain",
+                code="settings-conflict",
+            )
         return AdaptiveObserver(scenario, plan, level, scenario.design)
 
     @cached_property

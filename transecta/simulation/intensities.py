@@ -63,6 +63,7 @@ def require_kept(share: float) -> None:
             "Nearly all of this population falls outside the region, or where its density is zero.",
             "Check where it is centred and how far it spreads; lengths are in metres.",
             field="population",
+            code="setting-unsuited",
         )
 
 

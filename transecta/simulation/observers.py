@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats, Ints
+from transecta.citations import Methods
 from transecta.design.encounters import Encounters
 from transecta.design.plan import DesignPlan
 from transecta.detection.correction import Correction
@@ -54,12 +55,13 @@ class DoubleObserver(ConventionalObserver):
         if self.choices:
             names = " | ".join(one.name() for one in next(iter(self.choices.values())))
             fitted = f"models fitted in each replicate ({names}), under point and full independence and with g(0) = 1"
-        return (
+        return Methods(
             f"Two observers ({pair.configuration}) detected animals from {self.plan.transect_type}s by a "
             f"{self.scenario.detection.key} curve, with g(0) of {pair.g0:g} and {pair.second_g0 or pair.g0:g}. "
             f"Unrecorded differences between groups had a standard deviation of {pair.scale_spread:g} in log σ and "
             f"{pair.g0_spread:g} in the logit of g(0). Abundance was estimated with {fitted}, the {self.variance} "
-            "variance between transects and log-normal intervals."
+            "variance between transects and log-normal intervals.",
+            "laake-2004",
         )
 
     def observe(self, batch: Batch, rng: np.random.Generator) -> Observation:
@@ -106,6 +108,7 @@ class DoubleObserver(ConventionalObserver):
                     f"Simulated sightings have no '{name}'.",
                     "Recapture terms may use `distance` and `observer`, and `size` where animals are in groups.",
                     field="analysis.candidates",
+                    code="formula-invalid",
                 )
             return pd.Series(size), pd.Series(size)
 

@@ -30,6 +30,8 @@ class LikePilot:
     analysis: Analysis
     share_seen: float
     """The sightings within the design's truncation, as a share of those within the pilot's."""
+    truncation: float
+    """The pilot's."""
 
 
 def like_pilot(
@@ -71,13 +73,15 @@ def like_pilot(
     distance = np.linspace(window.left_truncation, window.truncation, 1001)
     seen = whole.probability(distance) * (distance if points else 1.0)
     share = float(seen[distance <= truncation].sum() / seen.sum())
-    return LikePilot(population=population, detection=curve, analysis=analysis, share_seen=share)
+    return LikePilot(
+        population=population, detection=curve, analysis=analysis, share_seen=share, truncation=window.truncation
+    )
 
 
 def _plain_fit(survey: Survey, detection: Detection) -> DetectionFit:
     """A simulation's truth is a key alone, so the pilot's keys are fitted without adjustments or covariates."""
     given = [one for one in detection.candidates or () if one.key != "uniform" or one.adjustment == "none"]
-    usual = [Candidate(), *[Candidate(key="hazard-rate")] * (len(survey.sightings) >= _FEW_SIGHTINGS)]
+    usual = [Candidate(), Candidate(key="hazard-rate")] if len(survey.sightings) >= _FEW_SIGHTINGS else [Candidate()]
     plain = Detection(
         truncation=detection.truncation,
         truncation_percent=detection.truncation_percent,

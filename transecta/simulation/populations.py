@@ -32,7 +32,9 @@ class GroupSize:
         least = math.sqrt(self.mean - 1)
         if self.sd is not None and (self.sd < least * (1 - 1e-9) or (self.sd > 0 and self.mean == 1)):
             allowed = f"at least {least:.4g}" if least else "0"
-            raise InputError(f"With a mean group size of {self.mean:g}, `sd` must be {allowed}.")
+            raise InputError(
+                f"With a mean group size of {self.mean:g}, `sd` must be {allowed}.", code="setting-invalid"
+            )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,7 +56,11 @@ class SizedProcess(PointProcess):
 
     def __post_init__(self) -> None:
         if self.fixed_size and self.size % 1:
-            raise InputError("A fixed `size` must be a whole number.", "Round it, or set `fixed_size` to false.")
+            raise InputError(
+                "A fixed `size` must be a whole number.",
+                "Round it, or set `fixed_size` to false.",
+                code="setting-invalid",
+            )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,7 +9,7 @@ import numpy as np
 from transecta.arrays import Ints
 from transecta.design.assessment import FEW_TRANSECTS
 from transecta.detection.observers.candidates import observer_candidates
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress
 from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
@@ -18,11 +18,11 @@ from transecta.simulation.experiment import Experiment, Records
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
 from transecta.simulation.populations import Gradient, Hotspots, Surface, Uniform
 from transecta.simulation.scenario import Scenario
+from transecta.wording import listed
 
 FEW_SIGHTINGS = 60
 FEW_REPLICATES = 100
 _NOTABLE_EDGE_LOSS = 0.01
-_LISTED = 6
 _LIKE_CV = 1.25
 """Two CVs within this factor of each other are about the same."""
 _UNEVEN = (Gradient, Hotspots, Surface)
@@ -88,7 +88,7 @@ def gather(experiments: Sequence[Experiment], records: Sequence[Records], progre
         estimates=estimates,
         records=tuple(records),
         confidence_level=experiments[0].confidence_level,
-        warnings=tuple(_placed(warning, places, len(scenarios)) for warning, places in warned.items()),
+        warnings=tuple(_placed(warning, places, scenarios) for warning, places in warned.items()),
     )
 
 
@@ -128,15 +128,14 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[Notice
         yield Notice(
             "few-replicates",
             "With so few replicates the figures are rough: see their Monte Carlo errors, and use 1,000 or more.",
+            fix=Fix("Run 1,000 replicates", {"replicates": 1000}),
         )
     if any(one.failed for one in result.estimators.values()):
-        yield (
-            Notice(
-                "replicates-failed",
-                "Some replicates gave no estimate, because no model could be fitted or a stratum had no transect. "
-                "They are counted in `failed` and left out, which can bias the figures: those with few sightings "
-                "fail first.",
-            )
+        yield Notice(
+            "replicates-failed",
+            "Some replicates gave no estimate, because no model could be fitted or a stratum had no transect. "
+            "They are counted in `failed` and left out, which can bias the figures: those with few sightings "
+            "fail first.",
         )
     yield from _unlike_design(scenario, result)
     main = next(iter(result.estimators.values()))
@@ -159,12 +158,10 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[Notice
             "The transects were laid once over uneven density, so the bias is that layout's, not the design's.",
         )
     if plan.region.edges == "minus" and _edge_loss(experiment) > _NOTABLE_EDGE_LOSS:
-        yield (
-            Notice(
-                "edge-bias",
-                "More than 1% of the surveyed ground is expected to lie beyond the region's edge, where there are no "
-                "animals, so minus sampling biases the estimates low. Plus sampling removes that.",
-            )
+        yield Notice(
+            "edge-bias",
+            "More than 1% of the surveyed ground is expected to lie beyond the region's edge, where there are no "
+            "animals, so minus sampling biases the estimates low. Plus sampling removes that.",
         )
 
 
@@ -195,12 +192,10 @@ def _unlike_design(scenario: Scenario, result: ScenarioResult) -> Iterator[Notic
             "truncation or the population is not that of the pilot"
         )
     why = "; ".join(cause for cause, holds in causes.items() if holds) or otherwise
-    yield (
-        Notice(
-            "simulation-unlike-design",
-            f"The design foresaw a CV of {scenario.expected_cv:.0%}, but the simulation gives {percent:.0f}%. The "
-            f"likely cause is that {why}. Plan for the larger of the two.",
-        )
+    yield Notice(
+        "simulation-unlike-design",
+        f"The design foresaw a CV of {scenario.expected_cv:.0%}, but the simulation gives {percent:.0f}%. The "
+        f"likely cause is that {why}. Plan for the larger of the two.",
     )
 
 
@@ -212,8 +207,8 @@ def _edge_loss(experiment: Experiment) -> float:
     return float(np.average(distance, weights=weights + 1e-300) * region.outline.length / np.pi / region.area)
 
 
-def _placed(warning: str, places: list[int], scenarios: int) -> str:
-    if len(places) == scenarios:
+def _placed(warning: Notice, places: list[int], scenarios: Sequence[ScenarioResult]) -> Notice:
+    if len(places) == len(scenarios):
         return warning
-    more = f" and {len(places) - _LISTED} more" if len(places) > _LISTED else ""
-    return f"Scenario{'s' * (len(places) > 1)} {', '.join(map(str, places[:_LISTED]))}{more}: {warning}"
+    context = f"{'Scenarios' if len(places) > 1 else 'Scenario'} {listed(places)}: "
+    return warning.about(context, scenarios[places[0]].name if len(places) == 1 else None)

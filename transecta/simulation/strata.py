@@ -97,9 +97,11 @@ def _check(scenario: Scenario, labels: list[str]) -> None:
     each = scenario.analysis.each if isinstance(scenario.analysis, Analysis) else None
     if scenario.terrain or scenario.observers or isinstance(scenario.design, AdaptiveDesign):
         message = "Detection by stratum cannot be simulated with terrain, two observers or an adaptive design."
-        raise InputError(message, "Leave one out.", field="stratum_detection")
+        raise InputError(message, "Leave one out.", field="stratum_detection", code="settings-conflict")
     if len(labels) > MAX_FUNCTIONS:
-        raise InputError(f"Detection can differ among at most {MAX_FUNCTIONS} strata.", field="region")
+        raise InputError(
+            f"Detection can differ among at most {MAX_FUNCTIONS} strata.", field="region", code="setting-unsuited"
+        )
     scenario.region.require_strata(scenario.stratum_detection, "stratum_detection")
     scenario.region.require_strata(each or (), "analysis.each")
     for label, truth in scenario.stratum_detection.items():
@@ -108,4 +110,5 @@ def _check(scenario: Scenario, labels: list[str]) -> None:
                 f"The stratum '{label}' is searched farther than `detection.truncation`.",
                 "Give the curve that reaches farthest as `detection`, and the others in `stratum_detection`.",
                 field="stratum_detection",
+                code="settings-conflict",
             )

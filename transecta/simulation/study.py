@@ -10,6 +10,7 @@ import numpy as np
 
 from transecta import limits
 from transecta.arrays import Ints
+from transecta.citations import Methods, paragraph
 from transecta.design.plan import DesignPlan
 from transecta.design.settings import describe
 from transecta.errors import InputError
@@ -30,7 +31,9 @@ class Study:
         self, scenarios: Sequence[Scenario], *, replicates: int, seed: int, confidence_level: float = 0.95
     ) -> None:
         if not scenarios or replicates < 1 or not 0 < confidence_level < 1:
-            raise InputError("A study needs a scenario, a replicate, and a confidence level between 0 and 1.")
+            raise InputError(
+                "A study needs a scenario, a replicate, and a confidence level between 0 and 1.", code="setting-invalid"
+            )
         require_size(len(scenarios), replicates)
         self.replicates, self.confidence_level = replicates, confidence_level
         self._plans: dict[object, DesignPlan] = {}
@@ -48,7 +51,7 @@ class Study:
         return len(self._cuts) - 1
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A paragraph on what is run."""
         scenarios = [one.scenario for one in self.experiments]
         populations = ", ".join(dict.fromkeys(one.population.process for one in scenarios))
@@ -56,13 +59,17 @@ class Study:
         edges = ", ".join(dict.fromkeys(one.region.edges for one in scenarios))
         redrawn = ", or ".join(dict.fromkeys(" and ".join(sorted(set(one.redraw))) or "nothing" for one in scenarios))
         surveys = list(dict.fromkeys(one.observer.methods for one in self.experiments))
-        others = [f"{len(surveys) - 4} further combinations are given in the request."] * (len(surveys) > 4)
+        others = [f"{len(surveys) - 4} further combinations are given in the request."] if len(surveys) > 4 else []
         studied = f"Each of {len(scenarios):,} scenarios" if len(scenarios) > 1 else "One scenario"
-        return (
+        cites = {"buckland-2001", *(key for one in scenarios for key in describe(one.design).cites)}
+        return paragraph(
             f"{studied} was simulated {self.replicates:,} times. Populations: {populations}. Designs: {designs}. "
-            f"Edges: {edges}. Redrawn in each replicate, besides the detections: {redrawn}. "
-            f"{' '.join(surveys[:4] + others)} Bias, error and the coverage of {100 * self.confidence_level:g}% "
-            "intervals refer to the population's size, or to its expectation where it varies."
+            f"Edges: {edges}. Redrawn in each replicate, besides the detections: {redrawn}.",
+            *surveys[:4],
+            *others,
+            f"Bias, error and the coverage of {100 * self.confidence_level:g}% "
+            "intervals refer to the population's size, or to its expectation where it varies.",
+            cites=cites,
         )
 
     def run_piece(self, piece: int, *, progress: Progress = silent) -> Records:
@@ -98,7 +105,11 @@ class Study:
     def replicate(self, scenario: int, replicate: int) -> Replicate:
         """One replicate, drawn again by itself. Both are counted from 0, and it need not be among those run."""
         if not (0 <= scenario < len(self.experiments) and replicate >= 0):
-            raise InputError(f"There is no replicate {replicate} of scenario {scenario}.", "Both are counted from 0.")
+            raise InputError(
+                f"There is no replicate {replicate} of scenario {scenario}.",
+                "Both are counted from 0.",
+                code="setting-invalid",
+            )
         return draw_replicate(self.experiments[scenario], replicate)
 
     @cached_property
@@ -178,9 +189,10 @@ def require_size(scenarios: float, replicates: int) -> None:
 
 
 def in_scenario(error: InputError, at: int) -> InputError:
-    """The same error, with its fields placed in the scenario at this position."""
+    """The same error, with its fields placed in the scenario at this position. No patch can reach into a list."""
     return type(error).of(
-        replace(problem, field=".".join(filter(None, (f"scenarios.{at}", problem.field)))) for problem in error.problems
+        replace(problem, field=".".join(filter(None, (f"scenarios.{at}", problem.field))), fix=None)
+        for problem in error.problems
     )
 
 

@@ -54,7 +54,9 @@ def density_cells(density: Raster | Table, region: Region) -> DensityCells:
     else:
         grid = density.geometry
         if not isinstance(grid, Grid) or density.frame is None or "density" not in density.data:
-            raise InputError("That is not a grid with a column `density`.", field="population")
+            raise InputError(
+                "That is not a grid with a column `density`.", field="population", code="reference-unsuited"
+            )
         corners = np.column_stack([grid.square_x, grid.square_y]) - grid.cell_size / 2
         sides, values, frame = grid.cell_size * np.eye(2), density.data["density"].to_numpy(float), density.frame
     origin, first, second = (
@@ -67,11 +69,16 @@ def density_cells(density: Raster | Table, region: Region) -> DensityCells:
     share = np.zeros(len(values))
     share[known] = _share_inside(region, origin[known], first[known], second[known])
     if (values[share > 0] < 0).any():
-        raise InputError("The map of density has negative values inside the region.", field="population")
+        raise InputError(
+            "The map of density has negative values inside the region.", field="population", code="value-impossible"
+        )
     used = (share > 0) & (values > 0)
     if not used.any():
         raise InputError(
-            "The map has no positive density inside the region.", "Check both coordinate systems.", field="population"
+            "The map has no positive density inside the region.",
+            "Check both coordinate systems.",
+            field="population",
+            code="places-apart",
         )
     weights = values[used] * area[used]
     if isinstance(density, Table):
@@ -82,7 +89,7 @@ def density_cells(density: Raster | Table, region: Region) -> DensityCells:
         "density-map-incomplete",
         f"The map of density has no value in {gap:.0%} of the region; no animals were put there.",
     )
-    return DensityCells(corners[used], sides, weights, frame, region, total, (warning,) * bool(gap >= _NOTABLE_GAP))
+    return DensityCells(corners[used], sides, weights, frame, region, total, (warning,) if gap >= _NOTABLE_GAP else ())
 
 
 def _raster_cells(raster: Raster, region: Region) -> tuple[Floats, Floats, Floats]:

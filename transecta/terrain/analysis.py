@@ -15,12 +15,13 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Counted
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment
+from transecta.citations import Methods, paragraph
 from transecta.detection.correction import Correction
 from transecta.detection.fitted import DetectionFit
 from transecta.detection.settings import Detection
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import AnalysisError, InputError, require_one_of
 from transecta.filters import Condition, filter_sightings, filter_warnings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resamples
 from transecta.survey import Survey
@@ -31,11 +32,6 @@ from transecta.terrain.staircase import STAIRCASES, Staircase
 from transecta.terrain.surface import SurfaceDensities, surface_densities
 
 TerrainEstimator = Literal["terrain", "conventional", Staircase]
-
-_BIASED = (
-    "The estimator '{}' is biased where slopes differ: in simulations the conventional one was up to a quarter too "
-    "low, and the staircases up to several times too high. Only `terrain`, which needs an elevation model, is not."
-)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,7 +55,7 @@ class TerrainFits:
     estimator: TerrainEstimator
     slant: TerrainFit | None
     projected: ProjectedFit | None
-    notes: tuple[str, ...]
+    notes: tuple[Notice, ...]
     """Warnings about the terrain."""
 
     @classmethod
@@ -88,7 +84,11 @@ class TerrainFits:
                     raise
                 reason = "no detection function could be fitted to the distances on the map"
         if reason and estimator != "terrain":
-            raise InputError(f"The estimator '{estimator}' cannot be used, since {reason}.", field="estimator")
+            raise InputError(
+                f"The estimator '{estimator}' cannot be used, since {reason}.",
+                field="estimator",
+                code="setting-unsuited",
+            )
         if reason:
             notes.append(
                 Notice("terrain-not-compared", f"The other estimators are not given for comparison, since {reason}.")
@@ -109,14 +109,21 @@ class TerrainFits:
         return self.reported.survey
 
     @property
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self) -> tuple[Notice, ...]:
         """What should be known about the terrain, the estimator and the detection function."""
-        return (*self.notes, *[_BIASED.format(self.estimator)] * (self.estimator != "terrain"), *self.reported.warnings)
+        biased = Notice(
+            "terrain-estimator-biased",
+            f"The estimator '{self.estimator}' is biased where slopes differ: in simulations the conventional one was "
+            "up to a quarter too low, and the staircases up to several times too high. Only 'terrain', which needs an "
+            "elevation model, is not.",
+            fix=Fix("Report the estimate that follows the terrain", {"estimator": "terrain"}) if self.slant else None,
+        )
+        return (*self.notes, *([] if self.estimator == "terrain" else [biased]), *self.reported.warnings)
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on how the terrain entered, and on what was fitted."""
-        return f"{_approach(self)} {self.reported.methods}"
+        return paragraph(_approach(self), self.reported.methods, cites=["afonso-2009"])
 
     @cached_property
     def corrections(self) -> dict[str, Correction]:
@@ -160,6 +167,7 @@ def estimate_terrain_abundance(
     bootstrap: Bootstrap | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
+    pieces: Iterable[Piece] = (),
 ) -> TerrainAbundance:
     """Estimate D = n/E, where E = ∬ g(r(s)) ds over the map within the slant truncation distance.
 
@@ -183,6 +191,8 @@ def estimate_terrain_abundance(
         The level of every interval.
     progress
         A function that is called with the fraction done and a few words on the current step.
+    pieces
+        Pieces of the bootstrap that were run elsewhere, as the service's workers do.
 
     Returns
     -------
@@ -200,8 +210,14 @@ def estimate_terrain_abundance(
     chosen, share = filter_sightings(survey, filter), 0.3 if bootstrap else 1.0
     first, rest = within(progress, 0, share), within(progress, share, 1)
     fits = TerrainFits.of(chosen, terrain, detection or Detection(), estimator, confidence_level, first)
-    return terrain_abundance_from(
-        fits, estimation or Estimation(), bootstrap, filter_warnings(survey, filter), (), rest
+    estimation = estimation or Estimation()
+    main = abundance_from(fits, estimation, bootstrap, filter_warnings(survey, filter), pieces, rest)
+    return TerrainAbundance(
+        **vars(main),
+        estimator=fits.estimator,
+        estimators=compare(fits.survey, fits.corrections, fits.estimator, estimation, fits.reported.confidence_level),
+        surface=surface_densities(fits.slant, EstimationPlan.of(fits.survey, estimation), main) if fits.slant else None,
+        fits=fits,
     )
 
 
@@ -226,34 +242,21 @@ def check_terrain(
         check_bootstrap(plan, bootstrap)
 
 
-def terrain_abundance_from(
-    fits: TerrainFits,
-    estimation: Estimation,
-    bootstrap: Bootstrap | None,
-    warnings: Iterable[Notice],
-    pieces: Iterable[Piece],
-    progress: Progress,
-) -> TerrainAbundance:
-    """The estimates from the fits. `pieces` are those of the bootstrap that were run elsewhere."""
-    main = abundance_from(fits, estimation, bootstrap, warnings, pieces, progress)
-    return TerrainAbundance(
-        **vars(main),
-        estimator=fits.estimator,
-        estimators=compare(fits.survey, fits.corrections, fits.estimator, estimation, fits.reported.confidence_level),
-        surface=surface_densities(fits.slant, EstimationPlan.of(fits.survey, estimation), main) if fits.slant else None,
-        fits=fits,
-    )
-
-
 def _chosen(survey: Survey, terrain: Terrain | None, estimator: TerrainEstimator | None) -> TerrainEstimator:
     if estimator is None:
         return "terrain" if terrain else "conventional"
-    if estimator not in ("terrain", "conventional", *STAIRCASES):
-        raise InputError(f"'{estimator}' is not a known estimator.", field="estimator")
+    require_one_of(estimator, ("terrain", "conventional", *STAIRCASES), "estimator")
     if estimator == "terrain" and terrain is None:
-        raise InputError("The estimator 'terrain' needs an elevation model.", "Give `terrain`.", field="estimator")
+        raise InputError(
+            "The estimator 'terrain' needs an elevation model.",
+            "Give `terrain`.",
+            field="estimator",
+            code="setting-missing",
+        )
     if estimator in STAIRCASES and survey.transect_type == "point":
-        raise InputError("The staircase estimators are for lines.", "Use 'terrain'.", field="estimator")
+        raise InputError(
+            "The staircase estimators are for lines.", "Use 'terrain'.", field="estimator", code="setting-unsuited"
+        )
     return estimator
 
 

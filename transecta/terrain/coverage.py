@@ -95,7 +95,12 @@ def _thinned(pieces: Geometries, truncation: float) -> Geometries:
         thinned = shapely.simplify(pieces, part * truncation, preserve_topology=False) if part else pieces
         if shapely.get_num_coordinates(thinned).sum() - 2 * len(pieces) <= MOST_VERTICES:
             return thinned
-    raise InputError(f"A transect has more than {MOST_VERTICES:,} bends.", "Split it into several.", field="survey")
+    raise InputError(
+        f"A transect has more than {MOST_VERTICES:,} bends.",
+        "Split it into several.",
+        field="survey",
+        code="geometry-unsuited",
+    )
 
 
 def _outline(beams: Beams, covered: Bools, truncation: float) -> BaseGeometry:

@@ -1,6 +1,7 @@
 """An uploaded elevation raster, and the checks that it can be trusted for a survey."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,7 +11,7 @@ import shapely
 from transecta.arrays import Floats
 from transecta.errors import InputError
 from transecta.layers import Layer
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.terrain.ground import Ground, HeightUnit, Viewing
 from transecta.units import METRES
@@ -58,6 +59,7 @@ class Terrain:
                 f"The raster's values are in '{raster.unit[:40]}', which is not a known unit of height.",
                 f"Check that it is an elevation model. {_NAME_THE_UNIT}",
                 file=self.file,
+                code="unit-missing",
             )
         if not (raster.frame.is_local or raster.frame.is_geographic):
             axis = pyproj.CRS.from_user_input(raster.frame.crs).axis_info[0]
@@ -66,6 +68,7 @@ class Terrain:
                     f"The raster's map unit is the {axis.unit_name}, and it does not say what its heights are in.",
                     _NAME_THE_UNIT,
                     file=self.file,
+                    code="unit-missing",
                 )
         return 1.0
 
@@ -96,6 +99,7 @@ class Terrain:
                 "a code for missing data.",
                 "Declare it as the raster's no-data value, and fill any gaps within the strips.",
                 file=self.file,
+                code="value-impossible",
             )
         if most * ground.metres > HIGHEST and not self.height_unit:
             raise InputError(
@@ -103,6 +107,7 @@ class Terrain:
                 "its heights are probably in feet or centimetres.",
                 _NAME_THE_UNIT,
                 file=self.file,
+                code="unit-missing",
             )
 
     def not_covering(self, what: str, truncation: float) -> InputError:
@@ -112,53 +117,49 @@ class Terrain:
             f"Upload one without gaps that reaches {truncation:g} m beyond every transect, and check the coordinate "
             "systems of both.",
             file=self.file,
+            code="places-apart",
         )
 
-    def doubts(self, ground: Ground, places: Floats, truncation: float) -> list[str]:
+    def doubts(self, ground: Ground, places: Floats, truncation: float) -> Iterator[Notice]:
         """Warnings about the raster's unit and cell size, judged at some places in the study area."""
-        raster, found = ground.raster, []
+        raster = ground.raster
         if not (self.height_unit or raster.unit):
-            found.append(
-                Notice(
-                    "height-unit-read",
-                    "The elevation model does not declare the unit of its heights, so they were taken as metres. "
-                    "Give `terrain.height_unit` to confirm or change that.",
-                )
+            yield Notice(
+                "height-unit-read",
+                "The elevation model does not declare the unit of its heights, so they were taken as metres. "
+                "Give `terrain.height_unit` to confirm or change that.",
+                subject=self.file,
+                fix=Fix("The heights are in metres", {"terrain": {"height_unit": "m"}}),
             )
         elif self.height_unit and raster.unit and _unit_named(raster.unit) != self.height_unit:
-            found.append(
-                Notice(
-                    "height-unit-read",
-                    f"The elevation model says that its heights are in '{raster.unit[:40]}', but they were taken as "
-                    f"{self.height_unit}, as `terrain.height_unit` asks.",
-                )
+            yield Notice(
+                "height-unit-read",
+                f"The elevation model says that its heights are in '{raster.unit[:40]}', but they were taken as "
+                f"{self.height_unit}, as `terrain.height_unit` asks.",
+                subject=self.file,
             )
         elif ground.metres != 1:
-            found.append(
-                Notice(
-                    "height-unit-read",
-                    f"The elevation model's heights were converted to metres from {self.height_unit or raster.unit}.",
-                )
+            yield Notice(
+                "height-unit-read",
+                f"The elevation model's heights were converted to metres from {self.height_unit or raster.unit}.",
+                subject=self.file,
             )
         if (cell := max(ground.cell_sides)) > truncation / CELLS_PER_TRUNCATION * 1.001:
-            found.append(
-                Notice(
-                    "elevation-coarse",
-                    f"The elevation model is too coarse for the truncation distance: its cells are {cell:.3g} m wide "
-                    f"and the strips reach {truncation:.3g} m. It smooths away slopes, so density may be too low. Use "
-                    f"cells of {truncation / CELLS_PER_TRUNCATION:.3g} m or less.",
-                )
+            yield Notice(
+                "elevation-coarse",
+                f"The elevation model is too coarse for the truncation distance: its cells are {cell:.3g} m wide "
+                f"and the strips reach {truncation:.3g} m. It smooths away slopes, so density may be too low. Use "
+                f"cells of {truncation / CELLS_PER_TRUNCATION:.3g} m or less.",
+                subject=self.file,
             )
         slope = math.degrees(math.acos(min(1.0, 1 / float(np.nanmedian(ground.surface_ratios(places))))))
         if slope > STEEPEST_MEDIAN:
-            found.append(
-                Notice(
-                    "height-unit-doubtful",
-                    f"Half of the ground surveyed is steeper than {slope:.0f}°, which is rare on Earth. If the "
-                    "heights are in feet or centimetres, give `terrain.height_unit`.",
-                )
+            yield Notice(
+                "height-unit-doubtful",
+                f"Half of the ground surveyed is steeper than {slope:.0f}°, which is rare on Earth. If the "
+                "heights are in feet or centimetres, give `terrain.height_unit`.",
+                subject=self.file,
             )
-        return found
 
 
 def stations(survey: Survey) -> Floats:
@@ -171,6 +172,7 @@ def stations(survey: Survey) -> Floats:
             "Upload the survey with a `transects` file, or leave `terrain` out and record each line's `left_width` and "
             "`right_width`.",
             field="terrain",
+            code="geometry-missing",
         )
     dense = shapely.segmentize(geometry, shapely.length(geometry).sum() / STATIONS or 1.0)
     places = shapely.get_coordinates(dense)

@@ -12,6 +12,7 @@ import shapely
 from numpy.typing import NDArray
 
 from transecta.arrays import Bools, Floats, Ints
+from transecta.citations import Methods, paragraph
 from transecta.detection.correction import Correction
 from transecta.detection.curves import Curves, pooled
 from transecta.detection.distances import Availability, Window
@@ -28,6 +29,7 @@ from transecta.terrain.coverage import CoveredGround, cover, cover_transects
 from transecta.terrain.elevation import Terrain, stations
 from transecta.terrain.ground import Ground
 from transecta.terrain.sightings import Located, locate, require_slant
+from transecta.wording import listed
 
 LEVEL = 1e-3
 """Ground whose relief is less than this fraction of the truncation distance is flat."""
@@ -173,9 +175,9 @@ class TerrainFit:
         return p * weights.sum(axis=1), gradient * weights.sum(axis=1)[:, None]
 
     @property
-    def methods(self) -> str:
+    def methods(self) -> Methods:
         """A few sentences on how the terrain entered, and on what was fitted."""
-        return f"{self.approach} {self.reported.methods}"
+        return paragraph(self.approach, self.reported.methods)
 
     @property
     def approach(self) -> str:
@@ -223,15 +225,15 @@ def fit_on_terrain(
     assert transects.geometry is not None
     coverage = cover_transects(slanted.ground, transects.geometry, window.truncation, within(progress, 0, 0.7))
     if coverage.missing.any():
-        names = ", ".join(f"'{label}'" for label in transects.label[coverage.missing][:5])
-        more = ", ..." if coverage.missing.sum() > 5 else ""
-        raise terrain.not_covering(
-            f"part of the strips of {coverage.missing.sum()} transects ({names}{more})", window.truncation
-        )
+        names = listed(transects.label[coverage.missing], 5)
+        raise terrain.not_covering(f"part of the strips of the transects {names}", window.truncation)
     passes, notes = _passes(survey, coverage, window.truncation)
     ground = availability(by_stratum(survey, coverage.area * passes[:, None]), window)
     if not (ground.weights.sum(axis=1) > 0)[transects.stratum].all():
-        raise AnalysisError("No ground within the truncation distances is in view in a stratum. Check `eye_height`.")
+        raise AnalysisError(
+            "No ground within the truncation distances is in view in a stratum. Check `terrain.eye_height`.",
+            code="not-estimable",
+        )
     fit = _fit_by_stratum(slanted.survey, detection, ground, confidence_level, within(progress, 0.7, 1))
     kept = slanted.located.surveyed.copy()
     kept[kept] = fit.kept
@@ -270,6 +272,7 @@ def require_exact_distances(survey: Survey) -> None:
             "Bands of distance on the map do not give slant distances.",
             "For bands of slant distance, put each band's middle in `slant_distance` and its limits in `cutpoints`.",
             file=survey.file,
+            code="setting-unsuited",
         )
 
 
@@ -283,7 +286,10 @@ def _reach(survey: Survey, detection: Detection) -> float:
     largest = np.nanmax(np.concatenate([[0.0], survey.sightings.distance, *recorded]))
     if not largest > 0:
         raise InputError(
-            "No distance was recorded to take a truncation from.", "Give it.", field="detection.truncation"
+            "No distance was recorded to take a truncation from.",
+            "Give it.",
+            field="detection.truncation",
+            code="setting-missing",
         )
     return float(largest)
 
@@ -306,8 +312,8 @@ def _fit_by_stratum(
     return fit
 
 
-def _passes(survey: Survey, coverage: CoveredGround, truncation: float) -> tuple[Floats, list[str]]:
-    transects, notes = survey.transects, list[str]()
+def _passes(survey: Survey, coverage: CoveredGround, truncation: float) -> tuple[Floats, list[Notice]]:
+    transects, notes = survey.transects, list[Notice]()
     if survey.transect_type == "point":
         return transects.effort, notes
     drawn = shapely.length(transects.geometry)

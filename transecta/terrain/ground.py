@@ -38,8 +38,9 @@ class Viewing:
         if self.line_of_sight and not self.eye_height > 0:
             raise InputError(
                 "From an eye on the ground, the least rise hides everything behind it.",
-                "Give `eye_height` with `line_of_sight`, such as 1.6 for a person standing.",
+                "Give `terrain.eye_height` with `terrain.line_of_sight`, such as 1.6 for a person standing.",
                 field="terrain.eye_height",
+                code="setting-missing",
             )
 
     def require_reach(self, truncation: float) -> None:
@@ -47,8 +48,9 @@ class Viewing:
         if abs(self.eye_height - self.animal_height) >= truncation:
             raise InputError(
                 "The eye is further above the animals than the truncation distance, which is a slant distance.",
-                "Check `eye_height` and `animal_height`, which are in metres.",
+                "Check `terrain.eye_height` and `terrain.animal_height`, which are in metres.",
                 field="terrain.eye_height",
+                code="setting-unsuited",
             )
 
 

@@ -100,13 +100,18 @@ def project_recorded(survey: Survey, detection: Detection) -> Projected:
     if detection.cutpoints or detection.truncation_percent:
         raise InputError(
             "Recorded widths hold for the field's own truncation distance, and for exact distances.",
-            "Leave `cutpoints` and `truncation_percent` out, or give `terrain`.",
+            "Leave `detection.cutpoints` and `detection.truncation_percent` out, or give `terrain`.",
             field="detection",
+            code="setting-unsuited",
         )
     limit = (detection.truncation or np.inf) * survey.units.distance_metres * (1 + 1e-9)
     kept = ~(located.slant > limit) & ~(located.distance > limit)
     if reason := obstacle(detection, located.distance[kept]):
-        raise InputError(f"Without an elevation model nothing can be estimated, since {reason}.", file=survey.file)
+        raise InputError(
+            f"Without an elevation model nothing can be estimated, since {reason}.",
+            file=survey.file,
+            code="value-missing",
+        )
     widths, notes, too_wide = np.minimum(widths, limit), [], widths.max() > 1.01 * limit
     own, side = widths[survey.sightings.transect], survey.sightings.measures.get("side", np.nan)
     width = np.where(side < 0, own[:, 0], np.where(side > 0, own[:, 1], own.max(axis=1)))
@@ -115,8 +120,8 @@ def project_recorded(survey: Survey, detection: Detection) -> Projected:
             Notice(
                 "terrain-lines-doubtful",
                 f"{outside} of the sightings lie outside the recorded width of their side of the line, but were "
-                "counted. Check the widths and their unit, and give the slant `truncation` that they were measured "
-                "for.",
+                "counted. Check the widths and their unit, and give the slant `detection.truncation` that they were "
+                "measured for.",
             )
         )
     if (located.slant[~kept] > 0).any() and (too_wide or (~kept & (located.distance < 0.8 * width)).any()):
@@ -124,7 +129,7 @@ def project_recorded(survey: Survey, detection: Detection) -> Projected:
             Notice(
                 "truncation-within-widths",
                 "The truncation left out sightings that lie within the recorded widths. If those were measured for a "
-                "longer slant distance, the estimates are too low: use that distance as `truncation`.",
+                "longer slant distance, the estimates are too low: use that distance as `detection.truncation`.",
             )
         )
     found = _projected(survey.with_sightings(kept), located.distance[kept], detection, widths, 0.0)
@@ -153,6 +158,7 @@ def _recorded_widths(survey: Survey) -> Floats:
             "Nothing says how the ground limits the view from the transects.",
             "Give `terrain`, an elevation raster; or, for lines, upload `left_width` and `right_width` for each.",
             field="terrain",
+            code="setting-missing",
         )
     widths = np.column_stack([transects.measures["left_width"], transects.measures["right_width"]])
     if (bad := ~(widths > 0).all(axis=1)).any():
@@ -160,5 +166,6 @@ def _recorded_widths(survey: Survey) -> Floats:
             f"The transect '{transects.label[bad][0]}' has no usable `left_width` and `right_width`.",
             "Give both for every line. For a line searched on one side, repeat that width and set `sampled_fraction`.",
             file=survey.file,
+            code="value-missing",
         )
     return widths

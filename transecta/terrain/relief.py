@@ -30,7 +30,9 @@ class ProfileRelief:
     def __post_init__(self) -> None:
         if len(self.profile) < 2 or any(later[0] <= first[0] for first, later in pairwise(self.profile)):
             raise InputError(
-                "A profile needs two or more pairs of x and height, x increasing.", field="terrain.profile"
+                "A profile needs two or more pairs of x and height, x increasing.",
+                field="terrain.profile",
+                code="setting-invalid",
             )
 
     def ground(self, plan: DesignPlan, reach: float) -> Ground:
@@ -42,6 +44,7 @@ class ProfileRelief:
                 f"The profile runs from x = {x[0]:g} to {x[-1]:g}, but the region from {west:g} to {east:g}.",
                 "Give heights across the whole region, in its own coordinates.",
                 field="terrain.profile",
+                code="setting-unsuited",
             )
         margin = 3 * reach
         cell = max(reach / 100, (east - west + 2 * margin) / MOST_CELLS)

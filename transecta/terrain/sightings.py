@@ -1,5 +1,6 @@
 """Each sighting's slant distance and map distance from the nearest point of its transect, however it was recorded."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -67,9 +68,9 @@ def locate(survey: Survey, ground: Ground, reach: float, *, level: bool = False)
     near = ~(slant > reach) & ~(distance > reach)
     beyond = _beyond_ends(survey, lines, animal, foot, END_MARGIN * reach)
     warnings = [
-        *_counted(near & ~abeam & np.isnan(rise) & np.isfinite(slant), _NOT_PLACED),
-        *_counted(near & ~visible & ~beyond, _HIDDEN),
-        *_counted(near & beyond, _BEYOND),
+        *_counted("terrain-lines-doubtful", near & ~abeam & np.isnan(rise) & np.isfinite(slant), _NOT_PLACED),
+        *_counted("sightings-on-unsurveyed-ground", near & ~visible & ~beyond, _HIDDEN),
+        *_counted("sightings-on-unsurveyed-ground", near & beyond, _BEYOND),
         *_height_mismatch(survey, ground, animal, foot, near, reach),
     ]
     return Located(
@@ -93,6 +94,7 @@ def require_slant(survey: Survey, located: Located, truncation: float) -> None:
             "coordinates, or `along` and `side`, or the observer's coordinates and a `bearing`.",
             file=survey.file,
             row=rows[unknown.argmax()] if len(rows) else None,
+            code="value-missing",
         )
 
 
@@ -102,13 +104,13 @@ _NOT_PLACED = (
 )
 _HIDDEN = (
     "lie on ground that the elevation model hides from the nearest point of the transect. That ground does not count "
-    "as surveyed, so they were left out. If they are many, check `eye_height` and `animal_height`."
+    "as surveyed, so they were left out. If they are many, check `terrain.eye_height` and `terrain.animal_height`."
 )
 _BEYOND = "lie beyond the ends of their lines, outside the ground that counts as surveyed, and were left out."
 
 
-def _counted(rows: Bools, text: str) -> list[str]:
-    return [f"{rows.sum()} of the sightings {text}"] if rows.any() else []
+def _counted(code: str, rows: Bools, text: str) -> list[Notice]:
+    return [Notice(code, f"{rows.sum()} of the sightings {text}")] if rows.any() else []
 
 
 def _measure(survey: Survey, role: str) -> Floats:
@@ -214,29 +216,27 @@ def _check_positions(survey: Survey, distance: Floats, apart: Floats, used: Bool
             "the observer's and not the animals'.",
             "Map them to `observer_x` and `observer_y` in `columns`, and give `side` or `bearing`.",
             file=survey.file,
+            code="values-conflict",
         )
 
 
 def _height_mismatch(
     survey: Survey, ground: Ground, animal: Floats, foot: Floats, near: Bools, reach: float
-) -> list[str]:
+) -> Iterator[Notice]:
     """Compare the heights that the inclinations give with the elevation model's."""
     inclination = np.radians(_measure(survey, "inclination"))
     if not np.isfinite(inclination).any():
-        return []
+        return
     observer = _first(_observers(survey, _lines(survey))[0], np.where(_abeam(survey)[:, None], foot, np.nan))
     modelled = look(ground, observer, animal, reach)[0]
     measured = np.hypot(*(animal - observer).T) * np.tan(inclination)
     both = near & np.isfinite(modelled + measured)
     modelled, measured = np.abs(modelled[both]).sum(), np.abs(measured[both]).sum()
-    if (
-        both.sum() < 10
-        or max(modelled, measured) < 0.05 * reach * both.sum()
-        or 0.6 < modelled / (measured + 1e-9) < 1.6
-    ):
-        return []
-    return [
-        f"The elevation model puts the animals {modelled / both.sum():.3g} m above or below the observer on average, "
-        f"but the recorded inclinations put them {measured / both.sum():.3g} m. Check the unit of its heights "
-        "(a foot is 0.3048 m), its cell size, and that inclinations are degrees from the horizontal."
-    ]
+    telling = both.sum() >= 10 and max(modelled, measured) >= 0.05 * reach * both.sum()
+    if telling and not 0.6 < modelled / (measured + 1e-9) < 1.6:
+        yield Notice(
+            "height-unit-doubtful",
+            f"The elevation model puts the animals {modelled / both.sum():.3g} m above or below the observer on "
+            f"average, but the recorded inclinations put them {measured / both.sum():.3g} m. Check the unit of its "
+            "heights (a foot is 0.3048 m), its cell size, and that inclinations are degrees from the horizontal.",
+        )

@@ -1,12 +1,13 @@
 """Mark correlation of a mapped stand, from layer to result."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from transecta.layers import Layer
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent, within
 from transecta.tables import Table
 from transecta.trees.marks.curves import MarkCurves, curves_of
@@ -112,7 +113,7 @@ def mark_correlation(
         trees=Table(trees.data.assign(in_window=stand.inside), trees.geometry, trees.frame, trees.units),
         window=Table(window, np.array([stand.window]), layer.frame, {"area": "m2"}),
         settings=settings,
-        warnings=stand.warnings + _warnings(stand, marks, settings),
+        warnings=[*stand.warnings, *_warnings(stand, marks, settings)],
     )
 
 
@@ -127,40 +128,31 @@ def _result(stand: Stand, name: str, curves: MarkCurves) -> MarkResult:
     )
 
 
-def _warnings(stand: Stand, marks: dict[str, MarkResult], settings: MarkCorrelationSettings) -> list[str]:
-    warnings = []
+def _warnings(stand: Stand, marks: dict[str, MarkResult], settings: MarkCorrelationSettings) -> Iterator[Notice]:
     pairs = np.min([result.curves.all.n_pairs for result in marks.values()], axis=0)
     if empty := (pairs == 0).sum():
-        warnings.append(
-            Notice(
-                "few-pairs",
-                f"{empty} of the {len(pairs)} distances have no pair of trees within the half-width of "
-                f"{stand.half_width:g} m, so the curves are null there.",
-            )
+        yield Notice(
+            "few-pairs",
+            f"{empty} of the {len(pairs)} distances have no pair of trees within the half-width of "
+            f"{stand.half_width:g} m, so the curves are null there.",
         )
     if thin := ((pairs > 0) & (pairs < FEW_PAIRS)).sum():
-        warnings.append(
-            Notice(
-                "few-pairs",
-                f"{thin} of the {len(pairs)} distances rest on fewer than {FEW_PAIRS} pairs of trees, so the curves "
-                "are noisy there. A larger `half_width` steadies them.",
-            )
+        yield Notice(
+            "few-pairs",
+            f"{thin} of the {len(pairs)} distances rest on fewer than {FEW_PAIRS} pairs of trees, so the curves "
+            "are noisy there. A larger `half_width` steadies them.",
         )
     if settings.permutations and not tail((1 - settings.confidence_level) / 2, settings.permutations):
-        warnings.append(
-            Notice(
-                "few-permutations",
-                f"{settings.permutations} permutations are too few for both envelopes at the level "
-                f"{settings.confidence_level:g}. Use at least "
-                f"{np.ceil(2 / (1 - settings.confidence_level) - 1.001):,.0f}.",
-            )
+        least = int(np.ceil(2 / (1 - settings.confidence_level) - 1.001))
+        yield Notice(
+            "few-permutations",
+            f"{settings.permutations} permutations are too few for both envelopes at the level "
+            f"{settings.confidence_level:g}. Use at least {least:,}.",
+            fix=Fix(f"Use {max(least, 999):,} permutations", {"permutations": max(least, 999)}),
         )
     if repeated := pd.DataFrame(stand.xy[stand.inside]).duplicated().sum():
-        warnings.append(
-            Notice(
-                "trees-doubtful",
-                f"{repeated:,} trees share their coordinates with another and count as pairs at distance zero. "
-                "If they are stems of one tree or repeated rows, merge them.",
-            )
+        yield Notice(
+            "trees-doubtful",
+            f"{repeated:,} trees share their coordinates with another and count as pairs at distance zero. "
+            "If they are stems of one tree or repeated rows, merge them.",
         )
-    return warnings

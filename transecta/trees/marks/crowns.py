@@ -76,9 +76,13 @@ def read_crowns(trees: Layer, *, radii: Sequence[str] | None, crowns: Layer | No
     elif crowns is not None and radii is None:
         found = _matched(trees, crowns, label)
     else:
-        raise InputError("Crowns come from eight columns of radii or from a layer of polygons.", field="crowns")
+        raise InputError(
+            "Crowns come from eight columns of radii or from a layer of polygons.",
+            field="crowns",
+            code="setting-missing",
+        )
     if pd.isna(found).reshape(len(found), -1).any(axis=1).all():
-        raise InputError("No tree has a whole crown outline.", file=trees.file, field="crowns")
+        raise InputError("No tree has a whole crown outline.", file=trees.file, field="crowns", code="value-missing")
     return found
 
 
@@ -95,7 +99,9 @@ def _outlines(stems: Floats, crowns: Any, progress: Progress) -> Floats:
 
 def _radii(trees: Layer, columns: Sequence[str]) -> Floats:
     if len(columns) != POINTS:
-        raise InputError("Name eight columns of radii, clockwise from north.", field="crowns.radii")
+        raise InputError(
+            "Name eight columns of radii, clockwise from north.", field="crowns.radii", code="setting-invalid"
+        )
     radii = np.column_stack([trees.numbers(name, field="crowns.radii") for name in columns])
     if (radii < 0).any():
         row, column = np.argwhere(radii < 0)[0]
@@ -105,6 +111,7 @@ def _radii(trees: Layer, columns: Sequence[str]) -> Floats:
             file=trees.file,
             row=trees.table().data.index[row],
             column=columns[column],
+            code="value-impossible",
         )
     return radii
 
@@ -121,6 +128,7 @@ def _matched(trees: Layer, crowns: Layer, label: str) -> Geometries:
             file=crowns.file,
             row=orphans.index[0],
             column=label,
+            code="label-unknown",
         )
     return np.append(polygons, [None])[pd.Index(owners).get_indexer(stems)]
 
@@ -135,6 +143,7 @@ def _unique_labels(layer: Layer, column: str) -> pd.Series:
             file=layer.file,
             row=repeated.index[0],
             column=column,
+            code="label-repeated",
         )
     return labels
 

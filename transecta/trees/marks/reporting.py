@@ -6,11 +6,13 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats
+from transecta.citations import Methods, paragraph
 from transecta.estimates import Estimate, estimates_table
 from transecta.tables import Table
 from transecta.trees.marks.correlation import MarkCorrelation
 from transecta.trees.marks.curves import Curve
 from transecta.trees.marks.envelopes import Envelope
+from transecta.wording import quantity
 
 _CORRECTIONS = {
     "translation": "the translation edge correction",
@@ -59,13 +61,13 @@ def envelope_tests(result: MarkCorrelation) -> Table:
     return Table(pd.DataFrame(rows).astype({"p_value": float}), units={"smaller_at": "m", "larger_at": "m"})
 
 
-def describe(result: MarkCorrelation) -> str:
+def describe(result: MarkCorrelation) -> Methods:
     """A methods paragraph."""
     settings, window = result.settings, result.window.data.iloc[0]
     text = (
         f"The mark correlation of {', '.join(result.marks)} was estimated for {window['n_trees']:,.0f} trees in a "
-        f"window of {window['area']:,.0f} m², at distances up to {result.distances[-1]:g} m, with an Epanechnikov "
-        f"kernel of half-width {result.half_width:g} m and {_CORRECTIONS[settings.correction]}."
+        f"window of {quantity(window['area'], 'm2')}, at distances up to {result.distances[-1]:g} m, with an "
+        f"Epanechnikov kernel of half-width {result.half_width:g} m and {_CORRECTIONS[settings.correction]}."
     )
     if settings.species:
         text += " Curves within and between species are relative to those species' own mean marks."
@@ -75,7 +77,7 @@ def describe(result: MarkCorrelation) -> str:
             f"the marks{' within species' if settings.species else ''}; the global envelopes and p-values rank whole "
             "curves by extreme rank length (Myllymäki et al. 2017), each curve tested on its own."
         )
-    return text
+    return paragraph(text, cites=["stoyan-1994", "myllymaki-2017"] if settings.permutations else ["stoyan-1994"])
 
 
 def _curves(result: MarkCorrelation) -> Iterator[tuple[str, str, str, Curve]]:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 
 from annotated_types import Interval, Len
 
-from transecta.errors import InputError
+from transecta.errors import InputError, require_one_of
 from transecta.estimates import ConfidenceLevel, check_confidence_level
 
 Correction = Literal["translation", "isotropic", "none"]
@@ -43,20 +43,27 @@ class MarkCorrelationSettings:
 
     def __post_init__(self) -> None:
         if not self.marks or len(set(self.marks)) < len(self.marks):
-            raise InputError("Name at least one mark, and each only once.", field="mark")
+            raise InputError("Name at least one mark, and each only once.", field="mark", code="setting-invalid")
         if self.species_curves and self.species is None:
-            raise InputError("`species_curves` needs `species`, the column that holds them.", field="species_curves")
-        if self.correction not in get_args(Correction):
-            raise InputError(f"Use one of {', '.join(get_args(Correction))}.", field="correction")
+            raise InputError(
+                "`species_curves` needs `species`, the column that holds them.",
+                field="species_curves",
+                code="setting-missing",
+            )
+        require_one_of(self.correction, get_args(Correction), "correction")
         if self.distances is not None and self.max_distance is not None:
-            raise InputError("Give `distances` or `max_distance`, not both.", field="distances")
+            raise InputError(
+                "Give `distances` or `max_distance`, not both.", field="distances", code="settings-conflict"
+            )
         if self.distances is not None and not _rise(self.distances):
-            raise InputError("The distances must rise, from zero or above.", field="distances")
+            raise InputError("The distances must rise, from zero or above.", field="distances", code="setting-invalid")
         for name in ("half_width", "max_distance"):
             if (length := getattr(self, name)) is not None and not 0 < length < math.inf:
-                raise InputError("It must be a positive number of metres.", field=name)
+                raise InputError("It must be a positive number of metres.", field=name, code="setting-invalid")
         if self.permutations < 0:
-            raise InputError("The number of permutations cannot be negative.", field="permutations")
+            raise InputError(
+                "The number of permutations cannot be negative.", field="permutations", code="setting-invalid"
+            )
         check_confidence_level(self.confidence_level)
 
     @property

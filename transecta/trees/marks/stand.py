@@ -51,7 +51,7 @@ def read_stand(layer: Layer, settings: MarkCorrelationSettings, region: Layer | 
     """Gather what the analysis needs, and refuse what it cannot use or what would be too large."""
     xy = layer.points()
     if len(xy) < 2:
-        raise InputError("Mark correlation needs at least two trees.", file=layer.file)
+        raise InputError("Mark correlation needs at least two trees.", file=layer.file, code="too-few-data")
     window = windows.window_of(layer, settings.window, region)
     inside = windows.holds(window, xy)
     warnings = _window_warnings(layer, inside, window, given=settings.window is not None or region is not None)
@@ -73,7 +73,7 @@ def read_stand(layer: Layer, settings: MarkCorrelationSettings, region: Layer | 
     return stand
 
 
-def _window_warnings(layer: Layer, inside: Bools, window: BaseGeometry, given: bool) -> list[str]:
+def _window_warnings(layer: Layer, inside: Bools, window: BaseGeometry, given: bool) -> list[Notice]:
     if not given:
         return [
             Notice(
@@ -90,6 +90,7 @@ def _window_warnings(layer: Layer, inside: Bools, window: BaseGeometry, given: b
             "Fewer than two trees lie in the window.",
             f"The trees' west, south, east and north are {extent} ({frame.name} coordinates).",
             field="window",
+            code="too-few-data",
         )
     warnings = []
     if not inside.all():
@@ -121,13 +122,16 @@ def _species(
     counts = labels[inside].value_counts().sort_index().sort_values(ascending=False, kind="stable")
     found = list(counts.index)
     if not found:
-        raise InputError("No tree in the window has a species.", file=layer.file, column=settings.species)
+        raise InputError(
+            "No tree in the window has a species.", file=layer.file, column=settings.species, code="value-missing"
+        )
     named = list(dict.fromkeys(settings.species_curves or found[:DEFAULT_SPECIES_CURVES]))
     if unknown := [name for name in named if name not in found]:
         raise InputError(
             f"No tree in the window is of the species '{unknown[0]}'.",
             f"The commonest are: {', '.join(found[:20])}.",
             field="species_curves",
+            code="label-unknown",
         )
     if missing := labels[inside].isna().sum():
         warnings.append(
@@ -151,13 +155,16 @@ def _mark(layer: Layer, name: str, used: Bools, warnings: list[Notice]) -> Float
     values = np.where(used, layer.numbers(name, field="mark"), np.nan)
     known = values[~np.isnan(values)]
     if len(known) < 2:
-        raise InputError("Fewer than two trees in the window have this mark.", file=layer.file, column=name)
+        raise InputError(
+            "Fewer than two trees in the window have this mark.", file=layer.file, column=name, code="too-few-data"
+        )
     if not abs(known.mean()) > 1e-9 * np.abs(known).max():
         raise InputError(
             "The mark's mean is zero, and mark correlation divides by it.",
             "Use a mark that is not centred, such as a size.",
             file=layer.file,
             column=name,
+            code="column-unsuited",
         )
     if missing := used.sum() - len(known):
         warnings.append(

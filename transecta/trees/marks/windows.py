@@ -19,19 +19,25 @@ MAX_VERTICES = 10_000
 def window_of(trees: Layer, bounds: Sequence[float] | None, region: Layer | None) -> BaseGeometry:
     """The window in the trees' frame: a region, a rectangle in their file's coordinates, or else their outline."""
     if bounds is not None and region is not None:
-        raise InputError("Give `window` or `region`, not both.", field="window")
+        raise InputError("Give `window` or `region`, not both.", field="window", code="settings-conflict")
     if region is not None:
         window = polygonal(shapely.union_all(shapely.make_valid(region.geometries(trees.frame, "polygons"))))
     else:
         window = _outline(trees.points()) if bounds is None else _rectangle(trees, bounds)
     window = shapely.simplify(window, TOLERANCE / 100)
     if not window.area > 0:
-        raise InputError("The window has no area.", "Give the mapped area as `window` or `region`.", field="window")
+        raise InputError(
+            "The window has no area.",
+            "Give the mapped area as `window` or `region`.",
+            field="window",
+            code="geometry-unsuited",
+        )
     if (vertices := shapely.get_num_coordinates(window)) > MAX_VERTICES:
         raise InputError(
             f"The window has {vertices:,} vertices, more than the {MAX_VERTICES:,} that edge corrections can take.",
             "Simplify its outline.",
             field="region",
+            code="setting-unsuited",
         )
     return window
 
@@ -66,6 +72,7 @@ def _rectangle(trees: Layer, bounds: Sequence[float]) -> BaseGeometry:
             "The window's west must be less than its east, and its south less than its north.",
             "Give [west, south, east, north].",
             field="window",
+            code="setting-invalid",
         )
     sides = shapely.segmentize(shapely.box(west, south, east, north), max(east - west, north - south) / 64)
     window = frame.move(np.array([sides]), trees.frame)[0]
@@ -75,5 +82,6 @@ def _rectangle(trees: Layer, bounds: Sequence[float]) -> BaseGeometry:
             f"The window is no rectangle in {frame.name}, the coordinates that the trees were uploaded in.",
             "Give its bounds in those coordinates, or give a `region`.",
             field="window",
+            code="setting-unsuited",
         )
     return window

@@ -80,7 +80,7 @@ def select_trees(trees: Layer, conditions: Mapping[str, Condition] | None) -> La
     ]
     keep, table = np.all(tests, axis=0), trees.table()
     if not keep.any():
-        raise InputError("No tree meets every condition.", file=trees.file, field="filter")
+        raise InputError("No tree meets every condition.", file=trees.file, field="filter", code="setting-unsuited")
     return replace(trees, content=replace(table, data=table.data[keep], geometry=table.geometries()[keep]))
 
 
@@ -97,7 +97,12 @@ def read_study(trees: Layer, traps: Layer, settings: SeedDispersalSettings) -> S
     _refuse(traps, columns.count, counted & ~whole, "A count must be a whole number of seeds", "or leave it empty")
     _refuse(traps, columns.area, counted & ~(area > 0), "A trap needs a positive area", "in m²")
     if not count[counted].sum():
-        raise InputError("No trap holds a seed, so there is nothing to fit.", file=traps.file, column=columns.count)
+        raise InputError(
+            "No trap holds a seed, so there is nothing to fit.",
+            file=traps.file,
+            column=columns.count,
+            code="too-few-data",
+        )
     if not counted.all():
         warnings.append(
             Notice(
@@ -143,7 +148,12 @@ def _refuse(layer: Layer, column: str, bad: Bools, rule: str, remedy: str) -> No
         others = f" ({bad.sum():,} such rows in all)" if bad.sum() > 1 else ""
         row = layer.table().data.index[bad][0]
         raise InputError(
-            f"{rule}, but {found}{others}.", f"Correct it, {remedy}.", file=layer.file, row=row, column=column
+            f"{rule}, but {found}{others}.",
+            f"Correct it, {remedy}.",
+            file=layer.file,
+            row=row,
+            column=column,
+            code="value-impossible",
         )
 
 
@@ -154,4 +164,5 @@ def _require_one_place(stems: Floats, places: Floats) -> None:
             f"Every trap is more than {FURTHEST_TRAP // 1000} km from every tree.",
             "Check each layer's `crs`, and that x and y are not swapped in one of them.",
             field="traps",
+            code="places-apart",
         )

@@ -81,7 +81,8 @@ def fit_seed_dispersal(
     if fits[0].model.expected(fits[0].x)[study.count > 0].min() < 1e-200:
         raise AnalysisError(
             "Some traps hold seed that, by the kernel, no tree could have sent there. "
-            "Free the parameters that are fixed, or check the positions."
+            "Free the parameters that are fixed, or check the positions.",
+            code="not-estimable",
         )
     profiles = profile(fits[0], settings.confidence_level, within(fitting, 0.5, 1))
     fits[0] = fit = profiles.fit

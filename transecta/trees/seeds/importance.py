@@ -39,7 +39,9 @@ class _Mixture:
             kept = np.vstack([kept, points[((points > box[:, 0]) & (points < box[:, 1])).all(axis=1)]])
             if len(kept) >= count:
                 return kept[:count]
-        raise AnalysisError("The posterior is pressed into a corner of the prior. Widen the prior's ranges.")
+        raise AnalysisError(
+            "The posterior is pressed into a corner of the prior. Widen the prior's ranges.", code="setting-unsuited"
+        )
 
     def log_terms(self, points: Floats) -> Floats:
         """The logarithm of each component's (row's) part of the density, up to a constant."""
@@ -72,7 +74,9 @@ def importance_sample(
         points = proposal.draw(count, box, generator)
         log_weights = log_density(points, step) - logsumexp(proposal.log_terms(points), axis=0)
         if np.isfinite(log_weights).sum() < 50:
-            raise AnalysisError("The prior leaves almost no kernel possible. Widen its ranges.")
+            raise AnalysisError(
+                "The prior leaves almost no kernel possible. Widen its ranges.", code="setting-unsuited"
+            )
         return points, log_weights
 
     proposal = _Mixture(np.full(len(centres), 1 / len(centres)), centres, 1.3 * roots)

@@ -143,7 +143,11 @@ def candidate_models(study: SeedData, settings: SeedDispersalSettings) -> list[S
     idle = {"size_exponent": not np.ptp(study.log_size), "interaction": len(study.trees) == 1}
     for name in filter(idle.get, idle):
         if getattr(settings.prior, name):
-            raise InputError(f"With these trees, {name} has no effect and is held at 0.", field=f"prior.{name}")
+            raise InputError(
+                f"With these trees, {name} has no effect and is held at 0.",
+                field=f"prior.{name}",
+                code="setting-unsuited",
+            )
         fixed.setdefault(name, 0.0)
     models = [
         _model(study, KERNELS[kernel], family, settings, fixed)
@@ -155,6 +159,7 @@ def candidate_models(study: SeedData, settings: SeedDispersalSettings) -> list[S
             f"{len(study.count)} traps with counts are too few to estimate {most} parameters.",
             "Use a simpler model, or hold some parameters with `fixed`.",
             field="traps",
+            code="too-few-data",
         )
     return models
 

@@ -75,7 +75,7 @@ def sample_posterior(fit: Fit, settings: SeedDispersalSettings, seed: int | None
     """Draw from likelihood × prior, starting from the highest points within the prior's box."""
     model, free = fit.model, fit.model.free
     if not len(free):
-        raise AnalysisError("Every parameter is fixed, so there is no posterior to sample.")
+        raise AnalysisError("Every parameter is fixed, so there is no posterior to sample.", code="settings-conflict")
     coordinates, names, box = _box(fit, settings.prior)
     target = _Target(coordinates, box)
     _, weights = importance_sample(
@@ -166,7 +166,10 @@ def _box(fit: Fit, prior: Prior) -> tuple[SearchSpace, dict[int, str], Floats]:
     if coordinates.anchor == "mean_distance" and model.kernel.finite_mean_above:
         box[SHAPE, 0] = max(box[SHAPE, 0], finite)
         if math.exp(box[SHAPE, 1]) <= model.kernel.finite_mean_above + 1e-4:
-            raise AnalysisError("At these shapes the 2Dt kernel's mean is infinite. State the prior by its median.")
+            raise AnalysisError(
+                "At these shapes the 2Dt kernel's mean is infinite. State the prior by its median.",
+                code="setting-unsuited",
+            )
     return coordinates, names, box
 
 

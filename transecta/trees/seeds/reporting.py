@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 import pandas as pd
 
+from transecta.citations import Methods, paragraph
 from transecta.estimates import estimates_table
 from transecta.tables import Table
 from transecta.trees.seeds.kernels import KERNELS
@@ -45,7 +46,7 @@ def model_name(result: SeedDispersal, model: int) -> str:
     return title[0].upper() + title[1:] + (f", {_FAMILIES[row.family]}" if len(result.settings.families) > 1 else "")
 
 
-def describe(result: SeedDispersal) -> str:
+def describe(result: SeedDispersal) -> Methods:
     """A methods paragraph."""
     settings, level = result.settings, f"{result.settings.confidence_level * 100:g}%"
     trees = "one tree" if result.n_trees == 1 else f"{result.n_trees:,} trees"
@@ -58,7 +59,7 @@ def describe(result: SeedDispersal) -> str:
     if result.mean_dbh is not None:
         sentences.append(f"Fecundity was a power of size relative to the mean of {result.mean_dbh:.4g}.")
     if settings.direction:
-        sentences.append("Distances were stretched towards one direction (Wagner et al. 2004).")
+        sentences.append(Methods("Distances were stretched towards one direction (Wagner et al. 2004).", "wagner-2004"))
     if settings.interaction:
         sentences.append("The trees' contributions to each trap were weighted by a power of their rank.")
     if held := [f"{name} = {value:g}" for name, value in given(settings.fixed).items() if name in result.parameters]:
@@ -72,4 +73,4 @@ def describe(result: SeedDispersal) -> str:
             f"draws worth {result.posterior.effective_sample_size:,.0f} independent ones; its estimates are medians "
             f"with {level} credible intervals."
         )
-    return " ".join(sentences)
+    return paragraph(*sentences, cites=["clark-1999"])

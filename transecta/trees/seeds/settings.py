@@ -134,14 +134,19 @@ class SeedDispersalSettings:
         )
         for name, chosen, known in choices:
             if not chosen or not set(chosen) <= set(get_args(known)):
-                raise InputError(f"Choose from {', '.join(get_args(known))}.", field=name)
+                raise InputError(f"Choose from {', '.join(get_args(known))}.", field=name, code="setting-invalid")
         check_confidence_level(self.confidence_level)
         if self.draws < 500:
-            raise InputError("Importance sampling needs at least 500 draws.", field="draws")
+            raise InputError("Importance sampling needs at least 500 draws.", field="draws", code="setting-invalid")
         for name, value in given(self.fixed).items():
             self._check_values(f"fixed.{name}", [value], every=False)
         if self.fixed.drift == 0:
-            raise InputError("Without a drift there is no direction.", "Set `direction` to false.", field="fixed.drift")
+            raise InputError(
+                "Without a drift there is no direction.",
+                "Set `direction` to false.",
+                field="fixed.drift",
+                code="settings-conflict",
+            )
         self._check_prior()
 
     @property
@@ -171,22 +176,32 @@ class SeedDispersalSettings:
         having, remedy = needs.get(name, ([True], ""))
         if not (all(having) if every else any(having)):
             which = "Not every" if any(having) else "No"
-            raise InputError(f"{which} model asked for has this parameter.", f"Set {remedy}.", field=place)
+            raise InputError(
+                f"{which} model asked for has this parameter.", f"Set {remedy}.", field=place, code="settings-conflict"
+            )
         shapes = [KERNELS[kernel].shape_bounds for kernel in self.kernels if kernel != "lognormal"]
         for least, most in shapes if name == "shape" else [ALLOWED[name]]:
             if not all(least <= value <= most for value in values):
-                raise InputError(f"It must lie between {least:g} and {most:g}.", field=place)
+                raise InputError(f"It must lie between {least:g} and {most:g}.", field=place, code="setting-invalid")
 
     def _check_prior(self) -> None:
         ranges, held = given(self.prior), given(self.fixed)
         if ranges and self.method != "importance-sampling":
-            raise InputError("A prior is used only with the `method` 'importance-sampling'.", field="prior")
+            raise InputError(
+                "A prior is used only with the `method` 'importance-sampling'.", field="prior", code="settings-conflict"
+            )
         for name, (lower, upper) in ranges.items():
             self._check_values(f"prior.{name}", [lower, upper], every=True)
             if not lower < upper <= lower + (360 if name == "direction" else math.inf):
-                raise InputError("A range is [lower, upper], rising, and at most a full turn.", field=f"prior.{name}")
+                raise InputError(
+                    "A range is [lower, upper], rising, and at most a full turn.",
+                    field=f"prior.{name}",
+                    code="setting-invalid",
+                )
             if name in held:
-                raise InputError("A parameter that is `fixed` has no prior.", field=f"prior.{name}")
+                raise InputError(
+                    "A parameter that is `fixed` has no prior.", field=f"prior.{name}", code="settings-conflict"
+                )
         stated = ranges.keys() | held.keys()
         distances = {name for name in ranges if name.endswith("_distance")}
         both = distances == {"mean_distance", "modal_distance"} and "sigma" not in stated
@@ -195,9 +210,14 @@ class SeedDispersalSettings:
                 "The kernel's prior is stated twice over.",
                 "A distance takes the place of `mu` or `scale`; the mean and mode together that of `mu` and `sigma`.",
                 field="prior",
+                code="settings-conflict",
             )
         if both and ranges["mean_distance"][1] <= 1.03 * ranges["modal_distance"][0]:
-            raise InputError("A lognormal kernel's mean distance lies beyond its mode.", field="prior.mean_distance")
+            raise InputError(
+                "A lognormal kernel's mean distance lies beyond its mode.",
+                field="prior.mean_distance",
+                code="settings-conflict",
+            )
 
 
 def given(values: FixedParameters | Prior) -> dict[str, Any]:

@@ -37,7 +37,9 @@ class RegionInput(Model):
     def _check(self) -> Self:
         require_one(self, "layer", "survey", "bounds")
         if self.stratum is not None and self.layer is None:
-            raise InputError("`stratum` names a column of `layer`.", "Give a layer, or leave it out.")
+            raise InputError(
+                "`stratum` names a column of `layer`.", "Give a layer, or leave it out.", code="settings-conflict"
+            )
         return self
 
     def resolve(self, context: Context) -> Region:
@@ -80,4 +82,7 @@ class UploadedDesignInput(Model):
 def require_one(inputs: object, *names: str) -> None:
     """Refuse unless exactly one of these fields is given."""
     if sum(getattr(inputs, name) is not None for name in names) != 1:
-        raise InputError(f"Give exactly one of {', '.join(f'`{name}`' for name in names[:-1])} and `{names[-1]}`.")
+        raise InputError(
+            f"Give exactly one of {', '.join(f'`{name}`' for name in names[:-1])} and `{names[-1]}`.",
+            code="setting-missing",
+        )

@@ -1,5 +1,7 @@
 """The `pilot` input of a survey design."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 from pydantic import Field
@@ -8,14 +10,24 @@ from transecta.abundance.design import design_estimates
 from transecta.design.effort import USUAL_DISPERSION, Pilot
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.settings import Detection
-from transecta.errors import AnalysisError, InputError
+from transecta.errors import AnalysisError, InputError, Refusal
 from transecta.filters import Filter, filter_sightings, filter_warnings
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.simulation.pilot import LikePilot, like_pilot
 from transecta.survey import Survey, TransectType
 from transecta_workers.contract import Context, Model, SurveyId
 
 _ENOUGH_SIGHTINGS = 60
+_PLACES = {name: f"pilot.{name}" for name in ("survey", "filter", "detection")}
+"""Where the inputs of an analysis stand in a design's."""
+
+
+@contextmanager
+def _of_pilot() -> Iterator[None]:
+    try:
+        yield
+    except Refusal as error:
+        raise error.moved("In the pilot survey: ", _PLACES) from None
 
 
 class PilotInput(Model):
@@ -41,36 +53,43 @@ class PilotInput(Model):
                 f"The pilot survey has {survey.transect_type} transects, and the design {transect_type} transects.",
                 "Use a pilot of the same kind.",
                 field="pilot.survey",
+                code="reference-unsuited",
             )
         if not len(survey.sightings):
-            raise InputError("The pilot survey has no sightings to judge the effort by.", field="pilot")
+            raise InputError(
+                "The pilot survey has no sightings to judge the effort by.", field="pilot", code="too-few-data"
+            )
 
-    def resolve(self, context: Context) -> tuple[Pilot, list[str]]:
+    def resolve(self, context: Context) -> tuple[Pilot, list[Notice]]:
         """What it showed, and warnings."""
         survey = self._truncated(context)
         effort, n = float(survey.transects.effort.sum()), len(survey.sightings)
-        warnings = filter_warnings(context.survey(self.survey), self.filter)
+        warnings = [one.moved("", _PLACES) for one in filter_warnings(context.survey(self.survey), self.filter)]
         if n < _ENOUGH_SIGHTINGS:
             warnings.append(
                 Notice(
                     "few-sightings",
                     f"The pilot has only {n} sightings, so the effort that follows from it is itself uncertain, by at "
                     f"least {n**-0.5:.0%} (one standard error).",
+                    field="pilot.survey",
                 )
             )
         if self.dispersion is not None or (self.detection is None and n < _ENOUGH_SIGHTINGS):
             return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), warnings
-        fit = fit_survey(filter_sightings(context.survey(self.survey), self.filter), self.detection)
-        estimates = design_estimates(fit.survey, fit.correction)
+        with _of_pilot():
+            fit = fit_survey(filter_sightings(context.survey(self.survey), self.filter), self.detection)
+            estimates = design_estimates(fit.survey, fit.correction)
         cv = estimates.individuals.total.density.cv
         if not cv:
-            raise AnalysisError("The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.")
-        warnings += [f"In the pilot survey: {warning}" for warning in (*fit.warnings, *estimates.warnings)]
+            raise AnalysisError(
+                "The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.", code="not-estimable"
+            )
+        warnings += [one.moved("In the pilot survey: ", _PLACES) for one in (*fit.warnings, *estimates.warnings)]
         return Pilot(effort=effort, detections=n, dispersion=n * cv**2), warnings
 
     def scenario(
         self, context: Context, pilot: Pilot, area: float, effort: float, truncation: float
-    ) -> tuple[LikePilot | None, list[str]]:
+    ) -> tuple[LikePilot | None, list[Notice]]:
         """The population and detection to simulate a design with, and warnings."""
         survey, detection = filter_sightings(context.survey(self.survey), self.filter), self.detection
         why = "It has two observers or several detection functions."
@@ -80,14 +99,18 @@ class PilotInput(Model):
             except (InputError, AnalysisError) as error:
                 why = str(error)
             else:
-                narrow = (
+                narrow = Notice(
+                    "design-truncation-short",
                     f"Only {found.share_seen:.0%} of the pilot's sightings lie within this design's truncation of "
                     f"{truncation:g} m, but the expected CV and sightings count them all. Widen `truncation`, or "
-                    "truncate the pilot at the same distance."
+                    "truncate the pilot at the same distance.",
+                    fix=Fix(f"Use the pilot's truncation of {found.truncation:g} m", {"truncation": found.truncation}),
                 )
-                return found, [narrow] * (found.share_seen < 0.9)
-        return None, [f"A simulation of this design cannot take its animals and detection from the pilot. {why}"]
+                return found, [narrow] if found.share_seen < 0.9 else []
+        text = f"A simulation of this design cannot take its animals and detection from the pilot. {why}"
+        return None, [Notice("pilot-not-simulated", text)]
 
+    @_of_pilot()
     def _truncated(self, context: Context) -> Survey:
         survey = filter_sightings(context.survey(self.survey), self.filter)
         return survey if self.detection is None else check_survey(survey, self.detection)

@@ -53,11 +53,11 @@ class SampleInputs(Model):
         )
         used = {one.name for one in self.used_covariates(context)}
         idle = [
-            f"The covariate '{one.name}' plays no part, because `trend` does not name it."
+            Notice("trend-doubtful", f"The covariate '{one.name}' plays no part, because `trend` does not name it.")
             for one in self.covariates
             if one.name not in used
         ]
-        return replace(samples, warnings=(*samples.warnings, *Notice("trend-doubtful", idle)))
+        return replace(samples, warnings=(*samples.warnings, *idle))
 
     def used_covariates(self, context: Context) -> list[Covariate]:
         """Those that the trend names."""
@@ -72,7 +72,8 @@ class SampleInputs(Model):
 
 def summary_values(summary: type[Summary], result: object) -> dict[str, Any]:
     """The attributes of a library's result that a summary has a field for."""
-    return {name: value for name, value in vars(result).items() if name in summary.model_fields}
+    values = {name: value for name, value in vars(result).items() if name in summary.model_fields}
+    return values | {"warnings": list(values["warnings"])}
 
 
 VARIOGRAM_OUTPUTS = {

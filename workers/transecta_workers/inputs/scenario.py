@@ -107,7 +107,8 @@ def _vary(value: Any) -> dict[str, Any]:
             "`vary` must give up to 12 fields, each with a list of values or with values by name.",
             'Write it as {"design.count": [5, 10, 20]}.',
             field="vary",
+            code="setting-invalid",
         ) from None
     if any(path.partition(".")[0] == "vary" for path in vary):
-        raise InputError("`vary` cannot itself be varied.", field="vary")
+        raise InputError("`vary` cannot itself be varied.", field="vary", code="settings-conflict")
     return vary

@@ -60,7 +60,11 @@ class ReliefInput(ViewedGround):
     def _check_source(self) -> Self:
         require_one(self, "profile", "layer")
         if self.profile and self.height_unit:
-            raise InputError("A profile's heights are in the unit of the region.", "Leave `height_unit` out.")
+            raise InputError(
+                "A profile's heights are in the unit of the region.",
+                "Leave `height_unit` out.",
+                code="settings-conflict",
+            )
         return self
 
     def resolve(self, context: Context) -> ProfileRelief | RasterRelief:

@@ -8,7 +8,7 @@ from transecta.abundance import Bootstrap, tables
 from transecta.abundance.bootstrap import density_resampling, piece_size
 from transecta.abundance.comparison import estimators_table
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
-from transecta.adaptive.analysis import Overlap, PointCounts, adaptive_abundance_from, check_adaptive
+from transecta.adaptive.analysis import Overlap, PointCounts, check_adaptive, estimate_adaptive_abundance
 from transecta.adaptive.fit import AdaptiveEstimator, AdaptiveFit, BothDetections
 from transecta.adaptive.layouts import Layout
 from transecta.adaptive.records import AdaptiveRecords
@@ -18,7 +18,7 @@ from transecta.plots.abundance import bootstrap_chart
 from transecta.plots.adaptive import layout_chart, layout_map
 from transecta.plots.comparison import estimators_chart
 from transecta.plots.figures import Chart
-from transecta.progress import Progress, within
+from transecta.progress import Progress
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
@@ -106,10 +106,20 @@ def _of_points(output: OutputValue) -> OutputValue:
 
 
 def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
-    fit, notes = _fit(inputs, context, within(context.progress, 0, 0.5)), inputs.filter_warnings(context)
-    rest = within(context.progress, 0.5, 1)
-    found = adaptive_abundance_from(fit, inputs.estimation, inputs.bootstrap, notes, context.parts(), rest)
-    point, survey = found.point_detection, fit.survey
+    found = estimate_adaptive_abundance(
+        context.survey(inputs.survey),
+        inputs.layout,
+        *inputs.curves,
+        radius=inputs.radius,
+        estimator=inputs.estimator,
+        estimation=inputs.estimation,
+        filter=inputs.filter,
+        bootstrap=inputs.bootstrap,
+        confidence_level=inputs.confidence_level,
+        progress=context.progress,
+        pieces=context.parts(),
+    )
+    point, survey = found.point_detection, found.fit.survey
     summary = AdaptiveAbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),

@@ -8,6 +8,7 @@ from pydantic import Field
 
 from transecta import tables
 from transecta.arrays import Floats
+from transecta.citations import paragraph
 from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.plots.trees import mark_correlation_chart, stand_map
@@ -91,7 +92,12 @@ def _arguments(inputs: MarkCorrelationInputs, context: Context, crown_marks: Flo
     if inputs.crowns:
         table, name = layer.table(), inputs.crowns.name
         if tables.match_column(table.data.columns, name):
-            raise InputError(f"The trees already have a column '{name}'.", "Choose another.", field="crowns.name")
+            raise InputError(
+                f"The trees already have a column '{name}'.",
+                "Choose another.",
+                field="crowns.name",
+                code="label-repeated",
+            )
         layer = replace(
             layer, content=replace(table, data=table.data.join(pd.Series(crown_marks, table.data.index, name=name)))
         )
@@ -123,8 +129,9 @@ def _run(inputs: MarkCorrelationInputs, context: Context) -> Result:
         )
     methods = reporting.describe(result)
     if inputs.crowns:
-        methods += (
-            " A tree's crown index is the share of the eight crown-outline points nearest its stem that are its own."
+        methods = paragraph(
+            methods,
+            "A tree's crown index is the share of the eight crown-outline points nearest its stem that are its own.",
         )
     summary = MarkCorrelationSummary(
         **{name: getattr(result, name) for name in ("distances", "half_width", "curves", "marks", "warnings")},

@@ -73,6 +73,7 @@ class SimulationInputs(Model):
                 f"There is no scenario {self.inspect.scenario}.",
                 f"They are counted from 0 to {len(self.scenarios) - 1}.",
                 field="inspect.scenario",
+                code="setting-invalid",
             )
         return self
 
@@ -141,7 +142,7 @@ def run(inputs: SimulationInputs, context: Context) -> Result:
     replicate = study.replicate(inputs.inspect.scenario, inputs.inspect.replicate)
     sampled = f"Only one in {replicate.animals_step} of the inspected replicate's animals is on its map."
     summary = SimulationSummary(
-        warnings=[*result.warnings, *[Notice("animals-thinned", sampled)] * (replicate.animals_step > 1)],
+        warnings=[*result.warnings, *([Notice("animals-thinned", sampled)] if replicate.animals_step > 1 else [])],
         units=_units(study),
         methods=study.methods,
         scenarios=list(result.scenarios),

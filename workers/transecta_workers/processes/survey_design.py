@@ -1,19 +1,28 @@
 """The process `survey-design`."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, TypeAdapter, model_validator
 
+from transecta.citations import Methods, paragraph
 from transecta.design.assessment import DesignFigures, SurveyDesign, check_design, design_survey
 from transecta.design.effort import Pilot
 from transecta.design.plan import DesignPlan
 from transecta.design.region import Region
-from transecta.design.settings import Design, LineDesign, PointDesign, ZigzagDesign, describe, transect_type
+from transecta.design.settings import (
+    Design,
+    LineDesign,
+    PointDesign,
+    ZigzagDesign,
+    describe,
+    transect_type,
+)
 from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.plots.simulation import coverage_map, design_map
 from transecta.simulation.pilot import LikePilot
 from transecta.units import Length
@@ -48,7 +57,9 @@ class DesignInputs(Model):
     @model_validator(mode="after")
     def _check(self) -> Self:
         if self.target_cv is not None and self.pilot is None:
-            raise InputError("A `target_cv` needs a `pilot` survey to judge the effort by.", field="pilot")
+            raise InputError(
+                "A `target_cv` needs a `pilot` survey to judge the effort by.", field="pilot", code="setting-missing"
+            )
         return self
 
 
@@ -128,7 +139,7 @@ def run(inputs: DesignInputs, context: Context) -> Result:
             expected_detections=pilot.detections_at(effort),
         )
         like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, inputs.truncation)
-        warnings += [*_precision_warnings(precision, effort), *notes]
+        warnings += [*_precision_warnings(inputs.design, precision, effort), *notes]
         if inputs.region.bounds is not None and transect_type(design) == "line":
             warnings.append(
                 Notice(
@@ -192,28 +203,25 @@ def _simulation(
     return {"scenarios": [scenario], "seed": inputs.seed}
 
 
-def _precision_warnings(precision: Precision, effort: float) -> list[str]:
-    found = []
+def _precision_warnings(design: object, precision: Precision, effort: float) -> Iterator[Notice]:
     if precision.required_effort and effort < 0.9 * precision.required_effort:
-        found.append(
-            Notice(
-                "effort-short",
-                f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, "
-                f"so a CV of about {precision.expected_cv:.0%} is to be expected.",
-            )
+        shared = isinstance(design, LineDesign | ZigzagDesign | PointDesign) and not design.strata
+        unsized = {"design": dict.fromkeys(("count", "spacing", "effort", "rows", "columns"))}
+        yield Notice(
+            "effort-short",
+            f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, "
+            f"so a CV of about {precision.expected_cv:.0%} is to be expected.",
+            fix=Fix("Lay the effort that the target needs", unsized) if shared else None,
         )
     if precision.expected_detections < FEW_SIGHTINGS:
-        found.append(
-            Notice(
-                "few-sightings",
-                f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs "
-                f"at least {FEW_SIGHTINGS}, whatever the CV.",
-            )
+        yield Notice(
+            "few-sightings",
+            f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs "
+            f"at least {FEW_SIGHTINGS}, whatever the CV.",
         )
-    return found
 
 
-def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision: Precision | None) -> str:
+def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision: Precision | None) -> Methods:
     edges = {"wrap": "wrapped edges", "mirror": "mirrored edges"}.get(
         laid.region.edges, f"{laid.region.edges} sampling"
     )
@@ -227,7 +235,7 @@ def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision
             f" Precision was foreseen from a pilot survey with n = {precision.pilot.detections:,} sightings, as "
             f"CV² = b/n with b = {precision.pilot.dispersion:.3g} and n in proportion to effort."
         )
-    return text
+    return paragraph(text, cites=["buckland-2001", *describe(design).cites])
 
 
 PROCESS = Process(

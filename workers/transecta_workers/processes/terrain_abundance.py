@@ -10,7 +10,7 @@ from transecta.plots.comparison import estimators_chart
 from transecta.plots.terrain import availability_chart, strips_map
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling
-from transecta.terrain.analysis import TerrainEstimator, TerrainFits, check_terrain, terrain_abundance_from
+from transecta.terrain.analysis import TerrainEstimator, TerrainFits, check_terrain, estimate_terrain_abundance
 from transecta.terrain.surface import SurfaceDensities
 from transecta.terrain.tables import strips_table, terrain_sightings_table, terrain_table
 from transecta_workers.contract import Context, Output, Process, Result, Summary
@@ -83,9 +83,20 @@ def _resampling(inputs: TerrainAbundanceInputs, context: Context, progress: Prog
 
 
 def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
-    fits = _fit(inputs, context, within(context.progress, 0, 0.4))
-    survey, notes, rest = fits.survey, inputs.filter_warnings(context), within(context.progress, 0.4, 0.8)
-    found = terrain_abundance_from(fits, inputs.estimation, inputs.bootstrap, notes, context.parts(), rest)
+    terrain = inputs.terrain.build(context) if inputs.terrain else None
+    found = estimate_terrain_abundance(
+        context.survey(inputs.survey),
+        terrain,
+        inputs.detection,
+        estimator=inputs.estimator,
+        estimation=inputs.estimation,
+        filter=inputs.filter,
+        bootstrap=inputs.bootstrap,
+        confidence_level=inputs.confidence_level,
+        progress=within(context.progress, 0, 0.8),
+        pieces=context.parts(),
+    )
+    fits, survey = found.fits, found.fits.survey
     summary = TerrainAbundanceSummary(
         warnings=list(found.warnings),
         units=survey.unit_names(),
