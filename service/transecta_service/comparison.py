@@ -1,5 +1,6 @@
 """Runs side by side, in one table and one figure. A criterion is compared only among runs of the same data."""
 
+import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -8,7 +9,9 @@ from typing import Any
 import pandas as pd
 
 from transecta.plots.figures import Chart, Mark, Panel
+from transecta.report.cells import with_aside
 from transecta.tables import Table
+from transecta.wording import quoted
 from transecta_service.runs import Run, RunDetection, RunEstimate
 from transecta_workers.documents import Document
 
@@ -28,11 +31,14 @@ class Comparison(Document):
     """Runs in the order in which they were asked for."""
 
     runs: list[ComparedRun]
+    left_out: list[Run]
+    """The jobs that were asked for and have no result, as when it has been deleted."""
     warnings: list[str]
 
 
-def compare(runs: Sequence[Run]) -> Comparison:
-    """Number the data sets, and rank the runs within each."""
+def compare(asked: Sequence[Run]) -> Comparison:
+    """Number the data sets, and rank the runs within each. A run keeps its number when another has lost its result."""
+    runs, lost = ([run for run in asked if (run.status == "successful") == kept] for kept in (True, False))
     scores: dict[str, list[float]] = defaultdict(list)
     for run in runs:
         if run.detection:
@@ -47,9 +53,11 @@ def compare(runs: Sequence[Run]) -> Comparison:
 
     compared = [
         ComparedRun(**dict(run), label=f"{at}. {run.name or run.processID}", **ranked(run.detection))
-        for at, run in enumerate(runs, 1)
+        for at, run in enumerate(asked, 1)
+        if run.status == "successful"
     ]
-    return Comparison(runs=compared, warnings=_warnings(runs, len(scores)))
+    warnings = [f"{quoted(run.name or run.jobID)} has no result, so it is left out." for run in lost]
+    return Comparison(runs=compared, left_out=lost, warnings=warnings + _warnings(runs, len(scores)))
 
 
 def _warnings(runs: Sequence[Run], data_sets: int) -> list[str]:
@@ -78,7 +86,12 @@ def comparison_table(comparison: Comparison) -> Table:
             row |= run.detection.model_dump(exclude={"data"}) | {"delta": run.delta}
         if run.estimate:
             row |= run.estimate.model_dump(exclude={"value"}) | asdict(run.estimate.value)
-        rows.append(row | {"notes": run.notes, "job": run.jobID})
+        selection = {name: json.dumps(value, ensure_ascii=False) for name, value in (run.selection or {}).items()}
+        grave = "; ".join(dict.fromkeys(with_aside(one.title, one.subject) for one in run.grave_notices))
+        row |= {"notes": run.notes, "job": run.jobID}
+        rows.append(
+            row | {"filter": selection.get("filter"), "target": selection.get("target"), "serious_warnings": grave}
+        )
     return Table(pd.DataFrame(rows).convert_dtypes())
 
 
@@ -93,6 +106,6 @@ def comparison_chart(comparison: Comparison) -> Chart:
         values = pd.DataFrame([asdict(one.value) for one in found.values()], dtype=float)
         estimate, lower, upper = (values[name].to_numpy() for name in ("estimate", "lower", "upper"))
         mark = Mark("points", range(len(found)), estimate, lower=lower, upper=upper)
-        label = quantity.capitalize() + (f" ({unit})" if unit else "")
+        label = with_aside(quantity.capitalize(), unit)
         panels.append(Panel("", label, [mark], categories=list(found), y_from_zero=not (values < 0).any(axis=None)))
     return Chart("The runs side by side", panels, "Each run's estimate with its confidence interval.")

@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 import re
+import unicodedata
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass
 from urllib.parse import quote
@@ -19,6 +20,16 @@ def attachment(name: str, disposition: str = "attachment") -> dict[str, str]:
     """A Content-Disposition header (RFC 6266) with a plain name and the real one."""
     plain = re.sub(r"[^A-Za-z0-9._-]", "_", name)
     return {"Content-Disposition": f"{disposition}; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"}
+
+
+def file_words(text: str | None) -> str:
+    """A name as part of a file's name: short, and with nothing that a file system might refuse.
+
+    >>> file_words("Süd: wrens / 70 m")
+    'Süd-wrens-70-m'
+    """
+    kept = "".join(one if unicodedata.category(one)[0] in "LMN" else " " for one in text or "")
+    return "-".join(kept.split()).encode()[:60].decode(errors="ignore").rstrip("-")
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
 import shapely
+from pydantic import StringConstraints
 
 from transecta.abundance import estimate_activity, estimate_decay
 from transecta.abundance.activity import Activity
@@ -105,6 +106,13 @@ class PreviewForm(Model):
     """The JSON part of a preview."""
 
     options: FileOptions
+
+
+class UploadLabel(Model):
+    """What can be changed of a stored survey or layer."""
+
+    name: Annotated[str, StringConstraints(strip_whitespace=True, min_length=1, max_length=200)]
+    """What to call it from now on."""
 
 
 def survey(files: Mapping[str, Source], options: Any) -> NewUpload:

@@ -13,7 +13,7 @@ from transecta.readers.previews import Preview
 from transecta.version import __version__
 from transecta_service import problems, schemas
 from transecta_service.dialect import as_version_3_0
-from transecta_service.ingest import PreviewForm
+from transecta_service.ingest import PreviewForm, UploadLabel
 from transecta_service.submission import Execute, JobLabel
 from transecta_workers.descriptions import Describing, describe
 from transecta_workers.documents import OutputLink
@@ -107,7 +107,15 @@ def definition(app: FastAPI) -> dict[str, Any]:
     document = get_openapi(title="Transecta", version=__version__, description=DESCRIPTION, routes=app.routes)
     processes = list(all_processes().values())
     summaries = [schemas.summary_model(process) for process in processes]
-    sent = [Execute, JobLabel, SurveyForm, LayerForm, PreviewForm, *(process.inputs for process in processes)]
+    sent = [
+        Execute,
+        JobLabel,
+        UploadLabel,
+        SurveyForm,
+        LayerForm,
+        PreviewForm,
+        *(process.inputs for process in processes),
+    ]
     received = [problems.ProblemDocument, OutputLink, *summaries]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in sent]
     models += [(model, "serialization") for model in received]

@@ -9,6 +9,7 @@ import orjson
 from transecta import plots
 from transecta.exports import export
 from transecta.report.content import Report
+from transecta.report.request import request_file
 from transecta_workers.outcome import DOCUMENTS
 
 _LEADING = ("estimates", "by_stratum")
@@ -63,7 +64,7 @@ class Finished:
             "leading": sum(row.name in _LEADING for row in tables),
             "notes": {row.title: row.description for row in tables},
             "figures": [self.load(row.name) for row in self.listed if row.kind == "figure"],
-            "request": _request_file(self.summary["provenance"]),
+            "request": request_file(self.summary["provenance"]),
         }
 
     def _in_order(self) -> list[Any]:
@@ -81,13 +82,3 @@ def output_content(kind: str, value: Any, extension: str) -> bytes:
     if kind == "file":
         return bytes(value)
     return plots.render(value, extension) if kind == "figure" else export(value, extension)  # type: ignore[arg-type]
-
-
-def _request_file(provenance: dict[str, Any]) -> dict[str, Any]:
-    """The job as `transecta run` takes it, with the uploads named in place of their ids."""
-    names = {id: f"{one['route'][:-1]}{at}" for at, (id, one) in enumerate(provenance["uploads"].items(), 1)}
-    inputs = orjson.dumps(provenance["inputs"]).decode()
-    for id, name in names.items():
-        inputs = inputs.replace(f'"{id}"', f'"${name}"')
-    uploads = {names[id]: upload for id, upload in provenance["uploads"].items()}
-    return {"uploads": uploads, "process": provenance["process"], "inputs": orjson.loads(inputs)}

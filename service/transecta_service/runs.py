@@ -1,6 +1,7 @@
 """Jobs as an analyst compares them: what each fitted, to which distances, and what it estimated."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any, Literal
 
@@ -9,7 +10,9 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from transecta.estimates import Estimate
-from transecta_models import jobs, outputs
+from transecta.report.content import confidence_level
+from transecta.tables import Table
+from transecta_models import jobs, outputs, upload_names
 from transecta_models.database import Record
 from transecta_workers import documents
 from transecta_workers.documents import Document, JobStatus
@@ -36,14 +39,25 @@ class RunDetection(Document):
 
 
 class RunEstimate(Document):
-    """The first row of a job's `estimates`."""
+    """The estimate that a job leads with."""
 
     quantity: str
     of: str
     """The row's other labels, such as its stratum."""
     unit: str
     confidence_level: float | None
+    interval: Literal["analytic", "bootstrap"] | None = None
+    """Where its error and its interval come from. Null if it has none."""
     value: Estimate
+
+
+class GraveNotice(Document):
+    """A warning that the result may be far out."""
+
+    code: str
+    title: str
+    subject: str | None = None
+    text: str
 
 
 class Run(JobStatus):
@@ -56,6 +70,7 @@ class Run(JobStatus):
     """Its `filter` and `target`, where it has them."""
     detection: RunDetection | None = None
     estimate: RunEstimate | None = None
+    grave_notices: tuple[GraveNotice, ...] = ()
 
 
 def describe(connection: Connection, job: Record, base: str) -> Run:
@@ -63,17 +78,42 @@ def describe(connection: Connection, job: Record, base: str) -> Run:
     inputs = jobs.document(connection, job.id, "inputs")
     found: dict[str, Any] = {
         "survey": inputs.get("survey"),
+        "survey_name": survey_name(connection, job),
         "selection": {name: inputs[name] for name in ("filter", "target") if inputs.get(name)} or None,
     }
     if job.status == "successful":
         summary = jobs.summary(connection, job.id)
-        if upload := summary["provenance"]["uploads"].get(found["survey"]):
-            found["survey_name"] = upload["options"].get("name") or next(iter(upload["files"].values()))
         if found["survey"] and summary.get("detection"):
             found["detection"] = _detection(summary, inputs)
-        level = summary.get("confidence_level") or inputs.get("confidence_level")
-        found["estimate"] = _estimate(outputs.load(connection, job.id, "estimates").data, level)
+        found["estimate"] = headline(summary, outputs.load(connection, job.id, "estimates"))
+        found["grave_notices"] = [one for one in summary["notices"] if one["severity"] == "grave"]
     return Run(**dict(documents.status(job, base, owner=True)), **found)
+
+
+def survey_name(connection: Connection, job: Record) -> str | None:
+    """What a job's survey is called now or, if it has been deleted, what it was called when the job ran."""
+    survey = jobs.document(connection, job.id, "inputs").get("survey")
+    name = survey and upload_names.name_of(connection, job.workspace, survey)
+    if survey and not name and job.status == "successful":
+        upload = jobs.document(connection, job.id, "summary")["provenance"]["uploads"][survey]
+        name = upload["options"].get("name") or next(iter(upload["files"].values()))
+    return name
+
+
+def headline(summary: Mapping[str, Any], estimates: Table) -> RunEstimate | None:
+    """The estimate that a result leads with, from its summary and its table `estimates`."""
+    table = estimates.data
+    if not len(table) or not set(_NUMBERS) <= set(table.columns):
+        return None
+    row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
+    labels = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
+    return RunEstimate(
+        quantity=str(row.get("quantity") or "estimate"),
+        of=", ".join(str(label) for label in labels if label),
+        unit=str(row.get("unit") or ""),
+        confidence_level=confidence_level(summary),
+        value=Estimate(**{name: row[name] for name in _NUMBERS}),
+    )
 
 
 def _detection(summary: dict[str, Any], inputs: dict[str, Any]) -> RunDetection:
@@ -113,17 +153,3 @@ def _joined(texts: dict[str, str], always: bool = False) -> str:
     if len(texts if always else set(texts.values())) == 1:
         return next(iter(texts.values()))
     return "; ".join(f"{value}: {text}" for value, text in texts.items())
-
-
-def _estimate(table: pd.DataFrame, level: float | None) -> RunEstimate | None:
-    if not len(table) or not set(_NUMBERS) <= set(table.columns):
-        return None
-    row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
-    labels = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
-    return RunEstimate(
-        quantity=str(row.get("quantity") or "estimate"),
-        of=", ".join(str(label) for label in labels if label),
-        unit=str(row.get("unit") or ""),
-        confidence_level=level,
-        value=Estimate(**{name: row[name] for name in _NUMBERS}),
-    )

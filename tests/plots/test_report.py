@@ -19,6 +19,7 @@ REQUEST = {"process": "abundance", "inputs": {"confidence_level": 0.9, "list": [
 
 def report(text="Text", **changes):
     provenance = {"version": "1.2.3", "inputs": REQUEST["inputs"], "checksums": {"s1": {"file": "ab12"}}, "seed": 0}
+    provenance["uploads"] = {"s1": {"route": "layers", "files": {"file": "a.tif"}, "options": {}}}
     parts = {
         "title": text,
         "job": {"jobID": "j1", "processID": "abundance", "finished": "2026-03-04T23:30:00-02:00"},

@@ -9,6 +9,7 @@ import pytest
 
 from tests.support.figures import svg_texts
 from tests.support.page import NORTH, SURVEY, field_sheet
+from tests.support.samples import STRIP, mapped_survey, study, upload_mapped
 
 HALF_NORMAL, HAZARD_RATE = {"key": "half-normal"}, {"key": "hazard-rate"}
 
@@ -63,8 +64,54 @@ def test_aics_are_compared_only_on_the_same_data(api, service, survey):
     rows = list(csv.DictReader(io.StringIO(service.http.get(f"{address}&f=csv").content.decode("utf-8-sig"))))
     assert [(row["run"], row["delta"]) for row in rows] == [("1. =1+1", ""), ("2. abundance", "")]
     assert "1. =1+1" in svg_texts(service.http.get(f"{address}&f=svg").content)
-    others[0].dismiss()
-    assert "has no result" in service.http.get(address).text
+
+
+def test_a_comparison_outlives_one_of_its_runs_and_its_csv_says_what_sets_them_apart(api, service, survey):
+    lost, filtered = run(api, survey, "Lost"), run(api, survey, filter={"Stratum": "South"})
+    doubtful = run(api, survey, candidates=[{"key": "uniform"}], truncation=None)
+    lost.dismiss()
+    found = api.compare([lost, filtered, doubtful])
+    assert [one["label"][0] for one in found["runs"]] == ["2", "3"] and "'Lost'" in found["warnings"][0]
+    assert [one["jobID"] for one in found["left_out"]] == [lost.id]
+    address = f"/runs/comparison?jobIDs={lost.id},{filtered.id},{doubtful.id}"
+    rows = list(csv.DictReader(io.StringIO(service.http.get(f"{address}&f=csv").content.decode("utf-8-sig"))))
+    assert [json.loads(row["filter"] or "null") for row in rows] == [{"Stratum": "South"}, None]
+    grave = [one for one in doubtful.summary["notices"] if one["severity"] == "grave"]
+    assert grave and all(one["title"] in rows[1]["serious_warnings"] for one in grave)
+    assert [one["code"] for one in found["runs"][1]["grave_notices"]] == [one["code"] for one in grave]
+    assert service.http.get(f"{address}&f=svg").status_code == 200
+    assert service.http.get(f"/runs/comparison?jobIDs={lost.id}").status_code == 400
+
+
+def test_cancelling_never_deletes_a_result(api, survey):
+    done, long = run(api, survey), api.submit("simulation", study(1_000_000))
+    assert (done.cancel(), long.cancel()) == (False, True)
+    assert (done.status()["status"], long.status()["status"]) == ("successful", "dismissed")
+    assert done.summary["detection"]["n"] > 0
+
+
+def test_downloads_can_be_named_for_their_survey_and_run(api, service, survey):
+    job = run(api, survey, 'Wide: "70/m"')
+
+    def name(**query):
+        return service.http.get(f"/jobs/{job.id}/results/estimates", params=query).headers["Content-Disposition"]
+
+    assert f'filename="Sheet-Wide-70-m-{job.id[:6]}-estimates.csv"' in name(named=True)
+    assert 'filename="estimates.csv"' in name()
+
+
+def test_a_survey_and_a_layer_can_be_renamed(api, service):
+    survey, layer = upload_mapped(api), api.upload_layer(mapped_survey()[2])["id"]
+    before = api.run("abundance", {"survey": survey, "detection": STRIP})
+    assert api.rename_survey(survey, " Süd ")["name"] == service.http.get(f"/surveys/{survey}").json()["name"] == "Süd"
+    assert service.http.get(f"/collections/{survey}-transects").json()["title"] == "Süd: transects"
+    after = api.run("abundance", {"survey": survey, "detection": STRIP})
+    assert after.summary["provenance"]["uploads"][survey]["options"]["name"] == "Süd"
+    assert [one["survey_name"] for one in api.compare([before, after])["runs"]] == ["Süd", "Süd"]
+    assert api.rename_layer(layer, "Park")["name"] == "Park"
+    for body in ({"name": " "}, {"name": "x" * 201}, {}, {"name": "a", "crs": "local"}):
+        assert service.http.patch(f"/surveys/{survey}", json=body).status_code in (400, 422)
+    assert service.http.patch(f"/layers/{survey}", json={"name": "a"}).status_code == 404
 
 
 def test_a_candidate_alone_gives_what_was_shown_of_it(api, survey):

@@ -5,11 +5,11 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Self
+from urllib.parse import quote
 
 from transecta.client.jobs import Job
-from transecta.client.requests import read_request, with_ids
+from transecta.client.requests import read_file, read_request, with_ids
 from transecta.client.session import Session
-from transecta.errors import InputError
 from transecta.progress import Progress, silent
 
 File = str | Path | tuple[str, bytes]
@@ -93,6 +93,40 @@ class Client:
             The description of the layer as the server read it, with its `id` and its warnings.
         """
         return self._upload("layers", {"file": file}, options, dry_run)
+
+    def rename_survey(self, id: str, name: str) -> dict[str, Any]:
+        """Give a survey another name.
+
+        Parameters
+        ----------
+        id : str
+            The id of the survey.
+        name : str
+            The new name. The reports of finished jobs keep the one that it had when they ran.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the survey.
+        """
+        return self._session.json("PATCH", f"/surveys/{quote(id, safe='')}", json={"name": name})
+
+    def rename_layer(self, id: str, name: str) -> dict[str, Any]:
+        """Give a layer another name.
+
+        Parameters
+        ----------
+        id : str
+            The id of the layer.
+        name : str
+            The new name.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the layer.
+        """
+        return self._session.json("PATCH", f"/layers/{quote(id, safe='')}", json={"name": name})
 
     def submit(
         self, process: str, inputs: Mapping[str, Any], *, name: str | None = None, notes: str | None = None
@@ -197,7 +231,7 @@ class Client:
         -------
         dict[str, Any]
             The `runs`, each with its `detection` and its `estimate`, and `warnings`. A run has a `delta` of AIC only
-            if another fitted the same data.
+            if another fitted the same data. Jobs that have no result are listed in `left_out`.
         """
         ids = ",".join(job if isinstance(job, str) else job.id for job in jobs)
         return self._session.json("GET", "/runs/comparison", params={"jobIDs": ids})
@@ -205,17 +239,10 @@ class Client:
     def _upload(
         self, route: str, files: Mapping[str, File | None], options: Mapping[str, Any], dry_run: bool = False
     ) -> dict[str, Any]:
-        parts = {field: _named(file) for field, file in files.items() if file is not None}
+        parts = {
+            field: one if isinstance(one, tuple) else read_file(Path(one))
+            for field, one in files.items()
+            if one is not None
+        }
         form, query = {"options": json.dumps(options)}, {"dry_run": "true"} if dry_run else None
         return self._session.json("POST", f"/{route}", files=parts, data=form, params=query)
-
-
-def _named(file: File) -> tuple[str, bytes]:
-    if isinstance(file, tuple):
-        return file
-    try:
-        return Path(file).name, Path(file).read_bytes()
-    except OSError as error:
-        raise InputError(
-            f"The file cannot be read: {error.strerror}.", file=str(file), code="file-unreadable"
-        ) from None

@@ -88,6 +88,16 @@ class Job:
         given = {field: text for field, text in (("name", name), ("notes", notes)) if text is not None}
         self._session.request("PATCH", self._path, json=given)
 
+    def cancel(self) -> bool:
+        """Cancel the job if it has not finished. A result is never deleted.
+
+        Returns
+        -------
+        bool
+            False if the job had succeeded or failed already.
+        """
+        return bool(self._session.json("POST", f"{self._path}/cancellation")["status"] == "dismissed")
+
     def dismiss(self) -> None:
         """Cancel the job, or delete its results if it has finished."""
         self._session.request("DELETE", self._path)

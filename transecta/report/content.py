@@ -10,10 +10,15 @@ from transecta.notices import SEVERITY_NAMES, gravest_first
 from transecta.plots.figures import Chart, Map
 from transecta.report.cells import Headline, estimate_columns, headlines, plain_columns, with_aside
 from transecta.report.layout import PrintedTable
+from transecta.report.request import FILE_NAME, file_lines, file_paths
 from transecta.tables import Table
 from transecta.wording import counted
 
 _LINE = 104
+REQUEST_USAGE = (
+    f"Save it as `{FILE_NAME}` beside the files that it names, and run `transecta run {FILE_NAME}`. Different files of "
+    "one name go into the folders that it gives. A file whose checksum has changed is refused."
+)
 _CV = "The CV is the standard error as a share of the estimate: the smaller it is, the more precise the estimate."
 
 
@@ -45,6 +50,7 @@ class Report:
     leading: Sequence[PrintedTable]
     """The tables that stand with the estimates, before the warnings."""
     warnings: Sequence[PrintedNotice]
+    reading: Sequence[tuple[str, Sequence[str]]]
     figures: Sequence[Chart | Map]
     tables: Sequence[PrintedTable]
     methods: str
@@ -85,6 +91,7 @@ class Report:
             estimates=shown[0] if shown else None,
             leading=shown[1:leading],
             warnings=list(map(PrintedNotice.of, gravest_first(summary.get("notices", ())))),
+            reading=readings(summary),
             figures=figures,
             tables=sorted(shown[leading:], key=lambda table: table.landscape),  # So that the page turns only once.
             methods=summary.get("methods", ""),
@@ -99,6 +106,16 @@ def alert(summary: Mapping[str, Any]) -> str:
     grave = [notice["title"] for notice in summary.get("notices", ()) if notice["severity"] == "grave"]
     titles = "".join(f" {title}." for title in list(dict.fromkeys(grave))[:4])
     return f"This result has {counted(len(grave), 'serious warning')}, explained below.{titles}" if grave else ""
+
+
+def readings(summary: Mapping[str, Any]) -> list[tuple[str, Sequence[str]]]:
+    """The sentences on what each survey was taken to be, under its name. Surveys that were read alike share them."""
+    found: dict[tuple[str, ...], list[str]] = {}
+    for id, sentences in summary.get("reading", {}).items():
+        provenance = summary["provenance"]
+        name = provenance["uploads"][id]["options"].get("name") or file_paths(provenance)[id, "observations"]
+        found.setdefault(tuple(sentences), []).append(name)
+    return [(", ".join(names), sentences) for sentences, names in found.items() if sentences]
 
 
 def confidence_level(summary: Mapping[str, Any]) -> float | None:
@@ -117,11 +134,8 @@ def provenance_lines(job: Mapping[str, Any], summary: Mapping[str, Any]) -> list
         "Notes": job.get("notes"),
         "Random seed": provenance.get("seed"),
     }
-    return [(name, str(value)) for name, value in known.items() if value is not None] + [
-        (provenance.get("uploads", {}).get(upload, {}).get("files", {}).get(field, field), f"SHA-256 `{checksum}`")
-        for upload, files in provenance.get("checksums", {}).items()
-        for field, checksum in files.items()
-    ]
+    lines = [(name, str(value)) for name, value in known.items() if value is not None]
+    return lines + [(path, f"SHA-256 `{checksum}`") for path, checksum in file_lines(provenance)]
 
 
 def _moment(time: datetime | str | None) -> str | None:

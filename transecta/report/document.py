@@ -8,12 +8,12 @@ from jinja2 import Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from transecta.plots.drawing import render
-from transecta.report.content import Report
+from transecta.report.content import REQUEST_USAGE, Report
 
 
 def render_html(report: Report) -> str:
     """One HTML file with no scripts and no links to other files."""
-    return _template().render(vars(report))
+    return _template().render(vars(report), usage=REQUEST_USAGE)
 
 
 @cache

@@ -17,7 +17,7 @@ from docx.shared import Mm, Pt, RGBColor
 from transecta.plots.drawing import render
 from transecta.plots.figures import Chart, Map
 from transecta.report.cells import PrintedColumn, with_aside
-from transecta.report.content import Report
+from transecta.report.content import REQUEST_USAGE, Report
 from transecta.report.layout import PrintedTable
 
 _A4, _MARGIN = (210, 297), 17
@@ -54,6 +54,7 @@ def render_word(report: Report) -> bytes:
         out.text(warning.text, style)
     if not report.warnings:
         out.text("The analysis raised no warnings.")
+    out.section("How the survey was read", [f"{name}: {' '.join(sentences)}" for name, sentences in report.reading])
     if report.figures:
         out.heading("Figures")
     for number, figure in enumerate(report.figures, 1):
@@ -65,8 +66,7 @@ def render_word(report: Report) -> bytes:
     out.section("References", report.references, "Reference")
     out.section("Provenance", [f"{name}: {value}" for name, value in report.provenance] or ["Not recorded."], "Note")
     if report.request:
-        usage = "Save it as `request.json` beside the files that it names, and run `transecta run request.json`."
-        out.section("The request that reproduces this result", [usage], "Note")
+        out.section("The request that reproduces this result", [REQUEST_USAGE], "Note")
         out.document.add_paragraph(_legal(report.request), "Request")
     content = io.BytesIO()
     out.document.save(content)

@@ -13,7 +13,7 @@ import xlsxwriter
 from transecta.exports.text import with_places
 from transecta.notices import gravest_first
 from transecta.report.cells import heading, is_cv, with_aside
-from transecta.report.content import PrintedNotice, confidence_level, provenance_lines
+from transecta.report.content import PrintedNotice, confidence_level, provenance_lines, readings
 from transecta.tables import Table, unused_name
 from transecta.wording import unit_text
 
@@ -45,6 +45,7 @@ def render_workbook(
             "Sheets": [*listed, ("Intervals", f"The confidence level is {100 * level:.6g}%.")] if level else listed,
             "Conclusions": [("", text) for text in summary.get("conclusions", ())],
             "Warnings": [(one.heading, one.text) for one in warnings if one.severity != "grave"],
+            "How the survey was read": [(name, " ".join(sentences)) for name, sentences in readings(summary)],
             "Methods": [("", text) for text in [summary.get("methods", ""), *summary.get("references", ())] if text],
             "Provenance": [
                 (name, re.sub("`([0-9a-f]{64})`", r"\1", value)) for name, value in provenance_lines(job, summary)

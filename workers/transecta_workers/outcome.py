@@ -30,6 +30,8 @@ class Provenance(BaseModel):
     """The `route`, file names and `options` of each upload, by its id, as a request file has them."""
     seed: int | None
     """The seed, where chance was used."""
+    jobs: dict[str, dict[str, Any]] = {}
+    """The provenance of each earlier job that it builds on, by that job's id."""
 
 
 @dataclass(frozen=True)
@@ -98,6 +100,7 @@ def summary(
         checksums={id: {file["field"]: file["sha256"] for file in upload["files"]} for id, upload in described.items()},
         uploads={id: _as_requested(kind, described[id]) for id, kind in kinds.items()},
         seed=resolved.get("seed", (resolved.get("bootstrap") or {}).get("seed")),
+        jobs={str(id): earlier[id]["provenance"] for _, id in references(inputs) if id.kind == "job"},
     )
     notices = job_notices(inputs, result.summary.warnings, described, earlier)
     return result.summary.model_dump() | {

@@ -58,7 +58,7 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame", advice: fixes.
     """Print the conclusions, the estimates as the report rounds them, the methods and the warnings."""
     from transecta import tables
     from transecta.report.cells import estimate_columns, headlines
-    from transecta.report.content import alert, confidence_level
+    from transecta.report.content import alert, confidence_level, readings
 
     level, whole = confidence_level(summary), tables.Table(estimates, units=estimates.attrs.get("units", {}))
     paragraph(alert(summary), style=_STYLES["grave"])
@@ -75,6 +75,10 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame", advice: fixes.
     if len(estimates) > MOST_ROWS:
         out.print(f"... and {len(estimates) - MOST_ROWS:,} more rows.")
     out.print()
+    for name, sentences in readings(summary):
+        paragraph(f"How {name} was read", style="bold")
+        paragraph(" ".join(sentences), indent="  ")
+        out.print()
     paragraph(summary["methods"])
     warnings(summary, advice)
 

@@ -6,12 +6,12 @@ from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta_models import collections, jobs
+from transecta_models import collections, jobs, keys
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
-from transecta_service import bodies, delivery, features, openapi
+from transecta_service import bodies, delivery, features, openapi, runs
 from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
-from transecta_service.downloads import attachment
+from transecta_service.downloads import attachment, file_words
 from transecta_service.links import Offset, Page, Paged, base_url
 from transecta_service.parameters import STRICT, BoxText, PeriodText, parse_box, parse_period
 from transecta_service.problems import BadRequest, Unauthorised
@@ -46,6 +46,15 @@ def _readable(connection: Connection, caller: Caller, id: str) -> Record:
 def _find(request: Request, caller: Caller, id: str) -> Record:
     with backend_of(request).database.reading() as connection:
         return _readable(connection, caller, id)
+
+
+def _file_prefix(request: Request, job: Record, owner: bool) -> str:
+    """Words that tell a job's files from those of other jobs. The names are for its own workspace only."""
+    names = [job.process]
+    if owner:
+        with backend_of(request).database.reading() as connection:
+            names = [runs.survey_name(connection, job), job.name or job.process]
+    return "".join(f"{words}-" for words in map(file_words, [*names, job.id[:6]]) if words)
 
 
 def _split(values: list[str] | None) -> list[str]:
@@ -108,6 +117,17 @@ def dismiss_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
+@router.post("/{jobID}/cancellation", dependencies=[STRICT], response_model_exclude_none=True)
+def cancel_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+    """Cancel a job unless it has finished, in which case nothing changes. The reply's `status` says which it was."""
+    with backend_of(request).database.writing() as connection:
+        keys.lock_workspace(connection, workspace)  # Before the job, as everything else that takes both locks.
+        job = jobs.lock(connection, jobs.get(connection, workspace, jobID).id)
+        if job is not None and job.status in jobs.UNFINISHED:
+            jobs.dismiss(connection, workspace, jobID, "Cancelled")
+        return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
+
+
 @router.put("/{jobID}/publication", name="publish_job", response_model_exclude_none=True)
 @router.delete("/{jobID}/publication", name="withdraw_job", response_model_exclude_none=True)
 def set_publication(request: Request, workspace: Writer, jobID: str) -> JobStatus:
@@ -144,6 +164,7 @@ async def job_output(
     bbox: BoxText = None,
     limit: Annotated[int | None, Query(description="For GeoJSON: page it. By default all of it is streamed.")] = None,
     offset: Offset = 0,
+    named: Annotated[bool, Query(description="Begin the file's name with the survey and the job.")] = False,
 ) -> Response:
     """One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.
 
@@ -181,7 +202,8 @@ async def job_output(
         raise BadRequest("`bbox`, `limit` and `offset` apply to GeoJSON only.")
     else:
         response = await delivery.output(request, job, output, extension, formats[extension], owner=owner)
+    prefix = await run_in_threadpool(_file_prefix, request, job, owner) if named else ""
     response.headers.update(
-        attachment(f"{output}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
+        attachment(f"{prefix}{output}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
     )
     return response

@@ -48,10 +48,13 @@ def list_runs(
 async def compare_runs(
     request: Request,
     workspace: Reader,
-    jobIDs: Annotated[str, Query(description="The ids of successful jobs, with commas between.")],
+    jobIDs: Annotated[str, Query(description="The ids of jobs, with commas between.")],
     f: Annotated[Literal["json", "csv", "svg", "png"], Query(description="The table, or the figure.")] = "json",
 ) -> Response:
-    """Jobs side by side. Their AICs are compared only where they fitted the same data."""
+    """Jobs side by side. Their AICs are compared only where they fitted the same data.
+
+    A job without a result is left out, with a warning.
+    """
     ids = list(dict.fromkeys(filter(None, jobIDs.split(","))))
     if not 1 <= len(ids) <= MAX_COMPARED:
         raise BadRequest(f"Name between 1 and {MAX_COMPARED} jobs.", field="jobIDs")
@@ -59,10 +62,10 @@ async def compare_runs(
     def made() -> Response:
         with backend_of(request).database.reading() as connection:
             found = [runs.describe(connection, jobs.get(connection, workspace, id), base_url(request)) for id in ids]
-        for run in found:
-            if run.status != "successful":
-                raise BadRequest(f"The job {run.name or run.jobID} has no result.", "Leave it out.", field="jobIDs")
         comparison = compare(found)
+        if not comparison.runs:
+            message = f"The job {found[0].name or found[0].jobID} has no result, and nor has any other that was named."
+            raise BadRequest(message, "Choose jobs that were successful.", field="jobIDs", code="reference-unsuited")
         if f == "json":
             return Response(comparison.model_dump_json(exclude_none=True), media_type="application/json")
         if f == "csv":

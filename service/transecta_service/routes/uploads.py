@@ -5,9 +5,10 @@ from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import create_model
+from starlette.concurrency import run_in_threadpool
 
 from transecta.readers import Source
-from transecta_models import keys, schema, uploads
+from transecta_models import keys, schema, upload_names, uploads
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_models.idempotency import Attempt
@@ -15,8 +16,9 @@ from transecta_service import bodies, openapi
 from transecta_service.access import Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
 from transecta_service.downloads import RangedFile, attachment
-from transecta_service.ingest import UPLOADABLE, Uploadable
+from transecta_service.ingest import UPLOADABLE, Uploadable, UploadLabel
 from transecta_service.links import Paged, base_url
+from transecta_service.parameters import STRICT
 from transecta_workers.backend import Backend
 from transecta_workers.documents import Document, Link
 
@@ -93,6 +95,25 @@ def _router(what: Uploadable) -> APIRouter:
         """How it was read: counts, columns, units and warnings."""
         with backend_of(request).database.reading() as connection:
             return _described(uploads.get(connection, workspace, kind, id), base_url(request))
+
+    @router.patch(
+        "/{id}",
+        name=f"rename_{kind}",
+        response_model=described,
+        dependencies=[STRICT],
+        openapi_extra=openapi.json_body("UploadLabel"),
+    )
+    async def rename(request: Request, workspace: Writer, id: str) -> Any:
+        """Give it another name. The reports of finished jobs keep the one that it had when they ran."""
+        backend = backend_of(request)
+        label = bodies.validated(UploadLabel, bodies.parse_json(await request.body(), backend.settings))
+
+        def store() -> Record:
+            with backend.database.writing() as connection:
+                upload_names.rename(connection, workspace, kind, id, label.name)
+                return uploads.get(connection, workspace, kind, id)
+
+        return _described(await run_in_threadpool(store), base_url(request))
 
     @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content(ranges=True))
     def download(request: Request, workspace: Reader, id: str, field: str) -> Response:
