@@ -6,6 +6,8 @@ from transecta.arrays import Bools, Floats, Labels
 
 FIELD_OF_VIEW = "field_of_view"
 """The measure of a transect that holds its camera's horizontal angle of view, in degrees."""
+SAMPLED_FRACTION = "sampled_fraction"
+"""The measure of a transect that holds the share of its strip or circle that was searched, if the upload states it."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -164,6 +164,10 @@ class Survey:
     """Where the points are camera traps, their hours and their times of triggering."""
     signs: MarkedSigns | None = None
     """In a survey of dung or nests, the marked signs that show how long they last."""
+    multiplier_columns: Mapping[str, str | None] = field(default_factory=dict)
+    """The columns that density is divided by, each with the column of its standard error if it has one."""
+    reading: tuple[str, ...] = ()
+    """What the files were taken to say, in a few sentences: the transects, their visits and the animals."""
 
     @property
     def has_effort(self) -> bool:

@@ -70,6 +70,8 @@ class Histogram(Document):
 class SurveyDescription(Upload):
     """A survey as it was read. Numbers are in its own units."""
 
+    reading: tuple[str, ...] = ()
+    """What the files were taken to say, in a few plain sentences. Empty for a survey that version 1.1 or 1.0 stored."""
     transect_type: TransectType
     units: dict[str, str]
     transect_columns: dict[str, str]

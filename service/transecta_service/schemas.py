@@ -27,6 +27,7 @@ def summary_model(process: Process[Any]) -> type[BaseModel]:
         __doc__=summary.__doc__,
         notices=list[NoticeDocument],
         references=list[str],
+        reading=(dict[str, list[str]], {}),
         provenance=Provenance,
     )
 

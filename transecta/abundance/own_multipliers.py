@@ -10,6 +10,7 @@ import numpy as np
 from transecta.abundance.activity import MINUTES, Activity, ActivityPattern
 from transecta.abundance.decay import Decay, DecayCurve
 from transecta.abundance.settings import Estimation, Multiplier
+from transecta.abundance.stated_multipliers import stated_multipliers
 from transecta.auxiliary import Cameras
 from transecta.citations import Methods
 from transecta.errors import InputError
@@ -102,7 +103,7 @@ def own_multipliers(survey: Survey, given: Sequence[Multiplier]) -> dict[Multipl
 def with_own_multipliers(survey: Survey, estimation: Estimation) -> Estimation:
     """The settings with those multipliers after the analyst's. Doing this twice changes nothing."""
     given = tuple(one for one in estimation.multipliers if not isinstance(one, _Estimated))
-    own = own_multipliers(survey, given)
+    own = (*stated_multipliers(survey, given), *own_multipliers(survey, given))
     return replace(estimation, multipliers=(*given, *own)) if own else estimation
 
 

@@ -11,7 +11,7 @@ from transecta.abundance.multipliers import Scope, multiplied, scopes
 from transecta.abundance.own_multipliers import with_own_multipliers
 from transecta.abundance.settings import EncounterVariance, Estimation
 from transecta.arrays import Bools, Floats, Ints
-from transecta.auxiliary import FIELD_OF_VIEW
+from transecta.auxiliary import FIELD_OF_VIEW, SAMPLED_FRACTION
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.filters import divides_transects
@@ -146,6 +146,8 @@ def _fraction(survey: Survey, given: float | str) -> Floats:
                 code="setting-unsuited",
             )
         return angle / 360
+    if given == 1 and (stated := survey.transects.measures.get(SAMPLED_FRACTION)) is not None:
+        return np.nan_to_num(stated, nan=1.0)  # Of several uploads, some may state none.
     if not isinstance(given, str):
         if not 0 < given <= 1:
             raise InputError(f"{given:g} is not a fraction.", remedy, field=field, code="setting-invalid")

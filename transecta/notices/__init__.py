@@ -76,6 +76,9 @@ class NoticeDocument:
     """Where it arose, if not in this job."""
     context: str = ""
     """The words with which the text begins, where they only say which part of the work it is about."""
+    question: str | None = None
+    """Where only the uploader can know what a column means. `fix` answers yes. To answer no, add the `subject` to
+    the option `confirmed_values`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,6 +89,9 @@ class Kind:
     title: str
     severity: Severity = "grave"
     fields: Sequence[str] = ()
+    question: str | None = None
+    answered_by: str | None = None
+    """The input with which a job settles what an upload left open."""
 
 
 @cache
@@ -168,7 +174,7 @@ class Notice(str):
             had = (path for path in (*paths, *_DATA_INPUTS) if kind.catalogue and path.partition(".")[0] in inputs)
             field = next((f"inputs.{path}" for path in had), None)
         own = {name: getattr(self, name) for name in ("code", "severity", "subject", "fix", "context")}
-        return asdict(NoticeDocument(**own, title=kind.title, field=field, text=str(self)))
+        return asdict(NoticeDocument(**own, title=kind.title, field=field, text=str(self), question=kind.question))
 
 
 def named(subject: object) -> str | None:

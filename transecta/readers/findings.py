@@ -40,11 +40,6 @@ class Findings:
             notice = Notice(code, sentence, subject=subject, fix=fix)
             self.warnings.insert(0 if notice.severity == "grave" else len(self.warnings), notice)
 
-    def alert(self, code: str, sentence: str, *, subject: object = None, fix: Fix | None = None) -> None:
-        """Warn of something that may make the estimates grossly wrong. It stands before the other warnings."""
-        if sentence not in self.warnings:
-            self.warnings.insert(0, Notice(code, sentence, subject=subject, fix=fix))
-
     @contextmanager
     def collecting(self) -> Iterator[None]:
         """Note the problems that the block raises, and go on after it. A limit stops everything at once."""

@@ -61,7 +61,7 @@ class ValueOptions(FileOptions):
     missing_values: Values | Annotated[dict[Name, Values], MaxLen(200)] = ()
     """Codes that stand for a missing value, such as -999: one list for all the columns, or a list for each header."""
     confirmed_values: Values = ()
-    """Values that are right, though a check doubts them. A header confirms its whole column."""
+    """Values that are right, though a check doubts them. A header confirms its whole column, as it was read."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -180,6 +180,13 @@ class SurveyOptions(ValueOptions):
     """Whether 04/03/2031 has the day or the month first. Needed only where no date shows it."""
     line_length: Annotated[float, Gt(0)] | None = None
     """The length of every line, in the unit of effort, where no column gives it."""
+    sampled_fraction: Annotated[float, Ge(1e-9), Le(1)] | Name | None = None
+    """The share of each strip or circle that was searched, or its column: 0.5 for one side of the line. Every analysis
+    applies it, unless it is given a fraction of its own."""
+    multiplier_columns: Annotated[tuple[Name, ...], MaxLen(10)] = ()
+    """The columns that every analysis divides density by, such as a cue rate or the days that dung lasts."""
+    multiplier_errors: Annotated[dict[Name, Name], MaxLen(10)] = field(default_factory=dict)
+    """For each of `multiplier_columns` that has one, the column of its standard error."""
     skip_sightings: Filter = field(default_factory=dict)
     """Sightings to leave out: for each column a value (`NA` for empty), a list, or `min` and `max`. Effort is kept."""
     skip_effort: Filter = field(default_factory=dict)
@@ -213,6 +220,12 @@ class SurveyOptions(ValueOptions):
         _check_choice(self.visit_coverage, (None, "complete", "listed"), "visit_coverage")
         _check_choice(self.date_order, (None, *ORDERS), "date_order")
         self._check_line_length()
+        if isinstance(share := self.sampled_fraction, int | float) and not 0 < share <= 1:
+            remedy = "Give a share above 0 and up to 1."
+            raise InputError(f"{share:g} is not a fraction.", remedy, field="sampled_fraction", code="setting-invalid")
+        if unknown := self.multiplier_errors.keys() - set(self.multiplier_columns):
+            message, remedy = f"{quoted(min(unknown))} is not one of `multiplier_columns`.", "Add it there."
+            raise InputError(message, remedy, field="multiplier_errors", code="settings-conflict")
 
     def _check_line_length(self) -> None:
         if self.line_length is None:

@@ -111,6 +111,10 @@ def _require_alike(values: Iterable[object], message: str, remedy: str) -> None:
 
 
 def _check_alike(surveys: Sequence[Survey]) -> None:
+    if any(one.multiplier_columns != surveys[0].multiplier_columns for one in surveys):
+        message = "The surveys are not all divided by the same columns."
+        remedy = "Upload them all with the same `multiplier_columns`."
+        raise InputError(message, remedy, field=_FIELD, code="reference-unsuited")
     kinds, seen = (one.transect_type for one in surveys), [one.sightings for one in surveys if len(one.sightings)]
     _require_alike(kinds, "Some surveys have lines and others points.", "Use surveys of one kind.")
     message = "Some surveys have exact distances and others bands."

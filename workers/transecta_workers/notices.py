@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from transecta.notices import Notice, Origin, merged
+from transecta.notices import Notice, Origin, kinds, merged
 from transecta_workers.contract import Model, references
 
 Documents = Mapping[str, Mapping[str, Any]]
@@ -16,13 +16,24 @@ def job_notices(inputs: Model, own: Iterable[str], uploads: Documents, earlier: 
     """Each notice once. `uploads` holds descriptions and `earlier` holds summaries, both by id."""
     of_uploads: dict[str, dict[str, Any]] = {}
     for _, id in references(inputs):
-        for notice in uploads[id]["notices"] if id.kind != "job" else ():
+        for notice in _unanswered(uploads[id]["notices"], inputs) if id.kind != "job" else ():
             of_uploads.setdefault(notice["text"], notice | {"origin": asdict(Origin(id.kind, str(id)))})  # type: ignore[arg-type]
     names = type(inputs).model_fields
     documents = {text: of_uploads.get(text) or Notice.of(text).document(names) for text in own}
     found = [one if one["origin"] else with_sound_fix(one, inputs) for one in documents.values()]
     found += [one for text, one in of_uploads.items() if text not in documents]
     return found + _inherited(inputs, earlier, found)
+
+
+def _unanswered(notices: Sequence[dict[str, Any]], inputs: Model) -> list[dict[str, Any]]:
+    """An upload's notices, but for those that ask for a sampled fraction or for multipliers which the job is given."""
+    asked = [kinds()[one["code"]].answered_by for one in notices]
+    names = {one.name for one in getattr(inputs, "multipliers", ())}
+    is_answered = {
+        "sampled_fraction": getattr(inputs, "sampled_fraction", 1) != 1,
+        "multipliers": len(names) >= asked.count("multipliers"),
+    }
+    return [one for one, answer in zip(notices, asked, strict=True) if not (answer and is_answered[answer])]
 
 
 def with_sound_fix(notice: dict[str, Any], settings: BaseModel, under: str | None = None) -> dict[str, Any]:

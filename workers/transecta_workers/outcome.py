@@ -108,6 +108,7 @@ def summary(
         "methods": str(result.summary.methods),
         "provenance": provenance.model_dump(),
         "notices": notices,
+        "reading": {id: list(described[id].get("reading", ())) for id, kind in kinds.items() if kind == "survey"},
         "references": citations.references(result.summary.methods),
     }
 

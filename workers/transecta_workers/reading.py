@@ -28,11 +28,11 @@ class LayerForm(Model):
 
 
 def survey(files: Mapping[str, Source], options: Any) -> tuple[Survey, dict[str, Any]]:
-    """The survey, and the `options`, `files`, `warnings` and `notices` of its description."""
+    """The survey, and the `options`, `files`, `reading`, `warnings` and `notices` of its description."""
     form = validated(SurveyForm, {"options": options})
     with with_sound_fixes(form, "options"):
         read = read_survey(files["observations"], form.options, **{name: files.get(name) for name in FURTHER_FILES})
-    return read, _as_sent(files, form) | _warnings(read, form)
+    return read, _as_sent(files, form) | _warnings(read, form) | {"reading": list(read.reading)}
 
 
 def layer(files: Mapping[str, Source], options: Any) -> tuple[Layer, dict[str, Any]]:

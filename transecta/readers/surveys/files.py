@@ -20,7 +20,7 @@ from transecta.readers.surveys.checking import apply_declarations, check_files
 from transecta.readers.surveys.dates import read_dates
 from transecta.readers.surveys.distances import withdraw_doubtful_roles
 from transecta.readers.surveys.groups import respell
-from transecta.readers.surveys.headers import guess_roles
+from transecta.readers.surveys.headers import guess_roles, points_of_routes
 from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
 from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
@@ -55,7 +55,7 @@ def open_files(
     opener = Opener(options, findings, options.sheet, "sheet", "observations")
     with findings.collecting():
         sightings = opener.table(observations, may_be_empty=transects is not None)
-        _give_roles(sightings, "columns", options, may_guess=transects is None)
+        _give_roles(sightings, "columns", options, may_guess=transects is None, is_alone=not opener.companion)
     if sightings is not None and not options.cameras:
         camtrap.require_cameras(sightings)
     with findings.collecting():
@@ -97,8 +97,11 @@ def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> S
     return skip_rows(sightings, lines, options)
 
 
-def _give_roles(sheet: Sheet, option: str, options: SurveyOptions, *, may_guess: bool = False) -> None:
-    assign_roles(sheet, SIGHTING_ROLES if option == "columns" else TRANSECT_ROLES, getattr(options, option), option)
+def _give_roles(
+    sheet: Sheet, option: str, options: SurveyOptions, *, may_guess: bool = False, is_alone: bool = False
+) -> None:
+    stated = getattr(options, option) | (points_of_routes(sheet, options) if may_guess and is_alone else {})
+    assign_roles(sheet, SIGHTING_ROLES if option == "columns" else TRANSECT_ROLES, stated, option)
     if options.cameras:
         find_camera_roles(sheet, of_sightings=option == "columns")
     elif may_guess and not camtrap.is_camtrap(sheet):

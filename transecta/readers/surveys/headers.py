@@ -13,9 +13,10 @@ import pandas as pd
 
 from transecta.dates import header_words
 from transecta.readers.options import SurveyOptions
-from transecta.readers.roles import split_unit
+from transecta.readers.roles import SIGHTING_ROLES, candidates, split_unit
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import has_distances
+from transecta.readers.surveys.groups import group
 from transecta.wording import quoted
 
 _LINE = r"transect[aeo]?|transetto|transekt|line|linea|ligne|trail|trilha|sendero"
@@ -50,7 +51,15 @@ def guess_roles(sheet: Sheet, options: SurveyOptions) -> None:
             taken.append(_take(sheet, "distance", form, lambda name: True))
     if of_lines and options.line_length is None and "transect" in sheet:
         taken.append(_take(sheet, "effort", "effort", lambda name: _is_of_lines(sheet, name)))
-        if taken[0] and "effort" not in sheet and not any(map(sheet.stated.get, ("effort", "visit", "visits"))):
+        if taken[0] and taken[-1] and len(strays := sheet.column("effort").strays()) and not _states_effort(sheet):
+            sheet.warn(
+                "column-unused",
+                f"{quoted(sheet.roles['effort'])} seems to hold the lines' lengths, but was not used, because "
+                f"{quoted(sheet.column('effort').cell(strays[0]))} is not a number ({sheet.where(strays)}). Correct "
+                "that cell.",
+            )
+            del sheet.roles["effort"]
+        if taken[0] and "effort" not in sheet and not _states_effort(sheet):
             del sheet.roles["transect"]  # The distances alone still give a detection function.
     if found := [f"the {role} from {quoted(sheet.roles[role])}" for role in taken if role and role in sheet]:
         sheet.warn(
@@ -58,6 +67,35 @@ def guess_roles(sheet: Sheet, options: SurveyOptions) -> None:
             f"In {sheet.file}, these were read from headers that are not usual ones: {', '.join(found)}. If that is "
             "wrong, name the right columns in `columns`.",
         )
+
+
+def _states_effort(sheet: Sheet) -> bool:
+    return any(map(sheet.stated.get, ("effort", "visit", "visits")))
+
+
+def points_of_routes(sheet: Sheet, options: SurveyOptions) -> dict[str, str]:
+    """The role `transect` in a flat file of points that names both their routes and the points on each.
+
+    A file that gives an effort is left alone, since that may be the number of a route's points.
+    """
+    if options.transect_type != "point" or options.cameras or {"transect", "effort", "visits"} & options.columns.keys():
+        return {}
+    headers = {name: name for name in sheet.columns if name not in options.columns.values()}
+    usual = {role.name: [name for _, name in candidates(headers, role)] for role in SIGHTING_ROLES}
+    points = [name for name in usual["transect"] if re.fullmatch(_POINT, _words(name))]
+    if usual["effort"] or usual["visits"] or not points or not re.fullmatch(_LINE, _words(usual["transect"][0])):
+        return {}
+    route, point = (sheet.columns[name].labels() for name in (usual["transect"][0], points[0]))
+    count = len(group(route, point)[1])
+    if (point == "").any() or (route == "").any() or count == len(set(route)):
+        return {}
+    name = points[0] if count == len(set(point)) else f"{usual['transect'][0]} + {points[0]}"
+    sheet.warn(
+        "columns-guessed",
+        f"In {sheet.file}, {quoted(usual['transect'][0])} was taken for routes of several points, and the points were "
+        f"read from {quoted(name)}. If that is wrong, set `columns.transect`.",
+    )
+    return {"transect": name}
 
 
 def _take(sheet: Sheet, role: str, form: str, fits: Callable[[str], bool]) -> str | None:
@@ -74,7 +112,7 @@ def _take(sheet: Sheet, role: str, form: str, fits: Callable[[str], bool]) -> st
 
 def _is_of_lines(sheet: Sheet, name: str) -> bool:
     """Whether a length is that of the lines. It might be each animal's, and `longitud` is Spanish for longitude too."""
-    if not sheet.columns[name].holds_numbers:
+    if not (sheet.columns[name].holds_numbers or len(sheet.columns[name].strays())):
         return False
     words, lengths = _words(name), sheet.columns[name].numbers()
     if " " in words:

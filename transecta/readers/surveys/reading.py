@@ -8,6 +8,8 @@ import shapely
 
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.errors import InputError
+from transecta.readers.checks.constants import question_constants
+from transecta.readers.checks.searched import question_empty_classes, question_sides
 from transecta.readers.coordinates import stated_frame
 from transecta.readers.findings import Findings, last_resort
 from transecta.readers.options import SurveyOptions
@@ -23,6 +25,7 @@ from transecta.readers.surveys.distances import (
     has_distances,
     read_records,
 )
+from transecta.readers.surveys.divisions import question_divisions
 from transecta.readers.surveys.effort import (
     MEASURES,
     Effort,
@@ -33,6 +36,7 @@ from transecta.readers.surveys.effort import (
     locate_points,
     transect_numbers,
 )
+from transecta.readers.surveys.factors import with_factors
 from transecta.readers.surveys.files import Opened, open_files
 from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
@@ -40,9 +44,10 @@ from transecta.readers.surveys.linking import link
 from transecta.readers.surveys.observers import observer_labels, one_for_each_group
 from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
+from transecta.readers.surveys.saying import say_back
 from transecta.readers.surveys.strata import build_strata
 from transecta.readers.surveys.transects import read_transects
-from transecta.readers.surveys.visit_columns import question_visits
+from transecta.readers.surveys.visit_dates import with_visit_dates
 from transecta.readers.surveys.visits import settle_effort, split_visits, visit_attributes
 from transecta.survey import Sightings, Survey, Transects
 
@@ -102,7 +107,9 @@ def read_survey(
         opened = open_files(source, transects, region, options, findings)
         survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
         findings.stop_if_refused()
-        return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
+        assert opened.sightings is not None
+        said = say_back(survey, opened.sightings, opened.lines, opened.outline, options)
+        return replace(survey, warnings=(*question_survey(survey), *findings.warnings), reading=said)
 
 
 def _read(source: Source, transects: File | None, opened: Opened, findings: Findings) -> Survey:
@@ -134,7 +141,12 @@ def _read(source: Source, transects: File | None, opened: Opened, findings: Find
     is_seen = rows.is_sighting | rows.records.left_out | (sheet.numbers("size") > 0)
     effort, owner, first = split_visits(effort, sheet, owner, rows.is_sighting, is_seen, skipped, options)
     sheets = [(sheet, owner)] if listed is None else [(effort.sheet, np.append(first, -1)[listed[1]]), (sheet, owner)]
-    return _assemble(rows, effort, sheets, strata, placed, options, options.name or source.stem)
+    survey = _assemble(rows, effort, sheets, strata, placed, options, options.name or source.stem)
+    if effort.is_known:
+        question_empty_classes(survey, effort.sheet, sheet, options)
+        for one, _ in sheets:
+            question_constants(one, options)
+    return with_factors(survey, options)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -194,9 +206,12 @@ def _assemble(
     add_from_sightings(effort, sheet, rows.transect_numbers, owner, options)
     settle_effort(effort, options)
     length, visits = lengths_and_visits(effort, sheet, owner, options)
-    question_visits(sheet, owner, effort, length, visits, options)
     table = sheet.attributes()
     attributes = visit_attributes(_transect_attributes(sheet, table, effort, owner), effort, sheet, table)
+    attributes = with_visit_dates(attributes, effort, sheet, owner)
+    is_blank = ~(rows.is_sighting | rows.records.left_out | sheet.filled("size"))
+    question_divisions(sheet, owner, is_blank, effort, length, visits, options)
+    question_sides(sheet, owner, rows.is_sighting, rows.records.get("side"), options)
     strata, stratum = build_strata(effort, attributes, sheets, region, options)
     is_radial = (sheet.labels("point_count") != "") | (options.transect_type == "point")
     around = Surroundings(
@@ -212,8 +227,9 @@ def _assemble(
     measures = {role: values for role, values in effort.values.items() if role in MEASURES}
     if "point_count" in sheet:
         measures["point_counts"] = rules.point_counts(sheet, owner, len(effort))[1]
-    rules.warn_of_unused_columns(sheet, effort.sheet)
-    rules.warn_of_unused_columns(effort.sheet, sheet)
+    rules.warn_of_unused_columns(sheet, effort.sheet, rows.is_sighting, options)
+    if effort.sheet is not sheet:
+        rules.warn_of_unused_columns(effort.sheet, sheet, np.zeros(len(effort.sheet), dtype=bool), options)
     if not len(sightings):
         sheet.warn("no-sightings", f"{sheet.file} holds no sightings.")
     sheet.findings.stop_if_refused()

@@ -105,12 +105,12 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
     )
 
 
-def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
+def warn_of_unused_columns(sheet: Sheet, other: Sheet, is_sighting: Bools, options: SurveyOptions) -> None:
     """Point out columns that would change the estimates if they mean what they seem to."""
     unused = {name: column for name, column in sheet.columns.items() if name not in sheet.roles.values()}
     for name, column in unused.items():
         for role, (headers, effect) in _LOOKALIKES.items():
-            is_open = role not in sheet and role not in sheet.stated and (other is None or role not in other)
+            is_open = role not in sheet and role not in sheet.stated and role not in other
             is_open = is_open and not (role == "visits" and "visit" in sheet)
             if is_open and plain(name) in headers and (column.labels() != "1").any():
                 sheet.warn(
@@ -119,11 +119,13 @@ def warn_of_unused_columns(sheet: Sheet, other: Sheet | None) -> None:
                     f"If it is the {role}, name it in `{sheet.option}.{role}`.",
                     fix=Fix(f"Take the {role} from {quoted(name)}", {sheet.option: {role: name}}),
                 )
-        if plain(name) == "detected" and (column.numbers() == 0).any():
+        if plain(name) == "detected" and (missed := is_sighting & (column.numbers() == 0)).any():
             sheet.warn(
                 "empty-sightings-counted",
-                f"Rows with 0 under {quoted(name)} count as sightings like any other. If they are animals that an "
-                "observer missed, remove them, or set `columns.observer` and `columns.detected`.",
+                f"Rows with 0 under {quoted(name)} count as sightings like any other ({sheet.where(missed)}). If they "
+                "are animals that an observer missed, leave them out with `skip_sightings`, or set "
+                "`columns.observer` and `columns.detected`.",
+                fix=Fix("Leave these rows out", {"skip_sightings": also_skipping(options.skip_sightings, name, [0])}),
             )
 
 

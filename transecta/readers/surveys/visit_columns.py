@@ -14,6 +14,7 @@ from transecta.arrays import Floats, Ints, Labels
 from transecta.dates import header_words, names_a_visit
 from transecta.notices import Fix
 from transecta.readers.cells import Column, loosely
+from transecta.readers.checks.levels import is_answered, open_columns
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import Role, plain
 from transecta.readers.sheet import Sheet
@@ -37,8 +38,8 @@ _PERHAPS_VISITS = frozenset({"run", "lap", "circuit", "iteration", "repetition",
 _LONGEST_BREAK = pd.Timedelta(days=3)
 REPEATS = frozenset({"repeats", "nrepeats", "numberofvisits", "revisits", "nvists"})
 _DERIVED = ("visit", "stratum")
-_REFUSED = 1.2
-"""The factor of the effort from which a doubt about visits stops the upload."""
+MATTERS = 1.2
+"""The factor of the effort from which a doubt about visits may stop the upload."""
 
 
 def assign_roles(sheet: Sheet, roles: tuple[Role, ...], stated: Mapping[str, str | None], option: str) -> None:
@@ -246,30 +247,44 @@ def _states_total_effort(effort: Effort) -> bool:
     return "effort" in effort.sheet and header in ("samplelabel", "linetransectlabel", "pointtransectlabel")
 
 
+def stands_for_no_effort(effort: Effort, sheet: Sheet) -> bool:
+    """Whether the effort is unknown. One transect with an effort of 1 stands for an effort that is not given."""
+    is_one = len(effort) == 1 and "effort" in sheet and bool((sheet.column("effort").numbers() == 1).all())
+    return is_one or not effort.is_known
+
+
+def _is_dated(effort: Effort, sheet: Sheet) -> bool:
+    return effort.sheet is not sheet and any(map(holds_dates, effort.sheet.columns.values()))
+
+
+def allowed_visits(effort: Effort, sheet: Sheet, visits: Floats) -> Floats:
+    """For each transect, how many visits its effort may include."""
+    return np.maximum(visits, effort.rows_given if _is_dated(effort, sheet) else 1)
+
+
+def with_visit(sheet: Sheet, name: str) -> str:
+    """What `columns.visit` must be for this column to tell visits apart too."""
+    own = sheet.roles.get("visit")
+    return f"{own} + {name}" if own and not DATE_PART.match(own) else name
+
+
 def question_visits(
     sheet: Sheet, owner: Ints, effort: Effort, length: Floats, visits: Floats, options: SurveyOptions
-) -> None:
-    """Refuse, or warn, where the sightings show more visits to the transects than the effort allows for."""
-    if options.effort_per or sheet.stated.get("visit", "") is None or not effort.is_known:
-        return
-    if len(effort) == 1 and "effort" in sheet and (sheet.column("effort").numbers() == 1).all():
-        return  # One transect with an effort of 1 stands for an effort that is not given.
-    is_dated = effort.sheet is not sheet and any(map(holds_dates, effort.sheet.columns.values()))
-    allowed = np.maximum(visits, effort.rows_given if is_dated else 1)
-    for name, named in candidates(sheet, owner, lookalikes(sheet)):
+) -> float:
+    """Refuse, or warn, where a date or a round shows more visits than the effort allows for. Returns the factor."""
+    if options.effort_per or sheet.stated.get("visit", "") is None:
+        return 1.0
+    is_dated, allowed = _is_dated(effort, sheet), allowed_visits(effort, sheet, visits)
+    unanswered = dict(open_columns(sheet))
+    for name, named in candidates(sheet, owner, [name for name in lookalikes(sheet) if name in unanswered]):
         shown = visits_shown(owner, named, len(effort))
         weight = np.where(length > 0, length, 1)
         factor, how = (weight * np.maximum(shown, allowed)).sum() / (weight * allowed).sum(), "at least"
         if (allowed <= 1).all() and "visit" not in sheet and (every := _rounds(owner, named, shown)) > factor:
             factor, how = every, "probably"
-        if factor <= (1.05 if is_dated else 1):
-            return
-        most = int(np.argmax(shown - allowed))
-        whole = (
-            f"{sheet.roles['visit']} + {name}"
-            if "visit" in sheet and not DATE_PART.match(sheet.roles["visit"])
-            else name
-        )
+        if factor <= (1.05 if is_dated else 1) or is_answered(sheet, name):
+            break
+        most, whole = int(np.argmax(shown - allowed)), with_visit(sheet, name)
         message = (
             f"{effort.name(most)} has {shown[most]} different values of {quoted(name)}, but its effort counts "
             f"{'once' if allowed[most] <= 1 else f'{allowed[most]:g} times'}. If they are separate visits, the whole "
@@ -284,9 +299,10 @@ def question_visits(
         is_one_pass = options.transect_type == "line" and _follow_one_another(owner, named)
         may_be_right = is_dated or has_repeats or is_one_pass or _states_total_effort(effort) or _perhaps_visits(name)
         fix = Fix(f"Count each {quoted(name)} as a visit", {"columns": {"visit": whole}})
-        if factor >= _REFUSED and "visit" not in sheet and not may_be_right:
+        if factor >= MATTERS and "visit" not in sheet and not may_be_right:
             place = {"file": sheet.file, "column": name if name in sheet.columns else None, "field": "columns.visit"}
             sheet.findings.refuse(message, remedy, code="visits-uncounted", fix=fix, **place)
         else:
-            sheet.warn("visits-uncounted", f"{message} {remedy}", fix=fix)
-        return
+            sheet.warn("visits-uncounted", f"{message} {remedy}", subject=name, fix=fix)
+        return float(factor)
+    return 1.0

@@ -1,0 +1,183 @@
+"""Columns that divide the rows of a transect as visits do, or as the points of a route do, whatever their headers.
+
+Rows are written down visit by visit, so within a transect the values of such a column come in unbroken runs, and in
+the same order on every transect. The values of a covariate are mixed.
+"""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import gammaln
+
+from transecta.arrays import Bools, Floats, Ints
+from transecta.readers.cells import Column
+from transecta.readers.checks.levels import UNLIKELY, Levels, hints, open_columns
+from transecta.readers.sheet import Sheet
+from transecta.species import names_a_species
+
+POINTS = re.compile(r"points?|pt|punto|ponto|punkt|stations?|stn|estacion|stazione|stop|parada|plot")
+_NO_VISIT = re.compile(
+    r"sex[eo]?|age|stage|behaviou?r|activity|cue|call|type|side|group|flock|cluster|object|sighting|individual|animal"
+    r"|hour|hr|hora|heure|time|minutes?|min|minuto|interval|band|bin|dist|distance|angle|bearing|size|height"
+    r"|beaufort|bft?|sea|wind|swell|glare|cloud|rain|weather|visibility|temp|temperature|depth|habitat|vegetation|cover"
+    r"|x|y|lat|lon|long|latitude|longitude|easting|northing|notes?|comments?|remarks?|entered|created|modified|hatch"
+)
+"""Words for what a file may be sorted by, or what changes along a line."""
+_MOST_ROUNDS = 400
+_SLIPS = 0.05
+_EVEN = 0.6
+"""Rounds yield about as many sightings each, while a few species or classes yield most of them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Division:
+    """A column that divides transects."""
+
+    name: str
+    shown: Ints
+    """For each transect, the number of its values."""
+    is_nested: bool
+    """Whether each value belongs to one transect."""
+    is_everywhere: bool
+    """Whether every transect has a value."""
+
+
+def divisions(sheet: Sheet, owner: Ints, count: int, is_blank: Bools, *, of_points: bool) -> list[Division]:
+    """The columns that lie as visits or points would, the finest first. `is_blank` marks the rows without an animal."""
+    columns = [
+        (name, column)
+        for name, column in open_columns(sheet)
+        if len(column.distinct) > 2 and not hints(name, _NO_VISIT) and not names_a_species(name)
+    ]
+    order = np.flatnonzero(owner >= 0)
+    order = order[np.argsort(owner[order], kind="stable")] if columns else order
+    found = []
+    for name, column in columns:
+        if len(column.distinct) > _MOST_ROUNDS and _is_measured(column):
+            continue
+        codes = Levels.of(column).codes
+        rows = order[codes[order] >= 0]
+        if not len(rows) or (codes[~is_blank] < 0).sum() > _SLIPS * (~is_blank).sum():
+            continue
+        cells = _Cells.of(owner[rows], codes[rows], count)
+        if (cells.shown > 1).sum() < min(2, count) or _follows_a_role(sheet, codes):
+            continue
+        is_nested = bool((np.bincount(cells.value) == 1).sum() >= 0.9 * len(np.unique(cells.value)))
+        if is_nested and of_points and count > 1:
+            fits = hints(name, POINTS) or _extends_the_label(sheet, column, rows) or cells.hold_several()
+        else:
+            fits = (
+                cells.are_runs() and cells.hold_several() if is_nested else cells.are_rounds(column, codes[codes >= 0])
+            )
+        fits = fits and not (_is_measured(column) and (is_nested or len(column.distinct) > 13))
+        if fits or cells.part_the_blank_rows(is_blank[rows]) or (of_points and hints(name, POINTS)):
+            found.append(Division(name, cells.shown, is_nested, bool(cells.shown.all())))
+    return sorted(found, key=lambda one: (-one.shown.sum(), not hints(one.name, POINTS)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Cells:
+    """The pairs of a transect and a value that occur. The rows are in order of transect, and then as in the file."""
+
+    owner: Ints
+    codes: Ints
+    of_row: Ints
+    transect: Ints
+    value: Ints
+    rows: Ints
+    shown: Ints
+
+    @classmethod
+    def of(cls, owner: Ints, codes: Ints, count: int) -> "_Cells":
+        of_row, pairs = pd.factorize(owner.astype(np.int64) * (codes.max() + 1) + codes)
+        transect, value = np.divmod(pairs, codes.max() + 1)
+        return cls(owner, codes, of_row, transect, value, np.bincount(of_row), np.bincount(transect, minlength=count))
+
+    def _changes(self) -> Ints:
+        """The rows after which the value changes within a transect."""
+        return np.flatnonzero((np.diff(self.owner) == 0) & (np.diff(self.codes) != 0))
+
+    def are_runs(self) -> bool:
+        """Whether a transect seldom comes back to a value, and that is unlikely to be chance."""
+        return _are_runs(self.transect, self.rows, np.bincount(self.owner[self._changes()], minlength=len(self.shown)))
+
+    def are_rounds(self, column: Column, in_file: Ints) -> bool:
+        """Whether the values are about equally common, and come in runs and in one order on all transects."""
+        totals = np.bincount(self.codes)
+        share = (totals := totals[totals > 0]) / len(self.codes)
+        if len(column.distinct) > _MOST_ROUNDS or np.exp(-share @ np.log(share)) < _EVEN * len(totals):
+            return False
+        # Rare animals show no runs within a transect, but a file that goes round by round does as a whole.
+        blocks = _are_runs(np.zeros(len(totals), int), totals, np.array([np.count_nonzero(np.diff(in_file))]))
+        return (blocks or self.are_runs()) and self._keep_one_order(column)
+
+    def _keep_one_order(self, column: Column) -> bool:
+        """Whether the values only rise or fall, or follow one another alike on many transects. Weather does not."""
+        at, levels = self._changes(), Levels.of(column).labels
+        before, after = self.codes[at], self.codes[at + 1]
+        numbers = pd.to_numeric(levels, errors="coerce")
+        rank = np.argsort(np.argsort(levels if np.isnan(numbers).any() else numbers))
+        rises = (rank[after] > rank[before]).sum()
+        steps = np.bincount(before * len(levels) + after, minlength=len(levels) ** 2).reshape(len(levels), -1)
+        reversals = np.minimum(steps, steps.T).sum() / 2 if len(at) >= 2 * np.count_nonzero(steps) else len(at)
+        return bool(min(rises, len(at) - rises, (after < before).sum(), reversals) <= 2 * _SLIPS * len(at))
+
+    def hold_several(self) -> bool:
+        """Whether the values stand for more than a group each, which may have a row for each of two observers."""
+        several = self.rows[self.shown[self.transect] > 1]
+        return bool(len(several) >= 6 and several.mean() >= 1.5 and (several > 2).any())
+
+    def part_the_blank_rows(self, is_blank: Bools) -> bool:
+        """A row without an animal, on a transect that has other rows, stands for a visit if its value is its own."""
+        further = is_blank & (np.bincount(self.owner)[self.owner] > 1)
+        # A note such as "start" or "nothing seen" is never beside an animal, and a row's number is never repeated.
+        is_shared = np.bincount(self.codes, ~is_blank)[self.codes[further]] > 0
+        is_alone = self.rows[self.of_row[further]] == 1
+        is_label = further.sum() >= 3 and (is_shared.mean() > 0.5 or self.hold_several())
+        return bool(is_label and is_alone.mean() >= 1 - _SLIPS and (self.rows > 1).any() and self._are_few())
+
+    def _are_few(self) -> bool:
+        """Whether the values recur, or else hold several rows each. A time or a row's number does neither."""
+        return len(np.unique(self.value)) <= len(self.codes) / 2 or self.hold_several()
+
+
+def _are_runs(group: Ints, rows: Ints, changes: Ints) -> bool:
+    """`rows` counts each value in each group, and `changes` how often the value changes from row to row in a group.
+
+    In a random order, n rows with d values that have n₁, n₂, … rows are in unbroken runs with the chance d! Π nᵢ! / n!.
+    """
+
+    def by_group(values: Floats | Ints | None) -> Floats:
+        return np.bincount(group, values, len(changes))
+
+    n, d = by_group(rows), by_group(None)
+    least = np.maximum(d - 1, 0)
+    by_chance = n - by_group(rows.astype(float) ** 2) / np.maximum(n, 1)
+    surprise = gammaln(n + 1) - gammaln(d + 1) - by_group(gammaln(rows + 1))
+    is_unbroken = (changes - least).sum() <= _SLIPS * min((by_chance - least).sum(), 2 * least.sum())
+    return bool(is_unbroken and surprise[changes == least].sum() > UNLIKELY)
+
+
+def _is_measured(column: Column) -> bool:
+    return column.holds_numbers and bool((column.numbers() % 1 > 0).any())
+
+
+def _follows_a_role(sheet: Sheet, codes: Ints) -> bool:
+    """Whether it is a class of the distance or the size, by which the rows may well be sorted."""
+    for role in ("distance", "radial_distance", "band_lower", "size"):
+        if role in sheet:
+            ranges = pd.Series(sheet.column(role).numbers()).groupby(codes).agg(["min", "max"]).dropna()
+            low, high = ranges.sort_values(["min", "max"]).to_numpy().T
+            if len(low) > 1 and (low[1:] >= high[:-1]).all() and low[-1] > high[0]:
+                return True
+    return False
+
+
+def _extends_the_label(sheet: Sheet, column: Column, rows: Ints) -> bool:
+    """Whether the values are such as ASH-01 on the route ASH, and some have several rows."""
+    if "transect" not in sheet or len(column.distinct) > len(rows):
+        return False
+    some = rows[:: max(1, len(rows) // 50)]
+    return all(str(column.cell(row)).startswith(str(sheet.column("transect").cell(row))) for row in some.tolist())
