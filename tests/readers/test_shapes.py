@@ -182,6 +182,12 @@ def test_a_rate_and_a_fraction_are_asked_about_and_then_applied_once():
         assert density(read, **rate)["estimate"] == pytest.approx(4 * expected["estimate"])
 
 
+def test_the_fix_for_a_cue_rate_takes_the_time_of_each_count_as_its_effort():
+    table = plain().drop(columns="effort").assign(cue_rate=1.5, search_time=10)
+    read = mended("rate-unused", reading(table), POINTS)["read"]
+    assert density(read)["estimate"] == pytest.approx(density(reading(table)(POINTS)["read"])["estimate"] / 15)
+
+
 def test_a_rate_or_a_fraction_may_differ_between_lines():
     table = plain().assign(stratum=lambda rows: np.where(rows.transect < "L4", "N", "S"))
     by_stratum = [{"name": "d", "estimate": days, "strata": [name]} for name, days in (("N", 90), ("S", 150))]

@@ -24,6 +24,7 @@ _OTHER = re.compile(
     r"|x|y|lat|lon|long|latitude|longitude|area|width|length|effort|truncation|radius|altitude|height|speed|depth"
     r"|elevation|beaufort|wind|cloud|cover|temp|temperature|visibility|species|site|stratum|region|size"
 )
+_DURATION = re.compile(r"time|minutes|mins|hours|duration|dauer|duree|duracion|tiempo")
 _FEWEST_ROWS = 10
 _WORD = re.compile(r"(?!(?:col|column|var|field)\b)\b[a-z]{3}")
 
@@ -98,11 +99,30 @@ def _question_fraction(sheet: Sheet, name: str, values: Floats, options: SurveyO
         )
 
 
+def _duration(sheet: Sheet, rates: list[str]) -> str | None:
+    """Where no column is the effort, the only one that seems to hold how long each count lasted."""
+    if "effort" in sheet or "effort" in sheet.stated:
+        return None
+    timed = {name: sheet.columns[name] for name in unused_columns(sheet) if hints(name, _DURATION)}
+    names = [
+        name
+        for name, column in timed.items()
+        if name not in rates and not _is_named(name) and len(set(column.numbers())) == 1 and column.numbers()[0] > 0
+    ]
+    return names[0] if len(names) == 1 else None
+
+
 def _question_rate(sheet: Sheet, name: str, error: str | None, options: SurveyOptions) -> None:
     found, mean = _shown(sheet, name)
-    patch: dict[str, object] = {"multiplier_columns": [*options.multiplier_columns, name]}
+    rates = [*options.multiplier_columns, name]
+    patch: dict[str, object] = {"multiplier_columns": rates}
     patch |= {"multiplier_errors": {name: error}} if error else {}
     its_error = f", and {quoted(error)} as its standard error in `multiplier_errors`" if error else ""
+    if options.transect_type == "point" and not options.cameras:
+        duration = _duration(sheet, rates)
+        patch |= {sheet.option: {"effort": duration}} if duration else {}
+        its_error += f", and take the effort from {quoted(duration)}" if duration else ""
+        its_error += ". In a count of cues, the effort must be the time at each point, in the rate's unit of time"
     # The share of the signs that goes each day multiplies the density, where the days that they last divide it.
     is_loss = mean < 1 and hints(name, re.compile("decay|disappearance|loss"))
     use = (
