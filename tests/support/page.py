@@ -1,6 +1,7 @@
 """What a user does on the web page, for the browser tests."""
 
 import base64
+import json
 
 import numpy as np
 import pandas as pd
@@ -25,8 +26,8 @@ def field_sheet(distance="Distance"):
     return pd.DataFrame(columns).to_csv(index=False).encode()
 
 
-def drop(page, files):
-    """Drop files, given as their contents by name, on the drop zone."""
+def drop(page, files, on=".drop"):
+    """Drop files, given as their contents by name, on the drop zone or on another element."""
     transfer = page.evaluate_handle(
         """files => {
             const transfer = new DataTransfer();
@@ -36,7 +37,25 @@ def drop(page, files):
         }""",
         [[name, base64.b64encode(content).decode()] for name, content in files.items()],
     )
-    page.locator(".drop").dispatch_event("drop", {"dataTransfer": transfer})
+    page.locator(on).dispatch_event("drop", {"dataTransfer": transfer})
+
+
+def drop_paths(page, *paths):
+    """Drop files or folders from the disk, as a file manager does."""
+    box, session = page.locator(".drop").bounding_box(), page.context.new_cdp_session(page)
+    data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": step, "x": box["x"] + 9, "y": box["y"] + 9, "data": data})
+
+
+def fact(page, name):
+    return page.locator(f".facts dt:text-is('{name}') + dd")
+
+
+def shown_inputs(page):
+    """The inputs that the form would send."""
+    press(page, "Edit as JSON")
+    return json.loads(field(page, "Inputs").input_value())
 
 
 def field(page, path):

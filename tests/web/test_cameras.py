@@ -3,8 +3,8 @@
 from playwright.sync_api import expect
 
 from tests.support.cameras import PACKAGE, simulated_tables
-from tests.support.page import choose_units, drop, field, job_id, press
-from tests.web.test_visits import fact, open_abundance
+from tests.support.page import choose_units, drop, fact, field, job_id, press
+from tests.web.test_visits import open_abundance
 
 
 def describe_cameras(page):

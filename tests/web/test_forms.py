@@ -1,12 +1,13 @@
 """The forms that are made from schemas, and the API's reference page."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.figures import ROUNDED_COLUMNS, ROUNDED_ESTIMATES
-from tests.support.page import field, press
+from tests.support.page import field, press, shown_inputs
 from transecta.examples import example_request
 from transecta_workers.processes import all_processes
 
@@ -85,12 +86,11 @@ def test_every_form_holds_its_example_and_all_of_its_defaults(page, embedded):
         sparse = example_request(id)["inputs"]
         meant = process.inputs.model_validate_json(json.dumps(sparse)).model_dump(mode="json")
         for name, inputs in (("sparse", sparse), ("full", meant)):
-            stored = [f"transecta-inputs:{name}", json.dumps(inputs)]
-            page.evaluate("([key, inputs]) => sessionStorage.setItem(key, inputs)", stored)
-            page.goto(f"{embedded.url}/#/analyses/{id}?job={name}")
-            expect(page.get_by_role("button", name="Edit as JSON")).to_be_visible()
+            page.goto(f"{embedded.url}/#/analyses/{id}?visit={name}")
             press(page, "Edit as JSON")
-            read = process.inputs.model_validate_json(field(page, "Inputs").input_value()).model_dump(mode="json")
+            field(page, "Inputs").fill(json.dumps(inputs))
+            press(page, "Back to the form")
+            read = process.inputs.model_validate_json(json.dumps(shown_inputs(page))).model_dump(mode="json")
             assert _unseeded(read) == _unseeded(meant) if name == "sparse" else read == meant, id
 
 
@@ -123,7 +123,9 @@ def test_the_page_rounds_as_the_report_does(page, embedded):
     assert columns == [shown for _, shown in ROUNDED_COLUMNS]
 
 
-def test_the_form_of_a_density_surface_starts_with_the_latent_field(page, embedded):
+def test_a_form_starts_with_what_its_process_suggests_and_offers_columns_where_they_are_wanted(page, embedded):
     page.goto(f"{embedded.url}/#/analyses/density-surface")
-    press(page, "Edit as JSON")
-    assert json.loads(field(page, "Inputs").input_value())["correlation"] == {"method": "latent"}
+    expect(field(page, "Time").first).to_have_attribute("list", re.compile("."))
+    assert field(page, "Formula").first.get_attribute("list") is None
+    suggested = all_processes()["density-surface"].suggested
+    assert suggested and shown_inputs(page).items() >= suggested.items()

@@ -248,8 +248,14 @@ def test_with_an_api_key_under_a_path_prefix(page, request):
         assert all(re.match(f"blob:|data:|{service.url}/wildlife/", url) and key not in url for url in asked)
 
         service.http.put(f"/jobs/{job_id(page)}/publication", auth=("", key)).raise_for_status()
+        published = page.url
+        page.get_by_role("link", name="Data", exact=True).click()
+        drop(page, {"secret.csv": field_sheet()})
+        choose_units(page)
+        page.goto(published)
         page.locator("#key").click()
         press(page, "Forget the key")
+        assert page.evaluate("Object.values(sessionStorage)") == ["[]"]
         page.reload()
         drawn_map(page)
         expect(page.get_by_role("dialog")).to_be_hidden()

@@ -1,40 +1,91 @@
-"""Warnings on the page: the gravest first, each leading to its control."""
+"""Warnings and refusals on the page: the gravest first, each with its fix and a way to its control."""
 
+import pytest
 from playwright.sync_api import expect
 
-from tests.support.page import choose_units, drop, job_id, press
+from tests.support.page import SURVEY, choose_units, drop, fact, field, job_id, press, shown_inputs
 
 SPECIES = "transect,effort,distance,species\n" + "".join(
     f"L{line},2,{(line + 1) * at**1.5:.1f},{'hare' if at % 2 else 'deer'}\n" for line in range(4) for at in range(1, 9)
 )
 EMPTY = "L0,2,3.3,Nothing observed\n"
+ROUNDS = b"transect,effort,round,distance,count\nA,2,1,5,1\nA,2,2,9,2\nB,3,1,7,1\nB,3,2,3,2\n"
 
 
-def test_a_warning_leads_to_its_control(page, embedded):
+def test_an_upload_is_mended_by_buttons_and_asks_before_it_is_saved(page, embedded):
     page.goto(embedded.url)
-    drop(page, {"two.csv": (SPECIES + EMPTY).encode()})
+    drop(page, {"rounds.csv": ROUNDS})
     choose_units(page)
-    page.locator("[data-code=empty-sightings-counted]").get_by_role("button", name="Skip sightings").click()
-    expect(page.locator("[data-path=skip_sightings] .advice")).to_be_in_viewport()
+    refusal = page.get_by_role("alert").locator("[data-code=visits-uncounted]")
+    expect(refusal).to_contain_text("the role “Visit")
+    expect(refusal).not_to_contain_text("columns.")
+    refusal.locator(".fix").click()
+    expect(field(page, "Role of the column round")).to_have_value("visit")
+    expect(fact(page, "Effort")).to_have_text("10 km")
+
+    question = page.locator(".questions [data-code=group-size-unread]")
+    expect(question.locator(".subject")).to_have_text("rounds.csv")
     press(page, "Save the survey")
-    expect(page.get_by_role("link", name="Choose an analysis")).to_be_visible()
-    expect(page.locator(".ranked li.grave")).to_contain_text("Rows that may be no sighting were counted")
-    page.get_by_role("link", name="Choose an analysis").click()
-    page.locator("a[href^='#/analyses/abundance']").click()
-    press(page, "Run")
+    expect(question).to_be_focused()
+    question.get_by_role("button", name="Yes").click()
+    expect(field(page, "Role of the column count")).to_have_value("size")
+    expect(question).to_have_count(0)
+    press(page, "Save the survey")
+    page.wait_for_url("**/#/surveys/*")
+    saved = embedded.http.get(page.url.partition("#")[2]).json()
+    assert saved["options"]["columns"] == {"visit": "round", "size": "count"}
 
+
+@pytest.fixture
+def job(embedded):
+    survey = embedded.client.upload_survey(("two.csv", (SPECIES + EMPTY).encode()), **SURVEY)["id"]
+    return embedded.client.run("abundance", {"survey": survey, "detection": {"truncation": 85}})
+
+
+def test_the_warnings_of_a_result_lead_to_a_control_a_new_run_or_the_files(page, embedded, job):
+    page.goto(f"{embedded.url}/#/jobs/{job.id}")
     pooled = page.locator("[data-code=species-pooled]")
-    expect(pooled).to_contain_text("Serious Several species are counted together.")
-    job = embedded.client.job(job_id(page))
-    notices = job.summary["notices"]
-    assert "general" not in {notice["code"] for notice in notices}
+    expect(pooled).to_contain_text("Serious")
     shown = page.locator(".ranked li").evaluate_all("items => items.map((item) => item.className)")
-    assert shown == sorted((notice["severity"] for notice in notices), key=["grave", "caution", "note"].index)
-    expect(page.locator(".ranked li:visible")).to_have_count(4)
-    report = job.download("report").decode()
-    assert report.index("so they count as sightings") < report.index("usually advised")
+    severities = [notice["severity"] for notice in job.summary["notices"]]
+    assert shown == sorted(severities, key=["grave", "caution", "note"].index)
+    expect(page.locator(".ranked li:visible")).to_have_count(min(4, len(shown)))
 
-    pooled.get_by_role("link", name="Filter").click()
-    advice = page.locator("[data-path=filter] .advice")
-    expect(advice).to_contain_text("For one species")
-    expect(advice).to_be_in_viewport()
+    pooled.get_by_role("link", name="Go to Filter").click()
+    expect(page.locator("[data-path=filter] .advice")).to_be_in_viewport()
+    page.go_back()
+    pooled.locator(".fix").click()
+    page.wait_for_url(lambda url: job.id not in url)
+    mended = embedded.client.job(job_id(page)).wait()
+    inputs = mended.summary["provenance"]["inputs"]
+    assert inputs["by"] == ["species"] and inputs["detection"]["truncation"] == 85
+
+    page.locator("[data-code=empty-sightings-counted] .fix").click()
+    expect(fact(page, "Sightings")).to_have_text("32")
+    press(page, "Save the survey")
+    again = shown_inputs(page)
+    assert again["survey"] != inputs["survey"] and again["by"] == ["species"]
+    assert embedded.http.get(f"/surveys/{again['survey']}").json()["n_sightings"] == 32
+
+
+def test_fields_in_a_text_are_named_as_their_controls(page, embedded):
+    page.goto(embedded.url)
+    texts = {
+        "Set `detection.by`.": "Set Detection › Separate functions by.",
+        "Lower `truncation`.": "Lower Detection › Truncation.",
+        "Set `columns.size` to null.": "Set the role “Size” to nothing.",
+        "In `transect_columns.effort`.": "In the role “Effort” in the file of transects.",
+        "Give `crs`, or `local`.": "Give Coordinate system, or local.",
+        "`inputs.multipliers.0.se`": "Multipliers › SE",
+    }
+    shown = page.evaluate(
+        """async (texts) => {
+            const [{ el }, { get }, wording] = await Promise.all(
+                ["dom", "api", "wording"].map((name) => import(`./static/${name}.js`)));
+            const inputs = wording.inputsSchema(await get("processes/abundance"));
+            const forms = [inputs, await wording.optionsSchema("survey")];
+            return texts.map((text) => el("p", {}, wording.prose(text, forms)).textContent);
+        }""",
+        list(texts),
+    )
+    assert shown == list(texts.values())

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.page import choose_units, drop, field, job_id, press
+from tests.support.page import choose_units, drop, fact, field, job_id, press
 
 ROUNDS = "transect,effort,year,round,date,distance,size\n" + "".join(
     f"L{line},2,{year},{visit},{year}-0{visit}-14,{7 * line + visit},{line}\n"
@@ -10,10 +10,6 @@ ROUNDS = "transect,effort,year,round,date,distance,size\n" + "".join(
     for year in (2030, 2031)
     for visit in (3, 4)
 )
-
-
-def fact(page, name):
-    return page.locator(f".facts dt:text-is('{name}') + dd")
 
 
 def open_abundance(page):

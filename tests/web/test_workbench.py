@@ -209,7 +209,7 @@ def test_one_function_of_several_takes_another_candidate_and_keeps_its_observers
     for at in range(2):
         field(page, "Adjustment").nth(at).select_option(label="none")
     field(page, "Observers").select_option(label="independent")
-    field(page, "Detection > By").fill("sex")
+    field(page, "Detection > Separate functions by").fill("sex")
     expect(page.locator(".plot .group")).to_have_count(2)
     first = run_as(page, embedded, "Tees")
     rival = next(one for one in json.loads(first.download("candidates")) if not one["chosen"])

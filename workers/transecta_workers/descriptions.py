@@ -14,14 +14,15 @@ from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from transecta_workers.controls import add_keywords
+
 _parsing = threading.Lock()  # ast.parse is not safe in two threads at once on Python 3.11.
 
 
 def describe(schema: dict[str, Any], cls: type) -> None:
     """Give each field in a class's schema its docstring, unless it has a description already."""
     texts: dict[str, str] = {}
-    sources = [vars(base).get("__described_by__", base) for base in cls.__mro__]  # See inputs.flat.
-    for base in reversed([base for source in sources for base in source.__mro__]):
+    for base in reversed(_declaring(cls)):
         if base.__module__.startswith("transecta"):
             texts |= _docstrings(base.__module__).get(base.__name__, {})
     aliases = {field.serialization_alias: name for name, field in getattr(cls, "model_fields", {}).items()}
@@ -30,18 +31,26 @@ def describe(schema: dict[str, Any], cls: type) -> None:
             field.setdefault("description", text)
 
 
+def _declaring(cls: type) -> list[type]:
+    """The classes from which a class has its fields, the nearest first."""
+    sources = [vars(base).get("__described_by__", base) for base in cls.__mro__]  # See inputs.flat.
+    return [base for source in sources for base in source.__mro__]
+
+
 class Describing(GenerateJsonSchema):
     """Generates schemas in which the fields of models and of the library's dataclasses are described."""
 
     def model_schema(self, schema: Any) -> dict[str, Any]:
-        described = super().model_schema(schema)
-        describe(described, schema["cls"])
-        return described
+        return self._described(super().model_schema(schema), schema["cls"])
 
     def dataclass_schema(self, schema: Any) -> dict[str, Any]:
-        described = super().dataclass_schema(schema)
-        describe(described, schema["cls"])
-        return described
+        return self._described(super().dataclass_schema(schema), schema["cls"])
+
+    def _described(self, schema: dict[str, Any], cls: type) -> dict[str, Any]:
+        describe(schema, cls)
+        if self.mode == "validation":
+            add_keywords(schema, _declaring(cls))
+        return schema
 
 
 @cache

@@ -109,6 +109,13 @@ async def label_job(request: Request, workspace: Writer, jobID: str) -> JobStatu
     return documents.status(await run_in_threadpool(store), base_url(request), owner=True)
 
 
+@router.get("/{jobID}/inputs")
+def job_inputs(request: Request, workspace: Reader, jobID: str) -> dict[str, Any]:
+    """The inputs with every default filled in. A job that failed or was dismissed has them too."""
+    with backend_of(request).database.reading() as connection:
+        return jobs.document(connection, jobs.get(connection, workspace, jobID).id, "inputs")
+
+
 @router.delete("/{jobID}", response_model_exclude_none=True)
 def dismiss_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
     """Cancel a job, or delete its results if it has finished."""

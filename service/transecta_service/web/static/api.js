@@ -44,8 +44,10 @@ async function request(relative, options) {
   throw new ServiceError(response.status, await response.json().catch(() => fallback));
 }
 
+/** @type {(relative: string, signal?: AbortSignal) => Promise<any>} */
 export const get = async (relative, signal) => (await request(relative, { signal })).json();
 export const getBlob = async (relative, signal) => (await request(relative, { signal })).blob();
+export const post = (relative) => request(relative, { method: "POST" });
 export const remove = (relative) => request(relative, { method: "DELETE" });
 
 /** Every item of a paged list, such as "surveys", up to a number that a drop-down list can hold. */
@@ -67,12 +69,18 @@ export async function getOnce(relative) {
   return kept.get(relative);
 }
 
-/** Send files, by form field, with their options. */
-export async function postFiles(relative, files, options, signal) {
+/** @type {(key?: string) => Record<string, string>} */
+const once = (key) => (key ? { "Idempotency-Key": key } : {});
+
+/**
+ * Send files, by form field, with their options. A request that is repeated with its `key` stores nothing new.
+ * @param {{signal?: AbortSignal, key?: string}} [how]
+ */
+export async function postFiles(relative, files, options, { signal, key } = {}) {
   const body = new FormData();
   for (const [field, file] of Object.entries(files)) body.append(field, file);
   if (options) body.append("options", JSON.stringify(options));
-  return (await request(relative, { method: "POST", body, signal })).json();
+  return (await request(relative, { method: "POST", body, signal, headers: once(key) })).json();
 }
 
 export async function patch(relative, changes) {
@@ -81,8 +89,8 @@ export async function patch(relative, changes) {
 }
 
 /** Start a job, and give its status document. `label` may hold its `name` and `notes`. */
-export async function submit(process, inputs, label = {}) {
-  const headers = { "Content-Type": "application/json", Prefer: "respond-async" };
+export async function submit(process, inputs, label = {}, key = "") {
+  const headers = { "Content-Type": "application/json", Prefer: "respond-async", ...once(key) };
   const body = JSON.stringify({ ...label, inputs, response: "document" });
   return (await request(path("processes", process, "execution"), { method: "POST", headers, body })).json();
 }

@@ -48,7 +48,7 @@ async function show() {
   scrollTo(0, 0);
 }
 
-// A file dropped beside the drop zone would otherwise replace the page.
+// A dropped file would otherwise replace the page.
 for (const type of ["dragover", "drop"]) {
   addEventListener(type, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
 }

@@ -1,6 +1,20 @@
 // Building elements. Children that are strings become text nodes, so nothing a user typed is ever read as markup.
 
-/** An element from a tag with optional classes ("p.note"), its attributes and listeners ("onclick"), and children. */
+/**
+ * The kind of element that a tag such as "input.wide" makes.
+ * @template {string} Tag
+ * @typedef {Tag extends `${infer Name}.${string}` ? Made<Name>
+ *   : Tag extends keyof HTMLElementTagNameMap ? HTMLElementTagNameMap[Tag] : HTMLElement} Made
+ */
+
+/**
+ * An element from a tag with optional classes ("p.note"), its attributes and listeners ("onclick"), and children.
+ * @template {string} Tag
+ * @param {Tag} tag
+ * @param {Record<string, unknown>} attributes
+ * @param {unknown[]} children
+ * @returns {Made<Tag>}
+ */
 export function el(tag, attributes = {}, ...children) {
   const [name, ...classes] = tag.split(".");
   const element = document.createElement(name);
@@ -21,7 +35,10 @@ export function fill(element, ...children) {
 let lastId = 0;
 export const uniqueId = () => `e${++lastId}`;
 
-/** A drop-down list from [value, text] pairs. */
+/**
+ * A drop-down list from [value, text] pairs.
+ * @returns {HTMLSelectElement}
+ */
 export function select(choices, chosen, attributes = {}) {
   const options = choices.map(([value, text]) => el("option", { value, selected: value === chosen }, text));
   return el("select", attributes, options);
@@ -89,9 +106,4 @@ export function facts(pairs) {
     {},
     known.map(([name, value]) => el("div", {}, el("dt", {}, name), el("dd", {}, value))),
   );
-}
-
-/** Text in which `this` is code, as in the API's descriptions. */
-export function prose(text = "") {
-  return text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? el("code", {}, part) : part));
 }

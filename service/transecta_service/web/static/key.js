@@ -2,6 +2,8 @@
 
 import { apiKey, send } from "./api.js";
 import { button, el, labelled } from "./dom.js";
+import { forgetDrafts } from "./form/drafts.js";
+import { keep } from "./intake/kept.js";
 
 /** `changed` is called once a key has been accepted or forgotten. */
 export function installKeyDialog(changed) {
@@ -10,6 +12,11 @@ export function installKeyDialog(changed) {
   const refusal = el("p.mistake", { role: "alert" });
   const label = () => (opener.textContent = apiKey.get() ? "API key ✓" : "API key");
   const settle = (key) => {
+    // The next person at this browser must not find the files and settings of the last.
+    if (apiKey.get() && apiKey.get() !== key) {
+      keep([]);
+      forgetDrafts();
+    }
     apiKey.set(key);
     dialog.close();
     label();
@@ -23,7 +30,7 @@ export function installKeyDialog(changed) {
     else settle(key);
   };
   const forget = button("Forget the key", () => settle(null));
-  const help = "The service's operator can make one for you. It is kept until you close this tab.";
+  const help = "The service's operator can make one for you. It is kept until you close this tab. Forgetting it also discards the files and settings that you have not saved.";
   const actions = [el("button.primary", {}, "Use this key"), forget, button("Close", () => dialog.close(), ".quiet")];
   const form = el(
     "form",

@@ -1,48 +1,70 @@
-// Errors in the service's own words, and warnings by their severity.
+// @ts-check
+// Errors in the service's own words, and warnings by their severity, each with what can be done about it.
 
-import { el, prose } from "./dom.js";
+import { button, el } from "./dom.js";
 import { counted, words } from "./format.js";
+import { controlName, prose } from "./wording.js";
+
+/**
+ * @typedef {{title: string, patch: Record<string, any>}} Fix
+ * @typedef {object} Notice
+ * @property {string} code
+ * @property {"grave" | "caution" | "note"} severity
+ * @property {string} title
+ * @property {string} text
+ * @property {string | null} [field]
+ * @property {string | null} [subject]
+ * @property {Fix | null} [fix]
+ * @property {string | null} [question] What to ask the uploader. The fix is the answer yes.
+ * @property {{kind: "survey" | "layer" | "job", id: string} | null} [origin]
+ *
+ * @typedef {{message: string, remedy?: string, field?: string, file?: string, row?: number, column?: string,
+ *   missing?: boolean}} Cause
+ * @typedef {{title?: string, detail?: string, errors?: Cause[], notices?: Notice[]}} Problem
+ *
+ * @typedef {object} Setting Where notices are shown.
+ * @property {import("./wording.js").Schema[]} [forms] The schemas of the controls that their texts may name.
+ * @property {(notice: Notice) => unknown} [actions] The buttons and links that act on one.
+ */
 
 const SEVERITIES = { grave: "Serious", caution: "Check", note: "Note" };
 const IN_VIEW = 4;
 
-/** An error with each of its causes, where it lies and its remedy. */
-export function errorNotice(error) {
-  const { title = "Something went wrong", detail = error.message, errors = [] } = error.problem ?? {};
-  const causes = errors.map((cause) => {
+/**
+ * An error with each of its causes, where it lies and its remedy.
+ * @param {{problem?: Problem, message?: string}} error
+ * @param {Setting} setting
+ */
+export function errorNotice(error, { forms = [], actions } = {}) {
+  const { title = "Something went wrong", detail = error.message, errors = [], notices = [] } = error.problem ?? {};
+  const causes = errors.map((cause, at) => {
+    const notice = notices[at];
     const place = [
-      cause.field,
+      cause.field && fieldName(cause.field, forms),
       cause.file,
       cause.row && `row ${cause.row}`,
       cause.column && `column “${cause.column}”`,
+      notice?.subject !== cause.file && notice?.subject,
     ];
     const where = place.filter(Boolean).join(", ");
-    return el("li", {}, where && el("strong", {}, `${where}: `), prose(cause.message), " ", prose(cause.remedy ?? ""));
+    const text = prose([cause.message, cause.remedy].filter(Boolean).join(" "), forms);
+    const offered = notice && el("div.remedies", {}, actions?.(notice));
+    return el("li", { "data-code": notice?.code }, where ? el("strong", {}, `${where}: `) : null, text, offered);
   });
-  const body = causes.length ? el("ul", {}, causes) : detail !== title && el("p", {}, prose(detail));
+  const body = causes.length ? el("ul", {}, causes) : detail !== title && el("p", {}, prose(detail, forms));
   return el("div.notice.error", { role: "alert", tabindex: -1 }, el("h3", {}, title), body);
 }
 
 /**
- * The gravest few warnings, with the rest folded away; a grave one is never folded. `action(notice)` gives the link or
- * button that leads to the control which a warning concerns, if there is one.
+ * The gravest few warnings, with the rest folded away; a grave one is never folded.
+ * @param {Notice[] | undefined} notices
+ * @param {Setting} setting
  */
-export function warningsNotice(notices, action = () => null) {
+export function warningsNotice(notices, setting = {}) {
   if (!notices?.length) return null;
   const sorted = Object.keys(SEVERITIES).flatMap((severity) => notices.filter((one) => one.severity === severity));
   const shown = Math.max(IN_VIEW, sorted.filter(({ severity }) => severity === "grave").length);
-  const items = sorted.map((notice) =>
-    el(
-      `li.${notice.severity}`,
-      { "data-code": notice.code },
-      el("span.severity", {}, SEVERITIES[notice.severity]),
-      " ",
-      el("strong", {}, `${notice.title}.`),
-      " ",
-      action(notice),
-      el("div", {}, prose(notice.text)),
-    ),
-  );
+  const items = sorted.map((notice) => noticeItem(notice, setting));
   const rest = items.splice(shown);
   return el(
     "div.notice.warning.ranked",
@@ -53,10 +75,63 @@ export function warningsNotice(notices, action = () => null) {
   );
 }
 
-/** The text of a link to a field, which is named as its form names it. */
-export const goToText = (field) => `Go to “${words(field.split(".").at(-1))}”`;
+/**
+ * One warning in a list.
+ * @param {Notice} notice
+ * @param {Setting} setting
+ */
+export function noticeItem(notice, { forms, actions }) {
+  return el(
+    `li.${notice.severity}`,
+    { "data-code": notice.code },
+    el("span.severity", {}, SEVERITIES[notice.severity]),
+    " ",
+    el("strong", {}, `${notice.title}.`),
+    notice.subject ? [" ", el("span.subject", {}, notice.subject)] : null,
+    el("div", {}, prose(notice.text, forms)),
+    el("div.remedies", {}, actions?.(notice)),
+  );
+}
 
-/** A place that holds `content` once it has come, or the reason why it has not. */
+/**
+ * The button for a notice's fix, if it has one.
+ * @param {Notice} notice
+ * @param {(fix: Fix) => unknown} apply
+ */
+export const fixButton = ({ fix }, apply) => (fix ? button(fix.title, () => apply(fix), ".small.fix") : null);
+
+/**
+ * A JSON document after a merge patch (RFC 7396), in which null removes a field.
+ * @param {any} document
+ * @param {any} patch
+ * @returns {any}
+ */
+export function merged(document, patch) {
+  if (patch?.constructor !== Object) return patch;
+  const fields = new Map(document?.constructor === Object ? Object.entries(document) : []);
+  for (const [name, value] of Object.entries(patch)) {
+    if (value === null) fields.delete(name);
+    else fields.set(name, merged(fields.get(name), value));
+  }
+  return Object.fromEntries(fields);
+}
+
+/** @type {(field: string, forms: import("./wording.js").Schema[]) => string} */
+function fieldName(field, forms) {
+  const name = controlName(field, forms) ?? words(field.split(".").at(-1));
+  return name[0].toUpperCase() + name.slice(1);
+}
+
+/**
+ * The text of a link to a field, which is named as its form names it.
+ * @type {(field: string, forms: import("./wording.js").Schema[]) => string}
+ */
+export const goToText = (field, forms) => `Go to ${controlName(field, forms) ?? words(field.split(".").at(-1))}`;
+
+/**
+ * A place that holds `content` once it has come, or the reason why it has not.
+ * @param {Promise<Node | null>} content
+ */
 export function eventually(content, waiting = "Loading…") {
   const place = el("div", {}, el("p.waiting", {}, waiting));
   content.then(
@@ -66,16 +141,22 @@ export function eventually(content, waiting = "Loading…") {
   return place;
 }
 
-/** An action whose failure is shown in `place`. */
-export function reporting(place, action) {
+/**
+ * An action whose failure is shown in `place`.
+ * @param {HTMLElement} place
+ * @param {() => unknown} action
+ * @param {Setting} [setting]
+ */
+export function reporting(place, action, setting) {
   return async () => {
     place.replaceChildren();
     try {
       await action();
-    } catch (error) {
+    } catch (/** @type {any} */ error) {
       if (error.name === "AbortError") return;
-      place.replaceChildren(errorNotice(error));
-      place.firstChild.focus();
+      const notice = errorNotice(error, setting);
+      place.replaceChildren(notice);
+      notice.focus();
     }
   };
 }

@@ -22,3 +22,7 @@ export function openDraft(process, continues) {
     },
   };
 }
+
+export function forgetDrafts() {
+  for (const name of Object.keys(sessionStorage)) if (name.startsWith(PREFIX)) sessionStorage.removeItem(name);
+}

@@ -1,17 +1,17 @@
 // A form field for any JSON Schema. A field is {element, read(path, mistakes)}: `read` gives its value, or undefined
 // to leave it to the service's default, and adds to `mistakes` whatever was typed wrongly.
 //
-// `about` is {label, required, context}, and for a list's item the description of the list that it is `within`.
-// The context offers what can be chosen: `references` by kind, and `columns`,
-// the id of a datalist.
+// `about` is {label, required, context}. The context offers what can be chosen: `references` by kind, and `columns`,
+// the id of a datalist. Its `forms` are the schemas of the groups around the field, the nearest first.
 
-import { el, fill, labelled, prose, select, uniqueId } from "../dom.js";
+import { el, fill, labelled, select, uniqueId } from "../dom.js";
 import { words } from "../format.js";
+import { labelOf, prose } from "../wording.js";
 import * as controls from "./controls.js";
-import { LEADING, withStandardCandidates } from "./leading.js";
 import { suitable, wantedText } from "./references.js";
 import { removableRows } from "./rows.js";
 import * as schemas from "./schema.js";
+import { withStandardCandidates } from "./standard.js";
 
 const UNFOLDED = 4;
 
@@ -63,8 +63,8 @@ function singleControl(schema, value, nullable, { required, context }) {
   return schemas.isUntyped(schema) ? controls.jsonControl(value) : null;
 }
 
-function controlField({ control, read, suggestions = [] }, schema, { label, required, context, within }) {
-  const element = labelled(label, control, schema.description && prose(schema.description));
+function controlField({ control, read, suggestions = [] }, schema, { label, required, context }) {
+  const element = labelled(label, control, schema.description && prose(schema.description, context.forms));
   const needed = required && control.type !== "checkbox";
   if (needed) control.ariaRequired = "true";
   if (suggestions.length) {
@@ -75,8 +75,8 @@ function controlField({ control, read, suggestions = [] }, schema, { label, requ
     );
     element.append(list);
     control.setAttribute("list", list.id);
-  } else if (context.columns && control.type === "text" && schema.type === "string") {
-    if (/column/i.test(`${label} ${schema.description ?? within}`)) control.setAttribute("list", context.columns);
+  } else if (context.columns && control.type === "text" && schema["x-column"]) {
+    control.setAttribute("list", context.columns);
   }
   return {
     element,
@@ -96,20 +96,22 @@ function controlField({ control, read, suggestions = [] }, schema, { label, requ
 }
 
 function groupField(schema, value, about) {
+  const { context } = about;
   const body = groupBody(schema, value, about);
-  const help = schema.description && el("p.help", {}, prose(schema.description));
+  const help = schema.description && el("p.help", {}, prose(schema.description, context.forms));
   return { element: el("fieldset", {}, el("legend", {}, about.label), help || null, body.element), read: body.read };
 }
 
 /** A block that is sent only when ticked. */
 function optionalBlock(schema, value, about) {
+  const { context } = about;
   const tick = el("input", { type: "checkbox", checked: value != null });
   const body = groupBody(schema, value ?? undefined, { ...about, required: true });
   const show = () => (body.element.hidden = !tick.checked);
   tick.addEventListener("change", show);
   show();
   const legend = el("legend", {}, el("label", {}, tick, about.label));
-  const help = schema.description && el("p.help", {}, prose(schema.description));
+  const help = schema.description && el("p.help", {}, prose(schema.description, context.forms));
   return {
     element: el("fieldset.optional", {}, legend, help || null, body.element),
     read: (path, mistakes) => (tick.checked ? body.read(path, mistakes) : undefined),
@@ -122,9 +124,15 @@ function groupBody(schema, value, about) {
   return schemas.choices(schema.items) ? ticksBody(schema, value, about) : listBody(schema, value, about);
 }
 
-/** The properties that are needed, set or `common` come first; the rest are folded away. */
-export function objectBody(whole, given, { required, context, common = LEADING[whole.title], more = "More" }) {
+/**
+ * The properties that are needed, set or `common` come first; the rest are folded away.
+ * @param {object} whole
+ * @param {object | undefined} given
+ * @param {{required: boolean, context: object, common?: string[], more?: string}} about
+ */
+export function objectBody(whole, given, { required, context: outer, common = [], more = "More" }) {
   const [schema, value] = withStandardCandidates(whole, given);
+  const context = { ...outer, forms: [schema, ...(outer.forms ?? [])] };
   const entries = Object.entries(schema.properties);
   const needed = schema.required ?? [];
   const fixed = entries.filter(([, property]) => schemas.choices(property)?.length === 1 && !property.nullable);
@@ -132,11 +140,13 @@ export function objectBody(whole, given, { required, context, common = LEADING[w
   const simple = free.filter(([, property]) =>
     schemas.variants(property).every((one) => one.type !== "object" && one.items?.type !== "object"),
   );
-  const leading = (free.length <= UNFOLDED ? free : simple.slice(0, 2)).map(([name]) => name);
+  const marked = entries.filter(([name, property]) => property["x-common"] || common.includes(name));
+  const leading = (marked.length ? marked : free.length <= UNFOLDED ? free : simple.slice(0, 2)).map(([name]) => name);
   const fields = free.map(([name, property]) => ({
     name,
-    first: needed.includes(name) || schemas.isSet(property, value?.[name]) || (common ?? leading).includes(name),
-    ...field(property, value?.[name], { label: words(name), required: needed.includes(name), context }),
+    label: labelOf(name, property),
+    first: needed.includes(name) || schemas.isSet(property, value?.[name]) || leading.includes(name),
+    ...field(property, value?.[name], { label: labelOf(name, property), required: needed.includes(name), context }),
   }));
   const worthFolding = fields.filter((one) => !one.first).length > 1;
   const [first, rest] = [true, false].map((side) => fields.filter((one) => (one.first || !worthFolding) === side));
@@ -146,7 +156,7 @@ export function objectBody(whole, given, { required, context, common = LEADING[w
       {},
       some.map((one) => one.element),
     );
-  const title = [more, el("span.muted", {}, `: ${rest.map((one) => words(one.name)).join(", ")}`)];
+  const title = [more, el("span.muted", {}, `: ${rest.map((one) => one.label).join(", ")}`)];
   return {
     element: el("div", {}, grid(first), rest.length > 0 && el("details", {}, el("summary", {}, title), grid(rest))),
     read(path, mistakes) {
@@ -176,9 +186,10 @@ function unionField(schema, value, { label, required, nullable, context }) {
   const show = () => {
     const option = options[chooser.value];
     if (option && !bodies.has(option)) {
-      bodies.set(option, variantBody(option, option === options[fitting] ? value : undefined, label, context));
+      const own = { ...option, "x-column": schema["x-column"] };
+      bodies.set(option, variantBody(own, option === options[fitting] ? value : undefined, label, context));
     }
-    const help = tag && option?.description ? el("p.help", {}, prose(option.description)) : null;
+    const help = tag && option?.description ? el("p.help", {}, prose(option.description, context.forms)) : null;
     fill(holder, help, bodies.get(option)?.element);
   };
   chooser.addEventListener("change", show);
@@ -187,7 +198,7 @@ function unionField(schema, value, { label, required, nullable, context }) {
     element: el(
       "div.union",
       { role: "group", "aria-label": label },
-      labelled(label, chooser, schema.description && prose(schema.description)),
+      labelled(label, chooser, schema.description && prose(schema.description, context.forms)),
       holder,
     ),
     read: (path, mistakes) => bodies.get(options[chooser.value])?.read(path, mistakes),
@@ -242,13 +253,11 @@ function ticksBody(schema, value, { required }) {
 }
 
 function listBody(schema, value, { label, required, context }) {
-  const noun = label
-    .replace(/ies$/, "y")
-    .replace(/([^s])s$/, "$1")
-    .replace(/^By$/, "Column");
+  const noun = schema["x-item"] ?? label.replace(/ies$/, "y").replace(/([^s])s$/, "$1");
+  const member = { ...schema.items, "x-column": schema["x-column"] };
   const items = value ?? (required ? Array.from({ length: schema.minItems ?? 1 }) : []);
   const rows = removableRows(items, noun, schema.maxItems, (item) =>
-    field(schema.items, item ?? undefined, { label: noun, required: true, context, within: schema.description }),
+    field(member, item ?? undefined, { label: noun, required: true, context }),
   );
   return {
     element: rows.element,
@@ -260,14 +269,9 @@ function listBody(schema, value, { label, required, context }) {
   };
 }
 
-/** What to call an entry of a dictionary, its key and its value. */
-function entryNames(description) {
-  if (/values of `by`/.test(description)) return ["Value", "Value", "Its own settings"];
-  return /column/i.test(description) ? ["Column", "Column", "Matches"] : ["Entry", "Name", "Value"];
-}
-
 function dictionaryBody(schema, value, { required, context }) {
-  const [noun, keyLabel, entryLabel] = entryNames(schema.description ?? "");
+  const { "x-item": noun = "Entry", "x-key": keyLabel = "Name", "x-value": entryLabel = "Value" } = schema;
+  const keys = { type: "string", "x-column": schema["x-column"] };
   // An entry that was left empty by mistake must not pass for null, so null is a choice of its own.
   const [member, nullable] = schemas.withoutNull(schema.additionalProperties);
   const values = nullable ? { anyOf: [{ ...member, nullable: false }, { const: null }] } : member;
@@ -276,7 +280,7 @@ function dictionaryBody(schema, value, { required, context }) {
     noun,
     schema.maxProperties,
     ([name, item] = []) => {
-      const key = field({ type: "string" }, name, { label: keyLabel, required: true, context });
+      const key = field(keys, name, { label: keyLabel, required: true, context });
       const entry = field(values, item, { label: entryLabel, required: true, context });
       return { element: el("div.fields", { "data-entry": true }, key.element, entry.element), key, entry };
     },

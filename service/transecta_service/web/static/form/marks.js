@@ -1,18 +1,22 @@
 // Showing each problem or warning at the field that it names.
 
-import { el, prose, uniqueId } from "../dom.js";
+import { el, uniqueId } from "../dom.js";
+import { prose } from "../wording.js";
 
 const CONTROLS = "input, select, textarea";
 
-/** Mark the fields named by `problems`, unfolding them, and clear earlier marks. Gives the first marked control. */
-export function markProblems(form, problems) {
+/**
+ * Mark the fields named by `problems`, unfolding them, and clear earlier marks. Gives the first marked control.
+ * `forms` are the schemas of the controls that the texts may name.
+ */
+export function markProblems(form, problems, forms) {
   for (const mark of form.querySelectorAll(".mistake")) mark.remove();
   for (const control of form.querySelectorAll("[aria-invalid]")) control.ariaInvalid = null;
   const fields = fieldsOf(form);
   const marked = problems.map((problem) => {
-    const field = nearest(fields, problem.field ?? "");
+    const field = nearest(fields, inForm(problem.field));
     if (!field) return null;
-    const mark = el("p.mistake", { id: uniqueId() }, prose(problem.message), " ", prose(problem.remedy ?? ""));
+    const mark = el("p.mistake", { id: uniqueId() }, prose(`${problem.message} ${problem.remedy ?? ""}`, forms));
     const control = field.querySelector(CONTROLS);
     if (field.matches("fieldset")) field.querySelector("legend").after(mark);
     else {
@@ -33,15 +37,15 @@ export function markProblems(form, problems) {
 export function fieldOf(form, notice) {
   const shown = [...fieldsOf(form)].filter(([, field]) => !field.closest("[hidden]"));
   const files = [...form.querySelectorAll("[data-columns]")].map((file) => [file.dataset.columns, file]);
-  return nearest(new Map([...shown, ...files]), notice.field?.replace(/^(inputs|options)\./, "") ?? "");
+  return nearest(new Map([...shown, ...files]), inForm(notice.field));
 }
 
 /** Bring a warning's field into view, with the warning beside it. */
-export function showAdvice(form, notice) {
+export function showAdvice(form, notice, forms) {
   const field = fieldOf(form, notice);
   if (!field) return;
   form.querySelector(".advice")?.remove();
-  const advice = el("p.advice", { role: "status", "data-advice": notice.code }, prose(notice.text));
+  const advice = el("p.advice", { role: "status", "data-advice": notice.code }, prose(notice.text, forms));
   if (field.matches("fieldset")) field.querySelector("legend").after(advice);
   else field.append(advice);
   unfold(field);
@@ -49,6 +53,7 @@ export function showAdvice(form, notice) {
   advice.scrollIntoView({ block: "center" });
 }
 
+const inForm = (field) => field?.replace(/^(inputs|options)\./, "") ?? "";
 const fieldsOf = (form) => new Map([...form.querySelectorAll("[data-path]")].map((one) => [one.dataset.path, one]));
 
 function unfold(field) {

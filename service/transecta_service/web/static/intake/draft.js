@@ -1,145 +1,257 @@
+// @ts-check
 // A survey or layer before it is saved: its files, its options, and what the service makes of them.
 
 import { postFiles } from "../api.js";
+import { attemptKey } from "../attempts.js";
 import { button, el, fill, whileBusy } from "../dom.js";
 import { objectBody } from "../form/fields.js";
 import { fieldOf, markProblems, showAdvice } from "../form/marks.js";
-import { errorNotice, goToText } from "../notices.js";
+import { errorNotice, fixButton, goToText, merged } from "../notices.js";
 import { uploadSummary } from "../views/upload-summary.js";
+import { Questions } from "./questions.js";
+import { isOfCameras, PLACES } from "./uses.js";
 
-/** For each use of a file: its form field, and the options that its own controls set. */
-const PLACES = {
-  observations: { field: "observations", columns: "columns", sheet: "sheet" },
-  transects: { field: "transects", columns: "transect_columns", sheet: "transect_sheet" },
-  region: { field: "region", columns: "region_columns", sheet: "region_sheet" },
-  triggers: { field: "triggers", columns: "trigger_columns", sheet: "trigger_sheet" },
-  signs: { field: "signs", columns: "sign_columns", sheet: "sign_sheet" },
-  layer: { field: "file", columns: "columns", sheet: "sheet" },
-};
+/**
+ * @typedef {import("./file.js").DroppedFile} DroppedFile
+ * @typedef {import("../notices.js").Notice} Notice
+ * @typedef {Record<string, any>} Options
+ */
+
 const COMMON = ["name", "crs"];
 const ORDER = Object.keys(PLACES);
+const OF_FILES = Object.values(PLACES).flatMap(({ columns, sheet }) => [columns, sheet]);
 
 export class Draft {
-  /** `schema` is that of the upload's options; `saved` is called with its description. */
-  constructor(kind, schema, saved) {
-    const elsewhere = Object.values(PLACES).flatMap(({ columns, sheet }) => [columns, sheet]);
-    const own = Object.entries(schema.properties).filter(([name]) => !elsewhere.includes(name));
-    const properties = Object.fromEntries(own.toSorted(([a], [b]) => (a === "units") - (b === "units")));
-    Object.assign(this, { kind, files: [], schema: { ...schema, properties } });
-    [this.list, this.settings, this.verdict] = [el("div"), el("div.file"), el("div", { "aria-live": "polite" })];
+  /** @type {DroppedFile[]} */
+  files = [];
+  #list = el("div");
+  #settings = el("div.file");
+  #verdict = el("div", { "aria-live": "polite" });
+  #questions = new Questions();
+  /** @type {ReturnType<typeof objectBody> | undefined} */
+  #fields;
+  /** @type {Options} What was filled in from the files, and so goes with them. */
+  #stated = {};
+  #checking = new AbortController();
+  /** The request whose reading is shown. */
+  #checked = "";
+
+  /**
+   * @param {"survey" | "layer"} kind
+   * @param {import("../wording.js").Schema} schema That of the upload's options.
+   * @param {Options} given The options to start with.
+   * @param {(description: any) => unknown} saved
+   */
+  constructor(kind, schema, given, saved) {
+    this.kind = kind;
+    this.schema = schema;
+    this.given = given;
+    /** @type {import("../notices.js").Setting} */
+    this.setting = { forms: [schema], actions: (notice) => this.#actions(notice) };
     const save = el("button.primary", {}, `Save the ${kind}`);
-    const onsubmit = (event) => {
-      event.preventDefault();
-      whileBusy(save, () => this.#save(saved));
-    };
-    const heading = el("h2", {}, `New ${kind}`);
-    const attributes = { onsubmit, onchange: () => this.check(), novalidate: true, "aria-label": `New ${kind}` };
+    const parts = [this.#list, this.#settings, this.#verdict, this.#questions.element, el("div.actions", {}, save)];
     this.element = el(
       "form.panel",
-      attributes,
-      heading,
-      this.list,
-      this.settings,
-      this.verdict,
-      el("div.actions", {}, save),
+      { novalidate: true, "aria-label": `New ${kind}` },
+      el("h2", {}, `New ${kind}`),
+      parts,
     );
+    this.element.addEventListener("change", () => this.#check());
+    this.element.addEventListener("submit", (event) => {
+      event.preventDefault();
+      whileBusy(save, () => this.#save(saved));
+    });
   }
 
-  /** A restored file brings the `options` that its draft had. */
+  /**
+   * The options in the form, without those of single files.
+   * @returns {Options}
+   */
+  get options() {
+    return this.#fields?.read("", []) ?? this.given;
+  }
+
+  /** @param {DroppedFile[]} files */
   setFiles(files) {
     this.files = files.toSorted((a, b) => ORDER.indexOf(a.use) - ORDER.indexOf(b.use));
     for (const file of this.files) file.element.dataset.columns = PLACES[file.use].columns;
-    fill(
-      this.list,
-      this.files.map((file) => file.element),
-    );
-    const given = this.fields?.read("", []) ?? files[0].options ?? {};
-    // A unit that a header states is not a guess.
-    const units = Object.assign({}, ...files.map((file) => file.preview?.header_units), given.units);
-    const ofCameras = files.some((file) => file.isOfCameras);
-    const stated = files.find((file) => file.preview?.transect_type)?.preview.transect_type;
-    const type = given.transect_type ?? stated ?? (ofCameras ? "point" : undefined);
-    const cameras = given.cameras ?? (ofCameras ? {} : undefined);
-    const about = { required: true, context: {}, common: ofCameras ? [...COMMON, "cameras"] : COMMON, more: "More options" };
-    const labels = files.flatMap((file) => file.bandLabels);
-    const bands = { ...Object.fromEntries(labels.map((label) => [label, undefined])), ...given.bands };
-    this.fields = objectBody(this.schema, { ...given, transect_type: type, units, bands, cameras }, about);
-    fill(this.settings, this.fields.element);
-    this.check();
+    fill(this.#list, ...this.files.map((file) => file.element));
+    const [before, now] = [this.#stated, statedBy(files)];
+    const own = without(this.options, before);
+    this.#stated = now;
+    this.#showOptions({ ...now, ...own, units: { ...now.units, ...without(own.units, before.units) } });
+    this.#check();
+  }
+
+  /** @param {Options} options */
+  #showOptions(options) {
+    const own = Object.entries(this.schema.properties).filter(([name]) => !OF_FILES.includes(name));
+    const properties = Object.fromEntries(own.toSorted(([a], [b]) => Number(a === "units") - Number(b === "units")));
+    const common = this.files.some(isOfCameras) ? [...COMMON, "cameras"] : COMMON;
+    const labels = this.files.flatMap((file) => file.bandLabels);
+    const limited = Object.entries(options.bands ?? {}).filter(([, limits]) => limits !== undefined);
+    const bands = Object.fromEntries([...labels.map((label) => [label, undefined]), ...limited]);
+    const about = { required: true, context: { forms: [this.schema] }, common, more: "More options" };
+    this.#fields = objectBody({ ...this.schema, properties }, { ...options, bands }, about);
+    fill(this.#settings, this.#fields.element);
+  }
+
+  /**
+   * Change the options by a merge patch, in the form and in the panels of the files.
+   * @param {Options} patch
+   */
+  async apply(patch) {
+    const looks = this.files.map((dropped) => {
+      const { columns, sheet } = PLACES[dropped.use];
+      if (columns in patch) dropped.chosen.roles = merged(dropped.chosen.roles, patch[columns]) ?? {};
+      if (sheet in patch) dropped.chosen.sheet = patch[sheet] ?? undefined;
+      return (columns in patch || sheet in patch) && dropped.look();
+    });
+    this.#showOptions(merged(this.options, patch));
+    await Promise.all(looks);
+    this.element.dispatchEvent(new Event("input", { bubbles: true }));
+    await this.#check();
+    if (!this.#questions.focus()) this.element.querySelector("button.primary")?.scrollIntoView({ block: "nearest" });
+  }
+
+  /** @param {Notice} notice */
+  #actions(notice) {
+    const [forms, { field }] = [[this.schema], notice];
+    const show = () => showAdvice(this.element, notice, forms);
+    return [
+      fixButton(notice, (fix) => this.apply(fix.patch)),
+      field && fieldOf(this.element, notice) && button(goToText(field, forms), show, ".quiet.flush"),
+    ];
   }
 
   /** Read the files without storing them, once the options are complete. Only the latest answer is shown. */
-  async check() {
-    this.checking?.abort();
-    const { signal } = (this.checking = new AbortController());
+  async #check() {
+    this.#checking.abort();
+    this.#checking = new AbortController();
+    const { signal } = this.#checking;
     try {
-      const { files, options } = await this.#request();
+      const request = await this.#request();
+      if (!signal.aborted) await this.#read(request, signal);
+    } catch (/** @type {any} */ error) {
       if (signal.aborted) return;
-      this.verdict.ariaBusy = "true";
-      if (!this.verdict.querySelector(".notice, .facts")) fill(this.verdict, el("p.waiting", {}, "Reading…"));
-      const read = await postFiles(`${this.kind}s?dry_run=true`, files, options, signal);
-      markProblems(this.element, []);
-      const advice = this.element.querySelector(".advice"); // It stays for as long as its warning does.
-      if (!read.notices.some(({ code }) => code === advice?.dataset.advice)) advice?.remove();
-      const action = (notice) =>
-        fieldOf(this.element, notice) && button(goToText(notice.field), () => showAdvice(this.element, notice), ".small");
-      fill(this.verdict, el("div.file", {}, el("h3", {}, "What was read"), uploadSummary(read, action)));
-    } catch (error) {
-      if (signal.aborted) return;
-      if (!error.problem?.errors?.every((one) => one.missing)) this.#refuse(error);
-      else fill(this.verdict, el("p.help", {}, "Fill in what is needed, and the files are read and checked here."));
+      /** @type {import("../notices.js").Cause[] | undefined} */
+      const causes = error.problem?.errors;
+      if (!causes?.every((one) => one.missing)) this.#refuse(error);
+      else this.#unread(el("p.help", {}, "Fill in what is needed, and the files are read and checked here."));
     }
-    this.verdict.ariaBusy = null;
   }
 
+  /**
+   * @param {{files: Record<string, File>, options: Options, key: string}} request
+   * @param {AbortSignal} [signal]
+   */
+  async #read({ files, options, key }, signal) {
+    this.#verdict.ariaBusy = "true";
+    if (!this.#verdict.querySelector(".notice, .facts")) fill(this.#verdict, el("p.waiting", {}, "Reading…"));
+    const read = await postFiles(`${this.kind}s?dry_run=true`, files, options, { signal });
+    /** @type {Notice[]} */
+    const notices = read.notices;
+    markProblems(this.element, []);
+    for (const advice of this.element.querySelectorAll("[data-advice]")) {
+      if (!notices.some(({ code }) => code === advice.getAttribute("data-advice"))) advice.remove();
+    }
+    const others = this.#questions.ask(notices, this.setting, this);
+    const summary = uploadSummary({ ...read, notices: others }, this.setting);
+    fill(this.#verdict, el("div.file", {}, el("h3", {}, "What was read"), summary)).ariaBusy = null;
+    this.#checked = key;
+  }
+
+  /**
+   * Nothing is saved that has not been read first, so that no question is passed over.
+   * @param {(description: any) => unknown} saved
+   */
   async #save(saved) {
-    this.checking?.abort();
-    this.verdict.ariaBusy = null;
     try {
-      const { files, options } = await this.#request();
-      saved(await postFiles(`${this.kind}s`, files, options));
-    } catch (error) {
-      (this.#refuse(error) ?? this.verdict.firstChild).focus();
+      const request = await this.#request();
+      this.#checking.abort();
+      if (request.key !== this.#checked) await this.#read(request);
+      this.#verdict.ariaBusy = null;
+      if (this.#questions.insist()) return;
+      await saved(await postFiles(`${this.kind}s`, request.files, request.options, { key: request.key }));
+    } catch (/** @type {any} */ error) {
+      this.#refuse(error).focus();
     }
   }
 
+  /**
+   * Gives what should take the focus.
+   * @param {{problem?: import("../notices.js").Problem}} error
+   * @returns {HTMLElement}
+   */
   #refuse(error) {
-    fill(this.verdict, errorNotice(error));
-    return markProblems(
-      this.element,
-      (error.problem?.errors ?? []).map((one) => ({ ...one, field: one.field?.replace(/^options\./, "") })),
-    );
+    const marked = markProblems(this.element, error.problem?.errors ?? [], [this.schema]);
+    const notice = errorNotice(error, {
+      ...this.setting,
+      actions: (one) => fixButton(one, (fix) => this.apply(fix.patch)),
+    });
+    this.#unread(notice);
+    return marked ?? notice;
+  }
+
+  /** @param {HTMLElement} reason */
+  #unread(reason) {
+    fill(this.#verdict, reason).ariaBusy = null;
+    this.#questions.clear();
+    this.#checked = "";
   }
 
   async #request() {
+    /** @type {import("../notices.js").Cause[]} */
     const errors = [];
-    const options = this.fields.read("", errors);
+    /** @type {Options} */
+    const options = this.#fields?.read("", errors) ?? {};
     await this.#lookAgain({ encoding: options.encoding, decimal_mark: options.decimal_mark });
+    /** @type {Record<string, File>} */
     const files = {};
     for (const dropped of this.files) {
       const { field, columns, sheet } = PLACES[dropped.use];
-      if (files[field])
-        errors.push({
-          file: dropped.file.name,
-          message: `A survey has one file of ${field}.`,
-          remedy: "Remove one, or say that it holds something else.",
-        });
+      if (files[field]) {
+        const remedy = "Remove one, or say that it holds something else.";
+        errors.push({ file: dropped.file.name, message: `A survey has one file of ${field}.`, remedy });
+      }
       files[field] = dropped.file;
-      Object.assign(options, {
-        [columns]: dropped.changedColumns,
-        [sheet]: dropped.preview?.sheets.length > 1 ? dropped.preview.sheet : undefined,
-      });
+      Object.assign(options, { [columns]: dropped.roles?.chosen ?? dropped.chosen.roles, [sheet]: dropped.sheet });
     }
-    if (this.kind === "survey" && !files.observations)
+    if (this.kind === "survey" && !files.observations) {
       errors.push({ message: "A survey needs a file of sightings.", remedy: "Drop it above." });
+    }
     if (errors.length)
       throw Object.assign(new Error(), { problem: { title: "Something is missing or mistyped", errors } });
-    return { files, options };
+    return { files, options, key: attemptKey(this.files.map(({ id }) => id).join("-"), [Object.keys(files), options]) };
   }
 
-  /** Headers and rows depend on how the text is decoded. */
+  /**
+   * Headers and rows depend on how the text is decoded.
+   * @param {import("./file.js").Chosen["reading"]} reading
+   */
   async #lookAgain(reading) {
-    const stale = this.files.filter((dropped) => JSON.stringify(dropped.reading) !== JSON.stringify(reading));
-    await Promise.all(stale.map((dropped) => Object.assign(dropped, { reading }).look()));
+    const stale = this.files.filter(({ chosen }) => JSON.stringify(chosen.reading) !== JSON.stringify(reading));
+    for (const { chosen } of stale) chosen.reading = reading;
+    await Promise.all(stale.map((dropped) => dropped.look()));
   }
 }
+
+/**
+ * The options that the files themselves state. A unit in a header is not a guess.
+ * @param {DroppedFile[]} files
+ * @returns {Options}
+ */
+function statedBy(files) {
+  const type = files.find((file) => file.preview?.transect_type)?.preview?.transect_type;
+  return {
+    units: Object.assign({}, ...files.map((file) => file.preview?.header_units)),
+    ...(files.some(isOfCameras) && { transect_type: "point", cameras: {} }),
+    ...(type && { transect_type: type }),
+  };
+}
+
+/** @type {(options?: Options, stated?: Options) => Options} */
+const without = (options = {}, stated = {}) =>
+  Object.fromEntries(
+    Object.entries(options).filter(([name, value]) => JSON.stringify(value) !== JSON.stringify(stated[name])),
+  );

@@ -1,9 +1,40 @@
-// A dropped file: what it is for, its first rows, and the role of each of its columns.
+// @ts-check
+// A dropped file: what it is for, which of its sheets is read, and its first rows.
 
 import { postFiles } from "../api.js";
-import { button, el, fill, labelled, select, table } from "../dom.js";
-import { counted, words } from "../format.js";
+import { freshName } from "../attempts.js";
+import { button, el, fill, labelled, select } from "../dom.js";
+import { counted } from "../format.js";
 import { errorNotice } from "../notices.js";
+import { Roles } from "./roles.js";
+
+/**
+ * @typedef {object} Preview What the service sees in a file.
+ * @property {string} file
+ * @property {string} kind
+ * @property {string[]} sheets
+ * @property {string | null} sheet
+ * @property {string | null} crs
+ * @property {number} row_count
+ * @property {string[]} headers
+ * @property {string[][]} rows
+ * @property {Record<string, string>} columns
+ * @property {string[]} band_counts
+ * @property {Record<string, string>} header_units
+ * @property {string | null} transect_type
+ * @property {string | null} holds
+ * @property {Record<string, string[]>} levels
+ * @property {{name: string, description: string}[]} roles
+ *
+ * @typedef {object} Chosen What the user has chosen about a file, as plain values.
+ * @property {string} use
+ * @property {boolean} useChosen Whether that use is the user's own choice, and not a guess.
+ * @property {string} [sheet]
+ * @property {import("./roles.js").Choices} roles
+ * @property {{encoding?: string, decimal_mark?: string}} reading
+ *
+ * @typedef {{regroup(): Promise<void>, remove(file: DroppedFile): unknown, repeat(file: DroppedFile): unknown}} Actions
+ */
 
 const USES = [
   ["observations", "A survey's sightings"],
@@ -13,187 +44,119 @@ const USES = [
   ["signs", "Marked dung or nests"],
   ["layer", "Any other map layer"],
 ];
-const HELD = { deployments: "transects", triggers: "triggers", signs: "signs" };
-const DISTANCE_ROLES = ["distance", "band", "band_lower", "radial_distance", "slant_distance"];
-const SURVEY_ROLES = ["effort", "size", "object", "observer", ...DISTANCE_ROLES.slice(1)];
-/** The roles that several columns can share: sizes are added up, and a year and a round together name a visit. */
-const JOINED_ROLES = ["size", "visit"];
-const ROLE_NAMES = { visit: "Visit (date or round)", visits: "Number of visits" };
 
 export class DroppedFile {
-  /** `actions` are what its controls do: {regroup, remove, repeat}. */
-  constructor(file, actions) {
-    Object.assign(this, { file, actions, use: "observations", useChosen: false, sheet: undefined, reading: {} });
-    this.element = el("div.file");
-  }
-
-  /** Ask the service what the file holds, for its present use. `roles` are those of a draft that is restored. */
-  async look(roles) {
-    const asked = (this.asked = {});
-    const options = { ...this.reading, sheet: this.sheet };
-    const answer = await postFiles(`previews?use=${this.use}`, { file: this.file }, options).then(
-      (preview) => ({ preview, error: null }),
-      (error) => ({ preview: null, error }),
-    );
-    if (asked !== this.asked) return;
-    Object.assign(this, answer);
-    this.firstLook ??= this.preview;
-    this.roles = new Map(roles ?? Object.entries(this.preview?.columns ?? {}));
-    this.#show();
-  }
-
-  get hasDistances() {
-    return DISTANCE_ROLES.some((role) => this.firstLook?.columns[role]) || this.firstLook?.band_counts.length > 0;
-  }
+  /** @type {Preview | undefined} The file as it is now read. */
+  preview;
+  /** @type {Preview | undefined} The file when it is taken as sightings, which tells what it holds. */
+  firstLook;
+  /** @type {Error | undefined} */
+  error;
+  /** @type {string[]} */
+  sheets = [];
+  element = el("div.file");
+  #looks = 0;
 
   /**
-   * Whether it is places with measurements, and nothing says that they were seen from a transect. A column such as
-   * `dist` is then more likely the distance to a river than to the observer.
+   * @param {File} file
+   * @param {Actions} actions What its controls do.
+   * @param {Partial<Chosen>} chosen
+   * @param {string} id Tells this content from any other.
    */
-  get isOfSamples() {
-    const { kind, columns, holds } = this.firstLook ?? { columns: {} };
-    const placed = kind === "points" || columns.x || columns.longitude;
-    const surveyed = this.hasDistances ? [...SURVEY_ROLES, "transect"] : ["effort", columns.transect && "size"];
-    return Boolean(placed) && !holds && !surveyed.some((role) => columns[role]);
+  constructor(file, actions, chosen = {}, id = freshName()) {
+    this.file = file;
+    this.actions = actions;
+    this.id = id;
+    /** @type {Chosen} */
+    this.chosen = { use: "observations", useChosen: false, roles: {}, reading: {}, ...structuredClone(chosen) };
   }
 
-  /** Whether it could be the transects of some other file's sightings. */
-  get couldBeTransects() {
-    const { kind, columns } = this.firstLook ?? { columns: {} };
-    return !this.hasDistances && (kind === "lines" || Boolean(columns.transect));
+  get use() {
+    return this.chosen.use;
   }
 
-  get isOfCameras() {
-    const holds = this.firstLook?.holds;
-    return this.use === "triggers" || holds === "camtrap-dp" || (holds === "deployments" && this.use === "transects");
+  get roles() {
+    return this.preview && new Roles(this.preview, this.chosen.roles);
   }
 
-  get hasLabels() {
-    return Boolean(this.firstLook?.columns.transect ?? this.firstLook?.columns.stratum);
+  /** The sheet to name in the upload's options. */
+  get sheet() {
+    return this.chosen.sheet ?? (this.sheets.length > 1 ? (this.preview?.sheet ?? undefined) : undefined);
   }
 
   /** The labels of distance bands, where they are letters or words whose limits have to be given. */
   get bandLabels() {
     // Letters in the column of distances are bands too.
-    const header = this.roles?.get("distance") ?? this.roles?.get("band");
+    const [header] = ["distance", "band"].flatMap((role) => this.roles?.headers(role) ?? []);
     const levels = (this.use === "observations" && this.preview?.levels[header]) || [];
     const labels = levels.filter((label) => label.toLowerCase() !== "not recorded"); // The reader takes it as empty.
     return labels.some((label) => /\d/.test(label)) ? [] : labels;
   }
 
-  /** The likeliest use, given whether some file holds sightings, and whether that can only be this one. */
-  likelyUse(besideSightings, onlySightings) {
-    const { kind, columns, holds } = this.firstLook ?? { kind: "table", columns: {} };
-    if (besideSightings && holds in HELD) return HELD[holds];
-    if (kind === "raster") return "layer";
-    if (kind === "lines" || kind === "polygons")
-      return besideSightings ? { lines: "transects", polygons: "region" }[kind] : "layer";
-    if (!besideSightings) return this.isOfSamples ? "layer" : "observations";
-    if (this.hasDistances) return this.isOfSamples && !onlySightings ? "layer" : "observations";
-    const placed = kind === "points" || columns.x || columns.longitude;
-    if (columns.transect) return "transects";
-    return placed ? "layer" : "region";
+  /** Ask the service what the file holds, for its present use. */
+  async look() {
+    const [look, { use, sheet, reading }] = [++this.#looks, this.chosen];
+    /** @type {(use: string, sheet?: string) => Promise<{preview?: Preview, error?: Error}>} */
+    const ask = (use, sheet) =>
+      postFiles(`previews?use=${use}`, { file: this.file }, { ...reading, sheet }).then(
+        (preview) => ({ preview }),
+        (error) => ({ error }),
+      );
+    const first = this.firstLook || use === "observations" ? undefined : ask("observations", sheet);
+    const { preview, error } = await ask(use, sheet);
+    // A corrected file may have lost the chosen sheet. No other is read until the user has chosen one.
+    const sheets = (preview ?? (sheet ? (await ask(use)).preview : undefined))?.sheets ?? [];
+    const firstLook = (await first)?.preview ?? preview;
+    if (look !== this.#looks) return;
+    Object.assign(this, { preview, error, sheets, firstLook: this.firstLook ?? firstLook });
+    this.#show();
   }
 
-  /** Where the user's choice differs from the usual names: a header for a role, or null to leave it unused. */
-  get changedColumns() {
-    const usual = this.preview?.columns ?? {};
-    const roles = [...new Set([...Object.keys(usual), ...this.roles.keys()])];
-    return Object.fromEntries(
-      roles.filter((role) => usual[role] !== this.roles.get(role)).map((role) => [role, this.roles.get(role) ?? null]),
-    );
+  /**
+   * A list whose choice changes how the file is read.
+   * @param {string} name
+   * @param {string[][]} choices
+   * @param {string} value
+   * @param {(value: string) => Partial<Chosen>} changes
+   */
+  #chooser(name, choices, value, changes) {
+    const chooser = select(choices, value, { name });
+    chooser.addEventListener("change", async (event) => {
+      event.stopPropagation();
+      Object.assign(this.chosen, changes(chooser.value));
+      await this.look();
+      await this.actions.regroup();
+      /** @type {HTMLElement | null} */ (this.element.querySelector(`[name=${name}]`))?.focus();
+    });
+    return chooser;
   }
 
-  /** The columns that have a role. */
-  #headers(role) {
-    const header = this.roles.get(role);
-    if (header === undefined) return [];
-    return this.preview.headers.includes(header) ? [header] : header.split(" + ");
+  #sheetField() {
+    const shown = this.sheet ?? "";
+    const gone = Boolean(shown) && !this.sheets.includes(shown);
+    if (this.sheets.length < 2 && !gone) return null;
+    const names = this.sheets.length ? this.sheets.map((name) => [name, name]) : [["", "The whole file"]];
+    const choices = [...(gone ? [[shown, `${shown} (not in this file)`]] : []), ...names];
+    const chooser = this.#chooser("sheet", choices, shown, (sheet) => ({ sheet: sheet || undefined }));
+    const another = button("Use another one as well", () => this.actions.repeat(this), ".quiet");
+    return labelled("Sheet or layer", chooser, !gone && another);
   }
 
   #show() {
-    const { preview, file, actions } = this;
-    const choose = (change) => async (event) => {
-      event.stopPropagation();
-      const { name } = event.target;
-      change(event.target.value);
-      await this.look();
-      await actions.regroup();
-      this.element.querySelector(`[name=${name}]`)?.focus();
-    };
-    const use = select(USES, this.use, {
-      name: "use",
-      onchange: choose((value) => Object.assign(this, { use: value, useChosen: true })),
-    });
-    const sheets = preview?.sheets.length > 1 ? preview.sheets.map((name) => [name, name]) : null;
-    const sheet =
-      sheets && select(sheets, preview.sheet, { name: "sheet", onchange: choose((value) => (this.sheet = value)) });
-    const remove = Object.assign(
-      button("Remove", () => actions.remove(this), ".quiet"),
-      { ariaLabel: `Remove ${file.name}` },
-    );
-    const about =
-      preview &&
-      [counted(preview.row_count, "row"), preview.kind !== "table" && preview.kind, preview.crs]
-        .filter(Boolean)
-        .join(", ");
+    const { preview, file } = this;
+    const use = this.#chooser("use", USES, this.use, (use) => ({ use, useChosen: true }));
+    const remove = button("Remove", () => this.actions.remove(this), ".quiet");
+    remove.ariaLabel = `Remove ${file.name}`;
+    const about = preview
+      ? [counted(preview.row_count, "row"), preview.kind !== "table" && preview.kind, preview.crs]
+      : [];
+    const help = this.use === "layer" && "Covariates, terrain, samples, trees, traps or a grid.";
     fill(
       this.element,
-      el("h3", {}, el("span", {}, file.name, " ", el("span.muted", {}, about)), remove),
-      el(
-        "div.fields",
-        {},
-        labelled(
-          "This file holds",
-          use,
-          this.use === "layer" && "Covariates, terrain, samples, trees, traps or a grid.",
-        ),
-        sheet &&
-          labelled(
-            "Sheet or layer",
-            sheet,
-            button("Use another one as well", () => actions.repeat(this), ".quiet"),
-          ),
-      ),
+      el("h3", {}, el("span", {}, file.name, " ", el("span.muted", {}, about.filter(Boolean).join(", "))), remove),
+      el("div.fields", {}, labelled("This file holds", use, help), this.#sheetField()),
       this.error && errorNotice(this.error),
-      preview?.headers.length > 0 && this.#columns(),
+      preview?.headers.length ? this.roles?.view() : null,
     );
-  }
-
-  #columns() {
-    const { headers, rows, roles } = this.preview;
-    const choices = [["", "No role"], ...roles.map(({ name }) => [name, ROLE_NAMES[name] ?? words(name)])];
-    const choosers = headers.map((header) =>
-      select(choices, "", {
-        "aria-label": `Role of the column ${header}`,
-        onchange: (event) => assign(header, event.target.value),
-      }),
-    );
-    const meaning = el(
-      "p.help",
-      { role: "status" },
-      "Check the role under each header. Columns with no role are kept, for use as covariates and filters. " +
-        "If the transects were covered more than once, give the column of years or dates the role “Visit”.",
-    );
-    const refresh = () =>
-      choosers.forEach((chooser, at) => {
-        chooser.value = [...this.roles.keys()].find((role) => this.#headers(role).includes(headers[at])) ?? "";
-        chooser.classList.toggle("used", chooser.value !== "");
-        chooser.title = roles.find(({ name }) => name === chooser.value)?.description ?? "";
-      });
-    const assign = (header, role) => {
-      const joined = JOINED_ROLES.map((name) => [name, this.#headers(name).filter((part) => part !== header)]);
-      for (const [other, its] of this.roles) if (its === header) this.roles.delete(other);
-      if (role) this.roles.set(role, header);
-      for (const [name, parts] of joined) {
-        if (name === role) parts.push(header);
-        if (parts.length) this.roles.set(name, parts.join(" + "));
-      }
-      if (role) meaning.textContent = `${words(role)}: ${roles.find(({ name }) => name === role).description}`;
-      refresh();
-    };
-    refresh();
-    const columns = headers.map((header, at) => ({ heading: [header, choosers[at]] }));
-    return [table(`First rows of ${this.file.name}`, columns, rows.slice(0, 4)), meaning];
   }
 }

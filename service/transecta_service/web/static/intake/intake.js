@@ -1,126 +1,211 @@
+// @ts-check
 // Dropped files, sorted into one survey and any number of layers.
 
-import { getOnce } from "../api.js";
+import { get, getBlob, path } from "../api.js";
 import { el, fill } from "../dom.js";
-import { resolved } from "../form/schema.js";
+import { merged } from "../notices.js";
+import { optionsSchema } from "../wording.js";
+import { gatherPackage, gatherShapefiles } from "./archives.js";
 import { Draft } from "./draft.js";
 import { DroppedFile } from "./file.js";
 import { keep, kept } from "./kept.js";
-import { gatherPackage, gatherShapefiles } from "./shapefiles.js";
+import { likelyUses, PLACES } from "./uses.js";
 
-const SURVEY = Symbol("survey");
+/**
+ * @typedef {import("./draft.js").Options} Options
+ * @typedef {"survey" | "layer"} Kind
+ */
+
+/** The draft that a file belongs to. */
+const draftOf = (/** @type {DroppedFile} */ { use, id }) => (use === "layer" ? id : "survey");
 
 export class Intake {
-  /** `saved(kind, description, more)` is told of each upload, and whether other drafts are waiting. */
-  constructor(saved) {
-    Object.assign(this, { saved, files: [], drafts: new Map(), element: el("div") });
-    this.actions = {
-      regroup: () => this.#regroup(),
-      remove: (dropped) => this.#forget([dropped]).then(() => document.querySelector(".drop button").focus()),
-      repeat: (dropped) => this.#repeat(dropped),
-    };
+  element = el("div");
+  /** @type {DroppedFile[]} */
+  #files = [];
+  /** @type {Map<string, Draft>} */
+  #drafts = new Map();
+  /** @type {Map<string, Options>} The options with which a draft that is yet to be made starts. */
+  #starting = new Map();
+  /** @type {Promise<unknown>} */
+  #busy = Promise.resolve();
+  /** @type {import("./file.js").Actions} */
+  #actions = {
+    regroup: () => this.#regroup(),
+    remove: async (dropped) => {
+      await this.#forget([dropped]);
+      /** @type {HTMLElement | null} */ (document.querySelector(".drop button"))?.focus();
+    },
+    repeat: (dropped) => this.#repeat(dropped),
+  };
+
+  /**
+   * @param {(kind: Kind, description: any, more: boolean) => void} saved Told of each upload, and whether other drafts
+   *   are waiting.
+   * @param {AbortSignal} signal Once it is aborted, nothing more is kept in the browser.
+   */
+  constructor(saved, signal) {
+    this.saved = saved;
+    this.signal = signal;
     for (const type of ["input", "change"]) this.element.addEventListener(type, () => this.#keep());
-    this.restored = this.#restore();
+    this.#inTurn(() => this.#restore());
+  }
+
+  /**
+   * Files that are dropped while others are read wait their turn.
+   * @param {Promise<File[]>} files
+   */
+  add(files) {
+    files.catch(() => {}); // The failure is reported in its turn.
+    return this.#inTurn(async () => this.#add(await files));
+  }
+
+  /**
+   * Take up the files of a stored upload, with its options after a merge patch.
+   * @param {Kind} kind
+   * @param {string} id
+   * @param {Options} patch
+   */
+  reopen(kind, id, patch) {
+    return this.#inTurn(async () => {
+      /** @type {{name: string, options: Options, files: {field: string, name: string}[]}} */
+      const upload = await get(path(`${kind}s`, id));
+      const options = merged({ ...upload.options, name: upload.name }, patch);
+      const reading = { encoding: options.encoding, decimal_mark: options.decimal_mark };
+      const opening = upload.files.map(async ({ field, name }) => {
+        const use = kind === "layer" ? kind : field;
+        const { columns, sheet } = PLACES[use];
+        const file = new File([await getBlob(path(`${kind}s`, id, "files", field))], name);
+        return this.#opened(file, {
+          use,
+          useChosen: true,
+          roles: options[columns] ?? {},
+          sheet: options[sheet],
+          reading,
+        });
+      });
+      const added = await Promise.all(opening);
+      const draft = draftOf(added[0]);
+      const question = "Another survey is waiting to be saved. Put it aside, and lose what you chose for it?";
+      if (this.#drafts.has(draft) && !confirm(question)) return;
+      this.#files = [...this.#files.filter((dropped) => draftOf(dropped) !== draft), ...added];
+      this.#drafts.delete(draft);
+      this.#starting.set(draft, options);
+      await this.#regroup();
+      this.#drafts.get(draft)?.element.scrollIntoView();
+    });
+  }
+
+  /** @param {() => Promise<void>} work */
+  #inTurn(work) {
+    const done = this.#busy.then(work);
+    this.#busy = done.catch(() => {});
+    return done;
+  }
+
+  /**
+   * @param {File} file
+   * @param {Partial<import("./file.js").Chosen>} [chosen]
+   * @param {string} [id]
+   */
+  async #opened(file, chosen, id) {
+    const dropped = new DroppedFile(file, this.#actions, chosen, id);
+    await dropped.look();
+    return dropped;
   }
 
   /** Take up the files that were dropped earlier in this tab and not saved, with all that was chosen about them. */
   async #restore() {
-    const restored = (await kept()).map(async ({ file, roles, ...chosen }) => {
-      const dropped = new DroppedFile(file, this.actions);
-      await dropped.look();
-      await Object.assign(dropped, chosen).look(roles);
-      return dropped;
-    });
-    this.files = await Promise.all(restored);
-    if (this.files.length) await this.#regroup();
+    /** @type {{file: File, id: string, chosen: import("./file.js").Chosen, options: Options}[]} */
+    const entries = await kept();
+    this.#files = await Promise.all(entries.map(({ file, chosen, id }) => this.#opened(file, chosen, id)));
+    for (const [at, dropped] of this.#files.entries()) this.#starting.set(draftOf(dropped), entries[at].options);
+    if (this.#files.length) await this.#regroup();
   }
 
   #keep() {
-    const entries = [...this.drafts.values()].flatMap((draft) => {
-      const options = draft.fields.read("", []);
-      return draft.files.map(({ file, use, useChosen, sheet, reading, roles }) => {
-        return { file, use, useChosen, sheet, reading, roles: [...roles], options };
-      });
-    });
-    keep(entries);
+    if (this.signal.aborted) return;
+    const drafts = [...this.#drafts.values()];
+    keep(drafts.flatMap(({ files, options }) => files.map(({ file, id, chosen }) => ({ file, id, chosen, options }))));
   }
 
-  async add(files) {
-    await this.restored;
+  /** @param {File[]} files */
+  async #add(files) {
     const gathered = await gatherShapefiles(await gatherPackage(files));
-    const added = gathered.map((file) => new DroppedFile(file, this.actions));
-    await Promise.all(added.map((dropped) => dropped.look()));
-    // A file dropped again has been corrected, and takes the place of its namesake.
-    this.files = [
-      ...this.files.filter(({ file }) => !added.some((dropped) => dropped.file.name === file.name)),
-      ...added,
-    ];
-    const moved = [...this.#likelyUses()].filter(([dropped, use]) => dropped.use !== use);
-    await Promise.all(moved.map(([dropped, use]) => Object.assign(dropped, { use }).look()));
+    const added = (await Promise.all(gathered.map((file) => this.#take(file)))).flat();
+    const moved = likelyUses(this.#files).filter(({ dropped, use }) => dropped.use !== use);
+    for (const { dropped, use } of moved) dropped.chosen.use = use;
+    await Promise.all(moved.map(({ dropped }) => dropped.look()));
     await this.#regroup();
-    added[0]?.element.querySelector("select").focus();
+    added[0]?.element.querySelector("select")?.focus();
   }
 
-  /** For the files whose use has not been chosen. Of two that could be transects or the region, one with labels is. */
-  #likelyUses() {
-    const sure = this.files.some((dropped) =>
-      dropped.useChosen ? dropped.use === "observations" : dropped.hasDistances && !dropped.isOfSamples,
-    );
-    const doubtful = this.files.filter((dropped) => !dropped.useChosen && dropped.hasDistances);
-    const sightings = sure || (doubtful.length > 0 && this.files.some((dropped) => dropped.couldBeTransects));
-    const taken = new Set(this.files.filter((dropped) => dropped.useChosen).map((dropped) => dropped.use));
-    const open = this.files.filter((dropped) => !dropped.useChosen).toSorted((a, b) => b.hasLabels - a.hasLabels);
-    const uses = open.map((dropped) => {
-      const use = dropped.likelyUse(sightings, !sure && dropped === doubtful[0]);
-      const spare = taken.has(use) && use !== "observations";
-      taken.add(use);
-      return [dropped, spare ? "layer" : use];
+  /**
+   * A file that is dropped again has been corrected. It takes the place of its namesake wherever that is used, with
+   * all that was chosen about it.
+   * @param {File} file
+   */
+  async #take(file) {
+    const namesakes = this.#files.filter((dropped) => dropped.file.name === file.name);
+    if (!namesakes.length) {
+      const dropped = new DroppedFile(file, this.#actions);
+      this.#files.push(dropped);
+      await dropped.look();
+    }
+    const replacing = namesakes.map(async (old) => {
+      const dropped = await this.#opened(file, { ...old.chosen, sheet: old.sheet });
+      const draft = this.#drafts.get(draftOf(old));
+      if (draft) this.#drafts.set(draftOf(dropped), draft);
+      this.#files = this.#files.map((one) => (one === old ? dropped : one));
     });
-    return new Map(uses);
+    await Promise.all(replacing);
+    return this.#files.filter((dropped) => dropped.file === file);
   }
 
-  /** The same workbook or GeoPackage again, for another of its parts. */
-  async #repeat({ file, preview }) {
-    const use = ["observations", "transects", "region"].find(
-      (one) => !this.files.some((dropped) => dropped.use === one),
-    );
-    const sheet = preview.sheets.find(
-      (name) => !this.files.some((other) => other.file === file && other.preview?.sheet === name),
-    );
-    const dropped = Object.assign(new DroppedFile(file, this.actions), { use: use ?? "layer", useChosen: true, sheet });
-    await dropped.look();
-    this.files.push(dropped);
+  /**
+   * The same workbook or GeoPackage again, for another of its parts.
+   * @param {DroppedFile} dropped
+   */
+  async #repeat({ file, sheets, chosen: { reading } }) {
+    const use = ["observations", "transects", "region"].find((one) => !this.#files.some(({ use }) => use === one));
+    const sheet = sheets.find((name) => !this.#files.some((other) => other.file === file && other.sheet === name));
+    const dropped = await this.#opened(file, { use: use ?? "layer", useChosen: true, sheet, reading });
+    this.#files.push(dropped);
     await this.#regroup();
-    dropped.element.querySelector("select").focus();
+    dropped.element.querySelector("select")?.focus();
   }
 
+  /** @param {DroppedFile[]} gone */
   #forget(gone) {
-    this.files = this.files.filter((dropped) => !gone.includes(dropped));
+    this.#files = this.#files.filter((dropped) => !gone.includes(dropped));
     return this.#regroup();
   }
 
   async #regroup() {
-    const definition = await getOnce("openapi.json");
-    const groups = [...Map.groupBy(this.files, (dropped) => (dropped.use === "layer" ? dropped : SURVEY))];
+    const schemas = { survey: await optionsSchema("survey"), layer: await optionsSchema("layer") };
+    const groups = [...Map.groupBy(this.#files, draftOf)].toSorted(([a], [b]) => +(b === "survey") - +(a === "survey"));
     const drafts = groups.map(([key, files]) => {
-      const draft = this.drafts.get(key) ?? this.#draft(key === SURVEY ? "survey" : "layer", definition);
+      const kind = key === "survey" ? key : "layer";
+      const draft = this.#drafts.get(key) ?? this.#draft(kind, schemas[kind], this.#starting.get(key) ?? {});
       draft.setFiles(files);
-      for (const dropped of files) delete dropped.options;
-      return [key, draft];
+      return /** @type {const} */ ([key, draft]);
     });
-    this.drafts = new Map(drafts.toSorted(([a], [b]) => (b === SURVEY) - (a === SURVEY)));
-    fill(
-      this.element,
-      [...this.drafts.values()].map((draft) => draft.element),
-    );
+    this.#drafts = new Map(drafts);
+    this.#starting.clear();
+    fill(this.element, ...drafts.map(([, draft]) => draft.element));
     this.#keep();
   }
 
-  #draft(kind, definition) {
-    const { schema } = definition.paths[`/${kind}s`].post.requestBody.content["multipart/form-data"];
-    const draft = new Draft(kind, resolved(schema.properties.options, definition), async (description) => {
+  /**
+   * @param {Kind} kind
+   * @param {import("../wording.js").Schema} schema
+   * @param {Options} options
+   */
+  #draft(kind, schema, options) {
+    /** @type {Draft} */
+    const draft = new Draft(kind, schema, options, async (description) => {
       await this.#forget(draft.files);
-      this.saved(kind, description, this.files.length > 0);
+      this.saved(kind, description, this.#files.length > 0);
     });
     return draft;
   }

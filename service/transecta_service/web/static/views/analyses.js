@@ -1,9 +1,10 @@
 // The list of analyses to choose from.
 
 import { getOnce, path } from "../api.js";
-import { el, prose } from "../dom.js";
+import { el } from "../dom.js";
 import { variants } from "../form/schema.js";
 import { href } from "../navigation.js";
+import { prose } from "../wording.js";
 
 /** What an analysis cannot start without: "survey", "layer", or nothing. */
 function needs({ inputs }) {

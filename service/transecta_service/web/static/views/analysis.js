@@ -1,7 +1,8 @@
 // The form of one analysis, made from its schemas.
 
 import { get, getOnce, path, submit } from "../api.js";
-import { button, el, fill, labelled, prose, uniqueId, whileBusy } from "../dom.js";
+import { attemptKey, freshName } from "../attempts.js";
+import { button, el, fill, labelled, uniqueId, whileBusy } from "../dom.js";
 import { exampleInputs } from "../examples.js";
 import { jsonControl, Mistake } from "../form/controls.js";
 import { SurveyDistances } from "../form/distances.js";
@@ -9,30 +10,29 @@ import { openDraft } from "../form/drafts.js";
 import { objectBody } from "../form/fields.js";
 import { markProblems, showAdvice } from "../form/marks.js";
 import { describeChosen, loadReferences, suitable } from "../form/references.js";
-import { fits, resolved, withoutNull } from "../form/schema.js";
+import { fits, withoutNull } from "../form/schema.js";
 import { go, href } from "../navigation.js";
-import { errorNotice } from "../notices.js";
+import { errorNotice, fixButton, merged } from "../notices.js";
+import { inputsSchema, optionsSchema, prose } from "../wording.js";
 import { simulationOf } from "./design.js";
 import { labelFields } from "./label.js";
 
-/** What a new form starts with, where the service's default is kept for older programs and is not the best. */
-const STARTING = { "density-surface": { correlation: { method: "latent" } } };
-
 /**
- * The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed, and the number of
- * the `warning` of that job to show at its field.
+ * The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed. With a job it may
+ * give the number of the `warning` to show at its field, or an upload `now` to take the place of the one `before`.
  */
 export async function analysisView({ id, query, signal }) {
   const process = await getOnce(path("processes", id));
   const form = new AnalysisForm(process, signal);
   await form.loadChoices();
-  const earlier = query.has("job") && (await earlierInputs(query.get("job"), signal));
+  const earlier = query.has("job") && (await earlierInputs(query, signal));
   const designed = query.has("design") && (await simulationOf(query.get("design"), signal));
   const summary = query.has("warning") && (await summaryOf(query.get("job"), signal));
+  const forms = summary && (await form.forms());
   signal.throwIfAborted();
   form.start(earlier || designed || form.startingInputs(query), query);
   const warning = summary?.notices?.[query.get("warning")];
-  if (warning) setTimeout(() => showAdvice(form.element, warning)); // Once the form is on the page.
+  if (warning) setTimeout(() => showAdvice(form.element, warning, forms)); // Once the form is on the page.
   return [
     el("p.crumb", {}, el("a", { href: href(["analyses"]) }, "All analyses")),
     el("h1", {}, process.title),
@@ -41,36 +41,29 @@ export async function analysisView({ id, query, signal }) {
   ];
 }
 
-/** What was sent from this tab, which a failed job has too; or else what the job's provenance holds. */
-async function earlierInputs(job, signal) {
-  const sent = sessionStorage.getItem(`transecta-inputs:${job}`);
-  if (sent) return JSON.parse(sent);
-  return (await summaryOf(job, signal))?.provenance.inputs;
+/** The reader of a published job may have only its summary. */
+async function earlierInputs(query, signal) {
+  const inputs = await get(path("jobs", query.get("job"), "inputs"), signal).catch(async (error) => {
+    return (await summaryOf(query.get("job"), signal))?.provenance.inputs ?? Promise.reject(error);
+  });
+  const replaced = (_, value) => (query.has("now") && value === query.get("before") ? query.get("now") : value);
+  return JSON.parse(JSON.stringify(inputs), replaced);
 }
 
 const summaryOf = (job, signal) => get(path("jobs", job, "results", "summary"), signal).catch(() => null);
 
-/** Start a job and go to it. */
+let attempt = freshName();
+
+/** Start a job and go to it. Until a reply has come, the same request again is taken as the same job. */
 export async function run(process, inputs, label) {
-  const { jobID } = await submit(process, inputs, label);
-  try {
-    sessionStorage.setItem(`transecta-inputs:${jobID}`, JSON.stringify(inputs));
-  } catch {
-    // The storage is full; the job's provenance has the inputs too.
-  }
+  const { jobID } = await submit(process, inputs, label, attemptKey(attempt, [process, inputs, label]));
+  attempt = freshName();
   go(["jobs", jobID]);
 }
 
 class AnalysisForm {
   constructor(process, signal) {
-    const inputs = Object.entries(process.inputs);
-    Object.assign(this, { process, signal });
-    this.schema = {
-      type: "object",
-      properties: Object.fromEntries(inputs.map(([name, input]) => [name, resolved(input.schema)])),
-      required: inputs.filter(([, input]) => input.minOccurs).map(([name]) => name),
-    };
-    this.common = inputs.filter(([, input]) => input["x-common"]).map(([name]) => name);
+    Object.assign(this, { process, signal, schema: inputsSchema(process) });
     this.columns = el("datalist", { id: uniqueId() });
     [this.restored, this.body, this.naming, this.notice] = [el("div"), el("div"), el("div"), el("div")];
     this.distances = this.schema.required.includes("survey") && new SurveyDistances(this.body, signal);
@@ -100,9 +93,15 @@ class AnalysisForm {
     this.references = await loadReferences(this.signal);
   }
 
-  /** The upload that the user came from; or their newest survey that suits. */
+  /** The schemas of the controls that the service's texts may name: the form's own, and those of an upload. */
+  async forms() {
+    return [this.schema, await optionsSchema("survey").catch(() => ({}))];
+  }
+
+  /** What the process suggests, with the upload that the user came from, or else their newest survey that suits. */
   startingInputs(query) {
-    const inputs = { ...STARTING[this.process.id] };
+    const suggested = Object.entries(this.process.inputs).map(([name, input]) => [name, input["x-suggested"]]);
+    const inputs = Object.fromEntries(suggested.filter(([, value]) => value != null));
     for (const kind of ["survey", "layer"]) {
       for (const name of this.schema.required) {
         const [schema] = withoutNull(this.schema.properties[name]);
@@ -166,12 +165,7 @@ class AnalysisForm {
 
   showFields(inputs) {
     const context = { references: this.references, columns: this.columns.id };
-    this.fields = objectBody(this.schema, inputs, {
-      required: true,
-      context,
-      common: this.common,
-      more: "More settings",
-    });
+    this.fields = objectBody(this.schema, inputs, { required: true, context, more: "More settings" });
     this.json = null;
     this.switcher.textContent = "Edit as JSON";
     fill(this.body, this.fields.element);
@@ -219,13 +213,20 @@ class AnalysisForm {
     try {
       await action();
     } catch (error) {
-      const notice = errorNotice(error);
-      const problems = (error.problem?.errors ?? []).map((one) => ({
-        ...one,
-        field: one.field?.replace(/^inputs\./, ""),
-      }));
+      const forms = error.problem?.notices ? await this.forms() : [this.schema];
+      const notice = errorNotice(error, { forms, actions: (one) => fixButton(one, (fix) => this.#mend(fix)) });
       fill(this.notice, notice);
-      (markProblems(this.element, problems) ?? notice).focus();
+      const marked = markProblems(this.element, error.problem?.errors ?? [], forms);
+      (notice.querySelector(".fix") ?? marked ?? notice).focus();
     }
+  }
+
+  /** The user has pressed Run already, so the mended settings are run. */
+  #mend({ patch }) {
+    return this.#attempt(() => {
+      const inputs = merged(this.#read(), patch);
+      this.showFields(inputs);
+      return run(this.process.id, inputs, this.label.read());
+    });
   }
 }

@@ -1,9 +1,10 @@
 // The first view: a place to drop files, the example, and what has been uploaded.
 
-import { getList } from "../api.js";
-import { button, el, fill, table, whileBusy } from "../dom.js";
+import { get, getList, path } from "../api.js";
+import { button, el, fill, table } from "../dom.js";
 import { exampleInputs } from "../examples.js";
 import { counted, layerContent, moment } from "../format.js";
+import { droppedFiles } from "../intake/folders.js";
 import { Intake } from "../intake/intake.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting } from "../notices.js";
@@ -11,10 +12,17 @@ import { run } from "./analysis.js";
 
 const EXAMPLE = "density-surface";
 
-export function dataView({ signal }) {
+/**
+ * The query may name a stored `survey` or `layer` whose files are to be read again, with a `patch` of its options, and
+ * the `job` that is then to be run on it.
+ */
+export function dataView({ query, signal }) {
+  const again = ["survey", "layer"].find((kind) => query.has(kind));
   const [notice, stored] = [el("div"), el("div", {}, eventually(storedUploads(signal)))];
-  const intake = new Intake((kind, { id, name }, more) => {
+  const saved = async (kind, { id, name }, more) => {
+    const job = kind === again && query.has("job") && (await get(path("jobs", query.get("job"))).catch(() => null));
     if (signal.aborted) return;
+    if (job) return go(["analyses", job.processID], { job: job.jobID, before: query.get(kind), now: id });
     if (!more) return go([`${kind}s`, id]);
     fill(
       notice,
@@ -28,7 +36,15 @@ export function dataView({ signal }) {
     );
     notice.firstChild.focus();
     fill(stored, eventually(storedUploads(signal)));
-  });
+  };
+  const intake = new Intake(saved, signal);
+  if (again && !history.state?.reopened) {
+    history.replaceState({ reopened: true }, ""); // After a reload the draft is there already.
+    reporting(notice, () => intake.reopen(again, query.get(again), JSON.parse(query.get("patch")) ?? {}))();
+  }
+  const lead = again
+    ? `The files are read again below, and are saved as a new ${again}. The earlier one and its results stay.`
+    : "From field sheets to abundance, density maps and a report.";
   const example = el(
     "section.panel",
     {},
@@ -45,11 +61,11 @@ export function dataView({ signal }) {
   );
   return [
     el("h1", {}, "Add your data"),
-    el("p.lead", {}, "From field sheets to abundance, density maps and a report."),
+    el("p.lead", {}, lead),
     el(
       "div.start",
       {},
-      dropZone((files) => reporting(notice, () => intake.add(files))()),
+      dropZone((files) => reporting(notice, () => intake.add(files))(), signal),
       example,
     ),
     notice,
@@ -58,20 +74,30 @@ export function dataView({ signal }) {
   ];
 }
 
-function dropZone(add) {
-  const take = (files) => whileBusy(choose, () => add([...files]));
+/** Files can be dropped anywhere on the view. `add` takes a promise of them. */
+function dropZone(add, signal) {
+  let waiting = 0;
+  const take = async (files) => {
+    waiting++;
+    choose.ariaBusy = "true";
+    await add(files);
+    if (!--waiting) choose.ariaBusy = null;
+  };
   const input = el("input", { type: "file", multiple: true, hidden: true });
-  input.addEventListener("change", () => take(input.files).then(() => (input.value = "")));
+  input.addEventListener("change", () => {
+    take(Promise.resolve([...input.files]));
+    input.value = "";
+  });
   const choose = el("button.primary", { type: "button", onclick: () => input.click() }, "Choose files");
   const formats =
-    "Sightings as CSV or Excel, with transects and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX, rasters, R data files, and zipped Distance projects and geodatabases.";
+    "Sightings as CSV or Excel, with transects and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX, rasters, R data files, and Distance projects, geodatabases and Camtrap DP packages as folders or zipped.";
   const zone = el("section.drop", {}, el("h2", {}, "Drop files here"), el("p.help", {}, formats), choose, input);
-  zone.addEventListener("dragover", () => zone.classList.add("over"));
-  zone.addEventListener("dragleave", () => zone.classList.remove("over"));
-  zone.addEventListener("drop", (event) => {
-    zone.classList.remove("over");
-    take(event.dataTransfer.files);
-  });
+  const follow = (event) => {
+    if (!event.dataTransfer?.types.includes("Files")) return;
+    zone.classList.toggle("over", event.type === "dragover");
+    if (event.type === "drop") take(droppedFiles(event.dataTransfer));
+  };
+  for (const type of ["dragover", "dragleave", "drop"]) addEventListener(type, follow, { signal });
   return zone;
 }
 

@@ -1,11 +1,12 @@
 // One job: its progress while it runs, then its result or why there is none.
 
-import { apiKey, get, getOnce, path, remove } from "../api.js";
+import { apiKey, get, getOnce, path, post } from "../api.js";
 import { button, el, fill } from "../dom.js";
 import { moment } from "../format.js";
 import { href } from "../navigation.js";
 import { errorNotice, eventually, reporting } from "../notices.js";
 import { jobLabel } from "./label.js";
+import { jobSetting } from "./remedies.js";
 import { resultView } from "./result.js";
 
 const unfinished = (job) => job.status === "accepted" || job.status === "running";
@@ -31,15 +32,19 @@ async function follow(first, process, body, signal) {
   const again = el("a.button", { href: href(["analyses", process.id], { job: job.jobID }) }, "Change the settings");
   const ending = {
     successful: () => eventually(resultView(job, process, again, signal)),
-    failed: () => [
-      errorNotice({ problem: { title: "The analysis could not be done", detail: job.message } }),
-      el("p", {}, again),
-    ],
+    failed: () => [eventually(failure(job, process, signal)), el("p", {}, again)],
     dismissed: () => [el("p.lead", { role: "status" }, "This job has no result. ", job.message), el("p", {}, again)],
   };
   const hadFocus = body.contains(document.activeElement);
   fill(body, ending[job.status]());
   if (hadFocus) document.querySelector("h1").focus();
+}
+
+/** Why a job failed, with what would mend it. The service gives that in place of the results. */
+async function failure(job, process, signal) {
+  const { errors, notices = [] } = await get(path("jobs", job.jobID, "results"), signal).catch((error) => error.problem ?? {});
+  const problem = { title: "The analysis could not be done", detail: job.message, errors, notices };
+  return errorNotice({ problem }, await jobSetting(job, process, notices, true));
 }
 
 /** Show progress until the job ends, and give its last status. A lost connection does not end the watch. */
@@ -52,7 +57,7 @@ async function watch(first, body, signal) {
   ];
   const cancel = button(
     "Cancel",
-    reporting(notice, () => remove(address)),
+    reporting(notice, () => post(`${address}/cancellation`)),
   );
   const note = el("p.help", {}, "You may leave this page. The job goes on, and stays under Results.");
   fill(body, el("div.panel", {}, message, bar, el("div.actions", {}, cancel, note), notice));

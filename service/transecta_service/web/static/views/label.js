@@ -1,4 +1,4 @@
-// A run's name and notes: the fields for them, and changing them afterwards.
+// A run's name and notes, and an upload's name: the fields for them, and changing them afterwards.
 
 import { patch, path } from "../api.js";
 import { button, el, fill, labelled } from "../dom.js";
@@ -15,21 +15,34 @@ export function labelFields({ name = "", notes = "" } = {}) {
 
 /** Shows the job's name in `heading`, or else `title`, with its notes and a way to change both. */
 export function jobLabel(job, heading, title) {
-  const place = el("div");
-  const show = () => {
+  return editable(path("jobs", job.jobID), job, labelFields, (edit) => {
     heading.textContent = job.name ?? title;
     const text = job.name || job.notes ? "Change the name and notes" : "Add a name and notes";
-    fill(place, job.notes && el("p.notes.text", {}, job.notes), button(text, edit, ".quiet.flush"));
+    return [job.notes && el("p.notes.text", {}, job.notes), button(text, edit, ".quiet.flush")];
+  });
+}
+
+/** Shows the name of the survey or layer at `address` in `heading`, with a way to change it. */
+export function uploadLabel(address, upload, heading) {
+  const nameField = ({ name }) => {
+    const box = el("input", { type: "text", maxlength: 200, autocomplete: "off", required: true, value: name });
+    return { element: el("div.label", {}, labelled("Name", box)), read: () => ({ name: box.value }) };
   };
-  const close = () => {
-    show();
-    place.querySelector("button").focus();
-  };
+  return editable(address, upload, nameField, (edit) => {
+    heading.textContent = upload.name;
+    return button("Rename", edit, ".quiet.flush");
+  });
+}
+
+/** A place that holds `view(edit)`, or while `thing` is edited the fields that `fieldsOf(thing)` gives. */
+function editable(address, thing, fieldsOf, view) {
+  const place = el("div");
+  const close = () => fill(place, view(edit)).querySelector("button").focus();
   const edit = () => {
-    const [fields, notice] = [labelFields(job), el("div")];
+    const [fields, notice] = [fieldsOf(thing), el("div")];
     const save = reporting(notice, async () => {
-      const { name, notes } = await patch(path("jobs", job.jobID), fields.read());
-      Object.assign(job, { name, notes });
+      const { name, notes } = await patch(address, fields.read());
+      Object.assign(thing, { name, notes });
       close();
     });
     const onsubmit = (event) => {
@@ -40,6 +53,5 @@ export function jobLabel(job, heading, title) {
     fill(place, el("form.panel", { onsubmit }, fields.element, notice, actions));
     place.querySelector("input").focus();
   };
-  show();
-  return place;
+  return fill(place, view(edit));
 }

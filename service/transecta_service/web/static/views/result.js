@@ -1,13 +1,15 @@
 // A finished job's result, in the order of its report.
 
-import { download, get, getBlob, path, remove } from "../api.js";
-import { button, el, folded, prose } from "../dom.js";
+import { apiKey, download, get, getBlob, path, remove } from "../api.js";
+import { button, el, folded } from "../dom.js";
 import { words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
-import { eventually, goToText, reporting, warningsNotice } from "../notices.js";
+import { eventually, reporting, warningsNotice } from "../notices.js";
+import { prose } from "../wording.js";
 import { candidatesView } from "./candidates.js";
 import { designHeadlines, simulateLink } from "./design.js";
+import { jobSetting } from "./remedies.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
 const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
@@ -40,8 +42,12 @@ export async function resultView(job, process, again, signal) {
   );
   const tableSection = ({ name, title }) =>
     section(title, eventually(rows(name).then((data) => plainTable(title, data, level))), about(name));
-  const [estimates, layers] = await Promise.all([rows("estimates"), mapLayers(job, outputs, summary, signal)]);
-  const about = (name) => el("p.help", {}, prose(process.outputs[name]?.description));
+  const [estimates, layers, setting] = await Promise.all([
+    rows("estimates"),
+    mapLayers(job, outputs, summary, signal),
+    jobSetting(job, process, summary.notices, !job.published || Boolean(apiKey.get())),
+  ]);
+  const about = (name) => el("p.help", {}, prose(process.outputs[name]?.description, setting.forms));
   const figures = outputs
     .filter(({ kind }) => kind === "figure")
     .map((output) => figure(output, getBlob(address(output.name, "svg"), signal), signal));
@@ -79,7 +85,7 @@ export async function resultView(job, process, again, signal) {
     conclusions.length > 0 && section("Conclusions", designHeadlines(summary), conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
     tables.filter(({ name }) => name === "by_stratum").map(tableSection),
-    warningsNotice(summary.notices, (one) => settingLink(job, summary, one)),
+    warningsNotice(summary.notices, setting),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),
     named.candidates &&
       section("Candidates", eventually(rows("candidates").then((all) => candidatesView(all, job, summary)))),
@@ -87,7 +93,7 @@ export async function resultView(job, process, again, signal) {
     tables.filter(({ name }) => name !== "by_stratum").map(tableSection),
     section(
       "Methods",
-      el("p.text", {}, prose(summary.methods)),
+      el("p.text", {}, prose(summary.methods, setting.forms)),
       folded("The request, with its defaults", () => el("pre", { tabindex: 0 }, request)),
     ),
     section(
@@ -98,15 +104,6 @@ export async function resultView(job, process, again, signal) {
 }
 
 const section = (title, ...content) => el("section.panel", {}, el("h2", {}, title), content);
-
-/** A link to the form, at the setting that a warning concerns. No setting mends the data themselves. */
-function settingLink(job, summary, notice) {
-  if (job.published || !notice.field) return null;
-  if (!notice.field.startsWith("inputs.")) return el("span.muted", {}, "This arose when the files were uploaded.");
-  if (/^inputs\.(survey|layer|trees|traps)$/.test(notice.field)) return null;
-  const query = { job: job.jobID, warning: summary.notices.indexOf(notice) };
-  return el("a", { href: href(["analyses", job.processID], query) }, goToText(notice.field));
-}
 
 async function dismiss(job) {
   if (!confirm("Delete this result? It cannot be brought back.")) return;

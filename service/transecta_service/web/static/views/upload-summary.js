@@ -1,12 +1,12 @@
-// What an upload holds: its counts, its warnings and a histogram of its distances.
+// What an upload holds: what it was taken to be, its counts, its warnings and a histogram of its distances.
 
 import { el, facts } from "../dom.js";
 import { counted, fixed, unitText, valueText, words } from "../format.js";
 import { warningsNotice } from "../notices.js";
 import { axis } from "../plot.js";
 
-/** For a description from the service, stored or from a dry run. `action` is that of `warningsNotice`. */
-export function uploadSummary(upload, action) {
+/** For a description from the service, stored or from a dry run. `setting` is that of `warningsNotice`. */
+export function uploadSummary(upload, setting) {
   const { units, shape, distances } = upload;
   const transects = upload.transect_type === "line" ? "Lines" : "Points";
   const pairs = units
@@ -30,8 +30,9 @@ export function uploadSummary(upload, action) {
         ["Unit", upload.unit],
       ];
   return [
+    upload.reading?.length > 0 && el("p.text.reading", {}, upload.reading.join(" ")),
     facts([...pairs, ["Coordinates", upload.crs === "local" ? "metres on a plot" : upload.crs]]),
-    warningsNotice(upload.notices, action),
+    warningsNotice(upload.notices, setting),
     distances?.counts.length > 0 && histogram(distances, units.distance),
   ];
 }

@@ -6,12 +6,16 @@ import { moment, words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting } from "../notices.js";
+import { optionsSchema, roleName } from "../wording.js";
+import { uploadLabel } from "./label.js";
+import { readAgainLink } from "./remedies.js";
 import { uploadSummary } from "./upload-summary.js";
 
 export async function uploadView(kind, { id, signal }) {
   const address = path(`${kind}s`, id);
-  const upload = await get(address, signal);
-  const notice = el("div");
+  const [upload, schema] = await Promise.all([get(address, signal), optionsSchema(kind)]);
+  const setting = { forms: [schema], actions: (one) => readAgainLink({ kind, id }, one) };
+  const [heading, notice] = [el("h1"), el("div")];
   const discard = async () => {
     if (!confirm(`Delete “${upload.name}”? Results made from it are kept.`)) return;
     await remove(address);
@@ -32,20 +36,22 @@ export async function uploadView(kind, { id, signal }) {
       ".small",
     ),
   );
-  const roles = (columns) => facts(Object.entries(columns ?? {}).map(([role, header]) => [words(role), header]));
+  const roles = (columns) => facts(Object.entries(columns ?? {}).map(([role, header]) => [roleName(role), header]));
   return [
     el("p.crumb", {}, el("a", { href: href(["data"]) }, "All data"), ` · ${words(kind)}, ${moment(upload.created)}`),
-    el("h1", {}, upload.name),
+    heading,
+    uploadLabel(address, upload, heading),
     el(
       "div.actions",
       {},
       el("a.button.primary", { href: href(["analyses"], { [kind]: id }) }, "Choose an analysis"),
       kind === "survey" && el("a.button", { href: href(["jobs"], { survey: id }) }, "Its results"),
+      el("a.button", { href: href(["data"], { [kind]: id }) }, "Read the files again"),
       el("a.button", { href: href(["data"]) }, "Add more data"),
       button("Delete", reporting(notice, discard), ".quiet"),
     ),
     notice,
-    el("section.panel", {}, el("h2", {}, "What was read"), uploadSummary(upload)),
+    el("section.panel", {}, el("h2", {}, "What was read"), uploadSummary(upload, setting)),
     el(
       "section.panel",
       {},

@@ -1,14 +1,6 @@
-// What the form shows of a group of settings before it is unfolded, where its first two fields would not do.
+// The standard candidates, as rows of the form that can be changed.
 
 import { withoutNull } from "./schema.js";
-
-/** By the title of the group's schema. */
-export const LEADING = {
-  Detection: ["truncation", "left_truncation", "candidates", "model_uncertainty", "observers", "by"],
-  OwnDetection: ["truncation", "observers", "candidates"],
-  Candidate: ["key", "adjustment", "covariates"],
-  CorrelationSettings: ["method"],
-};
 
 /**
  * Where no candidates are given, the schema and value that show the standard ones as rows. As the field's default
@@ -23,7 +15,7 @@ export function withStandardCandidates(schema, value) {
   const differing = (one) => Object.keys(usual).filter((name) => name in one && one[name] !== usual[name].default);
   const sparse = standard.map((one) => Object.fromEntries(differing(one).map((name) => [name, one[name]])));
   const description =
-    "The models to choose among. If you change this list, set Model uncertainty to `include` to keep the doubt " +
+    "The models to choose among. If you change this list, set `model_uncertainty` to `include` to keep the doubt " +
     "about the choice in the intervals.";
   const properties = { ...schema.properties, candidates: { ...candidates, default: sparse, description } };
   return [

@@ -21,16 +21,18 @@ export async function gatherShapefiles(files) {
   return [...files.filter((file) => !stems.has(stem(file))), ...(await Promise.all(archives))];
 }
 
-/** The files, with a package's observations and deployments in one archive. Its other files are not needed. */
+/** The files, with the tables and the description of a package in one archive. */
 export async function gatherPackage(files) {
   const named = (pattern) => files.filter((file) => pattern.test(file.name));
-  const [tables, others] = [named(/^(observations|deployments)\.csv$/i), named(/^(datapackage\.json|media\.csv)$/i)];
+  const tables = named(/^(observations|deployments)\.csv(\.gz)?$/i);
+  const others = named(/^(datapackage\.json|media\.csv(\.gz)?)$/i);
   if (tables.length !== 2 || !others.length) return files;
-  return [await zip("camtrap-dp.zip", tables), ...files.filter((file) => ![...tables, ...others].includes(file))];
+  const parts = [...tables, ...others];
+  return [await zip("camtrap-dp.zip", parts), ...files.filter((file) => !parts.includes(file))];
 }
 
 /** An archive without compression, with names in UTF-8 and every date at 1 January 1980. */
-async function zip(name, files) {
+export async function zip(name, files) {
   const [entries, directory] = [[], []];
   for (const file of files) {
     const [title, content] = [new TextEncoder().encode(file.name), new Uint8Array(await file.arrayBuffer())];
