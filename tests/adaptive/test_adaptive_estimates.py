@@ -147,7 +147,7 @@ def test_point_counts_without_sightings_still_take_their_stretch_of_line():
             SMALL,
             "interrupted",
             {"point_detection": replace(POINT, cutpoints=[0, 20, 70])},
-            "column-missing",
+            "setting-unsuited",
         ),
     ],
 )
@@ -157,7 +157,7 @@ def test_what_cannot_be_analysed_is_refused(rows, layout, settings, code):
 
 
 def test_a_failed_fit_at_the_points_says_so():
-    with refused("too-few-data"):
+    with refused("not-estimable", field="point_detection"):
         estimate_adaptive_abundance(read(SMALL.drop([2, 3])), "interrupted", CERTAIN[0], POINT)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.support.notices import warned
+from tests.support.notices import codes, warned
 from tests.support.simulation import lake, park, square
 from transecta.design import LineDesign, Pilot, PointDesign, Region, ZigzagDesign, design_survey
 from transecta.geometry.grid import Grid
@@ -32,7 +32,8 @@ def test_coverage_on_a_torus_is_known_exactly(design, probability, times):
     assert result.total.coverage.mean == pytest.approx(probability, rel=0.015)
     assert result.total.coverage.cv < 0.03
     assert result.coverage.data["times_covered"].mean() == pytest.approx(times, rel=0.015)
-    assert not result.warnings
+    assert result.total.coverage.overlap == pytest.approx(1 - probability / times, abs=0.01)
+    assert codes(result) == ([] if probability == times else ["strips-overlap"])
 
 
 def test_minus_sampling_loses_coverage_at_the_edge_and_plus_sampling_does_not():

@@ -31,6 +31,7 @@ def test_the_example_finds_its_truth_and_serves_as_a_pilot(api):
     assert job.summary["conclusion"] in job.download("report", "html").decode()
 
     power = api.run("power", {"trend": job.id, "stratum": "Heath"})
+    assert power.summary["surveys"] == list(job.summary["provenance"]["uploads"])
     expected = estimate_power(Variation(**strata["Heath"]["variation"]))
     assert power.summary["programmes"] == [asdict(one) for one in expected.programmes]
     for inputs, message in (

@@ -31,6 +31,11 @@ def expected_size(
     return value.reshape(shape), Separate("group_size", (relative * value**2).reshape(shape), df.reshape(shape))
 
 
+def lognormal_excess(logs: Floats) -> float:
+    """The mean that a log-normal with the mean and variance of these logarithms has, over the mean that they have."""
+    return float(np.exp(logs.var() / 2) / np.exp(logs - logs.mean()).mean())
+
+
 def _estimate(size: Floats, g: Floats | None, cell: Ints, cells: int) -> tuple[Floats, Floats, Floats, Floats]:
     """For each cell: the sizes known, the estimate, its squared CV and the degrees of freedom.
 

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from scipy.special import stdtr
 
+from transecta.abundance.group_size import lognormal_excess
 from transecta.abundance.settings import Estimation
+from transecta.arrays import Floats
 from transecta.detection.covariates import candidate_columns
 from transecta.detection.fitted import DetectionFit
 from transecta.detection.fitted_by_value import Reported, warnings_of_each
@@ -18,6 +20,7 @@ from transecta.survey import Survey
 from transecta.tables import match_column
 
 _OBSERVED = {"group_size": "observed", "pool_group_size": None}
+_MOST_EXCESS = 1.15
 
 
 def check_size_treatment(survey: Survey, detection: Detection, estimation: Estimation) -> None:
@@ -43,10 +46,13 @@ def _size_bias(fit: DetectionFit, estimation: Estimation, can_regress: bool) -> 
     """A warning where nothing allows for size, and log size falls with g at the 1% level (a one-sided t test)."""
     sightings = fit.survey.sightings
     known = sightings.size > 0
-    if estimation.group_size == "regression" or known.sum() < 10 or np.ptp(sightings.size[known]) == 0:
+    if known.sum() < 10 or np.ptp(sightings.size[known]) == 0:
         return
     g = np.asarray(fit.correction.g)[known]
     if _uses_size(fit.survey, fit.model.candidate) or np.ptp(g) < 1e-6:
+        return
+    if estimation.group_size == "regression":
+        yield from _not_lognormal(np.log(sightings.size[known]), g)
         return
     r, df = np.corrcoef(g, np.log(sightings.size[known]))[0, 1], known.sum() - 2
     if stdtr(df, r * np.sqrt(df / max(1 - r * r, 1e-12))) > 0.01:
@@ -64,6 +70,18 @@ def _size_bias(fit: DetectionFit, estimation: Estimation, can_regress: bool) -> 
         f"individuals are overestimated. Make size a covariate of detection{otherwise}.",
         fix=Fix("Make group size a covariate of detection", patch) if known.all() else None,
     )
+
+
+def _not_lognormal(logs: Floats, g: Floats) -> Iterator[Notice]:
+    """The regression comes back from logarithms as if its residuals were normal. Their own mean shows the error."""
+    excess = lognormal_excess(logs - np.polyfit(g - g.mean(), logs, 1)[0] * g)
+    if not 1 / _MOST_EXCESS < excess < _MOST_EXCESS:
+        yield Notice(
+            "sizes-not-lognormal",
+            "The regression of group size takes the sizes to be log-normal. These are not, which makes the number of "
+            f"individuals about {abs(excess - 1):.0%} too {'high' if excess > 1 else 'low'}. Count each group with its "
+            "observed size instead, with size as a covariate of detection if large groups are seen from farther.",
+        )
 
 
 def _uses_size(survey: Survey, candidate: Candidate) -> bool:

@@ -14,16 +14,20 @@ from transecta.design.layouts import Layouts
 from transecta.design.plan import DesignPlan
 from transecta.design.region import Region
 from transecta.design.route import cells_of, off_effort, routed
-from transecta.design.settings import Design
+from transecta.design.settings import Design, UploadedDesign
 from transecta.design.streams import Purpose, stream
 from transecta.errors import AnalysisError, InputError
 from transecta.geometry.grid import Grid
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.progress import Progress, silent
 from transecta.tables import Table
+from transecta.wording import listed
 
 _BATCHES = 10
 FEW_TRANSECTS = 10
+_MOST_OVERLAP = 0.1
+_ROOMY = 0.4
+"""Up to this share of the ground, random transects can always be kept apart."""
 UNEVEN = 0.1
 """The coefficient of variation of coverage past which a design is called uneven."""
 
@@ -56,6 +60,8 @@ class Coverage:
     """How much the mean number of times covered varies between cells, less Monte Carlo error: 0 for even coverage."""
     monte_carlo_cv: float | None
     """The variation that the replicates alone would cause. A `cv` below this cannot be told from 0."""
+    overlap: float = 0.0
+    """The share of the searched ground that another transect, or an earlier visit, has searched already."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -196,7 +202,7 @@ def design_survey(
         coverage=Table(cells, grid, region.frame),
         total=figures(list(range(len(strata)))),
         strata=strata,
-        warnings=(*plan.warnings, *_warnings(plan, strata)),
+        warnings=(*plan.warnings, *_warnings(plan, strata), *_overlaps(design, plan, strata, truncation)),
     )
 
 
@@ -265,6 +271,7 @@ def _coverage(probability: Floats, times: Floats, noise: Floats, area: Floats) -
         maximum=float(probability.max()),
         cv=math.sqrt(variance) / mean if mean else None,
         monte_carlo_cv=math.sqrt(error) / mean if mean else None,
+        overlap=max(0.0, 1 - float(np.average(probability, weights=area)) / mean) if mean else 0.0,
     )
 
 
@@ -300,3 +307,31 @@ def _warnings(plan: DesignPlan, strata: dict[str, DesignFigures]) -> Iterator[No
             "transects-uploaded",
             "Uploaded transects have no random element, so the map shows only what they cover.",
         )
+
+
+def _overlaps(
+    design: Design, plan: DesignPlan, strata: dict[str, DesignFigures], truncation: float
+) -> Iterator[Notice]:
+    """Some overlap comes with every zigzag and random design, but none with an even spacing unless it is too close."""
+    placement = None if isinstance(design, UploadedDesign) else design.placement
+    if isinstance(design, UploadedDesign) and design.visits is not None and design.visits.max() > 1:
+        return
+    shares = {
+        label: one.coverage.overlap
+        for label, one in strata.items()
+        if one.coverage
+        and one.coverage.overlap > (0.01 if (one.spacing or math.inf) < 2 * truncation else _MOST_OVERLAP)
+    }
+    if not shares:
+        return
+    can_part = placement == "random" and (plan.covered(truncation) < _ROOMY * plan.areas).all()
+    where = f"In {listed(shares)}, up to " if len(strata) > 1 else "About "
+    yield Notice(
+        "strips-overlap",
+        f"{where}{max(shares.values()):.0%} of the effort searches ground that another transect searches too. That "
+        "causes no bias if an animal is recorded from each transect that sees it. But the same animals are met again, "
+        "so the precision can be less than the effort suggests. Space the transects more widely, or repeat the "
+        "survey at another time.",
+        subject=list(shares) if len(strata) > 1 else None,
+        fix=Fix("Keep the transects apart", {"design": {"placement": "non-overlapping"}}) if can_part else None,
+    )

@@ -8,6 +8,7 @@ from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid, default_cell_size, polygonal
 from transecta.geostat import sphere
+from transecta.geostat.outline import outline_of
 from transecta.geostat.samples import Samples
 from transecta.layers import Layer
 
@@ -27,6 +28,12 @@ def default_grid(samples: Samples, cell_size: float | None) -> Grid:
     if sphere.on_map(shapely.get_coordinates(rectangle), samples.frame).all():
         return grid
     return Grid.over(shapely.intersection(_disc(), rectangle), grid.cell_size)
+
+
+def outline_grid(samples: Samples, cell_size: float | None) -> Grid:
+    """Cells clipped to the outline of the samples."""
+    outline = outline_of(samples.xy)
+    return Grid.over(shapely.intersection(_disc(), outline) if samples.coordinates.on_sphere else outline, cell_size)
 
 
 def region_grid(samples: Samples, region: Layer, cell_size: float | None) -> Grid:

@@ -17,9 +17,10 @@ from transecta.geostat.cells import Cells
 from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.geostat.factorisation import MOST_SAMPLES
-from transecta.geostat.grids import default_grid
+from transecta.geostat.grids import default_grid, outline_grid
 from transecta.geostat.likelihood import group_rows
 from transecta.geostat.maps import KrigedMap, Spread, krige_map
+from transecta.geostat.outline import cells_outside, outline_warnings
 from transecta.geostat.predictors import MOST_NEIGHBOURS, Prediction
 from transecta.geostat.samples import Samples
 from transecta.geostat.selection import VariogramCandidate
@@ -48,6 +49,8 @@ class KrigingGridSummary:
     """How many have a level of a factor that was never sampled."""
     n_unpredicted: int
     """How many have no prediction, in one map or more."""
+    share_outside: float = 0.0
+    """The share of their area that lies outside the outline of the samples."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,6 +104,7 @@ def krige(
     grid: Grid | float | None = None,
     settings: KrigingSettings | None = None,
     *,
+    outline: bool = False,
     covariates: pd.DataFrame | Mapping[str, Any] | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
@@ -115,6 +119,8 @@ def krige(
         A grid in the samples' coordinate system, or the size in metres of cells to lay around the samples.
     settings : KrigingSettings | None, optional
         The variogram, or how to fit it, and the neighbourhood of samples that predicts each cell.
+    outline : bool, optional
+        Whether the cells that are laid around the samples are clipped to their outline, rather than fill a rectangle.
     covariates : pd.DataFrame | Mapping[str, Any] | None, optional
         A row for each cell, with the trend's variables other than the position and the group.
     confidence_level : float, optional
@@ -143,7 +149,7 @@ def krige(
     True
     """
     settings, level = settings or KrigingSettings(), confidence_level
-    grid = grid if isinstance(grid, Grid) else default_grid(samples, grid)
+    grid = grid if isinstance(grid, Grid) else (outline_grid if outline else default_grid)(samples, grid)
     chosen = check_kriging(samples, len(grid), settings)
     samples = with_directions(samples, settings.variogram)
     cells = Cells.of(samples, grid, covariates)
@@ -166,6 +172,8 @@ def krige(
     warnings += [*cells.warnings, *cells.distance_warnings(covariance)]
     warnings += validation.warnings(settings.variogram.method == "reml") if validation else []
     warnings += _map_warnings(cells, maps, predictions, settings)
+    outside = cells_outside(samples.xy, grid)
+    warnings += outline_warnings(samples.xy, grid, outside, predictions)
     kind: Any = "simple" if settings.mean is not None else "universal" if samples.has_trend else "ordinary"
     return Kriging(
         cells=_cell_table(cells, maps),
@@ -184,6 +192,7 @@ def krige(
             n_extrapolated=int(cells.extrapolated.sum()),
             n_unseen_level=int(cells.unseen_level.sum()),
             n_unpredicted=int(np.isnan(predictions).any(axis=0).sum()),
+            share_outside=float(np.average(outside, weights=grid.area)),
         ),
         prediction=prediction,
         variance=variance,

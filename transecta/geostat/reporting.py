@@ -11,6 +11,7 @@ from transecta.geostat.covariance import CovarianceSummary
 from transecta.geostat.empirical import Bin
 from transecta.geostat.least_squares import BinnedValues
 from transecta.geostat.selection import VariogramCandidate
+from transecta.geostat.validation import CrossValidation
 from transecta.tables import Table
 
 _LENGTHS = ("lower", "upper", "distance", "scale", "practical_range")
@@ -38,6 +39,23 @@ def models_table(models: Sequence[VariogramCandidate]) -> Table:
     data = pd.DataFrame(rows, dtype=float).dropna(axis="columns", how="all")
     data.insert(0, "model", [one.model for one in models])
     return _with_units(data.assign(converged=[one.converged for one in models]))
+
+
+def scores_table(scores: CrossValidation, modelled: str, original: str, level: float) -> Table:
+    """The figures of a cross-validation, each with what it would be for a good model."""
+    rows = [
+        ("mean error", scores.mean_error, modelled, "near 0"),
+        ("root mean squared error (RMSE)", scores.rmse, modelled, "below that of the mean or trend alone"),
+        ("RMSE of the mean or trend alone", scores.trend_rmse, modelled, ""),
+        ("RMSE on the original scale", scores.back_transformed_rmse, original, ""),
+        ("mean absolute error", scores.mae, modelled, ""),
+        ("variance explained", scores.r_squared and 100 * scores.r_squared, "%", "well above 0"),
+        ("squared error over kriging variance", scores.mean_squared_z, "", "near 1"),
+        ("samples inside their interval", 100 * scores.coverage, "%", f"near {100 * level:g}"),
+    ]
+    return Table(
+        pd.DataFrame([row for row in rows if row[1] is not None], columns=["figure", "value", "unit", "should_be"])
+    )
 
 
 def parameter_rows(variogram: CovarianceSummary, modelled: str) -> list[tuple[str, str, Estimate]]:

@@ -16,6 +16,7 @@ from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.simulation import intensities
 from transecta.simulation.clusters import ClusterSampler
+from transecta.simulation.group_sizes import draw_sizes
 from transecta.simulation.intensities import Thinned
 from transecta.simulation.populations import Clusters, Gradient, GroupSize, Hotspots, Inhibition, Population, Uniform
 from transecta.simulation.surfaces import density_cells
@@ -107,20 +108,11 @@ class PopulationSampler:
         """Independent populations."""
         counts, x, y = self.place(replicates, rng)
         x, y = np.ascontiguousarray(x), np.ascontiguousarray(y)
-        return Animals(first=np.append(0, np.cumsum(counts)), x=x, y=y, size=_sizes(self.group_size, len(x), rng))
+        return Animals(first=np.append(0, np.cumsum(counts)), x=x, y=y, size=draw_sizes(self.group_size, len(x), rng))
 
 
 def _counts(size: float, fixed: bool, replicates: int, rng: np.random.Generator) -> Ints:
     return np.full(replicates, round(size)) if fixed else rng.poisson(size, replicates)
-
-
-def _sizes(groups: GroupSize | None, count: int, rng: np.random.Generator) -> Floats:
-    if groups is None:
-        return np.ones(count)
-    mean = groups.mean - 1
-    excess = (groups.sd or 0.0) ** 2 - mean
-    rates = rng.gamma(mean * mean / excess, excess / mean, count) if excess > 1e-6 * mean else mean
-    return 1.0 + rng.poisson(rates, count)
 
 
 def _stratum_weights(population: Uniform | Clusters, region: Region) -> Floats:

@@ -13,6 +13,7 @@ from transecta.detection.known import TrueDetection
 from transecta.detection.selection import fit_detection
 from transecta.detection.settings import Candidate, Detection
 from transecta.simulation.analysis import Analysis
+from transecta.simulation.group_sizes import shaped_like
 from transecta.simulation.populations import Clusters, GroupSize, Uniform
 from transecta.survey import Survey
 
@@ -102,7 +103,7 @@ def _group_size(survey: Survey) -> GroupSize | None:
     if not len(sizes) or (mean := _rounded(sizes.mean())) <= 1:
         return None
     sd = _rounded(sizes.std())
-    return GroupSize(mean=mean, sd=sd if sd > math.sqrt(mean - 1) else None)
+    return shaped_like(GroupSize(mean=mean, sd=sd), sizes) if sd > math.sqrt(mean - 1) else GroupSize(mean=mean)
 
 
 def _seen_together(curve: TrueDetection, left: float, reach: float, spread: float, points: bool) -> float:

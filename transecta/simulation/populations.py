@@ -21,12 +21,15 @@ RelativeDensity = Annotated[dict[str, Annotated[float, Interval(ge=0, le=1e12)]]
 
 @dataclass(frozen=True, kw_only=True)
 class GroupSize:
-    """Animals in a group: one, plus a Poisson or negative binomial number."""
+    """Animals in a group: one, plus a Poisson number whose mean may vary between groups."""
 
     mean: Annotated[float, Interval(ge=1, le=1e6)]
     """The mean number of animals in a group."""
     sd: Annotated[float, Interval(ge=0, le=1e6)] | None = None
     """Their standard deviation. The default is the Poisson's, √(mean − 1), which is also the least."""
+    distribution: Literal["negative-binomial", "log-normal"] = "negative-binomial"
+    """The shape of sizes that vary more than the Poisson's. With `log-normal`, fewer groups are very small and a few
+    are very large."""
 
     def __post_init__(self) -> None:
         least = math.sqrt(self.mean - 1)

@@ -15,6 +15,7 @@ from transecta.simulation.analysis import Analysis
 from transecta.simulation.batch import Estimates
 from transecta.simulation.coverage import coverage_warnings
 from transecta.simulation.experiment import Experiment, Records
+from transecta.simulation.group_sizes import regression_excess
 from transecta.simulation.performance import DetectionsVariance, Performance, detections_variance, performance
 from transecta.simulation.populations import Gradient, Hotspots, Surface, Uniform
 from transecta.simulation.scenario import Scenario
@@ -23,6 +24,7 @@ from transecta.wording import listed
 FEW_SIGHTINGS = 60
 FEW_REPLICATES = 100
 _NOTABLE_EDGE_LOSS = 0.01
+_NOTABLE_EXCESS = 1.05
 _LIKE_CV = 1.25
 """Two CVs within this factor of each other are about the same."""
 _UNEVEN = (Gradient, Hotspots, Surface)
@@ -56,6 +58,8 @@ class ScenarioResult:
     """The true variance of the number of sightings, against each estimator of it."""
     models: dict[str, int]
     """How often each candidate was chosen; empty where the detection function is known, or fitted by stratum."""
+    expected_cv: float | None = None
+    """The CV that a survey design foresaw, as a fraction, to compare with the first estimator's `cv_percent`."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -108,7 +112,20 @@ def _summarise(at: int, experiment: Experiment, records: Records, estimates: dic
         estimators={name: performance(one, truth[one.of], records[one.of]) for name, one in estimates.items()},
         detections_variance=detections_variance(records["scaled_detections"], moments),
         models=_models(scenario, records.get("chosen")),
+        expected_cv=scenario.expected_cv,
     )
+
+
+def design_comparisons(scenarios: Sequence[ScenarioResult]) -> Iterator[str]:
+    """For each scenario that came from a survey design, a sentence with the design's CV beside the simulated one."""
+    for one in scenarios:
+        main = next(iter(one.estimators.values()))
+        if one.expected_cv is not None and main.cv_percent is not None:
+            error = main.monte_carlo_errors.cv_percent
+            yield (
+                f"{one.name}: the design foresaw a CV of {one.expected_cv:.1%}, and the simulation gives "
+                f"{main.cv_percent:.1f}%{'' if error is None else f' (Monte Carlo error {error:.1f})'}."
+            )
 
 
 def _models(scenario: Scenario, chosen: Ints | None) -> dict[str, int]:
@@ -138,6 +155,14 @@ def _warnings(experiment: Experiment, result: ScenarioResult) -> Iterator[Notice
             "fail first.",
         )
     yield from _unlike_design(scenario, result)
+    sizes = scenario.population.group_size
+    if sizes and "size-regression" in result.estimators and (excess := regression_excess(sizes)) > _NOTABLE_EXCESS:
+        yield Notice(
+            "sizes-not-lognormal",
+            f"The estimator `size-regression` takes group sizes to be log-normal. The simulated ones have more small "
+            f"groups than that, which alone makes it about {excess - 1:.0%} too high. The other estimators are not "
+            "affected. The shape of the sizes is set by `population.group_size.distribution`.",
+        )
     main = next(iter(result.estimators.values()))
     yield from coverage_warnings(experiment, main, result.replicates, result.mean_transects)
     if result.empty:

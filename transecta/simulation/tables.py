@@ -11,7 +11,17 @@ from transecta.simulation.performance import Performance
 from transecta.simulation.results import Simulation
 from transecta.tables import Table
 
-_FIGURES = ("truth", "mean", "bias_percent", "cv_percent", "rmse", "sd", "mean_se", "coverage_percent")
+_FIGURES = (
+    "truth",
+    "mean",
+    "bias_percent",
+    "cv_percent",
+    "rmse",
+    "sd",
+    "mean_se",
+    "coverage_percent",
+    "realised_coverage_percent",
+)
 _ERRORS = ("bias_percent", "cv_percent", "rmse", "coverage_percent")
 
 
@@ -39,7 +49,12 @@ def performance_table(result: Simulation) -> Table:
         counts = {"empty": scenario.empty, "failed": one.failed}
         rows.append({"estimator": name, "mean_detections": scenario.mean_detections, **numbers, **counts})
         places.append(at)
-    return Table(_labelled(result, places, pd.DataFrame(rows)))
+    data = pd.DataFrame(rows)
+    foreseen = 100 * np.array([result.scenarios[at].expected_cv for at in places], float)
+    if np.isfinite(foreseen).any():
+        is_first = np.diff(places, prepend=-1) > 0  # The design's CV is that of the first estimator.
+        data.insert(list(data).index("cv_percent") + 1, "design_cv_percent", np.where(is_first, foreseen, np.nan))
+    return Table(_labelled(result, places, data))
 
 
 def variance_table(result: Simulation) -> Table:

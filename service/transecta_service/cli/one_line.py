@@ -127,12 +127,13 @@ def kriging(
     cell_size: CellSize = None,
     grid: GridPoints = None,
     region: Annotated[Path | None, flag("FILE", "Polygons to clip the map to.")] = None,
+    outline: Annotated[bool, typer.Option("--outline", help="Keep the map to the outline of the samples.")] = False,
 ) -> None:
     """Map a quantity that was measured at points."""
     uploads = {"samples": {"route": "layers", "files": {"file": file}, "options": common.options({})}}
     layers = _Layers(uploads, common)
     inputs = {"layer": "$samples", "value": value, "transform": transform, "trend": trend, "neighbours": neighbours}
-    cells = {"cell_size": cell_size, "layer": layers.add(grid), "region": layers.add(region)}
+    cells = {"cell_size": cell_size, "layer": layers.add(grid), "region": layers.add(region), "outline": outline}
     settings = common.inputs(inputs | {"covariates": layers.covariates(covariate), "grid": cells})
     _finish(_prepare("kriging", uploads, settings), common)
 

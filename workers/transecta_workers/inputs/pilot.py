@@ -1,7 +1,7 @@
 """The `pilot` input of a survey design."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Annotated
 
 from pydantic import Field
@@ -60,8 +60,8 @@ class PilotInput(Model):
                 "The pilot survey has no sightings to judge the effort by.", field="pilot", code="too-few-data"
             )
 
-    def resolve(self, context: Context) -> tuple[Pilot, list[Notice]]:
-        """What it showed, and warnings."""
+    def resolve(self, context: Context) -> tuple[Pilot, float | None, list[Notice]]:
+        """What it showed, the dispersion that its own analysis gives, and warnings."""
         survey = self._truncated(context)
         effort, n = float(survey.transects.effort.sum()), len(survey.sightings)
         warnings = [one.moved("", _PLACES) for one in filter_warnings(context.survey(self.survey), self.filter)]
@@ -74,18 +74,17 @@ class PilotInput(Model):
                     field="pilot.survey",
                 )
             )
-        if self.dispersion is not None or (self.detection is None and n < _ENOUGH_SIGHTINGS):
-            return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), warnings
-        with _of_pilot():
-            fit = fit_survey(filter_sightings(context.survey(self.survey), self.filter), self.detection)
-            estimates = design_estimates(fit.survey, fit.correction)
-        cv = estimates.individuals.total.density.cv
-        if not cv:
-            raise AnalysisError(
-                "The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.", code="not-estimable"
-            )
-        warnings += [one.moved("In the pilot survey: ", _PLACES) for one in (*fit.warnings, *estimates.warnings)]
-        return Pilot(effort=effort, detections=n, dispersion=n * cv**2), warnings
+        if self.dispersion is not None or self.assumes(n):
+            own = None
+            with suppress(Refusal):  # The pilot's own dispersion is only to compare with.
+                own = self._own_dispersion(context, n)[0]
+            return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), own, warnings
+        own, found = self._own_dispersion(context, n)
+        return Pilot(effort=effort, detections=n, dispersion=own), own, warnings + found
+
+    def assumes(self, sightings: int) -> bool:
+        """Whether the usual dispersion is taken, because none is given and the pilot is small."""
+        return self.dispersion is None and self.detection is None and sightings < _ENOUGH_SIGHTINGS
 
     def scenario(
         self, context: Context, pilot: Pilot, area: float, effort: float, truncation: float
@@ -109,6 +108,18 @@ class PilotInput(Model):
                 return found, [narrow] if found.share_seen < 0.9 else []
         text = f"A simulation of this design cannot take its animals and detection from the pilot. {why}"
         return None, [Notice("pilot-not-simulated", text)]
+
+    def _own_dispersion(self, context: Context, sightings: int) -> tuple[float, list[Notice]]:
+        with _of_pilot():
+            fit = fit_survey(filter_sightings(context.survey(self.survey), self.filter), self.detection)
+            estimates = design_estimates(fit.survey, fit.correction)
+        cv = estimates.individuals.total.density.cv
+        if not cv:
+            raise AnalysisError(
+                "The pilot survey gives no CV to scale. Give `pilot.dispersion`; 3 is usual.", code="not-estimable"
+            )
+        warnings = [one.moved("In the pilot survey: ", _PLACES) for one in (*fit.warnings, *estimates.warnings)]
+        return sightings * cv**2, warnings
 
     @_of_pilot()
     def _truncated(self, context: Context) -> Survey:

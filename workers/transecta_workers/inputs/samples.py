@@ -10,8 +10,10 @@ from transecta import tables
 from transecta.covariates.attachment import Covariate, MissingCovariates, Places, attach
 from transecta.estimates import ConfidenceLevel
 from transecta.formula import parse_formula
+from transecta.geostat.reporting import scores_table
 from transecta.geostat.samples import Samples
 from transecta.geostat.transforms import Transform
+from transecta.geostat.validation import CrossValidation
 from transecta.notices import Notice
 from transecta_workers.contract import Context, Model, Output, PointsId, Summary
 from transecta_workers.inputs.covariates import CovariateInputs, build_covariates
@@ -76,7 +78,15 @@ def summary_values(summary: type[Summary], result: object) -> dict[str, Any]:
     return values | {"warnings": list(values["warnings"])}
 
 
+def validation_output(scores: CrossValidation | None, samples: Samples, level: float) -> dict[str, tables.Table]:
+    """The output `validation`, where there are scores."""
+    return {"validation": scores_table(scores, samples.label, samples.name, level)} if scores else {}
+
+
 VARIOGRAM_OUTPUTS = {
+    "validation": Output(
+        "table", "Cross-validation", "How well each sample is predicted from the others.", in_report=True
+    ),
     "models": Output("table", "Variogram models", "The models that were tried, best first.", in_report=True),
     "bins": Output("table", "Bins", "The empirical variogram, with the model's value in each bin."),
     "variogram_plot": Output("figure", "Variogram", "The bins and the model's curve."),

@@ -1,5 +1,6 @@
 """The process `kriging`."""
 
+from dataclasses import replace
 from typing import Literal
 
 import pandas as pd
@@ -10,7 +11,7 @@ from transecta.geometry.grid import Grid
 from transecta.geostat import Kriging, KrigingSettings, Samples, krige
 from transecta.geostat.cells import cell_sources
 from transecta.geostat.covariance import CovarianceSummary
-from transecta.geostat.grids import default_grid, region_grid
+from transecta.geostat.grids import default_grid, outline_grid, region_grid
 from transecta.geostat.kriging import GroupSummary, KrigingGridSummary, check_kriging
 from transecta.geostat.maps import Spread
 from transecta.geostat.reporting import bins_table, models_table, parameter_rows
@@ -22,14 +23,21 @@ from transecta.tables import Table
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
-from transecta_workers.inputs.samples import VARIOGRAM_OUTPUTS, SampleInputs, summary_values
+from transecta_workers.inputs.samples import VARIOGRAM_OUTPUTS, SampleInputs, summary_values, validation_output
+
+
+class KrigingGridInput(GridInput):
+    """Where to predict. With neither `layer` nor `region`, the grid lies around the samples."""
+
+    outline: bool = False
+    """Keep the map to the outline of the samples, rather than fill a rectangle. A `layer` or `region` comes first."""
 
 
 class KrigingInputs(flattened(KrigingSettings), SampleInputs):  # type: ignore[misc]
     """The samples, their variogram, and where to predict."""
 
-    grid: GridInput = GridInput()
-    """Where to predict: over a region, at a layer's points, or by default on a rectangle around the samples."""
+    grid: KrigingGridInput = KrigingGridInput()
+    """Where to predict: over a region, at a layer's points, within the samples' outline, or on a rectangle."""
 
     def settings(self) -> KrigingSettings:
         """The library's settings."""
@@ -41,7 +49,7 @@ class KrigingInputs(flattened(KrigingSettings), SampleInputs):  # type: ignore[m
             return region_grid(samples, context.layer(self.grid.region), self.grid.cell_size), None
         if self.grid.layer:
             return self.grid.build(context, samples.frame, None)
-        return default_grid(samples, self.grid.cell_size), None
+        return (outline_grid if self.grid.outline else default_grid)(samples, self.grid.cell_size), None
 
 
 class KrigingSummary(Summary):
@@ -97,6 +105,9 @@ def run(inputs: KrigingInputs, context: Context) -> Result:
     result = krige(
         samples, grid, inputs.settings(), covariates=covariates, confidence_level=level, progress=context.progress
     )
+    if inputs.grid.layer or inputs.grid.region:  # The outline would not replace the user's own grid.
+        own_grid = (one.about("", fix=None) if one.code == "grid-beyond-samples" else one for one in result.warnings)
+        result = replace(result, warnings=tuple(own_grid))
     units = {"prediction": result.label, "variance": f"{result.label}, squared", "cross_validation": result.modelled}
     summary = KrigingSummary(
         **summary_values(KrigingSummary, result),
@@ -111,6 +122,7 @@ def run(inputs: KrigingInputs, context: Context) -> Result:
         "prediction_map": prediction_map(result),
         "standard_error_map": standard_error_map(result),
         "validation_plot": validation_chart(result),
+        **validation_output(result.cross_validation, samples, level),
         "models": models_table(result.models),
         "bins": bins_table(result.bins, result.variogram),
         "variogram_plot": variogram_chart(result.bins, result.variogram, label=samples.residual_label),
@@ -146,4 +158,5 @@ PROCESS = Process(
     },
     run=run,
     check=check,
+    suggested={"grid": {"outline": True}},
 )

@@ -68,6 +68,16 @@ class PowerInputs(_Programme, _Pilot):
 class PowerSummary(_Power, Summary):
     """The power of each programme, and the least effort that reaches the wanted power."""
 
+    surveys: list[str] = pydantic.Field(default_factory=list)
+    """The ids of the surveys that it rests on: the pilot, or those of the trend."""
+
+
+def _surveys(inputs: PowerInputs, context: Context) -> list[str]:
+    if inputs.trend is None:
+        return [inputs.survey] if inputs.survey else []
+    uploads = context.summary(inputs.trend)["provenance"]["uploads"]
+    return [id for id, upload in uploads.items() if upload["route"] == "surveys"]
+
 
 def _pilot(inputs: PowerInputs, context: Context) -> Variation | Survey:
     if inputs.survey is not None:
@@ -112,7 +122,10 @@ def _run(inputs: PowerInputs, context: Context) -> Result:
         "least_transects": tables.efforts_table(found.least_transects),
         "programmes": tables.efforts_table(found.programmes),
     }
-    return Result(PowerSummary(units={"time": "year"}, **parts), {**outputs, "power_plot": power_chart(found)})
+    return Result(
+        PowerSummary(units={"time": "year"}, surveys=_surveys(inputs, context), **parts),
+        {**outputs, "power_plot": power_chart(found)},
+    )
 
 
 PROCESS = Process(

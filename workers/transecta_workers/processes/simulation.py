@@ -10,7 +10,7 @@ from transecta.notices import Notice
 from transecta.plots.simulation import replicate_map, simulation_chart
 from transecta.simulation import tables
 from transecta.simulation.replicate import Replicate
-from transecta.simulation.results import ScenarioResult
+from transecta.simulation.results import ScenarioResult, design_comparisons
 from transecta.simulation.study import Study
 from transecta_workers.contract import (
     Arrays,
@@ -102,6 +102,8 @@ class SimulationSummary(Summary):
     """In the order given, with the last field of `vary` changing fastest."""
     inspected: InspectedReplicate
     """One replicate in full."""
+    conclusions: list[str] = Field(default_factory=list)
+    """The CV that a survey design foresaw beside the simulated one, for the first ten scenarios that have one."""
 
 
 _latest: dict[str, Study] = {}
@@ -147,6 +149,7 @@ def run(inputs: SimulationInputs, context: Context) -> Result:
         methods=study.methods,
         scenarios=list(result.scenarios),
         inspected=_inspected(inputs.inspect, replicate),
+        conclusions=list(design_comparisons(result.scenarios))[:10],
     )
     outputs: dict[str, OutputValue] = {
         "estimates": estimates_table(tables.sampling_distributions(result)),

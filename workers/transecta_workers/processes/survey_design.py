@@ -1,15 +1,14 @@
 """The process `survey-design`."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Annotated, Any, Self
 
 from pydantic import Discriminator, Field, TypeAdapter, model_validator
 
 from transecta.citations import Methods, paragraph
 from transecta.design.assessment import DesignFigures, SurveyDesign, check_design, design_survey
-from transecta.design.effort import Pilot
 from transecta.design.plan import DesignPlan
+from transecta.design.precision import Precision, percent, precision_warnings
 from transecta.design.region import Region
 from transecta.design.settings import (
     Design,
@@ -22,7 +21,7 @@ from transecta.design.settings import (
 from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
-from transecta.notices import Fix, Notice
+from transecta.notices import Notice
 from transecta.plots.simulation import coverage_map, design_map
 from transecta.simulation.pilot import LikePilot
 from transecta.units import Length
@@ -30,8 +29,6 @@ from transecta_workers.contract import Context, Model, Output, Process, Result, 
 from transecta_workers.inputs.design import RegionInput, UploadedDesignInput
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.pilot import PilotInput
-
-FEW_SIGHTINGS = 60
 
 
 class DesignInputs(Model):
@@ -61,20 +58,6 @@ class DesignInputs(Model):
                 "A `target_cv` needs a `pilot` survey to judge the effort by.", field="pilot", code="setting-missing"
             )
         return self
-
-
-@dataclass(frozen=True, kw_only=True)
-class Precision:
-    """What the pilot survey foretells. Effort is in metres of line, or in visits to points."""
-
-    pilot: Pilot
-    """Its effort, sightings and dispersion."""
-    required_effort: float | None
-    """The effort that gives `target_cv`; null without one."""
-    expected_cv: float
-    """The coefficient of variation of the total with the transects that were laid."""
-    expected_detections: float
-    """The sightings to expect on them."""
 
 
 class DesignSummary(Summary):
@@ -117,7 +100,7 @@ def check(inputs: DesignInputs, context: Context) -> None:
 def run(inputs: DesignInputs, context: Context) -> Result:
     """Size the design by the pilot if need be, then lay and assess it."""
     region, design, grid = _setting(inputs, context)
-    pilot, warnings = inputs.pilot.resolve(context) if inputs.pilot else (None, [])
+    pilot, own, warnings = inputs.pilot.resolve(context) if inputs.pilot else (None, None, [])
     required = pilot.effort_for(inputs.target_cv) if pilot and inputs.target_cv else None
     if _takes_target(inputs, design):
         design = replace(design, effort=required)  # type: ignore[arg-type]
@@ -132,14 +115,12 @@ def run(inputs: DesignInputs, context: Context) -> Result:
     )
     precision, like, effort = None, None, laid.total.effort.value
     if inputs.pilot and pilot:
-        precision = Precision(
-            pilot=pilot,
-            required_effort=required,
-            expected_cv=pilot.cv_at(effort),
-            expected_detections=pilot.detections_at(effort),
-        )
+        precision = Precision.of(pilot, own, effort, inputs.target_cv)
         like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, inputs.truncation)
-        warnings += [*_precision_warnings(inputs.design, precision, effort), *notes]
+        warnings += [
+            *precision_warnings(inputs.design, precision, effort, assumed=inputs.pilot.assumes(pilot.detections)),
+            *notes,
+        ]
         if inputs.region.bounds is not None and transect_type(design) == "line":
             warnings.append(
                 Notice(
@@ -176,8 +157,11 @@ def _conclusion(laid: SurveyDesign, precision: Precision | None) -> str:
     layout = f"{count:,} points" if unit == "visits" else f"{count:,} transects, {length} {unit} in all"
     if precision is None:
         return f"The layout has {layout}. Give a pilot survey to learn the CV and the sightings to expect."
-    cv = f"{precision.expected_cv:.1%}" if precision.expected_cv < 0.1 else f"{precision.expected_cv:.0%}"
-    return f"Expect a CV of about {cv} and about {precision.expected_detections:,.0f} sightings from these {layout}."
+    cv = percent(precision.expected_cv)
+    text = f"Expect a CV of about {cv} and about {precision.expected_detections:,.0f} sightings from these {layout}."
+    if precision.own_cv and precision.is_optimistic:
+        text += f" If the animals vary as much as they did in the pilot, expect a CV of {percent(precision.own_cv)}."
+    return text
 
 
 def _simulation(
@@ -201,24 +185,6 @@ def _simulation(
     if precision:
         scenario["expected_cv"] = float(f"{precision.expected_cv:.3g}")
     return {"scenarios": [scenario], "seed": inputs.seed}
-
-
-def _precision_warnings(design: object, precision: Precision, effort: float) -> Iterator[Notice]:
-    if precision.required_effort and effort < 0.9 * precision.required_effort:
-        shared = isinstance(design, LineDesign | ZigzagDesign | PointDesign) and not design.strata
-        unsized = {"design": dict.fromkeys(("count", "spacing", "effort", "rows", "columns"))}
-        yield Notice(
-            "effort-short",
-            f"These transects have {effort / precision.required_effort:.0%} of the effort that the target needs, "
-            f"so a CV of about {precision.expected_cv:.0%} is to be expected.",
-            fix=Fix("Lay the effort that the target needs", unsized) if shared else None,
-        )
-    if precision.expected_detections < FEW_SIGHTINGS:
-        yield Notice(
-            "few-sightings",
-            f"About {precision.expected_detections:.0f} sightings are to be expected. A detection function needs "
-            f"at least {FEW_SIGHTINGS}, whatever the CV.",
-        )
 
 
 def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision: Precision | None) -> Methods:

@@ -1,6 +1,6 @@
 """The process `variogram`."""
 
-from typing import Self
+from typing import Any, Self
 
 from pydantic import model_validator
 
@@ -17,7 +17,7 @@ from transecta.geostat.variogram import check_variogram
 from transecta.plots.geostat import variogram_chart
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.flat import flattened, gathered
-from transecta_workers.inputs.samples import VARIOGRAM_OUTPUTS, SampleInputs, summary_values
+from transecta_workers.inputs.samples import VARIOGRAM_OUTPUTS, SampleInputs, summary_values, validation_output
 
 
 class VariogramInputs(flattened(VariogramSettings), SampleInputs):  # type: ignore[misc]
@@ -52,6 +52,8 @@ class VariogramSummary(Summary):
     """The mean or trend, by generalised least squares."""
     cross_validation: CrossValidation | None
     """How well the chosen model predicts each sample from the others."""
+    kriging: dict[str, Any] | None = None
+    """Inputs for the process `kriging` that map these samples with this variogram, within their outline."""
 
 
 def check(inputs: VariogramInputs, context: Context) -> None:
@@ -67,11 +69,13 @@ def run(inputs: VariogramInputs, context: Context) -> Result:
         **summary_values(VariogramSummary, fit),
         n_samples=len(samples),
         n_dropped=samples.n_dropped,
+        kriging=_kriging(inputs),
         r_squared=fit.models[0].r_squared,
         units={"distance": "m", "direction": "degrees from north", "semivariance": f"{samples.label}, squared"},
     )
     rows = parameter_rows(fit.variogram, samples.label)
     outputs: dict[str, OutputValue] = {
+        **validation_output(fit.cross_validation, samples, inputs.confidence_level),
         "models": models_table(fit.models),
         "bins": bins_table(fit.bins, fit.variogram),
         "variogram_plot": variogram_chart(fit.bins, fit.variogram, label=samples.residual_label),
@@ -83,6 +87,12 @@ def run(inputs: VariogramInputs, context: Context) -> Result:
         rows.append(("mean", samples.label, Estimate(mean.estimate, mean.se, mean.cv, mean.lower, mean.upper)))
     outputs["estimates"] = estimates_table(({"quantity": name, "unit": unit}, value) for name, unit, value in rows)
     return Result(summary, outputs)
+
+
+def _kriging(inputs: VariogramInputs) -> dict[str, Any]:
+    given = inputs.model_dump(mode="json", exclude_none=True)
+    samples = {name: given.pop(name) for name in SampleInputs.model_fields if name in given}
+    return samples | {"variogram": given, "grid": {"outline": True}}
 
 
 PROCESS = Process(
