@@ -73,6 +73,8 @@ def _warnings(runs: Sequence[Run], data_sets: int) -> list[str]:
         found.append("The runs have different filters or targets, so their estimates may be of different animals.")
     if len({run.estimate.confidence_level for run in runs if run.estimate}) > 1:
         found.append("The intervals have different confidence levels.")
+    if {run.estimate.interval for run in runs if run.estimate} >= {"analytic", "bootstrap"}:
+        found.append("Some intervals come from a bootstrap and others are analytic, so their widths may differ.")
     return found
 
 
@@ -108,4 +110,8 @@ def comparison_chart(comparison: Comparison) -> Chart:
         mark = Mark("points", range(len(found)), estimate, lower=lower, upper=upper)
         label = with_aside(quantity.capitalize(), unit)
         panels.append(Panel("", label, [mark], categories=list(found), y_from_zero=not (values < 0).any(axis=None)))
-    return Chart("The runs side by side", panels, "Each run's estimate with its confidence interval.")
+    resampled = any(run.estimate and run.estimate.interval == "bootstrap" for run in comparison.runs)
+    caption = "Each run's estimate with its confidence interval" + (
+        ", its bootstrap's if it has one." if resampled else "."
+    )
+    return Chart("The runs side by side", panels, caption)

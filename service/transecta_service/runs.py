@@ -10,6 +10,7 @@ import pandas as pd
 from sqlalchemy import Connection
 
 from transecta.estimates import Estimate
+from transecta.report.cells import bootstrap_first, without_interval_kind
 from transecta.report.content import confidence_level
 from transecta.tables import Table
 from transecta_models import jobs, outputs, upload_names
@@ -102,16 +103,19 @@ def survey_name(connection: Connection, job: Record) -> str | None:
 
 def headline(summary: Mapping[str, Any], estimates: Table) -> RunEstimate | None:
     """The estimate that a result leads with, from its summary and its table `estimates`."""
+    estimates, kind = without_interval_kind(bootstrap_first(estimates))
     table = estimates.data
     if not len(table) or not set(_NUMBERS) <= set(table.columns):
         return None
     row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
     labels = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
+    resampled = "bootstrap" in (kind, row.get("method"))
     return RunEstimate(
         quantity=str(row.get("quantity") or "estimate"),
         of=", ".join(str(label) for label in labels if label),
         unit=str(row.get("unit") or ""),
         confidence_level=confidence_level(summary),
+        interval=None if row["lower"] is None else "bootstrap" if resampled else "analytic",
         value=Estimate(**{name: row[name] for name in _NUMBERS}),
     )
 

@@ -75,8 +75,8 @@ def test_every_setting_reaches_the_library_and_a_split_bootstrap_matches_it(api)
         density = found["by"]["y / 2024"]["individuals"]["total"]["density"]
         assert density == pytest.approx(asdict(wanted.by["y / 2024"].individuals.total.density), rel=1e-9)
     assert job.summary["provenance"]["seed"] == 4
-    assert job.table("variance").iloc[0, -4:].sum() == pytest.approx(100)
-    assert set(job.table("estimates").method) == {"analytic", "bootstrap"}
+    assert job.table("variance").drop(columns="interval").iloc[0, -4:].sum() == pytest.approx(100)
+    assert list(job.table("estimates").method.unique()) == ["bootstrap", "analytic"]
 
 
 def test_a_seed_is_drawn_once_and_reported(api):

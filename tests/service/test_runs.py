@@ -10,6 +10,9 @@ import pytest
 from tests.support.figures import svg_texts
 from tests.support.page import NORTH, SURVEY, field_sheet
 from tests.support.samples import STRIP, mapped_survey, study, upload_mapped
+from transecta.tables import Table
+from transecta_service.cli import display
+from transecta_service.runs import headline
 
 HALF_NORMAL, HAZARD_RATE = {"key": "half-normal"}, {"key": "hazard-rate"}
 
@@ -81,6 +84,38 @@ def test_a_comparison_outlives_one_of_its_runs_and_its_csv_says_what_sets_them_a
     assert [one["code"] for one in found["runs"][1]["grave_notices"]] == [one["code"] for one in grave]
     assert service.http.get(f"{address}&f=svg").status_code == 200
     assert service.http.get(f"/runs/comparison?jobIDs={lost.id}").status_code == 400
+
+
+def test_a_bootstrap_leads_and_every_table_says_which_interval_it_holds(api, survey, capsys):
+    inputs = {"survey": survey, "detection": {"truncation": 70, "candidates": [HALF_NORMAL]}}
+    job = api.run("abundance", inputs | {"bootstrap": {"replicates": 60, "seed": 1}})
+    analytic, resampled = job.summary["individuals"], job.summary["bootstrap"]["individuals"]
+    total = resampled["total"]["abundance"]
+    assert total["lower"] != analytic["total"]["abundance"]["lower"]
+    assert job.table("estimates").lower[0] == job.table("by_stratum").abundance_lower.iloc[-1] == total["lower"]
+    assert list(job.table("strata").abundance_se) == [one["abundance"]["se"] for one in resampled["strata"].values()]
+    kinds = [job.table(name).interval[0] for name in ("by_stratum", "strata", "variance")]
+    assert kinds == ["bootstrap", "bootstrap", "analytic"]
+    assert all(text in job.download("report").decode() for text in ("95% bootstrap interval", "CV (analytic)"))
+    display.result(job.summary, job.table("estimates"))
+    printed = capsys.readouterr().out
+    assert f"{total['lower']:,.0f} to {total['upper']:,.0f}" in printed[: printed.index("Density")]
+    compared = api.compare([job, api.run("abundance", inputs)])
+    first, second = (one["estimate"] for one in compared["runs"])
+    assert (first["interval"], first["value"], second["interval"]) == ("bootstrap", total, "analytic")
+    assert len(compared["warnings"]) == 1
+    as_in_1_1 = Table(job.table("estimates").sort_values("method", kind="stable"))
+    assert headline(job.summary, as_in_1_1).value.lower == total["lower"]
+
+
+def test_a_trend_says_that_it_holds_a_bootstrap(api):
+    header, *rows = field_sheet().splitlines(keepends=True)
+    sheets = (header + b"".join(rows[::step]) for step in (1, 3, 7))
+    first, *more = (api.upload_survey(("year.csv", sheet), crs="local", **SURVEY)["id"] for sheet in sheets)
+    inputs = {"survey": first, "more_surveys": more, "survey_times": [2020, 2021, 2022], "detection": STRIP}
+    job = api.run("trend", inputs | {"bootstrap": {"replicates": 60, "seed": 1}})
+    assert {job.table(name).interval[0] for name in ("estimates", "verdicts", "changes")} == {"bootstrap"}
+    assert api.compare([job])["runs"][0]["estimate"]["interval"] == "bootstrap"
 
 
 def test_cancelling_never_deletes_a_result(api, survey):

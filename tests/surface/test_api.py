@@ -215,7 +215,8 @@ def test_the_checks_and_a_bootstrap_in_pieces_reach_the_tables_and_figures(api, 
     resampled, total = job.summary["bootstrap"], job.summary["trend"]["total"]["abundance"]
     assert (resampled["replicates"], resampled["failed"]) == (105, 0)
     assert resampled["total"]["abundance"]["lower"] < total["estimate"] < resampled["total"]["abundance"]["upper"]
-    assert "bootstrap" in set(job.table("estimates").method)
+    assert job.table("estimates").lower[0] == resampled["total"]["abundance"]["lower"]
+    assert set(job.table("by_stratum").interval) == {"analytic"}
     assert set(job.table("cross_validation").formula) == {"greenness", "s(greenness)", "1"}
     by_transect = job.table("observed_expected").query("column == 'transect'")
     assert by_transect.observed.sum() == pytest.approx(job.table("segments")["count"].sum())

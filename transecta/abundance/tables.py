@@ -33,10 +33,9 @@ Labelled = tuple[dict[str, str], Amount]
 def estimate_rows(
     survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None
 ) -> Iterator[tuple[dict[str, str], Estimate | None]]:
-    """Rows for `estimates_table`, the totals first. For cameras the bootstrap's come first, as the ones to report."""
+    """Rows for `estimates_table`, the totals first. A bootstrap's come first, as the ones to report."""
     units = survey.unit_names()
-    methods = (("analytic", estimates), ("bootstrap", bootstrap))
-    for method, found in methods[::-1] if survey.cameras else methods:
+    for method, found in (("bootstrap", bootstrap), ("analytic", estimates)):
         for labels, amount in _amounts(survey, found, found.by) if found else ():
             labels = labels | ({"method": method} if bootstrap else {})
             counted = labels.pop("counting")
@@ -77,11 +76,11 @@ def variance_table(survey: Survey, estimates: DesignEstimates) -> Table:
     return Table(data.drop(columns=unused), units={name: "%" for name in sources if name not in unused})
 
 
-def strata_table(survey: Survey, estimates: DesignEstimates) -> Table:
-    """Effort, sightings and the estimates of individuals in each stratum that has effort."""
+def strata_table(survey: Survey, estimates: DesignEstimates, bootstrap: BootstrapSummary | None = None) -> Table:
+    """Effort, sightings and the estimates of individuals in each surveyed stratum, with any bootstrap's errors."""
     rows = []
     for label, seen in estimates.encounters.strata.items():
-        amount = estimates.individuals.strata[label]
+        amount = (bootstrap or estimates).individuals.strata[label]
         row = {"stratum": label, "area": seen.area, "covered_area": seen.covered_area, "effort": seen.effort}
         row |= {"transects": seen.n_transects, "sightings": seen.n, "encounter_rate": seen.encounter_rate.estimate}
         for name, estimate in (("density", amount.density), ("abundance", amount.abundance)):
@@ -101,10 +100,9 @@ def by_stratum_table(
 ) -> Table:
     """The usual table of a report: each stratum and the total, with the estimates of individuals.
 
-    The errors are the analytic ones, except for cameras, whose bootstrap gives the ones to report. Without `pooled`
-    there are rows only for the values of `by`.
+    The errors are the bootstrap's, if there is one. Without `pooled` there are rows only for the values of `by`.
     """
-    reported = bootstrap if bootstrap and survey.cameras else estimates
+    reported = bootstrap or estimates
     levels: list[tuple[str, EncounterSummary, Counted]] = [("", estimates.encounters, reported)]
     levels += [(name, level.encounters, reported.by[name]) for name, level in estimates.by.items()]
     rows = []

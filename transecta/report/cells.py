@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -84,20 +84,37 @@ def is_cv(name: str, unit: str) -> bool:
     return not unit and bool(re.fullmatch("(.+_)?cv", name))
 
 
+def bootstrap_first(table: Table) -> Table:
+    """The estimates with any bootstrap's rows first. The results of versions 1.0 and 1.1 have them last."""
+    if "method" not in table.data:
+        return table
+    return replace(table, data=table.data.sort_values("method", key=lambda one: one != "bootstrap", kind="stable"))
+
+
+def without_interval_kind(table: Table) -> tuple[Table, str]:
+    """The table, and the one kind that its column `interval` names, which belongs in the headings."""
+    kinds = set(table.data.get("interval", ()))
+    if kinds not in ({"analytic"}, {"bootstrap"}):
+        return table, ""
+    return replace(table, data=table.data.drop(columns="interval")), kinds.pop()
+
+
 def plain_columns(table: Table, level: float | None = None) -> list[PrintedColumn]:
     """Every column of a table that has something in it. The two ends of an interval share a column."""
-    table = in_readable_units(table)
+    table, kind = without_interval_kind(in_readable_units(table))
     data = table.data.head(MOST_ROWS)
     intervals = {name: ends for name in data.columns if set(ends := _ends(name)) <= set(data.columns)}
     columns = []
     for name in (name for name in data.columns if not any(name in ends for ends in intervals.values())):
         unit = table.units.get(name, "")
         columns.append(_column(str(name), data[name], unit))
+        if not intervals and re.fullmatch("(.+_)?(cv|se)", str(name)):
+            columns[-1] = replace(columns[-1], heading=with_aside(columns[-1].heading, kind))
         if name in intervals:
             ends = data[list(intervals[name])].to_numpy(float, na_value=np.nan)
             places = [len(cell.partition(".")[2]) for cell in columns[-1].cells]
             spans = list(map(_span, ends[:, 0], ends[:, 1], places))
-            columns.append(PrintedColumn(_interval_name(level).capitalize(), spans, "number"))
+            columns.append(PrintedColumn(_interval_name(level, kind).capitalize(), spans, "number"))
     return _filled(columns)
 
 
@@ -105,7 +122,8 @@ def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
     """The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent."""
     if not set(ESTIMATE_COLUMNS) <= set(table.data.columns):
         return plain_columns(table, level)
-    data = in_readable_units(table).data.head(MOST_ROWS)
+    table, kind = without_interval_kind(in_readable_units(table))
+    data = table.data.head(MOST_ROWS)
     rows = data[list(ESTIMATE_COLUMNS)].to_numpy(float, na_value=np.nan)
     estimates, intervals, errors, cvs = list(zip(*(_estimate_cells(*row) for row in rows), strict=True)) or [()] * 4
     labels = [_column(name, data[name], "") for name in data.columns if name not in (*ESTIMATE_COLUMNS, "unit")]
@@ -114,7 +132,7 @@ def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
         *labels,
         PrintedColumn("Estimate", estimates, "main"),
         PrintedColumn("Unit", units),
-        PrintedColumn(_interval_name(level).capitalize(), intervals, "number"),
+        PrintedColumn(_interval_name(level, kind).capitalize(), intervals, "number"),
         PrintedColumn("Standard error", errors, "number"),
         PrintedColumn("CV", cvs, "number"),
     ]
@@ -123,7 +141,8 @@ def estimate_columns(table: Table, level: float | None) -> list[PrintedColumn]:
 
 def headlines(table: Table, level: float | None) -> list[Headline]:
     """The first abundance and the first density, where the table opens with one of them."""
-    data = in_readable_units(table).data
+    table, kind = without_interval_kind(bootstrap_first(in_readable_units(table)))
+    data = table.data
     if not {"quantity", "unit", *ESTIMATE_COLUMNS} <= set(data.columns):
         return []
     chosen = data[data["quantity"].isin(["abundance", "density"])].drop_duplicates("quantity")
@@ -132,7 +151,9 @@ def headlines(table: Table, level: float | None) -> list[Headline]:
         estimate, interval, _, cv = _estimate_cells(*row[list(ESTIMATE_COLUMNS)].astype(float))
         labels = ", ".join(filter(None, map(_text, row.drop(["quantity", "unit", *ESTIMATE_COLUMNS]))))
         title = with_aside(heading(row["quantity"]), labels)
-        known = [f"{name} {text}" for name, text in ((_interval_name(level), interval), ("CV", cv)) if text != ABSENT]
+        known = [
+            f"{name} {text}" for name, text in ((_interval_name(level, kind), interval), ("CV", cv)) if text != ABSENT
+        ]
         found.append(Headline(title, estimate, unit_text(_text(row["unit"])), "; ".join(known)))
     return found
 
@@ -141,8 +162,8 @@ def _filled(columns: list[PrintedColumn]) -> list[PrintedColumn]:
     return [column for column in columns if set(column.cells) - {"", ABSENT}]
 
 
-def _interval_name(level: float | None) -> str:
-    return f"{level * 100:.6g}% interval" if level else "interval"
+def _interval_name(level: float | None, kind: str) -> str:
+    return " ".join(filter(None, [f"{level * 100:.6g}%" if level else "", kind, "interval"]))
 
 
 def _estimate_cells(estimate: float, se: float, cv: float, lower: float, upper: float) -> tuple[str, str, str, str]:

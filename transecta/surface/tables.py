@@ -20,7 +20,7 @@ from transecta.tables import Table
 
 
 def totals_table(surface: DensitySurface) -> Table:
-    """The kriged, trend and design-based estimates side by side: totals, then strata, then zones."""
+    """Any bootstrap, then the kriged, trend and design-based estimates: totals, then strata, then zones."""
     counted = surface.model.response
     units = {"abundance": counted, "density": f"{counted} {surface.detection.survey.unit_names()['density']}"}
     rows = list(_amounts(surface))
@@ -140,8 +140,8 @@ def zone_covariances_table(mapped: Mapped) -> Table:
 
 def _amounts(surface: DensitySurface) -> Iterator[tuple[dict[str, str], Amount]]:
     """A total has no stratum, so that a stratum may have any name."""
-    given = {"kriged": surface.kriged, "trend": surface.trend, "design-based": surface.design_based}
-    given |= {"bootstrap": surface.bootstrap}
+    given = {"bootstrap": surface.bootstrap, "kriged": surface.kriged, "trend": surface.trend}
+    given = given | {"design-based": surface.design_based}
     methods = {method: found for method, found in given.items() if found is not None}
     blank = {"scope": "total", "stratum": "", "zone": ""}
     yield from ((blank | {"method": method}, found.total) for method, found in methods.items())

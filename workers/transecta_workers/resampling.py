@@ -1,12 +1,16 @@
-"""The one way in which a process shares its bootstrap among workers."""
+"""The one way in which a process shares its bootstrap among workers, and marks the tables that hold it."""
 
+import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 from transecta.abundance.settings import Bootstrap
+from transecta.geometry.grid import Grid
 from transecta.progress import Progress, within
 from transecta.resampling import Resampling, split
-from transecta_workers.contract import Arrays, Context, InputsT, Split
+from transecta.tables import Table
+from transecta_workers.contract import Arrays, Context, InputsT, Result, Split
 
 
 def bootstrap_split(
@@ -51,3 +55,20 @@ def analysis_split(analysis: Callable[[InputsT, Context], ResampledAnalysis]) ->
         lambda inputs, context, progress: analysis(inputs, context).resampling(progress),
         lambda inputs, context: analysis(inputs, context).bootstrap,
     )
+
+
+def with_intervals_named(result: Result, bootstrap: object, *resampled: str) -> Result:
+    """If there is a `bootstrap`, every table of errors says in a column `interval` which kind it holds.
+
+    `resampled` names the tables that hold the bootstrap's. A table of both kinds tells them apart by its `method`, and
+    a grid by the names of its columns.
+    """
+    outputs = dict(result.outputs)
+    for name, table in result.outputs.items() if bootstrap else ():
+        if not isinstance(table, Table) or isinstance(table.geometry, Grid) or "interval" in table.data:
+            continue
+        has_errors = any(re.fullmatch("(.+_)?(lower|cv|se|covariance)", column) for column in table.data)
+        if has_errors and "bootstrap" not in list(table.data.get("method", ())):
+            kind = "bootstrap" if name in resampled else "analytic"
+            outputs[name] = replace(table, data=table.data.assign(interval=kind))
+    return replace(result, outputs=outputs)

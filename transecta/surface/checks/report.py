@@ -25,6 +25,7 @@ from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
 from transecta.surface.results import DensitySurface
 from transecta.surface.segment_data import SegmentData
+from transecta.surface.tables import zones_table
 from transecta.tables import Table
 
 
@@ -89,6 +90,7 @@ def with_bootstrap(
         surface,
         bootstrap=found.summary,
         resampled_totals=found.totals,
+        zones=None if surface.zones is None else zones_table(mapped, found.summary),
         grid=_with_columns(surface.grid, found.columns, surface.grid.units["density"]),
         warnings=(*surface.warnings, *found.warnings),
         methods=paragraph(surface.methods, found.methods),

@@ -28,6 +28,12 @@ class EstimationInputs(_Fields):
         return self
 
 
+ESTIMATES = Output(
+    "table",
+    "Estimates",
+    "Every abundance and density with its interval. Any rows of a bootstrap come first, and are the ones to report.",
+    in_report=True,
+)
 BY_STRATUM = Output(
     "table",
     "By stratum",

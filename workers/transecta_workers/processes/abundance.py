@@ -22,8 +22,8 @@ from transecta.plots.abundance import bootstrap_chart, survey_map, truncation_ch
 from transecta.plots.multipliers import activity_chart, decay_chart
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
-from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
-from transecta_workers.resampling import analysis_split
+from transecta_workers.inputs.estimation import BY_STRATUM, ESTIMATES, EstimationInputs
+from transecta_workers.resampling import analysis_split, with_intervals_named
 
 
 class AbundanceInputs(EstimationInputs, TargetInputs):
@@ -43,7 +43,7 @@ class AbundanceSummary(Summary):
     """Density and abundance in the survey's units. A survey of distances alone has only `detection`."""
 
     individuals: Amounts | None
-    """Individuals, overall and by stratum, with analytic errors. For cameras, report `bootstrap.individuals`."""
+    """Individuals, overall and by stratum, with analytic errors. Report `bootstrap.individuals` if given."""
     groups: Amounts | None
     """Groups; the same as individuals where sizes were not recorded."""
     encounters: EncounterSummary | None
@@ -61,7 +61,7 @@ class AbundanceSummary(Summary):
     before_after: Impact | None = None
     """The change in an affected area against that in a control area."""
     bootstrap: BootstrapSummary | None
-    """The bootstrap's errors and intervals. For a camera survey these are the ones to report."""
+    """The bootstrap's errors and intervals. Where there is one, these are the ones to report."""
     activity: tuple[Activity, ...] = ()
     """The activity of each species, where the survey's times of triggering gave it."""
     decay: Decay | None = None
@@ -116,7 +116,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "by_stratum": tables.by_stratum_table(survey, found, found.bootstrap),
         "differences": differences_table(survey, found.differences, found.before_after),
         "variance": tables.variance_table(survey, found),
-        "strata": tables.strata_table(survey, found),
+        "strata": tables.strata_table(survey, found, found.bootstrap),
         "transects": transects,
         "sightings": sightings,
         "survey_map": survey_map(survey, transects, sightings),
@@ -128,7 +128,8 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "truncation_plot": truncation_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, detection_outputs(fit.reported, found.each_model) | given)
+    result = Result(summary, detection_outputs(fit.reported, found.each_model) | given)
+    return with_intervals_named(result, found.bootstrap, "by_stratum", "strata")
 
 
 def _detection_alone(fit: FittedDetection, warnings: list[Notice]) -> Result:
@@ -175,7 +176,7 @@ PROCESS = Process(
     common=("survey", "detection", "filter"),
     summary=AbundanceSummary,
     outputs={
-        "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "estimates": ESTIMATES,
         "by_stratum": BY_STRATUM,
         "differences": Output("table", "Differences", "Ratios and differences of densities.", in_report=True),
         **DETECTION_OUTPUTS,

@@ -22,8 +22,8 @@ from transecta.progress import Progress
 from transecta.resampling import Resampling
 from transecta_workers.contract import Context, Output, OutputValue, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
-from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
-from transecta_workers.resampling import bootstrap_split
+from transecta_workers.inputs.estimation import BY_STRATUM, ESTIMATES, EstimationInputs
+from transecta_workers.resampling import bootstrap_split, with_intervals_named
 
 
 class AdaptiveAbundanceInputs(EstimationInputs, DetectionInputs):
@@ -145,8 +145,8 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
         **detection_outputs(found.detection, found.each_model),
         **{f"point_{name}": _of_points(one) for name, one in (detection_outputs(point) if point else {}).items()},
         "variance": tables.variance_table(survey, found),
-        "by_stratum": tables.by_stratum_table(survey, found),
-        "strata": tables.strata_table(survey, found),
+        "by_stratum": tables.by_stratum_table(survey, found, found.bootstrap),
+        "strata": tables.strata_table(survey, found, found.bootstrap),
         "transects": lines,
         "point_counts": circles,
         "sightings": sightings,
@@ -155,7 +155,8 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
         "estimators_plot": estimators_chart(survey, found.estimators),
         "bootstrap_plot": bootstrap_chart(found),
     }
-    return Result(summary, {name: one for name, one in outputs.items() if one is not None})
+    result = Result(summary, {name: one for name, one in outputs.items() if one is not None})
+    return with_intervals_named(result, found.bootstrap, "by_stratum", "strata")
 
 
 PROCESS = Process(
@@ -169,7 +170,7 @@ PROCESS = Process(
     common=("survey", "layout", "detection", "point_detection", "filter"),
     summary=AdaptiveAbundanceSummary,
     outputs={
-        "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "estimates": ESTIMATES,
         "estimators": Output("table", "Estimators compared", "The total by each estimator.", in_report=True),
         "layout_plot": Output("figure", "Layout", "How a point count was taken to lie on its line."),
         "layout_map": Output("figure", "Lines and point counts", "A map, where there is geometry.", sensitive=True),

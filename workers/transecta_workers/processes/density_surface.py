@@ -44,7 +44,7 @@ from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
 from transecta_workers.inputs.map_times import TIME_OUTPUTS, SurfaceCovariateInput, surface_covariates, time_outputs
 from transecta_workers.inputs.terrain import TerrainInput
 from transecta_workers.inputs.zones import ZonesInput
-from transecta_workers.resampling import bootstrap_split
+from transecta_workers.resampling import bootstrap_split, with_intervals_named
 
 if TYPE_CHECKING:
 
@@ -214,7 +214,8 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         **check_outputs(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, given | detection_outputs(found.detection, found.design_based_by_model, in_table=False))
+    result = Result(summary, given | detection_outputs(found.detection, found.design_based_by_model, in_table=False))
+    return with_intervals_named(result, found.bootstrap, "zones")
 
 
 PROCESS = Process(
@@ -230,7 +231,13 @@ PROCESS = Process(
     suggested={"correlation": {"method": "latent"}},
     summary=DensitySurfaceSummary,
     outputs={
-        "estimates": Output("table", "Estimates", "Kriged, trend and design-based totals.", in_report=True),
+        "estimates": Output(
+            "table",
+            "Estimates",
+            "Kriged, trend and design-based totals, with analytic intervals. Any rows marked as a bootstrap come "
+            "first: they give the best map's totals again, with the intervals to report.",
+            in_report=True,
+        ),
         "by_stratum": BY_STRATUM,
         **TIME_OUTPUTS,
         "grid": Output("features", "Density grid", "Each cell's density, abundance, error, flags and covariates."),

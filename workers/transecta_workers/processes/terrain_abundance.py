@@ -15,9 +15,9 @@ from transecta.terrain.surface import SurfaceDensities
 from transecta.terrain.tables import strips_table, terrain_sightings_table, terrain_table
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, DetectionInputs, detection_outputs
-from transecta_workers.inputs.estimation import BY_STRATUM, EstimationInputs
+from transecta_workers.inputs.estimation import BY_STRATUM, ESTIMATES, EstimationInputs
 from transecta_workers.inputs.terrain import TerrainInput
-from transecta_workers.resampling import bootstrap_split
+from transecta_workers.resampling import bootstrap_split, with_intervals_named
 
 
 class TerrainAbundanceInputs(EstimationInputs, DetectionInputs):
@@ -120,8 +120,8 @@ def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
         "estimates": terrain_table(found),
         "estimators": estimators_table(survey, found.estimators),
         "variance": tables.variance_table(survey, found),
-        "by_stratum": tables.by_stratum_table(survey, found),
-        "strata": tables.strata_table(survey, found),
+        "by_stratum": tables.by_stratum_table(survey, found, found.bootstrap),
+        "strata": tables.strata_table(survey, found, found.bootstrap),
         "strips": strips,
         "sightings": sightings,
         "strips_map": strips_map(found, strips, sightings),
@@ -130,7 +130,8 @@ def _run(inputs: TerrainAbundanceInputs, context: Context) -> Result:
         "bootstrap_plot": bootstrap_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, detection_outputs(found.detection, found.each_model) | given)
+    result = Result(summary, detection_outputs(found.detection, found.each_model) | given)
+    return with_intervals_named(result, found.bootstrap, "by_stratum", "strata")
 
 
 PROCESS = Process(
@@ -145,7 +146,7 @@ PROCESS = Process(
     common=("survey", "terrain", "detection", "filter"),
     summary=TerrainAbundanceSummary,
     outputs={
-        "estimates": Output("table", "Estimates", "Every abundance and density with its interval.", in_report=True),
+        "estimates": ESTIMATES,
         "estimators": Output("table", "Estimators compared", "The total by each estimator.", in_report=True),
         "strips_map": Output("figure", "Strips on the terrain", "The ground really covered, over the heights."),
         "availability_plot": Output("figure", "Detection and terrain", "The curve, and the ground at each distance."),

@@ -19,7 +19,7 @@ from transecta_workers.contract import Context, Model, Output, Process, Result, 
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.estimation import EstimationInputs
 from transecta_workers.inputs.flat import flattened, gathered
-from transecta_workers.resampling import analysis_split
+from transecta_workers.resampling import analysis_split, with_intervals_named
 
 if TYPE_CHECKING:
 
@@ -80,7 +80,8 @@ def _check(inputs: TrendInputs, context: Context) -> None:
 
 
 def _run(inputs: TrendInputs, context: Context) -> Result:
-    found = _analysis(inputs, context).run(context.parts(), context.progress)
+    analysis = _analysis(inputs, context)
+    found = analysis.run(context.parts(), context.progress)
     others = [f"{name}: {series.conclusion}" for name, series in found.by.items()][:_MOST_CONCLUSIONS]
     summary = TrendSummary(
         warnings=list(found.warnings),
@@ -102,7 +103,8 @@ def _run(inputs: TrendInputs, context: Context) -> Result:
         "index_plot": index_chart(found),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
-    return Result(summary, given | detection_outputs(found.detection))
+    result = Result(summary, given | detection_outputs(found.detection))
+    return with_intervals_named(result, analysis.bootstrap, "estimates", "verdicts", "changes", "covariance")
 
 
 PROCESS = Process(

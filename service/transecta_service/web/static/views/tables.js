@@ -9,7 +9,7 @@ const NUMBERS = ["estimate", "se", "cv", "lower", "upper"];
 
 /** Every column that has something in it. The two ends of an interval share a column. */
 export function plainTable(title, given, level) {
-  const data = inReadableUnits(given);
+  const [data, kind] = withoutIntervalKind(inReadableUnits(given));
   const ends = (name) => (name === "estimate" ? ["lower", "upper"] : [`${name}_lower`, `${name}_upper`]);
   const spanned = data.columns.filter((name) => ends(name).every((end) => data.columns.includes(end)));
   const withInterval = (name) => {
@@ -18,17 +18,21 @@ export function plainTable(title, given, level) {
       const [lower, upper] = ends(name).map((end) => data.rows[at][end]);
       return intervalText(lower, upper, cell.split(".")[1]?.length ?? 0);
     });
-    return [middle, { heading: words(intervalName(level)), style: "number", cells }];
+    return [middle, { heading: words(intervalName(level, kind)), style: "number", cells }];
+  };
+  const alone = (name) => {
+    const one = column(data, name);
+    return kind && !spanned.length && /^(.+_)?(cv|se)$/.test(name) ? { ...one, heading: `${one.heading} (${kind})` } : one;
   };
   const columns = data.columns
     .filter((name) => !spanned.flatMap(ends).includes(name))
-    .flatMap((name) => (spanned.includes(name) ? withInterval(name) : column(data, name)));
+    .flatMap((name) => (spanned.includes(name) ? withInterval(name) : alone(name)));
   return shown(title, data, columns);
 }
 
 /** The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent. */
 export function estimatesTable(given, level) {
-  const data = inReadableUnits(given);
+  const [data, kind] = withoutIntervalKind(inReadableUnits(given));
   if (!NUMBERS.every((name) => data.columns.includes(name))) return plainTable("Estimates", given, level);
   const rows = data.rows.slice(0, MOST_ROWS).map((row) => ({ ...estimateCells(row), unit: unitText(row.unit) }));
   const part = (name, heading, style) => ({ heading, style, cells: rows.map((row) => row[name]) });
@@ -36,7 +40,7 @@ export function estimatesTable(given, level) {
     ...data.columns.filter((name) => name !== "unit" && !NUMBERS.includes(name)).map((name) => column(data, name)),
     part("estimate", "Estimate", "number.main"),
     part("unit", "Unit"),
-    part("interval", words(intervalName(level)), "number"),
+    part("interval", words(intervalName(level, kind)), "number"),
     part("se", "Standard error", "number"),
     part("cv", "CV", "number"),
   ];
@@ -45,10 +49,12 @@ export function estimatesTable(given, level) {
 
 /** The first abundance and the first density in large type, where the table opens with one of them. */
 export function headlines(given, level) {
-  const { columns, rows } = inReadableUnits(given);
+  const [{ columns, rows: stored }, kind] = withoutIntervalKind(inReadableUnits(given));
+  // The results of versions 1.0 and 1.1 have a bootstrap's rows last.
+  const rows = [...stored.filter((row) => row.method === "bootstrap"), ...stored];
   const quantities = ["abundance", "density"];
   if (!quantities.includes(rows[0]?.quantity)) return null;
-  const chosen = rows.filter(
+  const chosen = [...new Set(rows)].filter(
     (row) => quantities.includes(row.quantity) && row === rows.find((one) => one.quantity === row.quantity),
   );
   const headline = (row) => {
@@ -58,7 +64,7 @@ export function headlines(given, level) {
       .map((name) => row[name])
       .filter(Boolean);
     const known = [
-      [intervalName(level), interval],
+      [intervalName(level, kind), interval],
       ["CV", cv],
     ].filter(([, text]) => text !== ABSENT);
     return el(
@@ -72,7 +78,15 @@ export function headlines(given, level) {
   return el("div.headlines", {}, chosen.map(headline));
 }
 
-const intervalName = (level) => (level ? `${Number((level * 100).toPrecision(6))}% interval` : "interval");
+const intervalName = (level, kind) =>
+  [level && `${Number((level * 100).toPrecision(6))}%`, kind, "interval"].filter(Boolean).join(" ");
+
+/** The table, and the one kind that its column `interval` names, which belongs in the headings. */
+function withoutIntervalKind(data) {
+  const kind = data.rows[0]?.interval;
+  if (!["analytic", "bootstrap"].includes(kind) || data.rows.some((row) => row.interval !== kind)) return [data, ""];
+  return [{ ...data, columns: data.columns.filter((name) => name !== "interval") }, kind];
+}
 
 function column({ rows, units }, name) {
   const values = rows.slice(0, MOST_ROWS).map((row) => row[name]);
