@@ -5,7 +5,7 @@ PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-c
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
-.PHONY: demo serve check test lint portability floors openapi manual benchmarks
+.PHONY: demo serve check test lint portability floors qgis openapi manual benchmarks
 
 demo: .venv/installed
 	$(BIN)/transecta demo
@@ -40,6 +40,12 @@ floors: .venv/created .venv/generator/installed
 	$(BIN)/python scripts/floors.py > .venv/floors/constraints.txt
 	.venv/floors/bin/python -m pip install --quiet --no-compile --constraint .venv/floors/constraints.txt --editable '.[dev]'
 	OPENBLAS_NUM_THREADS=1 .venv/floors/bin/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
+
+# QGIS runs only in the system's own Python.
+qgis: .venv/installed
+	@sh scripts/system-packages.sh qgis
+	$(BIN)/python tests/systems/qgis_files.py build/qgis
+	/usr/bin/python3 tests/systems/qgis_check.py build/qgis
 
 openapi: .venv/installed
 	$(BIN)/transecta openapi > openapi.yaml

@@ -2,6 +2,7 @@
 # Install missing Debian packages where that is possible without asking; otherwise say what to install, and go on.
 #   python   make, and Python with venv
 #   node     Node and npm, which check the web page's JavaScript
+#   qgis     QGIS, to check that maps open in their style
 #   tests    PostGIS, PgBouncer, Redis, OpenSSL, Chromium and GDAL, and the programs that the manual's examples use
 set -u
 
@@ -11,6 +12,8 @@ if [ "$1" = python ]; then
     python3 -c 'import ensurepip' 2>/dev/null || missing="$missing python3 python3-venv"
 elif [ "$1" = node ]; then
     command -v npm >/dev/null || missing="$missing nodejs npm"
+elif [ "$1" = qgis ]; then
+    /usr/bin/python3 -c 'import qgis.core' 2>/dev/null || missing="$missing python3-qgis qgis-providers"
 else
     ls /usr/lib/postgresql/*/bin/initdb /usr/share/postgresql/*/extension/postgis.control >/dev/null 2>&1 ||
         missing="$missing postgresql postgresql-postgis postgresql-postgis-scripts"

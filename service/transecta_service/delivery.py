@@ -21,7 +21,7 @@ from transecta_service.downloads import RangedFile
 from transecta_service.links import base_url
 from transecta_service.presentation import Finished, output_content
 from transecta_workers import documents
-from transecta_workers.outcome import DOCUMENTS
+from transecta_workers.outcome import DOCUMENTS, offered
 from transecta_workers.processes import all_processes
 
 _READ_IN_PARTS = ("tif", "gpkg")
@@ -40,12 +40,12 @@ class Outputs:
     def formats(self, name: str) -> dict[str, str]:
         """An output's media types by extension, the default first."""
         always = {"summary": {"json": "application/json"}} | {name: one.formats for name, one in DOCUMENTS.items()}
-        found = always.get(name) or next((row.formats for row in self._listed() if row.name == name), None)
+        found = always.get(name) or next((offered(row.formats) for row in self._listed() if row.name == name), None)
         if found is None:
             raise NotFound("output", name)
         return found
 
-    def content(self, name: str, extension: str) -> bytes:
+    def content(self, name: str, extension: str, band: str | None = None) -> bytes:
         """An output in one of its formats."""
         if name == "summary":
             return orjson.dumps(jobs.summary(self.connection, self.job.id))
@@ -54,7 +54,7 @@ class Outputs:
         kind = next((row.kind for row in self._listed() if row.name == name), None)
         if kind is None:  # The job was dismissed meanwhile.
             raise NotFound("output", name)
-        return output_content(kind, self._load(name), extension)
+        return output_content(kind, self._load(name), extension, band)
 
     def _listed(self) -> Any:
         return outputs.listed(self.connection, self.job.id, with_sensitive=self.owner)
@@ -92,16 +92,18 @@ async def results(request: Request, job: Record, *, owner: bool) -> Response:
     return await run_in_threadpool(_results, request, job, owner)
 
 
-async def output(request: Request, job: Record, name: str, extension: str, media_type: str, *, owner: bool) -> Response:
+async def output(
+    request: Request, job: Record, name: str, extension: str, media_type: str, *, owner: bool, band: str | None = None
+) -> Response:
     """One output in one of its formats. All but the summary are made in memory, so only a few are made at once."""
     kind: WorkKind = "outputs" if owner else "published"
 
     def make() -> bytes:
         with backend_of(request).database.reading() as connection:
-            return Outputs(connection, job, base_url(request), owner).content(name, extension)
+            return Outputs(connection, job, base_url(request), owner).content(name, extension, band)
 
     if extension in _READ_IN_PARTS:
-        recent, key = request.app.state.downloads, (job.id, name, extension, owner)
+        recent, key = request.app.state.downloads, (job.id, name, extension, owner, band)
         download: RangedFile = recent.find(key) or await run_limited(
             request, kind, lambda: recent.find(key) or RangedFile.of(make())
         )

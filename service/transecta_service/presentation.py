@@ -77,8 +77,8 @@ class Finished:
         return f"{title} ({self.status['name']})" if self.status.get("name") else title
 
 
-def output_content(kind: str, value: Any, extension: str) -> bytes:
-    """A table, a figure or a file in one of its formats."""
+def output_content(kind: str, value: Any, extension: str, band: str | None = None) -> bytes:
+    """A table, a figure or a file in one of its formats. `band` is a column of a grid."""
     if kind == "file":
         return bytes(value)
-    return plots.render(value, extension) if kind == "figure" else export(value, extension)  # type: ignore[arg-type]
+    return plots.render(value, extension) if kind == "figure" else export(value, extension, band=band)  # type: ignore[arg-type]

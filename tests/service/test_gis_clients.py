@@ -91,6 +91,17 @@ def test_gdal_reads_a_geotiff_and_a_geopackage_in_place(service, job):
     assert {path.rpartition("/")[2] for path in parts} == {"grid", "grid.tif", "grid.gpkg"}
 
 
+def test_one_band_comes_with_its_style(service, job, tmp_path):
+    raster, style = job.save(tmp_path, band="cv")
+    assert (raster.name, style.name) == ("grid-cv.tif", "grid-cv.qml") and b'attr="cv"' in style.read_bytes()
+    with rasterio.open(raster) as alone, rasterio.open(io.BytesIO(job.download("grid", "tif"))) as whole:
+        np.testing.assert_array_equal(alone.read(), whole.read([whole.descriptions.index("cv") + 1]))
+    address = f"/jobs/{job.id}/results"
+    assert 'filename="grid-cv.qml"' in service.http.get(f"{address}/grid.qml?band=cv").headers["Content-Disposition"]
+    for asked in ("grid.tif?band=none", "grid.geojson?band=cv", "segments.gpkg?band=count", "report?band=cv"):
+        assert service.http.get(f"{address}/{asked}").status_code in (400, 422)
+
+
 def assert_ranges_work(http, address):
     whole = http.get(address)
     content, size, tag = whole.content, len(whole.content), whole.headers["ETag"]

@@ -112,7 +112,7 @@ class Job:
         """The title, kind and formats of each output besides the summary."""
         return self._session.json("GET", f"{self._path}/outputs")
 
-    def download(self, output: str, format: str | None = None) -> bytes:
+    def download(self, output: str, format: str | None = None, *, band: str | None = None) -> bytes:
         """Download one output.
 
         Parameters
@@ -121,6 +121,8 @@ class Job:
             The name of the output, as `outputs` lists it.
         format : str | None, optional
             One of the formats that `outputs` lists for it, such as "csv". By default it is the first.
+        band : str | None, optional
+            For a grid, the one column that "tif" holds, or that "qml" or "gpkg" is coloured by.
 
         Returns
         -------
@@ -128,7 +130,8 @@ class Job:
             The content of the file.
         """
         path = f"{self._path}/results/{quote(output, safe='')}"
-        return self._session.request("GET", path, params={"f": format} if format else None).content
+        asked = {name: value for name, value in (("f", format), ("band", band)) if value}
+        return self._session.request("GET", path, params=asked).content
 
     def features(self, output: str) -> dict[str, Any]:
         """Download an output that has geometry.
@@ -165,7 +168,7 @@ class Job:
         table.attrs["units"] = document["units"]
         return table
 
-    def save(self, folder: str | Path, names: Iterable[str] = ()) -> list[Path]:
+    def save(self, folder: str | Path, names: Iterable[str] = (), *, band: str | None = None) -> list[Path]:
         """Write outputs to a folder.
 
         Parameters
@@ -174,7 +177,9 @@ class Job:
             The folder to write to. It is made if it does not exist, and files of the same names are replaced.
         names : Iterable[str], optional
             The outputs to write, such as "grid", or with a format "grid.tif". By default all are written: the
-            report both as HTML and for Word, and a grid both as GeoJSON and as GeoTIFF.
+            report both as HTML and for Word, and a grid both as GeoJSON and as GeoTIFF, with its style for QGIS.
+        band : str | None, optional
+            A column of the grids in `names`, to write alone with its style, as "grid-cv.tif" and "grid-cv.qml".
 
         Returns
         -------
@@ -184,14 +189,17 @@ class Job:
         formats = {"summary": ["json"]} | {name: output["formats"] for name, output in self.outputs.items()}
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = []
-        for wanted in list(names) or usual_files(formats):
+        wanted_files = list(names) or (["grid"] if band else usual_files(formats))
+        if band:
+            wanted_files = [one + end for one in wanted_files for end in ([""] if "." in one else [".tif", ".qml"])]
+        for wanted in wanted_files:
             name, _, extension = wanted.partition(".")
             file = f"{name}.{extension or formats.get(name, ['?'])[0]}"
             if not re.fullmatch(r"[\w-]+\.\w+", file):  # The server's names must not lead out of the folder.
                 raise InputError(
                     f"The job has no output '{wanted}'.", f"It has {', '.join(formats)}.", code="setting-invalid"
                 )
-            content = self.download(*file.split("."))
-            paths.append(Path(folder, file))
+            content = self.download(*file.split("."), band=band)
+            paths.append(Path(folder, file.replace(".", "-" + re.sub(r"\W", "_", band) + ".") if band else file))
             paths[-1].write_bytes(content)
         return paths

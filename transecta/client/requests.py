@@ -106,8 +106,10 @@ def with_ids(value: Any, ids: Mapping[str, str]) -> Any:
 
 
 def usual_files(formats: Mapping[str, Iterable[str]]) -> list[str]:
-    """The files of a result, from its outputs' formats: each in its first, a grid as GeoTIFF too, the report in all."""
+    """The files of a result, from its outputs' formats: each in its first, a grid's GeoTIFF and style, both reports."""
     offered = ((name, at, extension) for name in formats for at, extension in enumerate(formats[name]))
     return [
-        f"{name}.{extension}" for name, at, extension in offered if not at or name == "report" or extension == "tif"
+        f"{name}.{extension}"
+        for name, at, extension in offered
+        if not at or name == "report" or extension in ("tif", "qml")
     ]

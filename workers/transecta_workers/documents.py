@@ -12,7 +12,7 @@ from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_workers.descriptions import describe
-from transecta_workers.outcome import DOCUMENTS
+from transecta_workers.outcome import DOCUMENTS, offered
 from transecta_workers.validation import causes
 
 OGC_REL = "http://www.opengis.net/def/rel/ogc/1.0/"
@@ -113,7 +113,7 @@ def output_links(connection: Connection, job: Record, base: str, *, owner: bool)
             title=row.title,
             description=row.description,
             kind=row.kind,
-            formats=list(row.formats),
+            formats=list(offered(row.formats)),
             in_report=row.in_report,
             collection=f"{base}/collections/{collection_id(job.id, row.name)}" if row.kind == "features" else None,
         )

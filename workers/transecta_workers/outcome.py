@@ -59,6 +59,11 @@ class Listed:
         return cls(name, "figure", *about, FIGURE_FORMATS, True)
 
 
+def offered(stored: dict[str, str]) -> dict[str, str]:
+    """The formats of a stored output. The grids of versions 1.0 and 1.1 have a style too."""
+    return stored | {"qml": MEDIA_TYPES["qml"]} if {"geojson", "tif"} <= set(stored) else stored
+
+
 _OFFICE = "application/vnd.openxmlformats-officedocument"
 DOCUMENTS = {
     "report": Listed(

@@ -130,11 +130,14 @@ def wait(job: JobId, server: Server = LOCAL) -> None:
 def fetch(
     job: JobId,
     names: Annotated[list[str] | None, typer.Argument(help="Such as `report` or `grid.tif`; by default all.")] = None,
+    band: Annotated[
+        str | None, typer.Option(help="Write this column of a grid alone, as a GeoTIFF with its style.")
+    ] = None,
     output: Folder = Path("results"),
     server: Server = LOCAL,
 ) -> None:
     """Write a finished job's outputs, and print their paths."""
-    print(*_client(server).job(job).save(output, names or ()), sep="\n")
+    print(*_client(server).job(job).save(output, names or (), band=band), sep="\n")
 
 
 @app.command()

@@ -171,6 +171,10 @@ async def job_output(
     bbox: BoxText = None,
     limit: Annotated[int | None, Query(description="For GeoJSON: page it. By default all of it is streamed.")] = None,
     offset: Offset = 0,
+    band: Annotated[
+        str | None,
+        Query(description="For a grid: the one band of a `tif`, or the column that `qml` or `gpkg` colours."),
+    ] = None,
     named: Annotated[bool, Query(description="Begin the file's name with the survey and the job.")] = False,
 ) -> Response:
     """One output, whole: a table, features, a figure, a file, the `summary`, the `report` or all the `tables`.
@@ -203,14 +207,17 @@ async def job_output(
         raise NotFound("output", f"{name}.{ending}")
     if extension not in formats:
         raise BadRequest(f"'{output}' has no such format.", f"Use one of {', '.join(formats)}.", field="f")
+    if band is not None and ("qml" not in formats or extension not in ("tif", "qml", "gpkg")):
+        raise BadRequest("`band` applies only to a grid, as `tif`, `qml` or `gpkg`.", field="band")
     if extension == "geojson" and "csv" in formats:
         response = await run_in_threadpool(streamed)
     elif any(bbox or ()) or offset or limit is not None:
         raise BadRequest("`bbox`, `limit` and `offset` apply to GeoJSON only.")
     else:
-        response = await delivery.output(request, job, output, extension, formats[extension], owner=owner)
+        response = await delivery.output(request, job, output, extension, formats[extension], owner=owner, band=band)
     prefix = await run_in_threadpool(_file_prefix, request, job, owner) if named else ""
+    suffix = f"-{file_words(band)}" if band else ""
     response.headers.update(
-        attachment(f"{prefix}{output}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
+        attachment(f"{prefix}{output}{suffix}.{extension}", "inline" if extension in _SHOWN_IN_PLACE else "attachment")
     )
     return response
