@@ -133,7 +133,7 @@ def test_owslib_runs_a_job_and_reads_its_features(service):
 def test_a_grid_is_the_same_in_every_format(job):
     density = job.table("grid")["density"].to_numpy()
     np.testing.assert_allclose(pd.read_csv(io.BytesIO(job.download("grid", "csv")))["density"], density, rtol=1e-12)
-    _, _, cells, (packaged,) = pyogrio.raw.read(job.download("grid", "gpkg"), columns=["density"])
+    _, _, cells, (packaged,) = pyogrio.raw.read(job.download("grid", "gpkg"), layer="features", columns=["density"])
     np.testing.assert_array_equal(packaged, density)
     inside = shapely.get_coordinates(shapely.point_on_surface(shapely.from_wkb(cells)))
     with rasterio.open(io.BytesIO(job.download("grid", "tif"))) as raster:

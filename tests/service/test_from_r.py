@@ -29,5 +29,7 @@ def test_the_code_for_r_runs(embedded, tmp_path):
     id, estimate = re.search(r"^job (\w+) (\S+)", done.stdout, re.MULTILINE).groups()
     total = embedded.client.job(id).summary["kriged"]["total"]["abundance"]["estimate"]
     assert float(estimate) == pytest.approx(total, rel=1e-14)
-    assert pyogrio.raw.read(tmp_path / "grid.gpkg", columns=["abundance"])[3][0].sum() == pytest.approx(total)
+    assert pyogrio.raw.read(tmp_path / "grid.gpkg", layer="features", columns=["abundance"])[3][
+        0
+    ].sum() == pytest.approx(total)
     assert embedded.http.get("/processes/none").json()["detail"] in done.stdout

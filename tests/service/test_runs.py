@@ -1,8 +1,11 @@
 """Names and notes of jobs, runs side by side, and the distances behind the form's histogram."""
 
 import csv
+import html
 import io
 import json
+import re
+import zipfile
 
 import pandas as pd
 import pytest
@@ -106,6 +109,18 @@ def test_a_bootstrap_leads_and_every_table_says_which_interval_it_holds(api, sur
     assert len(compared["warnings"]) == 1
     as_in_1_1 = Table(job.table("estimates").sort_values("method", kind="stable"))
     assert headline(job.summary, as_in_1_1).value.lower == total["lower"]
+
+
+def test_the_shell_and_every_report_say_how_the_survey_was_read(api, survey, capsys):
+    job = run(api, survey)
+    sentences = job.summary["reading"][survey]
+    display.result(job.summary, job.table("estimates"))
+    texts = [capsys.readouterr().out, job.download("report").decode()]
+    for file, part in ((("report", "docx"), "word/document.xml"), (("tables",), "xl/sharedStrings.xml")):
+        with zipfile.ZipFile(io.BytesIO(job.download(*file))) as packed:
+            texts.append(packed.read(part).decode())
+    letters = [re.sub(r"\W", "", html.unescape(re.sub("<[^<>]*>", "", text))) for text in texts]
+    assert len(sentences) > 3 and all(re.sub(r"\W", "", one) in text for one in sentences for text in letters)
 
 
 def test_a_trend_says_that_it_holds_a_bootstrap(api):
