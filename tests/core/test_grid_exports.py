@@ -15,7 +15,7 @@ from tests.support.notices import refused
 from transecta.exports import export
 from transecta.geometry.frames import LOCAL
 from transecta.geometry.grid import Grid
-from transecta.readers import Source, read_layer
+from transecta.readers import LayerOptions, Source, read_layer
 from transecta.tables import Table
 
 
@@ -82,7 +82,7 @@ def test_a_geopackage_has_its_style_and_reads_back_as_one_layer():
         [(style,)] = database.execute("SELECT styleQML FROM layer_styles WHERE useAsDefault")
     column, limits = classes(style)
     assert (column, limits[:-1]) == ("density", [1001, 1002, 1003, 1004, 1005, 1006])
-    assert len(read_layer(Source("grid.gpkg", package)).table()) == 700
+    assert len(read_layer(Source("grid.gpkg", package), LayerOptions(crs="local")).table()) == 700
 
 
 @pytest.mark.parametrize("name", ['a "<b>" & c', "ratio", "difference"])

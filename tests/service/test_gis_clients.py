@@ -34,7 +34,7 @@ def system_gdal(*command):
 
 def read_with_both(address, *options):
     """The columns as each GDAL gives them."""
-    about, _, _, columns = pyogrio.raw.read(address)
+    about, _, _, columns = pyogrio.raw.read(address, layer=0)
     yield [(name, values.tolist()) for name, values in zip(about["fields"], columns, strict=True)]
     text = system_gdal("ogr2ogr", "-f", "GeoJSON", "-lco", "SIGNIFICANT_FIGURES=17", "/vsistdout/", address, *options)
     rows = [feature["properties"] for feature in json.loads(text)["features"]]
@@ -78,7 +78,7 @@ def test_a_newer_gdal_does_not_take_plot_coordinates_for_degrees(service):
 
 def test_gdal_reads_a_geotiff_and_a_geopackage_in_place(service, job):
     address, table = f"/vsicurl/{job.outputs['grid']['href']}", job.table("grid")
-    for columns in read_with_both(f"{address}.gpkg"):
+    for columns in read_with_both(f"{address}.gpkg", "features"):
         np.testing.assert_allclose(dict(columns)["density"], table["density"], rtol=1e-14)
     with rasterio.open(io.BytesIO(job.download("grid", "tif"))) as whole:
         expected, checksums = whole.read(), [whole.checksum(band) for band in whole.indexes]

@@ -140,8 +140,12 @@ def zone_covariances_table(mapped: Mapped) -> Table:
 
 def _amounts(surface: DensitySurface) -> Iterator[tuple[dict[str, str], Amount]]:
     """A total has no stratum, so that a stratum may have any name."""
-    given = {"bootstrap": surface.bootstrap, "kriged": surface.kriged, "trend": surface.trend}
-    given = given | {"design-based": surface.design_based}
+    given = {
+        "bootstrap": surface.bootstrap,
+        "kriged": surface.kriged,
+        "trend": surface.trend,
+        "design-based": surface.design_based,
+    }
     methods = {method: found for method, found in given.items() if found is not None}
     blank = {"scope": "total", "stratum": "", "zone": ""}
     yield from ((blank | {"method": method}, found.total) for method, found in methods.items())
