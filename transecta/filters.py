@@ -1,7 +1,7 @@
-"""Choosing sightings and visits by their columns. Effort goes only with the visits that are left out."""
+"""Choosing sightings and effort by their columns. A condition on the animals keeps all of the effort."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from typing import Annotated
 
 import numpy as np
@@ -9,11 +9,23 @@ import pandas as pd
 from annotated_types import Len, MaxLen
 
 from transecta.arrays import Bools
+from transecta.columns import (
+    chance_unmixed,
+    describes_effort,
+    describes_strata,
+    divides_transects,
+    divides_visits,
+    holds_distances,
+    surely_of_effort,
+    varies_by_visit,
+)
 from transecta.dates import as_dates, cell_readings, date_readings, names_a_visit
 from transecta.errors import InputError
 from transecta.notices import Notice
-from transecta.survey import Survey
-from transecta.tables import labels, match_column, numbers, source_header
+from transecta.species import names_the_animals
+from transecta.survey import Strata, Survey
+from transecta.tables import labels, numbers
+from transecta.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,20 +45,20 @@ Filter = Annotated[dict[str, Condition], MaxLen(50)]
 
 
 def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None) -> Survey:
-    """Keep only the sightings that meet some conditions, such as those of one species.
+    """Keep only the sightings or the effort that meet some conditions, such as one species or one stratum.
 
     Parameters
     ----------
     survey : Survey
         The survey, as `read_survey` gives it.
     conditions : Mapping[str, Condition] | None
-        For each column of the sightings, the value to keep, a list of values, or a range given as `Between`.
+        For each column, the value to keep, a list of values, or a range given as `Between`.
 
     Returns
     -------
     Survey
-        The survey with the sightings that meet every condition. A condition on the visits, such as their date or
-        round, keeps only the effort of the visits that meet it. Any other keeps all of the effort.
+        The survey with the sightings that meet every condition. A condition on the strata, transects or visits, such
+        as a habitat or a month, keeps only the effort that meets it. One on the animals keeps all of the effort.
 
     Examples
     --------
@@ -61,145 +73,111 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
     if not conditions:
         return survey
     seen, made = np.ones(len(survey.sightings), bool), np.ones(len(survey.transects), bool)
+    strata = np.ones(len(survey.strata), bool)
     for name, condition in conditions.items():
-        if divides_visits(survey, name):
-            made &= matching(survey.transect_column(name), condition, f"filter.{name}", survey.file, noun="visit")
-        else:
+        if not describes_effort(survey, name):
             seen &= matching(survey.sighting_column(name), condition, f"filter.{name}", survey.file)
+            continue
+        meets = matching(survey.transect_column(name), condition, f"filter.{name}", survey.file, noun=_row(survey))
+        made &= meets
+        if not meets.all() and describes_strata(survey, name):
+            strata &= np.bincount(survey.transects.stratum, meets, len(strata)) > 0
     if not made.any():
-        raise InputError(
-            "No visit meets all the conditions.",
-            "Widen the filter.",
-            file=survey.file,
-            field="filter",
-            code="setting-unsuited",
-        )
-    return survey.with_sightings(seen) if made.all() else survey.with_sightings(seen).with_effort(made)
+        message, remedy = f"No {_row(survey)} meets all the conditions.", "Widen the filter."
+        raise InputError(message, remedy, file=survey.file, field="filter", code="setting-unsuited")
+    chosen = survey.with_sightings(seen)
+    return chosen if made.all() else _with_strata(chosen.with_effort(made), strata)
+
+
+def _row(survey: Survey) -> str:
+    return "transect" if survey.transects.visit is None else "visit"
+
+
+def _with_strata(survey: Survey, kept: Bools) -> Survey:
+    """The survey without the other strata, which must have no effort."""
+    if kept.all():
+        return survey
+    every, transects = survey.strata, survey.transects
+    strata = Strata(
+        label=every.label[kept],
+        area=every.area[kept],
+        geometry=None if every.geometry is None else every.geometry[kept],
+        attributes=every.attributes[kept] if len(every.attributes) else every.attributes,
+        left_out=(*every.left_out, *every.label[~kept]),
+    )
+    return replace(survey, strata=strata, transects=replace(transects, stratum=(kept.cumsum() - 1)[transects.stratum]))
 
 
 def filter_warnings(survey: Survey, conditions: Mapping[str, Condition] | None) -> list[Notice]:
-    """Where the conditions may lower the density unasked. `survey` is as it was before the filter."""
-    found = []
-    for name in conditions or ():
-        if divides_visits(survey, name):
-            if blank := int(survey.transect_column(name).isna().sum()):
-                found.append(
-                    Notice(
-                        "filter-removes-effort",
-                        f"{blank} visits have no value of '{name}'. The filter left them out, with their effort.",
-                    )
-                )
-            elif not names_a_visit(name) and source_header(survey.sightings.attributes.columns, name):
-                found.append(
-                    Notice(
-                        "filter-removes-effort",
-                        f"'{name}' has one value on each visit, so the filter left out the other visits with their "
-                        "effort. If it describes the animals and not the visits, the density is too high.",
-                    )
-                )
-            continue
-        found += unknown_visit_warnings(survey, name, "The filter on")
-        if divides_transects(survey, name):
-            found.append(
-                Notice(
-                    "filter-biases",
-                    f"The filter on '{name}' removes sightings but no effort, and '{name}' describes whole transects: "
-                    "those with other values count as surveyed and empty. If they were not searched for these "
-                    "animals, the density is too low; upload only the transects that were, or ask `abundance` for "
-                    "results `by` that column.",
-                )
-            )
-        elif not names_a_visit(name) and _seems_of_effort(survey, name):
-            unit = "transect" if survey.transects.visit is None else "visit"
-            found.append(
-                Notice(
-                    "filter-biases",
-                    f"'{name}' never varies within a {unit}, but the filter kept all of the effort, as suits a "
-                    f"species. If it is an observer or the weather, the density is too low: give it for every {unit}, "
-                    "those without sightings too, and leave the others out with `skip_effort` when uploading.",
-                )
-            )
-        if holds_distances(survey, name):
-            found.append(
-                Notice(
-                    "filter-biases",
-                    f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, "
-                    "which biases the estimates. Use `detection.truncation` and `detection.left_truncation` instead.",
-                )
-            )
-        if blank := int(survey.sighting_column(name).isna().sum()):
-            found.append(
-                Notice(
-                    "filter-missing-values",
-                    f"{blank} sightings have no value of '{name}', and the filter left them out. If some of them "
-                    "belong with those that were kept, the density is too low.",
-                )
-            )
-    return found
+    """Where the conditions may change the density unasked. `survey` is as it was before the filter."""
+    return [
+        warning
+        for name in conditions or ()
+        for warning in (_of_effort if describes_effort(survey, name) else _of_sightings)(survey, name)
+    ]
 
 
-def _seems_of_effort(survey: Survey, name: str) -> bool:
-    """Whether the sightings of each transect or visit share one value, though chance would often have mixed them."""
-    codes, rows = pd.factorize(survey.sighting_column(name))[0], survey.sightings.transect
-    codes, rows = codes[codes >= 0], rows[codes >= 0]
-    if not len(codes) or pd.Series(codes).groupby(rows).nunique().max() > 1:
-        return False
-    sizes, times = np.unique(np.unique(rows, return_counts=True)[1], return_counts=True)
-    unmixed = ((np.bincount(codes) / len(codes)) ** sizes[:, None]).sum(axis=1)
-    return bool(np.prod(unmixed**times) < 0.001)
+def _of_effort(survey: Survey, name: str) -> Iterator[Notice]:
+    row = _row(survey)
+    if blank := int(survey.transect_column(name).isna().sum()):
+        yield Notice(
+            "filter-removes-effort",
+            f"The filter left out {counted(blank, row)} with no value of '{name}', and their effort.",
+        )
+    elif not surely_of_effort(survey, name):
+        yield Notice(
+            "filter-removes-effort",
+            f"'{name}' has one value on each {row}, so the filter left out the other {row}s with their effort. If it "
+            "describes the animals, the density is too high: give its column the header 'species'.",
+        )
+    is_time = names_a_visit(name) or varies_by_visit(survey, name) or divides_visits(survey, name)
+    if not is_time and not describes_strata(survey, name) and np.isfinite(survey.strata.area).any():
+        yield Notice(
+            "filter-keeps-area",
+            f"The filter on '{name}' keeps only some of a stratum's transects, and the abundance is their density "
+            "times the area of the whole stratum. If they stand for a part of it, such as one habitat, report the "
+            "density alone, or make that part a stratum with its own area.",
+        )
+
+
+def _of_sightings(survey: Survey, name: str) -> Iterator[Notice]:
+    yield from unknown_visit_warnings(survey, name, "The filter on")
+    is_open = not names_a_visit(name) and not names_the_animals(name)
+    if is_open and (divides_transects(survey, name) or chance_unmixed(survey, name) < 0.001):
+        yield Notice(
+            "filter-biases",
+            f"'{name}' never varies within a {_row(survey)}, but the filter kept all of the effort, as suits a "
+            "species. If it is a habitat, an observer or the weather, the density is too low: give it for every "
+            f"{_row(survey)}, those without sightings too, or upload it in the file of transects.",
+        )
+    if holds_distances(survey, name):
+        yield Notice(
+            "filter-biases",
+            f"The filter on '{name}' removes sightings by their distance, but not the ground that they lie on, which "
+            "biases the estimates. Use `detection.truncation` and `detection.left_truncation` instead.",
+        )
+    if blank := int(survey.sighting_column(name).isna().sum()):
+        yield Notice(
+            "filter-missing-values",
+            f"{blank} sightings have no value of '{name}', and the filter left them out. If some of them belong with "
+            "those that were kept, the density is too low.",
+        )
 
 
 def unknown_visit_warnings(survey: Survey, name: str, use: str) -> list[Notice]:
     """Where sightings are chosen by a column such as their date, but the effort cannot be."""
     if not names_a_visit(name) or divides_transects(survey, name) or survey.sighting_column(name).nunique() < 2:
         return []
+    remedy = "upload the survey with `columns.visit`"
+    if survey.transects.visit is not None:
+        remedy = "give it one value on each visit, those without sightings too"
     return [
         Notice(
             "effort-of-levels-assumed",
             f"{use} '{name}' keeps all of the effort for each value, because the effort was not recorded by '{name}'. "
-            "If its values are different visits, the density is too low: upload the survey with `columns.visit`.",
+            f"If its values are different visits, the density is too low: {remedy}.",
         )
     ]
-
-
-def holds_distances(survey: Survey, name: str) -> bool:
-    """Whether the column is one that says how far away the sightings were."""
-    header = match_column(survey.sightings.attributes.columns, name)
-    roles = ("distance", "radial_distance", "slant_distance", "band", "band_lower", "band_upper")
-    return header is not None and header in map(survey.columns.get, roles)
-
-
-def divides_visits(survey: Survey, name: str) -> bool:
-    """Whether the column belongs to visits: it differs among those to one transect, or is such as their date."""
-    transects = survey.transects
-    if transects.visit is None or not divides_transects(survey, name):
-        return False
-    codes = pd.factorize(survey.transect_column(name))[0]
-    is_visit = (codes == pd.factorize(transects.visit)[0]).all() and name != "transect"
-    return bool(is_visit or names_a_visit(name) or varies_by_visit(survey, name))
-
-
-def varies_by_visit(survey: Survey, name: str) -> bool:
-    """Whether it is a column of the effort that differs among the visits to one transect."""
-    transects = survey.transects
-    try:
-        codes = pd.factorize(survey.transect_column(name))[0]
-    except InputError:
-        return False
-    return bool((codes != codes[transects.first_rows][transects.unit]).any())
-
-
-def divides_transects(survey: Survey, name: str) -> bool:
-    """Whether the column belongs to visits, transects or strata, and differs among them.
-
-    A column of a flat file that is blank just where nothing was seen describes the sightings.
-    """
-    try:
-        values = survey.transect_column(name)
-    except InputError:
-        return False
-    of_sightings = source_header(survey.sightings.attributes.columns, name) is not None and values.isna().any()
-    return bool(values.nunique() > 1 and not of_sightings)
 
 
 def matching(

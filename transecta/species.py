@@ -14,6 +14,7 @@ _SPECIES = frozenset({
     "art", "soort",
 })  # fmt: skip
 _NAMES = frozenset({"scientific", "vernacular", "common", "latin", "alpha"})
+_TRAITS = frozenset({"sex", "age", "class", "behaviour", "behavior", "cue", "call"})
 _SHOWN = 4
 
 
@@ -25,6 +26,16 @@ def names_a_species(header: str) -> bool:
     """
     words = header_words(header)
     return bool(words) and words <= _SPECIES | _NAMES
+
+
+def names_the_animals(header: str) -> bool:
+    """Whether a header suggests the species, or something else that is said of an animal.
+
+    >>> [names_the_animals(header) for header in ("Species", "age class", "stand age", "class")]
+    [True, True, False, False]
+    """
+    words = header_words(header)
+    return names_a_species(header) or (bool(words - {"class"}) and words <= _TRAITS)
 
 
 def pooled_species_warnings(survey: Survey, by: Sequence[str] = ()) -> Iterator[Notice]:

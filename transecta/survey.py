@@ -35,6 +35,8 @@ class Strata:
     """Square metres; NaN where unknown, and then there is density only."""
     geometry: Geometries | None = None
     attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    left_out: tuple[str, ...] = ()
+    """The labels of the strata that a filter took away."""
 
     def __len__(self) -> int:
         return len(self.label)

@@ -321,7 +321,7 @@ def test_results_by_species_keep_all_effort_and_by_year_divide_it():
     both = estimated(rows, by=("species", "year")).by
     assert pair(both["y / 2023"].individuals.total.density) == density([0, 1, 0, 9])
     assert (both["x / 2024"].levels, both["x / 2024"].encounters.total.n) == ({"species": "x", "year": "2024"}, 0)
-    assert "filter-biases" in codes(estimated(rows, filter={"year": 2023}))
+    assert estimated(rows, filter={"year": 2023}).encounters.total.effort < estimated(rows).encounters.total.effort
 
 
 def test_a_species_that_happens_not_to_vary_within_transects_keeps_all_effort():

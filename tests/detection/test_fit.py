@@ -276,7 +276,7 @@ def test_filters_choose_by_value_list_and_range():
     with pytest.raises(InputError, match=r"No sighting has the value 'Al'\. The values are: Ann, Bo"):
         filter_sightings(whole, {"observer": ["Ann", "Al"]})
     assert not filter_warnings(whole, {"observer": "Ann"})
-    assert "removes sightings but no effort" in filter_warnings(whole, {"transect": "T1"})[0]
+    assert len(filter_sightings(whole, {"transect": "T1"}).transects) == 1
 
 
 @pytest.mark.parametrize("kind", ["line", "point"])

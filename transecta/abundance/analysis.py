@@ -58,7 +58,7 @@ def estimate_abundance(
     estimation
         The variance estimator, the treatment of group size, multipliers, and how strata combine.
     filter
-        Which sightings to use. For each column it gives a value, a list of values, or a `Between`.
+        Which sightings or effort to use. For each column it gives a value, a list of values, or a `Between`.
     target
         Which of those sightings to count, given like `filter`. The others still inform the detection function.
     unidentified

@@ -14,12 +14,12 @@ from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.abundance.results import Amount, Amounts, BootstrapSummary, Counted, DesignEstimates
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.arrays import Bools, Floats, Ints
+from transecta.columns import varies_by_visit
 from transecta.detection.correction import Correction
 from transecta.detection.fitted_by_value import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
-from transecta.filters import varies_by_visit
 from transecta.notices import Notice
 from transecta.progress import Progress
 from transecta.resampling import Piece, Resamples, Resampling, percentile_estimate

@@ -11,13 +11,14 @@ from transecta.abundance.covariance import JointDensities
 from transecta.abundance.impact import BeforeAfter, Impact, estimate_impact, period_subsets
 from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.arrays import Bools
+from transecta.columns import divides_visits
 from transecta.dates import names_a_visit
 from transecta.detection.correction import Correction
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import Estimate, estimates_table
-from transecta.filters import divides_visits, unknown_visit_warnings
+from transecta.filters import unknown_visit_warnings
 from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import Table

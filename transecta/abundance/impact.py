@@ -8,10 +8,11 @@ from transecta.abundance.contrasts import Totals
 from transecta.abundance.covariance import JointDensities
 from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.arrays import Bools
+from transecta.columns import divides_transects
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.estimates import Estimate
-from transecta.filters import Filter, divides_transects, matching
+from transecta.filters import Filter, matching
 from transecta.notices import Notice
 from transecta.survey import Survey
 

@@ -9,9 +9,10 @@ import numpy as np
 
 from transecta.abundance.settings import Multiplier
 from transecta.arrays import Bools, Floats
+from transecta.columns import divides_transects
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
-from transecta.filters import divides_transects, matching
+from transecta.filters import matching
 from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import filled, unknown_value
@@ -92,7 +93,7 @@ def scope_warnings(applied: Sequence[Scope]) -> Iterator[Notice]:
 
 def _scope(survey: Survey, multiplier: Multiplier, position: int) -> Scope:
     known, on = survey.strata.label.tolist(), survey.sightings.transect
-    if unknown := set(multiplier.strata or ()).difference(known):
+    if unknown := set(multiplier.strata or ()).difference(known, survey.strata.left_out):
         raise unknown_value("stratum", min(unknown), known, f"multipliers.{position}.strata")
     strata = np.isin(known, multiplier.strata or known)
     transects, sightings = strata[survey.transects.stratum], np.ones(len(on), bool)

@@ -11,8 +11,9 @@ from transecta.abundance.own_multipliers import own_methods, own_warnings
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import Level
 from transecta.citations import Methods, paragraph
+from transecta.columns import divides_transects, divides_visits
 from transecta.dates import names_a_visit
-from transecta.filters import divides_transects, divides_visits, unknown_visit_warnings
+from transecta.filters import unknown_visit_warnings
 from transecta.notices import Fix, Notice
 from transecta.species import pooled_species_warnings
 from transecta.survey import Survey

@@ -12,9 +12,9 @@ from transecta.abundance.own_multipliers import with_own_multipliers
 from transecta.abundance.settings import EncounterVariance, Estimation
 from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, SAMPLED_FRACTION
+from transecta.columns import divides_transects
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
-from transecta.filters import divides_transects
 from transecta.notices import Fix
 from transecta.survey import Survey
 from transecta.tables import filled, labels, numbers

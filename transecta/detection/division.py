@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Ints
+from transecta.columns import divides_transects, holds_distances
 from transecta.detection.fitted_by_value import function_name
 from transecta.detection.settings import MAX_FUNCTIONS, Detection
 from transecta.errors import AnalysisError, InputError
-from transecta.filters import divides_transects, holds_distances
 from transecta.survey import Survey
 from transecta.tables import filled, labels, unknown_value
 

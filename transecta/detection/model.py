@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from transecta.arrays import Floats, Ints
+from transecta.columns import holds_distances
 from transecta.detection.batch import CandidateFits, fit_candidate
 from transecta.detection.covariates import Coding, Columns, refuse_who_saw
 from transecta.detection.curves import Curves
@@ -16,7 +17,6 @@ from transecta.detection.distances import Distances, Window
 from transecta.detection.optimiser import NOT_CONVERGED, SPIKE, TOO_FEW
 from transecta.detection.settings import Candidate, Criterion
 from transecta.errors import InputError
-from transecta.filters import holds_distances
 from transecta.progress import Progress
 from transecta.survey import Survey
 from transecta.tables import labels

@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 
 from transecta.arrays import Floats, Ints
 from transecta.citations import Methods, paragraph
+from transecta.columns import divides_transects, holds_distances
 from transecta.detection.correction import Correction
 from transecta.detection.fitted_by_value import Reported
 from transecta.detection.interface import FittedDetection, MappableDetection
 from transecta.detection.several import FittedPart, SeveralDetections
 from transecta.detection.unidentified import Sharing, Unidentified
 from transecta.errors import InputError
-from transecta.filters import Condition, divides_transects, holds_distances, matching
+from transecta.filters import Condition, matching
 from transecta.notices import Notice
 from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
@@ -38,7 +39,7 @@ class Target:
                 raise InputError(
                     f"`target` chooses sightings and keeps all of the effort, but '{name}' describes the transects or "
                     "the distances, so the density would be too low.",
-                    "Ask `abundance` for results `by` a column of the transects, and use `truncation` for distances.",
+                    "Choose effort with `filter`, and distances with `detection.truncation`.",
                     field=f"target.{name}",
                     code="column-unsuited",
                 )

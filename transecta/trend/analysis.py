@@ -84,7 +84,7 @@ def estimate_trend(
     estimation
         As for `estimate_abundance`. Its `by` gives a further trend for each value of a column, such as the species.
     filter
-        Which sightings or visits to use. For each column it gives a value, a list of values, or a `Between`.
+        Which sightings or effort to use. For each column it gives a value, a list of values, or a `Between`.
     target
         Which of those sightings to count, given like `filter`. The others still inform the detection function.
     unidentified

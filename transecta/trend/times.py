@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Floats, Ints, Labels
+from transecta.columns import divides_transects
 from transecta.dates import as_dates, cell_readings, date_readings, header_words
 from transecta.errors import InputError
-from transecta.filters import Condition, divides_transects, filter_sightings, filter_warnings
+from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 from transecta.tables import filled, labels, source_header, unused_name

@@ -7,8 +7,9 @@ import pandas as pd
 from fastapi import APIRouter, Query, Request
 
 from transecta.arrays import Bools, Floats
+from transecta.columns import holds_distances
 from transecta.errors import InputError
-from transecta.filters import Filter, filter_sightings, holds_distances
+from transecta.filters import Filter, filter_sightings
 from transecta.survey import Survey
 from transecta.tables import labels
 from transecta_models import uploads

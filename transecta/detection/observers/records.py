@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Ints
+from transecta.columns import holds_distances
 from transecta.detection.covariates import refuse_who_saw
 from transecta.detection.observers import histories
 from transecta.detection.observers.candidates import NO_KEY, curve_of, observer_candidates
@@ -14,7 +15,6 @@ from transecta.detection.observers.recapture import RecaptureData, Sighted
 from transecta.detection.settings import Candidate, Detection
 from transecta.detection.truncation import survey_window, within_bands
 from transecta.errors import AnalysisError, InputError
-from transecta.filters import holds_distances
 from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.tables import labels, match_column

@@ -36,8 +36,8 @@ class DetectionInputs(Model):
     detection: Detection = Field(default=Detection(), json_schema_extra={"x-standard-candidates": _STANDARD})
     """Which distances to use, and which detection functions to try."""
     filter: Filter | None = None
-    """Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort is kept,
-    unless the column describes visits."""
+    """What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata, transects
+    or visits chooses their effort too. A column of the animals keeps all of the effort."""
     confidence_level: ConfidenceLevel = 0.95
     """The level of every interval."""
 
