@@ -92,7 +92,8 @@ class Monitoring:
         ).fit(lambda *_: None)
         layout = Layout.of(timed, fitted.survey, Estimation())
         joint = layout.densities(fitted.correction)
-        return layout.fit(joint, "", *layout.extent(""), 0.95), truth
+        assert layout.extent
+        return layout.fit(joint, *layout.extent, 0.95), truth
 
     def power(self) -> float:
         """The power that is foretold from the true variation."""

@@ -1,9 +1,10 @@
 """The whole conventional analysis of a survey: detection, abundance and, if asked for, the bootstrap."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from transecta.abundance.alone import each_alone
 from transecta.abundance.assembly import Abundance, abundance_from
 from transecta.abundance.bootstrap import (
     check_bootstrap,
@@ -11,6 +12,7 @@ from transecta.abundance.bootstrap import (
     piece_size,
 )
 from transecta.abundance.cameras import camera_warnings, default_bootstrap
+from transecta.abundance.clustering import beside_bootstrap
 from transecta.abundance.differences import check_comparisons, compare_densities
 from transecta.abundance.impact import BeforeAfter
 from transecta.abundance.multipliers import check_where
@@ -182,12 +184,21 @@ class AbundanceAnalysis:
         """The result, and the detection behind it. `pieces` are those of the bootstrap that were run elsewhere."""
         fitted, notes = self.fit(within(progress, 0, 0.2)), filter_warnings(self.survey, self.filter)
         found = abundance_from(fitted, self.estimation, self.bootstrap, notes, pieces, within(progress, 0.2, 0.7))
+        if self.estimation.by:
+            found = replace(found, warnings=(*found.warnings, *self._of_each_value(fitted, found.warnings)))
         if self.differences or self.before_after:
             found = self._with_comparisons(found, fitted)
         if scan := self.truncation_scan:
             settings = fitted.reported.detection, self.target, self.estimation, scan, self.level
             found = replace(found, truncation_scan=scan_truncation(self.filtered, *settings, within(progress, 0.7, 1)))
         return found, fitted
+
+    def _of_each_value(self, fitted: FittedDetection, said: Sequence[Notice]) -> Iterator[Notice]:
+        """The warnings that each value of `by` would get alone."""
+        subsets = EstimationPlan.of(fitted.survey, self.estimation).subsets[1:]
+        for alone in each_alone(self.filtered, fitted, self.detection, subsets):
+            own = alone.warnings(fitted, self.estimation)
+            yield from alone.about(beside_bootstrap(own) if self.bootstrap else own, said)
 
     def _with_comparisons(self, found: Abundance, fitted: FittedDetection) -> Abundance:
         plan = EstimationPlan.of(fitted.survey, self.estimation)

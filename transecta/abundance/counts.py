@@ -5,13 +5,14 @@ from functools import cached_property
 from typing import Any, Self
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from transecta.abundance.encounter import rate_variance
 from transecta.abundance.group_size import expected_size
 from transecta.abundance.settings import EncounterVariance, GroupSize
 from transecta.abundance.variance import Densities, Separate, Shared
 from transecta.arrays import Bools, Floats, Ints
-from transecta.detection.correction import Correction
+from transecta.detection.correction import Correction, dense
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -100,14 +101,18 @@ class TransectCounts(Correction):
         encounters = Separate("encounter_rate", variance, df.reshape(area.shape))
         errors: list[Separate | Shared] = [encounters.scaled(self.over_transects(self.efforts) * per_area)]
         if self.covariance is not None:
-            gradient = np.zeros((*area.shape, self.covariance.shape[-1]))
-            for j in range(gradient.shape[2]):
-                if self.weight_gradient is not None:
-                    gradient[..., j] += self.over_transects(self.per_transect(size * self.weight_gradient[:, j]))
-                if self.area_gradient is not None:
-                    gradient[..., j] -= density * self.over_transects(self.area_gradient[:, j])
-            gradient *= per_area[..., None]
+            gradient = np.zeros((area.size, self.covariance.shape[-1]))
+            if self.weight_gradient is not None:
+                gradient += _sums(self.weight_gradient, size, self.cell[self.transect], area.size)
+            if self.area_gradient is not None:
+                gradient -= _sums(self.area_gradient, density.ravel()[self.cell], self.cell, area.size)
+            gradient = gradient.reshape(*area.shape, -1) * per_area[..., None]
             for block, own in self.block_columns():
                 df = np.broadcast_to(block.df, self.replicates)
                 errors.append(Shared(block.source, gradient[..., own], self.covariance[..., own, own], df))
         return Densities(density, tuple(errors))
+
+
+def _sums(rows: Floats, factor: Floats, cell: Ints, cells: int) -> Floats:
+    """The sum of factor·row in each cell."""
+    return dense(csc_array((factor, cell, np.arange(len(cell) + 1)), shape=(cells, len(cell))) @ rows)

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.sparse.csgraph import connected_components
 
+from transecta.abundance.counts import TransectCounts
 from transecta.abundance.design import subset_counts, survey_counts, with_multipliers
 from transecta.abundance.plan import EstimationPlan, Subset
 from transecta.abundance.variance import Densities, Separate, Source, Uncertain
@@ -50,7 +51,12 @@ class JointDensities:
     @classmethod
     def of(cls, plan: EstimationPlan, correction: Correction, subsets: Sequence[Subset]) -> Self:
         """The densities of these subsets. Those that will be compared may not share any sighting."""
-        estimation, whole, strata = plan.estimation, survey_counts(plan, correction), len(plan.survey.strata)
+        return cls.of_counts(plan, survey_counts(plan, correction), subsets)
+
+    @classmethod
+    def of_counts(cls, plan: EstimationPlan, whole: TransectCounts, subsets: Sequence[Subset]) -> Self:
+        """The same from counts. The `sightings` of the subsets choose among those of the counts."""
+        estimation, strata = plan.estimation, len(plan.survey.strata)
         sizes, place = (estimation.group_size, estimation.pool_group_size), _places(plan)
         densities, sums, residuals = [], [], np.zeros((len(subsets), len(place)))
         for at, subset in enumerate(subsets):
@@ -183,14 +189,16 @@ def _others(densities: Sequence[Densities], strata: int) -> Iterator[JointError]
     """Each subset estimates its own group size. All other parameters are the same for every subset."""
     cells = np.arange(len(densities) * strata).reshape(-1, strata)
     for alike in zip(*(one.errors[1:] for one in densities), strict=True):
-        shared = []
+        shared, root = [], None
         for own, error in zip(cells, alike, strict=True):
             if isinstance(error, Separate):
                 for h in np.flatnonzero(error.variance[0] > 0):
                     yield JointError(error.source, own[[h]], np.sqrt(error.variance[:, [h]]), error.df[0, [h]])
                 continue
-            values, vectors = np.linalg.eigh(error.covariance.reshape(error.covariance.shape[-2:]))
-            shared.append(error.gradient[0] @ vectors * np.sqrt(np.maximum(values, 0.0)))
+            if root is None or error.source == "group_size":
+                values, vectors = np.linalg.eigh(error.covariance.reshape(error.covariance.shape[-2:]))
+                root = vectors * np.sqrt(np.maximum(values, 0.0))
+            shared.append(error.gradient[0] @ root)
             if error.source == "group_size":
                 yield JointError(error.source, own, shared.pop(), np.full(strata, error.df[0]))
         if shared:

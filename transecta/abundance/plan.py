@@ -1,5 +1,6 @@
 """The analyst's settings checked against a survey and turned into arrays. Nothing here needs a fit."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
@@ -19,7 +20,7 @@ from transecta.notices import Fix
 from transecta.survey import Survey
 from transecta.tables import filled, labels, numbers
 
-_MAX_SUBSETS = 500
+MAX_SUBSETS = 500
 _MAX_RESULTS = 20_000
 
 
@@ -174,10 +175,10 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
         values = survey.transect_column(name) if divides else survey.sighting_column(name)
         filled(values, "The value to give results by", "by", None if divides else survey.file)
         codes, levels = pd.factorize(values, sort=True)
-        if (count := len(subsets) * len(levels)) > _MAX_SUBSETS or count * len(survey.strata) > _MAX_RESULTS:
+        if (count := len(subsets) * len(levels)) > MAX_SUBSETS or count * len(survey.strata) > _MAX_RESULTS:
             raise InputError(
                 f"That makes {count:,} sets of results, each for {len(survey.strata):,} strata; the limits are "
-                f"{_MAX_SUBSETS} sets and {_MAX_RESULTS:,} results.",
+                f"{MAX_SUBSETS} sets and {_MAX_RESULTS:,} results.",
                 "Use columns with fewer values.",
                 field="by",
                 code="past-limit",
@@ -193,13 +194,7 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
             for code, level in enumerate(labels(pd.Series(levels)))
         ]
     subsets = [subset for subset in subsets if subset.transects.any()]
-    for subset in subsets:
-        sizes = survey.sightings.size[subset.sightings]
-        if len(sizes) and np.isnan(sizes).all():
-            remedy = "Fill some in, or leave those sightings out with a `filter`."
-            raise InputError(
-                f"No group of '{subset.label}' has a size.", remedy, file=survey.file, field="by", code="value-missing"
-            )
+    check_subset_sizes(survey.sightings.size, subsets, survey.file)
     if len({subset.label for subset in subsets}) < len(subsets):
         raise InputError(
             "Two sets of results would have one name.",
@@ -208,6 +203,15 @@ def _subsets(survey: Survey, names: tuple[str, ...], whole: Subset) -> list[Subs
             code="label-repeated",
         )
     return subsets
+
+
+def check_subset_sizes(size: Floats, subsets: Iterable[Subset], file: str | None) -> None:
+    """Refuse a subset that has groups, none of which has a size."""
+    for subset in subsets if (missing := np.isnan(size)).any() else ():
+        if subset.sightings.any() and missing[subset.sightings].all():
+            message = f"No group of '{subset.label}' has a size."
+            remedy = "Fill some in, or leave those sightings out with a `filter`."
+            raise InputError(message, remedy, file=file, field="by", code="value-missing")
 
 
 def _surveyed(survey: Survey) -> Bools:

@@ -1,9 +1,10 @@
 """How sightings and areas are corrected for the animals that were missed."""
 
 from dataclasses import dataclass, replace
-from typing import Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import block_diag
 
 from transecta.arrays import Floats, Ints
@@ -35,7 +36,7 @@ class Correction:
     g: Floats | None = None
     """For each sighting, the detection curve at its distance. Only the regression of group size needs it."""
     weight_gradient: Floats | None = None
-    """A row for each sighting."""
+    """A row for each sighting. With very many detection functions it is a sparse array: see `dense`."""
     area_gradient: Floats | None = None
     """A row for each transect or segment."""
     covariance: Floats | None = None
@@ -61,9 +62,29 @@ class Correction:
         names = ("weight", "g", "weight_gradient")
         return replace(self, **{name: values[rows] for name in names if (values := getattr(self, name)) is not None})
 
+    def without_idle_blocks(self) -> Self:
+        """The correction of one survey without the parameters that no weight or area depends on."""
+        if self.covariance is None or len(self.blocks) < 2:
+            return self
+        gradients = {
+            name: one for name in ("weight_gradient", "area_gradient") if (one := getattr(self, name)) is not None
+        }
+        moves = sum((abs(one).sum(axis=0) for one in gradients.values()), np.zeros(len(self.covariance))) != 0
+        used = [(block, own) for block, own in self.block_columns() if moves[own].any()] or self.block_columns()[:1]
+        columns = np.r_[tuple(own for _, own in used)] if used else np.zeros(0, int)
+        changes: dict[str, Any] = {name: dense(one[:, columns]) for name, one in gradients.items()}
+        blocks = tuple(block for block, _ in used)
+        return replace(self, **changes, covariance=self.covariance[np.ix_(columns, columns)], blocks=blocks)
+
     def times(self, factor: Floats) -> Self:
         """The correction with each sighting's weight multiplied by a constant."""
-        gradient = None if self.weight_gradient is None else self.weight_gradient * factor[:, None]
+        gradient = self.weight_gradient
+        if gradient is not None:
+            gradient = (
+                sparse.diags_array(factor).tocsr() @ gradient
+                if sparse.issparse(gradient)
+                else gradient * factor[:, None]
+            )
         return replace(self, weight=self.weight * factor, weight_gradient=gradient)
 
     def with_block(self, gradient: Floats, covariance: Floats, df: float, source: BlockSource) -> Self:
@@ -73,7 +94,9 @@ class Correction:
         by_area = None if self.area_gradient is None else np.pad(self.area_gradient, ((0, 0), (0, len(covariance))))
         return replace(
             self,
-            weight_gradient=np.hstack([own, gradient]),
+            weight_gradient=sparse.hstack([own, sparse.csr_array(gradient)], "csr")
+            if sparse.issparse(own)
+            else np.hstack([own, gradient]),
             area_gradient=by_area,
             covariance=block_diag(earlier, covariance),
             blocks=(*self.independent_blocks, Block(len(covariance), df, source)),
@@ -88,6 +111,11 @@ class Correction:
     def on_effective_areas(self, area: Floats, gradient: Floats) -> Self:
         """The same detection as effective areas with this gradient, on which each sighting counts once."""
         return replace(self, area=area, area_gradient=gradient, weight=np.ones(len(self.weight)), weight_gradient=None)
+
+
+def dense(gradient: Any) -> Floats:
+    """A gradient as an ordinary array."""
+    return np.asarray(gradient.toarray() if sparse.issparse(gradient) else gradient)
 
 
 def divided(weight: Floats, weight_gradient: Floats | float, p: Floats, p_gradient: Floats) -> tuple[Floats, Floats]:

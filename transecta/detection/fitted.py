@@ -183,6 +183,13 @@ class DetectionFit:
             uncertainty="average" if average else "ignore",
         )
 
+    @property
+    def parameters_and_aic(self) -> tuple[int, float]:
+        """Those of the summary, without the work of its tests."""
+        if self.detection.observers:
+            return self.summary.n_parameters, self.summary.aic
+        return self.model.n_parameters, self._score(self.model, "aic")
+
     @cached_property
     def summary(self) -> DetectionSummary:
         """The `detection` block of a summary."""

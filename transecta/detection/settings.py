@@ -20,7 +20,7 @@ ColumnName = Annotated[str, Len(1, 200)]
 
 MAX_TERMS = 5
 SHAPED_KEYS = ("hazard-rate", "gamma")
-MAX_FUNCTIONS = 50
+MAX_FUNCTIONS = 500
 _REACH = ("truncation", "truncation_percent", "cutpoints")
 
 

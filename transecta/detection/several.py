@@ -3,14 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 from scipy.linalg import block_diag
 
 from transecta.arrays import Bools, Floats, Ints
 from transecta.citations import Methods, paragraph
-from transecta.detection.correction import Correction
+from transecta.detection.correction import Correction, dense
 from transecta.detection.diagnostics import unused_observers
 from transecta.detection.division import Part
 from transecta.detection.fitted_by_value import DetectionFits, about_function, functions
@@ -22,6 +24,11 @@ from transecta.progress import Progress, silent
 from transecta.resampling import Resamples
 from transecta.segments import Segments
 from transecta.survey import Survey
+
+_MOST_DENSE = 20_000_000
+"""A gradient with more numbers than this is held as a sparse array."""
+_MOST_WITH_RIVALS = 50
+"""With more functions, the total is not estimated again by each rival of each function."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,7 +110,7 @@ class SeveralDetections:
         ]
         chosen = [next(iter(own.values())) for own in alone]
         found = {"; ".join(next(iter(own)) for own in alone): self._whole(chosen)}
-        for at, own in enumerate(alone):
+        for at, own in enumerate(alone if len(alone) <= _MOST_WITH_RIVALS else ()):
             for name, rival in list(own.items())[1:]:
                 found[name] = self._whole([*chosen[:at], rival, *chosen[at + 1 :]])
         return found
@@ -124,7 +131,9 @@ class SeveralDetections:
     def on_segments(self, segments: Segments, progress: Progress = silent) -> Correction:
         """Each function's offsets on its own segments, or 1/p on covered areas where they share the segments."""
         if self._share_transects:
-            return replace(self.correction, area=self.correction.area[segments.transect] * segments.share)
+            whole = self.correction
+            area = whole.area[segments.transect] * segments.share
+            return replace(whole, area=area, weight_gradient=dense(whole.weight_gradient))
         placed = []
         for one in self.parts:
             own = one.part.transects[segments.transect]
@@ -132,7 +141,8 @@ class SeveralDetections:
             with one.part.naming_errors():
                 found = one.fitted.on_segments(replace(mine, transect=one.part.position[mine.transect]), progress)
             placed.append(_Placed(_as_counts(found) if len(self.parts) > 1 else found, own, one.sightings))
-        return _joined(placed, len(self.survey.sightings))
+        joined = _joined(placed, len(self.survey.sightings))
+        return replace(joined, weight_gradient=dense(joined.weight_gradient))
 
     def refit(self, resamples: Resamples, choose_model: bool) -> tuple[Correction, NDArray[np.str_]]:
         """Fit every function again in each resample. One whose sightings were not drawn is not needed."""
@@ -176,23 +186,25 @@ def _as_counts(correction: Correction) -> Correction:
 
 def _joined(placed: Sequence[_Placed], sightings: int, transect: Ints | None = None) -> Correction:
     """Where functions share a `transect`, its area is the largest of theirs, and the weights make up the rest."""
-    areas = np.zeros((len(placed), len(placed[0].areas)))
-    for own, one in zip(areas, placed, strict=True):
-        own[one.areas] = one.correction.area
-    area, (weight, g) = areas.max(axis=0), np.ones((2, sightings))
+    area, (weight, g) = np.zeros(len(placed[0].areas)), np.ones((2, sightings))
+    for one in placed:
+        area[one.areas] = np.maximum(area[one.areas], one.correction.area)
     covariances = [
         np.zeros((0, 0)) if one.correction.covariance is None else one.correction.covariance for one in placed
     ]
     ends = np.cumsum([0, *map(len, covariances)])
-    by_weight, by_area = np.zeros((sightings, ends[-1])), np.zeros((len(area), ends[-1]))
-    for own, one, columns in zip(areas, placed, map(slice, ends[:-1], ends[1:]), strict=True):
-        found, rows = one.correction, one.weights
+    on_areas = any(one.correction.area_gradient is not None and one.correction.area_gradient.any() for one in placed)
+    by_area, slopes = np.zeros((len(area) if on_areas else 0, ends[-1])), []
+    for one, columns in zip(placed, map(slice, ends[:-1], ends[1:]), strict=True):
+        found, rows, own = one.correction, one.weights, np.zeros(len(area))
+        own[one.areas] = found.area
         widening = np.ones(len(rows)) if transect is None else area[transect[rows]] / own[transect[rows]]
         weight[rows], g[rows] = found.weight * widening, np.nan if found.g is None else found.g
-        if found.weight_gradient is not None:
-            by_weight[rows, columns] = found.weight_gradient * widening[:, None]
-        if found.area_gradient is not None:
+        slope = np.zeros((len(rows), columns.stop - columns.start))
+        slopes.append(slope if found.weight_gradient is None else found.weight_gradient * widening[:, None])
+        if on_areas and found.area_gradient is not None:
             by_area[one.areas, columns] = found.area_gradient
+    by_weight = _side_by_side(slopes, [one.weights for one in placed], sightings)
     blocks = tuple(block for one in placed for block in one.correction.independent_blocks)
     covariance = block_diag(*covariances)
     overall = by_weight.sum(axis=0) - weight.sum() / area.sum() * by_area.sum(axis=0)
@@ -207,3 +219,15 @@ def _joined(placed: Sequence[_Placed], sightings: int, transect: Ints | None = N
         df=float(satterthwaite([term.sum() for term in terms], [float(block.df) for block in blocks])),
         blocks=blocks,
     )
+
+
+def _side_by_side(slopes: Sequence[Floats], rows: Sequence[Ints], sightings: int) -> Any:
+    """Each function's gradient in columns of its own, and in the rows of its sightings."""
+    ends = np.cumsum([0, *(one.shape[1] for one in slopes)])
+    if sightings * ends[-1] > _MOST_DENSE:
+        stacked, places = sparse.block_diag(slopes, "coo"), np.concatenate(rows)
+        return sparse.csr_array((stacked.data, (places[stacked.row], stacked.col)), shape=(sightings, ends[-1]))
+    found = np.zeros((sightings, ends[-1]))
+    for slope, own, start in zip(slopes, rows, ends[:-1], strict=True):
+        found[own, start : start + slope.shape[1]] = slope
+    return found

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from transecta.arrays import Floats, Ints
 from transecta.citations import Methods, paragraph
 from transecta.columns import divides_transects, holds_distances
-from transecta.detection.correction import Correction
+from transecta.detection.correction import Correction, dense
 from transecta.detection.fitted_by_value import Reported
 from transecta.detection.interface import FittedDetection, MappableDetection
 from transecta.detection.several import FittedPart, SeveralDetections
@@ -176,7 +176,7 @@ class TargetDetection:
         shared = chosen.times(self._shares(whole.weight))
         if whole.weight_gradient is not None:
             indirect = by_proportion @ (self.sharing.influence(whole.weight).T @ whole.weight_gradient)
-            direct = 0.0 if shared.weight_gradient is None else shared.weight_gradient
+            direct = 0.0 if shared.weight_gradient is None else dense(shared.weight_gradient)
             shared = replace(shared, weight_gradient=direct + indirect)
         return shared.with_block(by_proportion, *self.sharing.covariance(whole.weight), "identification")
 

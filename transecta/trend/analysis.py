@@ -1,31 +1,31 @@
 """The whole analysis of a monitored population: detection, the density at each time, and the trend."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Self, get_args
+from itertools import chain
+from typing import Self
 
-import numpy as np
-
+from transecta.abundance.alone import each_alone
 from transecta.abundance.analysis import check_counting
 from transecta.abundance.bootstrap import check_bootstrap, density_resampling, piece_size
 from transecta.abundance.cameras import default_bootstrap
 from transecta.abundance.clustering import beside_bootstrap
-from transecta.abundance.covariance import JointDensities
-from transecta.abundance.design import design_estimates
-from transecta.abundance.own_multipliers import own_multipliers
+from transecta.abundance.counts import TransectCounts
+from transecta.abundance.design import design_estimates, survey_counts
+from transecta.abundance.plan import MAX_SUBSETS, EstimationPlan, Subset
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
+from transecta.arrays import Floats
 from transecta.citations import Methods, paragraph
-from transecta.detection.cameras import camera_defaults
-from transecta.detection.dispatch import check_survey, fit_survey
+from transecta.detection.dispatch import check_survey
 from transecta.detection.fitted_by_value import Reported, functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
-from transecta.detection.truncation import survey_window
 from transecta.detection.unidentified import Unidentified
-from transecta.errors import InputError, TransectaError
+from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
 from transecta.filters import Condition
 from transecta.notices import Notice
@@ -33,11 +33,16 @@ from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resampling
 from transecta.survey import Survey
 from transecta.trend import detectability, notes
+from transecta.trend.choices import Choices
 from transecta.trend.layout import Layout
+from transecta.trend.populations import Reporting, choice_warnings, choices_alone, doubted
 from transecta.trend.results import DetectionChoice, StratifiedSeries
-from transecta.trend.series import SeriesFit
-from transecta.trend.settings import DetectionOverTime, TrendSettings
+from transecta.trend.settings import TrendSettings
 from transecta.trend.times import TimedSurvey
+
+_MAX_CHANGES, _MAX_COVARIANCES = 100_000, 2_000_000
+_MOST_FUNCTIONS_COMPARED = 50
+"""With more detection functions, a change in detection is tested for each value of `by` but not for their total."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -56,6 +61,8 @@ class Trend(StratifiedSeries):
     """What should be known before relying on it."""
     methods: Methods
     """A few sentences on how it was found."""
+    warnings_by: dict[str, tuple[Notice, ...]] = field(default_factory=dict)
+    """For each value of `by`, those of the `warnings` that concern it alone."""
 
 
 def estimate_trend(
@@ -168,85 +175,81 @@ class TrendAnalysis:
                 field="by",
                 code="settings-conflict",
             )
-        survey = self.target.counted(check_survey(timed.survey, self.detection_for(choice)))[0]
-        plan = Layout.of(timed, survey, self.estimation).plan
+        survey = self.target.counted(check_survey(timed.survey, self.choices.settings(choice)))[0]
+        plan = self._layout(survey)[0].plan
         check_size_treatment(survey, self.detection, self.estimation)
         if self.bootstrap:
             check_bootstrap(plan, self.bootstrap)
         return self
 
-    def detection_for(self, choice: DetectionOverTime) -> Detection:
-        """The settings of detection for one choice. Separate functions all have the truncation of the shared one."""
-        detection, survey = self.detection, self.timed.survey
-        if choice == "separate" and detection.by is None:
-            detection = camera_defaults(survey, detection)[0]
-        if choice == "separate" and detection.by is None and not (detection.truncation or detection.cutpoints):
-            reach = survey_window(survey, detection, None).truncation / survey.units.distance_metres
-            detection = replace(detection, truncation=reach, truncation_percent=None)
-        return detectability.over_time(detection, self.timed, choice)
+    @cached_property
+    def choices(self) -> Choices:
+        """The ways of fitting detection."""
+        return Choices(
+            timed=self.timed, detection=self.detection, target=self.target, estimation=self.estimation, level=self.level
+        )
 
-    def fit(self, progress: Progress, choice: DetectionOverTime | None = None) -> FittedDetection:
+    def fit(self, progress: Progress) -> FittedDetection:
         """The detection for the sightings that are counted."""
-        detection = self.detection_for(choice or self.settings.detection_over_time)
-        return self.target.of(fit_survey(self.timed.survey, detection, confidence_level=self.level, progress=progress))
+        return self.choices.fit(self.settings.detection_over_time, progress)
 
     def piece_size(self) -> int:
         """How many resamples take about a second."""
         assert self.bootstrap
-        detection = self.detection_for(self.settings.detection_over_time)
+        detection = self.choices.settings(self.settings.detection_over_time)
         return piece_size(self.timed.survey, detection, self.estimation, self.bootstrap)
 
     def resampling(self, progress: Progress) -> Resampling:
         """The bootstrap of the densities of all the subsets."""
-        return self._resampling(self.fit(progress))
-
-    def _resampling(self, fitted: FittedDetection) -> Resampling:
-        assert self.bootstrap
-        layout = Layout.of(self.timed, fitted.survey, self.estimation)
-        return density_resampling(fitted, layout.estimation, self.bootstrap, layout.plan.subsets)
+        fitted = self.fit(progress)
+        return self._resampling(fitted, *self._layout(fitted.survey))
 
     def run(self, pieces: Iterable[Piece] = (), progress: Progress = silent) -> Trend:
         """The result. `pieces` are those of the bootstrap that were run elsewhere."""
-        fitted, timed = self.fit(within(progress, 0, 0.2)), self.timed
-        layout = Layout.of(timed, fitted.survey, self.estimation)
-        joint = layout.densities(fitted.correction)
-        choices = tuple(self._choices(fitted, within(progress, 0.2, 0.6)))
+        fitted, timed, choice = self.fit(within(progress, 0, 0.15)), self.timed, self.settings.detection_over_time
+        layout, populations = self._layout(fitted.survey)
+        compare = self._may_change and len(functions(fitted.reported)) <= _MOST_FUNCTIONS_COMPARED
+        choices = tuple(self.choices.compared(choice, fitted, within(progress, 0.15, 0.3))) if compare else ()
         estimation = replace(layout.estimation, by=self.estimation.by)
         design = design_estimates(fitted.survey, fitted.correction, estimation, confidence_level=self.level)
-        found = [*timed.warnings, *layout.warnings(), *fitted.warnings, *design.warnings]
-        if own_multipliers(fitted.survey, self.estimation.multipliers):
-            found.append(
-                Notice(
-                    "multiplier-uncertain",
-                    "One estimate of activity or decay serves all times. If it changed, that change is taken for a "
-                    "change in density; give each time's value as a multiplier of that name with a `where`.",
-                )
-            )
+        found = [*choice_warnings(choices, fitted, timed.unit), *timed.warnings, *layout.warnings(), *fitted.warnings]
+        if self._may_change and not compare and not populations:
+            found.append(detectability.UNTESTED)
+        found += [*design.warnings, *notes.multiplier_warnings(fitted.survey, estimation)]
         found += size_bias_warnings(fitted.reported, estimation)
+        draws = None
         if self.bootstrap:
-            resampled = self._resampling(fitted).finish(pieces, within(progress, 0.6, 0.9))
-            joint = joint.resampled(resampled.usable[:, 1:, 0, :-1])
-            found = [*beside_bootstrap(found), *notes.bootstrap_warnings(resampled)]
-        each = {}
-        for done, name in enumerate(layout.populations):
-            progress(0.9 + 0.1 * done / len(layout.populations), "Estimating the trend")
-            if series := self._series(layout, joint, name):
-                each[name] = series
-        whole = each.pop("")
-        if choices:
-            criterion = "QAIC" if _overdispersion(fitted) else "AIC"
-            found = [*detectability.choice_warnings(choices, timed.unit, criterion), *found]
-        if rival := detectability.decisive_rival(choices):
-            what = "The size of the change" if rival.direction == whole.direction else "This verdict"
-            doubt = f" {what} depends on how detection changed over time: see the warnings."
-            whole = replace(whole, conclusion=whole.conclusion + doubt)
+            resampled = self._resampling(fitted, layout, populations).finish(pieces, within(progress, 0.3, 0.6))
+            draws, found = (
+                resampled.usable[:, 1:, 0, :-1],
+                [*beside_bootstrap(found), *notes.bootstrap_warnings(resampled)],
+            )
+        series = self._each_series(layout, populations, survey_counts(layout.plan, fitted.correction), draws)
+        whole = next(series)[1]
+        assert whole
+        found += [*notes.series_warnings(whole), *notes.other_transects(timed)]
+        each, warnings_by, said = {}, {}, tuple(found)
+        apart = each_alone(timed.survey, fitted, self.choices.settings(choice), populations)
+        for done, (alone, (own, one)) in enumerate(zip(apart, series, strict=True)):
+            label = alone.subset.label
+            within(progress, 0.6 if self.bootstrap else 0.3, 1)(done / len(populations), f"Checking {label}")
+            doubts = list(own.warnings())
+            if one:
+                compared = tuple(choices_alone(self.choices, alone, choice)) if self._may_change else ()
+                doubts += [*choice_warnings(compared, alone.fitted, timed.unit), *alone.warnings(fitted, estimation)]
+                doubts += notes.series_warnings(one)
+                each[label] = doubted(one, compared)
+            new = alone.about(beside_bootstrap(doubts) if self.bootstrap else doubts, said)
+            warnings_by[label] = (*new, *(notice for notice in said if notice.subject == label))
+            found += new
         return Trend(
-            **vars(whole),
+            **vars(doubted(whole, choices)),
             by=each,
             time_unit=timed.unit,
             detection=fitted.reported,
             detection_over_time=choices,
-            warnings=tuple(dict.fromkeys([*found, *notes.series_warnings(whole, each, timed)])),
+            warnings=tuple(dict.fromkeys([*found, *([notes.POOLED] if each else [])])),
+            warnings_by=warnings_by,
             methods=paragraph(fitted.methods, notes.methods(design.methods, whole, self.bootstrap)),
         )
 
@@ -256,57 +259,42 @@ class TrendAnalysis:
         given = self.settings.time is not None and self.detection.reads(self.settings.time)
         return not given and not self.detection.is_strip_count
 
-    def _series(self, layout: Layout, joint: JointDensities, name: str) -> StratifiedSeries | None:
-        if (extent := layout.extent(name)) is None:
-            return None
-        surveyed, labels = layout.surveyed(name), layout.plan.survey.strata.label
-        fits: dict[str | None, SeriesFit] = {None: layout.fit(joint, name, *extent, self.level)}
-        for h in np.flatnonzero(surveyed.sum(axis=0) > 1) if len(labels) > 1 else ():
-            fits[labels[h]] = layout.fit(joint, name, surveyed[:, h], np.arange(len(labels)) == h, self.level)
-        found = {h: fit.series(self.settings.threshold, self.timed.unit, layout.visits(fit)) for h, fit in fits.items()}
-        return StratifiedSeries(**vars(found[None]), by_stratum={h: one for h, one in found.items() if h is not None})
+    def _layout(self, counted: Survey) -> tuple[Layout, tuple[Subset, ...]]:
+        """That of the whole, and the values of `by`."""
+        layout = Layout.of(self.timed, counted, self.estimation)
+        populations = EstimationPlan.of(counted, replace(layout.estimation, by=self.estimation.by)).subsets[1:]
+        times, series = len(layout.times), _count_series(layout, populations)
+        if series * times**2 > _MAX_COVARIANCES:
+            message = (
+                f"That makes {series:,} series of {times} times, and the limit is {_MAX_COVARIANCES // times**2:,}."
+            )
+            raise InputError(message, "Use fewer times, strata or values of `by`.", field="by", code="past-limit")
+        if self.bootstrap and len(populations) * times > MAX_SUBSETS:
+            message = f"A bootstrap takes up to {MAX_SUBSETS} densities, and there are {len(populations) * times:,}."
+            raise InputError(message, "Run each value alone, with a `filter`.", field="bootstrap", code="past-limit")
+        return layout, populations
 
-    def _choices(self, used: FittedDetection, progress: Progress) -> Iterator[DetectionChoice]:
-        if not self._may_change:
-            return
-        names = [one for one in get_args(DetectionOverTime) if one != "separate" or self.detection.by is None]
-        found: list[tuple[DetectionChoice, float]] = []
-        shared: FittedDetection | None = None
-        overdispersion = _overdispersion(used) or 1.0
-        for done, name in enumerate(names):
-            row = DetectionChoice(detection_over_time=name, used=name == self.settings.detection_over_time)
-            if name == "drifting" and len(self.timed.labels) == 2 and not row.used:
-                continue
-            try:
-                fitted = used if row.used else self.fit(within(progress, done / 4, (done + 1) / 4), name)
-            except TransectaError as error:
-                found.append((replace(row, failure=str(error)), np.inf))
-                continue
-            layout = Layout.of(self.timed, fitted.survey, replace(self.estimation, by=()))
-            extent, summary = layout.extent(""), fitted.reported.summary
-            assert extent
-            joint = layout.densities(fitted.correction)
-            fit = layout.fit(joint, "", *extent, self.level)
-            row = replace(row, n_parameters=summary.n_parameters, change=fit.change, rate=fit.over(1.0))
-            shared = fitted if name == "shared" else shared
-            compared = ((name == "separate" and self._shared_model_apart(shared)) or fitted.reported).summary
-            penalty = 2 * compared.n_parameters
-            found.append((replace(row, direction=fit.direction), (compared.aic - penalty) / overdispersion + penalty))
-        least = min(aic for _, aic in found)
-        yield from (row if row.failure else replace(row, delta_aic=aic - least) for row, aic in found)
+    def _resampling(self, fitted: FittedDetection, layout: Layout, populations: Sequence[Subset]) -> Resampling:
+        assert self.bootstrap
+        of_each = (subset for one in populations for subset in layout.within(one).subsets_of_survey())
+        subsets = (layout.population, *layout.subsets, *of_each)
+        return density_resampling(fitted, layout.estimation, self.bootstrap, subsets)
 
-    def _shared_model_apart(self, shared: FittedDetection | None) -> Reported | None:
-        """The shared function's model, fitted to each time. Choosing again at every time lowers an AIC by luck."""
-        if shared is None or not self.detection.chooses or self.detection.observers:
-            return None
-        model = functions(shared.reported)[""].model.candidate
-        try:
-            return fit_survey(self.timed.survey, replace(self.detection_for("separate"), candidates=(model,))).reported
-        except TransectaError:
-            return None
+    def _each_series(
+        self, whole: Layout, populations: Sequence[Subset], counts: TransectCounts, draws: Floats | None
+    ) -> Iterator[tuple[Layout, StratifiedSeries | None]]:
+        """That of the whole, and then of each population. They are made one by one, to hold little in memory."""
+        times, done = len(whole.times), 0
+        pairs = _count_series(whole, populations) * math.comb(times, 2)
+        every_pair = pairs <= _MAX_CHANGES and len(populations) * times <= MAX_SUBSETS
+        reporting = Reporting(settings=self.settings, level=self.level, every_pair=every_pair)
+        for layout in chain([whole], map(whole.within, populations)):
+            joint = layout.densities_from(counts)
+            if draws is not None:
+                joint, done = joint.resampled(draws[:, done : done + len(layout.times)]), done + len(layout.times)
+            yield layout, reporting.series(layout, joint)
 
 
-def _overdispersion(fitted: FittedDetection) -> float | None:
-    """The mean ĉ of the functions that were chosen by QAIC."""
-    each = [one.summary.overdispersion for one in functions(fitted.reported).values() if one.summary.overdispersion]
-    return float(np.mean(each)) if each else None
+def _count_series(layout: Layout, populations: Sequence[Subset]) -> int:
+    strata = len(layout.plan.survey.strata)
+    return (1 + len(populations)) * (strata + (strata > 1))

@@ -19,6 +19,10 @@ _TITLES = {
     "varying": "Let detection differ at each time",
     "separate": "Fit a detection function to each time",
 }
+UNTESTED = Notice(
+    "detection-over-time-unsure",
+    "It could not be tested whether detection changed over time. If it did, that change is in the trend.",
+)
 _SUPPORTED = 2.0
 """A model whose AIC is no more than this above another's has much the same support."""
 
@@ -47,10 +51,7 @@ def choice_warnings(choices: Sequence[DetectionChoice], unit: str, criterion: st
     """Where the distances support another choice, and it gives another answer."""
     used, fitted = next(one for one in choices if one.used), [one for one in choices if one.delta_aic is not None]
     if len(fitted) == 1 and used.detection_over_time == "shared":
-        yield Notice(
-            "detection-over-time-unsure",
-            "It could not be tested whether detection changed over time. If it did, that change is in the trend.",
-        )
+        yield UNTESTED
     if rival := decisive_rival(choices):
         assert used.rate and rival.rate and used.delta_aic is not None and rival.delta_aic is not None
         gain = used.delta_aic - rival.delta_aic

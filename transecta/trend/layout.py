@@ -1,16 +1,18 @@
-"""Which subsets of a survey make up each series. Nothing here needs a fit."""
+"""Which subsets of a survey make up a series. Nothing here needs a fit."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
+from transecta.abundance.counts import TransectCounts
 from transecta.abundance.covariance import JointDensities
-from transecta.abundance.plan import EstimationPlan, Subset
+from transecta.abundance.design import survey_counts
+from transecta.abundance.plan import EstimationPlan, Subset, check_subset_sizes
 from transecta.abundance.settings import Estimation
-from transecta.arrays import Bools
+from transecta.arrays import Bools, Ints
 from transecta.detection.correction import Correction
 from transecta.errors import InputError
 from transecta.notices import Notice
@@ -20,47 +22,36 @@ from transecta.trend.times import TimedSurvey
 from transecta.trend.variation import visits_made
 from transecta.wording import listed
 
-_MAX_CHANGES = 100_000
-
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Layout:
-    """The subsets of a survey by time, and by time and the `by` columns."""
+    """One population at each of its times: the whole survey, or one value of the `by` columns."""
 
     timed: TimedSurvey
     estimation: Estimation
     """The settings, with the time as `by`."""
     plan: EstimationPlan
-    """Its subsets are the whole survey and then those of all the populations."""
-    populations: dict[str, dict[int, int]]
-    """For the whole survey, named "", and for each value of `by`: the position in `subsets` at each of its times."""
+    """That of the whole survey."""
+    population: Subset
+    times: Ints
+    """The positions of the times at which it has effort."""
+    subsets: tuple[Subset, ...]
+    """One for each of those times. Their `sightings` choose among those of the population."""
 
     @classmethod
     def of(cls, timed: TimedSurvey, survey: Survey, estimation: Estimation) -> Self:
-        """`survey` holds the sightings that are counted."""
+        """That of the whole. `survey` holds the sightings that are counted."""
         column = timed.label_column
         if len(survey.strata) == 1:
             estimation = replace(estimation, stratification="places")
         by_time = replace(estimation, by=(column,))
         plan = EstimationPlan.of(survey, by_time)
-        if estimation.by:
-            more = EstimationPlan.of(survey, replace(estimation, by=(column, *estimation.by))).subsets[1:]
-            plan = replace(plan, subsets=plan.subsets + more)
-        populations: dict[str, dict[int, int]] = {}
-        for position, subset in enumerate(plan.subsets[1:]):
-            name = " / ".join(subset.levels[one] for one in estimation.by if one in subset.levels)
-            populations.setdefault(name, {})[timed.labels.index(subset.levels[column])] = position
+        at = {timed.labels.index(one.levels[column]): one for one in plan.subsets[1:]}
+        times, subsets = np.array(sorted(at)), tuple(at[time] for time in sorted(at))
         layout = cls(
-            timed=timed,
-            estimation=by_time,
-            plan=plan,
-            populations={k: dict(sorted(v.items())) for k, v in populations.items()},
+            timed=timed, estimation=by_time, plan=plan, population=plan.subsets[0], times=times, subsets=subsets
         )
-        series = len(survey.strata) + (len(survey.strata) > 1)
-        if (pairs := series * sum(math.comb(len(one), 2) for one in populations.values())) > _MAX_CHANGES:
-            message = f"That makes {pairs:,} changes between two times, and the limit is {_MAX_CHANGES:,}."
-            raise InputError(message, "Use fewer times, strata or values of `by`.", field="by", code="past-limit")
-        if layout.extent("") is None:
+        if layout.extent is None:
             raise InputError(
                 "No stratum was surveyed at every time, and no two times have all the strata, so their totals cannot "
                 "be compared.",
@@ -70,27 +61,48 @@ class Layout:
             )
         return layout
 
-    @property
-    def subsets(self) -> tuple[Subset, ...]:
-        """Those of all the populations."""
-        return self.plan.subsets[1:]
+    def within(self, population: Subset) -> Self:
+        """From the layout of the whole, that of one value of `by`."""
+        rows = np.flatnonzero(population.sightings)
+        every = [
+            Subset(one.levels | population.levels, one.transects & population.transects, one.sightings[rows])
+            for one in self.subsets
+        ]
+        kept = np.array([one.transects.any() for one in every])
+        subsets = tuple(one for one, has_effort in zip(every, kept, strict=True) if has_effort)
+        check_subset_sizes(self.plan.survey.sightings.size[rows], subsets, self.plan.survey.file)
+        return replace(self, population=population, times=self.times[kept], subsets=subsets)
 
     def densities(self, correction: Correction) -> JointDensities:
         """The densities of `subsets`."""
-        return JointDensities.of(self.plan, correction, self.subsets)
+        return self.densities_from(survey_counts(self.plan, correction))
 
-    def surveyed(self, population: str) -> Bools:
-        """Whether each of the population's times (a row) has effort in each stratum (a column)."""
+    def densities_from(self, counts: TransectCounts) -> JointDensities:
+        """The same from the counts of the whole survey, which serve every population."""
+        if self.population.levels:
+            counts = counts.select(np.ones(len(counts.cell), bool), self.population.sightings).without_idle_blocks()
+        return JointDensities.of_counts(self.plan, counts, self.subsets)
+
+    def subsets_of_survey(self) -> Iterator[Subset]:
+        """`subsets`, with `sightings` that choose among those of the whole survey."""
+        for one in self.subsets:
+            sightings = self.population.sightings.copy()
+            sightings[self.population.sightings] = one.sightings
+            yield replace(one, sightings=sightings)
+
+    @cached_property
+    def surveyed(self) -> Bools:
+        """Whether each of the times (a row) has effort in each stratum (a column)."""
         stratum, strata = self.plan.survey.transects.stratum, len(self.plan.survey.strata)
-        subsets = (self.subsets[at] for at in self.populations[population].values())
-        return np.array([np.bincount(stratum[one.transects], minlength=strata) > 0 for one in subsets])
+        return np.array([np.bincount(stratum[one.transects], minlength=strata) > 0 for one in self.subsets])
 
-    def extent(self, population: str) -> tuple[Bools, Bools] | None:
+    @property
+    def extent(self) -> tuple[Bools, Bools] | None:
         """The times and strata of its total: the strata that have every time, or the times that have every stratum.
 
         Of those two, it is the one that holds more surveys of a stratum.
         """
-        surveyed = self.surveyed(population)
+        surveyed = self.surveyed
         some = surveyed.any(axis=0)
         options = [(np.ones(len(surveyed), bool), surveyed.all(axis=0)), (surveyed[:, some].all(axis=1), some)]
         usable = [
@@ -98,16 +110,14 @@ class Layout:
         ]
         return max(usable, key=lambda option: option[0].sum() * option[1].sum(), default=None)
 
-    def fit(self, joint: JointDensities, population: str, times: Bools, strata: Bools, level: float) -> SeriesFit:
-        """The series of a population at some of its times."""
-        at, subsets = np.array(list(self.populations[population].items()))[times].T
-        labels = [self.timed.labels[one] for one in at]
+    def fit(self, joint: JointDensities, times: Bools, strata: Bools, level: float) -> SeriesFit:
+        """The series at some of the times."""
         return SeriesFit(
             joint=joint,
-            subsets=subsets.tolist(),
+            subsets=np.flatnonzero(times).tolist(),
             strata=strata,
-            labels=labels,
-            time=self.timed.values[at],
+            labels=[self.timed.labels[one] for one in self.times[times]],
+            time=self.timed.values[self.times[times]],
             least_span=self.timed.least_span,
             level=level,
         )
@@ -120,21 +130,13 @@ class Layout:
         return visits_made(self.plan.survey, made, fit.totals.summed(fit.joint.transects).sum())
 
     def warnings(self) -> Iterator[Notice]:
-        """Where a total leaves out strata or times."""
-        for name, subsets in self.populations.items():
-            extent, surveyed, whose = self.extent(name), self.surveyed(name), f" for '{name}'" if name else ""
-            if extent is None:
-                yield Notice(
-                    "few-times",
-                    f"There is no trend{whose}, because it has no two times with effort in the same strata.",
-                    subject=name or None,
-                )
-            elif name and np.array_equal(surveyed, self.surveyed("")):
-                continue
-            elif len(left := self.plan.survey.strata.label[surveyed.any(axis=0) & ~extent[1]]):
-                text = f"The totals{whose} leave out {listed(left)} at all times, for lack of effort there at some."
-                yield Notice("stratum-unsurveyed", text, subject=left).about("", name or None)
-            elif not extent[0].all():
-                lost = [self.timed.labels[at] for at, ok in zip(subsets, extent[0], strict=True) if not ok]
-                text = f"The totals{whose} leave out {', '.join(lost)}, when not every stratum was surveyed."
-                yield Notice("stratum-unsurveyed", text, subject=lost).about("", name or None)
+        """Where the total leaves out strata or times."""
+        if (extent := self.extent) is None:
+            yield Notice("few-times", "There is no trend, because no two times have effort in the same strata.")
+        elif len(left := self.plan.survey.strata.label[self.surveyed.any(axis=0) & ~extent[1]]):
+            text = f"The totals leave out {listed(left)} at all times, for lack of effort there at some."
+            yield Notice("stratum-unsurveyed", text, subject=left)
+        elif not extent[0].all():
+            lost = [self.timed.labels[at] for at in self.times[~extent[0]]]
+            text = f"The totals leave out {', '.join(lost)}, when not every stratum was surveyed."
+            yield Notice("stratum-unsurveyed", text, subject=lost)

@@ -1,24 +1,26 @@
 """The warnings about a trend, and the account of its methods."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
-from transecta.abundance.settings import Bootstrap
+from transecta.abundance.own_multipliers import own_multipliers
+from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.citations import Methods, paragraph
 from transecta.notices import Notice
 from transecta.resampling import BootstrapReplicates
+from transecta.survey import Survey
 from transecta.trend.results import Series, StratifiedSeries
 from transecta.trend.times import TimedSurvey
 
 _FEW_SIGHTINGS = 10
 
 
-def series_warnings(
-    whole: StratifiedSeries, by: Mapping[str, StratifiedSeries], timed: TimedSurvey
-) -> Iterator[Notice]:
-    """Where the series are too short or too sparse to say much."""
+POOLED = Notice("trend-pooled", "The overall trend adds up all values of `by`, so the commonest of them decide it.")
+
+
+def series_warnings(whole: StratifiedSeries) -> Iterator[Notice]:
+    """Where a series is too short or too sparse to say much."""
     if len(whole.times) == 2:
         yield Notice(
             "few-times",
@@ -38,8 +40,6 @@ def series_warnings(
             subject=empty,
         )
     each: dict[str, Series] = {"the whole survey": whole} | {f"'{h}'": one for h, one in whole.by_stratum.items()}
-    for name, series in by.items():
-        each |= {f"'{name}'": series} | {f"'{name}' in '{h}'": one for h, one in series.by_stratum.items()}
     if sparse := [name for name, series in each.items() if min(one.n for one in series.times) < _FEW_SIGHTINGS]:
         yield Notice(
             "level-few-sightings",
@@ -47,11 +47,16 @@ def series_warnings(
             f"{' and others' if len(sparse) > 8 else ''}. Such intervals are rough, and a steep decline is "
             "understated.",
         )
-    if by:
+
+
+def multiplier_warnings(survey: Survey, estimation: Estimation) -> Iterator[Notice]:
+    """Where one estimate of activity or decay serves all times."""
+    if own_multipliers(survey, estimation.multipliers):
         yield Notice(
-            "trend-pooled", "The overall trend adds up all values of `by`, so the commonest of them decide it."
+            "multiplier-uncertain",
+            "One estimate of activity or decay serves all times. If it changed, that change is taken for a change in "
+            "density; give each time's value as a multiplier of that name with a `where`.",
         )
-    yield from _other_transects(timed)
 
 
 def bootstrap_warnings(resampled: BootstrapReplicates) -> Iterator[Notice]:
@@ -92,8 +97,10 @@ def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> Methods:
     return paragraph(*parts)
 
 
-def _other_transects(timed: TimedSurvey) -> Iterator[Notice]:
-    walked = pd.crosstab(timed.time, timed.survey.transects.unit).to_numpy() > 0
+def other_transects(timed: TimedSurvey) -> Iterator[Notice]:
+    """Where the transects were not the same at all times."""
+    walked = np.zeros((len(timed.labels), timed.survey.transects.count), bool)
+    walked[timed.time, timed.survey.transects.unit] = True
     if not walked.all() and np.any(walked.sum(axis=0) > 1):
         yield Notice(
             "time-partly-surveyed",

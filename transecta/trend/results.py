@@ -96,7 +96,7 @@ class Series:
     change: Estimate | None
     """The last density over the first; null where the first is 0."""
     changes: tuple[Change, ...]
-    """The change between every two times."""
+    """The change between every two times. In a very large analysis, only that from the first and from the previous."""
     rate: Estimate | None
     """The factor by which density changes in one unit of time: 0.95 is a fall of 5 %. Null without sightings."""
     direction: Literal["declining", "increasing", "uncertain"]

@@ -99,11 +99,13 @@ class SeriesFit:
         side = self._side(self.confidence_below(0.0)) * self.shows_trend
         return "declining" if side > 0 else "increasing" if side < 0 else "uncertain"
 
-    def series(self, threshold: Decline, unit: str, visits: float) -> Series:
+    def series(self, threshold: Decline, unit: str, visits: float, every_pair: bool = True) -> Series:
         """Everything that is reported. `visits` are those to one transect at one time."""
         totals, line, enough = self.totals, self.line, self.shows_trend and len(self.time) >= _YEAR_VARIANCE_FROM
         changes = []
         for s, t in combinations(range(len(self.time)), 2):
+            if not (every_pair or s in (0, t - 1)):
+                continue
             ratio, p_value = totals.ratio(s, t)
             changes.append(Change(first=self.labels[s], second=self.labels[t], ratio=ratio, p_value=p_value))
         variation: Variation | None = None

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.estimates import Estimate, estimates_table
+from transecta.notices import Notice, kinds
 from transecta.tables import Table
 from transecta.trend.analysis import Trend
 from transecta.trend.programme import Effort, Power
@@ -47,10 +48,23 @@ def verdicts_table(trend: Trend) -> Table:
         | {"direction": series.direction, **_percentages("rate", series.rate)}
         | {"confidence_of_decline": _percent(series.confidence_of_decline)}
         | {"threshold": series.threshold.verdict if series.threshold else ""}
+        | _doubts(trend, labels.get("by", ""))
         for labels, series in labelled_series(trend)
     ]
     units = dict.fromkeys(_percentages("rate", None), f"% per {trend.time_unit}")
     return Table(pd.DataFrame(rows), units=units | {"confidence_of_decline": "%"})
+
+
+def _doubts(trend: Trend, name: str) -> dict[str, str]:
+    """The titles of the warnings about one value of `by`, or about the whole, by their severity."""
+    apart = {one for own in trend.warnings_by.values() for one in own} if not name else set()
+    own = trend.warnings_by.get(name, ()) if name else [one for one in trend.warnings if one not in apart]
+    return {
+        column: "; ".join(
+            dict.fromkeys(kinds()[one.code].title for one in map(Notice.of, own) if one.severity == severity)
+        )
+        for column, severity in (("serious_warnings", "grave"), ("other_warnings", "caution"))
+    }
 
 
 def changes_table(trend: Trend) -> Table:

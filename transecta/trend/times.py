@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -85,6 +86,13 @@ class TimedSurvey:
             warnings=(),
         )
         return replace(timed, warnings=(*notes, *doubts, *filter_warnings(survey, conditions), *timed._gaps()))
+
+    def of_part(self, survey: Survey) -> Self:
+        """The same for some of its sightings or its effort."""
+        if len(survey.transects) == len(self.survey.transects):
+            return replace(self, survey=survey)
+        kept = np.isin(self.labels, survey.transect_column(self.label_column).unique())
+        return replace(self, survey=survey, labels=tuple(compress(self.labels, kept)), values=self.values[kept])
 
     @property
     def time(self) -> Ints:

@@ -121,7 +121,9 @@ PROCESS = Process(
         "estimates": Output(
             "table", "Estimates", "A rate or a change of 0.9 is a fall of 10 %, and 1 is no change.", in_report=True
         ),
-        "verdicts": Output("table", "Verdicts", "The direction of each series, and the threshold.", in_report=True),
+        "verdicts": Output(
+            "table", "Verdicts", "The direction, threshold and warnings of each series.", in_report=True
+        ),
         "detection_over_time": Output(
             "table", "Detection over time", "The trend if detection changed. The lowest AIC fits best.", in_report=True
         ),
