@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.special import expit
 
 from tests.support.cameras import ACTIVITY, DENSITY, read_cameras, simulated_tables
-from tests.support.notices import codes, refused
+from tests.support.notices import codes, mended, refused, summary
 from tests.support.reference import reference_file
 from transecta import Units
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, estimate_activity, estimate_decay
@@ -83,6 +83,17 @@ def test_a_stored_camera_survey_gives_the_same_estimates(simulated):
 def test_a_blind_zone_under_the_camera_is_left_out(blind, left):
     survey = read_cameras(*simulated_tables(2, blind=blind))
     assert fit_detection(survey, HALF_NORMAL).summary.left_truncation == left
+
+
+def test_a_truncation_does_not_drop_the_blind_zone_in_silence():
+    survey = read_cameras(*simulated_tables(2, blind=2))
+    banded = replace(survey, sightings=replace(survey.sightings, distance=np.floor(survey.sightings.distance) + 0.5))
+    default = fit_detection(banded, HALF_NORMAL).summary
+    given = fit_detection(banded, replace(HALF_NORMAL, truncation=default.truncation)).summary
+    assert (given.left_truncation, given.p) == (2, default.p)
+    inputs = {"survey": "s", "detection": {"truncation": 12, "candidates": [{}]}, "bootstrap": {"replicates": 20}}
+    found = mended("camera-blind-zone", lambda given: summary("abundance", given, s=survey), inputs)
+    assert found["detection"]["left_truncation"] == 2
 
 
 def test_density_is_the_count_over_snapshots_sectors_and_activity(simulated):

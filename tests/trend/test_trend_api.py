@@ -54,8 +54,9 @@ def test_power_carries_the_warnings_of_its_trend(api):
     survey = upload(api, yearly([row[:4] for row in COUNTS]), columns={"visit": "year"})
     trend = api.run("trend", {"survey": survey, "time": "year", "detection": STRIP_COUNT})
     power, origin = api.run("power", {"trend": trend.id}), f"From the earlier trend job {trend.id}: "
-    expected = [one | {"field": "inputs.trend", "text": origin + one["text"]} for one in trend.summary["notices"]]
-    assert expected and [one for one in power.summary["notices"] if one["text"].startswith(origin)] == expected
+    inherited = [one for one in power.summary["notices"] if (one["origin"] or {}).get("id") == trend.id]
+    assert inherited and [one["code"] for one in inherited] == [one["code"] for one in trend.summary["notices"]]
+    assert {one["field"] for one in inherited} == {"inputs.trend"}
     assert origin in power.download("report", "html").decode()
 
 

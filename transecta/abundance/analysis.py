@@ -20,6 +20,7 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment
 from transecta.abundance.truncation_scan import TruncationScan, check_scan, scan_truncation
+from transecta.abundance.zones import ZONE_METHODS, check_zones, estimate_zones
 from transecta.citations import paragraph
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import FittedDetection
@@ -32,6 +33,7 @@ from transecta.notices import Notice
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resampling
 from transecta.survey import Survey
+from transecta.zones import Zones
 
 
 def estimate_abundance(
@@ -46,6 +48,7 @@ def estimate_abundance(
     before_after: BeforeAfter | None = None,
     bootstrap: Bootstrap | None = None,
     truncation_scan: TruncationScan | None = None,
+    zones: Zones | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Abundance:
@@ -74,6 +77,8 @@ def estimate_abundance(
         unasked.
     truncation_scan
         Asks for the same analysis at other truncation distances, to see how the estimate moves.
+    zones
+        Polygons, or rings round a footprint, that each get an estimate from the effort within them.
     confidence_level
         The level of every interval.
     progress
@@ -115,6 +120,7 @@ def estimate_abundance(
         before_after=before_after,
         requested_bootstrap=bootstrap,
         truncation_scan=truncation_scan,
+        zones=zones,
         level=confidence_level,
     ).run(progress=progress)[0]
 
@@ -132,6 +138,7 @@ class AbundanceAnalysis:
     before_after: BeforeAfter | None
     requested_bootstrap: Bootstrap | None
     truncation_scan: TruncationScan | None
+    zones: Zones | None = None
     level: float
 
     @cached_property
@@ -149,12 +156,14 @@ class AbundanceAnalysis:
     def check(self) -> None:
         """Refuse what can be refused without fitting. A survey of distances alone passes if no more is asked."""
         survey = self.target.counted(check_survey(self.filtered, self.detection))[0]
-        asked = self.bootstrap or self.truncation_scan or self.differences or self.before_after
+        asked = self.bootstrap or self.truncation_scan or self.differences or self.before_after or self.zones
         if not survey.has_effort and not asked and self.estimation == Estimation():
             return
         plan = EstimationPlan.of(survey, self.estimation)
         check_size_treatment(plan.survey, self.detection, self.estimation)
         check_comparisons(plan, self.differences, self.before_after)
+        if self.zones:
+            check_zones(survey, self.zones)
         if self.bootstrap:
             check_bootstrap(plan, self.bootstrap)
         if self.truncation_scan:
@@ -188,10 +197,18 @@ class AbundanceAnalysis:
             found = replace(found, warnings=(*found.warnings, *self._of_each_value(fitted, found.warnings)))
         if self.differences or self.before_after:
             found = self._with_comparisons(found, fitted)
+        if self.zones:
+            found = self._with_zones(found, fitted, self.zones)
         if scan := self.truncation_scan:
             settings = fitted.reported.detection, self.target, self.estimation, scan, self.level
             found = replace(found, truncation_scan=scan_truncation(self.filtered, *settings, within(progress, 0.7, 1)))
         return found, fitted
+
+    def _with_zones(self, found: Abundance, fitted: FittedDetection, zones: Zones) -> Abundance:
+        each, differences, notes = estimate_zones(fitted, self.estimation, zones, self.differences)
+        warnings = dict.fromkeys([*found.warnings, *notes, *camera_warnings(fitted.survey, compared=True)])
+        found = replace(found, zones=each, differences=(*found.differences, *differences), warnings=tuple(warnings))
+        return replace(found, methods=paragraph(found.methods, ZONE_METHODS))
 
     def _of_each_value(self, fitted: FittedDetection, said: Sequence[Notice]) -> Iterator[Notice]:
         """The warnings that each value of `by` would get alone."""

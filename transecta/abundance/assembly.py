@@ -18,6 +18,7 @@ from transecta.abundance.results import BootstrapSummary, Counted, DesignEstimat
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.abundance.truncation_scan import AtTruncation
+from transecta.abundance.zones import ZoneEstimates
 from transecta.arrays import Floats
 from transecta.citations import paragraph
 from transecta.detection.fitted import DetectionFit
@@ -48,6 +49,8 @@ class Abundance(DesignEstimates):
     """The comparison of every two values of each column that was named in `differences`."""
     before_after: Impact | None = None
     """The change in an affected area against that in a control area."""
+    zones: dict[str, ZoneEstimates] = field(default_factory=dict)
+    """The estimates for each zone that has effort, if zones were given."""
     own_multipliers: tuple[Fitted, ...] = ()
     """The fits behind `activity` and `decay`."""
 

@@ -64,7 +64,7 @@ def compare_densities(
     differences: list[Difference] = []
     notes: list[Notice] = []
     for name in dict.fromkeys(columns):
-        differences += _differences(plan, correction, name, level, notes)
+        differences += differences_in(plan, correction, name, level, notes)
         notes += unknown_visit_warnings(plan.survey, name, "Comparing") if name not in plan.estimation.by else []
     impact = estimate_impact(plan, correction, design, level, notes) if design else None
     if shared := [
@@ -134,9 +134,10 @@ def _subsets(plan: EstimationPlan, name: str) -> list[list[Subset]]:
     return list(groups.values())
 
 
-def _differences(
+def differences_in(
     plan: EstimationPlan, correction: Correction, name: str, level: float, notes: list[Notice]
 ) -> Iterator[Difference]:
+    """Every pair of the values of one column. Any warnings are added to `notes`."""
     survey, labels = plan.survey, plan.survey.strata.label
     is_time, alone = divides_visits(survey, name) or names_a_visit(name), np.eye(len(labels), dtype=bool)
     for subsets in _subsets(plan, name):

@@ -6,7 +6,7 @@ import numpy as np
 
 from transecta.arrays import Floats
 from transecta.detection.settings import Detection
-from transecta.notices import Notice
+from transecta.notices import Fix, Notice
 from transecta.survey import Survey
 
 _BINS, _FEWEST_BINS, _MOST_VALUES = 12, 5, 30
@@ -35,21 +35,20 @@ def camera_defaults(survey: Survey, detection: Detection) -> tuple[Detection, tu
 
 def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[Notice, ...]]:
     distance = survey.sightings.distance[np.isfinite(survey.sightings.distance)] / survey.units.distance_metres
-    if detection.cutpoints or detection.truncation_percent or len(np.unique(distance)) < _FEWEST_BINS:
+    if detection.cutpoints or len(np.unique(distance)) < _FEWEST_BINS:
         return detection, ()
     if (bands := survey.sightings.bands) is not None and np.isfinite(bands).any():
         return detection, ()
     recorded = _recorded_limits(distance)
-    if recorded is None and detection.truncation:
-        return detection, ()
     limits = _equal_limits(distance) if recorded is None else recorded
-    left, right = detection.left_truncation, detection.truncation
-    if right is None:
-        blind, right = _reach(distance, limits)
-        left = left or blind
+    blind, reach = _reach(distance, limits)
+    left, right = detection.left_truncation or blind, detection.truncation or reach
+    unbinned = _blind_zone(detection, blind, survey.units.distance)
+    if detection.truncation_percent or (recorded is None and detection.truncation):
+        return detection, unbinned
     cutpoints = (left, *limits[(limits > left) & (limits < right)].tolist(), right)
     if len(cutpoints) <= _FEWEST_BINS - 1:
-        return detection, ()
+        return detection, unbinned
     cause = "" if recorded is None else ", since they have so few different values"
     note = (
         f"The cameras' distances were analysed in bins with the limits {', '.join(f'{one:g}' for one in cutpoints)} "
@@ -59,6 +58,18 @@ def _binned(survey: Survey, detection: Detection) -> tuple[Detection, tuple[Noti
         note += " Nearer ones were left out because they are too few, as when animals pass under the camera."
     settled = replace(detection, cutpoints=cutpoints, left_truncation=left)
     return settled, (Notice("camera-defaults", f"{note} Set `detection.cutpoints` to choose others."),)
+
+
+def _blind_zone(detection: Detection, blind: float, unit: str) -> tuple[Notice, ...]:
+    """Where the distances are analysed as the user gave them, and so no blind zone is left out."""
+    if not blind or detection.left_truncation or blind >= (detection.truncation or np.inf):
+        return ()
+    text = (
+        f"There are too few sightings within {blind:g} {unit} of the cameras, as when animals pass under them. That "
+        "ground was counted as watched, so the estimates may be too low. Set `detection.left_truncation`."
+    )
+    fix = Fix(f"Leave out the nearest {blind:g} {unit}", {"detection": {"left_truncation": blind}})
+    return (Notice("camera-blind-zone", text, fix=fix),)
 
 
 def _recorded_limits(distance: Floats) -> Floats | None:

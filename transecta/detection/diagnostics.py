@@ -52,7 +52,8 @@ def choice_warnings(detection: Detection, summary: DetectionSummary, rivals: Seq
             yield Notice("candidate-failed", f"The candidate '{row.model}' was left out. {row.failure}")
     yield from rival_warnings(rivals, summary)
     yield from _overdispersion(summary)
-    yield from _fit(summary)
+    if from_data:
+        yield from _fit(summary)
 
 
 def curve_warnings(
@@ -62,6 +63,9 @@ def curve_warnings(
     from_data = bool(summary.n_parameters) or detection.chooses
     yield from _shape(model, summary, from_data, bool(detection.observers))
     yield from _limits(detection, summary)
+    yield from _far(detection, summary, distance)
+    if not from_data:
+        yield from _thinning(model, summary, distance)
     if summary.cutpoints is None and summary.n_parameters:
         yield from _heaping(model, summary, distance)
 
@@ -166,6 +170,46 @@ def _limits(detection: Detection, summary: DetectionSummary) -> Iterator[Notice]
             "strip-width-assumed",
             f"The strip or circle was taken to end at {summary.truncation:g}, with the farthest sighting, so the "
             "estimates are too high if it reached further. Give the `detection.truncation` that was searched.",
+        )
+
+
+def _far(detection: Detection, summary: DetectionSummary, distance: Floats) -> Iterator[Notice]:
+    """Distances that are all the same only stand in for a strip count's."""
+    given = detection.truncation or detection.cutpoints
+    if not given or len(distance) < 10 or not np.ptp(distance) or summary.truncation <= 2 * distance.max():
+        return
+    if summary.cutpoints and distance.max() > summary.cutpoints[-2]:
+        return
+    yield Notice(
+        "truncation-far",
+        f"The truncation is {summary.truncation:g}, but the farthest sighting is at {distance.max():g}. Check its "
+        "unit. The detection probability counts ground where nothing was seen, and a strip count or a curve with "
+        "adjustments may be far out.",
+        fix=None
+        if detection.cutpoints
+        else Fix("Truncate at the farthest sighting", {"detection": {"truncation": None}}),
+    )
+
+
+def _thinning(model: FittedModel, summary: DetectionSummary, distance: Floats) -> Iterator[Notice]:
+    """A strip count has no curve to judge. What matters is whether the inner half has more than its share."""
+    if len(np.unique(distance)) < 2:
+        return
+    limits = summary.cutpoints or (
+        summary.left_truncation,
+        (summary.left_truncation + summary.truncation) / 2,
+        summary.truncation,
+    )
+    middle, power = limits[len(limits) // 2], 2 if model.window.transect_type == "point" else 1
+    expected = (middle**power - limits[0] ** power) / (limits[-1] ** power - limits[0] ** power)
+    near = int(np.sum(distance <= middle))
+    if near and model.window.availability is None and bdtrc(near - 1, len(distance), expected) < 0.01:
+        yield Notice(
+            "strip-count-falls",
+            f"A strip count takes every animal as seen, but {near / len(distance):.0%} of the sightings are within "
+            f"{middle:g}, on {expected:.0%} of the ground. If the distances were measured, the estimates are too low: "
+            "narrow the strip, or fit a detection function.",
+            fix=Fix("Fit a detection function", {"detection": {"candidates": None}}),
         )
 
 

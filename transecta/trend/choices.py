@@ -1,6 +1,7 @@
 """The trend under each way in which detection may have changed over time."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -11,7 +12,7 @@ from transecta.detection.cameras import camera_defaults
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.fitted_by_value import functions
 from transecta.detection.interface import FittedDetection
-from transecta.detection.settings import Candidate, Detection
+from transecta.detection.settings import Candidate, Detection, with_covariate
 from transecta.detection.target import Target
 from transecta.detection.truncation import survey_window
 from transecta.errors import TransectaError
@@ -22,8 +23,7 @@ from transecta.trend.results import DetectionChoice
 from transecta.trend.settings import DetectionOverTime
 from transecta.trend.times import TimedSurvey
 
-_MANY_TIMES = 12
-"""With more times, the model is chosen again at each of them only if separate functions are a rival."""
+_MANY_TIMES, _CLEARLY_WORSE = 12, 4.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -48,10 +48,10 @@ class Choices:
         return detectability.over_time(detection, self.timed, choice)
 
     def fit(
-        self, choice: DetectionOverTime, progress: Progress = silent, model: Candidate | None = None
+        self, choice: DetectionOverTime, progress: Progress = silent, models: tuple[Candidate, ...] = ()
     ) -> FittedDetection:
-        """The detection for the sightings that are counted; with `model`, by that candidate alone."""
-        detection = replace(self.settings(choice), candidates=(model,)) if model else self.settings(choice)
+        """The detection for the sightings that are counted; with `models`, by those candidates alone."""
+        detection = replace(self.settings(choice), candidates=models) if models else self.settings(choice)
         return self.target.of(fit_survey(self.timed.survey, detection, confidence_level=self.level, progress=progress))
 
     def compared(
@@ -66,12 +66,8 @@ class Choices:
             row = DetectionChoice(detection_over_time=name, used=name == choice)
             if name == "drifting" and len(self.timed.labels) == 2 and not row.used:
                 continue
-            apart = self._shared_model_apart(shared) if name == "separate" else None
-            fitted = used if row.used else None
-            if apart and not fitted and len(self.timed.labels) > _MANY_TIMES:
-                fitted = apart if _score(apart, factor) > min(aic for _, aic in found) else None
             try:
-                fitted = fitted or self.fit(name)
+                fitted, score = self._scored(name, used if row.used else None, shared, factor)
             except TransectaError as error:
                 found.append((replace(row, failure=str(error)), np.inf))
                 continue
@@ -86,18 +82,35 @@ class Choices:
             assert extent
             fit = layout.fit(layout.densities(fitted.correction), *extent, self.level)
             row = replace(row, n_parameters=_size(fitted)[0], change=fit.change, rate=fit.over(1.0))
-            found.append((replace(row, direction=fit.direction), _score(apart or fitted, factor)))
+            found.append((replace(row, direction=fit.direction), score))
         least = min(aic for _, aic in found)
         yield from (row if row.failure else replace(row, delta_aic=aic - least) for row, aic in found)
 
-    def _shared_model_apart(self, shared: FittedDetection | None) -> FittedDetection | None:
-        """The shared function's model, fitted to each time. Choosing again at every time lowers an AIC by luck."""
-        if shared is None or not self.detection.chooses or self.detection.observers:
-            return None
-        try:
-            return self.fit("separate", model=functions(shared.reported)[""].model.candidate)
-        except TransectaError:
-            return None
+    def _scored(
+        self, name: DetectionOverTime, fitted: FittedDetection | None, shared: FittedDetection | None, factor: float
+    ) -> tuple[FittedDetection, float]:
+        """The fit of one way, and its AIC.
+
+        Separate functions are scored by the shared function's model, since choosing again at every time lowers an AIC
+        by luck. With many times, one model is tried first, and the others only if it does not fit clearly worse.
+        """
+        simple = None
+        if shared and self.detection.chooses and not self.detection.observers and self.detection.by is None:
+            own, quick = functions(shared.reported)[""], fitted is None and len(self.timed.labels) > _MANY_TIMES
+            with suppress(TransectaError):
+                if name == "separate":
+                    simple = self.fit(name, models=(own.model.candidate,))
+                    if quick and _score(simple, factor) > _score(shared, factor) + _CLEARLY_WORSE:
+                        return simple, _score(simple, factor)
+                elif name == "varying" and quick:
+                    best = next((one.candidate for one in own.models if one.candidate.key != "uniform"), Candidate())
+                    key = (replace(best, adjustment="none", orders=None),)
+                    varying = self.fit(name, models=with_covariate(key, self.timed.label_column))
+                    loss = _score(varying, factor) - _score(self.fit("shared", models=key), factor)
+                    if loss > _CLEARLY_WORSE:
+                        return varying, _score(shared, factor) + loss
+        fitted = fitted or self.fit(name)
+        return fitted, _score(simple or fitted, factor)
 
 
 def overdispersion(fitted: FittedDetection) -> float | None:

@@ -12,6 +12,7 @@ from transecta.resampling import BootstrapReplicates
 from transecta.survey import Survey
 from transecta.trend.results import Series, StratifiedSeries
 from transecta.trend.times import TimedSurvey
+from transecta.wording import listed
 
 _FEW_SIGHTINGS = 10
 
@@ -39,14 +40,18 @@ def series_warnings(whole: StratifiedSeries) -> Iterator[Notice]:
             "that are scattered at random. In the rate, such a time counts as half a sighting.",
             subject=empty,
         )
-    each: dict[str, Series] = {"the whole survey": whole} | {f"'{h}'": one for h, one in whole.by_stratum.items()}
-    if sparse := [name for name, series in each.items() if min(one.n for one in series.times) < _FEW_SIGHTINGS]:
+    sparse = [name for name, series in whole.by_stratum.items() if _is_sparse(series)]
+    if sparse or _is_sparse(whole):
+        where = "" if _is_sparse(whole) else f" in {listed(sparse)}"
         yield Notice(
             "level-few-sightings",
-            f"Some times have fewer than {_FEW_SIGHTINGS} sightings for {', '.join(sparse[:8])}"
-            f"{' and others' if len(sparse) > 8 else ''}. Such intervals are rough, and a steep decline is "
-            "understated.",
+            f"Some times have fewer than {_FEW_SIGHTINGS} sightings{where}. Such intervals are rough, and a steep "
+            "decline is understated.",
         )
+
+
+def _is_sparse(series: Series) -> bool:
+    return min(one.n for one in series.times) < _FEW_SIGHTINGS
 
 
 def multiplier_warnings(survey: Survey, estimation: Estimation) -> Iterator[Notice]:

@@ -12,6 +12,7 @@ from transecta.abundance.differences import Difference, differences_table
 from transecta.abundance.impact import Impact
 from transecta.abundance.results import Amounts, BootstrapSummary, Counted, EncounterSummary, Level
 from transecta.abundance.truncation_scan import AtTruncation, TruncationScan, scan_table
+from transecta.abundance.zones import ZoneEstimates, zones_table
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import ColumnName
@@ -23,6 +24,7 @@ from transecta.plots.multipliers import activity_chart, decay_chart
 from transecta_workers.contract import Context, Output, Process, Result, Summary
 from transecta_workers.inputs.detection import DETECTION_OUTPUTS, OBSERVER_OUTPUTS, TargetInputs, detection_outputs
 from transecta_workers.inputs.estimation import BY_STRATUM, ESTIMATES, EstimationInputs
+from transecta_workers.inputs.zones import ZonesInput
 from transecta_workers.resampling import analysis_split, with_intervals_named
 
 
@@ -37,6 +39,8 @@ class AbundanceInputs(EstimationInputs, TargetInputs):
     """Errors and intervals by resampling transects, beside the analytic ones. A camera survey has them unasked."""
     truncation_scan: TruncationScan | None = None
     """The same analysis at other truncation distances, to see how the estimate moves."""
+    zones: ZonesInput | None = None
+    """Polygons, or rings round a footprint, that each get an estimate from the effort within them."""
 
 
 class AbundanceSummary(Summary):
@@ -60,6 +64,8 @@ class AbundanceSummary(Summary):
     """The comparison of every two values of each column that was named in `differences`."""
     before_after: Impact | None = None
     """The change in an affected area against that in a control area."""
+    zones: dict[str, ZoneEstimates] = {}  # noqa: RUF012
+    """The estimates for each zone that has effort, with analytic errors."""
     bootstrap: BootstrapSummary | None
     """The bootstrap's errors and intervals. Where there is one, these are the ones to report."""
     activity: tuple[Activity, ...] = ()
@@ -81,6 +87,7 @@ def _analysis(inputs: AbundanceInputs, context: Context) -> AbundanceAnalysis:
         before_after=inputs.before_after,
         requested_bootstrap=inputs.bootstrap,
         truncation_scan=inputs.truncation_scan,
+        zones=inputs.zones.build(context) if inputs.zones else None,
         level=inputs.confidence_level,
     )
 
@@ -104,6 +111,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         by=found.by,
         differences=found.differences,
         before_after=found.before_after,
+        zones=found.zones,
         bootstrap=found.bootstrap,
         activity=found.activity,
         decay=found.decay,
@@ -114,6 +122,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
     outputs = {
         "estimates": tables.abundance_table(survey, found, found.bootstrap),
         "by_stratum": tables.by_stratum_table(survey, found, found.bootstrap),
+        "by_zone": zones_table(survey, found.zones),
         "differences": differences_table(survey, found.differences, found.before_after),
         "variance": tables.variance_table(survey, found),
         "strata": tables.strata_table(survey, found, found.bootstrap),
@@ -178,6 +187,7 @@ PROCESS = Process(
     outputs={
         "estimates": ESTIMATES,
         "by_stratum": BY_STRATUM,
+        "by_zone": Output("table", "Zones", "The individuals in each zone, with analytic intervals.", in_report=True),
         "differences": Output("table", "Differences", "Ratios and differences of densities.", in_report=True),
         **DETECTION_OUTPUTS,
         **OBSERVER_OUTPUTS,
