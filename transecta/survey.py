@@ -170,6 +170,8 @@ class Survey:
     """The columns that density is divided by, each with the column of its standard error if it has one."""
     reading: tuple[str, ...] = ()
     """What the files were taken to say, in a few sentences: the transects, their visits and the animals."""
+    parts: Mapping[str, tuple[tuple[str, int], ...]] = field(default_factory=dict)
+    """For each table that was joined from several files: each file, and the number that was added to its rows'."""
 
     @property
     def has_effort(self) -> bool:

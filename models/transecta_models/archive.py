@@ -52,6 +52,20 @@ def pack(value: Any, elsewhere: Mapping[str, Table] | None = None) -> bytes:
     return buffer.getvalue()
 
 
+def uncompressed(content: bytes) -> bytes:
+    """The same archive with its members as they are."""
+    with zipfile.ZipFile(io.BytesIO(content)) as packed, zipfile.ZipFile(buffer := io.BytesIO(), "w") as plain:
+        for name in packed.namelist():
+            plain.writestr(zipfile.ZipInfo(name), packed.read(name))
+    return buffer.getvalue()
+
+
+def members(content: bytes) -> bytes:
+    """The content of its members, one after another."""
+    with zipfile.ZipFile(io.BytesIO(content)) as packed:
+        return b"".join(map(packed.read, packed.namelist()))
+
+
 def unpack(
     content: bytes,
     elsewhere: Callable[[str], Table] | None = None,

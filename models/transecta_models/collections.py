@@ -84,6 +84,18 @@ class Writer:
         connection.execute(update(collections).filter_by(key=self.key).values(id=id, description=description))
 
 
+def share(connection: Connection, earlier: str, id: str, **columns: Any) -> None:
+    """Give a version of a survey the features of an earlier version's collection, which cannot be deleted before it."""
+    row = connection.execute(select(collections).filter_by(id=earlier)).one()
+    same = {"description": row.description, "same_as": features_key(row)}
+    connection.execute(insert(collections).values(id=id, **same, **columns))
+
+
+def features_key(collection: Record) -> int:
+    """The key under which a collection's features are stored."""
+    return int(collection.same_as or collection.key)
+
+
 def get(connection: Connection, workspace: str | None, id: str) -> Record:
     """A collection of this workspace, or one that is published."""
     query = select(collections).where(collections.c.id == id, or_(_owned(workspace), _published()))

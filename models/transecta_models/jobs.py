@@ -8,13 +8,25 @@ from typing import Any
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, extract, func, insert, literal, or_, select, update
 
-from transecta_models import chunks, keys
+from transecta_models import chunks, keys, versions
 from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.earlier_wording import with_notices, with_references
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
-from transecta_models.schema import Moment, callbacks, collections, job_inputs, jobs, new_id, now, outputs, steps
+from transecta_models.schema import (
+    Moment,
+    callbacks,
+    collections,
+    editions,
+    job_inputs,
+    jobs,
+    locks,
+    new_id,
+    now,
+    outputs,
+    steps,
+)
 
 UNFINISHED = ("accepted", "running")
 SILENT_MILLISECONDS = 30_000
@@ -24,7 +36,7 @@ _SUBSCRIBER_FIELDS = {"running": "inProgressUri", "successful": "successUri", "f
 
 @dataclass(frozen=True, kw_only=True)
 class NewJob:
-    """A checked request."""
+    """A valid request. With `unchecked` in its `delivery`, the worker checks it against its data, and splits it."""
 
     process: str
     inputs: dict[str, Any]
@@ -55,12 +67,17 @@ def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Atte
     given = {name: value for name, value in vars(job).items() if name != "inputs"}
     connection.execute(insert(jobs).values(id=id, **state, **counts, **times, **given, **asdict(attempt)))
     add_document(connection, id, "inputs", job.inputs)
-    states = ["waiting"] * job.pieces + ["blocked" if job.pieces else "waiting"]
-    rows = [{"job": id, "number": number, "state": state, "attempts": 0} for number, state in enumerate(states)]
-    connection.execute(insert(steps), rows)
+    add_steps(connection, id, job.pieces)
     for needed in set(needs):
         connection.execute(insert(job_inputs).values(job=id, needs=needed))
     return id
+
+
+def add_steps(connection: Connection, id: str, pieces: int) -> None:
+    """Give a job a step for each of its pieces, and one for its result."""
+    states = ["waiting"] * pieces + ["blocked" if pieces else "waiting"]
+    rows = [{"job": id, "number": number, "state": state, "attempts": 0} for number, state in enumerate(states)]
+    connection.execute(insert(steps), rows)
 
 
 def get(connection: Connection, workspace: str | None, id: str, *, or_published: bool = False) -> Record:
@@ -89,9 +106,16 @@ def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
     return found
 
 
-def summary(connection: Connection, id: str) -> dict[str, Any]:
+def stored_summary(connection: Connection, id: str) -> dict[str, Any]:
     """A job's summary, with what an earlier release did not store."""
     return with_references(with_notices(document(connection, id, "summary")))
+
+
+def summary(connection: Connection, id: str) -> dict[str, Any]:
+    """The same, with a notice if its survey has changed since."""
+    found = stored_summary(connection, id)
+    newer = list(versions.newer_versions(connection, found["provenance"]))
+    return found | {"notices": newer + found["notices"], "warnings": [one["text"] for one in newer] + found["warnings"]}
 
 
 def add_document(connection: Connection, id: str, name: str, value: dict[str, Any]) -> None:
@@ -164,6 +188,7 @@ def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dis
 def publish(connection: Connection, workspace: str, id: str, published: bool) -> None:
     """Open a result to anonymous reading, or close it again."""
     get(connection, workspace, id)
+    refuse_if_locked(connection, workspace, id)
     job = lock(connection, id)
     if job is None or (published and job.status != "successful"):
         raise Conflict("Only a successful job has a result to publish.")
@@ -173,14 +198,20 @@ def publish(connection: Connection, workspace: str, id: str, published: bool) ->
 def label(connection: Connection, workspace: str, id: str, texts: dict[str, str | None]) -> None:
     """Set a job's `name`, its `notes` or both."""
     get(connection, workspace, id)
+    refuse_if_locked(connection, workspace, id)
     lock(connection, id)
     change(connection, id, **texts)
 
 
+def expires(before: datetime) -> ColumnElement[bool]:
+    """Whether a job is a result that was finished before a time, and that is neither published nor locked."""
+    is_free = ~jobs.c.published & jobs.c.id.not_in(select(locks.c.id))
+    return (jobs.c.status == "successful") & (jobs.c.finished < before) & is_free
+
+
 def expired(connection: Connection, before: datetime) -> Sequence[Record]:
-    """Some of the unpublished results that were finished before a time."""
-    query = select(jobs.c.id, jobs.c.workspace).filter_by(status="successful", published=False)
-    return connection.execute(query.where(jobs.c.finished < before).limit(50)).all()
+    """Some of those results."""
+    return connection.execute(select(jobs.c.id, jobs.c.workspace).where(expires(before)).limit(50)).all()
 
 
 def expire(connection: Connection, job: Record, message: str) -> None:
@@ -191,9 +222,16 @@ def expire(connection: Connection, job: Record, message: str) -> None:
         dismiss(connection, job.workspace, job.id, message)
 
 
-def refuse_if_needed(connection: Connection, workspace: str, id: str) -> None:
-    """Refuse to remove an upload or a result that an unfinished job reads. No such job can be added meanwhile."""
+def refuse_if_locked(connection: Connection, workspace: str, id: str) -> None:
+    """Refuse to change an upload or a job that a published edition holds. None can be published meanwhile."""
     keys.lock_workspace(connection, workspace)
+    if edition := connection.execute(select(editions).join(locks).where(locks.c.id == id).limit(1)).first():
+        raise Conflict(f"It is part of the record of edition {edition.number} ({edition.id}), which was published.")
+
+
+def refuse_if_needed(connection: Connection, workspace: str, id: str) -> None:
+    """Refuse to remove an upload or a result that an unfinished job reads, or that is locked."""
+    refuse_if_locked(connection, workspace, id)
     query = select(jobs.c.id).join(job_inputs).where(job_inputs.c.needs == id, jobs.c.status.in_(UNFINISHED))
     if user := connection.scalar(query.limit(1)):
         raise Conflict(f"The job {user} still needs it. Wait for that job to finish, or dismiss it.")

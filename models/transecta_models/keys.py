@@ -4,13 +4,22 @@ import hashlib
 import re
 import secrets
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sqlalchemy import Connection, func, insert, select, update
 
 from transecta.errors import InputError
 from transecta_models.database import Record
-from transecta_models.errors import NotFound
+from transecta_models.errors import Conflict, NotFound
 from transecta_models.schema import api_keys, now, workspaces
+
+
+@dataclass(frozen=True)
+class Person:
+    """Who does something: the name and the id of their key. A service without keys knows neither."""
+
+    name: str | None = None
+    key: str | None = None
 
 
 def create(connection: Connection, workspace: str, *, name: str = "", read_only: bool = False) -> tuple[str, str]:
@@ -52,6 +61,19 @@ def any_made(connection: Connection) -> bool:
 def lock_workspace(connection: Connection, workspace: str) -> None:
     """Lock a workspace until the transaction ends, so that its submissions and deletions run one at a time."""
     connection.execute(select(workspaces.c.id).where(workspaces.c.id == workspace).with_for_update(key_share=True))
+
+
+def needs_independent_review(connection: Connection, workspace: str) -> bool:
+    """Whether an edition must be approved by someone other than its author."""
+    return bool(connection.scalar(select(workspaces.c.independent_review).filter_by(id=workspace)))
+
+
+def set_independent_review(connection: Connection, workspace: str, required: bool) -> None:
+    """Require that, or stop requiring it."""
+    if required and not any_made(connection):
+        raise Conflict("Without keys, the service cannot tell people apart. First make a key for each person.")
+    if not connection.execute(update(workspaces).filter_by(id=workspace).values(independent_review=required)).rowcount:
+        raise NotFound("workspace", workspace)
 
 
 def _digest(key: str) -> str:

@@ -78,6 +78,24 @@ metadata = MetaData(
 )
 
 
+def _series(name: str, *more: Column[Any]) -> Table:
+    """A table of things that are numbered within a series, each with who made it, when and why."""
+    return Table(
+        name,
+        metadata,
+        _column("id", Words, primary_key=True),
+        _part_of("workspace", "workspaces"),
+        _column("series", Words),  # The id of the first version of the programme.
+        _column("number", Integer),
+        _column("created", Moment),
+        *(_column(text, Words, null=True) for text in ("author", "previous", "reason", "idempotency_key")),
+        _column("fingerprint", Words),
+        *more,
+        UniqueConstraint("series", "number"),
+        UniqueConstraint("workspace", "idempotency_key"),
+    )
+
+
 def _chunks(name: str, owners: str) -> Table:
     return Table(
         name,
@@ -90,7 +108,13 @@ def _chunks(name: str, owners: str) -> Table:
     )
 
 
-workspaces = Table("workspaces", metadata, _column("id", Words, primary_key=True), _column("created", Moment))
+workspaces = Table(
+    "workspaces",
+    metadata,
+    _column("id", Words, primary_key=True),
+    _column("created", Moment),
+    _column("independent_review", Boolean, null=True),  # Whether an edition's author may not approve it.
+)
 
 api_keys = Table(
     "api_keys",
@@ -114,6 +138,7 @@ uploads = Table(
     _column("created", Moment),
     _column("idempotency_key", Words, null=True),
     _column("fingerprint", Words),
+    _column("author", Words, null=True),
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "kind", "created"),
 )
@@ -215,6 +240,7 @@ collections = Table(
     _part_of("job", "jobs", null=True, index=True),
     _column("sensitive", Boolean),
     _column("description", JSON),
+    _column("same_as", Integer, null=True),  # The collection of an earlier version that holds the same features.
     sqlite_autoincrement=True,
 )
 
@@ -244,4 +270,51 @@ callbacks = Table(
     _column("url", Words),
     _column("attempts", Integer),
     _column("due", Moment, index=True),
+)
+
+# A survey that was made from an earlier one. Its upload holds only the files that came with the change.
+survey_versions = Table(
+    "survey_versions",
+    metadata,
+    _part_of("id", "uploads", primary_key=True),
+    _column("series", Words),  # The id of the first version.
+    _column("number", Integer),
+    _column("previous", Words),
+    _column("base", Words, null=True),  # The version whose `content` its own is stored as a difference from.
+    _column("reason", Words),
+    _column("files", JSON),  # For each form field, the uploads that hold its parts, and their corrections.
+    _column("changes", JSON),
+    UniqueConstraint("series", "number"),
+)
+
+programmes = _series("programmes", _column("definition", JSON))
+
+editions = _series("editions", _part_of("programme", "programmes"), _column("survey", Words), _column("left_out", JSON))
+
+edition_runs = Table(
+    "edition_runs",
+    metadata,
+    _part_of("edition", "editions", primary_key=True),
+    _column("position", Integer, primary_key=True, autoincrement=False),
+    _column("analysis", Words),
+    _column("value", Words, null=True),
+    _part_of("job", "jobs"),
+    _column("sightings", Integer, null=True),
+    _column("shared", Boolean),  # Whether it shares its detection function with other values.
+)
+
+edition_events = Table(
+    "edition_events",
+    metadata,
+    _part_of("edition", "editions", primary_key=True),
+    _column("number", Integer, primary_key=True, autoincrement=False),
+    _column("kind", Words),
+    _column("created", Moment),
+    *(_column(text, Words, null=True) for text in ("author", "author_key", "text", "idempotency_key")),
+    _column("details", JSON),
+)
+
+# The jobs and uploads that an edition holds for good, once it has been published.
+locks = Table(
+    "locks", metadata, _column("id", Words, primary_key=True), _part_of("edition", "editions", primary_key=True)
 )

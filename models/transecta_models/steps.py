@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import Connection, select, update
+from sqlalchemy import Connection, delete, select, update
 
 from transecta_models import jobs
 from transecta_models.chunks import Stored
@@ -74,6 +74,14 @@ def hold(connection: Connection, claim: Claim) -> Record:
     if job is None or not connection.execute(update(steps).filter_by(**claim.held).values(heartbeat=now())).rowcount:
         raise ClaimLost
     return job
+
+
+def split(connection: Connection, claim: Claim, pieces: int) -> None:
+    """Replace the one step of an unchecked job by those of its pieces."""
+    hold(connection, claim)
+    connection.execute(delete(steps).filter_by(job=claim.job.id))
+    jobs.add_steps(connection, claim.job.id, pieces)
+    jobs.change(connection, claim.job.id, pieces=pieces, dispatched=now())
 
 
 def finish_piece(connection: Connection, claim: Claim, result: bytes) -> bool:

@@ -9,6 +9,7 @@ from urllib.parse import urlsplit
 from fastapi import Depends, Request
 
 from transecta_models import keys
+from transecta_models.keys import Person
 from transecta_models.schema import DEFAULT_WORKSPACE
 from transecta_service.problems import Forbidden, Unauthorised
 from transecta_workers.backend import Backend
@@ -22,6 +23,7 @@ class Caller:
 
     workspace: str | None
     read_only: bool = True
+    person: Person = Person()  # noqa: RUF009 (frozen)
 
 
 def backend_of(request: Request) -> Backend:
@@ -70,7 +72,7 @@ def _caller(request: Request) -> Caller:
     with backend_of(request).database.reading() as connection:
         row = keys.find(connection, key) if key else None
         if row is not None:
-            return Caller(row.workspace, row.read_only)
+            return Caller(row.workspace, row.read_only, Person(row.name or f"key {row.id}", row.id))
         if not keys.any_made(connection):
             return Caller(DEFAULT_WORKSPACE, read_only=False)
     if key is not None:

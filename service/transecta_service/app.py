@@ -12,10 +12,12 @@ from transecta_service.downloads import RecentFiles
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.parameters import STRICT_IF_ASKED
+from transecta_service.programmes.documents import Findings
 from transecta_service.routes import (
     base_map,
     collections,
     distances,
+    editions,
     examples,
     health,
     jobs,
@@ -23,8 +25,10 @@ from transecta_service.routes import (
     manual,
     previews,
     processes,
+    programmes,
     runs,
     uploads,
+    versions,
 )
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
@@ -59,14 +63,15 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
-    app.state.downloads = RecentFiles()
+    app.state.downloads, app.state.findings = RecentFiles(), Findings()
     app.state.is_stopping = lambda: False  # Whoever runs the server replaces this.
     for router in (
         landing.router,
         manual.router,
         base_map.router,
         *uploads.routers,
-        *(m.router for m in (distances, previews, processes, examples, jobs, runs, collections, health)),
+        *(m.router for m in (versions, distances, previews, processes, examples, jobs, runs)),
+        *(m.router for m in (programmes, editions, collections, health)),
     ):
         app.include_router(router)
     for prefix, folder in STATIC_FOLDERS.items():

@@ -2,10 +2,11 @@
 
 import hashlib
 from collections.abc import Collection
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 import orjson
 from fastapi import Header, Request
+from pydantic import BaseModel
 from python_multipart.multipart import parse_options_header
 from starlette.datastructures import UploadFile
 from starlette.types import Message
@@ -16,6 +17,7 @@ from transecta_service.problems import BadRequest
 from transecta_workers.settings import Settings
 from transecta_workers.validation import validated as validated
 
+ModelT = TypeVar("ModelT", bound=BaseModel)
 IdempotencyKey = Annotated[
     str | None,
     Header(
@@ -43,11 +45,18 @@ def parse_json(content: bytes, settings: Settings, field: str | None = None) -> 
     return value
 
 
-async def read_form(request: Request, required: str, optional: Collection[str] = ()) -> tuple[dict[str, Source], bytes]:
+async def read_json(request: Request, model: type[ModelT]) -> ModelT:
+    """The body as a model. No body at all is an object with no fields."""
+    return validated(model, parse_json(await request.body() or b"{}", request.app.state.backend.settings))
+
+
+async def read_form(
+    request: Request, required: str | None, optional: Collection[str] = ()
+) -> tuple[dict[str, Source], bytes]:
     """A multipart form's files by field, and its `options`. A field that would be ignored is refused."""
     files: dict[str, Source] = {}
     options = b"{}"
-    known = [required, *optional, "options"]
+    known = [*filter(None, [required]), *optional, "options"]
     async with _whole(request).form(max_files=10, max_fields=10) as form:
         for name, part in form.multi_items():
             if name not in known or len(form.getlist(name)) > 1:
@@ -60,7 +69,7 @@ async def read_form(request: Request, required: str, optional: Collection[str] =
                 files[name] = Source(file_name or name, await part.read())
             elif isinstance(part, str) and part:
                 raise BadRequest("This must be a file, not text.", f"With curl: -F {name}=@FILE.", field=name)
-    if required not in files:
+    if required and required not in files:
         raise BadRequest(
             "This file is required.", f"Send a multipart form; with curl: -F {required}=@FILE.", field=required
         )

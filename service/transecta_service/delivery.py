@@ -50,7 +50,7 @@ class Outputs:
         if name == "summary":
             return orjson.dumps(jobs.summary(self.connection, self.job.id))
         if name in DOCUMENTS:
-            return self._finished().content(name, extension)
+            return self.finished().content(name, extension)
         kind = next((row.kind for row in self._listed() if row.name == name), None)
         if kind is None:  # The job was dismissed meanwhile.
             raise NotFound("output", name)
@@ -65,7 +65,8 @@ class Outputs:
             return replace(value, layers=[layer for layer in value.layers if not layer.sensitive])
         return value
 
-    def _finished(self) -> Finished:
+    def finished(self) -> Finished:
+        """The result, from which its reports are made."""
         listed = self._listed()
         # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
         summary = jobs.summary(self.connection, self.job.id)

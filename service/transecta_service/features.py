@@ -38,7 +38,7 @@ def headers(collection: Record) -> dict[str, str]:
 
 def text(connection: Connection, collection: Record, numbers: Sequence[int]) -> str:
     """These features, separated by commas."""
-    rows = collections.read(connection, collection.key, numbers)
+    rows = collections.read(connection, collections.features_key(collection), numbers)
     if len(rows) != len(numbers):  # It was deleted meanwhile: a stream must break, not end as if it were whole.
         raise NotFound("collection", collection.id)
     _, blobs, properties = zip(*rows, strict=True)
@@ -52,7 +52,9 @@ def stream(connection: Connection, collection: Record, page: Page, box: collecti
     """One page of the features that meet `box` or have no geometry."""
     matched: Sequence[int] = range(1, collection.description["count"] + 1)
     if box:
-        matched = collections.numbers_in_boxes(connection, collection.key, _parts(box, collection.description["local"]))
+        matched = collections.numbers_in_boxes(
+            connection, collections.features_key(collection), _parts(box, collection.description["local"])
+        )
     shown = matched[page.offset : page.offset + page.limit]
     links = page.links(page.offset + page.limit < len(matched), MEDIA_TYPE)
     links.append(Link(href=f"{base_url(page.request)}/collections/{collection.id}", rel="collection"))

@@ -72,6 +72,13 @@ class SurveyDescription(Upload):
 
     reading: tuple[str, ...] = ()
     """What the files were taken to say, in a few plain sentences. Empty for a survey that version 1.1 or 1.0 stored."""
+    version: int | None = None
+    """Its place in the survey's history, from 1."""
+    previous: str | None = None
+    """The id of the version that it was made from."""
+    newest: str | None = None
+    """The id of the survey's newest version."""
+    newest_version: int | None = None
     transect_type: TransectType
     units: dict[str, str]
     transect_columns: dict[str, str]
@@ -120,7 +127,7 @@ class UploadLabel(Model):
 def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
     """Read a survey."""
     read, sent = reading.survey(files, options)
-    tables, units = _survey_tables(read), read.units
+    tables, units = survey_tables(read), read.units
     area = read.strata.area.sum() / units.area_square_metres
     attributes = (read.strata.attributes, read.transects.attributes, read.sightings.attributes)
     description = SurveyDescription(
@@ -190,7 +197,9 @@ def _new(
     kind: Kind, content: Any, description: Upload, files: Mapping[str, Source], tables: dict[str, Table]
 ) -> NewUpload:
     originals = {field: (file.name, file.content) for field, file in files.items()}
-    stored = description.model_dump(exclude={"id", "created", "links"})
+    stored = description.model_dump(
+        exclude={"id", "created", "links", "version", "previous", "newest", "newest_version"}
+    )
     return NewUpload(kind=kind, content=content, description=stored, files=originals, tables=tables)
 
 
@@ -210,7 +219,7 @@ def _histogram(read: Survey) -> Histogram:
     return Histogram(edges=(edges / read.units.distance_metres).tolist(), counts=counts.tolist())
 
 
-def _survey_tables(read: Survey) -> dict[str, Table]:
+def survey_tables(read: Survey) -> dict[str, Table]:
     """The parts that can be put on a map: what was understood first, then the file's own columns."""
     strata, transects, sightings, names = read.strata, read.transects, read.sightings, read.unit_names()
     stratum = strata.label[transects.stratum]

@@ -14,7 +14,11 @@ from transecta.version import __version__
 from transecta_service import problems, schemas
 from transecta_service.dialect import as_version_3_0
 from transecta_service.ingest import PreviewForm, UploadLabel
+from transecta_service.programmes.plan import ProgrammeRequest
+from transecta_service.programmes.review import PublicationRequest, ReviewRequest, WorkspaceRules
+from transecta_service.programmes.running import EditionRequest, RerunRequest
 from transecta_service.submission import Execute, JobLabel
+from transecta_service.versions.making import Corrections, VersionOptions
 from transecta_workers.descriptions import Describing, describe
 from transecta_workers.documents import OutputLink
 from transecta_workers.processes import all_processes
@@ -43,7 +47,8 @@ _FREE_FORM = {
     "example": {},
 }
 _OPTION_EXAMPLES = {
-    "observations": {"transect_type": "line", "units": {"distance": "m", "effort": "km", "area": "km2"}}
+    "observations": {"transect_type": "line", "units": {"distance": "m", "effort": "km", "area": "km2"}},
+    "version": {"change": "append", "reason": "The season of 2031"},
 }
 _BYTES = {"schema": {"type": "string", "format": "binary"}}
 
@@ -71,9 +76,9 @@ RESULTS: dict[int | str, dict[str, Any]] = {
 }
 
 
-def json_body(model: str) -> dict[str, Any]:
+def json_body(model: str, *, required: bool = True) -> dict[str, Any]:
     """The request body of a route that reads its own JSON."""
-    return {"requestBody": {"required": True, "content": {"application/json": {"schema": _ref(model)}}}}
+    return {"requestBody": {"required": required, "content": {"application/json": {"schema": _ref(model)}}}}
 
 
 def any_content(ranges: bool = False) -> dict[str, Any]:
@@ -91,12 +96,12 @@ def json_content(media_type: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": {media_type: {"schema": {"type": "object"}}}}}}
 
 
-def form_body(required: str, optional: tuple[str, ...], options: type) -> dict[str, Any]:
+def form_body(required: str | None, optional: tuple[str, ...], options: type) -> dict[str, Any]:
     """The request body of an upload."""
-    files = {name: {"type": "string", "format": "binary"} for name in (required, *optional)}
+    files = {name: {"type": "string", "format": "binary"} for name in filter(None, (required, *optional))}
     # Without an example, Swagger UI fills every option with a made-up value.
-    fields = {**files, "options": _ref(options.__name__) | {"example": _OPTION_EXAMPLES.get(required, {})}}
-    schema = {"type": "object", "required": [required], "properties": fields}
+    fields = {**files, "options": _ref(options.__name__) | {"example": _OPTION_EXAMPLES.get(required or "version", {})}}
+    schema = {"type": "object", "required": [required or "options"], "properties": fields}
     form = {"schema": schema, "encoding": {"options": {"contentType": "application/json"}}}
     return {"requestBody": {"required": True, "content": {"multipart/form-data": form}}}
 
@@ -116,6 +121,8 @@ def definition(app: FastAPI) -> dict[str, Any]:
         PreviewForm,
         *(process.inputs for process in processes),
     ]
+    sent += [VersionOptions, Corrections, ProgrammeRequest, EditionRequest, RerunRequest]
+    sent += [ReviewRequest, PublicationRequest, WorkspaceRules]
     received = [problems.ProblemDocument, OutputLink, *summaries]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in sent]
     models += [(model, "serialization") for model in received]

@@ -37,15 +37,19 @@ class Finished:
             return {"html": self._html, "docx": self._word, "xlsx": self._workbook}[extension]()
         return output_content(next(row.kind for row in self.listed if row.name == name), self.load(name), extension)
 
+    def report(self) -> Report:
+        """What its reports say."""
+        return Report.of(**self._parts())
+
     def _html(self) -> bytes:
         from transecta.report.document import render_html
 
-        return render_html(Report.of(**self._parts())).encode()
+        return render_html(self.report()).encode()
 
     def _word(self) -> bytes:
         from transecta.report.word import render_word
 
-        return render_word(Report.of(**self._parts()))
+        return render_word(self.report())
 
     def _workbook(self) -> bytes:
         from transecta.report.workbook import render_workbook

@@ -1,5 +1,6 @@
 """From an execute request to an accepted job. Everything that can be checked is, before anything is stored."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
@@ -83,7 +84,7 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
     with backend.database.reading() as connection:
         if earlier := attempt.earlier(connection, schema.jobs):
             return earlier
-        _refuse_if_full(backend, connection, workspace)
+        refuse_if_full(backend, connection, workspace)
     _check_delivery(backend, process, request)
 
     linked = _LinkedInputs(backend, process, base)
@@ -92,15 +93,14 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
         backend.database, workspace, loaded={(one.kind, one.id): one.content for one in linked.uploads}
     )
     with backend.database.reading() as connection:
-        _check_references(connection, workspace, inputs, linked)
-    if process.check:
-        with with_sound_fixes(inputs):
-            process.check(inputs, context)
+        check_references(connection, workspace, inputs, linked.uploads)
+    with with_sound_fixes(inputs):
+        pieces = process.checked_pieces(inputs, context)
     job = jobs.NewJob(
         process=process.id,
         inputs=inputs.model_dump(mode="json"),
         delivery=request.model_dump(mode="json", exclude={"inputs", "name", "notes"}) | {"base_url": base},
-        pieces=process.split.count(inputs, context) if process.split else 0,
+        pieces=pieces,
         name=request.name,
         notes=request.notes,
     )
@@ -109,8 +109,8 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
         keys.lock_workspace(connection, workspace)
         if earlier := attempt.earlier(connection, schema.jobs):
             return earlier
-        _refuse_if_full(backend, connection, workspace)
-        _check_references(connection, workspace, inputs, linked)  # Again, now that nothing can be deleted.
+        refuse_if_full(backend, connection, workspace)
+        check_references(connection, workspace, inputs, linked.uploads)  # Again, now that nothing can be deleted.
         for upload in linked.uploads:
             uploads.add(connection, upload, Attempt(workspace, None, attempt.fingerprint))
         id = jobs.add(connection, job, (str(id) for _, id in references(inputs)), attempt)
@@ -118,8 +118,9 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
     return id
 
 
-def _refuse_if_full(backend: Backend, connection: Connection, workspace: str) -> None:
-    count, allowed = jobs.count_unfinished(connection, workspace) + 1, backend.settings.max_queued_jobs
+def refuse_if_full(backend: Backend, connection: Connection, workspace: str, more: int = 1) -> None:
+    """Refuse `more` jobs if the workspace may not have so many waiting."""
+    count, allowed = jobs.count_unfinished(connection, workspace) + more, backend.settings.max_queued_jobs
     try:
         limits.refuse_past("queued_jobs", allowed, count, "Unfinished jobs in the workspace", "Wait for some to end.")
     except LimitError as error:
@@ -159,7 +160,8 @@ def _check_delivery(backend: Backend, process: Process[Any], request: Execute) -
             )
 
 
-def _check_references(connection: Connection, workspace: str, inputs: Model, linked: "_LinkedInputs") -> None:
+def check_references(connection: Connection, workspace: str, inputs: Model, linked: Sequence[NewUpload] = ()) -> None:
+    """Refuse inputs that name an upload or a result which the workspace does not have."""
     for path, id in references(inputs):
         try:
             if id.kind == "job":
@@ -170,7 +172,7 @@ def _check_references(connection: Connection, workspace: str, inputs: Model, lin
                         field=path,
                         code="reference-unsuited",
                     )
-            elif all(upload.id != id for upload in linked.uploads):
+            elif all(upload.id != id for upload in linked):
                 uploads.get(connection, workspace, id.kind, id)
         except NotFound as error:
             again = "run it again" if id.kind == "job" else "upload it again"

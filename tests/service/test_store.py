@@ -126,7 +126,12 @@ def write_format_1(database, layers):
         common = {"workspace": DEFAULT, "created": time, "fingerprint": ""}
         for id, content in layers.items():
             add(
-                "uploads", id=id, kind="layer", description={"kind": "raster", "options": {}}, content=content, **common
+                "uploads",
+                id=id,
+                kind="layer",
+                description={"kind": "raster", "options": {}, "warnings": []},
+                content=content,
+                **common,
             )
             add("upload_files", upload=id, field="file", name=FILE[0], content=FILE[1] if id == "scaled" else b"")
         common |= dict.fromkeys(("progress", "pieces", "pieces_done", "seconds", "resends"), 0)

@@ -6,12 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from transecta.client.client import Client
     from transecta.client.jobs import Job, JobFailed
+    from transecta.client.programmes import Edition, Programme
     from transecta.client.session import ServiceError
 
-__all__ = ["Client", "Job", "JobFailed", "ServiceError"]
+__all__ = ["Client", "Edition", "Job", "JobFailed", "Programme", "ServiceError"]
 
 # These load on first use, so that a request file can be read without loading an HTTP library.
 _HOMES = {"Client": "client", "Job": "jobs", "JobFailed": "jobs", "ServiceError": "session"}
+_HOMES |= {"Edition": "programmes", "Programme": "programmes"}
 
 
 def __getattr__(name: str) -> Any:

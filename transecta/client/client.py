@@ -2,18 +2,20 @@
 
 import json
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self
 from urllib.parse import quote
 
 from transecta.client.jobs import Job
+from transecta.client.programmes import Edition, Programme
 from transecta.client.requests import read_file, read_request, with_ids
 from transecta.client.session import Session
 from transecta.progress import Progress, silent
 
 File = str | Path | tuple[str, bytes]
 """A path, or a name and the content."""
+_FURTHER_FILES = ("transects", "region", "triggers", "signs", "trials")
 
 
 class Client:
@@ -93,6 +95,153 @@ class Client:
             The description of the layer as the server read it, with its `id` and its warnings.
         """
         return self._upload("layers", {"file": file}, options, dry_run)
+
+    def add_survey_version(
+        self,
+        id: str,
+        observations: File | None = None,
+        *,
+        change: Literal["append", "replace"] | Mapping[str, str],
+        reason: str,
+        dry_run: bool = False,
+        **more: Any,
+    ) -> dict[str, Any]:
+        """Append files to a survey, or replace its files. The earlier versions stay as they are.
+
+        Parameters
+        ----------
+        id : str
+            The id of any version of the survey. The change is made to the newest.
+        observations : File | None, optional
+            A new flat file, or a new file of sightings.
+        change : Literal["append", "replace"] | Mapping[str, str]
+            Whether the files' rows are added to the survey's or take their place; or this for each file.
+        reason : str
+            Why the survey is changed.
+        dry_run : bool, optional
+            Whether only to check the files and to see what would change.
+        **more : Any
+            Further files, such as `transects`, as for `upload_survey`, and any options that are to change.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the new version, with its own `id`, its `version` and its `changes`.
+        """
+        files = {"observations": observations} | {field: more.pop(field, None) for field in _FURTHER_FILES}
+        options = more | {"change": change, "reason": reason}
+        return self._upload(f"surveys/{quote(id, safe='')}/versions", files, options, dry_run)
+
+    def correct_survey(
+        self,
+        id: str,
+        corrections: Sequence[Mapping[str, Any]] = (),
+        *,
+        reason: str,
+        dry_run: bool = False,
+        **options: Any,
+    ) -> dict[str, Any]:
+        """Correct cells of a survey's files, or the options that they are read with, in a new version.
+
+        Parameters
+        ----------
+        id : str
+            The id of any version of the survey. The change is made to the newest.
+        corrections : Sequence[Mapping[str, Any]], optional
+            Each has a `file`, a `row` as a spreadsheet shows it, and either a `column` with its `value` or `remove`.
+        reason : str
+            Why the survey is changed.
+        dry_run : bool, optional
+            Whether only to see what would change.
+        **options : Any
+            Any options that are to change.
+
+        Returns
+        -------
+        dict[str, Any]
+            The description of the new version, with its own `id`, its `version` and its `changes`.
+        """
+        body = {"corrections": list(corrections), "reason": reason, "options": options}
+        path = f"/surveys/{quote(id, safe='')}/versions"
+        return self._session.json("POST", path, json=body, params={"dry_run": dry_run})
+
+    def survey_versions(self, id: str) -> list[dict[str, Any]]:
+        """Give the history of a survey.
+
+        Parameters
+        ----------
+        id : str
+            The id of any version of the survey.
+
+        Returns
+        -------
+        list[dict[str, Any]]
+            Each version, oldest first, with who made it, when and why, and what changed.
+        """
+        return list(self._session.json("GET", f"/surveys/{quote(id, safe='')}/versions")["versions"])
+
+    def create_programme(self, name: str, survey: str, analyses: Sequence[Mapping[str, Any]]) -> Programme:
+        """Store a named set of analyses on a survey. Nothing is run yet.
+
+        Parameters
+        ----------
+        name : str
+            What the programme is called.
+        survey : str
+            The id of any version of the survey.
+        analyses : Sequence[Mapping[str, Any]]
+            Each has a `name`, a `process` and its `inputs` without the survey, and may have `each` and `overrides`.
+
+        Returns
+        -------
+        Programme
+            The programme.
+        """
+        body = {"name": name, "survey": survey, "analyses": list(analyses)}
+        return self.programme(self._session.json("POST", "/programmes", json=body)["id"])
+
+    def programmes(self) -> list[dict[str, Any]]:
+        """List the workspace's programmes.
+
+        Returns
+        -------
+        list[dict[str, Any]]
+            The newest version of each, with its `id` and its `name`.
+        """
+        found: list[dict[str, Any]] = []
+        while page := self._session.json("GET", "/programmes", params={"offset": len(found)})["programmes"]:
+            found += page
+        return found
+
+    def programme(self, id: str) -> Programme:
+        """Refer to a programme that was stored earlier.
+
+        Parameters
+        ----------
+        id : str
+            The id of any version of the programme.
+
+        Returns
+        -------
+        Programme
+            The programme.
+        """
+        return Programme(self._session, id)
+
+    def edition(self, id: str) -> Edition:
+        """Refer to an edition that was started earlier.
+
+        Parameters
+        ----------
+        id : str
+            The id of the edition.
+
+        Returns
+        -------
+        Edition
+            The edition.
+        """
+        return Edition(self._session, id)
 
     def rename_survey(self, id: str, name: str) -> dict[str, Any]:
         """Give a survey another name.

@@ -33,6 +33,7 @@ _GRID = r"\s*(?i:ncols|nrows)[ \t]+\d+\s"
 # R also packs its files with bzip2 or xz, which are taken for R's; gzip is unpacked for every format.
 _R = rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0|B\n[\x02\x03]\0|A\r?\n[23](\r?\n\d{6}){2}\r?\n|BZh\d1AY&SY|\xfd7zXZ\0"
 ADAPTERS = {
+    "parts": Format("parts.read_parts", rb"(?s)PK\x03\x04.{26}transecta-parts\.json"),
     "zip": Format("packed.read_zip", rb"PK\x03\x04|PK\x05\x06"),
     "gzip": Format("packed.read_gzip", rb"\x1f\x8b"),
     "camtrap-dp": Format("packed.read_zip", folder="camtrap.package_files"),

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any
 
@@ -20,6 +20,14 @@ class Findings:
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    parts: dict[str, tuple[str, tuple[tuple[str, int], ...]]] = field(default_factory=dict)
+    """For a table that was joined from several files: its use, and each file with the number added to its rows'."""
+
+    def place(self, file: str, row: int) -> tuple[str, int]:
+        """The file that a table's row came from, and the row's number there."""
+        earlier = (part for part in reversed(self.parts[file][1]) if row > part[1]) if file in self.parts else iter(())
+        name, start = next(earlier, (file, 0))
+        return name, row - start
 
     def refuse(self, message: str, remedy: str, *, code: str = "invalid-input", **about: Any) -> None:
         """Note one problem. `about` is as for an `InputError`: its file, row, column, field, subject and fix."""
@@ -52,7 +60,8 @@ class Findings:
 
     def error(self) -> InputError:
         """Every problem found, each once."""
-        return InputError.of(dict.fromkeys(self.problems))
+        places = ((one, one.file and one.row and self.place(one.file, one.row)) for one in self.problems)
+        return InputError.of(dict.fromkeys(replace(one, file=at[0], row=at[1]) if at else one for one, at in places))
 
     def stop_if_refused(self) -> None:
         """Raise every problem found, if there is one."""

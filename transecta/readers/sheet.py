@@ -274,8 +274,15 @@ class Sheet:
 
     def where(self, rows: Bools | Ints) -> str:
         """The chosen rows, for a warning."""
-        numbers = list(dict.fromkeys(self.rows[rows].tolist()))
-        return f"{self.file}, {'row' if len(numbers) == 1 else 'rows'} {listed(numbers)}"
+        files: dict[str, list[int]] = {}
+        for file, number in (self.findings.place(self.file, row) for row in dict.fromkeys(self.rows[rows].tolist())):
+            files.setdefault(file, []).append(number)
+        return "; ".join(f"{file}, row{'' if len(some) == 1 else 's'} {listed(some)}" for file, some in files.items())
+
+    def row_name(self, at: int) -> str:
+        """Another row, for a message. In a table of several files, it is named with its file."""
+        file, number = self.findings.place(self.file, int(self.rows[at]))
+        return f"row {number}" if file == self.file else f"row {number} of {file}"
 
     def attributes(self) -> pd.DataFrame:
         """Every column as numbers or text, indexed by the file's row numbers."""

@@ -29,7 +29,7 @@ _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 def render_word(report: Report) -> bytes:
     """The content of a .docx file, on A4 pages, with Word's own styles for headings, captions and tables."""
-    out = _Writer(report.title)
+    out = WordWriter(report.title)
     out.text(report.title, "Title")
     out.text(report.subtitle, "Note")
     if report.alert:
@@ -37,21 +37,13 @@ def render_word(report: Report) -> bytes:
     out.section("Conclusions", report.conclusions)
     if report.estimates:
         out.heading("Estimates")
-        for headline in report.headlines:
-            line = out.text(f"{headline.title}: ")
-            line.add_run(_legal(f"{headline.estimate} {headline.unit}")).bold = True
-            line.add_run(with_aside("", headline.precision))
+        out.headlines(report)
         out.table(report.estimates)
     for table in report.leading:
         out.heading(table.title)
         out.table(table)
     out.heading("Warnings")
-    for warning in report.warnings:
-        style = "Serious Warning" if warning.severity == "grave" else None
-        title = out.document.add_paragraph(_legal(warning.heading), style)
-        title.runs[0].bold = title.paragraph_format.keep_with_next = True
-        title.paragraph_format.space_after = 0
-        out.text(warning.text, style)
+    out.warnings(report.warnings)
     if not report.warnings:
         out.text("The analysis raised no warnings.")
     out.section("How the survey was read", [f"{name}: {' '.join(sentences)}" for name, sentences in report.reading])
@@ -68,12 +60,10 @@ def render_word(report: Report) -> bytes:
     if report.request:
         out.section("The request that reproduces this result", [REQUEST_USAGE], "Note")
         out.document.add_paragraph(_legal(report.request), "Request")
-    content = io.BytesIO()
-    out.document.save(content)
-    return content.getvalue()
+    return out.content()
 
 
-class _Writer:
+class WordWriter:
     """A document that is written from top to bottom."""
 
     def __init__(self, title: str) -> None:
@@ -88,12 +78,39 @@ class _Writer:
         footer.alignment = WD_ALIGN_PARAGRAPH.RIGHT
         _child(footer._p, "fldSimple", instr="PAGE").append(footer.add_run("1")._r)
 
-    def heading(self, title: str, *, landscape: bool = False) -> None:
-        """Begin a section, on a new page if the page must be turned."""
-        if landscape != self.landscape:
+    def content(self) -> bytes:
+        """The .docx file."""
+        self.document.save(content := io.BytesIO())
+        return content.getvalue()
+
+    def heading(self, title: str, *, landscape: bool = False, new_page: bool = False) -> None:
+        """Begin a section, on a new page if that is asked for or if the page must be turned."""
+        if is_turned := landscape != self.landscape:
             self.landscape = landscape
             self._set_page(self.document.add_section())
-        self.document.add_heading(_legal(title), 1)
+        self.document.add_heading(_legal(title), 1).paragraph_format.page_break_before = (
+            new_page and not is_turned
+        ) or None
+
+    def subheading(self, title: str) -> None:
+        """Begin a part of a section."""
+        self.document.add_heading(_legal(title), 2)
+
+    def headlines(self, report: Report) -> None:
+        """The figures that a report leads with, one to a line."""
+        for headline in report.headlines:
+            line = self.text(f"{headline.title}: ")
+            line.add_run(_legal(f"{headline.estimate} {headline.unit}")).bold = True
+            line.add_run(with_aside("", headline.precision))
+
+    def warnings(self, warnings: Sequence[Any]) -> None:
+        """Some of a report's warnings, each under its heading."""
+        for warning in warnings:
+            style = "Serious Warning" if warning.severity == "grave" else None
+            title = self.document.add_paragraph(_legal(warning.heading), style)
+            title.runs[0].bold = title.paragraph_format.keep_with_next = True
+            title.paragraph_format.space_after = 0
+            self.text(warning.text, style)
 
     def section(self, title: str, paragraphs: Sequence[str], style: str | None = None) -> None:
         """A heading and its paragraphs, or nothing if there are none."""
@@ -109,13 +126,13 @@ class _Writer:
             paragraph.add_run(part, "Code" if at % 2 else None)
         return paragraph
 
-    def figure(self, number: int, figure: Chart | Map) -> None:
+    def figure(self, number: int | None, figure: Chart | Map, *, height: int = _FIGURE[1]) -> None:
         """A picture between its title and its caption, all on one page."""
-        self.document.add_paragraph(_legal(f"Figure {number}. {figure.title}"), "Caption")
+        self.document.add_paragraph(_legal(f"Figure {number}. {figure.title}" if number else figure.title), "Caption")
         holder = self.document.add_paragraph()
         holder.alignment, holder.paragraph_format.keep_with_next = WD_ALIGN_PARAGRAPH.CENTER, bool(figure.caption)
         picture = holder.add_run().add_picture(io.BytesIO(render(figure, "png", titled=False)))
-        scale = min(Mm(_FIGURE[0]) / picture.width, Mm(_FIGURE[1]) / picture.height, 1)
+        scale = min(Mm(_FIGURE[0]) / picture.width, Mm(height) / picture.height, 1)
         picture.width, picture.height = int(picture.width * scale), int(picture.height * scale)
         picture._inline.docPr.set("descr", _legal(figure.title))
         if figure.caption:
@@ -167,6 +184,7 @@ class _Writer:
             ("Normal", 10, _INK, 0, 6),
             ("Title", 20, _INK, 0, 4),
             ("Heading 1", 13, _ACCENT, 16, 6),
+            ("Heading 2", 11, _ACCENT, 10, 4),
             ("Caption", 10, _INK, 10, 3),
             ("Serious Warning", 10, "8A1C12", 0, 6),
             ("Note", 8.5, _GREY, 3, 3),

@@ -196,3 +196,9 @@ class Process(Generic[InputsT]):
     split: Split[InputsT] | None = None
     suggested: Mapping[str, Any] = field(default_factory=dict)
     """Inputs that the web form starts with, where the best choice is not the default that programs rely on."""
+
+    def checked_pieces(self, inputs: InputsT, context: Context) -> int:
+        """Make the `check`, and count the pieces of the work."""
+        if self.check:
+            self.check(inputs, context)
+        return self.split.count(inputs, context) if self.split else 0

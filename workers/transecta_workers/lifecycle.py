@@ -3,7 +3,8 @@
 import logging
 import time
 from collections.abc import Callable
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 
 from sqlalchemy import Connection
 
@@ -71,6 +72,16 @@ def _run(backend: Backend, claim: steps.Claim, progress: Progress) -> None:
     with backend.database.reading() as connection:
         inputs = process.inputs.model_validate(jobs.document(connection, claim.job.id, "inputs"))
     context = StoredContext(backend.database, claim.job.workspace, within(progress, 0, 0.9), claim)
+    if claim.job.delivery.get("unchecked"):
+        context.loaded = _loaded_for(claim.job.delivery["unchecked"])
+        with with_sound_fixes(inputs):
+            pieces = 0 if claim.job.pieces else process.checked_pieces(inputs, context)
+        if pieces:
+            _write(backend, lambda connection: steps.split(connection, claim, pieces))
+            backend.queue.send(claim.job.id)
+            return
+    else:
+        _loaded_for.cache_clear()
     if claim.is_piece:
         assert process.split is not None
         with with_sound_fixes(inputs):
@@ -83,6 +94,12 @@ def _run(backend: Backend, claim: steps.Claim, progress: Progress) -> None:
         _patiently(
             backend, lambda: results.store(backend.database, claim, process, inputs, result, within(progress, 0.9, 1))
         )
+
+
+@lru_cache(maxsize=1)
+def _loaded_for(batch: str) -> dict[tuple[str, str], Any]:
+    """The uploads that this worker has loaded for the jobs of one edition, which all read the same survey."""
+    return {}
 
 
 def _explain(error: Exception, job_id: str) -> tuple[str, str]:

@@ -179,6 +179,24 @@ def openapi() -> None:
     print(as_yaml(create_app(Backend.of(Settings()))), end="")
 
 
+@app.command()
+def workspace(
+    name: Annotated[str, typer.Argument(help="The workspace.")] = "default",
+    independent_review: Annotated[
+        bool | None, typer.Option(help="Whether an edition must be approved by someone who did not run it.")
+    ] = None,
+    data_dir: DataDir = None,
+) -> None:
+    """Print a workspace's rule for reviews, or change it."""
+    from transecta_models import keys
+
+    with _open(data_dir, create=False).database.writing() as connection:
+        if independent_review is not None:
+            keys.set_independent_review(connection, name, independent_review)
+        who = "only someone who did not run it" if keys.needs_independent_review(connection, name) else "its author too"
+    print(f"In the workspace '{name}', an edition can be approved by {who}.")
+
+
 @keys_app.command("create")
 def create_key(
     workspace: Annotated[

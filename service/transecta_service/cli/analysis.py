@@ -32,7 +32,8 @@ DryRun = Annotated[bool, typer.Option("--dry-run", help="Only check the files.")
 Folder = Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")]
 
 
-def _client(server: str) -> "Client":
+def connect(server: str) -> "Client":
+    """A client of the server at this address."""
     from transecta.client import Client
 
     if not server.startswith(("http://", "https://")):
@@ -40,13 +41,14 @@ def _client(server: str) -> "Client":
     return Client(server, retry_seconds=10)
 
 
-def _options(text: str) -> dict[str, Any]:
+def json_object(text: str, field: str = "--options") -> dict[str, Any]:
+    """JSON that was typed, or that is in the file which was named."""
     try:
         return dict(json.loads(text if text.lstrip().startswith("{") else Path(text).read_bytes()))
     except (OSError, ValueError, TypeError) as error:
         raise InputError(
             f"This is neither a JSON object nor a file that holds one ({error}).",
-            field="--options",
+            field=field,
             code="setting-invalid",
         ) from None
 
@@ -67,7 +69,7 @@ def run(
             from transecta_service.cli import local
         return local.finish(local.prepare(asked), output)
     with ExitStack() as stack:
-        job = _client(server or stack.enter_context(temporary_service(default_workers()))).submit_request(request)
+        job = connect(server or stack.enter_context(temporary_service(default_workers()))).submit_request(request)
         if server:
             display.err.print(f"Job {job.id}")
         display.wait(job)
@@ -97,8 +99,8 @@ def upload_survey(
     server: Server = LOCAL,
 ) -> None:
     """Send a survey."""
-    described = _client(server).upload_survey(
-        observations, transects, region, triggers=triggers, signs=signs, dry_run=dry_run, **_options(options)
+    described = connect(server).upload_survey(
+        observations, transects, region, triggers=triggers, signs=signs, dry_run=dry_run, **json_object(options)
     )
     print(json.dumps(described, indent=2))
 
@@ -111,19 +113,19 @@ def upload_layer(
     server: Server = LOCAL,
 ) -> None:
     """Send a layer."""
-    print(json.dumps(_client(server).upload_layer(file, dry_run=dry_run, **_options(options)), indent=2))
+    print(json.dumps(connect(server).upload_layer(file, dry_run=dry_run, **json_object(options)), indent=2))
 
 
 @app.command()
 def submit(request: RequestFile, server: Server = LOCAL) -> None:
     """Start a request file's job on a server and print its id, without waiting."""
-    print(_client(server).submit_request(request).id)
+    print(connect(server).submit_request(request).id)
 
 
 @app.command()
 def wait(job: JobId, server: Server = LOCAL) -> None:
     """Show a job's progress until it ends. The exit status is 1 unless it is successful."""
-    display.wait(_client(server).job(job))
+    display.wait(connect(server).job(job))
 
 
 @app.command()
@@ -137,10 +139,10 @@ def fetch(
     server: Server = LOCAL,
 ) -> None:
     """Write a finished job's outputs, and print their paths."""
-    print(*_client(server).job(job).save(output, names or (), band=band), sep="\n")
+    print(*connect(server).job(job).save(output, names or (), band=band), sep="\n")
 
 
 @app.command()
 def dismiss(job: JobId, server: Server = LOCAL) -> None:
     """Cancel a job, or delete its results if it has finished."""
-    _client(server).job(job).dismiss()
+    connect(server).job(job).dismiss()

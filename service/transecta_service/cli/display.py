@@ -71,7 +71,7 @@ def result(summary: Mapping[str, Any], estimates: "pd.DataFrame", advice: fixes.
     for title, part in _narrow_tables(_with_totals_named(columns, estimates)):
         out.print()
         paragraph(title, style="bold")
-        _print_columns(part)
+        print_columns(part)
     if len(estimates) > MOST_ROWS:
         out.print(f"... and {len(estimates) - MOST_ROWS:,} more rows.")
     out.print()
@@ -87,7 +87,7 @@ def table(data: "pd.DataFrame") -> None:
     """Print a small table, numbers to four figures."""
     from transecta.report.cells import PrintedColumn
 
-    _print_columns(
+    print_columns(
         [
             PrintedColumn(name, list(map(_cell, values)), "number" if values.dtype.kind in "fi" else "text")
             for name, values in data.items()
@@ -172,7 +172,7 @@ def _narrow_tables(columns: list["PrintedColumn"]) -> Iterator[tuple[str, Sequen
             yield "" if at else title, part
 
 
-def _print_columns(columns: Sequence["PrintedColumn"]) -> None:
+def print_columns(columns: Sequence["PrintedColumn"]) -> None:
     shown = Table(box=None, pad_edge=False)
     squeezed = sum(column.width for column in columns) > WIDTH + 2
     for column in columns:

@@ -25,7 +25,7 @@ def prepare(request: Request, advice: fixes.Advice = fixes.in_request) -> LocalJ
     """Read a request's files, run the jobs that it builds on, and check its inputs."""
     with loading():
         process_named(request.process)
-    context, ids, limits = LocalContext(), dict[str, str](), _limits()
+    context, ids, limits = LocalContext(), dict[str, str](), local_limits()
     with limits.applied():
         for name, upload in request.uploads.items():
             with fixes.advising(advice, "other file" if ids and upload.route == "layers" else "main file"):
@@ -39,7 +39,7 @@ def prepare(request: Request, advice: fixes.Advice = fixes.in_request) -> LocalJ
 
 def finish(job: LocalJob, folder: Path, advice: fixes.Advice = fixes.in_request) -> None:
     """Run the job. The estimates are printed before anything is drawn."""
-    limits = _limits()
+    limits = local_limits()
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -82,7 +82,7 @@ def _write(
     return paths
 
 
-def _limits() -> Limits:
+def local_limits() -> Limits:
     """The library's limits, as `TRANSECTA_MAX_<NAME>` sets them."""
     return read_settings().limits if any(name.startswith("TRANSECTA_MAX_") for name in os.environ) else Limits()
 

@@ -1,31 +1,36 @@
 """Surveys and layers, which have the same routes."""
 
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
 from pydantic import create_model
+from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from transecta.readers import Source
-from transecta_models import keys, schema, upload_names, uploads
+from transecta_models import keys, schema, upload_names, uploads, versions
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
-from transecta_service.access import Reader, Writer, backend_of
+from transecta_service.access import Anyone, Caller, Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
 from transecta_service.downloads import RangedFile, attachment
 from transecta_service.ingest import UPLOADABLE, Uploadable, UploadLabel
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import STRICT
+from transecta_service.versions import files as version_files
 from transecta_workers.backend import Backend
 from transecta_workers.documents import Document, Link
 
 DryRun = Annotated[bool, Query(description="Read the files and report all their problems, but store nothing.")]
+Part = Annotated[str | None, Query(description="One of the files that a version of a survey is made of, by name.")]
 
 
-def _described(row: Record, base: str) -> dict[str, Any]:
+def described_upload(connection: Connection, row: Record, base: str) -> dict[str, Any]:
+    """A survey or a layer as the API gives it."""
     address = f"{base}/{row.kind}s/{row.id}"
     links = [Link(href=address, rel="self")]
     for file in row.description["files"]:
@@ -33,13 +38,15 @@ def _described(row: Record, base: str) -> dict[str, Any]:
         links.append(Link(href=href, rel="enclosure", type="application/octet-stream", title=file["name"]))
     for part in row.description["collections"]:
         links.append(Link(href=f"{base}/collections/{collection_id(row.id, part)}", rel="collection", title=part))
-    return {**uploads.description(row), "id": row.id, "created": row.created, "links": links}
+    standing = versions.standing(connection, row.id) if row.kind == "survey" else {}
+    return {**uploads.description(row), **standing, "id": row.id, "created": row.created, "links": links}
 
 
 def _store(
-    backend: Backend, what: Uploadable, files: dict[str, Source], options: Any, workspace: str, key: str | None
-) -> Record:
-    upload = what.read(files, options)
+    backend: Backend, what: Uploadable, files: dict[str, Source], options: Any, caller: Caller, key: str | None
+) -> str:
+    upload, workspace = replace(what.read(files, options), author=caller.person.name), caller.workspace
+    assert workspace is not None
     sent = sorted(upload.description["files"], key=lambda file: file["field"])
     attempt = Attempt(workspace, key, bodies.fingerprint(what.kind, sent, options))
     with backend.database.writing() as connection:
@@ -48,7 +55,7 @@ def _store(
         id = attempt.earlier(connection, schema.uploads)
         if id is None:
             uploads.add(connection, upload, attempt)
-        return uploads.get(connection, workspace, what.kind, id or upload.id)
+    return id or upload.id
 
 
 def _router(what: Uploadable) -> APIRouter:
@@ -69,6 +76,7 @@ def _router(what: Uploadable) -> APIRouter:
         request: Request,
         response: Response,
         workspace: Writer,
+        caller: Anyone,
         dry_run: DryRun = False,
         key: bodies.IdempotencyKey = None,
     ) -> Any:
@@ -79,22 +87,22 @@ def _router(what: Uploadable) -> APIRouter:
         if dry_run:
             response.status_code = 200
             return (await run_limited(request, "uploads", lambda: what.read(files, options))).description
-        row = await run_limited(request, "uploads", lambda: _store(backend, what, files, options, workspace, key))
-        response.headers["Location"] = f"{base_url(request)}/{plural}/{row.id}"
-        return _described(row, base_url(request))
+        id = await run_limited(request, "uploads", lambda: _store(backend, what, files, options, caller, key))
+        response.headers["Location"] = f"{base_url(request)}/{plural}/{id}"
+        return await run_in_threadpool(describe, request, workspace, id)
 
     @router.get("", name=f"list_{plural}", response_model=listing)
     def listed(request: Request, workspace: Reader, page: Paged) -> Any:
         """Those of the workspace, newest first."""
         with backend_of(request).database.reading() as connection:
             rows, links = page.cut(uploads.page(connection, workspace, kind, page.offset, page.limit + 1))
-        return {plural: [_described(row, base_url(request)) for row in rows], "links": links}
+            return {plural: [described_upload(connection, row, base_url(request)) for row in rows], "links": links}
 
     @router.get("/{id}", name=f"describe_{kind}", response_model=described)
     def describe(request: Request, workspace: Reader, id: str) -> Any:
         """How it was read: counts, columns, units and warnings."""
         with backend_of(request).database.reading() as connection:
-            return _described(uploads.get(connection, workspace, kind, id), base_url(request))
+            return described_upload(connection, uploads.get(connection, workspace, kind, id), base_url(request))
 
     @router.patch(
         "/{id}",
@@ -106,29 +114,36 @@ def _router(what: Uploadable) -> APIRouter:
     async def rename(request: Request, workspace: Writer, id: str) -> Any:
         """Give it another name. The reports of finished jobs keep the one that it had when they ran."""
         backend = backend_of(request)
-        label = bodies.validated(UploadLabel, bodies.parse_json(await request.body(), backend.settings))
+        label = await bodies.read_json(request, UploadLabel)
 
-        def store() -> Record:
+        def store() -> Any:
             with backend.database.writing() as connection:
                 upload_names.rename(connection, workspace, kind, id, label.name)
-                return uploads.get(connection, workspace, kind, id)
+            return describe(request, workspace, id)
 
-        return _described(await run_in_threadpool(store), base_url(request))
+        return await run_in_threadpool(store)
 
     @router.get("/{id}/files/{field}", name=f"download_{kind}_file", **openapi.any_content(ranges=True))
-    def download(request: Request, workspace: Reader, id: str, field: str) -> Response:
-        """A file exactly as it was uploaded, by its form field."""
+    def download(request: Request, workspace: Reader, id: str, field: str, part: Part = None) -> Response:
+        """A file exactly as it was uploaded, by its form field.
+
+        One that was appended to or corrected comes as a zip of its parts and corrections, which can be uploaded again.
+        """
         database = backend_of(request).database
         with database.reading() as connection:
-            name, file = uploads.original(connection, workspace, kind, id, field)
-            stored = RangedFile(file.size(connection), f"{id}-{field}", partial(file.blocks, database))
+            if kind == "survey" and (part or versions.find(connection, id)):
+                source = version_files.download(connection, workspace, id, field, part)
+                name, stored = source.name, RangedFile.of(source.content)
+            else:
+                name, file = uploads.original(connection, workspace, kind, id, field)
+                stored = RangedFile(file.size(connection), f"{id}-{field}", partial(file.blocks, database))
         response = stored.response(request, "application/octet-stream")
         response.headers.update(attachment(name))
         return response
 
     @router.delete("/{id}", name=f"delete_{kind}", status_code=204)
     def delete(request: Request, workspace: Writer, id: str) -> None:
-        """Delete it with its collections; 409 while an unfinished job needs it. Finished results stay whole."""
+        """Delete it with its collections; 409 if an unfinished job, a later version or a published edition needs it."""
         with backend_of(request).database.writing() as connection:
             uploads.remove(connection, workspace, kind, id)
 

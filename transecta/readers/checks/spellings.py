@@ -89,7 +89,7 @@ def _conflict(sheet: Sheet, labels: Labels, spellings: Sequence[str]) -> tuple[i
             agrees = np.isclose(own.value.to_numpy()[:, None], first.value.to_numpy(), rtol=1e-6, atol=0).any(axis=1)
             if not agrees.all():
                 row, whose = own.index[~agrees][0], f"the effort of transect {quoted(name)}" if name else "the area"
-                there = f"{first.value.iloc[0]:.15g} in row {sheet.rows[first.index[0]]}"
+                there = f"{first.value.iloc[0]:.15g} in {sheet.row_name(first.index[0])}"
                 return int(row), f"{whose} is {own.value[row]:.15g} here and {there}"
     return None
 

@@ -61,7 +61,7 @@ def one_each(sheet: Sheet, role: str, values: Floats, groups: Ints, count: int, 
         other = first[groups[row]]
         return (
             f"{whose(groups[row])} has two values for its {role.replace('_', ' ')}: "
-            f"{values[row]:.15g} here, and {values[other]:.15g} in row {sheet.rows[other]}."
+            f"{values[row]:.15g} here, and {values[other]:.15g} in {sheet.row_name(other)}."
         )
 
     kind = "stratum" if role == "area" else "transect"

@@ -142,7 +142,7 @@ def _refuse_repeated_rows(sheet: Sheet, totals: set[str]) -> None:
     sheet.refuse(
         first[same] != np.arange(len(sheet)),
         "transect",
-        lambda row: f"Nothing but the counts tells this row from row {sheet.rows[first[same[row]]]}.",
+        lambda row: f"Nothing but the counts tells this row from {sheet.row_name(first[same[row]])}.",
         "If they are different visits, number them in a column and name it in `columns.visit`. Otherwise add them up.",
         code="label-repeated",
     )

@@ -112,7 +112,7 @@ def _merge(sheet: Sheet, rows: Sightings, chosen: Bools, labels: tuple[str, str]
     sheet.refuse(
         at[pair[which, side] != at],
         "object",
-        lambda row: f"Object {quoted(objects[row])} is in row {sheet.rows[earlier[row]]} too, for the same observer.",
+        lambda row: f"Object {quoted(objects[row])} is in {sheet.row_name(earlier[row])} too, for the same observer.",
         "Keep one row for each observer and object.",
         code="label-repeated",
     )

@@ -109,7 +109,8 @@ def read_survey(
         findings.stop_if_refused()
         assert opened.sightings is not None
         said = say_back(survey, opened.sightings, opened.lines, opened.outline, options)
-        return replace(survey, warnings=(*question_survey(survey), *findings.warnings), reading=said)
+        survey = replace(survey, reading=said, parts=dict(findings.parts.values()))
+        return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
 
 
 def _read(source: Source, transects: File | None, opened: Opened, findings: Findings) -> Survey:

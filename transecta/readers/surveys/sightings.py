@@ -98,7 +98,7 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
     sheet.refuse(
         chosen[chosen != chosen[first[same]]],
         "object",
-        lambda row: f"Object {quoted(objects[row])} of this transect is in row {sheet.rows[earlier[row]]} too.",
+        lambda row: f"Object {quoted(objects[row])} of this transect is in {sheet.row_name(earlier[row])} too.",
         "Keep one row for each sighting; or, if each of two observers has a row, set `columns.observer`; or set "
         "`columns.object` to null.",
         code="label-repeated",

@@ -120,7 +120,7 @@ def _check_repeats(
             pieces.row[repeat],
             "transect",
             lambda row: (
-                f"{effort.name(owner[at[row]])} is in row {sheet.rows[pieces.row[distinct[place[at[row]]]]]} too."
+                f"{effort.name(owner[at[row]])} is in {sheet.row_name(pieces.row[distinct[place[at[row]]]])} too."
             ),
             "Remove the copy; or, if each row is a visit, name their dates or rounds in `transect_columns.visit` or "
             "set `repeat_visits`; or give each its own label or stratum.",
@@ -136,7 +136,7 @@ def _check_repeats(
             pieces.row[np.setdiff1d(distinct, group(owner)[1])],
             "transect",
             lambda row: (
-                f"{effort.name(owner[at[row]])} is in row {sheet.rows[effort.row[owner[at[row]]]]} too, with another "
+                f"{effort.name(owner[at[row]])} is in {sheet.row_name(effort.row[owner[at[row]]])} too, with another "
                 "centre."
             ),
             "Give each segment its own label.",

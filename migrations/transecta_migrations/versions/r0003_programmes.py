@@ -1,0 +1,83 @@
+"""Versions of surveys, programmes, their editions, and the record of what was done with each.
+
+Nothing that an earlier format holds is moved or rewritten.
+"""
+
+from typing import Any
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0003"
+down_revision = "0002"
+
+_MOMENT = sa.DateTime(timezone=True)
+
+
+def _table(
+    name: str, columns: dict[str, Any], key: list[str], owners: dict[str, str], *unique: list[str], null: str = ""
+) -> None:
+    op.create_table(
+        name,
+        *(sa.Column(one, kind, nullable=one in null.split(), autoincrement=False) for one, kind in columns.items()),
+        sa.PrimaryKeyConstraint(*key, name=f"pk_{name}"),
+        *(
+            sa.ForeignKeyConstraint([one], [f"{owner}.id"], name=f"fk_{name}_{one}", ondelete="CASCADE")
+            for one, owner in owners.items()
+        ),
+        *(sa.UniqueConstraint(*some, name=f"uq_{name}_{'_'.join(some)}") for some in unique),
+    )
+
+
+def _texts(names: str) -> dict[str, Any]:
+    return dict.fromkeys(names.split(), sa.Text)
+
+
+def upgrade() -> None:
+    """Make the new tables and columns."""
+    op.add_column("workspaces", sa.Column("independent_review", sa.Boolean, nullable=True))
+    op.add_column("uploads", sa.Column("author", sa.Text, nullable=True))
+    op.add_column("collections", sa.Column("same_as", sa.Integer, nullable=True))
+    _table(
+        "survey_versions",
+        _texts("id series previous base reason") | {"number": sa.Integer, "files": sa.JSON, "changes": sa.JSON},
+        ["id"],
+        {"id": "uploads"},
+        ["series", "number"],
+        null="base",
+    )
+    made = {"number": sa.Integer, "created": _MOMENT} | _texts("author previous reason idempotency_key fingerprint")
+    _table(
+        "programmes",
+        _texts("id workspace series") | made | {"definition": sa.JSON},
+        ["id"],
+        {"workspace": "workspaces"},
+        ["series", "number"],
+        ["workspace", "idempotency_key"],
+        null="author previous reason idempotency_key",
+    )
+    _table(
+        "editions",
+        _texts("id workspace series programme survey") | made | {"left_out": sa.JSON},
+        ["id"],
+        {"workspace": "workspaces", "programme": "programmes"},
+        ["series", "number"],
+        ["workspace", "idempotency_key"],
+        null="author previous reason idempotency_key",
+    )
+    _table(
+        "edition_runs",
+        _texts("edition analysis value job") | {"position": sa.Integer, "sightings": sa.Integer, "shared": sa.Boolean},
+        ["edition", "position"],
+        {"edition": "editions", "job": "jobs"},
+        null="value sightings",
+    )
+    _table(
+        "edition_events",
+        _texts("edition kind author author_key text idempotency_key")
+        | {"number": sa.Integer, "created": _MOMENT, "details": sa.JSON},
+        ["edition", "number"],
+        {"edition": "editions"},
+        null="author author_key text idempotency_key",
+    )
+    _table("locks", _texts("id edition"), ["id", "edition"], {"edition": "editions"})

@@ -1,0 +1,1 @@
+"""Programmes of analyses, and their editions: running, reviewing, publishing and archiving them."""

@@ -1,0 +1,350 @@
+"""A programme and an edition as the API gives them. An edition is one table, with what needs a look first."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from functools import partial
+from typing import Any, Literal
+
+from sqlalchemy import Connection
+
+from transecta.estimates import Estimate
+from transecta.notices import NoticeDocument
+from transecta_models import editions, jobs, keys, programmes, versions
+from transecta_models.database import Record
+from transecta_models.editions import VERDICTS, Edition, EventKind
+from transecta_service import runs
+from transecta_service.programmes.plan import Analysis, LeftOut
+from transecta_workers.documents import Document, Link, Status, failure
+
+Attention = Literal["no result", "grave warning", "verdict changed", "outside last interval", "declining", "new"]
+_FIRST: tuple[Attention, ...] = ("no result", "verdict changed", "outside last interval", "declining", "grave warning")
+_REMEMBERED = 5000
+
+
+class RunFigure(Document):
+    """The estimate that a job's result leads with."""
+
+    estimate: float | None
+    se: float | None
+    cv: float | None
+    lower: float | None
+    upper: float | None
+    quantity: str
+    of: str
+    """Its other labels, such as its stratum or its time."""
+    unit: str
+    confidence_level: float | None
+
+
+class RunTrend(Document):
+    """What a trend shows."""
+
+    direction: Literal["declining", "increasing", "uncertain"]
+    rate: Estimate | None
+    """The factor by which density changes in one unit of time."""
+    latest: RunFigure | None
+    """The density at the last time."""
+    conclusion: str
+
+
+class EditionRun(Document):
+    """One job of an edition, beside the same run of the previous edition."""
+
+    analysis: str
+    value: str | None
+    """The species or other value, where the analysis has a run for each."""
+    jobID: str
+    processID: str
+    status: Status
+    message: str
+    """The job's current step, or the reason for its failure."""
+    sightings: int | None
+    """The value's sightings, before any truncation."""
+    shared_detection: bool
+    """Whether it is a rare value that shares its detection function."""
+    estimate: RunFigure | None = None
+    trend: RunTrend | None = None
+    previous: RunFigure | None = None
+    """The estimate of the previous edition."""
+    previous_trend: RunTrend | None = None
+    change: float | None = None
+    """The estimate over the previous one, where they are of the same quantity. 1 is no change."""
+    changed: bool | None = None
+    """Whether the estimate or its interval differs from the previous one. Null if either is lacking."""
+    notices: list[NoticeDocument] = []  # noqa: RUF012 (pydantic copies it)
+    """Its grave notices, or the reasons why it was refused."""
+    attention: list[Attention] = []  # noqa: RUF012
+    """Why it needs a look."""
+
+
+class Event(Document):
+    """Something that was done with an edition."""
+
+    kind: EventKind
+    author: str | None
+    """The name of the key that did it. A service without keys does not know who it was."""
+    created: datetime
+    text: str | None
+    """The reason, or the review's text."""
+    details: dict[str, Any]
+
+
+class Review(Document):
+    """A comment, an approval or a rejection."""
+
+    verdict: Literal["approve", "reject", "comment"]
+    text: str
+    author: str | None
+    created: datetime
+    current: bool
+    """Whether it was given on the results as they are now. It is false once a run has been done again."""
+
+
+class Ending(Document):
+    """Why an edition no longer stands."""
+
+    reason: str
+    created: datetime
+    edition: str | None = None
+    """The edition that supersedes it."""
+
+
+class Publication(Document):
+    """What readers are told of a published edition."""
+
+    title: str
+    description: str
+    licence: str | None
+    contact: str | None
+    supersedes: str | None
+    created: datetime
+    withdrawn: Ending | None
+    superseded: Ending | None
+
+
+class EditionHead(Document):
+    """An edition without its runs."""
+
+    id: str
+    number: int
+    """Its place among the programme's editions."""
+    status: editions.Status
+    progress: int
+    """Percent done."""
+    counts: dict[str, int]
+    """How many of its runs have each status."""
+    programme: str
+    """The id of the version of the programme that it ran."""
+    name: str
+    """The programme's name."""
+    survey: str
+    """The id of the version of the survey that it ran on."""
+    survey_version: int | None
+    newest_survey_version: int | None
+    """If this is greater than `survey_version`, the survey has been changed since."""
+    previous: str | None
+    """The edition that it is compared with: the last one that was neither cancelled nor withdrawn."""
+    created: datetime
+    author: str | None
+    reason: str | None
+    publication: Publication | None
+    links: list[Link]
+
+
+class EditionDocument(EditionHead):
+    """An edition. Outside its workspace it has no names, reviews or events, and once withdrawn no runs."""
+
+    runs: list[EditionRun]
+    """Those that need a look come first."""
+    left_out: list[LeftOut]
+    reviews: list[Review]
+    events: list[Event]
+    independent_review: bool
+    """Whether it must be approved by someone who did not run it."""
+
+
+class ProgrammeDocument(Document):
+    """One version of a programme."""
+
+    id: str
+    name: str
+    survey: str
+    analyses: list[Analysis]
+    version: int
+    previous: str | None
+    newest: str
+    """The id of its newest version, which is the one that an edition runs."""
+    created: datetime
+    author: str | None
+    reason: str | None
+    links: list[Link]
+
+
+@dataclass(frozen=True)
+class _Found:
+    estimate: RunFigure | None = None
+    trend: RunTrend | None = None
+    notices: tuple[dict[str, Any], ...] = ()
+
+
+class Findings:
+    """What the finished jobs found. A result never changes, and an edition is asked for again and again as it runs."""
+
+    def __init__(self) -> None:
+        self._kept: OrderedDict[str, _Found] = OrderedDict()
+        self._lock = threading.Lock()
+
+    def of(self, connection: Connection, workspace: str, run: Record | None) -> _Found:
+        """Nothing, unless the run has succeeded or failed."""
+        if run is None or run.status not in ("successful", "failed"):
+            return _Found()
+        with self._lock:
+            found = self._kept.pop(run.job, None)
+        found = found or _read(connection, jobs.get(connection, workspace, run.job))
+        with self._lock:
+            self._kept[run.job] = found
+            if len(self._kept) > _REMEMBERED:
+                self._kept.popitem(last=False)
+        return found
+
+
+def programme_document(row: Record, newest: str, base: str) -> ProgrammeDocument:
+    """`newest` is the id of the newest version."""
+    address = f"{base}/programmes/{row.id}"
+    links = [Link(href=address, rel="self"), Link(href=f"{address}/editions", rel="related", title="Its editions")]
+    made = {name: getattr(row, name) for name in ("id", "previous", "created", "author", "reason")}
+    return ProgrammeDocument(**row.definition, **made, version=row.number, newest=newest, links=links)
+
+
+def edition_head(connection: Connection, edition: Edition, base: str, *, owner: bool = True) -> EditionHead:
+    """Where an edition stands."""
+    row, address = edition.row, f"{base}/editions/{edition.row.id}"
+    standing, statuses = versions.standing(connection, row.survey), [run.status for run in edition.runs]
+    links = [Link(href=address, rel="self")]
+    for name, (title, media_type) in DOWNLOADS.items():
+        if owner or (name != "archive" and edition.status == "published"):
+            links.append(Link(href=f"{address}/{name}", rel="enclosure", title=title, type=media_type))
+    return EditionHead(
+        **{name: getattr(row, name) for name in ("id", "number", "programme", "survey", "previous", "created")},
+        status=edition.status,
+        progress=sum(run.progress if run.status in jobs.UNFINISHED else 100 for run in edition.runs) // len(statuses),
+        counts={status: statuses.count(status) for status in dict.fromkeys(statuses)},
+        name=programmes.get(connection, row.workspace, row.programme).definition["name"],
+        survey_version=standing["version"],
+        newest_survey_version=standing["newest_version"],
+        author=row.author if owner else None,
+        reason=row.reason if owner else None,
+        publication=_publication(edition),
+        links=links,
+    )
+
+
+def edition_document(
+    connection: Connection, edition: Edition, findings: Findings, base: str, *, owner: bool = True
+) -> EditionDocument:
+    """An edition with its table. An outsider sees a comparison only with an edition that is published too."""
+    row, is_shown = edition.row, owner or edition.status == "published"
+    earlier = Edition.get(connection, row.workspace, row.previous) if row.previous else None
+    if earlier and not owner and earlier.status != "published":
+        earlier = None
+    before = {(run.analysis, run.value): run for run in earlier.runs} if earlier else {}
+    found = partial(findings.of, connection, row.workspace)
+    shown = edition.runs if is_shown else ()
+    table = [_run(run, found(run), found(before.get((run.analysis, run.value))), bool(earlier)) for run in shown]
+    events = edition.events if owner else ()
+    return EditionDocument(
+        **dict(edition_head(connection, edition, base, owner=owner)),
+        runs=sorted(table, key=lambda run: [reason not in run.attention for reason in _FIRST]),
+        left_out=row.left_out if is_shown else [],
+        reviews=[
+            Review(
+                verdict=one.kind,
+                text=one.text,
+                author=one.author,
+                created=one.created,
+                current=one.details["results"] == edition.results,
+            )
+            for one in events
+            if one.kind in VERDICTS
+        ],
+        events=[Event(**{name: getattr(one, name) for name in Event.model_fields}) for one in events],
+        independent_review=keys.needs_independent_review(connection, row.workspace),
+    )
+
+
+_OFFICE = "application/vnd.openxmlformats-officedocument"
+DOWNLOADS = {
+    "report": ("Report for Word", f"{_OFFICE}.wordprocessingml.document"),
+    "tables": ("Workbook for Excel", f"{_OFFICE}.spreadsheetml.sheet"),
+    "archive": ("Archive of data, requests and results", "application/zip"),
+}
+
+
+def _publication(edition: Edition) -> Publication | None:
+    if (described := edition.last("publish")) is None:
+        return None
+    withdrawn, superseded = (
+        event and Ending(reason=event.text, created=event.created, edition=event.details.get("edition"))
+        for event in (edition.last("withdraw"), edition.last("supersede"))
+    )
+    first = next(event for event in edition.events if event.kind == "publish")
+    return Publication(**described.details, created=first.created, withdrawn=withdrawn, superseded=superseded)
+
+
+def _read(connection: Connection, job: Record) -> _Found:
+    if job.status == "failed":
+        return _Found(notices=tuple(failure(connection, job, "")["notices"]))
+    if job.status != "successful":
+        return _Found()
+    summary, lead = jobs.summary(connection, job.id), runs.describe(connection, job, "").estimate
+    estimate = RunFigure(**asdict(lead.value), **lead.model_dump(include=set(RunFigure.model_fields))) if lead else None
+    trend = None
+    if "direction" in summary and "times" in summary:
+        last = summary["times"][-1]
+        about = {"quantity": "density", "of": last["time"], "unit": summary["units"]["density"]}
+        latest = RunFigure(**last["density"], **about, confidence_level=lead.confidence_level if lead else None)
+        trend = RunTrend(**{name: summary[name] for name in ("direction", "rate", "conclusion")}, latest=latest)
+    return _Found(estimate, trend, tuple(one for one in summary["notices"] if one["severity"] == "grave"))
+
+
+def _run(run: Record, now: _Found, before: _Found, has_previous: bool) -> EditionRun:
+    change = changed = None
+    if now.estimate and before.estimate:
+        new, old = now.estimate, before.estimate
+        pairs = ((getattr(new, name), getattr(old, name)) for name in ("estimate", "lower", "upper"))
+        changed = any(a != b and (a is None or b is None or abs(a - b) > 1e-9 * abs(b)) for a, b in pairs)
+        if (new.quantity, new.unit) == (old.quantity, old.unit) and new.estimate is not None and old.estimate:
+            change = new.estimate / old.estimate
+    return EditionRun(
+        **{name: getattr(run, name) for name in ("analysis", "value", "status", "message", "sightings")},
+        jobID=run.job,
+        processID=run.process,
+        shared_detection=run.shared,
+        estimate=now.estimate,
+        trend=now.trend,
+        previous=before.estimate,
+        previous_trend=before.trend,
+        change=change,
+        changed=changed,
+        notices=list(now.notices),  # type: ignore[arg-type]
+        attention=list(_attention(run, now, before, change is not None, has_previous)),
+    )
+
+
+def _attention(run: Record, now: _Found, before: _Found, alike: bool, has_previous: bool) -> Iterator[Attention]:
+    if run.status in ("failed", "dismissed"):
+        yield "no result"
+    elif now.notices:
+        yield "grave warning"
+    if now.trend and before.trend and now.trend.direction != before.trend.direction:
+        yield "verdict changed"
+    value, old = (now.estimate and now.estimate.estimate) or 0, before.estimate
+    if alike and old and old.lower is not None and old.upper is not None and not old.lower <= value <= old.upper:
+        yield "outside last interval"
+    if now.trend and now.trend.direction == "declining":
+        yield "declining"
+    if has_previous and now.estimate and not before.estimate:
+        yield "new"

@@ -1,0 +1,1 @@
+"""Versions of a survey: appending, replacing and correcting, and what changed."""
