@@ -55,7 +55,7 @@ class Selection:
     created: tuple[datetime | None, datetime | None] = (None, None)
     duration: tuple[float | None, float | None] = (None, None)
     needs: str | None = None
-    """The id of an upload that they read."""
+    """The id of an upload that they read, or that a job read on which they build."""
 
 
 def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Attempt) -> str:
@@ -130,7 +130,9 @@ def page(connection: Connection, workspace: str, selection: Selection, offset: i
         if wanted:
             query = query.where(column.in_(wanted))
     if selection.needs is not None:
-        query = query.where(jobs.c.id.in_(select(job_inputs.c.job).where(job_inputs.c.needs == selection.needs)))
+        readers = select(job_inputs.c.job).where(job_inputs.c.needs == selection.needs)
+        later = job_inputs.alias()
+        query = query.where(jobs.c.id.in_(readers.union(select(later.c.job).where(later.c.needs.in_(readers)))))
     for value, (least, most) in ((jobs.c.created, selection.created), (_duration(connection), selection.duration)):
         if least is not None:
             query = query.where(value >= least)
@@ -183,6 +185,12 @@ def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dis
     for results in ("summary", "refusal", "output/"):
         chunks.remove_of_job(connection, id, results)
     enter(connection, job, "dismissed", message, published=False)
+
+
+def built_on(connection: Connection, id: str) -> Sequence[str]:
+    """The ids of the earlier jobs whose results a job takes."""
+    needed = select(job_inputs.c.needs).where(job_inputs.c.job == id)
+    return connection.scalars(select(jobs.c.id).where(jobs.c.id.in_(needed)).order_by(jobs.c.created)).all()
 
 
 def publish(connection: Connection, workspace: str, id: str, published: bool) -> None:

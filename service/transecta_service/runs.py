@@ -78,7 +78,7 @@ def describe(connection: Connection, job: Record, base: str) -> Run:
     """A job of the caller's own workspace as a run."""
     inputs = jobs.document(connection, job.id, "inputs")
     found: dict[str, Any] = {
-        "survey": inputs.get("survey"),
+        "survey": _survey(connection, job),
         "survey_name": survey_name(connection, job),
         "selection": {name: inputs[name] for name in ("filter", "target") if inputs.get(name)} or None,
     }
@@ -91,13 +91,19 @@ def describe(connection: Connection, job: Record, base: str) -> Run:
     return Run(**dict(documents.status(job, base, owner=True)), **found)
 
 
+def _survey(connection: Connection, job: Record) -> str | None:
+    """The id of the survey that a job read, or else of the one behind the job that it builds on."""
+    named = (jobs.document(connection, id, "inputs") for id in (job.id, *jobs.built_on(connection, job.id)))
+    return next((inputs["survey"] for inputs in named if inputs.get("survey")), None)
+
+
 def survey_name(connection: Connection, job: Record) -> str | None:
     """What a job's survey is called now or, if it has been deleted, what it was called when the job ran."""
-    survey = jobs.document(connection, job.id, "inputs").get("survey")
+    survey = _survey(connection, job)
     name = survey and upload_names.name_of(connection, job.workspace, survey)
     if survey and not name and job.status == "successful":
-        upload = jobs.document(connection, job.id, "summary")["provenance"]["uploads"][survey]
-        name = upload["options"].get("name") or next(iter(upload["files"].values()))
+        upload = jobs.document(connection, job.id, "summary")["provenance"]["uploads"].get(survey)
+        name = upload and (upload["options"].get("name") or next(iter(upload["files"].values())))
     return name
 
 

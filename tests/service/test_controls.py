@@ -25,3 +25,15 @@ def test_a_class_has_keywords_of_its_own_for_a_common_name():
     each = [abundance["by"], abundance["detection"]["properties"]["by"], power["by"]]
     assert len({field["x-label"] for field in each}) == 3
     assert [field.get("x-column", False) for field in each] == [True, True, False]
+
+
+def test_no_field_is_called_just_by_and_only_one_years():
+    def labels(properties):
+        for name, field in properties.items():
+            yield field.get("x-label", name).casefold()
+            for form in (field, *field.get("anyOf", ())):
+                yield from labels(form.get("properties", {}))
+
+    for id, process in all_processes().items():
+        found = list(labels(input_schemas(process)))
+        assert "by" not in found and found.count("years") < 2, id

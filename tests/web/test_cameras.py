@@ -1,5 +1,7 @@
 """Camera surveys and marked signs, from dropped files to the result."""
 
+import re
+
 from playwright.sync_api import expect
 
 from tests.support.cameras import PACKAGE, simulated_tables
@@ -16,7 +18,7 @@ def describe_cameras(page):
 
 
 def test_three_dropped_tables_give_a_density_by_the_bootstrap(page, embedded):
-    sightings, deployments = simulated_tables(1, cameras=12)
+    sightings, deployments = simulated_tables(1, cameras=12, blind=2)
     times = sightings.timestamp.iloc[::6]
     triggers = "hour,minute\n" + "".join(f"{one.hour},{one.minute}\n" for one in times)
     files = {
@@ -30,10 +32,20 @@ def test_three_dropped_tables_give_a_density_by_the_bootstrap(page, embedded):
     expect(fact(page, "Effort")).to_contain_text("15,552,000 snapshots")
     expect(fact(page, "Activity")).to_contain_text(f"from {len(times)} triggers")
     open_abundance(page)
+    expect(field(page, "Detection > Truncation")).to_have_attribute("placeholder", re.compile("."))
+    handles = [page.get_by_role("slider", name=f"{end} distance kept") for end in ("Nearest", "Farthest")]
+    left, right = (float(one.get_attribute("aria-valuenow")) for one in handles)
     press(page, "Run")
-    job_id(page)
+    used = embedded.client.job(job_id(page)).wait().summary["detection"]
+    assert (used["left_truncation"], used["truncation"]) == (left, right) and left > 0
     expect(page.locator(".headlines")).to_contain_text("Density (bootstrap)", timeout=120_000)
     expect(page.get_by_text("Activity and decay").first).to_be_visible()
+    page.go_back()
+    expect(handles[0]).to_have_attribute("aria-valuenow", f"{left:g}")
+    field(page, "Detection > Truncation").press_sequentially("11")
+    expect(field(page, "Detection > Left truncation")).to_have_value(f"{left:g}")
+    field(page, "Detection > Left truncation").fill("0")
+    expect(handles[0]).to_have_attribute("aria-valuenow", "0")
 
 
 def test_the_files_of_a_package_are_one_survey(page, embedded):

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.figures import ROUNDED_COLUMNS, ROUNDED_ESTIMATES
-from tests.support.page import field, press, shown_inputs
+from tests.support.page import drawn_map, field, job_id, press, shown_inputs
 from transecta.examples import example_request
 from transecta_workers.processes import all_processes
 
@@ -98,15 +98,28 @@ def _unseeded(value):
     return {k: _unseeded(v) for k, v in value.items() if k != "seed"} if isinstance(value, dict) else value
 
 
-def test_the_services_refusal_is_shown_at_its_field(page, embedded):
+def test_a_refusal_is_shown_at_its_field_and_a_variogram_leads_on_to_its_kriging(page, embedded):
     page.goto(f"{embedded.url}/#/analyses/variogram")
     press(page, "Fill in the example")
     expect(field(page, "Value").first).not_to_be_empty()
     field(page, "Trend").fill("x +* y")
     press(page, "Run")
-    expect(page.get_by_role("alert")).to_contain_text("trend")
+    expect(page.get_by_role("alert")).to_contain_text("Trend")
     expect(field(page, "Trend")).to_be_focused()
     expect(field(page, "Trend")).to_have_attribute("aria-invalid", "true")
+
+    field(page, "Trend").fill("")
+    field(page, "Transform").select_option(label="log")
+    press(page, "Run")
+    fitted = embedded.client.job(job_id(page)).wait().summary["variogram"]
+    page.get_by_role("link", name="Krige with this variogram").click()
+    expect(field(page, "Grid > Outline")).to_be_checked()
+    press(page, "Run")
+    kriged = embedded.client.job(job_id(page)).wait().summary
+    assert kriged["variogram"]["scale"] == pytest.approx(fitted["scale"])
+    expect(page.get_by_role("region", name=re.compile("validation", re.IGNORECASE))).to_contain_text("RMSE")
+    drawn_map(page).click()
+    expect(page.locator(".leaflet-popup")).to_contain_text(kriged["units"]["cross_validation"])
 
 
 def test_the_page_rounds_as_the_report_does(page, embedded):
@@ -126,6 +139,7 @@ def test_the_page_rounds_as_the_report_does(page, embedded):
 def test_a_form_starts_with_what_its_process_suggests_and_offers_columns_where_they_are_wanted(page, embedded):
     page.goto(f"{embedded.url}/#/analyses/density-surface")
     expect(field(page, "Time").first).to_have_attribute("list", re.compile("."))
+    expect(page.locator("[data-path=stratification] code", has_text="replicates")).to_have_count(1)
     assert field(page, "Formula").first.get_attribute("list") is None
     suggested = all_processes()["density-surface"].suggested
     assert suggested and shown_inputs(page).items() >= suggested.items()

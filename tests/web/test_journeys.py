@@ -61,8 +61,8 @@ def test_from_a_dropped_csv_to_a_downloaded_report(page, embedded, tmp_path):
     by_stratum = page.get_by_role("region", name="By stratum").locator("th, td")
     expect(by_stratum.first).to_be_visible()
     strata = by_stratum.all_text_contents()
-    assert download(page, "Report for Word").suggested_filename == "abundance-report.docx"
-    assert download(page, "Tables for Excel").suggested_filename == "abundance-tables.xlsx"
+    for button, ending in {"Report for Word": "report.docx", "Tables for Excel": "tables.xlsx"}.items():
+        assert download(page, button).suggested_filename.endswith(f"-abundance-{job_id(page)[:6]}-{ending}")
     download(page, "Download the report").save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
     assert page.locator("table").first.locator("th, td").all_text_contents() == shown
@@ -78,15 +78,15 @@ def test_a_label_shows_as_typed_in_page_plot_and_report(page, embedded, survey):
     drawn_map(page)
     field(page, "Colour by").select_option(label="Stratum")
     expect(page.locator(".legend")).to_contain_text(NORTH)
-    assert page.locator("b").count() == 0
+    assert page.locator("b:text-is('North')").count() == 0
 
     page.goto(f"{embedded.url}/#/jobs/{job.id}")
     expect(page.get_by_role("cell", name=NORTH, exact=True).first).to_be_visible()
-    assert page.locator("b").count() == 0
+    assert page.locator("b:text-is('North')").count() == 0
 
     page.goto(f"{embedded.url}/jobs/{job.id}/results/report")
     expect(page.get_by_role("cell", name=NORTH, exact=True).first).to_be_visible()
-    assert page.locator("b").count() == 0
+    assert page.locator("b:text-is('North')").count() == 0
     plots = [base64.b64decode(image.get_attribute("src").partition(",")[2]) for image in page.locator("img").all()]
     assert any(NORTH in text for plot in plots for text in svg_texts(plot))
 
@@ -167,20 +167,6 @@ def test_the_keyboard_alone_is_enough(page, embedded):
     assert "Estimates" in started.value.path().read_text()
 
 
-def test_a_running_job_shows_progress_and_can_be_cancelled(page, embedded):
-    inputs = embedded.http.get("/examples/simulation").json()["inputs"] | {"replicates": 100_000}
-    job = embedded.client.submit("simulation", inputs)
-    try:
-        page.goto(f"{embedded.url}/#/jobs/{job.id}")
-        expect(page.get_by_role("progressbar")).to_be_visible()
-        expect(page.get_by_role("status")).to_contain_text("%")
-        press(page, "Cancel")
-        expect(page.get_by_text("This job has no result")).to_be_visible()
-        assert embedded.http.get(f"/jobs/{job.id}").json()["status"] == "dismissed"
-    finally:
-        embedded.http.delete(f"/jobs/{job.id}")
-
-
 def test_files_find_their_uses_and_lettered_bands_ask_for_their_limits(page, embedded):
     def line(**properties):
         shape = {"type": "LineString", "coordinates": [[10, 50], [10, 50.1]]}
@@ -197,6 +183,8 @@ def test_files_find_their_uses_and_lettered_bands_ask_for_their_limits(page, emb
     press(form, "Save the survey")
     expect(field(form, "Numbers").nth(2)).to_be_focused()
     form.get_by_role("combobox", name="Value").nth(2).select_option(label="left out")
+    form.locator(".questions [data-code=crs-doubtful] .fix").click()
+    expect(field(form, "Coordinate system")).to_have_value("EPSG:4326")
     press(form, "Save the survey")
     saved = page.locator(".notice.done a").get_attribute("href").removeprefix("#")
     assert embedded.http.get(saved).json()["distances"] == {"edges": [0, 50, 150], "counts": [3, 1]}

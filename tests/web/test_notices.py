@@ -36,6 +36,24 @@ def test_an_upload_is_mended_by_buttons_and_asks_before_it_is_saved(page, embedd
     assert saved["options"]["columns"] == {"visit": "round", "size": "count"}
 
 
+def test_a_column_that_lies_like_visits_is_asked_about_and_the_reading_is_said_back(page, embedded):
+    rows = [f"L{line},2,{7 * at + line + it},{it}\n" for it in (1, 2, 3) for line in range(8) for at in range(3)]
+    page.goto(embedded.url)
+    drop(page, {"coded.csv": "".join(["transect,effort,distance,V4\n", *rows]).encode()})
+    choose_units(page)
+    question = page.locator(".questions [data-code=visits-uncounted]")
+    expect(question.locator(".subject")).to_have_text("V4")
+    question.get_by_role("button", name="No, it is right").click()
+    expect(question).to_have_count(0)
+    before = page.locator(".reading").inner_text()
+    press(page, "Save the survey")
+    page.wait_for_url("**/#/surveys/*")
+    saved = embedded.http.get(page.url.partition("#")[2]).json()
+    assert saved["options"]["confirmed_values"] == ["V4"] and saved["effort"] == 16
+    assert before == " ".join(saved["reading"])
+    expect(page.locator(".reading")).to_have_text(before)
+
+
 @pytest.fixture
 def job(embedded):
     survey = embedded.client.upload_survey(("two.csv", (SPECIES + EMPTY).encode()), **SURVEY)["id"]

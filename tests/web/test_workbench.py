@@ -62,6 +62,9 @@ def test_three_runs_of_the_minke_survey_are_compared(page, embedded):
     standard = run_as(page, embedded, "Standard")
     assert standard.summary["provenance"]["inputs"]["detection"]["candidates"] is None
 
+    models = page.get_by_role("region", name="Detection models")
+    models.scroll_into_view_if_needed()
+    expect(models.get_by_role("columnheader", name="Abundance", exact=True)).to_be_in_viewport(ratio=0.99)
     hazard_rate = page.get_by_role("listitem", name="hazard-rate", exact=True)
     expect(hazard_rate.get_by_role("img")).to_be_visible()
     for shown in ("scale (nmi)", "shape", "Cramér–von Mises test", "Abundance"):
@@ -88,12 +91,16 @@ def test_three_runs_of_the_minke_survey_are_compared(page, embedded):
     expect(rows).to_have_count(3)
     first, second, third = (row.locator("td").all_inner_texts() for row in rows.all())
     aics = [job.summary["detection"]["aic"] for job in (standard, alone)]
-    assert first[1:3] == ["1.5 nmi", "88"] and first[4:6] == [f"{aics[0]:.2f} A", "0.00"]
-    assert second[3:6] == ["hazard-rate", f"{aics[1]:.2f} A", f"{aics[1] - aics[0]:.2f}"]
-    assert second[6].startswith(f"{abundance:,.0f}") and "<b>shoulder</b>" in second[0]
-    assert third[1] == "1.2 nmi" and third[4].endswith(" B") and third[5] == "–"
+    assert first[4:6] == ["1.5 nmi", "88"] and first[7:] == [f"{aics[0]:.2f} A", "0.00"]
+    assert second[6:] == ["hazard-rate", f"{aics[1]:.2f} A", f"{aics[1] - aics[0]:.2f}"]
+    assert second[1].startswith(f"{abundance:,.0f}") and "<b>shoulder</b>" in second[0]
+    assert third[4] == "1.2 nmi" and third[7].endswith(" B") and third[8] == "–"
     expect(page.get_by_role("img", name="side by side")).not_to_have_js_property("naturalWidth", 0)
     assert "3. Nearer" in download(page, "Table as CSV").path().read_text()
+    embedded.http.delete(f"/jobs/{alone.id}")
+    page.reload()
+    expect(rows).to_have_count(2)
+    expect(page.locator(".notice.warning").first).to_contain_text("Standard: hazard-rate")
 
 
 def test_the_whale_map_from_raw_files(page, embedded):

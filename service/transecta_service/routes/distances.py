@@ -8,6 +8,8 @@ from fastapi import APIRouter, Query, Request
 
 from transecta.arrays import Bools, Floats
 from transecta.columns import holds_distances
+from transecta.detection.cameras import camera_defaults
+from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.filters import Filter, filter_sightings
 from transecta.survey import Survey
@@ -33,6 +35,8 @@ class DistanceGroup(Document):
     """The different distances, in rising order. A band is given as its middle."""
     counts: list[int]
     """The sightings at each."""
+    default_cutpoints: list[float] | None = None
+    """As for all the distances, but for a detection function of this group alone."""
 
 
 class Distances(Document):
@@ -41,6 +45,10 @@ class Distances(Document):
     unit: str
     bands: list[float] | None
     """The limits of the bands, where all distances were recorded in bands."""
+    default_cutpoints: list[float] | None = None
+    """For cameras: the limits of the bins that a job uses unless it sets its own, from left truncation to right."""
+    default_left_truncation: float = 0
+    """For cameras: the left truncation that a job still uses when it sets only `truncation`."""
     groups: list[DistanceGroup]
     columns: dict[str, list[str]]
     """The columns that the distances can be split by, each with its values unless it has more than 50."""
@@ -79,9 +87,24 @@ def _distances(survey: Survey, by: str | None, columns: dict[str, list[str]]) ->
     groups = []
     for label, rows in classes.items():
         values, counts = np.unique(distance[rows], return_counts=True)
-        groups.append(DistanceGroup(label=label, distances=values.tolist(), counts=counts.tolist()))
+        own = _default_cutpoints(survey.with_sightings(rows)) if survey.cameras else None
+        groups.append(
+            DistanceGroup(label=label, distances=values.tolist(), counts=counts.tolist(), default_cutpoints=own)
+        )
     limits = np.unique(_in_unit(survey, bands)).tolist() if bands is not None and np.isfinite(bands).all() else None
-    return Distances(unit=survey.units.distance, bands=limits or None, groups=groups, columns=columns)
+    truncated = Detection(truncation=float(distance.max(initial=1)))
+    return Distances(
+        unit=survey.units.distance,
+        bands=limits or None,
+        default_cutpoints=_default_cutpoints(survey),
+        default_left_truncation=camera_defaults(survey, truncated)[0].left_truncation,
+        groups=groups,
+        columns=columns,
+    )
+
+
+def _default_cutpoints(survey: Survey) -> list[float] | None:
+    return list(camera_defaults(survey, Detection())[0].cutpoints or ()) or None
 
 
 def _in_unit(survey: Survey, metres: Floats) -> Floats:

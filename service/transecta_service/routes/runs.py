@@ -35,7 +35,7 @@ def list_runs(
     request: Request,
     workspace: Reader,
     page: Paged,
-    survey: Annotated[str | None, Query(description="Only the jobs that read the survey with this id.")] = None,
+    survey: Annotated[str | None, Query(description="Only the jobs that rest on the survey with this id.")] = None,
 ) -> RunList:
     """The jobs that were not dismissed, newest first, each with its survey, truncation, model, AIC and estimate."""
     selection = jobs.Selection(statuses=(*jobs.UNFINISHED, "successful", "failed"), needs=survey)
@@ -71,6 +71,7 @@ async def compare_runs(
         if f == "csv":
             content = export(comparison_table(comparison), f)
             return Response(content, media_type=MEDIA_TYPES[f], headers=attachment("comparison.csv"))
-        return Response(plots.render(comparison_chart(comparison), f), media_type=FIGURE_FORMATS[f])
+        figure = plots.render(comparison_chart(comparison), f)
+        return Response(figure, media_type=FIGURE_FORMATS[f], headers=attachment(f"comparison.{f}", "inline"))
 
     return await run_limited(request, "outputs", made)

@@ -42,6 +42,7 @@ from transecta_workers.inputs.flat import flattened, gathered
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.map_checks import CHECK_OUTPUTS, check_outputs
 from transecta_workers.inputs.map_times import TIME_OUTPUTS, SurfaceCovariateInput, surface_covariates, time_outputs
+from transecta_workers.inputs.mapped_survey import SURVEY_OUTPUTS, survey_outputs
 from transecta_workers.inputs.terrain import TerrainInput
 from transecta_workers.inputs.zones import ZonesInput
 from transecta_workers.resampling import bootstrap_split, with_intervals_named
@@ -212,6 +213,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         "residual_map": plots.residual_map(found),
         "variogram_plot": plots.residual_variogram_chart(found),
         **check_outputs(found),
+        **survey_outputs(found.survey),
     }
     given = {name: one for name, one in outputs.items() if one is not None}
     result = Result(summary, given | detection_outputs(found.detection, found.design_based_by_model, in_table=False))
@@ -255,6 +257,7 @@ PROCESS = Process(
         "residuals_plot": Output("figure", "Residuals", "Residuals and mean counts against the fitted counts."),
         "residual_map": Output("figure", "Residuals on the map", "Where the model errs.", sensitive=True),
         "variogram_plot": Output("figure", "Residual variogram", "How alike the residuals are, by distance."),
+        **SURVEY_OUTPUTS,
         **CHECK_OUTPUTS,
         **DETECTION_OUTPUTS,
         **OBSERVER_OUTPUTS,

@@ -95,11 +95,13 @@ export async function submit(process, inputs, label = {}, key = "") {
   return (await request(path("processes", process, "execution"), { method: "POST", headers, body })).json();
 }
 
-/** Save a response as a file. A plain link could not carry the key. */
-export async function download(relative, name) {
+/** Save a response as a file, under the name that the service gives it. A plain link could not carry the key. */
+export async function download(relative) {
+  const response = await request(relative);
+  const [, name = ""] = /filename\*=UTF-8''([^;]+)/.exec(response.headers.get("Content-Disposition")) ?? [];
   const link = document.createElement("a");
-  link.href = URL.createObjectURL(await getBlob(relative));
-  link.download = name;
+  link.href = URL.createObjectURL(await response.blob());
+  link.download = decodeURIComponent(name);
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
 }

@@ -37,8 +37,9 @@ const IN_VIEW = 4;
  */
 export function errorNotice(error, { forms = [], actions } = {}) {
   const { title = "Something went wrong", detail = error.message, errors = [], notices = [] } = error.problem ?? {};
-  const causes = errors.map((cause, at) => {
-    const notice = notices[at];
+  /** @type {(at: number, first: boolean) => HTMLElement} */
+  const item = (at, first) => {
+    const [cause, notice] = [errors[at], notices[at]];
     const place = [
       cause.field && fieldName(cause.field, forms),
       cause.file,
@@ -47,9 +48,20 @@ export function errorNotice(error, { forms = [], actions } = {}) {
       notice?.subject !== cause.file && notice?.subject,
     ];
     const where = place.filter(Boolean).join(", ");
-    const text = prose([cause.message, cause.remedy].filter(Boolean).join(" "), forms);
-    const offered = notice && el("div.remedies", {}, actions?.(notice));
+    const text = prose([cause.message, first && cause.remedy].filter(Boolean).join(" "), forms);
+    const offered = first && notice && el("div.remedies", {}, actions?.(notice));
     return el("li", { "data-code": notice?.code }, where ? el("strong", {}, `${where}: `) : null, text, offered);
+  };
+  // Where one remedy mends many rows, it is given once, so that it does not bury the other causes.
+  const kinds = Map.groupBy(errors.keys(), (at) => {
+    const { file, column, remedy, row } = errors[at];
+    return row ? JSON.stringify([file, column, remedy, notices[at]?.code, notices[at]?.fix]) : at;
+  });
+  const causes = [...kinds.values()].map(([first, ...others]) => {
+    const [shown, rest] = [item(first, true), others.map((at) => item(at, false))];
+    if (rest.length < IN_VIEW) return [shown, rest];
+    shown.append(el("details", {}, el("summary", {}, `${rest.length} more of this kind`), el("ul", {}, rest)));
+    return shown;
   });
   const body = causes.length ? el("ul", {}, causes) : detail !== title && el("p", {}, prose(detail, forms));
   return el("div.notice.error", { role: "alert", tabindex: -1 }, el("h3", {}, title), body);

@@ -51,10 +51,11 @@ export function inputsSchema(process) {
 /**
  * Text in which `this` is a control of one of the `forms`, which are schemas with the nearest first, or else code.
  * @param {Schema[]} forms
+ * @param {unknown[]} values The choices of the field that the text describes. They are values, whatever else they name.
  */
-export function prose(text = "", forms = []) {
+export function prose(text = "", forms = [], values = []) {
   const parts = text.split(/`([^`]+)`/);
-  const names = parts.map((part, at) => (at % 2 ? controlName(part, forms) : null));
+  const names = parts.map((part, at) => (at % 2 && !values.includes(part) ? controlName(part, forms) : null));
   return parts.map((part, at) => {
     if (at % 2) return names[at] ? el("span.control", {}, names[at]) : el("code", {}, part);
     return names[at - 1] ? part.replace(/^ to \w+/, (start) => SHOWN.get(start) ?? start) : part;

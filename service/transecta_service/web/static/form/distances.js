@@ -2,7 +2,7 @@
 
 import { get, path } from "../api.js";
 import { el, fill, labelled, uniqueId } from "../dom.js";
-import { Histogram } from "./histogram.js";
+import { Histogram, leavesReach } from "./histogram.js";
 
 const REACH = ["truncation", "truncation_percent", "cutpoints"];
 
@@ -22,8 +22,10 @@ export class SurveyDistances {
     const settings = this.body.querySelector('[data-path="detection"] > div:last-child');
     if (!settings) return;
     if (!this.body.contains(this.element)) settings.before(this.element);
-    if (inputs.survey !== this.inputs.survey) Object.assign(this, { columns: {}, splitChosen: false });
+    if (inputs.survey !== this.inputs.survey) Object.assign(this, { columns: {}, splitChosen: false, usual: undefined });
+    const before = inputs.survey === this.inputs.survey && (this.inputs.detection ?? {});
     this.inputs = inputs;
+    if (before && this.#keepsBlindZone(before, inputs.detection ?? {})) return;
     this.element.hidden = !inputs.survey;
     if (!inputs.survey) return;
     const split = this.splitChosen ? this.splitter.value : inputs.detection?.by;
@@ -44,12 +46,36 @@ export class SurveyDistances {
       if (!by && Object.hasOwn(this.columns, split)) return this.update(inputs);
     }
     const detection = inputs.detection ?? {};
-    if (!empty) this.histogram.show(data, detection, (label) => by === detection.by && ownReach(detection, label));
+    const own = (label) => by === detection.by && (ownReach(detection, label) || (this.usual && detection));
+    this.usual = data.default_cutpoints;
+    const hint = (name, limit) => {
+      const control = this.#control(name);
+      control.placeholder = limit && leavesReach(detection) && !detection.by ? `${limit}, unless you set it` : "";
+      if (control.placeholder && control.value === "0" && control !== document.activeElement) control.value = "";
+    };
+    hint("left_truncation", this.usual?.[0]);
+    hint("truncation", this.usual?.at(-1));
+    if (!empty) this.histogram.show(data, detection, own);
+  }
+
+  /**
+   * The service leaves out the cameras' blind zone only while it chooses the bins. So as the user takes over the
+   * truncation, the left truncation that was shown is written into its field. Gives whether it was.
+   */
+  #keepsBlindZone(before, now) {
+    const takenOver = leavesReach(before) && (now.truncation || now.truncation_percent);
+    if (!this.usual?.[0] || !takenOver || now.left_truncation || now.by) return false;
+    queueMicrotask(() => this.#set({ left_truncation: this.usual[0] })); // After the change that is under way.
+    return true;
+  }
+
+  #control(name) {
+    return this.body.querySelector(`[data-path="detection.${name}"] input`);
   }
 
   #set(settings) {
     for (const [name, value] of Object.entries(settings)) {
-      const control = this.body.querySelector(`[data-path="detection.${name}"] input`);
+      const control = this.#control(name);
       control.value = value;
       const fold = control.closest("details");
       if (fold && value !== "") fold.open = true;

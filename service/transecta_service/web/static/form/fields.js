@@ -64,7 +64,8 @@ function singleControl(schema, value, nullable, { required, context }) {
 }
 
 function controlField({ control, read, suggestions = [] }, schema, { label, required, context }) {
-  const element = labelled(label, control, schema.description && prose(schema.description, context.forms));
+  const values = schemas.variants(schema).flatMap((one) => schemas.choices(one) ?? []);
+  const element = labelled(label, control, schema.description && prose(schema.description, context.forms, values));
   const needed = required && control.type !== "checkbox";
   if (needed) control.ariaRequired = "true";
   if (suggestions.length) {

@@ -37,13 +37,16 @@ export class Histogram {
   }
 
   /** The left and right truncation that these settings mean. */
-  #reach({ truncation, truncation_percent: percent, left_truncation: left = 0, cutpoints }, sorted = this.all) {
+  #reach(settings, sorted = this.all, usual = this.data.default_cutpoints) {
+    const { truncation, truncation_percent: percent, left_truncation: left = 0, cutpoints } = settings;
+    if (usual && leavesReach(settings)) return [left || usual[0], usual.at(-1)];
     let right = truncation ?? cutpoints?.at(-1) ?? this.data.bands?.at(-1) ?? sorted.at(-1)[0];
     if (percent && !truncation) {
       let beyond = (total(sorted) * percent) / 100;
       right = sorted.findLast(([, count]) => (beyond -= count) < 0)[0];
     }
-    return [Math.max(left, cutpoints?.[0] ?? 0), right];
+    const blind = leavesReach({ ...settings, truncation: null }) ? this.data.default_left_truncation : 0;
+    return [Math.max(left || blind, cutpoints?.[0] ?? 0), right];
   }
 
   #draw() {
@@ -55,7 +58,7 @@ export class Histogram {
     let kept = 0;
     const panels = data.groups.map((group) => {
       const own = this.own(group.label);
-      const [from, to] = own ? this.#reach(own, pairs(group)) : [left, right];
+      const [from, to] = own ? this.#reach(own, pairs(group), group.default_cutpoints ?? null) : [left, right];
       kept += total(pairs(group).filter(([distance]) => distance >= from && distance <= to));
       const mark = own && el("div.own", { style: `left: ${share(to)}` }, `its own: ${to}`);
       return el("div.group", {}, this.#bars(group), mark);
@@ -75,9 +78,10 @@ export class Histogram {
     this.widthField.hidden = Boolean(this.#limits);
     const [n, about] = [total(all), settings.truncation_percent ? "About " : ""];
     const lost = fixed(100 - (100 * kept) / n, 1);
+    const usual = data.default_cutpoints && leavesReach(settings) ? " The limits are the default for cameras." : "";
     this.status.textContent =
       kept < n
-        ? `${about}${fixed(kept, 0)} of ${counted(n, "sighting")} are kept, and ${lost}% are left out.`
+        ? `${about}${fixed(kept, 0)} of ${counted(n, "sighting")} are kept, and ${lost}% are left out.${usual}`
         : `${counted(n, "sighting")}, none beyond the handles. Drag the right one to leave out the farthest.`;
   }
 
@@ -173,6 +177,10 @@ export class Histogram {
     this.change(name === "truncation" ? { truncation: value, truncation_percent: "" } : { left_truncation: value });
   }
 }
+
+/** Whether the settings of a detection leave it to the service how far the distances reach. */
+export const leavesReach = (settings) =>
+  !["truncation", "truncation_percent", "cutpoints", "observers"].some((name) => settings[name]);
 
 const pairs = ({ distances, counts }) => distances.map((distance, at) => [distance, counts[at]]);
 const total = (some) => some.reduce((sum, [, count]) => sum + count, 0);

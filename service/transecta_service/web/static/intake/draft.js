@@ -6,8 +6,10 @@ import { attemptKey } from "../attempts.js";
 import { button, el, fill, whileBusy } from "../dom.js";
 import { objectBody } from "../form/fields.js";
 import { fieldOf, markProblems, showAdvice } from "../form/marks.js";
+import { words } from "../format.js";
 import { errorNotice, fixButton, goToText, merged } from "../notices.js";
 import { uploadSummary } from "../views/upload-summary.js";
+import { readingOf } from "./file.js";
 import { Questions } from "./questions.js";
 import { isOfCameras, PLACES } from "./uses.js";
 
@@ -32,6 +34,8 @@ export class Draft {
   #fields;
   /** @type {Options} What was filled in from the files, and so goes with them. */
   #stated = {};
+  /** @type {Options} The sheets and roles of parts that have no file of their own, as in one workbook. */
+  #ofParts = {};
   #checking = new AbortController();
   /** The request whose reading is shown. */
   #checked = "";
@@ -68,7 +72,7 @@ export class Draft {
    * @returns {Options}
    */
   get options() {
-    return this.#fields?.read("", []) ?? this.given;
+    return this.#fields ? { ...this.#ofParts, ...this.#fields.read("", []) } : this.given;
   }
 
   /** @param {DroppedFile[]} files */
@@ -93,7 +97,28 @@ export class Draft {
     const bands = Object.fromEntries([...labels.map((label) => [label, undefined]), ...limited]);
     const about = { required: true, context: { forms: [this.schema] }, common, more: "More options" };
     this.#fields = objectBody({ ...this.schema, properties }, { ...options, bands }, about);
-    fill(this.#settings, this.#fields.element);
+    fill(this.#settings, this.#fields.element, this.#partsWithoutFiles(options));
+  }
+
+  /**
+   * Keep what a fix has set for such parts, and give a line for each with a way to take it back.
+   * @param {Options} options
+   */
+  #partsWithoutFiles(options) {
+    const placed = this.files.flatMap(({ use }) => [PLACES[use].columns, PLACES[use].sheet]);
+    const isSet = (/** @type {string} */ name) => Object.keys(options[name] ?? {}).length > 0;
+    const names = OF_FILES.filter((name) => !placed.includes(name) && isSet(name));
+    this.#ofParts = Object.fromEntries(names.map((name) => [name, options[name]]));
+    return Object.entries(this.#ofParts).map(([name, value]) => {
+      const text =
+        typeof value === "string"
+          ? value
+          : Object.entries(value)
+              .map(([role, header]) => `${header} as ${words(role)}`)
+              .join(", ");
+      const forget = button("Forget this", () => this.apply({ [name]: null }), ".quiet");
+      return el("p.help", {}, `${words(name)}: ${text}`, forget);
+    });
   }
 
   /**
@@ -119,7 +144,7 @@ export class Draft {
     const [forms, { field }] = [[this.schema], notice];
     const show = () => showAdvice(this.element, notice, forms);
     return [
-      fixButton(notice, (fix) => this.apply(fix.patch)),
+      fixButton(field === "options.time_zone" ? { ...notice, fix: ownZone() } : notice, (fix) => this.apply(fix.patch)),
       field && fieldOf(this.element, notice) && button(goToText(field, forms), show, ".quiet.flush"),
     ];
   }
@@ -204,8 +229,8 @@ export class Draft {
     /** @type {import("../notices.js").Cause[]} */
     const errors = [];
     /** @type {Options} */
-    const options = this.#fields?.read("", errors) ?? {};
-    await this.#lookAgain({ encoding: options.encoding, decimal_mark: options.decimal_mark });
+    const options = { ...this.#ofParts, ...this.#fields?.read("", errors) };
+    await this.#lookAgain(readingOf(options));
     /** @type {Record<string, File>} */
     const files = {};
     for (const dropped of this.files) {
@@ -234,6 +259,12 @@ export class Draft {
     for (const { chosen } of stale) chosen.reading = reading;
     await Promise.all(stale.map((dropped) => dropped.look()));
   }
+}
+
+/** The service cannot know where a file was made. Most likely it was on this computer. */
+function ownZone() {
+  const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
+  return { title: `Use this computer's time zone, ${timeZone}`, patch: { time_zone: timeZone } };
 }
 
 /**

@@ -31,7 +31,7 @@ import { Roles } from "./roles.js";
  * @property {boolean} useChosen Whether that use is the user's own choice, and not a guess.
  * @property {string} [sheet]
  * @property {import("./roles.js").Choices} roles
- * @property {{encoding?: string, decimal_mark?: string}} reading
+ * @property {ReturnType<typeof readingOf> | {}} reading
  *
  * @typedef {{regroup(): Promise<void>, remove(file: DroppedFile): unknown, repeat(file: DroppedFile): unknown}} Actions
  */
@@ -44,6 +44,12 @@ const USES = [
   ["signs", "Marked dung or nests"],
   ["layer", "Any other map layer"],
 ];
+
+/**
+ * The options of an upload on which the headers and rows of its files depend.
+ * @param {Record<string, any>} options
+ */
+export const readingOf = ({ encoding, decimal_mark, time_zone }) => ({ encoding, decimal_mark, time_zone });
 
 export class DroppedFile {
   /** @type {Preview | undefined} The file as it is now read. */

@@ -7,7 +7,7 @@ import { merged } from "../notices.js";
 import { optionsSchema } from "../wording.js";
 import { gatherPackage, gatherShapefiles } from "./archives.js";
 import { Draft } from "./draft.js";
-import { DroppedFile } from "./file.js";
+import { DroppedFile, readingOf } from "./file.js";
 import { keep, kept } from "./kept.js";
 import { likelyUses, PLACES } from "./uses.js";
 
@@ -71,7 +71,7 @@ export class Intake {
       /** @type {{name: string, options: Options, files: {field: string, name: string}[]}} */
       const upload = await get(path(`${kind}s`, id));
       const options = merged({ ...upload.options, name: upload.name }, patch);
-      const reading = { encoding: options.encoding, decimal_mark: options.decimal_mark };
+      const reading = readingOf(options);
       const opening = upload.files.map(async ({ field, name }) => {
         const use = kind === "layer" ? kind : field;
         const { columns, sheet } = PLACES[use];

@@ -1,5 +1,5 @@
 // @ts-check
-// An upload's serious warnings that have a fix or a question, as questions that are answered before it is saved.
+// An upload's questions, and its serious warnings that have a fix, to be answered before it is saved.
 
 import { button, el, fill } from "../dom.js";
 import { noticeItem } from "../notices.js";
@@ -20,7 +20,7 @@ export class Questions {
    */
   ask(notices, { forms }, draft) {
     const identity = (/** @type {Notice} */ { code, subject, fix }) => JSON.stringify([code, subject, fix?.patch]);
-    const asked = notices.filter((one) => one.severity === "grave" && (one.fix || one.question));
+    const asked = notices.filter((one) => one.question || (one.severity === "grave" && one.fix));
     const open = asked.filter((one) => !this.#kept.has(identity(one)));
     /** @param {Notice} notice */
     const actions = (notice) => {

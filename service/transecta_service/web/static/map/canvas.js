@@ -1,10 +1,12 @@
 // The Leaflet map itself: its layers, its scale, and the values at a place.
 
-import { el, facts } from "../dom.js";
-import { fixed, valueText, withUnit, words } from "../format.js";
+import { el } from "../dom.js";
+import { fixed } from "../format.js";
 import * as L from "../leaflet/leaflet-src.esm.js";
 import { CellLayer } from "./cells.js";
 import { addGeography } from "./geography.js";
+import { popupContent } from "./popup.js";
+import { isGrid } from "./source.js";
 
 const PLAIN = {
   Point: ["#f07020", "#ffffff", "#56b4e9", "#cc79a7"],
@@ -13,6 +15,8 @@ const PLAIN = {
 };
 const ORDER = ["Polygon", "LineString", "Point"];
 const MOST_OUTLINES = 3000;
+/** A click this many pixels outside an outline is a click on it. */
+const BESIDE = [[-4, 0], [4, 0], [0, -4], [0, 4]];
 
 /** The colour of a source that is not coloured by a column, by its turn among those of its kind. */
 export const plainColour = (kind, turn) => PLAIN[kind][turn % PLAIN[kind].length];
@@ -48,13 +52,13 @@ export class MapCanvas {
     });
   }
 
-  /** Show a loaded source, coloured by `colour(feature)` or else plain. */
-  show(source, colour) {
+  /** Show a loaded source: plain, or with its `column` as `colour(feature)` and with dots on the `marked` cells. */
+  show(source, { column, colour, marked } = {}) {
     this.hide(source);
+    source.colouredBy = column;
     const filled = source.kind === "Polygon" && (colour || source.features.length > MOST_OUTLINES);
     if (filled) {
-      source.cells ??= new CellLayer(source.features, this.crs, this.toLatLng);
-      source.cells.paint(colour ?? (() => "#c3cbce"));
+      this.#cells(source).paint(colour ?? (() => "#c3cbce"), marked);
       source.cells.setZIndex(colour ? 2 : 1);
     }
     this.shown.set(source, (filled ? source.cells : this.#shapes(source, colour)).addTo(this.map));
@@ -66,6 +70,7 @@ export class MapCanvas {
   hide(source) {
     this.shown.get(source)?.remove();
     this.shown.delete(source);
+    this.map.closePopup();
   }
 
   /** Bring the whole of these loaded sources into view. */
@@ -77,6 +82,11 @@ export class MapCanvas {
     const single = bounds.getNorthEast().equals(bounds.getSouthWest());
     const maxZoom = single ? (this.crs === L.CRS.Simple ? 3 : 16) : undefined;
     this.map.invalidateSize().fitBounds(bounds, { padding: [16, 16], animate: false, maxZoom });
+  }
+
+  #cells(source) {
+    source.cells ??= new CellLayer(source.features, this.crs, this.toLatLng);
+    return source.cells;
   }
 
   #shapes(source, colour) {
@@ -94,16 +104,15 @@ export class MapCanvas {
       bubblingMouseEvents: false,
       smoothFactor: 0.3,
     });
-    return layer.on("click", (event) => this.#explain(source, event.propagatedFrom.feature, event.latlng));
+    // Transects and sightings cover much of a map, so the coloured cell under them is read too.
+    return layer.on("click", ({ propagatedFrom, latlng }) => {
+      const under = this.#polygonsAt(latlng).filter(([other]) => other.colouredBy);
+      this.#explain([[source, propagatedFrom.feature], ...under], latlng);
+    });
   }
 
   #listen(element) {
-    this.map.on("click", ({ latlng }) => {
-      for (const [source, layer] of this.shown) {
-        const feature = layer.featureAt?.(latlng);
-        if (feature) this.#explain(source, feature, latlng);
-      }
-    });
+    this.map.on("click", ({ latlng }) => this.#explain(this.#polygonsAt(latlng), latlng));
     // The wheel scrolls the page until the user has chosen the map.
     this.map.on("focus", () => this.map.scrollWheelZoom.enable()).on("blur", () => this.map.scrollWheelZoom.disable());
     element.addEventListener("keydown", (event) => {
@@ -114,13 +123,27 @@ export class MapCanvas {
     });
   }
 
-  #explain(source, feature, place) {
-    const values = Object.entries(feature.properties ?? {}).map(([name, value]) => [
-      withUnit(words(name), source.fields.get(name)?.unit),
-      valueText(value),
-    ]);
-    const content = el("div", { role: "status" }, el("strong", {}, source.title), facts(values));
-    L.popup({ maxHeight: 260, minWidth: 190 }).setLatLng(place).setContent(content).openOn(this.map);
+  /**
+   * The [source, feature] pairs at a place: the coloured one first, then the outlines round it or at it. Other grids
+   * lie under the coloured one, and are not what was clicked.
+   */
+  #polygonsAt(place) {
+    const point = this.map.latLngToLayerPoint(place);
+    const beside = BESIDE.map((step) => this.map.layerPointToLatLng(point.add(step)));
+    const sources = [...this.shown.keys()].filter(({ kind }) => kind === "Polygon");
+    const coloured = sources.find((source) => source.colouredBy);
+    const others = sources.filter((source) => source !== coloured && !(coloured && isGrid(source)));
+    return [...(coloured ? [coloured] : []), ...others].flatMap((source) => {
+      const places = source === coloured || isGrid(source) ? [place] : [place, ...beside];
+      const features = new Set(places.flatMap((one) => this.#cells(source).featuresAt(one)));
+      return [...features].map((feature) => [source, feature]);
+    });
+  }
+
+  #explain(found, place) {
+    if (!found.length) return;
+    const content = popupContent(found);
+    L.popup({ maxHeight: 280, minWidth: 220 }).setLatLng(place).setContent(content).openOn(this.map);
   }
 
   #showPosition(local) {

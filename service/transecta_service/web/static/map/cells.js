@@ -3,6 +3,8 @@
 
 import { GridLayer, latLng } from "../leaflet/leaflet-src.esm.js";
 
+export const MARK = "#1d2a30";
+
 export const CellLayer = GridLayer.extend({
   /** `toLatLng` places a GeoJSON position, and `crs` is the map's. */
   initialize(features, crs, toLatLng) {
@@ -11,17 +13,19 @@ export const CellLayer = GridLayer.extend({
     this.cells = features.map((feature) => project(feature, crs, toLatLng));
   },
 
-  /** Colour each cell by `colour(feature)`. */
-  paint(colour) {
+  /** Colour each cell by `colour(feature)`, and put a dot on those that are `marked(feature)`. */
+  paint(colour, marked) {
+    this.marked = marked ? this.cells.filter((cell) => marked(cell.feature)) : [];
     this.byColour = Map.groupBy(this.cells, (cell) => colour(cell.feature));
     if (this._map) this.redraw();
   },
 
-  /** The feature at a place on the map, if any. */
-  featureAt(place) {
+  /** The features at a place on the map, the uppermost first. */
+  featuresAt(place) {
     const { x, y } = this.crs.latLngToPoint(latLng(place), 0);
     const near = (cell) => cell.left <= x && x <= cell.right && cell.top <= y && y <= cell.bottom;
-    return this.cells.findLast((cell) => near(cell) && encloses(cell.rings, x, y))?.feature;
+    const found = this.cells.filter((cell) => near(cell) && encloses(cell.rings, x, y));
+    return found.map(({ feature }) => feature).reverse();
   },
 
   createTile(tile) {
@@ -50,6 +54,16 @@ export const CellLayer = GridLayer.extend({
         pen.fill("evenodd");
         pen.stroke(); // It closes the pale seam that smoothing leaves between neighbours.
       }
+    }
+    Object.assign(pen, { fillStyle: MARK, strokeStyle: "#ffffff" });
+    for (const cell of this.marked) {
+      if (cell.right < left || cell.left > left + span || cell.bottom < top || cell.top > top + span) continue;
+      const radius = Math.min(3 * devicePixelRatio, (Math.min(cell.right - cell.left, cell.bottom - cell.top) * scale) / 5);
+      const [x, y] = [(cell.left + cell.right) / 2 - left, (cell.top + cell.bottom) / 2 - top];
+      pen.beginPath();
+      pen.arc(x * scale, y * scale, Math.max(radius, 0.6), 0, 2 * Math.PI);
+      if (radius > 1.5) pen.stroke();
+      pen.fill();
     }
     return canvas;
   },

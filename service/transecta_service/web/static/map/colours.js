@@ -25,24 +25,41 @@ const VIRIDIS = [
   [253, 231, 37],
 ];
 const STEPS = 64;
-/** Columns that are shown in classes. With `bySpread`, the limits are in units of the values' root mean square. */
-export const CLASSES = new Map([
-  [
-    "cv",
-    {
+const FALL_TO_RISE = ["#b2182b", "#e0765f", "#f9c8ae", "#f0f0f0", "#bcdaea", "#62a7cd", "#2166ac"];
+/**
+ * Columns that are shown in classes. They have these senses only `beside` another column: a kriged residual, say, has
+ * a unit. With `bySpread`, the limits are in units of the values' root mean square.
+ */
+const CLASSES = new Map(
+  Object.entries({
+    cv: {
+      beside: "se",
       limits: [0.15, 0.3, 0.5, 1, 2, 5],
       colours: ["#fde5e2", "#fcc7c3", "#fa9bb4", "#f25d9f", "#cd238f", "#96017b", "#5b006f"],
     },
-  ],
-  [
-    "residual",
-    {
+    residual: {
+      beside: "count",
       bySpread: true,
       limits: [-2, -1, -0.25, 0.25, 1, 2],
       colours: ["#3b4cc0", "#6f92f3", "#aac7fd", "#dddcdc", "#f7b89c", "#e7745b", "#b40426"],
     },
-  ],
-]);
+    ratio: { beside: "chance_of_decline", limits: [0.25, 0.5, 0.8, 1.25, 2, 4], colours: FALL_TO_RISE },
+    difference: {
+      beside: "chance_of_decline",
+      bySpread: true,
+      limits: [-2, -1, -0.25, 0.25, 1, 2],
+      colours: FALL_TO_RISE,
+    },
+    chance_of_decline: {
+      beside: "ratio",
+      limits: [0.025, 0.1, 0.25, 0.75, 0.9, 0.975],
+      colours: FALL_TO_RISE.toReversed(),
+    },
+  }),
+);
+
+/** The classes in which a column of a source with these `fields` is shown, if any. */
+export const classesOf = (name, fields) => (fields.has(CLASSES.get(name)?.beside) ? CLASSES.get(name) : undefined);
 
 const RAMP = Array.from({ length: STEPS }, (_, step) => {
   const position = (step / (STEPS - 1)) * (VIRIDIS.length - 1);

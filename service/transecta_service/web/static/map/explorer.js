@@ -4,14 +4,16 @@ import { button, el, fill, labelled } from "../dom.js";
 import { counted, fixed, withUnit, words } from "../format.js";
 import { errorNotice } from "../notices.js";
 import { MapCanvas, plainColour } from "./canvas.js";
-import { CLASSES, colouring, swatch } from "./colours.js";
-import { describe, loadFeatures, MOST_FEATURES } from "./source.js";
+import { MARK } from "./cells.js";
+import { classesOf, colouring, swatch } from "./colours.js";
+import { describe, isGrid, loadFeatures, MOST_FEATURES } from "./source.js";
 
 const SHAPES = { Point: "dot", LineString: "line", Polygon: "outline" };
 const RESULT = /density|prediction|estimate|seed|coverage|abundance|share/;
-const isGrid = (source) => source.kind === "Polygon" && source.count > 200;
+const hasChanged = ({ properties }) => ["declining", "increasing"].includes(properties.direction);
+const marksText = (cells) => `significant change: ${counted(cells.filter(hasChanged).length, "cell")}`;
 
-/** `layers` are {id, title, hidden}. With `coloured`, the likeliest column of results is shown at first. */
+/** `layers` are {id, title, hidden, note}. With `coloured`, the likeliest column of results is shown at first. */
 export async function mapExplorer(layers, { coloured = false, signal }) {
   const described = await Promise.all(
     layers.map(async (layer) => ({ ...layer, ...(await describe(layer.id, signal)) })),
@@ -85,6 +87,14 @@ class Explorer {
       // Sightings lie on the very segments whose residuals are high, and a plain grid is as grey as the small ones.
       if (column?.name === "residual" && column.source.kind === "LineString")
         for (const other of this.sources) if (other.kind === "Point" || isGrid(other)) other.tick.checked = false;
+      if (column && isGrid(column.source)) {
+        for (const other of this.sources) if (isGrid(other)) other.tick.checked = false;
+      }
+      // The dots of the sightings would be taken for the marks of change.
+      if (column?.source.name === "change_grid")
+        for (const other of this.sources) if (/(sightings|segments)$/.test(other.id)) other.tick.checked = false;
+      for (const other of this.sources)
+        if (other.name === "change_areas") other.tick.checked = column?.source.name === "change_grid";
       if (column) column.source.tick.checked = true;
       this.#update();
     };
@@ -134,14 +144,16 @@ class Explorer {
     const [ticked, chosen] = [this.#ticked(), this.columns[this.chooser.value]];
     const column = ticked.includes(chosen?.source) ? chosen : undefined;
     const value = (feature) => feature.properties[column.name];
-    // Only a map of density has these columns in these senses; a kriged residual, say, has a unit.
-    const classes = column?.source.fields.has(column.name === "cv" ? "se" : "count") && CLASSES.get(column.name);
+    const classes = column && classesOf(column.name, column.source.fields);
     const scale = column && colouring(column.source.features.map(value), this.logarithmic.checked, classes);
+    const marked = column?.source.name === "change_grid" ? hasChanged : undefined;
+    const coloured = { column: column?.name, colour: (feature) => scale.colour(value(feature)), marked };
     for (const source of this.sources) {
       if (!ticked.includes(source)) this.canvas.hide(source);
-      else this.canvas.show(source, source === column?.source ? (feature) => scale.colour(value(feature)) : undefined);
+      else this.canvas.show(source, source === column?.source ? coloured : undefined);
     }
-    fill(this.legend, scale?.legend);
+    const marks = marked && el("div.legend", {}, swatch(MARK, marksText(column.source.features), "dot"));
+    fill(this.legend, scale?.legend, marks, column?.source.note && el("p.help", {}, column.source.note));
     this.logField.hidden = Boolean(classes) || !["number", "integer"].includes(column?.type);
     const cut = ticked.filter((source) => source.count > MOST_FEATURES);
     const notes = cut.map(({ title, count }) =>

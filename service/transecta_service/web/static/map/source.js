@@ -5,6 +5,8 @@ import { get, path } from "../api.js";
 export const MOST_FEATURES = 300_000;
 const PAGE = 10_000;
 
+export const isGrid = (source) => source.kind === "Polygon" && (source.count > 200 || /(^|_)grid$/.test(source.name));
+
 /** What is known of a collection before its features are loaded. `kind` is "Point", "LineString" or "Polygon". */
 export async function describe(id, signal) {
   const [about, schema] = await Promise.all([

@@ -14,23 +14,24 @@ import { fits, withoutNull } from "../form/schema.js";
 import { go, href } from "../navigation.js";
 import { errorNotice, fixButton, merged } from "../notices.js";
 import { inputsSchema, optionsSchema, prose } from "../wording.js";
-import { simulationOf } from "./design.js";
 import { labelFields } from "./label.js";
+import { onwardInputs } from "./onward.js";
 
 /**
- * The query may name a `survey` or `layer` to start from, or a `job` whose inputs are to be changed. With a job it may
- * give the number of the `warning` to show at its field, or an upload `now` to take the place of the one `before`.
+ * The query may name a `survey` or `layer` to start from, the job that this analysis comes `after`, or a `job` whose
+ * inputs are to be changed. With a job it may give the number of the `warning` to show at its field, or an upload `now`
+ * to take the place of the one `before`.
  */
 export async function analysisView({ id, query, signal }) {
   const process = await getOnce(path("processes", id));
   const form = new AnalysisForm(process, signal);
   await form.loadChoices();
   const earlier = query.has("job") && (await earlierInputs(query, signal));
-  const designed = query.has("design") && (await simulationOf(query.get("design"), signal));
+  const onward = query.has("after") && (await onwardInputs(query.get("after"), signal));
   const summary = query.has("warning") && (await summaryOf(query.get("job"), signal));
   const forms = summary && (await form.forms());
   signal.throwIfAborted();
-  form.start(earlier || designed || form.startingInputs(query), query);
+  form.start(earlier || { ...form.startingInputs(query), ...onward }, query);
   const warning = summary?.notices?.[query.get("warning")];
   if (warning) setTimeout(() => showAdvice(form.element, warning, forms)); // Once the form is on the page.
   return [
@@ -103,7 +104,9 @@ class AnalysisForm {
     const suggested = Object.entries(this.process.inputs).map(([name, input]) => [name, input["x-suggested"]]);
     const inputs = Object.fromEntries(suggested.filter(([, value]) => value != null));
     for (const kind of ["survey", "layer"]) {
-      for (const name of this.schema.required) {
+      // An optional survey, such as a pilot, is filled in only for someone who comes from it.
+      const pilot = kind === "survey" && query.has(kind) && "survey" in this.schema.properties ? ["survey"] : [];
+      for (const name of [...this.schema.required, ...pilot]) {
         const [schema] = withoutNull(this.schema.properties[name]);
         const ids = schema["x-reference"] === kind ? suitable(this.references, schema).map(({ id }) => id) : [];
         const id = query.get(kind) ?? (kind === "survey" ? ids[0] : null);
@@ -129,6 +132,7 @@ class AnalysisForm {
       fill(this.restored);
       this.#showDraft({ inputs });
     };
+    this.replaceable = this.startingInputs(query);
     this.#showDraft(draft ?? { inputs });
     this.keep = keep;
     if (!draft) return;
@@ -193,9 +197,20 @@ class AnalysisForm {
   }
 
   async #fillExample() {
-    const inputs = await exampleInputs(this.process.id);
+    if (this.#isFilled() && !confirm("Replace the settings in this form by those of the example?")) return;
+    this.replaceable = await exampleInputs(this.process.id);
     await this.loadChoices();
-    this.showFields(inputs);
+    this.showFields(this.replaceable);
+  }
+
+  /** Whether the form holds anything but the `replaceable` inputs, which cost the user no work. */
+  #isFilled() {
+    const about = { required: true, context: { references: this.references } };
+    const states = [this.fields, objectBody(this.schema, this.replaceable, about)].map((fields) => {
+      const mistakes = [];
+      return JSON.stringify([fields.read("", mistakes), mistakes]);
+    });
+    return Boolean(this.json) || states[0] !== states[1];
   }
 
   #read(counts = () => true) {

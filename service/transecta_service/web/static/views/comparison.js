@@ -4,7 +4,7 @@ import { download, get, getBlob } from "../api.js";
 import { button, el, table } from "../dom.js";
 import { href } from "../navigation.js";
 import { eventually, reporting } from "../notices.js";
-import { runColumns, runLink } from "./runs.js";
+import { runColumns, runLink, seriousWarnings } from "./runs.js";
 
 /** The query's `jobs` are ids with commas between. */
 export async function comparisonView({ query, signal }) {
@@ -15,6 +15,7 @@ export async function comparisonView({ query, signal }) {
     runLink(run, run.label),
     surveys.length > 1 && el("p.help", {}, run.survey_name),
     run.notes && el("p.help.notes", {}, run.notes),
+    seriousWarnings(run),
   ];
   const columns = [{ heading: "Run", cell: about }, ...runColumns(runs, (run) => run.data_set - 1, true)];
   const rows = runs.map((run) => columns.map(({ cell }) => cell(run)));
@@ -24,7 +25,7 @@ export async function comparisonView({ query, signal }) {
   const save = (format, text) =>
     button(
       text,
-      reporting(notice, () => download(address(format), `comparison.${format}`)),
+      reporting(notice, () => download(address(format))),
       ".small",
     );
   const image = getBlob(address("svg"), signal).then((blob) => {

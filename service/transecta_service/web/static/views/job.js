@@ -8,8 +8,7 @@ import { errorNotice, eventually, reporting } from "../notices.js";
 import { jobLabel } from "./label.js";
 import { jobSetting } from "./remedies.js";
 import { resultView } from "./result.js";
-
-const unfinished = (job) => job.status === "accepted" || job.status === "running";
+import { unfinished } from "./runs.js";
 
 export async function jobView({ id, signal }) {
   const job = await get(path("jobs", id), signal);

@@ -1,10 +1,10 @@
 // The list of runs, by survey, from which any can be chosen for a comparison.
 
 import { get, getList, getOnce } from "../api.js";
-import { el, table } from "../dom.js";
+import { el, fill, table } from "../dom.js";
 import { counted, moment } from "../format.js";
 import { go, href } from "../navigation.js";
-import { runColumns, runLink } from "./runs.js";
+import { runColumns, runLink, seriousWarnings, unfinished } from "./runs.js";
 
 const PAGE = 100;
 const STATUS = { accepted: "Waiting", running: "Running", failed: "Failed" };
@@ -13,8 +13,9 @@ const STATUS = { accepted: "Waiting", running: "Running", failed: "Failed" };
 export async function jobsView({ query, signal }) {
   const offset = Number(query.get("offset")) || 0;
   const only = query.has("survey") ? { survey: query.get("survey") } : {};
+  const list = () => get(`runs?${new URLSearchParams({ limit: PAGE, offset, ...only })}`, signal);
   const [{ runs, links }, { processes }, surveys] = await Promise.all([
-    get(`runs?${new URLSearchParams({ limit: PAGE, offset, ...only })}`, signal),
+    list(),
     getOnce("processes?limit=200"),
     getList("surveys", signal),
   ]);
@@ -26,24 +27,39 @@ export async function jobsView({ query, signal }) {
     const choose = el("a", { href: href(["analyses"], only) }, "Choose an analysis");
     return [heading, el("p.lead", {}, "Nothing has been run yet. ", choose, ".")];
   }
-  const sets = [...new Set(runs.toReversed().flatMap((run) => run.detection?.data ?? []))];
-  const sections = [...Map.groupBy(runs, (run) => run.survey)].map(([id, own]) =>
-    surveySection(
-      surveys.find((survey) => survey.id === id),
-      own,
-      processes,
-      sets,
-    ),
-  );
+  const { form, show } = chooser();
+  const showRuns = (latest) => {
+    const sets = [...new Set(latest.toReversed().flatMap((run) => run.detection?.data ?? []))];
+    const surveyOf = (id) => surveys.find((survey) => survey.id === id);
+    const groups = [...Map.groupBy(latest, (run) => run.survey)];
+    show(groups.map(([id, own]) => surveySection(surveyOf(id), own, processes, sets)));
+  };
+  showRuns(runs);
+  follow(runs, list, showRuns, signal);
   const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, offset: to }) }, text);
   const newer = offset > 0 && turn(Math.max(0, offset - PAGE), "Newer");
   const older = links.some(({ rel }) => rel === "next") && turn(offset + PAGE, "Older");
   const lead = "Tick the runs that you want to compare. An AIC can be compared only with those of the same letter.";
-  return [heading, el("p.lead", {}, lead), chooser(sections), el("p.actions", {}, newer, older)];
+  return [heading, el("p.lead", {}, lead), form, el("p.actions", {}, newer, older)];
 }
 
-/** The ticks are kept with the browser's history, so that they are there again after Back. */
-function chooser(sections) {
+/** Show the runs anew as they change, until all have ended. A request that fails is tried again. */
+async function follow(first, list, show, signal) {
+  const state = (runs) => JSON.stringify(runs.map(({ jobID, status, progress }) => [jobID, status, progress]));
+  let runs = first;
+  for (let wait = 500; runs.some(unfinished) && !signal.aborted; wait = Math.min(5000, wait * 1.5)) {
+    await new Promise((resolve) => setTimeout(resolve, wait));
+    const latest = (await list().catch(() => ({ runs }))).runs;
+    if (state(latest) !== state(runs)) show(latest);
+    runs = latest;
+  }
+}
+
+/**
+ * The form round the tables of runs, and a way to `show` them. The ticks and the focus outlast new tables. The ticks
+ * are kept with the browser's history too, so that they are there again after Back.
+ */
+function chooser() {
   const [compare, count] = [el("button.primary", {}, "Compare"), el("span.help", { role: "status" })];
   const chosen = () => new FormData(form).getAll("job").toReversed();
   const onchange = () => {
@@ -55,10 +71,16 @@ function chooser(sections) {
     history.replaceState({ ticked: chosen() }, "");
     go(["comparison"], { jobs: chosen().join(",") });
   };
-  const form = el("form.runs", { onchange, onsubmit }, sections, el("div.actions.sticky", {}, compare, count));
-  for (const tick of form.querySelectorAll("[name=job]")) tick.checked = history.state?.ticked?.includes(tick.value);
-  onchange();
-  return form;
+  const tables = el("div");
+  const form = el("form.runs", { onchange, onsubmit }, tables, el("div.actions.sticky", {}, compare, count));
+  const show = (sections) => {
+    const ticked = tables.firstChild ? chosen() : history.state?.ticked;
+    const focused = tables.contains(document.activeElement) && document.activeElement.outerHTML;
+    for (const tick of fill(tables, sections).querySelectorAll("[name=job]")) tick.checked = ticked?.includes(tick.value);
+    if (focused) [...tables.querySelectorAll("a, input")].find((one) => one.outerHTML === focused)?.focus();
+    onchange();
+  };
+  return { form, show };
 }
 
 /** `sets` are the digests of the data that the page's runs were fitted to. */
@@ -74,6 +96,7 @@ function surveySection(survey, runs, processes, sets) {
       el("p.help", {}, run.name ? `${process} · ` : "", moment(run.created)),
       run.status === "failed" && el("p.help", {}, run.message),
       run.notes && el("p.help.notes", {}, run.notes),
+      seriousWarnings(run),
     ];
   };
   const tick = ({ jobID, status, name, processID, created }) => {

@@ -2,21 +2,18 @@
 
 import { apiKey, download, get, getBlob, path, remove } from "../api.js";
 import { button, el, folded } from "../dom.js";
-import { words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting, warningsNotice } from "../notices.js";
 import { prose } from "../wording.js";
 import { candidatesView } from "./candidates.js";
-import { designHeadlines, simulateLink } from "./design.js";
+import { designHeadlines } from "./design.js";
+import { onwardLink, sourcesLine } from "./onward.js";
 import { jobSetting } from "./remedies.js";
+import { resultLayers } from "./result-layers.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
 
-const FORMATS = { geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
-/** These cover the same cells as the main grid, so they are loaded only when one of their columns is chosen. */
-const ON_REQUEST = ["change_grid", "time_grid"];
-/** The output that shows the same as a part of the survey. */
-const STAND_INS = { transects: "segments", region: "strata" };
+const FORMATS = { qml: "QGIS style", geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
 
 export async function resultView(job, process, again, signal) {
   const {
@@ -25,11 +22,13 @@ export async function resultView(job, process, again, signal) {
   } = await get(path("jobs", job.jobID, "results"), signal);
   const outputs = Object.entries(named).map(([name, output]) => ({ name, ...output }));
   const address = (name, format) => `${path("jobs", job.jobID, "results", name)}?f=${format}`;
-  const save = (name, format) => download(address(name, format), `${process.id}-${name}.${format}`);
+  const save = (name, format) => download(`${address(name, format)}&named=true`);
   const rows = (name) => get(address(name, "json"), signal);
   const level = summary.confidence_level ?? summary.provenance.inputs.confidence_level;
 
-  const { survey } = summary.provenance.inputs;
+  const survey = summary.provenance.inputs.survey ?? summary.surveys?.[0];
+  // The reader of a published job may have no key, and then anything but the job would ask for one.
+  const owner = !job.published || Boolean(apiKey.get());
 
   const notice = el("div");
   const report = button(
@@ -42,24 +41,22 @@ export async function resultView(job, process, again, signal) {
   );
   const tableSection = ({ name, title }) =>
     section(title, eventually(rows(name).then((data) => plainTable(title, data, level))), about(name));
-  const [estimates, layers, setting] = await Promise.all([
+  const [estimates, layers, setting, sources] = await Promise.all([
     rows("estimates"),
-    mapLayers(job, outputs, summary, signal),
-    jobSetting(job, process, summary.notices, !job.published || Boolean(apiKey.get())),
+    resultLayers(job, outputs, summary, owner, signal),
+    jobSetting(job, process, summary.notices, owner),
+    sourcesLine(summary, process, owner, signal),
   ]);
   const about = (name) => el("p.help", {}, prose(process.outputs[name]?.description, setting.forms));
   const figures = outputs
     .filter(({ kind }) => kind === "figure")
     .map((output) => figure(output, getBlob(address(output.name, "svg"), signal), signal));
-  const sources = Object.values(summary.provenance.uploads).map(
-    ({ files, options }) => options.name ?? Object.values(files)[0],
-  );
   const conclusions = (summary.conclusions ?? []).map((text) => el("p.text", {}, text));
   const request = JSON.stringify({ process: process.id, inputs: summary.provenance.inputs }, null, 2);
   return el(
     "div",
     {},
-    sources.length > 0 && el("p.lead", {}, `From ${sources.join(", ")}.`),
+    sources,
     el(
       "div.actions",
       {},
@@ -74,7 +71,7 @@ export async function resultView(job, process, again, signal) {
       ),
       again,
       survey && !job.published && el("a.button", { href: href(["jobs"], { survey }) }, "Compare with other runs"),
-      simulateLink(job, summary),
+      owner && onwardLink(job, summary),
       button(
         "Delete",
         reporting(notice, () => dismiss(job)),
@@ -93,6 +90,7 @@ export async function resultView(job, process, again, signal) {
     tables.filter(({ name }) => name !== "by_stratum").map(tableSection),
     section(
       "Methods",
+      Object.values(summary.reading ?? {}).map((sentences) => el("p.text.reading", {}, sentences.join(" "))),
       el("p.text", {}, prose(summary.methods, setting.forms)),
       folded("The request, with its defaults", () => el("pre", { tabindex: 0 }, request)),
     ),
@@ -118,26 +116,6 @@ function figure({ title, description }, drawing, signal) {
     return el("img", { src, alt: title });
   });
   return el("figure", {}, eventually(image, `Drawing: ${title}…`), el("figcaption", {}, prose(description)));
-}
-
-/** The job's own features, then those of the uploads that it used and that can still be read. */
-async function mapLayers(job, outputs, summary, signal) {
-  const own = outputs
-    .filter(({ collection }) => collection)
-    .map(({ name, title }) => ({ id: `${job.jobID}-${name}`, name, title, hidden: ON_REQUEST.includes(name) }));
-  if (job.published) return own; // Its reader may have no key, and the uploads would ask for one.
-  const used = Object.entries(summary.provenance.uploads).map(async ([id, { route }]) => {
-    const isSurvey = route === "surveys";
-    const upload = await get(path(route, id), signal).catch(() => null);
-    const parts = (upload?.collections ?? []).filter((part) => !isSurvey || !own.some(({ name }) => name === part));
-    const hidden = (part) => !isSurvey || own.some(({ name }) => name === STAND_INS[part]);
-    return parts.map((part) => ({
-      id: `${id}-${part}`,
-      title: isSurvey ? words(part) : upload.name,
-      hidden: hidden(part),
-    }));
-  });
-  return [...own, ...(await Promise.all(used)).flat()];
 }
 
 function downloads(outputs, process, save) {

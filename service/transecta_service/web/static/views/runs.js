@@ -4,6 +4,7 @@ import { el } from "../dom.js";
 import { ABSENT, estimateCells, fixed, unitText } from "../format.js";
 import { href } from "../navigation.js";
 
+export const unfinished = (job) => job.status === "accepted" || job.status === "running";
 export const runLink = (run, text) => el("a", { href: href(["jobs", run.jobID]) }, text);
 
 /** A, B, … Z, AA, AB and so on, from 0. */
@@ -25,17 +26,25 @@ export function runColumns(runs, dataSet, compared = false) {
     el("strong", {}, estimateCells(value).estimate),
     el("p.help", {}, [quantity, of !== "total" && of, unitText(unit)].filter(Boolean).join(", ")),
   ];
+  const spread = (part) => (one) => [estimateCells(one.value)[part], el("p.help", {}, one.interval)];
+  // The estimates come first: what is scrolled out of a narrow window should be the settings.
   return [
+    from("estimate", "Estimate", estimate, "number"),
+    compared && from("estimate", "Interval", spread("interval"), "number"),
+    from("estimate", "CV", spread("cv"), "number"),
     from("selection", "Sightings chosen", selectionText),
     from("detection", "Truncation", (fit) => fit.truncation),
     compared && from("detection", "Sightings", (fit) => fixed(fit.n, 0), "number"),
     from("detection", "Model", (fit) => fit.model),
     from("detection", "AIC", score, "number"),
     compared && from("detection", "ΔAIC", (_, run) => (run.delta == null ? ABSENT : fixed(run.delta, 2)), "number"),
-    from("estimate", "Estimate", estimate, "number"),
-    compared && from("estimate", "Interval", ({ value }) => estimateCells(value).interval, "number"),
-    from("estimate", "CV", ({ value }) => estimateCells(value).cv, "number"),
   ].filter(Boolean);
+}
+
+/** The titles of a run's serious warnings. */
+export function seriousWarnings({ grave_notices: notices = [] }) {
+  const titles = [...new Set(notices.map(({ title }) => title))].join("; ");
+  return titles ? el("p.help.grave", {}, el("span.severity", {}, "Serious"), ` ${titles}`) : null;
 }
 
 function selectionText(selection) {

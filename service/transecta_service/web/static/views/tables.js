@@ -24,10 +24,17 @@ export function plainTable(title, given, level) {
     const one = column(data, name);
     return kind && !spanned.length && /^(.+_)?(cv|se)$/.test(name) ? { ...one, heading: `${one.heading} (${kind})` } : one;
   };
-  const columns = data.columns
+  const columns = estimatesFirst(data.columns)
     .filter((name) => !spanned.flatMap(ends).includes(name))
     .flatMap((name) => (spanned.includes(name) ? withInterval(name) : alone(name)));
   return shown(title, data, columns);
+}
+
+/** In a table of models, their estimates follow their names, ahead of the many figures of fit. */
+function estimatesFirst(names) {
+  const start = names.indexOf("model") + 1;
+  const rank = (name) => (/^(chosen|delta_.*)$/.test(name) ? 0 : /^(density|abundance)(_|$)/.test(name) ? 1 : 2);
+  return start ? [...names.slice(0, start), ...names.slice(start).toSorted((a, b) => rank(a) - rank(b))] : names;
 }
 
 /** The labels, then each estimate beside its unit, its interval, its standard error and its CV in percent. */

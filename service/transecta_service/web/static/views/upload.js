@@ -32,7 +32,7 @@ export async function uploadView(kind, { id, signal }) {
   const files = upload.files.map(({ field, name }) =>
     button(
       name,
-      reporting(notice, () => download(`${address}/${path("files", field)}`, name)),
+      reporting(notice, () => download(`${address}/${path("files", field)}`)),
       ".small",
     ),
   );
