@@ -1,6 +1,7 @@
 """Access databases, and the projects of Distance for Windows that are kept in them."""
 
 import io
+import struct
 
 import numpy as np
 import pytest
@@ -108,6 +109,31 @@ def test_the_definition_of_the_survey_says_which_field_is_which():
     data = database({"Observation": {"Adults": [1, 1, 2]}})
     read = survey(project(data, project_file(DEFINITION.replace("=Cluster size", "=Adults"))))
     assert read.sightings.size.tolist() == [1, 2, 1]
+
+
+def test_fields_of_the_observations_are_found_whatever_layer_the_definition_names():
+    definition = DEFINITION.replace(" /Fld", " /Lyr=Line transect /Fld").replace("SF=1", "SF=1.0")
+    file = project(database(), project_file(definition))
+    read = survey(file)
+    assert (essence(read), read.warnings) == (essence(survey(FLAT)), ())
+    assert essence(survey(file, columns={"distance": "Unused Perp distance"})) == essence(read)  # As 1.1 advised.
+
+
+def test_visits_multiply_the_effort_and_are_not_offered_as_a_multiplier_too():
+    read = survey(database({"Study area": {"visits": [2.0], "visits SE": [0.0]}}))
+    assert read.transects.effort.sum() == 9000 and not warned(read, "project-settings-unused")
+
+
+def test_a_page_that_a_table_has_given_up_is_not_read_and_its_count_of_rows_may_be_stale():
+    content = bytearray(
+        access({"Sightings": {"transect": ["A", "B"], "effort": [2.0, 1.0], "distance": [5, 9]}}).content
+    )
+    rows, usage = content[5 * PAGE :], struct.pack("<BIB", 0, 4, 0b10)  # Of the pages from 4 on, only page 5.
+    struct.pack_into("<I", content, 4 * PAGE + 16, 1)
+    struct.pack_into("<I", content, 4 * PAGE + 55, 7 << 8 | 1)
+    offsets = struct.pack("<3H", 2, 0xC000 | PAGE - 256, PAGE - 256 - len(usage))  # The row before it is deleted.
+    maps = (b"\1\1" + bytes(10) + offsets).ljust(PAGE - 256 - len(usage), b"\0") + usage + b"\xff" * 256
+    assert survey(Source("old.mdb", bytes(content + rows + maps))).sightings.distance.tolist() == [5, 9]
 
 
 def test_transects_that_share_a_label_stay_apart():

@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.notices import codes
+from tests.support.notices import codes, notice
 from tests.support.reference import reference_file
 from transecta.limits import Limits
 from transecta.notices import merged
@@ -60,3 +60,18 @@ def test_a_trend_runs_in_spite_of_a_stray_date():
 
 def test_rows_of_empty_transects_are_not_called_sightings():
     assert "empty-sightings-counted" not in codes(run("empty-rows-called-sightings"))
+
+
+@pytest.mark.parametrize(
+    ("folder", "code", "answer"),
+    [
+        ("camera-days-active-unused", "working-time-unused", None),
+        ("grid-cells-block-upload", "grid-unused", None),
+        ("images-classified-twice", "classified-twice", {}),
+        ("r-times-without-zone", "time-zone-missing", {"time_zone": "Asia/Bangkok"}),
+    ],
+)
+def test_a_notice_names_the_cause_and_its_answer_gives_the_right_density(folder, code, answer):
+    asked = notice(found := run(folder), code)
+    found = found if answer == {} else run(folder, patch=answer or asked["fix"]["patch"])
+    assert density(found) == pytest.approx(density(run(folder, "right.json")))

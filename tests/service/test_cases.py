@@ -10,7 +10,10 @@ from tests.support.reference import ROOT, reference_file
 from transecta.client.requests import with_ids
 
 FOLDERS = [ROOT / "cases", ROOT / "cases" / "next"]
-TAKEN_IN: list[str] = []
+TAKEN_IN: list[str] = [
+    "project-zipped-ducknests",
+    "project-zipped-seals",
+]
 """The cases of work that is built but not yet released, by name. They wait in the second folder until it is."""
 CASES = sorted({path.stem for path in FOLDERS[0].glob("*.json")} | set(TAKEN_IN)) or ["absent"]
 

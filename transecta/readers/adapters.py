@@ -36,7 +36,7 @@ ADAPTERS = {
     "parts": Format("parts.read_parts", rb"(?s)PK\x03\x04.{26}transecta-parts\.json"),
     "zip": Format("packed.read_zip", rb"PK\x03\x04|PK\x05\x06"),
     "gzip": Format("packed.read_gzip", rb"\x1f\x8b"),
-    "camtrap-dp": Format("packed.read_zip", folder="camtrap.package_files"),
+    "camtrap-dp": Format("packed.read_zip", folder="camtrap_files.package_files"),
     "xls": Format("workbooks.read_workbook", rb"\xd0\xcf\x11\xe0", ".xlsx .xls .ods"),
     "access": Format("databases.read_access", rb"\x00\x01\x00\x00Standard (Jet|ACE) DB", ".mdb .accdb"),
     "r": Format("databases.read_r", _R, ".rda .rdata .rds"),

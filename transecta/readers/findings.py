@@ -20,6 +20,8 @@ class Findings:
 
     problems: list[Problem] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
+    without_sheets: dict[str, str] = field(default_factory=dict)
+    """For each further sheet read from the sightings' workbook, its option and the value that leaves it out."""
     parts: dict[str, tuple[str, tuple[tuple[str, int], ...]]] = field(default_factory=dict)
     """For a table that was joined from several files: its use, and each file with the number added to its rows'."""
 

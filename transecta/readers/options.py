@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from math import isfinite
 from typing import Annotated, Any, Literal
+from zoneinfo import ZoneInfo
 
 from annotated_types import Ge, Gt, Le, MaxLen, MinLen
 
@@ -42,6 +43,8 @@ class FileOptions:
     """The character encoding of text, such as `cp1250`. UTF-8, UTF-16 and Windows-1252 need not be named."""
     decimal_mark: DecimalMark | None = None
     """The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means."""
+    time_zone: Name | None = None
+    """The zone of the times that an R file stores without one, such as `Asia/Bangkok`. By default it is UTC."""
 
     def __post_init__(self) -> None:
         _check_choice(self.decimal_mark, (None, "point", "comma"), "decimal_mark")
@@ -52,6 +55,13 @@ class FileOptions:
                 message = f"{quoted(self.encoding)} is not a known encoding."
                 remedy = "Use a name such as utf-8, cp1252, cp1251 or shift_jis."
                 raise InputError(message, remedy, field="encoding", code="setting-invalid") from None
+        if self.time_zone is not None:
+            try:
+                ZoneInfo(self.time_zone)
+            except (LookupError, ValueError, OSError):
+                message = f"{quoted(self.time_zone)} is not a known time zone."
+                remedy = "Use a name such as Europe/London, America/Sao_Paulo or UTC."
+                raise InputError(message, remedy, field="time_zone", code="setting-invalid") from None
 
 
 @dataclass(frozen=True, kw_only=True)

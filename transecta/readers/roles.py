@@ -159,13 +159,20 @@ TRANSECT_ROLES: tuple[Role, ...] = (
     *_PLACE,
     Role("deployment_start", "text", "For cameras: the date and time at which the camera began to run."),
     Role("deployment_end", "text", "For cameras: the date and time at which it stopped."),
+    Role("active_days", "number", "For cameras: the days on which it worked, of those from its start to its end."),
+    Role("failure_date", "text", "For cameras: when it stopped working, if that was before the deployment's end."),
     *_places("start", "the line's start"),
     *_places("end", "the line's end"),
     _WKT,
 )
 """The roles in the file of transects."""
 
-REGION_ROLES: tuple[Role, ...] = (_STRATUM, _AREA, _WKT)
+REGION_ROLES: tuple[Role, ...] = (
+    _STRATUM,
+    _AREA,
+    Role("cell_area", "area", "In a grid of cells: the area of one cell. Those of each stratum are added up."),
+    _WKT,
+)
 """The roles in the file of the region."""
 
 LAYER_ROLES: tuple[Role, ...] = (*_PLACE, _WKT)

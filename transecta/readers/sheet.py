@@ -49,6 +49,8 @@ class Sheet:
     """The columns whose sum the uploader gave as the size."""
     confirmed: Sequence[float | str] = ()
     """The values, and the headers of whole columns, that the uploader says are right."""
+    elsewhere: str = ""
+    """A sentence that names the file's other sheets, for the remedy where a column is not found."""
     _kinds: dict[str, str] = field(default_factory=dict)
 
     @classmethod
@@ -105,7 +107,7 @@ class Sheet:
             elif header is not None:
                 self.findings.refuse(
                     f"There is no column {quoted(header)}.",
-                    f"The columns are {listed(self.columns, 40)}.",
+                    f"The columns are {listed(self.columns, 40)}.{self.elsewhere}",
                     file=self.file,
                     column=header,
                     field=f"{option}.{name}",
@@ -163,6 +165,7 @@ class Sheet:
             remedy = (
                 f"Name its column in `{self.option}.{role}`{otherwise}. The columns are {listed(self.columns, 40)}."
             )
+            remedy += self.elsewhere
             self.findings.refuse(message, remedy, file=self.file, field=f"{self.option}.{role}", code="column-missing")
 
     def refuse_if_blank(self, role: str, otherwise: str) -> bool:

@@ -11,6 +11,7 @@ from transecta import limits
 from transecta.errors import InputError
 from transecta.readers.adapters import ADAPTERS
 from transecta.readers.findings import parsing
+from transecta.readers.formats.camtrap_files import package_tables
 from transecta.readers.source import Source
 
 _MAX_MEMBERS = 10_000
@@ -32,6 +33,10 @@ def gunzip(source: Source) -> Source:
             while block := stream.read(1 << 20):
                 require_unpacked(size := size + len(block), source.name)
         return Source(source.name, gzip.decompress(source.content))
+
+
+def _base_name(path: str) -> str:
+    return PurePosixPath(path).name
 
 
 class Archive:
@@ -69,6 +74,10 @@ class Archive:
         self._geodatabases: dict[str, dict[str, str]] = {}
         for found in filter(None, map(_OF_GEODATABASE.fullmatch, self._members)):
             self._geodatabases.setdefault(found[1] or "data.gdb", {})[found[2].lower()] = found[0]
+        tables = package_tables(self._members, self._read)
+        is_plain = all([PurePosixPath(path).name for path in paths] == [name] for name, paths in tables.items())
+        self._package = {} if is_plain else tables
+        """The tables of a Camtrap DP package that are packed, divided or renamed, under their usual names."""
 
     @property
     def is_workbook(self) -> bool:
@@ -80,14 +89,24 @@ class Archive:
         suffixes = {name: PurePosixPath(name).suffix.lower() for name in self._members}
         known = {suffix for one in ADAPTERS.values() for suffix in one.suffixes.split()}
         paths = [name for name, suffix in suffixes.items() if suffix in known]
-        paths += list(self._geodatabases)
+        paths += [*self._geodatabases, *(name for name in self._package if name not in map(_base_name, paths))]
+        paths = paths or [name for name in self._members if name.casefold().endswith((".csv.gz", ".tsv.gz"))]
         paths = paths or [name for name, suffix in suffixes.items() if suffix in (".txt", ".dst")]
         short = [PurePosixPath(path).name for path in paths]
         return short if len(set(short)) == len(short) else paths
 
     def read(self, name: str) -> Source:
         """Read one of the data sets that `data_sets` lists."""
-        return Source(self.name, self._read(self._path(name)))
+        if name not in self._package:
+            return Source(self.name, self._read(self._path(name)))
+        content = b""
+        for path in self._package[name]:
+            part = Source(self.name, self._read(path))
+            rows = (gunzip(part) if part.container == "gzip" else part).content
+            header, _, rest = rows.partition(b"\n")
+            content += (rest if header and content.startswith(header) else rows).rstrip(b"\r\n") + b"\n"
+            require_unpacked(len(content), self.name)
+        return Source(self.name, content)
 
     def is_geodatabase(self, name: str) -> bool:
         """Whether one of `data_sets` is a file geodatabase."""
@@ -114,7 +133,7 @@ class Archive:
         return {suffix: self._read(paths[stem + suffix]) for suffix in suffixes if stem + suffix in paths}
 
     def _path(self, name: str) -> str:
-        paths = [*self._members, *self._geodatabases]
+        paths = [*self._members, *self._geodatabases, *self._package]
         return name if name in paths else next(path for path in paths if PurePosixPath(path).name == name)
 
     def _read(self, path: str) -> bytes:

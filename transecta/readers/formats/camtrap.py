@@ -1,13 +1,12 @@
 """Camtrap DP, the standard for exchanging camera traps' data. Its tables are known by their headers."""
 
-from pathlib import Path
-
 import numpy as np
 
 from transecta.arrays import Bools
 from transecta.errors import InputError
 from transecta.notices import Fix
 from transecta.readers.cells import Column
+from transecta.readers.formats.camtrap_classifications import keep_one_classification
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -23,12 +22,7 @@ HEADERS = {
 }
 """The standard's header for each role. In a camera survey it goes before all others."""
 _TRUE = ("true", 1)
-_TABLES = ("observations.csv", "deployments.csv")
-
-
-def package_files(folder: Path) -> tuple[str, ...]:
-    """The files to read, if the folder is a package."""
-    return _TABLES if all((folder / name).is_file() for name in _TABLES) else ()
+_NO_BAIT = ("false", 0, "none", "no")
 
 
 def _column(sheet: Sheet, header: str) -> Column:
@@ -53,8 +47,17 @@ def require_cameras(sheet: Sheet) -> None:
         )
 
 
+def _of_events(sheet: Sheet) -> Bools:
+    """The rows that describe a whole event. Version 0.1 calls that a sequence, and shows it by naming no image."""
+    if sheet.named("sequenceID") and not sheet.named("observationLevel"):
+        return _column(sheet, "mediaID").is_empty()
+    return _column(sheet, "observationLevel").says("event")
+
+
 def keep_animals(sheet: Sheet) -> None:
-    """Leave out a package's rows that are of people, vehicles or nothing."""
+    """Leave out a package's rows that are of people, vehicles or nothing, and those that repeat a classification."""
+    if is_camtrap(sheet):
+        keep_one_classification(sheet, _of_events(sheet))
     animals = _column(sheet, "observationType").says("animal")
     if is_camtrap(sheet) and not animals.all():
         sheet.warn(
@@ -76,7 +79,7 @@ def snapshot_rows(sheet: Sheet, options: SurveyOptions) -> Bools:
             code="unit-contradicted",
             fix=Fix("Read the distances in m", {"units": {"distance": "m"}}),
         )
-    measured, of_events = sheet.filled("distance"), _column(sheet, "observationLevel").says("event")
+    measured, of_events = sheet.filled("distance"), _of_events(sheet)
     chosen = of_events if of_events.all() or (measured.any() and of_events[measured].all()) else ~of_events
     if chosen is of_events and measured.any():
         sheet.warn(
@@ -102,7 +105,8 @@ def wrong_clocks(lines: Sheet) -> Bools:
 
 def question_deployments(lines: Sheet, interval: float) -> None:
     """Warn of what the table says of its cameras that distance sampling does not allow."""
-    if (baited := (bait := _column(lines, "baitUse")).holds(_TRUE)).any():
+    bait = _column(lines, "baitUse")  # Version 0.1 names the kind of bait.
+    if (baited := ~bait.holds(_NO_BAIT) & ~bait.is_empty()).any():
         skip = {"skip_effort": {bait.header: sorted(set(bait.labels()[baited]))}}
         lines.warn(
             "cameras-baited",
@@ -121,7 +125,8 @@ def question_deployments(lines: Sheet, interval: float) -> None:
             "triggers-incomplete",
             f"Some cameras' clocks are known to be wrong ({lines.where(wrong)}). Activity leaves out their times.",
         )
-    if (slow := _column(lines, "cameraDelay").numbers() > interval).any():
+    delay = np.fmax(_column(lines, "cameraDelay").numbers(), _column(lines, "cameraInterval").numbers())
+    if (slow := delay > interval).any():
         lines.warn(
             "cameras-interrupted",
             f"Some cameras pause after each trigger for longer than the snapshot interval ({lines.where(slow)}). "

@@ -28,8 +28,8 @@ from transecta.wording import listed, quoted
 def read_r(source: Source, opener: Opener) -> Sheet:
     """A data frame of an .rda or .rds file. One within a list is named as in R: `survey$segments`."""
     remedy = "In R, save the tables alone with save() or saveRDS(), or write them as CSV."
-    most = str(limits.limit("unpacked_bytes"))
-    lines = run_parser("r_process.py", source, most, kind="data file of R", smaller=remedy, remedy=remedy)
+    most, zone = str(limits.limit("unpacked_bytes")), opener.options.time_zone or ""
+    lines = run_parser("r_process.py", source, most, zone, kind="data file of R", smaller=remedy, remedy=remedy)
     if not (tables := _tables(lines, source, opener)):
         raise InputError(
             "The R file holds no data frame.",
@@ -75,6 +75,20 @@ def _filled_rows(columns: list[list[Any]], count: int) -> Ints:
     return np.delete(np.arange(count), np.array(blank, dtype=int))
 
 
+def _ask_for_zone(sheet: Sheet, headers: list[str], opener: Opener) -> None:
+    cameras = getattr(opener.options, "cameras", None)
+    if matters := bool(cameras and cameras.daily_period):
+        effect = "sightings are left out as lying outside `cameras.daily_period`, and the estimates are wrong"
+    else:
+        effect = "the hours are shifted, and some dates are a day out"
+    sheet.warn(
+        "time-zone-missing" if matters else "time-zone-assumed",
+        f"In {sheet.file}, R stored the times under {listed(headers)} without a time zone, so they were read in UTC: "
+        f"the first is {sheet.columns[headers[0].strip()].distinct[0]}. If R showed you other hours, {effect}. Set "
+        "`time_zone` to what Sys.timezone() gives on the computer that made the file, such as Asia/Bangkok.",
+    )
+
+
 def _sheet(about: dict[str, Any], line: bytes, file: str, opener: Opener) -> Sheet:
     if about.get("damaged"):
         message = f"Some rows of the table {quoted(about['name'] or file)} cannot be read."
@@ -95,6 +109,8 @@ def _sheet(about: dict[str, Any], line: bytes, file: str, opener: Opener) -> She
         sheet.warn(
             "content-left-out", f"In {file}, the columns {listed(about['left_out'])} are lists, and were left out."
         )
+    if about.get("zoneless") and opener.options.time_zone is None:
+        _ask_for_zone(sheet, about["zoneless"], opener)
     if "shapes" in content:
         with parsing(file, "a data file of R"):
             sheet.geometry = shapely.from_geojson(np.array(content["shapes"], dtype=object)[rows])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from transecta.readers.cells import Column
+from transecta.readers.cells import Column, readings
 from transecta.readers.findings import Findings
 from transecta.readers.roles import plain
 from transecta.survey import TransectType
@@ -30,6 +30,9 @@ _HEADERS = {
     "ObjID": "object", "Obs": "observer", "Detected": "detected",
 }  # fmt: skip
 """The usual name of the field that each entry of a survey's definition points to."""
+_EFFORTS = {"Line": "Line length", "Point": "Survey effort", "Cue": "Survey effort"}
+_OF_UPPER_LAYERS = ("Area", "Effort")
+"""The other entries are fields of the observations. Distance's import often names the transects' layer for them."""
 
 
 def in_known_unit(column: Column, unit: str, file: str, findings: Findings) -> Column:
@@ -76,7 +79,7 @@ class SurveyDefinition:
                 f"{file} defines several surveys of these data. The first, {quoted(own[0].name)}, was used.",
                 subject=file,
             )
-        if (fraction := own[0].settings.get("SF", "1")) != "1":
+        if 1 not in readings(fraction := own[0].settings.get("SF") or "1"):
             findings.warn(
                 "project-settings-unused",
                 f"The survey in {file} has the sampling fraction {quoted(fraction)}, which was not applied. Give it to "
@@ -100,11 +103,12 @@ class SurveyDefinition:
 
     def header(self, of_observations: bool, layer: str, name: str, file: str, findings: Findings) -> str:
         """A field's name, changed to the usual one if the definition uses it, or from the usual one if it does not."""
-        effort = {"line": {"Effort": "Line length"}, "point": {"Effort": "Survey effort"}}
-        usual = _HEADERS | effort.get(self.transect_type or "", {})
-        entries = {usual[key]: pointer for key, pointer in self.fields.items() if key in usual}
-        for header, (its_layer, its_field) in entries.items():
-            if its_field == name and (its_layer == layer or (its_layer is None and of_observations)):
+        effort = _EFFORTS.get(self.settings.get("Type", ""))
+        usual = _HEADERS | ({"Effort": effort} if effort else {})
+        entries = {usual[key]: (key, *pointer) for key, pointer in self.fields.items() if key in usual}
+        for header, (key, its_layer, its_field) in entries.items():
+            is_there = its_layer == layer or (of_observations and (its_layer is None or key not in _OF_UPPER_LAYERS))
+            if (its_field or "").casefold() == name.casefold() and is_there:
                 if plain(name) != plain(header):
                     findings.warn(
                         "project-read",

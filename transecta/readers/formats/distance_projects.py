@@ -27,6 +27,7 @@ from transecta.readers.formats.table_choice import StoredTable, choose_likely, c
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.survey import TransectType
+from transecta.tables import match_column
 from transecta.wording import listed, quoted
 
 _CATALOGUE = ("DataLayers", "DataTables", "DataFields")
@@ -35,6 +36,8 @@ _STUDY, _STRATUM, _TRANSECT, _OBSERVATION = range(4)
 _LEVELS = {"observations": _OBSERVATION, "region": _STRATUM, **dict.fromkeys(("line", "point", "transects"), _TRANSECT)}
 _KEYS = {"10": "id", "11": "parent", "12": "label"}
 """The types of the fields that are not data."""
+_APPLIED = ("area", "visits", "visitsse", "nvisits")
+"""Fields of the upper layers that are read by their usual headers."""
 _EFFORTS: dict[str, TransectType] = {"linelength": "line", "surveyeffort": "point"}
 
 
@@ -82,6 +85,14 @@ class DistanceProject:
         """The layer that is named, or that the use calls for."""
         self.opener.companion = self._companion
         likely = [name for name in self._likely(self.opener.use) if name in self._flat]
+        is_design = all(int(row["LayerType"]) // 10 != _OBSERVATION for row in self._layers.values())
+        if is_design and self.opener.use == "observations" and not (self.opener.wanted or self.opener.take_first):
+            raise InputError(
+                "The Distance project has no layer of observations. It holds only a study area or a design.",
+                "Send the project with the survey's data; or upload this one as the transects, the region or a layer.",
+                file=self.file,
+                code="file-unsuited",
+            )
         return self._flatten(choose_likely(self._flat, likely, self.file, self.opener))
 
     def _companion(self, use: str, wanted: str | None, option: str) -> Sheet | None:
@@ -128,7 +139,11 @@ class DistanceProject:
             if column is not None and row["FieldType"] in _KEYS:
                 layer.keys[_KEYS[row["FieldType"]]] = column
             elif column is not None:
-                header = definition.header(layer.level == _OBSERVATION, name, header, self.file, self.opener.findings)
+                # A column that the uploader names keeps that name, whatever the definition makes of it.
+                named = (match_column(self.opener.named_columns, one) and one for one in (f"Unused {header}", header))
+                header = next(filter(None, named), None) or definition.header(
+                    layer.level == _OBSERVATION, name, header, self.file, self.opener.findings
+                )
                 layer.fields[header] = in_known_unit(column, row["Units"], self.file, self.opener.findings)
             elif int(row["FieldType"]) < 10:
                 self.warn(
@@ -226,7 +241,8 @@ class DistanceProject:
             f"{quoted(name)} of {quoted(layer.name)} ({listed(dict.fromkeys(column.labels()), 3)})"
             for layer in layers
             for name, column in layer.fields.items()
-            if layer.level <= _STRATUM and column.holds_numbers and plain(name) != "area"
+            if layer.level <= _STRATUM and column.holds_numbers and plain(name) not in _APPLIED
+            if np.nan_to_num(column.numbers()).any()
         ]
         if fields:
             self.warn(

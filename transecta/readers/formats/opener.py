@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from transecta.arrays import Ints
 from transecta.errors import InputError
@@ -17,6 +18,9 @@ from transecta.readers.source import Source
 from transecta.survey import TransectType
 from transecta.tables import match_column
 from transecta.wording import listed, quoted
+
+if TYPE_CHECKING:
+    from transecta.readers.formats.table_choice import StoredTable
 
 _PREFERRED = {
     "observations": ("observations", "sightings", "waypoints", "points"),
@@ -64,6 +68,15 @@ class Opener:
     """Where the file says it, as a Distance project does."""
     companion: Callable[[str, str | None, str], Sheet | None] | None = None
     """Set by an adapter whose files hold a whole survey. Given `use`, `wanted` and `option`, it reads another table."""
+    other_tables: Mapping[str, "StoredTable"] = field(default_factory=dict)
+    """The tables that lie beside the one that was read, but for those that `companion` has read."""
+
+    @property
+    def named_columns(self) -> list[str]:
+        """The headers that the uploader gave roles in this file, with the parts of one such as `males + females`."""
+        stated = getattr(self.options, self.option.replace("sheet", "columns"), {}).values()
+        parts = (part for one in filter(None, stated) for part in (one, *re.split(r"\+|^(?:year|month)\(|\)$", one)))
+        return list(dict.fromkeys(filter(None, map(str.strip, parts))))
 
     def open(self, source: Source, kind: str | None = None) -> Sheet | RasterFile:
         """The file's table, features or raster, from the adapter of its kind."""

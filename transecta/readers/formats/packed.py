@@ -37,7 +37,7 @@ def read_zip(source: Source, opener: Opener) -> Sheet | RasterFile:
 
 def _member(archive: Archive, name: str) -> Source:
     member = archive.read(name)
-    if member.container == "gzip" and name.casefold().endswith(tuple(ADAPTERS["r"].suffixes.split())):
+    if member.container == "gzip" and name.casefold().endswith((".gz", *ADAPTERS["r"].suffixes.split())):
         member = gunzip(member)
     if member.container == "gzip" or (member.container == "zip" and not Archive(member).is_workbook):
         remedy = "Zip the files themselves."

@@ -10,8 +10,11 @@ import pandas as pd
 
 from transecta.errors import InputError
 from transecta.readers.cells import Column
+from transecta.readers.findings import Findings
+from transecta.readers.formats.cell_grids import FEWEST_CELLS, cells_of
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.formats.opener import Opener
+from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import SIGHTING_ROLES, candidates, plain
 from transecta.readers.sheet import Sheet
 from transecta.tables import match_column
@@ -27,6 +30,7 @@ _NAMES = {
 }
 """The usual names, the surest first. They include those of the R packages mrds and dsm."""
 _SHAPES = {"line": "lines", "transects": "lines", "region": "polygons"}
+_MOST_LOOKED_AT = 250_000
 _DISTANCES = {"distance", "radial_distance", "slant_distance", "band", "band_lower"}
 
 
@@ -54,6 +58,7 @@ def read_table(tables: Mapping[str, StoredTable], file: str, opener: Opener) -> 
     """The table that is named or that suits the use. The transects and the region may be among the others."""
     name = choose_likely(tables, _likely_tables(tables, opener.use), file, opener)
     opener.companion = partial(_companion, tables, name, file, opener)
+    opener.other_tables = _siblings(tables, name)
     if opener.wanted is None and len(tables) > 1:
         opener.say_chosen(file, f"the tables {listed(tables, 20)}; {quoted(name)} was")
     return _read_sightings(tables, name) if opener.use == "observations" else tables[name].read()
@@ -70,6 +75,8 @@ def _companion(
     tables: Mapping[str, StoredTable], first: str, file: str, opener: Opener, use: str, wanted: str | None, option: str
 ) -> Sheet | None:
     likely = _likely_tables(_siblings(tables, first), use, by_shape=False)
+    if use == "region" and not wanted:
+        likely = [name for name in likely if not _is_grid(tables[name], opener)]
     if not (wanted or likely):
         return None
     name = choose_table(tables, wanted or (likely[0] if len(likely) == 1 else None), file, option)
@@ -77,7 +84,28 @@ def _companion(
         what = "region was" if use == "region" else "transects were"
         said = f"The {what} read from the table {quoted(name)} of {file}. Set `{option}` for another."
         opener.findings.warn("table-chosen", said, subject=file)
+    opener.other_tables = {other: table for other, table in opener.other_tables.items() if other != name}
     return tables[name].read()
+
+
+def _is_grid(table: StoredTable, opener: Opener) -> bool:
+    """A grid for a map has a stratum and an area in each row, as a table of strata does."""
+    options = opener.options
+    if not isinstance(options, SurveyOptions) or options.region_columns.get("cell_area") or table.rows < FEWEST_CELLS:
+        return False
+    sheet = quiet_look(table, opener.findings)
+    return sheet is not None and cells_of(sheet, options.units) is not None
+
+
+def quiet_look(table: StoredTable, findings: Findings) -> Sheet | None:
+    """A table that may not be used, so that nothing about it is reported. None if it cannot be read, or is vast."""
+    problems, warnings = list(findings.problems), list(findings.warnings)
+    try:
+        return table.read() if table.rows <= _MOST_LOOKED_AT and table.shape in (None, "points") else None
+    except InputError:
+        return None
+    finally:
+        findings.problems[:], findings.warnings[:] = problems, warnings
 
 
 def _likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool = True) -> list[str]:

@@ -14,7 +14,7 @@ import zipfile
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-_HEAD_ROWS = 10
+_HEAD_ROWS = 50
 
 _FORMULA = rb"<f\b[^<>]*(?:/>|>[^<]*</f>)"
 _UNCALCULATED = rb'<c \1 t="str"><v>#UNCALCULATED</v></c>'
@@ -71,14 +71,15 @@ def _write_rows(sheet: CalamineSheet) -> None:
 def main(content: bytes, rows: str, wanted: str) -> None:
     """Write the first rows of the visible sheets that hold anything, and the rows of the one wanted or the only one."""
     book = CalamineWorkbook.from_filelike(_with_errors_as_text(content))
-    heads, chosen = {}, None
+    heads, heights, chosen = {}, {}, None
     for about in book.sheets_metadata:
         asked = about.name == json.loads(wanted)
         if about.typ == SheetTypeEnum.WorkSheet and (asked or about.visible == SheetVisibleEnum.Visible):
             sheet = book.get_sheet_by_name(about.name)
             if sheet.start is not None:
                 heads[about.name] = [list(map(str, row[:200])) for row in sheet.to_python(nrows=_HEAD_ROWS)]
+                heights[about.name] = sheet.height
                 chosen = sheet if asked or (len(heads) == 1 and json.loads(wanted) is None) else chosen
-    print(json.dumps({"heads": heads, "chosen": chosen and chosen.name, "rows": chosen.height if chosen else 0}))
+    print(json.dumps({"heads": heads, "heights": heights, "chosen": chosen and chosen.name}))
     if chosen is not None and chosen.height <= int(rows):
         _write_rows(chosen)

@@ -10,6 +10,7 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
 from transecta.dates import DateOrder
 from transecta.notices import Fix, Notice
+from transecta.readers.checks.working_time import question_working_time
 from transecta.readers.formats import camtrap
 from transecta.readers.options import CameraOptions, SurveyOptions
 from transecta.readers.sheet import Sheet
@@ -18,13 +19,13 @@ from transecta.readers.surveys.clock import Moments, find_header, read_moments, 
 from transecta.readers.surveys.deployments import Deployments, derive_effort, link_deployments, name_visits
 from transecta.readers.surveys.layouts import add_column
 from transecta.readers.surveys.skipping import skipped_effort
+from transecta.readers.surveys.strays import question_strays
 from transecta.species import names_a_species
 from transecta.survey import Survey
 from transecta.wording import quantity, quoted
 
 _SAME_PASSAGE = 60.0
 """The seconds within which a further sighting at a camera belongs to the same triggering."""
-_MOST_STRAYS = 0.1
 _FEW_SNAPSHOTS, _MANY_VISITS = 1000, 20_000
 _LARGEST_AREA = 1e12
 _OF_A_SIGHTING = {"distance", "band", "band_lower", "band_upper", "radial_distance", "size", "object"}
@@ -37,7 +38,7 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
     sheet.findings.stop_if_refused()
     _give_field_of_view(sheet, lines, given)
     camtrap.keep_animals(sheet)
-    dated = [(sheet, "timestamp"), (lines, "deployment_start"), (lines, "deployment_end")]
+    dated = [(sheet, "timestamp"), (lines, "deployment_start"), (lines, "deployment_end"), (lines, "failure_date")]
     order = options.date_order or shown_order(
         one.column(role) for one, role in dated if one is not None and role in one
     )
@@ -47,9 +48,14 @@ def arrange_cameras(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -
     sheet.findings.stop_if_refused()
     first, hours = given.period
     cameras, kept = Cameras(hours_per_day=hours or 24.0, first_hour=first), np.ones(len(sheet), bool)
-    if rows is not None and moments and running:
-        kept = _within_deployments(sheet, (rows >= 0) & running.hold(moments, rows))
+    if lines is not None and rows is not None and moments and running:
+        kept = (rows >= 0) & running.hold(moments, rows)
+        question_strays(sheet, lines, kept, options)
         moments = moments.on_clock(running.offset[rows])
+    if lines is not None and running:
+        days = np.full(len(sheet), np.nan) if moments is None or rows is None else np.where(kept, moments.day, np.nan)
+        of_row, is_dated = np.zeros(len(sheet), int) if rows is None else rows, np.isfinite(days)
+        question_working_time(lines, running, of_row[is_dated], days[is_dated], order, options)
     if lines is not None:
         if rows is not None:
             name_visits(sheet, lines, rows)
@@ -175,26 +181,6 @@ def _give_field_of_view(sheet: Sheet, lines: Sheet | None, given: CameraOptions)
             field="cameras.field_of_view",
             code="setting-missing",
         )
-
-
-def _within_deployments(sheet: Sheet, inside: Bools) -> Bools:
-    if np.mean(~inside) > _MOST_STRAYS:
-        remedy = "Correct the dates, and check `date_order` and the cameras' clocks."
-        sheet.refuse(
-            ~inside,
-            "timestamp",
-            "At {} this camera was not running, by its deployments.",
-            remedy,
-            code="values-conflict",
-        )
-        sheet.findings.stop_if_refused()
-    if not inside.all():
-        sheet.warn(
-            "dates-doubtful",
-            f"{np.sum(~inside):,} sighting(s) lie outside their camera's deployments, and were left out "
-            f"({sheet.where(~inside)}). If a camera's clock was wrong, correct them.",
-        )
-    return inside
 
 
 def _within_period(sheet: Sheet, cameras: Cameras, hour: Floats, sightings: Bools) -> Bools:

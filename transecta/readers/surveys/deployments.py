@@ -1,6 +1,6 @@
 """A table of camera deployments: each is a visit to a point, whose effort is its number of snapshot moments."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -35,6 +35,12 @@ class Deployments:
         last = read_moments(lines, "deployment_end", order, END_TIMES).on_clock(first.offset)
         lines.findings.stop_if_refused()
         start, end = first.seconds(DAY / 2), last.seconds(DAY / 2)
+        if "failure_date" in lines:
+            failed = read_moments(lines, "failure_date", order).on_clock(first.offset)
+            lines.findings.stop_if_refused()
+            is_early = failed.seconds(DAY / 2) < end
+            end = np.where(is_early, failed.seconds(DAY / 2), end)
+            last = replace(last, time=np.where(is_early, failed.time, last.time))
         if (bare := np.isnan(first.time + last.time) & np.isfinite(end - start)).any():
             lines.warn(
                 "camera-effort-read",
@@ -100,6 +106,7 @@ def derive_effort(lines: Sheet, running: Deployments, cameras: CameraOptions, *,
             remedy,
             code="value-impossible",
         )
+    seconds = seconds * _share_active(lines, running, may_skip=may_skip)
     add_column(lines, "effort", "snapshots", np.where(seconds > 0, seconds / cameras.snapshot_interval, np.nan))
     place = group(lines.labels("stratum"), lines.labels("transect"))[0]
     order = np.lexsort((running.start, place))
@@ -110,6 +117,17 @@ def derive_effort(lines: Sheet, running: Deployments, cameras: CameraOptions, *,
             f"Some deployments start before the one before them at the same place has ended "
             f"({lines.where(order[1:][overlap])}). Both were counted in full, which is right only for two cameras.",
         )
+
+
+def _share_active(lines: Sheet, running: Deployments, *, may_skip: bool) -> Floats:
+    """An empty cell stands for the whole deployment. Both its first and its last date may have been counted."""
+    days, span = lines.numbers("active_days"), (running.end - running.start) / DAY
+    message, remedy = "The camera cannot have worked for {} days between its start and its end.", "Correct it."
+    lines.refuse((days < 0) | (days > span + 2), "active_days", message, remedy, code="value-impossible")
+    if not may_skip:
+        remedy = "Leave it out with `skip_effort`."
+        lines.refuse(days == 0, "active_days", "The camera never worked.", remedy, code="value-impossible")
+    return np.asarray(np.fmin(days / np.where(span > 0, span, np.nan), 1))
 
 
 def link_deployments(sheet: Sheet, lines: Sheet, running: Deployments | None, moments: Moments | None) -> Ints | None:

@@ -1,8 +1,10 @@
 """Opening a survey's files and giving their columns roles."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from transecta.arrays import Labels
 from transecta.auxiliary import Cameras
@@ -10,6 +12,7 @@ from transecta.notices import Fix
 from transecta.readers.findings import Findings
 from transecta.readers.formats import camtrap
 from transecta.readers.formats.opener import Opener
+from transecta.readers.formats.table_choice import StoredTable
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet
@@ -45,6 +48,8 @@ class Opened:
     cameras: Cameras | None
     options: SurveyOptions
     """The uploader's, with what follows from a table of deployments."""
+    other_tables: Mapping[str, StoredTable]
+    """Those that lie unread in the file of sightings."""
 
 
 def open_files(
@@ -69,6 +74,8 @@ def open_files(
         outline = _open_other(opener, observations, region, "region", "region_sheet")
         if outline is not None:
             outline.assign(REGION_ROLES, options.region_columns, "region_columns")
+            if "cell_area" in outline and outline.geometry is not None and not shapely.area(outline.geometry).any():
+                outline.geometry = None  # The cells' centres.
             apply_declarations(outline, options)
             _find_stratum_labels(outline, [sheet for sheet in (lines, sightings) if sheet and "stratum" in sheet])
     if options.cameras and sightings is not None:
@@ -84,7 +91,7 @@ def open_files(
     check_files(sightings, lines, outline, options)
     if sightings is not None and skipped is None:
         skipped = Skipped(np.zeros(len(sightings), dtype=bool), frozenset())
-    return Opened(sightings, lines, outline, skipped, cameras, options)
+    return Opened(sightings, lines, outline, skipped, cameras, options, opener.other_tables)
 
 
 def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skipped:

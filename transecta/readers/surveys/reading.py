@@ -9,6 +9,7 @@ import shapely
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.errors import InputError
 from transecta.readers.checks.constants import question_constants
+from transecta.readers.checks.grids import question_grids
 from transecta.readers.checks.searched import question_empty_classes, question_sides
 from transecta.readers.coordinates import stated_frame
 from transecta.readers.findings import Findings, last_resort
@@ -42,6 +43,7 @@ from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
 from transecta.readers.surveys.linking import link
 from transecta.readers.surveys.observers import observer_labels, one_for_each_group
+from transecta.readers.surveys.other_sheets import with_usable_sheets
 from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.saying import say_back
@@ -98,19 +100,23 @@ def read_survey(
     >>> survey.transects.length.tolist(), survey.sightings.distance.tolist()
     ([2000.0, 1500.0], [10.0, 35.0])
     """
-    source, findings = load(observations), Findings()
+    source = load(observations)
     if triggers is not None and not options.cameras:
         remedy = "Set `cameras`, with the hours of each day that distances were measured in."
         message = "Times of triggering belong to a camera survey."
         raise InputError(message, remedy, field="cameras", code="setting-missing")
-    with last_resort(source.name):
-        opened = open_files(source, transects, region, options, findings)
-        survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
-        findings.stop_if_refused()
-        assert opened.sightings is not None
-        said = say_back(survey, opened.sightings, opened.lines, opened.outline, options)
-        survey = replace(survey, reading=said, parts=dict(findings.parts.values()))
-        return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
+
+    def attempt(options: SurveyOptions, findings: Findings) -> Survey:
+        with last_resort(source.name):
+            opened = open_files(source, transects, region, options, findings)
+            survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
+            findings.stop_if_refused()
+            assert opened.sightings is not None
+            said = say_back(survey, opened.sightings, opened.lines, opened.outline, options)
+            survey = replace(survey, reading=said, parts=dict(findings.parts.values()))
+            return replace(survey, warnings=(*question_survey(survey), *findings.warnings))
+
+    return with_usable_sheets(attempt, options, source.name)
 
 
 def _read(source: Source, transects: File | None, opened: Opened, findings: Findings) -> Survey:
@@ -145,6 +151,7 @@ def _read(source: Source, transects: File | None, opened: Opened, findings: Find
     survey = _assemble(rows, effort, sheets, strata, placed, options, options.name or source.stem)
     if effort.is_known:
         question_empty_classes(survey, effort.sheet, sheet, options)
+        question_grids(survey, sheet, opened.other_tables, options)
         for one, _ in sheets:
             question_constants(one, options)
     return with_factors(survey, options)

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
+from transecta.readers.checks.grids import question_region
 from transecta.readers.checks.magnitudes import question_areas
 from transecta.readers.coordinates import repair_polygons
 from transecta.readers.options import SurveyOptions
@@ -19,6 +20,7 @@ from transecta.readers.surveys.groups import (
     shared_values,
     summed_or_repeated,
 )
+from transecta.readers.surveys.layouts import add_column
 from transecta.wording import listed, quoted
 
 _CLOSE = 0.05
@@ -62,8 +64,13 @@ def area_numbers(sheet: Sheet) -> Floats:
 def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOptions) -> RegionFile | None:
     """The strata in a file of polygons, or in a table of labels and areas. None if the file is refused."""
     problems = len(sheet.findings.problems)
-    labels, areas = required_labels(sheet, "stratum"), area_numbers(sheet)
+    labels = required_labels(sheet, "stratum")
     owner, first = group(labels)
+    if "cell_area" in sheet:
+        _add_up_cells(sheet, owner)
+    areas = area_numbers(sheet)
+    if geometry is None and "area" in sheet and "cell_area" not in sheet:
+        question_region(sheet, owner, areas, options)
     if geometry is None and "area" not in sheet:
         sheet.lacks("area", "The region has neither polygons nor areas.", ", or send polygons")
     elif geometry is not None:
@@ -91,6 +98,13 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
     attributes = shared_values(sheet.attributes(), owner, len(first), keep_all=True)
     area = np.where(area > 0, area, np.nan)
     return RegionFile(sheet=sheet, label=labels[first], area=area, geometry=outlines, attributes=attributes)
+
+
+def _add_up_cells(sheet: Sheet, owner: Ints) -> None:
+    areas, remedy = sheet.numbers("cell_area"), "Give each cell its area, or 0."
+    sheet.refuse(areas < 0, "cell_area", "An area cannot be {}.", remedy, code="value-impossible")
+    sheet.refuse(~sheet.filled("cell_area"), "cell_area", "The cell has no area.", remedy, code="value-missing")
+    add_column(sheet, "area", "stratum area", np.bincount(owner, np.fmax(areas, 0))[owner])
 
 
 def stratum_name(label: str) -> str:
