@@ -66,6 +66,23 @@ def _tallies_the_transect(sheet: Sheet, rows: Bools, values: Floats) -> bool:
     return any((pd.Series(values).groupby(by).transform("size") == values).all() for by in (keys[:2], keys))
 
 
+def _with_neighbours(sheet: Sheet, rows: Bools, parts: dict[str, Floats], totals: set[str]) -> dict[str, Floats]:
+    """The classes of a group stand side by side. One with an unknown header counts where the others are 0."""
+    names, parts = list(sheet.columns), dict(parts)
+    for at in (*range(len(names)), *reversed(range(len(names)))):
+        name, column = names[at], sheet.columns[names[at]]
+        is_free = name not in parts and name not in totals and name not in sheet.roles.values()
+        if not is_free or parts.keys().isdisjoint(names[max(at - 1, 0) : at + 2]) or not column.holds_numbers:
+            continue
+        values, others = np.nan_to_num(column.numbers()[rows]), np.sum(list(parts.values()), axis=0)
+        is_count = (values >= 0).all() and not (values % 1).any() and np.mean(values == 0) >= 0.3
+        is_between = not (parts.keys().isdisjoint(names[:at]) or parts.keys().isdisjoint(names[at:]))
+        fills_gaps = (others == 0).any() and np.mean(values[others == 0] > 0) > 1.25 * np.mean(values > 0)
+        if is_count and (is_between or fills_gaps):
+            parts[name] = values
+    return {name: parts[name] for name in names if name in parts}
+
+
 def question_counts(sheet: Sheet, rows: Bools) -> None:
     """Point out columns that seem to count the animals of each sighting (`rows`) while every sighting counts as one."""
     if "size" in sheet.stated or (rows & sheet.filled("size")).any() or not rows.any():
@@ -96,6 +113,8 @@ def question_counts(sheet: Sheet, rows: Bools) -> None:
         (parts if is_letter or any(is_part) else totals)[name] = np.where(values > 0, values, 0)
         doubtful |= {name} if is_letter else set()
     choices = {name: values for name, values in totals.items() if (values > 1).any()}
+    if len(parts) > 1 or parts.keys() - doubtful:
+        parts = _with_neighbours(sheet, rows, parts, set(totals))
     if (len(parts) > 1 or parts.keys() - doubtful) and (np.sum(list(parts.values()), axis=0) > 1).any():
         choices[" + ".join(parts)] = np.sum(list(parts.values()), axis=0)
     if not choices:

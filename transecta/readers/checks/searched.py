@@ -87,8 +87,8 @@ def _empty_classes(values: pd.Series, is_seen: Bools, effort: Floats) -> Bools |
     empty = np.append(is_empty, False)[codes]
     if is_empty.all() or effort[empty].sum() < _LEAST_SHARE * effort.sum() or empty.sum() < 3:
         return None
-    if (empty == ~is_seen).all() and all(map(_NOTHING.fullmatch, classes[is_empty])):
-        return None  # The column only says whether anything was seen.
+    if is_seen[~empty].mean() >= 0.9 and all(map(_NOTHING.fullmatch, classes[is_empty])):
+        return None  # The column only says whether anything was seen, though a few of those sightings may be left out.
     alike = min(empty.sum(), effort[empty].sum() / effort[~empty].mean())
     k, j = len(classes), is_empty.sum()
     choices = gammaln(k + 1) - gammaln(j + 1) - gammaln(k - j + 1)

@@ -43,6 +43,7 @@ def question_working_time(
     for name, column in list(open_columns(lines)):
         if _OF_CAMTRAPR.fullmatch(name):
             continue
+        worked: Floats
         if is_date := holds_dates(column):
             trial = replace(lines, findings=Findings(), roles={"failure_date": name})
             worked = (read_moments(trial, "failure_date", order).seconds(DAY / 2) - running.start) / DAY

@@ -11,6 +11,7 @@ from transecta.errors import InputError
 from transecta.readers.checks.constants import question_constants
 from transecta.readers.checks.grids import question_grids
 from transecta.readers.checks.searched import question_empty_classes, question_sides
+from transecta.readers.checks.signs import question_signs
 from transecta.readers.coordinates import stated_frame
 from transecta.readers.findings import Findings, last_resort
 from transecta.readers.options import SurveyOptions
@@ -219,6 +220,7 @@ def _assemble(
     attributes = with_visit_dates(attributes, effort, sheet, owner)
     is_blank = ~(rows.is_sighting | rows.records.left_out | sheet.filled("size"))
     question_divisions(sheet, owner, is_blank, effort, length, visits, options)
+    question_signs(sheet, rows.is_sighting, options)
     question_sides(sheet, owner, rows.is_sighting, rows.records.get("side"), options)
     strata, stratum = build_strata(effort, attributes, sheets, region, options)
     is_radial = (sheet.labels("point_count") != "") | (options.transect_type == "point")
