@@ -4,7 +4,7 @@ import json
 
 import pytest
 
-from tests.support.notices import codes, notice
+from tests.support.notices import codes
 from tests.support.reference import reference_file
 from transecta.limits import Limits
 from transecta.notices import merged
@@ -72,6 +72,7 @@ def test_rows_of_empty_transects_are_not_called_sightings():
     ],
 )
 def test_a_notice_names_the_cause_and_its_answer_gives_the_right_density(folder, code, answer):
-    asked = notice(found := run(folder), code)
+    found = run(folder)
+    asked = next(one for one in found["notices"] if one["code"] == code)
     found = found if answer == {} else run(folder, patch=answer or asked["fix"]["patch"])
     assert density(found) == pytest.approx(density(run(folder, "right.json")))

@@ -18,7 +18,8 @@ from transecta.readers.formats.distance_projects import DistanceProject
 from transecta.readers.formats.isolation import run_parser
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.formats.opener import Opener
-from transecta.readers.formats.table_choice import StoredTable, read_table, shape_of
+from transecta.readers.formats.stored_tables import StoredTable
+from transecta.readers.formats.table_choice import read_table, shape_of
 from transecta.readers.roles import unit_in
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source

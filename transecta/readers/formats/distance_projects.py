@@ -23,7 +23,8 @@ from transecta.readers.formats.distance_fields import SurveyDefinition, in_known
 from transecta.readers.formats.distance_shapes import layer_shapes
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.formats.opener import Opener
-from transecta.readers.formats.table_choice import StoredTable, choose_likely, choose_table
+from transecta.readers.formats.stored_tables import StoredTable
+from transecta.readers.formats.table_choice import choose_likely, choose_table
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.survey import TransectType

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from transecta.arrays import Ints
 from transecta.errors import InputError
@@ -12,15 +11,13 @@ from transecta.readers.cells import Column
 from transecta.readers.findings import Findings
 from transecta.readers.formats.archives import Archive
 from transecta.readers.formats.encodings import decode
+from transecta.readers.formats.stored_tables import StoredTable
 from transecta.readers.options import FileOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 from transecta.survey import TransectType
 from transecta.tables import match_column
 from transecta.wording import listed, quoted
-
-if TYPE_CHECKING:
-    from transecta.readers.formats.table_choice import StoredTable
 
 _PREFERRED = {
     "observations": ("observations", "sightings", "waypoints", "points"),
@@ -68,7 +65,7 @@ class Opener:
     """Where the file says it, as a Distance project does."""
     companion: Callable[[str, str | None, str], Sheet | None] | None = None
     """Set by an adapter whose files hold a whole survey. Given `use`, `wanted` and `option`, it reads another table."""
-    other_tables: Mapping[str, "StoredTable"] = field(default_factory=dict)
+    other_tables: Mapping[str, StoredTable] = field(default_factory=dict)
     """The tables that lie beside the one that was read, but for those that `companion` has read."""
 
     @property

@@ -67,7 +67,9 @@ def read_parts(source: Source, opener: Opener) -> Sheet:
 
     def companion(use: str, wanted: str | None, option: str) -> Sheet | None:
         name = f"{source.stem}, {'region' if use == 'region' else 'transects'}"
-        return joined(use, name, lambda one, _: one.companion(use, wanted, option) if one.companion else None)
+        found = joined(use, name, lambda one, _: one.companion(use, wanted, option) if one.companion else None)
+        opener.other_tables = inner[0].other_tables
+        return found
 
     sheet = joined(
         opener.use, source.stem if opener.wanted is None else f"{source.stem}, {opener.wanted}", Opener.table

@@ -1,8 +1,8 @@
 """Which of a file's tables holds the sightings, the transects or the region."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,10 +10,10 @@ import pandas as pd
 
 from transecta.errors import InputError
 from transecta.readers.cells import Column
-from transecta.readers.findings import Findings
 from transecta.readers.formats.cell_grids import FEWEST_CELLS, cells_of
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.formats.opener import Opener
+from transecta.readers.formats.stored_tables import StoredTable, quiet_look
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import SIGHTING_ROLES, candidates, plain
 from transecta.readers.sheet import Sheet
@@ -30,22 +30,7 @@ _NAMES = {
 }
 """The usual names, the surest first. They include those of the R packages mrds and dsm."""
 _SHAPES = {"line": "lines", "transects": "lines", "region": "polygons"}
-_MOST_LOOKED_AT = 250_000
 _DISTANCES = {"distance", "radial_distance", "slant_distance", "band", "band_lower"}
-
-
-@dataclass(frozen=True)
-class StoredTable:
-    """One of a file's tables. Its cells are checked against the limits and loaded only when it is read."""
-
-    rows: int
-    headers: tuple[str, ...]
-    read: Callable[[], Sheet]
-    shape: str | None = None
-    """`points`, `lines` or `polygons`, where it has shapes of one kind."""
-
-    def __str__(self) -> str:
-        return f"{self.rows:,} {(self.shape or 'rows').removesuffix('s' if self.rows == 1 else '')}"
 
 
 def shape_of(kind: str | None) -> str | None:
@@ -95,17 +80,6 @@ def _is_grid(table: StoredTable, opener: Opener) -> bool:
         return False
     sheet = quiet_look(table, opener.findings)
     return sheet is not None and cells_of(sheet, options.units) is not None
-
-
-def quiet_look(table: StoredTable, findings: Findings) -> Sheet | None:
-    """A table that may not be used, so that nothing about it is reported. None if it cannot be read, or is vast."""
-    problems, warnings = list(findings.problems), list(findings.warnings)
-    try:
-        return table.read() if table.rows <= _MOST_LOOKED_AT and table.shape in (None, "points") else None
-    except InputError:
-        return None
-    finally:
-        findings.problems[:], findings.warnings[:] = problems, warnings
 
 
 def _likely_tables(tables: Mapping[str, StoredTable], use: str, *, by_shape: bool = True) -> list[str]:

@@ -25,7 +25,8 @@ from transecta.readers.findings import parsing
 from transecta.readers.formats.encodings import code_page
 from transecta.readers.formats.layout import require_cells
 from transecta.readers.formats.opener import Opener
-from transecta.readers.formats.table_choice import StoredTable, read_table, shape_of
+from transecta.readers.formats.stored_tables import StoredTable
+from transecta.readers.formats.table_choice import read_table, shape_of
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 

@@ -10,7 +10,6 @@ from transecta.arrays import Bools, Floats, Ints
 from transecta.auxiliary import FIELD_OF_VIEW, Cameras, Triggers
 from transecta.dates import DateOrder
 from transecta.notices import Fix, Notice
-from transecta.readers.checks.working_time import question_working_time
 from transecta.readers.formats import camtrap
 from transecta.readers.options import CameraOptions, SurveyOptions
 from transecta.readers.sheet import Sheet
@@ -20,6 +19,7 @@ from transecta.readers.surveys.deployments import Deployments, derive_effort, li
 from transecta.readers.surveys.layouts import add_column
 from transecta.readers.surveys.skipping import skipped_effort
 from transecta.readers.surveys.strays import question_strays
+from transecta.readers.surveys.working_time import question_working_time
 from transecta.species import names_a_species
 from transecta.survey import Survey
 from transecta.wording import quantity, quoted

@@ -12,7 +12,7 @@ from transecta.notices import Fix
 from transecta.readers.findings import Findings
 from transecta.readers.formats import camtrap
 from transecta.readers.formats.opener import Opener
-from transecta.readers.formats.table_choice import StoredTable
+from transecta.readers.formats.stored_tables import StoredTable
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES, plain
 from transecta.readers.sheet import Sheet

@@ -9,7 +9,6 @@ import shapely
 from transecta.arrays import Bools, Floats, Geometries, Ints
 from transecta.errors import InputError
 from transecta.readers.checks.constants import question_constants
-from transecta.readers.checks.grids import question_grids
 from transecta.readers.checks.searched import question_empty_classes, question_sides
 from transecta.readers.checks.signs import question_signs
 from transecta.readers.coordinates import stated_frame
@@ -40,6 +39,7 @@ from transecta.readers.surveys.effort import (
 )
 from transecta.readers.surveys.factors import with_factors
 from transecta.readers.surveys.files import Opened, open_files
+from transecta.readers.surveys.grids import question_grids
 from transecta.readers.surveys.groups import shared_values, side_by_side
 from transecta.readers.surveys.layouts import has_distances_only, unknown_effort
 from transecta.readers.surveys.linking import link

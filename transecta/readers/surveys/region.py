@@ -7,11 +7,11 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
-from transecta.readers.checks.grids import question_region
 from transecta.readers.checks.magnitudes import question_areas
 from transecta.readers.coordinates import repair_polygons
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
+from transecta.readers.surveys.grids import question_region
 from transecta.readers.surveys.groups import (
     group,
     one_each,

@@ -8,7 +8,7 @@ import pandas as pd
 from transecta.arrays import Floats, Ints
 from transecta.notices import Fix
 from transecta.readers.formats.cell_grids import FEWEST_CELLS, cells_of
-from transecta.readers.formats.table_choice import StoredTable, quiet_look
+from transecta.readers.formats.stored_tables import StoredTable, quiet_look
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.survey import Survey
