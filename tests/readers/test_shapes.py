@@ -7,6 +7,7 @@ import pytest
 from tests.support.notices import codes, mended, notice, refused, summary, upload
 from tests.support.readers import as_source, problem, survey, warned
 from transecta.filters import filter_sightings
+from transecta.notices import merged
 
 UNITS = {"distance": "m", "effort": "km", "area": "ha"}
 LINES, POINTS = ({"transect_type": kind, "units": UNITS} for kind in ("line", "point"))
@@ -79,6 +80,36 @@ def test_rounds_under_any_header_are_asked_about(layout):
         assert read.transects.effort.sum() == 4 * 8 * 2000
 
 
+def by_species(table):
+    return table.assign(species=np.resize(["c", "a", "b"], len(table))).sort_values("species", kind="stable")
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        walked(6, lines=20, mean=0.4, empty_rows=False).sort_values("transect", kind="stable"),
+        by_species(walked(6, mean=6, empty_rows=False)),
+        by_species(walked(6, mean=6, empty_rows=False)).sort_values("transect", kind="stable"),
+    ],
+    ids=["rare animals", "species by species", "by line and then by species"],
+)
+@pytest.mark.parametrize("header", ["V4", "survey time"])
+def test_rounds_are_found_without_rows_for_the_empty_visits(table, header):
+    attempt = reading(table.rename(columns={"it": header}))
+    options = merged(LINES, notice(attempt(LINES), "visits-uncounted")["fix"]["patch"])
+    is_rare = table.groupby(["transect", "it"]).ngroups < 3 * table.transect.nunique()
+    read = (mended("empty-visits-missing", attempt, options) if is_rare else attempt(options))["read"]
+    assert read.transects.effort.sum() == 6 * table.transect.nunique() * 2000
+
+
+def test_rounds_within_years_are_asked_about_in_turn():
+    table = walked(6).assign(V5=lambda rows: (rows.it - 1) // 3, it=lambda rows: (rows.it - 1) % 3)
+    options = LINES
+    for _ in range(2):
+        options = merged(options, notice(reading(table)(options), "visits-uncounted")["fix"]["patch"])
+    assert reading(table)(options)["read"].transects.effort.sum() == 6 * 8 * 2000
+
+
 def test_rounds_beside_a_file_of_transects_are_asked_about():
     seen, lines = walked(3, empty_rows=False).drop(columns="effort"), plain()[["transect", "effort"]].drop_duplicates()
     assert mended("visits-uncounted", reading(seen, lines), LINES)["read"].transects.effort.sum() == 3 * 8 * 2000
@@ -98,6 +129,7 @@ def test_what_describes_animals_or_weather_is_not_taken_for_visits_or_points(see
         b=random.choice(["f", "m"], rows),
         c=np.cumsum(random.random(rows) < 0.3) % 2 * 2 + np.cumsum(random.random(rows) < 0.1) % 3,
         d=np.arange(rows),
+        g=table.groupby("transect").cumcount(),
         e=random.uniform(0, 9, rows).round(1),
     )
     by_distance = table.sort_values(["transect", "distance"]).assign(f=lambda rows: rows.distance // 30)

@@ -12,9 +12,10 @@ from transecta.readers.cells import Column
 from transecta.readers.checks.levels import hints, is_answered, unaccented, unused_columns
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
-from transecta.readers.surveys.factors import MOST_VALUES
 from transecta.wording import quoted
 
+MOST_VALUES = 50
+"""A multiplier may differ between strata, seasons or species, but is no measurement of each sighting."""
 _RATE = re.compile(r"(?:cue|call|song|blow|ruf)?rate|tasa|taux|tasso|decay|defa?ecation|availability")
 _FRACTION = re.compile(r"frac\w*|frazione|\w*anteil|multiplier")
 _ERROR = re.compile(r"se|sd|ee|err|error|stderr")

@@ -25,6 +25,9 @@ _NO_VISIT = re.compile(
     r"|x|y|lat|lon|long|latitude|longitude|easting|northing|notes?|comments?|remarks?|entered|created|modified|hatch"
 )
 """Words for what a file may be sorted by, or what changes along a line."""
+_OF_THE_SURVEY = re.compile(r"surveys?|sampl\w*|census|session|round|visit")
+_VAGUE = re.compile(r"time|type|group|interval|stage|activity")
+"""With a word for the survey, as in `survey time`, these may name a visit after all."""
 _MOST_ROUNDS = 400
 _SLIPS = 0.05
 _EVEN = 0.6
@@ -47,13 +50,11 @@ class Division:
 def divisions(sheet: Sheet, owner: Ints, count: int, is_blank: Bools, *, of_points: bool) -> list[Division]:
     """The columns that lie as visits or points would, the finest first. `is_blank` marks the rows without an animal."""
     columns = [
-        (name, column)
-        for name, column in open_columns(sheet)
-        if len(column.distinct) > 2 and not hints(name, _NO_VISIT) and not names_a_species(name)
+        (name, column) for name, column in open_columns(sheet) if len(column.distinct) > 2 and not _names_no_visit(name)
     ]
     order = np.flatnonzero(owner >= 0)
     order = order[np.argsort(owner[order], kind="stable")] if columns else order
-    found = []
+    found, mixed = [], []
     for name, column in columns:
         if len(column.distinct) > _MOST_ROUNDS and _is_measured(column):
             continue
@@ -67,14 +68,41 @@ def divisions(sheet: Sheet, owner: Ints, count: int, is_blank: Bools, *, of_poin
         is_nested = bool((np.bincount(cells.value) == 1).sum() >= 0.9 * len(np.unique(cells.value)))
         if is_nested and of_points and count > 1:
             fits = hints(name, POINTS) or _extends_the_label(sheet, column, rows) or cells.hold_several()
+        elif is_nested:
+            fits = cells.are_runs() and cells.hold_several()
         else:
-            fits = (
-                cells.are_runs() and cells.hold_several() if is_nested else cells.are_rounds(column, codes[codes >= 0])
-            )
-        fits = fits and not (_is_measured(column) and (is_nested or len(column.distinct) > 13))
-        if fits or cells.part_the_blank_rows(is_blank[rows]) or (of_points and hints(name, POINTS)):
-            found.append(Division(name, cells.shown, is_nested, bool(cells.shown.all())))
+            fits = cells.are_rounds(column, codes[codes >= 0])
+        is_measure = _is_measured(column) and (is_nested or len(column.distinct) > 13)
+        division = Division(name, cells.shown, is_nested, bool(cells.shown.all()))
+        is_named = of_points and hints(name, POINTS)
+        if (fits and not is_measure) or is_named or cells.part_the_blank_rows(is_blank[rows]):
+            found.append(division)
+        elif not is_nested and not is_measure and len(column.distinct) <= _MOST_ROUNDS:
+            mixed.append((division, codes, rows))
+    for other, part in _sorted_within(sheet, owner, order, count).items() if mixed and not found else ():
+        for division, codes, rows in mixed:
+            by_part = rows[np.argsort(part[rows], kind="stable")]
+            within = _Cells.of(part[by_part], codes[by_part], part.max() + 1)
+            if other != division.name and within.are_rounds(sheet.columns[division.name], codes[codes >= 0]):
+                found.append(division)
     return sorted(found, key=lambda one: (-one.shown.sum(), not hints(one.name, POINTS)))
+
+
+def _names_no_visit(header: str) -> bool:
+    is_vague = hints(header, _OF_THE_SURVEY) and hints(header, _VAGUE)
+    return names_a_species(header) or (hints(header, _NO_VISIT) and not is_vague)
+
+
+def _sorted_within(sheet: Sheet, owner: Ints, order: Ints, count: int) -> dict[str, Ints]:
+    """For each column that the transects' rows are sorted by, as by species, the part that each row is in."""
+    parts = {}
+    for name, column in sheet.columns.items():
+        if 2 < len(column.distinct) <= _MOST_ROUNDS and name not in sheet.roles.values():
+            cells = _Cells.of(owner[order], column.codes[order] + 1, count)
+            if cells.are_runs():
+                parts[name] = np.zeros(len(owner), dtype=np.int64)
+                parts[name][order] = cells.of_row
+    return parts
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,16 +139,26 @@ class _Cells:
             return False
         # Rare animals show no runs within a transect, but a file that goes round by round does as a whole.
         blocks = _are_runs(np.zeros(len(totals), int), totals, np.array([np.count_nonzero(np.diff(in_file))]))
-        return (blocks or self.are_runs()) and self._keep_one_order(column)
+        return self._only_rise(column) or ((blocks or self.are_runs()) and self._keep_one_order(column))
+
+    def _only_rise(self, column: Column) -> bool:
+        """Whether the values recur and never fall within a transect, which shows rounds even where most have one row.
+
+        Chance puts n rows in order with the probability Π nᵢ! / n!. The numbers of the sightings rise too, but begin
+        alike on every transect and skip nothing.
+        """
+        at, rank = self._changes(), _ranks(column)
+        steps = rank[self.codes[at + 1]] - rank[self.codes[at]]
+        surprise = gammaln(np.bincount(self.owner) + 1).sum() - gammaln(self.rows + 1).sum()
+        do_recur = len(self.value) >= 2 * len(np.unique(self.value))
+        return bool(do_recur and surprise > UNLIKELY and (steps > 0).all() and (steps > 1).mean() > 2 * _SLIPS)
 
     def _keep_one_order(self, column: Column) -> bool:
         """Whether the values only rise or fall, or follow one another alike on many transects. Weather does not."""
-        at, levels = self._changes(), Levels.of(column).labels
+        at, rank = self._changes(), _ranks(column)
         before, after = self.codes[at], self.codes[at + 1]
-        numbers = pd.to_numeric(levels, errors="coerce")
-        rank = np.argsort(np.argsort(levels if np.isnan(numbers).any() else numbers))
         rises = (rank[after] > rank[before]).sum()
-        steps = np.bincount(before * len(levels) + after, minlength=len(levels) ** 2).reshape(len(levels), -1)
+        steps = np.bincount(before * len(rank) + after, minlength=len(rank) ** 2).reshape(len(rank), -1)
         reversals = np.minimum(steps, steps.T).sum() / 2 if len(at) >= 2 * np.count_nonzero(steps) else len(at)
         return bool(min(rises, len(at) - rises, (after < before).sum(), reversals) <= 2 * _SLIPS * len(at))
 
@@ -150,7 +188,7 @@ def _are_runs(group: Ints, rows: Ints, changes: Ints) -> bool:
     """
 
     def by_group(values: Floats | Ints | None) -> Floats:
-        return np.bincount(group, values, len(changes))
+        return np.bincount(group, values, len(changes)).astype(float)
 
     n, d = by_group(rows), by_group(None)
     least = np.maximum(d - 1, 0)
@@ -158,6 +196,13 @@ def _are_runs(group: Ints, rows: Ints, changes: Ints) -> bool:
     surprise = gammaln(n + 1) - gammaln(d + 1) - by_group(gammaln(rows + 1))
     is_unbroken = (changes - least).sum() <= _SLIPS * min((by_chance - least).sum(), 2 * least.sum())
     return bool(is_unbroken and surprise[changes == least].sum() > UNLIKELY)
+
+
+def _ranks(column: Column) -> Ints:
+    """The place of each level in numerical order, or else in alphabetical order."""
+    levels = Levels.of(column).labels
+    numbers = pd.to_numeric(levels, errors="coerce")
+    return np.argsort(np.argsort(levels if np.isnan(numbers).any() else numbers))
 
 
 def _is_measured(column: Column) -> bool:

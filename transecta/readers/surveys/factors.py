@@ -8,13 +8,11 @@ import pandas as pd
 from transecta.arrays import Bools
 from transecta.auxiliary import FIELD_OF_VIEW, SAMPLED_FRACTION
 from transecta.errors import InputError
+from transecta.readers.checks.constants import MOST_VALUES
 from transecta.readers.options import SurveyOptions
 from transecta.survey import Survey
 from transecta.tables import numbers
 from transecta.wording import quoted
-
-MOST_VALUES = 50
-"""A multiplier may differ between strata, seasons or species, but is no measurement of each sighting."""
 
 
 def with_factors(survey: Survey, options: SurveyOptions) -> Survey:
