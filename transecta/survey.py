@@ -22,6 +22,7 @@ from transecta.tables import find_column
 from transecta.units import Units
 
 TransectType = Literal["line", "point"]
+SurveyType = Literal["line", "point", "plot"]
 SHARE = "share"
 """The measure that holds the part of an unidentified sighting that is counted as one species."""
 
@@ -144,7 +145,7 @@ def _chosen(table: Transects | Sightings, rows: Bools | Ints) -> dict[str, Any]:
 class Survey:
     """A line or point transect survey."""
 
-    transect_type: TransectType
+    transect_type: SurveyType
     units: Units
     """What the survey was recorded in, and results are given in. The tables themselves are in metres."""
     strata: Strata
@@ -172,6 +173,11 @@ class Survey:
     """What the files were taken to say, in a few sentences: the transects, their visits and the animals."""
     parts: Mapping[str, tuple[tuple[str, int], ...]] = field(default_factory=dict)
     """For each table that was joined from several files: each file, and the number that was added to its rows'."""
+    periods: Floats | None = None
+    """Where the minute of first detection was recorded: the minutes at which the periods begin and end, from 0."""
+
+    def require_distances(self, field: str = "survey") -> None:
+        """Refuse a survey of counts, which has none."""
 
     @property
     def has_effort(self) -> bool:

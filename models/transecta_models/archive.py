@@ -18,6 +18,7 @@ import shapely
 from numpy.typing import NDArray
 
 from transecta.auxiliary import Cameras, MarkedSigns, Triggers
+from transecta.counts import Counts, Plots, Trials
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import Grid
 from transecta.geometry.tiles import Place, Tile, Tiles
@@ -32,6 +33,7 @@ _CLASSES: dict[str, Any] = {
     kind.__name__: kind
     for group in (
         (Survey, Strata, Transects, Sightings, Units, Cameras, Triggers, MarkedSigns),
+        (Counts, Plots, Trials),
         (Layer, Raster, Table, Grid, Frame),
         (Chart, Panel, Mark, Map, MapLayer),
     )

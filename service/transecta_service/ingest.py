@@ -13,12 +13,13 @@ from pydantic import StringConstraints
 from transecta.abundance import estimate_activity, estimate_decay
 from transecta.abundance.activity import Activity
 from transecta.abundance.decay import Decay
+from transecta.counts import Counts, visit_totals
 from transecta.exports.geojson import field_types
 from transecta.layers import LayerKind, Raster
 from transecta.notices import NoticeDocument
 from transecta.readers import LayerOptions, Source, SurveyOptions
 from transecta.readers.options import FileOptions
-from transecta.survey import Survey, TransectType
+from transecta.survey import Survey, SurveyType
 from transecta.tables import Table, unused_name
 from transecta_models.uploads import NewUpload
 from transecta_workers import reading
@@ -79,7 +80,9 @@ class SurveyDescription(Upload):
     newest: str | None = None
     """The id of the survey's newest version."""
     newest_version: int | None = None
-    transect_type: TransectType
+    transect_type: SurveyType
+    holds: Literal["distances", "counts"] = "distances"
+    """Whether it has distances, or counts without them. Each process says which it takes."""
     units: dict[str, str]
     transect_columns: dict[str, str]
     """The header that each role was read from in the file of transects."""
@@ -88,6 +91,11 @@ class SurveyDescription(Upload):
     n_visits: int | None = None
     """The visits to all transects together, where a column tells them apart."""
     n_sightings: int
+    """Of counts, those above 0."""
+    n_plots: int | None = None
+    """Of counts, the plots that the files list, counted or not."""
+    n_trials: int | None = None
+    """The sightability trials."""
     effort: float | None
     """Null for a file of distances alone."""
     area: float | None
@@ -142,7 +150,7 @@ def survey(files: Mapping[str, Source], options: Any) -> NewUpload:
         n_strata=len(read.strata),
         n_transects=read.transects.count if read.has_effort else 0,
         n_visits=None if read.transects.visit is None else len(read.transects),
-        n_sightings=len(read.sightings),
+        **_numbers(read),
         effort=_effort(read).sum() if read.has_effort else None,
         area=area if np.isfinite(area) else None,
         distances=_histogram(read),
@@ -203,6 +211,14 @@ def _new(
     return NewUpload(kind=kind, content=content, description=stored, files=originals, tables=tables)
 
 
+def _numbers(read: Survey) -> dict[str, Any]:
+    if not isinstance(read, Counts):
+        return {"n_sightings": len(read.sightings)}
+    trials = None if read.trials is None else len(read.trials.seen)
+    seen = int((read.sightings.size > 0).sum())
+    return {"holds": "counts", "n_sightings": seen, "n_plots": len(read.plots), "n_trials": trials}
+
+
 def _effort(read: Survey) -> Any:
     return read.transects.effort / (read.units.effort_metres if read.transect_type == "line" else 1)
 
@@ -231,7 +247,7 @@ def survey_tables(read: Survey) -> dict[str, Table]:
         "distance": sightings.distance / read.units.distance_metres,
         "size": sightings.size.astype(float),
     }
-    parts = {
+    parts: dict[str, tuple[Any, dict[str, Any], Any]] = {
         "region": (
             strata.geometry,
             {"stratum": strata.label, "area": strata.area / read.units.area_square_metres},
@@ -244,11 +260,15 @@ def survey_tables(read: Survey) -> dict[str, Table]:
         ),
         "sightings": (places, seen, sightings),
     }
+    if isinstance(read, Counts):
+        del seen["distance"]
+        parts["transects"][1]["count"] = visit_totals(read)
+        parts["plots"] = (read.plots.geometry, {"stratum": read.plots.stratum, "plot": read.plots.label}, read.plots)
     tables = {}
     for name, (geometry, columns, part) in parts.items():
         if geometry is not None and len(geometry):
             units = {column: names[column] for column in columns if column in names}
-            for header, values in part.attributes.items():  # type: ignore[attr-defined]
+            for header, values in part.attributes.items():
                 columns[unused_name(header, columns)] = values.array
             tables[name] = Table(pd.DataFrame(columns), geometry, read.frame, units)
     return tables

@@ -17,7 +17,7 @@ from transecta.citations import Methods, paragraph, references, works
 from transecta.errors import AnalysisError, InputError, LimitError
 from transecta.notices import GENERAL, Fix, Notice, gravest_first, kinds, merged
 from transecta.readers import SurveyOptions
-from transecta.readers.roles import REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES
+from transecta.readers.roles import PLOT_REGION_ROLES, SIGHTING_ROLES, TRANSECT_ROLES
 from transecta_models.earlier_wording import with_notices, with_references
 from transecta_service.schemas import input_schemas
 from transecta_workers.processes import all_processes
@@ -102,7 +102,7 @@ def paths(schema, definitions, prefix=""):
 def test_every_field_exists():
     schema = TypeAdapter(SurveyOptions).json_schema()
     options = set(paths(schema, schema["$defs"]))
-    roles = {"columns": SIGHTING_ROLES, "transect_columns": TRANSECT_ROLES, "region_columns": REGION_ROLES}
+    roles = {"columns": SIGHTING_ROLES, "transect_columns": TRANSECT_ROLES, "region_columns": PLOT_REGION_ROLES}
     options |= {f"{option}.{role.name}" for option, some in roles.items() for role in some}
     inputs = {path for one in all_processes().values() for path in paths({"properties": input_schemas(one)}, {})}
     known = {"uploads": options, "analyses": inputs}

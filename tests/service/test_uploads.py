@@ -59,7 +59,7 @@ def test_a_dry_run_stores_nothing(service):
         ({"regoin": "x"}, "regoin"),
         ({"region": "region.zip"}, "region"),
         ({"options": "{units"}, "options"),
-        ({"options": '{"transect_type": "line"}'}, "options.units"),
+        ({"options": '{"transect_type": "line"}'}, "units.distance"),
         ({"options": json.dumps(UNITS | {"unit": "m"})}, "options.unit"),
     ],
 )

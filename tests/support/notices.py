@@ -8,6 +8,7 @@ from transecta.errors import Refusal
 from transecta.limits import Limits
 from transecta.notices import merged
 from transecta.progress import silent
+from transecta.survey import Survey
 from transecta_workers.local import LocalContext, LocalJob
 
 
@@ -56,7 +57,7 @@ def summary(process, inputs, **uploads):
     """The summary of a job that is run here. `uploads` are surveys and layers, by the ids that the inputs give them."""
     context = LocalContext()
     for id, read in uploads.items():
-        kind = type(read).__name__.lower()
+        kind = "survey" if isinstance(read, Survey) else "layer"
         context.uploads[id], context.descriptions[id] = read, {"kind": kind, "files": [], "options": {}, "notices": []}
     return LocalJob.checked(process, inputs, context).run(silent, Limits(), 1)[0]
 

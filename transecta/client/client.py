@@ -46,6 +46,7 @@ class Client:
         *,
         triggers: File | None = None,
         signs: File | None = None,
+        trials: File | None = None,
         dry_run: bool = False,
         **options: Any,
     ) -> dict[str, Any]:
@@ -64,6 +65,8 @@ class Client:
             For cameras, a file with the time of day of each triggering.
         signs : File | None, optional
             For dung or nests, a file of marked signs with their ages and states.
+        trials : File | None, optional
+            For counts without distances, a file of sightability trials.
         dry_run : bool, optional
             Whether only to check the upload. Nothing is then stored, and the description has no `id`.
         **options : Any
@@ -75,7 +78,9 @@ class Client:
             The description of the survey as the server read it, with its `id` and its warnings.
         """
         files = {"observations": observations, "transects": transects, "region": region}
-        return self._upload("surveys", files | {"triggers": triggers, "signs": signs}, options, dry_run)
+        return self._upload(
+            "surveys", files | {"triggers": triggers, "signs": signs, "trials": trials}, options, dry_run
+        )
 
     def upload_layer(self, file: File, *, dry_run: bool = False, **options: Any) -> dict[str, Any]:
         """Upload a map layer: points, lines, polygons or a raster.

@@ -14,6 +14,7 @@ def fit_survey(
     survey: Survey, detection: Detection | None = None, *, confidence_level: float = 0.95, progress: Progress = silent
 ) -> MappableDetection:
     """The fitted detection that every estimator on a plain starts from."""
+    survey.require_distances()
     detection, level = detection or Detection(), confidence_level
     if detection.by is None:
         return _fit_one(survey, detection, level, progress)
@@ -29,6 +30,7 @@ def fit_survey(
 
 def check_survey(survey: Survey, detection: Detection) -> Survey:
     """Refuse what can be refused without fitting. Returns the survey with the sightings that would be counted."""
+    survey.require_distances()
     if detection.by is None:
         return _check_one(survey, detection)
     kept = []

@@ -13,6 +13,7 @@ from transecta.survey import Survey
 
 def survey_window(survey: Survey, detection: Detection, availability: Availability | None = None) -> Window:
     """The truncation distances and bins in metres, checked against each other and against any recorded bands."""
+    survey.require_distances()
     metres, bands = survey.units.distance_metres, survey.sightings.bands
     left = detection.left_truncation * metres
     right = None if detection.truncation is None else detection.truncation * metres
@@ -33,7 +34,7 @@ def survey_window(survey: Survey, detection: Detection, availability: Availabili
     elif right is None:
         right = _from_distances(survey.sightings.distance, detection, left)
     window = Window(
-        transect_type=survey.transect_type,
+        transect_type="line" if survey.transect_type == "line" else "point",
         truncation=right,
         left_truncation=left,
         cutpoints=cutpoints,

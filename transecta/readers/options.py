@@ -14,16 +14,19 @@ from transecta.dates import ORDERS, DateOrder
 from transecta.errors import InputError
 from transecta.filters import Filter
 from transecta.readers.roles import (
+    COUNT_ROLES,
     LAYER_ROLES,
-    REGION_ROLES,
+    PLOT_REGION_ROLES,
+    PLOT_ROLES,
     SIGHTING_ROLES,
     SIGN_ROLES,
     TRANSECT_ROLES,
+    TRIAL_ROLES,
     TRIGGER_ROLES,
     Role,
 )
-from transecta.survey import TransectType
-from transecta.units import Units
+from transecta.survey import SurveyType
+from transecta.units import GivenUnits
 from transecta.wording import quoted
 
 Name = Annotated[str, MinLen(1), MaxLen(200)]
@@ -148,9 +151,9 @@ class CameraOptions:
 class SurveyOptions(ValueOptions):
     """How to read a survey. `sheet` is that of the sightings."""
 
-    transect_type: TransectType
-    """Whether the transects are lines or points."""
-    units: Units
+    transect_type: SurveyType
+    """Whether the transects are lines or points, or plots and strips that were searched whole."""
+    units: GivenUnits = field(default_factory=GivenUnits)
     """The units that the files use, and that results are given in. They are never guessed."""
     name: Name | None = None
     """What to call the survey; by default, the name of the file of sightings."""
@@ -211,10 +214,30 @@ class SurveyOptions(ValueOptions):
     """The sheet to read from the file of times of triggering."""
     sign_sheet: Name | None = None
     """The sheet to read from the file of marked signs."""
+    empty_counts: Literal["not-counted", "zero"] | None = None
+    """What an empty count means, and a listed plot that has no row. Needed only where the files leave it in doubt."""
+    counts_by_visit: Annotated[tuple[Name, ...], MaxLen(1000)] = ()
+    """The columns that each hold the counts of one year or visit. Headers such as 2019 or count1 need not be named."""
+    counts_by_species: Annotated[tuple[Name, ...], MaxLen(1000)] = ()
+    """The columns that each hold the counts of one species. Analyses then know them by the column `species`."""
+    strip_width: Annotated[float, Gt(0)] | None = None
+    """The whole width of every strip, in the unit of distance, where no column gives it."""
+    trial_columns: Columns = field(default_factory=dict)
+    """The header of the column that has each role in the file of sightability trials."""
+    trial_sheet: Name | None = None
+    """The sheet to read from the file of sightability trials."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _check_choice(self.transect_type, ("line", "point"), "transect_type")
+        _check_choice(self.transect_type, ("line", "point", "plot"), "transect_type")
+        _check_choice(self.empty_counts, (None, "not-counted", "zero"), "empty_counts")
+        _check_roles(self.trial_columns, TRIAL_ROLES, "trial_columns")
+        if self.counts_by_visit and self.counts_by_species:
+            message, remedy = "The columns of counts are either visits or species.", "List them in one of the two."
+            raise InputError(message, remedy, field="counts_by_species", code="settings-conflict")
+        if self.strip_width is not None and not (self.strip_width > 0 and isfinite(self.strip_width)):
+            message = f"A strip's width cannot be {self.strip_width:g}."
+            raise InputError(message, "Give a number above 0.", field="strip_width", code="setting-invalid")
         if self.cameras and self.transect_type == "line":
             remedy = "Set `transect_type` to point."
             raise InputError("Cameras are points.", remedy, field="transect_type", code="settings-conflict")
@@ -222,9 +245,9 @@ class SurveyOptions(ValueOptions):
         _check_roles(self.sign_columns, SIGN_ROLES, "sign_columns")
         _check_choice(self.missing_distances, ("refuse", "drop"), "missing_distances")
         _check_choice(self.angle_unit, (None, "degrees", "clock", "radians"), "angle_unit")
-        _check_roles(self.columns, SIGHTING_ROLES, "columns")
-        _check_roles(self.transect_columns, TRANSECT_ROLES, "transect_columns")
-        _check_roles(self.region_columns, REGION_ROLES, "region_columns")
+        _check_roles(self.columns, (*SIGHTING_ROLES, *COUNT_ROLES), "columns")
+        _check_roles(self.transect_columns, (*TRANSECT_ROLES, *PLOT_ROLES), "transect_columns")
+        _check_roles(self.region_columns, PLOT_REGION_ROLES, "region_columns")
         _check_bands(self.bands)
         _check_choice(self.effort_per, (None, "visit", "transect"), "effort_per")
         _check_choice(self.visit_coverage, (None, "complete", "listed"), "visit_coverage")
@@ -262,7 +285,7 @@ def _check_choice(value: str | None, choices: tuple[str | None, ...], name: str)
 
 
 def _check_roles(columns: Mapping[str, str | None], roles: tuple[Role, ...], name: str) -> None:
-    known = [role.name for role in roles]
+    known = list(dict.fromkeys(role.name for role in roles))
     for role in columns:
         if role not in known:
             remedy = f'Write {{"role": "header"}}, where the role is one of {", ".join(known)}.'

@@ -112,6 +112,11 @@ def _places(prefix: str, whose: str) -> tuple[Role, ...]:
     )
 
 
+_MINUTES = (
+    _role("minute_from", "number", "The minute at which the period of first detection began.", "minute start"),
+    _role("minute_to", "number", "The minute at which that period ended.", "minute end"),
+)
+
 SIGHTING_ROLES: tuple[Role, ...] = (
     *_OF_TRANSECTS,
     _role("object", "label", "The sighting's identifier, unique within its transect.", "Observation*ID"),
@@ -149,6 +154,8 @@ SIGHTING_ROLES: tuple[Role, ...] = (
     Role("detected", "label", "With `observer`: 1 if that observer saw the object, and 0 if not."),
     Role("detected_1", "label", "With one row for each group: 1 if the first of two observers saw it, and 0 if not."),
     Role("detected_2", "label", "The same for the second observer."),
+    Role("count", "number", "With bands, instead of a row for each sighting: how many animals the row stands for."),
+    *_MINUTES,
     *_PLACE,
     *_places("observer", "the observer"),
 )  # fmt: skip
@@ -205,6 +212,54 @@ SIGN_ROLES: tuple[Role, ...] = (
 )  # fmt: skip
 """The roles in the file of marked signs."""
 
+_OF_PLOTS = (
+    _STRATUM,
+    replace(_AREA, headers=_AREA.headers[1:]),
+    _role(
+        "plot", "label", "The label of the plot, strip, site, point or line.",
+        "plot id", "plot no", "plot number", "plot name", "quadrat", "quadrat id", "strip", "strip id",
+        "sample unit", "survey unit", "unit id", "subunit", *_TRANSECT.headers, "site", "site id", "block", "block id",
+    ),
+    _role("plot_area", "area", "The area that was searched.", "strip area", "block area", "unit area", "area"),
+    _role("effort", "effort", "The length of a strip or a line.", *_EFFORT.headers, "strip length", "length"),
+    _role("width", "distance", "The whole width of a strip, on both sides together.", "strip width"),
+    *(role for role in _OF_TRANSECTS if role.name in ("left_width", "right_width")),
+    _role("visit", "label", "The date, round or year that tells one count of a plot from another."),
+    _role("counted", "label", "1 if the plot was counted, and 0 if not.", "surveyed", "sampled", "flown"),
+    *_PLACE,
+    *_places("start", "the strip's start"),
+    *_places("end", "the strip's end"),
+    _WKT,
+)  # fmt: skip
+
+COUNT_ROLES: tuple[Role, ...] = (
+    *_OF_PLOTS,
+    _role(
+        "count", "number", "The animals that were counted. An empty cell was not counted, and 0 is a count.",
+        "counts", "total count", "individualCount", "number counted", "number seen",
+    ),
+    *(role for role in SIGHTING_ROLES if role.name == "size"),
+    *_MINUTES,
+)  # fmt: skip
+"""The roles in a file of counts without distances."""
+
+PLOT_ROLES: tuple[Role, ...] = _OF_PLOTS
+"""The roles in the file that lists the plots of such a survey."""
+
+PLOT_REGION_ROLES: tuple[Role, ...] = (
+    *REGION_ROLES,
+    _role("plots", "number", "How many plots the stratum holds.", "n plots", "total plots", "number of plots"),
+    _role("plots_counted", "number", "How many were counted, the empty ones too.", "plots sampled", "plots surveyed"),
+    Role("visit", "label", "The year or round that the row is for, where those numbers change."),
+)
+"""The roles in the file of its region."""
+
+TRIAL_ROLES: tuple[Role, ...] = (
+    _role("seen", "label", "1 if the crew saw the group, and 0 if it missed it.", "observed", "detected", "sighted"),
+)
+"""The roles in the file of sightability trials."""
+
+PLOT_HEADERS = frozenset(plain(name) for role in PLOT_ROLES if role.kind == "label" for name in role.headers)
 USUAL_HEADERS = frozenset(plain(name) for role in (*SIGHTING_ROLES, *TRANSECT_ROLES) for name in role.headers)
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any, Generic, Literal, Protocol, TypeVar
 from numpy.typing import NDArray
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, SkipValidation
 
+from transecta.counts import require_counts
 from transecta.errors import InputError
 from transecta.layers import Layer
 from transecta.plots.figures import Chart, Map
@@ -196,9 +197,20 @@ class Process(Generic[InputsT]):
     split: Split[InputsT] | None = None
     suggested: Mapping[str, Any] = field(default_factory=dict)
     """Inputs that the web form starts with, where the best choice is not the default that programs rely on."""
+    surveys: tuple[Literal["distances", "counts"], ...] = ("distances",)
+    """What its surveys may hold. Any other is refused before `check` sees it."""
 
-    def checked_pieces(self, inputs: InputsT, context: Context) -> int:
-        """Make the `check`, and count the pieces of the work."""
+    def check_inputs(self, inputs: InputsT, context: Context) -> None:
+        """Refuse surveys of the wrong kind, and make the `check`."""
+        for path, id in references(inputs):
+            if id.kind == "survey" and "counts" not in self.surveys:
+                context.survey(id).require_distances(path)
+            if id.kind == "survey" and "distances" not in self.surveys:
+                require_counts(context.survey(id), path)
         if self.check:
             self.check(inputs, context)
+
+    def checked_pieces(self, inputs: InputsT, context: Context) -> int:
+        """Check the inputs, and count the pieces of the work."""
+        self.check_inputs(inputs, context)
         return self.split.count(inputs, context) if self.split else 0

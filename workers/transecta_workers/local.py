@@ -103,9 +103,8 @@ class LocalJob:
             if context.descriptions.get(id, {}).get("kind") != id.kind:
                 remedy = f'Name one of `{"jobs" if id.kind == "job" else "uploads"}` in the request, as in "$name".'
                 raise InputError(f"There is no {id.kind} '{id}'.", remedy, field=path, code="reference-unknown")
-        if process.check:
-            with with_sound_fixes(inputs):
-                process.check(inputs, context)
+        with with_sound_fixes(inputs):
+            process.check_inputs(inputs, context)
         return cls(process, inputs, context)
 
     def run(self, progress: Progress, limits: Limits, workers: int) -> tuple[dict[str, Any], Mapping[str, OutputValue]]:

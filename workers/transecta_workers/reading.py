@@ -12,7 +12,7 @@ from transecta_workers.contract import Model
 from transecta_workers.notices import with_sound_fix
 from transecta_workers.validation import validated, with_sound_fixes
 
-FURTHER_FILES = ("transects", "region", "triggers", "signs")
+FURTHER_FILES = ("transects", "region", "triggers", "signs", "trials")
 
 
 class SurveyForm(Model):

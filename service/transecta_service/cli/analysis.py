@@ -95,12 +95,20 @@ def upload_survey(
     region: Annotated[Path | None, typer.Option(help="The region or its strata.")] = None,
     triggers: Annotated[Path | None, typer.Option(help="The times at which cameras were triggered.")] = None,
     signs: Annotated[Path | None, typer.Option(help="Marked dung or nests, with their ages and states.")] = None,
+    trials: Annotated[Path | None, typer.Option(help="Sightability trials, for counts on plots.")] = None,
     dry_run: DryRun = False,
     server: Server = LOCAL,
 ) -> None:
     """Send a survey."""
     described = connect(server).upload_survey(
-        observations, transects, region, triggers=triggers, signs=signs, dry_run=dry_run, **json_object(options)
+        observations,
+        transects,
+        region,
+        triggers=triggers,
+        signs=signs,
+        trials=trials,
+        dry_run=dry_run,
+        **json_object(options),
     )
     print(json.dumps(described, indent=2))
 

@@ -40,11 +40,18 @@ def _files_command(change: Literal["append", "replace"], purpose: str) -> None:
         region: File = None,
         triggers: File = None,
         signs: File = None,
+        trials: File = None,
         options: Annotated[str, typer.Option(help="Changes to the survey's options: JSON, or a JSON file.")] = "{}",
         dry_run: DryRun = False,
         server: Server = LOCAL,
     ) -> None:
-        files: dict[str, Any] = {"transects": transects, "region": region, "triggers": triggers, "signs": signs}
+        files: dict[str, Any] = {
+            "transects": transects,
+            "region": region,
+            "triggers": triggers,
+            "signs": signs,
+            "trials": trials,
+        }
         asked: dict[str, Any] = json_object(options) | {"change": change, "reason": reason, "dry_run": dry_run}
         _print_version(connect(server).add_survey_version(survey, observations, **files, **asked))
 

@@ -173,6 +173,7 @@ def _counts(survey: Survey, inputs: Any, column: str) -> dict[str, int]:
     except InputError as error:
         raise error.about(field="each.column") from None
     kept = filter_sightings(filter_sightings(survey, inputs.filter), getattr(inputs, "target", None))
+    kept = kept.with_sightings(kept.sightings.size != 0)  # Counts keep their zeros.
     counts = labels(kept.sighting_column(column)).fillna("").value_counts().sort_index()
     if len(counts) > MAX_VALUES:
         message = f"The column {quoted(column)} has {len(counts):,} values, and at most {MAX_VALUES:,} can be run."

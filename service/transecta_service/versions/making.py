@@ -28,7 +28,7 @@ from transecta_workers.contract import Model
 
 How = Literal["append", "replace"]
 _SHEETS = {"observations": "sheet", "transects": "transect_sheet", "region": "region_sheet"}
-_SHEETS |= {"triggers": "trigger_sheet", "signs": "sign_sheet"}
+_SHEETS |= {"triggers": "trigger_sheet", "signs": "sign_sheet", "trials": "trial_sheet"}
 _OF_EVERY_PART = ("units", "transect_type", "crs", "angle_unit")
 """The options that cannot differ between the earlier files and an appended one."""
 

@@ -14,7 +14,7 @@ import pandas as pd
 from transecta.arrays import Bools, Floats, Ints
 from transecta.readers.checks.codes import suspected_codes
 from transecta.readers.sheet import Sheet
-from transecta.units import METRES, SQUARE_METRES, Units
+from transecta.units import METRES, SQUARE_METRES, GivenUnits
 from transecta.wording import quoted
 
 _EARTH = 5.1e14
@@ -110,7 +110,7 @@ def question_efforts(sheet: Sheet, owner: Ints, sightings: Floats, drawn: Floats
         _report(sheet, sheet.roles["effort"], values, rows, odd, "effort" if is_gross else None)
 
 
-def question_areas(sheet: Sheet, stratum: Ints, units: Units, transects: Floats | None = None) -> None:
+def question_areas(sheet: Sheet, stratum: Ints, units: GivenUnits, transects: Floats | None = None) -> None:
     """`stratum` is that of each row, and `transects` the number in each stratum, where that is known."""
     count = int(stratum.max(initial=-1)) + 1 if transects is None else len(transects)
     values, rows = _by_group(sheet, "area", stratum, count)
@@ -134,7 +134,7 @@ def question_distances(sheet: Sheet) -> None:
             _question_column(sheet, sheet.roles[role], _DISTANCES)
 
 
-def question_numbered_bands(sheet: Sheet, units: Units) -> None:
+def question_numbered_bands(sheet: Sheet, units: GivenUnits) -> None:
     """Many distances that are all 1, 2, 3 and so on, and never 0, are more likely the numbers of bands."""
     if "distance" not in sheet or sheet.is_confirmed(name := sheet.roles["distance"]):
         return
@@ -166,7 +166,7 @@ def _question_column(sheet: Sheet, name: str, limits: _Limits) -> None:
         _report(sheet, name, values, np.arange(len(values)), found[0])
 
 
-def question_unit_of_effort(sheet: Sheet, distances: Floats, units: Units) -> None:
+def question_unit_of_effort(sheet: Sheet, distances: Floats, units: GivenUnits) -> None:
     """Lines that are all a thousand times too long or too short show it beside the `distances`, which are in metres."""
     name, lengths = sheet.roles["effort"], sheet.column("effort").numbers()
     lengths, distances = lengths[lengths > 0], distances[distances > 0]

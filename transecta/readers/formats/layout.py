@@ -15,7 +15,7 @@ from transecta.readers.cells import NO_TEXT, Column, as_text, readings, trimmed
 from transecta.readers.findings import Findings
 from transecta.readers.formats import distance_exports
 from transecta.readers.options import DecimalMark
-from transecta.readers.roles import USUAL_HEADERS, plain, unit_in
+from transecta.readers.roles import PLOT_HEADERS, USUAL_HEADERS, plain, unit_in
 from transecta.readers.sheet import Sheet
 from transecta.wording import listed, quoted
 
@@ -141,7 +141,7 @@ def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[s
     else:
         position = next(i for i, count in enumerate(fullness) if count > max(fullness) / 2)
         numeric = sum(not np.isnan(readings(cell)).all() for cell in rows[position])
-        if numeric >= fullness[position] / 3:
+        if numeric >= fullness[position] / 3 and not _heads_series(rows[position], numeric):
             findings.warn(
                 "header-read",
                 f"{file} has no header row, so its columns are called 'column 1', 'column 2' and so on.",
@@ -156,6 +156,15 @@ def _find_header(head: list[Row], file: str, findings: Findings) -> tuple[list[s
             subject=file,
         )
     return [" ".join(as_text(cell).splitlines()) for cell in rows[position]], position + 1
+
+
+def _heads_series(row: list[Any], numeric: int) -> bool:
+    """Whether the numbers of a row are rising years, or 1, 2, 3 after a usual header, which head columns of counts."""
+    values = np.array([value for cell in row if not np.isnan(value := readings(cell)[0])])
+    if not 2 <= len(values) == numeric or not isinstance(row[0], str) or not np.isnan(readings(row[0])[0]):
+        return False
+    are_years = bool(np.isin(values, range(1900, 2100)).all() and (np.diff(values) > 0).all())
+    return are_years or (plain(row[0]) in PLOT_HEADERS and values.tolist() == list(range(1, len(values) + 1)))
 
 
 def _gather(

@@ -29,9 +29,7 @@ def with_auxiliary(survey: Survey, opened: Opened, triggers: File | None, signs:
     sheet, options = opened.sightings, opened.options
     assert sheet is not None
     cameras = opened.cameras and _with_triggers(opened.cameras, triggers, sheet, options)
-    return replace(
-        survey, cameras=cameras, signs=None if signs is None else _read_signs(signs, options, sheet.findings)
-    )
+    return replace(survey, cameras=cameras, signs=None if signs is None else read_signs(signs, options, sheet.findings))
 
 
 def _with_triggers(cameras: Cameras, file: File | None, sightings: Sheet, options: SurveyOptions) -> Cameras:
@@ -75,7 +73,7 @@ def _with_triggers(cameras: Cameras, file: File | None, sightings: Sheet, option
     return replace(cameras, triggers=triggers)
 
 
-def _read_signs(file: File, options: SurveyOptions, findings: Findings) -> MarkedSigns:
+def read_signs(file: File, options: SurveyOptions, findings: Findings) -> MarkedSigns:
     """Each sign's age at a revisit, or the dates of marking and revisit, and whether it was still there."""
     sheet = _open(file, options, findings, "sign_sheet")
     sheet.assign(SIGN_ROLES, options.sign_columns, "sign_columns")

@@ -30,7 +30,7 @@ def find_band_column(sheet: Sheet, options: SurveyOptions) -> None:
     is_listed = pd.Series(respell(labels, given)).isin(given).to_numpy()
     words = set(labels[is_word])
     are_bands = len(words) <= _MOST_BANDS and (
-        np.isfinite(spelt_limits(list(words), options.units.distance)[:, 0]).sum() > max(1, len(words) / 2)
+        np.isfinite(spelt_limits(list(words), options.units.complete().distance)[:, 0]).sum() > max(1, len(words) / 2)
         or (len(words) > 1 and all(word.isalpha() for word in words))
     )
     if is_listed.mean() > 0.5 or (is_word.mean() > 0.8 and is_word.sum() > 2 and are_bands):
@@ -72,7 +72,7 @@ def read_bands(sheet: Sheet, options: SurveyOptions) -> tuple[Floats | None, Boo
 def _from_labels(sheet: Sheet, options: SurveyOptions) -> tuple[Floats, Bools]:
     given = _given(options)
     codes, labels = pd.factorize(respell(sheet.labels("band"), given))
-    spelt = spelt_limits(list(labels), options.units.distance)
+    spelt = spelt_limits(list(labels), options.units.complete().distance)
     limits = np.array(
         [given.get(label, own) or (np.nan, np.nan) for label, own in zip(labels, map(tuple, spelt), strict=True)]
     )

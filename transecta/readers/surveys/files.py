@@ -9,7 +9,6 @@ import shapely
 from transecta.arrays import Labels
 from transecta.auxiliary import Cameras
 from transecta.notices import Fix
-from transecta.readers.findings import Findings
 from transecta.readers.formats import camtrap
 from transecta.readers.formats.opener import Opener
 from transecta.readers.formats.stored_tables import StoredTable
@@ -27,6 +26,7 @@ from transecta.readers.surveys.headers import guess_roles, points_of_routes
 from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
 from transecta.readers.surveys.observers import find_observers
 from transecta.readers.surveys.skipping import Skipped, skip_rows
+from transecta.readers.surveys.tallies import spread_tallies
 from transecta.readers.surveys.visit_columns import assign_roles, find_visits, share_transect_parts
 from transecta.tables import match_column
 from transecta.units import METRES, SQUARE_METRES
@@ -53,14 +53,19 @@ class Opened:
 
 
 def open_files(
-    observations: Source, transects: File | None, region: File | None, options: SurveyOptions, findings: Findings
+    observations: Source,
+    opener: Opener,
+    sightings: Sheet | None,
+    transects: File | None,
+    region: File | None,
+    options: SurveyOptions,
 ) -> Opened:
-    """The sheets of sightings, transects and region, with their roles, in the usual layout."""
-    sightings = lines = outline = cameras = skipped = None
-    opener = Opener(options, findings, options.sheet, "sheet", "observations")
+    """The sheets of sightings, which `opener` gave, of transects and of the region, in the usual layout."""
+    lines = outline = cameras = skipped = None
+    findings = opener.findings
     with findings.collecting():
-        sightings = opener.table(observations, may_be_empty=transects is not None)
-        _give_roles(sightings, "columns", options, may_guess=transects is None, is_alone=not opener.companion)
+        if sightings is not None:
+            _give_roles(sightings, "columns", options, may_guess=transects is None, is_alone=not opener.companion)
     if sightings is not None and not options.cameras:
         camtrap.require_cameras(sightings)
     with findings.collecting():
@@ -97,6 +102,7 @@ def open_files(
 def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skipped:
     """Bring the files into the usual layout, with their visits named and without the rows that are not wanted."""
     read_dates([sightings] if lines is None else [sightings, lines], options)
+    spread_tallies(sightings)
     spread_band_counts(sightings, options, is_flat=lines is None)
     give_line_length(sightings if lines is None else lines, options)
     find_visits(sightings, lines, options)

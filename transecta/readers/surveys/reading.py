@@ -13,12 +13,15 @@ from transecta.readers.checks.searched import question_empty_classes, question_s
 from transecta.readers.checks.signs import question_signs
 from transecta.readers.coordinates import stated_frame
 from transecta.readers.findings import Findings, last_resort
+from transecta.readers.formats.opener import Opener
 from transecta.readers.options import SurveyOptions
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import File, Source, load
 from transecta.readers.surveys import sightings as rules
 from transecta.readers.surveys.auxiliary import with_auxiliary
 from transecta.readers.surveys.cameras import question_survey
+from transecta.readers.surveys.counts.files import check_for_distances, holds_counts, suggest_plots
+from transecta.readers.surveys.counts.reading import read_counts
 from transecta.readers.surveys.distances import (
     RecordedDistances,
     Surroundings,
@@ -49,6 +52,7 @@ from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.saying import say_back
 from transecta.readers.surveys.strata import build_strata
+from transecta.readers.surveys.tallies import read_periods
 from transecta.readers.surveys.transects import read_transects
 from transecta.readers.surveys.visit_dates import with_visit_dates
 from transecta.readers.surveys.visits import settle_effort, split_visits, visit_attributes
@@ -65,8 +69,9 @@ def read_survey(
     region: File | None = None,
     triggers: File | None = None,
     signs: File | None = None,
+    trials: File | None = None,
 ) -> Survey:
-    """Read a line or point transect survey from its files.
+    """Read a survey of lines, points or plots from its files.
 
     Files that cannot be read raise one `InputError` that lists every problem found.
 
@@ -85,11 +90,14 @@ def read_survey(
         For cameras, a file with the time of day of each triggering, from which the animals' activity is estimated.
     signs : File | None, optional
         For dung or nests, a file of marked signs with their ages and states, from which their decay is estimated.
+    trials : File | None, optional
+        For counts without distances, a file of groups that were known to be there, and whether each was seen.
 
     Returns
     -------
     Survey
-        The survey in metres, with its strata, transects and sightings in separate tables.
+        The survey in metres, with its strata, transects and sightings in separate tables. Where the files hold
+        counts without distances, it is of the kind `Counts`.
 
     Examples
     --------
@@ -109,9 +117,21 @@ def read_survey(
 
     def attempt(options: SurveyOptions, findings: Findings) -> Survey:
         with last_resort(source.name):
-            opened = open_files(source, transects, region, options, findings)
-            survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
-            findings.stop_if_refused()
+            opener, sheet = Opener(options, findings, options.sheet, "sheet", "observations"), None
+            with findings.collecting():
+                sheet = opener.table(source, may_be_empty=transects is not None)
+            if sheet is None and not (options.units.distance and options.transect_type != "plot"):
+                raise findings.error()
+            if sheet is not None and holds_counts(sheet, options, has_transects=bool(transects or opener.companion)):
+                files = {"transects": transects, "region": region, "signs": signs, "trials": trials}
+                return read_counts(sheet, source.stem, files, options)
+            try:
+                check_for_distances(options, has_trials=trials is not None)
+                opened = open_files(source, opener, sheet, transects, region, options)
+                survey = with_auxiliary(_read(source, transects, opened, findings), opened, triggers, signs)
+                findings.stop_if_refused()
+            except InputError as error:
+                raise error if sheet is None else suggest_plots(sheet, options, error) from None
             assert opened.sightings is not None
             said = say_back(survey, opened.sightings, opened.lines, opened.outline, options)
             survey = replace(survey, reading=said, parts=dict(findings.parts.values()))
@@ -233,7 +253,8 @@ def _assemble(
         is_radial=is_radial,
     )
     pair = observer_labels(sheet, options)
-    sightings = _sightings(rows, around, table, length, pair)
+    minutes, periods = read_periods(sheet, rows.is_sighting)
+    sightings = _sightings(rows, around, table, length, pair, minutes)
     measures = {role: values for role, values in effort.values.items() if role in MEASURES}
     if "point_count" in sheet:
         measures["point_counts"] = rules.point_counts(sheet, owner, len(effort))[1]
@@ -255,7 +276,7 @@ def _assemble(
     )
     return Survey(
         transect_type=options.transect_type,
-        units=options.units,
+        units=options.units.complete(),
         strata=strata,
         transects=transects,
         sightings=sightings,
@@ -265,6 +286,7 @@ def _assemble(
         columns=sheet.roles,
         transect_columns={} if effort.sheet is sheet else effort.sheet.roles,
         observers=pair,
+        periods=periods,
     )
 
 
@@ -278,7 +300,12 @@ def _transect_attributes(sheet: Sheet, table: pd.DataFrame, effort: Effort, owne
 
 
 def _sightings(
-    rows: _Rows, around: Surroundings, table: pd.DataFrame, length: Floats, pair: tuple[str, str] | None
+    rows: _Rows,
+    around: Surroundings,
+    table: pd.DataFrame,
+    length: Floats,
+    pair: tuple[str, str] | None,
+    minutes: dict[str, Floats],
 ) -> Sightings:
     sheet, records, chosen = rows.sheet, rows.records, rows.is_sighting
     distance, positions = derive_distances(sheet, records, around)
@@ -290,7 +317,7 @@ def _sightings(
     if "observer" not in sheet:
         rules.refuse_repeated_objects(sheet, chosen, around.owner)
     rules.check_positions(sheet, around, chosen, distance if has_distances(sheet) else None)
-    measures = {role: values for role, values in records.values.items() if role != "distance"}
+    measures = {role: values for role, values in records.values.items() if role != "distance"} | minutes
     if "along" in measures:
         rules.check_along(sheet, measures["along"], around, length)
     if (observers := rules.coordinates(around.observer)) is not None:

@@ -37,7 +37,7 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
     gone = _skip_effort(sheet, lines, options.skip_effort) if options.skip_effort else frozenset()
     if options.skip_effort and not len(sheet if lines is None else lines):
         raise InputError("No effort is left.", "Narrow the conditions.", field="skip_effort", code="setting-unsuited")
-    chosen = _chosen(sheet, options.skip_sightings, "skip_sightings")
+    chosen = rows_meeting(sheet, options.skip_sightings, "skip_sightings")
     if not chosen.any():
         return Skipped(chosen, gone)
     effortless = np.zeros(len(sheet), dtype=bool)
@@ -59,7 +59,7 @@ def skip_rows(sheet: Sheet, lines: Sheet | None, options: SurveyOptions) -> Skip
 
 def skipped_effort(lines: Sheet, options: SurveyOptions) -> Bools:
     """The rows of a file of transects that `skip_effort` will leave out."""
-    return _chosen(
+    return rows_meeting(
         lines, {name: one for name, one in options.skip_effort.items() if _header(lines, name)}, "skip_effort"
     )
 
@@ -84,7 +84,7 @@ def _skip_effort(sheet: Sheet, lines: Sheet | None, conditions: Mapping[str, Con
         _skip_listed(sheet, lines, {name: one for name, one in conditions.items() if name not in own})
     else:
         _spread_effort(sheet)
-    chosen = _chosen(sheet, own, "skip_effort")
+    chosen = rows_meeting(sheet, own, "skip_effort")
     keys = list(zip(sheet.labels("stratum"), sheet.labels("transect"), visit_labels(sheet), strict=True))
     staying = {key for key, out in zip(keys, chosen, strict=True) if not out}
     partly = chosen & np.array([key in staying for key in keys], dtype=bool)
@@ -112,7 +112,7 @@ def _spread_effort(sheet: Sheet) -> None:
 
 
 def _skip_listed(sheet: Sheet, lines: Sheet, conditions: Mapping[str, Condition]) -> None:
-    chosen = _chosen(lines, conditions, "skip_effort")
+    chosen = rows_meeting(lines, conditions, "skip_effort")
     if not chosen.any():
         return
     roles = [role for role in _KEYS if role in sheet and role in lines]
@@ -145,7 +145,7 @@ def _header(sheet: Sheet, name: str) -> str | None:
     return source_header(sheet.columns, name) or sheet.roles.get(name)
 
 
-def _chosen(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> Bools:
+def rows_meeting(sheet: Sheet, conditions: Mapping[str, Condition], option: str) -> Bools:
     """The rows that meet any of the conditions."""
     chosen = np.zeros(len(sheet), dtype=bool)
     for name, condition in conditions.items():

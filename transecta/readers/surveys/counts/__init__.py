@@ -1,0 +1,1 @@
+"""Reading counts without distances: on plots and strips, or at points and along lines."""
