@@ -114,8 +114,9 @@ def headline(summary: Mapping[str, Any], estimates: Table) -> RunEstimate | None
     if not len(table) or not set(_NUMBERS) <= set(table.columns):
         return None
     row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
-    labels = [value for name, value in row.items() if name not in (*_NUMBERS, "quantity", "unit")]
     resampled = "bootstrap" in (kind, row.get("method"))
+    apart = (*_NUMBERS, "quantity", "unit", "method" if resampled else "")
+    labels = [value for name, value in row.items() if name not in apart]
     return RunEstimate(
         quantity=str(row.get("quantity") or "estimate"),
         of=", ".join(str(label) for label in labels if label),

@@ -31,3 +31,11 @@ def test_a_map_of_change_is_marked_is_read_by_a_click_and_outlasts_its_survey(pa
     expect(popup.locator("strong")).to_have_text("Change grid")
     expect(popup.locator("dt:visible").first).to_have_text("Chance of decline")
     expect(popup.get_by_text("Zones: footprint")).to_be_visible()
+
+    downloads = page.locator(".downloads li").filter(has_text="Change grid")
+    downloads.get_by_text("One column alone").click()
+    downloads.get_by_label("Column", exact=True).select_option("ratio")
+    with page.expect_download() as started:
+        downloads.get_by_role("button", name="One column of Change grid as GeoTIFF").click()
+    assert started.value.suggested_filename.endswith("-change_grid-ratio.tif")
+    assert started.value.path().read_bytes() == job.download("change_grid", "tif", band="ratio")

@@ -8,12 +8,11 @@ import { eventually, reporting, warningsNotice } from "../notices.js";
 import { prose } from "../wording.js";
 import { candidatesView } from "./candidates.js";
 import { designHeadlines } from "./design.js";
+import { downloads } from "./downloads.js";
 import { onwardLink, sourcesLine } from "./onward.js";
 import { jobSetting } from "./remedies.js";
 import { resultLayers } from "./result-layers.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
-
-const FORMATS = { qml: "QGIS style", geojson: "GeoJSON", gpkg: "GeoPackage", tif: "GeoTIFF", docx: "Word", xlsx: "Excel" };
 
 export async function resultView(job, process, again, signal) {
   const {
@@ -22,7 +21,7 @@ export async function resultView(job, process, again, signal) {
   } = await get(path("jobs", job.jobID, "results"), signal);
   const outputs = Object.entries(named).map(([name, output]) => ({ name, ...output }));
   const address = (name, format) => `${path("jobs", job.jobID, "results", name)}?f=${format}`;
-  const save = (name, format) => download(`${address(name, format)}&named=true`);
+  const save = (name, format, band = "") => download(`${address(name, format)}&named=true${band && `&band=${encodeURIComponent(band)}`}`);
   const rows = (name) => get(address(name, "json"), signal);
   const level = summary.confidence_level ?? summary.provenance.inputs.confidence_level;
 
@@ -96,7 +95,7 @@ export async function resultView(job, process, again, signal) {
     ),
     section(
       "Downloads",
-      downloads([...outputs, { name: "summary", title: "Summary", formats: ["json"] }], process, save),
+      downloads(job, [...outputs, { name: "summary", title: "Summary", formats: ["json"] }], process, save, signal),
     ),
   );
 }
@@ -116,24 +115,4 @@ function figure({ title, description }, drawing, signal) {
     return el("img", { src, alt: title });
   });
   return el("figure", {}, eventually(image, `Drawing: ${title}…`), el("figcaption", {}, prose(description)));
-}
-
-function downloads(outputs, process, save) {
-  const notice = el("div");
-  const item = ({ name, title, formats }) => {
-    const buttons = formats.map((format) => {
-      const text = FORMATS[format] ?? format.toUpperCase();
-      return Object.assign(
-        button(
-          text,
-          reporting(notice, () => save(name, format)),
-          ".small",
-        ),
-        { ariaLabel: `${title} as ${text}` },
-      );
-    });
-    const about = el("div", {}, el("strong", {}, title), el("p.help", {}, prose(process.outputs[name]?.description)));
-    return el("li", {}, about, el("div.formats", {}, buttons));
-  };
-  return [el("ul.downloads", {}, outputs.map(item)), notice];
 }
