@@ -17,14 +17,13 @@ from transecta.columns import (
     divides_visits,
     holds_distances,
     surely_of_effort,
-    varies_by_visit,
 )
 from transecta.dates import as_dates, cell_readings, date_readings, names_a_visit
 from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.species import names_the_animals
 from transecta.survey import Strata, Survey
-from transecta.tables import labels, numbers
+from transecta.tables import DATE_PART, labels, numbers
 from transecta.wording import counted
 
 
@@ -130,7 +129,7 @@ def _of_effort(survey: Survey, name: str) -> Iterator[Notice]:
             f"'{name}' has one value on each {row}, so the filter left out the other {row}s with their effort. If it "
             "describes the animals, the density is too high: give its column the header 'species'.",
         )
-    is_time = names_a_visit(name) or varies_by_visit(survey, name) or divides_visits(survey, name)
+    is_time = DATE_PART.fullmatch(name) or names_a_visit(name) or divides_visits(survey, name)
     if not is_time and not describes_strata(survey, name) and np.isfinite(survey.strata.area).any():
         yield Notice(
             "filter-keeps-area",
@@ -192,8 +191,9 @@ def matching(
     """The rows that meet a condition. If `strict`, a value that no row has is refused as a likely slip."""
     if isinstance(condition, Between):
         return _between(values, condition, field, file)
-    text = labels(values)
-    keep = np.zeros(len(values), bool)
+    codes, distinct = pd.factorize(values)
+    values = pd.Series(distinct, name=values.name)
+    text, keep = labels(values), np.zeros(len(values), bool)
     for wanted in condition if isinstance(condition, list | tuple) else [condition]:
         if isinstance(wanted, bool):
             same = text.str.casefold() == str(wanted).casefold()
@@ -213,7 +213,7 @@ def matching(
                 code="label-unknown",
             )
         keep |= same.to_numpy(bool, na_value=False)
-    return keep
+    return np.append(keep, False)[codes]
 
 
 def _on_date(text: pd.Series, wanted: str) -> pd.Series:

@@ -98,7 +98,7 @@ def test_failed_and_empty_replicates_are_counted_and_the_run_goes_on():
     assert found.bootstrap.empty == pytest.approx(2000 * (4 / 6) ** 6, rel=0.2)
     assert found.bootstrap.failed == pytest.approx(2000 * (4 / 6) ** 5, rel=0.2)
     assert found.bootstrap.individuals.total.density.lower == 0
-    assert sum("resamples" in warning for warning in found.warnings) == 2
+    assert codes(found).count("resamples-failed") == 2
 
 
 def test_a_bootstrap_that_is_too_large_or_pointless_is_refused():
@@ -121,8 +121,7 @@ def test_what_narrows_the_overall_interval_is_pointed_out():
     assert "bootstrap-limited" in codes(resampled(rows, replicates=20, by=("habitat",)))
     rows = rows.assign(stratum=rows.habitat)
     found = resampled(rows, replicates=20, by=("habitat",), stratification="replicates")
-    assert not any("`by`" in one for one in found.warnings)
-    assert any("Resampling only 2 replicate surveys" in one for one in found.warnings)
+    assert len([one for one in found.warnings if one.code == "bootstrap-limited"]) == 1
 
 
 def test_an_error_that_a_few_wild_resamples_make_is_pointed_out():

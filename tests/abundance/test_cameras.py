@@ -182,7 +182,7 @@ def test_the_bootstrap_estimates_the_decay_again():
     for name, twice in (("Decay rate", True), ("Defecation rate", False)):
         given = Estimation(multipliers=[Multiplier(name=name, estimate=25)])
         warnings = estimate_abundance(survey, strip, estimation=given).warnings
-        assert any(f"applied as well as '{name}'" in text for text in warnings) == twice
+        assert ("multiplier-doubled" in codes(warnings)) == twice
 
 
 @pytest.mark.parametrize(
@@ -200,10 +200,8 @@ def test_bins_far_beyond_the_distances_leave_the_choice_sound(cutpoints):
 def test_analytic_errors_of_cameras_are_warned_of():
     sightings, deployments = simulated_tables(1, cameras=12)
     survey = read_cameras(sightings, deployments.assign(habitat=["wood", "heath"] * 6))
-    warnings = " ".join(estimate_abundance(survey, HALF_NORMAL, differences=["habitat"], bootstrap=FEW).warnings)
-    assert "`bootstrap.individuals`" in warnings
-    assert "The comparisons have analytic errors" in warnings
-    assert "fail this test with any model" in warnings
+    found = codes(estimate_abundance(survey, HALF_NORMAL, differences=["habitat"], bootstrap=FEW))
+    assert found.count("camera-intervals-narrow") == 2 and "overdispersed-distances" in found
 
 
 def test_the_map_of_a_camera_survey_says_that_its_errors_are_too_small():
@@ -212,7 +210,7 @@ def test_the_map_of_a_camera_survey_says_that_its_errors_are_too_small():
     survey = read_cameras(sightings, placed, crs="local")
     cells = read_layer(Source("cells.csv", placed[["x", "y"]].to_csv(index=False).encode()), LayerOptions(crs="local"))
     warnings = fit_density_surface(survey, HALF_NORMAL, cell_layer=cells, cell_size=1000).warnings
-    assert any("take the cameras' distances as independent" in one for one in warnings)
+    assert "camera-intervals-narrow" in codes(warnings)
 
 
 def test_a_steady_detection_by_cameras_is_compared_over_time_by_qaic():

@@ -181,7 +181,7 @@ def test_visits_add_effort_but_not_replicates_and_fractions_shrink_the_area():
     cameras = counted(A, effort=3).assign(view=lambda rows: np.where(rows.transect == "T0", 0.2, 0.1))
     found = estimated(cameras, kind="point", sampled_fraction="view").individuals.total
     assert found.density.estimate == pytest.approx(16 / (np.pi * 0.01 * 3 * 0.5))
-    with pytest.raises(InputError, match="42 is not a fraction"):
+    with refused("value-impossible", field="sampled_fraction", row=2, column="view"):
         estimated(cameras.assign(view=42), kind="point", sampled_fraction="view")
 
 
@@ -279,7 +279,7 @@ def test_mean_group_size_by_stratum_or_pooled():
 
 def test_missing_sizes_are_refused_by_row_unless_the_mean_is_used():
     rows = counted([2, 2]).assign(size=[2, None, 4, 6])
-    with pytest.raises(InputError, match="row 3, column 'size'"):
+    with refused("group-size-unusable", row=3, column="size"):
         estimated(rows)
     assert estimated(rows, group_size="mean").individuals.total.density.estimate == pytest.approx(40)
 
@@ -349,7 +349,7 @@ def test_contradictory_effort_or_area_is_refused_naming_the_row(change, reason):
 
 def test_a_value_of_by_without_any_group_size_is_refused():
     rows = seen_at(distances(24), species=["elk", "roe"] * 12, size=[8, None] * 12)
-    with pytest.raises(InputError, match="No group of 'roe' has a size"):
+    with refused("value-missing", field="by"):
         estimated(rows, group_size="mean", by=("species",))
 
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, public, survey
-from tests.support.notices import refused
+from tests.support.notices import codes, refused
 from tests.support.trend import monitored, paired_cv, random_counts, with_distances, yearly
 from transecta.abundance import BeforeAfter, Estimation, Multiplier, estimate_abundance
 from transecta.detection import Candidate, Detection
@@ -35,7 +35,7 @@ def test_detection_and_multipliers_cancel_in_a_ratio():
     found = estimate_abundance(monitored(with_distances(BOTH, 20)), HALF_NORMAL, estimation=dung, differences="stratum")
     strip = estimate_abundance(monitored(BOTH), STRIP, differences=["stratum"])
     assert vars(found.differences[0].ratio) == pytest.approx(vars(strip.differences[0].ratio))
-    assert "Detection was taken to be the same" in found.warnings[-1]
+    assert "detection-assumed-equal" in codes(found)
 
 
 def test_years_are_compared_transect_by_transect_overall_and_in_each_stratum():

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.notices import codes
 from tests.support.readers import survey
+from tests.support.surface import clustered_survey, fit, with_columns
 from transecta.abundance import estimate_abundance
 from transecta.detection import Candidate, Detection
 from transecta.trend import TrendSettings, estimate_trend
@@ -47,3 +48,13 @@ def test_a_trend_has_only_the_chosen_effort(column, value):
     alone = estimate_trend(read(table[table[column] == value], **options), TrendSettings(time="year"), HALF_NORMAL)
     assert [one.density.estimate for one in found.times] == pytest.approx([one.density.estimate for one in alone.times])
     assert vars(found.rate) == pytest.approx(vars(alone.rate))
+
+
+@pytest.mark.parametrize("chosen", [{"month": 6}, {"month(ended)": 6}])
+def test_a_map_has_only_the_chosen_effort(chosen):
+    whole, june = clustered_survey()[0], np.arange(8) % 2 == 0
+    columns = {"month": np.where(june, 6, 7), "ended": np.where(june, "2030-06-20", "2030-07-20")}
+    dated = with_columns(whole, of_transects=columns)
+    found, alone = fit(dated, formula="1", options={"filter": chosen}), fit(dated.with_effort(june), formula="1")
+    assert "filter-keeps-area" not in codes(found)
+    assert vars(found.trend.total.abundance) == pytest.approx(vars(alone.trend.total.abundance))

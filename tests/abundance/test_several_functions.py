@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.abundance import HALF_NORMAL, STRIP, counted, distances, public, seen_at, survey
 from tests.support.notices import codes, refused
-from transecta import AnalysisError, plots
+from transecta import plots
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance, tables
 from transecta.detection import Between, Candidate, Detection, OwnDetection, fit_detection
 
@@ -174,7 +174,7 @@ def test_what_cannot_be_meant_is_refused(options, code):
 
 def test_a_function_that_cannot_be_fitted_is_named():
     detection = replace(HALF_NORMAL, by="platform", each={"plane": OwnDetection(left_truncation=90)})
-    with pytest.raises(AnalysisError, match="For platform 'plane': No sighting lies within"):
+    with refused("too-few-data", subject="plane"):
         estimate_abundance(survey(platforms()), detection)
     with refused("setting-unsuited", field="detection.by"):
         fit_detection(survey(platforms()), detection)

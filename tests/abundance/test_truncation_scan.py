@@ -9,7 +9,6 @@ from tests.support.notices import refused
 from transecta.abundance import TruncationScan, estimate_abundance
 from transecta.abundance.truncation_scan import scan_table
 from transecta.detection import Detection, OwnDetection
-from transecta.errors import InputError
 from transecta.plots import truncation_chart
 
 
@@ -42,7 +41,7 @@ def test_functions_with_their_own_truncation_are_scanned_one_at_a_time(each):
     settings = Detection(candidates=HALF_NORMAL.candidates, by="species", each=each)
     with refused("setting-missing", field="truncation_scan.function"):
         estimate_abundance(found, settings, truncation_scan=TruncationScan())
-    with pytest.raises(InputError, match="has no value 'c'"):
+    with refused("label-unknown", field="truncation_scan.function"):
         estimate_abundance(found, settings, truncation_scan=TruncationScan(function="c"))
     row = estimate_abundance(found, settings, truncation_scan=TruncationScan(function="a")).truncation_scan[2]
     alone = replace(settings, each=(each or {}) | {"a": OwnDetection(truncation=row.truncation)})

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.studies.several_functions import CASES, run
 from tests.support.abundance import HALF_NORMAL, STRIP, distances, seen_at, survey
-from tests.support.notices import refused
+from tests.support.notices import codes, refused
 from transecta.abundance import Bootstrap, Estimation, estimate_abundance
 from transecta.detection import Unidentified
 
@@ -53,7 +53,7 @@ def test_each_stratum_has_its_own_proportions_unless_it_has_too_few():
     found = estimate_abundance(survey(rows), STRIP, unidentified=EITHER, target={"species": "fin"})
     densities = [one.density.estimate * 2 for one in found.individuals.strata.values()]
     assert densities == pytest.approx([18 + 9, 2 + 2, 4 + 11 * 24 / 44])
-    assert any("identified in 'C'" in text for text in found.warnings)
+    assert "unidentified-shared" in codes(found)
     pooled = estimate_abundance(
         survey(rows), STRIP, unidentified=replace(EITHER, within=None), target={"species": "fin"}
     )
@@ -89,7 +89,7 @@ def test_intervals_cover_the_truth(case):
 def test_a_species_that_was_never_identified_is_reported_and_slips_are_refused():
     found = estimate_abundance(survey(whales(20, 0, 10)), STRIP, unidentified=EITHER, target={"species": "fin"})
     assert found.individuals.total.density.estimate == pytest.approx(15)
-    assert any("identified as 'sei'" in text for text in found.warnings)
+    assert "unidentified-shared" in codes(found)
     for classes, code in (
         ({"whales": ["fin"]}, "label-unknown"),
         ({"whale": ["blue"]}, "too-few-data"),

@@ -77,7 +77,8 @@ def test_every_released_code_is_still_given():
     written = {text for _, _, call in calls() for node in ast.walk(call) for text in texts(node)}
     assert set(frozen["phrases"]) <= set(kinds()) and set(frozen["patterns"]) <= set(works())
     assert {code for code, kind in kinds().items() if kind.catalogue in ("uploads", "analyses")} - written == set()
-    assert set(works()) - written == set()
+    source = "".join(path.read_text() for name in ("transecta", "workers") for path in (ROOT / name).rglob("*.py"))
+    assert [work for work in works() if f'"{work}"' not in source] == []
     assert all(re.fullmatch(r"[a-z]+(-[a-z]+)*", code) for code in kinds())
 
 

@@ -8,6 +8,7 @@ import shapely
 
 from benchmarks.studies.abundance_coverage import CHOICE, study
 from tests.support.abundance import distances, seen_at, survey
+from tests.support.notices import codes
 from transecta.abundance import Bootstrap, estimate_abundance
 from transecta.abundance.comparison import with_estimates
 from transecta.detection import Candidate, Detection, fit_detection
@@ -59,8 +60,8 @@ def test_own_candidates_leave_the_doubt_out_and_the_chosen_model_is_always_given
         "include",
         "ignore",
     )
-    assert any("too narrow" in one for one in alone.warnings)
-    assert not any("too narrow" in one for one in default.warnings)
+    assert "model-doubt-left-out" in codes(alone)
+    assert "model-doubt-left-out" not in codes(default)
 
 
 def test_a_model_that_two_candidates_arrive_at_counts_once():

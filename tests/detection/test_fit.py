@@ -126,9 +126,9 @@ def test_bands_as_columns_or_letters_are_analysed_as_bins():
         assert (found.cutpoints, found.aic) == (expected.cutpoints, pytest.approx(expected.aic))
         assert found.gof.cramer_von_mises is None
     assert fit_detection(letters, Detection(cutpoints=[0, 45, 100])).summary.n == 200
-    with pytest.raises(InputError, match="from 20 to 45 lies across a cutpoint"):
+    with refused("setting-unsuited", field="detection.cutpoints", row=4):
         fit_detection(letters, Detection(cutpoints=[0, 30, 70, 100]))
-    with pytest.raises(InputError, match="50 is not a cutpoint"):
+    with refused("setting-unsuited", field="detection.truncation"):
         fit_detection(letters, Detection(truncation=50))
 
 
@@ -161,7 +161,7 @@ def test_adjusted_curves_do_not_rise_for_any_covariate_value():
 def test_a_bad_covariate_cell_is_refused_by_row_unless_truncated():
     rows = two_observers().astype({"noise": object})
     rows.loc[5, "noise"] = None
-    with pytest.raises(InputError, match="row 7, column 'noise'"):
+    with refused("value-missing", row=7, column="noise"):
         fitted(rows, Candidate(covariates=["noise"]))
     assert (
         fitted(
@@ -170,7 +170,7 @@ def test_a_bad_covariate_cell_is_refused_by_row_unless_truncated():
         == 799
     )
     rows.loc[5, "noise"] = "O.5"
-    with pytest.raises(InputError, match=r"row 7, column 'noise': 'O\.5' is not a number"):
+    with refused("value-unreadable", row=7, column="noise"):
         fitted(rows, Candidate(covariates=["noise"]))
 
 
@@ -189,7 +189,7 @@ def test_a_hazard_rate_that_collapses_to_a_spike_is_not_used():
     fit = fitted(rows, Candidate(key="hazard-rate"), Candidate())
     assert fit.summary.model == "half-normal"
     assert "spike" in fit.summary.models[1].failure
-    assert "60 distances" in " ".join(fit.warnings)
+    assert "distances-heaped" in codes(fit)
     with refused("not-estimable"):
         fitted(seen_at(X / 10), cutpoints=[0, 30, 60, 100])
     with refused("not-estimable"):
@@ -203,7 +203,7 @@ def test_a_curve_whose_coefficients_are_infinite_is_still_reported():
 
 def test_too_many_combinations_of_covariates_are_refused(monkeypatch):
     monkeypatch.setattr("transecta.detection.model.MAX_PROFILES", 100)
-    with pytest.raises(InputError, match="800 combinations"):
+    with refused("past-limit", field="detection.candidates"):
         fitted(two_observers(), Candidate(covariates=["noise"]))
 
 
@@ -229,7 +229,7 @@ def test_few_sightings_heaping_and_poor_fit_give_an_answer_with_a_warning():
     assert "few-sightings" in codes(fitted(seen_at(X[:59])))
     assert "few-sightings" not in codes(fitted(seen_at(X[:60])))
     heaped = np.where(np.arange(200) % 2, X.round(), np.ceil(X / 10) * 10)
-    assert "multiples of 10" in " ".join(fitted(seen_at(heaped)).warnings)
+    assert "distances-heaped" in codes(fitted(seen_at(heaped)))
     assert "distances-heaped" in codes(fitted(seen_at(np.ceil(X / 25) * 25)))
     assert not any(
         "distances-heaped" in codes(fitted(seen_at(distances(150, seed=seed).round()))) for seed in range(10)
@@ -273,7 +273,7 @@ def test_filters_choose_by_value_list_and_range():
         ({"code": 7.0, "observer": "Bo"}, 0),
     ):
         assert len(filter_sightings(whole, conditions).sightings) == n
-    with pytest.raises(InputError, match=r"No sighting has the value 'Al'\. The values are: Ann, Bo"):
+    with refused("label-unknown", field="filter.observer", column="observer"):
         filter_sightings(whole, {"observer": ["Ann", "Al"]})
     assert not filter_warnings(whole, {"observer": "Ann"})
     assert len(filter_sightings(whole, {"transect": "T1"}).transects) == 1
@@ -294,7 +294,7 @@ def test_the_histogram_is_on_the_scale_of_the_curve(kind):
 
 def test_a_filter_says_when_it_drops_blanks_or_truncates():
     whole = survey(seen_at(X[:24], wind=[1, 5, None] * 8))
-    assert "8 sightings have no value" in filter_warnings(whole, {"wind": Between(max=4)})[0]
+    assert codes(filter_warnings(whole, {"wind": Between(max=4)})) == ["filter-missing-values"]
     assert codes(filter_warnings(whole, {"Distance": Between(min=10)})) == ["filter-biases"]
 
 

@@ -9,7 +9,6 @@ from tests.support.notices import codes, refused
 from transecta.detection import Candidate, Detection, fit_detection
 from transecta.detection.distances import Window
 from transecta.detection.known import known_probability
-from transecta.errors import AnalysisError
 
 GAMMA = Candidate(key="gamma")
 
@@ -64,7 +63,7 @@ def test_the_gamma_key_matches_mrds(covariates, aic, p, se):
 
 
 def test_what_the_gamma_key_cannot_do_is_said():
-    with pytest.raises(AnalysisError, match="at distance 0"):
+    with refused("not-estimable"):
         fit_detection(survey(seen_at(np.arange(30.0))), Detection(candidates=[GAMMA]))
     with refused("settings-conflict"):
         Candidate(key="gamma", adjustment="cosine")

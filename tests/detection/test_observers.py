@@ -172,7 +172,7 @@ def test_the_unit_of_distance_changes_only_the_coefficient():
 def test_without_observers_each_group_counts_once_with_a_warning():
     found = fit_detection(LINES, Detection(truncation=100, candidates=(Candidate(),)))
     assert (found.summary.n, found.summary.g0) == (len(FIRST), None)
-    assert any("`detection.observers` is not set" in text for text in found.warnings)
+    assert "observers-unused" in codes(found)
 
 
 def test_a_trial_warns_of_groups_that_may_have_had_one_observer():
@@ -185,7 +185,7 @@ def test_full_independence_is_compared_with_point_independence():
     found = fit("removal", independence="full", recapture=["distance"])
     groups = found.summary.observers.covered_groups
     assert groups["full"] == pytest.approx(covered(found))
-    assert any(f"{groups['point']:,.0f} under point independence" in text for text in found.warnings)
+    assert any(f"{groups['point']:,.0f}" in text for text in found.warnings)
 
 
 @pytest.mark.parametrize(

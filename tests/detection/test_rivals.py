@@ -6,7 +6,7 @@ import pytest
 
 from tests.detection.test_averaging import OWN, PLAIN, sightings
 from tests.support.abundance import public
-from tests.support.notices import notice
+from tests.support.notices import codes, notice
 from tests.support.reference import reference_file
 from transecta.abundance import estimate_abundance
 from transecta.detection import Detection, fit_detection
@@ -25,10 +25,10 @@ def test_a_rival_without_a_shoulder_is_named_and_leaving_it_out_narrows_the_inte
         amakihi, replace(settings, candidates=STANDARD_CANDIDATES[::2], model_uncertainty="include")
     )
     assert narrow.individuals.total.density.cv < 0.1
-    assert not any("rival" in text for text in narrow.warnings)
+    assert "rival-model" not in codes(narrow)
     averaged = estimate_abundance(amakihi, replace(settings, model_uncertainty="average"))
     moved = averaged.individuals.total.density.estimate / wide.individuals.total.density.estimate - 1
-    assert any(f"moved the estimates by {moved:+.0%}" in text for text in averaged.warnings)
+    assert f"{moved:+.0%}" in notice(averaged, "rival-model")
 
 
 def test_a_spike_is_recognised_whatever_the_shape_parameter():

@@ -8,10 +8,10 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring, study
 from tests.support.abundance import STRIP, counted, survey
-from tests.support.notices import refused
+from tests.support.notices import codes, refused
 from tests.support.reference import reference_file
 from tests.support.trend import monitored, random_counts, yearly
-from transecta import InputError, Units
+from transecta import Units
 from transecta.readers import SurveyOptions, read_survey
 from transecta.trend import Decline, Programme, Variation, estimate_power, tables
 from transecta.trend.power import chance_of_detection
@@ -78,7 +78,7 @@ def test_a_pilot_of_one_year_says_what_it_assumes():
     found = estimate_power(survey(counted(counts)), detection=STRIP)
     assert found.variation.visit_cv == pytest.approx(5**-0.5)
     assert found.variation.transect_year_cv**2 == pytest.approx(counts.var(ddof=1) / 25 - 1 / 5)
-    assert "0.1 was assumed" in found.warnings[0] and "anew" in found.warnings[1]
+    assert codes(found)[:2] == ["year-variation-uncertain", "pilot-limited"]
 
 
 def test_programmes_and_pilots_that_cannot_show_a_decline():
@@ -90,7 +90,7 @@ def test_programmes_and_pilots_that_cannot_show_a_decline():
 
 def test_a_pilot_survey_of_several_years_is_not_taken_for_one():
     years = monitored(yearly(random_counts(2)))
-    with pytest.raises(InputError, match="holds the years 2020 to 2021"):
+    with refused("reference-unsuited", field="survey"):
         estimate_power(years, detection=STRIP)
     assert estimate_power(years, detection=STRIP, filter={"year": 2021}).variation.visits == 1
 
@@ -99,4 +99,4 @@ def test_a_pilot_survey_of_several_years_is_not_taken_for_one():
 def test_a_pilot_whose_strata_are_repeat_surveys_is_warned_of(name, repeats):
     options = SurveyOptions(transect_type="point", units=Units(distance="m", area="ha"))
     warnings = list(pilot_warnings(read_survey(reference_file(f"flat/{name}.csv"), options)))
-    assert ["the same 41 transects, which were counted as 267" in one for one in warnings] == [True] * repeats
+    assert codes(warnings) == ["pilot-strata-may-be-repeats"] * repeats

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import STRIP, counted, public, survey
-from tests.support.notices import codes, refused
+from tests.support.notices import codes, notice, refused
 from tests.support.trend import monitored, random_counts, trend_of, yearly
 from transecta import InputError, Units
 from transecta.readers import Source, SurveyOptions, read_survey
@@ -64,9 +64,9 @@ def test_times_that_cannot_be_used(names, settings, code):
 
 
 def test_a_single_time_is_refused():
-    with pytest.raises(InputError, match="at one time, 2020"):
+    with refused("too-few-data", field="time"):
         trend_of(yearly(COUNTS[:1]))
-    with pytest.raises(InputError, match="at one time, 2021"):
+    with refused("too-few-data", field="time"):
         trend_of(yearly(COUNTS), filter={"year": 2021})
 
 
@@ -84,7 +84,7 @@ def test_years_of_the_sightings_alone_have_no_effort():
 
 def test_effort_that_may_have_been_lost_is_pointed_out():
     gap = trend_of(yearly(COUNTS), yearly(COUNTS[:1], first=2024))
-    assert any("no effort in 2023" in warning for warning in gap.warnings)
+    assert notice(gap, "time-partly-surveyed").subject == "2023"
     lost = trend_of(yearly([[3, 2, 1], [2, 0, 1], [1, 0, 0]]).dropna())
     assert "time-partly-surveyed" in codes(lost)
 

@@ -7,7 +7,7 @@ from scipy import stats
 
 from benchmarks.studies.trend_coverage import Monitoring
 from tests.support.abundance import HALF_NORMAL, STRIP, public
-from tests.support.notices import refused
+from tests.support.notices import notice, refused
 from tests.support.trend import monitored, paired_cv, random_counts, trend_of, with_distances, yearly
 from transecta.abundance import Bootstrap, Estimation, Multiplier, estimate_abundance
 from transecta.detection import Candidate, Detection
@@ -128,7 +128,7 @@ def test_a_year_without_sightings_is_data():
     share = stats.binomtest(0, 20).proportion_ci().high
     assert (found.change.estimate, found.change.upper) == pytest.approx((0, share / (1 - share)))
     assert found.rate.estimate < trend_of(yearly([[5] * 4, [4, 2, 3, 3], [2, 1, 0, 1]])).rate.estimate
-    assert any("Nothing was seen in 2023" in warning for warning in found.warnings)
+    assert notice(found, "time-without-sightings").subject == "2023"
 
 
 def test_series_that_start_empty_or_stay_empty():
@@ -143,7 +143,7 @@ def test_neither_a_new_stratum_nor_a_shift_of_effort_is_a_trend():
     parts = yearly(rich, area=np.nan), yearly(poor, stratum="B", area=np.nan)
     found = trend_of(*parts, yearly([[50, 60]], first=2021, stratum="C", area=np.nan))
     assert found.change.estimate == pytest.approx(1) and found.strata == ("A", "B")
-    assert any("leave out 'C'" in warning for warning in found.warnings)
+    assert notice(found, "stratum-unsurveyed").subject == "C"
 
 
 def test_each_species_has_its_own_trend_and_all_of_the_effort():
@@ -160,7 +160,7 @@ def test_a_loss_of_detectability_is_pointed_out_and_can_be_allowed_for():
     survey, _ = Monitoring(rate=1, scale_rate=0.92, per_visit=12).survey(np.random.default_rng(1))
     shared = estimate_trend(survey, YEAR, HALF_NORMAL)
     assert shared.direction == "declining" and "This verdict depends on how detection" in shared.conclusion
-    assert "set to 'drifting'" in shared.warnings[0]
+    assert shared.warnings[0].fix.patch == {"detection_over_time": "drifting"}
     for offered in shared.detection_over_time[1:]:
         settings = TrendSettings(time="year", detection_over_time=offered.detection_over_time)
         found = estimate_trend(survey, settings, HALF_NORMAL)

@@ -26,6 +26,7 @@ from transecta.tables import labels
 _OF_THE_MODEL = frozenset({
     "few-sightings", "candidate-failed", "rival-model", "poor-fit", "fit-untested", "analytic-error-rough",
     "detection-unstable", "left-truncated", "camera-defaults", "overdispersed-distances", "strip-width-assumed",
+    "truncation-far",
 })  # fmt: skip
 """These speak of a fitted curve and not of the data, so they do not concern a value that shares another curve."""
 _ENOUGH = 30

@@ -66,7 +66,20 @@ class Totals:
         if not (self.density[used] > 0).all():
             return None, None
         found = self.joint.combined((powers[used] / self.density[used])[None] @ self.coefficients[used])
-        logarithm, relative, df = float(powers[used] @ np.log(self.density[used])), found.variance[0], found.df[0]
+        return self._lognormal(float(powers[used] @ np.log(self.density[used])), found.variance[0], found.df[0])
+
+    def ratios(self, pairs: Sequence[tuple[int, int]]) -> list[tuple[Estimate | None, float | None]]:
+        """`ratio` for many pairs at once."""
+        (first, second), seen = np.transpose(pairs), self.density > 0
+        density = np.where(seen, self.density, 1.0)
+        relative, logarithm = self.coefficients / density[:, None], np.log(density)
+        found = self.joint.combined(relative[second] - relative[first])
+        return [
+            self._lognormal(logarithm[t] - logarithm[s], variance, df) if seen[s] and seen[t] else self.ratio(s, t)
+            for (s, t), variance, df in zip(pairs, found.variance, found.df, strict=True)
+        ]
+
+    def _lognormal(self, logarithm: float, relative: float, df: float) -> tuple[Estimate, float | None]:
         value = math.exp(logarithm)
         if relative < 1e-20:  # The transects agree exactly, which says nothing about the error.
             return Estimate(value), None

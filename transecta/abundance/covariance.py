@@ -6,6 +6,7 @@ share (detection and multipliers), and through the transects that both were coun
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -32,6 +33,11 @@ class JointError:
     loadings: Floats
     df: Floats
     """For each cell."""
+
+    @cached_property
+    def variance(self) -> Floats:
+        """That of each cell."""
+        return np.asarray(np.sum(self.loadings**2, axis=1))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -117,7 +123,7 @@ class JointDensities:
         variances, dfs = [np.zeros(len(coefficients))], [np.ones(len(coefficients))]
         for error, own in self._involved(coefficients):
             variance = np.sum((own @ error.loadings) ** 2, axis=1)
-            shares = own**2 * np.sum(error.loadings**2, axis=1)
+            shares = own**2 * error.variance
             variances.append(variance)
             dfs.append((shares.sum(axis=1) + 1e-200) / (shares @ (1 / error.df) + 1e-300))
             parts[error.source] = parts.get(error.source, 0.0) + variance

@@ -102,12 +102,11 @@ class SeriesFit:
     def series(self, threshold: Decline, unit: str, visits: float, every_pair: bool = True) -> Series:
         """Everything that is reported. `visits` are those to one transect at one time."""
         totals, line, enough = self.totals, self.line, self.shows_trend and len(self.time) >= _YEAR_VARIANCE_FROM
-        changes = []
-        for s, t in combinations(range(len(self.time)), 2):
-            if not (every_pair or s in (0, t - 1)):
-                continue
-            ratio, p_value = totals.ratio(s, t)
-            changes.append(Change(first=self.labels[s], second=self.labels[t], ratio=ratio, p_value=p_value))
+        pairs = [(s, t) for s, t in combinations(range(len(self.time)), 2) if every_pair or s in (0, t - 1)]
+        changes = [
+            Change(first=self.labels[s], second=self.labels[t], ratio=ratio, p_value=p_value)
+            for (s, t), (ratio, p_value) in zip(pairs, totals.ratios(pairs), strict=True)
+        ]
         variation: Variation | None = None
         if line:
             variation = count_variation(totals, self.time, visits, line.typical_year_variance if enough else None)

@@ -111,10 +111,11 @@ class TimedSurvey:
                 "its transects with empty distances: such a year is data.",
                 subject=missing,
             )
+        if not np.bincount(survey.sightings.transect, minlength=len(survey.transects)).all():
+            return
         time = pd.factorize(survey.transect_column(self.label_column))[0]
         made, times = len(np.unique(time * len(time) + survey.transects.unit)), time.max() + 1
-        all_saw = len(np.unique(survey.sightings.transect)) == len(survey.transects)
-        if all_saw and survey.transects.count < made < survey.transects.count * times:
+        if survey.transects.count < made < survey.transects.count * times:
             yield Notice(
                 "time-partly-surveyed",
                 "Some transects are missing at some times, and every visit that is listed has a sighting. If "
@@ -244,8 +245,9 @@ def _check_effort(surveys: Sequence[Survey], joined: Survey, time: Ints, names: 
     for one in surveys:
         header, table = one.transect_columns.get("effort") or one.columns.get("effort"), one.transects.attributes
         recorded.append(table[header].notna().to_numpy() if header in table else np.ones(len(one.transects), bool))
-    evidence = np.concatenate([time[np.concatenate(recorded)], time[joined.sightings.transect]])
-    if len(empty := np.setdiff1d(time, evidence)):
+    evidence = np.concatenate(recorded)
+    evidence[joined.sightings.transect] = True
+    if len(empty := np.flatnonzero(np.bincount(time, evidence) == 0)):
         raise InputError(
             f"The time {names[empty[0]]} has neither effort nor sightings.",
             "Fill in its effort if it was surveyed and nothing was seen. Otherwise remove its rows.",
