@@ -49,7 +49,7 @@ def test_uploaded_transects_are_kept_inside_the_region():
 
 def test_a_warning_or_a_refusal_of_the_pilot_names_the_inputs_of_the_pilot():
     flat = {"survey": "pilot", "detection": DETECTION | {"candidates": [{"key": "uniform"}]}}
-    found = notice(design(INPUTS | {"pilot": flat}), "poor-fit")
+    found = notice(design(INPUTS | {"pilot": flat}), "strip-count-falls")
     assert found["field"] == "inputs.pilot.detection.candidates"
     assert not found["fix"] or list(found["fix"]["patch"]) == ["pilot"]
     with refused("column-missing", field="pilot.survey"):

@@ -201,12 +201,12 @@ def describe_fit(
     samples: Samples, settings: VariogramSettings, bins: tuple[Bin, ...], models: tuple[VariogramCandidate, ...]
 ) -> Methods:
     """A few sentences on how the variogram came about."""
-    best, on_sphere, cites = models[0], samples.coordinates.on_sphere, ["cressie-1993"]
+    best, on_sphere = models[0], samples.coordinates.on_sphere
     name = "Matérn" if best.model == "matern" else "Gaussian" if best.model == "gaussian" else best.model
     subject = f"{samples.label} at {len(samples):,} samples"
     chords = "Distances are chords of the globe, since a flat map would distort them." if on_sphere else ""
     if not best.n_parameters:
-        return paragraph(f"The variogram of {subject} was given, as the {name} model.", chords, cites=cites)
+        return paragraph(f"The variogram of {subject} was given, as the {name} model.", chords, cites=["cressie-1993"])
     if samples.has_trend:
         subject += f", less the trend '{samples.design.formula.text}',"
     estimator = "the classical estimator" if settings.estimator == "classical" else "Cressie and Hawkins's estimator"
@@ -223,8 +223,8 @@ def describe_fit(
     if len(models) > 1:
         rule = "AIC" if best.aic is not None else "weighted residual mean square of those that validated well"
         text += f" Among {len(models)} models it had the least {rule}."
-    cites += compress(("cressie-1980", "vecchia-1988"), (settings.estimator != "classical", best.approximation))
-    return paragraph(text, chords, cites=cites)
+    cites = compress(("cressie-1980", "vecchia-1988"), (settings.estimator != "classical", best.approximation))
+    return paragraph(text, chords, cites=["cressie-1993", *cites])
 
 
 def _sampling_warnings(samples: Samples, bins: tuple[Bin, ...]) -> Iterator[Notice]:

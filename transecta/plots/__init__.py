@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     )
     from transecta.plots.multipliers import activity_chart, decay_chart
     from transecta.plots.observers import conditional_chart, seen_chart
-    from transecta.plots.simulation import coverage_map, design_map, replicate_map, simulation_chart
+    from transecta.plots.simulation import coverage_map, design_map, replicate_map, sample_map, simulation_chart
     from transecta.plots.smooths import smooths_chart
     from transecta.plots.surface import (
         cv_map,
@@ -87,6 +87,7 @@ __all__ = [
     "residual_map",
     "residual_variogram_chart",
     "residuals_chart",
+    "sample_map",
     "save",
     "seed_rain_map",
     "seen_chart",

@@ -8,11 +8,12 @@ import shapely
 
 from transecta.arrays import Floats
 from transecta.design.assessment import SurveyDesign
+from transecta.design.sampling.sample import PlotSample
 from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
 from transecta.simulation.replicate import Replicate
 from transecta.simulation.results import Simulation
 
-__all__ = ["coverage_map", "design_map", "replicate_map", "simulation_chart"]
+__all__ = ["coverage_map", "design_map", "replicate_map", "sample_map", "simulation_chart"]
 
 _MOST_CIRCLES = 5000
 _MOST_NAMED = 10
@@ -93,6 +94,27 @@ def design_map(design: SurveyDesign) -> Map:
     colour = "stratum" if len(design.strata) > 1 else None
     layers = [MapLayer(design.region.table(), "Region"), MapLayer(design.transects, "Transects", colour_by=colour)]
     return Map("Survey design", layers, f"{len(design.transects):,} transects: one random draw from the design.")
+
+
+def sample_map(sample: PlotSample) -> Map:
+    """Map the plots that were drawn, coloured by stratum, among all the plots of the frame.
+
+    Parameters
+    ----------
+    sample : PlotSample
+        The result of `sample_plots`.
+
+    Returns
+    -------
+    Map
+        The map, which `draw`, `render` and `save` turn into a picture.
+    """
+    frame, drawn = sample.frame, sample.plots.data
+    kinds = drawn["stratum"].where(drawn["status"] == "sample", "reserve")
+    plots = replace(sample.plots, data=drawn.assign(kind=kinds))
+    layers = [MapLayer(frame, "All plots"), MapLayer(plots, "Drawn", colour_by="kind")]
+    caption = f"{sample.total.plots:,} of the {len(frame):,} plots: one random draw from the design."
+    return Map("Survey design", layers, caption)
 
 
 def coverage_map(design: SurveyDesign) -> Map:

@@ -4,15 +4,20 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from transecta.counts import Counts
 from transecta.design.region import Bounds, Edges, Region
+from transecta.design.sampling.frame import PlotFrame
 from transecta.design.settings import UploadedDesign
 from transecta.errors import InputError
+from transecta.survey import Survey
 from transecta_workers.contract import (
     Context,
     DesignJobId,
+    FeaturesId,
     MappedSurveyId,
     Model,
     PolygonsId,
+    RegionOrPlotsId,
     RegionSurveyId,
     TransectsId,
 )
@@ -50,6 +55,37 @@ class RegionInput(Model):
             return Region.from_survey(context.survey(self.survey), edges=self.edges)
         assert self.bounds is not None
         return Region.rectangle(self.bounds, edges=self.edges)
+
+
+class DesignRegionInput(RegionInput):
+    """The study area, or the plots to draw from: one of `layer`, `survey` and `bounds`."""
+
+    layer: FeaturesId | None = None
+    """A layer of polygons, which may have holes. For a sample of plots: their outlines, centres or centre lines."""
+    stratum: Annotated[str, Field(max_length=200)] | None = None
+    """The column of that layer that names the strata. Without it, polygons are one region, and plots take the column
+    `stratum` if there is one."""
+    survey: RegionOrPlotsId | None = None
+    """A survey that was uploaded with a region, whose strata are used. For plots: one that lists them all."""
+
+    def frame(self, context: Context, plot: str | None) -> PlotFrame:
+        """The plots to draw from. `plot` is the column of a layer that names them."""
+        if self.layer is not None:
+            return PlotFrame.from_layer(context.layer(self.layer), stratum=self.stratum, plot=plot)
+        assert self.survey is not None
+        return PlotFrame.from_survey(plot_counts(context.survey(self.survey), "region.survey"))
+
+
+def plot_counts(survey: Survey, field: str) -> Counts:
+    """The survey, if it is one of plots."""
+    if not isinstance(survey, Counts) or survey.transect_type != "plot":
+        raise InputError(
+            f"The survey '{survey.name}' has {survey.transect_type} transects, and the design is a sample of plots.",
+            "Use a survey of plots.",
+            field=field,
+            code="reference-unsuited",
+        )
+    return survey
 
 
 class UploadedDesignInput(Model):

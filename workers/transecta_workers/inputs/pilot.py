@@ -7,6 +7,7 @@ from typing import Annotated
 from pydantic import Field
 
 from transecta.abundance.design import design_estimates
+from transecta.counts import Counts
 from transecta.design.effort import USUAL_DISPERSION, Pilot
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.settings import Detection
@@ -14,8 +15,10 @@ from transecta.errors import AnalysisError, InputError, Refusal
 from transecta.filters import Filter, filter_sightings, filter_warnings
 from transecta.notices import Fix, Notice
 from transecta.simulation.pilot import LikePilot, like_pilot
+from transecta.species import pooled_species_warnings
 from transecta.survey import Survey, TransectType
 from transecta_workers.contract import Context, Model, SurveyId
+from transecta_workers.inputs.design import plot_counts
 
 _ENOUGH_SIGHTINGS = 60
 _PLACES = {name: f"pilot.{name}" for name in ("survey", "filter", "detection")}
@@ -46,6 +49,7 @@ class PilotInput(Model):
 
     def check(self, context: Context, transect_type: TransectType) -> None:
         """Refuse a pilot that says nothing about this design."""
+        context.survey(self.survey).require_distances("pilot.survey")
         survey = self._truncated(context)
         survey.require_effort("pilot.survey")
         if survey.transect_type != transect_type:
@@ -81,6 +85,14 @@ class PilotInput(Model):
             return Pilot(effort=effort, detections=n, dispersion=self.dispersion or USUAL_DISPERSION), own, warnings
         own, found = self._own_dispersion(context, n)
         return Pilot(effort=effort, detections=n, dispersion=own), own, warnings + found
+
+    def counts(self, context: Context) -> tuple[Counts, list[Notice]]:
+        """The counts of a pilot for a sample of plots, and warnings."""
+        whole = plot_counts(context.survey(self.survey), "pilot.survey")
+        with _of_pilot():
+            chosen = plot_counts(filter_sightings(whole, self.filter), "survey")
+        warnings = (*filter_warnings(whole, self.filter), *pooled_species_warnings(chosen))
+        return chosen, [one.moved("In the pilot survey: ", _PLACES) for one in warnings]
 
     def assumes(self, sightings: int) -> bool:
         """Whether the usual dispersion is taken, because none is given and the pilot is small."""

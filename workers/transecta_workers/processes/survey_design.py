@@ -10,6 +10,10 @@ from transecta.design.assessment import DesignFigures, SurveyDesign, check_desig
 from transecta.design.plan import DesignPlan
 from transecta.design.precision import Precision, percent, precision_warnings
 from transecta.design.region import Region
+from transecta.design.sampling.allocation import PlotDesign, allocate
+from transecta.design.sampling.pilot import PlotPilot
+from transecta.design.sampling.sample import SampleFigures, sample_plots
+from transecta.design.sampling.tables import allocation_table, gps_tables, sample_table
 from transecta.design.settings import (
     Design,
     LineDesign,
@@ -22,24 +26,24 @@ from transecta.design.tables import effort_table, strata_table
 from transecta.errors import InputError
 from transecta.geometry.grid import Grid
 from transecta.notices import Notice
-from transecta.plots.simulation import coverage_map, design_map
+from transecta.plots.simulation import coverage_map, design_map, sample_map
 from transecta.simulation.pilot import LikePilot
 from transecta.units import Length
 from transecta_workers.contract import Context, Model, Output, Process, Result, Seed, Summary
-from transecta_workers.inputs.design import RegionInput, UploadedDesignInput
+from transecta_workers.inputs.design import DesignRegionInput, UploadedDesignInput
 from transecta_workers.inputs.grid import GridInput
 from transecta_workers.inputs.pilot import PilotInput
 
 
 class DesignInputs(Model):
-    """Where and how to lay transects. Lengths are all metres, or all in the unit of `region.bounds`."""
+    """Where and how to lay transects or draw plots. Lengths are metres, or all in the unit of `region.bounds`."""
 
-    region: RegionInput
-    """The study area."""
-    design: Annotated[LineDesign | ZigzagDesign | PointDesign | UploadedDesignInput, Discriminator("type")]
-    """The kind of transects and how many. With a `target_cv`, the amount may be left out."""
-    truncation: Length
-    """The half-width of a line's strip, or the radius of a point's circle, in metres."""
+    region: DesignRegionInput
+    """The study area. For a sample of plots, the layer or survey that lists all of them."""
+    design: Annotated[LineDesign | ZigzagDesign | PointDesign | PlotDesign | UploadedDesignInput, Discriminator("type")]
+    """The kind of transects or plots, and how many. With a `target_cv`, the amount may be left out."""
+    truncation: Length | None = None
+    """The half-width of a line's strip, or the radius of a point's circle, in metres. Only plots do without it."""
     pilot: PilotInput | None = None
     """An earlier survey of the same animals, from which the precision is foreseen."""
     target_cv: Annotated[float, Field(ge=0.001, lt=1)] | None = None
@@ -57,29 +61,45 @@ class DesignInputs(Model):
             raise InputError(
                 "A `target_cv` needs a `pilot` survey to judge the effort by.", field="pilot", code="setting-missing"
             )
+        if not isinstance(self.design, PlotDesign):
+            if self.truncation is None:
+                remedy = "Give the half-width of a strip, or the radius of a circle, in metres."
+                raise InputError("Transects need a `truncation`.", remedy, field="truncation", code="setting-missing")
+            return self
+        unused = {
+            "truncation": self.truncation,
+            "region.bounds": self.region.bounds,
+            "pilot.detection": self.pilot and self.pilot.detection,
+            "pilot.dispersion": self.pilot and self.pilot.dispersion,
+        }
+        for name, value in unused.items():
+            if value is not None:
+                message = f"`{name}` has no use in a sample of plots."
+                raise InputError(message, "Leave it out.", field=name, code="settings-conflict")
         return self
 
 
 class DesignSummary(Summary):
     """The layout that was drawn, and the design it came from."""
 
-    total: DesignFigures
+    total: DesignFigures | SampleFigures
     """Over all strata."""
-    strata: dict[str, DesignFigures]
+    strata: dict[str, DesignFigures | SampleFigures]
     """For each stratum."""
     precision: Precision | None
-    """Null without a pilot survey."""
+    """Null without a pilot survey, and for a sample of plots, whose `total` has the `expected_cv`."""
     conclusions: list[str] = Field(default_factory=list)
     """The precision and the sightings to expect, in words."""
     simulation: dict[str, Any] | None = None
     """Inputs for the process `simulation` that try this design on animals like the pilot's. Without a pilot, the
-    population's size and the scale of detection are left to be filled in."""
+    population's size and the scale of detection are left to be filled in. Null for a sample of plots."""
 
 
-def _setting(inputs: DesignInputs, context: Context) -> tuple[Region, Design, Grid]:
+def _setting(inputs: DesignInputs, context: Context) -> tuple[Region, Design, Grid, float]:
     region, design = inputs.region.resolve(context), inputs.design
+    assert inputs.truncation and not isinstance(design, PlotDesign)
     laid = design.resolve(context) if isinstance(design, UploadedDesignInput) else design
-    return region, laid, inputs.grid.build(context, region.frame, region.outline)[0]
+    return region, laid, inputs.grid.build(context, region.frame, region.outline)[0], inputs.truncation
 
 
 def _takes_target(inputs: DesignInputs, design: Design) -> bool:
@@ -90,16 +110,23 @@ def _takes_target(inputs: DesignInputs, design: Design) -> bool:
 
 def check(inputs: DesignInputs, context: Context) -> None:
     """Refuse what cannot be laid, as far as that is known without fitting the pilot."""
-    region, design, grid = _setting(inputs, context)
+    if isinstance(inputs.design, PlotDesign):
+        frame = inputs.region.frame(context, inputs.design.plot)
+        pilot = PlotPilot.of(inputs.pilot.counts(context)[0], frame) if inputs.pilot else None
+        allocate(frame, inputs.design, pilot, inputs.target_cv)
+        return
+    region, design, grid, truncation = _setting(inputs, context)
     if inputs.pilot is not None:
         inputs.pilot.check(context, transect_type(design))
-    plan = None if _takes_target(inputs, design) else DesignPlan.of(design, region, inputs.truncation)
+    plan = None if _takes_target(inputs, design) else DesignPlan.of(design, region, truncation)
     check_design(len(grid), plan.candidates if plan else 0, inputs.replicates)
 
 
 def run(inputs: DesignInputs, context: Context) -> Result:
     """Size the design by the pilot if need be, then lay and assess it."""
-    region, design, grid = _setting(inputs, context)
+    if isinstance(inputs.design, PlotDesign):
+        return _run_plots(inputs, inputs.design, context)
+    region, design, grid, truncation = _setting(inputs, context)
     pilot, own, warnings = inputs.pilot.resolve(context) if inputs.pilot else (None, None, [])
     required = pilot.effort_for(inputs.target_cv) if pilot and inputs.target_cv else None
     if _takes_target(inputs, design):
@@ -107,7 +134,7 @@ def run(inputs: DesignInputs, context: Context) -> Result:
     laid = design_survey(
         region,
         design,
-        truncation=inputs.truncation,
+        truncation=truncation,
         seed=inputs.seed,
         replicates=inputs.replicates,
         grid=grid,
@@ -116,7 +143,7 @@ def run(inputs: DesignInputs, context: Context) -> Result:
     precision, like, effort = None, None, laid.total.effort.value
     if inputs.pilot and pilot:
         precision = Precision.of(pilot, own, effort, inputs.target_cv)
-        like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, inputs.truncation)
+        like, notes = inputs.pilot.scenario(context, pilot, region.area, effort, truncation)
         warnings += [
             *precision_warnings(inputs.design, precision, effort, assumed=inputs.pilot.assumes(pilot.detections)),
             *notes,
@@ -133,7 +160,7 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         units={"distance": region.unit, "effort": laid.transects.units["effort"], "area": f"{region.unit}2"},
         methods=_methods(inputs, design, laid, precision),
         total=laid.total,
-        strata=laid.strata,
+        strata=dict(laid.strata),
         precision=precision,
         conclusions=[_conclusion(laid, precision)],
         simulation=_simulation(inputs, design, precision, like),
@@ -147,6 +174,23 @@ def run(inputs: DesignInputs, context: Context) -> Result:
         "coverage_map": coverage_map(laid),
     }
     return Result(summary, outputs)  # type: ignore[arg-type]
+
+
+def _run_plots(inputs: DesignInputs, design: PlotDesign, context: Context) -> Result:
+    pilot, warnings = inputs.pilot.counts(context) if inputs.pilot else (None, [])
+    frame, target = inputs.region.frame(context, design.plot), inputs.target_cv
+    sample = sample_plots(frame, design, seed=inputs.seed, pilot=pilot, target_cv=target, progress=context.progress)
+    summary = DesignSummary(
+        warnings=[*sample.warnings, *warnings],
+        units={"effort": "plots", "area": "m2"},
+        methods=sample.methods,
+        total=sample.total,
+        strata=dict(sample.strata),
+        precision=None,
+        conclusions=[sample.conclusion],
+    )
+    tables = {"estimates": sample_table(sample), "strata": allocation_table(sample), **gps_tables(sample)}
+    return Result(summary, {**tables, "plots": sample.plots, "frame": sample.frame, "design_map": sample_map(sample)})
 
 
 def _conclusion(laid: SurveyDesign, precision: Precision | None) -> str:
@@ -207,7 +251,7 @@ def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision
 PROCESS = Process(
     id="survey-design",
     title="Survey design",
-    description="Lay lines, zigzags or points in a region, with their effort, coverage and the precision to expect.",
+    description="Lay lines, zigzags or points in a region, or draw a sample of plots, with the precision to expect.",
     inputs=DesignInputs,
     common=("region", "design", "truncation", "pilot", "target_cv"),
     summary=DesignSummary,
@@ -215,15 +259,20 @@ PROCESS = Process(
         "estimates": Output(
             "table",
             "Effort",
-            "Each quantity's mean over the random layouts, with the least and the most that one had as its range.",
+            "For transects, each figure is the mean over the random layouts, with the least and the most as its range.",
             in_report=True,
         ),
-        "strata": Output("table", "This layout", "The transects that were laid, by stratum.", in_report=True),
+        "strata": Output("table", "This layout", "The transects or plots that were drawn, by stratum.", in_report=True),
         "transects": Output("features", "Transects", "In the order and direction of travel; also as GPX."),
         "coverage": Output("features", "Coverage", "The chance that each cell's centre is covered."),
-        "design_map": Output("figure", "Survey design", "The transects in their strata."),
+        "plots": Output("features", "Plots to count", "The sample, and then any reserves in the order of use."),
+        "waypoints": Output("features", "Waypoints", "The centres of those plots; also as GPX."),
+        "boundaries": Output("features", "Boundaries", "The outlines of those plots as lines; also as GPX."),
+        "frame": Output("features", "All plots", "Whether each was drawn, and the chance that it had."),
+        "design_map": Output("figure", "Survey design", "The transects or plots in their strata."),
         "coverage_map": Output("figure", "Coverage probability", "How evenly the design covers the region."),
     },
     run=run,
     check=check,
+    surveys=("distances", "counts"),
 )

@@ -1,0 +1,1 @@
+"""A stratified, spatially balanced sample from a frame of plots."""
