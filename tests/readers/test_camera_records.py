@@ -42,8 +42,12 @@ def dates(days):
     return [f"{START + pd.Timedelta(days=int(n)):%Y-%m-%d}" if n < 40 else "" for n in days]
 
 
+def serials(days):
+    return [(START - pd.Timestamp("1899-12-30")).days + n if n < 40 else None for n in days]
+
+
 @pytest.mark.parametrize("worked", [WORKED, np.array([40, 40, 40, 0, 10, 6])])
-@pytest.mark.parametrize("written", [list, dates])
+@pytest.mark.parametrize("written", [list, dates, serials])
 def test_working_days_or_a_date_of_failure_are_found_under_any_header(worked, written):
     sightings, lines = tables(worked)
     read = reader(sightings, lines.assign(k7=written(worked)))
@@ -59,6 +63,7 @@ def test_working_days_need_not_come_first_and_may_not_exceed_the_deployment():
     sightings, lines = tables()
     sightings.loc[sightings.station == "C4", "timestamp"] += pd.Timedelta(days=25)
     assert "working-time-unused" in codes(reader(sightings, lines.assign(k7=WORKED))(OPTIONS))
+    assert "working-time-unused" in codes(reader(sightings, lines.assign(k7=["about 40", *WORKED[1:]]))(OPTIONS))
     with refused("value-impossible", column="k7"):
         reader(sightings, lines.assign(k7=24 * WORKED))(OPTIONS | {"transect_columns": {"active_days": "k7"}})
 

@@ -49,6 +49,13 @@ def test_a_grid_that_is_sent_as_the_region_is_added_up_on_request(edge, code, hi
     assert mended(code, with_region(grid(edge)), OPTIONS)["read"].strata.area.tolist() == [24e6, high]
 
 
+def test_a_cell_with_a_slip_in_its_stratum_still_counts():
+    table = grid()
+    table.loc[9, "stratum"] = "High."
+    found = with_region(table)(OPTIONS | {"region_columns": {"cell_area": "area"}})
+    assert found["read"].strata.area.tolist() == [24e6, 96e6]
+
+
 def test_evenly_spaced_stations_with_the_area_of_their_stratum_are_no_grid():
     found = with_region(grid(step=400.0))(OPTIONS)
     assert found["read"].strata.area.tolist() == [4e6, 4e6] and "cells-taken-for-strata" not in codes(found)

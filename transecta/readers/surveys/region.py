@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints, Labels
+from transecta.readers.cells import near_twins
 from transecta.readers.checks.magnitudes import question_areas
 from transecta.readers.coordinates import repair_polygons
 from transecta.readers.options import SurveyOptions
@@ -65,6 +66,8 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
     """The strata in a file of polygons, or in a table of labels and areas. None if the file is refused."""
     problems = len(sheet.findings.problems)
     labels = required_labels(sheet, "stratum")
+    if "cell_area" in sheet:
+        labels = _usual_spellings(labels)
     owner, first = group(labels)
     if "cell_area" in sheet:
         _add_up_cells(sheet, owner)
@@ -98,6 +101,13 @@ def read_region(sheet: Sheet, geometry: Geometries | None, options: SurveyOption
     attributes = shared_values(sheet.attributes(), owner, len(first), keep_all=True)
     area = np.where(area > 0, area, np.nan)
     return RegionFile(sheet=sheet, label=labels[first], area=area, geometry=outlines, attributes=attributes)
+
+
+def _usual_spellings(labels: Labels) -> Labels:
+    """A slip of case or spacing in one cell of a grid must not take that cell out of its stratum."""
+    by_frequency = pd.Series(labels).value_counts().index
+    usual = {label: spellings[0] for spellings in near_twins(by_frequency) for label in spellings}
+    return np.array([usual.get(label, label) for label in labels], dtype=object)
 
 
 def _add_up_cells(sheet: Sheet, owner: Ints) -> None:

@@ -22,6 +22,8 @@ from transecta.wording import quoted
 _DAYS = re.compile(r"\w*(?:days|nights|tage|nachte)|dias|noches|noites|jours|nuits|giorni|effort|activ\w+|working")
 _LOST = re.compile(r"lost|inactiv\w+|down|downtime|missing|off|fail\w*|ausfall\w*|perdid\w+|panne")
 _FAILURE = re.compile(r"fail\w*|broke\w*|dead|died|stolen|stopped|malfunction\w*|last|ausfall\w*|fall[ao]|falha|panne")
+_SERIALS = (30_000, 70_000)
+"""Between these, a number may be a spreadsheet's date."""
 _LEAST_LOSS = 0.02
 _OF_CAMTRAPR = re.compile(r"problem\d+_(?:from|to)", re.IGNORECASE)
 
@@ -44,10 +46,12 @@ def question_working_time(
         if _OF_CAMTRAPR.fullmatch(name):
             continue
         worked: Floats
-        if is_date := holds_dates(column):
+        numbers = column.numbers()[~column.is_empty()]
+        are_serials = len(numbers) > 0 and bool(((numbers > _SERIALS[0]) & (numbers < _SERIALS[1])).all())
+        if is_date := are_serials or holds_dates(column):
             trial = replace(lines, findings=Findings(), roles={"failure_date": name})
             worked = (read_moments(trial, "failure_date", order).seconds(DAY / 2) - running.start) / DAY
-        elif column.holds_numbers and not column.unit and not hints(name, _LOST):
+        elif (column.holds_numbers or len(column.strays())) and not column.unit and not hints(name, _LOST):
             worked = column.numbers()
         else:
             continue
