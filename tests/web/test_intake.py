@@ -5,8 +5,10 @@ import io
 import openpyxl
 from playwright.sync_api import expect
 
+from tests.readers.test_r_storage import frame, vector, workspace
 from tests.support.cameras import PACKAGE
 from tests.support.page import choose_units, drop, drop_paths, fact, field, field_sheet, press
+from tests.support.readers import workbook as sheets_of
 
 LOSE_A_REPLY = """() => {
     const real = fetch;
@@ -87,3 +89,29 @@ def test_folders_and_files_dropped_at_once_are_all_taken_and_units_leave_with_th
     drop_paths(page, tmp_path / "package")
     expect(field(page, "Snapshot interval")).to_be_visible()
     expect(page.get_by_role("button", name="Remove package.zip")).to_be_visible()
+
+
+def test_a_fix_may_name_a_part_of_the_one_file_or_the_zone_of_this_computer(page, embedded):
+    book = sheets_of(sightings=[["transect", "effort", "distance"], ["A", 2, 10]], transects=[["remark"], ["wet"]])
+    page.goto(embedded.url)
+    drop(page, {book.name: book.content})
+    choose_units(page)
+    notice = page.locator("[data-code=sheet-left-out]")
+    notice.locator(".fix").click()
+    expect(notice).to_have_count(0)
+    page.reload()
+    expect(fact(page, "Sightings")).to_have_text("1")
+    expect(notice).to_have_count(0)
+    press(page, "Forget this")
+    expect(notice).to_have_count(1)
+
+    press(page, f"Remove {book.name}")
+    expect(page.get_by_role("form")).to_have_count(0)
+    times = vector([1.93e9], {"class": ["POSIXct", "POSIXt"], "tzone": [""]})
+    seen = workspace(seen=frame(1, transect=vector(["A"]), effort=vector([2.0]), distance=vector([1.0]), at=times))
+    drop(page, {seen.name: seen.content})
+    choose_units(page)
+    notice = page.locator("[data-code^=time-zone-]")
+    notice.locator(".fix").click()
+    expect(notice).to_have_count(0)
+    expect(field(page, "Time zone")).to_have_value(page.evaluate("Intl.DateTimeFormat().resolvedOptions().timeZone"))

@@ -106,7 +106,7 @@ export class Draft {
    */
   #partsWithoutFiles(options) {
     const placed = this.files.flatMap(({ use }) => [PLACES[use].columns, PLACES[use].sheet]);
-    const isSet = (/** @type {string} */ name) => Object.keys(options[name] ?? {}).length > 0;
+    const isSet = (/** @type {string} */ name) => options[name] === "" || Object.keys(options[name] ?? {}).length > 0;
     const names = OF_FILES.filter((name) => !placed.includes(name) && isSet(name));
     this.#ofParts = Object.fromEntries(names.map((name) => [name, options[name]]));
     return Object.entries(this.#ofParts).map(([name, value]) => {
@@ -117,7 +117,7 @@ export class Draft {
               .map(([role, header]) => `${header} as ${words(role)}`)
               .join(", ");
       const forget = button("Forget this", () => this.apply({ [name]: null }), ".quiet");
-      return el("p.help", {}, `${words(name)}: ${text}`, forget);
+      return el("p.help", {}, `${words(name)}: ${text || "none"}`, forget);
     });
   }
 
