@@ -11,9 +11,10 @@ from transecta.tables import Table
 from transecta_workers.contract import Output
 
 SURVEY_OUTPUTS = {
-    "region": Output("features", "Region", "The outline of each stratum."),
+    "region": Output("features", "Region", "The outline of each stratum.", sensitive=True),
     "sightings": Output("features", "Sightings", "Those that the map rests on.", sensitive=True),
 }
+"""Both are the survey's own data, which publishing a result does not open."""
 
 
 def survey_outputs(survey: Survey) -> dict[str, Table]:
