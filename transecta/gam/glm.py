@@ -168,7 +168,7 @@ def _fit_tweedie(data: Regression, power: float | None, progress: Progress) -> G
 def no_convergence() -> AnalysisError:
     """What to raise when a fit fails."""
     return AnalysisError(
-        "The count model did not converge: the sightings are too few for this formula. "
-        "Use fewer terms or smaller splines, or merge factor levels in which nothing was seen.",
+        "The count model did not converge. The usual cause is too few sightings for the formula. "
+        "Use fewer terms or smaller splines, merge factor levels in which nothing was seen, or try another `family`.",
         code="not-converged",
     )

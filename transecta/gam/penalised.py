@@ -15,6 +15,7 @@ from transecta.gam.blocks import Regression
 from transecta.gam.glm import GlmFit, fit_glm
 from transecta.gam.likelihood import Likelihood
 from transecta.gam.reml import (
+    ON_BOUND,
     TOLERANCE,
     Criterion,
     inverse_factor,
@@ -206,7 +207,7 @@ def _posterior(best: Criterion, bounds: Floats) -> GamFit:
         information = best.square
     else:
         information = weighted_square(data.matrix, mean**2 / family.variance(mean) / scale)
-    inside = (best.parameters > bounds[:, 0]) & (best.parameters < bounds[:, 1])
+    inside = (best.parameters > bounds[:, 0] + ON_BOUND) & (best.parameters < bounds[:, 1] - ON_BOUND)
     sizes, directions = np.linalg.eigh(best.hessian * np.outer(inside, inside))
     directions = directions[:, sizes > 1e-4] / np.sqrt(sizes[sizes > 1e-4])
     return GamFit(

@@ -25,6 +25,8 @@ _ROWS_AT_ONCE = 2048
 _LONGEST_STEP = 4.0
 TOLERANCE = 1e-6
 """The search ends when V is expected to fall by less than this."""
+ON_BOUND = 1e-4
+"""A parameter that is so near to a bound counts as being on it."""
 
 
 def weighted_square(matrix: Floats, weights: Floats) -> Floats:
@@ -207,7 +209,9 @@ def minimise(here: Criterion, bounds: Floats, progress: Progress, tolerance: flo
                 break
             if -step @ here.gradient < 1e-4:  # V cannot be told from its rounding error.
                 return here
-            step = step / 3
+            # A bound turns a step aside, perhaps uphill. Cutting it at the bound lets the next step go along that.
+            moved = np.divide(parameters - here.parameters, step, out=np.ones(len(step)), where=step != 0)
+            step = step * (moved.min() if moved.min() < 1 - 1e-9 else 1 / 3)
         else:
             break
         correction, here = _secant_correction(here, trial), trial
@@ -226,7 +230,7 @@ def _secant_correction(before: Criterion, after: Criterion) -> Floats:
 
 def _step(here: Criterion, hessian: Floats, bounds: Floats) -> Floats:
     gradient, (low, high), count = here.gradient, bounds.T, len(here.penalties)
-    at_low, at_high = here.parameters <= low, here.parameters >= high
+    at_low, at_high = here.parameters <= low + ON_BOUND, here.parameters >= high - ON_BOUND
     moving = ~((at_low & (gradient >= 0)) | (at_high & (gradient <= 0))) & (np.abs(gradient) > 1e-7)
     while True:
         step = np.zeros(len(gradient))
