@@ -5,19 +5,21 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
+import shapely
 from scipy import ndimage
 
 from benchmarks.landscapes import Landscape
-from transecta.arrays import Floats
+from transecta.arrays import Bools, Floats
 from transecta.covariates import CovariateOverTime
 from transecta.geometry.frames import LOCAL
 from transecta.layers import Layer, Raster
 from transecta.survey import Survey
 
-Kind = Literal["steady", "east", "border", "patches", "front"]
+Kind = Literal["steady", "east", "border", "displaced", "patches", "front"]
 LAND = Landscape()
 PIXELS = 80
 FIRST_YEAR = 2030
+FARM = shapely.box(5000, 8000, 10_000, 13_000)
 _STEP = LAND.side / PIXELS
 _NORTH, _EAST = (np.indices((PIXELS, PIXELS)) + 0.5) / PIXELS
 
@@ -34,8 +36,8 @@ class Population:
     def of(cls, rng: np.random.Generator, kind: Kind, years: int, mean: float = 8.0, patchiness: float = 0.7) -> Self:
         """Lasting patches, and a change of one `kind`.
 
-        That is no change, a fall that grows towards the east, a fall to a third in the eastern half alone, drifting
-        patches, or a move with the warmth.
+        That is no change, a fall that grows towards the east, a fall to a third in the eastern half alone, a fall to
+        0.4 within 1 km of `FARM` alone, drifting patches, or a move with the warmth.
         """
         elapsed = np.linspace(0, 1, years)[:, None, None]
         warmth = np.cos(4 * (_NORTH - 0.2 - 0.5 * elapsed)) + 0.5 * np.sin(7 * _EAST + 3 * elapsed)
@@ -44,6 +46,7 @@ class Population:
             "steady": 0 * elapsed,
             "east": -1.5 * elapsed / (1 + np.exp(-12 * (_EAST - 0.55))),
             "border": -np.log(3) * elapsed * (_EAST > 0.5),
+            "displaced": np.log(0.4) * elapsed * _inside(FARM.buffer(1000)),
             "patches": 0.6 * np.cumsum(steps, axis=0) / np.sqrt(years - 1) - 0.3 * elapsed,
             "front": 0.8 * warmth - 0.3 * elapsed,
         }[kind]
@@ -59,6 +62,11 @@ class Population:
         """For each year, the densities of square cells in the order of a grid's."""
         size = PIXELS // across
         return self.density.reshape(-1, across, size, across, size).mean(axis=(2, 4)).reshape(len(self.density), -1)
+
+    def change_in(self, area: shapely.Geometry) -> float:
+        """The last year's animals in a polygon over the first year's."""
+        first, *_, last = self.density[:, _inside(area)].sum(axis=1)
+        return float(last / first)
 
     def covariate(self) -> CovariateOverTime:
         """`warmth` with a raster for each year."""
@@ -78,6 +86,10 @@ class Population:
             years = pd.DataFrame({"year": np.full(lines, FIRST_YEAR + at)})
             found.append(replace(one, transects=replace(one.transects, attributes=years)))
         return found
+
+
+def _inside(area: shapely.Geometry) -> Bools:
+    return np.asarray(shapely.contains_xy(area, _EAST * LAND.side, _NORTH * LAND.side))
 
 
 def _field(rng: np.random.Generator, reach: float) -> Floats:

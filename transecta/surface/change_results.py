@@ -45,6 +45,8 @@ class MappedChange:
     """The later abundance less the earlier."""
     chance_of_decline: float | None
     """The chance that the later abundance is the smaller; null where nothing was seen at either time."""
+    map_ratio: float | None = None
+    """The ratio of the map's own totals, where the area's counts have corrected it to give `ratio`; otherwise null."""
 
 
 @dataclass(frozen=True, kw_only=True)

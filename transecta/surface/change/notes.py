@@ -17,7 +17,7 @@ from transecta.surface.settings import DROP_MISSING, formula_name
 from transecta.trend.analysis import Trend
 from transecta.trend.detectability import decisive_rival
 from transecta.trend.wording import described, percentage
-from transecta.wording import listed, quantity
+from transecta.wording import listed, quantity, quoted
 
 _LEAST_COVER = 0.6
 """Of the area that the transects of all times span."""
@@ -34,6 +34,7 @@ def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
     if (chance := change.chance_of_decline) is not None:
         text = "above 99%" if chance > 0.99 else "below 1%" if chance < 0.01 else f"{chance:.0%}"
         parts.append(f"The chance that it fell is {text}.")
+    parts += _zone_conclusions(summary)
     if is_local and summary.share_declining + summary.share_increasing == 0:
         parts.append("No single cell shows a clear change.")
     elif is_local:
@@ -43,6 +44,21 @@ def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
         )
         parts.append(f"Density clearly fell in {falling} of the area, and clearly rose in {rising}.")
     return " ".join([*parts, f"Results that name no time are for {change.second}."])
+
+
+def _zone_conclusions(summary: ChangeSummary) -> Iterator[str]:
+    ratios = {label: one.ratio for label, one in summary.zones.items() if one.ratio}
+    fell = [label for label, ratio in ratios.items() if ratio.upper is not None and ratio.upper < 1]
+    rose = [label for label, ratio in ratios.items() if (ratio.lower or 0) > 1]
+    for verb, labels in (("fell", fell), ("rose", rose)):
+        if labels:
+            sizes = ", ".join(f"{quoted(label)} ({percentage(ratios[label].estimate)})" for label in labels[:8])
+            more = f" and {len(labels) - 8} more" if labels[8:] else ""
+            yield f"It clearly {verb} in the {'zones' if labels[1:] else 'zone'} {sizes}{more}."
+    if ratios and not fell and not rose:
+        yield "No zone shows a clear change."
+    if any(one.map_ratio for one in summary.zones.values()):
+        yield "A zone's change is corrected by its own counts, so it can differ from that of its mapped totals."
 
 
 def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) -> Iterator[Notice]:
@@ -63,6 +79,7 @@ def change_warnings(changes: Changes, summary: ChangeSummary, is_local: bool) ->
             fix=USE_LATENT,
         )
     yield from _across_border(changes)
+    yield from _uncorrected(changes, summary)
     if empty := [label for label, vanished in zip(times.labels, changes.vanished, strict=True) if vanished]:
         yield Notice(
             "time-without-sightings",
@@ -146,32 +163,45 @@ def change_methods(changes: Changes, summary: ChangeSummary) -> Methods:
         "The intervals of changes are log-normal and allow for the errors that the times share. A cell's change is "
         "that at its centre."
     )
-    if any(one.squared_bias for one in changes.own_counts.values()):
+    if changes.own_counts:
         parts.append(
-            "Where the change in a stratum or zone differed from that in its own counts by more than one standard "
-            "error, the squared difference less its variance was added to the variance of that change."
+            "The mapped change in each stratum or zone with enough sightings was multiplied by the change in the ratio "
+            "of its observed to its expected counts, and the variance of that correction was added."
         )
     return paragraph(*parts)
 
 
 def _across_border(changes: Changes) -> Iterator[Notice]:
-    areas, (first, *_, last) = changes.own_counts, changes.maps.each
-    limit = clear_score(areas.values())
+    areas, limit = changes.own_counts, clear_score(changes.own_counts.values())
     rows = sorted((row for row in areas if areas[row].score > limit), key=lambda row: -areas[row].score)
     if not rows:
         return
-    worst, mapped = areas[rows[0]], last.best.sums[rows[0]] / first.best.sums[rows[0]]
-    counted = f"{mapped * worst.last / worst.first:.2f}" if worst.first else "a rise from nothing"
-    others = f" The two also disagree in {', '.join(areas[row].name for row in rows[1:9])}." if rows[1:] else ""
+    worst, change = areas[rows[0]], changes.of_sum(rows[0], 0, len(changes.times.labels) - 1)
+    assert change.ratio is not None
+    others = f" The two also disagree in {listed(areas[row].label for row in rows[1:])}." if rows[1:] else ""
     yield Notice(
         "change-across-border",
-        f"The mapped change disagrees with the counts in {worst.name}: its ratio is {mapped:.2f}, but its own "
-        f"counts suggest {counted}.{others} The model spreads a sharp change across a border. The intervals of an "
-        "area's change allow for that, but its totals and the cells near the border may be wrong. To give each "
-        f"stratum its own change, put `stratum * {formula_name(changes.times.column)}` in the `formula`, beside "
-        "any covariates and instead of any term of time alone. For zones, replace `stratum` by a covariate that "
-        "names each place's zone.",
+        f"The map spreads a change across the border of the {worst.kind} {quoted(worst.label)}: its ratio there is "
+        f"{change.map_ratio:.2f}, but the counts give {change.ratio.estimate:.2f}.{others} Quote the table of change, "
+        "which is corrected by each area's own counts. The totals at each time and the cells near the border are not. "
+        f"To correct them too, put `stratum * {formula_name(changes.times.column)}` in the `formula`, instead of any "
+        "term of time alone. For zones, replace `stratum` by a covariate that names each place's zone.",
+        subject=[areas[row].label for row in rows],
     )
+
+
+def _uncorrected(changes: Changes, summary: ChangeSummary) -> Iterator[Notice]:
+    borrowed = [label for label, one in summary.zones.items() if one.map_ratio is None]
+    if borrowed and changes.times.is_free and not changes.vanished[[0, -1]].any():
+        reason = "have too few sightings to check it"
+        if changes.model.count_model.spatial:
+            reason = "are checked against their own counts only if `correlation.method` is 'latent'"
+        yield Notice(
+            "zone-change-borrowed",
+            f"The change in {listed(borrowed)} is the model's alone, and may be that of the surroundings. These zones "
+            f"{reason}. A change that stops at their border would be missed.",
+            subject=borrowed,
+        )
 
 
 def _partly_covered(changes: Changes) -> list[str]:

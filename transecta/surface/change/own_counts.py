@@ -1,7 +1,9 @@
 """How the mapped change in each stratum and zone compares with the counts that were made there.
 
-The changing field is smooth, so it draws the changes of neighbouring areas together. Where they truly differ much, as
-across a sharp border, that is a bias which the field's own variance does not hold. It shows in the area's residuals.
+A smooth model draws the changes of neighbouring areas together. Where they truly differ much, as across a sharp
+border, an area's mapped change is biased, and its residuals show which way. So that change is multiplied by the change
+in observed over expected counts, as in a model-assisted estimator. The residuals are independent of the model's own
+error, so the two variances add.
 """
 
 import math
@@ -14,7 +16,7 @@ from scipy.special import ndtri
 
 from transecta.arrays import Bools, Floats
 from transecta.gam.field.normal import predictor
-from transecta.gam.field.posterior import FieldFit
+from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.times import MapTimes
@@ -22,45 +24,52 @@ from transecta.surface.times import MapTimes
 _FALSE_ALARMS = 0.005
 """The chance that any of the areas clearly disagrees although the model is right."""
 _FEWEST_SIGHTINGS = 5
-"""That an area must be expected to have at both times, for its gap to be near to normal."""
+"""That the effort of each time must be expected to yield at the higher of an area's two densities."""
 _LEAST_VARIANCE = 0.05
 """As a share of that of the counts. A fit that follows an area's counts more closely differs too little to matter."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class OwnCounts:
-    """One area's counts at the first and the last time, each divided by what the model expects."""
+    """The gap between one area's counts and what the model expects, from the first time to the last."""
 
-    name: str
-    first: float
-    last: float
+    kind: str
+    """`stratum` or `zone`."""
+    label: str
+    gap: float
+    """The logarithm of what the area's mapped ratio is multiplied by."""
     variance: float
-    """Of the gap between the two, if the model is right."""
-
-    @property
-    def score(self) -> float:
-        """The size of the gap, in its standard errors."""
-        return abs(self.last - self.first) / math.sqrt(self.variance)
-
-    @property
-    def squared_bias(self) -> float:
-        """Of the logarithm of the area's mapped ratio: the squared gap, less what chance alone adds to it."""
-        return max((self.last - self.first) ** 2 - self.variance, 0.0)
+    """Of the gap."""
+    score: float
+    """The size of the gap, in the standard errors that it would have if the model were right."""
 
 
 def compare_with_counts(data: SegmentData, last: Mapped, times: MapTimes) -> dict[int, OwnCounts]:
-    """By the map's sum, for the areas with enough sightings. It is empty unless the model has a changing field."""
-    if (fit := last.model.field) is None or not times.is_free:
+    """By the map's sum, for the areas with enough sightings.
+
+    It is empty where the formula alone is to decide the change, and where residuals are correlated.
+    """
+    if not times.is_free or last.model.count_model.spatial:
         return {}
-    time, y, found = times.positions(data.variables), data.counts.y, {}
-    ends = np.array([time == 0, time == len(times.labels) - 1])
-    fewest = _FEWEST_SIGHTINGS * y.sum() / data.counts.groups.sum()
-    for row, name, inside in _areas(data, last):
+    time, y, mean, found = times.positions(data.variables), data.counts.y, last.model.fitted.mean, {}
+    ends, sighting = np.array([time == 0, time == len(times.labels) - 1]), y.sum() / data.counts.groups.sum()
+    for row, kind, label, inside in _areas(data, last):
         own = ends & inside
-        if (expected := own @ fit.mean).min() >= fewest:
-            before, after = (own @ y / expected).tolist()
-            variance = _residual_variance(fit, own[1] / expected[1] - own[0] / expected[0])
-            found[row] = OwnCounts(name=name, first=before, last=after, variance=variance)
+        observed, expected, effort = own @ y, own @ mean, own @ data.counts.area
+        if not effort.all() or (expected / effort).max() * effort.min() < _FEWEST_SIGHTINGS * sighting:
+            continue
+        # Half a sighting is added to both sums, so that an area in which nothing was seen has a finite gap.
+        observed, expected = observed + sighting / 2, expected + sighting / 2
+        alone, followed = _variances(last.model, own * (mean / (expected * [-1, 1])[:, None]))
+        variance, (before, after) = max(alone.sum() - followed, 0), observed / expected
+        found[row] = OwnCounts(
+            kind=kind,
+            label=label,
+            gap=math.log(after / before),
+            # The logarithm of a count varies more where the count is less than the model expects.
+            variance=variance + max(float(alone @ (expected / observed - 1)), -variance / 2),
+            score=abs(after - before) / math.sqrt(max(variance, _LEAST_VARIANCE * alone.sum())),
+        )
     return found
 
 
@@ -69,20 +78,27 @@ def clear_score(areas: Collection[OwnCounts]) -> float:
     return float(-ndtri(_FALSE_ALARMS / 2 / max(len(areas), 1)))
 
 
-def _areas(data: SegmentData, last: Mapped) -> Iterator[tuple[int, str, Bools]]:
-    """The sum, the name and the segments of each stratum and zone."""
+def _areas(data: SegmentData, last: Mapped) -> Iterator[tuple[int, str, str, Bools]]:
+    """The sum, the kind, the label and the segments of each stratum and zone."""
     survey = data.inputs.survey
     stratum = survey.strata.label[survey.transects.stratum[data.inputs.segments.transect[data.rows]]]
     for row, label in enumerate(last.strata.labels if len(survey.strata) > 1 else (), 1):
-        yield row, f"the stratum '{label}'", stratum == label
+        yield row, "stratum", label, stratum == label
     x, y = data.centres.T
     for label, row in last.zone_rows.items():
-        yield row, f"the zone '{label}'", shapely.intersects_xy(last.zone_shapes[label], x, y)
+        yield row, "zone", label, shapely.intersects_xy(last.zone_shapes[label], x, y)
 
 
-def _residual_variance(fit: FieldFit, contrast: Floats) -> float:
-    """Of a weighted sum of the residuals: that of the counts, less the part that the fit would have followed."""
-    weighted = contrast * fit.mean
-    logs = np.divide(weighted, fit.weights, out=np.zeros(len(weighted)), where=fit.weights > 0)
-    followed = predictor(fit.data.matrix, fit.rows, fit.joint_shift(logs[:, None]))[:, 0]
-    return float(max(weighted @ (logs - followed), _LEAST_VARIANCE * weighted @ logs))
+def _variances(model: SurfaceModel, shares: Floats) -> tuple[Floats, float]:
+    """For each row's weighted sum of relative residuals, the variance of the counts alone.
+
+    With it comes the part of the variance of all the rows together that the fit would have followed.
+    """
+    fit, field = model.fitted, model.field
+    weights = field.weights if field else fit.root_weights**2 / fit.dispersion
+    logs = np.divide(shares, weights, out=np.zeros(shares.shape), where=weights > 0)
+    both = logs.sum(axis=0)[:, None]
+    moved = (
+        predictor(fit.data.matrix, field.rows, field.joint_shift(both)) if field else fit.data.matrix @ fit.shift(both)
+    )
+    return (shares * logs).sum(axis=1), float(shares.sum(axis=0) @ moved[:, 0])

@@ -58,20 +58,24 @@ class Changes:
     @cached_property
     def own_counts(self) -> dict[int, OwnCounts]:
         """By the map's sum, how the counts in strata and zones compare with the change from first to last."""
-        found = compare_with_counts(self.data, self.last, self.times)
-        return {row: one for row, one in found.items() if self.maps.each[0].predicted_area[row] > 0}
+        found = {} if self.vanished[[0, -1]].any() else compare_with_counts(self.data, self.last, self.times)
+        return {row: one for row, one in found.items() if min(self.maps.each[at].best.sums[row] for at in (0, -1)) > 0}
 
     def of_sum(self, row: int, first: int, second: int) -> MappedChange:
         """For one of the maps' sums. The ratio is log-normal, on Satterthwaite's degrees of freedom.
 
-        Any bias that an area's own counts show is one more error, which moves animals from one time to the other.
+        Where the area's own counts correct it, animals are moved from one time to the other.
         """
         pair, level = [first, second], self.data.inputs.confidence_level
         sums = np.array([self.maps.each[at].best.sums[row] for at in pair])
         parts = [(covariance[np.ix_(pair, pair)], df) for covariance, df in self.maps.covariances(row)]
+        map_ratio = None
         if row in self.own_counts and pair == [0, len(self.times.labels) - 1]:
+            own, map_ratio = self.own_counts[row], float(sums[1] / sums[0])
+            factors = np.exp([0, own.gap]) * sums.sum() / (np.exp([0, own.gap]) @ sums)
+            sums, parts = sums * factors, [(covariance * np.outer(factors, factors), df) for covariance, df in parts]
             moved = np.array([-1.0, 1.0]) * sums.prod() / sums.sum()  # For each unit of the log ratio.
-            parts.append((self.own_counts[row].squared_bias * np.outer(moved, moved), math.inf))
+            parts.append((math.expm1(own.variance) * np.outer(moved, moved), self.model.count_model.interval_df))
         ratio, chance, gap = None, None, float(sums[1] - sums[0])
         variance, df = _combined(parts, np.array([-1.0, 1.0]))
         difference = Estimate.normal(gap, variance, level, df)
@@ -85,7 +89,12 @@ class Changes:
             chance = float(_chance(np.log(sums[1:] / sums[0]), np.log1p([variance]), df)[0])
         names = self.times.labels
         return MappedChange(
-            first=names[first], second=names[second], ratio=ratio, difference=difference, chance_of_decline=chance
+            first=names[first],
+            second=names[second],
+            ratio=ratio,
+            difference=difference,
+            chance_of_decline=chance,
+            map_ratio=map_ratio,
         )
 
     def of_cells(self) -> CellChange:

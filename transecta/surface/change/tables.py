@@ -81,6 +81,7 @@ def changes_table(summary: ChangeSummary, *, every_pair: bool = False) -> Table:
             **interval_columns("ratio", one.ratio),
             **interval_columns("difference", one.difference),
             "chance_of_decline": one.chance_of_decline,
+            **({"map_ratio": one.map_ratio} if any(other.map_ratio for _, other in found) else {}),
         }
         for labels, one in found
     ]

@@ -56,7 +56,11 @@ def surface_covariates(inputs: Sequence[SurfaceCovariateInput], context: Context
 
 TIME_OUTPUTS = {
     "change": Output(
-        "table", "Change", "From the first time to the last. A ratio of 0.9 is a fall of 10 %.", in_report=True
+        "table",
+        "Change",
+        "From the first time to the last. A ratio of 0.9 is a fall of 10 %. The map ratio is that before an area's "
+        "own counts corrected it.",
+        in_report=True,
     ),
     "times": Output("table", "Totals at each time", "The map's and the design-based ones.", in_report=True),
     "changes": Output("table", "Changes between times", "Of the total, for every two times."),
