@@ -90,6 +90,10 @@ class Transects:
         """The number of transects, however often each was visited."""
         return len(self.first_rows)
 
+    def select(self, rows: Bools | Ints) -> Self:
+        """The chosen rows."""
+        return replace(self, **_chosen(self, rows))
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Sightings:
@@ -242,7 +246,7 @@ class Survey:
         """The survey with only these rows of `transects`, and the sightings that were made on them."""
         kept = self.sightings.select(rows[self.sightings.transect])
         sightings = replace(kept, transect=(rows.cumsum() - 1)[kept.transect])
-        return replace(self, transects=Transects(**_chosen(self.transects, rows)), sightings=sightings)
+        return replace(self, transects=self.transects.select(rows), sightings=sightings)
 
     def unit_names(self) -> dict[str, str]:
         """The unit of each kind of number in a result."""

@@ -155,7 +155,10 @@ class Design:
     def unseen(self, data: pd.DataFrame | Mapping[str, Any]) -> dict[str, Bools]:
         """For each factor, the rows that have a level which the sample did not."""
         data, found = pd.DataFrame(data), {}
-        for coding in (*self._codings.values(), *(smooth.by for smooth in self._smooth_codings if smooth.by)):
+        for coding in (
+            *self._codings.values(),
+            *(one for smooth in self._smooth_codings for one in (smooth.by, smooth.factor) if one),
+        ):
             if coding.levels:
                 labels = part_labels(coding.part, data, self.formula.field)
                 found[coding.part.label] = (labels.notna() & ~labels.isin(coding.levels)).to_numpy()

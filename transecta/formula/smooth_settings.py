@@ -8,7 +8,10 @@ from transecta.errors import InputError
 from transecta.formula.terms import BasisName, Expression, Margin, Operation, Part, Smooth
 
 MAX_ARGUMENTS = 4
-_BASES = "Use tp (thin plate), cr (cubic), ts or cs (the same with shrinkage), cc (cyclic) or re (random effect)."
+_BASES = (
+    "Use tp (thin plate), cr (cubic), ts or cs (the same with shrinkage), cc (cyclic), re (random effect) or fs (a "
+    "curve for each level of a factor)."
+)
 
 
 def least_size(margin: Margin) -> int:
@@ -69,10 +72,13 @@ def smooth_part(
     margins = []
     for dimension, basis, k in zip(dimensions, bases, sizes, strict=True):
         basis = basis or ("cr" if function != "s" and dimension == 1 else "tp")
-        if basis not in get_args(BasisName) or (basis == "re" and function != "s"):
+        if basis not in get_args(BasisName) or (basis in ("re", "fs") and function != "s"):
             coast = " To keep the map from crossing land, use the latent field." if basis in ("so", "sf", "sw") else ""
             raise refuse(f"the basis '{settings['bs'][1]}' cannot be used.", _BASES + coast)
-        if dimension > {"tp": 3, "ts": 3, "re": MAX_ARGUMENTS}.get(basis, 1):
+        if basis == "fs" and (dimension < 2 or "by" in settings):
+            raise refuse("the basis 'fs' takes numbers and one factor, and no `by`.", "Write s(x, y, kind, bs='fs').")
+        dimension -= basis == "fs"
+        if dimension > {"tp": 3, "ts": 3, "fs": 3, "re": MAX_ARGUMENTS}.get(basis, 1):
             raise refuse(f"the basis '{basis}' cannot take {dimension} variables.", "Use te() to join several bases.")
         margins.append(
             Margin(cast(BasisName, basis), dimension, None if basis == "re" else k, ends if basis == "cc" else None)

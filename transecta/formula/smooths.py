@@ -54,11 +54,13 @@ class SmoothCoding:
     basis: Basis | None
     """A random effect has none."""
     smooths: tuple[SmoothColumns, ...] = ()
+    factor: Coding | None = None
+    """Of a factor smooth, whose columns are those of the basis for each level in turn."""
 
     @property
     def inputs(self) -> tuple[Coding, ...]:
-        """The arguments, and `by`."""
-        return (*self.arguments, self.by) if self.by else self.arguments
+        """The arguments, and `by` or the factor."""
+        return (*self.arguments, *filter(None, (self.by, self.factor)))
 
     @property
     def level_names(self) -> tuple[str, ...]:
@@ -72,7 +74,8 @@ class SmoothCoding:
     def columns(self, data: pd.DataFrame, field: str) -> Floats:
         """Before they are multiplied by `by`."""
         if self.basis is not None:
-            return self.basis(self.values(data, field))
+            columns = self.basis(self.values(data, field))
+            return _row_products([self.factor.columns(data, field), columns]) if self.factor else columns
         each = [(coding, coding.columns(data, field)) for coding in self.arguments]
         return _row_products([np.nan_to_num(own) if coding.levels else own for coding, own in each])
 
@@ -128,6 +131,11 @@ def _code(
         width = math.prod(len(coding.levels) or 1 for coding in arguments)
         require_columns(start + copies * width)
         return SmoothCoding(arguments, by, None), np.ones((1, width)), (width,), np.empty((len(data), 0))
+    factor = None
+    if smooth.is_by_level:  # Its factor is the last text, or else the last variable.
+        at = max((at for at, one in enumerate(arguments) if one.levels), default=len(arguments) - 1)
+        factor = coded(part.arguments[at], arguments[at].part.label, factor=True)
+        arguments, copies = (*arguments[:at], *arguments[at + 1 :]), len(factor.levels)
     for argument in arguments:
         if argument.levels:
             name, example = argument.part.label, argument.levels[0]
@@ -139,7 +147,7 @@ def _code(
                 code="column-unsuited",
             )
 
-    coding = SmoothCoding(arguments, by, None)
+    coding = SmoothCoding(arguments, by, None, factor=factor)
     values = coding.values(data, field)
     edges = itertools.pairwise(itertools.accumulate((margin.dimension for margin in smooth.margins), initial=0))
     spans = [slice(*edge) for edge in edges]
@@ -151,7 +159,10 @@ def _code(
         for margin, distinct, span, size in zip(smooth.margins, places, spans, sizes, strict=True)
     ]
     centred = by is None or bool(by.levels)
-    if smooth.function == "s":
+    if factor:
+        basis, penalties = _of_each_level(margins[0], smooth.margins[0], values)
+        penalties, unpenalised = np.tile(penalties, copies), np.empty((len(data), 0))
+    elif smooth.function == "s":
         basis, penalties, unpenalised = _single(margins[0], smooth.margins[0], values, centred)
     else:
         basis, penalties, unpenalised = _tensor(margins, smooth, spans, values, centred)
@@ -194,6 +205,14 @@ def _single(spline: splines.Spline, margin: Margin, values: Floats, centred: boo
     nullity = max(nullity - centred, 0)
     sizes, mixing = _diagonalised(penalty, allowed, nullity)
     return (lambda rows: spline.basis(rows) @ mixing), sizes[None], sample @ mixing[:, :nullity]
+
+
+def _of_each_level(spline: splines.Spline, margin: Margin, values: Floats) -> tuple[Basis, Floats]:
+    """One level of a factor smooth. Its roughness, its mean and each of its slopes have a penalty that all share."""
+    basis, roughness, slopes = _single(spline, margin, values, centred=True)
+    count, width = 1 + slopes.shape[1], 1 + roughness.shape[1]
+    penalties = np.vstack([np.append(0, roughness), np.eye(count, width)])
+    return (lambda rows: np.column_stack([1 + 0 * rows[:, 0], basis(rows)])), penalties
 
 
 def _tensor(

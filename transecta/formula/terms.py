@@ -52,7 +52,7 @@ Expression = Operation | str | float
 """An operation, the name of a variable, or a number."""
 
 PartKind = Literal["plain", "factor", "poly", "spline", "bs", "smooth"]
-BasisName = Literal["tp", "ts", "cr", "cs", "cc", "re"]
+BasisName = Literal["tp", "ts", "cr", "cs", "cc", "re", "fs"]
 
 
 @dataclass(frozen=True)
@@ -84,6 +84,11 @@ class Smooth:
     def is_random(self) -> bool:
         """Whether it is a random effect."""
         return self.margins[0].basis == "re"
+
+    @property
+    def is_by_level(self) -> bool:
+        """Whether it is a factor smooth, which gives each level of its factor a curve and a mean of its own."""
+        return self.margins[0].basis == "fs"
 
 
 @dataclass(frozen=True)

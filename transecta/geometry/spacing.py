@@ -27,11 +27,22 @@ class Spacing:
     @classmethod
     def of(cls, xy: Floats) -> Self:
         """From the first, third and fifth nearest neighbours of a few thousand of the points."""
-        first, third, fifth = KDTree(xy).query(xy[:: 1 + len(xy) // 5000], [2, 4, 6])[0].T
+        tree, some = KDTree(xy), xy[:: 1 + len(xy) // 5000]
+        first, third, fifth = tree.query(some, [2, 4, 6])[0].T
+        third = np.maximum(third, _to_next_row(tree, some))  # With long cells, the third nearest is in the same row.
         nearest, across = float(np.median(first)), float(np.quantile(third, 0.25, method="lower"))
         squares = across <= 1.05 * nearest and np.median(fifth) >= 1.2 * nearest
         even = np.mean(np.isclose(first, nearest, rtol=0.02, atol=0)) > 0.95 and first.min() > 0.9 * nearest
         return cls(nearest, across, bool(squares), bool(even))
+
+
+def _to_next_row(tree: KDTree, xy: Floats) -> Floats:
+    """How far the next row lies from the line through each point and its nearest; 0 where none is in reach."""
+    steps = tree.data[tree.query(xy, range(2, min(tree.n, 50) + 1))[1]] - xy[:, None]
+    along = steps[:, :1] / np.maximum(np.linalg.norm(steps[:, :1], axis=2, keepdims=True), 1e-300)
+    aside = np.abs(steps[:, :, 0] * along[:, :, 1] - steps[:, :, 1] * along[:, :, 0])
+    aside = np.where(aside > 0.5 * np.linalg.norm(steps, axis=2), aside, np.inf).min(axis=1)
+    return np.where(np.isfinite(aside), aside, 0)
 
 
 def cell_size_of(xy: Floats, *, has_areas: bool = False) -> float:

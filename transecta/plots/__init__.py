@@ -33,6 +33,7 @@ if TYPE_CHECKING:
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, sample_map, simulation_chart
     from transecta.plots.smooths import smooths_chart
     from transecta.plots.surface import (
+        class_maps,
         cv_map,
         density_map,
         effects_chart,
@@ -57,6 +58,7 @@ __all__ = [
     "availability_chart",
     "bootstrap_chart",
     "change_map",
+    "class_maps",
     "conditional_chart",
     "core_area_map",
     "coverage_map",

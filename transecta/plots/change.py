@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.plots.figures import Chart, Map, MapLayer, Mark, Panel
-from transecta.plots.surface import density_label
+from transecta.plots.surface import density_label, outlines
 from transecta.surface.results import DensitySurface
 from transecta.tables import Table
 
@@ -36,11 +36,11 @@ def time_maps(surface: DensitySurface) -> Map | None:
     layer = MapLayer(cells, density_label(surface), every[-1][1])
     caption = "All the maps have the same colours. Where a time had no transects, its map borrows from the other times."
     caption += f" Of the {len(every)} times, {len(shown)} are shown." if len(shown) < len(every) else ""
-    return Map("Density at each time", [layer, *_outline(surface)], caption, panels=shown)
+    return Map("Density at each time", [layer, *outlines(surface)], caption, panels=shown)
 
 
 def change_map(surface: DensitySurface) -> Map | None:
-    """Map the change of density from the first time to the last.
+    """Map the change of density from the first time to the last, with the significant cells and any footprint.
 
     Parameters
     ----------
@@ -58,10 +58,12 @@ def change_map(surface: DensitySurface) -> Map | None:
     cells = replace(grid, data=grid.data[["ratio"]], units={})
     layer = MapLayer(cells, f"Density in {change.second} over that in {change.first}", "ratio", palette="ratio")
     caption = (
-        "Red cells lost animals and blue ones gained: 0.5 is a halving and 2 a doubling. The map of the chance of "
-        "decline says how sure that is."
+        "Red cells lost animals and blue ones gained: 0.5 is a halving and 2 a doubling. "
+        f"{'The change is significant in the outlined cells' if found.change_areas else 'In no cell is it significant'}"
+        f", by the {100 * surface.detection.confidence_level:g}% interval of each cell alone. A zone can show a clear "
+        "change although its single cells do not."
     )
-    return Map(f"Change from {change.first} to {change.second}", [layer, *_outline(surface)], caption)
+    return Map(f"Change from {change.first} to {change.second}", [layer, *_marks(surface)], caption)
 
 
 def decline_map(surface: DensitySurface) -> Map | None:
@@ -86,7 +88,7 @@ def decline_map(surface: DensitySurface) -> Map | None:
         "Near 1 density almost surely fell, near 0 it almost surely rose, and near 0.5 the data cannot tell. Each cell "
         "is judged by itself, so among many cells a few may look sure by chance."
     )
-    return Map(f"Chance of decline from {change.first} to {change.second}", [layer, *_outline(surface)], caption)
+    return Map(f"Chance of decline from {change.first} to {change.second}", [layer, *_marks(surface)], caption)
 
 
 def times_chart(surface: DensitySurface) -> Chart | None:
@@ -124,12 +126,12 @@ def times_chart(surface: DensitySurface) -> Chart | None:
     return Chart("Mean density at each time", [panel], caption)
 
 
-def _outline(surface: DensitySurface) -> list[MapLayer]:
-    survey = surface.survey
-    if survey.strata.geometry is None:
-        return []
-    return [
-        MapLayer(
-            Table(pd.DataFrame(index=range(len(survey.strata))), survey.strata.geometry, survey.frame), "Study area"
-        )
-    ]
+def _marks(surface: DensitySurface) -> list[MapLayer]:
+    """The outlines, and over them the cells whose change is significant."""
+    layers, areas = outlines(surface), surface.over_time.change_areas if surface.over_time else None
+    for at, direction in enumerate(areas.data["direction"] if areas else ()):
+        assert areas is not None
+        shape = Table(pd.DataFrame(index=[0]), areas.geometries()[[at]], areas.frame)
+        label, hatch = ("Significant fall", "////") if direction == "declining" else ("Significant rise", "....")
+        layers.append(MapLayer(shape, label, hatch=hatch))
+    return layers

@@ -87,6 +87,8 @@ class MapLayer:
     """Whether it shows where animals were seen. Such a layer is left out of a published result's map."""
     classes: Sequence[float] | None = None
     """Rising limits between fixed classes of colour, in place of a continuous scale. Both end classes are open."""
+    hatch: str | None = None
+    """For plain polygons: the pattern that fills them, such as `////` or `....`."""
 
 
 @dataclass(frozen=True, eq=False)

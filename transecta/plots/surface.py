@@ -1,5 +1,6 @@
 """Figures of a density surface."""
 
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -14,7 +15,15 @@ from transecta.surface.results import DensitySurface
 from transecta.tables import Table
 from transecta.wording import quantity
 
-__all__ = ["cv_map", "density_map", "effects_chart", "residual_map", "residual_variogram_chart", "residuals_chart"]
+__all__ = [
+    "class_maps",
+    "cv_map",
+    "density_map",
+    "effects_chart",
+    "residual_map",
+    "residual_variogram_chart",
+    "residuals_chart",
+]
 
 _MOST_POINTS = 5000
 CV_CLASSES = (0.15, 0.3, 0.5, 1.0, 2.0, 5.0)
@@ -46,6 +55,28 @@ def density_map(surface: DensitySurface) -> Map:
     if skewed:
         caption += " The colours follow the square root of density, so that low densities can be told apart."
     return Map("Density", [cells, *survey_layers(surface)], caption)
+
+
+def class_maps(surface: DensitySurface) -> Map | None:
+    """Map the density of each class, side by side and on one colour scale.
+
+    Parameters
+    ----------
+    surface : DensitySurface
+        The result of `fit_density_surface`.
+
+    Returns
+    -------
+    Map | None
+        The maps, or None if the surface has no classes.
+    """
+    if not (columns := list(surface.class_columns.values())):
+        return None
+    layer = MapLayer(
+        replace(surface.grid, data=surface.grid.data[columns], units={}), density_label(surface), columns[0]
+    )
+    caption = "All the maps have the same colours. The map of density is their sum."
+    return Map("Density of each class", [layer, *outlines(surface)], caption, panels=surface.class_columns)
 
 
 def cv_map(surface: DensitySurface) -> Map:
@@ -185,6 +216,17 @@ def residual_variogram_chart(surface: DensitySurface) -> Chart | None:
 def density_label(surface: DensitySurface) -> str:
     """What a map or an axis of density is labelled with."""
     return f"Density ({surface.model.response} {surface.grid.units['density']})"
+
+
+def outlines(surface: DensitySurface) -> list[MapLayer]:
+    """The study area, and the zones or the footprint that they are rings round."""
+    survey, layers = surface.survey, []
+    if survey.strata.geometry is not None:
+        strata = Table(pd.DataFrame(index=range(len(survey.strata))), survey.strata.geometry, survey.frame)
+        layers.append(MapLayer(strata, "Study area"))
+    for table, label in ((surface.zones, "Zones"), (surface.footprint, "Footprint")):
+        layers += [MapLayer(replace(table, data=table.data[["zone"]], units={}), label)] if table else []
+    return layers
 
 
 def survey_layers(surface: DensitySurface) -> list[MapLayer]:

@@ -18,6 +18,7 @@ from transecta.surface.change.inputs import over_times
 from transecta.surface.change.report import with_times
 from transecta.surface.checks.report import check_request, with_bootstrap, with_checks
 from transecta.surface.checks.settings import CheckSettings
+from transecta.surface.classes import Classes, unstacked
 from transecta.surface.fitting import fit
 from transecta.surface.inputs import SurfaceInputs, SurfaceRequest
 from transecta.surface.latent.defaults import with_latent_defaults
@@ -66,7 +67,7 @@ def fit_density_surface(
     detection
         The truncation, bins and candidates of the detection function.
     settings
-        How lines are cut into segments, the formula, the family and any spatial correlation.
+        How lines are cut into segments, the formula, the family, any spatial correlation and any classes of sighting.
     covariates
         Variables to read from map layers, for segments and cells alike.
     cell_size
@@ -147,12 +148,16 @@ def surface_inputs(
     conditions: Mapping[str, Condition] | None,
 ) -> SurfaceInputs:
     """Join and filter the surveys, lay the grid, and fill in the defaults of the latent field."""
+    name = request.settings.classes
+    surveys = [unstacked(one, name) for one in surveys] if name else surveys
     timed = MapTimes.of(surveys, times, conditions)
     whole = timed.timed.unfiltered if timed else surveys[0]
     survey = filter_sightings(whole, conditions)
     check_counting(whole, survey, request.target, request.estimation)
     warnings = () if timed else filter_warnings(whole, conditions)
-    inputs = SurfaceInputs(**vars(request), survey=survey, grid=request.grid_for(survey), warnings=warnings)
+    grid, classes = request.grid_for(survey), Classes.of(survey, name, request.target) if name else None
+    survey = classes.stacked() if classes else survey
+    inputs = SurfaceInputs(**vars(request), survey=survey, grid=grid, warnings=warnings, classes=classes)
     return with_latent_defaults(over_times(inputs, timed))
 
 

@@ -45,8 +45,8 @@ def read_cell_areas(layer: Layer, column: str, unit: str | None, usual_unit: str
 
 
 def cell_area_warnings(areas: Floats, cell_size: float) -> Iterator[Notice]:
-    """Where even the largest of the given areas is far from that of a cell."""
-    if not 0.6 < (ratio := areas.max() / cell_size**2) < 1.6:
+    """Where the areas are far from that of a cell. Some may be clipped, and on a grid in degrees some are larger."""
+    if (ratio := areas.max() / cell_size**2) <= 0.6 or np.median(areas) >= 1.6 * cell_size**2:
         yield Notice(
             "grid-area-mismatch",
             f"The largest area in `grid.area_column` is {ratio:.2g} times that of a cell of {cell_size:,.6g} m. "

@@ -50,6 +50,18 @@ class MappedChange:
 
 
 @dataclass(frozen=True, kw_only=True)
+class ClassChange:
+    """The change in one class, from the first time to the last."""
+
+    change: MappedChange
+    """Over the whole grid."""
+    strata: dict[str, MappedChange]
+    """In each stratum."""
+    zones: dict[str, MappedChange]
+    """In each zone."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ChangingField:
     """The part of the latent field that changes with time."""
 
@@ -79,6 +91,8 @@ class ChangeSummary:
     """The same for each stratum."""
     zones: dict[str, MappedChange]
     """The same for each zone."""
+    classes: dict[str, ClassChange] = field(default_factory=dict)
+    """The same for each of the `classes`."""
     changes: tuple[MappedChange, ...]
     """Of the whole grid, between every two times."""
     design_based_change: Estimate | None
@@ -103,3 +117,5 @@ class MapsOverTime:
     """For each time, the column of `grid` that holds its density."""
     change_grid: Table = field(repr=False)
     """Each cell's `ratio` of the last density to the first, with its interval and the `chance_of_decline`."""
+    change_areas: Table | None = field(default=None, repr=False)
+    """The outline of the cells that clearly declined, and that of those that clearly increased; None without any."""

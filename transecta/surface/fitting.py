@@ -90,10 +90,15 @@ class FormulaModel:
         """The trend and, with a correlation, the kriged surface."""
         return predict(self.count_model, variables, centres, areas, progress)
 
-    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
+    def design_rows(self, variables: pd.DataFrame) -> Floats:
+        """The design's own."""
+        return self.count_model.design.matrix(variables)
+
+    def log_change(
+        self, rows: Floats, before: pd.DataFrame, after: pd.DataFrame, centres: Floats
+    ) -> tuple[Floats, Floats]:
         """That of the trend, for the residuals at a place are the same at all times."""
         model = self.count_model
-        rows = model.design.matrix(after) - model.design.matrix(before)
         variance = np.einsum("ij,ij->i", rows @ (model.covariance + model.shared_covariance), rows)
         return rows @ model.trend.coefficients[: model.design.width], variance
 
@@ -114,7 +119,8 @@ def is_determined(design: Design, data: SegmentData) -> bool:
 
 def _dependence_warning(fit: GlmFit, data: SegmentData) -> Notice:
     remedy, settings = "set `correlation.method` to 'latent'.", data.inputs.settings
-    if (likeness := _neighbour_correlation(fit.residuals[~fit.vanished], data.centres[~fit.vanished])) is not None:
+    places = np.column_stack([data.centres, 1e9 * data.classes])  # A segment's neighbour is of its own class.
+    if (likeness := _neighbour_correlation(fit.residuals[~fit.vanished], places[~fit.vanished])) is not None:
         return Notice(
             "residuals-correlated",
             f"The residuals of neighbouring segments are correlated ({likeness:.2f}), so this model's errors and tests "

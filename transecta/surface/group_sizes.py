@@ -10,12 +10,12 @@ from transecta.surface.counts import SegmentCounts, SharedError
 
 
 def by_expected_size(
-    groups: SegmentCounts, individuals: SegmentCounts, level: float, time: Ints | None = None
+    groups: SegmentCounts, individuals: SegmentCounts, level: float, group: Ints | None, kind: Ints
 ) -> SegmentCounts:
     """The counts of groups, with the expected size in their area as a multiplier is, so that densities are of animals.
 
     The size is the ratio of the two sums, each corrected for detection. Its variance is that between segments.
-    With the `time` of each segment, each time has a size of its own.
+    Each `group` of segments, which is a class at a time, has a size of its own. `kind` is the class alone.
     """
     seen, total, animals = int(np.sum(groups.y > 0)), groups.y.sum(), individuals.y.sum()
     if not animals > 0:
@@ -30,21 +30,24 @@ def by_expected_size(
     errors.append(SharedError("group_size", unmoved, unmoved - 1, np.full((1, 1), relative), df))
     estimate = Estimate.lognormal(size, relative * size**2, level, df)
     pooled = replace(groups, area=groups.area / size, errors=tuple(errors), group_size=estimate)
-    return pooled if time is None else _at_each_time(pooled, groups, individuals, time)
+    return pooled if group is None else _in_each_group(pooled, groups, individuals, group, kind)
 
 
-def _at_each_time(pooled: SegmentCounts, groups: SegmentCounts, animals: SegmentCounts, time: Ints) -> SegmentCounts:
-    """With a size for each time, so that a change in it counts as a change of animals.
+def _in_each_group(
+    pooled: SegmentCounts, groups: SegmentCounts, animals: SegmentCounts, group: Ints, kind: Ints
+) -> SegmentCounts:
+    """With a size for each class and time, so that a change in it counts as a change of animals.
 
-    The relative variance of one group's size is shared by all the times. A time without sightings keeps the one size.
+    The relative variance of one group's size is shared by a class's times. A time without sightings keeps the one size.
     """
-    member, seen = np.equal.outer(time, np.arange(time.max() + 1)).astype(float), int(np.sum(groups.y > 0))
+    member, seen = np.equal.outer(group, np.arange(group.max() + 1)).astype(float), int(np.sum(groups.y > 0))
     member = member[:, (groups.y @ member > 0) & (animals.y @ member > 0)]
     if pooled.group_size is None or seen <= member.shape[1]:
         return pooled
     totals, sums, df = groups.y @ member, animals.y @ member, seen - member.shape[1]
     size = np.where(member.any(axis=1), member @ (sums / totals), pooled.group_size.estimate)
-    relative = np.square(animals.y / size - groups.y).sum() / totals.sum() * seen / df
+    alike = np.equal.outer(kind, kind[member.argmax(axis=0)])
+    relative = np.square(animals.y / size - groups.y) @ alike / (groups.y @ alike) * seen / df
     errors = []
     for error, sized in zip(groups.errors, animals.errors, strict=True):
         by_size = (member / sums).T @ sized.response_gradient - (member / totals).T @ error.response_gradient

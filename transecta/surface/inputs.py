@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from transecta import tables
+from transecta import limits, tables
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats, Ints
@@ -30,6 +30,7 @@ from transecta.segments import KEEP_WHOLE, Segments
 from transecta.surface.areas import strata_are_mapped
 from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
+from transecta.surface.classes import Classes
 from transecta.surface.correlation import USE_LATENT
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
@@ -92,6 +93,8 @@ class SurfaceInputs(SurfaceRequest):
     warnings: Sequence[Notice] = ()
     """About the filter."""
     times: MapTimes | None = None
+    classes: Classes | None = None
+    """With them, `survey` has each row of effort once for each class."""
     formula_was_filled_in: bool = False
     """Whether `settings.formula` is the latent field's default."""
     unmerged: tuple[Survey, Ints] | None = None
@@ -122,11 +125,19 @@ class SurfaceInputs(SurfaceRequest):
         return Segments.cut(shapes, self.settings.segments)
 
     @cached_property
-    def free_times(self) -> Ints | None:
-        """The position of each segment's time, where density may change freely between times."""
+    def segment_classes(self) -> Ints:
+        """The position of each segment's class; 0 without classes."""
+        if self.classes is None:
+            return np.zeros(len(self.segments), np.int64)
+        return self.classes.positions(self.survey.transect_column(self.classes.column))[self.segments.transect]
+
+    @cached_property
+    def size_groups(self) -> Ints | None:
+        """A number for each segment's class and time, where these have their own expected size of group."""
         if self.times is None or not self.times.is_free:
-            return None
-        return self.times.positions(self.survey.transects.attributes)[self.segments.transect]
+            return self.segment_classes if self.classes else None
+        time = self.times.positions(self.survey.transects.attributes)[self.segments.transect]
+        return self.segment_classes * len(self.times.labels) + time
 
     @cached_property
     def cell_areas(self) -> Floats:
@@ -140,7 +151,7 @@ class SurfaceInputs(SurfaceRequest):
     def variables(self) -> Variables:
         """The formulas, and where their variables come from."""
         mapped = self.estimation.stratification == "places" and strata_are_mapped(self.survey, self.cell_layer)
-        return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped, self.times)
+        return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped, self.times, self.classes)
 
     def fit_detection(self, progress: Progress) -> MappableDetection:
         """The detection function, on a plain or on the terrain."""
@@ -188,6 +199,9 @@ class SurfaceInputs(SurfaceRequest):
     def check(self) -> None:
         """Refuse settings that do not suit each other or the survey."""
         self.variables.check()
+        if (count := len(self.variables.combinations)) > 1:
+            remedy = "Use a larger `grid.cell_size`, or fewer classes and columns in `average_over`."
+            limits.require("grid_cells", count * len(self.grid), "Cells in all classes and seasons", remedy)
         if self.estimation.stratification == "classes":
             remedy = "Make the class a column of the sightings, and choose one with `filter`."
             raise InputError(

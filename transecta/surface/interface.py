@@ -109,8 +109,13 @@ class SurfaceModel(Protocol):
         `cells` has the cell of each place, for a model that averages over it.
         """
 
-    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance of the change in log density at some places, from their variables at two times."""
+    def design_rows(self, variables: pd.DataFrame) -> Floats:
+        """The design's matrix as `predict` uses it."""
+
+    def log_change(
+        self, rows: Floats, before: pd.DataFrame, after: pd.DataFrame, centres: Floats
+    ) -> tuple[Floats, Floats]:
+        """The mean and variance of the change in log density at some places, given the change in `design_rows`."""
 
     def refit(self, data: SegmentData, progress: Progress = silent) -> "SurfaceModel":
         """Fit to other segments or other counts, with the same formula, bases and settings."""

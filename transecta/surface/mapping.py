@@ -24,7 +24,10 @@ from transecta.surface.results import GridSummary, MappedAmount, MappedAmounts
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Mapped:
-    """A model predicted over a grid. Its sums are the total, then the strata, then the zones."""
+    """A model predicted over a grid. Its sums are the total, then the strata, then the zones.
+
+    With classes, the same sums follow for each class.
+    """
 
     inputs: SurfaceInputs
     model: SurfaceModel
@@ -40,6 +43,8 @@ class Mapped:
     """The area of each sum that was predicted, in the survey's unit."""
     trend: Prediction
     kriged: Prediction | None
+    class_maps: dict[str, Prediction]
+    """The cells of the best surface, for each class."""
     predicted_by: Callable[[SurfaceModel], Prediction]
     """The best surface of a refitted model, on the same cells and with the same sums."""
 
@@ -60,7 +65,7 @@ class Mapped:
         if len(usable) < len(grid):
             grid, table = grid.select(usable), table.iloc[usable].reset_index(drop=True)
             strata, zones = strata.select(usable), zones.select(usable)
-        parts = Parts.of(model.count_model.design, table, strata, variables.by_stratum(formula))
+        parts = Parts.of(model.count_model.design, table, strata, variables.by_stratum(formula), variables.combinations)
         sums = parts.sums(zones, cell_area)
         cells = grid.select(parts.cell) if len(parts.cell) > len(grid) else grid
         trend, kriged = model.predict(parts.variables, grid.centres[parts.cell], sums, within(progress, 0.4, 1), cells)
@@ -69,6 +74,7 @@ class Mapped:
             trend, kriged = refitted.predict(parts.variables, grid.centres[parts.cell], sums, silent, cells)
             return parts.joined(kriged or trend)
 
+        level, labels = inputs.confidence_level, inputs.classes.labels if inputs.classes else ()
         return cls(
             inputs=inputs,
             model=model,
@@ -78,9 +84,10 @@ class Mapped:
             strata=strata,
             zones=zones,
             zone_shapes=shapes,
-            predicted_area=sums @ np.isfinite(trend.density).astype(float),
-            trend=parts.joined(trend),
-            kriged=parts.joined(kriged) if kriged else None,
+            predicted_area=parts.covered(sums, np.isfinite(trend.density)),
+            trend=parts.mapped(trend, model, level),
+            kriged=parts.mapped(kriged, model, level) if kriged else None,
+            class_maps={label: parts.mapped(kriged or trend, model, level, at) for at, label in enumerate(labels)},
             predicted_by=predicted_by,
         )
 
@@ -123,13 +130,24 @@ class Mapped:
         """The sum that each zone is."""
         return {label: 1 + len(self.strata.labels) + at for at, label in enumerate(self.zones.labels)}
 
-    def amounts(self, surface: Prediction) -> MappedAmounts:
-        """One surface's totals."""
+    @property
+    def stratum_rows(self) -> dict[str, int]:
+        """The sum that each stratum is."""
+        return {label: 1 + at for at, label in enumerate(self.strata.labels)}
+
+    @property
+    def class_rows(self) -> dict[str, int]:
+        """The sum that each class's total is. Its strata and zones follow it as they follow the first."""
+        width = 1 + len(self.strata.labels) + len(self.zones.labels)
+        return {label: (1 + at) * width for at, label in enumerate(self.class_maps)}
+
+    def amounts(self, surface: Prediction, first: int = 0) -> MappedAmounts:
+        """One surface's totals, or those of the class whose total is the sum `first`."""
         strata, zones = (
-            {label: self._amount(surface, row) for label, row in rows.items() if self.predicted_area[row] > 0}
-            for rows in ({label: 1 + at for at, label in enumerate(self.strata.labels)}, self.zone_rows)
+            {label: self._amount(surface, first + row) for label, row in rows.items() if self.predicted_area[row] > 0}
+            for rows in (self.stratum_rows, self.zone_rows)
         )
-        return MappedAmounts(total=self._amount(surface, 0), strata=strata, zones=zones)
+        return MappedAmounts(total=self._amount(surface, first), strata=strata, zones=zones)
 
     def _amount(self, surface: Prediction, row: int) -> MappedAmount:
         """One total with a log-normal interval, on Satterthwaite's degrees of freedom for the parts of the variance."""

@@ -8,6 +8,7 @@ from transecta import tables
 from transecta.abundance.results import Amounts
 from transecta.citations import Methods, paragraph
 from transecta.families import POWER_BOUNDS, THETA_BOUNDS
+from transecta.formula import Formula
 from transecta.geometry.spacing import Spacing
 from transecta.notices import Fix, Notice
 from transecta.surface.cell_areas import cell_area_warnings
@@ -84,6 +85,13 @@ def model_warnings(
             f"them, give a `formula` such as {formula}.",
             fix=None if inputs.covariates else Fix("Map by these columns", {"formula": formula}),
         )
+    if inputs.classes and not _has_own_patterns(model.count_model.design.formula, inputs.classes.column):
+        name = formula_name(inputs.classes.column)
+        yield Notice(
+            "classes-share-pattern",
+            "The classes share one pattern, so each has the same share of the animals in every cell and zone. To let "
+            f"their patterns differ, add a term such as s(x, y, {name}, bs='fs') to the `formula`.",
+        )
     yield from model.warnings
     yield from smooth_warnings(summary.smooths)
     if inputs.settings.detection_variance == "propagate":
@@ -113,8 +121,8 @@ def model_warnings(
         )
 
 
-def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[Notice]:
-    """About the cells and the totals."""
+def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts, as_surveyed: float) -> Iterator[Notice]:
+    """About the cells and the totals. `as_surveyed` takes the map's density to the conditions of the survey."""
     cells, inputs = mapped.summary, mapped.inputs
     if inputs.cell_layer is None and inputs.region is None and inputs.survey.strata.geometry is None:
         yield Notice(
@@ -200,7 +208,7 @@ def map_warnings(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> 
         )
     if inputs.zones:
         yield from inputs.zones.warnings(inputs.frame)
-    yield from _coverage(mapped, best, design_based)
+    yield from _coverage(mapped, best, design_based, as_surveyed)
 
 
 def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> Methods:
@@ -209,9 +217,15 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
     pieces = f"segments of {'about ' if cut.equal else ''}{quantity(cut.length, 'm')}" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
     parts = [
-        f"The {summary.counted} counted on {summary.n_segments:,} {pieces}, {response} area as offset, were modelled "
+        f"The {summary.counted} counted on {summary.n_segments // max(len(mapped.class_maps), 1):,} {pieces}, {response} area as offset, were modelled "
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
+    if inputs.classes:
+        parts.append(
+            f"Each segment gave one count for each class of {inputs.classes.column} "
+            f"({', '.join(inputs.classes.labels)}). The map is the sum of the classes, and its errors include their "
+            "covariances."
+        )
     if summary.smooths:
         text = (
             f"The smooths were penalised, with their smoothness chosen by REML (Wood 2011); the model has "
@@ -228,6 +242,8 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
         parts.append(Methods(text, "bravington-2021"))
     if averaged := inputs.variables.averaged(mapped.model.count_model.design.formula):
         parts.append(f"The map is the mean over the random effects of {', '.join(averaged)}.")
+    if inputs.settings.average_over:
+        parts.append(f"The map is the mean over the surveyed values of {' and '.join(inputs.settings.average_over)}.")
     held = ", ".join(f"{name} = {value}" for name, value in (inputs.settings.predict_at or {}).items())
     parts.append(
         f"Density was predicted for {len(mapped.grid):,} cells of {quantity(mapped.grid.cell_size, 'm')}"
@@ -237,6 +253,12 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
         "intervals are log-normal."
     )
     return paragraph(*parts, cites=["hedley-2004", "buckland-2001"])
+
+
+def _has_own_patterns(formula: Formula, classes: str) -> bool:
+    """Whether a term joins the classes with another variable."""
+    each = ({name for part in term for name in part.variables} for term in formula.terms)
+    return any(len(names) > 1 and tables.match_column(names, classes) for names in each)
 
 
 def _unused_columns(inputs: SurfaceInputs) -> list[str]:
@@ -255,9 +277,10 @@ def _unused_columns(inputs: SurfaceInputs) -> list[str]:
     ]
 
 
-def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Iterator[Notice]:
+def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts, as_surveyed: float) -> Iterator[Notice]:
     unit, comparable = mapped.inputs.survey.units.area_square_metres, True
-    shares = mapped.predicted_area[1:] * unit / np.maximum(np.r_[mapped.strata.whole, mapped.zones.whole], 1e-300)
+    whole = np.r_[mapped.strata.whole, mapped.zones.whole]
+    shares = mapped.predicted_area[1 : 1 + len(whole)] * unit / np.maximum(whole, 1e-300)
     count = len(mapped.strata.labels)
     for what, labels, own in (
         ("strata", mapped.strata.labels, shares[:count]),
@@ -275,7 +298,7 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
             )
     if comparable and (mismatch := _total_mismatch(mapped)):
         yield Notice("grid-differs-from-survey", mismatch)
-    modelled, conventional = best.total.density, design_based.total.density
+    modelled, conventional = best.total.density.scaled(as_surveyed), design_based.total.density
     if (modelled.cv or 0) > 1:
         yield Notice(
             "total-unreliable",
@@ -284,7 +307,8 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts) -> Ite
     if comparable and not (conventional.lower or 0) <= modelled.estimate <= (conventional.upper or np.inf):
         yield Notice(
             "total-unreliable",
-            f"The map's mean density ({modelled.estimate:.3g}) lies outside the design-based interval "
+            f"The map's mean density ({modelled.estimate:.3g}"
+            f"{'' if as_surveyed == 1 else ' under the conditions of the survey'}) lies outside the design-based interval "
             f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
             "grid's area, or the model extrapolates badly: look at the map before using the total.",
         )

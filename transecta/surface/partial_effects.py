@@ -1,6 +1,6 @@
 """Each smooth by itself, on the scale of log density."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ from scipy.spatial import KDTree
 from scipy.special import ndtri
 
 from transecta.arrays import Floats, Ints
-from transecta.formula.smooths import SmoothColumns
+from transecta.formula.smooths import SmoothCoding, SmoothColumns
 from transecta.surface.count_model import CountModel
 
 _MOST_SMOOTHS = 24
@@ -39,12 +39,30 @@ class PartialEffect:
 def partial_effects(model: CountModel, variables: pd.DataFrame, level: float) -> tuple[PartialEffect, ...]:
     """For each smooth of the formula. `variables` are those of the segments."""
     reach = float(ndtri(0.5 + level / 2))
-    return tuple(_partial_effect(model, one, variables, reach) for one in model.design.smooths[:_MOST_SMOOTHS])
+    curves = [(own, model.design.coding_of(one)) for one in model.design.smooths for own in _each_level(model, one)]
+    return tuple(_partial_effect(model, *pair, variables, reach) for pair in curves[:_MOST_SMOOTHS])
 
 
-def _partial_effect(model: CountModel, smooth: SmoothColumns, variables: pd.DataFrame, reach: float) -> PartialEffect:
-    fit, coding, own = model.independent, model.design.coding_of(smooth), smooth.columns
+def _each_level(model: CountModel, smooth: SmoothColumns) -> list[SmoothColumns]:
+    """A factor smooth is shown as one smooth for each of its levels."""
+    if (factor := model.design.coding_of(smooth).factor) is None:
+        return [smooth]
+    width = len(smooth.kept) // len(factor.levels)
+    starts = range(smooth.columns.start, smooth.columns.stop, width)
+    return [
+        replace(smooth, label=f"{smooth.label}[{level}]", columns=slice(start, start + width), kept=np.arange(width))
+        for level, start in zip(factor.levels, starts, strict=True)
+    ]
+
+
+def _partial_effect(
+    model: CountModel, smooth: SmoothColumns, coding: SmoothCoding, variables: pd.DataFrame, reach: float
+) -> PartialEffect:
+    fit, own = model.independent, smooth.columns
     assert smooth.part.smooth is not None
+    names = [
+        name for name in smooth.part.smooth.argument_labels if not (coding.factor and name == coding.factor.part.label)
+    ]
     axes: tuple[Floats, ...]
     if coding.basis is None:
         levels, columns, sampled = coding.level_names, np.eye(len(smooth.kept)), np.empty(0)
@@ -62,7 +80,7 @@ def _partial_effect(model: CountModel, smooth: SmoothColumns, variables: pd.Data
     spread = np.sqrt(np.maximum(np.einsum("ij,ij->i", columns @ fit.covariance[own, own], columns), 0)).reshape(shape)
     return PartialEffect(
         label=smooth.label,
-        variables=smooth.part.smooth.argument_labels[: len(axes)],
+        variables=tuple(names[: len(axes)]),
         axes=axes,
         levels=levels,
         effect=effect,

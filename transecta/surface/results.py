@@ -46,6 +46,18 @@ class MappedAmounts:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MappedClass(MappedAmounts):
+    """The totals of one class in the best map."""
+
+    n_sightings: int
+    """Its sightings on the segments that were used."""
+    covariance: dict[str, float]
+    """Between its total abundance and that of each class."""
+    design_based: Amounts | None
+    """Its conventional estimate; null for a map over time."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class SurfaceBootstrap(MappedAmounts):
     """The totals of the best map, with the standard deviation and the percentiles of their resamples."""
 
@@ -59,6 +71,8 @@ class SurfaceBootstrap(MappedAmounts):
     """The seed."""
     models: dict[str, int]
     """How often each detection function was used."""
+    classes: dict[str, MappedAmounts] = field(default_factory=dict)
+    """The same totals for each of the `classes`."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -176,6 +190,10 @@ class DensitySurface:
     """The totals from the covariates alone."""
     kriged: MappedAmounts | None
     """The totals from the covariates and the residuals nearby; None without `correlation`."""
+    classes: dict[str, MappedClass] = field(default_factory=dict)
+    """The totals of each of the settings' `classes`. The other totals and the map are their sum."""
+    class_columns: dict[str, str] = field(default_factory=dict, repr=False)
+    """For each class, the column of `grid` that holds its density."""
     cells: GridSummary
     """Figures on the grid."""
     grid: Table = field(repr=False)
@@ -184,6 +202,8 @@ class DensitySurface:
     """Counts, fitted values, residuals and covariates of the segments that were used."""
     zones: Table | None = field(repr=False)
     """The best model's estimates for each zone, with its outline."""
+    footprint: Table | None = field(default=None, repr=False)
+    """What the zones are rings round; None for other zones."""
     zone_covariances: Table | None = field(repr=False)
     """Between the zones' abundances."""
     effects: tuple[Effect, ...] = field(repr=False)

@@ -1,6 +1,7 @@
 """The first stage of a density surface: the segments with their counts and variables."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -11,10 +12,11 @@ from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
 from transecta.detection.interface import MappableDetection
 from transecta.errors import AnalysisError
-from transecta.progress import Progress, within
+from transecta.progress import Progress, silent, within
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
 from transecta.surface.group_sizes import by_expected_size
 from transecta.surface.inputs import SurfaceInputs
+from transecta.survey import Survey
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -40,9 +42,22 @@ class SegmentData:
         return shapely.length(self.inputs.segments.geometry[self.rows])
 
     @property
-    def free_times(self) -> Ints | None:
-        """The position of each segment's time, where density may change freely between times."""
-        return None if self.inputs.free_times is None else self.inputs.free_times[self.rows]
+    def classes(self) -> Ints:
+        """The position of each segment's class; 0 without classes."""
+        return self.inputs.segment_classes[self.rows]
+
+    @property
+    def size_groups(self) -> Ints | None:
+        """A number for each segment's class and time, where these have their own expected size of group."""
+        return None if self.inputs.size_groups is None else self.inputs.size_groups[self.rows]
+
+    @cached_property
+    def conventional(self) -> tuple[MappableDetection, Survey]:
+        """The detection and the counted sightings of the survey with its effort listed once, for all classes."""
+        if (classes := self.inputs.classes) is None:
+            return self.detection, self.plan.survey
+        detection = replace(self.inputs, survey=classes.survey).fit_detection(silent)
+        return detection, self.inputs.plan(detection.survey).survey
 
     def require_sightings(self) -> None:
         """Refuse segments on which nothing was seen."""
@@ -72,7 +87,7 @@ def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
         and (plan.survey.sightings.size != 1).any()
     ):
         groups = count_segments(segments, detection, plan, "groups", within(progress, 0.75, 0.75))
-        counts = by_expected_size(groups, counts, inputs.confidence_level, inputs.free_times)
+        counts = by_expected_size(groups, counts, inputs.confidence_level, inputs.size_groups, inputs.segment_classes)
     table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
     usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
     data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)

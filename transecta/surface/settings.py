@@ -7,6 +7,7 @@ from typing import Annotated, Literal, get_args
 from annotated_types import Interval, MaxLen
 
 from transecta.covariates.attachment import Covariate, MissingCovariates
+from transecta.detection.settings import ColumnName
 from transecta.errors import InputError, require_one_of
 from transecta.families import FamilyName
 from transecta.formula import Formula, parse_formula
@@ -51,9 +52,15 @@ class SurfaceSettings:
     """Whether a segment or cell without a value of a covariate is refused, or dropped and counted."""
     predict_at: Annotated[dict[str, float | str], MaxLen(50)] | None = None
     """Values that every cell takes, for variables that describe the survey and not the place, such as sea state."""
+    average_over: Annotated[tuple[ColumnName, ...], MaxLen(5)] = ()
+    """Columns of the formula, such as the season, that the map is the mean over. Each surveyed value counts equally."""
+    classes: ColumnName | None = None
+    """A column of the sightings that names kinds which add up, such as flying and swimming birds. The formula may use
+    it. Each class gets its own totals, and the map is their sum."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "candidates", tuple(self.candidates))
+        object.__setattr__(self, "average_over", tuple(self.average_over))
         for name, known in (
             ("response", Response),
             ("family", FamilyName),

@@ -1,7 +1,8 @@
 """A density surface's results as tables."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import asdict, replace
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,7 @@ from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
 from transecta.surface.results import DensitySurface, MappedAmounts
 from transecta.surface.selection import FormulaRow
-from transecta.tables import Table
+from transecta.tables import Table, unused_name
 
 
 def totals_table(surface: DensitySurface) -> Table:
@@ -96,13 +97,46 @@ def grid_table(mapped: Mapped) -> Table:
     data |= best.columns
     if mapped.kriged:
         data |= {"density_trend": mapped.trend.density, "se_trend": mapped.trend.se}
+    for label, ending in class_endings(mapped).items():
+        data |= {f"density_{ending}": mapped.class_maps[label].density, f"se_{ending}": mapped.class_maps[label].se}
     data |= {"extrapolated": mapped.any_of(mapped.outside), "unseen_level": mapped.any_of(mapped.unseen)}
     if len(mapped.strata.labels) > 1:
         data["stratum"] = pd.Series(mapped.strata.labels, dtype="str").reindex(mapped.strata.largest).array
     units = {name: names["density"] for name in data if name.startswith(("density", "se", "lower", "upper"))}
     units |= {"area": names["area"]} | ({"mspe": f"({names['density']})²"} if "mspe" in data else {})
-    variables = mapped.variables.drop(columns=mapped.inputs.variables.averaged(mapped.model.count_model.design.formula))
+    averaged = mapped.inputs.variables.averaged(mapped.model.count_model.design.formula)
+    variables = mapped.variables.drop(columns=[*averaged, *mapped.inputs.variables.combined], errors="ignore")
     return _with_variables(mapped.inputs, data, units, variables, mapped.grid)
+
+
+def class_endings(mapped: Mapped) -> dict[str, str]:
+    """What the names of each class's columns in the grid end with."""
+    return dict(zip(mapped.class_maps, column_endings(mapped.class_maps, ["trend", "linear"]), strict=True))
+
+
+def column_endings(labels: Iterable[str], taken: Sequence[str] = ()) -> list[str]:
+    """For each label, a different word that GIS formats accept in the name of a column."""
+    endings = list(taken)
+    for label in labels:
+        endings.append(unused_name(re.sub(r"\W+", "_", label).casefold(), endings))
+    return endings[len(taken) :]
+
+
+def classes_table(surface: DensitySurface) -> Table:
+    """Each class's estimates by the best map, with any bootstrap and the design-based ones, as in `totals_table`."""
+    each, resampled = [], surface.bootstrap
+    for label, own in surface.classes.items():
+        alone = replace(
+            surface,
+            trend=own,
+            kriged=surface.kriged and own,
+            design_based=own.design_based or surface.design_based,
+            bootstrap=resampled and replace(resampled, **vars(resampled.classes[label])),
+        )
+        rows, unwanted = totals_table(alone).data, {"trend": surface.kriged, "design-based": not own.design_based}
+        rows.insert(1, "class", label)
+        each.append(rows[~rows["method"].isin([method for method in unwanted if unwanted[method]])])
+    return Table(pd.concat(each).sort_values("quantity", kind="stable", ignore_index=True))
 
 
 def zones_table(mapped: Mapped, amounts: MappedAmounts) -> Table:
@@ -119,6 +153,14 @@ def zones_table(mapped: Mapped, amounts: MappedAmounts) -> Table:
     data.insert(0, "zone", pd.array(mapped.zones.labels, "str"))
     units = {"area": names["area"]} | {f"density{part}": names["density"] for part in ("", "_se", "_lower", "_upper")}
     return Table(data, np.array(list(mapped.zone_shapes.values())), survey.frame, units)
+
+
+def footprint_table(inputs: SurfaceInputs) -> Table | None:
+    """The shapes that the zones are rings round."""
+    if not (inputs.zones and inputs.zones.rings):
+        return None
+    shapes = inputs.zones.features(inputs.frame)
+    return Table(pd.DataFrame({"zone": pd.array(list(shapes), "str")}), np.array(list(shapes.values())), inputs.frame)
 
 
 def zone_covariances_table(mapped: Mapped) -> Table:

@@ -133,7 +133,7 @@ class MapTimes:
             message = f"'{self.settings.time or self.column}' is the time, and each time is mapped."
             raise InputError(
                 message,
-                "Use that name neither in `predict_at` nor for a covariate.",
+                "Do not use that name in `predict_at`, `average_over` or `classes`, or for a covariate.",
                 field="time",
                 code="settings-conflict",
             )

@@ -1,5 +1,6 @@
 """The variables of the formulas, gathered for segments and for cells."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,14 +13,20 @@ from transecta import tables
 from transecta.arrays import Bools, Ints, Labels
 from transecta.covariates.attachment import Covariate, Places, attach, check_names
 from transecta.covariates.over_time import CovariateOverTime
+from transecta.dates import names_a_visit
 from transecta.errors import InputError
-from transecta.formula import Formula
+from transecta.formula import Formula, parse_formula
 from transecta.layers import Layer
+from transecta.notices import Fix
 from transecta.progress import Progress
 from transecta.segments import Segments
-from transecta.surface.settings import DROP_MISSING, SurfaceSettings
+from transecta.surface.classes import Classes
+from transecta.surface.combinations import Combination, combine
+from transecta.surface.settings import DROP_MISSING, SurfaceSettings, formula_name
 from transecta.surface.times import MapTimes
 from transecta.survey import Survey
+
+_MOST_AVERAGED = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +42,49 @@ class Variables:
     cell_layer: Layer | None
     strata_are_mapped: bool
     times: MapTimes | None = None
+    classes: Classes | None = None
 
     @cached_property
     def formulas(self) -> list[Formula]:
         """The formula and the candidates."""
-        found = self.settings.formulas(self.covariates)
+        found = [self._with_classes(one) for one in self.settings.formulas(self.covariates)]
         return [self.times.added_to(one, self._not_of_time) for one in found] if self.times else found
+
+    @cached_property
+    def combinations(self) -> list[Combination]:
+        """The classes that the map sums, and the values that it averages over. Usually there is one, without values."""
+        averaged = {}
+        for name in self.settings.average_over:
+            header = tables.match_column(self.names(*self.formulas), name)
+            others = [*self._mapped, *(self.settings.predict_at or {}), *self._class_column]
+            if header is None or tables.match_column(others, name):
+                raise InputError(
+                    f"The map cannot be averaged over '{name}'.",
+                    "Name a column of the transects that the `formula` uses, and that is not in `predict_at` or "
+                    "`classes`.",
+                    field="average_over",
+                    code="settings-conflict",
+                )
+            averaged[header] = self._transect_column(header).dropna().drop_duplicates().sort_values()
+        if not 0 < (count := math.prod(map(len, averaged.values()))) <= _MOST_AVERAGED:
+            raise InputError(
+                f"The map would be the mean of {count:,} maps, and can be that of 1 to {_MOST_AVERAGED}.",
+                "Average over a column with fewer values, such as the month, or choose a value in `predict_at`.",
+                field="average_over",
+                code="column-unsuited",
+            )
+        return combine(self.classes, averaged)
+
+    @property
+    def combined(self) -> list[str]:
+        """The columns that the map is summed or averaged over."""
+        return list(self.combinations[0].values)
+
+    @cached_property
+    def chosen(self) -> dict[str, float | str]:
+        """`predict_at`, by the columns' own headers."""
+        used, given = self.names(*self.formulas), (self.settings.predict_at or {}).items()
+        return {tables.match_column(used, name) or name: value for name, value in given}
 
     @property
     def changing_covariates(self) -> list[CovariateOverTime]:
@@ -80,6 +124,10 @@ class Variables:
                 )
             if isinstance(value, float) and not np.isfinite(value):
                 raise InputError(f"The value of '{name}' is not a number.", field="predict_at", code="setting-invalid")
+        if self.classes and tables.match_column(self.chosen, self.classes.column):
+            remedy = "Leave it out: the results have the totals and the map of each class."
+            message = f"'{self.classes.column}' gives the classes, and the map is their sum."
+            raise InputError(message, remedy, field="predict_at", code="settings-conflict")
         if self.times:
             changes = {*self.at_time(-1), *(one.name for one in self.changing_covariates)}.intersection(used)
             self.times.check(self._not_of_time, bool(changes))
@@ -88,10 +136,14 @@ class Variables:
             if not self._known_for_cells(name):
                 raise InputError(
                     f"'{name}' is known for the transects but not for the cells of the grid.",
-                    "Give the value to map it at in `predict_at`, read it from a layer in `covariates`, or add it as "
-                    "a column of the grid's layer.",
+                    "Give the value to map it at in `predict_at`, name it in `average_over`, read it from a layer in "
+                    "`covariates`, or add it as a column of the grid's layer. If it names kinds of animal that add up, "
+                    "give it as `classes`.",
                     field="formula",
                     code="column-unsuited",
+                    fix=Fix("Map the mean over its values", {"average_over": [*self.settings.average_over, name]})
+                    if names_a_visit(name) and self._transect_column(name).nunique() <= _MOST_AVERAGED
+                    else None,
                 )
 
     def of_segments(self, segments: Segments, half_width: float | None, progress: Progress) -> pd.DataFrame:
@@ -157,7 +209,21 @@ class Variables:
 
     @cached_property
     def _not_of_time(self) -> list[str]:
-        return [*self._mapped, *(self.settings.predict_at or {})]
+        return [*self._mapped, *(self.settings.predict_at or {}), *self.settings.average_over, *self._class_column]
+
+    @property
+    def _class_column(self) -> list[str]:
+        return [self.classes.column] if self.classes else []
+
+    def _with_classes(self, formula: Formula) -> Formula:
+        """With a level for each class, unless a term already gives one."""
+        for name in self._class_column:
+            alone = [term[0] for term in formula.terms if len(term) == 1]
+            levels = [part for part in alone if len(part.variables) == 1 or (part.smooth and part.smooth.is_by_level)]
+            if not any(tables.match_column(part.variables, name) for part in levels):
+                text = (f"{formula.text} + " if formula.terms else "") + f"factor({formula_name(name)})"
+                return parse_formula(text, field=formula.field, smooths=True)
+        return formula
 
     @cached_property
     def _sources(self) -> dict[str, str]:
@@ -172,6 +238,14 @@ class Variables:
             return str(self.survey.transect_column(name).name)
         headers = [*self.survey.transects.attributes.columns, *self.survey.strata.attributes.columns]
         known = ", ".join(dict.fromkeys([*self._mapped, "stratum", *headers]))
+        if self.classes is None and tables.match_column(self.survey.sightings.attributes, name):
+            raise InputError(
+                f"'{name}' is known only for the sightings.",
+                "If it names kinds of animal that add up, give it as `classes`.",
+                field=field,
+                code="column-missing",
+                fix=Fix("Take its values as classes", {"classes": name}),
+            )
         raise InputError(
             f"There is no variable '{name}'.",
             f"Add it to `covariates`, or use: {known}.",
@@ -180,10 +254,8 @@ class Variables:
         )
 
     @cached_property
-    def _held(self) -> dict[str, float | str]:
-        used = self.names(*self.formulas)
-        given = (self.settings.predict_at or {}).items()
-        return self.at_time(-1) | {tables.match_column(used, name) or name: value for name, value in given}
+    def _held(self) -> dict[str, object]:
+        return {**self.at_time(-1), **self.chosen, **self.combinations[0].values}
 
     def _known_for_cells(self, name: str) -> bool:
         return name in self._mapped or name in self._held or self._in_layer(name) or self._of_strata(name)

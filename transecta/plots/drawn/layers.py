@@ -55,12 +55,15 @@ def draw_layers(axes: Axes, placed: list[ProjectedLayer]) -> list[LegendEntry]:
     entries = []
     for at, item in enumerate(placed):
         # The topmost plain layer of each kind is the one that matters most, so it has the first style.
-        turn = sum(later.kind == item.kind and later.colouring is None for later in placed[at + 1 :])
+        turn = sum(
+            later.kind == item.kind and later.colouring is None and not later.layer.hatch for later in placed[at + 1 :]
+        )
         over_surface = any(under.kind == "polygons" and under.has_colour_bar for under in placed[:at])
         if item.kind == "points":
             artist, entry = _draw_points(axes, item, turn)
         else:
             pen = _pen(item.kind, turn, over_surface)
+            pen = {"edgecolor": INK, "linewidth": 0.5, "hatch": item.layer.hatch} if item.layer.hatch else pen
             artist = _draw_lines(axes, item, pen) if item.kind == "lines" else _draw_polygons(axes, item, pen)
             entry = [] if item.colouring else [(_plain_swatch(item.kind, pen), item.layer.label)]
         if isinstance(item.shapes, Grid) or shapely.get_num_coordinates(item.shapes).sum() > MANY_VERTICES:
@@ -87,7 +90,7 @@ def _pen(kind: Kind, turn: int, over_surface: bool) -> dict[str, Any]:
 
 def _plain_swatch(kind: Kind, pen: dict[str, Any]) -> Artist:
     if kind == "polygons":
-        return Patch(facecolor="none", edgecolor=pen["edgecolor"])
+        return Patch(facecolor="none", edgecolor=pen["edgecolor"], hatch=pen.get("hatch"))
     edge = [withStroke(linewidth=2.2, foreground=GREY)] if pen["edgecolor"] == "white" else []
     return Line2D([], [], color=pen["edgecolor"], linewidth=1, path_effects=edge)
 

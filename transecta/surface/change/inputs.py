@@ -34,21 +34,23 @@ def over_times(inputs: SurfaceInputs, times: MapTimes | None) -> SurfaceInputs:
         bootstrap=None,
         level=inputs.confidence_level,
     )
-    _check_size(inputs, len(times.labels))
-    return replace(
+    inputs = replace(
         inputs,
         times=replace(times, trend=trend),
         detection=inputs.detection if choice == "shared" else trend.checked().detection_for(choice),
         covariates=[times.matched(one) for one in inputs.covariates],
         estimation=estimation,
     )
+    _check_size(inputs, len(times.labels))
+    return inputs
 
 
 def _check_size(inputs: SurfaceInputs, count: int) -> None:
-    if count * len(inputs.grid) > _MOST_CELLS:
-        message = f"{count} times of {len(inputs.grid):,} cells are more than the {_MOST_CELLS:,} that can be mapped."
+    if count * (cells := len(inputs.grid) * len(inputs.variables.combinations)) > _MOST_CELLS:
+        message = f"{count} times of {cells:,} cells are more than the {_MOST_CELLS:,} that can be mapped."
         raise LimitError(message, "Use a larger `grid.cell_size`, or fewer times.", field="grid")
     areas = 1 + len(inputs.survey.strata) + (inputs.zones.count if inputs.zones else 0)
+    areas *= 1 + len(inputs.classes.values) if inputs.classes else 1
     if count * areas > _MOST_SUMS:
         message = f"{count} times of {areas:,} areas are more than the {_MOST_SUMS:,} totals that can be given."
         raise LimitError(message, "Use fewer zones, or fewer times.", field="zones")

@@ -39,7 +39,9 @@ class TimedMaps:
                 "No cell has its covariates at every time. Check that their layers cover one area.", code="places-apart"
             )
         by_stratum = last.inputs.variables.by_stratum(design.formula)
-        parts = [Parts.of(design, table, last.strata, by_stratum) for table in tables]
+        parts = [
+            Parts.of(design, table, last.strata, by_stratum, last.inputs.variables.combinations) for table in tables
+        ]
         sums = [one.sums(last.zones, last.cell_area * known) for one in parts]
         cells = last.grid.select(np.concatenate([one.cell for one in parts]))
         variables = pd.concat([one.variables for one in parts], ignore_index=True)
@@ -52,8 +54,13 @@ class TimedMaps:
         for at, (table, own, summed) in enumerate(zip(tables, parts, sums, strict=True)):
             rows = slice(at * width, (at + 1) * width)
             own_errors = tuple(replace(error, covariance=error.covariance[rows, rows]) for error in errors)
-            found = own.joined(_part(best, slice(ends[at], ends[at + 1]), known[own.cell], summed, own_errors))
-            each.append(replace(last, variables=table, trend=found, kriged=None, predicted_area=summed.sum(axis=1)))
+            found = _part(best, slice(ends[at], ends[at + 1]), known[own.cell], summed, own_errors)
+            found = own.joined(found) if best.rescaling else own.mapped(found, last.model, last.inputs.confidence_level)
+            each.append(
+                replace(
+                    last, variables=table, trend=found, kriged=None, predicted_area=own.covered(summed, known[own.cell])
+                )
+            )
         return cls(each, errors)
 
     def covariances(self, row: int) -> list[tuple[Floats, float]]:

@@ -173,7 +173,10 @@ def change_methods(changes: Changes, summary: ChangeSummary) -> Methods:
 
 def _across_border(changes: Changes) -> Iterator[Notice]:
     areas, limit = changes.own_counts, clear_score(changes.own_counts.values())
-    rows = sorted((row for row in areas if areas[row].score > limit), key=lambda row: -areas[row].score)
+    rows = sorted(
+        (row for row in areas if areas[row].score > limit and areas[row].kind != "class"),
+        key=lambda row: -areas[row].score,
+    )
     if not rows:
         return
     worst, change = areas[rows[0]], changes.of_sum(rows[0], 0, len(changes.times.labels) - 1)

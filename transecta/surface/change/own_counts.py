@@ -34,7 +34,7 @@ class OwnCounts:
     """The gap between one area's counts and what the model expects, from the first time to the last."""
 
     kind: str
-    """`stratum` or `zone`."""
+    """`stratum`, `zone` or `class`."""
     label: str
     gap: float
     """The logarithm of what the area's mapped ratio is multiplied by."""
@@ -79,14 +79,19 @@ def clear_score(areas: Collection[OwnCounts]) -> float:
 
 
 def _areas(data: SegmentData, last: Mapped) -> Iterator[tuple[int, str, str, Bools]]:
-    """The sum, the kind, the label and the segments of each stratum and zone."""
+    """The sum, the kind, the label and the segments of each stratum and zone, and of each class in each of them."""
     survey = data.inputs.survey
     stratum = survey.strata.label[survey.transects.stratum[data.inputs.segments.transect[data.rows]]]
-    for row, label in enumerate(last.strata.labels if len(survey.strata) > 1 else (), 1):
-        yield row, "stratum", label, stratum == label
-    x, y = data.centres.T
-    for label, row in last.zone_rows.items():
-        yield row, "zone", label, shapely.intersects_xy(last.zone_shapes[label], x, y)
+    strata, (x, y) = last.stratum_rows if len(survey.strata) > 1 else {}, data.centres.T
+    areas = [(row, "stratum", label, stratum == label) for label, row in strata.items()]
+    areas += [
+        (row, "zone", label, shapely.intersects_xy(last.zone_shapes[label], x, y))
+        for label, row in last.zone_rows.items()
+    ]
+    yield from areas
+    for at, (name, first) in enumerate(last.class_rows.items()):
+        yield first, "class", name, (own := data.classes == at)
+        yield from ((first + row, kind, f"{label} ({name})", inside & own) for row, kind, label, inside in areas)
 
 
 def _variances(model: SurfaceModel, shares: Floats) -> tuple[Floats, float]:

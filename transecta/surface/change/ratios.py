@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 from scipy.special import stdtr, stdtrit
 
@@ -13,6 +14,7 @@ from transecta.estimates import Estimate, satterthwaite
 from transecta.surface.change.maps import TimedMaps
 from transecta.surface.change.own_counts import OwnCounts, compare_with_counts
 from transecta.surface.change_results import MappedChange
+from transecta.surface.combinations import linearised
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.mapping import Mapped
 from transecta.surface.segment_data import SegmentData
@@ -107,9 +109,13 @@ class Changes:
             return CellChange(*found)
         df = min(model.count_model.interval_df, 1e10)
         quantile = stdtrit(df, 0.5 + self.data.inputs.confidence_level / 2)
-        for cells in np.array_split(known, 1 + len(known) // _CELLS_AT_ONCE):
+        for cells in np.array_split(
+            known, min(len(known), 1 + len(known) * len(self.data.inputs.variables.combinations) // _CELLS_AT_ONCE)
+        ):
             before, after = first.variables.iloc[cells], last.variables.iloc[cells]
-            mean, variance = model.log_change(before, after, first.grid.centres[cells])
+            (old, old_rest), (new, new_rest) = self._linearised(before), self._linearised(after)
+            mean, variance = model.log_change(new - old, before, after, first.grid.centres[cells])
+            mean = mean + new_rest - old_rest
             reach = quantile * np.sqrt(np.maximum(variance, 0))
             found[:3, cells] = np.exp(np.clip([mean, mean - reach, mean + reach], -100, 100))
             found[3, cells] = _chance(mean, variance, df)
@@ -120,6 +126,11 @@ class Changes:
         others = np.flatnonzero(~self.vanished)
         other = int(others[np.abs(self.times.elapsed[others] - self.times.elapsed[empty]).argmin()])
         return other, self._unseen(empty, other)[0]
+
+    def _linearised(self, cells: pd.DataFrame) -> tuple[Floats, Floats]:
+        combinations, model = self.data.inputs.variables.combinations, self.model.count_model
+        rows = [self.model.design_rows(cells.assign(**one.values)) for one in combinations]
+        return linearised(rows, combinations, model.trend.coefficients[: model.design.width])
 
     def _to_or_from_nothing(self, first: int, second: int) -> tuple[float, float, float, float]:
         """The ratio, its limits and the chance of decline, where nothing was seen at one of the times or at both."""

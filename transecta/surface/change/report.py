@@ -16,7 +16,7 @@ from transecta.progress import Progress, within
 from transecta.surface.change import notes, tables
 from transecta.surface.change.maps import TimedMaps
 from transecta.surface.change.ratios import Changes
-from transecta.surface.change_results import ChangeSummary, ChangingField, MapAtTime, MapsOverTime
+from transecta.surface.change_results import ChangeSummary, ChangingField, ClassChange, MapAtTime, MapsOverTime
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.mapping import Mapped
 from transecta.surface.results import DensitySurface
@@ -36,15 +36,21 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
     cells, each, count = changes.of_cells(), _each_time(changes), len(times.labels)
     grid, area = tables.change_grid(maps, cells), maps.each[0].predicted_area[0]
     shares = grid.data.groupby("direction")["area"].sum() / area
-    strata = {label: 1 + at for at, label in enumerate(last.strata.labels)}
+
+    def first_to_last(first: int) -> ClassChange:
+        strata, zones = (
+            {label: changes.of_sum(first + rows[label], 0, count - 1) for label in labels}
+            for rows, labels in ((last.stratum_rows, each[0].strata), (last.zone_rows, each[0].zones))
+        )
+        return ClassChange(change=changes.of_sum(first, 0, count - 1), strata=strata, zones=zones)
+
     summary = ChangeSummary(
         conclusion="",
         time_unit=times.timed.unit,
         times=each,
         covariance=tuple(map(tuple, np.sum([part for part, _ in maps.covariances(0)], axis=0).tolist())),
-        change=changes.of_sum(0, 0, count - 1),
-        strata={label: changes.of_sum(strata[label], 0, count - 1) for label in each[0].strata},
-        zones={label: changes.of_sum(last.zone_rows[label], 0, count - 1) for label in each[0].zones},
+        **vars(first_to_last(0)),
+        classes={label: first_to_last(row) for label, row in last.class_rows.items()},
         changes=tuple(changes.of_sum(0, *pair) for pair in itertools.combinations(range(count), 2)),
         design_based_change=trend.change if trend else None,
         share_declining=float(shares.get("declining", 0)),
@@ -58,7 +64,13 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
     by_time, columns = tables.time_grid(maps, times.labels)
     return replace(
         surface,
-        over_time=MapsOverTime(summary=summary, grid=by_time, density_columns=columns, change_grid=grid),
+        over_time=MapsOverTime(
+            summary=summary,
+            grid=by_time,
+            density_columns=columns,
+            change_grid=grid,
+            change_areas=tables.change_areas(grid),
+        ),
         warnings=tuple(dict.fromkeys([*times.timed.warnings, *warnings, *surface.warnings])),
         methods=paragraph(surface.methods, notes.change_methods(changes, summary)),
     )
@@ -67,9 +79,8 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
 def _each_time(changes: Changes) -> tuple[MapAtTime, ...]:
     data, times, inputs = changes.data, changes.times, changes.data.inputs
     time, level = times.positions(data.variables), inputs.confidence_level
-    design = times.design_estimates(
-        data.plan.survey, data.detection.correction, inputs.estimation, confidence_level=level
-    )
+    detection, counted = data.conventional
+    design = times.design_estimates(counted, detection.correction, inputs.estimation, confidence_level=level)
     amounts, found = [mapped.amounts(mapped.best) for mapped in changes.maps.each], []
     for at, (label, mapped) in enumerate(zip(times.labels, changes.maps.each, strict=True)):
         other, most = changes.most_unseen(at) if changes.vanished[at] else (at, None)
@@ -77,7 +88,7 @@ def _each_time(changes: Changes) -> tuple[MapAtTime, ...]:
             MapAtTime(
                 time=label,
                 value=float(times.timed.values[at]),
-                n_segments=int(np.sum(time == at)),
+                n_segments=int(np.sum((time == at) & (data.classes == 0))),
                 n_sightings=int(data.counts.groups[time == at].sum()),
                 n_extrapolated=int(mapped.any_of(mapped.outside).sum()),
                 total=_at_most(amounts[other].total, most),

@@ -1,28 +1,29 @@
 """The maps and totals over time as tables."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
+import shapely
 
 from transecta.abundance.results import Amount
 from transecta.estimates import estimates_table, interval_columns
+from transecta.geometry.grid import Grid, polygonal
 from transecta.surface.change.maps import TimedMaps
 from transecta.surface.change.ratios import CellChange
-from transecta.surface.change_results import ChangeSummary
+from transecta.surface.change_results import ChangeSummary, ClassChange
 from transecta.surface.results import DensitySurface
+from transecta.surface.tables import column_endings
 from transecta.tables import Table, unused_name
 
 
 def time_grid(maps: TimedMaps, labels: Sequence[str]) -> tuple[Table, dict[str, str]]:
     """A few columns for each time, and the name of each time's column of densities."""
-    last, endings = maps.each[-1], list[str]()
+    last, endings = maps.each[-1], column_endings(labels)
     names, changing = last.inputs.survey.unit_names(), last.inputs.variables.changing_covariates
     data: dict[str, object] = {}
     units = {"area": names["area"]}
-    for label, mapped in zip(labels, maps.each, strict=True):
-        endings.append(ending := unused_name(re.sub(r"\W+", "_", label).casefold(), endings))
+    for ending, mapped in zip(endings, maps.each, strict=True):
         own = {f"{name}_{ending}": getattr(mapped.best, name) for name in ("density", "se", "lower", "upper")}
         own = {name: values for name, values in own.items() if values is not None}
         data, units = data | own, units | dict.fromkeys(own, names["density"])
@@ -54,6 +55,25 @@ def change_grid(maps: TimedMaps, change: CellChange) -> Table:
     return Table(pd.DataFrame(data), last.grid, last.inputs.frame, units)
 
 
+def change_areas(cells: Table) -> Table | None:
+    """The outline and the area of the cells of `change_grid` that clearly changed, for each direction."""
+    grid, data = cells.geometry, cells.data
+    assert isinstance(grid, Grid)
+    rows = {name: np.flatnonzero(data["direction"] == name) for name in ("declining", "increasing")}
+    if not (rows := {name: own for name, own in rows.items() if len(own)}):
+        return None
+    shapes = [_outline(grid.select(own)) for own in rows.values()]
+    found = {"direction": pd.array(list(rows), "str"), "area": [data["area"].iloc[own].sum() for own in rows.values()]}
+    return Table(pd.DataFrame(found), np.array(shapes), cells.frame, {"area": cells.units["area"]})
+
+
+def _outline(grid: Grid) -> shapely.Geometry:
+    """Gaps narrower than a cell are closed, such as those between the squares of a grid that was laid in degrees."""
+    squares, gap = grid.polygons(), 0.45 * grid.cell_size
+    joined = shapely.union_all(shapely.buffer(squares, gap, join_style="mitre"))
+    return polygonal(joined.buffer(-gap, join_style="mitre").simplify(grid.cell_size / 1000))
+
+
 def times_table(surface: DensitySurface, summary: ChangeSummary) -> Table:
     """The map's total at each time with the design-based one beside it, and then its strata and zones."""
     counted = surface.model.response
@@ -68,11 +88,13 @@ def times_table(surface: DensitySurface, summary: ChangeSummary) -> Table:
 
 def changes_table(summary: ChangeSummary, *, every_pair: bool = False) -> Table:
     """From the first time to the last in the whole grid, its strata and its zones; or in the grid for all pairs."""
-    blank = {"stratum": "", "zone": ""}
-    found = [(blank, one) for one in (summary.changes if every_pair else [summary.change])]
-    if not every_pair:
-        found += [(blank | {"stratum": name}, one) for name, one in summary.strata.items() if len(summary.strata) > 1]
-        found += [(blank | {"zone": name}, one) for name, one in summary.zones.items()]
+    blank = {"class": "", "stratum": "", "zone": ""}
+    found = [(blank, one) for one in summary.changes] if every_pair else []
+    each: dict[str, ChangeSummary | ClassChange] = {} if every_pair else {"": summary, **summary.classes}
+    for kind, own in each.items():
+        found.append((labels := blank | {"class": kind}, own.change))
+        found += [(labels | {"stratum": name}, one) for name, one in own.strata.items() if len(own.strata) > 1]
+        found += [(labels | {"zone": name}, one) for name, one in own.zones.items()]
     rows = [
         {
             **labels,
@@ -86,7 +108,7 @@ def changes_table(summary: ChangeSummary, *, every_pair: bool = False) -> Table:
         for labels, one in found
     ]
     data = pd.DataFrame(rows)
-    return Table(_without_blanks(data.astype(dict.fromkeys(data.columns[4:], float))))
+    return Table(_without_blanks(data.astype(dict.fromkeys(data.columns[5:], float))))
 
 
 def _amounts(summary: ChangeSummary) -> Iterator[tuple[dict[str, str], Amount]]:
@@ -105,4 +127,6 @@ def _amounts(summary: ChangeSummary) -> Iterator[tuple[dict[str, str], Amount]]:
 
 
 def _without_blanks(data: pd.DataFrame) -> pd.DataFrame:
-    return data.drop(columns=[name for name in ("stratum", "zone") if (data[name] == "").all()])
+    return data.drop(
+        columns=[name for name in ("class", "stratum", "zone") if name in data and (data[name] == "").all()]
+    )

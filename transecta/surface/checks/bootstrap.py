@@ -67,10 +67,16 @@ def bootstrap_map(
         abundance = percentile_estimate(float(mapped.best.sums[row]), found.usable[:, row], level)
         return MappedAmount(density=abundance.scaled(1 / analytic.area), abundance=abundance, area=analytic.area)
 
+    def amounts(first: int) -> MappedAmounts:
+        return MappedAmounts(
+            total=amount(point.total, first),
+            strata={label: amount(one, first + mapped.stratum_rows[label]) for label, one in point.strata.items()},
+            zones={label: amount(one, first + mapped.zone_rows[label]) for label, one in point.zones.items()},
+        )
+
     summary = SurfaceBootstrap(
-        total=amount(point.total, 0),
-        strata={label: amount(one, 1 + mapped.strata.labels.index(label)) for label, one in point.strata.items()},
-        zones={label: amount(one, mapped.zone_rows[label]) for label, one in point.zones.items()},
+        **vars(amounts(0)),
+        classes={label: amounts(row) for label, row in mapped.class_rows.items()},
         replicates=len(found.values),
         failed=found.failed,
         empty=found.empty,
@@ -178,9 +184,9 @@ class _Refits:
         y, area = animals, data.counts.area * np.where(np.isfinite(grown) & (grown > 0), grown, 1.0)[transect]
         if data.counts.group_size and copies @ animals > 0:
             y, area = groups, area * self._size_ratio(copies * groups, copies * animals)
-        if copies @ y > 0:
-            shared = (copies @ y) / (copies @ data.counts.y)
-            y, area = np.round(y / shared, 9), area / shared
+        after, at_first = (np.bincount(data.classes, copies * counts) for counts in (y, data.counts.y))
+        shared = np.divide(after, at_first, out=np.ones(len(after)), where=after > 0)[data.classes]
+        y, area = np.round(y / shared, 9), area / shared
         if not self._merges_copies:
             counts = replace(data.counts, y=y, area=area)
             return replace(data, counts=counts).select(np.repeat(np.arange(len(y)), copies))
@@ -189,8 +195,8 @@ class _Refits:
         return replace(data, counts=counts).select(np.flatnonzero(copies))
 
     def _size_ratio(self, groups: Floats, animals: Floats) -> Floats | float:
-        """The survey's expected size of groups over the resample's, or for each segment that of its own time."""
-        sighted, time, size = self._sighted, self.data.free_times, self.data.counts.group_size
+        """The survey's expected size of groups over the resample's, or for each segment that of its own class and time."""
+        sighted, time, size = self._sighted, self.data.size_groups, self.data.counts.group_size
         assert size is not None
         if time is None:
             return float(size.estimate * groups.sum() / animals.sum())

@@ -191,7 +191,7 @@ class _Folds:
         return replace(
             kept,
             counts=by_expected_size(
-                self._groups.select(rows), kept.counts, whole.inputs.confidence_level, kept.free_times
+                self._groups.select(rows), kept.counts, whole.inputs.confidence_level, kept.size_groups, kept.classes
             ),
         )
 

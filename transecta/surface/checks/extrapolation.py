@@ -21,7 +21,7 @@ _NOTABLE_SHARE = 0.05
 def extrapolation(data: SegmentData, mapped: Mapped) -> tuple[dict[str, Floats | Bools], Extrapolation | None]:
     """The grid's columns and their summary. Coordinates, and variables that all cells share, are left out."""
     used = (tables.match_column(data.variables, name) for name in mapped.model.count_model.design.ranges)
-    held = mapped.inputs.settings.predict_at or {}
+    held = [*mapped.inputs.variables.chosen, *mapped.inputs.variables.combined]
     names = [name for name in used if name and name not in ("x", "y") and tables.match_column(held, name) is None]
     names = [name for name in names if data.variables[name].nunique() > 1]
     if len(names) < 2:

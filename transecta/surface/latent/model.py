@@ -139,12 +139,17 @@ class LatentModel:
         points = replace(points, xy=field_places(self.data.inputs, points.xy, variables, points.cell))
         return predictor.predict(lambda rows: self.design.matrix(variables.iloc[rows]), points, areas, progress)
 
-    def log_change(self, before: pd.DataFrame, after: pd.DataFrame, centres: Floats) -> tuple[Floats, Floats]:
-        """The mean and variance of the change in log density at some places, from their variables at two times."""
+    def design_rows(self, variables: pd.DataFrame) -> Floats:
+        """With the smooths held level beyond their sampled range."""
+        return self.design.matrix(self._within_sample(variables))
+
+    def log_change(
+        self, rows: Floats, before: pd.DataFrame, after: pd.DataFrame, centres: Floats
+    ) -> tuple[Floats, Floats]:
+        """With the change in the field between the times of these variables."""
         first, second = (self.fitted.rows_at(field_places(self.data.inputs, centres, one)) for one in (before, after))
         nodes, weights = np.hstack([first.nodes, second.nodes]), np.hstack([-first.weights, second.weights])
-        matrix = self.design.matrix(self._within_sample(after)) - self.design.matrix(self._within_sample(before))
-        return self._predictor(None).contrasts(matrix, replace(first, nodes=nodes, weights=weights))
+        return self._predictor(None).contrasts(rows, replace(first, nodes=nodes, weights=weights))
 
     def _predictor(self, cells: Grid | None) -> LatentPredictor:
         spacing = self.fitted.block.lattice.spacing

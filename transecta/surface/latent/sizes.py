@@ -36,12 +36,13 @@ class SizeField:
             return None
         groups, animals, xy = counts.groups[seen], counts.individuals[seen], data.centres[seen]
         stratum = data.inputs.survey.transects.stratum[data.inputs.segments.transect[data.rows[seen]]]
+        kind = np.unique(data.classes[seen], return_inverse=True)[1]
+        usual = groups * (np.bincount(kind, animals) / np.bincount(kind, groups))[kind]
         east, north = (np.digitize(values, np.quantile(values, [1 / 3, 2 / 3])) for values in xy.T)
-        if not any(_differ(animals / groups, groups, parts) for parts in (stratum, 3 * east + north)):
+        if not any(_differ(animals / usual, groups, parts) for parts in (stratum, 3 * east + north)):
             return None
         coarse = replace(layout, range_limits=(None, None), sd_limits=(None, None)).block(_NODES)
         block = replace(coarse, xy=xy, usual_range=3 * coarse.usual_range, usual_sd=_USUAL_SD)
-        usual = groups * animals.sum() / groups.sum()
         expected, df = usual, len(seen) - 1.0
         for _ in range(2):  # The first dispersion includes the pattern itself.
             scale = max(float(np.sum((animals - expected) ** 2 / expected)) / df, 0.01)

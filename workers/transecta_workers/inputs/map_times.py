@@ -65,9 +65,12 @@ TIME_OUTPUTS = {
     "times": Output("table", "Totals at each time", "The map's and the design-based ones.", in_report=True),
     "changes": Output("table", "Changes between times", "Of the total, for every two times."),
     "change_grid": Output("features", "Change grid", "Each cell's change from first to last, and chance of decline."),
+    "change_areas": Output("features", "Significant change", "The outline of the cells that clearly fell or rose."),
     "time_grid": Output("features", "Density grid at each time", "Each cell's density and error at each time."),
     "time_maps": Output("figure", "Density at each time", "The maps side by side, on one colour scale."),
-    "change_map": Output("figure", "Change", "Each cell's last density over its first."),
+    "change_map": Output(
+        "figure", "Change", "Each cell's last density over its first, with the significant cells marked."
+    ),
     "decline_map": Output("figure", "Chance of decline", "How sure it is that density fell in each cell."),
     "times_plot": Output("figure", "Mean density at each time", "The map's estimates beside the design-based ones."),
 }
@@ -82,6 +85,7 @@ def time_outputs(surface: DensitySurface) -> dict[str, OutputValue | None]:
         "times": times_table(surface, found.summary),
         "changes": changes_table(found.summary, every_pair=True) if len(found.summary.times) > 2 else None,
         "change_grid": found.change_grid,
+        "change_areas": found.change_areas,
         "time_grid": found.grid,
         "time_maps": plots.time_maps(surface),
         "change_map": plots.change_map(surface),

@@ -20,9 +20,9 @@ from transecta.surface.change_results import ChangeSummary
 from transecta.surface.check_results import CoreArea, Exceedance, MapChecks
 from transecta.surface.checks.bootstrap import piece_size, surface_resampling
 from transecta.surface.inputs import SurfaceInputs, SurfaceRequest
-from transecta.surface.results import GridSummary, MappedAmounts, ModelSummary, SurfaceBootstrap
+from transecta.surface.results import GridSummary, MappedAmounts, MappedClass, ModelSummary, SurfaceBootstrap
 from transecta.surface.smooth_summaries import smooths_table
-from transecta.surface.tables import formulas_table, totals_table
+from transecta.surface.tables import classes_table, formulas_table, totals_table
 from transecta.surface.times import TimeSettings
 from transecta.trend.settings import MAX_TIMES
 from transecta.units import AreaUnit
@@ -116,6 +116,8 @@ class DensitySurfaceSummary(Summary):
     """From the covariates alone."""
     design_based: Amounts
     """The conventional estimate, from the same detection function."""
+    classes: dict[str, MappedClass] = Field(default={})
+    """With `classes`, the totals of each in the best map. The other totals are their sum."""
     chosen_model: MappedAmounts | None = None
     """The totals of the best map by the chosen detection function alone, without any doubt about the choice. Null if
     there is only one candidate, or if the probability of detection differs between sightings."""
@@ -184,6 +186,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         kriged=found.kriged,
         trend=found.trend,
         design_based=found.design_based,
+        classes=found.classes,
         chosen_model=found.chosen_model,
         bootstrap=found.bootstrap,
         checks=found.checks,
@@ -195,17 +198,20 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     )
     outputs = {
         "estimates": totals_table(found),
+        "classes": classes_table(found) if found.classes else None,
         "by_stratum": found.by_stratum,
         **time_outputs(found),
         "grid": found.grid,
         "segments": found.segments,
         "zones": found.zones,
+        "footprint": found.footprint,
         "zone_covariances": found.zone_covariances,
         "coefficients": coefficients_table(found.model.coefficients),
         "terms": terms_table(found.model.terms) if found.model.terms else None,
         "smooths": smooths_table(found.model.smooths) if found.model.smooths else None,
         "formulas": formulas_table(found.model.formulas),
         "density_map": plots.density_map(found),
+        "class_maps": plots.class_maps(found),
         "cv_map": plots.cv_map(found),
         "effects_plot": plots.effects_chart(found),
         "smooths_plot": smooths_chart(found),
@@ -240,13 +246,16 @@ PROCESS = Process(
             "first: they give the best map's totals again, with the intervals to report.",
             in_report=True,
         ),
+        "classes": Output("table", "Classes", "The totals of each class. The estimates are their sum.", in_report=True),
         "by_stratum": BY_STRATUM,
         **TIME_OUTPUTS,
         "grid": Output("features", "Density grid", "Each cell's density, abundance, error, flags and covariates."),
         "density_map": Output("figure", "Density", "The map, with transects and sightings."),
+        "class_maps": Output("figure", "Density of each class", "The maps side by side, on one colour scale."),
         "cv_map": Output("figure", "Uncertainty of the density", "Each cell's coefficient of variation."),
         "segments": Output("features", "Segments", "Counts, fitted values, residuals and covariates.", sensitive=True),
         "zones": Output("features", "Zones", "Each zone's abundance and density."),
+        "footprint": Output("features", "Footprint", "What the zones are rings round."),
         "zone_covariances": Output("table", "Covariances of zones", "For the errors of their sums and differences."),
         "coefficients": Output("table", "Coefficients", "Of the log of density.", in_report=True),
         "terms": Output("table", "Tests of terms", "Whether each term can be left out.", in_report=True),
