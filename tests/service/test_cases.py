@@ -13,6 +13,8 @@ FOLDERS = [ROOT / "cases", ROOT / "cases" / "next"]
 TAKEN_IN: list[str] = [
     "project-zipped-ducknests",
     "project-zipped-seals",
+    "impact-classes-fulmars",
+    "impact-few-porpoises",
 ]
 """The cases of work that is built but not yet released, by name. They wait in the second folder until it is."""
 CASES = sorted({path.stem for path in FOLDERS[0].glob("*.json")} | set(TAKEN_IN)) or ["absent"]

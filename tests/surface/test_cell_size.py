@@ -19,6 +19,7 @@ def test_oblong_cells_need_their_areas_and_are_drawn_with_the_same_area():
     with pytest.raises(InputError, match="even squares; most are about 400 m"):
         cell_size_of(lattice(400, 625))
     assert cell_size_of(lattice(400, 625), has_areas=True) == 500
+    assert cell_size_of(lattice(200, 800, 0.3), has_areas=True) == 400
     assert cell_size_of(lattice(400, 410)) ** 2 == pytest.approx(400 * 410, rel=1e-5)
 
 

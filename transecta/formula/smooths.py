@@ -208,11 +208,16 @@ def _single(spline: splines.Spline, margin: Margin, values: Floats, centred: boo
 
 
 def _of_each_level(spline: splines.Spline, margin: Margin, values: Floats) -> tuple[Basis, Floats]:
-    """One level of a factor smooth. Its roughness, its mean and each of its slopes have a penalty that all share."""
+    """One level of a factor smooth. Its roughness, its mean and each of its slopes have a penalty that all share.
+
+    Over the sample, the rough columns are made uncorrelated with the slopes, so that those are each curve's tilt.
+    """
     basis, roughness, slopes = _single(spline, margin, values, centred=True)
     count, width = 1 + slopes.shape[1], 1 + roughness.shape[1]
     penalties = np.vstack([np.append(0, roughness), np.eye(count, width)])
-    return (lambda rows: np.column_stack([1 + 0 * rows[:, 0], basis(rows)])), penalties
+    mixing = np.eye(width - 1)
+    mixing[: count - 1, count - 1 :] = -np.linalg.lstsq(slopes, basis(values)[:, count - 1 :], rcond=None)[0]
+    return (lambda rows: np.column_stack([1 + 0 * rows[:, 0], basis(rows) @ mixing])), penalties
 
 
 def _tensor(

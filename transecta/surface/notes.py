@@ -216,8 +216,9 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
     cut = inputs.settings.segments
     pieces = f"segments of {'about ' if cut.equal else ''}{quantity(cut.length, 'm')}" if cut else "transects"
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
+    count = summary.n_segments // max(len(mapped.class_maps), 1)
     parts = [
-        f"The {summary.counted} counted on {summary.n_segments // max(len(mapped.class_maps), 1):,} {pieces}, {response} area as offset, were modelled "
+        f"The {summary.counted} counted on {count:,} {pieces}, {response} area as offset, were modelled "
         f"as {_FAMILIES[summary.family]} with a log link and the formula {summary.formula}."
     ]
     if inputs.classes:
@@ -304,11 +305,11 @@ def _coverage(mapped: Mapped, best: MappedAmounts, design_based: Amounts, as_sur
             "total-unreliable",
             "The total's error is larger than the total, so it says little. Use a simpler formula or a smaller grid.",
         )
+    adjusted = "" if as_surveyed == 1 else " under the conditions of the survey"
     if comparable and not (conventional.lower or 0) <= modelled.estimate <= (conventional.upper or np.inf):
         yield Notice(
             "total-unreliable",
-            f"The map's mean density ({modelled.estimate:.3g}"
-            f"{'' if as_surveyed == 1 else ' under the conditions of the survey'}) lies outside the design-based interval "
+            f"The map's mean density ({modelled.estimate:.3g}{adjusted}) lies outside the design-based interval "
             f"({conventional.lower:.3g} to {conventional.upper:.3g}). Either the transects do not represent the "
             "grid's area, or the model extrapolates badly: look at the map before using the total.",
         )

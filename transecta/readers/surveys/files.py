@@ -25,6 +25,7 @@ from transecta.readers.surveys.groups import respell
 from transecta.readers.surveys.headers import guess_roles, points_of_routes
 from transecta.readers.surveys.layouts import give_line_length, spread_band_counts
 from transecta.readers.surveys.observers import find_observers
+from transecta.readers.surveys.segment_table import roles_of_segments
 from transecta.readers.surveys.skipping import Skipped, skip_rows
 from transecta.readers.surveys.tallies import spread_tallies
 from transecta.readers.surveys.visit_columns import assign_roles, find_visits, share_transect_parts
@@ -113,7 +114,9 @@ def _arrange(sightings: Sheet, lines: Sheet | None, options: SurveyOptions) -> S
 def _give_roles(
     sheet: Sheet, option: str, options: SurveyOptions, *, may_guess: bool = False, is_alone: bool = False
 ) -> None:
-    stated = getattr(options, option) | (points_of_routes(sheet, options) if may_guess and is_alone else {})
+    stated = getattr(options, option) | (
+        points_of_routes(sheet, options) | roles_of_segments(sheet, options) if may_guess and is_alone else {}
+    )
     assign_roles(sheet, SIGHTING_ROLES if option == "columns" else TRANSECT_ROLES, stated, option)
     if options.cameras:
         find_camera_roles(sheet, of_sightings=option == "columns")

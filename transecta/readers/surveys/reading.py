@@ -51,6 +51,7 @@ from transecta.readers.surveys.other_sheets import with_usable_sheets
 from transecta.readers.surveys.placing import Placed, place
 from transecta.readers.surveys.region import RegionFile, area_numbers, read_region
 from transecta.readers.surveys.saying import say_back
+from transecta.readers.surveys.segment_table import take_centres
 from transecta.readers.surveys.strata import build_strata
 from transecta.readers.surveys.tallies import read_periods
 from transecta.readers.surveys.transects import read_transects
@@ -152,11 +153,14 @@ def _read(source: Source, transects: File | None, opened: Opened, findings: Find
         listed = read_transects(lines, placed.transects, sheet, strata, options)
     if sheet is None or skipped is None:
         raise findings.error()
+    centres = take_centres(sheet, placed.animals, options) if transects is None else None
+    placed = placed if centres is None else replace(placed, animals=None)
     rows = _read_rows(sheet, placed, transects is not None, skipped.sightings, options)
     if transects is None and has_distances_only(sheet, options):
         effort, owner = unknown_effort(sheet)
     elif transects is None and "transect" in sheet:
         effort, owner = flat_effort(sheet)
+        effort.geometry = None if centres is None else centres[effort.row]
         if options.transect_type == "point" and locate_points(effort, rows.animals, owner):
             rows = replace(rows, animals=np.full(len(sheet), None))
     elif listed is not None and ("animals" not in placed.refused or "transect" in sheet):

@@ -195,7 +195,7 @@ class _Refits:
         return replace(data, counts=counts).select(np.flatnonzero(copies))
 
     def _size_ratio(self, groups: Floats, animals: Floats) -> Floats | float:
-        """The survey's expected size of groups over the resample's, or for each segment that of its own class and time."""
+        """The survey's expected size of groups over the resample's, or for each segment that of its class and time."""
         sighted, time, size = self._sighted, self.data.size_groups, self.data.counts.group_size
         assert size is not None
         if time is None:
