@@ -38,6 +38,7 @@ SCENARIOS: dict[str, tuple[Kind, int, float, SurfaceSettings]] = {
     "border-strata": ("border", 2, 8, BY_STRATUM),
     "east-strata": ("east", 2, 8, BY_STRATUM),
     "displaced": ("displaced", 2, 15, LATENT),
+    "displaced-sparse": ("displaced", 2, 4, LATENT),
     "displaced-formula": ("displaced", 2, 15, SurfaceSettings(segments=SEGMENTS)),
     "patches": ("patches", 2, 8, LATENT),
     "sparse": ("east", 2, 1.5, LATENT),

@@ -1,6 +1,9 @@
 import numpy as np
 import pytest
+import shapely
 
+from tests.support.notices import codes
+from tests.support.surface import clustered_survey, features, fit
 from transecta.errors import InputError
 from transecta.geometry.spacing import cell_size_of
 
@@ -38,3 +41,10 @@ def test_oblong_cells_need_their_areas_and_are_drawn_with_the_same_area():
 def test_points_that_show_no_size_are_refused(xy):
     with pytest.raises(InputError, match="Give `cell_size` in metres"):
         cell_size_of(xy)
+
+
+def test_a_grid_of_long_cells_with_their_areas_gets_no_warning():
+    xy = np.array([(x, y) for x in range(250, 20_000, 500) for y in range(1000, 20_000, 2000)], float)
+    options = {"cell_layer": features(shapely.points(xy), area=1.0), "area_column": "area"}
+    found = fit(clustered_survey()[0], cell_size=None, options=options)
+    assert found.cells.cell_size == 1000 and "grid-area-mismatch" not in codes(found)

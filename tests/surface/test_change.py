@@ -6,10 +6,10 @@ import pytest
 import shapely
 from scipy import stats
 
-from benchmarks.changing import LAND, Population
+from benchmarks.changing import FARM, LAND, Population
 from benchmarks.landscapes import DETECTION
-from benchmarks.studies.change_coverage import trial
-from tests.support.notices import refused
+from benchmarks.studies.change_coverage import RINGS, trial
+from tests.support.notices import notice, refused
 from tests.support.surface import features, fit, halved, warns
 from transecta import plots
 from transecta.abundance import Bootstrap
@@ -220,15 +220,13 @@ def test_a_change_that_stops_at_a_border_is_warned_of_and_can_be_allowed_for(kin
     before, after = (getattr(one.over_time.summary, "zones" if covariates else "strata") for one in (spread, mended))
     first, last = (np.sum(one.sightings.position[:, 0] > 10_000) for one in surveys)
     (warning,) = border_warnings(spread)
-    assert f"{kind} 'East': its ratio is {before['East'].ratio.estimate:.2f}" in warning
-    assert float(warning.partition("suggest ")[2][:4]) == pytest.approx(last / first, abs=0.02)
-    assert "`stratum * time`" in warning
+    assert "East" in warning.subject
+    assert before["East"].map_ratio > 1.1 * before["East"].ratio.estimate
     for found in (before, after):
         assert found["East"].ratio.lower < 1 / 3 < found["East"].ratio.upper
         assert found["West"].ratio.lower < 1 < found["West"].ratio.upper
-    assert before["East"].ratio.cv > 1.5 * np.sqrt(1 / first + 1 / last)
-    assert after["East"].ratio.cv == pytest.approx(np.sqrt(1 / first + 1 / last), rel=0.15)
-    assert after["East"].ratio.estimate == pytest.approx(last / first, rel=0.03)
+        assert found["East"].ratio.cv == pytest.approx(np.sqrt(1 / first + 1 / last), rel=0.15)
+        assert found["East"].ratio.estimate == pytest.approx(last / first, rel=0.03)
     assert not border_warnings(mended)
 
 
@@ -236,7 +234,37 @@ def test_an_area_that_was_empty_at_first_is_warned_of(east):
     full = halved(east[1][0])
     western = full.with_sightings(np.flatnonzero(full.sightings.position[:, 0] < 10_000))
     found = over_time(relabelled([western, full], [2030, 2031]), correlation=LATENT)
-    assert "suggest a rise from nothing" in border_warnings(found)[0]
+    assert "East" in border_warnings(found)[0].subject
+    assert found.over_time.summary.strata["East"].ratio.lower > 10
+
+
+@pytest.fixture(scope="module")
+def displaced():
+    population, surveys = world("displaced", 2, mean=15)
+    return population, over_time(surveys, correlation=LATENT, options={"zones": RINGS})
+
+
+def test_a_fall_round_a_footprint_is_not_hidden_by_its_surroundings(displaced):
+    population, found = displaced
+    zones = found.over_time.summary.zones
+    for name, shape in zip(found.zones.data.zone, found.zones.geometries(), strict=True):
+        assert zones[name].ratio.lower < population.change_in(shape) < zones[name].ratio.upper
+    assert zones["within 1 km"].ratio.upper < 1
+    assert zones["within 1 km"].ratio.estimate < zones["within 1 km"].map_ratio
+
+
+def test_a_zone_without_counts_of_its_own_is_warned_of(east):
+    small = Zones(features([shapely.box(0, 0, 100, 100), shapely.box(0, 0, 9000, 9000)]))
+    assert notice(over_time(east[1], options={"zones": small}), "zone-change-borrowed").subject == ("1",)
+
+
+def test_the_map_of_change_marks_the_significant_cells_and_the_footprint(displaced, fallen):
+    cells, areas = fallen.over_time.change_grid, fallen.over_time.change_areas
+    fell = areas.geometries()[list(areas.data.direction).index("declining")]
+    assert list(shapely.contains_xy(fell, *cells.geometry.centres.T)) == list(cells.data.ratio_upper < 1)
+    assert "Significant fall" in [layer.label for layer in plots.change_map(fallen).layers]
+    assert fallen.footprint is None
+    assert plots.change_map(displaced[1]).layers[-1].table.geometries()[0].equals(FARM)
 
 
 def test_a_gradual_change_is_not_taken_for_a_border(fallen):

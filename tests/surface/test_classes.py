@@ -111,8 +111,8 @@ def test_a_factor_smooth_matches_mgcv():
     design = Design.fit(parse_formula("s(depth, soil, bs='fs', k=6)", smooths=True), table)
     data = Regression.of(design, design.matrix(table), table["count"].to_numpy(), np.log(table.area.to_numpy()))
     found = fit_counts(data, "poisson")
-    assert found.edf.sum() == pytest.approx(8.991608, rel=0.02)
-    assert found.mean[::30] == pytest.approx([1.4722906, 0.8354006, 3.3542614, 4.6053355, 2.0663415], rel=0.01)
+    assert found.edf.sum() == pytest.approx(8.991608, rel=1e-3)
+    assert found.mean[::30] == pytest.approx([1.4722906, 0.8354006, 3.3542614, 4.6053355, 2.0663415], rel=1e-3)
 
 
 def test_each_class_has_its_own_change():

@@ -1,6 +1,7 @@
 """Smooths, random effects, propagated detection error and cell areas, through the whole analysis."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from tests.support.surface import LAND, clustered_survey, features, fit, warns, 
 from transecta import plots
 from transecta.detection import Candidate, Detection
 from transecta.errors import InputError
+from transecta.gam import reml
 from transecta.geometry.grid import Grid
 from transecta.progress import silent
 from transecta.surface import CorrelationSettings, SegmentSettings, SurfaceSettings, fitting
@@ -166,3 +168,18 @@ def test_a_column_gives_the_cells_areas_in_any_unit(survey):
 def test_areas_that_cannot_be_right_are_refused(survey, options, words):
     with pytest.raises(InputError, match=words):
         fit(survey, cell_size=2000, options=options)
+
+
+def test_the_search_goes_along_a_bound_that_turns_its_step_uphill(monkeypatch):
+    """In a narrow valley that leaves through a bound, the least value lies on that bound."""
+    hessian, beyond = np.array([[1, 0.99], [0.99, 1]]) * 1000, np.array([3.0, -3.0])
+
+    def at(data, likelihood, parameters, *_):
+        gradient, own = hessian @ (parameters - beyond), {"coefficients": None, "square": None, "room": np.empty(0)}
+        own |= {"value": gradient @ (parameters - beyond) / 2, "gradient": gradient, "hessian": hessian}
+        return SimpleNamespace(data=data, likelihood=likelihood, parameters=parameters, penalties=(), **own)
+
+    monkeypatch.setattr(reml.Criterion, "at", at)
+    start = at(None, SimpleNamespace(name="poisson"), np.array([-0.9, 1.0]))
+    found = reml.minimise(start, np.array([[-9.0, 9], [0, 9]]), lambda *_: None)
+    assert found.parameters == pytest.approx([3 - 0.99 * 3, 0], abs=2e-4)

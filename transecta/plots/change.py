@@ -127,11 +127,11 @@ def times_chart(surface: DensitySurface) -> Chart | None:
 
 
 def _marks(surface: DensitySurface) -> list[MapLayer]:
-    """The outlines, and over them the cells whose change is significant."""
-    layers, areas = outlines(surface), surface.over_time.change_areas if surface.over_time else None
+    """The cells whose change is significant, and the outlines over them."""
+    layers, areas = [], surface.over_time.change_areas if surface.over_time else None
     for at, direction in enumerate(areas.data["direction"] if areas else ()):
         assert areas is not None
         shape = Table(pd.DataFrame(index=[0]), areas.geometries()[[at]], areas.frame)
-        label, hatch = ("Significant fall", "////") if direction == "declining" else ("Significant rise", "....")
+        label, hatch = ("Significant fall", "///") if direction == "declining" else ("Significant rise", "..")
         layers.append(MapLayer(shape, label, hatch=hatch))
-    return layers
+    return [*layers, *outlines(surface)]

@@ -88,7 +88,7 @@ class MapLayer:
     classes: Sequence[float] | None = None
     """Rising limits between fixed classes of colour, in place of a continuous scale. Both end classes are open."""
     hatch: str | None = None
-    """For plain polygons: the pattern that fills them, such as `////` or `....`."""
+    """For plain polygons: the pattern that fills them, such as `///` or `..`."""
 
 
 @dataclass(frozen=True, eq=False)
