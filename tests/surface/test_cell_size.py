@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 import shapely
 
-from tests.support.notices import codes
+from tests.support.notices import codes, refused
 from tests.support.surface import clustered_survey, features, fit
 from transecta.errors import InputError
 from transecta.geometry.spacing import cell_size_of
@@ -39,7 +39,7 @@ def test_oblong_cells_need_their_areas_and_are_drawn_with_the_same_area():
     ids=["scattered", "few", "doubled", "two sizes", "one row", "hexagons"],
 )
 def test_points_that_show_no_size_are_refused(xy):
-    with pytest.raises(InputError, match="Give `cell_size` in metres"):
+    with refused("setting-unsuited", field="grid.cell_size"):
         cell_size_of(xy)
 
 

@@ -33,62 +33,62 @@ def smooth_part(
 ) -> Part:
     """Check a call. Each argument and each setting comes with its text."""
 
-    def refuse(message: str, remedy: str | None = None) -> InputError:
+    def invalid(message: str, remedy: str | None = None) -> InputError:
         return InputError(f"In '{label}', {message}", remedy, field=field, code="formula-invalid")
 
     def whole_numbers(name: str) -> list[int]:
         values = settings[name][0]
         if not all(isinstance(value, float) and value.is_integer() and 1 <= value <= 1e6 for value in values):
-            raise refuse(f"`{name}` must be a whole number from 1 to 1,000,000.")
+            raise invalid(f"`{name}` must be a whole number from 1 to 1,000,000.")
         return [int(cast(float, value)) for value in values]
 
     def for_each_margin(name: str, values: Sequence) -> list:
         if len(values) not in (1, len(dimensions)):
             several = "" if len(dimensions) == 1 else f", or {len(dimensions)} as c(...)"
-            raise refuse(f"`{name}` takes one value{several}.")
+            raise invalid(f"`{name}` takes one value{several}.")
         return list(values) * (len(dimensions) // len(values))
 
     known = ("k", "bs", "by", "knots", *(("d",) if function != "s" else ()))
     if unknown := [name for name in settings if name not in known]:
         remedy = f"The settings are {', '.join(known)}. For a curve without a penalty, use spline(depth, 4)."
-        raise refuse(f"there is no setting '{unknown[0]}'.", remedy)
+        raise invalid(f"there is no setting '{unknown[0]}'.", remedy)
     values = tuple(value for value, _ in arguments)
     if not 1 <= len(values) <= MAX_ARGUMENTS or not all(Part("plain", (value,)).variables for value in values):
-        raise refuse(
+        raise invalid(
             f"there must be one to {MAX_ARGUMENTS} variables.", "Give the size by its name, as in s(depth, k=5)."
         )
     if len(set(values)) < len(values):
-        raise refuse("a variable is given twice.")
+        raise invalid("a variable is given twice.")
     dimensions = [len(values)] if function == "s" else whole_numbers("d") if "d" in settings else [1] * len(values)
     if sum(dimensions) != len(values):
-        raise refuse(f"`d` must add up to the number of variables, {len(values)}.")
+        raise invalid(f"`d` must add up to the number of variables, {len(values)}.")
     bases = for_each_margin("bs", settings["bs"][0]) if "bs" in settings else [None] * len(dimensions)
     sizes = for_each_margin("k", whole_numbers("k")) if "k" in settings else [None] * len(dimensions)
     ends = _ends(settings["knots"][0]) if "knots" in settings else None
     if "knots" in settings and (ends is None or bases.count("cc") != 1):
         remedy = "Write, say, s(day, bs='cc', knots=c(0, 365))."
-        raise refuse("`knots` must be the two ends of one cyclic smooth, the lower first.", remedy)
+        raise invalid("`knots` must be the two ends of one cyclic smooth, the lower first.", remedy)
 
     margins = []
     for dimension, basis, k in zip(dimensions, bases, sizes, strict=True):
         basis = basis or ("cr" if function != "s" and dimension == 1 else "tp")
         if basis not in get_args(BasisName) or (basis in ("re", "fs") and function != "s"):
             coast = " To keep the map from crossing land, use the latent field." if basis in ("so", "sf", "sw") else ""
-            raise refuse(f"the basis '{settings['bs'][1]}' cannot be used.", _BASES + coast)
+            raise invalid(f"the basis '{settings['bs'][1]}' cannot be used.", _BASES + coast)
         if basis == "fs" and (dimension < 2 or "by" in settings):
-            raise refuse("the basis 'fs' takes numbers and one factor, and no `by`.", "Write s(x, y, kind, bs='fs').")
+            raise invalid("the basis 'fs' takes numbers and one factor, and no `by`.", "Write s(x, y, kind, bs='fs').")
         dimension -= basis == "fs"
         if dimension > {"tp": 3, "ts": 3, "fs": 3, "re": MAX_ARGUMENTS}.get(basis, 1):
-            raise refuse(f"the basis '{basis}' cannot take {dimension} variables.", "Use te() to join several bases.")
+            raise invalid(f"the basis '{basis}' cannot take {dimension} variables.", "Use te() to join several bases.")
         margins.append(
             Margin(cast(BasisName, basis), dimension, None if basis == "re" else k, ends if basis == "cc" else None)
         )
         if basis != "re" and k is not None and k < least_size(margins[-1]):
-            raise refuse(f"`k` must be at least {least_size(margins[-1])}.")
+            raise invalid(f"`k` must be at least {least_size(margins[-1])}.")
 
     by, by_label = settings.get("by", ((None,), ""))
     if len(by) > 1 or (by[0] is not None and not Part("plain", (by[0],)).variables):
-        raise refuse("`by` must be one variable.")
+        raise invalid("`by` must be one variable.")
     texts = tuple(text for _, text in arguments)
     name = f"{function}({','.join(texts)})"
     size = max(1, math.prod(margin.k - 2 for margin in margins if margin.k))

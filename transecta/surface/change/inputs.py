@@ -37,7 +37,7 @@ def over_times(inputs: SurfaceInputs, times: MapTimes | None) -> SurfaceInputs:
     inputs = replace(
         inputs,
         times=replace(times, trend=trend),
-        detection=inputs.detection if choice == "shared" else trend.checked().detection_for(choice),
+        detection=inputs.detection if choice == "shared" else trend.checked().choices.settings(choice),
         covariates=[times.matched(one) for one in inputs.covariates],
         estimation=estimation,
     )
