@@ -255,7 +255,7 @@ def test_a_fall_round_a_footprint_is_not_hidden_by_its_surroundings(displaced):
 
 def test_a_zone_without_counts_of_its_own_is_warned_of(east):
     small = Zones(features([shapely.box(0, 0, 100, 100), shapely.box(0, 0, 9000, 9000)]))
-    assert notice(over_time(east[1], options={"zones": small}), "zone-change-borrowed").subject == ("1",)
+    assert notice(over_time(east[1], options={"zones": small}), "zone-change-borrowed").subject == "1"
 
 
 def test_the_map_of_change_marks_the_significant_cells_and_the_footprint(displaced, fallen):
