@@ -36,9 +36,8 @@ def laid_out(folder, provenance, contents):
 
 
 def numbers(summary):
-    return {
-        name: value for name, value in summary.items() if name not in ("provenance", "warnings", "notices", "reading")
-    }
+    with_ids = ("provenance", "warnings", "notices", "reading", "surveys")
+    return {name: value for name, value in summary.items() if name not in with_ids}
 
 
 @pytest.fixture(scope="module")
