@@ -53,6 +53,10 @@ def test_the_python_examples_run(page, embedded, tmp_path, monkeypatch):
 )
 def test_the_requests_are_valid(page):
     requests = [json.loads(block) for block in blocks(page, "json") if re.match(r'(?s){.*"process".*"inputs"', block)]
+    analyses = [
+        one for block in blocks(page, "json") if re.match(r'(?s)\[.*"process"', block) for one in json.loads(block)
+    ]
+    requests += [one | {"inputs": one["inputs"] | {"survey": "any"}} for one in analyses]
     assert requests
     for request in requests:
         all_processes()[request["process"]].inputs.model_validate(request["inputs"])
@@ -63,7 +67,7 @@ def test_the_requests_are_valid(page):
     [
         ("README.md", "grid.geojson"),
         ("docs/walkthrough.md", "map/grid.tif"),
-        ("docs/monitoring.md", "felling/report.html"),
+        ("docs/monitoring.md", "published/report.docx"),
     ],
 )
 def test_the_shell_commands_run(page, made, embedded, tmp_path):

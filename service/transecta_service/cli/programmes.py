@@ -122,9 +122,15 @@ def show_programme(programme: ProgrammeId, server: Server = LOCAL) -> None:
 
 
 @programme_app.command("run")
-def run_programme(programme: ProgrammeId, reason: AnyReason = None, server: Server = LOCAL) -> None:
+def run_programme(
+    programme: ProgrammeId,
+    reason: AnyReason = None,
+    id: Annotated[bool, typer.Option("--id", help="Only print the edition's id, without waiting.")] = False,
+    server: Server = LOCAL,
+) -> None:
     """Start an edition on the survey's newest version, wait for it, and print its table."""
-    _show(connect(server).programme(programme).start_edition(reason))
+    edition = connect(server).programme(programme).start_edition(reason)
+    return print(edition.id) if id else _show(edition)
 
 
 @edition_app.command()

@@ -83,10 +83,13 @@ export async function postFiles(relative, files, options, { signal, key } = {}) 
   return (await request(relative, { method: "POST", body, signal, headers: once(key) })).json();
 }
 
-export async function patch(relative, changes) {
-  const headers = { "Content-Type": "application/json" };
-  return (await request(relative, { method: "PATCH", headers, body: JSON.stringify(changes) })).json();
+/** @type {(method: string, relative: string, body: unknown, key?: string) => Promise<any>} */
+export async function sendJson(method, relative, body, key) {
+  const headers = { "Content-Type": "application/json", ...once(key) };
+  return (await request(relative, { method, headers, body: JSON.stringify(body) })).json();
 }
+
+export const patch = (relative, changes) => sendJson("PATCH", relative, changes);
 
 /** Start a job, and give its status document. `label` may hold its `name` and `notes`. */
 export async function submit(process, inputs, label = {}, key = "") {

@@ -3,6 +3,8 @@
 import { el, fill } from "./dom.js";
 import { installKeyDialog } from "./key.js";
 import { errorNotice } from "./notices.js";
+import { editionView } from "./programmes/edition.js";
+import { programmesView, programmeView } from "./programmes/programme.js";
 import { analysesView } from "./views/analyses.js";
 import { analysisView } from "./views/analysis.js";
 import { comparisonView } from "./views/comparison.js";
@@ -18,6 +20,8 @@ const VIEWS = new Map([
   ["layers", { step: "data", list: dataView, one: (route) => uploadView("layer", route) }],
   ["analyses", { step: "analyses", list: analysesView, one: analysisView }],
   ["jobs", { step: "jobs", list: jobsView, one: jobView }],
+  ["programmes", { step: "programmes", list: programmesView, one: programmeView }],
+  ["editions", { step: "programmes", list: programmesView, one: editionView }],
   ["comparison", { step: "jobs", list: comparisonView }],
 ]);
 

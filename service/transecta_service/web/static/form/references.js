@@ -12,7 +12,8 @@ export async function loadReferences(signal) {
     getList("layers", signal),
     getList("jobs", signal, "&status=successful"),
   ]);
-  const labelled = (one) => ({ ...one, label: `${one.name ?? one.processID} · ${moment(one.created)}` });
+  const version = (one) => (one.newest_version > 1 ? `, version ${one.version}` : "");
+  const labelled = (one) => ({ ...one, label: `${one.name ?? one.processID}${version(one)} · ${moment(one.created)}` });
   return {
     survey: surveys.map(labelled),
     layer: layers.map(labelled),

@@ -109,7 +109,7 @@ async function storedUploads(signal) {
     moment(upload.created),
   ];
   const rows = [
-    ...surveys.map(
+    ...surveys.filter(({ id, newest }) => id === newest).map(
       row(
         "surveys",
         (one) => `Survey: ${counted(one.n_sightings, "sighting")} on ${counted(one.n_transects, one.transect_type)}`,

@@ -20,14 +20,18 @@ const NEXT = {
 };
 
 /**
- * A link to the form of the next analysis, if there is one.
+ * Links to the form of the next analysis, if there is one, and to a programme that repeats this one.
  * @param {{jobID: string, processID: string}} job
  * @param {Summary} summary
  */
 export function onwardLink({ jobID, processID }, summary) {
   const step = NEXT[processID];
-  if (!step?.inputs(summary, jobID)) return null;
-  return el("a.button", { href: href(["analyses", step.process], { after: jobID }) }, step.text);
+  return [
+    step?.inputs(summary, jobID) &&
+      el("a.button", { href: href(["analyses", step.process], { after: jobID }) }, step.text),
+    summary.provenance.inputs.survey &&
+      el("a.button", { href: href(["programmes"], { job: jobID }) }, "Use in a programme"),
+  ];
 }
 
 /**

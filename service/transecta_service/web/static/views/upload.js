@@ -6,6 +6,7 @@ import { moment, words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting } from "../notices.js";
+import { olderVersionNotice, versionsView } from "../programmes/versions.js";
 import { optionsSchema, roleName } from "../wording.js";
 import { uploadLabel } from "./label.js";
 import { readAgainLink } from "./remedies.js";
@@ -41,6 +42,7 @@ export async function uploadView(kind, { id, signal }) {
     el("p.crumb", {}, el("a", { href: href(["data"]) }, "All data"), ` · ${words(kind)}, ${moment(upload.created)}`),
     heading,
     uploadLabel(address, upload, heading),
+    olderVersionNotice(upload),
     el(
       "div.actions",
       {},
@@ -52,6 +54,7 @@ export async function uploadView(kind, { id, signal }) {
     ),
     notice,
     el("section.panel", {}, el("h2", {}, "What was read"), uploadSummary(upload, setting)),
+    kind === "survey" && el("section.panel", {}, el("h2", {}, "Versions"), eventually(versionsView(upload, schema, signal))),
     el(
       "section.panel",
       {},
