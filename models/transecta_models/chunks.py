@@ -105,4 +105,6 @@ def remove_of_job(connection: Connection, id: str, prefix: str) -> None:
 def require_one_row(size: int, what: str, remedy: str) -> None:
     """Refuse what must lie in one row, such as a feature, if PostgreSQL could not back that row up."""
     if size > ROW_BYTES:
-        raise InputError(f"{what} takes {size:,} bytes, and at most {ROW_BYTES:,} can be stored.", remedy)
+        raise InputError(
+            f"{what} takes {size:,} bytes, and at most {ROW_BYTES:,} can be stored.", remedy, code="past-limit"
+        )

@@ -25,7 +25,11 @@ class Person:
 def create(connection: Connection, workspace: str, *, name: str = "", read_only: bool = False) -> tuple[str, str]:
     """Make a key, and its workspace if that is new. Returns its id and the key itself, which cannot be had again."""
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,62}", workspace):
-        raise InputError(f"'{workspace}' cannot name a workspace.", "Use lower-case letters, digits, - and _.")
+        raise InputError(
+            f"'{workspace}' cannot name a workspace.",
+            "Use lower-case letters, digits, - and _.",
+            code="setting-invalid",
+        )
     if not connection.scalar(select(workspaces.c.id).where(workspaces.c.id == workspace)):
         connection.execute(insert(workspaces).values(id=workspace, created=now()))
     id = secrets.token_hex(4)
