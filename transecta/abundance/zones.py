@@ -11,7 +11,7 @@ import shapely
 from transecta.abundance.design import design_estimates
 from transecta.abundance.differences import Difference, differences_in
 from transecta.abundance.plan import EstimationPlan
-from transecta.abundance.results import Amount, Encounter
+from transecta.abundance.results import Amount, DesignEstimates, Encounter, Level
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Bools, Floats, Geometries
 from transecta.citations import Methods
@@ -84,9 +84,10 @@ def estimate_zones(
         if estimation.stratification == "replicates" and len(np.unique(part.transects.stratum)) < 2:
             own = replace(estimation, stratification="repeats")
         design = design_estimates(part, correction, own, confidence_level=level)
+        every: list[DesignEstimates | Level] = [design, *design.by.values()]
         whole, *by = (
             InZone(individuals=one.individuals.total, groups=one.groups.total, encounters=one.encounters.total)
-            for one in (design, *design.by.values())
+            for one in every
         )
         found[name] = ZoneEstimates(**vars(whole), by=dict(zip(design.by, by, strict=True)))
         notes += [one.about(f"For the zone '{name}': ", name) for one in (*doubts, *_warnings(part, whole, own))]
