@@ -34,6 +34,6 @@ def test_overlapping_counts_use_the_observed_sizes():
 @pytest.mark.parametrize(("name", "reach"), [("detection", WIDTH), ("point_detection", RADIUS)])
 def test_a_warning_names_the_settings_of_its_own_curve(name, reach):
     inputs = {"layout": "interrupted", name: {"truncation": reach, "candidates": [{"key": "uniform"}]}}
-    found = notice(run(field_sheet("interrupted", 1, lines=40))(inputs), "poor-fit")
+    found = notice(run(field_sheet("interrupted", 1, lines=40))(inputs), "strip-count-falls")
     assert found["field"] == f"inputs.{name}.candidates"
     assert not found["fix"] or list(found["fix"]["patch"]) == [name]
