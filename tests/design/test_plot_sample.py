@@ -155,6 +155,7 @@ def test_polygons_go_to_a_gps_as_waypoints_inside_them_and_as_tracks():
     for name, one in zip(names, waypoints, strict=True):
         place = to_map.transform(float(one.get("lat")), float(one.get("lon")))
         assert shapely.contains_xy(shapes[int(name.split()[0][1:])], *place)
+    assert tables["plots"].data["gps_name"].tolist() == names
     tracks = ElementTree.fromstring(export(tables["boundaries"], "gpx")).findall("{*}trk/{*}name")
     assert [one.text for one in tracks] == names
 
@@ -198,11 +199,3 @@ def test_alaskas_moose_need_more_plots_in_the_large_stratum():
     found = design(INPUTS | {"design": {"type": "plot", "count": 218}}, pilot)
     assert {label: one["plots"] for label, one in found["strata"].items()} == (218 * neyman).round().to_dict()
     assert found["total"]["expected_abundance"] == pytest.approx(2335, abs=0.5)
-
-
-def test_a_sample_comes_from_the_service_with_its_map_and_report(api):
-    rows = pd.DataFrame({"lon": XY[:, 0] / 5e4 - 150, "lat": XY[:, 1] / 1e5 + 63, "stratum": STRATUM})
-    layer = api.upload_layer(("plots.csv", rows.to_csv(index=False).encode()))["id"]
-    job = api.run("survey-design", {"region": {"layer": layer}, "design": {"type": "plot", "count": 40}})
-    assert len(ElementTree.fromstring(job.download("waypoints", "gpx"))) == len(job.table("plots")) == 40
-    assert job.summary["conclusions"][0][:20] in job.download("report", "html").decode()

@@ -76,9 +76,9 @@ def _undated(database: sqlite3.Connection) -> bytes:
 
 
 def write_gpx(table: Table) -> bytes:
-    """GPX 1.1: points as waypoints and lines as tracks, named by `gps_name` or `transect`, or else numbered."""
+    """GPX 1.1: points as waypoints and lines as tracks, named by a column such as `transect`, or else numbered."""
     assert table.frame is not None
-    header = next((name for name in ("gps_name", "transect") if name in table.data), None)
+    header = next((name for name in ("gps_name", "transect", "plot") if name in table.data), None)
     names = labels(table.data[header]).fillna("") if header else range(1, len(table) + 1)
     root = ElementTree.Element("gpx", version="1.1", creator="Transecta", xmlns="http://www.topografix.com/GPX/1/1")
 

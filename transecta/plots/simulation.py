@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import shapely
+from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
 from transecta.design.assessment import SurveyDesign
@@ -110,6 +111,11 @@ def sample_map(sample: PlotSample) -> Map:
         The map, which `draw`, `render` and `save` turn into a picture.
     """
     frame, drawn = sample.frame, sample.plots.data
+    if len(frame) > 1 and not shapely.get_dimensions(centres := frame.geometries()).any():
+        # Squares cannot be taken for the plots that were drawn, as more points could.
+        xy = shapely.get_coordinates(shapely.centroid(centres))
+        half = 0.4 * float(np.median(KDTree(xy).query(xy, k=[2])[0])) or 1.0
+        frame = replace(frame, geometry=shapely.box(*(xy - half).T, *(xy + half).T))
     kinds = drawn["stratum"].where(drawn["status"] == "sample", "reserve")
     plots = replace(sample.plots, data=drawn.assign(kind=kinds))
     layers = [MapLayer(frame, "All plots"), MapLayer(plots, "Drawn", colour_by="kind")]

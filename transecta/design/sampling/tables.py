@@ -34,7 +34,7 @@ def allocation_table(sample: PlotSample) -> Table:
 
 
 def gps_tables(sample: PlotSample) -> dict[str, Table]:
-    """`waypoints` at the plots' centres, and the `boundaries` of polygons as lines. Each has its `gps_name`."""
+    """The `plots`, `waypoints` at their centres, and the `boundaries` of polygons as lines, with a `gps_name`."""
     data, shapes = sample.plots.data, sample.plots.geometries()
     names = data["plot"].where(~data["plot"].duplicated(keep=False), data["stratum"] + " " + data["plot"])
     if "reserve" in data:
@@ -43,4 +43,4 @@ def gps_tables(sample: PlotSample) -> dict[str, Table]:
     found = {"waypoints": replace(named, geometry=shapely.points(sample.centres))}
     if (shapely.get_dimensions(shapes) == 2).all():
         found["boundaries"] = replace(named, geometry=shapely.boundary(shapes))
-    return found
+    return found | {"plots": named}

@@ -189,8 +189,8 @@ def _run_plots(inputs: DesignInputs, design: PlotDesign, context: Context) -> Re
         precision=None,
         conclusions=[sample.conclusion],
     )
-    tables = {"estimates": sample_table(sample), "strata": allocation_table(sample), **gps_tables(sample)}
-    return Result(summary, {**tables, "plots": sample.plots, "frame": sample.frame, "design_map": sample_map(sample)})
+    tables = {"estimates": sample_table(sample), "strata": allocation_table(sample), "frame": sample.frame}
+    return Result(summary, {**tables, **gps_tables(sample), "design_map": sample_map(sample)})
 
 
 def _conclusion(laid: SurveyDesign, precision: Precision | None) -> str:
@@ -265,10 +265,10 @@ PROCESS = Process(
         "strata": Output("table", "This layout", "The transects or plots that were drawn, by stratum.", in_report=True),
         "transects": Output("features", "Transects", "In the order and direction of travel; also as GPX."),
         "coverage": Output("features", "Coverage", "The chance that each cell's centre is covered."),
-        "plots": Output("features", "Plots to count", "The sample, and then any reserves in the order of use."),
+        "frame": Output("features", "All plots", "Whether each was drawn, and the chance that it had."),
         "waypoints": Output("features", "Waypoints", "The centres of those plots; also as GPX."),
         "boundaries": Output("features", "Boundaries", "The outlines of those plots as lines; also as GPX."),
-        "frame": Output("features", "All plots", "Whether each was drawn, and the chance that it had."),
+        "plots": Output("features", "Plots to count", "The sample, and then any reserves in the order of use."),
         "design_map": Output("figure", "Survey design", "The transects or plots in their strata."),
         "coverage_map": Output("figure", "Coverage probability", "How evenly the design covers the region."),
     },
