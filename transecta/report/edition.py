@@ -58,6 +58,22 @@ def printed_results(edition: Edition) -> list[PrintedColumn]:
     return [column for column in columns if set(column.cells) - {"", ABSENT}]
 
 
+def run_lines(edition: Edition) -> Iterator[list[str]]:
+    """The same for a narrow window: each run's name, and then what the other columns say of it."""
+    for run in edition["runs"]:
+        cells = {column.heading: column.cells[0] for column in printed_results({**edition, "runs": [run]})}
+        name = ": ".join(cells.pop(heading) for heading in ("Analysis", "Of") if heading in cells)
+        judged = [
+            f"{one}: {cells.pop(one)}" for one in ("Trend", "Since the last edition", "Needs a look") if one in cells
+        ]
+        what, figure = (
+            cells.pop("Quantity", ""),
+            " ".join(cells.pop(one) for one in ("Estimate", "Unit") if one in cells),
+        )
+        spread = [f"{heading} {cell}" for heading, cell in cells.items()]
+        yield [name, *([f"{what.capitalize()}: {', '.join([figure, *spread])}"] if figure else []), *judged]
+
+
 def since(run: Mapping[str, Any]) -> str:
     """How a run's result differs from the previous edition's."""
     if run["changed"] is None:
@@ -65,7 +81,8 @@ def since(run: Mapping[str, Any]) -> str:
     if not run["changed"]:
         return "unchanged"
     if run["previous_trend"]:
-        return f"was {_trend(run['previous_trend'])}"
+        was = _trend(run["previous_trend"])
+        return "changed, with the same trend" if was == _trend(run["trend"]) else f"changed: was {was}"
     return "changed" if run["change"] is None else _percent(run["change"])
 
 

@@ -253,8 +253,10 @@ def _show(edition: "Edition") -> None:
     display.paragraph(report.title_of(found), style="bold")
     for sentence in report.standing(found):
         display.paragraph(sentence)
-    for start in range(0, len(found["runs"]), 200):
-        display.print_columns(report.printed_results({**found, "runs": found["runs"][start : start + 200]}))
+    for name, *lines in report.run_lines(found):
+        display.paragraph(name, style="bold")
+        for line in lines:
+            display.paragraph(line, indent="  ")
     failures = (
         f"{run['analysis']} {run['value'] or ''}: {run['message']}"
         for run in found["runs"]

@@ -8,11 +8,12 @@ from datetime import datetime
 from functools import partial
 from typing import Any, Literal
 
+import numpy as np
 from sqlalchemy import Connection
 
 from transecta.estimates import Estimate
 from transecta.notices import NoticeDocument
-from transecta_models import editions, jobs, keys, programmes, versions
+from transecta_models import editions, jobs, keys, outputs, programmes, versions
 from transecta_models.database import Record
 from transecta_models.editions import VERDICTS, Edition, EventKind
 from transecta_service import runs
@@ -73,7 +74,7 @@ class EditionRun(Document):
     change: float | None = None
     """The estimate over the previous one, where they are of the same quantity. 1 is no change."""
     changed: bool | None = None
-    """Whether the estimate or its interval differs from the previous one. Null if either is lacking."""
+    """Whether any of its estimates or intervals differs from the previous edition's. Null if either is lacking."""
     notices: list[NoticeDocument] = []  # noqa: RUF012 (pydantic copies it)
     """Its grave notices, or the reasons why it was refused."""
     attention: list[Attention] = []  # noqa: RUF012
@@ -188,6 +189,8 @@ class _Found:
     estimate: RunFigure | None = None
     trend: RunTrend | None = None
     notices: tuple[dict[str, Any], ...] = ()
+    numbers: tuple[float, ...] = ()
+    """All of its estimates with their intervals. A trend's rate can stay the same while its densities change."""
 
 
 class Findings:
@@ -307,15 +310,20 @@ def _read(connection: Connection, job: Record) -> _Found:
         about = {"quantity": "density", "of": last["time"], "unit": summary["units"]["density"]}
         latest = RunFigure(**last["density"], **about, confidence_level=lead.confidence_level if lead else None)
         trend = RunTrend(**{name: summary[name] for name in ("direction", "rate", "conclusion")}, latest=latest)
-    return _Found(estimate, trend, tuple(one for one in summary["notices"] if one["severity"] == "grave"))
+    table = outputs.load(connection, job.id, "estimates").data.filter(["estimate", "lower", "upper"])
+    numbers = (
+        *table.to_numpy(float, na_value=np.nan).ravel(),
+        *([trend.latest.estimate or 0] if trend and trend.latest else []),
+    )
+    return _Found(estimate, trend, tuple(one for one in summary["notices"] if one["severity"] == "grave"), numbers)
 
 
 def _run(run: Record, now: _Found, before: _Found, has_previous: bool) -> EditionRun:
     change = changed = None
     if now.estimate and before.estimate:
         new, old = now.estimate, before.estimate
-        pairs = ((getattr(new, name), getattr(old, name)) for name in ("estimate", "lower", "upper"))
-        changed = any(a != b and (a is None or b is None or abs(a - b) > 1e-9 * abs(b)) for a, b in pairs)
+        is_alike = len(now.numbers) == len(before.numbers)
+        changed = not (is_alike and np.allclose(now.numbers, before.numbers, rtol=1e-9, atol=0, equal_nan=True))
         if (new.quantity, new.unit) == (old.quantity, old.unit) and new.estimate is not None and old.estimate:
             change = new.estimate / old.estimate
     return EditionRun(
