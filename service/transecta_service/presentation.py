@@ -12,7 +12,7 @@ from transecta.report.content import Report
 from transecta.report.request import request_file
 from transecta_workers.outcome import DOCUMENTS
 
-_LEADING = ("estimates", "by_stratum")
+_LEADING = ("estimates", "change", "by_stratum")
 _TABULAR = ("table", "features")
 
 

@@ -17,6 +17,7 @@ def test_a_map_of_change_is_marked_is_read_by_a_click_and_outlasts_its_survey(pa
     embedded.http.delete(f"/surveys/{inputs['survey']}").raise_for_status()
     page.goto(f"{embedded.url}/#/jobs/{job.id}")
     expect(page.locator("section.panel").first).to_contain_text("From 2030 to 2032 the map's total changed by")
+    expect(page.locator("section.panel > h2").nth(2)).to_have_text("Change")
     expect(page.get_by_role("img", name="Chance of decline", exact=True)).to_be_visible()
     drawn_map(page)
     for layer in ("Sightings", "Region", "Footprint"):

@@ -86,6 +86,9 @@ def test_folders_and_files_dropped_at_once_are_all_taken_and_units_leave_with_th
     for name in ("sheet.csv", "lines.csv"):
         press(page, f"Remove {name}")
     expect(page.get_by_role("form")).to_have_count(0)
+    drop(page, {"farm.csv": b'name,outline\nA,"POLYGON ((0 0, 9 0, 9 9, 0 0))"'})
+    expect(field(page, "This file holds")).to_have_value("layer")
+    press(page, "Remove farm.csv")
     drop_paths(page, tmp_path / "package")
     expect(field(page, "Snapshot interval")).to_be_visible()
     expect(page.get_by_role("button", name="Remove package.zip")).to_be_visible()

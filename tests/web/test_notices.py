@@ -40,6 +40,8 @@ def test_a_column_that_lies_like_visits_is_asked_about_and_the_reading_is_said_b
     rows = [f"L{line},2,{7 * at + line + it},{it}\n" for it in (1, 2, 3) for line in range(8) for at in range(3)]
     page.goto(embedded.url)
     drop(page, {"coded.csv": "".join(["transect,effort,distance,V4\n", *rows]).encode()})
+    field(page, "Transect type").select_option(label="line")
+    expect(page.get_by_text("Fill in what is needed (Units › Distance")).to_be_visible()
     choose_units(page)
     question = page.locator(".questions [data-code=visits-uncounted]")
     expect(question.locator(".subject")).to_have_text("V4")

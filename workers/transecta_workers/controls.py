@@ -20,8 +20,10 @@ _OWN_SETTINGS = {"x-value": "Its own settings"}
 KEYWORDS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("area_column", "column", "group", "label", "mark", "sampled_fraction", "species"), _COLUMN),
     **dict.fromkeys(("time", "transect_order", "value", "within", "CrownsInput.radii", "RegionInput.stratum"), _COLUMN),
-    **dict.fromkeys(("SeedColumns.dbh", "SeedColumns.area", "SeedColumns.count"), _COLUMN),
-    **dict.fromkeys(("differences", "observed_by"), _COLUMN | {"x-item": "Column"}),
+    **dict.fromkeys(
+        ("SeedColumns.dbh", "SeedColumns.area", "SeedColumns.count", "DensitySurfaceInputs.classes"), _COLUMN
+    ),
+    **dict.fromkeys(("differences", "observed_by", "average_over"), _COLUMN | {"x-item": "Column"}),
     **dict.fromkeys(("filter", "target", "where", "skip_sightings", "skip_effort"), _CONDITIONS),
     **dict.fromkeys(("before", "after", "impact", "control"), _CONDITIONS),
     **dict.fromkeys(("Detection.truncation", "Detection.left_truncation", "Detection.candidates"), _COMMON),

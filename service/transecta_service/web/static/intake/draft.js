@@ -9,6 +9,7 @@ import { fieldOf, markProblems, showAdvice } from "../form/marks.js";
 import { words } from "../format.js";
 import { errorNotice, fixButton, goToText, merged } from "../notices.js";
 import { uploadSummary } from "../views/upload-summary.js";
+import { controlName } from "../wording.js";
 import { readingOf } from "./file.js";
 import { Questions } from "./questions.js";
 import { isOfCameras, PLACES } from "./uses.js";
@@ -161,8 +162,13 @@ export class Draft {
       if (signal.aborted) return;
       /** @type {import("../notices.js").Cause[] | undefined} */
       const causes = error.problem?.errors;
-      if (!causes?.every((one) => one.missing)) this.#refuse(error);
-      else this.#unread(el("p.help", {}, "Fill in what is needed, and the files are read and checked here."));
+      // Which units are needed depends on the kind of survey, so only the service knows that one is still to come.
+      const isUnit = (/** @type {number} */ at) => error.problem.notices?.[at]?.code === "unit-missing";
+      if (!causes?.every((one, at) => one.missing || isUnit(at))) return void this.#refuse(error);
+      const needed = causes.flatMap(({ field }) => (field && controlName(field, [this.schema])) || []).join(", ");
+      const text = `Fill in what is needed${needed && ` (${needed})`}, and the files are read and checked here.`;
+      markProblems(this.element, []);
+      this.#unread(el("p.help", {}, text));
     }
   }
 

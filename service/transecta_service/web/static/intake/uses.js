@@ -17,6 +17,7 @@ export const PLACES = {
 };
 /** @type {Record<string, string>} */
 const HELD = { deployments: "transects", triggers: "triggers", signs: "signs" };
+const WKT = /^\s*(MULTI)?(POINT|LINESTRING|POLYGON)\b[ZM ]*\(/i;
 const DISTANCE_ROLES = ["distance", "band", "band_lower", "radial_distance", "slant_distance"];
 const SURVEY_ROLES = ["effort", "size", "object", "observer", ...DISTANCE_ROLES.slice(1)];
 
@@ -48,7 +49,7 @@ export function isOfCameras({ use, firstLook }) {
 
 /** @param {DroppedFile} dropped */
 function traits(dropped) {
-  const { kind = "table", columns = {}, holds, band_counts = [] } = dropped.firstLook ?? {};
+  const { kind = "table", columns = {}, holds, band_counts = [], rows = [] } = dropped.firstLook ?? {};
   const hasDistances = DISTANCE_ROLES.some((role) => columns[role]) || band_counts.length > 0;
   const placed = Boolean(kind === "points" || columns.x || columns.longitude);
   const surveyed = hasDistances ? [...SURVEY_ROLES, "transect"] : ["effort", ...(columns.transect ? ["size"] : [])];
@@ -63,7 +64,8 @@ function traits(dropped) {
     couldBeTransects: !hasDistances && (kind === "lines" || Boolean(columns.transect)),
     // Places with measurements, where nothing says that they were seen from a transect. A column such as `dist` is
     // then more likely the distance to a river than to the observer.
-    isOfSamples: placed && !holds && !surveyed.some((role) => columns[role]),
+    isOfSamples:
+      (placed || rows[0]?.some((cell) => WKT.test(cell))) && !holds && !surveyed.some((role) => columns[role]),
   };
 }
 

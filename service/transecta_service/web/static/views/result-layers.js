@@ -9,8 +9,8 @@ import { words } from "../format.js";
  * @typedef {{id: string, title: string, name?: string, hidden: boolean, note?: string}} Layer
  */
 
-/** These lie over the main grid, so they are loaded only when they are asked for. */
-const ON_REQUEST = ["change_grid", "change_areas", "time_grid"];
+/** These lie over the main layer, so they are loaded only when they are asked for. */
+const ON_REQUEST = ["change_grid", "change_areas", "time_grid", "waypoints", "boundaries"];
 /** @type {Record<string, string>} The output that shows the same as a part of the survey. */
 const STAND_INS = { transects: "segments", region: "strata" };
 
@@ -64,9 +64,10 @@ function aboutValues(output, { model, over_time: overTime, units, provenance }) 
   }
   if (["sightings", "region", "footprint"].includes(output)) return undefined;
   const { first, second } = overTime?.change ?? {};
+  const time = provenance.inputs.time ?? "time";
   const notes = [
-    overTime && ["grid", "zones"].includes(output) && `The values are those of ${second}.`,
-    output === "change_grid" && `From ${first} to ${second}.`,
+    overTime && ["grid", "zones"].includes(output) && `The values are for ${time} ${second}.`,
+    output === "change_grid" && `The change from ${time} ${first} to ${second}.`,
     model?.response === "groups" && "Densities and abundances count groups, not animals.",
   ];
   return notes.filter(Boolean).join(" ") || undefined;

@@ -13,6 +13,8 @@ import { onwardLink, sourcesLine } from "./onward.js";
 import { jobSetting } from "./remedies.js";
 import { resultLayers } from "./result-layers.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
+/** The tables that stand before the warnings and figures, as in the report. */
+const LEADING = ["change", "by_stratum"];
 
 export async function resultView(job, process, again, signal) {
   const {
@@ -80,13 +82,13 @@ export async function resultView(job, process, again, signal) {
     notice,
     conclusions.length > 0 && section("Conclusions", designHeadlines(summary), conclusions),
     section("Estimates", headlines(estimates, level), estimatesTable(estimates, level), about("estimates")),
-    tables.filter(({ name }) => name === "by_stratum").map(tableSection),
+    LEADING.flatMap((one) => tables.filter(({ name }) => name === one)).map(tableSection),
     warningsNotice(summary.notices, setting),
     layers.some(({ hidden }) => !hidden) && section("Map", eventually(mapExplorer(layers, { coloured: true, signal }))),
     named.candidates &&
       section("Candidates", eventually(rows("candidates").then((all) => candidatesView(all, job, summary)))),
     figures.length > 0 && section("Figures", el("div.figures", {}, figures)),
-    tables.filter(({ name }) => name !== "by_stratum").map(tableSection),
+    tables.filter(({ name }) => !LEADING.includes(name)).map(tableSection),
     section(
       "Methods",
       Object.values(summary.reading ?? {}).map((sentences) => el("p.text.reading", {}, sentences.join(" "))),
