@@ -20,7 +20,7 @@ import { isOfCameras, PLACES } from "./uses.js";
  * @typedef {Record<string, any>} Options
  */
 
-const COMMON = ["name", "crs"];
+const COMMON = ["name", "crs", "units"];
 const ORDER = Object.keys(PLACES);
 const OF_FILES = Object.values(PLACES).flatMap(({ columns, sheet }) => [columns, sheet]);
 
