@@ -159,6 +159,7 @@ def _code(
         for margin, distinct, span, size in zip(smooth.margins, places, spans, sizes, strict=True)
     ]
     centred = by is None or bool(by.levels)
+    unpenalised: Floats
     if factor:
         basis, penalties = _of_each_level(margins[0], smooth.margins[0], values)
         penalties, unpenalised = np.tile(penalties, copies), np.empty((len(data), 0))

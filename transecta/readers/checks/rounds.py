@@ -95,7 +95,7 @@ def _names_no_visit(header: str) -> bool:
 
 def _sorted_within(sheet: Sheet, owner: Ints, order: Ints, count: int) -> dict[str, Ints]:
     """For each column that the transects' rows are sorted by, as by species, the part that each row is in."""
-    parts = {}
+    parts: dict[str, Ints] = {}
     for name, column in sheet.columns.items():
         if 2 < len(column.distinct) <= _MOST_ROUNDS and name not in sheet.roles.values():
             cells = _Cells.of(owner[order], column.codes[order] + 1, count)

@@ -10,7 +10,7 @@ import shapely
 from transecta.arrays import Floats
 from transecta.readers.roles import LAYER_ROLES, REGION_ROLES, Role, candidates
 from transecta.readers.sheet import Sheet
-from transecta.units import Units
+from transecta.units import GivenUnits
 
 FEWEST_CELLS = 20
 _MOST_PAIRS, _SAMPLE = 12, 500
@@ -25,7 +25,7 @@ class Cells:
     """The column of the cells' areas in the survey's unit, if there is one."""
 
 
-def cells_of(sheet: Sheet, units: Units) -> Cells | None:
+def cells_of(sheet: Sheet, units: GivenUnits) -> Cells | None:
     """Its rows lie evenly over a plane; or, lacking such places, each stratum has many rows with areas that differ."""
     if len(sheet) < FEWEST_CELLS or (sheet.geometry is not None and shapely.get_dimensions(sheet.geometry).max() > 0):
         return None

@@ -13,7 +13,6 @@ from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.distances import RECORDED
 from transecta.readers.surveys.groups import group
-from transecta.units import METRES
 from transecta.wording import quoted
 
 _HEADERS = {"transect": ("segmentlabel", "segmentid"), "effort": ("length",), "x": ("xpos",), "y": ("ypos",)}
@@ -60,7 +59,7 @@ def take_centres(sheet: Sheet, places: Geometries | None, options: SurveyOptions
         "not as the animals' positions.",
     )
     span = np.hypot(*np.ptp(shapely.get_coordinates(places), axis=0))
-    lengths = sheet.numbers("effort")[first] * METRES[options.units.effort or options.units.distance]
+    lengths = sheet.numbers("effort")[first] * options.units.effort_metres
     if len(first) >= _MANY_LINES and np.median(lengths) > span / 2:
         sheet.warn(
             "positions-doubtful",

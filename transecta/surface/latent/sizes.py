@@ -48,7 +48,7 @@ class SizeField:
             scale = max(float(np.sum((animals - expected) ** 2 / expected)) / df, 0.01)
             sizes = Regression(animals / scale, np.ones((len(seen), 1)), np.log(usual / scale))
             fit = fit_field(sizes, block, "poisson", progress=progress)
-            expected, df = fit.mean * scale, max(fit.df, 1.0)
+            expected, df = np.asarray(fit.mean * scale, float), max(fit.df, 1.0)
         return cls(fit)
 
     def at(self, xy: Floats) -> tuple[Floats, Floats, sparse.csr_array]:
