@@ -63,7 +63,7 @@ def test_a_response_that_is_no_count_gets_the_quasi_poisson_family():
 
 
 def test_a_trend_that_the_correlation_took_over_gets_the_latent_field(monkeypatch):
-    monkeypatch.setattr("transecta.surface.notes._TREND_AGREES", (0.0, 0.0))
+    monkeypatch.setattr("transecta.surface.map_notes._TREND_AGREES", (0.0, 0.0))
     mended("trend-unlike-kriging", mapping(), USUAL | {"correlation": {}})
 
 

@@ -24,6 +24,7 @@ from transecta.surface.effects import effects
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.interface import SurfaceModel
 from transecta.surface.latent.summary import FieldSummary
+from transecta.surface.map_notes import map_warnings
 from transecta.surface.mapping import Mapped
 from transecta.surface.partial_effects import partial_effects
 from transecta.surface.propagation import detection_ratios, summarise_propagation
@@ -58,7 +59,7 @@ def report(data: SegmentData, choice: Choice, mapped: Mapped, progress: Progress
             else pooled_species_warnings(detection.survey)
         ),
         *notes.model_warnings(inputs, model, summary, counts, lost),
-        *notes.map_warnings(mapped, kriged or trend, conventional.individuals, _as_surveyed(data, model)),
+        *map_warnings(mapped, kriged or trend, conventional.individuals, _as_surveyed(data, model)),
     ]
     found += [one.about("For the design-based estimate: ") for one in conventional.warnings if one not in found]
     counted = model.count_model

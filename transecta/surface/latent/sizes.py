@@ -37,7 +37,7 @@ class SizeField:
         groups, animals, xy = counts.groups[seen], counts.individuals[seen], data.centres[seen]
         stratum = data.inputs.survey.transects.stratum[data.inputs.segments.transect[data.rows[seen]]]
         kind = np.unique(data.classes[seen], return_inverse=True)[1]
-        usual = groups * (np.bincount(kind, animals) / np.bincount(kind, groups))[kind]
+        usual: Floats = groups * (np.bincount(kind, animals) / np.bincount(kind, groups))[kind]
         east, north = (np.digitize(values, np.quantile(values, [1 / 3, 2 / 3])) for values in xy.T)
         if not any(_differ(animals / usual, groups, parts) for parts in (stratum, 3 * east + north)):
             return None
