@@ -157,6 +157,13 @@ def test_effort_that_is_listed_for_each_class_is_added_up(birds):
     assert found["trend"]["total"]["abundance"]["lower"] < len(birds[1]) < found["trend"]["total"]["abundance"]["upper"]
 
 
+def test_classes_that_are_not_seen_equally_far_get_their_own_functions(birds):
+    request, sightings = REQUEST | {"classes": "kind"}, len(birds[0].sightings)
+    mended("detection-differs", lambda inputs: summary("density-surface", inputs, survey=birds[0]), request)
+    alike = with_kinds(birds[0], np.resize(KINDS, sightings))
+    assert "detection-differs" not in codes(summary("density-surface", request, survey=alike))
+
+
 def test_columns_that_are_no_classes_are_refused(birds):
     survey = with_columns(birds[0], of_transects={"ship": ["a", "b"] * 5})
     for name, code in (("ship", "column-unsuited"), ("animal", "column-unsuited"), ("sex", "column-missing")):

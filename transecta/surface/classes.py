@@ -11,10 +11,12 @@ from typing import Self
 import numpy as np
 import pandas as pd
 import shapely
+from scipy.special import fdtrc
 
 from transecta import tables
 from transecta.arrays import Ints
 from transecta.dates import names_a_visit
+from transecta.detection.interface import MappableDetection
 from transecta.detection.target import Target
 from transecta.errors import InputError
 from transecta.filters import divides_transects, holds_distances
@@ -87,6 +89,25 @@ class Classes:
         )
         owner = count * survey.sightings.transect + self.positions(survey.sighting_column(self.column))
         return replace(survey, transects=transects, sightings=replace(survey.sightings, transect=owner))
+
+    def detection_warnings(self, fitted: MappableDetection, by: str | None) -> Iterator[Notice]:
+        """Where the classes share their chance of detection, but their distances clearly differ, by Fisher's F."""
+        distance = fitted.survey.sightings.distance
+        seen, kind = np.unique(self.positions(fitted.survey.sighting_column(self.column)), return_inverse=True)
+        if fitted.varies_by_sighting or not 1 < len(seen) < len(distance):
+            return
+        means, df = np.bincount(kind, distance) / np.bincount(kind), (len(seen) - 1, len(distance) - len(seen))
+        between, within = np.square(means[kind] - distance.mean()).sum(), np.square(distance - means[kind]).sum()
+        if fdtrc(*df, between / df[0] / max(within / df[1], 1e-300)) < 0.001 and means.max() > 1.15 * means.min():
+            far, near = (self.labels[seen[at]] for at in (means.argmax(), means.argmin()))
+            yield Notice(
+                "detection-differs",
+                f"The class {quoted(far)} was seen farther away than {quoted(near)}, but they share one detection "
+                "function. The first is then overestimated, and the second underestimated. Name "
+                f"{quoted(self.column)} in `detection.by`, or make it a covariate of detection.",
+                subject=[far, near],
+                fix=None if by else Fix("Give each class its own function", {"detection": {"by": self.column}}),
+            )
 
 
 def unstacked(survey: Survey, name: str) -> Survey:

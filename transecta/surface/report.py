@@ -52,6 +52,7 @@ def report(data: SegmentData, choice: Choice, mapped: Mapped, progress: Progress
         *inputs.warnings,
         *(() if inputs.times and inputs.settings.correlation else _visit_warnings(inputs)),
         *detection.warnings,
+        *(inputs.classes.detection_warnings(detection, inputs.detection.by) if inputs.classes else ()),
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
         *(
             ()
