@@ -11,6 +11,9 @@ from transecta.client.requests import with_ids
 
 FOLDERS = [ROOT / "cases", ROOT / "cases" / "next"]
 TAKEN_IN: list[str] = [
+    "plots-block-kriging",
+    "plots-sightability-2004",
+    "plots-strips",
     "project-zipped-ducknests",
     "project-zipped-seals",
     "impact-classes-fulmars",

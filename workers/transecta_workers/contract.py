@@ -74,6 +74,7 @@ def _fitting(kind: str, /, **wanted: list[Any]) -> Any:
 MappedSurveyId = Annotated[str, _fitting("survey", collections=["transects"]), _reference("survey")]
 RegionSurveyId = Annotated[str, _fitting("survey", collections=["region"]), _reference("survey")]
 RegionOrPlotsId = Annotated[str, _fitting("survey", collections=["region", "plots"]), _reference("survey")]
+CountsId = Annotated[str, _fitting("survey", holds=["counts"]), _reference("survey")]
 PointsId = Annotated[str, _fitting("layer", kind=["points"]), _reference("layer")]
 PolygonsId = Annotated[str, _fitting("layer", kind=["polygons"]), _reference("layer")]
 RasterId = Annotated[str, _fitting("layer", kind=["raster"]), _reference("layer")]

@@ -113,13 +113,10 @@ class SurveyFlags:
             given({"key": key.strip(), "adjustment": series.strip() or None, "covariates": self.detection_covariate})
             for key, _, series in (model.partition("+") for model in models)
         ]
-        wanted: dict[str, list[str]] = {}
-        for column, value in pairs(self.filter, "--filter"):
-            wanted.setdefault(column, []).append(value)
         detection: dict[str, Any] = {"truncation": self.truncation, "candidates": candidates}
         if len(candidates) > 1:
             detection["model_uncertainty"] = "include"
-        return {"survey": "$survey", "detection": detection, "filter": wanted}
+        return {"survey": "$survey", "detection": detection, "filter": wanted_values(self.filter)}
 
 
 def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:
@@ -160,6 +157,14 @@ def pairs(texts: Iterable[str] | None, flag_name: str) -> list[tuple[str, str]]:
                 code="setting-invalid",
             )
     return [(name, value) for name, _, value in (text.partition("=") for text in texts or ())]
+
+
+def wanted_values(texts: Iterable[str] | None) -> dict[str, list[str]]:
+    """The input `filter` that the flags `--filter` stand for."""
+    wanted: dict[str, list[str]] = {}
+    for column, value in pairs(texts, "--filter"):
+        wanted.setdefault(column, []).append(value)
+    return wanted
 
 
 def _with_settings(settings: dict[str, Any], texts: Iterable[str] | None, flag_name: str) -> dict[str, Any]:

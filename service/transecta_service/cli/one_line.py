@@ -11,7 +11,7 @@ import typer
 
 from transecta.errors import InputError, Problem
 from transecta_service.cli import fixes
-from transecta_service.cli.flags import Common, SurveyFlags, flag, given, pairs, with_shared_flags
+from transecta_service.cli.flags import Common, SurveyFlags, flag, given, pairs, wanted_values, with_shared_flags
 from transecta_workers.startup import loading
 
 if TYPE_CHECKING:
@@ -35,8 +35,10 @@ _FLAG_OF = {
     r"grid\.cell_size": "--cell-size",
     r"segments\.length": "--segment-length",
     r"bootstrap\.replicates": "--bootstrap",
+    r"sightability\.formula": "--sightability",
+    r"ratios(\..*)?": "--ratio",
     "survey_times": "--year",
-    "(time|value|transform|trend|formula|family|filter|by|neighbours)": r"--\1",
+    "(time|value|transform|trend|formula|family|filter|by|neighbours|method)": r"--\1",
 }
 """The flag that stands for a field of the request."""
 
@@ -136,6 +138,46 @@ def kriging(
     cells = {"cell_size": cell_size, "layer": layers.add(grid), "region": layers.add(region), "outline": outline}
     settings = common.inputs(inputs | {"covariates": layers.covariates(covariate), "grid": cells})
     _finish(_prepare("kriging", uploads, settings), common)
+
+
+@app.command()
+@with_shared_flags
+def plots(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The counts: a row for each plot, or for each group.")],
+    common: Common,
+    area_unit: Annotated[str | None, flag("UNIT", "Of areas and densities, if the files have areas.")] = None,
+    frame: Annotated[Path | None, flag("FILE", "The list of all plots, if it is apart.")] = None,
+    region: Annotated[Path | None, flag("FILE", "The strata's outlines, areas or numbers of plots.")] = None,
+    trials: Annotated[Path | None, flag("FILE", "Sightability trials.")] = None,
+    sightability: Annotated[str | None, flag("TERMS", "What the chance of seeing a group depends on.")] = None,
+    ratio: Annotated[list[str] | None, flag("COLUMN/COLUMN", "A ratio of classes, such as calves/cows.")] = None,
+    method: Annotated[str | None, flag("NAME", "ratio, latent or block-kriging.")] = None,
+    formula: Annotated[str | None, flag("TERMS", "For a model, such as 'stratum + elevation'.")] = None,
+    covariate: Covariates = None,
+    zones: Annotated[Path | None, flag("FILE", "Polygons to give totals for.")] = None,
+    filter: Annotated[list[str] | None, flag("COLUMN=VALUE", "Use only these counts, such as species=moose.")] = None,
+    by: By = None,
+) -> None:
+    """Estimate totals and densities from counts on plots or strips."""
+    files = given({"observations": file, "transects": frame, "region": region, "trials": trials})
+    options = common.options({"transect_type": "plot", "units": {"area": area_unit}})
+    uploads = {"survey": {"route": "surveys", "files": files, "options": options}}
+    layers = _Layers(uploads, common)
+    inputs = {
+        "survey": "$survey",
+        "method": method,
+        "formula": formula,
+        "sightability": {"formula": sightability},
+        "ratios": [
+            {"name": text, "numerator": text.partition("/")[0], "denominator": text.partition("/")[2]}
+            for text in ratio or ()
+        ],
+        "covariates": layers.covariates(covariate),
+        "zones": {"layer": layers.add(zones)},
+        "filter": wanted_values(filter),
+        "by": by,
+    }
+    _finish(_prepare("plot-abundance", uploads, common.inputs(inputs)), common)
 
 
 class _Layers:

@@ -1,0 +1,77 @@
+"""A count model with a latent field, as an estimate of a finite population.
+
+Counted plots keep their counts, corrected for sightability. Each other plot has the posterior mean of its expected
+count. The error of a sum is that of those means, plus the variance of the counts about them.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from transecta.arrays import Floats
+from transecta.families import FamilyName
+from transecta.gam.blocks import Regression
+from transecta.gam.field.expected import count_unit, expected_counts
+from transecta.gam.field.normal import predictor
+from transecta.gam.field.posterior import FieldFit
+from transecta.gam.field.resolution import FieldLayout, fit_resolved_field
+from transecta.plot_abundance.expansion import Expansion
+from transecta.plot_abundance.frame import FramePrediction, ModelFrame
+from transecta.plot_abundance.results import FrameModel
+from transecta.plot_abundance.sightability import named
+from transecta.progress import Progress
+
+_FAMILY: FamilyName = "quasipoisson"
+_DRAWS = 400
+_PLOTS_AT_ONCE = 8000
+
+
+def predict_frame(
+    frame: ModelFrame, counted: Expansion, sums: Floats, level: float, progress: Progress
+) -> FramePrediction:
+    """The prediction. `sums` has a row of weights over the frame's plots for each total that is wanted."""
+    known, unknown, y = frame.counted, np.flatnonzero(frame.is_open), counted.corrected
+    each = np.ones(len(counted.rows)) if frame.sample.counts.of_groups else np.ceil(counted.animals[counted.rows])
+    sightings = np.bincount(counted.unit, each, len(y)).astype(int)
+    data = Regression.of(frame.design, frame.matrix[known], y, np.log(frame.area[known]))
+    layout = FieldLayout(xy=frame.xy[known], lengths=np.zeros(len(y)), targets=frame.xy)
+    fit = fit_resolved_field(data, layout, _FAMILY, sightings=sightings, progress=progress)
+
+    animals, variance, scatter = np.zeros((3, len(frame.area)))
+    draws, factors = fit.draws(_DRAWS, np.random.default_rng(0))
+    gradients, drawn = np.zeros((len(sums), len(draws))), np.zeros((len(sums), _DRAWS))
+    for start in range(0, len(unknown), _PLOTS_AT_ONCE):
+        some = unknown[start : start + _PLOTS_AT_ONCE]
+        matrix, rows = frame.matrix[some], fit.rows_at(frame.xy[some])
+        mean, spread = fit.log_density(matrix, rows)
+        animals[some] = expected = frame.area[some] * expected_counts(mean, spread)
+        scatter[some] = _scatter(fit, expected, spread, count_unit(y, sightings))
+        wider = spread + np.square(predictor(matrix, rows, fit.parameter_errors)).sum(axis=1)
+        variance[some] = scatter[some] + expected**2 * np.expm1(np.minimum(wider, 200))
+        amounts = sums[:, some] * expected
+        gradients += np.hstack([amounts @ matrix, (sparse.csr_array(amounts) @ rows.matrix).toarray()])
+        drawn += amounts @ np.exp(np.clip(predictor(matrix, rows, draws) - spread[:, None] / 2, -200, 200))
+    pulled = fit.joint.times(gradients.T)
+    sampling = np.sum(gradients * pulled.T, axis=1) + np.square(gradients @ fit.parameter_errors).sum(axis=1)
+    sampling += np.var(drawn * factors - gradients @ draws, axis=1, ddof=1) + sums**2 @ scatter
+
+    # A counted plot's error enters a sum directly, and through the fit. The fit's own variance has the square of that.
+    corrections, direct = counted.corrections, sums[:, known]
+    through = predictor(data.matrix, fit.rows, pulled).T * fit.weights / fit.mean
+    chance = counted.by_unit(counted.values * corrections.own_variance[counted.rows])
+    of_model = np.square((direct + through) @ counted.model_errors.T) @ corrections.signs
+    animals[known], variance[known] = y, chance + np.maximum(corrections.signs @ counted.model_errors**2, 0)
+    model = FrameModel(
+        formula=frame.design.formula.text,
+        coefficients=named(frame.design.names, *frame.design.named(fit.coefficients, fit.covariance), level),
+        range=fit.range,
+        sd=fit.sd,
+    )
+    variances = np.column_stack([sampling, (direct * (direct + 2 * through)) @ chance, of_model]).clip(0)
+    return FramePrediction(animals=animals, se=np.sqrt(variance), variances=variances, model=model)
+
+
+def _scatter(fit: FieldFit, expected: Floats, spread: Floats, unit: float) -> Floats:
+    """The variance of plots' counts about their own expected counts."""
+    if fit.family.name == "negative-binomial":
+        return unit * expected + expected**2 * np.exp(spread) / fit.family.theta
+    return fit.dispersion * expected
