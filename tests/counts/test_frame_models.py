@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import cdist
 
 from tests.support.counts import counts
-from tests.support.notices import mended, refused, summary
+from tests.support.notices import codes, mended, refused, summary
 from transecta.examples.plot_abundance import files, population
 from transecta.plot_abundance import PlotEstimation, estimate_plot_abundance
 
@@ -84,3 +84,12 @@ def test_a_model_needs_the_whole_frame(change, region, code, row):
     survey = counts(change(frame()).to_csv(index=False), region, **PLACED)
     with refused(code, row=row):
         estimate_plot_abundance(survey, PlotEstimation(method="latent", formula="depth"))
+
+
+def test_a_sample_that_lies_together_is_not_trusted_to_the_ratio_estimator():
+    def run(table, inputs):
+        return summary("plot-abundance", inputs, s=counts(table.to_csv(index=False), **PLACED))
+
+    assert "plots-clustered" not in codes(run(frame(), {"survey": "s"}))
+    corner = frame().assign(count=lambda rows: rows["count"].mask(rows["plot"] < 80, rows["plot"] % 7))
+    mended("plots-clustered", lambda inputs: run(corner, inputs), {"survey": "s"})

@@ -38,7 +38,7 @@ def population() -> tuple[pd.DataFrame, pd.DataFrame, pd.DataFrame]:
     )
     blocks = blocks.assign(x=440_000 + _METRES * column, y=7_100_000 + _METRES * row)
     blocks["counted"] = (random.random(len(row)) < np.where(is_high, 0.4, 0.18)).astype(int)
-    plot = np.repeat(blocks["plot"], random.poisson((0.4 + 5 * valley) * random.gamma(6, 1 / 6, len(row)))).to_numpy()
+    plot = np.repeat(blocks["plot"].to_numpy(), random.poisson((0.4 + 5 * valley) * random.gamma(6, 1 / 6, len(row))))
     cows = random.choice([0, 1, 2], len(plot), p=[0.25, 0.6, 0.15])
     classes = {
         "cows": cows,

@@ -107,11 +107,9 @@ class PlotAnalysis:
     @cached_property
     def leading(self) -> tuple[str | None, DesignBased]:
         """What the result leads with: all that the filter keeps or, where `by` parts the visits, the last of those."""
-        if any(
-            (one.sample.selection.visits != self.selection.visits).any()
-            and one.sample.selection.strata.sum() == self.selection.strata.sum()
-            for one in self.levels.values()
-        ):
+        whole = self.selection
+        parts = (one.sample.selection for one in self.levels.values())
+        if any((one.visits != whole.visits & one.strata[self.counts.transects.stratum]).any() for one in parts):
             return next(reversed(self.levels.items()))
         return None, self.estimator(self.selection)
 
@@ -149,7 +147,7 @@ class PlotAnalysis:
         self.check()
         name, leading = self.leading
         every = self.levels if name else {"": leading, **self.levels}
-        found, predicted, warnings = {}, {}, []
+        found, predicted, warnings = {}, {}, list[Notice]()
         for done, (label, estimator) in enumerate(every.items()):
             step, context = (
                 within(progress, done / len(every), (done + 1) / len(every)),
@@ -160,10 +158,10 @@ class PlotAnalysis:
                 found[label], predicted[label], own = self._level(estimator, step)
             except Refusal as error:
                 raise error.about(context) from None
-            general = list(notes.sample_warnings(estimator.sample, is_modelled=self.settings.method != "ratio"))
-            known = set(warnings) if label != next(iter(every)) else None
-            warnings += [one for one in general if known is None]
-            own += [one for one in general if known is not None and one not in known]
+            of_sample = list(notes.sample_warnings(estimator.sample, is_modelled=self.settings.method != "ratio"))
+            if not done:  # What the levels have in common is said once.
+                warnings += of_sample
+            own += [one for one in of_sample if one not in warnings]
             warnings += [one.about(context, label) if label else one for one in own]
         first, area = found[name or ""], self.counts.units.area
         formula = first.model.formula if first.model else None

@@ -70,20 +70,20 @@ class ModelFrame:
         formula = parse_formula(text or " + ".join(usual) or "1", smooths=True)
         area = plots.area[rows] / counts.units.area_square_metres if sample.has_areas else np.ones(len(rows))
 
-        def refuse(wrong: Bools, message: str, remedy: str, name: str | None = None) -> None:
+        def require_none(wrong: Bools, message: str, remedy: str, name: str | None = None) -> None:
             if wrong.any():
                 row = plots.attributes.index[rows[wrong.argmax()]]
                 message = f"{message} That holds for {wrong.sum():,} plot(s), first here."
                 raise InputError(message, remedy, file=plots.file, row=row, column=name, code="covariate-missing")
 
-        refuse(np.isnan(area), "The plot has no area.", "Give the area of every plot, counted or not.")
+        require_none(np.isnan(area), "The plot has no area.", "Give the area of every plot, counted or not.")
         for name in formula.variables:
             blank = column(data, name, file=plots.file, field="formula").isna().to_numpy()
-            refuse(blank, f"The plot has no value of {quoted(name)}.", "Fill it in, or leave the term out.", name)
+            require_none(blank, f"The plot has no value of {quoted(name)}.", "Fill it in, or leave the term out.", name)
         design = Design.fit(formula, data.iloc[counted])
         matrix = design.matrix(data)
         message = "The plot has a level that no counted plot has, or a value that the formula cannot take."
-        refuse(np.isnan(matrix[:, 0]), message, "Merge the level with another, or leave the term out.")
+        require_none(np.isnan(matrix[:, 0]), message, "Merge the level with another, or leave the term out.")
         is_open = np.bincount(counted, minlength=len(rows)) == 0
         area[counted] = sample.area / (counts.units.area_square_metres if sample.has_areas else 1)
         return cls(

@@ -3,6 +3,9 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
+import shapely
+from scipy.spatial import KDTree
 
 from transecta.citations import Methods, paragraph
 from transecta.counts import Counts
@@ -16,6 +19,7 @@ from transecta.plot_abundance.sightability import SightabilityModel
 from transecta.wording import counted, listed, quoted
 
 _FEW_PLOTS, _FEW_OCCUPIED, _FEW_TRIALS, _SELDOM_SEEN = 5, 5, 10, 0.1
+_NEIGHBOURS, _CLUSTERED = 8, 0.1
 
 
 def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
@@ -57,6 +61,14 @@ def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
             "uncertain.",
             subject=labels[few],
         )
+    if not is_modelled and _lie_together(sample):
+        yield Notice(
+            "plots-clustered",
+            "The counted plots lie together far more than a random sample of their strata would. If a part of the "
+            "region was counted more fully, it has too much weight, and the total may be far out. Make that part a "
+            "stratum of its own, or use the latent field, which allows for where the plots are.",
+            fix=Fix("Use the latent field", {"method": "latent"}),
+        )
     if counts.transects.visit is not None and len(visits := set(counts.transects.visit[sample.unit_of_row >= 0])) > 1:
         yield Notice(
             "visits-averaged",
@@ -64,6 +76,21 @@ def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
             "counts. If the visits are years, ask for an estimate for each.",
             fix=Fix("Give an estimate for each visit", {"by": visit_columns(counts)}),
         )
+
+
+def _lie_together(sample: Sample) -> bool:
+    """Whether neighbours are counted together more than their strata explain, by Moran's I on the list of plots."""
+    counts, rows, plots = sample.counts, sample.frame, sample.counts.plots
+    if plots.geometry is None or len(sample.first) < 20 or (counts.plot_rows < 0).any() or not sample.is_listed.all():
+        return False
+    xy = shapely.get_coordinates(shapely.centroid(plots.geometry[rows]))
+    if len(xy) != len(rows):
+        return False
+    stratum = pd.Index(counts.strata.label).get_indexer(plots.stratum[rows])
+    excess = np.isin(rows, counts.plot_rows[sample.first]) - sample.fraction[stratum]
+    near = KDTree(xy).query(xy, _NEIGHBOURS + 1)[1][:, 1:]
+    least = max(_CLUSTERED, 4 * np.sqrt(2 / near.size))  # The second is four standard errors under chance.
+    return bool(excess @ excess[near].mean(axis=1) > least * (excess @ excess))
 
 
 def estimate_warnings(estimator: DesignBased, occupied: int, found: PlotAmounts) -> Iterator[Notice]:

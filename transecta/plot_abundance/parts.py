@@ -66,7 +66,8 @@ def zone_shares(counts: Counts, zones: Zones | None) -> dict[str, Floats]:
     shapes = require_positions(counts, "A total for a zone", "zones")
     assert counts.frame is not None
     dimension, tree = shapely.get_dimensions(shapes[0]), shapely.STRtree(shapes)
-    measure, found = shapely.area if dimension == 2 else shapely.length, {}
+    measure = shapely.area if dimension == 2 else shapely.length
+    found: dict[str, Floats] = {}
     for name, outline in zones.shapes(counts.frame).items():
         found[name], near = np.zeros(len(shapes)), tree.query(outline, "intersects")
         found[name][near] = 1

@@ -1,7 +1,11 @@
 """Figures of an analysis of counts on plots."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+import shapely
+from scipy.spatial import KDTree
 from scipy.special import expit, ndtri
 
 from transecta.counts import Trials
@@ -15,9 +19,9 @@ _CLASSES = 6
 
 def counts_map(result: PlotAbundance) -> Map | None:
     """The counted plots among all that are listed; None if they have no positions."""
-    plots = result.plots
-    if plots.geometry is None:
+    if result.plots.geometry is None:
         return None
+    plots = result.plots
     counted = plots.data["count"].notna().to_numpy()
     layers = [MapLayer(_rows(plots, ~counted), "Not counted")] if not counted.all() else []
     layers.append(MapLayer(_rows(plots, counted), "Animals counted", "count", palette="square-root", sensitive=True))
@@ -30,10 +34,26 @@ def prediction_map(result: PlotAbundance) -> Map | None:
         return None
     name = "density" if "density" in result.plots.data else "abundance"
     label = f"Animals {result.units['density']}" if name == "density" else "Animals in the plot"
-    layer = MapLayer(result.plots, label, name, palette="sequential" if result.model.negative_plots else "square-root")
+    layer = MapLayer(
+        _as_cells(result.plots), label, name, palette="sequential" if result.model.negative_plots else "square-root"
+    )
     return Map(
         "Animals in each plot", [layer], "Counted plots show their own counts, and the others their predictions."
     )
+
+
+def _as_cells(plots: Table) -> Table:
+    """Plots that are known by their centres are drawn as the ground that is nearest to each."""
+    centres = plots.geometries()
+    xy = shapely.get_coordinates(centres)
+    if shapely.get_type_id(centres).any() or len(np.unique(xy, axis=0)) < len(xy):
+        return plots
+    reach = 0.6 * float(np.median(KDTree(xy).query(xy, [2])[0]))
+    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(xy)))
+    centre, cell = shapely.STRtree(cells).query(centres, "within")
+    if not np.array_equal(centre, np.arange(len(xy))):
+        return plots
+    return replace(plots, geometry=shapely.intersection(cells[cell], shapely.box(*(xy - reach).T, *(xy + reach).T)))
 
 
 def _rows(table: Table, rows: np.ndarray) -> Table:
