@@ -163,6 +163,8 @@ def no_such_table(process: str, job: str, output: str) -> InputError:
     return InputError(f"The {process} job {job} has no table named '{output}'.", code="reference-unsuited")
 
 
+Holds = Literal["distances", "counts"]
+Question = Literal["how-many", "where", "change", "plan", "other"]
 InputsT = TypeVar("InputsT", bound=Model)
 
 
@@ -199,8 +201,14 @@ class Process(Generic[InputsT]):
     split: Split[InputsT] | None = None
     suggested: Mapping[str, Any] = field(default_factory=dict)
     """Inputs that the web form starts with, where the best choice is not the default that programs rely on."""
-    surveys: tuple[Literal["distances", "counts"], ...] = ("distances",)
+    surveys: tuple[Holds, ...] = ("distances",)
     """What its surveys may hold. Any other is refused before `check` sees it."""
+    question: Question = "how-many"
+    """What it answers, which is the heading that the web page lists it under."""
+    needs: Mapping[Holds, tuple[str, ...]] = field(default_factory=dict)
+    """Parts of a survey's description, such as `n_visits`. The page proposes it only for a survey with one of them."""
+    suggested_for: Mapping[Holds, Mapping[str, Any]] = field(default_factory=dict)
+    """More inputs that the web form starts with, for someone who comes from a survey of this kind."""
 
     def check_inputs(self, inputs: InputsT, context: Context) -> None:
         """Refuse surveys of the wrong kind, and make the `check`."""

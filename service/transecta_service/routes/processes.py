@@ -19,7 +19,7 @@ from transecta_service.access import Writer, backend_of
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import preferences
 from transecta_workers import documents
-from transecta_workers.contract import Process
+from transecta_workers.contract import Holds, Process, Question
 from transecta_workers.documents import OGC_REL, Document, JobStatus, Link
 from transecta_workers.outcome import DOCUMENTS
 from transecta_workers.processes import all_processes
@@ -44,6 +44,10 @@ class ProcessSummary(Document):
     version: str = __version__
     jobControlOptions: tuple[str, ...] = ("sync-execute", "async-execute", "dismiss")
     outputTransmission: tuple[str, ...] = ("value", "reference")
+    question: Question = Field(serialization_alias="x-question")
+    """What it answers: how many animals there are, where they are, whether that is changing, or how to plan."""
+    surveys: tuple[Holds, ...] = Field(serialization_alias="x-surveys")
+    """What the surveys among its inputs may hold."""
     links: list[Link]
 
 
@@ -72,6 +76,10 @@ class ProcessDescription(ProcessSummary):
 
     inputs: dict[str, InputDescription]
     outputs: dict[str, Parameter]
+    needs: dict[Holds, tuple[str, ...]] = Field(serialization_alias="x-needs")
+    """By what a survey holds: parts of its description, of which it should have one for this analysis to fit it."""
+    suggested_for: dict[Holds, dict[str, Any]] = Field(serialization_alias="x-suggested-for")
+    """By what a survey holds: inputs to start with."""
     example: dict[str, Any]
     """An execute request. `"$name"` stands for the id of an upload; the `example` link gives those files."""
 
@@ -96,7 +104,8 @@ def _summary(process: Process[Any], base: str) -> dict[str, Any]:
         Link(href=f"{base}/processes/{process.id}/execution", rel=f"{OGC_REL}execute"),
         Link(href=f"{base}/examples/{process.id}", rel="example"),
     ]
-    return {"id": process.id, "title": process.title, "description": process.description, "links": links}
+    own = ("id", "title", "description", "question", "surveys")
+    return {name: getattr(process, name) for name in own} | {"links": links}
 
 
 @router.get("", response_model_exclude_none=True)
@@ -139,6 +148,8 @@ def describe_process(request: Request, processID: str) -> ProcessDescription:
     return ProcessDescription(
         **_summary(process, base_url(request)),
         inputs=inputs,
+        needs=dict(process.needs),
+        suggested_for={holds: dict(values) for holds, values in process.suggested_for.items()},
         outputs={"summary": summary, **outputs},
         example={"inputs": example_request(process.id)["inputs"], "response": "document"},
     )

@@ -161,6 +161,7 @@ def _run(inputs: AdaptiveAbundanceInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="adaptive-abundance",
+    needs={"distances": ("columns.point_count",)},
     title="Abundance from adaptive lines and points",
     description=(
         "Estimates density and abundance from line transects on which the observer stopped for a point count where "

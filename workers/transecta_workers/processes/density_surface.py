@@ -228,6 +228,7 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="density-surface",
+    question="where",
     title="Density surface",
     description=(
         "Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density "

@@ -142,6 +142,7 @@ def _estimates(result: Kriging) -> Table:
 
 PROCESS = Process(
     id="kriging",
+    question="where",
     title="Kriging",
     description="A map of a quantity that was measured at points, with the standard error of every cell.",
     inputs=KrigingInputs,

@@ -154,6 +154,7 @@ def _run(inputs: MarkCorrelationInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="mark-correlation",
+    question="other",
     title="Mark correlation",
     description="Whether neighbouring trees are smaller or larger than by chance, by distance and species.",
     inputs=MarkCorrelationInputs,

@@ -130,6 +130,7 @@ def _run(inputs: PowerInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="power",
+    question="plan",
     title="Power to detect a decline",
     description=(
         "Plans a monitoring programme. From a pilot survey or an earlier trend it gives the chance of detecting a "

@@ -93,6 +93,7 @@ def _run(inputs: SeedDispersalInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="seed-dispersal",
+    question="other",
     title="Seed dispersal",
     description="How many seeds trees shed and how far they travel, from mapped trees and the counts in seed traps.",
     inputs=SeedDispersalInputs,

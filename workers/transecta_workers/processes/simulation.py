@@ -192,6 +192,7 @@ def _units(study: Study) -> dict[str, str]:
 
 PROCESS = Process(
     id="simulation",
+    question="plan",
     title="Simulation study",
     description=(
         "Survey simulated populations many times, to learn the bias and precision that a design and an analysis give."

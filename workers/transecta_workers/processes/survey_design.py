@@ -250,6 +250,8 @@ def _methods(inputs: DesignInputs, design: Design, laid: SurveyDesign, precision
 
 PROCESS = Process(
     id="survey-design",
+    question="plan",
+    suggested_for={"counts": {"design": {"type": "plot"}}},
     title="Survey design",
     description="Lay lines, zigzags or points in a region, or draw a sample of plots, with the precision to expect.",
     inputs=DesignInputs,

@@ -109,6 +109,7 @@ def _run(inputs: TrendInputs, context: Context) -> Result:
 
 PROCESS = Process(
     id="trend",
+    question="change",
     title="Trend",
     description=(
         "Says whether a population is going up or down. From surveys at several times it gives each time's density, "

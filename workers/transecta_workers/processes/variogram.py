@@ -97,6 +97,7 @@ def _kriging(inputs: VariogramInputs) -> dict[str, Any]:
 
 PROCESS = Process(
     id="variogram",
+    question="where",
     title="Variogram",
     description="How far and how strongly measurements at points resemble each other, and the test of a trend.",
     inputs=VariogramInputs,
