@@ -93,3 +93,13 @@ def test_a_sample_that_lies_together_is_not_trusted_to_the_ratio_estimator():
     assert "plots-clustered" not in codes(run(frame(), {"survey": "s"}))
     corner = frame().assign(count=lambda rows: rows["count"].mask(rows["plot"] < 80, rows["plot"] % 7))
     mended("plots-clustered", lambda inputs: run(corner, inputs), {"survey": "s"})
+
+
+def test_block_kriging_of_counts_without_a_pattern_is_the_plain_expansion():
+    table = frame().assign(
+        count=lambda rows: 0 * rows["count"] + 9 * ((rows["x"] + rows["y"]) // 4000 % 2), plot_area=16
+    )
+    found = estimate_plot_abundance(counts(table.to_csv(index=False), **PLACED), PlotEstimation(method="block-kriging"))
+    assert "no-spatial-correlation" in codes(found)
+    plain = found.design_based.total.abundance.estimate
+    assert found.individuals.total.abundance.estimate == pytest.approx(plain, rel=1e-3)

@@ -103,6 +103,7 @@ def test_groups_go_to_the_outline_that_holds_them():
         ("stratum,plot,count\na,1,0\nb,2,1\nb,3,1", {"region": "stratum,plots\na,4\nb,1"}, {}, "too-many-plots", 3),
         ("plot,plot_area,count\nA,3,0\nB,3,1", {"region": "area\n5"}, KM2, "too-many-plots", 2),
         ("plot,size\nA,1\nB,1", {"region": "plots,plots_counted\n9,1"}, {}, "values-conflict", 2),
+        ("plot,count\nA,0\nB,2\nC,3\nTotal,5", None, {}, "value-impossible", 5),
         ("plot,count\nA,0\nB,-2", None, {}, "value-impossible", 3),
         ("plot,size\nA,0\nB,2\nB,", None, {}, "value-missing", 4),
         ("plot,plot_area,count\nA,1,0\nB,,2", None, KM2, "value-missing", 3),
@@ -118,6 +119,7 @@ def test_bad_input_is_refused_at_its_row(text, files, options, code, row):
 def test_doubtful_files_are_warned_of():
     assert "counts-added" in codes(counts("plot,count\nA,3\nA,4\nB,0"))
     assert "empty-plots-missing" in codes(counts("plot,size\nA,1\nB,2\nC,1\nD,5\nE,1"))
+    assert "strip-width-missing" in codes(counts("strip,length,count\nA,1,0\nB,9,3", units={"effort": "km"}))
     assert "counts-not-whole" in codes(counts("plot,count\nA,0.4\nB,0"))
     text = "stratum,area,plot,count\na,50,1,0\na,50,2,3\nb,80,3,1"
     read = mended("plot-area-doubtful", lambda options: described(text, **options), KM2)["read"]
@@ -153,3 +155,16 @@ def test_gaps_in_a_series_without_zeros_are_a_question():
     text = "plot,2019,2020\nA,3,\nB,4,5"
     read = mended("empty-counts-assumed", lambda options: described(text, **options), {})["read"]
     assert visit_totals(read).tolist() == [3, 0, 4, 5] and visit_totals(counts(text)).tolist() == [3, 4, 5]
+
+
+def test_a_plot_that_took_two_days_is_one_count():
+    text = "plot,date,size\nA,2031-01-01,1\nA,2031-01-02,5\nB,2031-01-02,0\nC,2031-01-02,2"
+    assert visit_totals(counts(text)).tolist() == [6, 0, 2]
+    twice = mended("plots-over-several-days", lambda options: described(text, **options), {})["read"]
+    assert visit_totals(twice).tolist() == [1, 5, 0, 2]
+
+
+def test_plots_that_are_skipped_stay_in_the_list_as_not_counted():
+    listed = {"transects": "plot,fog\nA,no\nB,yes\nC,no\nD,yes"}
+    read = counts("plot,size\nA,1\nB,7", listed, empty_counts="zero", skip_effort={"fog": "yes"})
+    assert read.transects.label.tolist() == ["A", "C"] and len(read.plots) == 4

@@ -22,7 +22,8 @@ def krige_frame(
     known, unknown, area = frame.counted, frame.is_open, frame.area[frame.is_open]
     density, matrix = counted.corrected / frame.area[known], frame.matrix[known]
     fit = fit_reml(frame.xy[known], density, matrix, CovarianceSettings(), progress=progress)
-    if not fit.converged:
+    # Without correlation the likelihood is level along a ridge, and every point of it gives the same prediction.
+    if not fit.converged and all(one.code != "no-spatial-correlation" for one in fit.warnings):
         message, remedy = "The covariance of block kriging did not converge.", "Set `method` to latent or ratio."
         raise AnalysisError(message, remedy, field="method", code="not-converged")
     animals, se, variances = np.zeros(len(unknown)), np.zeros(len(unknown)), np.zeros((len(sums), 3))

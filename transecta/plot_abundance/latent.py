@@ -6,6 +6,7 @@ count. The error of a sum is that of those means, plus the variance of the count
 
 import numpy as np
 from scipy import sparse
+from scipy.spatial import KDTree
 
 from transecta.arrays import Floats
 from transecta.families import FamilyName
@@ -33,7 +34,8 @@ def predict_frame(
     each = np.ones(len(counted.rows)) if frame.sample.counts.of_groups else np.ceil(counted.animals[counted.rows])
     sightings = np.bincount(counted.unit, each, len(y)).astype(int)
     data = Regression.of(frame.design, frame.matrix[known], y, np.log(frame.area[known]))
-    layout = FieldLayout(xy=frame.xy[known], lengths=np.zeros(len(y)), targets=frame.xy)
+    side = np.median(KDTree(frame.xy).query(frame.xy, [2])[0])  # A count tells nothing of the pattern within its plot.
+    layout = FieldLayout(xy=frame.xy[known], lengths=np.full(len(y), side), targets=frame.xy)
     fit = fit_resolved_field(data, layout, _FAMILY, sightings=sightings, progress=progress)
 
     animals, variance, scatter = np.zeros((3, len(frame.area)))

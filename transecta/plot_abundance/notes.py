@@ -1,5 +1,6 @@
 """The warnings of an analysis of plots, and its paragraph on methods."""
 
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from transecta.citations import Methods, paragraph
-from transecta.counts import Counts
+from transecta.counts import STRATUM_PLOTS, Counts
 from transecta.notices import Fix, Notice
 from transecta.plot_abundance.design import DesignBased, Scaling
 from transecta.plot_abundance.modelled import Modelled
@@ -19,6 +20,7 @@ from transecta.plot_abundance.sightability import SightabilityModel
 from transecta.wording import counted, listed, quoted
 
 _FEW_PLOTS, _FEW_OCCUPIED, _FEW_TRIALS, _SELDOM_SEEN = 5, 5, 10, 0.1
+_YEAR = re.compile(r"(19|20)\d\d")
 _NEIGHBOURS, _CLUSTERED = 8, 0.1
 
 
@@ -37,6 +39,13 @@ def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
             f"The files do not say how large the stratum {listed(labels[unsized])} is, so there is a density but no "
             "total. Upload a `region` with the number of `plots`, or with the `area` if the plots have areas.",
             subject=labels[unsized],
+        )
+    is_stated = STRATUM_PLOTS in counts.transects.measures or np.isfinite(counts.strata.area).any()
+    if sample.is_listed.any() and not is_stated and len(set(counts.plot_rows)) == len(counts.plots):
+        yield Notice(
+            "total-of-listed-plots",
+            f"The total is only for the {len(sample.frame):,} plots in the files, each of which was counted at some "
+            "time. If they are a sample of a larger region, upload a `region` that gives its size.",
         )
     if sample.is_derived.any():
         yield Notice(
@@ -69,7 +78,8 @@ def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
             "stratum of its own, or use the latent field, which allows for where the plots are.",
             fix=Fix("Use the latent field", {"method": "latent"}),
         )
-    if counts.transects.visit is not None and len(visits := set(counts.transects.visit[sample.unit_of_row >= 0])) > 1:
+    visits = set() if counts.transects.visit is None else set(counts.transects.visit[sample.unit_of_row >= 0])
+    if sample.visits.max() > 1 or sum(bool(_YEAR.fullmatch(one)) for one in visits) > 1:
         yield Notice(
             "visits-averaged",
             f"The estimates are a mean over {counted(len(visits), 'visit')}: each plot enters with the mean of its "

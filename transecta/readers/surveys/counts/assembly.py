@@ -129,6 +129,12 @@ def build_visits(
         area = np.where(np.isnan(area), agreed(sheet, own_area, groups, names, "plot_area")[pick], area)
         length = np.where(np.isnan(length), agreed(sheet, own_length, groups, names, "effort")[pick], length)
     area = _every_area(np.where(np.isnan(area) & (plot >= 0), plots.area[plot], area), visits, listing)
+    if np.isnan(area).all() and np.fmax.reduce(length) > _ROUNDING * np.fmin.reduce(length):
+        listing.sheet.warn(
+            "strip-width-missing",
+            "The strips differ in length, but have no width and so no area. Totals take them to be equal. Give their "
+            "width in a column `width`, or in `strip_width`.",
+        )
     measures = {PLOT_ROW: plot.astype(float)} | ({PLOT_AREA: area} if np.isfinite(area).any() else {})
     if tally is not None and np.isfinite(tally.holds).any():
         measures[STRATUM_PLOTS] = np.append(tally.holds, np.nan)[tally.row(visits.stratum, visits.label)]

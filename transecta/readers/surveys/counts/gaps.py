@@ -11,7 +11,8 @@ from transecta.readers.sheet import Sheet
 from transecta.readers.surveys.counts.layouts import NEGATIVE
 from transecta.readers.surveys.counts.listing import Listing
 from transecta.readers.surveys.groups import group
-from transecta.readers.surveys.skipping import rows_meeting
+from transecta.readers.surveys.skipping import rows_meeting, skipped_effort
+from transecta.tables import source_header
 from transecta.wording import counted, quoted
 
 _YES, _NO = ("1", "true", "t", "yes", "y", "x"), ("0", "false", "f", "no", "n")
@@ -40,8 +41,11 @@ def ask(sheet: Sheet, rows: Bools | Ints, role: str | None, doubt: str) -> None:
         )
 
 
-def read_numbers(sheet: Sheet, visit: Ints, options: SurveyOptions) -> Floats:
-    """The animals in each row; NaN where it was not counted. `visit` numbers each row's visit to a plot."""
+def read_numbers(sheet: Sheet, visit: Ints, of_list: tuple[Sheet, Bools] | None, options: SurveyOptions) -> Floats:
+    """The animals in each row; NaN where it was not counted. `visit` numbers each row's visit to a plot.
+
+    `of_list` is the file of plots, with the rows of counts that `skip_effort` leaves out by its columns.
+    """
     role = "count" if "count" in sheet else "size"
     values = sheet.numbers(role) if role in sheet else np.ones(len(sheet))
     sheet.refuse(values < 0, role, *NEGATIVE, code="value-impossible")
@@ -51,7 +55,8 @@ def read_numbers(sheet: Sheet, visit: Ints, options: SurveyOptions) -> Floats:
             f"Some counts are not whole numbers ({sheet.where(parts)}). They were kept. If the column holds densities "
             "or means, the totals will be wrong: give the animals that were counted.",
         )
-    skipped = _skipped(sheet, visit, options)
+    _refuse_total(sheet, values)
+    skipped = _skipped(sheet, visit, options, of_list)
     values = np.where(_skipped_animals(sheet, options) & ~np.isnan(values), 0, values)
     empty = np.isnan(values) & ~skipped & ~sheet.filled(role)
     if "counted" in sheet:
@@ -87,15 +92,39 @@ def _alone(visit: Ints) -> Bools:
     return np.asarray(np.bincount(visit)[visit] == 1)
 
 
-def _skipped(sheet: Sheet, visit: Ints, options: SurveyOptions) -> Bools:
+def _refuse_total(sheet: Sheet, values: Floats) -> None:
+    """A row of sums would be one more plot, with as many animals as all the others."""
+    named = sheet.column("transect").holds(("total", "totals", "grand total", "sum")) if "transect" in sheet else None
+    if named is not None and not named.all() and np.isclose(np.nansum(values[named]), np.nansum(values[~named])):
+        message = "The row holds the sum of the other rows."
+        sheet.refuse(np.flatnonzero(named)[:1], "transect", message, "Remove it.", code="value-impossible")
+
+
+def _skipped(sheet: Sheet, visit: Ints, options: SurveyOptions, of_list: tuple[Sheet, Bools] | None) -> Bools:
     """The rows of the visits that `skip_effort` names. Their plots stay in the list, as not counted."""
-    chosen = rows_meeting(sheet, options.skip_effort, "skip_effort")
+    own = {
+        name: one
+        for name, one in options.skip_effort.items()
+        if not (of_list and source_header(of_list[0].columns, name))
+    }
+    chosen = rows_meeting(sheet, own, "skip_effort") | (of_list[1] if of_list else False)
     if chosen.any():
         partly = chosen & (np.bincount(visit, ~chosen) > 0)[visit]
         message = "`skip_effort` names this row, but not the others of its plot and visit."
         sheet.refuse(partly, None, message, "Leave out single rows with `skip_sightings`.", code="setting-unsuited")
         sheet.warn("effort-skipped", f"As `skip_effort` asks, these were taken as not counted: {sheet.where(chosen)}.")
     return chosen
+
+
+def skipped_by_list(listing: Listing, plot: Ints, visit: Labels, options: SurveyOptions) -> Bools:
+    """Which of these plots and visits `skip_effort` leaves out by a column of the file of plots."""
+    listed = listing.sheet
+    chosen = skipped_effort(listed, options)
+    if not chosen.any():
+        return np.zeros(len(plot), dtype=bool)
+    when = visit if "visit" in listed else visit * 0
+    key = group(np.append(plot, listing.plot[chosen]), np.append(when, listed.labels("visit")[chosen]))[0]
+    return np.isin(key[: len(plot)], key[len(plot) :])
 
 
 def _skipped_animals(sheet: Sheet, options: SurveyOptions) -> Bools:
@@ -140,6 +169,8 @@ def absent_zeros(
             doubt = f"No count is 0, and {sheet.file} has no row for {lacking}."
             ask(listed, rows[absent], "transect", doubt)
         absent = absent[:0]
+    if is_apart:
+        absent = absent[~skipped_by_list(listing, listing.plot[rows[absent]], visits[absent], options)]
     return listing.plot[rows[absent]], visits[absent]
 
 

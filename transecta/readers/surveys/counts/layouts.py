@@ -153,7 +153,15 @@ def _guess_visits(sheet: Sheet) -> None:
         filled = labels != ""
         finer = group(key, labels)[0]
         splits = len(np.unique(finer[filled])) > len(np.unique(key[filled]))
-        if splits or (_is_year(name) and len(set(labels[filled])) > 1 and not any(map(_is_year, chosen))):
+        is_seldom = np.mean(np.bincount(key[np.unique(finer, return_index=True)[1]]) > 1) < 0.5
+        if splits and is_seldom and "count" not in sheet and holds_dates(sheet.columns[name]):
+            sheet.warn(
+                "plots-over-several-days",
+                f"The groups of a few plots differ in {quoted(name)}. They were added up, as for a plot that took two "
+                "days to search. If such a plot was counted twice, name the column in `columns.visit`.",
+                fix=Fix(f"Tell the visits apart by {quoted(name)}", {"columns": {"visit": name}}),
+            )
+        elif splits or (_is_year(name) and len(set(labels[filled])) > 1 and not any(map(_is_year, chosen))):
             chosen.insert(0 if _is_year(name) else len(chosen), name)
             key = finer
     if chosen and chosen != [sheet.roles.get("visit")]:

@@ -142,7 +142,7 @@ def row_sizes(sheet: Sheet, shapes: Geometries | None, options: SurveyOptions) -
     if options.strip_width:
         width = np.where(np.isnan(width), options.strip_width * options.units.distance_metres, width)
     is_line = options.transect_type == "line" or (dimension == 1).any() or np.isfinite(width).any()
-    if not is_line and "effort" not in sheet.stated:
+    if not (is_line or options.units.effort) and "effort" not in sheet.stated:
         sheet.roles.pop("effort", None)
     length = in_metres(sheet, "effort", options) if options.transect_type != "point" else np.full(len(sheet), np.nan)
     usual = options.line_length * options.units.effort_metres if options.line_length else np.nan

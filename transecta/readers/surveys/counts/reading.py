@@ -19,7 +19,7 @@ from transecta.readers.source import File
 from transecta.readers.surveys.auxiliary import read_signs
 from transecta.readers.surveys.counts import assembly, layouts
 from transecta.readers.surveys.counts.files import declare, give_roles, open_table
-from transecta.readers.surveys.counts.gaps import read_numbers
+from transecta.readers.surveys.counts.gaps import read_numbers, skipped_by_list
 from transecta.readers.surveys.counts.listing import link_counts, list_plots, row_sizes
 from transecta.readers.surveys.counts.saying import say_back
 from transecta.readers.surveys.counts.strata import Tally, build_strata, read_outline
@@ -62,7 +62,10 @@ def read_counts(sheet: Sheet, name: str, files: Mapping[str, File | None], optio
         )
     findings.stop_if_refused()
     visit = group(plot, required_labels(sheet, "visit"))[0]
-    rows = assembly.Rows(sheet=sheet, table=sheet.attributes(), plot=plot, animals=read_numbers(sheet, visit, options))
+    of_list = (listed, skipped_by_list(listing, plot, sheet.labels("visit"), options)) if listed else None
+    rows = assembly.Rows(
+        sheet=sheet, table=sheet.attributes(), plot=plot, animals=read_numbers(sheet, visit, of_list, options)
+    )
     _question_repeats(rows, visit)
     measures, periods = read_periods(sheet, rows.animals > 0)
     strata, stratum = build_strata(listing, region, [size[:2] for size in sizes], options)
