@@ -7,7 +7,7 @@ from tests.support.readers import layer, survey
 from tests.support.reference import reference_file
 from transecta.examples import example_files, example_request
 from transecta.readers import Source
-from transecta.units import Units
+from transecta.units import GivenUnits, Units
 from transecta_workers.processes import all_processes
 
 ALARMS = {
@@ -87,7 +87,7 @@ def test_examples(process):
         files = {field: Source(name, content[name]) for field, name in upload["files"].items()}
         options = dict(upload.get("options", {}))
         if "units" in options:
-            options["units"] = Units(**options["units"])
+            options["units"] = GivenUnits(**options["units"])
         found += alarms((survey if upload["route"] == "surveys" else layer)(**files, **options))
     assert found == []
 

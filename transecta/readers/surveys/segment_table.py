@@ -51,6 +51,8 @@ def take_centres(sheet: Sheet, places: Geometries | None, options: SurveyOptions
     line, first = group(sheet.labels("stratum"), sheet.labels("transect"))
     if len(first) == len(sheet) or sheet.filled(*RECORDED).all() or shapely.distance(places, places[first][line]).any():
         return None
+    if not (span := np.hypot(*np.ptp(shapely.get_coordinates(places), axis=0))):
+        return None  # One place for the whole file is that of the site.
     for role in ("x", "y", "longitude", "latitude"):
         sheet.roles.pop(role, None)
     sheet.warn(
@@ -58,7 +60,6 @@ def take_centres(sheet: Sheet, places: Geometries | None, options: SurveyOptions
         f"The coordinates in {sheet.file} are the same in all the rows of a line, so they were taken as its centre, "
         "not as the animals' positions.",
     )
-    span = np.hypot(*np.ptp(shapely.get_coordinates(places), axis=0))
     lengths = sheet.numbers("effort")[first] * options.units.effort_metres
     if len(first) >= _MANY_LINES and np.median(lengths) > span / 2:
         sheet.warn(
