@@ -17,7 +17,7 @@ serve: .venv/installed
 check: lint
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup --library $(ARGS)
 
-test: .venv/installed-dev .venv/generator/installed
+test: .venv/installed-dev .venv/generator/installed node_modules/installed
 	@sh scripts/system-packages.sh tests
 	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
 
@@ -34,7 +34,7 @@ portability: .venv/installed-dev
 	$(BIN)/mypy --platform darwin --cache-dir .mypy_cache/darwin
 
 # The oldest versions that pyproject.toml allows, in an environment of their own.
-floors: .venv/created .venv/generator/installed
+floors: .venv/created .venv/generator/installed node_modules/installed
 	@sh scripts/system-packages.sh tests
 	$(PYTHON) -m venv --clear .venv/floors
 	$(BIN)/python scripts/floors.py > .venv/floors/constraints.txt
@@ -75,7 +75,7 @@ benchmarks: .venv/installed-dev
 	$(BIN)/python -m pip --python .venv/generator install --quiet --no-compile --disable-pip-version-check --requirement tests/generator.txt
 	@touch $@
 
-# The tools that check the web page's JavaScript. Only the linters need Node.
+# The tools that check the web page's JavaScript, and the tests' sign-in provider. Transecta itself needs no Node.
 node_modules/installed: package-lock.json
 	@sh scripts/system-packages.sh node
 	npm ci --silent --ignore-scripts --no-audit --no-fund

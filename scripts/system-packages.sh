@@ -1,7 +1,7 @@
 #!/bin/sh
 # Install missing Debian packages where that is possible without asking; otherwise say what to install, and go on.
 #   python   make, and Python with venv
-#   node     Node and npm, which check the web page's JavaScript
+#   node     Node and npm, which check the web page's JavaScript and run the tests' sign-in provider
 #   qgis     QGIS, to check that maps open in their style
 #   tests    PostGIS, PgBouncer, Redis, OpenSSL, Chromium and GDAL, and the programs that the manual's examples use
 set -u

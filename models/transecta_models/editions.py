@@ -12,11 +12,11 @@ from typing import Any, Literal, Self
 
 from sqlalchemy import Connection, delete, exists, insert, or_, select, update
 
-from transecta_models import jobs, keys, versions
+from transecta_models import audit, jobs, keys, versions
 from transecta_models.database import Record
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
-from transecta_models.keys import Person
+from transecta_models.people import Person
 from transecta_models.schema import edition_events, edition_runs, editions, job_inputs, locks, new_id, now, uploads
 from transecta_models.schema import jobs as jobs_table
 
@@ -79,9 +79,9 @@ class Edition:
         return self.last("cancel") is not None and any(run.status == "dismissed" for run in self.runs)
 
     def has_author(self, person: Person) -> bool:
-        """Whether this person started it or reran a part of it, with this key or with another of the same name."""
+        """Whether this person started it or reran a part of it, under any name and with any key that is theirs."""
         made = (event for event in self.events if event.kind in ("start", "rerun"))
-        return any(person.key == event.author_key or person.name == event.author for event in made)
+        return any(person.may_be(Person(event.author, event.author_identity)) for event in made)
 
     def require(self, *statuses: Status, otherwise: str) -> None:
         """Refuse what cannot be done with the edition where it stands."""
@@ -98,14 +98,17 @@ class Edition:
         key: str | None = None,
         **details: Any,
     ) -> None:
-        """Add an event. `key` is the request's idempotency key."""
-        who = {"author": by.name, "author_key": by.key, "created": now(), "idempotency_key": key}
+        """Add an event, also to the audit log. `key` is the request's idempotency key."""
+        who = {"author": by.name, "author_identity": by.identity, "created": now(), "idempotency_key": key}
         number = len(self.events) + 1
         connection.execute(
             insert(edition_events).values(
                 edition=self.row.id, number=number, kind=kind, text=text, details=details, **who
             )
         )
+        action: audit.Action = "run" if kind == "start" or kind == "rerun" else kind
+        noted = {name: value for name, value in details.items() if name != "results"}
+        audit.record(connection, self.row.workspace, by, action, "edition", self.row.id, **noted, text=text or None)
 
     def has_recorded(self, key: str | None) -> bool:
         """Whether the request with this idempotency key was carried out before."""
@@ -169,7 +172,7 @@ def set_published(connection: Connection, edition: Edition, published: bool) -> 
     connection.execute(update(jobs_table).where(jobs_table.c.id.in_(ids)).values(published=published))
 
 
-def remove(connection: Connection, some: Iterable[Edition]) -> None:
+def remove(connection: Connection, some: Iterable[Edition], by: Person) -> None:
     """Delete editions with their results, unless one of them is on the record."""
     for edition in some:
         if edition.last("publish", "approve", "reject", "comment"):
@@ -177,6 +180,7 @@ def remove(connection: Connection, some: Iterable[Edition]) -> None:
                 f"Edition {edition.row.number} has been reviewed or published, so it stays on the record. A published "
                 "edition can be withdrawn or superseded."
             )
+        audit.record(connection, edition.row.workspace, by, "delete", "edition", edition.row.id)
         for run in edition.runs:
             jobs.dismiss(connection, edition.row.workspace, run.job, "Its edition was deleted.")
         connection.execute(update(editions).filter_by(previous=edition.row.id).values(previous=None))

@@ -8,12 +8,13 @@ from typing import Any
 import orjson
 from sqlalchemy import ColumnElement, Connection, delete, extract, func, insert, literal, or_, select, update
 
-from transecta_models import chunks, keys, versions
+from transecta_models import audit, chunks, keys, versions
 from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.earlier_wording import with_notices, with_references
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
+from transecta_models.people import SERVICE
 from transecta_models.schema import (
     Moment,
     callbacks,
@@ -228,6 +229,7 @@ def expire(connection: Connection, job: Record, message: str) -> None:
     current = lock(connection, job.id)
     if current is not None and current.status == "successful" and not current.published:
         dismiss(connection, job.workspace, job.id, message)
+        audit.record(connection, job.workspace, SERVICE, "delete", "job", job.id, text=message)
 
 
 def refuse_if_locked(connection: Connection, workspace: str, id: str) -> None:

@@ -126,6 +126,30 @@ api_keys = Table(
     _column("read_only", Boolean),
     _column("created", Moment),
     _column("revoked", Moment, null=True),
+    _column("roles", Words, null=True),  # With spaces between. Null in a key from before there were roles.
+    _column("maker", Words, null=True),  # The admin who made it. Null if the operator did.
+    _column("maker_identity", Words, null=True),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    _column("digest", Words, primary_key=True),
+    *(_column(text, Words) for text in ("name", "identity", "id_token")),
+    _column("groups", JSON),
+    _column("expires", Moment),
+)
+
+# Triggers refuse to change or delete a row. It refers to nothing, so that it outlasts what it describes.
+audit_log = Table(
+    "audit_log",
+    metadata,
+    _column("number", Integer, primary_key=True),
+    _column("created", Moment),
+    *(_column(text, Words) for text in ("workspace", "action", "kind", "subject")),
+    *(_column(text, Words, null=True) for text in ("person", "identity", "key", "name")),
+    _column("details", JSON),
+    Index(None, "workspace", "number"),
 )
 
 uploads = Table(
@@ -310,7 +334,7 @@ edition_events = Table(
     _column("number", Integer, primary_key=True, autoincrement=False),
     _column("kind", Words),
     _column("created", Moment),
-    *(_column(text, Words, null=True) for text in ("author", "author_key", "text", "idempotency_key")),
+    *(_column(text, Words, null=True) for text in ("author", "author_identity", "text", "idempotency_key")),
     _column("details", JSON),
 )
 

@@ -7,7 +7,7 @@ from fastapi import FastAPI
 from fastapi.middleware.cors import CORSMiddleware
 from fastapi.staticfiles import StaticFiles
 
-from transecta_service import concurrency, problems
+from transecta_service import access, concurrency, problems
 from transecta_service.downloads import RecentFiles
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
@@ -27,8 +27,10 @@ from transecta_service.routes import (
     processes,
     programmes,
     runs,
+    session,
     uploads,
     versions,
+    workspace,
 )
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
@@ -58,17 +60,24 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     app = FastAPI(
         lifespan=lifespan,
         openapi_url=None,
-        dependencies=[STRICT_IF_ASKED],
+        dependencies=[access.ENFORCED, STRICT_IF_ASKED],
         redirect_slashes=False,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     app.state.downloads, app.state.findings = RecentFiles(), Findings()
+    app.state.provider = None
+    if backend.settings.oidc_issuer:  # Its libraries are loaded only where they are used.
+        from transecta_service.signin.provider import Provider
+
+        app.state.provider = Provider(backend.settings)
     app.state.is_stopping = lambda: False  # Whoever runs the server replaces this.
     for router in (
         landing.router,
         manual.router,
         base_map.router,
+        session.router,
+        workspace.router,
         *uploads.routers,
         *(m.router for m in (versions, distances, previews, processes, examples, jobs, runs)),
         *(m.router for m in (programmes, editions, collections, health)),
@@ -83,7 +92,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
             CORSMiddleware,
             allow_origins=backend.settings.cors_origins,
             allow_methods=["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"],
-            allow_headers=_SENT_HEADERS.split(),
+            allow_headers=[*_SENT_HEADERS.split(), access.WORKSPACE_HEADER],
             expose_headers=_RECEIVED_HEADERS.split(),
         )
     return app

@@ -1,40 +1,17 @@
-"""The service's own address as the caller sees it, and the paging of lists."""
+"""Links to the request itself, and the paging of lists."""
 
-import ipaddress
-import re
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Annotated, TypeVar
 from urllib.parse import quote, urlencode
 
 from fastapi import Depends, Query, Request
 
-from transecta_service.access import backend_of
+from transecta_service.addresses import base_url
 from transecta_workers.documents import Link
 
 T = TypeVar("T")
 MAX_LIMIT = 10_000
-
-
-def base_url(request: Request) -> str:
-    """The address of the landing page, without a final slash. Only a trusted proxy's X-Forwarded headers count."""
-    settings = backend_of(request).settings
-    if settings.public_url:
-        return settings.public_url.rstrip("/")
-    trusted = False
-    with suppress(ValueError):
-        peer = ipaddress.ip_address(request.client.host if request.client else "")
-        trusted = any(peer in ipaddress.ip_network(proxy, strict=False) for proxy in settings.trusted_proxies)
-
-    def header(name: str, pattern: str, otherwise: str) -> str:
-        value = request.headers.get(name, "").split(",")[0].strip() if trusted or name == "host" else ""
-        return value if re.fullmatch(pattern, value, re.ASCII) else otherwise
-
-    host = r"[\w.\-:\[\]]+"
-    scheme = header("x-forwarded-proto", "https?", request.scope["scheme"])
-    prefix = header("x-forwarded-prefix", r"(/[\w.~\-]+)+/?", settings.root_path).rstrip("/")
-    return f"{scheme}://{header('x-forwarded-host', host, header('host', host, 'localhost'))}{prefix}"
 
 
 def same_request(request: Request, **changes: object) -> str:

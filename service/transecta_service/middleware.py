@@ -13,7 +13,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from transecta import limits
 from transecta.errors import LimitError
-from transecta_service import access, problems
+from transecta_service import access, addresses, problems
 from transecta_service.metrics import Metrics
 from transecta_workers import logs
 from transecta_workers.settings import Settings
@@ -59,12 +59,14 @@ class RequestMiddleware:
                 headers = MutableHeaders(scope=message)
                 headers.update({"X-Request-ID": request_id, "X-Content-Type-Options": "nosniff"})
                 headers.setdefault("Content-Security-Policy", self.policy)
+                if status == 401 and access.PAGE_HEADER in request.headers:  # Basic would open a password box.
+                    headers["WWW-Authenticate"] = 'Bearer realm="Transecta"'
                 headers.setdefault("Cache-Control", "private, no-cache")
             await send(message)
 
         with logs.tagged(request_id=request_id), self.limits.applied():
             try:
-                if not scope["path"].startswith("/health/") and not access.is_local(request):
+                if not scope["path"].startswith("/health/") and not addresses.is_local(request):
                     await run_in_threadpool(access.refuse_foreign, request)
                 await self.app(scope, self._limited(request, receive), send_marked)
             except ClientDisconnect:

@@ -14,8 +14,9 @@ from transecta.version import __version__
 from transecta_service import problems, schemas
 from transecta_service.dialect import as_version_3_0
 from transecta_service.ingest import PreviewForm, UploadLabel
+from transecta_service.managing import KeyRequest, WorkspaceRules
 from transecta_service.programmes.plan import ProgrammeRequest
-from transecta_service.programmes.review import PublicationRequest, ReviewRequest, WorkspaceRules
+from transecta_service.programmes.review import PublicationRequest, ReviewRequest
 from transecta_service.programmes.running import EditionRequest, RerunRequest
 from transecta_service.submission import Execute, JobLabel
 from transecta_service.versions.making import Corrections, VersionOptions
@@ -122,7 +123,7 @@ def definition(app: FastAPI) -> dict[str, Any]:
         *(process.inputs for process in processes),
     ]
     sent += [VersionOptions, Corrections, ProgrammeRequest, EditionRequest, RerunRequest]
-    sent += [ReviewRequest, PublicationRequest, WorkspaceRules]
+    sent += [ReviewRequest, PublicationRequest, WorkspaceRules, KeyRequest]
     received = [problems.ProblemDocument, OutputLink, *summaries]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in sent]
     models += [(model, "serialization") for model in received]
@@ -158,7 +159,13 @@ def definition(app: FastAPI) -> dict[str, Any]:
     }
     document["components"]["responses"] = {"Problem": problem}
     document["components"]["securitySchemes"] = {
-        "bearer": {"type": "http", "scheme": "bearer", "description": "An API key. None is needed until one is made."},
+        "bearer": {
+            "type": "http",
+            "scheme": "bearer",
+            "description": "An API key, or an access token of the sign-in provider. "
+            "With a token for several workspaces, name one in the header Transecta-Workspace. "
+            "Nothing is needed until a key is made or sign-in is set up.",
+        },
         "basic": {"type": "http", "scheme": "basic", "description": "Any user name, and an API key as the password."},
     }
     document |= {part: as_version_3_0(document[part]) for part in ("paths", "components")}

@@ -41,7 +41,7 @@ class ProblemDocument(Document):
 
 
 class Unauthorised(TransectaError):
-    """There is no key, or it is not in force."""
+    """There is no key, token or session, or it is not in force."""
 
 
 class Forbidden(TransectaError):
@@ -74,9 +74,13 @@ class Stopping(TransectaError):
     """The service is shutting down, and cannot wait for a job."""
 
 
+class ProviderDown(TransectaError):
+    """The sign-in provider cannot be reached."""
+
+
 _CAUSES: dict[type, tuple[int, str, str]] = {
     BadRequest: (400, OURS + "bad-request", "The request is not well formed"),
-    Unauthorised: (401, OURS + "unauthorised", "An API key is needed"),
+    Unauthorised: (401, OURS + "unauthorised", "A key or a sign-in is needed"),
     Forbidden: (403, OURS + "forbidden", "Not allowed"),
     NotFound: (404, OURS + "not-found", "Not found"),
     NotReady: (404, OGC_EXCEPTION + "result-not-ready", "The result is not ready"),
@@ -87,6 +91,7 @@ _CAUSES: dict[type, tuple[int, str, str]] = {
     InputError: (422, OURS + "invalid-input", "The input cannot be used"),
     AnalysisError: (422, OURS + "invalid-input", "The input cannot be analysed"),
     QueueFull: (429, OURS + "limit", "Past a limit"),
+    ProviderDown: (503, OURS + "unavailable", "The sign-in provider is unavailable"),
     Stopping: (503, OURS + "unavailable", "The service is unavailable"),
 }
 _HEADERS = {

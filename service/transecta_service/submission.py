@@ -1,7 +1,7 @@
 """From an execute request to an accepted job. Everything that can be checked is, before anything is stored."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field, StringConstraints, field_validator
@@ -11,9 +11,10 @@ from transecta import limits
 from transecta.errors import InputError, LimitError
 from transecta.exports.formats import MEDIA_TYPES
 from transecta.readers import Source
-from transecta_models import jobs, keys, schema, uploads
+from transecta_models import audit, jobs, keys, schema, uploads
 from transecta_models.errors import NotFound
 from transecta_models.idempotency import Attempt
+from transecta_models.people import Person
 from transecta_models.uploads import NewUpload
 from transecta_service import bodies
 from transecta_service.ingest import UPLOADABLE
@@ -77,7 +78,9 @@ class Execute(JobLabel):
     subscriber: Subscriber | None = None
 
 
-def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, key: str | None, base: str) -> str:
+def submit(
+    backend: Backend, process: Process[Any], body: Any, workspace: str, by: Person, key: str | None, base: str
+) -> str:
     """Accept a job, or find the one that this idempotency key made, and return its id."""
     request = bodies.validated(Execute, body)
     attempt = Attempt(workspace, key, bodies.fingerprint(process.id, body))
@@ -112,8 +115,11 @@ def submit(backend: Backend, process: Process[Any], body: Any, workspace: str, k
         refuse_if_full(backend, connection, workspace)
         check_references(connection, workspace, inputs, linked.uploads)  # Again, now that nothing can be deleted.
         for upload in linked.uploads:
-            uploads.add(connection, upload, Attempt(workspace, None, attempt.fingerprint))
-        id = jobs.add(connection, job, (str(id) for _, id in references(inputs)), attempt)
+            uploads.add(connection, replace(upload, author=by.name), Attempt(workspace, None, attempt.fingerprint))
+            audit.record(connection, workspace, by, "upload", upload.kind, upload.id)
+        needs = sorted({str(id) for _, id in references(inputs)})
+        id = jobs.add(connection, job, needs, attempt)
+        audit.record(connection, workspace, by, "run", "job", id, process=process.id, reads=needs or None)
     backend.queue.send(id)
     return id
 

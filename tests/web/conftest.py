@@ -27,10 +27,11 @@ def page(browser):
     context = browser.new_context(viewport={"width": 1280, "height": 900})
     context.set_default_timeout(PATIENCE)
     page, faults, origins = context.new_page(), [], set()
+    page.other_origins = set()  # Those that a test sends it to on purpose.
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
     context.on("request", lambda request: origins.add(urlsplit(request.url.removeprefix("blob:")).netloc))
     yield page
     context.close()
     assert faults == []
-    assert len(origins - {""}) <= 1, origins
+    assert len(origins - {""} - page.other_origins) <= 1, origins

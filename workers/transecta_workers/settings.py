@@ -1,18 +1,30 @@
 """The service's settings, each read from `TRANSECTA_<NAME>`."""
 
+import ipaddress
 import re
 import sys
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
-from pydantic import PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import PositiveFloat, PositiveInt, StringConstraints, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from transecta.limits import Limits
+from transecta_models.people import ROLES, WORKSPACE_NAME
 from transecta_workers import redis_tls
 
 Names = Annotated[tuple[str, ...], NoDecode]
+WorkspaceRole = Annotated[str, StringConstraints(pattern=f"^{WORKSPACE_NAME}:({'|'.join(ROLES)})$")]
+
+
+def is_loopback(host: str) -> bool:
+    """Whether a host name or address can only mean this machine."""
+    try:
+        return host.lower() == "localhost" or ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return False
 
 
 class Settings(BaseSettings):
@@ -36,6 +48,16 @@ class Settings(BaseSettings):
     callback_secret: str | None = None
     callback_attempts: PositiveInt = 10
     callback_wait_seconds: PositiveFloat = 5
+
+    oidc_issuer: str | None = None
+    oidc_client_id: str | None = None
+    oidc_client_secret: str | None = None
+    oidc_audience: str | None = None
+    oidc_scopes: str = "openid profile email"
+    oidc_groups_claim: str = "groups"
+    oidc_group_prefix: str = "transecta"
+    oidc_groups: dict[str, tuple[WorkspaceRole, ...]] = {}
+    session_hours: PositiveFloat = 8
 
     sync_seconds: PositiveFloat = 60
     lease_seconds: PositiveFloat = 60
@@ -100,6 +122,17 @@ class Settings(BaseSettings):
             raise ValueError("TRANSECTA_TILE_URL must be like https://tiles.example.org/{z}/{x}/{y}.png, with one host")
         if self.tile_url and re.search(r"\{(?![zxyr]\})", self.tile_url):
             raise ValueError("TRANSECTA_TILE_URL may hold only {z}, {x}, {y} and {r} in braces")
+        return self
+
+    @model_validator(mode="after")
+    def _check_sign_in(self) -> Self:
+        if bool(self.oidc_issuer) != bool(self.oidc_client_id) or (self.oidc_audience and not self.oidc_issuer):
+            raise ValueError("Sign-in needs both TRANSECTA_OIDC_ISSUER and TRANSECTA_OIDC_CLIENT_ID")
+        issuer = urlsplit(self.oidc_issuer or "https://")
+        if issuer.scheme != "https" and not (issuer.scheme == "http" and is_loopback(issuer.hostname or "")):
+            raise ValueError("TRANSECTA_OIDC_ISSUER must start with https://, unless the provider is on this machine")
+        if "openid" not in self.oidc_scopes.split():
+            raise ValueError("TRANSECTA_OIDC_SCOPES must include openid, with spaces between the scopes")
         return self
 
     @property

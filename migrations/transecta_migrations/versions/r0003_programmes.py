@@ -1,4 +1,4 @@
-"""Versions of surveys, programmes, their editions, and the record of what was done with each.
+"""Versions of surveys, programmes, their editions, the record of what was done with each, and sign-in.
 
 Nothing that an earlier format holds is moved or rewritten.
 """
@@ -33,8 +33,42 @@ def _texts(names: str) -> dict[str, Any]:
     return dict.fromkeys(names.split(), sa.Text)
 
 
+def _add_access() -> None:
+    for name in ("roles", "maker", "maker_identity"):
+        op.add_column("api_keys", sa.Column(name, sa.Text, nullable=True))
+    _table(
+        "sessions", _texts("digest name identity id_token") | {"groups": sa.JSON, "expires": _MOMENT}, ["digest"], {}
+    )
+    op.create_table(
+        "audit_log",
+        sa.Column("number", sa.Integer, nullable=False),
+        sa.Column("created", _MOMENT, nullable=False),
+        *(sa.Column(name, sa.Text, nullable=False) for name in ("workspace", "action", "kind", "subject")),
+        *(sa.Column(name, sa.Text, nullable=True) for name in ("person", "identity", "key", "name")),
+        sa.Column("details", sa.JSON, nullable=False),
+        sa.PrimaryKeyConstraint("number", name="pk_audit_log"),
+    )
+    op.create_index("ix_audit_log_workspace_number", "audit_log", ["workspace", "number"])
+    refusal = "'The audit log cannot be changed.'"
+    if op.get_bind().dialect.name == "sqlite":
+        for act in ("update", "delete"):
+            op.execute(
+                f"CREATE TRIGGER audit_log_no_{act} BEFORE {act} ON audit_log BEGIN SELECT RAISE(ABORT, {refusal}); END"
+            )
+    else:
+        op.execute(
+            "CREATE OR REPLACE FUNCTION audit_log_refuse() RETURNS trigger LANGUAGE plpgsql "
+            f"AS $$ BEGIN RAISE EXCEPTION {refusal}; END $$"
+        )
+        op.execute(
+            "CREATE TRIGGER audit_log_unchanged BEFORE UPDATE OR DELETE OR TRUNCATE ON audit_log "
+            "FOR EACH STATEMENT EXECUTE FUNCTION audit_log_refuse()"
+        )
+
+
 def upgrade() -> None:
     """Make the new tables and columns."""
+    _add_access()
     op.add_column("workspaces", sa.Column("independent_review", sa.Boolean, nullable=True))
     op.add_column("uploads", sa.Column("author", sa.Text, nullable=True))
     op.add_column("collections", sa.Column("same_as", sa.Integer, nullable=True))
@@ -74,10 +108,10 @@ def upgrade() -> None:
     )
     _table(
         "edition_events",
-        _texts("edition kind author author_key text idempotency_key")
+        _texts("edition kind author author_identity text idempotency_key")
         | {"number": sa.Integer, "created": _MOMENT, "details": sa.JSON},
         ["edition", "number"],
         {"edition": "editions"},
-        null="author author_key text idempotency_key",
+        null="author author_identity text idempotency_key",
     )
     _table("locks", _texts("id edition"), ["id", "edition"], {"edition": "editions"})

@@ -19,8 +19,6 @@ if TYPE_CHECKING:
     from transecta_workers.settings import Settings
 
 app = typer.Typer()
-keys_app = typer.Typer(no_args_is_help=True, help="Make, list and revoke API keys.")
-app.add_typer(keys_app, name="keys")
 DataDir = Annotated[Path | None, typer.Option(help="The folder of the embedded store; by default ./transecta-data.")]
 LISTENING = "Transecta is listening on "
 
@@ -46,7 +44,7 @@ def read_settings(data_dir: Path | None = None) -> "Settings":
 
 
 @loading()
-def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
+def open_backend(data_dir: Path | None, *, create: bool = True) -> "Backend":
     """The backend, its store brought up to date."""
     from sqlalchemy.exc import DBAPIError
 
@@ -71,7 +69,7 @@ def _open(data_dir: Path | None, *, create: bool = True) -> "Backend":
 
 
 def _open_with_queue(data_dir: Path | None, *, create: bool) -> "Backend":
-    backend = _open(data_dir, create=create)
+    backend = open_backend(data_dir, create=create)
     if backend.settings.broker_url and "ssl_cert_reqs=" in backend.settings.broker_url:
         backend.queue.require_trust()
     return backend
@@ -81,7 +79,7 @@ def _open_with_queue(data_dir: Path | None, *, create: bool) -> "Backend":
 def serve(
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 takes any free port.")] = 8000,
     host: Annotated[
-        str, typer.Option(help="The address to listen on. Any but loopback needs an API key.")
+        str, typer.Option(help="The address to listen on. Any but loopback needs an API key or sign-in.")
     ] = "127.0.0.1",
     data_dir: DataDir = None,
     workers: Annotated[
@@ -94,9 +92,9 @@ def serve(
         import uvicorn
 
         from transecta_models import keys
-        from transecta_service.access import is_loopback
+        from transecta_workers.settings import is_loopback
     with backend.database.reading() as connection:
-        if not is_loopback(host) and not keys.any_made(connection):
+        if not (is_loopback(host) or backend.settings.oidc_issuer or keys.any_made(connection)):
             raise TransectaError(
                 f"With no API keys the service listens on loopback only, not {host}. Run `transecta keys create` first."
             )
@@ -154,7 +152,7 @@ def worker(
 @app.command()
 def migrate(data_dir: DataDir = None) -> None:
     """Create the store, or bring it up to date. `serve` and `worker` do so too."""
-    _open(data_dir)
+    open_backend(data_dir)
     print("The store is up to date.")
 
 
@@ -177,62 +175,3 @@ def openapi() -> None:
     from transecta_workers.settings import Settings
 
     print(as_yaml(create_app(Backend.of(Settings()))), end="")
-
-
-@app.command()
-def workspace(
-    name: Annotated[str, typer.Argument(help="The workspace.")] = "default",
-    independent_review: Annotated[
-        bool | None, typer.Option(help="Whether an edition must be approved by someone who did not run it.")
-    ] = None,
-    data_dir: DataDir = None,
-) -> None:
-    """Print a workspace's rule for reviews, or change it."""
-    from transecta_models import keys
-
-    with _open(data_dir, create=False).database.writing() as connection:
-        if independent_review is not None:
-            keys.set_independent_review(connection, name, independent_review)
-        who = "only someone who did not run it" if keys.needs_independent_review(connection, name) else "its author too"
-    print(f"In the workspace '{name}', an edition can be approved by {who}.")
-
-
-@keys_app.command("create")
-def create_key(
-    workspace: Annotated[
-        str, typer.Option(help="Made if new. `default` holds what was stored before any key.")
-    ] = "default",
-    name: Annotated[str, typer.Option(help="Whose key it is.")] = "",
-    read_only: Annotated[bool, typer.Option("--read-only", help="It cannot upload, run or delete.")] = False,
-    data_dir: DataDir = None,
-) -> None:
-    """Print a new key. It is stored hashed, and cannot be shown again."""
-    from transecta_models import keys
-
-    backend = _open(data_dir)
-    with backend.database.writing() as connection:
-        id, key = keys.create(connection, workspace, name=name, read_only=read_only)
-    store = backend.database.engine.url.render_as_string(hide_password=True).partition("?")[0]
-    typer.echo(f"Key {id} for the workspace '{workspace}' in {store}. Keep it: it cannot be shown again.", err=True)
-    print(key)
-
-
-@keys_app.command("list")
-def list_keys(data_dir: DataDir = None) -> None:
-    """Print each key's id, workspace, rights, state and name."""
-    from transecta_models import keys
-
-    with _open(data_dir, create=False).database.reading() as connection:
-        for key in keys.listed(connection):
-            rights, state = "read-only" if key.read_only else "read-write", "revoked" if key.revoked else "active"
-            print(key.id, key.workspace, rights, state, f"{key.created:%Y-%m-%d}", key.name, sep="\t")
-
-
-@keys_app.command("revoke")
-def revoke_key(id: Annotated[str, typer.Argument(help="From `keys list`.")], data_dir: DataDir = None) -> None:
-    """End a key, at once."""
-    from transecta_models import keys
-
-    with _open(data_dir, create=False).database.writing() as connection:
-        keys.revoke(connection, id)
-    print(f"The key {id} is revoked.")

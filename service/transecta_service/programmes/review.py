@@ -9,7 +9,7 @@ from transecta.errors import InputError
 from transecta_models import editions, keys
 from transecta_models.editions import Edition
 from transecta_models.errors import Conflict
-from transecta_models.keys import Person
+from transecta_models.people import Person
 from transecta_service.problems import Forbidden
 from transecta_service.texts import Name, Reason, Text
 from transecta_workers.contract import Model
@@ -51,13 +51,6 @@ class PublicationRequest(Model):
         return self
 
 
-class WorkspaceRules(Model):
-    """What a workspace asks of its editions."""
-
-    independent_review: bool
-    """Whether an edition must be approved by someone who did not run any part of it."""
-
-
 def review(connection: Connection, edition: Edition, request: ReviewRequest, by: Person, key: str | None) -> None:
     """Add a review. A verdict holds for the results as they are now."""
     if edition.has_recorded(key):
@@ -70,7 +63,9 @@ def review(connection: Connection, edition: Edition, request: ReviewRequest, by:
         if not any(run.status == "successful" for run in edition.runs):
             raise Conflict("No run of the edition has a result, so there is nothing to approve.")
         _require_another(connection, edition, by)
-    edition.record(connection, request.verdict, by, request.text, key, results=edition.results)
+    is_own = request.verdict == "approve" and by.identity is not None and edition.has_author(by)
+    noted = {"by_its_author": True} if is_own else {}
+    edition.record(connection, request.verdict, by, request.text, key, results=edition.results, **noted)
 
 
 def publish(connection: Connection, edition: Edition, request: PublicationRequest, by: Person, name: str) -> None:
@@ -87,7 +82,7 @@ def publish(connection: Connection, edition: Edition, request: PublicationReques
     if before is None:
         approval = edition.last("approve")
         assert approval is not None
-        _require_another(connection, edition, Person(approval.author, approval.author_key))
+        _require_another(connection, edition, Person(approval.author, approval.author_identity))
         editions.lock_contents(connection, edition)
         editions.set_published(connection, edition, True)
     if request.supersedes and request.supersedes != (before and before.details["supersedes"]):
@@ -115,6 +110,9 @@ def _supersede(connection: Connection, old: Edition, new: Edition, by: Person, r
 
 def _require_another(connection: Connection, edition: Edition, approver: Person) -> None:
     if keys.needs_independent_review(connection, edition.row.workspace) and (
-        approver.key is None or edition.has_author(approver)
+        approver.identity is None or edition.has_author(approver)
     ):
-        raise Forbidden("In this workspace, an edition must be approved by someone who did not run any part of it.")
+        raise Forbidden(
+            "In this workspace, an edition must be approved by someone who did not run any part of it. "
+            "A key that an admin made counts as that admin."
+        )

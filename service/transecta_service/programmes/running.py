@@ -12,12 +12,12 @@ from sqlalchemy import Connection
 from transecta.errors import InputError
 from transecta.notices import merged
 from transecta.wording import quoted
-from transecta_models import editions, jobs, keys, programmes, schema, uploads, versions
+from transecta_models import audit, editions, jobs, keys, programmes, schema, uploads, versions
 from transecta_models.database import Record
 from transecta_models.editions import Edition
 from transecta_models.errors import Conflict, NotFound
 from transecta_models.idempotency import Attempt
-from transecta_models.keys import Person
+from transecta_models.people import Person
 from transecta_service.programmes.plan import (
     PlannedRun,
     ProgrammeRequest,
@@ -77,9 +77,12 @@ def save(backend: Backend, request: ProgrammeRequest, attempt: Attempt, by: Pers
         keys.lock_workspace(connection, workspace)
         previous = programmes.history(connection, workspace, changes)[-1] if changes else None
         definition = request.model_dump(mode="json", exclude={"reason"})
-        return attempt.earlier(connection, schema.programmes) or programmes.add(
-            connection, definition, attempt, author=by.name, reason=request.reason, previous=previous
-        )
+        if earlier := attempt.earlier(connection, schema.programmes):
+            return earlier
+        id = programmes.add(connection, definition, attempt, author=by.name, reason=request.reason, previous=previous)
+        noted = {"previous": previous.id if previous else None, "text": request.reason}
+        audit.record(connection, workspace, by, "change" if changes else "create", "programme", id, **noted)
+        return id
 
 
 def start(backend: Backend, programme: str, request: EditionRequest, attempt: Attempt, by: Person, base: str) -> str:

@@ -57,10 +57,10 @@ def describe_edition(request: Request, caller: Anyone, id: str) -> EditionDocume
 
 
 @router.delete("/{id}", status_code=204)
-def delete_edition(request: Request, workspace: Writer, id: str) -> None:
+def delete_edition(request: Request, workspace: Writer, caller: Anyone, id: str) -> None:
     """Delete it with its results; 409 once it has been reviewed or published."""
     with backend_of(request).database.writing() as connection:
-        editions.remove(connection, [Edition.locked(connection, workspace, id)])
+        editions.remove(connection, [Edition.locked(connection, workspace, id)], caller.person)
 
 
 @router.post("/{id}/cancellation")
@@ -85,6 +85,8 @@ async def review_edition(
 ) -> EditionDocument:
     """Add a comment, an approval or a rejection. A review is never changed or removed."""
     asked = await bodies.read_json(request, ReviewRequest)
+    if asked.verdict != "comment":
+        caller.require("review")
     return await run_in_threadpool(
         _changed, request, caller, id, lambda connection, one: review.review(connection, one, asked, caller.person, key)
     )

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta_models import collections, jobs, keys
+from transecta_models import audit, collections, jobs, keys
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service import bodies, delivery, features, openapi, runs
@@ -96,14 +96,17 @@ def job_status(request: Request, caller: Anyone, jobID: str) -> JobStatus:
 @router.patch(
     "/{jobID}", dependencies=[STRICT], response_model_exclude_none=True, openapi_extra=openapi.json_body("JobLabel")
 )
-async def label_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+async def label_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
     """Change a job's name or notes. One that is left out stays, and null or empty text removes it."""
     backend = backend_of(request)
     label = bodies.validated(JobLabel, bodies.parse_json(await request.body(), backend.settings))
 
     def store() -> Record:
         with backend.database.writing() as connection:
-            jobs.label(connection, workspace, jobID, label.model_dump(exclude_unset=True))
+            texts = label.model_dump(exclude_unset=True)
+            noted = {name: text or "" for name, text in texts.items()}
+            audit.record(connection, workspace, caller.person, "change", "job", jobID, **noted)
+            jobs.label(connection, workspace, jobID, texts)
             return jobs.get(connection, workspace, jobID)
 
     return documents.status(await run_in_threadpool(store), base_url(request), owner=True)
@@ -117,30 +120,34 @@ def job_inputs(request: Request, workspace: Reader, jobID: str) -> dict[str, Any
 
 
 @router.delete("/{jobID}", response_model_exclude_none=True)
-def dismiss_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+def dismiss_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
     """Cancel a job, or delete its results if it has finished."""
     with backend_of(request).database.writing() as connection:
         jobs.dismiss(connection, workspace, jobID)
+        audit.record(connection, workspace, caller.person, "delete", "job", jobID)
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
 @router.post("/{jobID}/cancellation", dependencies=[STRICT], response_model_exclude_none=True)
-def cancel_job(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+def cancel_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
     """Cancel a job unless it has finished, in which case nothing changes. The reply's `status` says which it was."""
     with backend_of(request).database.writing() as connection:
         keys.lock_workspace(connection, workspace)  # Before the job, as everything else that takes both locks.
         job = jobs.lock(connection, jobs.get(connection, workspace, jobID).id)
         if job is not None and job.status in jobs.UNFINISHED:
             jobs.dismiss(connection, workspace, jobID, "Cancelled")
+            audit.record(connection, workspace, caller.person, "cancel", "job", jobID)
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
 @router.put("/{jobID}/publication", name="publish_job", response_model_exclude_none=True)
 @router.delete("/{jobID}/publication", name="withdraw_job", response_model_exclude_none=True)
-def set_publication(request: Request, workspace: Writer, jobID: str) -> JobStatus:
+def set_publication(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
     """PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it."""
     with backend_of(request).database.writing() as connection:
         jobs.publish(connection, workspace, jobID, request.method == "PUT")
+        action: audit.Action = "publish" if request.method == "PUT" else "withdraw"
+        audit.record(connection, workspace, caller.person, action, "job", jobID)
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 

@@ -15,7 +15,7 @@ from transecta.version import __version__
 from transecta_models import jobs
 from transecta_models.errors import NotFound
 from transecta_service import bodies, delivery, openapi, problems, schemas, submission
-from transecta_service.access import Writer, backend_of
+from transecta_service.access import Anyone, Writer, backend_of
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import preferences
 from transecta_workers import documents
@@ -176,6 +176,7 @@ def _patience(preferred: dict[str, str], longest: float) -> float:
 async def execute(
     request: Request,
     workspace: Writer,
+    caller: Anyone,
     processID: str,
     prefer: Annotated[str, Header(description=_PREFER)] = "",
     key: bodies.IdempotencyKey = None,
@@ -183,7 +184,7 @@ async def execute(
     """Check the inputs and queue a job. Unless told otherwise, wait a bounded time and reply with its results."""
     backend, base, process = backend_of(request), base_url(request), find_process(processID)
     body = bodies.parse_json(await request.body(), backend.settings)
-    id = await run_in_threadpool(submission.submit, backend, process, body, workspace, key, base)
+    id = await run_in_threadpool(submission.submit, backend, process, body, workspace, caller.person, key, base)
     log.info("job accepted", extra={"fields": {"job_id": id, "process": process.id}})
 
     def current() -> Any:

@@ -5,7 +5,7 @@ from typing import Any
 from fastapi import APIRouter, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from transecta_models import editions, keys, programmes
+from transecta_models import audit, editions, keys, programmes
 from transecta_models.editions import Edition
 from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
@@ -13,11 +13,9 @@ from transecta_service.access import Anyone, Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import STRICT
-from transecta_service.problems import Forbidden
 from transecta_service.programmes import documents, running
 from transecta_service.programmes.documents import EditionDocument, EditionHead, ProgrammeDocument
 from transecta_service.programmes.plan import ProgrammeRequest
-from transecta_service.programmes.review import WorkspaceRules
 from transecta_service.programmes.running import EditionRequest
 from transecta_workers.documents import Document, Link
 
@@ -35,16 +33,6 @@ class EditionList(Document):
     """The editions of a programme, newest first."""
 
     editions: list[EditionHead]
-
-
-class Workspace(Document):
-    """The caller's workspace."""
-
-    id: str
-    caller: str | None
-    """The name under which the caller's changes are recorded; null in a service without keys."""
-    independent_review: bool
-    """Whether an edition must be approved by someone who did not run it."""
 
 
 def _history(request: Request, workspace: str, id: str) -> list[ProgrammeDocument]:
@@ -87,12 +75,13 @@ def describe_programme(request: Request, workspace: Reader, id: str) -> Programm
 
 
 @router.delete("/programmes/{id}", status_code=204)
-def delete_programme(request: Request, workspace: Writer, id: str) -> None:
+def delete_programme(request: Request, workspace: Writer, caller: Anyone, id: str) -> None:
     """Delete all its versions, with its editions and their results; 409 if one was reviewed or published."""
     with backend_of(request).database.writing() as connection:
         keys.lock_workspace(connection, workspace)
         series = programmes.get(connection, workspace, id).series
-        editions.remove(connection, editions.of_programme(connection, workspace, series))
+        editions.remove(connection, editions.of_programme(connection, workspace, series), caller.person)
+        audit.record(connection, workspace, caller.person, "delete", "programme", id)
         programmes.remove(connection, series)
 
 
@@ -138,28 +127,3 @@ def list_editions(request: Request, workspace: Reader, id: str) -> EditionList:
     with backend_of(request).database.reading() as connection:
         found = editions.of_programme(connection, workspace, programmes.get(connection, workspace, id).series)
         return EditionList(editions=[documents.edition_head(connection, one, base_url(request)) for one in found])
-
-
-@router.get("/workspace")
-def describe_workspace(request: Request, workspace: Reader, caller: Anyone) -> Workspace:
-    """Who and where the caller is, and the workspace's rule for reviews."""
-    with backend_of(request).database.reading() as connection:
-        required = keys.needs_independent_review(connection, workspace)
-    return Workspace(id=workspace, caller=caller.person.name, independent_review=required)
-
-
-@router.patch("/workspace", openapi_extra=openapi.json_body("WorkspaceRules"))
-async def change_workspace(request: Request, workspace: Writer, caller: Anyone) -> Workspace:
-    """Require independent review. Only the operator can lift that again, or an author could approve their own work."""
-    asked = await bodies.read_json(request, WorkspaceRules)
-
-    def store() -> Workspace:
-        with backend_of(request).database.writing() as connection:
-            if not asked.independent_review and keys.needs_independent_review(connection, workspace):
-                raise Forbidden(
-                    "Only the operator can lift this rule, with `transecta workspace --no-independent-review`."
-                )
-            keys.set_independent_review(connection, workspace, asked.independent_review)
-        return describe_workspace(request, workspace, caller)
-
-    return await run_in_threadpool(store)

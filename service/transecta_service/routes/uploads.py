@@ -10,7 +10,7 @@ from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
 from transecta.readers import Source
-from transecta_models import keys, schema, upload_names, uploads, versions
+from transecta_models import audit, keys, schema, upload_names, uploads, versions
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_models.idempotency import Attempt
@@ -55,6 +55,8 @@ def _store(
         id = attempt.earlier(connection, schema.uploads)
         if id is None:
             uploads.add(connection, upload, attempt)
+            names = [file["name"] for file in sent]
+            audit.record(connection, workspace, caller.person, "upload", what.kind, upload.id, files=names)
     return id or upload.id
 
 
@@ -111,13 +113,14 @@ def _router(what: Uploadable) -> APIRouter:
         dependencies=[STRICT],
         openapi_extra=openapi.json_body("UploadLabel"),
     )
-    async def rename(request: Request, workspace: Writer, id: str) -> Any:
+    async def rename(request: Request, workspace: Writer, caller: Anyone, id: str) -> Any:
         """Give it another name. The reports of finished jobs keep the one that it had when they ran."""
         backend = backend_of(request)
         label = await bodies.read_json(request, UploadLabel)
 
         def store() -> Any:
             with backend.database.writing() as connection:
+                audit.record(connection, workspace, caller.person, "change", kind, id, name=label.name)
                 upload_names.rename(connection, workspace, kind, id, label.name)
             return describe(request, workspace, id)
 
@@ -142,9 +145,10 @@ def _router(what: Uploadable) -> APIRouter:
         return response
 
     @router.delete("/{id}", name=f"delete_{kind}", status_code=204)
-    def delete(request: Request, workspace: Writer, id: str) -> None:
+    def delete(request: Request, workspace: Writer, caller: Anyone, id: str) -> None:
         """Delete it with its collections; 409 if an unfinished job, a later version or a published edition needs it."""
         with backend_of(request).database.writing() as connection:
+            audit.record(connection, workspace, caller.person, "delete", kind, id)
             uploads.remove(connection, workspace, kind, id)
 
     return router

@@ -52,7 +52,7 @@ class Version(Document):
     previous: str | None
     created: datetime
     author: str | None
-    """The name of the key that made it. A service without keys does not know who it was."""
+    """The name of the person or the key that made it. A service without keys does not know who it was."""
     reason: str | None
     n_sightings: int
     files: list[VersionFile]
@@ -110,7 +110,7 @@ async def add_survey_version(
                     "version": None,
                     "changes": upload.version.changes,
                 }
-            stored = store_version(backend, upload, attempt)
+            stored = store_version(backend, upload, attempt, caller.person)
         with backend.database.reading() as connection:
             version = versions.find(connection, stored)
             assert version is not None

@@ -13,9 +13,10 @@ from transecta.notices import Fix, Notice, merged
 from transecta.readers import Source
 from transecta.tables import Table
 from transecta.wording import listed, quoted
-from transecta_models import keys, schema, uploads, versions
+from transecta_models import audit, keys, schema, uploads, versions
 from transecta_models.errors import Conflict
 from transecta_models.idempotency import Attempt
+from transecta_models.people import Person
 from transecta_models.uploads import NewUpload, NewVersion
 from transecta_service import ingest
 from transecta_service.texts import Name, Reason
@@ -138,7 +139,7 @@ def read_version(backend: Backend, workspace: str, change: Change, author: str |
     return replace(upload, id=id, description=description, files=originals, author=author, version=version)
 
 
-def store_version(backend: Backend, upload: NewUpload, attempt: Attempt) -> str:
+def store_version(backend: Backend, upload: NewUpload, attempt: Attempt, by: Person) -> str:
     """Store it, unless somebody else has changed the survey meanwhile."""
     assert upload.version is not None
     with backend.database.writing() as connection:
@@ -149,6 +150,8 @@ def store_version(backend: Backend, upload: NewUpload, attempt: Attempt) -> str:
         if versions.standing(connection, upload.version.previous)["newest"] != upload.version.previous:
             raise Conflict("Another version was stored while this one was read. Look at it, and send the change again.")
         uploads.add(connection, upload, attempt)
+        noted = {"previous": upload.version.previous, "text": upload.version.reason}
+        audit.record(connection, attempt.workspace, by, "change", "survey", upload.id, **noted)
     return upload.id
 
 

@@ -1,7 +1,8 @@
-// Requests to the service that served this page, with the user's API key if there is one.
+// Requests to the service that served this page, with the user's API key or else their session.
 
 const ROOT = new URL("..", import.meta.url);
 const KEY = `transecta-key:${ROOT.pathname}`;
+const WORKSPACE = `transecta-workspace:${ROOT.pathname}`;
 
 /** A refusal by the service, or a failure to reach it. `problem` is its RFC 9457 document. */
 export class ServiceError extends Error {
@@ -18,6 +19,20 @@ export const apiKey = {
   set: (key) => (key ? sessionStorage.setItem(KEY, key) : sessionStorage.removeItem(KEY)),
 };
 
+/** The workspace in which this tab works. A new tab starts in the one that was chosen last. */
+export const workspace = {
+  get: () => sessionStorage.getItem(WORKSPACE) ?? localStorage.getItem(WORKSPACE),
+  set(id) {
+    for (const store of [sessionStorage, localStorage]) id ? store.setItem(WORKSPACE, id) : store.removeItem(WORKSPACE);
+  },
+};
+
+/** The session's cookie counts only beside the first of these, which also keeps the browser's password box away. */
+export const pageHeaders = () => ({
+  "Transecta-Page": "1",
+  ...(workspace.get() && !apiKey.get() && { "Transecta-Workspace": workspace.get() }),
+});
+
 /** A path under the service's root, with any ids made safe to stand in it. */
 export const path = (...parts) => parts.map(encodeURIComponent).join("/");
 export const address = (relative) => new URL(relative, ROOT).href;
@@ -25,10 +40,9 @@ export const address = (relative) => new URL(relative, ROOT).href;
 /** The response, whatever its status. The page builds every path itself, so the key goes nowhere but to the service. */
 export async function send(relative, { method = "GET", body, headers = {}, signal } = {}) {
   const key = apiKey.get();
-  const sent = { Accept: "application/json, */*;q=0.5", ...(key && { Authorization: `Bearer ${key}` }), ...headers };
+  const sent = { Accept: "application/json, */*;q=0.5", ...pageHeaders(), ...(key && { Authorization: `Bearer ${key}` }), ...headers };
   try {
-    // With credentials, the browser would answer a refusal with a password box of its own.
-    return await fetch(address(relative), { method, body, headers: sent, signal, credentials: "omit" });
+    return await fetch(address(relative), { method, body, headers: sent, signal });
   } catch (error) {
     if (error.name === "AbortError") throw error;
     const detail = "Check that it is running. If a file was changed after you chose it, choose it again.";

@@ -1,5 +1,8 @@
 // The page's entry point: it shows the view that the address names.
 
+import { showAccount, signInView } from "./account/header.js";
+import { may, session } from "./account/session.js";
+import { workspaceView } from "./account/workspace.js";
 import { el, fill } from "./dom.js";
 import { installKeyDialog } from "./key.js";
 import { errorNotice } from "./notices.js";
@@ -23,6 +26,8 @@ const VIEWS = new Map([
   ["programmes", { step: "programmes", list: programmesView, one: programmeView }],
   ["editions", { step: "programmes", list: programmesView, one: editionView }],
   ["comparison", { step: "jobs", list: comparisonView }],
+  ["workspace", { list: workspaceView }],
+  ["sign-in", { list: signInView }],
 ]);
 
 const main = document.querySelector("main");
@@ -38,11 +43,16 @@ async function show() {
   for (const link of document.querySelectorAll(".steps a"))
     link.ariaCurrent = link.hash === `#/${step}` ? "step" : null;
   fill(main, el("p.waiting", {}, "Loading…"));
+  const asked = { id, query: new URLSearchParams(query), signal };
+  // Without a workspace, only a job or an edition can be shown, since it may be published.
+  const isClosed = session.sign_in && !may("read") && !(id && ["jobs", "editions"].includes(name));
+  if (name === "analyses" && may("read") && !may("analyse")) return location.replace("#/jobs");
   let content;
   try {
-    content = await (id && one ? one : list)({ id, query: new URLSearchParams(query), signal });
+    content = await (isClosed ? signInView : id && one ? one : list)(asked);
   } catch (error) {
-    content = [el("h1", {}, "This cannot be shown"), errorNotice(error)];
+    const isStranger = session.sign_in && (error.status === 401 || (error.status === 403 && !may("read")));
+    content = isStranger ? signInView(asked) : [el("h1", {}, "This cannot be shown"), errorNotice(error)];
   }
   if (signal.aborted) return;
   const heading = fill(main, content).querySelector("h1");
@@ -56,6 +66,10 @@ async function show() {
 for (const type of ["dragover", "drop"]) {
   addEventListener(type, (event) => event.dataTransfer?.types.includes("Files") && event.preventDefault());
 }
+const start = () => showAccount().then(show);
+// A session that has run out puts "Sign in" back in the header. The view stays, with whatever was typed in it.
+addEventListener("key-needed", () => session.known_by === "session" && showAccount());
+installKeyDialog(start);
+await showAccount();
 addEventListener("hashchange", show);
-installKeyDialog(show);
 show();

@@ -1,9 +1,8 @@
-// The dialog that takes an API key. It opens from its button, and whenever the service asks for a key.
+// The dialog that takes an API key. It opens from its button, and whenever a service without sign-in asks for a key.
 
+import { forgetWork, session } from "./account/session.js";
 import { apiKey, send } from "./api.js";
 import { button, el, labelled } from "./dom.js";
-import { forgetDrafts } from "./form/drafts.js";
-import { keep } from "./intake/kept.js";
 
 /** `changed` is called once a key has been accepted or forgotten. */
 export function installKeyDialog(changed) {
@@ -12,11 +11,7 @@ export function installKeyDialog(changed) {
   const refusal = el("p.mistake", { role: "alert" });
   const label = () => (opener.textContent = apiKey.get() ? "API key ✓" : "API key");
   const settle = (key) => {
-    // The next person at this browser must not find the files and settings of the last.
-    if (apiKey.get() && apiKey.get() !== key) {
-      keep([]);
-      forgetDrafts();
-    }
+    if (apiKey.get() && apiKey.get() !== key) forgetWork();
     apiKey.set(key);
     dialog.close();
     label();
@@ -25,12 +20,12 @@ export function installKeyDialog(changed) {
   const check = async (event) => {
     event.preventDefault();
     const key = input.value.trim();
-    const response = await send("jobs?limit=1", { headers: { Authorization: `Bearer ${key}` } }).catch(() => null);
+    const response = await send("session", { headers: { Authorization: `Bearer ${key}` } }).catch(() => null);
     if (response?.status === 401) refusal.textContent = "This key is not known, or has been revoked.";
     else settle(key);
   };
   const forget = button("Forget the key", () => settle(null));
-  const help = "The service's operator can make one for you. It is kept until you close this tab. Forgetting it also discards the files and settings that you have not saved.";
+  const help = "An admin or the service's operator can make one for you. It is kept until you close this tab. Forgetting it also discards the files and settings that you have not saved.";
   const actions = [el("button.primary", {}, "Use this key"), forget, button("Close", () => dialog.close(), ".quiet")];
   const form = el(
     "form",
@@ -48,6 +43,6 @@ export function installKeyDialog(changed) {
   };
   document.body.append(dialog);
   opener.addEventListener("click", open);
-  addEventListener("key-needed", open);
+  addEventListener("key-needed", () => (session.sign_in && !apiKey.get()) || open());
   label();
 }

@@ -1,6 +1,7 @@
 // @ts-check
 // One edition: its progress, its table, its review and its publication.
 
+import { may } from "../account/session.js";
 import { download, get, path, remove, sendJson } from "../api.js";
 import { attemptKey, freshName } from "../attempts.js";
 import { button, el, fill, labelled, select } from "../dom.js";
@@ -73,6 +74,7 @@ async function watch(first, body, act, signal) {
   const cancel = button(
     "Cancel",
     reporting(notice, () => act("POST", "cancellation")),
+    ".needs-analyse",
   );
   const note = el("p.help", {}, "You may leave this page. The edition goes on, and stays under Programmes.");
   fill(body, el("div.panel", {}, message, bar, el("div.actions", {}, cancel, note), notice));
@@ -117,7 +119,7 @@ function standing({ publication, survey_version, newest_survey_version }) {
 async function finished(edition, act, signal) {
   const { id, runs, status, events, links } = edition;
   const [notice, isOwn] = [el("div"), events.length > 0];
-  const isOpen = isOwn && ["draft", "approved"].includes(status);
+  const isOpen = isOwn && may("analyse") && ["draft", "approved"].includes(status);
   const files = FILES.filter(([part]) => links.some((/** @type {Json} */ link) => link.href.endsWith(`/${part}`))).map(
     ([part, text]) => {
       const save = () => download(path("editions", id, part));
@@ -215,7 +217,7 @@ async function reviewView(edition, act, signal) {
       "li",
       {},
       el("strong", {}, DONE[event.kind]),
-      `${again}${byWhom(event)}, ${moment(event.created)}. `,
+      `${again}${byWhom(event)}${event.details.by_its_author ? ", who also ran it" : ""}, ${moment(event.created)}. `,
       event.text,
     );
   };
@@ -225,12 +227,12 @@ async function reviewView(edition, act, signal) {
     el(
       "div.actions",
       {},
-      status === "draft" && reviewing("approve"),
-      status === "approved" && opening(place, "Publish…", publishing, ".primary"),
-      isOpen && reviewing("reject"),
-      reviewing("comment"),
-      status === "published" && opening(place, "Change its description…", publishing),
-      status === "published" &&
+      status === "draft" && may("review") && reviewing("approve"),
+      status === "approved" && may("publish") && opening(place, "Publish…", publishing, ".primary"),
+      isOpen && may("review") && reviewing("reject"),
+      may("comment") && reviewing("comment"),
+      status === "published" && may("publish") && opening(place, "Change its description…", publishing),
+      status === "published" && may("publish") &&
         withReason(place, "Withdraw", "Outsiders will see only this reason. It cannot be undone.", withdraw),
     ),
     place,

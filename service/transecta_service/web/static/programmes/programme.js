@@ -1,6 +1,7 @@
 // @ts-check
 // The list of programmes, and one programme with its analyses and its editions.
 
+import { may } from "../account/session.js";
 import { get, getList, path, remove, sendJson } from "../api.js";
 import { attemptKey, freshName } from "../attempts.js";
 import { button, el, folded, labelled, table } from "../dom.js";
@@ -28,7 +29,7 @@ export async function programmesView(route) {
   const start = "To start one, run an analysis as usual, and press “Use in a programme” on its result.";
   return [
     el("h1", {}, "Programmes"),
-    el("p.lead", {}, "A programme runs the same analyses for every species, year after year. ", start),
+    el("p.lead", {}, "A programme runs the same analyses for every species, year after year. ", may("analyse") && start),
     rows.length > 0 && el("section.panel", {}, table("Programmes", headed("Name", "Analyses", "Last changed"), rows)),
   ];
 }
@@ -71,7 +72,7 @@ export async function programmeView({ id, signal }) {
     el("h1", {}, name),
     el("p.lead", {}, data ? ["A new edition runs on ", data, "."] : "Its survey has been deleted."),
     el(
-      "div.actions",
+      "div.actions.needs-analyse",
       {},
       button("Run a new edition", reporting(notice, start), ".primary"),
       survey && el("a.button", { href: href(["surveys", survey.newest]) }, "Add or correct data"),
@@ -82,7 +83,7 @@ export async function programmeView({ id, signal }) {
     panel(
       "Analyses",
       el(
-        "p.help",
+        "p.help.needs-analyse",
         {},
         "To add one, or to change the settings of all species or of one, run it and press “Use in a programme”.",
       ),
@@ -111,7 +112,7 @@ function analysisView(analysis, change, hasOthers) {
       {},
       el("strong", {}, value),
       own,
-      withReason(place, "Treat it like the others", "", undo, ".small"),
+      withReason(place, "Treat it like the others", "", undo, ".small.needs-analyse"),
     );
   };
   /** @type {(label: string, box: HTMLInputElement, changed: () => Json) => (leave: () => void) => unknown} */
@@ -133,7 +134,7 @@ function analysisView(analysis, change, hasOthers) {
       el("pre", { tabindex: 0 }, JSON.stringify({ ...analysis.inputs, overrides }, null, 2)),
     ),
     el(
-      "div.actions",
+      "div.actions.needs-analyse",
       {},
       each && opening(place, "Change the fewest sightings…", formOf("Fewest sightings", least, fewest), ".small"),
       each && opening(place, "Leave one out…", formOf(words(each.column), value, without), ".small"),

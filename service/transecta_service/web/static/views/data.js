@@ -1,5 +1,6 @@
 // The first view: a place to drop files, the example, and what has been uploaded.
 
+import { may } from "../account/session.js";
 import { get, getList, path } from "../api.js";
 import { button, el, fill, table } from "../dom.js";
 import { exampleInputs } from "../examples.js";
@@ -17,6 +18,10 @@ const EXAMPLE = "density-surface";
  * the `job` that is then to be run on it.
  */
 export function dataView({ query, signal }) {
+  if (may("read") && !may("analyse")) {
+    const list = storedUploads(signal).then((found) => found ?? el("p", {}, "This workspace has no data yet."));
+    return [el("h1", {}, "Data"), el("p.lead", {}, "You can read these data. An analyst can add more."), eventually(list)];
+  }
   const again = ["survey", "layer"].find((kind) => query.has(kind));
   const [notice, stored] = [el("div"), el("div", {}, eventually(storedUploads(signal)))];
   const saved = async (kind, { id, name }, more) => {

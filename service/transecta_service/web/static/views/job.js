@@ -1,6 +1,6 @@
 // One job: its progress while it runs, then its result or why there is none.
 
-import { apiKey, get, getOnce, path, post } from "../api.js";
+import { get, getOnce, path, post } from "../api.js";
 import { button, el, fill } from "../dom.js";
 import { moment } from "../format.js";
 import { href } from "../navigation.js";
@@ -20,8 +20,7 @@ export async function jobView({ id, signal }) {
   return [
     el("p.crumb", {}, el("a", { href: href(["jobs"]) }, "All results"), ` · ${process.title}, ${moment(job.created)}`),
     heading,
-    // A published job's reader may have no key, and so no way to change it.
-    !(job.published && !apiKey.get() && !job.name && !job.notes) && label,
+    label,
     body,
   ];
 }
@@ -57,6 +56,7 @@ async function watch(first, body, signal) {
   const cancel = button(
     "Cancel",
     reporting(notice, () => post(`${address}/cancellation`)),
+    ".needs-analyse",
   );
   const note = el("p.help", {}, "You may leave this page. The job goes on, and stays under Results.");
   fill(body, el("div.panel", {}, message, bar, el("div.actions", {}, cancel, note), notice));

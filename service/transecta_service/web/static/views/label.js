@@ -18,7 +18,7 @@ export function jobLabel(job, heading, title) {
   return editable(path("jobs", job.jobID), job, labelFields, (edit) => {
     heading.textContent = job.name ?? title;
     const text = job.name || job.notes ? "Change the name and notes" : "Add a name and notes";
-    return [job.notes && el("p.notes.text", {}, job.notes), button(text, edit, ".quiet.flush")];
+    return [job.notes && el("p.notes.text", {}, job.notes), button(text, edit, ".quiet.flush.needs-analyse")];
   });
 }
 
@@ -30,7 +30,7 @@ export function uploadLabel(address, upload, heading) {
   };
   return editable(address, upload, nameField, (edit) => {
     heading.textContent = upload.name;
-    return button("Rename", edit, ".quiet.flush");
+    return button("Rename", edit, ".quiet.flush.needs-analyse");
   });
 }
 

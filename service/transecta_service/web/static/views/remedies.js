@@ -1,6 +1,7 @@
 // @ts-check
 // What can be done about a job's warnings and refusals: run it again mended, read its files again, or see the setting.
 
+import { may } from "../account/session.js";
 import { get, path } from "../api.js";
 import { el } from "../dom.js";
 import { href } from "../navigation.js";
@@ -33,7 +34,7 @@ export async function jobSetting(job, process, notices, owner) {
     const mend = fixButton(notice, (fix) => reporting(failure, () => runMended(job, fix), { forms })());
     return [mend, settingLink(job, notice, notices.indexOf(notice), forms), mend && failure];
   };
-  return { forms, actions: owner ? actions : undefined };
+  return { forms, actions: owner && may("analyse") ? actions : undefined };
 }
 
 /**
@@ -46,6 +47,7 @@ export async function jobSetting(job, process, notices, owner) {
 export function readAgainLink({ kind, id }, { fix }, job) {
   const query = { [kind]: id, ...(fix && { patch: JSON.stringify(fix.patch) }), ...(job && { job: job.jobID }) };
   const address = { href: href(["data"], query) };
+  if (!may("analyse")) return null;
   if (fix) return [el("a.button.small.fix", address, fix.title), el("span.help", {}, "This reads the files again.")];
   return job && el("a", address, "Read the files again with other choices");
 }

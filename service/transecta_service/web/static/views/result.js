@@ -1,6 +1,7 @@
 // A finished job's result, in the order of its report.
 
-import { apiKey, download, get, getBlob, path, remove } from "../api.js";
+import { may } from "../account/session.js";
+import { download, get, getBlob, path, remove } from "../api.js";
 import { button, el, folded } from "../dom.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
@@ -29,7 +30,7 @@ export async function resultView(job, process, again, signal) {
 
   const survey = summary.provenance.inputs.survey ?? summary.surveys?.[0];
   // The reader of a published job may have no key, and then anything but the job would ask for one.
-  const owner = !job.published || Boolean(apiKey.get());
+  const owner = !job.published || may("read");
 
   const notice = el("div");
   const report = button(
@@ -76,7 +77,7 @@ export async function resultView(job, process, again, signal) {
       button(
         "Delete",
         reporting(notice, () => dismiss(job)),
-        ".quiet",
+        ".quiet.needs-analyse",
       ),
     ),
     notice,

@@ -1,0 +1,40 @@
+// @ts-check
+// Who is at the page, in which workspace, and what they may do there.
+
+import { apiKey, get, workspace } from "../api.js";
+import { forgetDrafts } from "../form/drafts.js";
+import { keep } from "../intake/kept.js";
+
+/**
+ * @typedef {{id: string, roles: string[], rights: string[]}} Membership
+ * @typedef {{name: string | null, known_by: string | null, workspaces: Membership[], sign_in: boolean}} Session
+ */
+
+/** @type {Session} */
+export const session = { name: null, known_by: null, workspaces: [], sign_in: false };
+
+/** The workspace that the page works in. Someone who may read only published results has none. */
+export const place = () => session.workspaces.find(({ id }) => id === workspace.get());
+
+/** The service decides. The page asks only so that it offers nothing that would be refused. */
+export const may = (/** @type {string} */ right) => place()?.rights.includes(right) ?? false;
+
+/** The next person at this browser, or the next workspace, must not find the files and settings of the last. */
+export async function forgetWork() {
+  forgetDrafts();
+  await keep([]);
+}
+
+/** Ask the service. The styles then hide each element of a class such as `needs-analyse` whose right is lacking. */
+export async function loadSession() {
+  const known = await get("session").catch((error) => error);
+  if (known instanceof Error) {
+    Object.assign(session, { name: null, known_by: null, workspaces: [] });
+  } else {
+    Object.assign(session, known);
+    const chosen = place()?.id ?? session.workspaces[0]?.id;
+    if (chosen && workspace.get() && chosen !== workspace.get() && !apiKey.get()) await forgetWork();
+    if (chosen) workspace.set(chosen);
+  }
+  document.body.setAttribute("data-may", place()?.rights.join(" ") ?? "");
+}
