@@ -1,4 +1,4 @@
-"""Keys, workspaces, publishing, and the guards of a service without keys."""
+"""Keys, workspaces, publishing, and the guards of a service without keys. test_roles.py goes through every route."""
 
 import io
 import re
@@ -13,7 +13,6 @@ from tests.support.samples import DETECTION, STRIP, UNITS, flat_file, mapped_sur
 from tests.support.service import start_service
 from transecta.client import Client, ServiceError
 from transecta_models.schema import api_keys
-from transecta_workers.processes import all_processes
 
 PORTAL = "https://portal.example"
 
@@ -31,28 +30,6 @@ def keyed(request, mode):
         service.layer = service.api.upload_layer(mapped_survey()[2])["id"]
         service.job = service.api.run("density-surface", surface(service.survey))
         yield service
-
-
-def owned_routes(service):
-    """Every route of the API definition that names a stored thing, filled in with the first workspace's ids."""
-    for path, operations in service.http.get("/openapi.json").json()["paths"].items():
-        ids = {"id": service.survey if "surveys" in path else service.layer, "jobID": service.job.id}
-        ids |= {"collectionId": f"{service.job.id}-grid", "featureId": 1, "output": "grid"}
-        ids |= {"field": "observations" if "surveys" in path else "file"}
-        if re.search(r"{(id|jobID|collectionId)}", path):
-            yield from ((method.upper(), path.format(**ids)) for method in operations)
-
-
-def test_no_route_reaches_another_workspace(keyed):
-    routes = list(owned_routes(keyed))
-    assert len(routes) >= 17
-    for method, path in routes:
-        body = {"name": "Ours now"} if method == "PATCH" else None
-        assert keyed.http.request(method, path, json=body, headers=bearer(keyed.theirs)).status_code == 404, path
-        assert keyed.http.request(method, path, json=body).status_code == 401, path
-        assert method != "GET" or keyed.http.get(path, headers=bearer(keyed.ours)).status_code == 200, path
-    for name in ("surveys", "layers", "jobs", "collections"):
-        assert keyed.http.get(f"/{name}", headers=bearer(keyed.theirs)).json()[name] == []
 
 
 def test_no_id_inside_a_job_reaches_another_workspace(keyed):
@@ -84,15 +61,6 @@ def test_owslib_with_a_password_gets_the_results_of_a_job_that_outlasts_the_usua
     assert bounded.status_code == 201
     results = Processes(keyed.url, auth=Authentication("any", keyed.ours)).execute("simulation", study(20))
     assert results["summary"]["value"]["provenance"]["inputs"]["replicates"] == 20
-
-
-def test_a_read_only_key_changes_nothing(keyed):
-    reader = bearer(keyed.make_key("forest", read_only=True))
-    posts = [
-        ("POST", path) for path in ("/surveys", "/layers", *(f"/processes/{id}/execution" for id in all_processes()))
-    ]
-    for method, path in [*owned_routes(keyed), *posts]:
-        assert keyed.http.request(method, path, headers=reader).status_code == (200 if method == "GET" else 403), path
 
 
 def test_keys_are_made_and_revoked_on_the_command_line_and_stored_hashed(keyed):

@@ -21,11 +21,17 @@ _FURTHER_FILES = ("transects", "region", "triggers", "signs", "trials")
 class Client:
     """A connection to a server. The key is `TRANSECTA_API_KEY` unless one is given.
 
+    An access token of the service's sign-in provider can be given in place of a key. If it is for several workspaces,
+    name one with `workspace` or `TRANSECTA_WORKSPACE`.
+
     While the server is unreachable or unavailable, a request is retried for `retry_seconds`, safely.
     """
 
-    def __init__(self, url: str, *, key: str | None = None, retry_seconds: float = 30) -> None:
-        self._session = Session(url, key or os.environ.get("TRANSECTA_API_KEY"), retry_seconds)
+    def __init__(
+        self, url: str, *, key: str | None = None, retry_seconds: float = 30, workspace: str | None = None
+    ) -> None:
+        workspace = workspace or os.environ.get("TRANSECTA_WORKSPACE")
+        self._session = Session(url, key or os.environ.get("TRANSECTA_API_KEY"), retry_seconds, workspace)
         self.url = self._session.url
 
     def __enter__(self) -> Self:

@@ -32,10 +32,11 @@ class ServiceError(ReportedError):
 class Session:
     """Requests to one server."""
 
-    def __init__(self, url: str, key: str | None, retry_seconds: float) -> None:
+    def __init__(self, url: str, key: str | None, retry_seconds: float, workspace: str | None = None) -> None:
         self.url = url.rstrip("/")
         self._retry_seconds = retry_seconds
         headers = {"Accept": "application/json"} | ({"Authorization": f"Bearer {key}"} if key else {})
+        headers |= {"Transecta-Workspace": workspace} if workspace else {}
         local = httpx.URL(self.url).host in ("127.0.0.1", "localhost", "::1")  # A proxy cannot reach this machine.
         self._http = httpx.Client(headers=headers, timeout=httpx.Timeout(600, connect=10), trust_env=not local)
 

@@ -23,7 +23,7 @@ def demo(output: Folder = Path("transecta-demo")) -> None:
 
     display.err.print("Generating a survey of a known population, and starting the service.")
     request = write_example("density-surface", output)
-    with temporary_service(workers=1) as url, Client(url) as client:
+    with temporary_service(workers=1) as url, Client(url, workspace="default") as client:
         job = client.submit_request(request)
         display.err.print("The first job of an installation also compiles the numerical code.")
         display.wait(job)

@@ -71,5 +71,5 @@ const start = () => showAccount().then(show);
 addEventListener("key-needed", () => session.known_by === "session" && showAccount());
 installKeyDialog(start);
 await showAccount();
-addEventListener("hashchange", show);
+addEventListener("hashchange", () => (may("read") ? show() : start())); // They may have signed in meanwhile.
 show();

@@ -32,8 +32,7 @@ async function signOut() {
 }
 
 /** Every view belongs to one workspace, so the page starts afresh. */
-async function switchTo(/** @type {string} */ id) {
-  await forgetWork();
+function switchTo(/** @type {string} */ id) {
   workspace.set(id);
   history.replaceState(null, "", href(["data"]));
   location.reload();
@@ -65,7 +64,8 @@ export async function showAccount() {
 export function signInView({ query }) {
   const failure = FAILURES.get(query.get("failed") ?? "");
   if (session.name && !place()) {
-    const advice = "None of your groups gives you a role here. Ask whoever manages the sign-in, and then sign in again.";
+    const advice =
+      "None of your groups gives you a role here. Ask whoever manages the sign-in, and then sign in again.";
     return [el("h1", {}, "You are in no workspace"), el("p.lead", {}, advice)];
   }
   return [

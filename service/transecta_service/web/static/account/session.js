@@ -1,7 +1,7 @@
 // @ts-check
 // Who is at the page, in which workspace, and what they may do there.
 
-import { apiKey, get, workspace } from "../api.js";
+import { get, workspace } from "../api.js";
 import { forgetDrafts } from "../form/drafts.js";
 import { keep } from "../intake/kept.js";
 
@@ -9,6 +9,8 @@ import { keep } from "../intake/kept.js";
  * @typedef {{id: string, roles: string[], rights: string[]}} Membership
  * @typedef {{name: string | null, known_by: string | null, workspaces: Membership[], sign_in: boolean}} Session
  */
+
+const LAST = `transecta-last:${location.pathname}`;
 
 /** @type {Session} */
 export const session = { name: null, known_by: null, workspaces: [], sign_in: false };
@@ -33,8 +35,12 @@ export async function loadSession() {
   } else {
     Object.assign(session, known);
     const chosen = place()?.id ?? session.workspaces[0]?.id;
-    if (chosen && workspace.get() && chosen !== workspace.get() && !apiKey.get()) await forgetWork();
     if (chosen) workspace.set(chosen);
+    if (session.known_by === "session") {
+      const [last, now] = [sessionStorage.getItem(LAST), JSON.stringify([session.name, chosen])];
+      if (last && last !== now) await forgetWork();
+      sessionStorage.setItem(LAST, now);
+    }
   }
   document.body.setAttribute("data-may", place()?.rights.join(" ") ?? "");
 }

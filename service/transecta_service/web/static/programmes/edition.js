@@ -232,7 +232,8 @@ async function reviewView(edition, act, signal) {
       isOpen && may("review") && reviewing("reject"),
       may("comment") && reviewing("comment"),
       status === "published" && may("publish") && opening(place, "Change its description…", publishing),
-      status === "published" && may("publish") &&
+      status === "published" &&
+        may("publish") &&
         withReason(place, "Withdraw", "Outsiders will see only this reason. It cannot be undone.", withdraw),
     ),
     place,

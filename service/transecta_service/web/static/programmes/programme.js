@@ -29,7 +29,12 @@ export async function programmesView(route) {
   const start = "To start one, run an analysis as usual, and press “Use in a programme” on its result.";
   return [
     el("h1", {}, "Programmes"),
-    el("p.lead", {}, "A programme runs the same analyses for every species, year after year. ", may("analyse") && start),
+    el(
+      "p.lead",
+      {},
+      "A programme runs the same analyses for every species, year after year. ",
+      may("analyse") && start,
+    ),
     rows.length > 0 && el("section.panel", {}, table("Programmes", headed("Name", "Analyses", "Last changed"), rows)),
   ];
 }

@@ -30,7 +30,7 @@ export async function versionsView(survey, schema, signal) {
   /** @type {(how: "append" | "replace") => (leave: () => void) => unknown} */
   const files = (how) => (leave) => changeForm(filesFields(address, newest, how), schema, leave);
   const actions = el(
-    "div.actions",
+    "div.actions.needs-analyse",
     {},
     opening(place, "Append files…", files("append")),
     opening(place, "Replace files…", files("replace")),

@@ -78,7 +78,7 @@ function card(one, { tops, criterion, units }, use) {
       lines.map(([term, text, style]) => el("div", { class: style }, el("dt", {}, term), el("dd", {}, text))),
     ),
     parameters.length > 0 && table(`Parameters of ${one.model}`, columns, parameters),
-    use && button("Use this one", use, ".small"),
+    use && button("Use this one", use, ".small.needs-analyse"),
   );
 }
 
