@@ -1,4 +1,5 @@
 // A real OpenID Connect provider on loopback, for the tests. provider.py gives it its settings as one JSON argument.
+// The package is held at version 8, which runs on Debian 12's Node 18.
 // Its pages are replaced, because the package's own fetch fonts from the internet.
 
 import { createServer } from "node:http";

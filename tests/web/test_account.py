@@ -19,7 +19,7 @@ def test_someone_in_two_workspaces_is_offered_each_role_and_signs_out(page, agen
     sign_in(page, agency, "both", f"/surveys/{agency.survey}")
     expect(page.get_by_role("heading", name="What was read")).to_be_visible()
     expect(page.locator("#account")).to_contain_text("viewer in")
-    expect(page.get_by_text("Version 1").first).to_be_visible()
+    expect(page.get_by_text("Each change makes a new version")).to_be_visible()
     for name in ("Delete", "Rename", "Append files…", "Choose an analysis", "Analysis", "Workspace"):
         expect(page.get_by_role("button", name=name, exact=True)).to_have_count(0)
         expect(page.get_by_role("link", name=name, exact=True)).to_have_count(0)
