@@ -60,6 +60,14 @@ def estimate_plot_abundance(
     PlotAbundance
         The estimates overall, by stratum and by zone, with the design-based ones beside those of a model.
 
+    References
+    ----------
+    Steinhorst, R. K. and Samuel, M. D. (1989). Sightability adjustment methods for aerial surveys of wildlife
+    populations. Biometrics 45, 415–425.
+
+    Ver Hoef, J. M. (2008). Spatial methods for plot-based sampling of wildlife populations. Environmental and
+    Ecological Statistics 15, 3–13.
+
     Examples
     --------
     >>> from transecta.readers import Source, SurveyOptions, read_survey

@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.spatial import KDTree
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
 from transecta.families import FamilyName
 from transecta.gam.blocks import Regression
-from transecta.gam.field.expected import count_unit, expected_counts
+from transecta.gam.field.expected import averaged, count_unit, expected_counts
 from transecta.gam.field.normal import predictor
 from transecta.gam.field.posterior import FieldFit
 from transecta.gam.field.resolution import FieldLayout, fit_resolved_field
@@ -21,7 +21,7 @@ from transecta.plot_abundance.results import FrameModel
 from transecta.plot_abundance.sightability import named
 from transecta.progress import Progress
 
-_FAMILY: FamilyName = "quasipoisson"
+_FAMILY: FamilyName = "negative-binomial"
 _DRAWS = 400
 _PLOTS_AT_ONCE = 8000
 
@@ -38,6 +38,7 @@ def predict_frame(
     layout = FieldLayout(xy=frame.xy[known], lengths=np.full(len(y), side), targets=frame.xy)
     fit = fit_resolved_field(data, layout, _FAMILY, sightings=sightings, progress=progress)
 
+    calibration, unit = _calibration(fit, sightings), count_unit(y, sightings)
     animals, variance, scatter = np.zeros((3, len(frame.area)))
     draws, factors = fit.draws(_DRAWS, np.random.default_rng(0))
     gradients, drawn = np.zeros((len(sums), len(draws))), np.zeros((len(sums), _DRAWS))
@@ -45,15 +46,15 @@ def predict_frame(
         some = unknown[start : start + _PLOTS_AT_ONCE]
         matrix, rows = frame.matrix[some], fit.rows_at(frame.xy[some])
         mean, spread = fit.log_density(matrix, rows)
-        animals[some] = expected = frame.area[some] * expected_counts(mean, spread)
-        scatter[some] = _scatter(fit, expected, spread, count_unit(y, sightings))
+        animals[some] = expected = calibration * frame.area[some] * expected_counts(mean, spread)
+        scatter[some] = unit * expected + expected**2 * np.exp(np.minimum(spread, 100)) / fit.family.theta
         wider = spread + np.square(predictor(matrix, rows, fit.parameter_errors)).sum(axis=1)
         variance[some] = scatter[some] + expected**2 * np.expm1(np.minimum(wider, 200))
         amounts = sums[:, some] * expected
         gradients += np.hstack([amounts @ matrix, (sparse.csr_array(amounts) @ rows.matrix).toarray()])
         drawn += amounts @ np.exp(np.clip(predictor(matrix, rows, draws) - spread[:, None] / 2, -200, 200))
     pulled = fit.joint.times(gradients.T)
-    sampling = np.sum(gradients * pulled.T, axis=1) + np.square(gradients @ fit.parameter_errors).sum(axis=1)
+    sampling = np.sum(gradients * pulled.T, axis=1)
     sampling += np.var(drawn * factors - gradients @ draws, axis=1, ddof=1) + sums**2 @ scatter
 
     # A counted plot's error enters a sum directly, and through the fit. The fit's own variance has the square of that.
@@ -72,8 +73,14 @@ def predict_frame(
     return FramePrediction(animals=animals, se=np.sqrt(variance), variances=variances, model=model)
 
 
-def _scatter(fit: FieldFit, expected: Floats, spread: Floats, unit: float) -> Floats:
-    """The variance of plots' counts about their own expected counts."""
-    if fit.family.name == "negative-binomial":
-        return unit * expected + expected**2 * np.exp(spread) / fit.family.theta
-    return fit.dispersion * expected
+def _calibration(fit: FieldFit, sightings: Ints) -> float:
+    """What the predictions are multiplied by: the counts over what the other counts predict for their plots.
+
+    A mean on the log scale rests on the upper tail of a log-normal distribution, and is too high where animals live in
+    patches. Each plot's own count is taken out of the posterior without a refit. This also cancels most of what the
+    error of the field's parameters does to a sum.
+    """
+    mean, own = np.log(fit.mean) - fit.variances / 2, fit.parameters[-1:]
+    slope = averaged(fit.data.y, _FAMILY, sightings=sightings).expected(own, mean, fit.variances).slope
+    without = fit.variances / np.maximum(1 - fit.weights * fit.variances, 0.02)
+    return float(np.clip(fit.data.y.sum() / expected_counts(mean + without * slope, without).sum(), 0.6, 1.25))

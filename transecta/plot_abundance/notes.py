@@ -226,8 +226,9 @@ def methods(
     if settings.method == "latent":
         said.append(
             Methods(
-                f"The other plots were predicted by a model of overdispersed counts with the terms {formula} and a "
-                "latent Matérn field (Lindgren et al. 2011). Counted plots kept their counts, and the error holds the "
+                f"The other plots were predicted by a negative binomial model with the terms {formula} and a "
+                "latent Matérn field (Lindgren et al. 2011). The predictions were scaled so that the counted plots, "
+                "each left out in turn, were right in sum. Counted plots kept their counts, and the error holds the "
                 "variance of the other plots' counts about their means.",
                 "lindgren-2011",
             )
