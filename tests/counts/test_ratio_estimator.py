@@ -52,6 +52,11 @@ def test_without_a_region_there_is_only_a_density():
     assert pair(found.individuals.total.density) == (2, 12 / 3 / 2**2)
 
 
+def test_a_few_gaps_in_a_sample_do_not_pass_unnoticed_for_the_rest_of_the_region():
+    assert "total-of-listed-plots" in codes(estimated(counts(YEARS), by=("year",)))
+    assert "total-of-listed-plots" not in codes(estimated(counts(YEARS, {"region": "plots\n40"}), by=("year",)))
+
+
 def test_a_census_has_no_error():
     total = estimated(counts(STRIPS, {"region": "area,plots\n6,3"}, **KM2)).individuals.total.abundance
     assert (total.estimate, total.se, total.lower, total.upper) == (12, 0, 12, 12)

@@ -40,11 +40,13 @@ def sample_warnings(sample: Sample, *, is_modelled: bool) -> Iterator[Notice]:
             "total. Upload a `region` with the number of `plots`, or with the `area` if the plots have areas.",
             subject=labels[unsized],
         )
-    is_stated = STRATUM_PLOTS in counts.transects.measures or np.isfinite(counts.strata.area).any()
-    if sample.is_listed.any() and not is_stated and len(set(counts.plot_rows)) == len(counts.plots):
+    is_stated = STRATUM_PLOTS in counts.transects.measures or (
+        sample.has_areas and np.isfinite(counts.strata.area).any()
+    )
+    if sample.is_listed.any() and not is_stated and len(set(counts.plot_rows)) > 0.7 * len(counts.plots):
         yield Notice(
             "total-of-listed-plots",
-            f"The total is only for the {len(sample.frame):,} plots in the files, each of which was counted at some "
+            f"The total is only for the {len(sample.frame):,} plots in the files, most of which were counted at some "
             "time. If they are a sample of a larger region, upload a `region` that gives its size.",
         )
     if sample.is_derived.any():
