@@ -25,6 +25,7 @@ def pytest_addoption(parser):
 
 
 def pytest_configure(config):
+    config.addinivalue_line("markers", "both_modes: it is outside tests/service, but its queries differ by database")
     config.addinivalue_line("markers", "cluster: for PostGIS and Redis only")
     config.addinivalue_line("markers", "science: a test under service/ whose outcome does not depend on the mode")
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that a run that is ended still stops its servers.
@@ -45,6 +46,7 @@ def pytest_generate_tests(metafunc):
     if "mode" in metafunc.fixturenames:
         test, chosen = metafunc.definition, metafunc.config.getoption("--mode")
         both = test.path.parent == TESTS / "service" and not test.get_closest_marker("science")
+        both = both or test.get_closest_marker("both_modes")
         metafunc.parametrize("mode", [chosen] if chosen else MODES if both else ["embedded"], scope="module")
 
 

@@ -5,17 +5,31 @@ from typing import Any
 
 import numpy as np
 import shapely
-from sqlalchemy import ColumnElement, Connection, LargeBinary, and_, false, func, insert, or_, select, update
+from sqlalchemy import (
+    ColumnElement,
+    Connection,
+    LargeBinary,
+    Select,
+    and_,
+    delete,
+    false,
+    func,
+    insert,
+    or_,
+    select,
+    update,
+)
 
 from transecta.exports import geojson
 from transecta.tables import Table
 from transecta_models.chunks import require_one_row
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
-from transecta_models.schema import collections, features, jobs
+from transecta_models.schema import collections, features, jobs, outputs, publications
 
 Box = tuple[float, float, float, float]
 CHUNK = 10_000
+_KNOWN_AS = func.coalesce(collections.c.coarse_of, collections.c.id)
 _COLUMNS = "collection, number, geometry, west, south, east, north, properties"
 
 
@@ -96,10 +110,25 @@ def features_key(collection: Record) -> int:
     return int(collection.same_as or collection.key)
 
 
+def add_coarse(connection: Connection, job: Record, output: str, title: str, table: Table) -> None:
+    """Store the collection that outsiders get in the place of a job's grid."""
+    id = collection_id(job.id, output)
+    writer = Writer(connection, table, title, workspace=job.workspace, job=job.id, sensitive=False, coarse_of=id)
+    for chunk in writer.chunks():
+        writer.write(connection, chunk)
+    writer.reveal(connection, f"{id}/coarse")
+
+
+def remove_coarse(connection: Connection, job: str) -> None:
+    """Delete those of a job."""
+    connection.execute(delete(collections).where(collections.c.job == job, collections.c.coarse_of.is_not(None)))
+
+
 def get(connection: Connection, workspace: str | None, id: str) -> Record:
-    """A collection of this workspace, or one that is published."""
-    query = select(collections).where(collections.c.id == id, or_(_owned(workspace), _published()))
-    row = connection.execute(query).first()
+    """A collection of this workspace, or else one that is published."""
+    query = _described().where(or_(collections.c.id == id, collections.c.coarse_of == id), id == _KNOWN_AS)
+    query = query.where(or_(_owned(workspace), _published()))
+    row = connection.execute(query.order_by(collections.c.key)).first()  # A grid is older than its coarse copy.
     if row is None:
         raise NotFound("collection", id)
     return row
@@ -107,8 +136,26 @@ def get(connection: Connection, workspace: str | None, id: str) -> Record:
 
 def page(connection: Connection, workspace: str | None, offset: int, limit: int) -> Sequence[Record]:
     """A workspace's collections, or without one the published collections; newest first."""
-    query = select(collections).where(collections.c.id.is_not(None), _owned(workspace) if workspace else _published())
+    query = _described().where(_owned(workspace) if workspace else _published())
     return connection.execute(query.order_by(collections.c.key.desc()).offset(offset).limit(limit)).all()
+
+
+def of_published_job(connection: Connection, job: str) -> Sequence[Record]:
+    """The collections of a job that outsiders see."""
+    query = _described().where(collections.c.job == job, _published())
+    return connection.execute(query.order_by(outputs.c.position)).all()
+
+
+def is_grid(collection: Record) -> bool:
+    """Whether its features are the cells of a grid."""
+    return "tif" in (collection.formats or ())
+
+
+def title(collection: Record) -> str:
+    """Its title, which begins with that of its publication if it has one."""
+    if collection.publication:
+        return f"{collection.publication['title']}: {collection.output_title}"
+    return str(collection.description["title"])
 
 
 def numbers_in_boxes(connection: Connection, key: int, boxes: Sequence[Box]) -> Sequence[int]:
@@ -122,12 +169,22 @@ def numbers_in_boxes(connection: Connection, key: int, boxes: Sequence[Box]) -> 
 def read(connection: Connection, key: int, numbers: Sequence[int]) -> Sequence[Record]:
     """The number, WKB and properties of these features."""
     number = features.c.number
-    chosen = number.between(numbers[0], numbers[-1]) if isinstance(numbers, range) else number.in_(numbers)
     wkb: Any = features.c.geometry
     if connection.dialect.name == "postgresql":
         wkb = func.ST_AsBinary(wkb, type_=LargeBinary)
-    query = select(number, wkb, features.c.properties).where(features.c.collection == key, chosen)
+    query = select(number, wkb, features.c.properties).where(features.c.collection == key, _among(numbers))
     return connection.execute(query.order_by(number)).all()
+
+
+def properties(connection: Connection, key: int, numbers: Sequence[int]) -> Sequence[Record]:
+    """The number and properties of these features."""
+    query = select(features.c.number, features.c.properties).where(features.c.collection == key, _among(numbers))
+    return connection.execute(query.order_by(features.c.number)).all()
+
+
+def _among(numbers: Sequence[int]) -> ColumnElement[bool]:
+    number = features.c.number
+    return number.between(numbers[0], numbers[-1]) if isinstance(numbers, range) else number.in_(numbers)
 
 
 def _meets(connection: Connection, box: Box) -> ColumnElement[bool]:
@@ -145,9 +202,24 @@ def _meets(connection: Connection, box: Box) -> ColumnElement[bool]:
     return and_(near, or_(and_(row.south >= south, row.north <= north, row.west >= west, row.east <= east), exact))
 
 
+def _described() -> Select[Any]:
+    """The finished collections, each with its output and its publication where it has them."""
+    own = (column for column in collections.c if column.name != "id")
+    output = outputs.c.name.label("output"), outputs.c.title.label("output_title"), outputs.c.formats
+    joined = (
+        collections.outerjoin(jobs, jobs.c.id == collections.c.job)
+        .outerjoin(outputs, and_(outputs.c.job == jobs.c.id, outputs.c.job + "-" + outputs.c.name == _KNOWN_AS))
+        .outerjoin(publications, and_(publications.c.id == jobs.c.id, jobs.c.published))
+    )
+    query = select(*own, _KNOWN_AS.label("id"), *output, publications.c.details.label("publication"))
+    return query.select_from(joined).where(collections.c.id.is_not(None))
+
+
 def _owned(workspace: str | None) -> ColumnElement[bool]:
-    return collections.c.workspace == workspace if workspace else false()
+    return and_(collections.c.workspace == workspace, collections.c.coarse_of.is_(None)) if workspace else false()
 
 
 def _published() -> ColumnElement[bool]:
-    return and_(~collections.c.sensitive, collections.c.job.in_(select(jobs.c.id).where(jobs.c.published)))
+    """Under a finest cell, nothing is published but the coarse grids."""
+    is_fit = or_(jobs.c.finest_cell.is_(None), collections.c.coarse_of.is_not(None))
+    return and_(~collections.c.sensitive, jobs.c.published, is_fit)

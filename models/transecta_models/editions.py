@@ -31,7 +31,7 @@ class Edition:
 
     row: Record
     runs: Sequence[Record]
-    """Each with its job's process, status, progress and message."""
+    """Each with its job's process, status, progress, message and finest cell."""
     events: Sequence[Record]
 
     @classmethod
@@ -42,7 +42,7 @@ class Edition:
         query = select(editions).where(editions.c.id == id, or_(owned, published) if or_published else owned)
         if (row := connection.execute(query).first()) is None:
             raise NotFound("edition", id)
-        job = (jobs_table.c[name] for name in ("process", "status", "progress", "message"))
+        job = (jobs_table.c[name] for name in ("process", "status", "progress", "message", "finest_cell"))
         runs = select(edition_runs, *job).join(jobs_table).where(edition_runs.c.edition == id)
         events = select(edition_events).filter_by(edition=id).order_by(edition_events.c.number)
         return cls(row, connection.execute(runs.order_by("position")).all(), connection.execute(events).all())

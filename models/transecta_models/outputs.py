@@ -5,11 +5,12 @@ from typing import Any
 
 from sqlalchemy import Connection, insert, select
 
-from transecta_models import archive
+from transecta.tables import Table
+from transecta_models import archive, chunks
 from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
-from transecta_models.schema import outputs
+from transecta_models.schema import job_chunks, outputs
 
 
 def add(connection: Connection, rows: list[dict[str, Any]]) -> None:
@@ -39,3 +40,29 @@ def load(connection: Connection, job: str, name: str) -> Any:
         raise NotFound("output", name)
     content = stored(job, name).read(connection)
     return content if kind == "file" else archive.unpack(content, lambda other: load(connection, job, other))
+
+
+def add_coarse(connection: Connection, job: str, name: str, cell: float, table: Table) -> None:
+    """Store a grid as outsiders get it under this finest cell."""
+    stored(job, _coarse(cell) + name).write(connection, archive.pack(table))
+
+
+def load_coarse(connection: Connection, job: str, name: str, cell: float) -> Any:
+    """That grid. It is not found if the finest cell has been changed meanwhile."""
+    return archive.unpack(stored(job, _coarse(cell) + name).read(connection))
+
+
+def coarse_names(connection: Connection, job: str, cell: float) -> list[str]:
+    """The outputs that have such a grid."""
+    prefix = stored(job, _coarse(cell)).name
+    query = select(job_chunks.c.name).filter_by(owner=job, start=0).where(job_chunks.c.name.startswith(prefix))
+    return [name.removeprefix(prefix) for name in connection.scalars(query)]
+
+
+def remove_coarse(connection: Connection, job: str) -> None:
+    """Delete a job's coarse grids."""
+    chunks.remove_of_job(connection, job, "output/coarse/")
+
+
+def _coarse(cell: float) -> str:
+    return f"coarse/{float(cell)}/"

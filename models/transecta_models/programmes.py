@@ -55,3 +55,8 @@ def page(connection: Connection, workspace: str, offset: int, limit: int) -> Seq
 def remove(connection: Connection, series: str) -> None:
     """Delete every version of a programme. Its editions must have been removed."""
     connection.execute(delete(programmes).filter_by(series=series))
+
+
+def series_of(connection: Connection, id: str) -> str:
+    """The id of the first version of a programme of any workspace. An id that is not known is given back."""
+    return connection.scalar(select(programmes.c.series).filter_by(id=id)) or id

@@ -212,11 +212,13 @@ jobs = Table(
     _column("delivery", JSON),  # How the caller asked for the results: response, outputs, subscriber, base URL.
     _column("name", Words, null=True),
     _column("notes", Words, null=True),
+    _column("finest_cell", Double, null=True),  # In metres: the smallest cell that outsiders see.
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "created"),
 )
 
 # `inputs` and `summary` are JSON. `piece/NUMBER` and `output/NAME` are packed by `archive`, except for a file.
+# `output/coarse/METRES/NAME` is a grid as outsiders get it.
 job_chunks = _chunks("job_chunks", "jobs")
 
 job_inputs = Table(
@@ -265,6 +267,7 @@ collections = Table(
     _column("sensitive", Boolean),
     _column("description", JSON),
     _column("same_as", Integer, null=True),  # The collection of an earlier version that holds the same features.
+    _column("coarse_of", Words, null=True, index=True),  # The grid in whose place outsiders get this one.
     sqlite_autoincrement=True,
 )
 
@@ -341,4 +344,20 @@ edition_events = Table(
 # The jobs and uploads that an edition holds for good, once it has been published.
 locks = Table(
     "locks", metadata, _column("id", Words, primary_key=True), _part_of("edition", "editions", primary_key=True)
+)
+
+# The catalogue. A run of an edition has a job and an edition, and an edition's own entry has no job.
+publications = Table(
+    "publications",
+    metadata,
+    _column("id", Words, primary_key=True),  # That of the job, or else of the edition.
+    _part_of("job", "jobs", null=True),
+    _part_of("edition", "editions", null=True),
+    _column("created", Moment),
+    _column("updated", Moment),
+    _column("given", JSON),  # What was sent when the job was published by itself.
+    _column("details", JSON),  # What readers are told.
+    _column("words", Words),
+    *(_column(day, Words, null=True) for day in ("first_day", "last_day")),
+    *(_column(side, Double, null=True) for side in ("west", "south", "east", "north")),  # East may pass 180.
 )

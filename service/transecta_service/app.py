@@ -13,8 +13,10 @@ from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.parameters import STRICT_IF_ASKED
 from transecta_service.programmes.documents import Findings
+from transecta_service.publishing.entries import enter_earlier
 from transecta_service.routes import (
     base_map,
+    catalogue,
     collections,
     distances,
     editions,
@@ -23,6 +25,7 @@ from transecta_service.routes import (
     jobs,
     landing,
     manual,
+    maps,
     previews,
     processes,
     programmes,
@@ -32,6 +35,7 @@ from transecta_service.routes import (
     versions,
     workspace,
 )
+from transecta_service.tiling import RecentMaps
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
 from transecta_workers.processes import all_processes
@@ -55,6 +59,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
                 stack.enter_context(Supervisor(backend, workers))
             with loading():
                 all_processes()
+            enter_earlier(backend.database)
             yield
 
     app = FastAPI(
@@ -71,6 +76,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         from transecta_service.signin.provider import Provider
 
         app.state.provider = Provider(backend.settings)
+    app.state.maps = RecentMaps()
     app.state.is_stopping = lambda: False  # Whoever runs the server replaces this.
     for router in (
         landing.router,
@@ -80,7 +86,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
         workspace.router,
         *uploads.routers,
         *(m.router for m in (versions, distances, previews, processes, examples, jobs, runs)),
-        *(m.router for m in (programmes, editions, collections, health)),
+        *(m.router for m in (programmes, editions, catalogue, collections, maps, health)),
     ):
         app.include_router(router)
     for prefix, folder in STATIC_FOLDERS.items():

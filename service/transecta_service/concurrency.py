@@ -9,8 +9,8 @@ from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 
 T = TypeVar("T")
-WorkKind = Literal["outputs", "published", "uploads"]
-MAX_CONCURRENT: dict[WorkKind, int] = {"outputs": 3, "published": 1, "uploads": 3}
+WorkKind = Literal["outputs", "published", "uploads", "maps"]
+MAX_CONCURRENT: dict[WorkKind, int] = {"outputs": 3, "published": 1, "uploads": 3, "maps": 1}
 """Readers of published results have a limit of their own, so that they cannot hold up the owners."""
 
 

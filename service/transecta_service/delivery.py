@@ -2,24 +2,22 @@
 
 import base64
 import secrets
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import orjson
 from fastapi import Request, Response
-from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta.plots.figures import Map
-from transecta_models import jobs, outputs
+from transecta_models import jobs, publications
 from transecta_models.database import Record
-from transecta_models.errors import NotFound
 from transecta_service import problems
 from transecta_service.access import backend_of
 from transecta_service.concurrency import WorkKind, run_limited
 from transecta_service.downloads import RangedFile
 from transecta_service.links import base_url
 from transecta_service.presentation import Finished, output_content
+from transecta_service.publishing.view import View
 from transecta_workers import documents
 from transecta_workers.outcome import DOCUMENTS, offered
 from transecta_workers.processes import all_processes
@@ -29,49 +27,33 @@ _READ_IN_PARTS = ("tif", "gpkg")
 
 
 @dataclass(frozen=True)
-class Outputs:
-    """The outputs of a successful job that one caller may see."""
+class Outputs(View):
+    """The outputs that one caller may see, as files."""
 
-    connection: Connection
-    job: Record
     base: str
-    owner: bool
 
     def formats(self, name: str) -> dict[str, str]:
         """An output's media types by extension, the default first."""
         always = {"summary": {"json": "application/json"}} | {name: one.formats for name, one in DOCUMENTS.items()}
-        found = always.get(name) or next((offered(row.formats) for row in self._listed() if row.name == name), None)
-        if found is None:
-            raise NotFound("output", name)
-        return found
+        return always.get(name) or offered(self.entry(name).formats)
 
     def content(self, name: str, extension: str, band: str | None = None) -> bytes:
         """An output in one of its formats."""
         if name == "summary":
-            return orjson.dumps(jobs.summary(self.connection, self.job.id))
+            return orjson.dumps(self.summary())
         if name in DOCUMENTS:
             return self.finished().content(name, extension)
-        kind = next((row.kind for row in self._listed() if row.name == name), None)
-        if kind is None:  # The job was dismissed meanwhile.
-            raise NotFound("output", name)
-        return output_content(kind, self._load(name), extension, band)
-
-    def _listed(self) -> Any:
-        return outputs.listed(self.connection, self.job.id, with_sensitive=self.owner)
-
-    def _load(self, name: str) -> Any:
-        value = outputs.load(self.connection, self.job.id, name)
-        if isinstance(value, Map) and not self.owner:
-            return replace(value, layers=[layer for layer in value.layers if not layer.sensitive])
-        return value
+        return output_content(self.entry(name).kind, self.load(name), extension, band)
 
     def finished(self) -> Finished:
         """The result, from which its reports are made."""
-        listed = self._listed()
+        listed = self.listed
         # Read second: if the job was dismissed meanwhile, this raises, and no report goes out without its tables.
-        summary = jobs.summary(self.connection, self.job.id)
+        summary = self.summary()
         status = documents.status(self.job, self.base, owner=self.owner).model_dump(mode="json")
-        return Finished(all_processes()[self.job.process].title, status, summary, listed, self._load)
+        entry = publications.find(self.connection, self.job.id) if self.job.published and not self.owner else None
+        title = entry.details["title"] if entry else None
+        return Finished(all_processes()[self.job.process].title, status, summary, listed, self.load, title)
 
 
 def unless_successful(request: Request, job: Record) -> Response | None:
@@ -101,10 +83,10 @@ async def output(
 
     def make() -> bytes:
         with backend_of(request).database.reading() as connection:
-            return Outputs(connection, job, base_url(request), owner).content(name, extension, band)
+            return Outputs(connection, job, owner, base_url(request)).content(name, extension, band)
 
     if extension in _READ_IN_PARTS:
-        recent, key = request.app.state.downloads, (job.id, name, extension, owner, band)
+        recent, key = request.app.state.downloads, (job.id, name, extension, None if owner else job.finest_cell, band)
         download: RangedFile = recent.find(key) or await run_limited(
             request, kind, lambda: recent.find(key) or RangedFile.of(make())
         )
@@ -121,8 +103,9 @@ def _results(request: Request, job: Record, owner: bool) -> Response:
     asked = job.delivery["outputs"] if owner else {}
     raw = owner and (job.delivery["response"] or ("raw" if asked else "document")) == "raw"
     with backend_of(request).database.reading() as connection:
-        document = documents.results(connection, job, base, owner=owner)
-        available = Outputs(connection, job, base, owner)
+        available = Outputs(connection, job, owner, base)
+        listed = available.listed
+        document = documents.results(job, available.summary(), listed, base)
         parts = [_Part.of(available, name, asked.get(name), raw) for name in asked or document if name in document]
     if raw:
         return _raw(parts)

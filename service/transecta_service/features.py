@@ -14,6 +14,7 @@ from transecta_models import collections
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service.access import backend_of
+from transecta_service.conditions import Condition
 from transecta_service.links import Page, base_url
 from transecta_service.middleware import is_head
 from transecta_service.problems import BadRequest
@@ -48,13 +49,21 @@ def text(connection: Connection, collection: Record, numbers: Sequence[int]) -> 
     return geojson.features(numbers, shapes, properties, collection.description["geometry_type"])
 
 
-def stream(connection: Connection, collection: Record, page: Page, box: collections.Box | None) -> StreamingResponse:
-    """One page of the features that meet `box` or have no geometry."""
+def stream(
+    connection: Connection,
+    collection: Record,
+    page: Page,
+    box: collections.Box | None,
+    conditions: Sequence[Condition] = (),
+) -> StreamingResponse:
+    """One page of the features that meet all the conditions, and that meet `box` or have no geometry."""
     matched: Sequence[int] = range(1, collection.description["count"] + 1)
     if box:
         matched = collections.numbers_in_boxes(
-            connection, collections.features_key(collection), _parts(box, collection.description["local"])
+            connection, collections.features_key(collection), box_parts(box, collection.description["local"])
         )
+    if conditions:
+        matched = list(_meeting(connection, collections.features_key(collection), matched, conditions))
     shown = matched[page.offset : page.offset + page.limit]
     links = page.links(page.offset + page.limit < len(matched), MEDIA_TYPE)
     links.append(Link(href=f"{base_url(page.request)}/collections/{collection.id}", rel="collection"))
@@ -92,7 +101,7 @@ def schema(collection: Record) -> dict[str, Any]:
         properties["allOf"] = [{"type": "object", "properties": safe}]
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
-        "title": about["title"],
+        "title": collections.title(collection),
         "type": "object",
         "properties": {
             "type": {"const": "Feature"},
@@ -103,6 +112,16 @@ def schema(collection: Record) -> dict[str, Any]:
     }
 
 
+def _meeting(
+    connection: Connection, key: int, numbers: Sequence[int], conditions: Sequence[Condition]
+) -> Iterator[int]:
+    for start in range(0, len(numbers), _CHUNK):
+        for number, stored in collections.properties(connection, key, numbers[start : start + _CHUNK]):
+            properties = orjson.loads(stored)
+            if all(one.holds(properties) for one in conditions):
+                yield number
+
+
 def _id_last(properties: str) -> str:
     """GDAL takes a leading `id` for the feature's own, and adds it to the schema's columns a second time."""
     values = orjson.loads(properties)
@@ -110,7 +129,7 @@ def _id_last(properties: str) -> str:
     return orjson.dumps(values).decode()
 
 
-def _parts(box: collections.Box, local: bool) -> list[collections.Box]:
+def box_parts(box: collections.Box, local: bool) -> list[collections.Box]:
     """A box as those on either side of the antimeridian. It crosses if west > east, or, as web maps do, passes ±180."""
     west, south, east, north = box
     if local:

@@ -24,11 +24,22 @@ _POLICY = (
     "object-src 'none'; base-uri 'self'"
 )
 _HEAD = "transecta.head"
+_PUBLIC = "transecta.public"
 
 
 def is_head(request: Request) -> bool:
     """Whether the caller wants only the headers, so that a costly body need not be made."""
     return _HEAD in request.scope
+
+
+def mark_public(request: Request) -> None:
+    """Say that the reply is one that anyone may have, so that caches may keep it and listed portals may read it."""
+    request.scope[_PUBLIC] = True
+
+
+def page_policy(settings: Settings) -> str:
+    """The Content-Security-Policy of the service's pages."""
+    return _POLICY.format(images=f"'self' data: blob: {settings.tile_origin or ''}".strip())
 
 
 class RequestMiddleware:
@@ -37,7 +48,7 @@ class RequestMiddleware:
     def __init__(self, app: ASGIApp, settings: Settings, metrics: Metrics) -> None:
         self.app, self.settings, self.metrics = app, settings, metrics
         self.limits = settings.limits
-        self.policy = _POLICY.format(images=f"'self' data: blob: {settings.tile_origin or ''}".strip())
+        self.policy = page_policy(settings)
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -61,6 +72,8 @@ class RequestMiddleware:
                 headers.setdefault("Content-Security-Policy", self.policy)
                 if status == 401 and access.PAGE_HEADER in request.headers:  # Basic would open a password box.
                     headers["WWW-Authenticate"] = 'Bearer realm="Transecta"'
+                if _PUBLIC in scope:
+                    self._open_to_portals(headers, request.headers.get("origin"), status)
                 headers.setdefault("Cache-Control", "private, no-cache")
             await send(message)
 
@@ -77,6 +90,14 @@ class RequestMiddleware:
                 await problems.explain(error)(scope, receive, send_marked)
             finally:
                 self._record(scope, status, time.perf_counter() - started)
+
+    def _open_to_portals(self, headers: MutableHeaders, origin: str | None, status: int) -> None:
+        """Cookies and keys are not allowed with this header, so a portal can read only what anyone can."""
+        headers.add_vary_header("Authorization, Origin, Transecta-Page, Transecta-Workspace")
+        if origin and not {origin, "*"}.isdisjoint(self.settings.embed_origins):
+            headers["Access-Control-Allow-Origin"] = origin
+        if status < 400 and (seconds := self.settings.public_cache_seconds):
+            headers["Cache-Control"] = f"public, max-age={seconds}, must-revalidate"
 
     def _limited(self, request: Request, receive: Receive) -> Receive:
         """Refuse a body past its limit: at once if it declares its length, and otherwise as it arrives."""

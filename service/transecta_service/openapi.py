@@ -18,6 +18,7 @@ from transecta_service.managing import KeyRequest, WorkspaceRules
 from transecta_service.programmes.plan import ProgrammeRequest
 from transecta_service.programmes.review import PublicationRequest, ReviewRequest
 from transecta_service.programmes.running import EditionRequest, RerunRequest
+from transecta_service.publishing.requests import PublicationDetails
 from transecta_service.submission import Execute, JobLabel
 from transecta_service.versions.making import Corrections, VersionOptions
 from transecta_workers.descriptions import Describing, describe
@@ -28,7 +29,7 @@ from transecta_workers.reading import LayerForm, SurveyForm
 MEDIA_TYPE = "application/vnd.oai.openapi+json;version=3.0"
 DESCRIPTION = "Abundance, density maps and simulation studies from transect surveys."
 _EXECUTION = "/processes/{processID}/execution"
-_OPEN = ("/health/", "/base-map", "/conformance", "/openapi.json", "/examples/")
+_OPEN = ("/health/", "/base-map", "/conformance", "/openapi.json", "/examples/", "/collections/catalogue")
 _LENIENT = (
     "/",
     "/conformance",
@@ -123,7 +124,7 @@ def definition(app: FastAPI) -> dict[str, Any]:
         *(process.inputs for process in processes),
     ]
     sent += [VersionOptions, Corrections, ProgrammeRequest, EditionRequest, RerunRequest]
-    sent += [ReviewRequest, PublicationRequest, WorkspaceRules, KeyRequest]
+    sent += [ReviewRequest, PublicationDetails, PublicationRequest, WorkspaceRules, KeyRequest]
     received = [problems.ProblemDocument, OutputLink, *summaries]
     models: list[tuple[Any, JsonSchemaMode]] = [(model, "validation") for model in sent]
     models += [(model, "serialization") for model in received]

@@ -30,6 +30,7 @@ BoxText = Annotated[
 PeriodText = Annotated[
     str | None, Query(alias="datetime", description="An RFC 3339 time, or start/end with `..` for an open end.")
 ]
+Names = Annotated[list[str] | None, Query(description="Only these; repeat the parameter, or use commas.")]
 _QUOTED = r'"(?:[^"\\]|\\.)*"'
 
 
@@ -79,16 +80,27 @@ def preferences(request: Request) -> dict[str, str]:
     return found
 
 
-async def _refuse_unknown(request: Request) -> None:
+def split_names(values: list[str] | None) -> list[str]:
+    """The names of a parameter that is repeated, or that has commas."""
+    return [name for value in values or () for name in value.split(",")]
+
+
+def declared(request: Request) -> list[str]:
+    """The query parameters of the request's route."""
     fields = get_flat_params(request.scope["route"].dependant)
-    known = [field.alias for field in fields if isinstance(field.field_info, QueryParameter)]
+    return [field.alias for field in fields if isinstance(field.field_info, QueryParameter)]
+
+
+async def _refuse_unknown(request: Request) -> None:
+    known = declared(request)
     if unknown := [name for name in request.query_params if name not in known]:
         remedy = f"Use {', '.join(known)}." if known else "This address takes none."
         raise BadRequest("There is no such parameter.", remedy, field=unknown[0][:80])
 
 
 async def _refuse_unknown_if_asked(request: Request) -> None:
-    if preferences(request).get("handling") == "strict":
+    takes_properties = request.scope["route"].name == "collection_items"  # That route checks its own.
+    if preferences(request).get("handling") == "strict" and not takes_properties:
         await _refuse_unknown(request)
 
 

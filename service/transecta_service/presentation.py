@@ -28,6 +28,8 @@ class Finished:
     """The outputs, each with the fields of `outcome.Listed`."""
     load: Callable[[str], Any]
     """Gives an output's table or figure, or the bytes of a file."""
+    title: str | None = None
+    """The title under which it is published, for an outsider."""
 
     def content(self, name: str, extension: str) -> bytes:
         """The summary, a document or a listed output, in one of its formats."""
@@ -68,13 +70,15 @@ class Finished:
             "leading": sum(row.name in _LEADING for row in tables),
             "notes": {row.title: row.description for row in tables},
             "figures": [self.load(row.name) for row in self.listed if row.kind == "figure"],
-            "request": request_file(self.summary["provenance"]),
+            "request": None if "finest_cell" in self.summary else request_file(self.summary["provenance"]),
         }
 
     def _in_order(self) -> list[Any]:
         return sorted(self.listed, key=lambda row: (*_LEADING, row.name).index(row.name))
 
     def _title(self) -> str:
+        if self.title:
+            return self.title
         title = self.process_title
         for upload in list(self.summary["provenance"]["uploads"].values())[:1]:
             title += f": {upload['options'].get('name') or next(iter(upload['files'].values()))}"

@@ -30,6 +30,11 @@ _ROUTES: dict[Rule, str] = {
         GET /processes/{processID}
         GET /examples/{processID}
         GET /examples/{processID}/files/{name}
+        GET /collections/catalogue
+        GET /collections/catalogue/items
+        GET /collections/catalogue/items/{recordId}
+        GET /programmes/{id}/latest/{value:path}
+        GET /collections/{collectionId}/map/view
         GET /health/live
         GET /health/ready
         GET /sign-in
@@ -51,6 +56,10 @@ _ROUTES: dict[Rule, str] = {
         GET /collections/{collectionId}/schema
         GET /collections/{collectionId}/items
         GET /collections/{collectionId}/items/{featureId}
+        GET /collections/{collectionId}/map/legend
+        GET /collections/{collectionId}/map/tiles
+        GET /collections/{collectionId}/map/tiles/WebMercatorQuad
+        GET /collections/{collectionId}/map/tiles/{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}
     """,
     "read": """
         GET /surveys
@@ -61,8 +70,11 @@ _ROUTES: dict[Rule, str] = {
         GET /layers
         GET /layers/{id}
         GET /layers/{id}/files/{field}
+        GET /layers/{id}/map/legend
+        GET /layers/{id}/map/tiles/{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}
         GET /jobs
         GET /jobs/{jobID}/inputs
+        GET /jobs/{jobID}/publication
         GET /runs
         GET /runs/comparison
         GET /programmes

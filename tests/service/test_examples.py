@@ -7,6 +7,7 @@ import jsonschema
 import pytest
 from PIL import Image
 
+from tests.support.places import assert_places_withheld
 from transecta.examples import write_example
 from transecta_workers.processes import all_processes
 
@@ -57,6 +58,8 @@ def test_the_example_runs_and_gives_the_same_numbers_again(service, mode, proces
             assert job.download(name)
         else:
             assert all(job.download(name, format) for format in output["formats"])
+    if mode == "embedded":
+        assert_places_withheld(service, job)
 
 
 def test_the_service_offers_an_examples_files(embedded):

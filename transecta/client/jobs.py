@@ -102,6 +102,28 @@ class Job:
         """Cancel the job, or delete its results if it has finished."""
         self._session.request("DELETE", self._path)
 
+    def publish(self, **publication: Any) -> dict[str, Any]:
+        """Let anyone read the result, and list it in the catalogue. What locates sightings stays private.
+
+        Parameters
+        ----------
+        **publication : Any
+            Any of `title`, `description`, `species`, `period`, `extent`, `licence`, `contact`, `creator` and
+            `citation`. For a sensitive species, `finest_cell` is the side in metres of the smallest cell that outsiders
+            see. What is left out stays as it was, and None removes it.
+
+        Returns
+        -------
+        dict[str, Any]
+            Its record in the catalogue, with the suggested citation and the links to its maps.
+        """
+        self._session.request("PUT", f"{self._path}/publication", json=publication)
+        return self._session.json("GET", f"/collections/catalogue/items/{self.id}")
+
+    def withdraw(self) -> None:
+        """Close the result to outsiders again, and take it out of the catalogue."""
+        self._session.request("DELETE", f"{self._path}/publication")
+
     @cached_property
     def summary(self) -> dict[str, Any]:
         """The estimates, with `warnings`, `notices`, `units`, `methods` and `provenance`."""

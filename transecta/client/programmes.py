@@ -134,17 +134,16 @@ class Edition:
         """
         self._session.request("POST", f"{self._path}/reviews", json={"verdict": verdict, "text": text})
 
-    def publish(self, **publication: str | None) -> None:
+    def publish(self, **publication: Any) -> None:
         """Let anyone read an approved edition. Its jobs and its data can then never be deleted.
 
         Parameters
         ----------
-        **publication : str | None
-            Its `title`, `description`, `licence` and `contact`. If it corrects a published edition, give that one's id
-            as `supersedes`, with a `reason`.
+        **publication : Any
+            What `Job.publish` takes. `finest_cells` sets the finest cell of single species, as in `{"kite": 10000}`.
+            If it corrects a published edition, give that one's id as `supersedes`, with a `reason`.
         """
-        body = {name: text for name, text in publication.items() if text is not None}
-        self._session.request("PUT", f"{self._path}/publication", json=body)
+        self._session.request("PUT", f"{self._path}/publication", json=publication)
 
     def withdraw(self, reason: str) -> None:
         """Close a published edition to outsiders. The workspace keeps all of it.

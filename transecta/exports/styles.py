@@ -1,14 +1,17 @@
 """A style in QGIS's format, QML, which colours a grid by one column, as features and as a raster alike."""
 
 import re
+from dataclasses import dataclass
 from itertools import pairwise
+from typing import Self
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
+import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from transecta.arrays import Floats
+from transecta.arrays import Floats, Ints
 from transecta.tables import Table
 from transecta.wording import unit_text
 
@@ -16,6 +19,37 @@ NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _CLASSES = 7
 _CHANCES = np.array([0.025, 0.1, 0.33, 0.67, 0.9, 0.975])
 _FAR = 1e300
+_LEVEL_COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999"]
+
+
+@dataclass(frozen=True, eq=False)
+class Legend:
+    """The classes in which a column is drawn."""
+
+    labels: list[str]
+    colours: list[str]
+    breaks: Floats
+    """The greatest value of each class but the last. Classes of text have none."""
+
+    @classmethod
+    def of_numbers(cls, column: str, values: Floats) -> Self:
+        """At most seven classes. The column's name says whether they are of a change."""
+        breaks, palette = _breaks(column, values[np.isfinite(values)])
+        colours = [to_hex(colour) for colour in colormaps[palette](np.linspace(0, 1, len(breaks) + 1))]
+        return cls(_labels(breaks), colours, breaks)
+
+    @classmethod
+    def of_levels(cls, values: pd.Series) -> tuple[Self, Ints]:
+        """A class for each of the first values and one for all others, with each row's class, or -1 if it is empty."""
+        classes, levels = pd.factorize(values, sort=True)
+        labels = [("yes" if one else "no") if isinstance(one, bool | np.bool_) else str(one) for one in levels]
+        if len(labels) > len(_LEVEL_COLOURS):
+            labels[len(_LEVEL_COLOURS) - 1 :] = ["others"]
+        return cls(labels, _LEVEL_COLOURS[: len(labels)], np.empty(0)), classes.clip(max=len(_LEVEL_COLOURS) - 1)
+
+    def classes(self, values: Floats) -> Ints:
+        """The class of each number, or -1 where there is none."""
+        return np.where(np.isfinite(values), np.searchsorted(self.breaks, values), -1)
 
 
 def write_style(table: Table, column: str, *, field: str | None = None) -> bytes:
@@ -23,19 +57,17 @@ def write_style(table: Table, column: str, *, field: str | None = None) -> bytes
 
     QGIS applies `grid.qml` to both `grid.tif` and `grid.geojson`, and each takes the part that is of its kind.
     """
-    values = table.data[column].to_numpy(float, na_value=np.nan)
-    breaks, palette = _breaks(column, values[np.isfinite(values)])
+    legend = Legend.of_numbers(column, table.data[column].to_numpy(float, na_value=np.nan))
     unit = unit_text(table.units.get(column, ""))
-    labels = [f"{label} {unit}".strip() for label in _labels(breaks)]
-    colours = [to_hex(colour) for colour in colormaps[palette](np.linspace(0, 1, len(labels)))]
-    ends = [repr(float(end)) for end in (-_FAR, *breaks, _FAR)]
+    labels = [f"{label} {unit}".strip() for label in legend.labels]
+    ends = [repr(float(end)) for end in (-_FAR, *legend.breaks, _FAR)]
 
     root = Element("qgis", version="3.22.0", styleCategories="Symbology")
     features = SubElement(root, "renderer-v2", type="graduatedSymbol", attr=field or column)
     ranges, symbols = SubElement(features, "ranges"), SubElement(features, "symbols")
     raster = SubElement(SubElement(root, "pipe"), "rasterrenderer", type="singlebandpseudocolor", band="1", opacity="1")
     shader = SubElement(SubElement(raster, "rastershader"), "colorrampshader", colorRampType="DISCRETE", clip="0")
-    for at, (label, colour, (lower, upper)) in enumerate(zip(labels, colours, pairwise(ends), strict=True)):
+    for at, (label, colour, (lower, upper)) in enumerate(zip(labels, legend.colours, pairwise(ends), strict=True)):
         SubElement(ranges, "range", lower=lower, upper=upper, label=label, symbol=str(at), render="true")
         symbol = SubElement(symbols, "symbol", type="fill", name=str(at), alpha="1")
         fill = SubElement(SubElement(symbol, "layer", {"class": "SimpleFill"}), "Option", type="Map")

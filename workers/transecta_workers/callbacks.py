@@ -9,7 +9,7 @@ from datetime import timedelta
 
 import orjson
 
-from transecta_models import callbacks, jobs
+from transecta_models import callbacks, jobs, outputs
 from transecta_models.database import Record
 from transecta_models.schema import now
 from transecta_workers import documents, outbound
@@ -36,7 +36,8 @@ def _attempt(backend: Backend, callback: Record) -> None:
         job = jobs.get(connection, callback.workspace, callback.job)
         base = job.delivery["base_url"]
         if callback.event == "successful":
-            body = orjson.dumps(documents.results(connection, job, base, owner=True))
+            listed = outputs.listed(connection, job.id, with_sensitive=True)
+            body = orjson.dumps(documents.results(job, jobs.summary(connection, job.id), listed, base))
         elif callback.event == "failed":
             body = orjson.dumps(documents.failure(connection, job, base))
         else:

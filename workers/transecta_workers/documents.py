@@ -1,5 +1,6 @@
 """A job's status, results and failure as OGC API - Processes documents, for replies and callbacks alike."""
 
+from collections.abc import Sequence
 from datetime import datetime
 from typing import Any, Literal
 
@@ -7,7 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from sqlalchemy import Connection
 
 from transecta.errors import Refusal
-from transecta_models import jobs, outputs
+from transecta_models import jobs
 from transecta_models.collections import collection_id
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
@@ -67,6 +68,8 @@ class JobStatus(Document):
     """The current step, or the reason for a failure."""
     published: bool
     """Whether the result can be read without a key."""
+    finest_cell: float | None = None
+    """For a sensitive species: the side in metres of the smallest cell that outsiders see."""
     created: datetime
     started: datetime | None = None
     finished: datetime | None = None
@@ -97,15 +100,15 @@ def status(job: Record, base: str, *, owner: bool = False) -> JobStatus:
     links = [Link(href=f"{base}/jobs/{job.id}", rel="self")]
     if job.status == "successful":
         links.append(Link(href=f"{base}/jobs/{job.id}/results", rel=f"{OGC_REL}results"))
-    shown = ("status", "progress", "message", "published", "created", "started", "finished", "updated")
+    shown = ("status", "progress", "message", "published", "finest_cell", "created", "started", "finished", "updated")
     values = {name: getattr(job, name) for name in ((*shown, "name", "notes") if owner else shown)}
     return JobStatus(jobID=job.id, processID=job.process, links=links, **values)
 
 
-def output_links(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, OutputLink]:
-    """Every output but the summary. Those that locate sightings are for the job's own workspace only."""
+def output_links(job: Record, listed: Sequence[Any], base: str) -> dict[str, OutputLink]:
+    """The outputs that the reader may see, and the documents that are made from them."""
     address = f"{base}/jobs/{job.id}/results"
-    rows: list[Any] = [*outputs.listed(connection, job.id, with_sensitive=owner), *DOCUMENTS.values()]
+    rows: list[Any] = [*listed, *DOCUMENTS.values()]
     return {
         row.name: OutputLink(
             href=f"{address}/{row.name}",
@@ -121,11 +124,10 @@ def output_links(connection: Connection, job: Record, base: str, *, owner: bool)
     }
 
 
-def results(connection: Connection, job: Record, base: str, *, owner: bool) -> dict[str, Any]:
+def results(job: Record, summary: dict[str, Any], listed: Sequence[Any], base: str) -> dict[str, Any]:
     """The results document: the summary itself, and a link to everything else."""
-    links = output_links(connection, job, base, owner=owner)
-    summary = {"value": jobs.summary(connection, job.id), "mediaType": "application/json"}
-    return {"summary": summary} | {name: link.model_dump(exclude_none=True) for name, link in links.items()}
+    links = {name: link.model_dump(exclude_none=True) for name, link in output_links(job, listed, base).items()}
+    return {"summary": {"value": summary, "mediaType": "application/json"}} | links
 
 
 def failure(connection: Connection, job: Record, base: str) -> dict[str, Any]:

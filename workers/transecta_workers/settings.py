@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
-from pydantic import PositiveFloat, PositiveInt, StringConstraints, field_validator, model_validator
+from pydantic import NonNegativeInt, PositiveFloat, PositiveInt, StringConstraints, field_validator, model_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from transecta.limits import Limits
@@ -42,6 +42,8 @@ class Settings(BaseSettings):
     root_path: str = ""
     trusted_proxies: Names = ("127.0.0.1", "::1")
     cors_origins: Names = ()
+    embed_origins: Names = ()
+    public_cache_seconds: NonNegativeInt = 60
     allowed_hosts: Names = ()
     tile_url: str | None = None
     tile_attribution: str = ""
@@ -88,10 +90,17 @@ class Settings(BaseSettings):
     max_tree_pairs: PositiveInt = Limits.tree_pairs
     max_trap_pairs: PositiveInt = Limits.trap_pairs
 
-    @field_validator("trusted_proxies", "cors_origins", "allowed_hosts", mode="before")
+    @field_validator("trusted_proxies", "cors_origins", "embed_origins", "allowed_hosts", mode="before")
     @classmethod
     def _split(cls, value: Any) -> Any:
         return value.lower().replace(",", " ").split() if isinstance(value, str) else value
+
+    @field_validator("embed_origins")
+    @classmethod
+    def _origins_only(cls, values: tuple[str, ...]) -> tuple[str, ...]:
+        if not all(re.fullmatch(r"\*|https?://[a-z0-9.-]+(:[0-9]+)?/?", value) for value in values):
+            raise ValueError("each must be like https://portal.example.org, with no path, or else be *")
+        return tuple(value.rstrip("/") for value in values)
 
     @field_validator("root_path")
     @classmethod

@@ -115,3 +115,15 @@ def upgrade() -> None:
         null="author author_identity text idempotency_key",
     )
     _table("locks", _texts("id edition"), ["id", "edition"], {"edition": "editions"})
+    op.add_column("jobs", sa.Column("finest_cell", sa.Double, nullable=True))
+    op.add_column("collections", sa.Column("coarse_of", sa.Text, nullable=True))
+    op.create_index("ix_collections_coarse_of", "collections", ["coarse_of"])
+    _table(
+        "publications",
+        _texts("id job edition words first_day last_day")
+        | {"created": _MOMENT, "updated": _MOMENT, "given": sa.JSON, "details": sa.JSON}
+        | dict.fromkeys(["west", "south", "east", "north"], sa.Double),
+        ["id"],
+        {"job": "jobs", "edition": "editions"},
+        null="job edition first_day last_day west south east north",
+    )

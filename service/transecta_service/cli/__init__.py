@@ -7,11 +7,11 @@ import typer
 
 from transecta.errors import TransectaError
 from transecta.version import __version__
-from transecta_service.cli import access, administration, analysis, demo, display, one_line, portability, programmes
+from transecta_service.cli import access, administration, analysis, demo, display, one_line, portability, programmes, publishing
 from transecta_workers import compiled_cache
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for commands in (demo.app, one_line.app, analysis.app, programmes.app, administration.app, access.app):
+for commands in (demo.app, one_line.app, analysis.app, programmes.app, publishing.app, administration.app, access.app):
     app.add_typer(commands)
 
 

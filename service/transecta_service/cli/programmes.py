@@ -27,7 +27,6 @@ Definition = Annotated[str, typer.Argument(help="`name`, `survey` and `analyses`
 Reason = Annotated[str, typer.Option(help="Why. It stays on the record.")]
 AnyReason = Annotated[str | None, typer.Option(help="Why. It stays on the record.")]
 File = Annotated[Path | None, typer.Option(help="A new file of this kind.")]
-Text = Annotated[str | None, typer.Option(help="For the readers of the published edition.")]
 
 
 def _files_command(change: Literal["append", "replace"], purpose: str) -> None:
@@ -169,23 +168,6 @@ def review(
 ) -> None:
     """Add a review, which can never be changed."""
     connect(server).edition(edition).review(verdict, text)  # type: ignore[arg-type]
-
-
-@edition_app.command()
-def publish(
-    edition: EditionId,
-    title: Text = None,
-    description: Text = None,
-    licence: Text = None,
-    contact: Text = None,
-    supersedes: Annotated[str | None, typer.Option(help="The id of a published edition that it corrects.")] = None,
-    reason: AnyReason = None,
-    server: Server = LOCAL,
-) -> None:
-    """Let anyone read an approved edition, lock its data for good, and print its address."""
-    about = {"title": title, "description": description, "licence": licence, "contact": contact}
-    (client := connect(server)).edition(edition).publish(**about, supersedes=supersedes, reason=reason)
-    print(f"{client.url}/editions/{edition}")
 
 
 @edition_app.command()

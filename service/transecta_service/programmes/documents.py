@@ -13,11 +13,12 @@ from sqlalchemy import Connection
 
 from transecta.estimates import Estimate
 from transecta.notices import NoticeDocument
-from transecta_models import editions, jobs, keys, outputs, programmes, versions
+from transecta_models import editions, jobs, keys, programmes, versions
 from transecta_models.database import Record
 from transecta_models.editions import VERDICTS, Edition, EventKind
 from transecta_service import runs
 from transecta_service.programmes.plan import Analysis, LeftOut
+from transecta_service.publishing.view import View, unplaced
 from transecta_workers.documents import Document, Link, Status, failure
 
 Attention = Literal["no result", "grave warning", "verdict changed", "outside last interval", "declining", "new"]
@@ -120,6 +121,14 @@ class Publication(Document):
     description: str
     licence: str | None
     contact: str | None
+    creator: str | None
+    citation: str | None
+    species: list[str] | None
+    period: str | None
+    extent: list[float] | None
+    """This and the four before it are as they were given. The edition's record in the catalogue has them filled in."""
+    finest_cell: float | None
+    finest_cells: dict[str, float]
     supersedes: str | None
     created: datetime
     withdrawn: Ending | None
@@ -197,18 +206,21 @@ class Findings:
     """What the finished jobs found. A result never changes, and an edition is asked for again and again as it runs."""
 
     def __init__(self) -> None:
-        self._kept: OrderedDict[str, _Found] = OrderedDict()
+        self._kept: OrderedDict[tuple[str, float | None], _Found] = OrderedDict()
         self._lock = threading.Lock()
 
-    def of(self, connection: Connection, workspace: str, run: Record | None) -> _Found:
+    def of(self, connection: Connection, workspace: str, run: Record | None, *, owner: bool) -> _Found:
         """Nothing, unless the run has succeeded or failed."""
         if run is None or run.status not in ("successful", "failed"):
             return _Found()
+        key = run.job, None if owner else run.finest_cell
         with self._lock:
-            found = self._kept.pop(run.job, None)
-        found = found or _read(connection, jobs.get(connection, workspace, run.job))
+            found = self._kept.pop(key, None)
+        if found is None:
+            view = View(connection, jobs.get(connection, workspace, run.job), owner)
+            key, found = (run.job, view.finest_cell), _read(view)
         with self._lock:
-            self._kept[run.job] = found
+            self._kept[key] = found
             if len(self._kept) > _REMEMBERED:
                 self._kept.popitem(last=False)
         return found
@@ -254,9 +266,12 @@ def edition_document(
     if earlier and not owner and earlier.status != "published":
         earlier = None
     before = {(run.analysis, run.value): run for run in earlier.runs} if earlier else {}
-    found = partial(findings.of, connection, row.workspace)
+    found = partial(findings.of, connection, row.workspace, owner=owner)
     shown = edition.runs if is_shown else ()
     table = [_run(run, found(run), found(before.get((run.analysis, run.value))), bool(earlier)) for run in shown]
+    for run, shown_run in zip(shown, table, strict=True):
+        if run.finest_cell and not owner and run.status == "failed":  # The reason may name a place.
+            shown_run.message = "The analysis could not be done."
     events = edition.events if owner else ()
     return EditionDocument(
         **dict(edition_head(connection, edition, base, owner=owner)),
@@ -297,12 +312,14 @@ def _publication(edition: Edition) -> Publication | None:
     return Publication(**described.details, created=first.created, withdrawn=withdrawn, superseded=superseded)
 
 
-def _read(connection: Connection, job: Record) -> _Found:
-    if job.status == "failed":
-        return _Found(notices=tuple(failure(connection, job, "")["notices"]))
+def _read(view: View) -> _Found:
+    if (job := view.job).status == "failed":
+        causes = failure(view.connection, job, "")["notices"]
+        return _Found(notices=tuple(unplaced(causes) if view.finest_cell else causes))
     if job.status != "successful":
         return _Found()
-    summary, lead = jobs.summary(connection, job.id), runs.describe(connection, job, "").estimate
+    summary = view.summary()
+    lead = runs.headline(summary, view.load("estimates"))
     estimate = RunFigure(**asdict(lead.value), **lead.model_dump(include=set(RunFigure.model_fields))) if lead else None
     trend = None
     if "direction" in summary and "times" in summary:
@@ -310,7 +327,7 @@ def _read(connection: Connection, job: Record) -> _Found:
         about = {"quantity": "density", "of": last["time"], "unit": summary["units"]["density"]}
         latest = RunFigure(**last["density"], **about, confidence_level=lead.confidence_level if lead else None)
         trend = RunTrend(**{name: summary[name] for name in ("direction", "rate", "conclusion")}, latest=latest)
-    table = outputs.load(connection, job.id, "estimates").data.filter(["estimate", "lower", "upper"])
+    table = view.load("estimates").data.filter(["estimate", "lower", "upper"])
     numbers = (
         *table.to_numpy(float, na_value=np.nan).ravel(),
         *([trend.latest.estimate or 0] if trend and trend.latest else []),

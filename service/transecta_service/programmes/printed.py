@@ -11,7 +11,7 @@ from transecta.notices import SEVERITY_NAMES
 from transecta.report import edition as report
 from transecta.report.content import Report
 from transecta.tables import Table
-from transecta_models import jobs, outputs
+from transecta_models import jobs
 from transecta_service.delivery import Outputs
 from transecta_service.programmes.documents import EditionDocument
 
@@ -30,11 +30,12 @@ class Contents:
         for run in sorted(self.document.runs, key=lambda run: (run.analysis, run.value or "")):
             if run.status == "successful":
                 labels = {"analysis": run.analysis, "value": run.value, "job": run.jobID}
-                yield (
-                    labels,
-                    jobs.summary(self.connection, run.jobID),
-                    outputs.load(self.connection, run.jobID, "estimates"),
-                )
+                outputs = self.outputs(run.jobID)
+                yield labels, outputs.summary(), outputs.load("estimates")
+
+    def outputs(self, job: str) -> Outputs:
+        """Those of one of its runs."""
+        return Outputs(self.connection, jobs.get(self.connection, self.workspace, job), self.owner, "")
 
 
 def word_report(contents: Contents) -> bytes:
@@ -45,12 +46,7 @@ def word_report(contents: Contents) -> bytes:
         pages.setdefault((run["value"] is not None, run["value"] or run["analysis"]), []).append(run)
 
     def of(run: dict[str, Any]) -> Report | None:
-        job = jobs.get(contents.connection, contents.workspace, run["jobID"])
-        return (
-            Outputs(contents.connection, job, "", contents.owner).finished().report()
-            if job.status == "successful"
-            else None
-        )
+        return contents.outputs(run["jobID"]).finished().report() if run["status"] == "successful" else None
 
     return report.render_edition(edition, ((key[1], [(run, of(run)) for run in pages[key]]) for key in sorted(pages)))
 

@@ -1,16 +1,20 @@
 """Reviewing an edition, publishing it, and withdrawing or superseding it. Each only adds to its record."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 from sqlalchemy import Connection
 
 from transecta.errors import InputError
-from transecta_models import editions, keys
+from transecta_models import editions, keys, programmes, publications
+from transecta_models.database import Database
 from transecta_models.editions import Edition
 from transecta_models.errors import Conflict
 from transecta_models.people import Person
 from transecta_service.problems import Forbidden
+from transecta_service.programmes import sensitive
+from transecta_service.publishing import entries
+from transecta_service.publishing.requests import Metres, PublicationDetails
 from transecta_service.texts import Name, Reason, Text
 from transecta_workers.contract import Model
 
@@ -29,16 +33,12 @@ class ReviewRequest(Model):
         return self
 
 
-class PublicationRequest(Model):
-    """What readers are told of a published edition."""
+class PublicationRequest(PublicationDetails):
+    """What readers are told of a published edition. By default, its title is the programme's name and its number."""
 
-    title: Name | None = None
-    """By default, the programme's name and the edition's number."""
-    description: Text = ""
-    licence: Name | None = None
-    """The terms on which the results may be used, such as CC-BY-4.0."""
-    contact: Name | None = None
-    """Whom to ask about them."""
+    finest_cells: Annotated[dict[str, Metres | None], Field(max_length=1000)] = {}  # noqa: RUF012
+    """The finest cell of single species, by their values. A species that is left out keeps the limit with which the
+    programme last published it, as does `finest_cell`. Null lifts a limit."""
     supersedes: Name | None = None
     """The id of a published edition of the same programme that this one corrects. That one stays readable."""
     reason: Reason | None = None
@@ -68,14 +68,18 @@ def review(connection: Connection, edition: Edition, request: ReviewRequest, by:
     edition.record(connection, request.verdict, by, request.text, key, results=edition.results, **noted)
 
 
-def publish(connection: Connection, edition: Edition, request: PublicationRequest, by: Person, name: str) -> None:
+def publish(
+    database: Database, connection: Connection, edition: Edition, request: PublicationRequest, by: Person
+) -> None:
     """Let anyone read an approved edition, and lock what it rests on. Sent again, it describes the edition anew."""
     edition.require(
         "approved", "published", otherwise="Only an approved edition can be published, and a withdrawn one stays so."
     )
-    details = request.model_dump(exclude={"reason"}) | {
-        "title": request.title or f"{name}, edition {edition.row.number}"
-    }
+    programme = programmes.get(connection, edition.row.workspace, edition.row.programme).definition
+    details = request.model_dump(exclude={"reason"}) | sensitive.limits(
+        connection, edition, request.model_dump(exclude_unset=True)
+    )
+    details["title"] = request.title or f"{programme['name']}, edition {edition.row.number}"
     before = edition.last("publish")
     if before and before.details == details:
         return
@@ -89,6 +93,8 @@ def publish(connection: Connection, edition: Edition, request: PublicationReques
         _supersede(connection, Edition.get(connection, edition.row.workspace, request.supersedes), edition, by, request)
     details["supersedes"] = request.supersedes or (before and before.details["supersedes"])
     edition.record(connection, "publish", by, request.reason, **details)
+    cells = sensitive.run_cells(edition, programme, details)
+    entries.publish_edition(database, connection, edition, programme, details, cells)
 
 
 def withdraw(connection: Connection, edition: Edition, reason: str, by: Person) -> None:
@@ -96,6 +102,7 @@ def withdraw(connection: Connection, edition: Edition, reason: str, by: Person) 
     edition.require("published", "withdrawn", otherwise="Only a published edition can be withdrawn.")
     if edition.status == "published":
         editions.set_published(connection, edition, False)
+        publications.remove(connection, edition.row.id)
         edition.record(connection, "withdraw", by, reason)
 
 

@@ -7,15 +7,17 @@ from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import Connection
 
 from transecta.exports.geojson import LOCAL_NOTE
-from transecta_models import collections
+from transecta_models import collections, publications
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service import features, openapi
-from transecta_service.access import KEY_NEEDED, Anyone, Caller, backend_of
+from transecta_service.access import Anyone, backend_of
+from transecta_service.conditions import conditions
 from transecta_service.links import Limit, Offset, Page, Paged, base_url
-from transecta_service.parameters import STRICT, BoxText, PeriodText, parse_box, parse_period
-from transecta_service.problems import BadRequest, Unauthorised
-from transecta_workers.documents import Document, Link
+from transecta_service.parameters import BoxText, PeriodText, parse_box, parse_period
+from transecta_service.problems import BadRequest
+from transecta_service.publishing import finding
+from transecta_workers.documents import OGC_REL, Document, Link
 
 router = APIRouter(prefix="/collections", tags=["Collections"])
 _SCHEMA_TYPE = "application/schema+json"
@@ -28,7 +30,9 @@ class Collection(Document):
     id: str
     title: str
     description: str
-    itemType: Literal["feature"] = "feature"
+    type: Literal["Collection"] | None = None
+    """Only the catalogue has it, as OGC API - Records asks."""
+    itemType: Literal["feature", "record"] = "feature"
     extent: dict[str, Any] | None = None
     crs: list[str] | None = None
     """Only for plot coordinates: OGC's name for them. Without it, the system is CRS84."""
@@ -47,22 +51,33 @@ class CollectionList(Document):
     links: list[Link]
 
 
-def _readable(connection: Connection, caller: Caller, id: str) -> Record:
-    try:
-        return collections.get(connection, caller.workspace, id)
-    except NotFound:
-        if caller.workspace is None:
-            raise Unauthorised(KEY_NEEDED) from None
-        raise
+def catalogue(connection: Connection, base: str) -> Collection:
+    """The collection whose items are the records of what is published."""
+    address = f"{base}/collections/catalogue"
+    return Collection(
+        id="catalogue",
+        title="Catalogue",
+        description="The results and editions that have been published.",
+        type="Collection",
+        itemType="record",
+        n_features=publications.search(connection, publications.Search(), 0, 0)[1],
+        local=False,
+        links=[Link(href=address, rel="self"), Link(href=f"{address}/items", rel="items", type=features.MEDIA_TYPE)],
+    )
 
 
 def _described(row: Record, base: str) -> Collection:
     about, address = row.description, f"{base}/collections/{row.id}"
     origin = f"From the job {row.job}." if row.job else f"From the upload {row.upload}."
+    origin = (row.publication and row.publication["description"]) or origin
     crs = features.crs_of(row)
+    maps = [
+        Link(href=f"{address}/map/tiles", rel=f"{OGC_REL}tilesets-map", title="Map tiles"),
+        Link(href=f"{address}/map/legend", rel=f"{OGC_REL}legend", title="The legend of the tiles"),
+    ]
     return Collection(
         id=row.id,
-        title=about["title"],
+        title=collections.title(row),
         description=f"{origin} {LOCAL_NOTE}" if about["local"] else origin,
         extent={"spatial": {"bbox": [about["extent"]], "crs": crs}} if about["extent"] else None,
         crs=[crs] if about["local"] else None,
@@ -75,34 +90,43 @@ def _described(row: Record, base: str) -> Collection:
             Link(href=f"{address}/items", rel="items", type=features.MEDIA_TYPE),
             # GDAL 3.6 knows only the second spelling.
             *(Link(href=f"{address}/schema", rel=rel, type=_SCHEMA_TYPE) for rel in ("describedby", "describedBy")),
+            *(maps if collections.is_grid(row) else ()),
         ],
     )
 
 
 @router.get("", response_model_exclude_none=True)
 def list_collections(request: Request, caller: Anyone, page: Paged) -> CollectionList:
-    """The workspace's collections, newest first; without a key, the published ones."""
+    """The workspace's collections, newest first; without a key, the published ones.
+
+    The catalogue comes first, once something has been published with a title.
+    """
+    base = base_url(request)
     with backend_of(request).database.reading() as connection:
-        rows, links = page.cut(collections.page(connection, caller.workspace, page.offset, page.limit + 1))
-    return CollectionList(collections=[_described(row, base_url(request)) for row in rows], links=links)
+        # A program that was written before there was a catalogue takes every entry for a map.
+        listed = publications.any_titled(connection)
+        found = [catalogue(connection, base)] if listed and not page.offset else []
+        rows = collections.page(connection, caller.workspace, max(page.offset - listed, 0), page.limit + 1)
+    shown, links = page.cut(found + [_described(row, base) for row in rows])
+    return CollectionList(collections=list(shown), links=links)
 
 
 @router.get("/{collectionId}", response_model_exclude_none=True)
 def describe_collection(request: Request, caller: Anyone, collectionId: str) -> Collection:
     """A collection's title, extent and links."""
     with backend_of(request).database.reading() as connection:
-        return _described(_readable(connection, caller, collectionId), base_url(request))
+        return _described(finding.collection(request, connection, caller, collectionId), base_url(request))
 
 
 @router.get("/{collectionId}/schema", **openapi.json_content(_SCHEMA_TYPE))
 def collection_schema(request: Request, caller: Anyone, collectionId: str) -> Response:
     """A JSON Schema of the features, from which GIS programs take the fields' types."""
     with backend_of(request).database.reading() as connection:
-        schema = features.schema(_readable(connection, caller, collectionId))
+        schema = features.schema(finding.collection(request, connection, caller, collectionId))
     return Response(orjson.dumps(schema), media_type=_SCHEMA_TYPE)
 
 
-@router.get("/{collectionId}/items", dependencies=[STRICT], **openapi.json_content(features.MEDIA_TYPE))
+@router.get("/{collectionId}/items", **openapi.json_content(features.MEDIA_TYPE))
 def collection_items(
     request: Request,
     caller: Anyone,
@@ -114,23 +138,30 @@ def collection_items(
     f: Annotated[Literal["json", "geojson"], Query(description="The reply is GeoJSON either way.")] = "json",
     crs: Annotated[str | None, Query(description=_OWN_CRS)] = None,
     bbox_crs: Annotated[str | None, Query(alias="bbox-crs", description=_OWN_CRS)] = None,
+    filter: Annotated[
+        str | None, Query(description="Comparisons joined by AND, such as `density > 2.5`.", max_length=2000)
+    ] = None,
 ) -> Response:
-    """A page of features as GeoJSON. They have no time, so any `datetime` matches them all."""
+    """A page of features as GeoJSON. They have no time, so any `datetime` matches them all.
+
+    A property's name is a parameter too, as in `stratum=North`.
+    """
     parse_period(period)
     with backend_of(request).database.reading() as connection:
-        collection = _readable(connection, caller, collectionId)
+        collection = finding.collection(request, connection, caller, collectionId)
         own = features.crs_of(collection)
         for name, asked in (("crs", crs), ("bbox-crs", bbox_crs)):
             if asked not in (None, own):
                 raise BadRequest("The collection is served in one coordinate system only.", f"Use {own}.", field=name)
-        return features.stream(connection, collection, Page.clamped(request, offset, limit), parse_box(bbox))
+        wanted = conditions(request, collection.description["fields"], filter)
+        return features.stream(connection, collection, Page.clamped(request, offset, limit), parse_box(bbox), wanted)
 
 
 @router.get("/{collectionId}/items/{featureId}", **openapi.json_content(features.MEDIA_TYPE))
 def collection_item(request: Request, caller: Anyone, collectionId: str, featureId: str) -> Response:
     """One feature. Ids count from 1."""
     with backend_of(request).database.reading() as connection:
-        collection = _readable(connection, caller, collectionId)
+        collection = finding.collection(request, connection, caller, collectionId)
         number = int(featureId) if featureId.isdecimal() and len(featureId) < 12 else 0
         if not 1 <= number <= collection.description["count"]:
             raise NotFound("feature", featureId)

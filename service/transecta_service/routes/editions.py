@@ -7,32 +7,24 @@ from fastapi import APIRouter, Query, Request, Response
 from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta_models import editions, programmes
+from transecta_models import editions
 from transecta_models.editions import Edition
 from transecta_models.errors import Conflict, NotFound
 from transecta_service import bodies, openapi
-from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
+from transecta_service.access import Anyone, Caller, Reader, Writer, backend_of
 from transecta_service.concurrency import run_limited
 from transecta_service.downloads import attachment
 from transecta_service.links import base_url
 from transecta_service.parameters import STRICT
-from transecta_service.problems import Gone, Unauthorised
+from transecta_service.problems import Gone
 from transecta_service.programmes import crate, documents, printed, review, running
 from transecta_service.programmes.documents import DOWNLOADS, EditionDocument
 from transecta_service.programmes.layout import file_name
 from transecta_service.programmes.review import PublicationRequest, ReviewRequest
 from transecta_service.programmes.running import RerunRequest
+from transecta_service.publishing import finding
 
 router = APIRouter(prefix="/editions", tags=["Programmes"], dependencies=[STRICT])
-
-
-def _readable(connection: Connection, caller: Caller, id: str) -> Edition:
-    try:
-        return Edition.get(connection, caller.workspace, id, or_published=True)
-    except NotFound:
-        if caller.workspace is None:
-            raise Unauthorised(KEY_NEEDED) from None
-        raise
 
 
 def _document(request: Request, connection: Connection, caller: Caller, edition: Edition) -> EditionDocument:
@@ -53,7 +45,7 @@ def _changed(
 def describe_edition(request: Request, caller: Anyone, id: str) -> EditionDocument:
     """Its status and its table. A published edition can be read without a key."""
     with backend_of(request).database.reading() as connection:
-        return _document(request, connection, caller, _readable(connection, caller, id))
+        return _document(request, connection, caller, finding.edition(request, connection, caller, id))
 
 
 @router.delete("/{id}", status_code=204)
@@ -98,8 +90,7 @@ async def publish_edition(request: Request, workspace: Writer, caller: Anyone, i
     asked = await bodies.read_json(request, PublicationRequest)
 
     def publish(connection: Connection, edition: Edition) -> None:
-        name = programmes.get(connection, workspace, edition.row.programme).definition["name"]
-        review.publish(connection, edition, asked, caller.person, name)
+        review.publish(backend_of(request).database, connection, edition, asked, caller.person)
 
     return await run_in_threadpool(_changed, request, caller, id, publish)
 
@@ -123,7 +114,7 @@ async def _download(
 ) -> Response:
     def made() -> Response:
         with backend_of(request).database.reading() as connection:
-            edition = _readable(connection, caller, id)
+            edition = finding.edition(request, connection, caller, id)
             owner = edition.row.workspace == caller.workspace
             if name == "archive" and not owner:
                 raise NotFound("edition", id)

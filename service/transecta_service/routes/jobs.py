@@ -3,24 +3,25 @@
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Query, Request, Response
-from sqlalchemy import Connection
 from starlette.concurrency import run_in_threadpool
 
-from transecta_models import audit, collections, jobs, keys
+from transecta_models import audit, collections, jobs, keys, publications
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
 from transecta_service import bodies, delivery, features, openapi, runs
-from transecta_service.access import KEY_NEEDED, Anyone, Caller, Reader, Writer, backend_of
+from transecta_service.access import Anyone, Caller, Reader, Writer, backend_of
 from transecta_service.downloads import attachment, file_words
 from transecta_service.links import Offset, Page, Paged, base_url
-from transecta_service.parameters import STRICT, BoxText, PeriodText, parse_box, parse_period
-from transecta_service.problems import BadRequest, Unauthorised
+from transecta_service.parameters import STRICT, BoxText, Names, PeriodText, parse_box, parse_period, split_names
+from transecta_service.problems import BadRequest
+from transecta_service.publishing import entries, finding
+from transecta_service.publishing.requests import PublicationDetails
+from transecta_service.publishing.view import View
 from transecta_service.submission import JobLabel
 from transecta_workers import documents
 from transecta_workers.documents import Document, JobStatus, Link, OutputLink
 
 router = APIRouter(prefix="/jobs", tags=["Jobs"])
-Names = Annotated[list[str] | None, Query(description="Only these; repeat the parameter, or use commas.")]
 Seconds = Annotated[
     float | None, Query(description="Seconds since the job started, up to its end.", allow_inf_nan=False)
 ]
@@ -34,18 +35,9 @@ class JobList(Document):
     links: list[Link]
 
 
-def _readable(connection: Connection, caller: Caller, id: str) -> Record:
-    try:
-        return jobs.get(connection, caller.workspace, id, or_published=True)
-    except NotFound:
-        if caller.workspace is None:
-            raise Unauthorised(KEY_NEEDED) from None
-        raise
-
-
 def _find(request: Request, caller: Caller, id: str) -> Record:
     with backend_of(request).database.reading() as connection:
-        return _readable(connection, caller, id)
+        return finding.job(request, connection, caller, id)
 
 
 def _file_prefix(request: Request, job: Record, owner: bool) -> str:
@@ -55,10 +47,6 @@ def _file_prefix(request: Request, job: Record, owner: bool) -> str:
         with backend_of(request).database.reading() as connection:
             names = [runs.survey_name(connection, job), job.name or job.process]
     return "".join(f"{words}-" for words in map(file_words, [*names, job.id[:6]]) if words)
-
-
-def _split(values: list[str] | None) -> list[str]:
-    return [name for value in values or () for name in value.split(",")]
 
 
 @router.get("", response_model_exclude_none=True)
@@ -75,14 +63,14 @@ def list_jobs(
 ) -> JobList:
     """The workspace's jobs, newest first."""
     selection = jobs.Selection(
-        processes=_split(processID),
-        statuses=_split(status),
+        processes=split_names(processID),
+        statuses=split_names(status),
         created=parse_period(period),
         duration=(minDuration, maxDuration),
     )
     with backend_of(request).database.reading() as connection:
         found = jobs.page(connection, workspace, selection, page.offset, page.limit + 1)
-    rows, links = page.cut(found if not type or "process" in _split(type) else [])
+    rows, links = page.cut(found if not type or "process" in split_names(type) else [])
     return JobList(jobs=[documents.status(job, base_url(request), owner=True) for job in rows], links=links)
 
 
@@ -140,15 +128,43 @@ def cancel_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) 
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
 
 
-@router.put("/{jobID}/publication", name="publish_job", response_model_exclude_none=True)
-@router.delete("/{jobID}/publication", name="withdraw_job", response_model_exclude_none=True)
-def set_publication(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
-    """PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it."""
+@router.put(
+    "/{jobID}/publication",
+    response_model_exclude_none=True,
+    openapi_extra=openapi.json_body("PublicationDetails", required=False),
+)
+async def publish_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
+    """Let anyone read the result, except for the outputs that locate sightings, and list it in the catalogue.
+
+    A field of the body that is left out stays as it was last sent.
+    """
+    sent, database = await bodies.read_json(request, PublicationDetails), backend_of(request).database
+
+    def store() -> Record:
+        with database.writing() as connection:
+            entries.publish_job(database, connection, workspace, jobID, sent)
+            told = sent.model_dump(exclude_unset=True)
+            audit.record(connection, workspace, caller.person, "publish", "job", jobID, **told)
+            return jobs.get(connection, workspace, jobID)
+
+    return documents.status(await run_in_threadpool(store), base_url(request), owner=True)
+
+
+@router.delete("/{jobID}/publication", response_model_exclude_none=True)
+def withdraw_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
+    """Close the result to outsiders again."""
     with backend_of(request).database.writing() as connection:
-        jobs.publish(connection, workspace, jobID, request.method == "PUT")
-        action: audit.Action = "publish" if request.method == "PUT" else "withdraw"
-        audit.record(connection, workspace, caller.person, action, "job", jobID)
+        jobs.publish(connection, workspace, jobID, False)
+        audit.record(connection, workspace, caller.person, "withdraw", "job", jobID)
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)
+
+
+@router.get("/{jobID}/publication", dependencies=[STRICT])
+def job_publication(request: Request, workspace: Reader, jobID: str) -> dict[str, Any]:
+    """The fields that have been sent to publish it. What readers are told is its record in the catalogue."""
+    with backend_of(request).database.reading() as connection:
+        entry = publications.find(connection, jobs.get(connection, workspace, jobID).id)
+    return dict(entry.given) if entry else {}
 
 
 @router.get("/{jobID}/results", responses=openapi.RESULTS, response_class=Response)
@@ -165,7 +181,9 @@ def list_outputs(request: Request, caller: Anyone, jobID: str) -> Any:
     if refusal := delivery.unless_successful(request, job):
         return refusal
     with backend_of(request).database.reading() as connection:
-        return documents.output_links(connection, job, base_url(request), owner=job.workspace == caller.workspace)
+        return documents.output_links(
+            job, View(connection, job, job.workspace == caller.workspace).listed, base_url(request)
+        )
 
 
 @router.get("/{jobID}/results/{output}", **openapi.any_content(ranges=True))
@@ -199,7 +217,7 @@ async def job_output(
 
     def offered() -> dict[str, str]:
         with database.reading() as connection:
-            return delivery.Outputs(connection, job, base, owner).formats(output)
+            return delivery.Outputs(connection, job, owner, base).formats(output)
 
     def streamed() -> Response:
         with database.reading() as connection:

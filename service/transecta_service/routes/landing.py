@@ -13,6 +13,8 @@ router = APIRouter(tags=["Service"])
 _CLASSES = {
     "ogcapi-processes-1": ("core", "json", "job-list", "dismiss", "callback"),
     "ogcapi-features-1": ("core", "geojson"),
+    "ogcapi-records-1": ("record-core", "json"),
+    "ogcapi-tiles-1": ("core", "tileset", "geodata-tilesets", "png"),
 }
 _SWAGGER_POLICY = (
     "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src 'self' data: blob:; "
@@ -52,6 +54,7 @@ async def landing_page(request: Request, f: str | None = None) -> Response:
         Link(href=f"{base}/processes", rel=f"{OGC_REL}processes", title="Processes"),
         Link(href=f"{base}/jobs", rel=f"{OGC_REL}job-list", title="Jobs"),
         Link(href=f"{base}/collections", rel="data", title="Collections"),
+        Link(href=f"{base}/collections/catalogue", rel=f"{OGC_REL}ogc-catalog", title="What is published"),
         Link(href=f"{base}/surveys", rel="related", title="Surveys"),
         Link(href=f"{base}/layers", rel="related", title="Layers"),
     ]

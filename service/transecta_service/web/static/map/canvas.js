@@ -7,6 +7,7 @@ import { CellLayer } from "./cells.js";
 import { addGeography } from "./geography.js";
 import { popupContent } from "./popup.js";
 import { isGrid } from "./source.js";
+import { cellAt, tileLayer } from "./tiles.js";
 
 const PLAIN = {
   Point: ["#f07020", "#ffffff", "#56b4e9", "#cc79a7"],
@@ -52,10 +53,23 @@ export class MapCanvas {
     });
   }
 
-  /** Show a loaded source: plain, or with its `column` as `colour(feature)` and with dots on the `marked` cells. */
+  /**
+   * Show a loaded source: plain, or with its `column` as `colour(feature)` and with dots on the `marked` cells.
+   * Tiles come in the service's colours, and are grey where no column is chosen.
+   * @param {any} source
+   * @param {{column?: string, colour?: Function, marked?: Function}} [how]
+   */
   show(source, { column, colour, marked } = {}) {
     this.hide(source);
     source.colouredBy = column;
+    if (source.tiled) {
+      const band = source.raster ? null : column;
+      const tiles = tileLayer(source.address, { local: source.local, band }, source.service.getBlob).addTo(this.map);
+      tiles.on("tileerror", () => this.#unreadable()).setZIndex(column ? 2 : 1);
+      tiles.getContainer().classList.toggle("plain", !column);
+      this.shown.set(source, tiles);
+      return;
+    }
     const filled = source.kind === "Polygon" && (colour || source.features.length > MOST_OUTLINES);
     if (filled) {
       this.#cells(source).paint(colour ?? (() => "#c3cbce"), marked);
@@ -77,7 +91,11 @@ export class MapCanvas {
   fit(sources) {
     const bounds = L.latLngBounds([]);
     const extend = (part) => (typeof part[0] === "number" ? bounds.extend(this.toLatLng(part)) : part.forEach(extend));
-    for (const source of sources) for (const feature of source.features) extend(feature.geometry.coordinates);
+    for (const { tiled, box, features } of sources) {
+      // The box of a grid that is cut at the antimeridian goes round the Earth, so other layers say more.
+      if (!tiled) for (const feature of features) extend(feature.geometry.coordinates);
+      else if (sources.length === 1 || box[2] - box[0] < 359) bounds.extend([box[1], box[0]]).extend([box[3], box[2]]);
+    }
     if (!bounds.isValid()) return;
     const single = bounds.getNorthEast().equals(bounds.getSouthWest());
     const maxZoom = single ? (this.crs === L.CRS.Simple ? 3 : 16) : undefined;
@@ -105,14 +123,14 @@ export class MapCanvas {
       smoothFactor: 0.3,
     });
     // Transects and sightings cover much of a map, so the coloured cell under them is read too.
-    return layer.on("click", ({ propagatedFrom, latlng }) => {
-      const under = this.#polygonsAt(latlng).filter(([other]) => other.colouredBy);
+    return layer.on("click", async ({ propagatedFrom, latlng }) => {
+      const under = (await this.#polygonsAt(latlng)).filter(([other]) => other.colouredBy);
       this.#explain([[source, propagatedFrom.feature], ...under], latlng);
     });
   }
 
   #listen(element) {
-    this.map.on("click", ({ latlng }) => this.#explain(this.#polygonsAt(latlng), latlng));
+    this.map.on("click", async ({ latlng }) => this.#explain(await this.#polygonsAt(latlng), latlng));
     // The wheel scrolls the page until the user has chosen the map.
     this.map.on("focus", () => this.map.scrollWheelZoom.enable()).on("blur", () => this.map.scrollWheelZoom.disable());
     element.addEventListener("keydown", (event) => {
@@ -127,17 +145,29 @@ export class MapCanvas {
    * The [source, feature] pairs at a place: the coloured one first, then the outlines round it or at it. Other grids
    * lie under the coloured one, and are not what was clicked.
    */
-  #polygonsAt(place) {
+  async #polygonsAt(place) {
     const point = this.map.latLngToLayerPoint(place);
     const beside = BESIDE.map((step) => this.map.layerPointToLatLng(point.add(step)));
-    const sources = [...this.shown.keys()].filter(({ kind }) => kind === "Polygon");
+    const sources = [...this.shown.keys()].filter(({ kind, raster }) => kind === "Polygon" && !raster);
     const coloured = sources.find((source) => source.colouredBy);
     const others = sources.filter((source) => source !== coloured && !(coloured && isGrid(source)));
-    return [...(coloured ? [coloured] : []), ...others].flatMap((source) => {
+    const found = [...(coloured ? [coloured] : []), ...others].map(async (source) => {
+      if (source.tiled) {
+        const cells = await cellAt(source.address, source.local, place, source.service.get).catch(() => this.#unreadable());
+        return (cells ?? []).map((cell) => [source, cell]);
+      }
       const places = source === coloured || isGrid(source) ? [place] : [place, ...beside];
       const features = new Set(places.flatMap((one) => this.#cells(source).featuresAt(one)));
       return [...features].map((feature) => [source, feature]);
     });
+    return (await Promise.all(found)).flat();
+  }
+
+  /** A gap in the tiles must not be taken for a place without animals. */
+  #unreadable() {
+    const container = this.map.getContainer();
+    if (container.querySelector(".unreadable")) return;
+    container.append(el("p.unreadable", { role: "alert" }, "A part of the map could not be loaded. Reload the page."));
   }
 
   #explain(found, place) {

@@ -6,21 +6,27 @@ import { errorNotice } from "../notices.js";
 import { MapCanvas, plainColour } from "./canvas.js";
 import { MARK } from "./cells.js";
 import { classesOf, colouring, swatch } from "./colours.js";
-import { describe, isGrid, loadFeatures, MOST_FEATURES } from "./source.js";
+import { asUser, describe, describeRaster, isGrid, loadFeatures, MOST_FEATURES } from "./source.js";
+import { bandQuery, legendView } from "./tiles.js";
 
 const SHAPES = { Point: "dot", LineString: "line", Polygon: "outline" };
 const RESULT = /density|prediction|estimate|seed|coverage|abundance|share/;
 const hasChanged = ({ properties }) => ["declining", "increasing"].includes(properties.direction);
 const marksText = (cells) => `significant change: ${counted(cells.filter(hasChanged).length, "cell")}`;
 
-/** `layers` are {id, title, hidden, note}. With `coloured`, the likeliest column of results is shown at first. */
+/** `layers` are {id, title, hidden, note, raster}. With `coloured`, the likeliest column of results is shown at first. */
 export async function mapExplorer(layers, { coloured = false, signal }) {
   const described = await Promise.all(
-    layers.map(async (layer) => ({ ...layer, ...(await describe(layer.id, signal)) })),
+    layers.map(async (layer) => ({ ...layer, ...(await (layer.raster ? describeRaster : describe)(layer.id, asUser(signal))) })),
   );
   const placed = described.filter((source) => source.box);
   const sources = placed.filter((source) => source.local === placed[0].local);
   return sources.length ? new Explorer(sources, coloured, signal).element : null;
+}
+
+async function tiledScale({ source, name }) {
+  const legend = await source.service.get(`${source.address}/map/legend${source.raster ? "" : bandQuery(name)}`);
+  return { legend: legendView(legend) };
 }
 
 class Explorer {
@@ -63,7 +69,7 @@ class Explorer {
   }
 
   #likeliest() {
-    const numbers = this.columns.filter(({ source, type }) => type === "number" && !source.hidden && source.count > 5);
+    const numbers = this.columns.filter(({ source, type }) => type === "number" && !source.hidden && !(source.count <= 5));
     const cells = numbers.filter(({ source }) => isGrid(source));
     return (
       cells.find(({ name }) => RESULT.test(name)) ??
@@ -108,13 +114,13 @@ class Explorer {
     const label = [
       swatch(source.plain, source.title, isGrid(source) ? "square" : SHAPES[source.kind]),
       " ",
-      el("span.muted", {}, fixed(source.count, 0)),
+      !source.raster && el("span.muted", {}, fixed(source.count, 0)),
     ];
     return labelled(label, source.tick);
   }
 
   #ticked() {
-    return this.sources.filter((source) => source.tick.checked && source.features);
+    return this.sources.filter((source) => source.tick.checked && (source.tiled || source.features));
   }
 
   /** Updates wait their turn, so that a slow load cannot overwrite a later choice. */
@@ -124,7 +130,7 @@ class Explorer {
       .then(() => this.#load())
       .then(() => {
         if (fit) this.canvas.fit(this.#ticked());
-        this.#draw();
+        return this.#draw();
       })
       .catch((error) => this.signal.aborted || fill(this.status, errorNotice(error)))
       .finally(() => this.updated === update && (this.element.ariaBusy = "false"));
@@ -132,7 +138,7 @@ class Explorer {
   }
 
   async #load() {
-    for (const source of this.sources.filter(({ tick, features }) => tick.checked && !features)) {
+    for (const source of this.sources.filter(({ tick, tiled, features }) => tick.checked && !tiled && !features)) {
       const report = (count) =>
         fill(this.status, `Loading ${source.title}: ${fixed(count, 0)} of ${fixed(source.count, 0)}…`);
       report(0);
@@ -140,13 +146,16 @@ class Explorer {
     }
   }
 
-  #draw() {
+  async #draw() {
     const [ticked, chosen] = [this.#ticked(), this.columns[this.chooser.value]];
     const column = ticked.includes(chosen?.source) ? chosen : undefined;
     const value = (feature) => feature.properties[column.name];
     const classes = column && classesOf(column.name, column.source.fields);
-    const scale = column && colouring(column.source.features.map(value), this.logarithmic.checked, classes);
-    const marked = column?.source.name === "change_grid" ? hasChanged : undefined;
+    const tiled = column?.source.tiled;
+    const scale = tiled
+      ? await tiledScale(column)
+      : column && colouring(column.source.features.map(value), this.logarithmic.checked, classes);
+    const marked = !tiled && column?.source.name === "change_grid" ? hasChanged : undefined;
     const coloured = { column: column?.name, colour: (feature) => scale.colour(value(feature)), marked };
     for (const source of this.sources) {
       if (!ticked.includes(source)) this.canvas.hide(source);
@@ -154,8 +163,8 @@ class Explorer {
     }
     const marks = marked && el("div.legend", {}, swatch(MARK, marksText(column.source.features), "dot"));
     fill(this.legend, scale?.legend, marks, column?.source.note && el("p.help", {}, column.source.note));
-    this.logField.hidden = Boolean(classes) || !["number", "integer"].includes(column?.type);
-    const cut = ticked.filter((source) => source.count > MOST_FEATURES);
+    this.logField.hidden = Boolean(classes || tiled) || !["number", "integer"].includes(column?.type);
+    const cut = ticked.filter((source) => !source.tiled && source.count > MOST_FEATURES);
     const notes = cut.map(({ title, count }) =>
       el(
         "p.mistake",
@@ -163,6 +172,6 @@ class Explorer {
         `${title}: only the first ${fixed(MOST_FEATURES, 0)} of ${counted(count, "feature")} are drawn. The figures and downloads have them all.`,
       ),
     );
-    fill(this.status, notes, "Click the map to read its values.");
+    fill(this.status, notes, ticked.some(({ raster }) => !raster) && "Click the map to read its values.");
   }
 }

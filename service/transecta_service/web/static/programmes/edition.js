@@ -4,11 +4,13 @@
 import { may } from "../account/session.js";
 import { download, get, path, remove, sendJson } from "../api.js";
 import { attemptKey, freshName } from "../attempts.js";
-import { button, el, fill, labelled, select } from "../dom.js";
+import { button, el, fill, labelled } from "../dom.js";
 import { counted, moment, words } from "../format.js";
 import { go, href } from "../navigation.js";
 import { errorNotice, reporting } from "../notices.js";
-import { byWhom, opening, panel, proseBox, shortForm, textBox, withReason } from "./asking.js";
+import { recordOf, recordView } from "../views/publication.js";
+import { byWhom, opening, panel, proseBox, shortForm, withReason } from "./asking.js";
+import { publicationForm } from "./publication.js";
 import { resultsTable } from "./results.js";
 
 /**
@@ -170,6 +172,7 @@ async function finished(edition, act, signal) {
         resultsTable(edition, (run) => isOpen && remedies(run)),
       ),
     leftOut(edition),
+    status === "published" && panel("Citation", recordView(await recordOf(id, signal))),
     isOwn && panel("Review and publication", await reviewView(edition, act, signal)),
   ];
 }
@@ -192,9 +195,6 @@ function leftOut({ left_out }) {
 async function reviewView(edition, act, signal) {
   const [{ status, events, independent_review }, place, notice] = [edition, el("div"), el("div")];
   const { editions } = await get(path("programmes", edition.programme, "editions"), signal);
-  const earlier = editions.filter(
-    (/** @type {Json} */ one) => one.number < edition.number && one.publication && !one.publication.superseded,
-  );
   /** @type {(verdict: string) => HTMLElement} */
   const reviewing = (verdict) =>
     opening(place, `${words(verdict)}…`, (leave) => {
@@ -206,7 +206,7 @@ async function reviewView(edition, act, signal) {
   /** @param {string} reason */
   const withdraw = (reason) => act("DELETE", `publication?${new URLSearchParams({ reason })}`);
   /** @param {() => void} leave */
-  const publishing = (leave) => publicationForm(edition, earlier, act, leave);
+  const publishing = (leave) => publicationForm(edition, editions, act, leave);
   /** @param {Json} event */
   const entry = (event) => {
     const again =
@@ -239,42 +239,4 @@ async function reviewView(edition, act, signal) {
     place,
     notice,
   ];
-}
-
-/**
- * @param {Json} edition
- * @param {Json[]} earlier The editions that it could supersede.
- * @param {Act} act
- * @param {() => void} leave
- */
-function publicationForm({ name, number, publication }, earlier, act, leave) {
-  const given = publication ?? earlier[0]?.publication ?? {};
-  const title = textBox(publication?.title ?? `${name}, edition ${number}`, { required: true });
-  const boxes = {
-    title,
-    description: proseBox(false, given.description),
-    licence: textBox(given.licence ?? ""),
-    contact: textBox(given.contact ?? ""),
-  };
-  const supersedes = select([["", "None"], ...earlier.map((one) => [one.id, `Edition ${one.number}`])], "");
-  const reason = proseBox(false);
-  const why = labelled("Why it is corrected", reason);
-  why.hidden = true;
-  supersedes.addEventListener("change", () => {
-    why.hidden = !supersedes.value;
-    reason.required = !why.hidden;
-  });
-  const publish = () => {
-    const filled = Object.entries({ ...boxes, supersedes, reason }).filter(([, box]) => box.value.trim());
-    return act("PUT", "publication", Object.fromEntries(filled.map(([field, box]) => [field, box.value])));
-  };
-  const fields = [
-    el("p.help", {}, "Anyone can then read its results. Its jobs and its data can never be deleted."),
-    Object.entries(boxes).map(([field, box]) => labelled(words(field), box)),
-    earlier.length > 0 && [
-      labelled("The edition that it corrects", supersedes, "A new year's edition corrects none."),
-      why,
-    ],
-  ];
-  return shortForm(fields, "Publish", publish, { leave });
 }

@@ -11,6 +11,7 @@ import { candidatesView } from "./candidates.js";
 import { designHeadlines } from "./design.js";
 import { downloads } from "./downloads.js";
 import { onwardLink, sourcesLine } from "./onward.js";
+import { publicationPanel } from "./publication.js";
 import { jobSetting } from "./remedies.js";
 import { resultLayers } from "./result-layers.js";
 import { estimatesTable, headlines, plainTable } from "./tables.js";
@@ -100,6 +101,7 @@ export async function resultView(job, process, again, signal) {
       "Downloads",
       downloads(job, [...outputs, { name: "summary", title: "Summary", formats: ["json"] }], process, save, signal),
     ),
+    eventually(publicationPanel(job, owner, signal)),
   );
 }
 

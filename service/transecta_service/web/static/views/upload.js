@@ -26,10 +26,8 @@ export async function uploadView(kind, { id, signal }) {
     id: `${id}-${part}`,
     title: kind === "survey" ? words(part) : upload.name,
   }));
-  const unmapped =
-    kind === "survey"
-      ? "These files have no coordinates, so there is no map. Abundance needs none."
-      : "Rasters are not drawn here.";
+  if (upload.kind === "raster") layers.push({ id, title: upload.name, raster: true });
+  const unmapped = "These files have no coordinates, so there is no map. Abundance needs none.";
   const files = upload.files.map(({ field, name }) =>
     button(
       name,
@@ -59,7 +57,7 @@ export async function uploadView(kind, { id, signal }) {
       "section.panel",
       {},
       el("h2", {}, "Map"),
-      layers.length ? eventually(mapExplorer(layers, { signal })) : el("p.help", {}, unmapped),
+      layers.length ? eventually(mapExplorer(layers, { coloured: upload.kind === "raster", signal })) : el("p.help", {}, unmapped),
     ),
     el(
       "section.panel",
