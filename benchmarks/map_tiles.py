@@ -49,8 +49,7 @@ def measure(mode: str) -> str:
 
 
 if __name__ == "__main__":
-    print(
-        "| Mode | Cells | First tile | Later tiles, median | Slowest | Processor time of one |\n|---|---|---|---|---|---|"
-    )
+    print("| Mode | Cells | First tile | Later tiles, median | Slowest | Processor time of one |")
+    print("|---" * 6 + "|")
     for mode in sys.argv[1:] or MODES:
         print(measure(mode))

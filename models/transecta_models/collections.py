@@ -29,7 +29,7 @@ from transecta_models.schema import collections, features, jobs, outputs, public
 
 Box = tuple[float, float, float, float]
 CHUNK = 10_000
-_KNOWN_AS = func.coalesce(collections.c.coarse_of, collections.c.id)
+_KNOWN_AS: ColumnElement[str] = func.coalesce(collections.c.coarse_of, collections.c.id)
 _COLUMNS = "collection, number, geometry, west, south, east, north, properties"
 
 
@@ -126,7 +126,8 @@ def remove_coarse(connection: Connection, job: str) -> None:
 
 def get(connection: Connection, workspace: str | None, id: str) -> Record:
     """A collection of this workspace, or else one that is published."""
-    query = _described().where(or_(collections.c.id == id, collections.c.coarse_of == id), id == _KNOWN_AS)
+    own = and_(collections.c.id == id, collections.c.coarse_of.is_(None))
+    query = _described().where(or_(own, collections.c.coarse_of == id))
     query = query.where(or_(_owned(workspace), _published()))
     row = connection.execute(query.order_by(collections.c.key)).first()  # A grid is older than its coarse copy.
     if row is None:

@@ -26,7 +26,7 @@ def text_of(reply):
         return b"".join(map(packed.read, packed.namelist()))
 
 
-def test_every_output_in_every_format_keeps_to_the_finest_cell(keyed, job, mode):
+def test_every_output_in_every_format_keeps_to_the_finest_cell(keyed, job, tmp_path):
     results, grid, fine = f"/jobs/{job.id}/results", f"/collections/{job.id}-grid", job.table("grid")
     job.publish()
     before = {
@@ -44,8 +44,9 @@ def test_every_output_in_every_format_keeps_to_the_finest_cell(keyed, job, mode)
     assert shown.keys() == {"estimates", "grid", "density_map", "detection_plot", "qq_plot", "report", "tables"}
     paths = [f"/jobs/{job.id}", results, f"{results}/summary", "/collections", f"/collections/catalogue/items/{job.id}"]
     paths += [f"{grid}{part}" for part in ("", "/schema", "/items", "/items/1", "/map/legend", "/map/tiles")]
-    slow = ("png", "docx") if mode == "embedded" else ("png", "docx", "svg", "html")
-    paths += [f"{results}/{name}.{f}" for name, one in shown.items() for f in one["formats"] if f not in slow]
+    paths += [
+        f"{results}/{name}.{f}" for name, one in shown.items() for f in one["formats"] if f not in ("png", "docx")
+    ]
     assert [path for path in paths if b"Secret" in text_of(keyed.http.get(path))] == []
     for headers in ({}, keyed.other):
         for name in job.outputs.keys() - shown.keys():
@@ -57,7 +58,8 @@ def test_every_output_in_every_format_keeps_to_the_finest_cell(keyed, job, mode)
     assert keyed.http.get(f"{grid}/map/legend?band=y").status_code == 400
     with rasterio.MemoryFile(keyed.http.get(f"{results}/grid.tif").content) as file, file.open() as raster:
         assert raster.res == (4000, 4000) and (raster.crs.to_dict()["lon_0"], raster.crs.to_dict()["lat_0"]) == (10, 50)
-    shapes = pyogrio.raw.read(keyed.http.get(f"{results}/grid.gpkg").content, layer="features")[2]
+    (package := tmp_path / "grid.gpkg").write_bytes(keyed.http.get(f"{results}/grid.gpkg").content)
+    shapes = pyogrio.raw.read(package, layer="features")[2]
     np.testing.assert_allclose(shapely.area(shapely.from_wkb(shapes)), 4000**2)
     assert keyed.http.get(grid, headers=keyed.own).json()["n_features"] == len(fine)
     assert f"{job.id}-grid/coarse" not in keyed.http.get("/collections", headers=keyed.own).text

@@ -93,8 +93,8 @@ def _box(raster: Raster) -> list[float]:
     """A raster's box in degrees or plot coordinates. East passes 180 where the raster does."""
     (rows, columns), (a, b, c, d, e, f) = raster.values.shape, raster.transform
     row, column = np.meshgrid(np.linspace(0, rows, _KNOTS), np.linspace(0, columns, _KNOTS))
-    x, y = (a * column + b * row + c).ravel(), (d * column + e * row + f).ravel()
-    x, y = raster.frame.move_points(x, y, raster.frame if raster.frame.is_local else LONLAT)
+    east, north = (a * column + b * row + c).ravel(), (d * column + e * row + f).ravel()
+    x, y = raster.frame.move_points(east, north, raster.frame if raster.frame.is_local else LONLAT)
     x, y = (along[np.isfinite(x + y)] for along in (x, y))
     if not raster.frame.is_local and np.ptp(x % 360) < min(np.ptp(x), 180) - 1e-6:
         x = x % 360

@@ -14,7 +14,7 @@ from transecta_models.editions import Edition
 def limits(connection: Connection, edition: Edition, sent: Mapping[str, Any]) -> dict[str, Any]:
     """The limits that were sent. Others are those last published, so that forgetting one gives nothing away."""
     every = [edition, *editions.of_programme(connection, edition.row.workspace, edition.row.series)]
-    last = next((event.details for one in every if (event := one.last("publish"))), {})
+    last: Mapping[str, Any] = next((event.details for one in every if (event := one.last("publish"))), {})
     known = {value for _, value in _values(edition)}
     for value in sorted((sent.get("finest_cells") or {}).keys() - known - (last.get("finest_cells") or {}).keys()):
         remedy = f"The values are {listed(sorted(known), 30)}." if known else "Set `finest_cell` for the whole edition."
