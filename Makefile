@@ -44,7 +44,7 @@ floors: .venv/created .venv/generator/installed node_modules/installed
 # QGIS runs only in the system's own Python.
 qgis: .venv/installed
 	@sh scripts/system-packages.sh qgis
-	$(BIN)/python tests/systems/qgis_files.py build/qgis
+	$(BIN)/python -m tests.systems.qgis_files build/qgis
 	/usr/bin/python3 tests/systems/qgis_check.py build/qgis
 
 openapi: .venv/installed

@@ -9,6 +9,7 @@ from fastapi.routing import iter_route_contexts
 from sqlalchemy import delete, insert, update
 from sqlalchemy.exc import DBAPIError
 
+from tests.support import rasters
 from tests.support.provider import service_with_provider
 from tests.support.samples import mapped_survey
 from tests.support.scheme import DETECTION, analysis, append_year, upload_scheme
@@ -43,9 +44,9 @@ def agency(request, mode):
         with service.backend.database.writing() as connection:
             service.ids = {"keys": keys.create(connection, "forest")[0]}
         service.ids |= {"surveys": survey, "programmes": programme.id, "editions": edition.id}
-        service.ids |= {"layers": api.upload_layer(mapped_survey()[2])["id"]}
+        service.ids |= {"layers": api.upload_layer(rasters.geotiff(rasters.numbers()))["id"]}
         service.ids |= {"jobs": edition.describe()["runs"][0]["jobID"]}
-        service.ids["collections"] = f"{service.ids['layers']}-features"
+        service.ids["collections"] = f"{api.upload_layer(mapped_survey()[2])['id']}-features"
         yield service
 
 
@@ -62,6 +63,7 @@ def ask(service, route, headers, id=None):
     method, path = route.split()
     kind = path.split("/")[1]
     parts = {"output": "estimates", "processID": "abundance", "field": "file" if kind == "layers" else "observations"}
+    parts["tileMatrixSetId"] = "WebMercatorQuad"
     own = id or service.ids.get(kind, "1")
     address = re.sub(r"{(id|jobID|keyID|collectionId)}", own, path)
     address = re.sub(r"{(\w+)[^}]*}", lambda found: parts.get(found[1], "1"), address)

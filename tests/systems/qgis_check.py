@@ -59,6 +59,7 @@ def main(folder):
     for name in ("package.gpkg", "grid.tif", "grid.geojson"):
         check(folder / name, "density", cells)
     check(folder / "grid-cv.tif", "cv", cells)
+    check(folder / "coarse.gpkg", "density", QgsVectorLayer(str(folder / "coarse.gpkg")))
     unstyled = QgsRasterLayer(str(folder / "unstyled.tif"))
     assert unstyled.renderer().type() == "singlebandgray"
 

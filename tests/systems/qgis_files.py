@@ -1,23 +1,40 @@
-"""Write the example's map in each form that QGIS should open in its style. `make qgis` runs this."""
+"""Publish the example's map in an edition, and fetch it as an outsider in each form that QGIS should open styled."""
 
 import shutil
 import sys
+import tempfile
 from pathlib import Path
 
-from transecta.client.requests import read_request
+from tests.support.service import Service
+from transecta.client import Client
 from transecta.examples import write_example
-from transecta.exports import export
-from transecta_workers.local_requests import run_request
+
+FILES = {
+    "package.gpkg": "grid.gpkg",
+    **{f"grid.{format}": f"grid.{format}" for format in ("tif", "geojson", "qml")},
+    **{f"grid-cv.{format}": f"grid.{format}?band=cv" for format in ("tif", "qml")},
+}
+
+
+def main(folder, service, api):
+    example = api.submit_request(write_example("density-surface", folder / "example")).wait()
+    inputs = example.summary["provenance"]["inputs"]
+    survey, analysis = inputs.pop("survey"), {"name": "Map", "process": "density-surface", "inputs": inputs}
+    edition = api.create_programme("Example", survey, [analysis]).start_edition().wait()
+    edition.review("approve")
+
+    def fetch(name, output):
+        reply = service.http.get(f"/jobs/{edition.job('Map').id}/results/{output}")
+        (folder / name).write_bytes(reply.raise_for_status().content)
+
+    edition.publish()
+    for name, output in FILES.items():
+        fetch(name, output)
+    shutil.copy(folder / "grid-cv.tif", folder / "unstyled.tif")
+    edition.publish(finest_cell=4 * example.summary["grid"]["cell_size"])
+    fetch("coarse.gpkg", "grid.gpkg")
+
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1])
-    write_example("density-surface", folder / "example")
-    grid = run_request(read_request(folder / "example" / "request.json"))[1]["grid"]
-    for name, band, formats in (
-        ("package", None, ["gpkg"]),
-        ("grid", None, ["tif", "geojson", "qml"]),
-        ("grid-cv", "cv", ["tif", "qml"]),
-    ):
-        for format in formats:
-            (folder / f"{name}.{format}").write_bytes(export(grid, format, band=band))
-    shutil.copy(folder / "grid-cv.tif", folder / "unstyled.tif")
+    with tempfile.TemporaryDirectory() as store, Service(store) as service:
+        main(Path(sys.argv[1]), service, Client(service.url, key=service.make_key()))

@@ -7,7 +7,17 @@ import typer
 
 from transecta.errors import TransectaError
 from transecta.version import __version__
-from transecta_service.cli import access, administration, analysis, demo, display, one_line, portability, programmes, publishing
+from transecta_service.cli import (
+    access,
+    administration,
+    analysis,
+    demo,
+    display,
+    one_line,
+    portability,
+    programmes,
+    publishing,
+)
 from transecta_workers import compiled_cache
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)

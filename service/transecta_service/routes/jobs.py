@@ -144,6 +144,7 @@ async def publish_job(request: Request, workspace: Writer, caller: Anyone, jobID
         with database.writing() as connection:
             entries.publish_job(database, connection, workspace, jobID, sent)
             told = sent.model_dump(exclude_unset=True)
+            told |= {"finest_cell": "lifted"} if told.get("finest_cell", 0) is None else {}
             audit.record(connection, workspace, caller.person, "publish", "job", jobID, **told)
             return jobs.get(connection, workspace, jobID)
 

@@ -1,6 +1,7 @@
 // @ts-check
 // Publishing a result: the fields that describe it, how to cite it, and its map for other sites.
 
+import { may } from "../account/session.js";
 import { get, path, remove, sendJson } from "../api.js";
 import { button, el, fill, labelled } from "../dom.js";
 import { fixed } from "../format.js";
@@ -93,13 +94,12 @@ export const recordOf = (id, signal) =>
 
 /**
  * @param {{jobID: string, published: boolean}} job
- * @param {boolean} owner
  * @param {AbortSignal} signal
  */
-export async function publicationPanel({ jobID, published }, owner, signal) {
+export async function publicationPanel({ jobID, published }, signal) {
   const [address, place, notice] = [path("jobs", jobID, "publication"), el("div"), el("div")];
   const record = published ? await recordOf(jobID, signal) : null;
-  const given = owner && !record?.properties.edition && (await get(address, signal).catch(() => null));
+  const given = may("publish") && !record?.properties.edition && (await get(address, signal).catch(() => null));
   /** @param {() => void} leave */
   const form = (leave) => {
     const { fields, read } = publicationFields(given);
@@ -114,6 +114,7 @@ export async function publicationPanel({ jobID, published }, owner, signal) {
     opening(place, published ? "Change its description…" : "Publish…", form),
     published && button("Withdraw", reporting(notice, withdraw)),
   ];
+  if (!record && !given) return el("div");
   return panel("Publication", about, el("div.actions", {}, actions), place, notice);
 }
 

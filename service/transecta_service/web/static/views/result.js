@@ -101,7 +101,7 @@ export async function resultView(job, process, again, signal) {
       "Downloads",
       downloads(job, [...outputs, { name: "summary", title: "Summary", formats: ["json"] }], process, save, signal),
     ),
-    eventually(publicationPanel(job, owner, signal)),
+    eventually(publicationPanel(job, signal)),
   );
 }
 
