@@ -6,8 +6,7 @@ import re
 
 import pytest
 from fastapi.routing import iter_route_contexts
-from sqlalchemy import delete, insert, update
-from sqlalchemy.exc import DBAPIError
+from sqlalchemy import insert
 
 from tests.support import rasters
 from tests.support.provider import service_with_provider
@@ -15,7 +14,7 @@ from tests.support.samples import mapped_survey
 from tests.support.scheme import DETECTION, analysis, append_year, upload_scheme
 from transecta.client import Client, ServiceError
 from transecta_models import keys
-from transecta_models.schema import api_keys, audit_log, now
+from transecta_models.schema import api_keys, now
 from transecta_service.app import create_app
 from transecta_service.rules import RULES
 
@@ -34,9 +33,9 @@ FORMULA = '=HYPERLINK("x")\r\n,ü'
 
 
 @pytest.fixture(scope="module")
-def agency(request, mode):
+def agency(request):
     """The workspace `forest` holds one of each thing, and nothing that is published."""
-    with service_with_provider(request, mode) as service:
+    with service_with_provider(request, "embedded") as service:
         api = service.client_of("analyst")
         survey = upload_scheme(api, 2020)
         programme = api.create_programme("Birds", survey, ANALYSES)
@@ -178,6 +177,7 @@ def test_the_audit_log_holds_every_act_once_and_nothing_that_was_refused(agency)
     assert job.headers["Location"] == same.headers["Location"]
     send(analyst, "PATCH", job.headers["Location"], name="First try")
     send(reviewer, "PUT", f"{job.headers['Location']}/publication")
+    send(analyst, "DELETE", job.headers["Location"], 403)
     send(reviewer, "DELETE", f"{job.headers['Location']}/publication")
     send(analyst, "DELETE", job.headers["Location"])
     programme = api.create_programme("Owls", later, ANALYSES)
@@ -221,9 +221,3 @@ def test_the_audit_log_holds_every_act_once_and_nothing_that_was_refused(agency)
     assert [row["name"] for row in rows if row["subject"] == later] == [f"'{FORMULA}"] * 2
     printed = agency.command("audit", "--workspace", "forest", "--limit", 1000).stdout.splitlines()
     assert [line.split("\t")[2] for line in printed] == [one["action"] for one in log]
-
-
-def test_the_database_refuses_to_edit_the_audit_log(agency):
-    for change in (update(audit_log).values(person="Someone else"), delete(audit_log)):
-        with pytest.raises(DBAPIError, match="cannot be changed"), agency.backend.database.writing() as connection:
-            connection.execute(change)

@@ -6,13 +6,16 @@ import time
 
 import httpx
 import pytest
+from fastapi import Response
 from joserfc import jwt
 from joserfc.jwk import OctKey
 from pydantic import ValidationError
 from sqlalchemy import select, update
 
 from tests.support.provider import AUDIENCE, new_signing_key, service_with_provider
+from tests.support.samples import study
 from tests.support.servers import until
+from transecta.client import Client
 from transecta_models.schema import now, sessions
 from transecta_service.problems import Unauthorised
 from transecta_service.signin import groups, provider
@@ -166,6 +169,25 @@ def test_a_provider_that_is_down_and_comes_back_with_new_keys(agency, visitor, m
     assert status(agency, old) == 401
     with pytest.raises(Unauthorised):  # A withdrawn key lapses even if no token with the new one comes.
         checker.access_claims(old)
+
+
+def test_the_operator_makes_an_admins_key_and_ends_sessions(agency, visitor):
+    key = agency.command("keys", "create", "--workspace", "moor", "--role", "admin", "--name", "Ada").stdout.strip()
+    job = Client(agency.url, key=key).submit("simulation", study(2))
+    agency.http.post(f"/jobs/{job.id}/cancellation", auth=("", key)).raise_for_status()
+    assert [one["roles"] for one in agency.http.get("/keys", auth=("", key)).json()["keys"]] == [["admin"]]
+    log = [(one["person"], one["action"]) for one in agency.http.get("/audit", auth=("", key)).json()["entries"]]
+    assert log == [("Ada", "cancel"), ("Ada", "run"), ("The operator", "create")]
+    visitor.get(answer_of_provider(visitor, "viewer"))
+    assert signed_in_as(visitor) == "The viewer"
+    assert agency.command("end-sessions").returncode == 0 and signed_in_as(visitor) is None
+
+
+def test_over_https_no_sibling_host_can_set_the_cookie():
+    response = Response()
+    Cookie("session", "https://portal.example/transecta").write(response, "secret")
+    name, *attributes = response.headers["Set-Cookie"].split("; ")
+    assert name.startswith("__Host-") and set(attributes) == {"HttpOnly", "Path=/", "SameSite=lax", "Secure"}
 
 
 def test_groups_give_roles_by_their_names_or_by_the_operators_list():

@@ -1,6 +1,7 @@
 """Chunks, tiles and the upgrade to them, on SQLite and PostGIS."""
 
 from dataclasses import replace
+from datetime import timedelta
 from importlib import resources
 
 import numpy as np
@@ -8,15 +9,17 @@ import pytest
 from alembic import command
 from alembic.config import Config
 from sqlalchemy import JSON, bindparam, delete, event, func, inspect, select, text
+from sqlalchemy.exc import DBAPIError
 
 from tests.support import rasters
 from transecta.errors import InputError
 from transecta.readers import Source, read_layer
 from transecta_migrations.format_2 import values as old_values
-from transecta_models import archive, chunks, jobs, outputs, schema, steps, uploads
+from transecta_models import archive, audit, chunks, jobs, outputs, schema, sessions, steps, uploads
 from transecta_models.database import Database
 from transecta_models.errors import NotFound
 from transecta_models.idempotency import Attempt
+from transecta_models.people import Person
 from transecta_models.upgrade import upgrade
 from transecta_service import ingest
 
@@ -182,3 +185,19 @@ def test_the_upgrade_loses_nothing_even_if_it_is_interrupted(database):
         assert [steps.piece_result(connection, "job", number) for number in (0, 1)] == [NOISE, NOISE[:3000]]
         assert outputs.load(connection, "job", "table") == NOISE[:3001]
         assert connection.scalar(select(func.max(func.length(schema.upload_chunks.c.content)))) == 3000
+
+
+def test_the_database_refuses_to_edit_the_audit_log(service):
+    database = service.backend.database
+    with database.writing() as connection:
+        audit.record(connection, "elsewhere", Person("A\0"), "delete", "job", "absent")
+    for change in (schema.audit_log.update().values(person="Someone else"), schema.audit_log.delete()):
+        with pytest.raises(DBAPIError, match="cannot be changed"), database.writing() as connection:
+            connection.execute(change)
+
+
+def test_a_session_is_found_by_its_secret_until_it_ends(service):
+    with service.backend.database.writing() as connection:
+        secret = sessions.start(connection, Person("A", "issuer#a"), ["staff"], "token", timedelta(hours=1))
+        assert sessions.find(connection, secret).groups == ["staff"] and sessions.find(connection, "other") is None
+        assert sessions.end(connection, secret) == "token" and sessions.find(connection, secret) is None

@@ -111,6 +111,9 @@ def job_inputs(request: Request, workspace: Reader, jobID: str) -> dict[str, Any
 def dismiss_job(request: Request, workspace: Writer, caller: Anyone, jobID: str) -> JobStatus:
     """Cancel a job, or delete its results if it has finished."""
     with backend_of(request).database.writing() as connection:
+        keys.lock_workspace(connection, workspace)
+        if jobs.get(connection, workspace, jobID).published:  # Deleting it would withdraw it.
+            caller.require("publish")
         jobs.dismiss(connection, workspace, jobID)
         audit.record(connection, workspace, caller.person, "delete", "job", jobID)
         return documents.status(jobs.get(connection, workspace, jobID), base_url(request), owner=True)

@@ -57,7 +57,7 @@ class Provider:
         assert settings.oidc_issuer is not None
         self.settings, self.issuer = settings, settings.oidc_issuer
         self._known: _Known | None = None
-        self._lock, self._asked, self._answered = threading.Lock(), -math.inf, False
+        self._lock, self._asked, self._is_down = threading.Lock(), -math.inf, False
 
     def sign_in_address(self, callback: str, sent: Secrets) -> str:
         """Where to send the browser. The provider is asked first, so that nobody is sent to one that is down."""
@@ -133,15 +133,17 @@ class Provider:
             return known
 
     def _fetched(self) -> _Known:
+        if self._is_down and self._lock.locked():  # Only one thread waits for a provider that has stopped answering.
+            raise ProviderDown(_DOWN)
         with self._lock:
             if time.monotonic() - self._asked >= _PAUSE:
                 try:
-                    self._known, self._answered = self._fetch(), True
+                    self._known, self._is_down = self._fetch(), False
                 except (requests.RequestException, JoseError, ValueError, KeyError, TypeError) as error:
                     log.warning("the sign-in provider cannot be used: %r", error)
-                    self._answered = False
+                    self._is_down = True
                 self._asked = time.monotonic()
-            if self._known is None or not self._answered:
+            if self._known is None or self._is_down:
                 raise ProviderDown(_DOWN)
             return self._known
 

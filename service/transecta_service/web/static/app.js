@@ -53,6 +53,8 @@ async function show() {
   } catch (error) {
     const isStranger = session.sign_in && (error.status === 401 || (error.status === 403 && !may("read")));
     content = isStranger ? signInView(asked) : [el("h1", {}, "This cannot be shown"), errorNotice(error)];
+    if (error.status === 404 && session.workspaces.length > 1)
+      content.push(el("p.elsewhere", {}, "It may be in another of your workspaces. Choose that at the top of the page."));
   }
   if (signal.aborted) return;
   const heading = fill(main, content).querySelector("h1");

@@ -31,10 +31,10 @@ async function signOut() {
   location.assign(provider ?? address(""));
 }
 
-/** Every view belongs to one workspace, so the page starts afresh. */
+/** The page starts afresh, unless its view was not found in the last workspace and may be in this one. */
 function switchTo(/** @type {string} */ id) {
   workspace.set(id);
-  history.replaceState(null, "", href(["data"]));
+  if (!document.querySelector("main .elsewhere")) history.replaceState(null, "", href(["data"]));
   location.reload();
 }
 

@@ -16,7 +16,7 @@ const LAST = `transecta-last:${location.pathname}`;
 export const session = { name: null, known_by: null, workspaces: [], sign_in: false };
 
 /** The workspace that the page works in. Someone who may read only published results has none. */
-export const place = () => session.workspaces.find(({ id }) => id === workspace.get());
+export const place = () => session.workspaces.find(({ id }) => id === workspace.get()) ?? session.workspaces[0];
 
 /** The service decides. The page asks only so that it offers nothing that would be refused. */
 export const may = (/** @type {string} */ right) => place()?.rights.includes(right) ?? false;
@@ -34,8 +34,8 @@ export async function loadSession() {
     Object.assign(session, { name: null, known_by: null, workspaces: [] });
   } else {
     Object.assign(session, known);
-    const chosen = place()?.id ?? session.workspaces[0]?.id;
-    if (chosen) workspace.set(chosen);
+    const chosen = place()?.id;
+    if (chosen) workspace.set(session.known_by === "session" ? chosen : null);
     if (session.known_by === "session") {
       const [last, now] = [sessionStorage.getItem(LAST), JSON.stringify([session.name, chosen])];
       if (last && last !== now) await forgetWork();

@@ -50,7 +50,7 @@ function reviewRule({ independent_review }, changed) {
  * @param {AbortSignal} signal
  */
 async function keysPanel(changed, signal) {
-  const [list, place, notice] = [el("div"), el("div"), el("div")];
+  const [list, place, notice] = [el("div"), el("div.new-key"), el("div")];
   /** @param {Json} key */
   const row = ({ id, name, roles, maker, created, revoked }) => {
     const revoke = async () => {
@@ -105,7 +105,7 @@ function auditLog(signal) {
   const [again, save] = [() => show(), () => download(`audit?f=csv${only()}`)].map((act) => reporting(notice, act));
   action.addEventListener("change", again);
   const help = el("p.help", {}, "The newest entries come first. Nobody can change or remove one.");
-  const actions = el("div.actions", {}, labelled("Action", action), button("Download as CSV", save));
+  const actions = el("div.actions.selecting", {}, labelled("Action", action), button("Download as CSV", save));
   return { show: () => show(), element: panel("Audit log", help, actions, notice, list) };
 }
 

@@ -78,7 +78,7 @@ export async function resultView(job, process, again, signal) {
       button(
         "Delete",
         reporting(notice, () => dismiss(job)),
-        ".quiet.needs-analyse",
+        job.published ? ".quiet.needs-analyse.needs-publish" : ".quiet.needs-analyse",
       ),
     ),
     notice,
