@@ -65,7 +65,7 @@ class EstimationPlan:
             survey=survey,
             estimation=estimation,
             order=_order(survey, estimation.transect_order),
-            fraction=_fraction(survey, estimation.sampled_fraction),
+            fraction=searched_fraction(survey, estimation.sampled_fraction),
             scopes=scopes(survey, estimation.multipliers),
             subsets=(whole, *(_subsets(survey, estimation.by, whole) if estimation.by else ())),
         )
@@ -136,7 +136,8 @@ def _order(survey: Survey, name: str | None) -> Ints:
     return np.argsort(text.to_numpy(str), kind="stable")
 
 
-def _fraction(survey: Survey, given: float | str) -> Floats:
+def searched_fraction(survey: Survey, given: float | str) -> Floats:
+    """The share of each transect's strip or circle that was searched."""
     remedy, field = "Give a share above 0 and up to 1; for a camera, its angle over 360.", "sampled_fraction"
     if (angle := survey.transects.measures.get(FIELD_OF_VIEW)) is not None:
         if given != 1:

@@ -117,7 +117,7 @@ class CandidateFits:
         counts, first = np.unique(self.terms), self.parameters.shape[1] - len(self.candidate.series_orders)
         for terms in counts:
             own = self.terms[sets] == terms if len(counts) > 1 else slice(None)
-            yield own, _form(self.candidate, design, terms), self.parameters[:, : first + terms].copy()
+            yield own, curve_form(self.candidate, design, terms), self.parameters[:, : first + terms].copy()
 
 
 def fit_candidate(
@@ -157,7 +157,8 @@ def fit_candidate(
     return best
 
 
-def _form(candidate: Candidate, design: Floats | None, terms: int) -> Form:
+def curve_form(candidate: Candidate, design: Floats | None, terms: int) -> Form:
+    """The candidate with its first `terms` adjustments, as the compiled likelihood takes it."""
     if design is None or candidate.key == "uniform":
         design = np.ones((1 if design is None else len(design), int(candidate.key != "uniform")))
     orders = np.array(candidate.series_orders[:terms], np.int64)
@@ -209,7 +210,7 @@ def _refit(fits: CandidateFits, sets: Ints, starts: Floats) -> CandidateFits:
     of_curve = size - (0 if distances.design is None else distances.design.shape[1] - 1)
     enough = (distances.n[sets] > max(size, 1)) & (of_curve < (distances.window.bins or np.inf)) | is_strip_count
     sets, thetas = sets[enough], starts[enough].reshape(enough.sum() * tries, size)
-    form = _form(fits.candidate, distances.design, terms)
+    form = curve_form(fits.candidate, distances.design, terms)
     each_start, strict = np.repeat(sets, tries), fits.candidate.monotonicity == "strict"
     values, information, status = maximise(form, distances.window.measure, distances.sample, each_start, thetas, strict)
     merit = np.nan_to_num(values, nan=-1e12, neginf=-1e12) - 1e13 * np.maximum(status - CONSTRAINED, 0)

@@ -31,6 +31,7 @@ if TYPE_CHECKING:
     from transecta.plots.multipliers import activity_chart, decay_chart
     from transecta.plots.observers import conditional_chart, seen_chart
     from transecta.plots.simulation import coverage_map, design_map, replicate_map, sample_map, simulation_chart
+    from transecta.plots.sites import site_density_map, site_detection_chart, site_effects_chart, sites_map
     from transecta.plots.smooths import smooths_chart
     from transecta.plots.surface import (
         class_maps,
@@ -94,6 +95,10 @@ __all__ = [
     "seed_rain_map",
     "seen_chart",
     "simulation_chart",
+    "site_density_map",
+    "site_detection_chart",
+    "site_effects_chart",
+    "sites_map",
     "smooths_chart",
     "stand_map",
     "standard_error_map",

@@ -13,10 +13,18 @@ from transecta.tables import Table
 from transecta_workers.contract import Arrays, Context, InputsT, Result, Split
 
 
+class Replicated(Protocol):
+    """The settings of any bootstrap."""
+
+    @property
+    def replicates(self) -> int:
+        """How many there are."""
+
+
 def bootstrap_split(
     size: Callable[[InputsT, Context], int],
     resampling: Callable[[InputsT, Context, Progress], Resampling],
-    settings: Callable[[Any, Context], Bootstrap | None] = lambda inputs, context: inputs.bootstrap,
+    settings: Callable[[Any, Context], Replicated | None] = lambda inputs, context: inputs.bootstrap,
 ) -> Split[InputsT]:
     """The split of inputs that have a `bootstrap`, given the replicates in a piece and a way to fit and resample.
 
