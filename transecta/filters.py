@@ -18,12 +18,13 @@ from transecta.columns import (
     holds_distances,
     surely_of_effort,
 )
+from transecta.counts import MINUTE_FROM, MINUTE_TO
 from transecta.dates import as_dates, cell_readings, date_readings, names_a_visit
 from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.species import names_the_animals
 from transecta.survey import Strata, Survey
-from transecta.tables import DATE_PART, labels, numbers
+from transecta.tables import DATE_PART, labels, match_column, numbers
 from transecta.wording import counted
 
 
@@ -84,8 +85,19 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
     if not made.any():
         message, remedy = f"No {_row(survey)} meets all the conditions.", "Widen the filter."
         raise InputError(message, remedy, file=survey.file, field="filter", code="setting-unsuited")
-    chosen = survey.with_sightings(seen)
+    chosen = _with_periods(survey.with_sightings(seen), survey, conditions)
     return chosen if made.all() else _with_strata(chosen.with_effort(made), strata)
+
+
+def _with_periods(chosen: Survey, whole: Survey, conditions: Mapping[str, Condition]) -> Survey:
+    """A condition on the minutes of first detection shortens the count. Without its first period, it has none."""
+    headers = [whole.columns[role] for role in (MINUTE_FROM, MINUTE_TO) if role in whole.columns]
+    names = [name for name in conditions if match_column(headers, name)]
+    if whole.periods is None or not names:
+        return chosen
+    kept = [matching(whole.sighting_column(name), conditions[name], f"filter.{name}", whole.file) for name in names]
+    start, end = (whole.sightings.measures[role][np.all(kept, axis=0)] for role in (MINUTE_FROM, MINUTE_TO))
+    return replace(chosen, periods=whole.periods[whole.periods <= end.max()] if (start == 0).any() else None)
 
 
 def _row(survey: Survey) -> str:

@@ -4,11 +4,18 @@ An animal that has not been detected yet gives a cue with the chance p in each m
 functions here take the rate of cues, −log(1 − p), and give derivatives by that rate.
 """
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
+import pandas as pd
 
 from transecta.arrays import Floats
 from transecta.counts import MINUTE_FROM, MINUTE_TO, Counts
+from transecta.notices import Notice
 from transecta.survey import Survey
+
+_MOST_CLASSES, _UNLIKELY = 50, math.log(1e-5)
 
 
 def has_periods(survey: Survey) -> bool:
@@ -44,3 +51,34 @@ def first_cue(rate: Floats, start: Floats | float, end: Floats) -> tuple[Floats,
     length = end - start
     within = -np.expm1(-rate * length)
     return np.log(within) - rate * start, length * (1 - within) / within - start
+
+
+def poor_fit(p_value: float, subject: object = None) -> Notice:
+    """The warning that a test of the periods failed."""
+    return Notice(
+        "removal-poor-fit",
+        f"The first detections do not fall off over the minutes as the model expects (p = {p_value:.2g}). If some "
+        "animals give cues more often than others, the estimates are too low.",
+        subject=subject,
+    )
+
+
+def duration_warnings(survey: Survey, duration: float, remedy: str) -> Iterator[Notice]:
+    """Where the visits of one year, observer or other class have no late detections, as if they were shorter."""
+    (start, end), row = minutes(survey), survey.sightings.transect
+    columns = {"stratum": survey.strata.label[survey.transects.stratum], **dict(survey.transects.attributes.items())}
+    for name, values in columns.items():
+        code, known = pd.factorize(pd.Series(values), use_na_sentinel=False)
+        for at in range(len(known) if 1 < len(known) <= _MOST_CLASSES else 0):
+            own = code[row] == at
+            last = end[own].max(initial=0)
+            if not own.any() or own.all() or last >= duration:
+                continue
+            if own.sum() * math.log1p(-np.mean(start >= last)) < _UNLIKELY:
+                yield Notice(
+                    "count-durations-differ",
+                    f"Where '{name}' is '{known[at]}', nothing was first detected after minute {last:g}. If those "
+                    f"counts were shorter than the others, the estimates are biased. {remedy}",
+                    subject=str(known[at]),
+                )
+                return

@@ -18,6 +18,11 @@ TAKEN_IN: list[str] = [
     "project-zipped-seals",
     "impact-classes-fulmars",
     "impact-few-porpoises",
+    "sites-distances-negative-binomial",
+    "sites-removal",
+    "sites-repeated-negative-binomial",
+    "sites-repeated-poisson",
+    "sites-visits-half-normal",
 ]
 """The cases of work that is built but not yet released, by name. They wait in the second folder until it is."""
 CASES = sorted({path.stem for path in FOLDERS[0].glob("*.json")} | set(TAKEN_IN)) or ["absent"]

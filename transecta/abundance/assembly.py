@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from transecta.abundance.activity import Activity, ActivityPattern
+from transecta.abundance.availability import CueAvailability, RemovalCurve
 from transecta.abundance.bootstrap import bootstrap_estimates, chooses_again
 from transecta.abundance.cameras import camera_warnings
 from transecta.abundance.clustering import beside_bootstrap
@@ -52,13 +53,19 @@ class Abundance(DesignEstimates):
     zones: dict[str, ZoneEstimates] = field(default_factory=dict)
     """The estimates for each zone that has effort, if zones were given."""
     own_multipliers: tuple[Fitted, ...] = ()
-    """The fits behind `activity` and `decay`."""
+    """The fits behind `activity`, `removal` and `decay`."""
 
     @property
     def activity(self) -> tuple[Activity, ...]:
         """The activity of each species, where the survey's times of triggering gave it."""
         level = self.detection.confidence_level
         return tuple(one.summary(level) for one in self.own_multipliers if isinstance(one, ActivityPattern))
+
+    @property
+    def removal(self) -> tuple[CueAvailability, ...]:
+        """The share of animals that give a cue, where the survey's minutes of first detection gave it."""
+        level = self.detection.confidence_level
+        return tuple(one.summary(level) for one in self.own_multipliers if isinstance(one, RemovalCurve))
 
     @property
     def decay(self) -> Decay | None:
@@ -104,7 +111,7 @@ def abundance_from(
             f"The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed})"
             f", {refit}{' and redrawing the multipliers' if estimation.multipliers else ''} in each; its intervals "
             "are percentiles.",
-            "The activity or decay was estimated again in each, from its resampled data." if own else "",
+            "The activity, removal or decay was estimated again in each, from its resampled data." if own else "",
             cites=["efron-1993"],
         )
     changed = vars(replace(estimates, warnings=tuple(found), methods=methods))

@@ -1,4 +1,4 @@
-"""The multipliers that a survey has the data for: activity and the decay of signs."""
+"""The multipliers that a survey has the data for: activity, removal and the decay of signs."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from transecta.abundance.activity import MINUTES, Activity, ActivityPattern
+from transecta.abundance.availability import RemovalCurve, has_removal, removal_curves
 from transecta.abundance.decay import Decay, DecayCurve
 from transecta.abundance.settings import Estimation, Multiplier
 from transecta.abundance.stated_multipliers import stated_multipliers
@@ -15,17 +16,19 @@ from transecta.auxiliary import Cameras
 from transecta.citations import Methods
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
+from transecta.filters import Filter
 from transecta.notices import Notice
+from transecta.removal import duration_warnings
 from transecta.survey import Survey
 from transecta.tables import labels
 from transecta.wording import listed
 
-ACTIVITY, DECAY = "activity", "decay"
+ACTIVITY, DECAY, REMOVAL = "activity", "decay", "removal"
 _FEWEST_TRIGGERS, _ENOUGH_TRIGGERS = 10, 100
 _PRODUCTION = re.compile("produc|defa?ecat|deposit|build|construct", re.IGNORECASE)
 """In the name of a multiplier that is needed beside the decay, and so does not count it twice."""
 
-Fitted = ActivityPattern | DecayCurve
+Fitted = ActivityPattern | DecayCurve | RemovalCurve
 
 
 def estimate_activity(survey: Survey, *, confidence_level: float = 0.95) -> tuple[Activity, ...]:
@@ -97,6 +100,11 @@ def own_multipliers(survey: Survey, given: Sequence[Multiplier]) -> dict[Multipl
     if DECAY not in replaced and survey.signs is not None:
         curve = _curve(survey)
         found[_Estimated(name=DECAY, estimate=curve.estimate, se=curve.se)] = curve
+    curves = [] if REMOVAL in replaced else removal_curves(survey)
+    if all(cues.is_usable for cues in curves):
+        for cues in curves:
+            whose: Filter | None = {cues.column: list(cues.species)} if cues.column else None
+            found[_Estimated(name=REMOVAL, estimate=cues.estimate, se=cues.se, where=whose)] = cues
     return found
 
 
@@ -109,7 +117,7 @@ def with_own_multipliers(survey: Survey, estimation: Estimation) -> Estimation:
 
 def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[Notice]:
     """What is missing, doubtful or counted twice."""
-    fitted = list(own_multipliers(survey, multipliers).values())
+    own = own_multipliers(survey, multipliers)
     others = list(dict.fromkeys(one.name for one in multipliers if not isinstance(one, _Estimated)))
     if survey.cameras and not multipliers:
         yield Notice(
@@ -118,8 +126,8 @@ def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[
             "camera. If they rest, climb or burrow, the estimates are too low, often by half or more. Upload the "
             "survey with its `triggers`, or give a multiplier named 'activity'.",
         )
-    for name in dict.fromkeys(ACTIVITY if isinstance(one, ActivityPattern) else DECAY for one in fitted):
-        if others and (name == ACTIVITY or len(others) > 1 or not _PRODUCTION.search(others[0])):
+    for name in dict.fromkeys(one.name for one in own):
+        if others and (name != DECAY or len(others) > 1 or not _PRODUCTION.search(others[0])):
             yield Notice(
                 "multiplier-doubled",
                 f"The {name} was estimated from the survey's own data, and applied as well as {listed(others)}. If "
@@ -131,14 +139,30 @@ def own_warnings(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[
                 "No multiplier gives the rate of production, so the estimates are of signs made each day and not "
                 "of animals. Add a multiplier with the number of signs that one animal makes in a day.",
             )
-    for one in fitted:
-        yield from _pattern_warnings(one) if isinstance(one, ActivityPattern) else _curve_warnings(one)
+    for one in own.values():
+        if isinstance(one, RemovalCurve):
+            yield from one.warnings()
+        else:
+            yield from _pattern_warnings(one) if isinstance(one, ActivityPattern) else _curve_warnings(one)
+    if has_removal(survey) and REMOVAL not in (name.strip().casefold() for name in others):
+        assert survey.periods is not None
+        remedy = "Use `filter` to keep only the minutes that every count had."
+        yield from duration_warnings(survey, survey.periods[-1], remedy)
+        if not any(one.name == REMOVAL for one in own):
+            yield Notice(
+                "multiplier-missing",
+                "The first detections are too few, or fall off too little over the minutes, to tell how many animals "
+                "never gave a cue. All were taken to give one, so the estimates are too low. Give a multiplier named "
+                "'removal' from other data, or report the estimates as an index.",
+            )
 
 
 def own_methods(survey: Survey, multipliers: Sequence[Multiplier]) -> Iterator[Methods]:
     """A sentence on each."""
     for one in own_multipliers(survey, multipliers).values():
-        if isinstance(one, DecayCurve):
+        if isinstance(one, RemovalCurve):
+            yield one.methods
+        elif isinstance(one, DecayCurve):
             yield Methods(
                 f"The decay is the mean life of {one.estimate:.4g} days (SE {one.se:.3g}), from a logistic regression "
                 "of marked signs on their age (Laing et al. 2003).",

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 
 from transecta.abundance.activity import Activity
+from transecta.abundance.availability import CueAvailability
 from transecta.abundance.decay import Decay
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.results import (
@@ -48,7 +49,9 @@ def abundance_table(survey: Survey, estimates: DesignEstimates, bootstrap: Boots
     return estimates_table(estimate_rows(survey, estimates, bootstrap))
 
 
-def multipliers_table(activity: Sequence[Activity], decay: Decay | None) -> Table | None:
+def multipliers_table(
+    activity: Sequence[Activity], decay: Decay | None, removal: Sequence[CueAvailability] = ()
+) -> Table | None:
     """The multipliers that were estimated from the survey's own data; None without any."""
     rows = [
         ({"quantity": quantity, **({"species": one.species} if one.species else {}), "unit": unit}, estimate)
@@ -58,6 +61,10 @@ def multipliers_table(activity: Sequence[Activity], decay: Decay | None) -> Tabl
             ("availability", "share of the surveyed hours", one.availability),
         )
     ]
+    for cues in removal:
+        whose = {"species": ", ".join(cues.species)} if cues.species else {}
+        unit = f"share that gives a cue in {cues.minutes:g} minutes"
+        rows.append(({"quantity": "availability", **whose, "unit": unit}, cues.availability))
     rows += [({"quantity": "mean life of signs", "unit": "days"}, decay.mean_life)] if decay else []
     return estimates_table(rows) if rows else None
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from scipy.special import ndtri
 
+from transecta import removal
 from transecta.citations import Methods, paragraph
 from transecta.counts import Counts
 from transecta.notices import Fix, Notice
@@ -52,6 +53,9 @@ def data_warnings(candidates: Candidates) -> Iterator[Notice]:
         yield Notice("few-sightings", f"The model rests on only {counted(n, 'detection')}.")
     if (sites := int(data.site.max()) + 1) < 15:
         yield Notice("few-transects", f"With only {counted(sites, 'site')}, the intervals may be too narrow.")
+    if data.duration is not None and np.ptp(data.duration) == 0:
+        remedy = "Give the minutes of each count as a column, and name it in `removal.duration`."
+        yield from removal.duration_warnings(data.survey, data.duration[0], remedy)
     if data.window and data.window.left_truncation > 0:
         yield Notice("left-truncated", "Detection at distance zero is extrapolated from beyond the left truncation.")
 
@@ -131,11 +135,7 @@ def fit_warnings(tests: Sequence[FitTest], selection: Selection, replicates: int
         text = f"The detection function does not fit the distances (p = {test_.p_value:.2g}). Try other candidates."
         yield Notice("poor-fit", text)
     if test_ := poor.get(PERIODS):
-        yield Notice(
-            "removal-poor-fit",
-            f"The first detections do not fall off over the minutes as the model expects (p = {test_.p_value:.2g}). If "
-            "some animals give cues more often than others, the estimates are too low.",
-        )
+        yield removal.poor_fit(test_.p_value)
 
 
 def mean_abundance(fit: SiteFit) -> float:

@@ -119,6 +119,9 @@ def _check_alike(surveys: Sequence[Survey]) -> None:
     _require_alike(kinds, "Some surveys have lines and others points.", "Use surveys of one kind.")
     message = "Some surveys have exact distances and others bands."
     _require_alike((one.bands is None for one in seen), message, "Upload them all with the same bands.")
+    message = "The surveys' counts do not all have minutes of first detection, or end at different minutes."
+    lengths = (float(one.periods[-1]) if one.periods is not None else None for one in surveys if len(one.sightings))
+    _require_alike(lengths, message, "Upload them with the same minutes, or all without `minute_from` and `minute_to`.")
     message = "Some surveys have two observers and others one."
     _require_alike((one.seen is None for one in seen), message, "Upload them all in the same way.")
 

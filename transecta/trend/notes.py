@@ -55,11 +55,11 @@ def _is_sparse(series: Series) -> bool:
 
 
 def multiplier_warnings(survey: Survey, estimation: Estimation) -> Iterator[Notice]:
-    """Where one estimate of activity or decay serves all times."""
+    """Where one estimate of activity, removal or decay serves all times."""
     if own_multipliers(survey, estimation.multipliers):
         yield Notice(
             "multiplier-uncertain",
-            "One estimate of activity or decay serves all times. If it changed, that change is taken for a change in "
+            "One estimate of activity, removal or decay serves all times. If it changed, that is taken for a change in "
             "density; give each time's value as a multiplier of that name with a `where`.",
         )
 

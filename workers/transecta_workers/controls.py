@@ -30,6 +30,7 @@ KEYWORDS: dict[str, dict[str, Any]] = {
     **dict.fromkeys(("Detection.model_uncertainty", "Detection.observers", "CorrelationSettings.method"), _COMMON),
     **dict.fromkeys(("OwnDetection.truncation", "OwnDetection.observers", "OwnDetection.candidates"), _COMMON),
     **dict.fromkeys(("Candidate.key", "Candidate.adjustment"), _COMMON),
+    **dict.fromkeys(("Visits.formula", "Removal.formula"), _COMMON),
     "Candidate.covariates": _COLUMN | _COMMON,
     "by": _COLUMN | {"x-label": "Results by", "x-item": "Column"},
     "Detection.by": _COLUMN | _COMMON | {"x-label": "Separate functions by"},

@@ -36,6 +36,7 @@ _FLAG_OF = {
     r"segments\.length": "--segment-length",
     r"bootstrap\.replicates": "--bootstrap",
     r"sightability\.formula": "--sightability",
+    r"(visits|removal)\.formula": r"--\1",
     r"ratios(\..*)?": "--ratio",
     "survey_times": "--year",
     "(time|value|transform|trend|formula|family|filter|by|neighbours|method)": r"--\1",
@@ -178,6 +179,49 @@ def plots(
         "by": by,
     }
     _finish(_prepare("plot-abundance", uploads, common.inputs(inputs)), common)
+
+
+@app.command()
+@with_shared_flags
+def sites(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The counts or sightings of every visit.")],
+    common: Common,
+    transect_type: Annotated[str, flag("point|line|plot", "The kind of site.")] = "point",
+    distance_unit: Annotated[str | None, flag("UNIT", "Of the distances, if there are any.")] = None,
+    area_unit: Annotated[str | None, flag("UNIT", "Of areas and densities.")] = None,
+    effort_unit: Annotated[str | None, flag("UNIT", "Of the lengths of lines.")] = None,
+    transects: Annotated[Path | None, flag("FILE", "The sites or their visits, if they are apart.")] = None,
+    region: Annotated[Path | None, flag("FILE", "The region or its strata.")] = None,
+    truncation: Annotated[float | None, flag("DISTANCE", "Leave out what was detected farther.")] = None,
+    formula: Annotated[str | None, flag("TERMS", "What abundance depends on, such as 'forest + elevation'.")] = None,
+    family: Annotated[str | None, flag("NAME", "poisson, negative-binomial or zero-inflated-poisson.")] = None,
+    visits: Annotated[str | None, flag("TERMS", "What the chance of being counted on a visit depends on.")] = None,
+    removal: Annotated[str | None, flag("TERMS", "What the chance of a cue in a minute depends on.")] = None,
+    covariate: Covariates = None,
+    grid: Annotated[Path | None, flag("FILE", "Points to centre the map's cells on, with their covariates.")] = None,
+    cell_size: CellSize = None,
+    zones: Annotated[Path | None, flag("FILE", "Polygons to give totals for.")] = None,
+    filter: Annotated[list[str] | None, flag("COLUMN=VALUE", "Use only these counts, such as species=wren.")] = None,
+) -> None:
+    """Estimate abundance at sites from distances, minutes of first detection or repeated visits."""
+    files = given({"observations": file, "transects": transects, "region": region})
+    units = {"distance": distance_unit, "effort": effort_unit, "area": area_unit}
+    options = common.options({"transect_type": transect_type, "units": units})
+    uploads = {"survey": {"route": "surveys", "files": files, "options": options}}
+    layers = _Layers(uploads, common)
+    inputs = {
+        "survey": "$survey",
+        "formula": formula,
+        "family": family,
+        "visits": {"formula": visits},
+        "removal": {"formula": removal},
+        "detection": {"truncation": truncation},
+        "covariates": layers.covariates(covariate),
+        "grid": {"layer": layers.add(grid), "cell_size": cell_size},
+        "zones": {"layer": layers.add(zones)},
+        "filter": wanted_values(filter),
+    }
+    _finish(_prepare("site-abundance", uploads, common.inputs(inputs)), common)
 
 
 class _Layers:

@@ -7,6 +7,7 @@ from annotated_types import MaxLen
 from transecta.abundance import BeforeAfter, Bootstrap, tables
 from transecta.abundance.activity import Activity
 from transecta.abundance.analysis import AbundanceAnalysis
+from transecta.abundance.availability import CueAvailability
 from transecta.abundance.decay import Decay
 from transecta.abundance.differences import Difference, differences_table
 from transecta.abundance.impact import Impact
@@ -70,6 +71,8 @@ class AbundanceSummary(Summary):
     """The bootstrap's errors and intervals. Where there is one, these are the ones to report."""
     activity: tuple[Activity, ...] = ()
     """The activity of each species, where the survey's times of triggering gave it."""
+    removal: tuple[CueAvailability, ...] = ()
+    """The share of animals that give a cue, where the survey's minutes of first detection gave it."""
     decay: Decay | None = None
     """The mean life of dung or nests, where the survey's marked signs gave it."""
     truncation_scan: tuple[AtTruncation, ...] | None = None
@@ -114,6 +117,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         zones=found.zones,
         bootstrap=found.bootstrap,
         activity=found.activity,
+        removal=found.removal,
         decay=found.decay,
         truncation_scan=found.truncation_scan,
     )
@@ -129,7 +133,7 @@ def _run(inputs: AbundanceInputs, context: Context) -> Result:
         "transects": transects,
         "sightings": sightings,
         "survey_map": survey_map(survey, transects, sightings),
-        "multipliers": tables.multipliers_table(found.activity, found.decay),
+        "multipliers": tables.multipliers_table(found.activity, found.decay, found.removal),
         "activity_plot": activity_chart(found),
         "decay_plot": decay_chart(found),
         "bootstrap_plot": bootstrap_chart(found),
@@ -198,7 +202,9 @@ PROCESS = Process(
         "survey_map": Output("figure", "Transects and sightings", "A map, where there is geometry.", sensitive=True),
         "truncation_scan": Output("table", "Other truncations", "The estimate at each distance.", in_report=True),
         "truncation_plot": Output("figure", "Density by truncation", "How the estimate moves with the distance."),
-        "multipliers": Output("table", "Activity and decay", "As the survey's own data give them.", in_report=True),
+        "multipliers": Output(
+            "table", "Multipliers", "Activity, removal and decay, from the survey's own data.", in_report=True
+        ),
         "activity_plot": Output("figure", "Activity", "The times at which animals set off the cameras."),
         "decay_plot": Output("figure", "Decay", "The share of marked signs that were still there, by age."),
         "bootstrap_plot": Output("figure", "Bootstrap", "The spread of the resamples' densities."),

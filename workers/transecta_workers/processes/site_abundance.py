@@ -170,4 +170,5 @@ PROCESS = Process(
         lambda inputs, context: inputs.fit_check,
     ),
     surveys=("distances", "counts"),
+    needs={"counts": ("n_visits", "columns.minute_from")},
 )
