@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from tests.support.notices import codes, summary
+from tests.support.notices import codes, summary, upload
 from tests.support.sites import HALF_NORMAL, birds, read
+from transecta.readers import Source
 
 NONE = {"multipliers": [{"name": "removal", "estimate": 1}]}
 
@@ -49,7 +50,9 @@ def test_each_common_species_has_its_own_and_rare_ones_borrow():
 def test_it_serves_maps_and_trends():
     seen, made = birds(sites=30, years=3, scale=60)
     sites = read(in_two_periods(seen[: len(seen) // 4 * 4], 4), made)
-    found, plain = (run(sites, "density-surface", grid={"cell_size": 600}, **more) for more in ({}, NONE))
+    cells = upload({"file": Source("g.csv", b"x,y\n0,0\n600,0")}, {"crs": "local"}, "layer")["read"]
+    inputs = {"survey": "s", "detection": HALF_NORMAL, "grid": {"layer": "g", "cell_size": 600}}
+    found, plain = (summary("density-surface", inputs | more, s=sites, g=cells) for more in ({}, NONE))
     assert density(found)["estimate"] == pytest.approx(density(plain)["estimate"] * 9 / 8, rel=1e-4)
     assert density(found)["cv"] > density(plain)["cv"]
     found, plain = (run(sites, "trend", time="year(date)", **more) for more in ({}, NONE))

@@ -45,7 +45,7 @@ def test_two_periods_give_the_closed_form_of_a_removal():
 
 
 def test_each_count_keeps_its_own_length():
-    found = estimate(periods((40, 20), (40, 20, 10, 5)))
+    found = estimate(periods((80, 40), (0, 0), (40, 20, 10, 5)))
     assert found.means.mean_abundance.estimate == pytest.approx(80, rel=1e-3)
     shortened = estimate(periods((40, 20, 19, 18)), removal=Removal(duration=4))
     assert shortened.means.mean_abundance.estimate == pytest.approx(80, rel=1e-3)
@@ -136,7 +136,12 @@ def test_the_totals_of_a_grid_and_its_zones_add_up():
     zone = {"type": "Feature", "properties": {}, "geometry": {"type": "Polygon", "coordinates": [square]}}
     files = {"g": Source("g.csv", cells.encode()), "z": Source("z.geojson", json.dumps(zone).encode())}
     layers = {name: upload({"file": file}, {"crs": "local"}, "layer")["read"] for name, file in files.items()}
-    inputs = {"formula": "forest", "detection": HALF_NORMAL, "grid": {"layer": "g"}, "zones": {"layer": "z"}}
+    inputs = {
+        "formula": "forest",
+        "detection": HALF_NORMAL,
+        "grid": {"layer": "g", "cell_size": 100},
+        "zones": {"layer": "z"},
+    }
     found = job(survey(scale=60), layers, **inputs)
     intercept, slope = (one["value"]["estimate"] for one in found["coefficients"][:2])
     totals = found["individuals"]
