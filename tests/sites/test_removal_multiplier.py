@@ -53,8 +53,8 @@ def test_it_serves_maps_and_trends():
     cells = upload({"file": Source("g.csv", b"x,y\n0,0\n600,0")}, {"crs": "local"}, "layer")["read"]
     inputs = {"survey": "s", "detection": HALF_NORMAL, "grid": {"layer": "g", "cell_size": 600}}
     found, plain = (summary("density-surface", inputs | more, s=sites, g=cells) for more in ({}, NONE))
-    assert density(found)["estimate"] == pytest.approx(density(plain)["estimate"] * 9 / 8, rel=1e-4)
-    assert density(found)["cv"] > density(plain)["cv"]
+    first, second = (one["trend"]["total"]["density"] for one in (found, plain))
+    assert first["estimate"] == pytest.approx(second["estimate"] * 9 / 8, rel=1e-4) and first["cv"] > second["cv"]
     found, plain = (run(sites, "trend", time="year(date)", **more) for more in ({}, NONE))
     first, second = (one["times"][0]["density"]["estimate"] for one in (found, plain))
     assert first == pytest.approx(second * 9 / 8) and "multiplier-uncertain" in codes(found)

@@ -100,6 +100,15 @@ def test_counts_that_do_not_covary_give_an_index_and_no_estimate():
     assert job(periods((5, 6, 7), (4, 4, 5)))["mean_abundance"] is None
 
 
+def test_distances_settle_the_density_present_where_new_birds_come_on_every_visit():
+    seen, made = birds(sites=60, years=3, scale=60)
+    dates = {"2031-05-01": "2030-05-02", "2032-05-01": "2030-05-03"}
+    found = estimate(read(seen.replace(dates), made.replace(dates)), CURVE, formula="forest")
+    first = found.estimates.data.iloc[0]
+    assert "abundance-not-separable" in codes(found) and first["quantity"] == "density present on a visit"
+    assert first["lower"] < 4 * 2 * np.sinh(0.5) / HECTARES < first["upper"] and first["cv"] < 0.2
+
+
 def test_aic_chooses_among_formulas_and_families_but_a_given_formula_stands():
     sites = survey(sites=150, cues=0.3, site_sd=0.9)
     found = estimate(sites, family=None, candidates=("1", "forest"))

@@ -71,7 +71,7 @@ class SiteAbundance:
     @property
     def estimates(self) -> Table:
         """Every estimate with its interval. The first row is the one to report."""
-        return tables.site_estimates_table(self.quantities.data, self.individuals, self.means, self.by_time)
+        return tables.site_estimates_table(self.quantities, self.individuals, self.means, self.by_time)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -131,7 +131,7 @@ class SiteAnalysis:
         selection = self.candidates.select(within(progress, 0, 0.4))
         quantities, fit = Quantities(selection, self.level), selection.chosen
         warnings = [*filter_warnings(self.survey, self.filter), *notes.data_warnings(self.candidates)]
-        warnings += notes.model_warnings(selection, self.level)
+        warnings += notes.model_warnings(selection, means := quantities.means(), self.level)
         mapped = SiteMap(self.cells, quantities) if self.cells and fit.has_estimate else None
         totals = mapped.totals if mapped else quantities.strata_totals()
         warnings += mapped.warnings() if mapped else ()
@@ -143,7 +143,7 @@ class SiteAnalysis:
             tests, simulated = checker.tests(usable), len(usable)
             warnings += notes.fit_warnings(tests, selection, simulated)
         return SiteAbundance(
-            means=quantities.means(),
+            means=means,
             by_time={time: quantities.means(at) for at, time in enumerate(fit.data.times)},
             individuals=totals,
             detection=quantities.chances() if fit.has_estimate else {},

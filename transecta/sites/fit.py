@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import expit, ndtri
 
 from transecta.arrays import Floats
 from transecta.likelihood import Maximum, maximise, observed_information
@@ -127,6 +127,10 @@ class SiteFit:
     def has_estimate(self) -> bool:
         """Whether the likelihood has a maximum at a finite abundance."""
         return self.far_loss > _NO_LOSS
+
+    def is_bounded(self, level: float) -> bool:
+        """Whether an interval from the profile likelihood would end short of the far larger population."""
+        return bool(self.far_loss > ndtri(0.5 + level / 2) ** 2 / 2)
 
     @property
     def failure(self) -> str | None:

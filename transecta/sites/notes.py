@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy.special import ndtri
 
 from transecta import removal
 from transecta.citations import Methods, paragraph
@@ -11,12 +10,13 @@ from transecta.counts import Counts
 from transecta.notices import Fix, Notice
 from transecta.sites.check import COUNTS, DISTANCES, PERIODS, TOTALS, WITHIN
 from transecta.sites.fit import SiteFit
-from transecta.sites.results import FitTest
+from transecta.sites.results import FitTest, SiteMeans
 from transecta.sites.selection import Candidates, Selection
 from transecta.species import pooled_species_warnings
 from transecta.wording import counted, listed
 
 _INDEX = "Report the mean count as an index, and use `count-index` for its change over the years."
+_PRESENT = "Report the density that is present on a visit, which the distances settle, or an index from `count-index`."
 _POOR = 0.01
 _FAMILIES = {"poisson": "Poisson", "negative-binomial": "negative binomial"}
 _MISFITS = {
@@ -60,9 +60,9 @@ def data_warnings(candidates: Candidates) -> Iterator[Notice]:
         yield Notice("left-truncated", "Detection at distance zero is extrapolated from beyond the left truncation.")
 
 
-def model_warnings(selection: Selection, level: float) -> Iterator[Notice]:
+def model_warnings(selection: Selection, means: SiteMeans, level: float) -> Iterator[Notice]:
     """Where the data do not settle abundance, and what the estimates mean."""
-    fit = selection.chosen
+    fit, instead = selection.chosen, _PRESENT if means.density_present else _INDEX
     failed = {**selection.failed_curves, **{_name(one): one.failure for one in selection.fits if one.failure}}
     for name, reason in list(failed.items())[:5]:
         yield Notice("candidate-failed", f"'{name}' could not be fitted. {reason}", subject=name)
@@ -70,17 +70,17 @@ def model_warnings(selection: Selection, level: float) -> Iterator[Notice]:
         yield Notice(
             "abundance-not-separable",
             "The counts cannot tell many animals that are rarely detected from few that are often detected: the "
-            f"likelihood of the {_family(fit)} model keeps rising with abundance. So there is no estimate. {_INDEX}",
+            f"likelihood of the {_family(fit)} model keeps rising with abundance. So there is no estimate. {instead}",
         )
         return
-    if fit.far_loss < ndtri(0.5 + level / 2) ** 2 / 2:
+    if not fit.is_bounded(level):
         yield Notice(
             "abundance-not-separable",
             "The data can hardly tell abundance from detection: fifty times as many animals, each detected more "
-            f"rarely, would explain them about as well. So the upper end of each interval is too low. {_INDEX}",
+            f"rarely, would explain them about as well. So the upper end of each interval is too low. {instead}",
         )
     elif fit.cv > 1:
-        yield Notice("detection-unstable", f"The data say little about abundance: its CV is {fit.cv:.0%}. {_INDEX}")
+        yield Notice("detection-unstable", f"The data say little about abundance: its CV is {fit.cv:.0%}. {instead}")
     yield from _rival_warnings(selection)
     if fit.data.parts == ("visits",):
         yield Notice(

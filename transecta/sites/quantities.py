@@ -60,7 +60,9 @@ class Quantities:
         if fit.has_estimate:
             weights = np.array([data.area * among, among]) / among.sum()
             abundance, density = self.sums(weights, fit.model.abundance.matrix)
-            present = self._present(among) if {"distances", "visits"} <= set(data.parts) else None
+        if {"distances", "visits"} <= set(data.parts):  # The distances may settle this though abundance is open.
+            present = self._present(among)
+            present = present if fit.is_bounded(self.level) or (present.cv or math.inf) < 0.5 else None
         return SiteMeans(
             sites=len(np.unique(data.site[among])),
             mean_count=self._mean_count(among),

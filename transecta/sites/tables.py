@@ -9,7 +9,6 @@ import pandas as pd
 
 from transecta.estimates import Estimate, estimates_table
 from transecta.ranking import akaike_weights
-from transecta.sites.data import SiteData
 from transecta.sites.notes import mean_abundance
 from transecta.sites.quantities import Quantities
 from transecta.sites.results import Coefficient, FitTest, ModelRow, SiteMeans, Totals
@@ -52,10 +51,13 @@ def models_table(rows: Sequence[ModelRow]) -> Table:
 
 
 def site_estimates_table(
-    data: SiteData, totals: Totals | None, means: SiteMeans, by_time: Mapping[str, SiteMeans]
+    quantities: Quantities, totals: Totals | None, means: SiteMeans, by_time: Mapping[str, SiteMeans]
 ) -> Table:
-    """Any totals, then the means over the sites. With several times, the last comes first."""
-    density = f"individuals {data.survey.unit_names()['density']}"
+    """Any totals, then the means over the sites. With several times, the last comes first.
+
+    Where abundance has no upper bound, what the data do settle goes before it.
+    """
+    density = f"individuals {quantities.data.survey.unit_names()['density']}"
     rows = list(_total_rows(totals, density)) if totals else []
     for time, one in (*reversed(by_time.items()), ("all" if by_time else "", means)):
         for quantity, unit, estimate in (
@@ -65,6 +67,8 @@ def site_estimates_table(
             ("mean count (an index)", "individuals on a visit", one.mean_count),
         ):
             rows.append(({"quantity": quantity, "scope": "mean of the sites", "time": time, "unit": unit}, estimate))
+    if not quantities.selection.chosen.is_bounded(quantities.level):
+        rows.sort(key=lambda row: row[0]["quantity"] in ("abundance", "density"))
     names = [
         name
         for name in ("quantity", "scope", "stratum", "zone", "time", "unit")
