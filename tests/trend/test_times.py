@@ -125,3 +125,9 @@ def test_the_seasons_of_one_year_are_no_trend(time):
     found = estimate_trend(monitored(table, visit="date"), TrendSettings(time=time), STRIP)
     assert found.rate.upper < 1 and (found.direction, found.threshold) == ("uncertain", None)
     assert "from the seasons" in found.conclusion and found.variation.year_cv is None
+
+
+@pytest.mark.parametrize(("first", "words"), [(0, "From round 0 to round 1 "), (2020, "From 2020 to 2021 ")])
+def test_a_conclusion_names_the_column_of_times_that_are_no_years(first, words):
+    rounds = monitored(yearly(COUNTS[:2], first).rename(columns={"year": "round"}), visit="round")
+    assert words in estimate_trend(rounds, TrendSettings(time="round"), STRIP).conclusion

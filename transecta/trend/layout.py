@@ -119,6 +119,7 @@ class Layout:
             labels=[self.timed.labels[one] for one in self.times[times]],
             time=self.timed.values[self.times[times]],
             least_span=self.timed.least_span,
+            in_words=self.timed.in_words,
             level=level,
         )
 

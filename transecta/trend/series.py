@@ -1,7 +1,7 @@
 """From the densities of one population at several times to its change, rate and index."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -36,6 +36,8 @@ class SeriesFit:
     time: Floats
     least_span: float
     level: float
+    in_words: Callable[[str], str] = str
+    """How a sentence names a label."""
 
     @cached_property
     def totals(self) -> Totals:
@@ -123,7 +125,7 @@ class SeriesFit:
             "year_sd": self._year_sd(),
             "variation": variation,
         }
-        words = conclusion(Series(conclusion="", **found), threshold, unit, self.level, self.shows_trend)
+        words = conclusion(Series(conclusion="", **found), threshold, unit, self.level, self.shows_trend, self.in_words)
         return Series(conclusion=words, **found)
 
     @cached_property

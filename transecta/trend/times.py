@@ -45,6 +45,8 @@ class TimedSurvey:
     least_span: float
     """A shorter series may show only the seasons, so it gets no verdict."""
     warnings: tuple[Notice, ...]
+    header: str | None = None
+    """The column that the times were read from."""
 
     @classmethod
     def of(
@@ -84,8 +86,14 @@ class TimedSurvey:
             unit="year" if are_years else "unit of time",
             least_span=_SEASONS_SPAN if are_years else math.inf if _names_months(settings, values) else 0.0,
             warnings=(),
+            header=settings.time,
         )
         return replace(timed, warnings=(*notes, *doubts, *filter_warnings(survey, conditions), *timed._gaps()))
+
+    def in_words(self, label: str) -> str:
+        """A time as a sentence names it. A bare number that is no year comes after its column, as in "round 2"."""
+        is_bare = self.header and not YEAR.search(label) and not any(letter.isalpha() for letter in label)
+        return f"{self.header} {label}" if is_bare else label
 
     def of_part(self, survey: Survey) -> Self:
         """The same for some of its sightings or its effort."""

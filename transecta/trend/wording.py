@@ -1,5 +1,7 @@
 """What a series shows, in the words that a manager asks in."""
 
+from collections.abc import Callable
+
 from transecta.estimates import Estimate
 from transecta.trend.results import Series
 from transecta.trend.settings import Decline
@@ -12,19 +14,21 @@ _VERDICTS = {
 }
 
 
-def conclusion(series: Series, threshold: Decline, unit: str, level: float, shows_trend: bool) -> str:
+def conclusion(
+    series: Series, threshold: Decline, unit: str, level: float, shows_trend: bool, in_words: Callable[[str], str]
+) -> str:
     """A few sentences on the rate, the change and the threshold."""
     first, last, rate = series.times[0], series.times[-1], series.rate
     if rate is None:
         return "Nothing was seen at any time, so there is no trend to estimate."
-    interval, parts = f"{100 * level:g}% interval", []
+    interval, start, parts = f"{100 * level:g}% interval", in_words(first.time), []
     if shows_trend:
         parts.append(_opening(series))
         parts.append(f"Its density changes by {described(rate, interval, f' per {unit}')}.")
     if series.change:
-        parts.append(f"From {first.time} to {last.time} density changed by {described(series.change, interval)}.")
+        parts.append(f"From {start} to {in_words(last.time)} density changed by {described(series.change, interval)}.")
     else:
-        parts.append(f"Nothing was seen in {first.time}, so the change since then cannot be given as a percentage.")
+        parts.append(f"Nothing was seen in {start}, so the change since then cannot be given as a percentage.")
     if series.confidence_of_decline is not None and (shows_trend or len(series.times) == 2):
         claim = "in a decline" if shows_trend else "that it fell"
         parts.append(f"The confidence {claim} is {_confidence(series.confidence_of_decline)}.")

@@ -1,6 +1,6 @@
 """The conclusion, the warnings and the methods text of maps over time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import shapely
@@ -23,14 +23,15 @@ _LEAST_COVER = 0.6
 """Of the area that the transects of all times span."""
 
 
-def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
+def conclusion(summary: ChangeSummary, level: float, is_local: bool, in_words: Callable[[str], str]) -> str:
     """A few sentences. `is_local` says whether the model lets the change differ between places."""
     change, parts = summary.change, []
+    first, last = in_words(change.first), in_words(change.second)
     if change.ratio:
         size = described(change.ratio, f"{100 * level:g}% interval")
-        parts.append(f"From {change.first} to {change.second} the map's total changed by {size}.")
+        parts.append(f"From {first} to {last} the map's total changed by {size}.")
     else:
-        parts.append(f"Nothing was seen in {change.first}, so the change since then cannot be given as a percentage.")
+        parts.append(f"Nothing was seen in {first}, so the change since then cannot be given as a percentage.")
     if (chance := change.chance_of_decline) is not None:
         text = "above 99%" if chance > 0.99 else "below 1%" if chance < 0.01 else f"{chance:.0%}"
         parts.append(f"The chance that it fell is {text}.")
@@ -43,7 +44,7 @@ def conclusion(summary: ChangeSummary, level: float, is_local: bool) -> str:
             for share in (summary.share_declining, summary.share_increasing)
         )
         parts.append(f"Density clearly fell in {falling} of the area, and clearly rose in {rising}.")
-    return " ".join([*parts, f"Results that name no time are for {change.second}."])
+    return " ".join([*parts, f"Results that name no time are for {last}."])
 
 
 def _zone_conclusions(summary: ChangeSummary) -> Iterator[str]:
@@ -145,9 +146,10 @@ def detection_warnings(trend: Trend | None) -> Iterator[Notice]:
 def change_methods(changes: Changes, summary: ChangeSummary) -> Methods:
     """A few sentences on how time entered the model."""
     labels, field, counts = changes.times.labels, summary.changing_field, changes.data.counts
+    first, last = map(changes.times.timed.in_words, (labels[0], labels[-1]))
     changing = [one.name for one in changes.data.inputs.variables.changing_covariates]
     parts = [
-        f"One model was fitted to {len(labels)} times, from {labels[0]} to {labels[-1]}, and mapped at each.",
+        f"One model was fitted to {len(labels)} times, from {first} to {last}, and mapped at each.",
         f"The values of {listed(changing)} were read from each time's own layer." if changing else "",
         "The expected size of groups was estimated for each time."
         if counts.group_size and changes.times.is_free

@@ -59,7 +59,9 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
     )
     ratios = cells.ratio[np.isfinite(cells.ratio)]
     is_local = bool(len(ratios) and np.ptp(ratios) > 1e-6 * ratios.max())
-    summary = replace(summary, conclusion=notes.conclusion(summary, inputs.confidence_level, is_local))
+    summary = replace(
+        summary, conclusion=notes.conclusion(summary, inputs.confidence_level, is_local, times.timed.in_words)
+    )
     warnings = (*notes.detection_warnings(trend), *notes.change_warnings(changes, summary, is_local))
     by_time, columns = tables.time_grid(maps, times.labels)
     return replace(
