@@ -5,6 +5,7 @@ import pytest
 
 from tests.support.notices import codes, mended, upload
 from tests.support.readers import as_source, raster
+from transecta.errors import InputError
 from transecta.readers import Source
 
 LINES = {"transect_type": "line", "units": {"distance": "m", "effort": "km", "area": "ha"}}
@@ -80,6 +81,24 @@ def test_a_further_code_for_a_missing_value_keeps_those_already_declared(declare
     file = table("transect,effort,distance,wind", [*SIZES, ("A", 1, 5, -1)])
     read = mended("missing-value-suspected", reading(file), LINES | {"missing_values": declared})["read"]
     assert read.sighting_column("wind").isna().sum() == 2
+
+
+def test_repeated_transects_are_told_apart_by_the_columns_that_both_files_have():
+    visits = [(line, phase, season) for line in "AB" for phase in ("before", "after") for season in (1, 2)]
+    lines = table("transect,phase,season,wind,effort", [(*one, at, 2) for at, one in enumerate(visits)])
+    seen = table("transect,Phase,season,wind,distance", [(*visits[at], at, 5 + at) for at in (0, 3, 5)])
+    read = mended("transect-repeated", reading(seen, lines), LINES)["read"]
+    assert read.transects.visit[read.sightings.transect].tolist() == ["1 before", "2 after", "2 before"]
+    assert kilometres(read) == 16
+
+
+def test_coordinates_are_offered_as_metres_only_if_they_cannot_be_degrees():
+    plots = "plot,x,y,count\nA,{0},20,0\nB,{0},45,3"
+    read = mended("crs-missing", reading(plots.format(5000)), {"transect_type": "plot"})["read"]
+    assert read.plots.geometry[1].coords[0] == (5000, 45)
+    with pytest.raises(InputError) as refused:
+        reading(plots.format(50))({"transect_type": "plot"})
+    assert [(one.code, one.fix) for one in refused.value.problems] == [("crs-missing", None)]
 
 
 def test_a_code_in_a_raster_is_read_as_missing():

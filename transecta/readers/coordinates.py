@@ -239,9 +239,11 @@ def _question_strays(shapes: Shapes) -> None:
 def _no_frame(sheet: Sheet, roles: tuple[str, ...], needed: bool) -> None:
     remedy = "Set `crs`: a code such as EPSG:32633, EPSG:4326 for degrees, or 'local' for plot coordinates in metres."
     if needed or any(sheet.stated.get(role) for role in roles):
-        sheet.findings.refuse(
-            "The coordinate system is not known.", remedy, file=sheet.file, field="crs", code="crs-missing"
-        )
+        # Numbers that may be degrees are never offered as metres.
+        is_planar = roles[:1] == ("x",) and any((np.abs(sheet.column(role).numbers()) > 360).any() for role in roles)
+        fix = Fix("They are metres: go on without a base map", {"crs": "local"}) if is_planar else None
+        message = "The coordinate system is not known."
+        sheet.findings.refuse(message, remedy, file=sheet.file, field="crs", code="crs-missing", fix=fix)
     else:
         sheet.warn(
             "crs-unknown", f"The coordinates in {sheet.file} were not used, since their system is not known. {remedy}"

@@ -5,7 +5,6 @@ import pandas as pd
 import shapely
 
 from transecta.arrays import Floats, Geometries, Ints
-from transecta.notices import Fix
 from transecta.readers.options import SurveyOptions
 from transecta.readers.roles import plain
 from transecta.readers.sheet import Sheet
@@ -15,6 +14,7 @@ from transecta.readers.surveys.groups import group, required_labels, shared_valu
 from transecta.readers.surveys.lines import joined
 from transecta.readers.surveys.pieces import Pieces, checked_shapes
 from transecta.readers.surveys.region import RegionFile
+from transecta.readers.surveys.repeats import fix_for_repeats
 from transecta.readers.surveys.stratifying import stratified
 from transecta.wording import listed, quoted
 
@@ -51,7 +51,7 @@ def read_transects(
     effort = Effort(sheet=sheet, row=pieces.row[first], label=pieces.label[first], stratum=pieces.stratum[first])
     effort.visit = pieces.visit[first] if "visit" in sheet else None
     effort.rows_given = np.bincount(owner).astype(float)
-    _combine(effort, pieces, owner, numbers, options)
+    _combine(effort, pieces, owner, numbers, sightings, options)
     effort.attributes = shared_values(sheet.attributes().iloc[pieces.row], owner, len(first), keep_all=True)
     of_row = np.full(len(sheet), -1)
     of_row[pieces.row] = owner
@@ -75,14 +75,21 @@ def _doubt_length_column(sheet: Sheet, pieces: Pieces, options: SurveyOptions) -
     del sheet.roles["effort"]
 
 
-def _combine(effort: Effort, pieces: Pieces, owner: Ints, numbers: dict[str, Floats], options: SurveyOptions) -> None:
+def _combine(
+    effort: Effort,
+    pieces: Pieces,
+    owner: Ints,
+    numbers: dict[str, Floats],
+    sightings: Sheet | None,
+    options: SurveyOptions,
+) -> None:
     """Make one transect of the pieces under a label: those with a shape of their own add length, and repeats visits."""
     count = len(effort)
     is_drawn = options.transect_type == "line" and pieces.geometry is not None
     is_drawn = is_drawn and not are_centres(pieces.geometry, options)
     places = owner if pieces.geometry is None else shapely.to_wkb(shapely.normalize(pieces.geometry))
     place, distinct = group(owner, places)
-    _check_repeats(effort, pieces, owner, place, distinct, options)
+    _check_repeats(effort, pieces, owner, place, distinct, sightings, options)
     size = shapely.length(pieces.geometry) if is_drawn else np.ones(len(owner))
     if pieces.geometry is not None:
         effort.geometry = pieces.geometry[group(owner)[1]]
@@ -110,12 +117,18 @@ def _combine(effort: Effort, pieces: Pieces, owner: Ints, numbers: dict[str, Flo
 
 
 def _check_repeats(
-    effort: Effort, pieces: Pieces, owner: Ints, place: Ints, distinct: Ints, options: SurveyOptions
+    effort: Effort,
+    pieces: Pieces,
+    owner: Ints,
+    place: Ints,
+    distinct: Ints,
+    sightings: Sheet | None,
+    options: SurveyOptions,
 ) -> None:
     sheet = effort.sheet
     repeat = distinct[place] != np.arange(len(place))
     at = dict(zip(pieces.row.tolist(), range(len(owner)), strict=True))
-    if not options.repeat_visits:
+    if repeat.any() and not options.repeat_visits:
         sheet.refuse(
             pieces.row[repeat],
             "transect",
@@ -125,7 +138,7 @@ def _check_repeats(
             "Remove the copy; or, if each row is a visit, name their dates or rounds in `transect_columns.visit` or "
             "set `repeat_visits`; or give each its own label or stratum.",
             code="transect-repeated",
-            fix=Fix("Count each repeated row as a further visit", {"repeat_visits": True}),
+            fix=fix_for_repeats(sheet, pieces.row, place, sightings),
         )
     several = np.bincount(owner[distinct]) > 1
     if options.transect_type == "point":
