@@ -94,6 +94,8 @@ class SurveyDescription(Upload):
     """Of counts, those above 0."""
     n_plots: int | None = None
     """Of counts, the plots that the files list, counted or not."""
+    n_animals: float | None = None
+    """Of counts, their sum over all visits."""
     n_trials: int | None = None
     """The sightability trials."""
     effort: float | None
@@ -216,7 +218,8 @@ def _numbers(read: Survey) -> dict[str, Any]:
         return {"n_sightings": len(read.sightings)}
     trials = None if read.trials is None else len(read.trials.seen)
     seen = int((read.sightings.size > 0).sum())
-    return {"holds": "counts", "n_sightings": seen, "n_plots": len(read.plots), "n_trials": trials}
+    numbers = {"n_sightings": seen, "n_plots": len(read.plots), "n_animals": np.nansum(read.sightings.size)}
+    return {"holds": "counts", "n_trials": trials, **numbers}
 
 
 def _effort(read: Survey) -> Any:

@@ -2,7 +2,7 @@
 
 from transecta_service.schemas import input_schemas
 from transecta_workers import descriptions
-from transecta_workers.controls import KEYWORDS
+from transecta_workers.controls import HOLDS, KEYWORDS
 from transecta_workers.processes import all_processes
 from transecta_workers.reading import LayerForm, SurveyForm
 
@@ -17,7 +17,7 @@ def test_each_keyword_belongs_to_an_input(monkeypatch):
     monkeypatch.setattr(descriptions, "add_keywords", record)
     for model in (SurveyForm, LayerForm, *(process.inputs for process in all_processes().values())):
         model.model_json_schema(schema_generator=descriptions.Describing)
-    assert KEYWORDS.keys() - known == set()
+    assert (KEYWORDS | HOLDS).keys() - known == set()
 
 
 def test_a_class_has_keywords_of_its_own_for_a_common_name():

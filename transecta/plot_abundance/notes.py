@@ -164,11 +164,13 @@ def sightability_warnings(counts: Counts, model: SightabilityModel) -> Iterator[
                 f"Of {summary.n_trials} trials, {summary.n_seen} groups were seen. A model needs about {_FEW_TRIALS} "
                 "seen and as many missed for each term, so this correction and its error are uncertain.",
             )
-    if model.beyond:
+    for name, number in model.beyond:
+        assert model.design
+        low, high = model.design.ranges[name]
         yield Notice(
             "sightability-extrapolated",
-            f"{counted(model.beyond, 'group')} had a covariate beyond its range in the trials. Their correction "
-            "rests on the form of the curve alone.",
+            f"In the trials, {quoted(name)} ran from {low:g} to {high:g}, and {counted(number, 'group')} of the survey "
+            "lay outside that range. Their correction rests on the form of the curve alone.",
         )
     if (seldom := model.corrections.factor > 1 / _SELDOM_SEEN).any():
         row = counts.sightings.attributes.index[model.corrections.factor.argmax()]
@@ -207,8 +209,8 @@ def methods(
         trials = sightability.summary.n_trials
         said.append(
             Methods(
-                "Each group was corrected for its chance of being seen, by a logistic model with the terms "
-                f"{sightability.summary.formula}, {f'fitted to {trials} trials' if trials else 'as published'} "
+                "Each group was corrected for its chance of being seen, by a logistic model with the formula "
+                f"'{sightability.summary.formula}', {f'fitted to {trials} trials' if trials else 'as published'} "
                 "(Steinhorst and Samuel 1989). The variance adds those of sampling, of sightability and of that model, "
                 "as given by Fieberg (2012).",
                 "steinhorst-1989",

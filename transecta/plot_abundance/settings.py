@@ -87,7 +87,8 @@ class PlotEstimation:
     by: Annotated[tuple[Name, ...], MaxLen(3)] = ()
     """Columns, such as the species or the year, for each of whose values there are estimates."""
     sightability: Sightability | None = None
-    """The correction for groups that were missed. A survey with trials has it unasked."""
+    """The correction for groups that were missed. A survey with trials is corrected even without this, by the model
+    that fits them best."""
     ratios: Annotated[tuple[ClassRatio, ...], MaxLen(20)] = ()
     """Ratios of classes of animals, such as calves to cows."""
     multipliers: Annotated[tuple[Multiplier, ...], MaxLen(100)] = ()

@@ -79,8 +79,8 @@ class SightabilityModel:
     covariance: Floats
     design: Design | None = None
     """Of a model that was fitted to trials."""
-    beyond: int = 0
-    """The groups whose covariates lie beyond those of the trials."""
+    beyond: tuple[tuple[str, int], ...] = ()
+    """Each covariate in which some groups lie beyond the trials, with the number of those groups."""
 
 
 def fit_sightability(
@@ -190,8 +190,8 @@ def _candidates(counts: Counts, trials: Trials) -> dict[str, tuple[Design, Float
 
 def _group_rows(
     design: Design, data: pd.DataFrame, counts: Counts, rows: Bools, *, extrapolate: bool
-) -> tuple[Floats, int]:
-    """The design's rows for the groups, and how many of these lie beyond the trials."""
+) -> tuple[Floats, tuple[tuple[str, int], ...]]:
+    """The design's rows for the groups, and by covariate how many of these lie beyond the trials."""
     data, numbered = data.reindex(range(rows.sum())), counts.sightings.attributes.index[rows]
     outside = design.outside(data)
     for name, (low, high) in design.ranges.items() if not extrapolate else ():
@@ -212,7 +212,7 @@ def _group_rows(
         message = "The group has a level that no trial had, or a value that the formula cannot take."
         remedy = "Spell the levels as in the trials, or merge them."
         raise InputError(message, remedy, file=counts.file, row=numbered[unknown.argmax()], code="beyond-trials")
-    return matrix, int(np.any([np.zeros(len(data), dtype=bool), *outside.values()], axis=0).sum())
+    return matrix, tuple((name, int(found.sum())) for name, found in outside.items() if found.any())
 
 
 def _published(counts: Counts, settings: Sightability, rows: Bools, level: float) -> SightabilityModel:

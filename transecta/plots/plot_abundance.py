@@ -111,7 +111,5 @@ def sightability_chart(model: SightabilityModel | None, trials: Trials | None, l
         ]
         categories = list(labels(pd.Series(values))) if is_factor else None
         panels.append(Panel(name, "Chance of being seen", marks, categories=categories, y_limits=(0, 1.03)))
-    caption = (
-        "Each point of the trials is the share that was seen in one class. Other covariates have their usual values."
-    )
-    return Chart("Sightability", panels, caption)
+    caption = "The points are the shares of the trials' groups that were seen, in classes of the covariate."
+    return Chart("Sightability", panels, caption + " Other covariates have their usual values." * (len(panels) > 1))

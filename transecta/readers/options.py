@@ -156,7 +156,7 @@ class SurveyOptions(ValueOptions):
     units: GivenUnits = field(default_factory=GivenUnits)
     """The units that the files use, and that results are given in. They are never guessed."""
     name: Name | None = None
-    """What to call the survey; by default, the name of the file of sightings."""
+    """What to call the survey; by default, the name of the file of sightings or counts."""
     crs: Crs | None = None
     """The coordinate system of files that carry none: a code such as `EPSG:32633`, WKT, or `local` (metres)."""
     columns: Columns = field(default_factory=dict)

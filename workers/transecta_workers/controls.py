@@ -6,6 +6,7 @@ The library's dataclasses are the inputs, and know nothing of forms, so this is 
 - `x-column` marks text that names a column of an upload, or a list or the keys of a dictionary that do.
 - `x-item` is what to call one row of a list or a dictionary, and `x-key` and `x-value` name its two parts.
 - `x-common` marks the fields of a group that are shown before it is unfolded.
+- `x-holds` marks a field that means something only for a survey that holds `distances`, or only for `counts`.
 - `x-roles-of` marks the option that gives roles to the columns of a file, and names that file's form field.
 """
 
@@ -44,10 +45,30 @@ KEYWORDS: dict[str, dict[str, Any]] = {
     "region_columns": {"x-label": "Roles of the region's columns", "x-roles-of": "region"},
     "trigger_columns": {"x-label": "Roles of the triggers' columns", "x-roles-of": "triggers"},
     "sign_columns": {"x-label": "Roles of the signs' columns", "x-roles-of": "signs"},
+    "trial_columns": {"x-label": "Roles of the trials' columns", "x-roles-of": "trials"},
+    **dict.fromkeys(("counts_by_visit", "counts_by_species"), _COLUMN | {"x-item": "Column"}),
+    **dict.fromkeys(("numerator", "denominator"), _COLUMN),
+    "sightability": {"x-label": "Own choice of sightability model"},
+    "Sightability.formula": _COMMON,
+    "Sightability.correct": {"x-label": "Correct for missed groups"},
     "LayerOptions.columns": {"x-label": "Roles of the columns", "x-roles-of": "file"},
-    **{f"{file}sheet": {"x-label": "Sheet or layer"} for file in ("", "transect_", "region_", "trigger_", "sign_")},
+    **{
+        f"{file}sheet": {"x-label": "Sheet or layer"}
+        for file in ("", "transect_", "region_", "trigger_", "sign_", "trial_")
+    },
 }
 """By a field's name wherever it occurs, or by `Class.field`, which then takes its place."""
+
+HOLDS: dict[str, str] = {
+    **dict.fromkeys(("detection", "detection_over_time", "detection_variance", "target", "unidentified"), "distances"),
+    **dict.fromkeys(("encounter_variance", "poisson_factor", "transect_order", "sampled_fraction"), "distances"),
+    **dict.fromkeys(("group_size", "pool_group_size", "segments", "terrain", "PilotInput.dispersion"), "distances"),
+    **dict.fromkeys(("bands", "missing_distances", "angle_unit", "signed_distances", "first_observer"), "distances"),
+    **dict.fromkeys(("cameras", "repeat_visits", "strata_share_region", "effort_per"), "distances"),
+    **dict.fromkeys(("multiplier_columns", "multiplier_errors"), "distances"),
+    **dict.fromkeys(("empty_counts", "counts_by_visit", "counts_by_species", "strip_width", "sightability"), "counts"),
+}
+"""The values of `x-holds`, by the same keys."""
 
 
 def add_keywords(schema: dict[str, Any], classes: Iterable[type]) -> None:
@@ -56,3 +77,5 @@ def add_keywords(schema: dict[str, Any], classes: Iterable[type]) -> None:
     for name, field in schema.get("properties", {}).items():
         keys = [*(f"{owner}.{name}" for owner in owners), name]
         field.update(next((KEYWORDS[key] for key in keys if key in KEYWORDS), {}))
+        if holds := next((HOLDS[key] for key in keys if key in HOLDS), None):
+            field["x-holds"] = holds

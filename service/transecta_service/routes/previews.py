@@ -6,6 +6,7 @@ from fastapi import APIRouter, Query, Request
 
 from transecta.readers.options import FileOptions
 from transecta.readers.previews import Preview, Use, preview
+from transecta.survey import SurveyType
 from transecta_service import bodies, openapi
 from transecta_service.access import Writer, backend_of
 from transecta_service.concurrency import run_limited
@@ -19,8 +20,13 @@ async def preview_file(
     request: Request,
     workspace: Writer,
     use: Annotated[Use, Query(description="What the file is for.")] = "observations",
+    transect_type: Annotated[
+        SurveyType | None, Query(description="With `plot`, the roles are those of counts.")
+    ] = None,
 ) -> Preview:
     """A file's columns and first rows, and the role that each column would get. Nothing is stored."""
     files, text = await bodies.read_form(request, "file")
     form = bodies.validated(PreviewForm, {"options": bodies.parse_json(text, backend_of(request).settings, "options")})
-    return await run_limited(request, "uploads", lambda: preview(files["file"], form.options, use=use))
+    return await run_limited(
+        request, "uploads", lambda: preview(files["file"], form.options, use=use, transect_type=transect_type)
+    )

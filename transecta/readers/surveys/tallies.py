@@ -14,7 +14,7 @@ from transecta.wording import quoted
 
 def spread_tallies(sheet: Sheet) -> None:
     """Where each row counts the animals of one band, make a row of each animal. A row of 0 stands for its visit."""
-    if "count" not in sheet and not _take_count(sheet):
+    if "count" not in sheet and not take_count(sheet):
         return
     counts = sheet.numbers("count")
     wrong = (counts < 0) | (counts % 1 > 0)
@@ -46,7 +46,7 @@ def spread_tallies(sheet: Sheet) -> None:
     )
 
 
-def _take_count(sheet: Sheet) -> bool:
+def take_count(sheet: Sheet) -> bool:
     """A `count` with zeros in rows of different bands is no group size."""
     name = sheet.named("count")
     if name is None or name in sheet.roles.values() or {"size", "count"} & {*sheet.roles, *sheet.stated}:

@@ -101,11 +101,17 @@ PROCESS = Process(
         "by_stratum": Output(
             "table",
             "By stratum",
-            "The animals that were seen on the counted plots, those there after any correction for sightability, and "
-            "the estimate for all the plots.",
+            "Seen are the animals that were recorded on the counted plots. Corrected adds those that were missed "
+            "there, if sightability is known. Abundance is the estimate for all the plots.",
             in_report=True,
         ),
-        "variance": Output("table", "Sources of variance", "The share of each abundance's variance.", in_report=True),
+        "variance": Output(
+            "table",
+            "Sources of variance",
+            "The share of each abundance's variance. Counting more plots lowers the part of sampling, and more trials "
+            "lower that of a sightability model.",
+            in_report=True,
+        ),
         "coefficients": Output("table", "Coefficients", "Of the models of sightability and density.", in_report=True),
         "plots": Output("features", "Plots", "Each plot's count and, with a model, its prediction.", sensitive=True),
         "strata_plot": Output("figure", "Abundance by stratum", "The estimates with their intervals."),

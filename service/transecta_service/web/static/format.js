@@ -28,6 +28,16 @@ export const counted = (count, one, many = `${one}s`) => `${fixed(count, 0)} ${c
 /** What a layer holds, such as "3 polygons". */
 export const layerContent = ({ kind, n_features }) =>
   kind === "raster" ? "a raster" : counted(n_features, kind.slice(0, -1));
+/** What a survey holds, such as "120 sightings on 12 lines". */
+export function surveyContent({ holds, transect_type, n_sightings, n_animals, n_transects, n_visits }) {
+  const places = counted(n_transects, transect_type);
+  if (holds !== "counts") return `${counted(n_sightings, "sighting")} on ${places}`;
+  const visits = n_visits > n_transects ? ` in ${counted(n_visits, "visit")}` : "";
+  return `${counted(n_animals, "animal")} counted${visits} ${visits ? "to" : "on"} ${places}`;
+}
+const OF_COUNTS = { sightings: "Groups", transects: "Counted plots", plots: "All plots" };
+/** A part of a survey on its map. */
+export const partName = (part, { holds }) => (holds === "counts" && OF_COUNTS[part]) || words(part);
 export const moment = (time) => new Date(time).toLocaleString("en-GB", { dateStyle: "medium", timeStyle: "short" });
 
 /** The decimal places that show this many significant digits. */

@@ -48,7 +48,9 @@ export function errorNotice(error, { forms = [], actions } = {}) {
       notice?.subject !== cause.file && notice?.subject,
     ];
     const where = place.filter(Boolean).join(", ");
-    const text = prose([cause.message, first && cause.remedy].filter(Boolean).join(" "), forms);
+    // The line that counts the rows which are not listed has the remedy of those that are.
+    const isTold = !cause.row && errors[at - 1]?.row && errors[at - 1].remedy === cause.remedy;
+    const text = prose([cause.message, first && !isTold && cause.remedy].filter(Boolean).join(" "), forms);
     const offered = first && notice && el("div.remedies", {}, actions?.(notice));
     return el("li", { "data-code": notice?.code }, where ? el("strong", {}, `${where}: `) : null, text, offered);
   };

@@ -39,7 +39,9 @@ export async function optionsSchema(kind) {
  * @returns {Schema}
  */
 export function inputsSchema(process) {
-  const inputs = Object.entries(process.inputs);
+  // What the analysis is of comes first.
+  const leads = (/** @type {Schema} */ input) => Number(Boolean(input.minOccurs && input.schema["x-reference"]));
+  const inputs = Object.entries(process.inputs).toSorted(([, a], [, b]) => leads(b) - leads(a));
   const properties = inputs.map(([name, input]) => [
     name,
     { ...resolved(input.schema), "x-common": input["x-common"] },

@@ -33,8 +33,8 @@ def ask(sheet: Sheet, rows: Bools | Ints, role: str | None, doubt: str) -> None:
         sheet.refuse(
             first,
             role,
-            f"{doubt} They may mean: {words}.",
-            f"If so, set `empty_counts` to {value}.",
+            doubt,
+            f"If they mean {words}, set `empty_counts` to {value}.",
             code="empty-counts-unclear",
             field="empty_counts",
             fix=Fix(f"Read them as {words}", {"empty_counts": value}),

@@ -31,7 +31,7 @@ def spread_counts(sheet: Sheet, options: SurveyOptions) -> tuple[str, tuple[str,
     option = "counts_by_species" if options.counts_by_species else "counts_by_visit"
     names = [_column(sheet, header, option) for header in getattr(options, option)]
     if not names and not {"count", "size"} & {*sheet.roles} and "count" not in sheet.stated:
-        names = _numbered_counts(sheet)
+        names = numbered_counts(sheet)
     if not names:
         return None
     limits.require("rows", len(sheet) * len(names), "Counts", "Send fewer columns of counts.", file=sheet.file)
@@ -74,7 +74,7 @@ def _free(sheet: Sheet) -> list[str]:
     return [name for name in sheet.columns if name not in sheet.roles.values()]
 
 
-def _numbered_counts(sheet: Sheet) -> list[str]:
+def numbered_counts(sheet: Sheet) -> list[str]:
     """The only run of headers such as 2019, 2020 or count1, count2."""
     runs: dict[str, list[str]] = {}
     for name in _free(sheet):

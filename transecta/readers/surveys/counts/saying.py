@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from transecta.counts import STRATUM_PLOTS, Counts
 from transecta.readers.sheet import Sheet
@@ -27,9 +28,9 @@ def say_back(counts: Counts, sheet: Sheet, listing: Sheet, spread: tuple[str, tu
             f"a {kind} was counted {counted(len(visits), 'time')}."
         )
     else:
-        yield f"{counted(len(visits), kind).capitalize()} had a count, which may be 0."
+        yield f"In all, {counted(len(visits), f'{kind} was', f'{kind}s were')} counted, including any that were empty."
     if unnamed := int((counts.plot_rows < 0).sum()):
-        yield f"By `plots_counted`, {unnamed:,} of these have no row and were empty."
+        yield f"That is {unnamed:,} more than have a row. The region's file says so, and those were taken to be empty."
     if never := len(plots) - len(set(counts.plot_rows) - {-1}):
         yield f"{counted(never, 'listed ' + kind).capitalize()} had no count. They are taken as not counted, not as 0."
     yield _ground(counts)
@@ -49,12 +50,15 @@ def say_back(counts: Counts, sheet: Sheet, listing: Sheet, spread: tuple[str, tu
 
 def _ground(counts: Counts) -> str:
     unit, areas = unit_text(counts.units.area), counts.areas / counts.units.area_square_metres
-    said = "No areas are given, so they are taken to be equal."
+    said = f"No areas are given, so the {counts.transect_type}s are taken to be of one size."
     if np.isfinite(areas).any():
         ends = dict.fromkeys(f"{end:.4g}" for end in (areas.min(), areas.max()))
         said = f"Each count covers {' to '.join(ends)} {unit}."
     if np.isfinite(whole := counts.strata.area.sum() / counts.units.area_square_metres):
         said += f" The region has {whole:,.6g} {unit}."
     if STRATUM_PLOTS in counts.transects.measures:
-        said += " The region's file says how many plots each stratum holds."
+        held = pd.Series(counts.transects.measures[STRATUM_PLOTS]).groupby(counts.transects.stratum)
+        is_fixed = held.ngroups == len(counts.strata) and (held.nunique() == 1).all()
+        total = f": {held.first().sum():,.0f} in all" if is_fixed else ""
+        said += f" The region's file says how many plots each stratum holds{total}."
     return said

@@ -26,8 +26,8 @@ export class SurveyDistances {
     const before = inputs.survey === this.inputs.survey && (this.inputs.detection ?? {});
     this.inputs = inputs;
     if (before && this.#keepsBlindZone(before, inputs.detection ?? {})) return;
-    this.element.hidden = !inputs.survey;
-    if (!inputs.survey) return;
+    this.element.hidden = !inputs.survey || this.body.dataset.survey === "counts";
+    if (this.element.hidden) return;
     const split = this.splitChosen ? this.splitter.value : inputs.detection?.by;
     const by = Object.hasOwn(this.columns, split) ? split : "";
     const query = new URLSearchParams({ by, filter: JSON.stringify(inputs.filter ?? null) });

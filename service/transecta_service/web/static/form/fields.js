@@ -146,9 +146,11 @@ export function objectBody(whole, given, { required, context: outer, common = []
   const fields = free.map(([name, property]) => ({
     name,
     label: labelOf(name, property),
+    holds: property["x-holds"],
     first: needed.includes(name) || schemas.isSet(property, value?.[name]) || leading.includes(name),
     ...field(property, value?.[name], { label: labelOf(name, property), required: needed.includes(name), context }),
   }));
+  for (const { element, holds } of fields) if (holds) element.dataset.holds = holds;
   const worthFolding = fields.filter((one) => !one.first).length > 1;
   const [first, rest] = [true, false].map((side) => fields.filter((one) => (one.first || !worthFolding) === side));
   const grid = (some) =>
@@ -157,11 +159,16 @@ export function objectBody(whole, given, { required, context: outer, common = []
       {},
       some.map((one) => one.element),
     );
-  const title = [more, el("span.muted", {}, `: ${rest.map((one) => one.label).join(", ")}`)];
+  const labels = rest.map(({ label, holds }) => el("span", { "data-holds": holds }, label));
+  const title = [more, el("span.muted.folded-labels", {}, labels)];
   return {
     element: el("div", {}, grid(first), rest.length > 0 && el("details", {}, el("summary", {}, title), grid(rest))),
     read(path, mistakes) {
       const pairs = fields.map((one) => [one.name, one.read(path ? `${path}.${one.name}` : one.name, mistakes)]);
+      // A setting that does not apply to the survey stays in view for as long as it has a value.
+      for (const [at, [name, item]] of pairs.entries()) {
+        if (fields[at].holds) fields[at].element.toggleAttribute("data-set", schemas.isSet(schema.properties[name], item));
+      }
       const set = pairs.filter(([, item]) => item !== undefined);
       if (!set.length && !required && schema.default == null) return undefined;
       return Object.fromEntries([...fixed.map(([name, property]) => [name, schemas.choices(property)[0]]), ...set]);

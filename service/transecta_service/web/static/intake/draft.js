@@ -11,7 +11,8 @@ import { errorNotice, fixButton, goToText, merged } from "../notices.js";
 import { uploadSummary } from "../views/upload-summary.js";
 import { controlName } from "../wording.js";
 import { readingOf } from "./file.js";
-import { Questions } from "./questions.js";
+import { Questions, refusalAsQuestion } from "./questions.js";
+import { showWhatApplies, statedBy } from "./stated.js";
 import { isOfCameras, PLACES } from "./uses.js";
 
 /**
@@ -37,9 +38,13 @@ export class Draft {
   #stated = {};
   /** @type {Options} The sheets and roles of parts that have no file of their own, as in one workbook. */
   #ofParts = {};
+  /** @type {Promise<unknown> | undefined} */
+  #looking;
   #checking = new AbortController();
   /** The request whose reading is shown. */
   #checked = "";
+  /** What the service last found the survey to hold. */
+  #holds = "";
 
   /**
    * @param {"survey" | "layer"} kind
@@ -76,6 +81,11 @@ export class Draft {
     return this.#fields ? { ...this.#ofParts, ...this.#fields.read("", []) } : this.given;
   }
 
+  /** Whether the user has said that the survey is of plots, where no file showed it. */
+  get isOnPlotsByChoice() {
+    return this.options.transect_type === "plot" && this.#stated.transect_type !== "plot";
+  }
+
   /** @param {DroppedFile[]} files */
   setFiles(files) {
     this.files = files.toSorted((a, b) => ORDER.indexOf(a.use) - ORDER.indexOf(b.use));
@@ -99,6 +109,12 @@ export class Draft {
     const about = { required: true, context: { forms: [this.schema] }, common, more: "More options" };
     this.#fields = objectBody({ ...this.schema, properties }, { ...options, bands }, about);
     fill(this.#settings, this.#fields.element, this.#partsWithoutFiles(options));
+    this.#showWhatApplies();
+  }
+
+  /** @param {import("../notices.js").Cause[]} causes Those of a refusal. */
+  #showWhatApplies(causes = []) {
+    if (this.kind === "survey") showWhatApplies(this.#settings, this.files, this.options, this.#holds, causes);
   }
 
   /**
@@ -162,10 +178,12 @@ export class Draft {
       if (signal.aborted) return;
       /** @type {import("../notices.js").Cause[] | undefined} */
       const causes = error.problem?.errors;
+      this.#showWhatApplies(causes);
       // Which units are needed depends on the kind of survey, so only the service knows that one is still to come.
       const isUnit = (/** @type {number} */ at) => error.problem.notices?.[at]?.code === "unit-missing";
       if (!causes?.every((one, at) => one.missing || isUnit(at))) return void this.#refuse(error);
-      const needed = causes.flatMap(({ field }) => (field && controlName(field, [this.schema])) || []).join(", ");
+      const names = causes.flatMap(({ field }) => (field && controlName(field, [this.schema])) || []);
+      const needed = [...new Set(names)].join(", ");
       const text = `Fill in what is needed${needed && ` (${needed})`}, and the files are read and checked here.`;
       markProblems(this.element, []);
       this.#unread(el("p.help", {}, text));
@@ -182,6 +200,8 @@ export class Draft {
     const read = await postFiles(`${this.kind}s?dry_run=true`, files, options, { signal });
     /** @type {Notice[]} */
     const notices = read.notices;
+    this.#holds = read.holds;
+    this.#showWhatApplies();
     markProblems(this.element, []);
     for (const advice of this.element.querySelectorAll("[data-advice]")) {
       if (!notices.some(({ code }) => code === advice.getAttribute("data-advice"))) advice.remove();
@@ -215,11 +235,12 @@ export class Draft {
    * @returns {HTMLElement}
    */
   #refuse(error) {
-    const marked = markProblems(this.element, error.problem?.errors ?? [], [this.schema]);
-    const notice = errorNotice(error, {
-      ...this.setting,
-      actions: (one) => fixButton(one, (fix) => this.apply(fix.patch)),
-    });
+    /** @type {import("../notices.js").Setting} */
+    const setting = { ...this.setting, actions: (one) => fixButton(one, (fix) => this.apply(fix.patch)) };
+    const question = refusalAsQuestion(error.problem, setting);
+    this.#showWhatApplies(error.problem?.errors);
+    const marked = markProblems(this.element, (!question && error.problem?.errors) || [], [this.schema]);
+    const notice = question ?? errorNotice(error, setting);
     this.#unread(notice);
     return marked ?? notice;
   }
@@ -249,7 +270,7 @@ export class Draft {
       Object.assign(options, { [columns]: dropped.roles?.chosen ?? dropped.chosen.roles, [sheet]: dropped.sheet });
     }
     if (this.kind === "survey" && !files.observations) {
-      errors.push({ message: "A survey needs a file of sightings.", remedy: "Drop it above." });
+      errors.push({ message: "A survey needs a file of sightings or counts.", remedy: "Drop it above." });
     }
     if (errors.length)
       throw Object.assign(new Error(), { problem: { title: "Something is missing or mistyped", errors } });
@@ -257,13 +278,16 @@ export class Draft {
   }
 
   /**
-   * Headers and rows depend on how the text is decoded.
+   * Headers and rows depend on how the text is decoded, and roles on the kind of survey.
    * @param {import("./file.js").Chosen["reading"]} reading
    */
   async #lookAgain(reading) {
     const stale = this.files.filter(({ chosen }) => JSON.stringify(chosen.reading) !== JSON.stringify(reading));
+    if (this.isOnPlotsByChoice && stale.some(({ chosen }) => !chosen.reading.onPlots)) stale[0].actions.reconsider();
     for (const { chosen } of stale) chosen.reading = reading;
-    await Promise.all(stale.map((dropped) => dropped.look()));
+    // A second check may begin while the first one waits here.
+    this.#looking = Promise.all([this.#looking, ...stale.map((dropped) => dropped.look())]);
+    await this.#looking;
   }
 }
 
@@ -271,20 +295,6 @@ export class Draft {
 function ownZone() {
   const { timeZone } = Intl.DateTimeFormat().resolvedOptions();
   return { title: `Use this computer's time zone, ${timeZone}`, patch: { time_zone: timeZone } };
-}
-
-/**
- * The options that the files themselves state. A unit in a header is not a guess.
- * @param {DroppedFile[]} files
- * @returns {Options}
- */
-function statedBy(files) {
-  const type = files.find((file) => file.preview?.transect_type)?.preview?.transect_type;
-  return {
-    units: Object.assign({}, ...files.map((file) => file.preview?.header_units)),
-    ...(files.some(isOfCameras) && { transect_type: "point", cameras: {} }),
-    ...(type && { transect_type: type }),
-  };
 }
 
 /** @type {(options?: Options, stated?: Options) => Options} */

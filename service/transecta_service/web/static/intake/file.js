@@ -24,32 +24,47 @@ import { Roles } from "./roles.js";
  * @property {string | null} transect_type
  * @property {string | null} holds
  * @property {Record<string, string[]>} levels
- * @property {{name: string, description: string}[]} roles
+ * @property {{name: string, kind: string, description: string}[]} roles
  *
  * @typedef {object} Chosen What the user has chosen about a file, as plain values.
  * @property {string} use
  * @property {boolean} useChosen Whether that use is the user's own choice, and not a guess.
  * @property {string} [sheet]
  * @property {import("./roles.js").Choices} roles
- * @property {ReturnType<typeof readingOf> | {}} reading
+ * @property {Partial<ReturnType<typeof readingOf>>} reading
  *
- * @typedef {{regroup(): Promise<void>, remove(file: DroppedFile): unknown, repeat(file: DroppedFile): unknown}} Actions
+ * @typedef {object} Actions
+ * @property {() => Promise<void>} regroup
+ * @property {() => unknown} reconsider Guess the files' uses again.
+ * @property {(file: DroppedFile) => unknown} remove
+ * @property {(file: DroppedFile) => unknown} repeat
  */
 
 const USES = [
-  ["observations", "A survey's sightings"],
+  ["observations", "A survey's sightings or counts"],
   ["transects", "A survey's transects or deployments"],
   ["region", "A survey's region or strata"],
   ["triggers", "Times at which cameras were triggered"],
   ["signs", "Marked dung or nests"],
+  ["trials", "Sightability trials"],
   ["layer", "Any other map layer"],
+];
+const USES_ON_PLOTS = [
+  ["observations", "A survey's counts"],
+  ["transects", "The list of its plots or strips"],
+  ...USES.slice(2),
 ];
 
 /**
- * The options of an upload on which the headers and rows of its files depend.
+ * The options of an upload on which the headers, rows and roles of its files depend.
  * @param {Record<string, any>} options
  */
-export const readingOf = ({ encoding, decimal_mark, time_zone }) => ({ encoding, decimal_mark, time_zone });
+export const readingOf = ({ encoding, decimal_mark, time_zone, transect_type }) => ({
+  encoding,
+  decimal_mark,
+  time_zone,
+  onPlots: transect_type === "plot" || undefined,
+});
 
 export class DroppedFile {
   /** @type {Preview | undefined} The file as it is now read. */
@@ -99,17 +114,29 @@ export class DroppedFile {
     return labels.some((label) => /\d/.test(label)) ? [] : labels;
   }
 
+  /** The kinds of unit that its columns or its shapes are measured in. */
+  get measures() {
+    const { roles, preview } = this;
+    const kinds = preview?.roles.filter(({ name }) => roles?.headers(name).length).map(({ kind }) => kind) ?? [];
+    return preview?.kind === "polygons" || roles?.headers("geometry").length ? [...kinds, "area"] : kinds;
+  }
+
   /** Ask the service what the file holds, for its present use. */
   async look() {
     const [look, { use, sheet, reading }] = [++this.#looks, this.chosen];
-    /** @type {(use: string, sheet?: string) => Promise<{preview?: Preview, error?: Error}>} */
-    const ask = (use, sheet) =>
-      postFiles(`previews?use=${use}`, { file: this.file }, { ...reading, sheet }).then(
+    const { onPlots, ...options } = reading;
+    /** @type {(use: string, sheet?: string, plots?: boolean) => Promise<{preview?: Preview, error?: Error}>} */
+    const ask = (use, sheet, plots) =>
+      postFiles(
+        `previews?use=${use}${plots ? "&transect_type=plot" : ""}`,
+        { file: this.file },
+        { ...options, sheet },
+      ).then(
         (preview) => ({ preview }),
         (error) => ({ error }),
       );
-    const first = this.firstLook || use === "observations" ? undefined : ask("observations", sheet);
-    const { preview, error } = await ask(use, sheet);
+    const first = this.firstLook || (use === "observations" && !onPlots) ? undefined : ask("observations", sheet);
+    const { preview, error } = await ask(use, sheet, onPlots);
     // A corrected file may have lost the chosen sheet. No other is read until the user has chosen one.
     const sheets = (preview ?? (sheet ? (await ask(use)).preview : undefined))?.sheets ?? [];
     const firstLook = (await first)?.preview ?? preview;
@@ -150,7 +177,10 @@ export class DroppedFile {
 
   #show() {
     const { preview, file } = this;
-    const use = this.#chooser("use", USES, this.use, (use) => ({ use, useChosen: true }));
+    const use = this.#chooser("use", this.chosen.reading.onPlots ? USES_ON_PLOTS : USES, this.use, (use) => ({
+      use,
+      useChosen: true,
+    }));
     const remove = button("Remove", () => this.actions.remove(this), ".quiet");
     remove.ariaLabel = `Remove ${file.name}`;
     const about = preview

@@ -32,6 +32,7 @@ export class Intake {
   /** @type {import("./file.js").Actions} */
   #actions = {
     regroup: () => this.#regroup(),
+    reconsider: () => this.#inTurn(async () => void ((await this.#guessUses()) && (await this.#regroup()))),
     remove: async (dropped) => {
       await this.#forget([dropped]);
       /** @type {HTMLElement | null} */ (document.querySelector(".drop button"))?.focus();
@@ -133,11 +134,18 @@ export class Intake {
   async #add(files) {
     const gathered = await gatherShapefiles(await gatherPackage(files));
     const added = (await Promise.all(gathered.map((file) => this.#take(file)))).flat();
-    const moved = likelyUses(this.#files).filter(({ dropped, use }) => dropped.use !== use);
-    for (const { dropped, use } of moved) dropped.chosen.use = use;
-    await Promise.all(moved.map(({ dropped }) => dropped.look()));
+    await this.#guessUses();
     await this.#regroup();
     added[0]?.element.querySelector("select")?.focus();
+  }
+
+  /** Gives whether any file has a new use. */
+  async #guessUses() {
+    const onPlots = this.#drafts.get("survey")?.isOnPlotsByChoice ?? false;
+    const moved = likelyUses(this.#files, onPlots).filter(({ dropped, use }) => dropped.use !== use);
+    for (const { dropped, use } of moved) dropped.chosen.use = use;
+    await Promise.all(moved.map(({ dropped }) => dropped.look()));
+    return moved.length > 0;
   }
 
   /**

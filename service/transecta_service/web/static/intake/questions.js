@@ -3,6 +3,7 @@
 
 import { button, el, fill } from "../dom.js";
 import { noticeItem } from "../notices.js";
+import { prose } from "../wording.js";
 
 /** @typedef {import("../notices.js").Notice} Notice */
 
@@ -65,4 +66,29 @@ export class Questions {
     this.#reminder.textContent = "Answer first, and then save.";
     return this.focus();
   }
+}
+
+/**
+ * A refusal that is only a doubt about one cell, with a fix for each way to read it, is put as a question.
+ * @param {import("../notices.js").Problem | undefined} problem
+ * @param {import("../notices.js").Setting} setting
+ */
+export function refusalAsQuestion(problem, { forms, actions }) {
+  const { errors = [], notices = [] } = problem ?? {};
+  const places = new Set(errors.map(({ file, row, message }) => JSON.stringify([file, row, message])));
+  if (notices.length < 2 || places.size > 1 || !notices.every(({ fix }) => fix)) return null;
+  const [{ file, row, message }] = errors;
+  const item = el(
+    "li",
+    { "data-code": notices[0].code },
+    el("strong", {}, `${notices[0].title}.`),
+    el("div", {}, prose(message, forms), row ? ` The first is in ${file}, row ${row}.` : null),
+    el(
+      "div.remedies",
+      {},
+      notices.map((notice) => actions?.(notice)),
+    ),
+  );
+  const heading = el("h3", {}, "A question before you save");
+  return el("div.notice.warning.ranked.questions", { role: "alert", tabindex: -1 }, heading, el("ul", {}, item));
 }

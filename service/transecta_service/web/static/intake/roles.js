@@ -10,9 +10,9 @@ import { roleName } from "../wording.js";
  */
 
 /** The roles that several columns can share: sizes are added up, and a year and a round together name a visit. */
-const JOINED_ROLES = ["size", "visit", "transect"];
-/** Choosing another column for this role replaces the first. Only a fix joins two. */
-const REPLACED = "transect";
+const JOINED_ROLES = ["size", "count", "visit", "transect", "plot"];
+/** Choosing another column for these roles replaces the first. Only a fix joins two. */
+const REPLACED = ["transect", "plot"];
 
 export class Roles {
   /**
@@ -50,7 +50,7 @@ export class Roles {
   assign(header, role) {
     for (const { name } of this.preview.roles) {
       if (name !== role && !this.headers(name).includes(header)) continue;
-      const joins = JOINED_ROLES.includes(name) && !(name === role && role === REPLACED);
+      const joins = JOINED_ROLES.includes(name) && !(name === role && REPLACED.includes(role));
       const others = this.headers(name).filter((part) => part !== header && this.preview.headers.includes(part));
       const parts = [...(joins ? others : []), ...(name === role ? [header] : [])];
       if (parts.length || name in this.preview.columns) this.choices[name] = parts.join(" + ") || null;
@@ -62,11 +62,17 @@ export class Roles {
   view() {
     const { file, headers, rows, roles } = this.preview;
     const offered = [["", "No role"], ...roles.map(({ name }) => [name, roleName(name)])];
+    const has = (/** @type {string} */ role) => roles.some(({ name }) => name === role);
     const meaning = el(
       "p.help",
       { role: "status" },
-      "Check the role under each header. Columns with no role are kept, for use as covariates and filters. " +
+      "Check the role under each header. Columns with no role are kept, for use as covariates and filters. ",
+      has("visit") &&
+        has("transect") &&
         "If the transects were covered more than once, give the column of years or dates the role “Visit”.",
+      has("plot") &&
+        has("count") &&
+        "“Count” is for a row that stands for a whole plot, and “Size” for one that stands for a group of animals.",
     );
     const describe = (/** @type {string} */ role) => roles.find(({ name }) => name === role)?.description ?? "";
     const choosers = headers.map((header) => {

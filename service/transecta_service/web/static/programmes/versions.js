@@ -14,8 +14,15 @@ import { byWhom, countBox, headed, opening, proseBox, shortForm, textBox } from 
  * @typedef {(options: Json, query: string, key?: string) => Promise<Json>} Send
  */
 const KINDS = ["observations", "transects", "region"];
-const TABLES = { sightings: "sighting", transects: "transect or visit", strata: "stratum" };
-const PLURALS = { sightings: "sightings", transects: "transects or visits", strata: "strata" };
+/**
+ * What one row of each table is called, and several.
+ * @type {(survey: Json) => Record<string, [string, string]>}
+ */
+const rowNames = ({ holds }) => ({
+  sightings: holds === "counts" ? ["count", "counts"] : ["sighting", "sightings"],
+  transects: holds === "counts" ? ["plot or visit", "plots or visits"] : ["transect or visit", "transects or visits"],
+  strata: ["stratum", "strata"],
+});
 
 /**
  * @param {Json} survey
@@ -54,8 +61,8 @@ export async function versionsView(survey, schema, signal) {
       {},
       version.id === survey.id ? el("strong", {}, title) : el("a", { href: href(["surveys", version.id]) }, title),
       `, ${moment(version.created)}${byWhom(version)}. `,
-      version.reason ?? `Uploaded with ${counted(version.n_sightings, "sighting")}.`,
-      version.changes && changesView(version.changes),
+      version.reason ?? `Uploaded with ${counted(version.n_sightings, ...rowNames(survey).sightings)}.`,
+      version.changes && changesView(version.changes, survey),
       el("div.formats", {}, own.map(save)),
     );
   };
@@ -73,13 +80,16 @@ export function olderVersionNotice({ id, version, newest, newest_version }) {
   return newest && newest !== id && el("p.notice.warning", {}, `This is version ${version}. The newest is `, link, ".");
 }
 
-/** @param {Json} changes */
-function changesView(changes) {
-  const names = /** @type {(keyof typeof TABLES)[]} */ (Object.keys(TABLES));
+/**
+ * @param {Json} changes
+ * @param {Json} survey
+ */
+function changesView(changes, survey) {
+  const names = Object.keys(rowNames(survey));
   const counts = names.flatMap((name) =>
     ["added", "removed", "changed"]
       .filter((how) => changes[name][how])
-      .map((how) => `${counted(changes[name][how], TABLES[name], PLURALS[name])} ${how}`),
+      .map((how) => `${counted(changes[name][how], ...rowNames(survey)[name])} ${how}`),
   );
   const columns = names.flatMap((name) => [
     ...changes[name].columns_added.map((/** @type {string} */ one) => `the column “${one}” added`),
@@ -125,7 +135,7 @@ function changeForm({ fields, send }, schema, leave) {
     const save = async () => go(["surveys", (await send(sent, "", attemptKey(name, [sent, found]))).id]);
     const shown = [
       el("h3", {}, "What would change"),
-      changesView(found.changes),
+      changesView(found.changes, found),
       warningsNotice(found.notices, setting),
     ];
     fill(preview, shortForm(shown, "Save the new version", save, { setting }))

@@ -8,6 +8,7 @@ import { jsonControl, Mistake } from "../form/controls.js";
 import { SurveyDistances } from "../form/distances.js";
 import { openDraft } from "../form/drafts.js";
 import { objectBody } from "../form/fields.js";
+import { inputsFor } from "../form/fitting.js";
 import { markProblems, showAdvice } from "../form/marks.js";
 import { describeChosen, loadReferences, suitable } from "../form/references.js";
 import { fits, withoutNull } from "../form/schema.js";
@@ -91,7 +92,7 @@ class AnalysisForm {
   }
 
   async loadChoices() {
-    this.references = await loadReferences(this.signal);
+    this.references = await loadReferences(this.process, this.signal);
   }
 
   /** The schemas of the controls that the service's texts may name: the form's own, and those of an upload. */
@@ -103,10 +104,9 @@ class AnalysisForm {
   startingInputs(query) {
     const suggested = Object.entries(this.process.inputs).map(([name, input]) => [name, input["x-suggested"]]);
     const inputs = Object.fromEntries(suggested.filter(([, value]) => value != null));
+    const survey = this.references.survey.find(({ id }) => id === query.get("survey"));
     for (const kind of ["survey", "layer"]) {
-      // An optional survey, such as a pilot, is filled in only for someone who comes from it.
-      const pilot = kind === "survey" && query.has(kind) && "survey" in this.schema.properties ? ["survey"] : [];
-      for (const name of [...this.schema.required, ...pilot]) {
+      for (const name of this.schema.required) {
         const [schema] = withoutNull(this.schema.properties[name]);
         const ids = schema["x-reference"] === kind ? suitable(this.references, schema).map(({ id }) => id) : [];
         const id = query.get(kind) ?? (kind === "survey" ? ids[0] : null);
@@ -115,14 +115,16 @@ class AnalysisForm {
         break;
       }
     }
-    return inputs;
+    // An optional survey, such as a pilot, is filled in only for someone who comes from it.
+    return survey ? merged(inputs, inputsFor(this.process, survey)) : inputs;
   }
 
   /** Show the draft if there is one, and otherwise `inputs`. */
   start(inputs, query) {
     const asked = ([kind, id], draft) => {
-      const name = Object.keys(inputs).find((one) => inputs[one] === id);
-      return ["survey", "layer"].includes(kind) && (name ? draft.inputs[name] === id : kind === "layer");
+      const name = Object.keys(inputs).find((one) => inputs[one] === id || inputs[one]?.survey === id);
+      const isSame = name && [draft.inputs[name], draft.inputs[name]?.survey].includes(id);
+      return ["survey", "layer"].includes(kind) && (name ? isSame : kind === "layer");
     };
     // Someone who has added a survey since the latest draft most likely means that survey.
     const newest = this.references.survey[0]?.id;

@@ -4,7 +4,7 @@ import { may } from "../account/session.js";
 import { get, getList, path } from "../api.js";
 import { button, el, fill, table } from "../dom.js";
 import { exampleInputs } from "../examples.js";
-import { counted, layerContent, moment } from "../format.js";
+import { layerContent, moment, surveyContent } from "../format.js";
 import { droppedFiles } from "../intake/folders.js";
 import { Intake } from "../intake/intake.js";
 import { go, href } from "../navigation.js";
@@ -95,7 +95,7 @@ function dropZone(add, signal) {
   });
   const choose = el("button.primary", { type: "button", onclick: () => input.click() }, "Choose files");
   const formats =
-    "Sightings as CSV or Excel, with transects and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX, rasters, R data files, and Distance projects, geodatabases and Camtrap DP packages as folders or zipped.";
+    "Sightings or counts as CSV or Excel, with transects, plots and a region if you have them. Also shapefiles, GeoPackage, GeoJSON, GPX, rasters, R data files, and Distance projects, geodatabases and Camtrap DP packages as folders or zipped.";
   const zone = el("section.drop", {}, el("h2", {}, "Drop files here"), el("p.help", {}, formats), choose, input);
   const follow = (event) => {
     if (!event.dataTransfer?.types.includes("Files")) return;
@@ -117,7 +117,7 @@ async function storedUploads(signal) {
     ...surveys.filter(({ id, newest }) => id === newest).map(
       row(
         "surveys",
-        (one) => `Survey: ${counted(one.n_sightings, "sighting")} on ${counted(one.n_transects, one.transect_type)}`,
+        (one) => `Survey: ${surveyContent(one)}`,
       ),
     ),
     ...layers.map(row("layers", (one) => `Layer: ${layerContent(one)}`)),

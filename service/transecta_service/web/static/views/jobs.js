@@ -39,7 +39,8 @@ export async function jobsView({ query, signal }) {
   const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, offset: to }) }, text);
   const newer = offset > 0 && turn(Math.max(0, offset - PAGE), "Newer");
   const older = links.some(({ rel }) => rel === "next") && turn(offset + PAGE, "Older");
-  const lead = "Tick the runs that you want to compare. An AIC can be compared only with those of the same letter.";
+  const ofAic = runs.some((run) => run.detection) && " An AIC can be compared only with those of the same letter.";
+  const lead = ["Tick the runs that you want to compare.", ofAic];
   return [heading, el("p.lead", {}, lead), form, el("p.actions", {}, newer, older)];
 }
 

@@ -32,7 +32,7 @@ export function runColumns(runs, dataSet, compared = false) {
     from("estimate", "Estimate", estimate, "number"),
     compared && from("estimate", "Interval", spread("interval"), "number"),
     from("estimate", "CV", spread("cv"), "number"),
-    from("selection", "Sightings chosen", selectionText),
+    from("selection", "Data chosen", selectionText),
     from("detection", "Truncation", (fit) => fit.truncation),
     compared && from("detection", "Sightings", (fit) => fixed(fit.n, 0), "number"),
     from("detection", "Model", (fit) => fit.model),

@@ -8,19 +8,9 @@ import { axis } from "../plot.js";
 /** For a description from the service, stored or from a dry run. `setting` is that of `warningsNotice`. */
 export function uploadSummary(upload, setting) {
   const { units, shape, distances } = upload;
-  const transects = upload.transect_type === "line" ? "Lines" : "Points";
   const pairs = units
     ? [
-        ["Sightings", valueText(upload.n_sightings)],
-        [transects, upload.effort == null ? null : valueText(upload.n_transects)],
-        ["Visits", upload.n_visits == null ? null : valueText(upload.n_visits)],
-        ["Strata", valueText(upload.n_strata)],
-        ["Effort", upload.effort == null ? "not given" : `${valueText(upload.effort)} ${units.effort}`],
-        ["Area", upload.area == null ? "not given" : `${valueText(upload.area)} ${unitText(units.area)}`],
-        ...(upload.activity ?? []).map(({ species, level, n }) => [
-          species ? `Activity of ${species}` : "Activity",
-          `${fixed(level.estimate, 3)} of the day, from ${counted(n, "trigger")}`,
-        ]),
+        ...(upload.holds === "counts" ? countFacts(upload) : distanceFacts(upload)),
         ["Signs last", upload.decay && `${fixed(upload.decay.mean_life.estimate, 1)} days`],
       ]
     : [
@@ -34,6 +24,37 @@ export function uploadSummary(upload, setting) {
     facts([...pairs, ["Coordinates", upload.crs === "local" ? "metres on a plot" : upload.crs]]),
     warningsNotice(upload.notices, setting),
     distances?.counts.length > 0 && histogram(distances, units.distance),
+  ];
+}
+
+const known = (value) => (value == null ? null : valueText(value));
+const areaText = ({ area, units }) => (area == null ? null : `${valueText(area)} ${unitText(units.area)}`);
+
+function distanceFacts(upload) {
+  return [
+    ["Sightings", valueText(upload.n_sightings)],
+    [upload.transect_type === "line" ? "Lines" : "Points", upload.effort == null ? null : known(upload.n_transects)],
+    ["Visits", known(upload.n_visits)],
+    ["Strata", valueText(upload.n_strata)],
+    ["Effort", upload.effort == null ? "not given" : `${valueText(upload.effort)} ${upload.units.effort}`],
+    ["Area", areaText(upload) ?? "not given"],
+    ...(upload.activity ?? []).map(({ species, level, n }) => [
+      species ? `Activity of ${species}` : "Activity",
+      `${fixed(level.estimate, 3)} of the day, from ${counted(n, "trigger")}`,
+    ]),
+  ];
+}
+
+function countFacts(upload) {
+  const places = words(`${upload.transect_type}s`);
+  return [
+    ["Animals counted", known(upload.n_animals)],
+    [`${places} counted`, valueText(upload.n_transects)],
+    [`${places} listed`, upload.n_plots > upload.n_transects ? valueText(upload.n_plots) : null],
+    [`Visits to ${upload.transect_type}s`, known(upload.n_visits)],
+    ["Strata", valueText(upload.n_strata)],
+    ["Area", areaText(upload)],
+    ["Sightability trials", known(upload.n_trials)],
   ];
 }
 

@@ -2,7 +2,7 @@
 
 import { download, get, path, remove } from "../api.js";
 import { button, el, facts, folded } from "../dom.js";
-import { moment, words } from "../format.js";
+import { moment, partName, words } from "../format.js";
 import { mapExplorer } from "../map/explorer.js";
 import { go, href } from "../navigation.js";
 import { eventually, reporting } from "../notices.js";
@@ -24,7 +24,7 @@ export async function uploadView(kind, { id, signal }) {
   };
   const layers = upload.collections.map((part) => ({
     id: `${id}-${part}`,
-    title: kind === "survey" ? words(part) : upload.name,
+    title: kind === "survey" ? partName(part, upload) : upload.name,
   }));
   if (upload.kind === "raster") layers.push({ id, title: upload.name, raster: true });
   const unmapped = "These files have no coordinates, so there is no map. Abundance needs none.";
