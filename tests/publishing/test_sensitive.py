@@ -117,3 +117,17 @@ def test_a_sliver_of_the_map_has_no_value_of_its_own():
     density[0, 10] = 110
     coarse = coarsened(square_grid(density), 10).data
     assert coarse.density.tolist() == [1, 1] and coarse.pooled.all()
+
+
+def test_an_index_is_shown_without_its_classes(keyed):
+    text = b"site,valley,2030,2031,2032\nA,Secret,40,20,11\nB,Plain,5,10,20\nC,Secret,8,5,2\n"
+    survey = keyed.api.upload_survey(("kites.csv", text), transect_type="plot")["id"]
+    job = keyed.api.run("count-index", {"survey": survey, "classes": "valley", "resamples": 50})
+    job.publish(finest_cell=10_000)
+    results = f"/jobs/{job.id}/results"
+    assert keyed.http.get(f"{results}/summary").json()["wide_rate"] == job.summary["wide_rate"]
+    assert b"Secret" in text_of(keyed.http.get(f"{results}/index_plot.svg", headers=keyed.own))
+    for output in ("summary", "estimates", "index_plot.svg"):
+        assert b"Secret" not in text_of(keyed.http.get(f"{results}/{output}"))
+    assert keyed.http.get(f"{results}/site_counts").status_code == 404
+    job.dismiss()

@@ -11,6 +11,8 @@ from transecta.client.requests import with_ids
 
 FOLDERS = [ROOT / "cases", ROOT / "cases" / "next"]
 TAKEN_IN: list[str] = [
+    "index-skylarks",
+    "index-classes",
     "plots-block-kriging",
     "plots-sightability-2004",
     "plots-strips",

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from transecta.plots.adaptive import layout_chart, layout_map
     from transecta.plots.change import change_map, decline_map, time_maps, times_chart
     from transecta.plots.comparison import estimators_chart
+    from transecta.plots.count_index import count_index_chart
     from transecta.plots.detection import detection_chart, models_chart, qq_chart
     from transecta.plots.geostat import prediction_map, standard_error_map, validation_chart, variogram_chart
     from transecta.plots.map_checks import (
@@ -62,6 +63,7 @@ __all__ = [
     "class_maps",
     "conditional_chart",
     "core_area_map",
+    "count_index_chart",
     "coverage_map",
     "cross_validation_chart",
     "cv_map",

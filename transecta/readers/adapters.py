@@ -10,7 +10,7 @@ from typing import Any
 
 FORMATS = (
     "Send CSV or other delimited text, an Excel or OpenDocument workbook, GeoJSON, GeoPackage, a zipped shapefile or "
-    "file geodatabase, GPX, KML or KMZ, a Distance project, an Access database, or R's .rda or .rds; "
+    "file geodatabase, GPX, KML or KMZ, a Distance project, an Access database, TRIM's files, or R's .rda or .rds; "
     "or, for a raster, GeoTIFF, Erdas Imagine or an ASCII grid."
 )
 
@@ -32,6 +32,7 @@ class Format:
 _GRID = r"\s*(?i:ncols|nrows)[ \t]+\d+\s"
 # R also packs its files with bzip2 or xz, which are taken for R's; gzip is unpacked for every format.
 _R = rb"RD[XAB][23]\r?\n[XAB]\r?\n|X\n\0|B\n[\x02\x03]\0|A\r?\n[23](\r?\n\d{6}){2}\r?\n|BZh\d1AY&SY|\xfd7zXZ\0"
+_TRIM_COMMANDS = r"(?is)\s*(FILE|TITLE)[ \t].{0,2000}?[\r\n][ \t]*(NTIMES|NCOVARS)[ \t]+\d"
 ADAPTERS = {
     "parts": Format("parts.read_parts", rb"(?s)PK\x03\x04.{26}transecta-parts\.json"),
     "zip": Format("packed.read_zip", rb"PK\x03\x04|PK\x05\x06"),
@@ -49,6 +50,8 @@ ADAPTERS = {
     "encoded-grid": Format("rasters.find_encoded_grid", _GRID),
     "geojson": Format("features.read_geojson", r'\s*(\{|\[\s*[\[{"])', ".geojson .json"),
     "xml": Format("features.read_xml", r"\s*<(\?xml|!|(\w+:)?(gpx|kml|html|\w*VRT\w*)\b|\w+\s+\w+[:=])", ".kml .gpx"),
+    "trim-commands": Format("trim.read_commands", _TRIM_COMMANDS, ".tcf"),
+    "trim": Format("trim.read_data", r"\s*\d+[ \t]+\d+([ \t]+-?\d+(\.\d*)?)+[ \t]*[\r\n]"),
     "text": Format("text.read_text", suffixes=".csv .tsv"),
 }
 

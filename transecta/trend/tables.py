@@ -45,13 +45,13 @@ def verdicts_table(trend: Trend) -> Table:
     """For each series, the rate as a percentage and what it shows."""
     rows = [
         labels
-        | {"direction": series.direction, **_percentages("rate", series.rate)}
+        | {"direction": series.direction, **percentages("rate", series.rate)}
         | {"confidence_of_decline": _percent(series.confidence_of_decline)}
         | {"threshold": series.threshold.verdict if series.threshold else ""}
         | _doubts(trend, labels.get("by", ""))
         for labels, series in labelled_series(trend)
     ]
-    units = dict.fromkeys(_percentages("rate", None), f"% per {trend.time_unit}")
+    units = dict.fromkeys(percentages("rate", None), f"% per {trend.time_unit}")
     return Table(pd.DataFrame(rows), units=units | {"confidence_of_decline": "%"})
 
 
@@ -59,9 +59,14 @@ def _doubts(trend: Trend, name: str) -> dict[str, str]:
     """The titles of the warnings about one value of `by`, or about the whole, by their severity."""
     apart = {one for own in trend.warnings_by.values() for one in own} if not name else set()
     own = trend.warnings_by.get(name, ()) if name else [one for one in trend.warnings if one not in apart]
+    return warning_titles(own)
+
+
+def warning_titles(warnings: Sequence[Notice]) -> dict[str, str]:
+    """The titles of some warnings, in a column for each severity."""
     return {
         column: "; ".join(
-            dict.fromkeys(kinds()[one.code].title for one in map(Notice.of, own) if one.severity == severity)
+            dict.fromkeys(kinds()[one.code].title for one in map(Notice.of, warnings) if one.severity == severity)
         )
         for column, severity in (("serious_warnings", "grave"), ("other_warnings", "caution"))
     }
@@ -92,11 +97,11 @@ def choices_table(trend: Trend) -> Table | None:
     """The trend under each way in which detection may have changed."""
     rows = [
         {"detection_over_time": one.detection_over_time, "used": one.used}
-        | {"n_parameters": one.n_parameters, "delta_aic": one.delta_aic, **_percentages("rate", one.rate)}
-        | {"change": _percentages("change", one.change)["change"], "direction": one.direction or "not fitted"}
+        | {"n_parameters": one.n_parameters, "delta_aic": one.delta_aic, **percentages("rate", one.rate)}
+        | {"change": percentages("change", one.change)["change"], "direction": one.direction or "not fitted"}
         for one in trend.detection_over_time
     ]
-    units = dict.fromkeys(_percentages("rate", None), f"% per {trend.time_unit}") | {"change": "%"}
+    units = dict.fromkeys(percentages("rate", None), f"% per {trend.time_unit}") | {"change": "%"}
     return Table(pd.DataFrame(rows).astype({"n_parameters": float, "delta_aic": float}), units=units) if rows else None
 
 
@@ -128,7 +133,8 @@ def _percent(share: float | None) -> float:
     return np.nan if share is None else 100 * share
 
 
-def _percentages(name: str, factor: Estimate | None) -> dict[str, float]:
+def percentages(name: str, factor: Estimate | None) -> dict[str, float]:
+    """A factor and the ends of its interval as changes in percent, in three columns."""
     found = _numbers(factor)
     parts = {name: "estimate", f"{name}_lower": "lower", f"{name}_upper": "upper"}
     return {column: _percent(found[part]) - 100 for column, part in parts.items()}

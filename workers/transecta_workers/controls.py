@@ -39,6 +39,7 @@ KEYWORDS: dict[str, dict[str, Any]] = {
     "PowerInputs.by": {"x-label": "Series to plan for"},
     "PowerInputs.years": {"x-label": "Years of monitoring"},
     "each": _OWN_SETTINGS | {"x-item": "Value", "x-key": "Value"},
+    **{f"CountIndexInputs.{name}": _COLUMN for name in ("classes", "weights", "season")},
     "time_values": {"x-item": "Time", "x-key": "Name", "x-value": "Year"},
     "SurveyOptions.columns": {"x-label": "Roles of the sightings' columns", "x-roles-of": "observations"},
     "transect_columns": {"x-label": "Roles of the transects' columns", "x-roles-of": "transects"},

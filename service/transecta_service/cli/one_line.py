@@ -39,7 +39,7 @@ _FLAG_OF = {
     r"(visits|removal)\.formula": r"--\1",
     r"ratios(\..*)?": "--ratio",
     "survey_times": "--year",
-    "(time|value|transform|trend|formula|family|filter|by|neighbours|method)": r"--\1",
+    "(time|value|transform|trend|formula|family|filter|by|classes|weights|neighbours|method)": r"--\1",
 }
 """The flag that stands for a field of the request."""
 
@@ -222,6 +222,25 @@ def sites(
         "filter": wanted_values(filter),
     }
     _finish(_prepare("site-abundance", uploads, common.inputs(inputs)), common)
+
+
+@app.command()
+@with_shared_flags
+def index(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The counts of sites and years, or a file of TRIM.")],
+    common: Common,
+    time: Annotated[str | None, flag("COLUMN", "The column that holds the year, or year(COLUMN) of dates.")] = None,
+    classes: Annotated[str | None, flag("COLUMN", "Let each class of site change in its own way.")] = None,
+    weights: Annotated[str | None, flag("COLUMN", "How many sites each site stands for.")] = None,
+    sites: Annotated[Path | None, flag("FILE", "The list of sites, if it is apart.")] = None,
+    filter: Annotated[list[str] | None, flag("COLUMN=VALUE", "Use only these counts, such as species=lark.")] = None,
+    by: By = None,
+) -> None:
+    """Give yearly indices and a trend from counts with gaps, as TRIM does."""
+    files, options = given({"observations": file, "transects": sites}), common.options({"transect_type": "plot"})
+    uploads = {"survey": {"route": "surveys", "files": files, "options": options}}
+    inputs = {"survey": "$survey", "time": time, "classes": classes, "weights": weights, "by": by}
+    _finish(_prepare("count-index", uploads, common.inputs(inputs | {"filter": wanted_values(filter)})), common)
 
 
 class _Layers:

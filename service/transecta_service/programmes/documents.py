@@ -46,9 +46,9 @@ class RunTrend(Document):
 
     direction: Literal["declining", "increasing", "uncertain"]
     rate: Estimate | None
-    """The factor by which density changes in one unit of time."""
+    """The factor by which the density or the index changes in one unit of time."""
     latest: RunFigure | None
-    """The density at the last time."""
+    """The density or the index at the last time."""
     conclusion: str
 
 
@@ -64,7 +64,7 @@ class EditionRun(Document):
     message: str
     """The job's current step, or the reason for its failure."""
     sightings: int | None
-    """The value's sightings, before any truncation."""
+    """The value's sightings, before any truncation; in a survey of counts, its animals."""
     shared_detection: bool
     """Whether it is a rare value that shares its detection function."""
     estimate: RunFigure | None = None
@@ -321,18 +321,29 @@ def _read(view: View) -> _Found:
     summary = view.summary()
     lead = runs.headline(summary, view.load("estimates"))
     estimate = RunFigure(**asdict(lead.value), **lead.model_dump(include=set(RunFigure.model_fields))) if lead else None
-    trend = None
-    if "direction" in summary and "times" in summary:
-        last = summary["times"][-1]
-        about = {"quantity": "density", "of": last["time"], "unit": summary["units"]["density"]}
-        latest = RunFigure(**last["density"], **about, confidence_level=lead.confidence_level if lead else None)
-        trend = RunTrend(**{name: summary[name] for name in ("direction", "rate", "conclusion")}, latest=latest)
+    trend = _trend(summary, lead.confidence_level if lead else None)
     table = view.load("estimates").data.filter(["estimate", "lower", "upper"])
     numbers = (
         *table.to_numpy(float, na_value=np.nan).ravel(),
         *([trend.latest.estimate or 0] if trend and trend.latest else []),
     )
     return _Found(estimate, trend, tuple(one for one in summary["notices"] if one["severity"] == "grave"), numbers)
+
+
+def _trend(summary: dict[str, Any], level: float | None) -> RunTrend | None:
+    """That of a series of densities or of totals; or of an index, with the wider of its two kinds of interval."""
+    if "direction" not in summary or "times" not in summary:
+        return None
+    last = summary["times"][-1]
+    name = next(name for name in ("wide_index", "density", "abundance") if last.get(name))
+    quantity = name.removeprefix("wide_")
+    about = {"quantity": quantity, "of": last["time"], "unit": summary["units"].get(quantity, "individuals")}
+    return RunTrend(
+        direction=summary["direction"],
+        rate=summary.get("wide_rate", summary["rate"]),
+        conclusion=summary["conclusion"],
+        latest=RunFigure(**last[name], **about, confidence_level=level),
+    )
 
 
 def _run(run: Record, now: _Found, before: _Found, has_previous: bool) -> EditionRun:

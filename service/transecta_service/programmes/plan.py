@@ -6,8 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal, Self
 
+import numpy as np
+import pandas as pd
 from pydantic import Field, model_validator
 
+from transecta.counts import Counts
 from transecta.errors import InputError
 from transecta.filters import filter_sightings
 from transecta.notices import merged
@@ -38,7 +41,8 @@ class Each(Model):
     column: Name
     """The column of the sightings."""
     min_sightings: Annotated[int, Field(ge=1)] = 60
-    """The fewest sightings, after the analysis's filter, with which a value gets a detection function of its own."""
+    """The fewest sightings, after the analysis's filter, with which a value gets a detection function of its own.
+    In a survey of counts, it is the fewest animals with which a value is run."""
     rare: RareValues | None = None
     """Lets the values with fewer sightings share a detection function. Without it they are left out."""
 
@@ -167,14 +171,16 @@ def _process(analysis: Analysis) -> Process[Any]:
 
 
 def _counts(survey: Survey, inputs: Any, column: str) -> dict[str, int]:
-    """The sightings of each value that the analysis would count, in the order of the values."""
+    """The sightings of each value that the analysis would count, or in counts its animals, in the values' order."""
     try:
         survey.sighting_column(column)
     except InputError as error:
         raise error.about(field="each.column") from None
     kept = filter_sightings(filter_sightings(survey, inputs.filter), getattr(inputs, "target", None))
-    kept = kept.with_sightings(kept.sightings.size != 0)  # Counts keep their zeros.
-    counts = labels(kept.sighting_column(column)).fillna("").value_counts().sort_index()
+    # A row of counts may hold no animals or hundreds.
+    each = np.nan_to_num(kept.sightings.size) if isinstance(kept, Counts) else np.ones(len(kept.sightings))
+    counts = pd.Series(each).groupby(labels(kept.sighting_column(column)).fillna("").to_numpy(object)).sum().round()
+    counts = counts[(counts > 0) | (counts.index != "")]
     if len(counts) > MAX_VALUES:
         message = f"The column {quoted(column)} has {len(counts):,} values, and at most {MAX_VALUES:,} can be run."
         raise InputError(message, "Name the column of species.", field="each.column", code="column-unsuited")

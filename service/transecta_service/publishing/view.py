@@ -35,6 +35,8 @@ _MAPS = {
 _DETECTION = ("detection_plot", "qq_plot")
 _TREND = ("direction", "rate", "change", "confidence_of_decline", "conclusion")
 _AT_TIME = ("time", "value", "density", "abundance", "fitted", "smooth", "index")
+_INDEX = ("conclusion", "base_time", "direction", "wide_rate", "wide_class", "rate", "trim_class", "threshold")
+_SERIES = {"trend": (_TREND, _AT_TIME), "count-index": (_INDEX, ("time", "value", "index", "wide_index"))}
 _WITHHELD = "The details are withheld, since they could name a place."
 
 
@@ -91,7 +93,7 @@ class View:
             by = self._inputs.get("by")
             columns = [by] if isinstance(by, str) else by or ()
             return _totals(value, keep_by=all(map(names_the_animals, columns)))
-        if self.finest_cell is not None and name == "trend_plot":  # The other panels are those of strata.
+        if self.finest_cell is not None and name in ("trend_plot", "index_plot"):  # Later panels may be places.
             return replace(value, panels=value.panels[:1], caption="")
         if isinstance(value, Map) and not self.owner:
             return replace(value, layers=[layer for layer in value.layers if not layer.sensitive])
@@ -139,9 +141,10 @@ def _coarse_summary(whole: Mapping[str, Any], size: float) -> dict[str, Any]:
         "reading": {},
         "provenance": provenance | {"inputs": inputs, "checksums": {}, "uploads": {}, "seed": None, "jobs": {}},
     }
-    if made["process"] == "trend":
-        found |= {name: whole.get(name) for name in _TREND} | {"conclusions": [whole["conclusion"]]}
-        found["times"] = [{name: one.get(name) for name in _AT_TIME} for one in whole["times"]]
+    if made["process"] in _SERIES:
+        of_series, at_time = _SERIES[made["process"]]
+        found |= {name: whole.get(name) for name in of_series} | {"conclusions": [whole["conclusion"]]}
+        found["times"] = [{name: one.get(name) for name in at_time} for one in whole["times"]]
     return found
 
 

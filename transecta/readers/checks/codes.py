@@ -17,7 +17,7 @@ _OF_INTEGER_TYPES = [-32767, -32768, 32767, 65535, 1 - 2**31, -(2**31), 2**31 - 
 _TYPED = np.array([-1, -9, -888, -8888, -7777, -9998, *_NINES, *np.negative(_NINES), *_OF_INTEGER_TYPES])
 CODES = np.union1d(_TYPED, _TYPED[np.abs(_TYPED) < 1e5].astype(np.float32))
 """With those that a format gives back after it has stored them in four bytes."""
-_MULTIPLY_THE_ESTIMATE = ("size", "effort", "visits", "area")
+_MULTIPLY_THE_ESTIMATE = ("size", "count", "effort", "visits", "area")
 _NEVER_NEGATIVE = (*_MULTIPLY_THE_ESTIMATE, "distance", "radial_distance", "slant_distance")
 _FEW_LEVELS = 10
 

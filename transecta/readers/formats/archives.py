@@ -92,6 +92,7 @@ class Archive:
         paths += [*self._geodatabases, *(name for name in self._package if name not in map(_base_name, paths))]
         paths = paths or [name for name in self._members if name.casefold().endswith((".csv.gz", ".tsv.gz"))]
         paths = paths or [name for name, suffix in suffixes.items() if suffix in (".txt", ".dst")]
+        paths = paths or [name for name, suffix in suffixes.items() if suffix == ".dat"]
         short = [PurePosixPath(path).name for path in paths]
         return short if len(set(short)) == len(short) else paths
 
@@ -131,6 +132,11 @@ class Archive:
         stem = self._path(name).rpartition(".")[0].casefold()
         paths = {path.casefold(): path for path in self._members}
         return {suffix: self._read(paths[stem + suffix]) for suffix in suffixes if stem + suffix in paths}
+
+    def named(self, name: str) -> bytes | None:
+        """The file of this name, in any folder and letter case."""
+        paths = (path for path in self._members if _base_name(path).casefold() == name.casefold())
+        return next(map(self._read, paths), None)
 
     def _path(self, name: str) -> str:
         paths = [*self._members, *self._geodatabases, *self._package]

@@ -14,6 +14,7 @@ from transecta.readers.surveys.groups import group
 from transecta.readers.surveys.skipping import rows_meeting, skipped_effort
 from transecta.tables import source_header
 from transecta.wording import counted, quoted
+from transecta.wording import listed as in_a_list
 
 _YES, _NO = ("1", "true", "t", "yes", "y", "x"), ("0", "false", "f", "no", "n")
 
@@ -85,7 +86,18 @@ def read_numbers(sheet: Sheet, visit: Ints, of_list: tuple[Sheet, Bools] | None,
                 subject=sheet.roles[role],
                 fix=Fix("Read them as counted, with no animals", {"empty_counts": "zero"}),
             )
+    _name_uncounted_years(sheet, np.isnan(values))
     return np.where(skipped, np.nan, values)
+
+
+def _name_uncounted_years(sheet: Sheet, missing: Bools) -> None:
+    """A year without a single count leaves no trace in the survey, so only the reader can say that it was there."""
+    if "visit" not in sheet or not missing.any():
+        return
+    visit = sheet.labels("visit")
+    if lost := sorted(one for one in set(visit[missing]) - set(visit[~missing]) if one.isdecimal()):
+        text = f"In {sheet.file}, no plot has a count for {in_a_list(lost, 30)}, so no analysis has a result for that."
+        sheet.warn("visit-without-counts", text, subject=", ".join(lost))
 
 
 def _alone(visit: Ints) -> Bools:
