@@ -48,3 +48,12 @@ def test_a_damaged_row_is_named_and_other_bare_numbers_stay_plain_text():
     ).sightings.size.tolist() == [5, 3]
     assert preview(Source("a.txt", b"1 20 5\n2 20 7\n3 25 1\n")).headers[0] == "column 1"
     assert preview(Source("a.dat", DATA.format(-1).encode() + b"3 1 1 1 1\n")).headers[:3] == ("site", "year", "count")
+
+
+def test_gaps_are_not_doubted_though_no_count_is_zero():
+    assert "empty-counts-assumed" not in codes(described("1 1 5\n1 2 -1\n2 1 9\n2 2 7\n"))
+
+
+def test_a_zero_of_one_species_shows_that_zeros_were_kept():
+    rows = "".join(f"P{at},lark,1\nP{at},owl,0\n" for at in range(6))
+    assert "empty-plots-missing" not in codes(described(f"site,species,count\n{rows}"))

@@ -49,6 +49,8 @@ class Sheet:
     """The columns whose sum the uploader gave as the size."""
     confirmed: Sequence[float | str] = ()
     """The values, and the headers of whole columns, that the uploader says are right."""
+    states_gaps: bool = False
+    """Whether the format itself says that an empty count was not counted."""
     elsewhere: str = ""
     """A sentence that names the file's other sheets, for the remedy where a column is not found."""
     _kinds: dict[str, str] = field(default_factory=dict)

@@ -115,4 +115,6 @@ def _numbers(text: str, file: str) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _sheet(opener: Opener, file: str, headers: Sequence[str], cells: np.ndarray, rows: np.ndarray) -> Sheet:
-    return opener.sheet(file, map(Column.of, headers, cells.T), rows)
+    sheet = opener.sheet(file, map(Column.of, headers, cells.T), rows)
+    sheet.states_gaps = True
+    return sheet

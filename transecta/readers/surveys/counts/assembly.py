@@ -61,7 +61,7 @@ def find_counted(
     plot, label = np.append(rows.plot[first[made]], empty), np.append(visit[first[made]], when)
     sheet.findings.stop_if_refused()
     within, when = tally.unnamed_empty(stratum[plot], label, strata) if tally else (plot[:0], label[:0])
-    if not is_tallied and not len(empty) and listing.sheet is sheet and made.all():
+    if not is_tallied and not len(empty) and listing.sheet is sheet and made.all() and rows.animals.all():
         question_no_zeros(sheet, np.bincount(key, np.nan_to_num(rows.animals)).astype(float))
     return Visits(
         plot=np.append(plot, _only_ones_left(plot, label, within, when, stratum)),

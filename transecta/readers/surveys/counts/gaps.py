@@ -74,7 +74,7 @@ def read_numbers(sheet: Sheet, visit: Ints, of_list: tuple[Sheet, Bools] | None,
         values = np.where(empty, 0, values)
     elif options.empty_counts is None and role == "count" and beside_others.any():
         ask(sheet, beside_others, role, "Some counts are empty, though others of the same plot and visit are not.")
-    elif options.empty_counts is None and empty.any() and not (values == 0).any():
+    elif options.empty_counts is None and empty.any() and not (sheet.states_gaps or (values == 0).any()):
         doubt = f"The counts have {counted(int(empty.sum()), 'empty cell')}, and none is 0."
         if "visit" not in sheet:
             ask(sheet, empty, role, doubt)
