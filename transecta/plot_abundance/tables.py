@@ -97,9 +97,15 @@ def abundance_table(result: PlotAbundance, method: str) -> Table:
             ({"quantity": f"ratio: {name}", **labels, "stratum": TOTAL, "unit": ""}, one)
             for name, one in level.ratios.items()
         ]
-    table = estimates_table(rows)
+    table = estimates_table((_scoped(labels), one) for labels, one in rows)
     text = table.data.columns.difference(list(Estimate.__dataclass_fields__))
     return Table(table.data.fillna(dict.fromkeys(text, "")))
+
+
+def _scoped(labels: dict[str, str]) -> dict[str, str]:
+    """A total has no stratum in `estimates`, where the column `scope` tells it from a stratum or a zone."""
+    scope = "zone" if "zone" in labels else "total" if labels["stratum"] == TOTAL else "stratum"
+    return {"quantity": labels["quantity"], "scope": scope} | labels | ({"stratum": ""} if scope == "total" else {})
 
 
 def expansion_table(result: PlotAbundance, method: str) -> Table:
