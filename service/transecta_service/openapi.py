@@ -38,6 +38,8 @@ _LENIENT = (
     "/collections/{collectionId}",
     "/collections/{collectionId}/schema",
     "/collections/{collectionId}/items/{featureId}",
+    "/collections/catalogue",
+    "/collections/catalogue/items/{recordId}",
 )
 """The routes of OGC API - Features that ignore unknown parameters. That standard allows it if they declare so."""
 _FREE_FORM = {

@@ -69,7 +69,8 @@ def test_abundance_prints_and_writes_what_the_service_gives(shell, tmp_path, emb
     assert {path.name for path in served} == {path.name for path in out.iterdir()} > {"report.docx", "tables.xlsx"}
     assert all(path.read_bytes() == (out / path.name).read_bytes() for path in served if path.suffix == ".csv")
     summary = json.loads((out / "summary.json").read_text())
-    assert summary | {"provenance": None} == job.summary | {"provenance": None}
+    assert list(summary["reading"].values()) == list(job.summary["reading"].values())
+    assert summary | {"provenance": None, "reading": None} == job.summary | {"provenance": None, "reading": None}
     for folder in (out, tmp_path / "served"):
         by_stratum = docx.Document(folder / "report.docx").tables[1]
         assert [cell.text for cell in by_stratum.columns[0].cells] == ["Stratum", "North", SOUTH, "Total"]

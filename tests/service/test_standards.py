@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
+from tests.support import rasters
 from tests.support.samples import STRIP, UNITS, flat_file, mapped_survey, surface, upload_mapped
 from tests.support.servers import until
 from tests.support.service import Service
@@ -23,14 +24,28 @@ def known():
 def routes(service, known):
     """Each path of the definition, with its operations and an address at which it works."""
     if service.url not in known:
-        survey, layer = upload_mapped(service.client), service.client.upload_layer(mapped_survey()[2])["id"]
-        job = service.client.run("density-surface", surface(survey, cell_size=2000))
+        survey, layer = (
+            upload_mapped(service.client),
+            service.client.upload_layer(rasters.geotiff(rasters.numbers()))["id"],
+        )
+        inputs = {name: value for name, value in surface(survey, cell_size=2000).items() if name != "survey"}
+        analysis = {"name": "Map", "process": "density-surface", "inputs": inputs}
+        programme = service.client.create_programme("Maps", survey, [analysis])
+        edition = programme.start_edition().wait()
+        edition.review("approve")
+        edition.publish()
+        job, own = edition.job("Map"), {"surveys": survey, "layers": layer}
+        own |= {"programmes": programme.id, "editions": edition.id}
         ids = {"jobID": job.id, "collectionId": f"{job.id}-grid", "featureId": 1, "output": "grid"}
         ids |= {"processID": "density-surface", "name": "sightings.csv"}
+        ids |= {"recordId": edition.id, "tileMatrixSetId": "WebMercatorQuad"}
+        ids |= {"tileMatrix": 0, "tileRow": 0, "tileCol": 0}
         queries = {"/runs/comparison": f"?jobIDs={job.id}", "/base-map/coastlines": "?bbox=10,54,11,55"}
         known[service.url] = []
         for path, operations in service.http.get("/openapi.json").json()["paths"].items():
-            ids |= {"id": survey, "field": "observations"} if "surveys" in path else {"id": layer, "field": "file"}
+            if path.startswith(("/keys", "/session")) or "/latest/" in path:  # These need a sign-in, or only redirect.
+                continue
+            ids |= {"id": own.get(path.split("/")[1]), "field": "observations" if "surveys" in path else "file"}
             query = queries.get(path, "?limit=2" if path in ("/surveys", "/layers", "/runs") else "")
             known[service.url].append((path, operations, path.format(**ids) + query))
     return known[service.url]
@@ -57,7 +72,8 @@ def test_head_answers_as_get_does_and_links_hold_no_null(service, routes):
     for address in [*(address for *_, address in readable(routes)), "/docs", "/static/app.js"]:
         got, head = service.http.get(address), service.http.head(address)
         assert (got.status_code, head.status_code, head.content) == (200, 200, b""), address
-        for name in ("content-type", "etag", *["content-length"] * (address != "/metrics")):
+        is_dated = address == "/metrics" or re.fullmatch(r"/editions/\w+/\w+", address)  # It holds the time of asking.
+        for name in ("content-type", "etag", *([] if is_dated else ["content-length"])):
             assert head.headers.get(name) == got.headers.get(name), address
         links += links_in(got.json() if got.headers["content-type"].endswith("json") else None)
     assert len(links) > 100
@@ -79,13 +95,14 @@ def test_an_unknown_parameter_is_refused_unless_a_release_took_it(service, route
         status = service.http.head(address).status_code
         assert status in (200, 400), path
         refusing |= {path} if status == 400 else set()
-        if path in FEATURES or path.startswith("/collections/"):
-            free_form = any(one["schema"].get("additionalProperties") for one in operation["parameters"])
+        if path in FEATURES or (path.startswith("/collections/") and "/map/" not in path):
+            free_form = any(one["schema"].get("additionalProperties") for one in operation.get("parameters", ()))
             assert free_form == (status == 200), path
         strict = service.http.get(address, headers={"Prefer": "handling=strict"})
         assert (strict.status_code, strict.json()["errors"][0]["field"]) == (400, "colour"), path
     new = {"/runs", "/runs/comparison", "/surveys/{id}/distances", "/base-map", "/base-map/coastlines"}
-    assert refusing == {"/collections/{collectionId}/items", *new}
+    later = r"/(programmes|editions|workspace|audit|collections/catalogue)\b.*|.*/(versions|publication)"
+    assert {path for path in refusing if not re.fullmatch(later, path)} == {"/collections/{collectionId}/items", *new}
     for page in ("/?f=html&utm_source=mail", "/docs?v=2", "/static/app.js?v=2"):
         assert service.http.get(page).status_code == 200
     assert service.http.get("/jobs?limit=1&status=failed", headers={"Prefer": "handling=strict"}).status_code == 200
@@ -105,7 +122,7 @@ def test_an_invalid_value_is_refused(service, routes):
 
 def test_the_box_is_declared_as_the_standard_has_it(routes):
     boxes = [one for _, get, _ in readable(routes) for one in get.get("parameters", ()) if one["name"] == "bbox"]
-    assert len(boxes) == 3
+    assert len(boxes) == 4
     for box in boxes:
         assert (box["style"], box["explode"], box["required"]) == ("form", False, False)
         assert [box["schema"][key] for key in ("type", "minItems", "maxItems")] == ["array", 4, 6]

@@ -35,13 +35,14 @@ def as_source(file, name):
     return Source(name, file if isinstance(file, bytes) else file.encode())
 
 
-def survey(observations, transects=None, region=None, **options):
+def survey(observations, transects=None, region=None, trials=None, **options):
     options = SurveyOptions(**{"transect_type": "line", "units": UNITS} | options)
     return read_survey(
         as_source(observations, "sightings.csv"),
         options,
         transects=as_source(transects, "transects.csv"),
         region=as_source(region, "region.csv"),
+        trials=as_source(trials, "trials.csv"),
     )
 
 

@@ -33,6 +33,6 @@ def test_the_reference_shows_every_operation_and_can_send_one(page, embedded):
     expect(reply(upload)).to_contain_text('"n_sightings": 120')
 
     with page.expect_request("**/execution") as sent:
-        expect(reply(try_out("Processes-execute_abundance"))).to_contain_text("Use an id from GET /surveys")
+        expect(reply(try_out("Processes-execute_abundance"))).to_contain_text("reference-unknown")
     assert sent.value.headers["authorization"] == "Bearer from-the-page"
     expect(page.locator(".errors-wrapper")).to_have_count(0)
