@@ -8,10 +8,11 @@ import zipfile
 from contextlib import closing
 from pathlib import Path
 
-from tests.support import cameras, observers, rasters, samples
+from tests.support import cameras, observers, rasters, samples, scheme
 from tests.support.servers import Postgres, until
 from tests.support.service import Service
 from transecta.client import Client
+from transecta.examples import write_example
 
 PUBLIC_URL = "https://agency.example"
 HEIGHTS = b"ncols 2\nnrows 2\nxllcorner 9.95\nyllcorner 49.95\ncellsize 0.1\nNODATA_value -1\n1 2\n4 3\n"
@@ -65,11 +66,29 @@ def later_kinds(api):
     ]
 
 
-def answers(service, finished):
+def on_the_record(api):
+    """Counts with trials, and a published edition on a survey that was appended to and corrected."""
+    with tempfile.TemporaryDirectory() as folder:
+        plots = api.submit_request(write_example("plot-abundance", folder)).wait()
+    plots.publish(title="Moose", licence="CC0-1.0")
+    survey = scheme.upload_scheme(api, 2020, 2021)
+    scheme.append_year(api, survey, 2022)
+    api.correct_survey(survey, [{"file": "obs.csv", "row": 2, "column": "size", "value": 2}], reason="A pair")
+    programme = api.create_programme("Birds", survey, [scheme.analysis()])
+    edition = programme.start_edition("The first").wait()
+    edition.review("approve", "Agreed")
+    edition.publish(title="Vögel", licence="CC-BY-4.0")
+    paths = [f"/surveys/{survey}/versions", f"/programmes/{programme.id}", f"/editions/{edition.id}"]
+    paths += [f"/collections/catalogue/items/{id}" for id in (edition.id, plots.id)]
+    return [plots, edition.job("Trend", "wren")], paths
+
+
+def answers(service, finished, more):
     """What the service says about everything that it holds."""
     uploads = {route: service.http.get(f"/{route}").json()[route] for route in ("surveys", "layers")}
-    paths = ["/surveys", "/layers"]
-    paths += [f"/collections/{one['id']}/items" for one in service.http.get("/collections").json()["collections"]]
+    collections = service.http.get("/collections").json()["collections"]
+    paths = ["/surveys", "/layers", *more]
+    paths += [f"/collections/{one['id']}/items" for one in collections if one["id"] != "catalogue"]
     for job in finished:
         tables = [name for name, output in job.outputs.items() if "json" in output["formats"]]
         paths += [f"/jobs/{job.id}", *(f"/jobs/{job.id}/results/{name}?f=json" for name in ["summary", *tables])]
@@ -90,7 +109,8 @@ def write(target, folder, postgres):
         key = service.make_key("forest")
         api, service.http.headers["Authorization"] = Client(service.url, key=key), f"Bearer {key}"
         flat = api.upload_survey(samples.flat_file("Süd"), **samples.UNITS)["id"]
-        finished = [*first_kinds(api), *later_kinds(api)]
+        published, more = on_the_record(api)
+        finished = [*first_kinds(api), *later_kinds(api), *published]
         whole = api.run("simulation", SPLIT)
         undisturbed = whole.table("estimates")["estimate"].tolist()
         whole.dismiss()
@@ -101,7 +121,12 @@ def write(target, folder, postgres):
         service.start()
         assert begun.status()["status"] == "running"
         unfinished = api.submit("abundance", {"survey": flat, "detection": samples.DETECTION})
-        expected = {"public_url": PUBLIC_URL, "key": key, "unfinished": unfinished.id, **answers(service, finished)}
+        expected = {
+            "public_url": PUBLIC_URL,
+            "key": key,
+            "unfinished": unfinished.id,
+            **answers(service, finished, more),
+        }
         expected["begun"] = {begun.id: undisturbed}
     if postgres:
         options = "--format=custom", "--compress=0", "--no-owner", "--file=transecta.dump"
