@@ -103,6 +103,11 @@ def require_counts(survey: Survey, field: str = "survey") -> Counts:
     return survey
 
 
+def counts_animals(survey: Survey) -> bool:
+    """Whether each sighting is a plot's whole count, so that the groups are unknown."""
+    return isinstance(survey, Counts) and not survey.of_groups
+
+
 def visit_totals(survey: Survey) -> Floats:
     """The animals of each row of `transects`, in any survey. It is NaN where one of the row's counts is missing."""
     return np.bincount(survey.sightings.transect, survey.sightings.size, len(survey.transects)).astype(float)

@@ -86,7 +86,7 @@ def filter_sightings(survey: Survey, conditions: Mapping[str, Condition] | None)
         message, remedy = f"No {_row(survey)} meets all the conditions.", "Widen the filter."
         raise InputError(message, remedy, file=survey.file, field="filter", code="setting-unsuited")
     chosen = _with_periods(survey.with_sightings(seen), survey, conditions)
-    return chosen if made.all() else _with_strata(chosen.with_effort(made), strata)
+    return chosen if made.all() else with_strata(chosen.with_effort(made), strata)
 
 
 def _with_periods(chosen: Survey, whole: Survey, conditions: Mapping[str, Condition]) -> Survey:
@@ -104,7 +104,7 @@ def _row(survey: Survey) -> str:
     return "transect" if survey.transects.visit is None else "visit"
 
 
-def _with_strata(survey: Survey, kept: Bools) -> Survey:
+def with_strata(survey: Survey, kept: Bools) -> Survey:
     """The survey without the other strata, which must have no effort."""
     if kept.all():
         return survey

@@ -39,7 +39,7 @@ class SegmentSettings:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Segments:
-    """Pieces of transects, in the transects' order and then in order along each. A point is one segment."""
+    """Pieces of transects, in their order and then in order along each. A point or an outline is one segment."""
 
     transect: Ints
     """Positions in `Transects`."""
@@ -51,7 +51,7 @@ class Segments:
     @classmethod
     def cut(cls, shapes: Geometries, settings: SegmentSettings | None = None) -> Self:
         """Cut lines, straight or curved. The gaps in a line of several parts have no length."""
-        lengths = shapely.length(shapes)
+        lengths = line_lengths(shapes)
         counts = segment_counts(lengths, settings)
         transect = np.repeat(np.arange(len(shapes)), counts)
         number = _ranks(counts)
@@ -80,17 +80,17 @@ class Segments:
     def centres(self) -> Floats:
         """Rows of x and y, halfway along each."""
         points = shapely.centroid(self.geometry)
-        lines = shapely.length(self.geometry) > 0
+        lines = line_lengths(self.geometry) > 0
         points[lines] = shapely.line_interpolate_point(self.geometry[lines], 0.5, normalized=True)
         return np.asarray(shapely.get_coordinates(points))
 
     def strips(self, half_width: float, rows: slice = slice(None)) -> Geometries:
-        """The ground within `half_width` metres to either side of each line, or around each point."""
+        """The ground within `half_width` metres to either side of each line, or around each point; or an outline."""
         shapes = self.geometry[rows]
         strips = shapely.buffer(shapes, half_width, cap_style="flat")
         points = shapely.is_empty(strips)
         strips[points] = shapely.buffer(shapes[points], half_width, quad_segs=16)
-        return np.asarray(strips)
+        return np.where(shapely.get_dimensions(shapes) == 2, shapes, strips)
 
     def select(self, rows: Ints) -> Self:
         """The segments at these positions."""
@@ -109,6 +109,11 @@ class Segments:
             found[rows] = np.searchsorted(2 * self.transect + self.start, 2 * sightings.transect[rows] + along, "right")
             found[rows] -= 1
         return found
+
+
+def line_lengths(shapes: Geometries) -> Floats:
+    """The metres along each line; 0 for a point or an outline."""
+    return np.where(shapely.get_dimensions(shapes) == 1, shapely.length(shapes), 0.0)
 
 
 def segment_counts(lengths: Floats, settings: SegmentSettings | None) -> Ints:

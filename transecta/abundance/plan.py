@@ -78,7 +78,7 @@ class EstimationPlan:
     @property
     def effort(self) -> Floats:
         """The effort of each transect, in the survey's unit."""
-        per_unit = 1.0 if self.survey.transect_type == "point" else self.survey.units.effort_metres
+        per_unit = 1.0 if self.survey.transect_type != "line" else self.survey.units.effort_metres
         return self.survey.transects.effort / per_unit
 
     @cached_property

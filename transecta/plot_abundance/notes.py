@@ -188,6 +188,30 @@ def sightability_warnings(counts: Counts, model: SightabilityModel) -> Iterator[
         )
 
 
+def design_methods(sample: Sample) -> Methods:
+    """The ratio estimator."""
+    strata = int((sample.number > 0).sum())
+    return Methods(
+        f"Animals were counted on {counted(len(sample.first), 'plot')} in {counted(strata, 'stratum', 'strata')}. "
+        "The design-based total of each stratum is the density on its counted plots times its size, and its "
+        "variance has the finite-population correction (Jolly 1969).",
+        "jolly-1969",
+    )
+
+
+def correction_methods(sightability: SightabilityModel | None) -> Methods:
+    """What was done about the animals that were missed."""
+    if sightability is None:
+        return Methods("Every animal on a counted plot was taken to be seen.")
+    trials = sightability.summary.n_trials
+    return Methods(
+        "Each group was corrected for its chance of being seen, by a logistic model with the formula "
+        f"'{sightability.summary.formula}', {f'fitted to {trials} trials' if trials else 'as published'} "
+        "(Steinhorst and Samuel 1989).",
+        "steinhorst-1989",
+    )
+
+
 def methods(
     settings: PlotEstimation,
     sample: Sample,
@@ -196,29 +220,10 @@ def methods(
     formula: str | None,
 ) -> Methods:
     """What was run."""
-    strata = int((sample.number > 0).sum())
-    said = [
-        Methods(
-            f"Animals were counted on {counted(len(sample.first), 'plot')} in {counted(strata, 'stratum', 'strata')}. "
-            "The design-based total of each stratum is the density on its counted plots times its size, and its "
-            "variance has the finite-population correction (Jolly 1969).",
-            "jolly-1969",
-        )
-    ]
+    said = [design_methods(sample), correction_methods(sightability)]
     if sightability:
-        trials = sightability.summary.n_trials
-        said.append(
-            Methods(
-                "Each group was corrected for its chance of being seen, by a logistic model with the formula "
-                f"'{sightability.summary.formula}', {f'fitted to {trials} trials' if trials else 'as published'} "
-                "(Steinhorst and Samuel 1989). The variance adds those of sampling, of sightability and of that model, "
-                "as given by Fieberg (2012).",
-                "steinhorst-1989",
-                "fieberg-2012",
-            )
-        )
-    else:
-        said.append(Methods("Every animal on a counted plot was taken to be seen."))
+        text = "The variance adds those of sampling, of sightability and of that model, as given by Fieberg (2012)."
+        said.append(Methods(text, "fieberg-2012"))
     if settings.method == "block-kriging":
         said.append(
             Methods(

@@ -40,11 +40,13 @@ class Corrections:
     """What seeing or missing the group adds to the variance, for each squared animal."""
     loadings: Floats
     signs: Floats
+    terms: Floats
+    """Its row of the model's design."""
 
     @classmethod
     def none(cls, count: int) -> Self:
         """Every group is seen."""
-        return cls(np.ones(count), np.zeros(count), np.empty((count, 0)), np.empty(0))
+        return cls(np.ones(count), np.zeros(count), np.empty((count, 0)), np.empty(0), np.empty((count, 0)))
 
     @classmethod
     def of(cls, matrix: Floats, coefficients: Floats, covariance: Floats, rows: Bools) -> Self:
@@ -63,6 +65,8 @@ class Corrections:
         sizes, vectors = np.linalg.eigh(core + np.zeros((basis.shape[1],) * 2))
         kept = np.abs(sizes) > 1e-10 * np.abs(sizes).max(initial=0)
         found = replace(cls.none(len(rows)), loadings=np.zeros((len(rows), kept.sum())), signs=np.sign(sizes[kept]))
+        found = replace(found, terms=np.zeros((len(rows), matrix.shape[1])))
+        found.terms[rows] = matrix
         found.factor[rows] = 1 + missed[which]
         found.own_variance[rows] = (missed + missed**2 * np.exp(-leverage))[which]
         found.loadings[rows] = (basis @ vectors[:, kept] * np.sqrt(np.abs(sizes[kept])))[which]

@@ -3,9 +3,8 @@
 import numpy as np
 
 from transecta.plots.figures import Chart, Mark, Panel
-from transecta.trend.analysis import Trend
 from transecta.trend.programme import Power
-from transecta.trend.results import Series
+from transecta.trend.results import Series, Trend
 from transecta.trend.tables import labelled_series
 from transecta.wording import counted
 
@@ -27,7 +26,7 @@ def trend_chart(trend: Trend) -> Chart:
     Chart
         A panel for the whole population, and one for each stratum and each value of `by`, up to twelve.
     """
-    y_label = f"Density (individuals {trend.detection.survey.unit_names()['density']})"
+    y_label = f"Density (individuals {trend.units['density']})"
     named = [
         ([labels[key] for key in ("by", "stratum") if labels.get(key)], one) for labels, one in labelled_series(trend)
     ]

@@ -6,12 +6,15 @@ from transecta.abundance.analysis import check_counting
 from transecta.abundance.bootstrap import check_bootstrap
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Bootstrap, Estimation
+from transecta.counts import Counts
 from transecta.covariates import Covariate
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
 from transecta.detection.unidentified import Unidentified
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.layers import Layer
+from transecta.plot_abundance.searched import refuse_for_distances
+from transecta.plot_abundance.settings import Sightability
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece
 from transecta.surface.change.inputs import over_times
@@ -23,6 +26,7 @@ from transecta.surface.fitting import fit
 from transecta.surface.inputs import SurfaceInputs, SurfaceRequest
 from transecta.surface.latent.defaults import with_latent_defaults
 from transecta.surface.mapping import Mapped
+from transecta.surface.plot_inputs import plot_inputs, with_strata_in_formula
 from transecta.surface.report import report
 from transecta.surface.results import DensitySurface
 from transecta.surface.segment_data import SegmentData, prepare
@@ -48,6 +52,7 @@ def fit_density_surface(
     zones: Zones | None = None,
     terrain: Terrain | None = None,
     barrier: Layer | None = None,
+    sightability: Sightability | None = None,
     times: TimeSettings | None = None,
     estimation: Estimation | None = None,
     filter: Mapping[str, Condition] | None = None,
@@ -63,7 +68,7 @@ def fit_density_surface(
     Parameters
     ----------
     survey
-        A survey whose transects have a place on the map. With `times`, it may be several surveys of one area.
+        A survey whose transects or plots have a place on the map. With `times`, it may be several of one area.
     detection
         The truncation, bins and candidates of the detection function.
     settings
@@ -84,6 +89,8 @@ def fit_density_surface(
         An elevation model. The segments' effective areas are then those on that ground.
     barrier
         Polygons of land, or lines such as a coast, that the latent field does not cross.
+    sightability
+        For counts on plots: the correction for groups that were missed. A survey with trials has it unasked.
     times
         When each visit was made. The result then has a map for each time and a map of change, in `over_time`.
     estimation
@@ -134,6 +141,7 @@ def fit_density_surface(
         zones=zones,
         terrain=terrain,
         barrier=barrier,
+        sightability=sightability,
         estimation=estimation or Estimation(),
         confidence_level=confidence_level,
     )
@@ -149,9 +157,13 @@ def surface_inputs(
 ) -> SurfaceInputs:
     """Join and filter the surveys, lay the grid, and fill in the defaults of the latent field."""
     name = request.settings.classes
-    surveys = [unstacked(one, name) for one in surveys] if name else surveys
+    surveys = [unstacked(one, name) if name and not isinstance(one, Counts) else one for one in surveys]
     timed = MapTimes.of(surveys, times, conditions)
     whole = timed.timed.unfiltered if timed else surveys[0]
+    if isinstance(whole, Counts):
+        inputs = plot_inputs(whole, request, timed, conditions)
+        return with_strata_in_formula(with_latent_defaults(over_times(inputs, timed)), request)
+    refuse_for_distances(request.sightability)
     survey = filter_sightings(whole, conditions)
     check_counting(whole, survey, request.target, request.estimation)
     warnings = () if timed else filter_warnings(whole, conditions)

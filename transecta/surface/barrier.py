@@ -7,6 +7,7 @@ from transecta.errors import InputError
 from transecta.geometry.frames import Frame
 from transecta.geometry.grid import polygonal
 from transecta.layers import Layer
+from transecta.segments import line_lengths
 from transecta.survey import Survey
 
 _MARGIN = 0.02
@@ -48,7 +49,7 @@ def surveyed_area(survey: Survey, barrier: Layer | None) -> shapely.Geometry:
         pieces = shapely.get_parts(shapely.polygonize(shapely.get_parts(outlines)))
         pieces = pieces[shapely.contains(area, shapely.point_on_surface(pieces))]
     # A line that only grazes the land, as a coarse coast makes it do, does not make that land part of the survey.
-    lines = shapes[shapely.length(shapes) > 0]
+    lines = shapes[line_lengths(shapes) > 0]
     middles = shapely.line_interpolate_point(lines[:, None], np.linspace(0.05, 0.95, 10), normalized=True).ravel()
     places = middles if len(lines) else shapes
     held = np.bincount(shapely.STRtree(places).query(pieces, "intersects")[0], minlength=len(pieces))

@@ -8,13 +8,14 @@ import numpy as np
 from transecta.abundance.multipliers import multiplied
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
+from transecta.counts import Counts, counts_animals
 from transecta.detection.correction import BlockSource
 from transecta.detection.fitted import DetectionFit
-from transecta.detection.fitted_by_value import Reported, functions
+from transecta.detection.fitted_by_value import functions
 from transecta.detection.interface import MappableDetection
 from transecta.estimates import Estimate
 from transecta.progress import Progress
-from transecta.segments import Segments
+from transecta.segments import Segments, line_lengths
 from transecta.surface.settings import Response
 
 
@@ -40,6 +41,7 @@ class SegmentCounts:
     """Each array has a row for each segment."""
 
     groups: Ints
+    """Or the animals, in counts that do not tell the groups."""
     individuals: Floats
     """What was seen."""
     y: Floats
@@ -99,7 +101,9 @@ def count_segments(
         area = area / np.where(applies, scope.factor, 1.0)
         errors.append(SharedError("multipliers", unmoved, 1.0 * applies[:, None], scope.variance, scope.df))
     return SegmentCounts(
-        groups=np.ceil(summed(survey.sightings.share) - 1e-9).astype(np.int64),
+        groups=np.ceil(
+            summed(survey.sightings.size if counts_animals(survey) else survey.sightings.share) - 1e-9
+        ).astype(np.int64),
         individuals=summed(survey.sightings.size * survey.sightings.share),
         y=summed(size * weight),
         area=area * plan.fraction[segments.transect] / survey.units.area_square_metres,
@@ -108,9 +112,13 @@ def count_segments(
     )
 
 
-def effective_half_width(reported: Reported) -> float:
+def effective_half_width(fitted: MappableDetection) -> float:
     """Metres from the transect to the edge of the mean effective strip or circle, which area covariates are read in."""
-    fits = list(functions(reported).values())
+    if isinstance(fitted.survey, Counts):
+        shapes, area = fitted.survey.transects.geometry, fitted.survey.areas
+        length = 0.0 if shapes is None else line_lengths(shapes).sum()
+        return float(area.sum() / length / 2 if length else np.sqrt(area.mean() / np.pi))
+    fits = list(functions(fitted.reported).values())
     return float(
         np.average([_half_width(fit) for fit in fits], weights=[fit.survey.transects.effort.sum() for fit in fits])
     )

@@ -10,10 +10,13 @@ import pandas as pd
 import shapely
 
 from transecta import limits, tables
+from transecta.abundance.design import design_estimates
 from transecta.abundance.plan import EstimationPlan
+from transecta.abundance.results import DesignEstimates
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats, Ints
 from transecta.covariates.attachment import Covariate, Places
+from transecta.detection.correction import Correction
 from transecta.detection.dispatch import check_survey, fit_survey
 from transecta.detection.interface import MappableDetection
 from transecta.detection.settings import Detection
@@ -25,13 +28,16 @@ from transecta.geometry.spacing import cell_size_of
 from transecta.geostat.factorisation import MOST_EXACT_SAMPLES
 from transecta.layers import Layer
 from transecta.notices import Fix, Notice
+from transecta.plot_abundance.searched import SearchedPlots
+from transecta.plot_abundance.settings import Sightability
 from transecta.progress import Progress, silent
-from transecta.segments import KEEP_WHOLE, Segments
+from transecta.segments import KEEP_WHOLE, Segments, line_lengths
 from transecta.surface.areas import strata_are_mapped
 from transecta.surface.barrier import barrier_shape, surveyed_area
 from transecta.surface.cell_areas import read_cell_areas
 from transecta.surface.classes import Classes
 from transecta.surface.correlation import USE_LATENT
+from transecta.surface.of_plots import MappedPlots
 from transecta.surface.selection import fit_design
 from transecta.surface.settings import SurfaceSettings
 from transecta.surface.times import MapTimes
@@ -66,6 +72,7 @@ class SurfaceRequest:
     zones: Zones | None = None
     terrain: Terrain | None = None
     barrier: Layer | None = None
+    sightability: Sightability | None = None
     estimation: Estimation = field(default_factory=Estimation)
     confidence_level: float = 0.95
 
@@ -95,6 +102,8 @@ class SurfaceInputs(SurfaceRequest):
     times: MapTimes | None = None
     classes: Classes | None = None
     """With them, `survey` has each row of effort once for each class."""
+    plots: MappedPlots | None = None
+    """Where the survey is one of counts without distances."""
     formula_was_filled_in: bool = False
     """Whether `settings.formula` is the latent field's default."""
     unmerged: tuple[Survey, Ints] | None = None
@@ -113,11 +122,11 @@ class SurfaceInputs(SurfaceRequest):
         assert shapes is not None
         if self.settings.segments:
             self.survey.require_course("Cutting `segments`", "segments")
-        if self.settings.segments and not shapely.length(shapes).any():
-            message = "The transects are points, which cannot be cut."
+        if self.settings.segments and not line_lengths(shapes).any():
+            message = "The transects are points or plots, which cannot be cut."
             raise InputError(
                 message,
-                "Leave out `segments`: each point is one.",
+                "Leave out `segments`: each of them is one.",
                 field="segments",
                 code="lines-uncuttable",
                 fix=KEEP_WHOLE,
@@ -154,13 +163,22 @@ class SurfaceInputs(SurfaceRequest):
         return Variables(self.survey, self.covariates, self.settings, self.cell_layer, mapped, self.times, self.classes)
 
     def fit_detection(self, progress: Progress) -> MappableDetection:
-        """The detection function, on a plain or on the terrain."""
+        """The detection function, on a plain or on the terrain, or what stands for it on plots."""
+        if self.plots:
+            return SearchedPlots(self.plots.analysis, self.survey)
         survey, detection, level = self.survey, self.detection, self.confidence_level
         if self.terrain:
             return self.target.of(
                 fit_on_terrain(survey, self.terrain, detection, confidence_level=level, progress=progress)
             )
         return self.target.of(fit_survey(survey, detection, confidence_level=level, progress=progress))
+
+    def design_estimates(self, survey: Survey, correction: Correction, by: tuple[str, ...] = ()) -> DesignEstimates:
+        """The conventional estimates. With times they are those of the last, and `by` has those of every time."""
+        estimate = self.plots.design_estimates if self.plots else design_estimates
+        estimation = replace(self.estimation, by=(self.times.column,) if self.times else by)
+        found = estimate(survey, correction, estimation, confidence_level=self.confidence_level)
+        return replace(found, individuals=found.by[self.times.labels[-1]].individuals) if self.times else found
 
     def with_visits_merged(self) -> "SurfaceInputs":
         """Each segment is one count, but for each value of those columns of its visits that the analysis reads."""
@@ -245,7 +263,9 @@ class SurfaceInputs(SurfaceRequest):
         """`check`, and refuse as well whatever else in the data can be found quickly and without a fit."""
         self.check()
         survey = prepare_on_terrain(self.survey, self.terrain, self.detection).survey if self.terrain else self.survey
-        kept = self.target.counted(check_survey(survey, self.detection))[0]
+        kept = self.target.counted(check_survey(survey, self.detection))[0] if self.plots is None else survey
+        if self.plots:
+            _ = self.plots.analysis.sightability
         self.plan(kept)
         self.segments.locate(kept)
         if len(self.segments) <= _QUICK_SEGMENTS:

@@ -104,7 +104,7 @@ def model_warnings(
     if counts.corrected and summary.family in ("poisson", "negative-binomial"):
         yield Notice(
             "family-unsuited",
-            "Detection has covariates of the sightings, so the response is Σ size/p and not a count. The "
+            "Detection differs between the sightings, so the response is Σ size/p and not a count. The "
             "quasi-Poisson and Tweedie families suit it better.",
             fix=USE_QUASIPOISSON,
         )
@@ -118,8 +118,20 @@ def model_warnings(
 def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped) -> Methods:
     """What was done after the detection function was fitted."""
     cut = inputs.settings.segments
-    pieces = f"segments of {'about ' if cut.equal else ''}{quantity(cut.length, 'm')}" if cut else "transects"
+    pieces = (
+        f"segments of {'about ' if cut.equal else ''}{quantity(cut.length, 'm')}"
+        if cut
+        else "plots"
+        if inputs.plots
+        else "transects"
+    )
     response = "corrected for detection, with the covered" if summary.offset == "covered-area" else "with the effective"
+    error = " and the error of the detection function"
+    if inputs.plots:
+        response = (
+            "corrected for sightability, with the searched" if summary.offset == "covered-area" else "with the searched"
+        )
+        error = " and the error of the model of sightability" * (summary.offset == "covered-area")
     count = summary.n_segments // max(len(mapped.class_maps), 1)
     parts = [
         f"The {summary.counted} counted on {count:,} {pieces}, {response} area as offset, were modelled "
@@ -153,7 +165,7 @@ def surface_methods(inputs: SurfaceInputs, summary: ModelSummary, mapped: Mapped
     parts.append(
         f"Density was predicted for {len(mapped.grid):,} cells of {quantity(mapped.grid.cell_size, 'm')}"
         f"{f' at {held}' if held else ''}. "
-        "The errors of totals include the covariances between cells and the error of the detection function"
+        f"The errors of totals include the covariances between cells{error}"
         f"{' and the multipliers' if inputs.estimation.multipliers else ''}; their {100 * inputs.confidence_level:g}% "
         "intervals are log-normal."
     )

@@ -1,12 +1,10 @@
 """The last stage of a density surface: its summaries, tables and warnings."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from transecta.abundance.design import design_estimates
 from transecta.abundance.results import Counted
 from transecta.abundance.size_bias import size_bias_warnings
 from transecta.abundance.tables import by_stratum_table
@@ -40,19 +38,19 @@ def report(data: SegmentData, choice: Choice, mapped: Mapped, progress: Progress
     inputs, counts, model, (detection, sighted) = data.inputs, data.counts, mapped.model, data.conventional
     summary, level = _summarise(data, model, choice, progress), inputs.confidence_level
     trend, kriged = mapped.amounts(mapped.trend), mapped.amounts(mapped.kriged) if mapped.kriged else None
-    estimate = inputs.times.design_estimates if inputs.times else design_estimates
-    conventional = estimate(sighted, detection.correction, inputs.estimation, confidence_level=level)
-    by_model = {
-        name: estimate(sighted, correction, inputs.estimation, confidence_level=level)
-        for name, correction in detection.each_model().items()
-    }
+    conventional, each = inputs.design_estimates(sighted, detection.correction), detection.each_model()
+    by_model = {} if inputs.plots else {name: inputs.design_estimates(sighted, one) for name, one in each.items()}
     by_size = inputs.settings.response == "individuals"
     lost = int(np.isin(inputs.segments.locate(data.detection.survey), data.rows, invert=True).sum())
     found = [
         *inputs.warnings,
         *(() if inputs.times and inputs.settings.correlation else _visit_warnings(inputs)),
         *detection.warnings,
-        *(inputs.classes.detection_warnings(detection, inputs.detection.by) if inputs.classes else ()),
+        *(
+            inputs.classes.detection_warnings(detection, inputs.detection.by)
+            if inputs.classes and not inputs.plots
+            else ()
+        ),
         *(size_bias_warnings(detection.reported, inputs.estimation, can_regress=False) if by_size else ()),
         *(
             ()
@@ -111,8 +109,8 @@ def _visit_warnings(inputs: SurfaceInputs) -> list[Notice]:
 def _classes(data: SegmentData, mapped: Mapped) -> dict[str, MappedClass]:
     inputs, rows, by_class = data.inputs, mapped.class_rows, {}
     if inputs.classes and not inputs.times:
-        (detection, sighted), estimation = data.conventional, replace(inputs.estimation, by=(inputs.classes.column,))
-        found = design_estimates(sighted, detection.correction, estimation, confidence_level=inputs.confidence_level)
+        detection, sighted = data.conventional
+        found = inputs.design_estimates(sighted, detection.correction, (inputs.classes.column,))
         by_class = {label: one.individuals for label, one in found.by.items()}
     covariance = np.sum([error.covariance for error in mapped.best.sum_errors], axis=0)
     return {

@@ -6,13 +6,14 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-import shapely
 
 from transecta.abundance.plan import EstimationPlan
 from transecta.arrays import Floats, Ints
+from transecta.counts import counts_animals
 from transecta.detection.interface import MappableDetection
 from transecta.errors import AnalysisError
 from transecta.progress import Progress, silent, within
+from transecta.segments import line_lengths
 from transecta.surface.counts import SegmentCounts, count_segments, effective_half_width
 from transecta.surface.group_sizes import by_expected_size
 from transecta.surface.inputs import SurfaceInputs
@@ -39,7 +40,7 @@ class SegmentData:
     @property
     def lengths(self) -> Floats:
         """The metres that each segment spans on the map; zero for a point."""
-        return shapely.length(self.inputs.segments.geometry[self.rows])
+        return line_lengths(self.inputs.segments.geometry[self.rows])
 
     @property
     def classes(self) -> Ints:
@@ -85,10 +86,11 @@ def prepare(inputs: SurfaceInputs, progress: Progress) -> SegmentData:
         inputs.settings.is_latent
         and inputs.settings.response == "individuals"
         and (plan.survey.sightings.size != 1).any()
+        and not counts_animals(plan.survey)
     ):
         groups = count_segments(segments, detection, plan, "groups", within(progress, 0.75, 0.75))
         counts = by_expected_size(groups, counts, inputs.confidence_level, inputs.size_groups, inputs.segment_classes)
-    table = variables.of_segments(segments, effective_half_width(detection.reported), within(progress, 0.75, 1))
+    table = variables.of_segments(segments, effective_half_width(detection), within(progress, 0.75, 1))
     usable, every = inputs.usable_segments(table, variables.names(*variables.formulas)), np.arange(len(segments))
     data = SegmentData(inputs=inputs, detection=detection, plan=plan, rows=every, counts=counts, variables=table)
     return data.select(usable[counts.area[usable] > 0])

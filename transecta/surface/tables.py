@@ -62,7 +62,7 @@ def segments_table(
     area = counts.area if ratios is None else counts.area * ratios
     survey, segments, names = inputs.survey, inputs.segments.select(rows), inputs.survey.unit_names()
     transects = survey.transects
-    per_unit = 1.0 if survey.transect_type == "point" else survey.units.effort_metres
+    per_unit = 1.0 if survey.transect_type != "line" else survey.units.effort_metres
     data = {
         "stratum": pd.array(survey.strata.label[transects.stratum[segments.transect]], "str"),
         "transect": pd.array(transects.label[segments.transect], "str"),

@@ -11,14 +11,10 @@ import pandas as pd
 import shapely
 from annotated_types import Interval, MaxLen
 
-from transecta.abundance.design import design_estimates
-from transecta.abundance.results import DesignEstimates
-from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats, Geometries, Ints
 from transecta.covariates.attachment import Covariate
 from transecta.covariates.over_time import CovariateOverTime
 from transecta.dates import as_dates
-from transecta.detection.correction import Correction
 from transecta.detection.settings import ColumnName
 from transecta.errors import InputError, require_one_of
 from transecta.filters import Condition, filter_sightings
@@ -27,6 +23,7 @@ from transecta.surface.settings import formula_name
 from transecta.survey import Survey
 from transecta.tables import labels, match_column
 from transecta.trend.analysis import TrendAnalysis
+from transecta.trend.of_plots import PlotTrendAnalysis
 from transecta.trend.settings import MAX_TIMES, DetectionOverTime, TrendSettings
 from transecta.trend.times import TimedSurvey
 from transecta.wording import listed
@@ -70,7 +67,7 @@ class MapTimes:
 
     timed: TimedSurvey
     settings: TimeSettings
-    trend: TrendAnalysis | None = None
+    trend: TrendAnalysis | PlotTrendAnalysis | None = None
     """The design-based analysis of the same survey."""
 
     @classmethod
@@ -142,14 +139,6 @@ class MapTimes:
             raise InputError(
                 "Nothing in the formula changes with time.", remedy, field="change_by", code="settings-conflict"
             )
-
-    def design_estimates(
-        self, survey: Survey, correction: Correction, estimation: Estimation, *, confidence_level: float
-    ) -> DesignEstimates:
-        """The conventional estimates at the last time, with those of every time as `by`."""
-        by_time = replace(estimation, by=(self.column,))
-        found = design_estimates(survey, correction, by_time, confidence_level=confidence_level)
-        return replace(found, individuals=found.by[self.labels[-1]].individuals)
 
     def matched(self, covariate: Covariate) -> Covariate:
         """A covariate whose layers are listed under the labels of the times, in their order."""

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 from typing import Self
@@ -18,9 +18,10 @@ from transecta.abundance.plan import MAX_SUBSETS, EstimationPlan, Subset
 from transecta.abundance.settings import Bootstrap, Estimation
 from transecta.abundance.size_bias import check_size_treatment, size_bias_warnings
 from transecta.arrays import Floats
-from transecta.citations import Methods, paragraph
+from transecta.citations import paragraph
+from transecta.counts import Counts
 from transecta.detection.dispatch import check_survey
-from transecta.detection.fitted_by_value import Reported, functions
+from transecta.detection.fitted_by_value import functions
 from transecta.detection.interface import FittedDetection
 from transecta.detection.settings import Detection
 from transecta.detection.target import Target
@@ -28,41 +29,24 @@ from transecta.detection.unidentified import Unidentified
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
 from transecta.filters import Condition
-from transecta.notices import Notice
+from transecta.plot_abundance.analysis import PlotAnalysis
+from transecta.plot_abundance.searched import refuse_for_counts, refuse_for_distances
+from transecta.plot_abundance.settings import PlotEstimation, Sightability
 from transecta.progress import Progress, silent, within
 from transecta.resampling import Piece, Resampling
 from transecta.survey import Survey
 from transecta.trend import detectability, notes
 from transecta.trend.choices import Choices
 from transecta.trend.layout import Layout
+from transecta.trend.of_plots import PlotTrendAnalysis, refuse_estimation
 from transecta.trend.populations import Reporting, choice_warnings, choices_alone, doubted
-from transecta.trend.results import DetectionChoice, StratifiedSeries
+from transecta.trend.results import StratifiedSeries, Trend
 from transecta.trend.settings import TrendSettings
 from transecta.trend.times import TimedSurvey
 
 _MAX_CHANGES, _MAX_COVARIANCES = 100_000, 2_000_000
 _MOST_FUNCTIONS_COMPARED = 50
 """With more detection functions, a change in detection is tested for each value of `by` but not for their total."""
-
-
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Trend(StratifiedSeries):
-    """The trend of the whole population, in the units of the first survey."""
-
-    by: dict[str, StratifiedSeries]
-    """The trend for each value of the `by` columns; several values are joined by " / "."""
-    time_unit: str
-    """`year`, or `unit of time` where the times are not years."""
-    detection: Reported
-    """The detection function, or with separate ones a `DetectionFits`."""
-    detection_over_time: tuple[DetectionChoice, ...]
-    """The trend under each way in which detection may have changed; empty for a strip count."""
-    warnings: tuple[Notice, ...]
-    """What should be known before relying on it."""
-    methods: Methods
-    """A few sentences on how it was found."""
-    warnings_by: dict[str, tuple[Notice, ...]] = field(default_factory=dict)
-    """For each value of `by`, those of the `warnings` that concern it alone."""
 
 
 def estimate_trend(
@@ -74,6 +58,7 @@ def estimate_trend(
     filter: Mapping[str, Condition] | None = None,
     target: Mapping[str, Condition] | None = None,
     unidentified: Unidentified | None = None,
+    sightability: Sightability | None = None,
     bootstrap: Bootstrap | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
@@ -96,6 +81,8 @@ def estimate_trend(
         Which of those sightings to count, given like `filter`. The others still inform the detection function.
     unidentified
         Sightings that were not identified, to be shared among species in proportion to those that were.
+    sightability
+        For counts on plots: the correction for groups that were missed. A survey with trials has it unasked.
     bootstrap
         Takes the covariance between the densities from resampled transects, instead of from formulas.
     confidence_level
@@ -141,7 +128,7 @@ def estimate_trend(
         bootstrap=bootstrap,
         level=confidence_level,
     )
-    return analysis.checked().run(progress=progress)
+    return analysis.suited(filter, sightability).checked().run(progress=progress)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -158,6 +145,30 @@ class TrendAnalysis:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "bootstrap", default_bootstrap(self.timed.survey, self.bootstrap))
+
+    def suited(
+        self, conditions: Mapping[str, Condition] | None, sightability: Sightability | None
+    ) -> Self | PlotTrendAnalysis:
+        """This analysis or, where the survey holds counts on plots, that of counts. `conditions` are the filter."""
+        counts, estimation = self.timed.unfiltered, self.estimation
+        if not isinstance(counts, Counts):
+            refuse_for_distances(sightability)
+            return self
+        refuse_estimation(estimation)
+        refuse_for_counts(
+            detection=self.detection != Detection(),
+            target=self.target.conditions,
+            unidentified=self.target.unidentified,
+            bootstrap=self.bootstrap,
+        )
+        settings = PlotEstimation(
+            filter=dict(conditions or {}),
+            by=estimation.by,
+            sightability=sightability,
+            multipliers=estimation.multipliers,
+            confidence_level=self.level,
+        )
+        return PlotTrendAnalysis(timed=self.timed, settings=self.settings, plots=PlotAnalysis(counts, settings))
 
     def checked(self) -> Self:
         """Refuse what can be refused without fitting."""
@@ -246,6 +257,7 @@ class TrendAnalysis:
             **vars(doubted(whole, choices)),
             by=each,
             time_unit=timed.unit,
+            units=fitted.survey.unit_names(),
             detection=fitted.reported,
             detection_over_time=choices,
             warnings=tuple(dict.fromkeys([*found, *([notes.POOLED] if each else [])])),

@@ -9,10 +9,12 @@ import pandas as pd
 
 from transecta.arrays import Floats
 from transecta.auxiliary import Cameras, MarkedSigns, Triggers
+from transecta.counts import Counts, require_counts
 from transecta.errors import InputError
 from transecta.notices import Notice
 from transecta.survey import Sightings, Strata, Survey, Transects
 from transecta.tables import match_column
+from transecta.trend.joining_plots import with_joined_plots, with_plots_of_strata
 
 _FIELD = "more_surveys"
 _OPTIONAL = ("bands", "seen", "first_attributes", "second_attributes")
@@ -78,6 +80,8 @@ def join_surveys(surveys: Sequence[Survey]) -> tuple[Survey, list[Notice]]:
             )
         )
     joined = replace(first, strata=strata, transects=transects, sightings=sightings, frame=None, file=None)
+    if isinstance(joined, Counts):
+        joined = with_joined_plots(joined, [require_counts(one, _FIELD) for one in surveys])
     return replace(joined, cameras=_cameras(surveys), signs=_signs(surveys)), notes
 
 
@@ -102,7 +106,8 @@ def as_one_place(survey: Survey) -> tuple[Survey, list[Notice]]:
             )
         )
     one = Strata(label=np.array(["all"], object), area=np.array([known[0] if same else np.nan]))
-    return replace(survey, strata=one, transects=rows), notes
+    merged = replace(survey, strata=one, transects=rows)
+    return with_plots_of_strata(merged, survey) if isinstance(merged, Counts) else merged, notes
 
 
 def _require_alike(values: Iterable[object], message: str, remedy: str) -> None:
@@ -115,6 +120,8 @@ def _check_alike(surveys: Sequence[Survey]) -> None:
         message = "The surveys are not all divided by the same columns."
         remedy = "Upload them all with the same `multiplier_columns`."
         raise InputError(message, remedy, field=_FIELD, code="reference-unsuited")
+    message = "Some surveys have distances, and others hold counts without them."
+    _require_alike((isinstance(one, Counts) for one in surveys), message, "Use surveys of one kind.")
     kinds, seen = (one.transect_type for one in surveys), [one.sightings for one in surveys if len(one.sightings)]
     _require_alike(kinds, "Some surveys have lines and others points.", "Use surveys of one kind.")
     message = "Some surveys have exact distances and others bands."

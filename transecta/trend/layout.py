@@ -19,7 +19,7 @@ from transecta.notices import Notice
 from transecta.survey import Survey
 from transecta.trend.series import SeriesFit
 from transecta.trend.times import TimedSurvey
-from transecta.trend.variation import visits_made
+from transecta.trend.variation import FindVariation, count_variation, visits_made
 from transecta.wording import listed
 
 
@@ -37,6 +37,7 @@ class Layout:
     """The positions of the times at which it has effort."""
     subsets: tuple[Subset, ...]
     """One for each of those times. Their `sightings` choose among those of the population."""
+    variation: FindVariation = count_variation
 
     @classmethod
     def of(cls, timed: TimedSurvey, survey: Survey, estimation: Estimation) -> Self:
@@ -51,7 +52,12 @@ class Layout:
         layout = cls(
             timed=timed, estimation=by_time, plan=plan, population=plan.subsets[0], times=times, subsets=subsets
         )
-        if layout.extent is None:
+        layout.require_extent()
+        return layout
+
+    def require_extent(self) -> None:
+        """Refuse a layout in which no two times can be compared."""
+        if self.extent is None:
             raise InputError(
                 "No stratum was surveyed at every time, and no two times have all the strata, so their totals cannot "
                 "be compared.",
@@ -59,7 +65,6 @@ class Layout:
                 field="time",
                 code="too-few-data",
             )
-        return layout
 
     def within(self, population: Subset) -> Self:
         """From the layout of the whole, that of one value of `by`."""
@@ -121,6 +126,7 @@ class Layout:
             least_span=self.timed.least_span,
             in_words=self.timed.in_words,
             level=level,
+            variation=self.variation,
         )
 
     def visits(self, fit: SeriesFit) -> float:

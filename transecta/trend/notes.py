@@ -15,7 +15,12 @@ from transecta.trend.times import TimedSurvey
 from transecta.wording import listed
 
 _FEW_SIGHTINGS = 10
-
+_SHARED = "The times covary through detection, any multipliers, and the transects that were revisited."
+SIGHTABILITY_SHARED = Notice(
+    "sightability-shared",
+    "One model of sightability serves all times. If groups became easier or harder to see in a way that its terms do "
+    "not hold, that is taken for a change in the population.",
+)
 
 POOLED = Notice("trend-pooled", "The overall trend adds up all values of `by`, so the commonest of them decide it.")
 
@@ -74,7 +79,7 @@ def bootstrap_warnings(resampled: BootstrapReplicates) -> Iterator[Notice]:
         )
 
 
-def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> Methods:
+def methods(design: str, whole: Series, bootstrap: Bootstrap | None, shared: str = _SHARED) -> Methods:
     """What was done after detection was fitted. `design` describes the estimate at one time."""
     parts = [design, f"Density was estimated in this way at each of {len(whole.times)} times."]
     if bootstrap:
@@ -86,7 +91,7 @@ def methods(design: str, whole: Series, bootstrap: Bootstrap | None) -> Methods:
             )
         )
     else:
-        parts.append("The times covary through detection, any multipliers, and the transects that were revisited.")
+        parts.append(shared)
     if len(whole.times) > 2:
         parts.append(
             Methods(

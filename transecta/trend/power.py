@@ -14,14 +14,21 @@ from transecta.abundance.contrasts import Totals
 from transecta.abundance.covariance import JointDensities
 from transecta.abundance.plan import EstimationPlan
 from transecta.abundance.settings import Estimation
+from transecta.counts import Counts
 from transecta.detection.dispatch import fit_survey
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import check_confidence_level
 from transecta.filters import Condition, filter_sightings, filter_warnings
 from transecta.notices import Notice
+from transecta.plot_abundance.analysis import PlotAnalysis
+from transecta.plot_abundance.notes import sightability_warnings
+from transecta.plot_abundance.searched import refuse_for_counts, refuse_for_distances
+from transecta.plot_abundance.settings import PlotEstimation, Sightability
 from transecta.progress import Progress, silent
 from transecta.survey import Survey
+from transecta.trend.of_plots import plan_of
+from transecta.trend.plot_densities import PlotDensities, plot_variation
 from transecta.trend.power_notes import pilot_warnings, power_conclusions, power_methods, power_warnings
 from transecta.trend.programme import MOST_TRANSECTS, USUAL_YEAR_CV, Effort, Power, Programme
 from transecta.trend.regression import SlopeError
@@ -40,6 +47,7 @@ def estimate_power(
     detection: Detection | None = None,
     *,
     filter: Mapping[str, Condition] | None = None,
+    sightability: Sightability | None = None,
     confidence_level: float = 0.95,
     progress: Progress = silent,
 ) -> Power:
@@ -55,6 +63,8 @@ def estimate_power(
         For a pilot survey: the truncation and the candidates.
     filter
         For a pilot survey: which sightings to use.
+    sightability
+        For a pilot survey of plots: the correction for groups that were missed. One with trials has it unasked.
     confidence_level
         The level of the interval that must lie wholly below a rate of 1.
     progress
@@ -79,14 +89,20 @@ def estimate_power(
     check_confidence_level(confidence_level)
     programme, level = programme or Programme(), confidence_level
     notes: list[Notice] = []
-    if isinstance(pilot, Survey):
+    if isinstance(pilot, Counts):
+        pilot, notes = plot_pilot_variation(pilot, detection, filter, sightability)
+    elif isinstance(pilot, Survey):
+        refuse_for_distances(sightability)
         of_filter = filter_warnings(pilot, filter)
         pilot, notes = pilot_variation(filter_sightings(pilot, filter), detection)
         notes += of_filter
     known = pilot.year_cv if programme.year_cv is None else programme.year_cv
     variation = replace(pilot, year_cv=USUAL_YEAR_CV if known is None else known)
     now, visits = max(round(pilot.transects), 2), max(round(pilot.visits), 1)
-    tried = programme.transects or sorted({max(now // 2, 2), now, 2 * now}), programme.visits or (visits, 2 * visits)
+    fewest_units, most = sampling_limits(pilot, programme)
+    usual = sorted({min(max(count, fewest_units), most) for count in (now // 2, now, 2 * now)})
+    repeats = (visits,) if pilot.sampling_unit == "plot" and not pilot.sightability_cv else (visits, 2 * visits)
+    tried = programme.transects or usual, programme.visits or repeats
 
     def effort(years: int, transects: int, visits: int) -> Effort:
         surveys = (years - 1) // programme.every + 1
@@ -96,7 +112,7 @@ def estimate_power(
         )
 
     def fewest(years: int, visits: int) -> Iterator[Effort]:
-        numbers = range(2, MOST_TRANSECTS + 1)
+        numbers = range(fewest_units, most + 1)
         at = bisect_left(numbers, programme.wanted_power, key=lambda count: effort(years, count, visits).power)
         yield from (effort(years, count, visits) for count in numbers[at : at + 1])
 
@@ -108,7 +124,7 @@ def estimate_power(
     shortest = next((one for one in longer if one.power >= programme.wanted_power), None)
     cheapest = min(least, key=lambda one: (one.total_visits, one.years), default=None)
     return Power(
-        conclusions=tuple(power_conclusions(programme, now, visits, shortest, least)),
+        conclusions=tuple(power_conclusions(programme, pilot, now, visits, shortest, least)),
         programmes=tuple(effort(*one) for one in product(programme.lengths, *tried)),
         least_transects=tuple(least),
         least_effort=cheapest,
@@ -118,6 +134,40 @@ def estimate_power(
         warnings=(*power_warnings(pilot, programme, least), *notes),
         methods=power_methods(variation, programme, level),
     )
+
+
+def plot_pilot_variation(
+    counts: Counts,
+    detection: Detection | None,
+    conditions: Mapping[str, Condition] | None,
+    sightability: Sightability | None,
+) -> tuple[Variation, list[Notice]]:
+    """How the counts on plots of one survey vary, and the warnings about their sightability."""
+    refuse_for_counts(detection=detection not in (None, Detection()))
+    plots = PlotAnalysis(counts, PlotEstimation(filter=dict(conditions or {}), sightability=sightability))
+    chosen, plan = plots.selection, plan_of(counts)
+    check_pilot(
+        plan.survey.with_sightings(chosen.animals & (counts.sightings.size > 0)).with_effort(
+            chosen.visits & chosen.inside
+        )
+    )
+    estimator = plots.estimator(chosen)
+    joint = PlotDensities.of_plots(plan, [estimator])
+    totals, model = Totals.of(joint, [([0], joint.covered[0] > 0)], 0.95), plots.sightability
+    notes = [one.about("In the pilot survey: ") for one in sightability_warnings(counts, model)] if model else []
+    return plot_variation(totals, np.zeros(1), float(estimator.sample.visits.mean()), None), notes
+
+
+def sampling_limits(pilot: Variation, programme: Programme) -> tuple[int, int]:
+    """The fewest and the most transects or plots that the pilot can speak for. Any others are refused."""
+    most = max(round(pilot.plots or MOST_TRANSECTS), 2)
+    fewest = most if pilot.plots and pilot.transects >= pilot.plots else 2
+    if programme.transects and not fewest <= min(programme.transects) <= max(programme.transects) <= most:
+        message = f"The region holds only {most:,} plots."
+        if max(programme.transects) <= most:
+            message = "The pilot counted every plot, so it has no error of sampling from which to judge fewer."
+        raise InputError(message, "Leave out `transects`, or change them.", field="transects", code="setting-unsuited")
+    return fewest, most
 
 
 def pilot_variation(survey: Survey, detection: Detection | None) -> tuple[Variation, list[Notice]]:
@@ -164,8 +214,14 @@ def chance_of_detection(
     # What varies beyond chance may belong to years or to visits. Each is assumed where it gives less power.
     between = variation.transect_year_cv**2 * max(variation.visits / visits, 1)
     between += variation.transect_cv**2 * (not programme.same_transects)
-    chance = variation.visit_cv**2 / visits * np.exp(np.minimum(-slope * time, 50))
-    own = np.log1p((between + chance) / transects) + 1e-12
+    rarer, left = np.exp(np.minimum(-slope * time, 50)), max(1 - transects / (variation.plots or math.inf), 0)
+    chance = variation.visit_cv**2 * (
+        max(variation.visits / visits, 1) if variation.sampling_unit == "plot" else 1 / visits
+    )
+    own = (
+        np.log1p((left * (between + chance * rarer) + variation.sightability_cv**2 / visits * rarer) / transects)
+        + 1e-12
+    )
     weight = 1 / (own + math.log1p((variation.year_cv or 0.0) ** 2))
     centred = time - weight @ time / weight.sum()
     variance = 1 / (weight @ centred**2)

@@ -14,10 +14,16 @@ from transecta.trend.results import Variation
 
 
 def power_conclusions(
-    programme: Programme, transects: int, visits: int, shortest: Effort | None, least: Sequence[Effort]
+    programme: Programme,
+    pilot: Variation,
+    transects: int,
+    visits: int,
+    shortest: Effort | None,
+    least: Sequence[Effort],
 ) -> Iterator[str]:
     """How long the pilot's effort would take, and what each length of programme needs."""
-    decline, present = programme.decline, f"the pilot's {transects:,} transects and {_visits(visits)} to each"
+    units, most = f"{pilot.sampling_unit}s", round(pilot.plots or MOST_TRANSECTS)
+    decline, present = programme.decline, f"the pilot's {transects:,} {units} and {_visits(visits)} to each"
     aim = (
         f"a chance of {programme.wanted_power:.0%} of detecting a decline of {decline.percent:g}% in "
         f"{decline.years:g} years"
@@ -27,12 +33,12 @@ def power_conclusions(
     else:
         yield f"With {present}, even 100 surveys do not give {aim}."
     for years in programme.lengths:
-        options = [f"{one.transects:,} transects with {_visits(one.visits)}" for one in least if one.years == years]
+        options = [f"{one.transects:,} {units} with {_visits(one.visits)}" for one in least if one.years == years]
         if options:
             yield f"To have that chance in {years} years, each survey needs {', or '.join(options)}."
         else:
             yield (
-                f"In {years} years, even {MOST_TRANSECTS:,} transects do not give that chance. More transects cannot "
+                f"In {years} years, even {most:,} {units} do not give that chance. More {units} cannot "
                 "make up for good and bad years, but more years can."
             )
 
@@ -58,6 +64,7 @@ def pilot_warnings(survey: Survey) -> Iterator[Notice]:
 
 def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effort]) -> Iterator[Notice]:
     """Where the pilot leaves the power in doubt."""
+    units = f"{pilot.sampling_unit}s"
     if programme.year_cv is None and pilot.year_cv is None:
         yield Notice(
             "year-variation-uncertain",
@@ -74,29 +81,34 @@ def power_warnings(pilot: Variation, programme: Programme, least: Sequence[Effor
     if pilot.times == 1 and programme.same_transects:
         yield Notice(
             "pilot-limited",
-            "One survey cannot show whether the same transects are rich every year, so they were taken to differ "
+            f"One survey cannot show whether the same {units} are rich every year, so they were taken to differ "
             "anew each year. If they keep their differences, the power is higher.",
         )
     if pilot.times and pilot.transects < 10:
         yield Notice(
-            "few-transects", "The pilot has fewer than 10 transects, so the variation between them is poorly known."
+            "few-transects", f"The pilot has fewer than 10 {units}, so the variation between them is poorly known."
         )
     if any(one.transects < 10 for one in least):
         yield Notice(
             "few-transects",
-            "Fewer than 10 transects seldom represent an area, whatever their power. Use 10 to 20 or more.",
+            f"Fewer than 10 {units} seldom represent an area, whatever their power. Use 10 to 20 or more.",
         )
 
 
 def power_methods(variation: Variation, programme: Programme, level: float) -> Methods:
     """What was assumed and computed."""
+    unit, more = variation.sampling_unit, ""
+    if variation.plots:
+        more = f"A finite-population correction was made for a region of {variation.plots:,.0f} plots. "
+    if variation.sightability_cv:
+        more += f"Sightability adds a CV of {variation.sightability_cv:.3g} on one visit to one plot. "
     return Methods(
         f"Power is the chance that the whole {100 * level:g}% interval of the rate in `trend` lies below 1, when "
         f"density falls steadily from the pilot's mean, on {'the same' if programme.same_transects else 'new'} "
-        f"transects like the pilot's. Counts were taken to vary with a CV of {variation.visit_cv:.3g} by chance on one "
-        f"visit, {variation.transect_cv:.3g} between transects in a lasting way, {variation.transect_year_cv:.3g} "
-        f"between transects anew each year, and {variation.year_cv:.3g} between good and bad years, which are "
-        "independent of each other. The chance was found by numerical integration over the estimated errors.",
+        f"{unit}s like the pilot's. Counts were taken to vary with a CV of {variation.visit_cv:.3g} by chance on one "
+        f"visit, {variation.transect_cv:.3g} between {unit}s in a lasting way, {variation.transect_year_cv:.3g} "
+        f"between {unit}s anew each year, and {variation.year_cv:.3g} between good and bad years, which are "
+        f"independent of each other. {more}The chance was found by numerical integration over the estimated errors.",
         "gerrodette-1987",
     )
 

@@ -1,11 +1,14 @@
 """A trend as it is reported, in the survey's units."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Literal
 
 from annotated_types import Interval
 
+from transecta.citations import Methods
+from transecta.detection.fitted_by_value import Reported
 from transecta.estimates import Estimate
+from transecta.notices import Notice
 from transecta.trend.settings import DetectionOverTime
 
 _Cv = Annotated[float, Interval(ge=0, le=1e6)]
@@ -20,9 +23,9 @@ class AtTime:
     value: float
     """The time as a number."""
     n: int
-    """Sightings that were counted."""
+    """Sightings that were counted; or the animals, in counts that do not tell the groups."""
     n_transects: int
-    """Transects, whether or not anything was seen."""
+    """Transects or plots, whether or not anything was seen."""
     density: Estimate
     """Individuals per unit of area."""
     abundance: Estimate | None
@@ -79,6 +82,12 @@ class Variation:
     """Between good and bad years, over the whole area; null where there are too few times to tell."""
     times: Annotated[int, Interval(ge=1, le=1000)] | None = None
     """The number of times that these were estimated from."""
+    sampling_unit: Literal["transect", "plot"] = "transect"
+    """What `transects` counts. A plot is searched whole, so further visits to it reduce only `sightability_cv`."""
+    plots: Annotated[float, Interval(ge=1, le=1e12)] | None = None
+    """The plots that the region holds. The other CVs then shrink as more of those are counted, and vanish with all."""
+    sightability_cv: _Cv = 0.0
+    """From seeing or missing each group, on one visit to one plot, and from what the trials' error does to a rate."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -140,3 +149,25 @@ class DetectionChoice:
     """What the interval of the rate shows."""
     failure: str | None = None
     """Why it could not be fitted."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Trend(StratifiedSeries):
+    """The trend of the whole population, in the units of the first survey."""
+
+    by: dict[str, StratifiedSeries]
+    """The trend for each value of the `by` columns; several values are joined by " / "."""
+    time_unit: str
+    """`year`, or `unit of time` where the times are not years."""
+    detection: Reported
+    """The detection function, or with separate ones a `DetectionFits`. For counts on plots, that holds none."""
+    detection_over_time: tuple[DetectionChoice, ...]
+    """The trend under each way in which detection may have changed; empty for a strip count."""
+    warnings: tuple[Notice, ...]
+    """What should be known before relying on it."""
+    methods: Methods
+    """A few sentences on how it was found."""
+    warnings_by: dict[str, tuple[Notice, ...]] = field(default_factory=dict)
+    """For each value of `by`, those of the `warnings` that concern it alone."""
+    units: dict[str, str] = field(default_factory=dict)
+    """The unit of each kind of number."""

@@ -17,7 +17,7 @@ from transecta.estimates import Estimate
 from transecta.trend.regression import Line, SlopeError, own_variances, smooth
 from transecta.trend.results import AtTime, Change, Series, ThresholdTest, Variation
 from transecta.trend.settings import Decline
-from transecta.trend.variation import count_variation
+from transecta.trend.variation import FindVariation, count_variation
 from transecta.trend.wording import conclusion
 
 _SMOOTH_FROM = 6
@@ -38,6 +38,7 @@ class SeriesFit:
     level: float
     in_words: Callable[[str], str] = str
     """How a sentence names a label."""
+    variation: FindVariation = count_variation
 
     @cached_property
     def totals(self) -> Totals:
@@ -111,7 +112,7 @@ class SeriesFit:
         ]
         variation: Variation | None = None
         if line:
-            variation = count_variation(totals, self.time, visits, line.typical_year_variance if enough else None)
+            variation = self.variation(totals, self.time, visits, line.typical_year_variance if enough else None)
         found: dict[str, Any] = {
             "strata": tuple(self.joint.plan.survey.strata.label[self.strata]),
             "times": self.at_times(),

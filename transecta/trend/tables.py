@@ -10,9 +10,8 @@ import pandas as pd
 from transecta.estimates import Estimate, estimates_table
 from transecta.notices import Notice, kinds
 from transecta.tables import Table
-from transecta.trend.analysis import Trend
 from transecta.trend.programme import Effort, Power
-from transecta.trend.results import Series
+from transecta.trend.results import Series, Trend
 
 
 def labelled_series(trend: Trend) -> Iterator[tuple[dict[str, str], Series]]:
@@ -26,7 +25,7 @@ def labelled_series(trend: Trend) -> Iterator[tuple[dict[str, str], Series]]:
 
 def trend_table(trend: Trend) -> Table:
     """The rate and the change of every series, and then the density and abundance at each time."""
-    density = f"individuals {trend.detection.survey.unit_names()['density']}"
+    density = f"individuals {trend.units['density']}"
     rows: list[tuple[dict[str, str], Estimate | None]] = []
     for labels, series in labelled_series(trend):
         span = labels | {"time": f"{series.times[0].time} to {series.times[-1].time}"}

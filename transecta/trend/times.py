@@ -12,6 +12,7 @@ import pandas as pd
 
 from transecta.arrays import Floats, Ints, Labels
 from transecta.columns import divides_transects
+from transecta.counts import Counts
 from transecta.dates import as_dates, cell_readings, date_readings, header_words
 from transecta.errors import InputError
 from transecta.filters import Condition, filter_sightings, filter_warnings
@@ -53,7 +54,7 @@ class TimedSurvey:
         cls, surveys: Sequence[Survey], settings: TrendSettings, conditions: Mapping[str, Condition] | None = None
     ) -> Self:
         """Raises an `InputError` unless the effort has two or more times that can be put in order."""
-        for one in surveys:
+        for one in (one for one in surveys if not isinstance(one, Counts)):
             one.require_effort()
         survey, notes = join_surveys(surveys)
         column = _time_column(survey, surveys, settings)
@@ -63,7 +64,8 @@ class TimedSurvey:
         alone = np.bincount(position) == 1
         names = np.where(alone, np.array(text, object)[first], [f"{value:.10g}" for value in values])
         time = position[code]
-        _check_effort(surveys, survey, time, names)
+        if not isinstance(survey, Counts):
+            _check_effort(surveys, survey, time, names)
         if len(values) > 1 and len(survey.strata) > 1 and _strata_are_times(survey, time):
             survey, more = as_one_place(survey)
             notes += more
@@ -88,6 +90,8 @@ class TimedSurvey:
             warnings=(),
             header=settings.time,
         )
+        if isinstance(survey, Counts):  # Their reader has asked about zeros, and their filter keeps the whole sample.
+            return replace(timed, warnings=(*notes, *doubts))
         return replace(timed, warnings=(*notes, *doubts, *filter_warnings(survey, conditions), *timed._gaps()))
 
     def in_words(self, label: str) -> str:

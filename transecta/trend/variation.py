@@ -1,6 +1,7 @@
 """The sampling variance of a pilot, split into the parts that more transects, visits or years reduce."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from transecta.arrays import Floats
 from transecta.survey import Survey
 from transecta.trend.regression import own_variances
 from transecta.trend.results import Variation
+
+FindVariation = Callable[[Totals, Floats, float, float | None], Variation]
+"""`count_variation`, or its like for plots."""
 
 
 def visits_made(survey: Survey, visits: float, transects: float) -> float:

@@ -20,10 +20,11 @@ _LENGTHS, _AREAS = ", ".join(get_args(LengthUnit)), ", ".join(get_args(AreaUnit)
 
 
 class TransectType(StrEnum):
-    """Lines or points."""
+    """Lines, points, or plots that were searched whole."""
 
     line = "line"
     point = "point"
+    plot = "plot"
 
 
 def flag(metavar: str, text: str, *names: str, panel: str | None = None) -> Any:
@@ -75,12 +76,19 @@ class Common:
 class SurveyFlags:
     """How a survey is read, and its detection function fitted."""
 
-    transect_type: Annotated[TransectType, flag("line|point", "The kind of transect.", panel=_READING)]
-    distance_unit: Annotated[str, flag("UNIT", f"Of the distances: {_LENGTHS}.", panel=_READING)]
-    area_unit: Annotated[str, flag("UNIT", f"Of areas and densities: {_AREAS}.", panel=_READING)]
+    transect_type: Annotated[TransectType, flag("line|point|plot", "The kind of transect.", panel=_READING)]
+    distance_unit: Annotated[str | None, flag("UNIT", f"Of the distances: {_LENGTHS}.", panel=_READING)] = None
+    area_unit: Annotated[str | None, flag("UNIT", f"Of areas and densities: {_AREAS}.", panel=_READING)] = None
     effort_unit: Annotated[str | None, flag("UNIT", "Of the lengths of lines.", panel=_READING)] = None
-    transects: Annotated[Path | None, flag("FILE", "The transects, if they are apart.", panel=_READING)] = None
+    transects: Annotated[
+        Path | None,
+        flag("FILE", "The transects or the list of all plots, if apart.", "--transects", "--frame", panel=_READING),
+    ] = None
     region: Annotated[Path | None, flag("FILE", "The region or its strata.", panel=_READING)] = None
+    trials: Annotated[Path | None, flag("FILE", "For plots: sightability trials.", panel=_READING)] = None
+    sightability: Annotated[
+        str | None, flag("TERMS", "For plots: what the chance of seeing a group depends on.", panel=_DETECTION)
+    ] = None
     truncation: Annotated[float | None, flag("DISTANCE", "Leave out what was seen farther.", panel=_DETECTION)] = None
     model: Annotated[
         list[str] | None,
@@ -102,7 +110,9 @@ class SurveyFlags:
         units = {"distance": self.distance_unit, "effort": self.effort_unit, "area": self.area_unit}
         return {
             "route": "surveys",
-            "files": given({"observations": sightings, "transects": self.transects, "region": self.region}),
+            "files": given(
+                {"observations": sightings, "transects": self.transects, "region": self.region, "trials": self.trials}
+            ),
             "options": common.options({"transect_type": self.transect_type.value, "units": units}),
         }
 
@@ -116,7 +126,12 @@ class SurveyFlags:
         detection: dict[str, Any] = {"truncation": self.truncation, "candidates": candidates}
         if len(candidates) > 1:
             detection["model_uncertainty"] = "include"
-        return {"survey": "$survey", "detection": detection, "filter": wanted_values(self.filter)}
+        return {
+            "survey": "$survey",
+            "detection": detection,
+            "filter": wanted_values(self.filter),
+            "sightability": {"formula": self.sightability},
+        }
 
 
 def with_shared_flags(command: Callable[..., None]) -> Callable[..., None]:

@@ -7,6 +7,7 @@ from transecta.errors import InputError, LimitError
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.times import MapTimes
 from transecta.trend.analysis import TrendAnalysis
+from transecta.trend.of_plots import PlotTrendAnalysis
 
 _MOST_CELLS = 2_000_000
 _MOST_SUMS = 2000
@@ -34,9 +35,12 @@ def over_times(inputs: SurfaceInputs, times: MapTimes | None) -> SurfaceInputs:
         bootstrap=None,
         level=inputs.confidence_level,
     )
+    of_plots = inputs.plots and PlotTrendAnalysis(
+        timed=times.timed, settings=trend.settings, plots=inputs.plots.analysis
+    )
     inputs = replace(
         inputs,
-        times=replace(times, trend=trend),
+        times=replace(times, trend=of_plots or trend),
         detection=inputs.detection if choice == "shared" else trend.checked().choices.settings(choice),
         covariates=[times.matched(one) for one in inputs.covariates],
         estimation=estimation,

@@ -14,8 +14,8 @@ from transecta.surface.change_results import ChangeSummary
 from transecta.surface.correlation import USE_LATENT
 from transecta.surface.latent.defaults import EdgeFilled
 from transecta.surface.settings import DROP_MISSING, formula_name
-from transecta.trend.analysis import Trend
 from transecta.trend.detectability import decisive_rival
+from transecta.trend.results import Trend
 from transecta.trend.wording import described, percentage
 from transecta.wording import listed, quantity, quoted
 

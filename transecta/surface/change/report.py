@@ -22,7 +22,7 @@ from transecta.surface.mapping import Mapped
 from transecta.surface.results import DensitySurface
 from transecta.surface.segment_data import SegmentData
 from transecta.surface.times import MapTimes
-from transecta.trend.analysis import Trend
+from transecta.trend.results import Trend
 
 
 def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progress: Progress) -> DensitySurface:
@@ -62,7 +62,10 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
     summary = replace(
         summary, conclusion=notes.conclusion(summary, inputs.confidence_level, is_local, times.timed.in_words)
     )
-    warnings = (*notes.detection_warnings(trend), *notes.change_warnings(changes, summary, is_local))
+    warnings = (
+        *(() if inputs.plots else notes.detection_warnings(trend)),
+        *notes.change_warnings(changes, summary, is_local),
+    )
     by_time, columns = tables.time_grid(maps, times.labels)
     return replace(
         surface,
@@ -80,9 +83,9 @@ def with_times(surface: DensitySurface, data: SegmentData, last: Mapped, progres
 
 def _each_time(changes: Changes) -> tuple[MapAtTime, ...]:
     data, times, inputs = changes.data, changes.times, changes.data.inputs
-    time, level = times.positions(data.variables), inputs.confidence_level
+    time = times.positions(data.variables)
     detection, counted = data.conventional
-    design = times.design_estimates(counted, detection.correction, inputs.estimation, confidence_level=level)
+    design = inputs.design_estimates(counted, detection.correction)
     amounts, found = [mapped.amounts(mapped.best) for mapped in changes.maps.each], []
     for at, (label, mapped) in enumerate(zip(times.labels, changes.maps.each, strict=True)):
         other, most = changes.most_unseen(at) if changes.vanished[at] else (at, None)
@@ -117,7 +120,7 @@ def _design_based(inputs: SurfaceInputs, times: MapTimes, progress: Progress) ->
     """The trend of the same survey, which also tests whether detection changed; None where there is none."""
     if times.trend and inputs.terrain is None:
         with suppress(TransectaError):
-            return times.trend.run(progress=progress)
+            return (times.trend.checked() if inputs.plots else times.trend).run(progress=progress)
     return None
 
 

@@ -90,9 +90,13 @@ def bootstrap_map(
     failure = "the detection function or the count model could not be fitted, or a level of a factor was not drawn"
     warnings = [*found.warnings(summary.total.density, level, failure), *design_warnings(data.plan)]
     again = "choosing the detection function again" if chooses_again(bootstrap, data.detection.reported) else None
+    steps = [again or "refitting the detection function"]
+    if data.inputs.plots:
+        steps = ["redrawing the coefficients of sightability"] * data.counts.corrected
+    steps += ["redrawing the multipliers"] * bool(data.plan.scopes)
     methods = Methods(
-        f"The bootstrap drew {summary.replicates:,} resamples of the transects within strata (seed {summary.seed}), "
-        f"{again or 'refitting the detection function'}{', redrawing the multipliers' if data.plan.scopes else ''} and "
+        f"The bootstrap drew {summary.replicates:,} resamples of the {'plots' if data.inputs.plots else 'transects'} "
+        f"within strata (seed {summary.seed}), {', '.join(steps)}{' and ' * bool(steps)}"
         "refitting the count model in each; its intervals are percentiles.",
         "efron-1993",
     )

@@ -10,7 +10,7 @@ from transecta.covariates.attachment import Covariate, Places
 from transecta.covariates.over_time import CovariateOverTime
 from transecta.geometry.grid import default_cell_size
 from transecta.progress import Progress, silent
-from transecta.segments import SegmentSettings
+from transecta.segments import SegmentSettings, line_lengths
 from transecta.surface.inputs import SurfaceInputs
 from transecta.surface.settings import formula_name
 
@@ -57,7 +57,7 @@ def _default_segments(inputs: SurfaceInputs) -> SegmentSettings | None:
     if position is None or not np.isfinite(position).all():
         return None
     diameter = 2 * float(shapely.minimum_bounding_radius(shapely.geometrycollections(shapes).convex_hull))
-    lengths = shapely.length(shapes)
+    lengths = line_lengths(shapes)
     if not lengths.any() or lengths @ lengths / lengths.sum() < 4 * diameter / _SEGMENTS_ACROSS:
         return None
     return SegmentSettings(length=default_cell_size(diameter**2), equal=True)

@@ -13,6 +13,7 @@ from scipy import sparse
 from transecta import tables
 from transecta.arrays import Floats
 from transecta.citations import Methods
+from transecta.counts import PLOT_AREA
 from transecta.formula import Design
 from transecta.gam.field.expected import count_unit
 from transecta.gam.field.lattice import Shore
@@ -168,10 +169,12 @@ class LatentModel:
         Their relative variance in a usual segment's effective strip falls in proportion to the area of a square.
         """
         data, fit, transects = self.data, self.fitted, self.data.inputs.survey.transects
-        half_width, segments = effective_half_width(data.detection.reported), data.inputs.segments
+        half_width, segments = effective_half_width(data.detection), data.inputs.segments
         lengths = (transects.length[segments.transect] * segments.share)[data.rows]
         is_line, shares = data.inputs.survey.transect_type == "line", data.counts.area / data.counts.area.sum()
         strip = 2 * half_width * float(shares @ lengths) if is_line else math.pi * half_width**2
+        if data.inputs.plots:
+            strip = float(shares @ (transects.measures[PLOT_AREA][segments.transect] * segments.share)[data.rows])
         mean, unit = density * (shares @ data.counts.area), count_unit(data.counts.y, data.counts.groups)
         excess = np.maximum(fit.dispersion * fit.family.variance(mean) - unit * mean, 0) / mean**2
         return np.log1p(np.minimum(excess * min(strip / side**2, 1), _MOST_PATCHINESS))

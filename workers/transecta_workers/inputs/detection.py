@@ -93,6 +93,8 @@ def detection_outputs(
 
     With `in_table` they go into the table of models too.
     """
+    if not functions(fit):
+        return {}
     models = with_estimates(fit.models_table(), fit.survey, (each_model or {}) if in_table else {})
     rivals = {"models_plot": models_chart(fit)} if any(len(one.alone) > 1 for one in functions(fit).values()) else {}
     plots = {"detection_plot": detection_chart(fit), **rivals, "qq_plot": qq_chart(fit)}

@@ -10,6 +10,8 @@ from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.target import Target
 from transecta.errors import InputError
 from transecta.formula.inference import coefficients_table, terms_table
+from transecta.plot_abundance.results import SightabilitySummary
+from transecta.plot_abundance.settings import Sightability
 from transecta.plots import surface as plots
 from transecta.plots.smooths import smooths_chart
 from transecta.progress import Progress
@@ -79,17 +81,19 @@ class DensitySurfaceInputs(_CheckFields, _TimeFields, _EstimationFields, _Surfac
     more_surveys: Annotated[list[MappedSurveyId], Field(max_length=MAX_TIMES - 1)] = Field(default=[])
     """Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place."""
     survey: MappedSurveyId
-    """The survey, with the positions of its transects."""
+    """The survey, with the positions of its transects or plots."""
     covariates: Annotated[list[SurfaceCovariateInput], Field(max_length=50)] = Field(default=[])
     """Variables to read from map layers, for segments and cells alike."""
     grid: SurfaceGridInput = SurfaceGridInput()
-    """Where to predict. By default, cells clipped to the survey's region."""
+    """Where to predict. By default, cells clipped to the survey's region, or its list of all plots."""
     zones: ZonesInput | None = None
     """Polygons to give totals for, such as management units, or rings round a footprint."""
     barrier: BarrierId | None = None
     """Polygons of land, or lines such as a coast, that the latent field does not cross."""
     terrain: TerrainInput | None = None
     """An elevation model. The segments' effective areas are then those on that ground, by slant distance."""
+    sightability: Sightability | None = None
+    """For counts on plots: the correction for groups that were missed. A survey with trials has it unasked."""
     bootstrap: Bootstrap | None = None
     """Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample fits the map
     again: with the latent field, the default of 999 can take half an hour on one core, and 199 will often do."""
@@ -133,8 +137,10 @@ class DensitySurfaceSummary(Summary):
     """The count model."""
     grid: GridSummary
     """The cells of the map."""
-    detection: DetectionSummary | DetectionSummaries
-    """The detection function, or with `detection.by` that of each value."""
+    detection: DetectionSummary | DetectionSummaries | None
+    """The detection function, or with `detection.by` that of each value; null for counts on plots."""
+    sightability: SightabilitySummary | None = None
+    """For counts on plots, the correction for groups that were missed, if there is one."""
 
 
 def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceInputs:
@@ -154,6 +160,7 @@ def _surface_inputs(inputs: DensitySurfaceInputs, context: Context) -> SurfaceIn
         zones=inputs.zones.build(context) if inputs.zones else None,
         terrain=inputs.terrain.build(context) if inputs.terrain else None,
         barrier=context.layer(inputs.barrier) if inputs.barrier else None,
+        sightability=inputs.sightability,
         estimation=gathered(Estimation, inputs),
         confidence_level=inputs.confidence_level,
     )
@@ -177,6 +184,7 @@ def _resampling(inputs: DensitySurfaceInputs, context: Context, progress: Progre
 def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
     prepared = _surface_inputs(inputs, context)
     found = analyse(prepared, gathered(CheckSettings, inputs), inputs.bootstrap, context.progress, context.parts())
+    model = prepared.plots.analysis.sightability if prepared.plots else None
     summary = DensitySurfaceSummary(
         warnings=list(found.warnings),
         units=prepared.survey.unit_names(),
@@ -194,7 +202,8 @@ def _run(inputs: DensitySurfaceInputs, context: Context) -> Result:
         exceedance=found.exceedance,
         model=found.model,
         grid=found.cells,
-        detection=found.detection.summary,
+        detection=None if prepared.plots else found.detection.summary,
+        sightability=model.summary if model else None,
     )
     outputs = {
         "estimates": totals_table(found),
@@ -231,9 +240,9 @@ PROCESS = Process(
     question="where",
     title="Density surface",
     description=(
-        "Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density "
-        "with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons. "
-        "With a time, it maps each time and where density changed."
+        "Models the counts on pieces of transect, or on plots, by covariates and, if asked, by a latent spatial "
+        "field. Maps density with its error, and sets kriged, trend and design-based totals side by side, for strata "
+        "and any polygons. With a time, it maps each time and where density changed."
     ),
     inputs=DensitySurfaceInputs,
     common=("survey", "detection", "segments", "covariates", "formula", "correlation", "barrier", "grid", "time"),
@@ -275,4 +284,5 @@ PROCESS = Process(
     run=_run,
     check=_check,
     split=bootstrap_split(_piece_size, _resampling),
+    surveys=("distances", "counts"),
 )

@@ -5,15 +5,18 @@ from typing import TYPE_CHECKING, Any, Self
 
 import pydantic
 
+from transecta.counts import Counts
 from transecta.detection.dispatch import check_survey
 from transecta.detection.settings import Detection
 from transecta.errors import InputError
 from transecta.estimates import ConfidenceLevel
 from transecta.filters import Filter, filter_sightings
+from transecta.plot_abundance.searched import refuse_for_distances
+from transecta.plot_abundance.settings import Sightability
 from transecta.plots.trend import power_chart
 from transecta.survey import Survey
 from transecta.trend import Power, Programme, Variation, estimate_power, tables
-from transecta.trend.power import check_pilot
+from transecta.trend.power import check_pilot, plot_pilot_variation, sampling_limits
 from transecta_workers.contract import Context, Model, Output, Process, Result, Summary, SurveyId, TrendJobId
 from transecta_workers.inputs.flat import flattened, gathered
 
@@ -42,6 +45,8 @@ class _Pilot(Model):
     """With `survey`: which distances to use, and which detection functions to try."""
     filter: Filter | None = None
     """With `survey`: which sightings to use. For each column a value, a list of values, or `min` and `max`."""
+    sightability: Sightability | None = None
+    """With a `survey` of plots: the correction for groups that were missed. One with trials has it unasked."""
 
 
 class PowerInputs(_Programme, _Pilot):
@@ -57,7 +62,13 @@ class PowerInputs(_Programme, _Pilot):
             raise InputError(
                 "Power needs one pilot.", "Give one of `trend`, `survey` and `variation`.", code="setting-missing"
             )
-        for name, needed in (("by", "trend"), ("stratum", "trend"), ("detection", "survey"), ("filter", "survey")):
+        for name, needed in (
+            ("by", "trend"),
+            ("stratum", "trend"),
+            ("detection", "survey"),
+            ("filter", "survey"),
+            ("sightability", "survey"),
+        ):
             if getattr(self, name) is not None and getattr(self, needed) is None:
                 raise InputError(
                     f"`{name}` is used only with `{needed}`.", "Leave it out.", field=name, code="settings-conflict"
@@ -106,7 +117,13 @@ def _pilot(inputs: PowerInputs, context: Context) -> Variation | Survey:
 
 
 def _check(inputs: PowerInputs, context: Context) -> None:
-    if isinstance(pilot := _pilot(inputs, context), Survey):
+    pilot = _pilot(inputs, context)
+    if isinstance(pilot, Counts):
+        pilot = plot_pilot_variation(pilot, inputs.detection, inputs.filter, inputs.sightability)[0]
+    if isinstance(pilot, Variation):
+        sampling_limits(pilot, gathered(Programme, inputs))
+    else:
+        refuse_for_distances(inputs.sightability)
         check_pilot(check_survey(filter_sightings(pilot, inputs.filter), inputs.detection or Detection()))
 
 
@@ -114,7 +131,13 @@ def _run(inputs: PowerInputs, context: Context) -> Result:
     pilot, level = _pilot(inputs, context), inputs.confidence_level
     programme, progress = gathered(Programme, inputs), context.progress
     found = estimate_power(
-        pilot, programme, inputs.detection, filter=inputs.filter, confidence_level=level, progress=progress
+        pilot,
+        programme,
+        inputs.detection,
+        filter=inputs.filter,
+        sightability=inputs.sightability,
+        confidence_level=level,
+        progress=progress,
     )
     parts = {one.name: getattr(found, one.name) for one in fields(Power)} | {"warnings": list(found.warnings)}
     outputs = {
@@ -149,4 +172,5 @@ PROCESS = Process(
     },
     run=_run,
     check=_check,
+    surveys=("distances", "counts"),
 )

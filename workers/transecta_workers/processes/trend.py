@@ -9,9 +9,12 @@ from transecta.abundance import Bootstrap
 from transecta.detection import DetectionSummaries, DetectionSummary
 from transecta.detection.target import Target
 from transecta.errors import InputError
+from transecta.plot_abundance.results import SightabilitySummary
+from transecta.plot_abundance.settings import Sightability
 from transecta.plots.trend import index_chart, trend_chart
 from transecta.trend import TrendSettings, tables
 from transecta.trend.analysis import TrendAnalysis
+from transecta.trend.of_plots import PlotTrendAnalysis
 from transecta.trend.results import DetectionChoice, StratifiedSeries
 from transecta.trend.settings import MAX_TIMES
 from transecta.trend.times import TimedSurvey
@@ -38,6 +41,8 @@ class TrendInputs(EstimationInputs, _Settings, TargetInputs):
 
     more_surveys: Annotated[list[SurveyId], pydantic.Field(max_length=MAX_TIMES - 1)] = []  # noqa: RUF012
     """Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place."""
+    sightability: Sightability | None = None
+    """For counts on plots: the correction for groups that were missed. A survey with trials has it unasked."""
     bootstrap: Bootstrap | None = None
     """Takes the covariance between the densities from resampled transects, instead of from formulas."""
 
@@ -54,10 +59,12 @@ class TrendSummary(_Series, Summary):
     """What the whole series shows, in words, and then the series of the first few values of `by`."""
     by: dict[str, StratifiedSeries]
     """The trend for each value of the `by` columns; several values are joined by " / "."""
-    detection: DetectionSummary | DetectionSummaries
-    """The detection function, or that of each time or of each value of `detection.by`."""
+    detection: DetectionSummary | DetectionSummaries | None
+    """The detection function, or that of each time or of each value of `detection.by`; null for counts on plots."""
     detection_over_time: tuple[DetectionChoice, ...]
     """The trend under each way in which detection may have changed; empty for a strip count."""
+    sightability: SightabilitySummary | None = None
+    """For counts on plots, the correction for groups that were missed, if there is one."""
 
 
 def _analysis(inputs: TrendInputs, context: Context) -> TrendAnalysis:
@@ -76,20 +83,23 @@ def _analysis(inputs: TrendInputs, context: Context) -> TrendAnalysis:
 
 
 def _check(inputs: TrendInputs, context: Context) -> None:
-    _analysis(inputs, context).checked()
+    _analysis(inputs, context).suited(inputs.filter, inputs.sightability).checked()
 
 
 def _run(inputs: TrendInputs, context: Context) -> Result:
     analysis = _analysis(inputs, context)
-    found = analysis.run(context.parts(), context.progress)
+    suited = analysis.suited(inputs.filter, inputs.sightability)
+    found, is_of_plots = suited.run(context.parts(), context.progress), suited is not analysis
+    model = suited.plots.sightability if isinstance(suited, PlotTrendAnalysis) else None
     others = [f"{name}: {series.conclusion}" for name, series in found.by.items()][:_MOST_CONCLUSIONS]
     summary = TrendSummary(
         warnings=list(found.warnings),
-        units=found.detection.survey.unit_names() | {"time": found.time_unit},
+        units=found.units | {"time": found.time_unit},
         methods=found.methods,
         conclusions=[f"All together: {found.conclusion}" if others else found.conclusion, *others],
         by=found.by,
-        detection=found.detection.summary,
+        detection=None if is_of_plots else found.detection.summary,
+        sightability=model.summary if model else None,
         detection_over_time=found.detection_over_time,
         **{one.name: getattr(found, one.name) for one in fields(StratifiedSeries)},
     )
@@ -138,4 +148,5 @@ PROCESS = Process(
     run=_run,
     check=_check,
     split=analysis_split(_analysis),
+    surveys=("distances", "counts"),
 )
