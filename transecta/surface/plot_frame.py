@@ -26,7 +26,7 @@ def with_areas(sample: Sample) -> tuple[Counts, list[Notice]]:
     counts, plots = sample.counts, sample.counts.plots
     if sample.has_areas:
         return counts, []
-    each, said, xy = sample.extent / sample.room, [], _centres(counts, sample.frame)
+    each, said, xy = sample.extent / np.maximum(sample.room, 1), [], _centres(counts, np.arange(len(plots)))
     if not np.isfinite(each[sample.number > 0]).all():
         if not is_frame(sample) or xy is None or len(xy) < _FEWEST_CENTRES:
             raise InputError(
@@ -35,8 +35,7 @@ def with_areas(sample: Sample) -> tuple[Counts, list[Notice]]:
                 field="survey",
                 code="reference-unsuited",
             )
-        cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(xy)))
-        each = np.full(len(each), area := float(np.median(shapely.area(cells))))
+        each = np.full(len(each), area := _spacing(xy) ** 2)
         text = (
             "The plots have no areas, so each was taken to fill the space between the centres: "
             f"{quantity(area / counts.units.area_square_metres, counts.units.area)}. The densities depend on that, and "
@@ -88,8 +87,10 @@ def frame_cells(sample: Sample, cell_size: float | None, *, with_strata: bool) -
             fix=Fix("Map the listed plots", {"grid": {"cell_size": None}}),
         )
     else:
-        every = shapely.get_coordinates(plots.geometry[sample.frame])
-        grid, area = Grid.on_points(xy[:, 0], xy[:, 1], cell_size_of(every, has_areas=True)), plots.area[rows]
+        grid, area = (
+            Grid.on_points(xy[:, 0], xy[:, 1], _spacing(shapely.get_coordinates(plots.geometry))),
+            plots.area[rows],
+        )
     table = plots.attributes.iloc[rows] if len(plots.attributes) else pd.DataFrame(index=range(len(rows)))
     roles = {*counts.columns.values(), *counts.transect_columns.values(), match_column(table, "stratum")}
     table = table[[name for name in table if name not in roles and table[name].notna().any()]]
@@ -100,6 +101,10 @@ def frame_cells(sample: Sample, cell_size: float | None, *, with_strata: bool) -
         table.assign(**{name: area / counts.units.area_square_metres}), shapely.points(grid.centres), counts.frame
     )
     return FrameCells(grid, Layer("the list of plots", cells, plots.file), name)
+
+
+def _spacing(xy: Floats) -> float:
+    return cell_size_of(np.unique(xy, axis=0), has_areas=True)
 
 
 def _centres(counts: Counts, rows: Ints) -> Floats | None:

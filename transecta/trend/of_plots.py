@@ -1,9 +1,10 @@
 """The trend of counts on plots: each time has the estimate of `plot-abundance`, and the series is the usual one."""
 
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeVar
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from transecta.notices import Notice
 from transecta.plot_abundance import notes as plot_notes
 from transecta.plot_abundance.analysis import PlotAnalysis
 from transecta.plot_abundance.design import DesignBased, is_per_plot
+from transecta.plot_abundance.results import PlotAmount
 from transecta.plot_abundance.searched import no_functions, refuse_for_counts
 from transecta.plot_abundance.selection import Selection
 from transecta.progress import Progress, silent
@@ -25,10 +27,11 @@ from transecta.trend import notes
 from transecta.trend.layout import Layout
 from transecta.trend.plot_densities import PlotDensities, plot_variation
 from transecta.trend.populations import Reporting
-from transecta.trend.results import StratifiedSeries, Trend
+from transecta.trend.results import AtTime, Series, StratifiedSeries, Trend
 from transecta.trend.settings import TrendSettings
 from transecta.trend.times import TimedSurvey
 
+SeriesT = TypeVar("SeriesT", bound=Series)
 _MOST_CELLS, _MOST_PAIRS = 3000, 50_000
 _NOT_OF_A_SERIES = ("visits-averaged", "plots-clustered", "stratum-uncounted")
 
@@ -154,6 +157,15 @@ class PlotTrendAnalysis:
         series, said = reporting.series(layout, joint), list(layout.warnings())
         if series is None:
             return None, said
+        at = zip(layout.times, population.estimators, strict=True)
+        alone = {self.timed.labels[time]: one.amounts({}) for time, one in at}
+        series = replace(
+            _with_intervals(series, {time: one.total for time, one in alone.items()}),
+            by_stratum={
+                label: _with_intervals(own, {time: one.strata.get(label) for time, one in alone.items()})
+                for label, own in series.by_stratum.items()
+            },
+        )
         if joint.is_redrawn and not any(one.sample.is_derived.any() for one in population.estimators):
             series = replace(series, by_stratum={})
             said += _redrawn_warnings(joint, [self.timed.labels[at] for at in layout.times])
@@ -161,6 +173,18 @@ class PlotTrendAnalysis:
             known = {*_NOT_OF_A_SERIES, *(notice.code for notice in said)}
             said += [new for new in plot_notes.sample_warnings(one.sample, is_modelled=False) if new.code not in known]
         return series, [*said, *notes.series_warnings(series)]
+
+
+def _with_intervals(series: SeriesT, alone: Mapping[str, PlotAmount | None]) -> SeriesT:
+    """A total that `plot-abundance` also gives takes its interval, which never reaches below the animals seen."""
+
+    def with_interval(time: AtTime) -> AtTime:
+        own = (amount := alone[time.time]) and amount.abundance
+        if own and own.estimate and time.abundance and math.isclose(own.estimate, time.abundance.estimate):
+            return replace(time, abundance=own, density=own.scaled(time.density.estimate / own.estimate))
+        return time
+
+    return replace(series, times=tuple(map(with_interval, series.times)))
 
 
 def _redrawn_warnings(joint: PlotDensities, labels: list[str]) -> Iterator[Notice]:

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from transecta.arrays import Bools, Floats
+from transecta.counts import Counts
 from transecta.errors import InputError
 from transecta.notices import Fix, Notice
 from transecta.survey import Survey
@@ -41,7 +42,7 @@ def refuse_overlap(old: Survey, new: Survey, file: str) -> None:
 
 
 def question_units(old: Survey, new: Survey, file: str) -> Iterator[Notice]:
-    """Warn where the appended distances or lengths are of another size altogether."""
+    """Warn where the appended distances, lengths or areas are of another size altogether."""
     known = set(_visits(old))
     compared: dict[str, tuple[Floats, Bools, float]] = {
         "distance": (
@@ -50,8 +51,11 @@ def question_units(old: Survey, new: Survey, file: str) -> Iterator[Notice]:
             new.units.distance_metres,
         )
     }
+    is_new = np.array([visit not in known for visit in _visits(new)], dtype=bool)
+    if isinstance(new, Counts):
+        counted_anew = np.bincount(new.sightings.transect, compared["distance"][1], len(is_new)) > 0
+        compared["area of a plot"] = new.areas, counted_anew, new.units.area_square_metres
     if new.transect_type == "line" and old.transects.visit is not None:
-        is_new = np.array([visit not in known for visit in _visits(new)], dtype=bool)
         compared["length"] = new.transects.length, is_new, new.units.effort_metres
     for what, (values, is_new, metres) in compared.items():
         later, earlier = (values[rows & (values > 0)] / metres for rows in (is_new, ~is_new))

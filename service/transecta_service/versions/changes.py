@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from transecta.counts import Counts
 from transecta.geometry.frames import LONLAT, Frame
 from transecta.survey import Survey
 from transecta.tables import labels
@@ -14,6 +15,7 @@ from transecta_workers.documents import Document
 
 SHOWN = 200
 _TABLES = {"sightings": "observations", "transects": "transects", "strata": "region"}
+_OF_COUNTS = {"plots": "transects", "trials": "trials"}
 
 
 class Place(Document):
@@ -29,6 +31,8 @@ class ChangedCell(Place):
     column: str
     before: str | None
     after: str | None
+    visit: str | None = None
+    """In a survey of counts, the visit that a count belongs to, since one row may hold several."""
 
 
 class TableChanges(Document):
@@ -63,19 +67,24 @@ class Changes(Document):
     sightings: TableChanges
     transects: TableChanges
     strata: TableChanges
+    plots: TableChanges | None = None
+    """In a survey of counts, the list of all plots, counted or not."""
+    trials: TableChanges | None = None
+    """In a survey of counts, the sightability trials, if both versions have some."""
     options: dict[str, ChangedOption]
 
     def is_empty(self) -> bool:
         """Whether the two versions were read alike from the same values."""
-        tables = (self.sightings, self.transects, self.strata)
-        return not self.options and not any(any(dict(table).values()) for table in tables)
+        tables = (self.sightings, self.transects, self.strata, self.plots, self.trials)
+        return not self.options and not any(any(dict(table).values()) for table in tables if table)
 
 
 def changes_between(old: Survey, new: Survey, described: list[dict[str, Any]]) -> Changes:
     """`described` holds the descriptions of the two."""
     tables = {
         name: _compared(*(_Rows(one, name, about) for one, about in zip((old, new), described, strict=True)))
-        for name in _TABLES
+        for name in (*_TABLES, *_OF_COUNTS)
+        if name in _TABLES or all(getattr(one, name, None) is not None for one in (old, new))
     }
     before, after = (about["options"] for about in described)
     options = {
@@ -91,30 +100,39 @@ class _Rows:
 
     def __init__(self, survey: Survey, name: str, description: dict[str, Any]) -> None:
         table = getattr(survey, name)
+        count = len(table.seen if name == "trials" else table)
         columns = {header: labels(values).fillna("").to_numpy(object) for header, values in table.attributes.items()}
-        self.numbers = (
-            table.attributes.index.to_numpy() if len(table.attributes) == len(table) else np.zeros(len(table), int)
-        )
-        if name == "sightings":
+        self.numbers = table.attributes.index.to_numpy() if len(table.attributes) == count else np.zeros(count, int)
+        if name == "sightings" and not isinstance(survey, Counts):
             self.identity = [survey.columns[role] for role in ("object",) if survey.columns.get(role) in columns]
             shapes = None if table.position is None else shapely.points(table.position)
         else:
-            own = {"stratum": table.label} if name == "strata" else _identity_of_transects(survey)
+            own = _identity(survey, name)
             columns, self.identity, shapes = (
                 columns | {f"({role})": one for role, one in own.items()},
                 [f"({role})" for role in own],
-                table.geometry,
+                getattr(table, "geometry", None),
             )
+            if name == "sightings" and table.position is not None:
+                shapes = shapely.points(table.position)
         if (
             shapes is not None
             and survey.frame is not None
             and not {"x", "longitude"} & {*survey.columns, *survey.transect_columns}
         ):
             columns["(shape)"] = np.array([_outline(shape) for shape in _placed(shapes, survey.frame)], dtype=object)
-        self.text = pd.DataFrame(columns, index=range(len(table)), dtype=object)
+        self.text = pd.DataFrame(columns, index=range(count), dtype=object)
+        self.are_counts = name == "sightings" and isinstance(survey, Counts)
         names = {file["field"]: file["name"] for file in description["files"]}
-        field = next(one for one in (_TABLES[name], "transects", "observations") if one in names or one in survey.parts)
+        field = next(
+            one
+            for one in ((_TABLES | _OF_COUNTS)[name], "transects", "observations")
+            if one in names or one in survey.parts
+        )
         self.parts = survey.parts.get(field) or ((names[field], 0),)
+
+    def visit(self, at: int) -> str | None:
+        return self.text["(visit)"].iloc[at] or None if self.are_counts else None
 
     def place(self, at: int) -> dict[str, Any]:
         row = int(self.numbers[at])
@@ -122,10 +140,17 @@ class _Rows:
         return {"file": file, "row": row - start}
 
 
-def _identity_of_transects(survey: Survey) -> dict[str, Any]:
+def _identity(survey: Survey, name: str) -> dict[str, Any]:
+    """The labels that a row is known by. A count is known by its plot and visit."""
+    if name in ("strata", "trials"):
+        return {"stratum": survey.strata.label} if name == "strata" else {}
     transects = survey.transects
+    if name == "plots" and isinstance(survey, Counts):
+        plots = survey.plots
+        return {"plot": plots.label, "visit": np.full(len(plots), "", object) if plots.visit is None else plots.visit}
     visit = np.full(len(transects), "", dtype=object) if transects.visit is None else transects.visit
-    return {"stratum": survey.strata.label[transects.stratum], "transect": transects.label, "visit": visit}
+    own = {"stratum": survey.strata.label[transects.stratum], "transect": transects.label, "visit": visit}
+    return {role: one[survey.sightings.transect] for role, one in own.items()} if name == "sightings" else own
 
 
 def _placed(shapes: Any, frame: Frame) -> Any:
@@ -168,7 +193,9 @@ def _compared(old: _Rows, new: _Rows) -> TableChanges:
                 pairs.append((others.pop(0), at))
         gone, come = sorted(set(gone) - {one for one, _ in pairs}), sorted(set(come) - {one for _, one in pairs})
     differing = [
-        ChangedCell(**new.place(second), column=name, before=before or None, after=after or None)
+        ChangedCell(
+            **new.place(second), column=name, before=before or None, after=after or None, visit=new.visit(second)
+        )
         for first, second in sorted(pairs, key=lambda pair: pair[1])[:SHOWN]
         for name, before, after in zip(common, cells[0][first], cells[1][second], strict=True)
         if before != after

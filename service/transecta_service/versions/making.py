@@ -1,6 +1,7 @@
 """From a change and its reason to the next version of a survey. The files are read and checked as a whole."""
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
@@ -30,6 +31,8 @@ from transecta_workers.contract import Model
 How = Literal["append", "replace"]
 _SHEETS = {"observations": "sheet", "transects": "transect_sheet", "region": "region_sheet"}
 _SHEETS |= {"triggers": "trigger_sheet", "signs": "sign_sheet", "trials": "trial_sheet"}
+_OF_ONE_VISIT = r".*\d"
+"""A header such as 2031 or count2."""
 _OF_EVERY_PART = ("units", "transect_type", "crs", "angle_unit")
 """The options that cannot differ between the earlier files and an appended one."""
 
@@ -160,6 +163,17 @@ def _read(sources: Mapping[str, Source], options: dict[str, Any], missing: list[
         return ingest.survey(sources, options)
     except InputError as error:
         lacking = [one.column for one in error.problems if one.code == "columns-changed"]
+        if (
+            lacking
+            and all(re.fullmatch(_OF_ONE_VISIT, one or "") for one in lacking)
+            and options.get("transect_type") == "plot"
+        ):
+            raise InputError(
+                "The survey has a column for each visit, and appending adds only rows.",
+                "Add the new column to the survey's file, and replace the file by that.",
+                field="options.change",
+                code="columns-changed",
+            ) from None
         fix = Fix("Leave those columns empty in its rows", {"missing_columns": [*missing, *lacking]})
         raise error.of(
             replace(one, fix=fix) if one.code == "columns-changed" else one for one in error.problems
