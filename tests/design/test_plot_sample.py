@@ -24,6 +24,7 @@ from transecta.design.sampling.pivotal import balanced_sample, imbalance
 from transecta.design.sampling.tables import gps_tables
 from transecta.exports import export
 from transecta.geometry.frames import Frame
+from transecta.plot_abundance import estimate_plot_abundance
 from transecta.readers import Source, SurveyOptions, read_survey
 from transecta.units import Units
 
@@ -199,3 +200,12 @@ def test_alaskas_moose_need_more_plots_in_the_large_stratum():
     found = design(INPUTS | {"design": {"type": "plot", "count": 218}}, pilot)
     assert {label: one["plots"] for label, one in found["strata"].items()} == (218 * neyman).round().to_dict()
     assert found["total"]["expected_abundance"] == pytest.approx(2335, abs=0.5)
+
+
+def test_the_pilots_own_sample_is_promised_the_cv_that_its_analysis_has():
+    alaska = read_survey(reference_file("plots/alaska.csv"), SurveyOptions(transect_type="plot", crs="local"))
+    found = estimate_plot_abundance(alaska).individuals
+    flown = {label: {"count": one.plots_counted} for label, one in found.strata.items()}
+    promised = design(INPUTS | {"design": {"type": "plot", "strata": flown}}, alaska)["total"]
+    assert promised["expected_cv"] == pytest.approx(found.total.abundance.cv)
+    assert promised["expected_abundance"] == pytest.approx(found.total.abundance.estimate)

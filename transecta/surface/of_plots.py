@@ -150,8 +150,8 @@ class MappedPlots:
         except Refusal:
             return None
         total, strata = _amount(found.total), {label: _amount(one) for label, one in found.strata.items()}
-        return total and Amounts(total=total, strata={label: one for label, one in strata.items() if one})
+        return Amounts(total=total, strata={label: one for label, one in strata.items() if one}) if total else None
 
 
 def _amount(found: PlotAmount) -> Amount | None:
-    return found.density and Amount(density=found.density, abundance=found.abundance)
+    return Amount(density=found.density, abundance=found.abundance) if found.density else None

@@ -53,7 +53,7 @@ _List = tuple[Plots, Ints, Ints, str]
 
 
 def _of_each_visit(plots: Plots, survey: Survey, visit: Labels, offset: int, *, by_stratum: bool) -> list[_List]:
-    found, transects = [], survey.transects
+    found, transects = list[_List](), survey.transects
     for label in pd.unique(visit):
         rows, belongs = np.flatnonzero(visit == label), np.ones(len(plots), bool)
         if plots.visit is not None and transects.visit is not None:
@@ -72,10 +72,9 @@ def _listed(joined: Counts, lists: Sequence[_List]) -> Counts:
     shapes = [None if plots.geometry is None else plots.geometry[listed] for plots, listed, *_ in lists]
     tables = [one.attributes.iloc[at] if len(one.attributes) else pd.DataFrame(index=at) for one, at, *_ in lists]
     plots = Plots(
-        **{
-            name: np.concatenate([getattr(plots, name)[listed] for plots, listed, *_ in lists])
-            for name in ("label", "stratum", "area")
-        },
+        label=np.concatenate([plots.label[listed] for plots, listed, *_ in lists]),
+        stratum=np.concatenate([plots.stratum[listed] for plots, listed, *_ in lists]),
+        area=np.concatenate([plots.area[listed] for plots, listed, *_ in lists]),
         visit=np.concatenate([np.full(len(listed), label, object) for _, listed, _, label in lists]),
         geometry=None
         if any(one is None for one in shapes)

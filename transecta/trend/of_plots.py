@@ -88,7 +88,7 @@ class PlotTrendAnalysis:
         said += notes.multiplier_warnings(counts, Estimation(multipliers=self.plots.settings.multipliers))
         if model:
             said += [*plot_notes.sightability_warnings(counts, model), notes.SIGHTABILITY_SHARED]
-        found, each, warnings_by = list(said), {}, {}
+        found, each, warnings_by = list(said), dict[str, StratifiedSeries](), {}
         for done, (label, chosen) in enumerate(self._levels.items()):
             progress(done / len(self._levels), f"Fitting {label}")
             try:

@@ -115,7 +115,7 @@ def _sums(estimator: DesignBased, per_plot: bool) -> Floats:
     """By stratum: plots, ground searched, its size, sightings, and the variances from chance and from missed groups."""
     sample, part = estimator.sample, Part.of(estimator.sample)
     counts, expansion, strata = sample.counts, estimator.expansion(part), np.arange(len(sample.room))
-    area = np.ones(len(sample.area))
+    area: Floats = np.ones(len(sample.area))
     if not per_plot:
         area = sample.area if sample.has_areas else (sample.extent / sample.room)[sample.stratum]
         area = area / counts.units.area_square_metres
