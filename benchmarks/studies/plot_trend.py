@@ -10,20 +10,22 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
+from transecta.arrays import Bools, Floats
 from transecta.plot_abundance import Sightability
 from transecta.readers import Source, SurveyOptions, read_survey
+from transecta.survey import Survey
 from transecta.trend import Decline, Programme, TrendSettings, Variation, estimate_power, estimate_trend
 
 ROOM, FLOWN, GROUPS = {"low": 200, "high": 60}, {"low": 30, "high": 30}, {"low": 2.0, "high": 8.0}
 YEARS, RATE, YEAR_CV, TRIALS = 8, 0.94, 0.08, 150
 
 
-def is_seen(cover, random):
+def is_seen(cover: Floats, random: np.random.Generator) -> Bools:
     """By a curve like that of Minnesota's moose."""
     return random.random(len(cover)) < expit(1.8 - 0.035 * cover)
 
 
-def simulate(random, same_plots):
+def simulate(random: np.random.Generator, same_plots: bool) -> tuple[Survey, Floats]:
     """A survey, and the animals that were there in each year. Plots keep their differences, and cover is uniform."""
     rows, truth = [], np.zeros(YEARS)
     level = RATE ** np.arange(YEARS) * np.exp(random.normal(0, YEAR_CV, YEARS))
@@ -49,7 +51,7 @@ def simulate(random, same_plots):
     return read_survey(files.pop("groups"), options, **files), truth
 
 
-def study(series, same_plots):
+def study(series: int, same_plots: bool) -> dict[str, float]:
     """The share of intervals that hold the truth, and the power that was found and promised."""
     rows, variations = [], []
     for seed in range(series):
@@ -71,4 +73,4 @@ def study(series, same_plots):
 
 if __name__ == "__main__":
     for name, same in (("the same plots", True), ("new plots", False)):
-        print(name, study(int(sys.argv[1]) if sys.argv[1:] else 250, same), flush=True)
+        print(name, study(int(sys.argv[1]) if sys.argv[1:] else 200, same), flush=True)
