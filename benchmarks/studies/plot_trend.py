@@ -1,6 +1,6 @@
 """The coverage of a trend of counts on plots with shared trials, and whether its power is as promised.
 
-Run as `python benchmarks/studies/plot_trend.py [SERIES]`. The results are in docs/validation/plot-trend.md.
+Run as `python -m benchmarks.studies.plot_trend [SERIES]`. The results are in docs/validation/plot-trend.md.
 """
 
 import sys

@@ -47,7 +47,7 @@ def test_counts_are_corrected_and_a_programme_follows_their_trend(api):
         "name": "Trend",
         "process": "trend",
         "inputs": {"time": "year"},
-        "each": {"column": "species", "min_sightings": 1},
+        "each": {"column": "species", "rare": {"min_sightings": 1}},
     }
     edition = api.create_programme("Delta", first["id"], [analysis]).start_edition().wait()
     geese = next(run for run in edition.describe()["runs"] if run["value"] == "geese")
@@ -63,6 +63,6 @@ def test_a_year_in_a_column_of_its_own_cannot_be_appended(api):
     first = api.upload_survey(("all.csv", b"plot,2030,2031\nA,4,2\nB,0,1"), transect_type="plot")
     with pytest.raises(ServiceError) as caught:
         api.add_survey_version(first["id"], ("new.csv", b"plot,2032\nA,0\nB,3"), change="append", reason="A year more")
-    assert [(one["code"], one["field"]) for one in caught.value.problem["errors"]] == [
+    assert [(one["code"], one["field"]) for one in caught.value.problem["notices"]] == [
         ("columns-changed", "options.change")
     ]

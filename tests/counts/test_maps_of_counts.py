@@ -57,7 +57,8 @@ def test_the_default_map_of_a_frame_of_centres_is_the_stratified_estimate():
     found = fit_density_surface(survey)
     assert found.trend.total.abundance.estimate == pytest.approx((by_stratum.mean() * by_stratum.size()).sum())
     assert found.trend.total.area == pytest.approx(120 * 1.41421**2) and found.cells.n_cells == 120
-    assert found.design_based.total.abundance == estimate_plot_abundance(survey).individuals.total.abundance
+    alone = estimate_plot_abundance(survey).individuals.total.abundance
+    assert vars(found.design_based.total.abundance) == pytest.approx(vars(alone))
     assert {"plot-area-assumed", "counted-plots-modelled"} <= set(codes(found))
     assert "strata-unmodelled" in codes(fit_density_surface(survey, settings=SurfaceSettings(formula="cover")))
     east = fit_density_surface(survey, filter={"stratum": "east"})

@@ -152,6 +152,7 @@ def _runs(analysis: Analysis, survey: Survey, survey_id: str) -> Iterator[Planne
             reason = "no value" if not value else "left out by an override" if override is None else "too few sightings"
             yield LeftOut(**about, reason=reason)  # type: ignore[arg-type]
             continue
+        shared = shared and not isinstance(survey, Counts)  # They have no detection function to share.
         choice: dict[str, Any] = {"target" if shared or sent.get("target") else "filter": {each.column: value}}
         if each.rare and shared and each.rare.share_with == "rare":
             choice["filter"] = {each.column: rare}

@@ -32,7 +32,13 @@ class Placed:
 
 
 def place(
-    sightings: Sheet | None, transects: Sheet | None, region: Sheet | None, crs: Frame | None, findings: Findings
+    sightings: Sheet | None,
+    transects: Sheet | None,
+    region: Sheet | None,
+    crs: Frame | None,
+    findings: Findings,
+    *,
+    of_counts: bool = False,
 ) -> Placed:
     """The files' shapes in the working frame of the transects, or of the first file that has shapes."""
     finders: dict[str, Callable[[], Shapes | None]] = {}
@@ -41,7 +47,7 @@ def place(
     if region is not None:
         finders["region"] = lambda: find_shapes(region, crs)
     if sightings is not None:
-        needed = transects is not None and not ("transect" in sightings and has_distances(sightings))
+        needed = transects is not None and not ("transect" in sightings and (of_counts or has_distances(sightings)))
         finders["animals"] = lambda: _points(find_shapes(sightings, crs, needed=needed))
         finders["observers"] = lambda: _points(find_shapes(sightings, crs, prefix="observer_", needed=False))
     lead = frame = None

@@ -51,6 +51,10 @@ def read_counts(sheet: Sheet, name: str, files: Mapping[str, File | None], optio
         findings,
     )
     findings.stop_if_refused()
+    are_strips = placed.transects is not None and (shapely.get_dimensions(placed.transects) == 1).any()
+    if listed and are_strips and "transect" in sheet and "count" not in sheet:  # A map can cut them by the positions.
+        placed = place(sheet, listed, outline, stated_frame(options.crs), findings, of_counts=True)
+        findings.stop_if_refused()
     listing = list_plots(listed or sheet, placed.transects)
     plot = listing.plot if listed is None else link_counts(sheet, listing, placed.animals)
     region = None if outline is None else read_outline(outline, placed.region, options)

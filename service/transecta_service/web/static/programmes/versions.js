@@ -22,6 +22,8 @@ const rowNames = ({ holds }) => ({
   sightings: holds === "counts" ? ["count", "counts"] : ["sighting", "sightings"],
   transects: holds === "counts" ? ["plot or visit", "plots or visits"] : ["transect or visit", "transects or visits"],
   strata: ["stratum", "strata"],
+  plots: ["listed plot", "listed plots"],
+  trials: ["trial", "trials"],
 });
 
 /**
@@ -85,7 +87,7 @@ export function olderVersionNotice({ id, version, newest, newest_version }) {
  * @param {Json} survey
  */
 function changesView(changes, survey) {
-  const names = Object.keys(rowNames(survey));
+  const names = Object.keys(rowNames(survey)).filter((name) => changes[name]);
   const counts = names.flatMap((name) =>
     ["added", "removed", "changed"]
       .filter((how) => changes[name][how])
