@@ -33,12 +33,11 @@ class Estimable:
 
 def estimable(whole: SiteTable, classes: Labels, times: Sequence[str], sites: Labels) -> Estimable:
     """Raises an `AnalysisError` unless two or more years can be compared."""
-    names, years, warnings = np.array(times, object), whole.made.any(axis=0), []
-    rows = (whole.counts > 0).any(axis=1)
-    if not rows.any():
+    names, years, warnings = np.array(times, object), np.asarray(whole.made.any(axis=0)), []
+    if not (whole.counts > 0).any():
         raise AnalysisError("No animals were counted.", "Check the `filter`.", code="too-few-data")
     while True:
-        rows = (whole.counts[:, years] > 0).any(axis=1)
+        rows = np.asarray((whole.counts[:, years] > 0).any(axis=1))
         years &= whole.made[rows].any(axis=0)
         table = _with_half_animals(whole.select(rows, years))
         part, empty = _linked_parts(table), table.empty
@@ -77,7 +76,7 @@ def estimable(whole: SiteTable, classes: Labels, times: Sequence[str], sites: La
 
 def _with_half_animals(table: SiteTable) -> SiteTable:
     """They are shared in proportion to the sites' levels in the other years, so that those years keep their fit."""
-    if not (empty := ~(table.counts > 0).any(axis=0)).any():
+    if not (empty := ~np.asarray((table.counts > 0).any(axis=0))).any():
         return table
     effort, effects = table.effort * table.made, 1.0 * ~empty
     of_sites, of_years = np.nansum(table.counts, axis=1), np.nansum(table.counts, axis=0)
