@@ -16,6 +16,15 @@ import { inputsSchema } from "../wording.js";
 const NEXT = {
   "survey-design": { process: "simulation", text: "Simulate this design", inputs: ({ simulation }) => simulation },
   variogram: { process: "kriging", text: "Krige with this variogram", inputs: ({ kriging }) => kriging },
+  "site-abundance": {
+    process: "count-index",
+    text: "Make an index from these counts",
+    inputs: ({ notices, by_time, provenance: { inputs } }) =>
+      Object.keys(by_time).length > 1 &&
+      notices.some((/** @type {Summary} */ one) => one.code === "abundance-not-separable")
+        ? { survey: inputs.survey, filter: inputs.filter, time: inputs.time }
+        : undefined,
+  },
   trend: { process: "power", text: "Plan monitoring from this trend", inputs: (_, trend) => ({ trend }) },
 };
 
