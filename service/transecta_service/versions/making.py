@@ -1,7 +1,6 @@
 """From a change and its reason to the next version of a survey. The files are read and checked as a whole."""
 
 import hashlib
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Annotated, Any, Literal
@@ -13,6 +12,7 @@ from transecta.errors import InputError
 from transecta.notices import Fix, Notice, merged
 from transecta.readers import Source
 from transecta.tables import Table
+from transecta.trend.times import YEAR
 from transecta.wording import listed, quoted
 from transecta_models import audit, keys, schema, uploads, versions
 from transecta_models.errors import Conflict
@@ -31,8 +31,6 @@ from transecta_workers.contract import Model
 How = Literal["append", "replace"]
 _SHEETS = {"observations": "sheet", "transects": "transect_sheet", "region": "region_sheet"}
 _SHEETS |= {"triggers": "trigger_sheet", "signs": "sign_sheet", "trials": "trial_sheet"}
-_OF_ONE_VISIT = r".*\d"
-"""A header such as 2031 or count2."""
 _OF_EVERY_PART = ("units", "transect_type", "crs", "angle_unit")
 """The options that cannot differ between the earlier files and an appended one."""
 
@@ -163,13 +161,9 @@ def _read(sources: Mapping[str, Source], options: dict[str, Any], missing: list[
         return ingest.survey(sources, options)
     except InputError as error:
         lacking = [one.column for one in error.problems if one.code == "columns-changed"]
-        if (
-            lacking
-            and all(re.fullmatch(_OF_ONE_VISIT, one or "") for one in lacking)
-            and options.get("transect_type") == "plot"
-        ):
+        if options.get("transect_type") == "plot" and any(YEAR.fullmatch(one or "") for one in lacking):
             raise InputError(
-                "The survey has a column for each visit, and appending adds only rows.",
+                "The survey has a column for each year, and appending adds only rows.",
                 "Add the new column to the survey's file, and replace the file by that.",
                 field="options.change",
                 code="columns-changed",
