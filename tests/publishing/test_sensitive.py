@@ -131,3 +131,11 @@ def test_an_index_is_shown_without_its_classes(keyed):
         assert b"Secret" not in text_of(keyed.http.get(f"{results}/{output}"))
     assert keyed.http.get(f"{results}/site_counts").status_code == 404
     job.dismiss()
+
+
+def test_cells_that_stand_for_unequal_areas_keep_their_total():
+    table = square_grid(np.array([[1.0, 3], [np.nan, 5]]))
+    table.data["area"] = [1.0, 2, 3, 4]
+    table.data["abundance"] = table.data.density * table.data.area
+    (square,) = coarsened(table, 2).data.itertuples()
+    assert (square.abundance, square.area, square.density) == pytest.approx((27, 7, 27 / 7))

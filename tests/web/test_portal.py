@@ -78,6 +78,13 @@ def test_an_edition_is_published_and_a_portal_finds_it_and_shows_its_map(page, r
         with page.context.new_page() as other, other.expect_console_message(lambda one: "frame-ancestors" in one.text):
             other.goto(f"http://{unlisted}/framing.html")
 
+        result = frame.get_by_role("link", name="The estimates and their warnings").get_attribute("href")
+        page.context.clear_cookies()
+        page.goto(result)
+        expect(drawn_map(page)).to_be_visible()
+        expect(page.locator("main")).to_contain_text("Outsiders see only the totals")
+        assert "Secret" not in page.content()
+
 
 def test_a_large_grid_and_a_raster_are_tiles_and_a_job_is_published_from_its_page(page, embedded):
     api = embedded.client

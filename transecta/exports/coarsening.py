@@ -36,6 +36,9 @@ def coarsened(table: Table, size: float) -> Table | None:
         return None
     squares, shares, covered = squares.select(kept), shares[kept], covered[kept]
     pool = _pools(squares, covered)
+    has_area = "area" in numbers and "area" in table.units
+    if has_area:  # The cells of a layer may stand for other areas than their squares have.
+        mapped = np.where(mapped > 0, data["area"].fillna(0), 0)
 
     def mean(values: pd.Series) -> Floats:
         known = values.to_numpy(float, na_value=np.nan)
@@ -49,10 +52,10 @@ def coarsened(table: Table, size: float) -> Table | None:
         found = {
             "ratio": found["density_last"] / np.where(found["density_first"], found["density_first"], np.nan)
         } | found
-    if "area" in numbers and "area" in units:
-        found["area"] = shares @ np.where(mapped > 0, data["area"], 0)
-        if "abundance" in numbers and "density" in found:
-            found["abundance"] = found["density"] * found["area"]
+    if "abundance" in numbers:
+        found["abundance"] = mean(data["abundance"] / np.where(mapped > 0, mapped, np.nan)) * (shares @ mapped)
+    if has_area:
+        found["area"] = shares @ mapped
     if "se" in numbers:
         found["se_at_most"] = mean(data["se"])
         units |= {"se_at_most": table.units["se"]} if "se" in table.units else {}

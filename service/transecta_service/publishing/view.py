@@ -11,6 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from transecta.abundance.tables import TOTAL
 from transecta.exports.coarsening import LEAST_SHARE
 from transecta.geometry.grid import Grid
 from transecta.notices import Notice
@@ -25,6 +26,7 @@ from transecta_workers.outcome import Listed
 
 _LABELS = ("quantity", "unit", "method", "interval", "time", "scope")
 """The labels of an estimate that cannot name a place. A row with any other label is withheld."""
+_TIMES = ("year", "season", "month", "year(date)", "month(date)")
 _MAPS = {
     "density_map": ("grid", "density"),
     "seed_rain_map": ("grid", "density"),
@@ -92,7 +94,7 @@ class View:
         if self.finest_cell is not None and name == "estimates":
             by = self._inputs.get("by")
             columns = [by] if isinstance(by, str) else by or ()
-            return _totals(value, keep_by=all(map(names_the_animals, columns)))
+            return _totals(value, keep_by=all(names_the_animals(one) or one.casefold() in _TIMES for one in columns))
         if self.finest_cell is not None and name in ("trend_plot", "index_plot"):  # Later panels may be places.
             return replace(value, panels=value.panels[:1], caption="")
         if isinstance(value, Map) and not self.owner:
@@ -151,10 +153,13 @@ def _coarse_summary(whole: Mapping[str, Any], size: float) -> dict[str, Any]:
 def _totals(estimates: Table, *, keep_by: bool) -> Table:
     """The rows that are of no stratum, zone or other part of the study area."""
     data = estimates.data
-    shown = (*_LABELS, "by") if keep_by else _LABELS
+    shown: tuple[str, ...] = (*_LABELS, "by") if keep_by else _LABELS
+    shown += ("scenario", "name", "estimator") if "scenario" in data else ()  # A simulation has no real places.
+    if "stratum" in data and "scope" not in data:  # Counts on plots give their totals this label.
+        data = data.assign(stratum=data["stratum"].replace(TOTAL, ""))
     others = [name for name in data.select_dtypes(exclude=["number", "bool"]) if name not in shown]
     is_total = (data[others].fillna("") == "").all(axis=1)
-    data = data[is_total].drop(columns=[*others, "scope"], errors="ignore").reset_index(drop=True)
+    data = data[is_total].drop(columns=others).reset_index(drop=True)
     return Table(data, units={name: unit for name, unit in estimates.units.items() if name in data})
 
 
