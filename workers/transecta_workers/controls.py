@@ -66,7 +66,9 @@ HOLDS: dict[str, str] = {
     **dict.fromkeys(("group_size", "pool_group_size", "segments", "terrain", "PilotInput.dispersion"), "distances"),
     **dict.fromkeys(("bands", "missing_distances", "angle_unit", "signed_distances", "first_observer"), "distances"),
     **dict.fromkeys(("cameras", "repeat_visits", "strata_share_region", "effort_per"), "distances"),
-    **dict.fromkeys(("multiplier_columns", "multiplier_errors"), "distances"),
+    **dict.fromkeys(
+        ("multiplier_columns", "multiplier_errors", "stratification", "TrendInputs.bootstrap"), "distances"
+    ),
     **dict.fromkeys(("empty_counts", "counts_by_visit", "counts_by_species", "strip_width", "sightability"), "counts"),
 }
 """The values of `x-holds`, by the same keys."""
