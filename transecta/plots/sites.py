@@ -38,7 +38,8 @@ def site_effects_chart(result: SiteAbundance) -> Chart | None:
     selection, fit = quantities.selection, quantities.selection.chosen
     if not fit.has_estimate:
         return None
-    model, data, panels = fit.model, fit.data, []
+    model, data = fit.model, fit.data
+    panels: list[Panel] = []
 
     def density(matrix: Floats) -> tuple[Floats, Floats, Callable[[Floats], Floats]]:
         values, slopes = fit.density(matrix)

@@ -113,7 +113,9 @@ class Mixture:
         def average(values: Floats) -> Floats:
             return np.add.reduceat(weights * values, self.starts, axis=-1) / total
 
-        slope, animals, curvature, variance = average(m - seen), average(m + unseen), np.empty(0), np.empty(0)
+        slope, animals = average(m - seen), average(m + unseen)
+        curvature: Floats = np.empty(0)
+        variance: Floats = np.empty(0)
         if second:
             curvature = average((m - seen - slope[..., at]) ** 2 - seen * damping)
             variance = average((m + unseen - animals[..., at]) ** 2 + unseen * (1 + unseen / (k + m)))

@@ -115,8 +115,8 @@ class Likelihood:
             if model.group is not None:
                 scores[:, -1] = np.sum(weights * effect * summed.slope, axis=0)
                 scores = self._grouping @ scores
-            value += self._constant + sum(one.log_likelihood for one in scored.values()) - data.counts @ log_missed
-            return float(value), scores.sum(axis=0), scores.T @ scores
+            value += self._constant + sum(one.log_likelihood for one in scored.values())
+            return float(value - data.counts @ log_missed), scores.sum(axis=0), scores.T @ scores
 
     def constrained(self, theta: Floats) -> tuple[float, Floats, Floats]:
         """`score`, less the penalty on a detection function that rises."""

@@ -168,7 +168,7 @@ class Quantities:
         data = self.data
         animals = np.bincount(data.site[among], np.add.reduceat(data.counts, data.first)[among])
         visits = np.bincount(data.site[among], (np.bincount(data.population) * data.passes)[among])
-        ratio, n = animals.sum() / visits.sum(), np.count_nonzero(visits)
+        ratio, n = animals.sum() / visits.sum(), int(np.count_nonzero(visits))
         variance = np.sum((animals - ratio * visits) ** 2) / visits.sum() ** 2 * n / (n - 1) if n > 1 else math.nan
         value, spread = self.individuals(np.array(ratio), np.array(variance))
         return Estimate.lognormal(float(value), float(spread), self.level, max(n - 1, 1))

@@ -59,7 +59,7 @@ def site_estimates_table(
     """
     density = f"individuals {quantities.data.survey.unit_names()['density']}"
     rows = list(_total_rows(totals, density)) if totals else []
-    for time, one in (*reversed(by_time.items()), ("all" if by_time else "", means)):
+    for time, one in (*list(by_time.items())[::-1], ("all" if by_time else "", means)):
         for quantity, unit, estimate in (
             ("density", density, one.mean_density),
             ("abundance", "individuals at a site", one.mean_abundance),

@@ -21,7 +21,9 @@ from transecta_workers.inputs.zones import ZonesInput
 from transecta_workers.resampling import bootstrap_split
 
 if TYPE_CHECKING:
-    _ModelFields = Model
+
+    class _ModelFields(Model): ...
+
 else:
     _ModelFields = flattened(SiteModel)
 
