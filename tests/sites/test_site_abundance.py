@@ -130,6 +130,10 @@ def test_the_check_finds_overdispersion_and_its_fix_mends_it():
     assert found["model"]["family"] == "negative-binomial"
 
 
+def test_the_check_finds_counts_that_are_too_even():
+    assert "counts-too-even" in codes(job(periods(*[(3, 1, 0)] * 30), fit_check={"replicates": 19}))
+
+
 def test_the_check_does_not_depend_on_its_pieces_and_passes_a_right_model():
     sites = survey(visits=2, present=0.7, cues=0.25, scale=60)
     model, check = SiteModel(formula="forest", family="poisson"), FitCheck(replicates=20)

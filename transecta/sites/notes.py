@@ -17,7 +17,7 @@ from transecta.wording import counted, listed
 
 _INDEX = "Report the mean count as an index, and use `count-index` for its change over the years."
 _PRESENT = "Report the density that is present on a visit, which the distances settle, or an index from `count-index`."
-_POOR = 0.01
+_POOR, _TOO_EVEN = 0.01, 0.7
 _FAMILIES = {"poisson": "Poisson", "negative-binomial": "negative binomial"}
 _MISFITS = {
     COUNTS: "The counts vary more than the model allows",
@@ -130,6 +130,12 @@ def fit_warnings(tests: Sequence[FitTest], selection: Selection, replicates: int
             f"{_MISFITS[test.of]} (ĉ = {test.ratio:.2f}, p = {test.p_value:.2g}). The intervals are too narrow, and "
             f"the estimates may be biased. {advice}.",
             fix=Fix("Let AIC choose the family", {"family": None}) if may_choose else None,
+        )
+    if tests[0].p_value > 1 - _POOR and tests[0].ratio < _TOO_EVEN:
+        yield Notice(
+            "counts-too-even",
+            f"The counts vary less than the model allows (ĉ = {tests[0].ratio:.2f}), as those of territorial birds "
+            "often do. The intervals may be too wide, and what repeated visits say of detection may be biased.",
         )
     if test_ := poor.get(DISTANCES):
         text = f"The detection function does not fit the distances (p = {test_.p_value:.2g}). Try other candidates."

@@ -59,16 +59,17 @@ def site_estimates_table(
     """
     density = f"individuals {quantities.data.survey.unit_names()['density']}"
     rows = list(_total_rows(totals, density)) if totals else []
+    of_sites = " at the sites" if totals else ""
     for time, one in (*list(by_time.items())[::-1], ("all" if by_time else "", means)):
         for quantity, unit, estimate in (
-            ("density", density, one.mean_density),
-            ("abundance", "individuals at a site", one.mean_abundance),
+            (f"density{of_sites}", density, one.mean_density),
+            (f"abundance{of_sites}", "individuals at a site", one.mean_abundance),
             ("density present on a visit", density, one.density_present),
             ("mean count (an index)", "individuals on a visit", one.mean_count),
         ):
             rows.append(({"quantity": quantity, "scope": "mean of the sites", "time": time, "unit": unit}, estimate))
     if not quantities.selection.chosen.is_bounded(quantities.level):
-        rows.sort(key=lambda row: row[0]["quantity"] in ("abundance", "density"))
+        rows.sort(key=lambda row: row[0]["quantity"].removesuffix(of_sites) in ("abundance", "density"))
     names = [
         name
         for name in ("quantity", "scope", "stratum", "zone", "time", "unit")
