@@ -2,6 +2,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
+# uv installs the same versions in a fraction of pip's time, but does not read pip's settings. If it fails, pip is used.
+UV := $(BIN)/uv pip install --quiet
+PYTEST := pytest --numprocesses=2 --dist=loadgroup --no-loadscope-reorder
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
@@ -15,11 +18,11 @@ serve: .venv/installed
 
 # For everyday use: the linters, and the tests that need no service, PostGIS or browser.
 check: lint
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup --library $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) --library $(ARGS)
 
 test: .venv/installed-dev .venv/generator/installed node_modules/installed
 	@sh scripts/system-packages.sh tests
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) $(ARGS)
 
 lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .
@@ -39,7 +42,7 @@ floors: .venv/created .venv/generator/installed node_modules/installed
 	$(PYTHON) -m venv --clear .venv/floors
 	$(BIN)/python scripts/floors.py > .venv/floors/constraints.txt
 	.venv/floors/bin/python -m pip install --quiet --no-compile --constraint .venv/floors/constraints.txt --editable '.[dev]'
-	OPENBLAS_NUM_THREADS=1 .venv/floors/bin/pytest --numprocesses=2 --dist=loadgroup $(ARGS)
+	OPENBLAS_NUM_THREADS=1 .venv/floors/bin/$(PYTEST) $(ARGS)
 
 # QGIS runs only in the system's own Python.
 qgis: .venv/installed
@@ -67,12 +70,16 @@ benchmarks: .venv/installed-dev
 	@touch $@
 
 .venv/installed-dev: .venv/created pyproject.toml constraints.txt
-	$(PIP) --editable '.[dev]'
+	$(PIP) uv
+	export HATCH_BUILD_NO_HOOKS=true; \
+	    $(UV) --python .venv --constraint constraints.txt --editable '.[dev]' || $(PIP) --editable '.[dev]'
+	$(BIN)/python scripts/manual.py
 	@touch $@ .venv/installed
 
-.venv/generator/installed: .venv/created tests/generator.txt
+.venv/generator/installed: tests/generator.txt | .venv/installed-dev
 	$(PYTHON) -m venv --without-pip .venv/generator
-	$(BIN)/python -m pip --python .venv/generator install --quiet --no-compile --disable-pip-version-check --requirement tests/generator.txt
+	$(UV) --python .venv/generator --requirement tests/generator.txt || \
+	    $(BIN)/python -m pip --python .venv/generator install --quiet --no-compile --disable-pip-version-check --requirement tests/generator.txt
 	@touch $@
 
 # The tools that check the web page's JavaScript, and the tests' sign-in provider. Transecta itself needs no Node.

@@ -16,6 +16,9 @@ MODES = ("embedded", "postgis")
 TESTS = Path(__file__).parent
 SERVICE_FOLDERS = {TESTS / "service", TESTS / "web"}
 SERVICE_FIXTURES = {"mode", "postgres", *MODES}
+FIRST = [TESTS / name for name in ("service/test_compilation.py", "readers", "formula", "promises", "service", "web")]
+"""One process compiles the kernels while the other runs tests that need few of them. The long files come next, so that
+only short ones are left at the end, and the processes finish together."""
 collect_ignore = ["support/without_posix.py"]  # Importing it to look for doctests would cripple this interpreter.
 
 
@@ -52,18 +55,21 @@ def pytest_generate_tests(metafunc):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    """All tests of a shared service go to one process, so that it is started once; the others go file by file."""
+    """Tests go to the processes file by file. Those of the shared PostGIS service go to one, so that it starts once."""
 
     def mode_of(item):
         return item.callspec.params["mode"] if "mode" in item.fixturenames else None
 
+    def turn(item):
+        return next((at for at, path in enumerate(FIRST) if item.path.is_relative_to(path)), len(FIRST))
+
     if config.getoption("--library"):
         items[:] = [item for item in items if SERVICE_FIXTURES.isdisjoint(item.fixturenames)]
     items[:] = [item for item in items if not item.get_closest_marker("cluster") or mode_of(item) == "postgis"]
+    items.sort(key=turn)
     for item in items:
-        shared = mode_of(item) if "service" in item.fixturenames else None
-        shared = shared or next((name for name in MODES if name in item.fixturenames), None)
-        item.add_marker(pytest.mark.xdist_group(shared or f"{item.path.parent.name}.{item.path.stem}"))
+        shared = "postgis" in item.fixturenames or ("service" in item.fixturenames and mode_of(item) == "postgis")
+        item.add_marker(pytest.mark.xdist_group("postgis" if shared else f"{item.path.parent.name}.{item.path.stem}"))
 
 
 @pytest.hookimpl(wrapper=True)

@@ -97,7 +97,7 @@ def test_the_shortcuts_for_very_many_rows_give_the_same_fit(monkeypatch):
     beyond = smooth_table(50).assign(x=lambda rows: rows.x + 5000)
     exact = fit_smooths(formula, "negative-binomial", table)
     monkeypatch.setattr("transecta.formula.splines._MANY_PLACES", 2500)
-    monkeypatch.setattr("transecta.gam.fit._MANY_ROWS", 2500)
+    monkeypatch.setattr("transecta.gam.penalised._MANY_ROWS", 2500)
     quick = fit_smooths(formula, "negative-binomial", table)
     assert 1e-7 < np.abs(quick.trend.mean / exact.trend.mean - 1).max() < 3e-3
     expected = exact.density(exact.design.matrix(beyond))
