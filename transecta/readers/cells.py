@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import repeat
+from typing import Any
 from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
-from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
 from transecta.arrays import Bools, Floats, Ints, Labels
@@ -49,6 +50,8 @@ _MARKED = re.compile(
 )
 """A number with a sign beside it, or what a program writes for a failed calculation."""
 _CODE = re.compile(r"0\d+|\d{16,}|\d+[eE]\d+")
+_CODE_START = re.compile(r"\n0\d|\n\d{16}")
+_ZERO_DECIMALS = re.compile(r"[.,]0+$", re.MULTILINE)
 _WHOLE = re.compile(r"(-?\d+)[.,]0{1,2}|(-?\d+)[.,]0{4,}")
 
 
@@ -57,6 +60,14 @@ def trimmed(cell: object) -> object:
     if not isinstance(cell, str):
         return cell
     return cell.strip(_EDGES) if cell.isascii() else normalize("NFC", cell.strip(_EDGES))
+
+
+def _joined(cells: Iterable[Any], between: str) -> str | None:
+    """The cells as one text, which is quicker to search than each of them; None if some are numbers."""
+    try:
+        return between.join(cells)
+    except TypeError:
+        return None
 
 
 def readings(cell: object) -> tuple[float, float]:
@@ -78,13 +89,13 @@ def readings(cell: object) -> tuple[float, float]:
 def _plain_readings(cells: Labels) -> Floats | None:
     """The `readings` of cells and of a last, empty one, all at once; None unless all are as a program writes them."""
     try:
-        if _NOT_PLAIN.search("".join(cells)):
+        if _NOT_PLAIN.search(text := "".join(cells)):
             return None
-        text = cells.astype(StringDType())
-        point = np.where(text == "", "nan", text).astype(float)
+        point = np.where(cells == "", np.nan, cells).astype(float)
     except (TypeError, ValueError):
         return None
-    mark, length = np.strings.find(text, "."), np.strings.str_len(text)
+    mark = np.fromiter(map(str.find, cells, repeat(".")), int) if "." in text else np.full(len(cells), -1)
+    length = np.fromiter(map(len, cells), int)
     both = np.column_stack([point, np.where(mark < 0, point, np.nan)])
     for row in np.flatnonzero(((mark > 0) & (mark <= 4) & (length - mark == 4)) | (length > _LONGEST)):
         both[row] = readings(cells[row])
@@ -157,7 +168,16 @@ class Column:
     def of(cls, header: str, cells: NDArray[np.generic]) -> "Column":
         """The column of these cells; None and NaN are empty."""
         codes, distinct = pd.factorize(cells)
-        known = np.array([*map(trimmed, distinct.tolist()), ""], dtype=object)
+        return cls.coded(header, distinct, codes)
+
+    @classmethod
+    def coded(cls, header: str, distinct: NDArray[np.generic], codes: Ints) -> "Column":
+        """The column with these different cells, and each row's position among them; −1 is empty."""
+        cells = distinct.tolist()
+        is_trim = (
+            (text := _joined(cells, "")) is not None and text.isascii() and not any(map(text.__contains__, _EDGES))
+        )
+        known = np.array([*(cells if is_trim else map(trimmed, cells)), ""], dtype=object)
         return cls(header, known, codes % len(known), split_unit(header)[1])
 
     @cached_property
@@ -228,19 +248,33 @@ class Column:
         chosen = np.full(len(point), np.nan) if self.mark is None else point if self.mark == "point" else comma
         return np.where(self._two_ways, chosen, np.fmax(point, comma))[self.codes]
 
+    @cached_property
+    def _labels(self) -> Labels:
+        if (text := _joined(self.distinct, "\n")) is not None and not _ZERO_DECIMALS.search(text):
+            return np.where(np.fromiter(map(NO_TEXT.__contains__, self.distinct), bool), "", self.distinct)
+        return np.array(["" if cell in NO_TEXT else as_label(cell) for cell in self.distinct], dtype=object)
+
+    @cached_property
+    def _label_numbers(self) -> Ints:
+        return pd.factorize(self._labels)[0]
+
     def labels(self) -> Labels:
         """For each row, its label; an empty string where there is none."""
-        return np.array(["" if cell in NO_TEXT else as_label(cell) for cell in self.distinct], dtype=object)[self.codes]
+        return self._labels[self.codes]
+
+    def label_numbers(self) -> Ints:
+        """For each row, a number that only the rows with the same label have."""
+        return self._label_numbers[self.codes]
 
     def values(self, *, as_labels: bool = False) -> pd.Series:
         """Integers or floats where that loses nothing, and otherwise text."""
         if self.holds_numbers and not self.is_ambiguous().any() and not self._has_codes():
             numbers = self.numbers()
-            if not as_labels or len(pd.unique(numbers)) == len(pd.unique(self.labels())):
+            if not as_labels or len(pd.unique(numbers)) == len(pd.unique(self.label_numbers())):
                 whole = len(numbers) and bool(((numbers == np.round(numbers)) & (np.abs(numbers) < 2**53)).all())
                 return pd.Series(numbers.astype(np.int64) if whole else numbers)
         text = np.array([None if cell in NO_TEXT else as_text(cell) for cell in self.distinct], dtype=object)
-        return pd.Series(text[self.codes], dtype="str")
+        return pd.Series(pd.array(text, dtype="str").take(self.codes))
 
     def in_degrees(self, hemispheres: str) -> "Column":
         """The column with cells such as 41°14.5'N as numbers. A place on the Earth has no thousands to separate."""
@@ -259,6 +293,12 @@ class Column:
     def _has_codes(self) -> bool:
         """Whether some cells are identifiers that only look like numbers: 007, 1E3, or too long for a float."""
         whole = self.distinct[self._readings[:, 0] == self._readings[:, 1]]
+        if (
+            (text := _joined(whole, "\n")) is not None
+            and "e" not in text.lower()
+            and not _CODE_START.search(f"\n{text}")
+        ):
+            return False
         return any(not isinstance(cell, float) and _CODE.fullmatch(str(cell)) for cell in whole)
 
 

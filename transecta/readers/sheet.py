@@ -212,7 +212,11 @@ class Sheet:
 
     def labels(self, role: str) -> Labels:
         """A role's labels; empty strings where a cell, or the whole column, is absent."""
-        return self.column(role).labels() if role in self else np.full(len(self), "", dtype=object)
+        return self.column(role).labels() if role in self else np.array([""], dtype=object).repeat(len(self))
+
+    def label_numbers(self, role: str) -> Ints:
+        """A number for each of a role's labels, by which rows are quicker to group."""
+        return self.column(role).label_numbers() if role in self else np.zeros(len(self), dtype=np.int64)
 
     def filled(self, *roles: str) -> Bools:
         """For each row, whether any of these roles has something in it."""
@@ -300,7 +304,7 @@ class Sheet:
 
     def _question_text(self, name: str, cells: pd.Series, *, is_label: bool) -> None:
         """Warn of text that was meant as numbers, and of levels that were meant as one: a model would not notice."""
-        column, levels = self.columns[name], cells.dropna().unique()
+        column, levels = self.columns[name], cells.drop_duplicates().dropna()
         twins = near_twins(dict.fromkeys(map(as_label, levels))) if is_label or len(levels) <= _LEVELS else []
         if twins := [labels for labels in twins if not any(self.is_confirmed(name, label) for label in labels)]:
             more = f" and {len(twins) - _TWINS:,} more such sets" if len(twins) > _TWINS else ""

@@ -119,8 +119,10 @@ def _question_lone_transects(sheet: Sheet, labels: Labels, settled: set[str]) ->
     """However it is spelt, a stratum is doubtful if it only repeats the area and one transect of a larger one."""
     if not all(role in sheet for role in ("transect", "area", "effort")):
         return
-    numbers = {role: sheet.column(role).numbers() for role in ("area", "effort")}
-    table = pd.DataFrame({"stratum": labels, "transect": sheet.labels("transect")} | numbers)
+    keys = pd.DataFrame({role: sheet.column(role).codes for role in ("stratum", "transect", "area", "effort")})
+    rows = np.flatnonzero(~keys.duplicated())
+    numbers = {role: sheet.column(role).numbers()[rows] for role in ("area", "effort")}
+    table = pd.DataFrame({"stratum": labels[rows], "transect": sheet.labels("transect")[rows]} | numbers)
     table = table[(table.area > 0) & (table.stratum != "")].drop_duplicates()
     transects = table.groupby("stratum").transect.transform("nunique")
     pairs = table[transects == 1].merge(table[transects > 1], on=["transect", "area", "effort"])

@@ -14,6 +14,7 @@ from transecta.errors import InputError, Problem
 from transecta.readers.cells import NO_TEXT, Column, as_text, readings, trimmed
 from transecta.readers.findings import Findings
 from transecta.readers.formats import distance_exports
+from transecta.readers.formats.regular_text import regular_columns
 from transecta.readers.options import DecimalMark
 from transecta.readers.roles import PLOT_HEADERS, USUAL_HEADERS, plain, unit_in
 from transecta.readers.sheet import Sheet
@@ -55,9 +56,14 @@ def usual_headers_in(cells: Sequence[object]) -> int:
 
 
 def tabulate(
-    rows: Iterator[Row], file: str, findings: Findings, decimal_mark: DecimalMark | None, delimiter: str | None = None
+    rows: Iterator[Row],
+    file: str,
+    findings: Findings,
+    decimal_mark: DecimalMark | None,
+    delimiter: str | None = None,
+    text: str | None = None,
 ) -> Sheet:
-    """The table that these rows hold."""
+    """The table that these rows hold. With the `text` that they come from, most of them may not need to be read."""
     filled = (row for row in rows if row[1] and (trimmed(row[1][0]) != "" or set(map(trimmed, row[1])) != {""}))
     head = list(islice(filled, HEAD_ROWS))
     if not head:
@@ -68,11 +74,13 @@ def tabulate(
     units: dict[int, str] = {}
     while start < len(head) and (found := _units(head[start][1], layered=bool(layered))) is not None:
         units, start = units | found, start + 1
-    numbers, cells = _gather(chain(head[start:], filled), headers, file, findings, ragged=bool(layered))
-    columns = [
-        Column.of(header or f"column {position}", values)
-        for position, (header, values) in enumerate(zip(headers, cells, strict=True), start=1)
-    ]
+    names = [header or f"column {position}" for position, header in enumerate(headers, start=1)]
+    if text and delimiter and head[start:] and (regular := _regular(text, delimiter, head[start][0], headers, names)):
+        numbers, columns = regular
+        require_cells(len(numbers), len(headers), file)
+    else:
+        numbers, cells = _gather(chain(head[start:], filled), headers, file, findings, ragged=bool(layered))
+        columns = list(map(Column.of, names, cells))
     for position, column in enumerate(columns):
         column.unit = units.get(position, column.unit)
     columns = [c for c, header in zip(columns, headers, strict=True) if header or (c.distinct != "").any()]
@@ -82,6 +90,23 @@ def tabulate(
         _warn_of_swallowed_rows(sheet, delimiter)
     _refuse_totals(sheet)
     return sheet
+
+
+def _regular(
+    text: str, delimiter: str, first_row: int, headers: list[str], names: list[str]
+) -> tuple[Ints, list[Column]] | None:
+    """The rows' numbers and the columns, if `_gather` would take every row as it is."""
+    if (found := regular_columns(text, delimiter, first_row, len(headers))) is None:
+        return None
+    numbers, columns = found[0], [Column.coded(name, *coded) for name, coded in zip(names, found[1], strict=True)]
+    for unwanted in ([NO_TEXT] * len(headers), [{header} for header in headers]):
+        rows = np.ones(len(numbers), bool)
+        for column, cells in zip(columns, unwanted, strict=True):
+            if rows.any():
+                rows &= np.fromiter(map(cells.__contains__, column.distinct), bool)[column.codes]
+        if rows.any():
+            return None
+    return numbers, columns
 
 
 def _units(cells: list[Any], *, layered: bool) -> dict[int, str] | None:
@@ -97,6 +122,8 @@ def _units(cells: list[Any], *, layered: bool) -> dict[int, str] | None:
 def _warn_of_swallowed_rows(sheet: Sheet, delimiter: str) -> None:
     """Two stray quotation marks make one cell of all the rows between them."""
     for name, column in sheet.columns.items():
+        if not any(map("".join(column.distinct).__contains__, "\r\n")):
+            continue
         enough = max(len(sheet.columns) - 1, 2)
         holds_rows = [("\n" in cell or "\r" in cell) and cell.count(delimiter) >= enough for cell in column.distinct]
         if delimiter != " " and plain(name) not in ("geometry", "wkt", "geom") and any(holds_rows):

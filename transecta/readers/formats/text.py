@@ -14,6 +14,7 @@ from transecta.readers.formats.opener import Opener
 from transecta.readers.sheet import Sheet
 from transecta.readers.source import Source
 
+LONG_TEXT = 100_000
 _DELIMITERS = ("\t", ";", ",", "|")
 _TIMES_ALONE = re.compile(r"(?i)\S+\n(?:\d+[-/.]\w+[-/.]\d+ \d\d?:[\d:.+Z-]+(?: ?[AP]M| UTC)? *(?:\n+|$))+")
 """One header over dates with times, in which the space is no delimiter."""
@@ -28,17 +29,18 @@ def read_text(source: Source, opener: Opener) -> Sheet:
         remedy = "Zip it with the shapefile or raster that it belongs to. For a table, give its text as `crs`."
         message = "The file names a coordinate system, and holds no data."
         raise InputError(message, remedy, file=source.name, code="file-unsuited")
-    rows, delimiter = _split(opener.text, source.name)
-    return tabulate(rows, source.name, opener.findings, opener.options.decimal_mark, delimiter)
+    text, delimiter = _split(opener.text, source.name)
+    rows, whole = _rows(text, delimiter, source.name), text if len(text) > LONG_TEXT else None
+    return tabulate(rows, source.name, opener.findings, opener.options.decimal_mark, delimiter, whole)
 
 
-def _split(text: str, file: str) -> tuple[Iterator[Row], str]:
-    """The rows of the text, and its delimiter."""
+def _split(text: str, file: str) -> tuple[str, str]:
+    """The text that holds the rows, and its delimiter."""
     lines = max(text.count("\n"), text.count("\r"))
     require_rows(lines - HEAD_ROWS, file, shown=lines - 1)
     require_unpacked(max(map(text.count, _DELIMITERS)) * CELL_BYTES, file)
     if declared := _DECLARED.match(text):
-        return _rows(text[declared.end() :], declared[1], file), declared[1]
+        return text[declared.end() :], declared[1]
     head = text[:200_000]
     scores = {delimiter: _score(head, delimiter) for delimiter in _DELIMITERS}
     delimiter = max(scores, key=lambda name: scores[name])
@@ -46,18 +48,23 @@ def _split(text: str, file: str) -> tuple[Iterator[Row], str]:
     only_times = _TIMES_ALONE.fullmatch("\n".join(head.strip().splitlines()[:HEAD_ROWS]))
     if scores[delimiter][0] < 2 <= known or (not scores[delimiter][1] and regular > 0.9 and not only_times):
         delimiter = " "
-    return _rows(text, delimiter, file), delimiter
+    return text, delimiter
 
 
 def _reader(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
-    lines: Iterator[str] = io.StringIO(text, newline="")
-    if delimiter == " ":
-        lines = (line.strip(" \r\n") + "\n" for line in lines)
-    elif strict:  # Spaces after a closing quote are harmless; anything else there is not.
-        lines = io.StringIO(
-            re.sub(rf'(?<=[^"{re.escape(delimiter)}\n])" +(?=[{re.escape(delimiter)}\r\n])', '"', text), ""
-        )
+    if strict and delimiter != " " and '" ' in text:  # Spaces after a closing quote are harmless; nothing else is.
+        text = re.sub(rf'(?<=[^"{re.escape(delimiter)}\n])" +(?=[{re.escape(delimiter)}\r\n])', '"', text)
+    lines = (line.strip(" \r\n") + "\n" for line in _lines(text)) if delimiter == " " else _lines(text)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
+
+
+def _lines(text: str) -> Iterator[str]:
+    """A stretch at a time, since `StringIO` holds four bytes for each character."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + LONG_TEXT) + 1 or len(text)
+        yield from io.StringIO(text[start:end], newline="")
+        start = end
 
 
 def _score(head: str, delimiter: str) -> tuple[int, float]:

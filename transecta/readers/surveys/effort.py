@@ -97,7 +97,7 @@ def flat_effort(sheet: Sheet) -> tuple[Effort, Ints]:
     label, stratum = required_labels(sheet, "transect"), required_labels(sheet, "stratum")
     labelled = np.flatnonzero((label != "") & ((stratum != "") | ("stratum" not in sheet)))
     owner = np.full(len(sheet), -1)
-    owner[labelled], first = group(stratum[labelled], label[labelled])
+    owner[labelled], first = group(*(sheet.label_numbers(role)[labelled] for role in ("stratum", "transect")))
     row = labelled[first]
     return Effort(sheet=sheet, row=row, label=label[row], stratum=stratum[row]), owner
 

@@ -19,7 +19,7 @@ def group(*keys: Labels | Ints) -> tuple[Ints, Ints]:
     for key in keys:
         codes, distinct = pd.factorize(key)
         groups = pd.factorize(groups * len(distinct) + codes)[0]
-    return groups, np.unique(groups, return_index=True)[1]
+    return groups, np.flatnonzero(np.diff(np.maximum.accumulate(groups), prepend=-1))
 
 
 def respell(labels: Labels, known: Iterable[str]) -> Labels:

@@ -35,7 +35,7 @@ def sighting_rows(
     found = records.filled if is_recorded else placed
     blank = ~found & ~records.left_out
     labels = sheet.labels("transect")
-    transect = group(sheet.labels("stratum"), labels, visit_labels(sheet), sheet.labels("point_count"))[0]
+    transect = group(*map(sheet.label_numbers, ("stratum", "transect", "point_count")), visit_labels(sheet))[0]
     alone = (np.bincount(transect)[transect] == 1) & (labels != "") & (is_flat or "point_count" in sheet)
     # A field computer notes its position at the start and the end of a line too, but no group size.
     has_sizes = is_recorded and found.any() and sheet.filled("size")[found].all()
@@ -93,8 +93,9 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
     """Refuse an object that is listed twice on a transect, as by two observers: it would be counted twice."""
     objects = sheet.labels("object")
     chosen = np.flatnonzero(rows & (objects != "") & (owner >= 0))
-    same, first = group(owner[chosen], objects[chosen], sheet.labels("point_count")[chosen])
-    earlier = dict(zip(chosen.tolist(), chosen[first[same]].tolist(), strict=True))
+    same, first = group(owner[chosen], *(sheet.label_numbers(role)[chosen] for role in ("object", "point_count")))
+    earlier = np.zeros(len(sheet), dtype=np.int64)
+    earlier[chosen] = chosen[first[same]]
     sheet.refuse(
         chosen[chosen != chosen[first[same]]],
         "object",
