@@ -4,7 +4,7 @@ PostgreSQL sends a value as text of twice its length and cannot send more than 1
 neither read nor backed up. A value is written once, in one transaction, and is never changed.
 """
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -95,6 +95,15 @@ class Stored:
 
     def _missing(self) -> NotFound:
         return NotFound("upload" if self.table is upload_chunks else "result of the job", self.owner)
+
+
+def read_of_jobs(connection: Connection, ids: Collection[str], name: str) -> dict[str, bytes]:
+    """The value with this name of each of these jobs that has one, in one query."""
+    row, found = job_chunks.c, dict[str, bytes]()
+    query = select(row.owner, row.content).where(row.owner.in_(ids), row.name == name).order_by(row.owner, row.start)
+    for owner, content in connection.execute(query) if ids else ():
+        found[owner] = found.get(owner, b"") + content
+    return found
 
 
 def remove_of_job(connection: Connection, id: str, prefix: str) -> None:

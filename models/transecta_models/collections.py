@@ -98,6 +98,18 @@ class Writer:
         connection.execute(update(collections).filter_by(key=self.key).values(id=id, description=description))
 
 
+def shorten_drafts(connection: Connection, job: str) -> bool:
+    """Delete a few of the features that a job has not revealed, and say whether there were any.
+
+    On a disk that is nearly full, SQLite has no room to delete them all in one transaction.
+    """
+    for key in connection.scalars(select(collections.c.key).filter_by(job=job, id=None)).all():
+        if last := connection.scalar(select(func.max(features.c.number)).filter_by(collection=key)):
+            connection.execute(delete(features).filter_by(collection=key).where(features.c.number > last - 1000))
+            return True
+    return False
+
+
 def share(connection: Connection, earlier: str, id: str, **columns: Any) -> None:
     """Give a version of a survey the features of an earlier version's collection, which cannot be deleted before it."""
     row = connection.execute(select(collections).filter_by(id=earlier)).one()

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 import orjson
@@ -31,7 +32,9 @@ _POSTGRESQL = {"connect_timeout": 5, "prepare_threshold": None} | _KEEPALIVES | 
 class Database:
     """A pool of connections. `reading` and `writing` are the only ways to one."""
 
-    def __init__(self, url: str | URL) -> None:
+    def __init__(self, url: str | URL, max_bytes: int | None = None) -> None:
+        """`max_bytes` limits the size of a SQLite file."""
+        self.max_bytes = max_bytes
         address = make_url(url)
         embedded = address.get_backend_name() == "sqlite"
         self.engine = create_engine(
@@ -45,6 +48,8 @@ class Database:
             json_deserializer=orjson.loads,
         )
         event.listen(self.engine, "connect", _configure_sqlite if embedded else _configure_postgresql)
+        if embedded and max_bytes:
+            event.listen(self.engine, "connect", partial(_limit_sqlite, max_bytes))
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
@@ -86,6 +91,11 @@ def _configure_sqlite(connection: Any, record: Any) -> None:
     for setting in ("journal_mode = WAL", "synchronous = FULL", "foreign_keys = ON", "journal_size_limit = 67108864"):
         connection.execute(f"PRAGMA {setting}")
     connection.create_function("intersects_box", 5, _intersects_box, deterministic=True)
+
+
+def _limit_sqlite(max_bytes: int, connection: Any, record: Any) -> None:
+    (page_size,) = connection.execute("PRAGMA page_size").fetchone()
+    connection.execute(f"PRAGMA max_page_count = {max(max_bytes // page_size, 1)}")
 
 
 def _intersects_box(wkb: bytes, west: float, south: float, east: float, north: float) -> bool:

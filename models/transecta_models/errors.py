@@ -8,7 +8,10 @@ class NotFound(TransectaError):
 
     def __init__(self, kind: str, id: str) -> None:
         super().__init__(f"There is no {kind} '{id[:80]}'.")
-        self.kind = kind
+        self.kind, self.id = kind, id
+
+    def __reduce__(self) -> tuple[type, tuple[str, str]]:
+        return type(self), (self.kind, self.id)
 
 
 class Conflict(TransectaError):

@@ -1,6 +1,6 @@
 """Jobs as their callers see them. The job's row is the truth; every change to a job first locks that row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from datetime import datetime
 from typing import Any
@@ -57,6 +57,7 @@ class Selection:
     duration: tuple[float | None, float | None] = (None, None)
     needs: str | None = None
     """The id of an upload that they read, or that a job read on which they build."""
+    of_edition: bool | None = None
 
 
 def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Attempt) -> str:
@@ -66,6 +67,7 @@ def add(connection: Connection, job: NewJob, needs: Iterable[str], attempt: Atte
     counts = {"pieces_done": 0, "seconds": 0, "resends": 0}
     times = {"created": moment, "updated": moment, "dispatched": moment}
     given = {name: value for name, value in vars(job).items() if name != "inputs"}
+    given["of_edition"] = "unchecked" in job.delivery
     connection.execute(insert(jobs).values(id=id, **state, **counts, **times, **given, **asdict(attempt)))
     add_document(connection, id, "inputs", job.inputs)
     add_steps(connection, id, job.pieces)
@@ -102,8 +104,26 @@ def lock(connection: Connection, id: str) -> Record | None:
 
 
 def document(connection: Connection, id: str, name: str) -> dict[str, Any]:
-    """A job's `inputs`, its `summary`, or the `refusal` with which it failed."""
+    """A job's `inputs`, its `summary` and `headlines`, or the `refusal` with which it failed."""
     found: dict[str, Any] = orjson.loads(Stored.of_job(id, name).read(connection))
+    return found
+
+
+def documents(connection: Connection, ids: Collection[str], name: str) -> dict[str, dict[str, Any]]:
+    """The document with this name of each of these jobs that has one."""
+    return {id: orjson.loads(content) for id, content in chunks.read_of_jobs(connection, ids, name).items()}
+
+
+def surveys_behind(connection: Connection, inputs: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:
+    """For jobs with these inputs: the survey that each read, or else that of the first job that it builds on."""
+    found = {id: given["survey"] for id, given in inputs.items() if given.get("survey")}
+    if others := inputs.keys() - found.keys():
+        query = select(job_inputs).join(jobs, jobs.c.id == job_inputs.c.needs).where(job_inputs.c.job.in_(others))
+        pairs = connection.execute(query.order_by(jobs.c.created)).all()
+        earlier = documents(connection, {pair.needs for pair in pairs}, "inputs")
+        for id, needed in pairs:
+            if earlier[needed].get("survey"):
+                found.setdefault(id, earlier[needed]["survey"])
     return found
 
 
@@ -130,6 +150,8 @@ def page(connection: Connection, workspace: str, selection: Selection, offset: i
     for column, wanted in ((jobs.c.process, selection.processes), (jobs.c.status, selection.statuses)):
         if wanted:
             query = query.where(column.in_(wanted))
+    if selection.of_edition is not None:
+        query = query.where(jobs.c.of_edition == selection.of_edition)
     if selection.needs is not None:
         readers = select(job_inputs.c.job).where(job_inputs.c.needs == selection.needs)
         later = job_inputs.alias()
@@ -167,12 +189,17 @@ def enter(connection: Connection, job: Record, status: str, message: str, **valu
         values["finished"] = job.finished or now()
         connection.execute(delete(steps).where(steps.c.job == job.id))
         chunks.remove_of_job(connection, job.id, "piece/")
-        connection.execute(delete(collections).where(collections.c.job == job.id, collections.c.id.is_(None)))
+        remove_drafts(connection, job.id)
     change(connection, job.id, status=status, message=message, **values)
     if url := (job.delivery.get("subscriber") or {}).get(_SUBSCRIBER_FIELDS.get(status)):
         connection.execute(
             insert(callbacks).values(id=new_id(), job=job.id, event=status, url=url, attempts=0, due=now())
         )
+
+
+def remove_drafts(connection: Connection, id: str) -> None:
+    """Delete the features of a result that was not finished."""
+    connection.execute(delete(collections).where(collections.c.job == id, collections.c.id.is_(None)))
 
 
 def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dismissed") -> None:
@@ -183,15 +210,9 @@ def dismiss(connection: Connection, workspace: str, id: str, message: str = "Dis
     assert job is not None
     for table in (outputs, collections, callbacks):
         connection.execute(delete(table).where(table.c.job == id))
-    for results in ("summary", "refusal", "output/"):
+    for results in ("summary", "headlines", "refusal", "output/"):
         chunks.remove_of_job(connection, id, results)
     enter(connection, job, "dismissed", message, published=False)
-
-
-def built_on(connection: Connection, id: str) -> Sequence[str]:
-    """The ids of the earlier jobs whose results a job takes."""
-    needed = select(job_inputs.c.needs).where(job_inputs.c.job == id)
-    return connection.scalars(select(jobs.c.id).where(jobs.c.id.in_(needed)).order_by(jobs.c.created)).all()
 
 
 def publish(connection: Connection, workspace: str, id: str, published: bool) -> None:

@@ -22,6 +22,7 @@ from sqlalchemy import (
     Text,
     TypeDecorator,
     UniqueConstraint,
+    false,
 )
 
 DEFAULT_WORKSPACE = "default"
@@ -213,11 +214,12 @@ jobs = Table(
     _column("name", Words, null=True),
     _column("notes", Words, null=True),
     _column("finest_cell", Double, null=True),  # In metres: the smallest cell that outsiders see.
+    _column("of_edition", Boolean, server_default=false()),
     UniqueConstraint("workspace", "idempotency_key"),
     Index(None, "workspace", "created"),
 )
 
-# `inputs` and `summary` are JSON. `piece/NUMBER` and `output/NAME` are packed by `archive`, except for a file.
+# `inputs`, `summary` and `headlines` are JSON. `piece/NUMBER` and `output/NAME` are packed by `archive`, unless a file.
 # `output/coarse/METRES/NAME` is a grid as outsiders get it.
 job_chunks = _chunks("job_chunks", "jobs")
 
@@ -234,12 +236,22 @@ steps = Table(
     metadata,
     _part_of("job", "jobs", primary_key=True),
     _column("number", Integer, primary_key=True, autoincrement=False),
-    _column("state", Words),  # blocked, waiting, running or done
+    _column("state", Words),  # blocked, waiting, running, postponed or done
     _column("attempts", Integer),
     _column("worker", Words, null=True),
     _column("claimed", Moment, null=True),
     _column("heartbeat", Moment, null=True),
     Index(None, "state", "job", "number"),
+)
+
+# When a worker last took a step of a workspace's editions, and of its other jobs. It has no foreign key, so that a
+# worker never waits for a request that has locked the workspace.
+turns = Table(
+    "turns",
+    metadata,
+    _column("workspace", Words, primary_key=True),
+    _column("of_edition", Boolean, primary_key=True),
+    _column("taken", Moment),
 )
 
 outputs = Table(

@@ -11,7 +11,7 @@ from typing import Any
 
 from sqlalchemy import Connection, delete, select, update
 
-from transecta_models import jobs
+from transecta_models import collections, jobs, turns
 from transecta_models.chunks import Stored
 from transecta_models.database import Record
 from transecta_models.errors import NotFound
@@ -65,6 +65,7 @@ def claim(connection: Connection, job_id: str, worker: str) -> tuple[Claim | Non
     if job.status == "accepted":
         jobs.enter(connection, job, "running", "Started")
     jobs.change(connection, job_id, resends=0, dispatched=now())
+    turns.record(connection, job)
     return taken, len(waiting) > 1
 
 
@@ -120,6 +121,11 @@ def piece_result(connection: Connection, job_id: str, number: int) -> bytes:
         raise ClaimLost from None
 
 
+def any_left(connection: Connection) -> bool:
+    """Whether any job is unfinished."""
+    return connection.execute(select(steps.c.job).limit(1)).first() is not None
+
+
 def running(connection: Connection) -> Sequence[Record]:
     """Every claimed step, with its job's worker time so far."""
     query = select(
@@ -146,8 +152,33 @@ def take_back(connection: Connection, step: Record, max_attempts: int | None) ->
         )
         jobs.enter(connection, job, "failed", message, failure="interrupted")
         return False
+    jobs.remove_drafts(connection, job.id)
     jobs.change(connection, job.id, message="Interrupted; waiting for a worker", dispatched=now())
     return True
+
+
+def postpone(connection: Connection, claim: Claim) -> bool:
+    """Give up a step whose result found no room, which counts as no attempt. Call it again until it returns true."""
+    hold(connection, claim)
+    if collections.shorten_drafts(connection, claim.job.id):
+        return False
+    jobs.remove_drafts(connection, claim.job.id)
+    connection.execute(update(steps).filter_by(**claim.held).values(state="postponed"))
+    jobs.change(connection, claim.job.id, message="The disk is full. The job is kept, and goes on when there is room")
+    return True
+
+
+def postponed(connection: Connection, before: datetime) -> Sequence[str]:
+    """The jobs with a step that was postponed before this time."""
+    query = select(steps.c.job).where(steps.c.state == "postponed", steps.c.heartbeat < before)
+    return connection.scalars(query.distinct()).all()
+
+
+def resume(connection: Connection, job_id: str) -> None:
+    """Put a job's postponed steps back to waiting."""
+    jobs.lock(connection, job_id)
+    if connection.execute(update(steps).filter_by(job=job_id, state="postponed").values(state="waiting")).rowcount:
+        jobs.change(connection, job_id, dispatched=now())
 
 
 def fail(connection: Connection, job_id: str, failure: str, message: str) -> None:
@@ -158,7 +189,7 @@ def fail(connection: Connection, job_id: str, failure: str, message: str) -> Non
 
 
 def awaiting_message(connection: Connection) -> Sequence[Record]:
-    """The jobs that have a waiting step, oldest first. Each should have one message in the queue."""
+    """The jobs that have a waiting step, oldest first. The queue should have a message for each."""
     waiting = select(steps.c.job).where(steps.c.state == "waiting")
     query = select(jobs_table.c.id, jobs_table.c.dispatched, jobs_table.c.resends).where(jobs_table.c.id.in_(waiting))
     return connection.execute(query.order_by(jobs_table.c.created)).all()

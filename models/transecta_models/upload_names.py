@@ -1,5 +1,7 @@
 """The name of a stored survey or layer, which is the one thing about it that can be changed."""
 
+from collections.abc import Collection
+
 from sqlalchemy import Connection, select, update
 
 from transecta_models import keys, uploads
@@ -18,7 +20,6 @@ def rename(connection: Connection, workspace: str, kind: str, id: str, name: str
         connection.execute(update(collections).filter_by(key=one.key).values(description=titled))
 
 
-def name_of(connection: Connection, workspace: str, id: str | None) -> str | None:
-    """What an upload is called now; None if it has been deleted."""
-    described = connection.scalar(select(uploads_table.c.description).filter_by(id=id, workspace=workspace))
-    return str(described["name"]) if described else None
+def names_of(connection: Connection, workspace: str, ids: Collection[str]) -> dict[str, str]:
+    """What uploads are called now, by id. Those that have been deleted are left out."""
+    return {id: str(one["name"]) for id, one in uploads.descriptions(connection, workspace, ids).items()}

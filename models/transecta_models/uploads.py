@@ -115,6 +115,12 @@ def description(upload: Record) -> dict[str, Any]:
     return with_notices(upload.description)
 
 
+def descriptions(connection: Connection, workspace: str, ids: Collection[str]) -> dict[str, dict[str, Any]]:
+    """The stored descriptions of those of these ids that are uploads of the workspace."""
+    query = select(uploads.c.id, uploads.c.description).where(uploads.c.workspace == workspace, uploads.c.id.in_(ids))
+    return {row.id: row.description for row in connection.execute(query)}
+
+
 def load(database: Database, workspace: str, kind: str, id: str) -> Any:
     """The `Survey` or `Layer` itself. A raster fetches its tiles later, as its cells are read."""
     with database.reading() as connection:

@@ -14,6 +14,7 @@ from transecta_service.middleware import RequestMiddleware
 from transecta_service.parameters import STRICT_IF_ASKED
 from transecta_service.programmes.documents import Findings
 from transecta_service.publishing.entries import enter_earlier
+from transecta_service.reading_processes import ReadingProcesses
 from transecta_service.routes import (
     base_map,
     catalogue,
@@ -38,6 +39,7 @@ from transecta_service.routes import (
 from transecta_service.tiling import RecentMaps
 from transecta_service.web import STATIC_FOLDERS
 from transecta_workers.backend import Backend
+from transecta_workers.kept import Kept
 from transecta_workers.processes import all_processes
 from transecta_workers.startup import loading
 from transecta_workers.supervisor import Supervisor
@@ -71,6 +73,7 @@ def create_app(backend: Backend, workers: int = 0) -> FastAPI:
     )
     app.state.backend, app.state.metrics, app.state.semaphores = backend, Metrics(backend), concurrency.new_semaphores()
     app.state.downloads, app.state.findings = RecentFiles(), Findings()
+    app.state.readers, app.state.checked_uploads = ReadingProcesses(backend), Kept(2)
     app.state.provider = None
     if backend.settings.oidc_issuer:  # Its libraries are loaded only where they are used.
         from transecta_service.signin.provider import Provider

@@ -12,8 +12,9 @@ from transecta.plots.figures import Chart, Mark, Panel
 from transecta.report.cells import with_aside
 from transecta.tables import Table
 from transecta.wording import quoted
-from transecta_service.runs import Run, RunDetection, RunEstimate
+from transecta_service.runs import Run
 from transecta_workers.documents import Document
+from transecta_workers.headlines import RunDetection, RunEstimate
 
 
 class ComparedRun(Run):

@@ -45,6 +45,7 @@ class Metrics(Collector):
         yield GaugeMetricFamily(
             "transecta_longest_wait_seconds", "Age of the oldest job not started.", max(waits, default=0)
         )
+        yield GaugeMetricFamily("transecta_store_full", "Whether the disk is full.", not self._backend.room.is_left())
         length = self._backend.queue.length()
         yield GaugeMetricFamily("transecta_queue_up", "Whether the queue can be reached.", length is not None)
         yield GaugeMetricFamily("transecta_queue_messages", "Messages in the queue.", length or 0)

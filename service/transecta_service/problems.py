@@ -16,6 +16,7 @@ from transecta.errors import AnalysisError, InputError, LimitError, Refusal, Tra
 from transecta.notices import NoticeDocument
 from transecta_models.database import UNAVAILABLE
 from transecta_models.errors import Conflict, NotFound
+from transecta_models.room import StoreFull, is_full
 from transecta_workers.documents import Document
 from transecta_workers.validation import Cause, causes, problems_of
 
@@ -93,6 +94,7 @@ _CAUSES: dict[type, tuple[int, str, str]] = {
     QueueFull: (429, OURS + "limit", "Past a limit"),
     ProviderDown: (503, OURS + "unavailable", "The sign-in provider is unavailable"),
     Stopping: (503, OURS + "unavailable", "The service is unavailable"),
+    StoreFull: (507, OURS + "store-full", "The disk is full"),
 }
 _HEADERS = {
     # Qt, and so QGIS, reads only the first challenge of a line. Basic leads in case a proxy joins the lines.
@@ -110,13 +112,16 @@ def reply(problem: Mapping[str, Any], headers: Mapping[str, str] | None = None) 
     return response
 
 
-def explain(error: Exception) -> JSONResponse:
+def explain(error: Exception, status: int | None = None) -> JSONResponse:
     """The response to any exception. Only a `TransectaError`'s own words reach the caller."""
     if isinstance(error, HTTPException):
         title = HTTPStatus(error.status_code).phrase
         return reply(_problem(error.status_code, "about:blank", title, str(error.detail)), error.headers)
     if isinstance(error, RequestValidationError):
         error = BadRequest.of(problems_of(error.errors()))
+    if is_full(error):
+        log.error("the disk is full: %s", error)
+        error = StoreFull()
     if isinstance(error, UNAVAILABLE):
         log.warning("the database is unavailable: %s", error)
         detail = "The database cannot be reached. Try again shortly; an Idempotency-Key makes that safe."
@@ -126,7 +131,7 @@ def explain(error: Exception) -> JSONResponse:
         log.error("request failed", exc_info=error)
         detail = "The request met a fault in Transecta itself. Give the service's operator the X-Request-ID header."
         return reply(_problem(500, OURS + "internal", "Internal error", detail))
-    problem = _problem(*cause, str(error))
+    problem = _problem(status or cause[0], *cause[1:], str(error))
     if isinstance(error, NotFound) and error.kind in ("job", "process"):
         problem["type"] = f"{OGC_EXCEPTION}no-such-{error.kind}"
     if isinstance(error, Refusal):

@@ -1,64 +1,15 @@
 """Jobs as an analyst compares them: what each fitted, to which distances, and what it estimated."""
 
-import hashlib
-from collections.abc import Mapping
-from dataclasses import fields
-from typing import Any, Literal
+from collections.abc import Mapping, Sequence
+from typing import Any
 
-import orjson
-import pandas as pd
 from sqlalchemy import Connection
 
-from transecta.estimates import Estimate
-from transecta.report.cells import bootstrap_first, without_interval_kind
-from transecta.report.content import confidence_level
-from transecta.tables import Table
 from transecta_models import jobs, outputs, upload_names
 from transecta_models.database import Record
 from transecta_workers import documents
-from transecta_workers.documents import Document, JobStatus
-
-_NUMBERS = [one.name for one in fields(Estimate)]
-_SHAPING_INPUTS = ("survey", "more_surveys", "filter", "terrain", "estimator", "layout", "time", "time_values")
-"""The inputs that decide which distances a detection function is fitted to, or how they are measured."""
-
-
-class RunDetection(Document):
-    """The chosen detection function. With `detection.by`, texts name each function, and numbers are their sums."""
-
-    model: str
-    truncation: str
-    """The distances that were used, with their unit and the number of any bins."""
-    n: int
-    """The sightings that it was fitted to."""
-    n_parameters: int
-    criterion: Literal["aic", "qaic"]
-    score: float
-    """The value of the criterion."""
-    data: str
-    """A digest of the survey, filter, truncation, bins, observers and ĉ. Scores compare only where it is the same."""
-
-
-class RunEstimate(Document):
-    """The estimate that a job leads with."""
-
-    quantity: str
-    of: str
-    """The row's other labels, such as its stratum."""
-    unit: str
-    confidence_level: float | None
-    interval: Literal["analytic", "bootstrap"] | None = None
-    """Where its error and its interval come from. Null if it has none."""
-    value: Estimate
-
-
-class GraveNotice(Document):
-    """A warning that the result may be far out."""
-
-    code: str
-    title: str
-    subject: str | None = None
-    text: str
+from transecta_workers.documents import JobStatus
+from transecta_workers.headlines import GraveNotice, Headlines, RunDetection, RunEstimate, headlines
 
 
 class Run(JobStatus):
@@ -76,91 +27,42 @@ class Run(JobStatus):
 
 def describe(connection: Connection, job: Record, base: str) -> Run:
     """A job of the caller's own workspace as a run."""
-    inputs = jobs.document(connection, job.id, "inputs")
-    found: dict[str, Any] = {
-        "survey": _survey(connection, job),
-        "survey_name": survey_name(connection, job),
-        "selection": {name: inputs[name] for name in ("filter", "target") if inputs.get(name)} or None,
-    }
-    if job.status == "successful":
-        summary = jobs.summary(connection, job.id)
-        if found["survey"] and summary.get("detection"):
-            found["detection"] = _detection(summary, inputs)
-        found["estimate"] = headline(summary, outputs.load(connection, job.id, "estimates"))
-        found["grave_notices"] = [one for one in summary["notices"] if one["severity"] == "grave"]
-    return Run(**dict(documents.status(job, base, owner=True)), **found)
+    return describe_all(connection, [job], base)[0]
 
 
-def _survey(connection: Connection, job: Record) -> str | None:
-    """The id of the survey that a job read, or else of the one behind the job that it builds on."""
-    named = (jobs.document(connection, id, "inputs") for id in (job.id, *jobs.built_on(connection, job.id)))
-    return next((inputs["survey"] for inputs in named if inputs.get("survey")), None)
+def describe_all(connection: Connection, listed: Sequence[Record], base: str) -> list[Run]:
+    """Jobs of one workspace as runs, with a few queries for them all."""
+    ids = [job.id for job in listed]
+    inputs, stored = (jobs.documents(connection, ids, name) for name in ("inputs", "headlines"))
+    surveys = jobs.surveys_behind(connection, inputs)
+    names = _survey_names(connection, listed, surveys)
+    runs = []
+    for job in listed:
+        found = stored.get(job.id, {})
+        if job.status == "successful" and not found:
+            found = dict(_of_earlier_release(connection, job.id, inputs[job.id], job.id in surveys))
+        selection = {name: inputs[job.id][name] for name in ("filter", "target") if inputs[job.id].get(name)}
+        about = {"survey": surveys.get(job.id), "survey_name": names.get(job.id), "selection": selection or None}
+        runs.append(Run(**vars(documents.status(job, base, owner=True)), **about, **found))
+    return runs
 
 
 def survey_name(connection: Connection, job: Record) -> str | None:
     """What a job's survey is called now or, if it has been deleted, what it was called when the job ran."""
-    survey = _survey(connection, job)
-    name = survey and upload_names.name_of(connection, job.workspace, survey)
-    if survey and not name and job.status == "successful":
-        upload = jobs.document(connection, job.id, "summary")["provenance"]["uploads"].get(survey)
-        name = upload and (upload["options"].get("name") or next(iter(upload["files"].values())))
-    return name
+    surveys = jobs.surveys_behind(connection, jobs.documents(connection, [job.id], "inputs"))
+    return _survey_names(connection, [job], surveys).get(job.id)
 
 
-def headline(summary: Mapping[str, Any], estimates: Table) -> RunEstimate | None:
-    """The estimate that a result leads with, from its summary and its table `estimates`."""
-    estimates, kind = without_interval_kind(bootstrap_first(estimates))
-    table = estimates.data
-    if not len(table) or not set(_NUMBERS) <= set(table.columns):
-        return None
-    row: dict[Any, Any] = {name: None if pd.isna(value) else value for name, value in table.iloc[0].items()}
-    resampled = "bootstrap" in (kind, row.get("method"))
-    apart = (*_NUMBERS, "quantity", "unit", "method" if resampled else "")
-    labels = [value for name, value in row.items() if name not in apart]
-    return RunEstimate(
-        quantity=str(row.get("quantity") or "estimate"),
-        of=", ".join(str(label) for label in labels if label),
-        unit=str(row.get("unit") or ""),
-        confidence_level=confidence_level(summary),
-        interval=None if row["lower"] is None else "bootstrap" if resampled else "analytic",
-        value=Estimate(**{name: row[name] for name in _NUMBERS}),
-    )
+def _survey_names(connection: Connection, listed: Sequence[Record], surveys: Mapping[str, str]) -> dict[str, str]:
+    current = upload_names.names_of(connection, listed[0].workspace, set(surveys.values())) if surveys else {}
+    names = {job: current[survey] for job, survey in surveys.items() if survey in current}
+    deleted = [job.id for job in listed if job.id in surveys and job.id not in names]
+    for job, summary in jobs.documents(connection, deleted, "summary").items():
+        if upload := summary["provenance"]["uploads"].get(surveys[job]):
+            names[job] = upload["options"].get("name") or next(iter(upload["files"].values()))
+    return names
 
 
-def _detection(summary: dict[str, Any], inputs: dict[str, Any]) -> RunDetection:
-    whole = summary["detection"]
-    each: dict[str, Any] = whole.get("each") or {"": whole}
-    quasi = any(one["criterion"] == "qaic" for one in each.values())
-    chosen = [next(row for row in one["models"] if row["chosen"]) for one in each.values()]
-    windows = {value: _window(one) for value, one in each.items()}
-    first = next(iter(windows.values()))
-    alike = all(window == first for window in windows.values())
-    data = [{name: inputs.get(name) or None for name in _SHAPING_INPUTS}, whole["n"]]
-    data.append(first if alike else [whole["by"], windows])
-    return RunDetection(
-        model=_joined({value: one["model"] for value, one in each.items()}, always=True),
-        truncation=_joined({value: _reach(one, summary["units"]["distance"]) for value, one in each.items()}),
-        n=whole["n"],
-        n_parameters=whole["n_parameters"],
-        criterion="qaic" if quasi else "aic",
-        score=sum(row["aic"] if row["qaic"] is None else row["qaic"] for row in chosen),
-        data=hashlib.sha256(orjson.dumps(data, option=orjson.OPT_SORT_KEYS)).hexdigest()[:16],
-    )
-
-
-def _window(function: dict[str, Any]) -> list[Any]:
-    """What the likelihood of one function depends on, besides the model and the sightings that were offered."""
-    observers = (function.get("observers") or {}).get("configuration")
-    return [*(function[name] for name in ("left_truncation", "truncation", "cutpoints", "overdispersion")), observers]
-
-
-def _reach(function: dict[str, Any], unit: str) -> str:
-    left = f"{function['left_truncation']:g} to " if function["left_truncation"] else ""
-    bins = f", {len(function['cutpoints']) - 1} bins" if function["cutpoints"] else ""
-    return f"{left}{function['truncation']:g} {unit}{bins}"
-
-
-def _joined(texts: dict[str, str], always: bool = False) -> str:
-    if len(texts if always else set(texts.values())) == 1:
-        return next(iter(texts.values()))
-    return "; ".join(f"{value}: {text}" for value, text in texts.items())
+def _of_earlier_release(connection: Connection, id: str, inputs: dict[str, Any], has_survey: bool) -> Headlines:
+    estimates = outputs.load(connection, id, "estimates")
+    return headlines(jobs.stored_summary(connection, id), inputs, estimates, has_survey=has_survey)

@@ -1,9 +1,11 @@
 """From an execute request to an accepted job. Everything that can be checked is, before anything is stored."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, Literal
 
+import orjson
 from pydantic import ConfigDict, Field, StringConstraints, field_validator
 from sqlalchemy import Connection
 
@@ -17,6 +19,7 @@ from transecta_models.idempotency import Attempt
 from transecta_models.people import Person
 from transecta_models.uploads import NewUpload
 from transecta_service import bodies
+from transecta_service.concurrency import WorkKind, has_many_rows
 from transecta_service.ingest import UPLOADABLE
 from transecta_service.problems import QueueFull
 from transecta_service.schemas import input_schemas
@@ -24,6 +27,7 @@ from transecta_workers import outbound
 from transecta_workers.backend import Backend
 from transecta_workers.context import StoredContext
 from transecta_workers.contract import Model, Process, references
+from transecta_workers.kept import Kept
 from transecta_workers.outcome import DOCUMENTS, FIGURE_FORMATS
 from transecta_workers.validation import unwrapped, with_sound_fixes
 
@@ -78,8 +82,25 @@ class Execute(JobLabel):
     subscriber: Subscriber | None = None
 
 
+def kind_of_work(backend: Backend, body: Any, workspace: str, base: str) -> WorkKind:
+    """How costly a submission is to check, from the files that it links to and the uploads whose ids it holds."""
+    inputs, links = body.get("inputs") if isinstance(body, dict) else None, list[dict[str, Any]]()
+    _with_links_replaced(inputs, links.append)
+    if any(not link["href"].startswith(f"{base}/") for link in links):
+        return "links"
+    ids = list(dict.fromkeys(re.findall('[/"]([0-9a-f]{24})"', orjson.dumps(inputs).decode())))[:1000]
+    return "large checks" if ids and has_many_rows(backend, workspace, ids) else "checks"
+
+
 def submit(
-    backend: Backend, process: Process[Any], body: Any, workspace: str, by: Person, key: str | None, base: str
+    backend: Backend,
+    process: Process[Any],
+    body: Any,
+    workspace: str,
+    by: Person,
+    key: str | None,
+    base: str,
+    kept: Kept,
 ) -> str:
     """Accept a job, or find the one that this idempotency key made, and return its id."""
     request = bodies.validated(Execute, body)
@@ -88,12 +109,13 @@ def submit(
         if earlier := attempt.earlier(connection, schema.jobs):
             return earlier
         refuse_if_full(backend, connection, workspace)
+    backend.room.require()
     _check_delivery(backend, process, request)
 
     linked = _LinkedInputs(backend, process, base)
     inputs = linked.resolve(request.inputs)
     context = StoredContext(
-        backend.database, workspace, loaded={(one.kind, one.id): one.content for one in linked.uploads}
+        backend.database, workspace, loaded={(one.kind, one.id): one.content for one in linked.uploads}, kept=kept
     )
     with backend.database.reading() as connection:
         check_references(connection, workspace, inputs, linked.uploads)

@@ -172,6 +172,10 @@ def test_a_killed_service_finishes_its_edition_once_and_a_colleague_approves_it(
             assert [jobs.get(connection, "default", id).finished for id in done] == finished
             assert connection.scalar(select(func.count()).select_from(schema.jobs)) == 10
 
+        headers = {"Authorization": f"Bearer {service.make_key()}"}
+        lists = [service.http.get(f"/runs?of_edition={which}", headers=headers).json() for which in ("true", "false")]
+        assert [len(one["runs"]) for one in lists] == [10, 0]
+
         assert status_of(lambda: edition.review("approve")) == 403
         colleague.edition(edition.id).review("approve")
         assert service.http.get(f"/editions/{edition.id}").status_code == 401

@@ -9,13 +9,16 @@ import zipfile
 
 import pandas as pd
 import pytest
+from sqlalchemy import event
 
 from tests.support.figures import svg_texts
 from tests.support.page import NORTH, SURVEY, field_sheet
 from tests.support.samples import STRIP, mapped_survey, study, upload_mapped
 from transecta.tables import Table
+from transecta_models import chunks, jobs
+from transecta_service import runs
 from transecta_service.cli import display
-from transecta_service.runs import headline
+from transecta_workers.headlines import headline
 
 HALF_NORMAL, HAZARD_RATE = {"key": "half-normal"}, {"key": "hazard-rate"}
 
@@ -70,6 +73,18 @@ def test_aics_are_compared_only_on_the_same_data(api, service, survey):
     rows = list(csv.DictReader(io.StringIO(service.http.get(f"{address}&f=csv").content.decode("utf-8-sig"))))
     assert [(row["run"], row["delta"]) for row in rows] == [("1. =1+1", ""), ("2. abundance", "")]
     assert "1. =1+1" in svg_texts(service.http.get(f"{address}&f=svg").content)
+
+
+def test_a_page_of_runs_takes_a_few_queries_and_a_result_of_an_earlier_release_reads_alike(api, service, survey):
+    ids, queries = [run(api, survey, truncation=reach).id for reach in (50, 60, 70)], []
+    with service.backend.database.writing() as connection:
+        rows = [jobs.get(connection, "default", id) for id in ids]
+        event.listen(connection, "before_cursor_execute", lambda *ignored: queries.append(1))
+        stored = runs.describe_all(connection, rows, "")
+        assert len(queries) == 3 and [one.detection.truncation for one in stored] == ["50 m", "60 m", "70 m"]
+        for id in ids:
+            chunks.remove_of_job(connection, id, "headlines")
+        assert runs.describe_all(connection, rows, "") == stored
 
 
 def test_a_comparison_outlives_one_of_its_runs_and_its_csv_says_what_sets_them_apart(api, service, survey):

@@ -68,3 +68,16 @@ def study(replicates):
         "analysis": "known",
     }
     return {"scenarios": [scenario], "replicates": replicates, "seed": 7}
+
+
+def large_file(rows, transects=None):
+    """A flat file of eight columns and about 45 bytes a row, in which every sighting has a number of its own."""
+    random, transects = np.random.default_rng(1), transects or rows // 200
+    line = np.sort(random.integers(transects, size=rows)).tolist()
+    distance, size = np.abs(random.normal(0, 40, rows)).round(1).tolist(), (1 + random.poisson(0.5, rows)).tolist()
+    cells = zip(line, distance, size, random.choice(list("ABCD"), rows).tolist(), strict=True)
+    text = "".join(
+        f"Stratum {at * 4 // transects},1000,Line {at},{5 + at % 7},{number},{far},{animals},Team {who}\n"
+        for number, (at, far, animals, who) in enumerate(cells, 1)
+    )
+    return "large.csv", f"Region.Label,Area,Sample.Label,Effort,object,distance,size,observer\n{text}".encode()

@@ -1,6 +1,6 @@
 """A process's view of the store: one workspace, read only."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +11,7 @@ from transecta.tables import Table
 from transecta_models import archive, jobs, outputs, steps, uploads
 from transecta_models.database import Database
 from transecta_workers.contract import Arrays, no_such_table
+from transecta_workers.kept import Kept
 
 
 @dataclass
@@ -22,6 +23,10 @@ class StoredContext:
     progress: Progress = silent
     claim: steps.Claim | None = None
     loaded: dict[tuple[str, str], Any] = field(default_factory=dict)
+    """The uploads that this job has used, by kind and id."""
+    kept: Kept = field(default_factory=lambda: Kept(1))
+    """Uploads that other jobs have used, by workspace, kind and id."""
+    made: dict[str, Any] = field(default_factory=dict)
 
     def survey(self, id: str) -> Survey:
         """An uploaded survey."""
@@ -45,6 +50,12 @@ class StoredContext:
                 raise no_such_table(earlier.process, job, output)
             return outputs.load(connection, job, output)
 
+    def once(self, name: str, make: Callable[[], Any]) -> Any:
+        """What the pieces of the job share."""
+        if name not in self.made:
+            self.made[name] = make()
+        return self.made[name]
+
     def parts(self) -> Iterator[Arrays]:
         """What each piece returned, in order."""
         assert self.claim is not None
@@ -55,5 +66,6 @@ class StoredContext:
 
     def _upload(self, kind: str, id: str) -> Any:
         if (kind, id) not in self.loaded:
-            self.loaded[kind, id] = uploads.load(self.database, self.workspace, kind, id)
+            key = self.workspace, kind, id
+            self.loaded[kind, id] = self.kept.get(key, lambda: uploads.load(self.database, *key))
         return self.loaded[kind, id]

@@ -16,6 +16,8 @@ from transecta.progress import Progress
 from transecta.survey import Survey
 from transecta.tables import Table
 
+T = TypeVar("T")
+
 
 class Model(BaseModel):
     """The base of all inputs and summaries.
@@ -153,6 +155,9 @@ class Context(Protocol):
 
     def table(self, job: str, output: str) -> Table:
         """A table or features among the outputs of an earlier job."""
+
+    def once(self, name: str, make: Callable[[], T]) -> T:
+        """What `make` gives. The pieces of a job that run in one process may share it, so it must not be changed."""
 
     def parts(self) -> Iterator[Arrays]:
         """What each `Split.run` returned, in order."""

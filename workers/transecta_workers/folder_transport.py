@@ -27,8 +27,12 @@ class Channel(virtual.Channel):
 
     def _put(self, queue: str, message: Any, **options: Any) -> None:
         draft = self._folder(queue) / f"{time.time_ns():020}-{uuid.uuid4().hex}.draft"
-        draft.write_text(dumps(message), encoding="utf-8")
-        draft.replace(draft.with_suffix(".json"))
+        try:
+            draft.write_text(dumps(message), encoding="utf-8")
+            draft.replace(draft.with_suffix(".json"))
+        except OSError:
+            draft.unlink(missing_ok=True)
+            raise
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:
         for path in self._messages(queue):

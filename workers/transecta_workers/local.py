@@ -5,7 +5,7 @@ import os
 import signal
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -23,6 +23,7 @@ from transecta.tables import Table
 from transecta_workers import outcome, reading
 from transecta_workers.contract import Arrays, Model, OutputValue, Process, no_such_table, references
 from transecta_workers.processes import process_named
+from transecta_workers.startup import keep_freed_memory
 from transecta_workers.validation import unwrapped, validated, with_sound_fixes
 
 _WORTH_SHARING = 8.0
@@ -40,6 +41,13 @@ class LocalContext:
     pieces: list[Arrays] = field(default_factory=list)
     summaries: dict[str, dict[str, Any]] = field(default_factory=dict)
     tables: dict[tuple[str, str], Table] = field(default_factory=dict)
+    made: dict[str, Any] = field(default_factory=dict)
+
+    def once(self, name: str, make: Callable[[], Any]) -> Any:
+        """What the pieces of the job share."""
+        if name not in self.made:
+            self.made[name] = make()
+        return self.made[name]
 
     def add(self, id: str, kind: str, files: Mapping[str, Source], options: Mapping[str, Any]) -> None:
         """Read a survey or a layer, which inputs may then name by `id`."""
@@ -105,11 +113,12 @@ class LocalJob:
                 raise InputError(f"There is no {id.kind} '{id}'.", remedy, field=path, code="reference-unknown")
         with with_sound_fixes(inputs):
             process.check_inputs(inputs, context)
-        return cls(process, inputs, context)
+        return cls(process, inputs, replace(context, made={}))
 
     def run(self, progress: Progress, limits: Limits, workers: int) -> tuple[dict[str, Any], Mapping[str, OutputValue]]:
         """The summary and the other outputs. Long work in pieces is shared among `workers` processes."""
         count = self.process.split.count(self.inputs, self.context) if self.process.split else 0
+        keep_freed_memory()
         share, pieces = count / (count + 1), []
         with threadpool_limits(1), with_sound_fixes(self.inputs):
             for piece in self._pieces(count, limits, workers):
@@ -131,7 +140,7 @@ class LocalJob:
             yield self.piece(number)
             # The first piece also loads the numerical code, so it says little of the others.
             if number and workers > 1 and (time.monotonic() - started) * (count - number - 1) > _WORTH_SHARING:
-                job = self.process.id, self.inputs.model_dump(mode="json"), self.context, limits
+                job = self.process.id, self.inputs.model_dump(mode="json"), replace(self.context, made={}), limits
                 pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _start_worker, job)
                 try:
                     yield from pool.map(_run_piece, range(number + 1, count))
@@ -153,6 +162,7 @@ def _start_worker(process_id: str, inputs: dict[str, Any], context: LocalContext
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     process = process_named(process_id)
     threadpool_limits(1)
+    keep_freed_memory()
     _of_this_worker.append((LocalJob(process, process.inputs.model_validate(inputs), context), limits))
 
 

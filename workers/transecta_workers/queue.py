@@ -1,4 +1,4 @@
-"""The Celery app. A message carries a job's id and means "this job has a step waiting"."""
+"""The Celery app. A message carries a job's id and means "a step is waiting". The database says which is taken."""
 
 import logging
 
@@ -41,13 +41,15 @@ class JobQueue:
                 broker_transport_options={"folder": str(settings.data_dir.resolve() / "queue")},
             )
 
-    def send(self, job_id: str) -> None:
-        """Tell the workers of a job. If the queue is down the job is safe all the same: the sweeper sends it later."""
+    def send(self, job_id: str) -> bool:
+        """Tell the workers of a job, and say whether that worked. If not, the sweeper sends it later."""
         try:
             self.celery.send_task(TASK, (job_id,))
         except Exception as error:
             fields = {"job_id": job_id, "error": redis_tls.refusal(error) or repr(error)}
             log.warning("the queue did not take a message", extra={"fields": fields})
+            return False
+        return True
 
     def length(self) -> int | None:
         """How many messages are waiting, or None if the queue cannot be reached."""

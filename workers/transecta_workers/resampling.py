@@ -36,8 +36,11 @@ def bootstrap_split(
         return split(range(bootstrap.replicates), size(inputs, context)) if bootstrap else []
 
     def run(inputs: InputsT, context: Context, piece: int) -> Arrays:
-        ready = resampling(inputs, context, within(context.progress, 0, 0.3))
-        return ready.run(pieces(inputs, context)[piece], within(context.progress, 0.3, 1))
+        def fitted() -> tuple[Resampling, list[range]]:
+            return resampling(inputs, context, within(context.progress, 0, 0.3)), pieces(inputs, context)
+
+        ready, replicates = context.once("bootstrap", fitted)
+        return ready.run(replicates[piece], within(context.progress, 0.3, 1))
 
     return Split(count=lambda inputs, context: len(pieces(inputs, context)[:-1]), run=run)
 

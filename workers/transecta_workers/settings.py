@@ -71,6 +71,7 @@ class Settings(BaseSettings):
     compile_at_start: bool = True
 
     max_upload_bytes: PositiveInt = 256 << 20
+    max_store_bytes: PositiveInt | None = None
     max_json_bytes: PositiveInt = 8 << 20
     max_json_depth: PositiveInt = 32
     max_queued_jobs: PositiveInt = 1000

@@ -18,12 +18,23 @@ from transecta_workers.backend import Backend
 
 LAST_CALL_SECONDS = 8.0
 MAX_RESENDS = 20
-RESEND_ANYWAY = timedelta(minutes=10)
 log = logging.getLogger(__name__)
 
 
 def sweep(backend: Backend) -> None:
-    """One round of everything."""
+    """One round of everything. While the store is full, workers may be unable to speak, and no job is touched."""
+    with backend.database.reading() as connection:
+        has_jobs = steps.any_left(connection)
+    if has_jobs and backend.room.is_left():
+        _watch_steps(backend)
+        _resume_postponed(backend)
+        _resend_lost(backend)
+    elif has_jobs:
+        log.error("the disk is full: new work is refused, and accepted jobs wait")
+    _expire(backend)
+
+
+def _watch_steps(backend: Backend) -> None:
     settings, moment = backend.settings, now()
     with backend.database.reading() as connection:
         running = steps.running(connection)
@@ -39,8 +50,15 @@ def sweep(backend: Backend) -> None:
     reason = f"The job needs more than the limit of {allowed:,g} seconds of work (TRANSECTA_MAX_JOB_SECONDS)."
     fail_past_limit(backend, [job for job, used in seconds.items() if used > allowed], reason)
 
-    _resend_lost(backend)
-    _expire(backend)
+
+def _resume_postponed(backend: Backend) -> None:
+    """Some room may still be too little for a large result, so its step is tried again only now and then."""
+    with backend.database.reading() as connection:
+        due = steps.postponed(connection, now() - timedelta(seconds=backend.settings.lease_seconds))
+    for job_id in due:
+        with backend.database.writing() as connection:
+            steps.resume(connection, job_id)
+        backend.queue.send(job_id)
 
 
 def steps_of(backend: Backend, worker: str) -> list[Record]:
@@ -76,7 +94,7 @@ def _let_workers_speak(backend: Backend) -> None:
 def _resend_lost(backend: Backend) -> None:
     """A job that waits in a long queue is left alone: a message is missing only if there are fewer than jobs.
 
-    Which one is missing is certain only when the queue is empty, so only then does a resend count against the job.
+    Any message serves any job. A resend counts against a job only if the queue was empty, and took the message.
     """
     with backend.database.reading() as connection:
         waiting = steps.awaiting_message(connection)
@@ -84,18 +102,15 @@ def _resend_lost(backend: Backend) -> None:
     overdue = [job for job in waiting if job.dispatched < quiet]
     if not overdue or (queued := backend.queue.length()) is None:
         return
-    for job in overdue:
-        if queued >= len(overdue) and job.dispatched > now() - RESEND_ANYWAY:
-            continue
+    for job in overdue[queued:]:
+        if not backend.queue.send(job.id):
+            return
+        log.info("job sent again", extra={"fields": {"job_id": job.id}})
         resends = job.resends + (queued == 0)
         with backend.database.writing() as connection:
-            ours = steps.note_resend(connection, job, resends)
-            if ours and resends > MAX_RESENDS:
+            if steps.note_resend(connection, job, resends) and resends > MAX_RESENDS:
                 message = "The queue lost this job again and again. Tell the service's operator, then submit it anew."
                 steps.fail(connection, job.id, "interrupted", message)
-        if ours:
-            log.info("job sent again", extra={"fields": {"job_id": job.id}})
-            backend.queue.send(job.id)
 
 
 def _expire(backend: Backend) -> None:

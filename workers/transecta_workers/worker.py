@@ -12,6 +12,7 @@ from transecta_workers.backend import Backend
 from transecta_workers.processes import all_processes
 from transecta_workers.queue import TASK
 from transecta_workers.settings import Settings
+from transecta_workers.startup import keep_freed_memory
 
 
 def preload() -> None:
@@ -29,11 +30,12 @@ def main(request: bytes) -> None:
     backend = Backend.of(Settings(**settings))
     logs.configure(backend.settings.log_level)
     signals.setup_logging.connect(lambda **ignored: None, weak=False)
+    keep_freed_memory()
     celery = backend.queue.celery
 
     @celery.task(name=TASK)
     def work(job_id: str) -> None:
-        lifecycle.work(backend, name, job_id)
+        lifecycle.work(backend, name)
 
     quiet = {"quiet": True, "without_gossip": True, "without_mingle": True, "without_heartbeat": True}
     celery.Worker(pool_cls="solo", concurrency=1, hostname=name, redirect_stdouts=False, **quiet).start()

@@ -72,6 +72,8 @@ def upgrade() -> None:
     op.add_column("workspaces", sa.Column("independent_review", sa.Boolean, nullable=True))
     op.add_column("uploads", sa.Column("author", sa.Text, nullable=True))
     op.add_column("collections", sa.Column("same_as", sa.Integer, nullable=True))
+    op.add_column("jobs", sa.Column("of_edition", sa.Boolean, nullable=False, server_default=sa.false()))
+    _table("turns", {"workspace": sa.Text, "of_edition": sa.Boolean, "taken": _MOMENT}, ["workspace", "of_edition"], {})
     _table(
         "survey_versions",
         _texts("id series previous base reason") | {"number": sa.Integer, "files": sa.JSON, "changes": sa.JSON},

@@ -3,6 +3,7 @@
 import os
 import signal
 import socket
+import sys
 import threading
 import time
 from pathlib import Path
@@ -121,6 +122,8 @@ def serve(
         timeout_graceful_shutdown=5,
     )
     print(f"{LISTENING}http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}", flush=True)
+    # A request takes the interpreter's lock dozens of times. While a figure is drawn, it waits this long each time.
+    sys.setswitchinterval(0.0005)
     server = uvicorn.Server(config)
     api.state.is_stopping = lambda: server.should_exit
     try:

@@ -16,10 +16,10 @@ from transecta.notices import NoticeDocument
 from transecta_models import editions, jobs, keys, programmes, versions
 from transecta_models.database import Record
 from transecta_models.editions import VERDICTS, Edition, EventKind
-from transecta_service import runs
 from transecta_service.programmes.plan import Analysis, LeftOut
 from transecta_service.publishing.view import View, unplaced
 from transecta_workers.documents import Document, Link, Status, failure
+from transecta_workers.headlines import headline
 
 Attention = Literal["no result", "grave warning", "verdict changed", "outside last interval", "declining", "new"]
 _FIRST: tuple[Attention, ...] = ("no result", "verdict changed", "outside last interval", "declining", "grave warning")
@@ -319,7 +319,7 @@ def _read(view: View) -> _Found:
     if job.status != "successful":
         return _Found()
     summary = view.summary()
-    lead = runs.headline(summary, view.load("estimates"))
+    lead = headline(summary, view.load("estimates"))
     estimate = RunFigure(**asdict(lead.value), **lead.model_dump(include=set(RunFigure.model_fields))) if lead else None
     trend = _trend(summary, lead.confidence_level if lead else None)
     table = view.load("estimates").data.filter(["estimate", "lower", "upper"])

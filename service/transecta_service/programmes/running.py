@@ -91,6 +91,7 @@ def start(backend: Backend, programme: str, request: EditionRequest, attempt: At
     with backend.database.reading() as connection:
         if earlier := attempt.earlier(connection, schema.editions):
             return earlier
+        backend.room.require()
         row = programmes.history(connection, workspace, programme)[-1]
         definition = ProgrammeRequest.model_validate(row.definition)
         survey_id = versions.standing(connection, definition.survey)["newest"]
@@ -134,6 +135,7 @@ def rerun(
     backend: Backend, id: str, request: RerunRequest, workspace: str, by: Person, key: str | None, base: str
 ) -> None:
     """Give some runs new jobs, on the same version of the survey. An approval of the old results lapses."""
+    backend.room.require()
     with backend.database.writing() as connection:
         edition = Edition.locked(connection, workspace, id)
         if edition.has_recorded(key):

@@ -6,7 +6,8 @@ from fastapi import APIRouter, Request, Response
 from prometheus_client import CONTENT_TYPE_LATEST
 
 from transecta_models import keys
-from transecta_service import openapi
+from transecta_models.room import StoreFull
+from transecta_service import openapi, problems
 from transecta_service.access import Reader, backend_of
 from transecta_workers.documents import Document
 
@@ -27,12 +28,14 @@ async def liveness() -> Health:
     return Health(status="live")
 
 
-@router.get("/health/ready")
-def readiness(request: Request) -> Health:
-    """200 if the database answers, and 503 if not."""
+@router.get("/health/ready", response_model=Health)
+def readiness(request: Request) -> Health | Response:
+    """200 if the database answers and has room, and 503 if not."""
     backend = backend_of(request)
     with backend.database.reading() as connection:
         keys.any_made(connection)
+    if not backend.room.is_left():
+        return problems.explain(StoreFull(), 503)
     return Health(status="ready", queue="down" if backend.queue.length() is None else "up")
 
 

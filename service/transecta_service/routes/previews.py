@@ -4,13 +4,15 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
 
+from transecta.readers import Source
 from transecta.readers.options import FileOptions
 from transecta.readers.previews import Preview, Use, preview
 from transecta.survey import SurveyType
 from transecta_service import bodies, openapi
 from transecta_service.access import Writer, backend_of
-from transecta_service.concurrency import run_limited
+from transecta_service.concurrency import run_reading
 from transecta_service.ingest import PreviewForm
+from transecta_workers.backend import Backend
 
 router = APIRouter(tags=["Surveys"])
 
@@ -27,6 +29,10 @@ async def preview_file(
     """A file's columns and first rows, and the role that each column would get. Nothing is stored."""
     files, text = await bodies.read_form(request, "file")
     form = bodies.validated(PreviewForm, {"options": bodies.parse_json(text, backend_of(request).settings, "options")})
-    return await run_limited(
-        request, "uploads", lambda: preview(files["file"], form.options, use=use, transect_type=transect_type)
-    )
+    return await run_reading(request, files.values(), _preview, files["file"], form.options, use, transect_type)
+
+
+def _preview(
+    backend: Backend, file: Source, options: FileOptions, use: Use, transect_type: SurveyType | None
+) -> Preview:
+    return preview(file, options, use=use, transect_type=transect_type)

@@ -3,6 +3,7 @@
 import logging
 import math
 import time
+from functools import partial
 from typing import Annotated, Any
 
 import anyio
@@ -16,6 +17,7 @@ from transecta_models import jobs
 from transecta_models.errors import NotFound
 from transecta_service import bodies, delivery, openapi, problems, schemas, submission
 from transecta_service.access import Anyone, Writer, backend_of
+from transecta_service.concurrency import run_checking
 from transecta_service.links import Paged, base_url
 from transecta_service.parameters import preferences
 from transecta_workers import documents
@@ -184,7 +186,10 @@ async def execute(
     """Check the inputs and queue a job. Unless told otherwise, wait a bounded time and reply with its results."""
     backend, base, process = backend_of(request), base_url(request), find_process(processID)
     body = bodies.parse_json(await request.body(), backend.settings)
-    id = await run_in_threadpool(submission.submit, backend, process, body, workspace, caller.person, key, base)
+    kind = await run_in_threadpool(submission.kind_of_work, backend, body, workspace, base)
+    id = await run_checking(
+        request, kind, partial(submission.submit, backend, process, body, workspace, caller.person, key, base)
+    )
     log.info("job accepted", extra={"fields": {"job_id": id, "process": process.id}})
 
     def current() -> Any:

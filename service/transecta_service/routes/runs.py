@@ -36,12 +36,13 @@ def list_runs(
     workspace: Reader,
     page: Paged,
     survey: Annotated[str | None, Query(description="Only the jobs that rest on the survey with this id.")] = None,
+    of_edition: Annotated[bool | None, Query(description="Only the jobs of editions, or only the others.")] = None,
 ) -> RunList:
     """The jobs that were not dismissed, newest first, each with its survey, truncation, model, AIC and estimate."""
-    selection = jobs.Selection(statuses=(*jobs.UNFINISHED, "successful", "failed"), needs=survey)
+    selection = jobs.Selection(statuses=(*jobs.UNFINISHED, "successful", "failed"), needs=survey, of_edition=of_edition)
     with backend_of(request).database.reading() as connection:
         rows, links = page.cut(jobs.page(connection, workspace, selection, page.offset, page.limit + 1))
-        return RunList(runs=[runs.describe(connection, job, base_url(request)) for job in rows], links=links)
+        return RunList(runs=runs.describe_all(connection, rows, base_url(request)), links=links)
 
 
 @router.get("/comparison", response_class=Response, responses={200: {"model": Comparison, "content": {"*/*": {}}}})

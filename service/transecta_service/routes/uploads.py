@@ -16,7 +16,7 @@ from transecta_models.database import Record
 from transecta_models.idempotency import Attempt
 from transecta_service import bodies, openapi
 from transecta_service.access import Anyone, Caller, Reader, Writer, backend_of
-from transecta_service.concurrency import run_limited
+from transecta_service.concurrency import run_reading
 from transecta_service.downloads import RangedFile, attachment
 from transecta_service.ingest import UPLOADABLE, Uploadable, UploadLabel
 from transecta_service.links import Paged, base_url
@@ -42,9 +42,14 @@ def described_upload(connection: Connection, row: Record, base: str) -> dict[str
     return {**uploads.description(row), **standing, "id": row.id, "created": row.created, "links": links}
 
 
+def _describe(backend: Backend, what: Uploadable, files: dict[str, Source], options: Any) -> dict[str, Any]:
+    return what.read(files, options).description
+
+
 def _store(
     backend: Backend, what: Uploadable, files: dict[str, Source], options: Any, caller: Caller, key: str | None
 ) -> str:
+    backend.room.require(2 * sum(len(file.content) for file in files.values()))  # As sent, and as read.
     upload, workspace = replace(what.read(files, options), author=caller.person.name), caller.workspace
     assert workspace is not None
     sent = sorted(upload.description["files"], key=lambda file: file["field"])
@@ -88,8 +93,8 @@ def _router(what: Uploadable) -> APIRouter:
         options = bodies.parse_json(text, backend.settings, "options")
         if dry_run:
             response.status_code = 200
-            return (await run_limited(request, "uploads", lambda: what.read(files, options))).description
-        id = await run_limited(request, "uploads", lambda: _store(backend, what, files, options, caller, key))
+            return await run_reading(request, files.values(), _describe, what, files, options)
+        id = await run_reading(request, files.values(), _store, what, files, options, caller, key)
         response.headers["Location"] = f"{base_url(request)}/{plural}/{id}"
         return await run_in_threadpool(describe, request, workspace, id)
 

@@ -5,12 +5,14 @@ from datetime import datetime
 from typing import Any
 
 from fastapi import APIRouter, Request, Response
+from starlette.concurrency import run_in_threadpool
 
 from transecta_models import schema, uploads, versions
 from transecta_models.idempotency import Attempt
+from transecta_models.people import Person
 from transecta_service import bodies, openapi
 from transecta_service.access import Anyone, Reader, Writer, backend_of
-from transecta_service.concurrency import run_limited
+from transecta_service.concurrency import has_many_rows, run_reading
 from transecta_service.ingest import SurveyDescription
 from transecta_service.links import base_url
 from transecta_service.parameters import STRICT
@@ -18,6 +20,7 @@ from transecta_service.routes.uploads import DryRun, described_upload
 from transecta_service.versions import files
 from transecta_service.versions.changes import Changes
 from transecta_service.versions.making import Change, Corrections, VersionOptions, read_version, store_version
+from transecta_workers.backend import Backend
 from transecta_workers.documents import Document
 from transecta_workers.reading import FURTHER_FILES
 
@@ -72,6 +75,29 @@ def _body() -> dict[str, Any]:
     return body
 
 
+def _add(
+    backend: Backend, workspace: str, change: Change, by: Person, key: str | None, base: str, dry_run: bool
+) -> dict[str, Any]:
+    digests = {field: hashlib.sha256(file.content).hexdigest() for field, file in change.files.items()}
+    attempt = Attempt(workspace, key, bodies.fingerprint(change.survey, change.asked.model_dump(mode="json"), digests))
+    with backend.database.reading() as connection:
+        stored = None if dry_run else attempt.earlier(connection, schema.uploads)
+    if stored is None:
+        upload = read_version(backend, workspace, change, by.name)
+        if dry_run and upload.version:
+            return upload.description | {
+                "previous": upload.version.previous,
+                "version": None,
+                "changes": upload.version.changes,
+            }
+        stored = store_version(backend, upload, attempt, by)
+    with backend.database.reading() as connection:
+        version = versions.find(connection, stored)
+        assert version is not None
+        row = uploads.get(connection, workspace, "survey", stored)
+        return described_upload(connection, row, base) | {"changes": version.changes}
+
+
 @router.post(
     "",
     status_code=201,
@@ -97,27 +123,9 @@ async def add_survey_version(
     else:
         change = Change(id, await bodies.read_json(request, Corrections), {})
 
-    def made() -> dict[str, Any]:
-        digests = {field: hashlib.sha256(file.content).hexdigest() for field, file in change.files.items()}
-        attempt = Attempt(workspace, key, bodies.fingerprint(id, change.asked.model_dump(mode="json"), digests))
-        with backend.database.reading() as connection:
-            stored = None if dry_run else attempt.earlier(connection, schema.uploads)
-        if stored is None:
-            upload = read_version(backend, workspace, change, caller.person.name)
-            if dry_run and upload.version:
-                return upload.description | {
-                    "previous": upload.version.previous,
-                    "version": None,
-                    "changes": upload.version.changes,
-                }
-            stored = store_version(backend, upload, attempt, caller.person)
-        with backend.database.reading() as connection:
-            version = versions.find(connection, stored)
-            assert version is not None
-            row = uploads.get(connection, workspace, "survey", stored)
-            return described_upload(connection, row, base) | {"changes": version.changes}
-
-    found = await run_limited(request, "uploads", made)
+    arguments = workspace, change, caller.person, key, base, dry_run
+    is_large = await run_in_threadpool(has_many_rows, backend, workspace, [id])
+    found = await run_reading(request, change.files.values(), _add, *arguments, is_large=is_large)
     response.status_code = 200 if dry_run else 201
     if not dry_run:
         response.headers["Location"] = f"{base}/surveys/{found['id']}"

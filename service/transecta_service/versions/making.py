@@ -143,6 +143,7 @@ def read_version(backend: Backend, workspace: str, change: Change, author: str |
 def store_version(backend: Backend, upload: NewUpload, attempt: Attempt, by: Person) -> str:
     """Store it, unless somebody else has changed the survey meanwhile."""
     assert upload.version is not None
+    backend.room.require()
     with backend.database.writing() as connection:
         keys.lock_workspace(connection, attempt.workspace)
         if earlier := attempt.earlier(connection, schema.uploads):

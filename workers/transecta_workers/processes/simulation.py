@@ -106,17 +106,12 @@ class SimulationSummary(Summary):
     """The CV that a survey design foresaw beside the simulated one, for the first ten scenarios that have one."""
 
 
-_latest: dict[str, Study] = {}
-"""The study last used here, so that a worker prepares its regions and surfaces once rather than for each piece."""
-
-
 def _study(inputs: SimulationInputs, context: Context) -> Study:
-    key = inputs.model_dump_json()
-    if (study := _latest.get(key)) is None:
-        _latest.clear()
+    def prepared() -> Study:
         scenarios, level = resolve_scenarios(inputs.scenarios, context), inputs.confidence_level
-        study = _latest[key] = Study(scenarios, replicates=inputs.replicates, seed=inputs.seed, confidence_level=level)
-    return study
+        return Study(scenarios, replicates=inputs.replicates, seed=inputs.seed, confidence_level=level)
+
+    return context.once(inputs.model_dump_json(), prepared)
 
 
 def check(inputs: SimulationInputs, context: Context) -> None:
@@ -127,7 +122,6 @@ def check(inputs: SimulationInputs, context: Context) -> None:
 def count(inputs: SimulationInputs, context: Context) -> int:
     """A study of one piece is run at once."""
     pieces = _study(inputs, context).pieces
-    _latest.clear()
     return pieces if pieces > 1 else 0
 
 
@@ -139,7 +133,6 @@ def run_piece(inputs: SimulationInputs, context: Context, piece: int) -> Arrays:
 def run(inputs: SimulationInputs, context: Context) -> Result:
     """Gather the pieces, and draw the inspected replicate again."""
     study, progress = _study(inputs, context), context.progress
-    _latest.clear()
     result = study.gather(context.parts(), progress=progress) if study.pieces > 1 else study.run(progress=progress)
     replicate = study.replicate(inputs.inspect.scenario, inputs.inspect.replicate)
     sampled = f"Only one in {replicate.animals_step} of the inspected replicate's animals is on its map."

@@ -9,23 +9,29 @@ import { runColumns, runLink, seriousWarnings, unfinished } from "./runs.js";
 const PAGE = 100;
 const STATUS = { accepted: "Waiting", running: "Running", failed: "Failed" };
 
-/** The query may name one `survey`, and an `offset`. */
+/** The query may name one `survey`, and an `offset`. The many runs of editions are listed apart, with `of_edition`. */
 export async function jobsView({ query, signal }) {
   const offset = Number(query.get("offset")) || 0;
   const only = query.has("survey") ? { survey: query.get("survey") } : {};
-  const list = () => get(`runs?${new URLSearchParams({ limit: PAGE, offset, ...only })}`, signal);
-  const [{ runs, links }, { processes }, surveys] = await Promise.all([
+  const ofEdition = query.get("of_edition") === "true";
+  const some = (of_edition, page) => get(`runs?${new URLSearchParams({ ...page, ...only, of_edition })}`, signal);
+  const list = () => some(ofEdition, { limit: PAGE, offset });
+  const [{ runs, links }, others, { processes }, surveys] = await Promise.all([
     list(),
+    some(!ofEdition, { limit: 1 }),
     getOnce("processes?limit=200"),
     getList("surveys", signal),
   ]);
+  const otherList = ofEdition ? "Show the runs that were started one by one" : "Show the runs of editions";
   const heading = [
     only.survey && el("p.crumb", {}, el("a", { href: href(["jobs"]) }, "The results of all surveys")),
-    el("h1", {}, "Results"),
+    el("h1", {}, ofEdition ? "Results of editions" : "Results"),
+    others.runs.length > 0 && el("p", {}, el("a", { href: href(["jobs"], { ...only, of_edition: !ofEdition }) }, otherList)),
   ];
   if (!runs.length) {
     const choose = el("a", { href: href(["analyses"], only) }, "Choose an analysis");
-    return [heading, el("p.lead", {}, "Nothing has been run yet. ", choose, ".")];
+    const nothing = others.runs.length ? "There are no runs in this list. " : "Nothing has been run yet. ";
+    return [heading, el("p.lead", {}, nothing, choose, ".")];
   }
   const { form, show } = chooser();
   const showRuns = (latest) => {
@@ -36,7 +42,7 @@ export async function jobsView({ query, signal }) {
   };
   showRuns(runs);
   follow(runs, list, showRuns, signal);
-  const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, offset: to }) }, text);
+  const turn = (to, text) => el("a", { href: href(["jobs"], { ...only, ...(ofEdition && { of_edition: true }), offset: to }) }, text);
   const newer = offset > 0 && turn(Math.max(0, offset - PAGE), "Newer");
   const older = links.some(({ rel }) => rel === "next") && turn(offset + PAGE, "Older");
   const ofAic = runs.some((run) => run.detection) && " An AIC can be compared only with those of the same letter.";
