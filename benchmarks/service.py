@@ -2,29 +2,20 @@
 
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any
 
 import psutil
 
-from benchmarks.services import MODES, memory_of, running
+from benchmarks import bulk
+from benchmarks.services import Row, memory_of, running, timed
 from tests.support import samples
 from tests.support.service import Service
 
 LONG_STUDY = samples.study(150_000)
-Row = tuple[str, str, str, bool]
-"""The measure, its target, what was found, and whether that meets the target."""
 
 
-def timed(action: Callable[[], Any]) -> float:
-    """The seconds that it takes."""
-    started = time.perf_counter()
-    action()
-    return time.perf_counter() - started
-
-
-def small_job(service: Service) -> Row:
+def small_job(service: Service) -> Iterator[Row]:
     """The median of 30 synchronous requests, each a half-normal fit and its abundance."""
     survey = service.client.upload_survey(samples.flat_file(), **samples.UNITS)["id"]
     body = {"inputs": {"survey": survey, "detection": samples.DETECTION}}
@@ -33,7 +24,7 @@ def small_job(service: Service) -> Row:
         assert service.http.post("/processes/abundance/execution", json=body).status_code == 200
 
     seconds = statistics.median([timed(ask) for _ in range(31)][1:])
-    return "Submit to result, a small job", "under 300 ms", f"{seconds * 1000:.0f} ms", seconds < 0.3
+    yield "Submit to result, a small job", "under 300 ms", f"{seconds * 1000:.0f} ms", seconds < 0.3
 
 
 def large_grid(service: Service) -> Iterator[Row]:
@@ -68,7 +59,7 @@ def second_worker(service: Service) -> Iterator[Row]:
     warm()
     two = timed(lambda: service.client.run("simulation", LONG_STUDY))
     found = f"{one / two:.2f}× ({one:.1f} s to {two:.1f} s)"
-    yield "Two workers against one, on a long simulation", "1.8×", found, one / two >= 1.8
+    yield "Two workers against one, on a long simulation", "1.9×", found, one / two >= 1.9
 
     job = service.client.submit("simulation", samples.study(2_000_000))
     time.sleep(1)
@@ -79,14 +70,21 @@ def second_worker(service: Service) -> Iterator[Row]:
     yield "A status request while every worker is busy, p95", "under 100 ms", f"{p95 * 1000:.0f} ms", p95 < 0.1
 
 
-def measure(mode: str) -> list[Row]:
-    """Every measure, in one mode."""
+MEASURES = {
+    "small-job": small_job,
+    "grid": large_grid,
+    "reports": bulk.reports,
+    "uploads": bulk.uploads,
+    "bootstrap": bulk.bootstrap,
+    "workers": second_worker,
+    "runs": bulk.runs,
+    "fair-share": bulk.fair_share,
+}
+"""In the order in which they are run. `workers` leaves a second worker, and `fair-share` leaves keys."""
+
+
+def measure(mode: str, only: Collection[str] = ()) -> list[Row]:
+    """Every measure, or only some, in one mode."""
     with running(mode, workers=1) as service:
-        return [small_job(service), *large_grid(service), *second_worker(service)]
-
-
-def report() -> None:
-    """Print a Markdown table."""
-    print("| Measure | Target | Embedded | PostGIS and Redis |\n|---|---|---|---|")
-    for rows in zip(*map(measure, MODES), strict=True):
-        print("|", " | ".join([*rows[0][:2], *(found + " (missed)" * (not met) for _, _, found, met in rows)]), "|")
+        service.client.run("abundance", bulk.small_inputs(service.client))
+        return [row for name, rows in MEASURES.items() if name in (only or MEASURES) for row in rows(service)]

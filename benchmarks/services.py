@@ -2,7 +2,8 @@
 
 import tempfile
 import threading
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing, contextmanager, suppress
 from typing import Any
 
@@ -11,7 +12,24 @@ import psutil
 from tests.support.servers import Postgres
 from tests.support.service import Service
 
-MODES = ("embedded", "postgis")
+MODES = {"embedded": "Embedded", "postgis": "PostGIS and Redis"}
+Row = tuple[str, str, str, bool]
+"""The measure, its target, what was found, and whether that meets the target."""
+
+
+def timed(action: Callable[[], Any]) -> float:
+    """The seconds that it takes."""
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
+
+
+def print_table(measured: Mapping[str, Sequence[Row]]) -> None:
+    """A Markdown table, with a column for each mode."""
+    print("| Measure | Target |", " | ".join(MODES[mode] for mode in measured), "|")
+    print("|---" * (2 + len(measured)) + "|")
+    for rows in zip(*measured.values(), strict=True):
+        print("|", " | ".join([*rows[0][:2], *(found + " (missed)" * (not met) for _, _, found, met in rows)]), "|")
 
 
 @contextmanager
