@@ -39,7 +39,7 @@ def test_three_dropped_tables_give_a_density_by_the_bootstrap(page, embedded):
     used = embedded.client.job(job_id(page)).wait().summary["detection"]
     assert (used["left_truncation"], used["truncation"]) == (left, right) and left > 0
     expect(page.locator(".headlines")).to_contain_text("Density (bootstrap)", timeout=120_000)
-    expect(page.get_by_text("Activity and decay").first).to_be_visible()
+    expect(page.get_by_role("heading", name="Multipliers", exact=True)).to_be_visible()
     page.go_back()
     expect(handles[0]).to_have_attribute("aria-valuenow", f"{left:g}")
     field(page, "Detection > Truncation").press_sequentially("11")
