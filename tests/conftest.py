@@ -19,7 +19,7 @@ SERVICE_FIXTURES = {"mode", "postgres", *MODES}
 FIRST = [TESTS / name for name in ("service/test_compilation.py", "readers", "formula", "promises", "service", "web")]
 """One process compiles the kernels while the other runs tests that need few of them. The long files come next, so that
 only short ones are left at the end, and the processes finish together."""
-collect_ignore = ["support/without_posix.py"]  # Importing it to look for doctests would cripple this interpreter.
+collect_ignore = ["support/without_posix.py", "support/loaded.py"]  # They act as soon as they are imported.
 
 
 def pytest_addoption(parser):

@@ -12,6 +12,7 @@ import psutil
 import pytest
 
 from tests.support.servers import Missing, Redis, free_port
+from tests.support.starter import Started
 from transecta.client import Client
 from transecta_models import keys, steps
 from transecta_workers.backend import Backend
@@ -138,6 +139,10 @@ class Service:
         return [json.loads(line) for line in (self.folder / "log").read_text().splitlines() if line.startswith("{")]
 
     def _spawn(self, *arguments):
+        """Benchmarks, and the tests of how processes start, get a new interpreter."""
+        if "PYTEST_CURRENT_TEST" in os.environ and "worker_start" not in self.settings:
+            self.processes.append(Started(arguments, environment(**self.settings), self.folder / "log"))
+            return self.processes[-1]
         with (self.folder / "log").open("a") as log:
             process = subprocess.Popen(
                 [*TRANSECTA, *arguments],
