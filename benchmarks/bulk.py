@@ -78,7 +78,7 @@ def bootstrap(service: Service) -> Iterator[Row]:
     survey = read_survey(Source(*file), SurveyOptions(transect_type="line", units=Units(**samples.UNITS["units"])))
     inputs = {"survey": service.client.upload_survey(file, **samples.UNITS)["id"], "detection": {"cutpoints": edges}}
     processes = [psutil.Process(service.processes[0].pid), *service.worker_processes()]
-    for replicates in (5, RESAMPLES):  # The first round loads the numerical code.
+    for replicates in (20, RESAMPLES):  # The first round loads the numerical code.
         settings, started = {"replicates": replicates, "seed": 1}, time.process_time()
         due = estimate_abundance(survey, Detection(cutpoints=edges), bootstrap=Bootstrap(**settings)).bootstrap
         own, before = time.process_time() - started, sum(sum(one.cpu_times()[:2]) for one in processes)

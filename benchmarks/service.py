@@ -1,6 +1,7 @@
 """Time the service through HTTP, in both modes."""
 
 import statistics
+import sys
 import time
 from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -87,4 +88,8 @@ def measure(mode: str, only: Collection[str] = ()) -> list[Row]:
     """Every measure, or only some, in one mode."""
     with running(mode, workers=1) as service:
         service.client.run("abundance", bulk.small_inputs(service.client))
-        return [row for name, rows in MEASURES.items() if name in (only or MEASURES) for row in rows(service)]
+        found = []
+        for row in (row for name, rows in MEASURES.items() if name in (only or MEASURES) for row in rows(service)):
+            print(f"{mode}: {row[0]}: {row[2]}", file=sys.stderr, flush=True)
+            found.append(row)
+        return found

@@ -68,6 +68,11 @@ class TrendSummary(_Series, Summary):
 
 
 def _analysis(inputs: TrendInputs, context: Context) -> TrendAnalysis:
+    """A job of an edition is checked, split and run in one step, and its large survey is filtered only once."""
+    return context.once(inputs.model_dump_json(), lambda: _new_analysis(inputs, context))
+
+
+def _new_analysis(inputs: TrendInputs, context: Context) -> TrendAnalysis:
     ids, settings = [inputs.survey, *inputs.more_surveys], gathered(TrendSettings, inputs)
     if len(set(ids)) < len(ids):
         raise InputError("A survey is given twice.", "Give each once.", field="more_surveys", code="setting-invalid")
