@@ -346,7 +346,7 @@ def test_terrain_gives_the_offset_on_rough_ground(covariates):
 
 
 def test_a_fit_in_two_stages_is_not_told_to_become_one(survey, monkeypatch):
-    monkeypatch.setattr("transecta.surface.notes._TREND_AGREES", (0.0, 0.0))
+    monkeypatch.setattr("transecta.surface.map_notes._TREND_AGREES", (0.0, 0.0))
     two_stage, joint = (fit(survey, correlation=CorrelationSettings(method=one)) for one in ("two-stage", "variogram"))
     assert warns(two_stage, "trend-unlike-kriging", "'latent'") and not warns(
         two_stage, "trend-unlike-kriging", "'two-stage'"
