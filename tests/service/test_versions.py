@@ -107,7 +107,10 @@ def test_what_is_wrong_with_an_appended_file_is_named_and_nothing_is_stored(api)
     (error,) = refusal(lambda: append(bad)).problem["errors"]
     assert (error["file"], error["row"], error["column"]) == ("new.csv", 6, "distance")
     assert refusal(lambda: append(*year_of(2021))).codes == ["visits-overlap"]
-    assert refusal(lambda: append(sightings.rename(columns={"size": "flock"}))).codes == ["columns-changed"]
+    renamed = sightings.rename(columns={"species": "Art"})
+    offered = [one["fix"]["patch"] for one in refusal(lambda: append(renamed)).problem["notices"]]
+    assert offered == [{"renamed_columns": {"Art": "species"}}, {"missing_columns": ["species"]}]
+    assert append(renamed, dry_run=True, **offered[0])["fields"] == append(sightings, dry_run=True)["fields"]
     assert refusal(lambda: append(sightings, units={"distance": "ft"})).codes == ["units-changed"]
     feet = append(sightings.assign(distance=sightings.distance * 3.28, wind=1), dry_run=True)
     assert {"units-may-have-changed", "columns-differ"} <= set(codes(feet)) and feet["id"] is None
@@ -132,6 +135,25 @@ def test_what_is_wrong_with_an_appended_file_is_named_and_nothing_is_stored(api)
 
     assert mended("visits-overlap", attempt(*year_of(2021)), {})["changes"]["added"] == len(year_of(2021)[0])
     mended("columns-changed", attempt(sightings.drop(columns="size"), visits), {})
+
+
+@science
+def test_a_removed_row_is_restored_and_a_refusal_blames_only_the_new_file(api):
+    survey = api.upload_survey(*files_of(2020, 2021), **OPTIONS | {"columns": {}, "transect_columns": {}})
+
+    def correct(**asked):
+        return api.correct_survey(survey["id"], [{"file": "obs.csv", "row": 3} | asked], reason="Try")
+
+    assert refusal(lambda: correct(restore=True)).codes == ["nothing-changed"]
+    assert correct(remove=True)["n_sightings"] == survey["n_sightings"] - 1
+    assert refusal(lambda: correct(column="size", value=2)).codes == ["value-impossible"]
+    assert correct(restore=True)["n_sightings"] == survey["n_sightings"]
+
+    unlisted = as_file("new.csv", year_of(2022)[0])
+    first = refusal(lambda: api.add_survey_version(survey["id"], unlisted, change="append", reason="2022"))
+    second = year_of(2022)[0].query("point == 'P1'").index + 2
+    error = first.problem["errors"][1]
+    assert error["row"] == second[0] and f"row {second[1]}" in error["message"]
 
 
 @science

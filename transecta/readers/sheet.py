@@ -288,6 +288,11 @@ class Sheet:
             files.setdefault(file, []).append(number)
         return "; ".join(f"{file}, row{'' if len(some) == 1 else 's'} {listed(some)}" for file, some in files.items())
 
+    def is_appended(self, rows: Ints) -> Bools:
+        """Whether each of these rows is from the last of several files that make the table."""
+        parts = self.findings.parts.get(self.file, ("", ()))[1]
+        return self.rows[rows] > parts[-1][1] if len(parts) > 1 else np.zeros(len(rows), dtype=bool)
+
     def row_name(self, at: int) -> str:
         """Another row, for a message. In a table of several files, it is named with its file."""
         file, number = self.findings.place(self.file, int(self.rows[at]))

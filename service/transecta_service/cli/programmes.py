@@ -67,16 +67,17 @@ def correct(
     reason: Reason,
     cells: Annotated[list[str] | None, typer.Argument(help="Such as `distance=12`. `size=` empties the cell.")] = None,
     remove: Annotated[bool, typer.Option("--remove", help="Remove the whole row.")] = False,
+    restore: Annotated[bool, typer.Option("--restore", help="Put back a row that was removed.")] = False,
     dry_run: DryRun = False,
     server: Server = LOCAL,
 ) -> None:
     """Correct one row, and print the new version's id."""
-    if remove == bool(cells) or any("=" not in cell for cell in cells or ()):
-        raise InputError("Give each cell as column=value, or else give --remove.", code="setting-missing")
+    if remove + restore + bool(cells) != 1 or any("=" not in cell for cell in cells or ()):
+        raise InputError("Give each cell as column=value, or else give --remove or --restore.", code="setting-missing")
     changes: list[dict[str, Any]] = [
         dict(zip(("column", "value"), cell.split("=", 1), strict=True)) for cell in cells or ()
     ]
-    corrections = [{"file": file, "row": row} | one for one in changes or [{"remove": True}]]
+    corrections = [{"file": file, "row": row} | one for one in changes or [{"remove" if remove else "restore": True}]]
     _print_version(connect(server).correct_survey(survey, corrections, reason=reason, dry_run=dry_run))
 
 
@@ -211,6 +212,7 @@ def _changes(changes: dict[str, Any] | None) -> list[str]:
         for cell in table["cells"][:10]:
             before, after = (cell[when] or "empty" for when in ("before", "after"))
             lines.append(f"{cell['file']}, row {cell['row']}, {cell['column']}: {before} became {after}.")
+        lines += [f"{row['file']}, row {row['row']} was removed." for row in table["removed_rows"][:10]]
     options = changes["options"] if changes else {}
     return lines + [f"The option {name} is now {json.dumps(one['after'])}." for name, one in options.items()]
 

@@ -8,11 +8,10 @@ from typing import Annotated, Any, Literal
 import shapely
 from pydantic import ConfigDict, Field
 
-from transecta.errors import InputError
+from transecta.errors import InputError, Problem
 from transecta.notices import Fix, Notice, merged
 from transecta.readers import Source
 from transecta.tables import Table
-from transecta.trend.times import YEAR
 from transecta.wording import listed, quoted
 from transecta_models import audit, keys, schema, uploads, versions
 from transecta_models.errors import Conflict
@@ -48,10 +47,12 @@ class VersionOptions(Model):
     """Whether appended sightings may belong to visits that the survey has already."""
     missing_columns: list[Name] = []  # noqa: RUF012 (pydantic copies it)
     """The survey's columns that an appended file is meant to lack. They are empty in its rows."""
+    renamed_columns: dict[Name, Name] = {}  # noqa: RUF012
+    """For each header that is new in an appended file, the survey's column that it stands for."""
 
 
 class Correction(Model):
-    """A cell to change, or a row to remove."""
+    """A cell to change, or a row to remove or to restore."""
 
     file: Name
     """The file's name as it was uploaded. Where that was used twice, it is the name that the survey's history gives."""
@@ -63,6 +64,8 @@ class Correction(Model):
     """What the cell should hold. Null empties it."""
     remove: bool = False
     """Removes the whole row, in place of `column` and `value`."""
+    restore: bool = False
+    """Puts back a row that an earlier correction removed."""
     table: Literal["observations", "transects", "region"] | None = None
     """Which table is meant, where one file holds several. By default it is the one that the file was sent as."""
 
@@ -161,18 +164,18 @@ def _read(sources: Mapping[str, Source], options: dict[str, Any], missing: list[
     try:
         return ingest.survey(sources, options)
     except InputError as error:
-        lacking = [one.column for one in error.problems if one.code == "columns-changed"]
-        if options.get("transect_type") == "plot" and any(YEAR.fullmatch(one or "") for one in lacking):
-            raise InputError(
-                "The survey has a column for each year, and appending adds only rows.",
-                "Add the new column to the survey's file, and replace the file by that.",
-                field="options.change",
-                code="columns-changed",
-            ) from None
-        fix = Fix("Leave those columns empty in its rows", {"missing_columns": [*missing, *lacking]})
-        raise error.of(
-            replace(one, fix=fix) if one.code == "columns-changed" else one for one in error.problems
-        ) from None
+        changed = [one for one in error.problems if one.code == "columns-changed"]
+        lacking = [one.column for one in changed if not one.subject]
+        empty = Fix("Leave those columns empty in its rows", {"missing_columns": [*missing, *lacking]})
+
+        def fix(one: Problem) -> Fix:
+            """A new header has as its subject the column that it may stand for."""
+            if not (one.column and one.subject):
+                return empty
+            title = f"Read {quoted(one.column)} as {quoted(one.subject)}"
+            return Fix(title, {"renamed_columns": {one.column: one.subject}})
+
+        raise error.of(replace(one, fix=fix(one)) if one in changed else one for one in error.problems) from None
 
 
 def _add_files(
@@ -193,6 +196,7 @@ def _add_files(
         appends, digest = ways[field] == "append" and field in files, hashlib.sha256(file.content).hexdigest()
         own = {name: patch[name] for name in (_SHEETS[field], "encoding", "decimal_mark") if appends and name in patch}
         own |= {"missing_columns": asked.missing_columns} if appends and asked.missing_columns else {}
+        own |= {"renamed_columns": asked.renamed_columns} if appends and asked.renamed_columns else {}
         part = stored_files.new_part(id, number, file.name, digest, own)
         if [(one["sha256"], one["corrections"]) for one in files.get(field, ())] == [(digest, [])] and not own:
             continue  # It is the file that the survey has.
@@ -213,10 +217,10 @@ def _correct(files: dict[str, Parts], seen: dict[str, Parts], corrections: list[
     every = [(field, part) for field, parts in files.items() for part in parts]
     for at, one in enumerate(corrections):
         field_name = f"corrections.{at}"
-        if one.remove == (one.column is not None) or (one.column is not None and "value" not in one.model_fields_set):
-            raise InputError(
-                "Give either a column and its value, or remove the row.", field=field_name, code="settings-conflict"
-            )
+        is_cell = one.column is not None
+        if is_cell + one.remove + one.restore != 1 or (is_cell and "value" not in one.model_fields_set):
+            message = "Give either a column and its value, or remove the row, or restore it."
+            raise InputError(message, field=field_name, code="settings-conflict")
         named = [(field, part) for field, part in every if one.file in (part["name"], part["sent"])]
         named = [pair for pair in named if pair[0] == one.table] or named
         if len(named) != 1:
@@ -236,6 +240,13 @@ def _correct(files: dict[str, Parts], seen: dict[str, Parts], corrections: list[
             raise Conflict(
                 f"{one.file} has been replaced since that version. Check the rows against the newest version."
             )
+        if one.restore:
+            removal = (one.row, None, one.table or field)
+            kept = [old for old in part["corrections"] if (old["row"], old["column"], old["table"]) != removal]
+            if len(kept) == len(part["corrections"]):
+                raise InputError("That row has not been removed.", field=f"{field_name}.row", code="nothing-changed")
+            part["corrections"] = kept
+            continue
         made = {
             "row": one.row,
             "column": one.column,

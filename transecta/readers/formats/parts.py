@@ -62,7 +62,7 @@ def read_parts(source: Source, opener: Opener) -> Sheet:
         there = [(part, _corrected(sheet, part, table)) for part, sheet in found if sheet is not None]
         sheets, names = [sheet for _, sheet in there], list(there[0][1].columns) if there else []
         for part, sheet in there[1:]:
-            _align(sheet, names, sheets[0], part["options"].get("missing_columns", []))
+            _align(sheet, names, sheets[0], part["options"])
         return _joined(sheets, names, name, table, opener) if sheets else None
 
     def companion(use: str, wanted: str | None, option: str) -> Sheet | None:
@@ -93,6 +93,8 @@ def _corrected(sheet: Sheet, part: Part, table: str) -> Sheet:
         place: dict[str, Any] = {"file": part["name"], "row": one["row"], "field": "corrections"}
         if not (row := (sheet.rows == one["row"]) & kept).any():
             remedy = "Give the row's number as a spreadsheet shows it, where the header is a row too."
+            if (sheet.rows == one["row"]).any():
+                raise InputError("That row has been removed.", "Restore it first.", **place, code="value-impossible")
             raise InputError("There is no such row of data.", remedy, **place, code="value-impossible")
         if one["column"] is None:
             kept &= ~row
@@ -127,12 +129,14 @@ def _joined(sheets: list[Sheet], names: list[str], name: str, table: str, opener
     return replace(first, file=name, columns={one: _column(sheets, one) for one in names}, rows=rows, geometry=shapes)
 
 
-def _align(sheet: Sheet, names: list[str], first: Sheet, may_lack: list[str]) -> None:
+def _align(sheet: Sheet, names: list[str], first: Sheet, own: Mapping[str, Any]) -> None:
     """Give a later part's columns the names that they have in the earlier ones, and name what differs."""
     if (sheet.geometry is None) != (first.geometry is None) or sheet.frame != first.frame:
         message = f"Its shapes or their coordinate system are not like those of {first.file}."
         raise InputError(message, "Save it as that file was saved.", file=sheet.file, code="crs-unsuited")
-    sheet.columns = {match_column(names, name) or name: column for name, column in sheet.columns.items()}
+    may_lack, headers = own.get("missing_columns", []), list(sheet.columns)
+    renamed = {new: old for new, old in own.get("renamed_columns", {}).items() if not match_column(headers, old)}
+    sheet.columns = {match_column(names, renamed.get(name, name)) or name: sheet.columns[name] for name in headers}
     earlier = {split_unit(name)[0].casefold(): column for name, column in first.columns.items()}
     for name, column in sheet.columns.items():
         old = earlier.get(split_unit(name)[0].casefold())
@@ -144,9 +148,11 @@ def _align(sheet: Sheet, names: list[str], first: Sheet, may_lack: list[str]) ->
     if unexpected := [name for name in lacking if match_column(may_lack, name) is None]:
         message = "The file lacks this column of the survey." + (f" It has {listed(new, 20)} instead." if new else "")
         remedy = "Give its columns the headers of the earlier files. A column that it lacks would be empty in its rows."
-        raise InputError.of(
-            Problem(message, remedy, sheet.file, column=one, code="columns-changed") for one in unexpected
-        )
+        problems = [Problem(message, remedy, sheet.file, column=one, code="columns-changed") for one in unexpected]
+        for name, old in zip(new, unexpected, strict=True) if len(new) == len(unexpected) else ():
+            message, remedy = "The survey has no such column.", "If it has only a new header, say which column it is."
+            problems.insert(0, Problem(message, remedy, sheet.file, column=name, code="columns-changed", subject=old))
+        raise InputError.of(problems)
     if lacking or new:
         said = [f"lacks {listed(lacking, 20)}"] if lacking else []
         said += [f"is the first to have {listed(new, 20)}"] if new else []

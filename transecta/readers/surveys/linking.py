@@ -93,11 +93,16 @@ def _refuse_unknown(sheet: Sheet, effort: Effort, unknown: Bools, kinds: Ints) -
         if effort.visit is not None and visits[row]:
             what = " to ".join(filter(None, [f"visit {quoted(visits[row])}", what]))
         same = np.flatnonzero(kinds == kinds[row])[1:]
-        also = f" It is in row {listed(sheet.rows[same].tolist())} too." if len(same) else ""
+        file, *_ = sheet.findings.place(sheet.file, int(sheet.rows[row]))
+        places = (sheet.findings.place(sheet.file, number) for number in sheet.rows[same].tolist())
+        others = [number for name, number in places if name == file]
+        also = f" It is in row {listed(others)} too." if others else ""
         return f"There is no {what} in {effort.sheet.file}.{also}"
 
     rows = np.flatnonzero(unknown)
     remedy = "Correct the label, or add the transect; or set `columns.transect` to null to go by position. "
+    if sheet.is_appended(rows).any():
+        remedy = "If these are new transects or visits, append their file together with the sightings. " + remedy
     remedy += f"The labels there are {listed(pd.unique(effort.label))}"
     remedy += f", in the strata {listed(pd.unique(effort.stratum))}." if effort.stratum[0] else "."
     remedy += "" if effort.visit is None else f" The visits are {listed(pd.unique(effort.visit))}."

@@ -151,6 +151,11 @@ def _read(source: Source, transects: File | None, opened: Opened, findings: Find
         strata = read_region(outline, placed.region, options)
     if lines is not None and "transects" not in placed.refused:
         listed = read_transects(lines, placed.transects, sheet, strata, options)
+    if sheet is None and lines is not None and "visit" not in lines:
+        # Only the sightings could have shown that the repeated rows are visits.
+        findings.problems[:] = [
+            one for one in findings.problems if one.code != "transect-repeated" or one.file != lines.file
+        ]
     if sheet is None or skipped is None:
         raise findings.error()
     centres = take_centres(sheet, placed.animals, options) if transects is None else None

@@ -30,7 +30,15 @@ def say_back(
         ),
         *_animals(survey, sightings),
         *_unused([sheet for sheet in (sightings, lines) if sheet is not None], options),
+        *_confirmed(options),
     )
+
+
+def _confirmed(options: SurveyOptions) -> Iterator[str]:
+    """A confirmation silences a check, so a later reader must be able to see that it was given."""
+    if options.confirmed_values:
+        values = listed(options.confirmed_values, 30)
+        yield f"These were confirmed as right at the upload, so no check doubts them: {values}."
 
 
 def _figure(value: float) -> str:
@@ -117,6 +125,6 @@ def _unused(sheets: list[Sheet], options: SurveyOptions) -> Iterator[str]:
     used |= {*options.skip_effort, *options.skip_sightings}
     unused = [name for sheet in sheets for name in unused_columns(sheet) if name not in used]
     if unused:
-        yield f"These columns were not used, though an analysis may name them: {listed(dict.fromkeys(unused), 30)}."
+        yield f"These columns have no role, though an analysis may name them: {listed(dict.fromkeys(unused), 30)}."
     else:
         yield "Every column was used."

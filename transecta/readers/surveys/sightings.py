@@ -96,12 +96,21 @@ def refuse_repeated_objects(sheet: Sheet, rows: Bools, owner: Ints) -> None:
     same, first = group(owner[chosen], *(sheet.label_numbers(role)[chosen] for role in ("object", "point_count")))
     earlier = np.zeros(len(sheet), dtype=np.int64)
     earlier[chosen] = chosen[first[same]]
+    again = chosen != chosen[first[same]]
+    remedy = (
+        "Keep one row for each sighting; or, if each of two observers has a row, set `columns.observer`; or set "
+        "`columns.object` to null."
+    )
+    if (sheet.is_appended(chosen[again]) & ~sheet.is_appended(chosen[first[same]][again])).any():
+        remedy = (
+            "The survey seems to have these sightings already, and they would count twice. Append only the new rows, "
+            "or replace the survey's files by a whole one."
+        )
     sheet.refuse(
-        chosen[chosen != chosen[first[same]]],
+        chosen[again],
         "object",
         lambda row: f"Object {quoted(objects[row])} of this transect is in {sheet.row_name(earlier[row])} too.",
-        "Keep one row for each sighting; or, if each of two observers has a row, set `columns.observer`; or set "
-        "`columns.object` to null.",
+        remedy,
         code="label-repeated",
     )
 

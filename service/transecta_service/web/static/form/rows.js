@@ -12,6 +12,7 @@ export function removableRows(items, noun, most = Infinity, make) {
       line.remove();
       add.hidden = false;
       add.focus();
+      list.dispatchEvent(new Event("change", { bubbles: true }));
     };
     const remove = button("Remove", drop, ".quiet");
     remove.ariaLabel = `Remove this ${noun.toLowerCase()}`;

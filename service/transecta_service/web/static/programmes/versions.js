@@ -202,13 +202,20 @@ function correctionFields(address, newest) {
       "0",
     );
     const [row, column, value] = [countBox(""), textBox("", { required: true }), textBox()];
-    const whole = el("input", { type: "checkbox" });
-    whole.addEventListener("change", () => {
-      column.disabled = value.disabled = whole.checked;
+    const how = select(
+      [
+        ["", "Change"],
+        ["remove", "Remove row"],
+        ["restore", "Restore row"],
+      ],
+      "",
+    );
+    how.addEventListener("change", () => {
+      column.disabled = value.disabled = Boolean(how.value);
     });
     const read = () => {
       const { name, field } = files[Number(file.value)];
-      const change = whole.checked ? { remove: true } : { column: column.value, value: value.value || null };
+      const change = how.value ? { [how.value]: true } : { column: column.value, value: value.value || null };
       return { file: name, table: field, row: Number(row.value), ...change };
     };
     const drop = () => {
@@ -219,16 +226,11 @@ function correctionFields(address, newest) {
     const cells = [
       labelled("File", file),
       labelled("Row", row),
+      labelled("Correction", how),
       labelled("Column", column),
       labelled("New value", value),
     ];
-    const line = el(
-      "div.line",
-      {},
-      cells,
-      labelled("Remove the row", whole),
-      readers.size > 0 && button("Drop", drop, ".quiet"),
-    );
+    const line = el("div.line", {}, cells, readers.size > 0 && button("Drop", drop, ".quiet"));
     readers.add(read);
     rows.append(line);
   };

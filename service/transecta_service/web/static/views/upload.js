@@ -47,7 +47,7 @@ export async function uploadView(kind, { id, signal }) {
       el("a.button.primary", { href: href(["analyses"], { [kind]: id }) }, "Choose an analysis"),
       kind === "survey" && el("a.button", { href: href(["jobs"], { survey: id }) }, "Its results"),
       el("a.button", { href: href(["data"], { [kind]: id }) }, "Read the files again"),
-      el("a.button.needs-analyse", { href: href(["data"]) }, "Add more data"),
+      el("a.button.needs-analyse", { href: href(["data"]) }, "Upload other data"),
       button("Delete", reporting(notice, discard), ".quiet.needs-analyse"),
     ),
     notice,
