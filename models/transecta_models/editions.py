@@ -78,6 +78,12 @@ class Edition:
         """Whether it was cancelled, and still lacks results for that reason."""
         return self.last("cancel") is not None and any(run.status == "dismissed" for run in self.runs)
 
+    @property
+    def is_rejected(self) -> bool:
+        """Whether the latest verdict is a rejection of the results as they are now."""
+        verdict = self.last("approve", "reject")
+        return verdict is not None and verdict.kind == "reject" and verdict.details["results"] == self.results
+
     def has_author(self, person: Person) -> bool:
         """Whether this person started it or reran a part of it, under any name and with any key that is theirs."""
         made = (event for event in self.events if event.kind in ("start", "rerun"))
@@ -166,6 +172,13 @@ def lock_contents(connection: Connection, edition: Edition) -> None:
         connection.execute(insert(locks), rows)
 
 
+def compare_with_published(connection: Connection, edition: Edition) -> None:
+    """Compare it with the last published edition from now on. A draft may still be run again or deleted."""
+    every = of_programme(connection, edition.row.workspace, edition.row.series)
+    earlier = (one.row.id for one in every if one.row.number < edition.row.number and one.status == "published")
+    connection.execute(update(editions).filter_by(id=edition.row.id).values(previous=next(earlier, None)))
+
+
 def set_published(connection: Connection, edition: Edition, published: bool) -> None:
     """Open its results to anonymous reading, or close them again."""
     ids = [run.job for run in edition.runs if run.status == "successful"]
@@ -183,5 +196,6 @@ def remove(connection: Connection, some: Iterable[Edition], by: Person) -> None:
         audit.record(connection, edition.row.workspace, by, "delete", "edition", edition.row.id)
         for run in edition.runs:
             jobs.dismiss(connection, edition.row.workspace, run.job, "Its edition was deleted.")
-        connection.execute(update(editions).filter_by(previous=edition.row.id).values(previous=None))
+        before = connection.scalar(select(editions.c.previous).filter_by(id=edition.row.id))
+        connection.execute(update(editions).filter_by(previous=edition.row.id).values(previous=before))
         connection.execute(delete(editions).filter_by(id=edition.row.id))

@@ -5,6 +5,7 @@ import json
 import time
 import zipfile
 from datetime import timedelta
+from unittest.mock import ANY
 
 import docx
 import pandas as pd
@@ -15,6 +16,7 @@ from tests.support.scheme import DETECTION, analysis, append_year, upload_scheme
 from tests.support.service import start_service
 from transecta.client import Client, ServiceError
 from transecta.errors import InputError
+from transecta.report.edition import render_edition, run_lines
 from transecta_models import jobs, keys, schema
 from transecta_service.cli.reproducing import reproduce_archive
 
@@ -77,6 +79,25 @@ def test_an_edition_is_reviewed_published_and_then_kept(api, service):
 
 
 @science
+def test_a_comparison_names_other_settings_and_lasts_once_it_is_published(api, service):
+    each = {"column": "species", "min_sightings": 100}
+    programme = api.create_programme("Birds", upload_scheme(api, 2020, 2021), [analysis("abundance", each=each)])
+    first = programme.start_edition().wait()
+    first.review("approve")
+    first.publish()
+    draft = programme.start_edition().wait().rerun("Trend", "wren", inputs={"detection": {"truncation": 80}}).wait()
+    later = programme.start_edition()
+    assert by_value(later)["wren"]["settings_changed"] == ["detection"] and later.describe()["previous_number"] == 2
+    later.review("reject", "Why 100 m?")
+    assert later.describe()["rejected"]
+    later.review("approve")
+    later.publish()
+    assert not later.describe()["rejected"] and later.describe()["previous"] == first.id
+    assert service.http.delete(f"/editions/{draft.id}").status_code == 204
+    assert by_value(later)["wren"]["changed"] is False
+
+
+@science
 def test_rare_species_share_a_function_and_one_failure_stops_no_other(api):
     survey = upload_scheme(api, 2020, 2021, 2022)
     each = {"column": "species", "rare": {"min_sightings": 10, "share_with": "all"}}
@@ -86,6 +107,8 @@ def test_rare_species_share_a_function_and_one_failure_stops_no_other(api):
     ).start_edition()
     runs = by_value(edition)
     assert next(iter(runs)) == "=robin" and runs["=robin"]["status"] == "failed" and runs["=robin"]["notices"]
+    assert next(run_lines(edition.describe())) == ["Trend: =robin", ANY]
+    assert render_edition(edition.describe() | {"runs": [runs["=robin"]]}, [])
     shared = api.run("abundance", {"survey": survey, "detection": DETECTION, "target": {"species": "owl"}})
     assert runs["owl"]["shared_detection"] and runs["owl"]["estimate"]["estimate"] == pytest.approx(
         shared.table("estimates").estimate[0]

@@ -17,7 +17,7 @@ def follow(page, name):
 
 
 def run_edition(page, programme):
-    """Each species' cell under "Since the last edition"."""
+    """Each species' cell under "Since edition …"."""
     page.goto(programme)
     press(page, "Run a new edition")
     rows = page.get_by_role("region", name="Results").locator("tbody tr")
@@ -69,6 +69,12 @@ def test_a_year_is_appended_a_sighting_corrected_and_the_edition_published(page,
     save_version(page, "<b>Misread</b>", "1 sighting changed")
     changed = {name for name, since in run_edition(page, programme).items() if since != "unchanged"}
     assert changed == {"OVEN"}
+
+    offered = page.get_by_role("region", name="Results").locator("tr", has_text="OVEN").get_by_role("button")
+    offered.first.click()
+    press(page, "Keep them for later editions")
+    expect(page.get_by_role("button", name="Keep them for later editions")).to_have_count(0)
+    assert list(api.programme(programme.rpartition("/")[2]).describe()["analyses"][0]["overrides"]) == ["OVEN"]
 
     press(page, "Approve…")
     press(page, "Approve")

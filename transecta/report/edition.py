@@ -1,5 +1,6 @@
 """An edition of a programme as one table, and as a Word report with a page for each species."""
 
+import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -32,7 +33,8 @@ def results_table(edition: Edition) -> Table:
             | {"rate_lower": rate.get("lower"), "rate_upper": rate.get("upper")}
             | {"previous_estimate": before.get("estimate"), "previous_of": before.get("of")}
             | {"previous_rate": ((run["previous_trend"] or {}).get("rate") or {}).get("estimate")}
-            | {"changed": run["changed"], "needs_a_look": "; ".join(run["attention"]), "grave_warnings": _titles(run)}
+            | {"changed": run["changed"], "settings_changed": "; ".join(run["settings_changed"])}
+            | {"needs_a_look": "; ".join(run["attention"]), "grave_warnings": _titles(run)}
             | {"shared_detection": run["shared_detection"], "status": run["status"], "job": run["jobID"]}
         )
     return Table(pd.DataFrame(rows).convert_dtypes())
@@ -43,14 +45,13 @@ def printed_results(edition: Edition) -> list[PrintedColumn]:
     runs, table = edition["runs"], results_table(edition)
     levels = {(run["estimate"] or {}).get("confidence_level") for run in runs} - {None}
     figures = Table(table.data[["quantity", "unit", *_NUMBERS]].astype(dict.fromkeys(_NUMBERS, float)))
-    estimate, *others = estimate_columns(figures, levels.pop() if len(levels) == 1 else None)[1:]
+    numbers = estimate_columns(figures, levels.pop() if len(levels) == 1 else None)
     of = (_figure(run["estimate"], run["trend"]) for run in runs)
     columns = [
         PrintedColumn("Analysis", [run["analysis"] for run in runs]),
         PrintedColumn("Of", [run["value"] or "" for run in runs]),
         PrintedColumn("Quantity", [", ".join(filter(None, (one.get("quantity"), one.get("of")))) for one in of]),
-        estimate,
-        *(column for column in others if column.heading == "Unit" or "interval" in column.heading.lower()),
+        *(one for one in numbers if one.heading in ("Estimate", "Unit") or "interval" in one.heading.lower()),
         PrintedColumn("Trend", [_trend(run["trend"]) for run in runs]),
         PrintedColumn("Since the last edition", [since(run) if edition["previous"] else "" for run in runs]),
         PrintedColumn("Needs a look", ["; ".join(filter(None, [*_reasons(run), _titles(run)])) for run in runs]),
@@ -75,7 +76,21 @@ def run_lines(edition: Edition) -> Iterator[list[str]]:
 
 
 def since(run: Mapping[str, Any]) -> str:
-    """How a run's result differs from the previous edition's."""
+    """How a run's result differs from the previous edition's, and whether its settings do too."""
+    other = _other_settings(run)
+    return _difference(run) + (f"; {other}" if other else "")
+
+
+def _other_settings(run: Mapping[str, Any]) -> str:
+    """Rare values choose whom they share a detection function with through `filter` and `target`."""
+    names = (
+        "the sightings that it uses" if name in ("filter", "target") else name.replace("_", " ")
+        for name in run["settings_changed"]
+    )
+    return f"other settings: {', '.join(dict.fromkeys(names))}" if run["settings_changed"] else ""
+
+
+def _difference(run: Mapping[str, Any]) -> str:
     if run["changed"] is None:
         return "new" if run["estimate"] else ""
     if not run["changed"]:
@@ -92,7 +107,9 @@ def record(edition: Edition) -> Iterator[str]:
         who = f" by {event['author']}" if event["author"] else ""
         again = [" ".join(filter(None, (one["analysis"], one["value"]))) for one in _replaced(event)]
         what = f" ({', '.join(again)})" if again else ""
-        yield f"{event['created'][:10]}: {_DONE[event['kind']]}{what}{who}. {event['text'] or ''}".strip()
+        patch = event["details"]["inputs"] if again else None
+        how = f", with {json.dumps(patch, ensure_ascii=False)} for this edition only" if patch else ""
+        yield f"{event['created'][:10]}: {_DONE[event['kind']]}{what}{who}{how}. {event['text'] or ''}".strip()
 
 
 def standing(edition: Edition) -> Iterator[str]:
@@ -101,14 +118,17 @@ def standing(edition: Edition) -> Iterator[str]:
     for name in ("withdrawn", "superseded"):
         if ended := publication.get(name):
             yield f"This edition was {name} on {ended['created'][:10]}: {ended['reason']}"
+    draft = "was rejected" if edition["rejected"] else "was cancelled" if edition["cancelled"] else "is a draft"
     yield {
         "running": "This edition is still running.",
-        "draft": "This edition is a draft. It has not been approved.",
+        "draft": f"This edition {draft}. It has not been approved.",
         "approved": "This edition has been approved, and is not published yet.",
     }.get(edition["status"]) or f"This edition was published on {publication['created'][:10]}."
     version, newest = edition["survey_version"], edition["newest_survey_version"]
     later = f" The survey has been changed since, and its newest version is {newest}." if newest != version else ""
     yield f"It has {counted(len(edition['runs']), 'run')} on version {version} of the survey.{later}"
+    if edition["previous_number"]:
+        yield f"It is compared with edition {edition['previous_number']}."
     if lacking := sum(run["status"] in ("failed", "dismissed") for run in edition["runs"]):
         yield f"There is no result for {lacking} of them."
     yield from filter(None, [publication.get("description")])

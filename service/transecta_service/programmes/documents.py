@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from datetime import datetime
 from functools import partial
 from typing import Any, Literal
@@ -76,6 +76,8 @@ class EditionRun(Document):
     """The estimate over the previous one, where they are of the same quantity. 1 is no change."""
     changed: bool | None = None
     """Whether any of its estimates or intervals differs from the previous edition's. Null if either is lacking."""
+    settings_changed: list[str] = []  # noqa: RUF012
+    """The inputs that differ from the previous edition's. A change may then come from them, and not from the data."""
     notices: list[NoticeDocument] = []  # noqa: RUF012 (pydantic copies it)
     """Its grave notices, or the reasons why it was refused."""
     attention: list[Attention] = []  # noqa: RUF012
@@ -142,6 +144,10 @@ class EditionHead(Document):
     number: int
     """Its place among the programme's editions."""
     status: editions.Status
+    cancelled: bool
+    """Whether it is a draft that lacks results because it was cancelled."""
+    rejected: bool
+    """Whether it is a draft whose results, as they are now, have been rejected."""
     progress: int
     """Percent done."""
     counts: dict[str, int]
@@ -156,7 +162,8 @@ class EditionHead(Document):
     newest_survey_version: int | None
     """If this is greater than `survey_version`, the survey has been changed since."""
     previous: str | None
-    """The edition that it is compared with: the last one that was neither cancelled nor withdrawn."""
+    """The edition that it is compared with: the last one that was neither cancelled nor withdrawn. Once it is
+    published, that is the last one published before it."""
     created: datetime
     author: str | None
     reason: str | None
@@ -167,6 +174,8 @@ class EditionHead(Document):
 class EditionDocument(EditionHead):
     """An edition. Outside its workspace it has no names, reviews or events, and once withdrawn no runs."""
 
+    previous_number: int | None
+    """The number of the edition that it is compared with."""
     runs: list[EditionRun]
     """Those that need a look come first."""
     left_out: list[LeftOut]
@@ -200,6 +209,7 @@ class _Found:
     notices: tuple[dict[str, Any], ...] = ()
     numbers: tuple[float, ...] = ()
     """All of its estimates with their intervals. A trend's rate can stay the same while its densities change."""
+    inputs: dict[str, Any] = field(default_factory=dict)
 
 
 class Findings:
@@ -245,6 +255,8 @@ def edition_head(connection: Connection, edition: Edition, base: str, *, owner: 
     return EditionHead(
         **{name: getattr(row, name) for name in ("id", "number", "programme", "survey", "previous", "created")},
         status=edition.status,
+        cancelled=edition.status == "draft" and edition.is_cut_short,
+        rejected=edition.status == "draft" and edition.is_rejected,
         progress=sum(run.progress if run.status in jobs.UNFINISHED else 100 for run in edition.runs) // len(statuses),
         counts={status: statuses.count(status) for status in dict.fromkeys(statuses)},
         name=programmes.get(connection, row.workspace, row.programme).definition["name"],
@@ -274,7 +286,8 @@ def edition_document(
             shown_run.message = "The analysis could not be done."
     events = edition.events if owner else ()
     return EditionDocument(
-        **dict(edition_head(connection, edition, base, owner=owner)),
+        **dict(edition_head(connection, edition, base, owner=owner)) | {"previous": earlier and earlier.row.id},
+        previous_number=earlier.row.number if earlier else None,
         runs=sorted(table, key=lambda run: [reason not in run.attention for reason in _FIRST]),
         left_out=row.left_out if is_shown else [],
         reviews=[
@@ -327,7 +340,8 @@ def _read(view: View) -> _Found:
         *table.to_numpy(float, na_value=np.nan).ravel(),
         *([trend.latest.estimate or 0] if trend and trend.latest else []),
     )
-    return _Found(estimate, trend, tuple(one for one in summary["notices"] if one["severity"] == "grave"), numbers)
+    grave = tuple(one for one in summary["notices"] if one["severity"] == "grave")
+    return _Found(estimate, trend, grave, numbers, jobs.document(view.connection, job.id, "inputs"))
 
 
 def _trend(summary: dict[str, Any], level: float | None) -> RunTrend | None:
@@ -365,9 +379,29 @@ def _run(run: Record, now: _Found, before: _Found, has_previous: bool) -> Editio
         previous_trend=before.trend,
         change=change,
         changed=changed,
+        settings_changed=_settings_changed(now.inputs, before.inputs) if changed else [],
         notices=list(now.notices),  # type: ignore[arg-type]
         attention=list(_attention(run, now, before, change is not None, has_previous)),
     )
+
+
+def _settings_changed(now: dict[str, Any], before: dict[str, Any]) -> list[str]:
+    """An input that only one release of Transecta has is no change, and nor is the survey's version."""
+
+    def differ(new: Any, old: Any) -> bool:
+        if isinstance(new, dict) and isinstance(old, dict):
+            return any(differ(new[name], old[name]) for name in new.keys() & old.keys())
+        if isinstance(new, list) and isinstance(old, list):
+            return len(new) != len(old) or any(map(differ, new, old))
+        return bool(new != old)
+
+    return [
+        name
+        for name, new in now.items()
+        if name != "survey"
+        and name in before
+        and (new != before[name] if name in ("filter", "target") else differ(new, before[name]))
+    ]
 
 
 def _attention(run: Record, now: _Found, before: _Found, alike: bool, has_previous: bool) -> Iterator[Attention]:

@@ -89,6 +89,7 @@ def publish(
         _require_another(connection, edition, Person(approval.author, approval.author_identity))
         editions.lock_contents(connection, edition)
         editions.set_published(connection, edition, True)
+        editions.compare_with_published(connection, edition)
     if request.supersedes and request.supersedes != (before and before.details["supersedes"]):
         _supersede(connection, Edition.get(connection, edition.row.workspace, request.supersedes), edition, by, request)
     details["supersedes"] = request.supersedes or (before and before.details["supersedes"])

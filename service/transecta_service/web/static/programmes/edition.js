@@ -10,6 +10,7 @@ import { go, href } from "../navigation.js";
 import { errorNotice, reporting } from "../notices.js";
 import { recordOf, recordView } from "../views/publication.js";
 import { byWhom, opening, panel, proseBox, shortForm, withReason } from "./asking.js";
+import { keepingOffer } from "./keeping.js";
 import { publicationForm } from "./publication.js";
 import { resultsTable } from "./results.js";
 
@@ -29,8 +30,11 @@ const FILES = [
 ];
 
 /** @param {Json} edition */
-export const statusBadge = ({ status, publication }) =>
-  el(`span.badge.${status}`, {}, status === "published" && publication.superseded ? "superseded" : status);
+export function statusBadge({ status, publication, rejected, cancelled }) {
+  const superseded = status === "published" && publication.superseded;
+  const word = rejected ? "rejected" : cancelled ? "cancelled" : superseded ? "superseded" : status;
+  return el(`span.badge.${word}`, {}, word);
+}
 
 /** @param {{id: string, signal: AbortSignal}} route */
 export async function editionView({ id, signal }) {
@@ -165,6 +169,7 @@ async function finished(edition, act, signal) {
       isOpen && !edition.reviews.length && button("Delete", reporting(notice, discard), ".quiet"),
     ),
     notice,
+    isOwn && may("analyse") && (await keepingOffer(edition, signal)),
     runs.length > 0 &&
       panel(
         "Results",

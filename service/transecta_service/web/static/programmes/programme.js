@@ -4,7 +4,7 @@
 import { may } from "../account/session.js";
 import { get, getList, path, remove, sendJson } from "../api.js";
 import { attemptKey, freshName } from "../attempts.js";
-import { button, el, folded, labelled, table } from "../dom.js";
+import { button, el, folded, labelled, select, table } from "../dom.js";
 import { moment, words } from "../format.js";
 import { go, href } from "../navigation.js";
 import { reporting } from "../notices.js";
@@ -48,6 +48,10 @@ export async function programmeView({ id, signal }) {
   ]);
   const { name, survey: surveyId, analyses } = history.at(-1);
   const survey = await get(path("surveys", surveyId), signal).catch(() => null);
+  /** @type {[string, string][]} */
+  const others = (await getList("surveys", signal))
+    .filter((one) => one.id !== survey?.newest)
+    .map((one) => [one.id, `${one.name} · ${moment(one.created)}`]);
   const [notice, attempt] = [el("div"), freshName()];
   const start = async () => go(["editions", (await sendJson("POST", `${address}/editions`, {}, attempt)).id]);
   const discard = async () => {
@@ -61,6 +65,18 @@ export async function programmeView({ id, signal }) {
     const body = { name, survey: surveyId, analyses: all, reason };
     await sendJson("POST", `${address}/versions`, body, attemptKey(attempt, body));
     go(["programmes", id]);
+  };
+  const place = el("div");
+  /** @param {() => void} leave */
+  const otherSurvey = (leave) => {
+    const [chooser, reason] = [select(others, others[0][0]), proseBox()];
+    const save = async () => {
+      const body = { name, survey: chooser.value, analyses, reason: reason.value };
+      await sendJson("POST", `${address}/versions`, body, attemptKey(attempt, body));
+      go(["programmes", id]);
+    };
+    const help = "Such as the same files, read again with other roles or units. Earlier editions keep their survey.";
+    return shortForm([labelled("Survey", chooser, help), labelled("Reason", reason)], "Save", save, { leave });
   };
   const rows = editions.map((/** @type {Json} */ one) => [
     el("a", { href: href(["editions", one.id]) }, `Edition ${one.number}`),
@@ -81,8 +97,10 @@ export async function programmeView({ id, signal }) {
       {},
       button("Run a new edition", reporting(notice, start), ".primary"),
       survey && el("a.button", { href: href(["surveys", survey.newest]) }, "Add or correct data"),
+      others.length > 0 && opening(place, "Use another survey…", otherSurvey),
       button("Delete", reporting(notice, discard), ".quiet"),
     ),
+    place,
     notice,
     rows.length > 0 && panel("Editions", table("Editions", headed("Edition", "Status", "Survey", "Started"), rows)),
     panel(

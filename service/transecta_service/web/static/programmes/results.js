@@ -14,14 +14,14 @@ const SHOWN_ELSEWHERE = ["grave warning", "new", "declining"];
  * @param {Json} edition
  * @param {(run: Json) => unknown} actions What can be done about one run.
  */
-export function resultsTable({ runs, previous }, actions) {
+export function resultsTable({ runs, previous_number: previous }, actions) {
   const several = new Set(runs.map((/** @type {Json} */ run) => run.analysis)).size > 1;
   /** @type {[string, string, (run: Json) => unknown][]} */
   const all = [
     ["Run", "", (run) => runLink(run, several)],
     ["Estimate", "", estimate],
     ["Trend", "", ({ trend }) => trend && trendText(trend)],
-    ["Since the last edition", "", (run) => previous && since(run)],
+    [`Since edition ${previous}`, "", (run) => previous && since(run)],
     ["Needs a look", "", (run) => attention(run, actions(run))],
   ];
   const columns = all.map(([heading, style, cell]) => ({ heading, style, cells: runs.map(cell) }));
@@ -76,11 +76,15 @@ function trendText({ direction, rate }) {
 }
 
 /** @param {Json} run */
-function since({ changed, change, previous_trend, estimate: now }) {
+function since({ changed, change, previous_trend, settings_changed, estimate: now }) {
   if (changed == null) return now && "new";
   if (!changed) return el("span.muted", {}, "unchanged");
   const before = previous_trend ? ["was ", trendText(previous_trend)] : change && percent(change);
-  return [el("strong.changed", {}, "changed"), before && [": ", before]];
+  const names = settings_changed.map((/** @type {string} */ name) =>
+    name === "filter" || name === "target" ? "The sightings that it uses" : words(name),
+  );
+  const other = names.length > 0 && el("div.help", {}, `Other settings: ${[...new Set(names)].join(", ")}`);
+  return [el("strong.changed", {}, "changed"), before && [": ", before], other];
 }
 
 /** @type {(run: Json, offered: unknown) => unknown} */
