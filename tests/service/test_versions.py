@@ -151,9 +151,27 @@ def test_a_removed_row_is_restored_and_a_refusal_blames_only_the_new_file(api):
 
     unlisted = as_file("new.csv", year_of(2022)[0])
     first = refusal(lambda: api.add_survey_version(survey["id"], unlisted, change="append", reason="2022"))
-    second = year_of(2022)[0].query("point == 'P1'").index + 2
-    error = first.problem["errors"][1]
-    assert error["row"] == second[0] and f"row {second[1]}" in error["message"]
+    rows = year_of(2022)[0].query("point == 'P2'").index + 2
+    error = first.problem["errors"][2]
+    assert error["row"] == rows[0] and f"row {rows[1]}" in error["message"]
+
+
+@science
+def test_doubts_about_an_appended_file_outlast_a_correction(api):
+    survey, (sightings, visits) = upload_scheme(api, 2020, 2021), year_of(2022)
+
+    def append(table, **options):
+        files = {"observations": as_file("new.csv", table), "transects": as_file("new visits.csv", visits)}
+        return api.add_survey_version(survey, **files, change="append", reason="2022", **options)
+
+    renamed = sightings.replace({"wren": "Eurasian wren"})
+    mended("labels-may-have-changed", lambda options: append(renamed, dry_run=True, **options), {})
+    assert not codes(append(sightings.query("species != 'wren'"), dry_run=True))
+    unnamed = append(sightings.drop(columns="species"), missing_columns=["species"], dry_run=True)
+    assert "labels-may-have-changed" in codes(unnamed)
+    append(renamed.assign(distance=renamed.distance * 3.28))
+    later = api.correct_survey(survey, [{"file": "new.csv", "row": 2, "column": "distance", "value": 9}], reason="Try")
+    assert sorted(codes(later)) == ["labels-may-have-changed", "units-may-have-changed"]
 
 
 @science

@@ -21,7 +21,7 @@ from transecta_models.uploads import NewUpload, NewVersion
 from transecta_service import ingest
 from transecta_service.texts import Name, Reason
 from transecta_service.versions import files as stored_files
-from transecta_service.versions.appending import question_units, refuse_overlap
+from transecta_service.versions.appending import question_corrected, question_labels, question_units, refuse_overlap
 from transecta_service.versions.changes import changes_between
 from transecta_service.versions.files import Parts
 from transecta_workers.backend import Backend
@@ -120,6 +120,9 @@ def read_version(backend: Backend, workspace: str, change: Change, author: str |
         if "observations" in appended and not asked.add_to_visits:
             refuse_overlap(old, new, name)  # type: ignore[arg-type]
         doubts += question_units(old, new, name)  # type: ignore[arg-type]
+    corrected = {part["name"] for part in files["observations"] if part["corrections"]}
+    doubts += question_corrected(new, corrected)  # type: ignore[arg-type]
+    doubts += question_labels(new, options.get("confirmed_values", ()))  # type: ignore[arg-type]
     description["notices"] = [*(one.document() for one in doubts), *description["notices"]]
     description["warnings"] = [one["text"] for one in description["notices"]]
     changes = changes_between(old, new, [before, description])  # type: ignore[arg-type]
