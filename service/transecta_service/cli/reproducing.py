@@ -59,7 +59,7 @@ def reproduce_archive(path: Path) -> bool:
         made = ", ".join(sorted(made_by))
         display.paragraph(f"The edition was made with Transecta {made}, and this is {__version__}. See the changelog.")
     if lacking := len(edition["runs"]) - len(runs):
-        display.paragraph(f"The edition has no result for {counted(lacking, 'run')}, which were not tried.")
+        display.paragraph(f"The edition has no result for {counted(lacking, 'run')}, so nothing was tried there.")
     agreed = f"{len(runs) - len(lines)} of {counted(len(runs), 'run')}"
     display.paragraph(f"In {agreed}, every number of the summary agrees to one part in a million.", style="bold")
     return not lines
