@@ -31,7 +31,7 @@ class Search:
 def put(connection: Connection, id: str, details: dict[str, Any], words: str, days: Sequence[str], **own: Any) -> None:
     """Add an entry, or describe it anew. `days` are its first and last, or none. Lock the workspace first."""
     west, south, east, north = details["extent"] or (None,) * 4
-    east = east + 360 if details["extent"] and west > east else east
+    east = east + 360 if west is not None and east is not None and west > east else east
     values = {"details": details, "words": folded(words), "updated": now(), **own}
     values |= {"west": west, "south": south, "east": east, "north": north}
     values |= dict(zip(("first_day", "last_day"), days or (None, None), strict=True))

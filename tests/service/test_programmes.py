@@ -101,12 +101,17 @@ def test_a_comparison_names_other_settings_and_lasts_once_it_is_published(api, s
 def test_rare_species_share_a_function_and_one_failure_stops_no_other(api):
     survey = upload_scheme(api, 2020, 2021, 2022)
     each = {"column": "species", "rare": {"min_sightings": 10, "share_with": "all"}}
-    overrides = {"=robin": {"detection": {"truncation": 0.001}}}
+    overrides = {"=robin": {"detection": {"truncation": 0.001}}, "kite": {"confidence_level": 0.9}}
     edition = api.create_programme(
         "Birds", survey, [analysis("abundance", each=each, overrides=overrides)]
     ).start_edition()
     runs = by_value(edition)
-    assert next(iter(runs)) == "=robin" and runs["=robin"]["status"] == "failed" and runs["=robin"]["notices"]
+    assert (
+        "kite" in runs
+        and next(iter(runs)) == "=robin"
+        and runs["=robin"]["status"] == "failed"
+        and runs["=robin"]["notices"]
+    )
     assert next(run_lines(edition.describe())) == ["Trend: =robin", ANY]
     assert render_edition(edition.describe() | {"runs": [runs["=robin"]]}, [])
     shared = api.run("abundance", {"survey": survey, "detection": DETECTION, "target": {"species": "owl"}})

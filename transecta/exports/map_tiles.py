@@ -96,7 +96,7 @@ def _box(raster: Raster) -> list[float]:
     east, north = (a * column + b * row + c).ravel(), (d * column + e * row + f).ravel()
     x, y = raster.frame.move_points(east, north, raster.frame if raster.frame.is_local else LONLAT)
     x, y = (along[np.isfinite(x + y)] for along in (x, y))
-    if not raster.frame.is_local and np.ptp(x % 360) < min(np.ptp(x), 180) - 1e-6:
+    if not raster.frame.is_local and np.ptp(x % 360) < min(float(np.ptp(x)), 180) - 1e-6:
         x = x % 360
     return [float(x.min()), float(y.min()), float(x.max()), float(y.max())]
 

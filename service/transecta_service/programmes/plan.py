@@ -148,7 +148,7 @@ def _runs(analysis: Analysis, survey: Survey, survey_id: str) -> Iterator[Planne
         about |= {"value": value, "sightings": count}
         shared = value in rare and each.rare is not None and count >= each.rare.min_sightings
         override = analysis.overrides.get(value, {})
-        if not value or override is None or (value in rare and not shared):
+        if not value or override is None or (value in rare and not shared and not override):
             reason = "no value" if not value else "left out by an override" if override is None else "too few sightings"
             yield LeftOut(**about, reason=reason)  # type: ignore[arg-type]
             continue
