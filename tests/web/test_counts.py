@@ -70,6 +70,12 @@ def test_counts_sent_as_lines_are_led_to_plots_and_asked_about_empty_cells(page,
 def test_a_design_starts_from_the_frame_of_the_survey_that_one_comes_from(page, embedded):
     frame = "plot,x,y,count\n" + "".join(f"{at},{500 * at},0,{at % 3 if at < 5 else ''}\n" for at in range(9))
     survey = embedded.client.upload_survey(("frame.csv", frame.encode()), transect_type="plot", crs="local")["id"]
+    for process in ("trend", "density-surface"):
+        page.goto(f"{embedded.url}/#/analyses/{process}?survey={survey}")
+        expect(page.locator(".chosen").first).to_contain_text("plots")
+        expect(page.locator("[data-path=detection]")).to_have_count(1)
+        expect(page.locator("[data-path=detection]")).to_be_hidden()
+        page.goto("about:blank")
     page.goto(f"{embedded.url}/#/analyses?survey={survey}")
     page.get_by_role("link", name="Survey design").click()
     expect(field(page, "Pilot > Survey")).to_be_visible()

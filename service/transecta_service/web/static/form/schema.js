@@ -83,6 +83,11 @@ export function fits(schema, value) {
 /** Whether a value says anything beyond the schema's default. */
 export function isSet(schema, value) {
   if (value === undefined || JSON.stringify(value) === JSON.stringify(schema.default ?? null)) return false;
+  // A form leaves out the empty parts of a group of settings, which its default lists.
+  if ([schema.default, value].every((one) => one?.constructor === Object)) {
+    const same = (name) => JSON.stringify(value[name]) === JSON.stringify(schema.default[name] ?? null);
+    return !Object.keys(value).every(same);
+  }
   if ("default" in schema || typeof value !== "object") return true;
   const properties = withoutNull(schema)[0].properties ?? {};
   return Object.entries(value).some(([name, item]) => !properties[name] || isSet(properties[name], item));
