@@ -5,13 +5,14 @@ import pandas as pd
 import pytest
 
 from tests.support.abundance import STRIP, counted, public, survey
-from tests.support.notices import codes, notice, refused
+from tests.support.notices import codes, mended, notice, refused, summary
 from tests.support.trend import monitored, random_counts, trend_of, yearly
 from transecta import InputError, Units
 from transecta.readers import Source, SurveyOptions, read_survey
 from transecta.trend import TrendSettings, estimate_trend
 
 COUNTS = random_counts(3, rate=0.8)
+STRIP_ONLY = {"detection": {"candidates": [{"key": "uniform"}]}}
 
 
 def named(names, column="when", **settings):
@@ -61,6 +62,12 @@ def test_the_year_of_a_date_and_values_for_names():
 def test_times_that_cannot_be_used(names, settings, code):
     with refused(code):
         named(names, **settings)
+
+
+def test_a_trend_without_a_time_offers_the_column_of_years():
+    read = monitored(yearly(COUNTS))
+    found = mended("setting-missing", lambda given: summary("trend", {"survey": "s"} | given, s=read), STRIP_ONLY)
+    assert [one["value"] for one in found["times"]] == [2020, 2021, 2022]
 
 
 def test_a_single_time_is_refused():

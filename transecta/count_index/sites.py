@@ -15,7 +15,6 @@ from transecta.columns import describes_effort
 from transecta.count_index.model import SiteTable
 from transecta.count_index.settings import IndexSettings
 from transecta.counts import Counts
-from transecta.dates import date_readings
 from transecta.errors import InputError
 from transecta.filters import Condition
 from transecta.resampling import stream
@@ -23,7 +22,7 @@ from transecta.species import names_the_animals
 from transecta.survey import Survey
 from transecta.tables import filled, labels, numbers
 from transecta.trend.settings import TrendSettings
-from transecta.trend.times import TimedSurvey
+from transecta.trend.times import TimedSurvey, likely_time
 from transecta.wording import quoted
 
 MAX_POPULATIONS, MAX_CLASSES = 1000, 100
@@ -257,13 +256,7 @@ def _weights(group: Ints, seed: int, resamples: int) -> Iterator[Floats]:
 
 
 def _usual_time(survey: Survey) -> str:
-    """A column `year`, or else the column of visits or the year of its dates."""
-    visit = survey.transect_columns.get("visit") or survey.columns.get("visit") or ""
-    for name in filter(None, ("year", visit.split(" + ")[0])):
-        try:
-            first = labels(survey.transect_column(name).head(1)).dropna()
-        except InputError:
-            continue
-        return f"year({name})" if any(map(date_readings, first)) else name
+    if name := likely_time(survey):
+        return name
     remedy = "Name the column of years in `time`. The upload must tell the years apart, as with `columns.visit`."
     raise InputError("An index needs to know the year of each count.", remedy, field="time", code="setting-missing")

@@ -136,6 +136,18 @@ class TimedSurvey:
             )
 
 
+def likely_time(survey: Survey) -> str | None:
+    """A column `year`, or else the column of visits or the year of its dates."""
+    visit = survey.transect_columns.get("visit") or survey.columns.get("visit") or ""
+    for name in filter(None, ("year", visit.split(" + ")[0])):
+        try:
+            first = labels(survey.transect_column(name).head(1)).dropna()
+        except InputError:
+            continue
+        return f"year({name})" if any(map(date_readings, first)) else name
+    return None
+
+
 def _time_column(survey: Survey, surveys: Sequence[Survey], settings: TrendSettings) -> pd.Series:
     name = settings.time
     if settings.survey_times:
@@ -145,8 +157,9 @@ def _time_column(survey: Survey, surveys: Sequence[Survey], settings: TrendSetti
         return pd.Series(np.repeat(np.array(settings.survey_times, float), [len(one.transects) for one in surveys]))
     if name is None:
         remedy = "Name the column of years in `time`, or give the year of each upload in `survey_times`."
+        fix = Fix(f"Take the time from '{likely}'", {"time": likely}) if (likely := likely_time(survey)) else None
         raise InputError(
-            "A trend needs to know when each visit was made.", remedy, field="time", code="setting-missing"
+            "A trend needs to know when each visit was made.", remedy, field="time", code="setting-missing", fix=fix
         )
     if source_header(survey.sightings.attributes.columns, name) and not divides_transects(survey, name):
         _refuse_time_of_sightings(survey, name)
