@@ -60,6 +60,8 @@ def test_the_default_map_of_a_frame_of_centres_is_the_stratified_estimate():
     alone = estimate_plot_abundance(survey).individuals.total.abundance
     assert vars(found.design_based.total.abundance) == pytest.approx(vars(alone))
     assert {"plot-area-assumed", "counted-plots-modelled"} <= set(codes(found))
+    shown = found.by_stratum.data
+    assert "n" not in shown and shown["plots_counted"].iloc[-1] == table["count"].count()
     assert "strata-unmodelled" in codes(fit_density_surface(survey, settings=SurfaceSettings(formula="cover")))
     east = fit_density_surface(survey, filter={"stratum": "east"})
     assert east.trend.total.abundance.estimate == pytest.approx(40 * by_stratum.mean()["east"])

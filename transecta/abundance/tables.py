@@ -22,6 +22,7 @@ from transecta.abundance.results import (
 )
 from transecta.abundance.settings import Estimation
 from transecta.arrays import Floats
+from transecta.counts import Counts
 from transecta.detection.interface import FittedDetection
 from transecta.estimates import Estimate, estimates_table, interval_columns
 from transecta.survey import SHARE, Survey
@@ -126,6 +127,8 @@ def by_stratum_table(
             rows.append(row | {"cv": amount.density.cv})
     data = pd.DataFrame(rows)
     data = data.astype(dict.fromkeys(data.columns.difference(["by", "stratum", "transects", "n"]), float))
+    if isinstance(survey, Counts):  # A plot's whole count may be one record, so `n` would pass for the animals.
+        data = data.drop(columns=["n", "encounter_rate"]).rename(columns={"transects": "plots_counted"})
     return Table(data, units=_units(survey, data))
 
 

@@ -37,7 +37,7 @@ ESTIMATES = Output(
 BY_STRATUM = Output(
     "table",
     "By stratum",
-    "The design-based estimates of individuals. The encounter rate is the number of sightings, n, over the effort. "
+    "The design-based estimates of individuals. An encounter rate is the number of sightings, n, over the effort. "
     "Density and abundance have the same CV.",
     in_report=True,
 )
