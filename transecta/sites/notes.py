@@ -151,6 +151,10 @@ def mean_abundance(fit: SiteFit) -> float:
     return float(np.mean(fit.density(fit.model.abundance.matrix)[0] * data.area) * size)
 
 
+def _form(formula: str) -> str:
+    return "constant" if formula == "1" else f"linear in '{formula}'"
+
+
 def methods(selection: Selection, level: float, simulated: int, has_grid: bool, has_totals: bool) -> Methods:
     """What was run."""
     fit, variables = selection.chosen, selection.candidates.variables
@@ -159,8 +163,8 @@ def methods(selection: Selection, level: float, simulated: int, has_grid: bool, 
         Methods(
             f"Abundance at {counted(int(data.site.max()) + 1, 'site')} was estimated by maximum likelihood from "
             f"{counted(int(data.counts.sum()), 'detection')} on {counted(len(data.rows), 'visit')}. The number at a "
-            f"site was {_family(fit)}, with a log mean linear in '{model.abundance.label}'. The sum over that number "
-            "was exact (Dennis et al. 2015).",
+            f"site was {_family(fit)}, with a log mean that was {_form(model.abundance.label)}. The sum over that "
+            "number was exact (Dennis et al. 2015).",
             "dennis-2015",
         )
     ]
@@ -174,15 +178,13 @@ def methods(selection: Selection, level: float, simulated: int, has_grid: bool, 
         text = f"Detection fell with distance as a {sight.label}, truncated at {reach} (Royle et al. 2004)."
         parts.append(Methods(text, "royle-2004-distances"))
     if "removal" in factors:
-        text = f"The logit of the chance of a cue in a minute was linear in '{factors['removal'].label}'"
+        text = f"The logit of the chance of a cue in a minute was {_form(factors['removal'].label)}"
         parts.append(Methods(f"{text} (Farnsworth et al. 2002).", "farnsworth-2002"))
         parts += [Methods("Cues were independent of distance (Amundson et al. 2014).", "amundson-2014")] * bool(sight)
     if "visits" in factors:
         alone = len(factors) == 1
         what, source = ("counted", "Royle 2004") if alone else ("present", "Chandler et al. 2011")
-        text = (
-            f"The logit of the chance of being {what} on a visit was linear in '{factors['visits'].label}' ({source})."
-        )
+        text = f"The logit of the chance of being {what} on a visit was {_form(factors['visits'].label)} ({source})."
         parts.append(Methods(text, "royle-2004" if alone else "chandler-2011"))
     if len(selection.fits) > 1:
         criterion = {"aic": "AIC", "aicc": "AICc", "qaic": "QAIC"}[variables.detection.criterion]

@@ -107,7 +107,7 @@ def _animals(survey: Survey, sheet: Sheet) -> Iterator[str]:
         animals = _figure(float(np.nansum(seen.size)))
         yield f"{quoted(sheet.roles['size'])} counts the animals of each sighting: {animals} in {number}."
     else:
-        yield f"No column counts the animals, so each sighting is one animal or sign: {number} in all."
+        yield f"No column gives a group size, so each sighting is one animal or sign: {number} in all."
     if headers := [sheet.roles[role] for role in (*RECORDED, "angle", "bearing") if role in sheet]:
         used = headers[:1] if "distance" in sheet and seen.bands is None else headers
         yield f"The distances come from {listed(used)}, in {survey.units.distance}."

@@ -82,7 +82,7 @@ def read_numbers(sheet: Sheet, visit: Ints, of_list: tuple[Sheet, Bools] | None,
             sheet.warn(
                 "empty-counts-assumed",
                 f"{doubt} They were read as not counted ({sheet.where(empty)}). If they mean that no animals were "
-                "found, the estimates are too high. Say which is right in `empty_counts`.",
+                "found, the estimates are too high. Say which is right: `empty_counts` is not-counted or zero.",
                 subject=sheet.roles[role],
                 fix=Fix("Read them as counted, with no animals", {"empty_counts": "zero"}),
             )
