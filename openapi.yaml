@@ -152,6 +152,227 @@ paths:
         5XX:
           $ref: '#/components/responses/Problem'
       security: []
+  /session:
+    get:
+      tags:
+      - Access
+      summary: Describe Session
+      description: Who is calling, with their workspaces and roles. Someone who sends no key or token has none.
+      operationId: describe_session
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /workspace:
+    get:
+      tags:
+      - Access
+      summary: Describe Workspace
+      description: Who and where the caller is, and the workspace's rule for reviews.
+      operationId: describe_workspace
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Workspace'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+    patch:
+      tags:
+      - Access
+      summary: Change Workspace
+      description: Require independent review, or stop requiring it. The audit log records either.
+      operationId: change_workspace
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WorkspaceRules'
+        required: true
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Workspace'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /keys:
+    get:
+      tags:
+      - Access
+      summary: List Keys
+      description: The workspace's API keys, without their secrets.
+      operationId: list_keys
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/KeyList'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+    post:
+      tags:
+      - Access
+      summary: Create Key
+      description: Make a key for a program. For the rule of independent review, it counts as the admin who made it.
+      operationId: create_key
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/KeyRequest'
+        required: true
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewKey'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /keys/{keyID}:
+    delete:
+      tags:
+      - Access
+      summary: Revoke Key
+      description: End a key, at once. It stays in the list.
+      operationId: revoke_key
+      parameters:
+      - name: keyID
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Successful Response
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /audit:
+    get:
+      tags:
+      - Access
+      summary: Audit Log
+      description: Who uploaded, ran, changed, reviewed, published and deleted what. No entry can be changed or removed.
+      operationId: audit_log
+      parameters:
+      - name: person
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: A name, an identity or the id of a key.
+      - name: action
+        in: query
+        required: false
+        schema:
+          enum:
+          - upload
+          - create
+          - run
+          - cancel
+          - change
+          - comment
+          - approve
+          - reject
+          - publish
+          - withdraw
+          - supersede
+          - delete
+          - revoke
+          - null
+          type: string
+          nullable: true
+      - name: kind
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: The kind of thing, such as `survey` or `edition`.
+      - name: subject
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: The id of the thing.
+      - name: datetime
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: An RFC 3339 time, or start/end with `..` for an open end.
+        style: form
+        explode: false
+      - name: before
+        in: query
+        required: false
+        schema:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+        description: Only entries with a lower number.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          minimum: 1
+          maximum: 10000
+          default: 100
+        description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
+      - name: f
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - csv
+          type: string
+          default: json
+        description: '`csv` gives all entries, whatever the limit.'
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AuditLog'
+            text/csv: {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
   /surveys:
     post:
       tags:
@@ -214,6 +435,9 @@ paths:
                   type: string
                   format: binary
                 signs:
+                  type: string
+                  format: binary
+                trials:
                   type: string
                   format: binary
                 options:
@@ -288,11 +512,41 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+    patch:
+      tags:
+      - Surveys
+      summary: Rename Survey
+      description: Give it another name. The reports of finished jobs keep the one that it had when they ran.
+      operationId: rename_survey
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/SurveyDescription'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/UploadLabel'
     delete:
       tags:
       - Surveys
       summary: Delete Survey
-      description: Delete it with its collections; 409 while an unfinished job needs it. Finished results stay whole.
+      description: Delete it with its collections; 409 if an unfinished job, a later version or a published edition needs
+        it.
       operationId: delete_survey
       parameters:
       - name: id
@@ -312,7 +566,10 @@ paths:
       tags:
       - Surveys
       summary: Download Survey File
-      description: A file exactly as it was uploaded, by its form field.
+      description: 'A file exactly as it was uploaded, by its form field.
+
+
+        One that was appended to or corrected comes as a zip of its parts and corrections, which can be uploaded again.'
       operationId: download_survey_file
       parameters:
       - name: id
@@ -325,6 +582,13 @@ paths:
         required: true
         schema:
           type: string
+      - name: part
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: One of the files that a version of a survey is made of, by name.
       responses:
         '200':
           description: Successful Response
@@ -467,11 +731,41 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+    patch:
+      tags:
+      - Layers
+      summary: Rename Layer
+      description: Give it another name. The reports of finished jobs keep the one that it had when they ran.
+      operationId: rename_layer
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LayerDescription'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/UploadLabel'
     delete:
       tags:
       - Layers
       summary: Delete Layer
-      description: Delete it with its collections; 409 while an unfinished job needs it. Finished results stay whole.
+      description: Delete it with its collections; 409 if an unfinished job, a later version or a published edition needs
+        it.
       operationId: delete_layer
       parameters:
       - name: id
@@ -491,7 +785,10 @@ paths:
       tags:
       - Layers
       summary: Download Layer File
-      description: A file exactly as it was uploaded, by its form field.
+      description: 'A file exactly as it was uploaded, by its form field.
+
+
+        One that was appended to or corrected comes as a zip of its parts and corrections, which can be uploaded again.'
       operationId: download_layer_file
       parameters:
       - name: id
@@ -504,6 +801,13 @@ paths:
         required: true
         schema:
           type: string
+      - name: part
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: One of the files that a version of a survey is made of, by name.
       responses:
         '200':
           description: Successful Response
@@ -523,6 +827,113 @@ paths:
             '*/*': {}
         '304':
           description: The file still has the ETag that If-None-Match names.
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /surveys/{id}/versions:
+    post:
+      tags:
+      - Surveys
+      summary: Add Survey Version
+      description: Append or replace files (a form), or correct cells (JSON). The change is made to the survey's newest version.
+      operationId: add_survey_version
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: dry_run
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Read the files and report all their problems, but store nothing.
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/VersionDescription'
+        '200':
+          description: A dry run found no problem.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/VersionDescription'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          multipart/form-data:
+            schema:
+              type: object
+              required:
+              - options
+              properties:
+                observations:
+                  type: string
+                  format: binary
+                transects:
+                  type: string
+                  format: binary
+                region:
+                  type: string
+                  format: binary
+                triggers:
+                  type: string
+                  format: binary
+                signs:
+                  type: string
+                  format: binary
+                trials:
+                  type: string
+                  format: binary
+                options:
+                  example:
+                    change: append
+                    reason: The season of 2031
+                  allOf:
+                  - $ref: '#/components/schemas/VersionOptions'
+            encoding:
+              options:
+                contentType: application/json
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Corrections'
+    get:
+      tags:
+      - Surveys
+      summary: List Survey Versions
+      description: 'Every version: who made it, when and why, its files, and the rows that were added, removed and changed.'
+      operationId: list_survey_versions
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/VersionList'
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -583,10 +994,23 @@ paths:
           - region
           - triggers
           - signs
+          - trials
           - layer
           type: string
           default: observations
         description: What the file is for.
+      - name: transect_type
+        in: query
+        required: false
+        schema:
+          enum:
+          - line
+          - point
+          - plot
+          - null
+          type: string
+          nullable: true
+        description: With `plot`, the roles are those of counts.
       responses:
         '200':
           description: Successful Response
@@ -973,12 +1397,94 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+  /jobs/{jobID}/inputs:
+    get:
+      tags:
+      - Jobs
+      summary: Job Inputs
+      description: The inputs with every default filled in. A job that failed or was dismissed has them too.
+      operationId: job_inputs
+      parameters:
+      - name: jobID
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: true
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /jobs/{jobID}/cancellation:
+    post:
+      tags:
+      - Jobs
+      summary: Cancel Job
+      description: Cancel a job unless it has finished, in which case nothing changes. The reply's `status` says which it
+        was.
+      operationId: cancel_job
+      parameters:
+      - name: jobID
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
   /jobs/{jobID}/publication:
+    put:
+      tags:
+      - Jobs
+      summary: Publish Job
+      description: 'Let anyone read the result, except for the outputs that locate sightings, and list it in the catalogue.
+
+
+        A field of the body that is left out stays as it was last sent.'
+      operationId: publish_job
+      parameters:
+      - name: jobID
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PublicationDetails'
     delete:
       tags:
       - Jobs
       summary: Withdraw Job
-      description: PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it.
+      description: Close the result to outsiders again.
       operationId: withdraw_job
       parameters:
       - name: jobID
@@ -997,12 +1503,12 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
-    put:
+    get:
       tags:
       - Jobs
-      summary: Publish Job
-      description: PUT lets anyone read the result, except for the outputs that locate sightings. DELETE withdraws it.
-      operationId: publish_job
+      summary: Job Publication
+      description: The fields that have been sent to publish it. What readers are told is its record in the catalogue.
+      operationId: job_publication
       parameters:
       - name: jobID
         in: path
@@ -1015,7 +1521,8 @@ paths:
           content:
             application/json:
               schema:
-                $ref: '#/components/schemas/JobStatus'
+                type: object
+                additionalProperties: true
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -1150,6 +1657,20 @@ paths:
           type: integer
           default: 0
         description: How many entries to skip.
+      - name: band
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: 'For a grid: the one band of a `tif`, or the column that `qml` or `gpkg` colours.'
+      - name: named
+        in: query
+        required: false
+        schema:
+          type: boolean
+          default: false
+        description: Begin the file's name with the survey and the job.
       responses:
         '200':
           description: Successful Response
@@ -1187,7 +1708,14 @@ paths:
         schema:
           type: string
           nullable: true
-        description: Only the jobs that read the survey with this id.
+        description: Only the jobs that rest on the survey with this id.
+      - name: of_edition
+        in: query
+        required: false
+        schema:
+          type: boolean
+          nullable: true
+        description: Only the jobs of editions, or only the others.
       - name: limit
         in: query
         required: false
@@ -1222,7 +1750,10 @@ paths:
       tags:
       - Jobs
       summary: Compare Runs
-      description: Jobs side by side. Their AICs are compared only where they fitted the same data.
+      description: 'Jobs side by side. Their AICs are compared only where they fitted the same data.
+
+
+        A job without a result is left out, with a warning.'
       operationId: compare_runs
       parameters:
       - name: jobIDs
@@ -1230,7 +1761,7 @@ paths:
         required: true
         schema:
           type: string
-        description: The ids of successful jobs, with commas between.
+        description: The ids of jobs, with commas between.
       - name: f
         in: query
         required: false
@@ -1255,12 +1786,742 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+  /programmes:
+    post:
+      tags:
+      - Programmes
+      summary: Create Programme
+      description: Store a named set of analyses on a survey. They are checked against the survey, and nothing is run yet.
+      operationId: create_programme
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProgrammeDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ProgrammeRequest'
+    get:
+      tags:
+      - Programmes
+      summary: List Programmes
+      description: The newest version of each of the workspace's programmes.
+      operationId: list_programmes
+      parameters:
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          minimum: 1
+          maximum: 10000
+          default: 100
+        description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
+      - name: offset
+        in: query
+        required: false
+        schema:
+          type: integer
+          default: 0
+        description: How many entries to skip.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProgrammeList'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /programmes/{id}:
+    get:
+      tags:
+      - Programmes
+      summary: Describe Programme
+      description: One version of a programme.
+      operationId: describe_programme
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProgrammeDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Programmes
+      summary: Delete Programme
+      description: Delete all its versions, with its editions and their results; 409 if one was reviewed or published.
+      operationId: delete_programme
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Successful Response
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /programmes/{id}/versions:
+    post:
+      tags:
+      - Programmes
+      summary: Change Programme
+      description: Store the whole programme anew, with a `reason`. Its earlier versions and editions stay as they are.
+      operationId: change_programme
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProgrammeDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ProgrammeRequest'
+    get:
+      tags:
+      - Programmes
+      summary: List Programme Versions
+      description: Every version, oldest first.
+      operationId: list_programme_versions
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ProgrammeList'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /programmes/{id}/editions:
+    post:
+      tags:
+      - Programmes
+      summary: Start Edition
+      description: Run every analysis of the programme's newest version on the survey's newest version.
+      operationId: start_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/EditionRequest'
+    get:
+      tags:
+      - Programmes
+      summary: List Editions
+      description: The editions of every version of the programme, newest first.
+      operationId: list_editions
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionList'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}:
+    get:
+      tags:
+      - Programmes
+      summary: Describe Edition
+      description: Its status and its table. A published edition can be read without a key.
+      operationId: describe_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+    delete:
+      tags:
+      - Programmes
+      summary: Delete Edition
+      description: Delete it with its results; 409 once it has been reviewed or published.
+      operationId: delete_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Successful Response
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}/cancellation:
+    post:
+      tags:
+      - Programmes
+      summary: Cancel Edition
+      description: Stop the runs that have not finished. The others keep their results.
+      operationId: cancel_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}/reruns:
+    post:
+      tags:
+      - Programmes
+      summary: Rerun Edition
+      description: Do one run again, with other inputs if wanted, or every run that has no result.
+      operationId: rerun_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RerunRequest'
+  /editions/{id}/reviews:
+    post:
+      tags:
+      - Programmes
+      summary: Review Edition
+      description: Add a comment, an approval or a rejection. A review is never changed or removed.
+      operationId: review_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '201':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReviewRequest'
+  /editions/{id}/publication:
+    put:
+      tags:
+      - Programmes
+      summary: Publish Edition
+      description: Let anyone read an approved edition. Its jobs and its data can then never be deleted.
+      operationId: publish_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: false
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PublicationRequest'
+    delete:
+      tags:
+      - Programmes
+      summary: Withdraw Edition
+      description: Withdraw a published edition. Outsiders then see only the reason, and the workspace keeps all of it.
+      operationId: withdraw_edition
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: reason
+        in: query
+        required: true
+        schema:
+          type: string
+          maxLength: 2000
+          pattern: \S
+        description: Why. Anyone can read it.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EditionDocument'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}/report:
+    get:
+      tags:
+      - Programmes
+      summary: Edition Report
+      description: 'One Word report: the table, and then a page for each species.'
+      operationId: edition_report
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}/tables:
+    get:
+      tags:
+      - Programmes
+      summary: Edition Tables
+      description: 'One Excel workbook: the table, every estimate of every run, and the warnings.'
+      operationId: edition_tables
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /editions/{id}/archive:
+    get:
+      tags:
+      - Programmes
+      summary: Edition Archive
+      description: An RO-Crate that `transecta reproduce` reruns. It holds the raw data, so it is for the workspace alone.
+      operationId: edition_archive
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+            '*/*': {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /collections/catalogue:
+    get:
+      tags:
+      - Catalogue
+      summary: Describe Catalogue
+      description: The catalogue's title and links.
+      operationId: describe_catalogue
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Collection'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      security: []
+      parameters:
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
+  /collections/catalogue/items:
+    get:
+      tags:
+      - Catalogue
+      summary: Search Catalogue
+      description: What every workspace has published, newest first, and at most 500 to a page. It is the same for every caller.
+      operationId: search_catalogue
+      parameters:
+      - name: q
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+          nullable: true
+        description: Words that must all occur. Commas separate alternatives.
+      - name: bbox
+        in: query
+        required: false
+        schema:
+          type: array
+          minItems: 4
+          maxItems: 6
+          not:
+            minItems: 5
+            maxItems: 5
+          items:
+            type: number
+        description: west,south,east,north in degrees, or in plot coordinates where the collection is in those.
+        style: form
+        explode: false
+      - name: datetime
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: An RFC 3339 time, or start/end with `..` for an open end.
+        style: form
+        explode: false
+      - name: type
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+          nullable: true
+        description: '`dataset` for results, `series` for editions.'
+      - name: ids
+        in: query
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+          nullable: true
+        description: Only these; repeat the parameter, or use commas.
+      - name: edition
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: Only this edition and its results.
+      - name: limit
+        in: query
+        required: false
+        schema:
+          type: integer
+          minimum: 1
+          maximum: 10000
+          default: 100
+        description: The most entries in one reply. A value out of range is clamped, not refused.
+        style: form
+        explode: false
+      - name: offset
+        in: query
+        required: false
+        schema:
+          type: integer
+          default: 0
+        description: How many entries to skip.
+      - name: f
+        in: query
+        required: false
+        schema:
+          enum:
+          - json
+          - geojson
+          type: string
+          default: json
+        description: The reply is GeoJSON either way.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/geo+json:
+              schema:
+                type: object
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      security: []
+  /collections/catalogue/items/{recordId}:
+    get:
+      tags:
+      - Catalogue
+      summary: Catalogue Record
+      description: The record of one published job or edition, under the same id.
+      operationId: catalogue_record
+      parameters:
+      - name: recordId
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: vendorSpecificParameters
+        in: query
+        description: Any other query parameter is ignored.
+        schema:
+          type: object
+          additionalProperties: true
+        style: form
+        example: *id001
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/geo+json:
+              schema:
+                type: object
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      security: []
+  /programmes/{id}/latest/{value}:
+    get:
+      tags:
+      - Catalogue
+      summary: Latest Result
+      description: A redirect to a species' result in the newest published edition that has one. The address never changes.
+      operationId: latest_result
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: value
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: analysis
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: By default, the first that has what `view` asks for.
+      - name: view
+        in: query
+        required: false
+        schema:
+          enum:
+          - record
+          - map
+          - report
+          - results
+          type: string
+          default: record
+        description: Where to go.
+      responses:
+        '307':
+          description: Successful Response
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
   /collections:
     get:
       tags:
       - Collections
       summary: List Collections
-      description: The workspace's collections, newest first; without a key, the published ones.
+      description: 'The workspace''s collections, newest first; without a key, the published ones.
+
+
+        The catalogue comes first, once something has been published with a title.'
       operationId: list_collections
       parameters:
       - name: limit
@@ -1369,7 +2630,10 @@ paths:
       tags:
       - Collections
       summary: Collection Items
-      description: A page of features as GeoJSON. They have no time, so any `datetime` matches them all.
+      description: 'A page of features as GeoJSON. They have no time, so any `datetime` matches them all.
+
+
+        A property''s name is a parameter too, as in `stratum=North`.'
       operationId: collection_items
       parameters:
       - name: collectionId
@@ -1443,6 +2707,14 @@ paths:
           type: string
           nullable: true
         description: Only the collection's own coordinate system is accepted.
+      - name: filter
+        in: query
+        required: false
+        schema:
+          type: string
+          maxLength: 2000
+          nullable: true
+        description: Comparisons joined by AND, such as `density > 2.5`.
       responses:
         '200':
           description: Successful Response
@@ -1491,6 +2763,258 @@ paths:
           $ref: '#/components/responses/Problem'
         5XX:
           $ref: '#/components/responses/Problem'
+  /collections/{collectionId}/map/legend:
+    get:
+      tags:
+      - Maps
+      summary: Grid Legend
+      description: The classes and colours of a grid's tiles. They are those of its QGIS style.
+      operationId: grid_legend
+      parameters:
+      - name: collectionId
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: band
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: The column to draw. By default it is the first that holds numbers.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MapLegend'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /collections/{collectionId}/map/tiles/{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}:
+    get:
+      tags:
+      - Maps
+      summary: Grid Tile
+      description: A grid as a picture of 256 by 256 pixels, which is clear where there are no cells. The row comes first.
+      operationId: grid_tile
+      parameters:
+      - name: collectionId
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: tileMatrixSetId
+        in: path
+        required: true
+        schema:
+          enum:
+          - WebMercatorQuad
+          - Plot
+          type: string
+        description: '`Plot` is for data in plot coordinates.'
+      - name: tileMatrix
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      - name: tileRow
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      - name: tileCol
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      - name: band
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: The column to draw. By default it is the first that holds numbers.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            image/png:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /collections/{collectionId}/map/tiles:
+    get:
+      tags:
+      - Maps
+      summary: List Tile Sets
+      description: A grid's sets of tiles. One in plot coordinates has none that the standard can describe.
+      operationId: list_tile_sets
+      parameters:
+      - name: collectionId
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: true
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /collections/{collectionId}/map/tiles/WebMercatorQuad:
+    get:
+      tags:
+      - Maps
+      summary: Describe Tile Set
+      description: The extent of a grid's tiles, and the template of their addresses.
+      operationId: describe_tile_set
+      parameters:
+      - name: collectionId
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: true
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /collections/{collectionId}/map/view:
+    get:
+      tags:
+      - Maps
+      summary: Embedded Map
+      description: A page with nothing but a published grid, as outsiders see it. Only the sites that are listed may frame
+        it.
+      operationId: embedded_map
+      parameters:
+      - name: collectionId
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: band
+        in: query
+        required: false
+        schema:
+          type: string
+          nullable: true
+        description: The column to draw. By default it is the first that holds numbers.
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            text/html: {}
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /layers/{id}/map/legend:
+    get:
+      tags:
+      - Maps
+      summary: Raster Legend
+      description: The classes and colours of a raster layer's tiles.
+      operationId: raster_legend
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/MapLegend'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+  /layers/{id}/map/tiles/{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}:
+    get:
+      tags:
+      - Maps
+      summary: Raster Tile
+      description: A raster layer as a picture of 256 by 256 pixels, which is clear where it has no data.
+      operationId: raster_tile
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: tileMatrixSetId
+        in: path
+        required: true
+        schema:
+          enum:
+          - WebMercatorQuad
+          - Plot
+          type: string
+        description: '`Plot` is for data in plot coordinates.'
+      - name: tileMatrix
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      - name: tileRow
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      - name: tileCol
+        in: path
+        required: true
+        schema:
+          type: integer
+          maximum: 1099511627776
+          minimum: -1099511627776
+      responses:
+        '200':
+          description: Successful Response
+          content:
+            image/png:
+              schema:
+                type: string
+                format: binary
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
   /health/live:
     get:
       tags:
@@ -1515,7 +3039,7 @@ paths:
       tags:
       - Operations
       summary: Readiness
-      description: 200 if the database answers, and 503 if not.
+      description: 200 if the database answers and has room, and 503 if not.
       operationId: readiness
       responses:
         '200':
@@ -1786,14 +3310,123 @@ paths:
                   replicates: 499
                   seed: 1
               response: document
+  /processes/count-index/execution:
+    post:
+      tags:
+      - Processes
+      summary: Index from counts
+      description: Gives yearly indices and a trend from sites that were not all counted every year, as TRIM does, with wider
+        intervals that allow for the choice of sites and for good and bad years. Many species also get an indicator.
+      operationId: execute_count_index
+      parameters:
+      - name: prefer
+        in: header
+        required: false
+        schema:
+          type: string
+          default: ''
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '200':
+          description: 'The results document; or with `response: raw`, the outputs themselves.'
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  summary:
+                    type: object
+                    properties:
+                      value:
+                        $ref: '#/components/schemas/CountIndexSummary'
+                additionalProperties:
+                  anyOf:
+                  - $ref: '#/components/schemas/OutputLink'
+                  - type: object
+                    required:
+                    - href
+                    - type
+                  - type: object
+                    required:
+                    - value
+                    properties:
+                      value: {}
+            '*/*': {}
+        '204':
+          description: 'With `response: raw` and every output by reference: the links are in the Link header.'
+        '201':
+          description: The job was accepted, and has not been waited for or is not done.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              additionalProperties: false
+              description: A request to run a process.
+              properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  nullable: true
+                inputs:
+                  $ref: '#/components/schemas/CountIndexInputs'
+                outputs:
+                  additionalProperties:
+                    $ref: '#/components/schemas/OutputRequest'
+                  description: The outputs wanted in the reply; by default all. The others are stored all the same.
+                  type: object
+                response:
+                  enum:
+                  - raw
+                  - document
+                  - null
+                  type: string
+                  description: By default `raw` if `outputs` names any, and otherwise `document`.
+                  nullable: true
+                subscriber:
+                  nullable: true
+                  allOf:
+                  - $ref: '#/components/schemas/Subscriber'
+              type: object
+              required:
+              - inputs
+            example:
+              inputs:
+                survey: $survey
+                time: year
+                by:
+                - species
+              response: document
   /processes/density-surface/execution:
     post:
       tags:
       - Processes
       summary: Density surface
-      description: Models the counts on pieces of transect by covariates and, if asked, by a latent spatial field. Maps density
-        with its error, and sets kriged, trend and design-based totals side by side, for strata and any polygons. With a time,
-        it maps each time and where density changed.
+      description: Models the counts on pieces of transect, or on plots, by covariates and, if asked, by a latent spatial
+        field. Maps density with its error, and sets kriged, trend and design-based totals side by side, for strata and any
+        polygons. With a time, it maps each time and where density changed.
       operationId: execute_density_surface
       parameters:
       - name: prefer
@@ -2155,6 +3788,119 @@ paths:
                   - crown_w
                   - crown_nw
                 seed: 1
+              response: document
+  /processes/plot-abundance/execution:
+    post:
+      tags:
+      - Processes
+      summary: Abundance from plots
+      description: Estimates totals and densities from counts on plots or strips that were searched whole, by stratum and
+        zone. It corrects for sightability, gives ratios of classes, and can predict every plot by a spatial model.
+      operationId: execute_plot_abundance
+      parameters:
+      - name: prefer
+        in: header
+        required: false
+        schema:
+          type: string
+          default: ''
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '200':
+          description: 'The results document; or with `response: raw`, the outputs themselves.'
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  summary:
+                    type: object
+                    properties:
+                      value:
+                        $ref: '#/components/schemas/PlotAbundanceSummary'
+                additionalProperties:
+                  anyOf:
+                  - $ref: '#/components/schemas/OutputLink'
+                  - type: object
+                    required:
+                    - href
+                    - type
+                  - type: object
+                    required:
+                    - value
+                    properties:
+                      value: {}
+            '*/*': {}
+        '204':
+          description: 'With `response: raw` and every output by reference: the links are in the Link header.'
+        '201':
+          description: The job was accepted, and has not been waited for or is not done.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              additionalProperties: false
+              description: A request to run a process.
+              properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  nullable: true
+                inputs:
+                  $ref: '#/components/schemas/PlotAbundanceInputs'
+                outputs:
+                  additionalProperties:
+                    $ref: '#/components/schemas/OutputRequest'
+                  description: The outputs wanted in the reply; by default all. The others are stored all the same.
+                  type: object
+                response:
+                  enum:
+                  - raw
+                  - document
+                  - null
+                  type: string
+                  description: By default `raw` if `outputs` names any, and otherwise `document`.
+                  nullable: true
+                subscriber:
+                  nullable: true
+                  allOf:
+                  - $ref: '#/components/schemas/Subscriber'
+              type: object
+              required:
+              - inputs
+            example:
+              inputs:
+                survey: $survey
+                method: latent
+                sightability:
+                  formula: cover
+                ratios:
+                - name: calves per cow
+                  numerator: calves
+                  denominator: cows
               response: document
   /processes/power/execution:
     post:
@@ -2519,12 +4265,129 @@ paths:
                 replicates: 1000
                 seed: 1
               response: document
+  /processes/site-abundance/execution:
+    post:
+      tags:
+      - Processes
+      summary: Abundance at sites
+      description: Estimates abundance from point counts and other counts at sites, with one model of the animals that were
+        missed. It uses distances, the minute of first detection, repeated visits, or any of them together.
+      operationId: execute_site_abundance
+      parameters:
+      - name: prefer
+        in: header
+        required: false
+        schema:
+          type: string
+          default: ''
+        description: '`respond-async` not to wait, `wait=N` to wait N seconds at most, or `respond-sync` to wait to the end.'
+      - name: Idempotency-Key
+        in: header
+        required: false
+        schema:
+          type: string
+          maxLength: 255
+          nullable: true
+        description: Any unique text. The same request sent with it again creates nothing, and gives the first id.
+      responses:
+        '200':
+          description: 'The results document; or with `response: raw`, the outputs themselves.'
+          content:
+            application/json:
+              schema:
+                type: object
+                properties:
+                  summary:
+                    type: object
+                    properties:
+                      value:
+                        $ref: '#/components/schemas/SiteAbundanceSummary'
+                additionalProperties:
+                  anyOf:
+                  - $ref: '#/components/schemas/OutputLink'
+                  - type: object
+                    required:
+                    - href
+                    - type
+                  - type: object
+                    required:
+                    - value
+                    properties:
+                      value: {}
+            '*/*': {}
+        '204':
+          description: 'With `response: raw` and every output by reference: the links are in the Link header.'
+        '201':
+          description: The job was accepted, and has not been waited for or is not done.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/JobStatus'
+        4XX:
+          $ref: '#/components/responses/Problem'
+        5XX:
+          $ref: '#/components/responses/Problem'
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              additionalProperties: false
+              description: A request to run a process.
+              properties:
+                name:
+                  maxLength: 200
+                  type: string
+                  description: A short name that tells the job from others.
+                  nullable: true
+                notes:
+                  maxLength: 10000
+                  type: string
+                  description: Anything worth keeping with it, such as why these settings were chosen.
+                  nullable: true
+                inputs:
+                  $ref: '#/components/schemas/SiteAbundanceInputs'
+                outputs:
+                  additionalProperties:
+                    $ref: '#/components/schemas/OutputRequest'
+                  description: The outputs wanted in the reply; by default all. The others are stored all the same.
+                  type: object
+                response:
+                  enum:
+                  - raw
+                  - document
+                  - null
+                  type: string
+                  description: By default `raw` if `outputs` names any, and otherwise `document`.
+                  nullable: true
+                subscriber:
+                  nullable: true
+                  allOf:
+                  - $ref: '#/components/schemas/Subscriber'
+              type: object
+              required:
+              - inputs
+            example:
+              inputs:
+                survey: $survey
+                formula: canopy
+                removal:
+                  formula: hour
+                detection:
+                  truncation: 100
+                  candidates:
+                  - key: half-normal
+                grid:
+                  layer: $cells
+                fit_check:
+                  replicates: 99
+              response: document
   /processes/survey-design/execution:
     post:
       tags:
       - Processes
       summary: Survey design
-      description: Lay lines, zigzags or points in a region, with their effort, coverage and the precision to expect.
+      description: Lay lines, zigzags or points in a region, or draw a sample of plots, with the precision to expect.
       operationId: execute_survey_design
       parameters:
       - name: prefer
@@ -3007,6 +4870,114 @@ components:
       - level
       - availability
       type: object
+    Analysis:
+      properties:
+        name:
+          type: string
+          maxLength: 200
+          minLength: 1
+        process:
+          type: string
+          maxLength: 200
+          minLength: 1
+        inputs:
+          additionalProperties: true
+          type: object
+        each:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Each'
+        overrides:
+          additionalProperties:
+            additionalProperties: true
+            type: object
+            nullable: true
+          type: object
+          maxProperties: 1000
+      additionalProperties: false
+      type: object
+      required:
+      - name
+      - process
+      description: One analysis of a programme.
+    AuditEntry:
+      properties:
+        number:
+          type: integer
+          description: It rises with each entry. All workspaces share one count, so a workspace's numbers have gaps.
+        created:
+          type: string
+          format: date-time
+        person:
+          type: string
+          description: The name at the time; null in a service without keys or sign-in.
+          nullable: true
+        identity:
+          type: string
+          description: 'What stays when the name changes: the provider''s issuer and subject, or the id of the operator''s
+            key.'
+          nullable: true
+        key:
+          type: string
+          description: The id of the API key that was used.
+          nullable: true
+        action:
+          type: string
+          enum:
+          - upload
+          - create
+          - run
+          - cancel
+          - change
+          - comment
+          - approve
+          - reject
+          - publish
+          - withdraw
+          - supersede
+          - delete
+          - revoke
+        kind:
+          type: string
+          description: '`survey`, `layer`, `job`, `programme`, `edition`, `key` or `workspace`.'
+        subject:
+          type: string
+          description: The id of the thing.
+        name:
+          type: string
+          description: What the thing was called at the time.
+          nullable: true
+        details:
+          additionalProperties: true
+          type: object
+      type: object
+      required:
+      - number
+      - created
+      - person
+      - identity
+      - key
+      - action
+      - kind
+      - subject
+      - name
+      - details
+      description: One act.
+    AuditLog:
+      properties:
+        entries:
+          items:
+            $ref: '#/components/schemas/AuditEntry'
+          type: array
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+      type: object
+      required:
+      - entries
+      - links
+      description: A page of the audit log, newest first.
     BaseMap:
       properties:
         tile_url:
@@ -3029,6 +5000,80 @@ components:
       - coastline_attribution
       - narrowest
       description: What a map may draw under its layers.
+    ChangedCell:
+      properties:
+        file:
+          type: string
+        row:
+          type: integer
+        column:
+          type: string
+        before:
+          type: string
+          nullable: true
+        after:
+          type: string
+          nullable: true
+        visit:
+          type: string
+          description: In a survey of counts, the visit that a count belongs to, since one row may hold several.
+          nullable: true
+      type: object
+      required:
+      - file
+      - row
+      - column
+      - before
+      - after
+      description: A cell that has another value.
+    ChangedOption:
+      properties:
+        before: {}
+        after: {}
+      type: object
+      required:
+      - before
+      - after
+      description: An option with which the files are now read.
+    Changes:
+      properties:
+        added:
+          type: integer
+          description: The sightings that were added. `removed` and `changed` count sightings too.
+        removed:
+          type: integer
+        changed:
+          type: integer
+        sightings:
+          $ref: '#/components/schemas/TableChanges'
+        transects:
+          $ref: '#/components/schemas/TableChanges'
+        strata:
+          $ref: '#/components/schemas/TableChanges'
+        plots:
+          description: In a survey of counts, the list of all plots, counted or not.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/TableChanges'
+        trials:
+          description: In a survey of counts, the sightability trials, if both versions have some.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/TableChanges'
+        options:
+          additionalProperties:
+            $ref: '#/components/schemas/ChangedOption'
+          type: object
+      type: object
+      required:
+      - added
+      - removed
+      - changed
+      - sightings
+      - transects
+      - strata
+      - options
+      description: How a version differs from the previous one.
     Collection:
       properties:
         id:
@@ -3037,11 +5082,19 @@ components:
           type: string
         description:
           type: string
+        type:
+          type: string
+          enum:
+          - Collection
+          - null
+          description: Only the catalogue has it, as OGC API - Records asks.
+          nullable: true
         itemType:
           type: string
-          default: feature
           enum:
           - feature
+          - record
+          default: feature
         extent:
           additionalProperties: true
           type: object
@@ -3126,6 +5179,10 @@ components:
         published:
           type: boolean
           description: Whether the result can be read without a key.
+        finest_cell:
+          type: number
+          description: 'For a sensitive species: the side in metres of the smallest cell that outsiders see.'
+          nullable: true
         created:
           type: string
           format: date-time
@@ -3164,6 +5221,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/RunEstimate'
+        grave_notices:
+          items:
+            $ref: '#/components/schemas/GraveNotice'
+          type: array
+          default: []
         label:
           type: string
           description: Its name, or its process, after its number in the comparison.
@@ -3194,6 +5256,11 @@ components:
           items:
             $ref: '#/components/schemas/ComparedRun'
           type: array
+        left_out:
+          items:
+            $ref: '#/components/schemas/Run'
+          type: array
+          description: The jobs that were asked for and have no result, as when it has been deleted.
         warnings:
           items:
             type: string
@@ -3201,6 +5268,7 @@ components:
       type: object
       required:
       - runs
+      - left_out
       - warnings
       description: Runs in the order in which they were asked for.
     Conformance:
@@ -3242,6 +5310,12 @@ components:
             type: integer
           type: array
           description: The sightings at each.
+        default_cutpoints:
+          items:
+            type: number
+          type: array
+          description: As for all the distances, but for a detection function of this group alone.
+          nullable: true
       type: object
       required:
       - label
@@ -3258,6 +5332,17 @@ components:
           type: array
           description: The limits of the bands, where all distances were recorded in bands.
           nullable: true
+        default_cutpoints:
+          items:
+            type: number
+          type: array
+          description: 'For cameras: the limits of the bins that a job uses unless it sets its own, from left truncation to
+            right.'
+          nullable: true
+        default_left_truncation:
+          type: number
+          description: 'For cameras: the left truncation that a job still uses when it sets only `truncation`.'
+          default: 0
         groups:
           items:
             $ref: '#/components/schemas/DistanceGroup'
@@ -3276,6 +5361,360 @@ components:
       - groups
       - columns
       description: The recorded distances, in the survey's unit.
+    Each:
+      additionalProperties: false
+      description: One run for each value of a column, such as each species.
+      properties:
+        column:
+          description: The column of the sightings.
+          maxLength: 200
+          minLength: 1
+          type: string
+          x-column: true
+        min_sightings:
+          default: 60
+          description: 'The fewest sightings, after the analysis''s filter, with which a value gets a detection function of
+            its own.
+
+            In a survey of counts, it is the fewest animals with which a value is run.'
+          minimum: 1
+          type: integer
+        rare:
+          description: Lets the values with fewer sightings share a detection function. Without it they are left out.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RareValues'
+      required:
+      - column
+      type: object
+    EditionDocument:
+      properties:
+        id:
+          type: string
+        number:
+          type: integer
+          description: Its place among the programme's editions.
+        status:
+          type: string
+          enum:
+          - running
+          - draft
+          - approved
+          - published
+          - withdrawn
+        cancelled:
+          type: boolean
+          description: Whether it is a draft that lacks results because it was cancelled.
+        rejected:
+          type: boolean
+          description: Whether it is a draft whose results, as they are now, have been rejected.
+        progress:
+          type: integer
+          description: Percent done.
+        counts:
+          additionalProperties:
+            type: integer
+          type: object
+          description: How many of its runs have each status.
+        programme:
+          type: string
+          description: The id of the version of the programme that it ran.
+        name:
+          type: string
+          description: The programme's name.
+        survey:
+          type: string
+          description: The id of the version of the survey that it ran on.
+        survey_version:
+          type: integer
+          nullable: true
+        newest_survey_version:
+          type: integer
+          description: If this is greater than `survey_version`, the survey has been changed since.
+          nullable: true
+        previous:
+          type: string
+          description: 'The edition that it is compared with: the last one that was neither cancelled nor withdrawn. Once
+            it is
+
+            published, that is the last one published before it.'
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        author:
+          type: string
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+        publication:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Publication'
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+        previous_number:
+          type: integer
+          description: The number of the edition that it is compared with.
+          nullable: true
+        runs:
+          items:
+            $ref: '#/components/schemas/EditionRun'
+          type: array
+          description: Those that need a look come first.
+        left_out:
+          items:
+            $ref: '#/components/schemas/LeftOut'
+          type: array
+        reviews:
+          items:
+            $ref: '#/components/schemas/Review'
+          type: array
+        events:
+          items:
+            $ref: '#/components/schemas/Event'
+          type: array
+        independent_review:
+          type: boolean
+          description: Whether it must be approved by someone who did not run it.
+      type: object
+      required:
+      - id
+      - number
+      - status
+      - cancelled
+      - rejected
+      - progress
+      - counts
+      - programme
+      - name
+      - survey
+      - survey_version
+      - newest_survey_version
+      - previous
+      - created
+      - author
+      - reason
+      - publication
+      - links
+      - previous_number
+      - runs
+      - left_out
+      - reviews
+      - events
+      - independent_review
+      description: An edition. Outside its workspace it has no names, reviews or events, and once withdrawn no runs.
+    EditionHead:
+      properties:
+        id:
+          type: string
+        number:
+          type: integer
+          description: Its place among the programme's editions.
+        status:
+          type: string
+          enum:
+          - running
+          - draft
+          - approved
+          - published
+          - withdrawn
+        cancelled:
+          type: boolean
+          description: Whether it is a draft that lacks results because it was cancelled.
+        rejected:
+          type: boolean
+          description: Whether it is a draft whose results, as they are now, have been rejected.
+        progress:
+          type: integer
+          description: Percent done.
+        counts:
+          additionalProperties:
+            type: integer
+          type: object
+          description: How many of its runs have each status.
+        programme:
+          type: string
+          description: The id of the version of the programme that it ran.
+        name:
+          type: string
+          description: The programme's name.
+        survey:
+          type: string
+          description: The id of the version of the survey that it ran on.
+        survey_version:
+          type: integer
+          nullable: true
+        newest_survey_version:
+          type: integer
+          description: If this is greater than `survey_version`, the survey has been changed since.
+          nullable: true
+        previous:
+          type: string
+          description: 'The edition that it is compared with: the last one that was neither cancelled nor withdrawn. Once
+            it is
+
+            published, that is the last one published before it.'
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        author:
+          type: string
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+        publication:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Publication'
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+      type: object
+      required:
+      - id
+      - number
+      - status
+      - cancelled
+      - rejected
+      - progress
+      - counts
+      - programme
+      - name
+      - survey
+      - survey_version
+      - newest_survey_version
+      - previous
+      - created
+      - author
+      - reason
+      - publication
+      - links
+      description: An edition without its runs.
+    EditionList:
+      properties:
+        editions:
+          items:
+            $ref: '#/components/schemas/EditionHead'
+          type: array
+      type: object
+      required:
+      - editions
+      description: The editions of a programme, newest first.
+    EditionRun:
+      properties:
+        analysis:
+          type: string
+        value:
+          type: string
+          description: The species or other value, where the analysis has a run for each.
+          nullable: true
+        jobID:
+          type: string
+        processID:
+          type: string
+        status:
+          type: string
+          enum:
+          - accepted
+          - running
+          - successful
+          - failed
+          - dismissed
+        message:
+          type: string
+          description: The job's current step, or the reason for its failure.
+        sightings:
+          type: integer
+          description: The value's sightings, before any truncation; in a survey of counts, its animals.
+          nullable: true
+        shared_detection:
+          type: boolean
+          description: Whether it is a rare value that shares its detection function.
+        estimate:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunFigure'
+        trend:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunTrend'
+        previous:
+          description: The estimate of the previous edition.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunFigure'
+        previous_trend:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunTrend'
+        change:
+          type: number
+          description: The estimate over the previous one, where they are of the same quantity. 1 is no change.
+          nullable: true
+        changed:
+          type: boolean
+          description: Whether any of its estimates or intervals differs from the previous edition's. Null if either is lacking.
+          nullable: true
+        settings_changed:
+          items:
+            type: string
+          type: array
+          description: The inputs that differ from the previous edition's. A change may then come from them, and not from
+            the data.
+          default: []
+        notices:
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
+          type: array
+          description: Its grave notices, or the reasons why it was refused.
+          default: []
+        attention:
+          items:
+            type: string
+            enum:
+            - no result
+            - grave warning
+            - verdict changed
+            - outside last interval
+            - declining
+            - new
+          type: array
+          description: Why it needs a look.
+          default: []
+      type: object
+      required:
+      - analysis
+      - value
+      - jobID
+      - processID
+      - status
+      - message
+      - sightings
+      - shared_detection
+      description: One job of an edition, beside the same run of the previous edition.
+    Ending:
+      properties:
+        reason:
+          type: string
+        created:
+          type: string
+          format: date-time
+        edition:
+          type: string
+          description: The edition that supersedes it.
+          nullable: true
+      type: object
+      required:
+      - reason
+      - created
+      description: Why an edition no longer stands.
     Estimate:
       additionalProperties: false
       description: An estimate with its standard error and confidence interval. What cannot be computed is null.
@@ -3302,6 +5741,73 @@ components:
       required:
       - estimate
       type: object
+    Event:
+      properties:
+        kind:
+          type: string
+          enum:
+          - start
+          - cancel
+          - rerun
+          - comment
+          - approve
+          - reject
+          - publish
+          - withdraw
+          - supersede
+        author:
+          type: string
+          description: The name of the key that did it. A service without keys does not know who it was.
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        text:
+          type: string
+          description: The reason, or the review's text.
+          nullable: true
+        details:
+          additionalProperties: true
+          type: object
+      type: object
+      required:
+      - kind
+      - author
+      - created
+      - text
+      - details
+      description: Something that was done with an edition.
+    Fix:
+      description: One change that would mend what a warning or a refusal reports.
+      properties:
+        title:
+          description: The change in a few words, as on a button.
+          type: string
+        patch:
+          additionalProperties: true
+          description: A JSON merge patch (RFC 7396) of the upload's options or of the job's inputs.
+          type: object
+      required:
+      - title
+      - patch
+      type: object
+    GraveNotice:
+      properties:
+        code:
+          type: string
+        title:
+          type: string
+        subject:
+          type: string
+          nullable: true
+        text:
+          type: string
+      type: object
+      required:
+      - code
+      - title
+      - text
+      description: A warning that the result may be far out.
     Health:
       properties:
         status:
@@ -3414,6 +5920,10 @@ components:
         published:
           type: boolean
           description: Whether the result can be read without a key.
+        finest_cell:
+          type: number
+          description: 'For a sensitive species: the side in metres of the smallest cell that outsiders see.'
+          nullable: true
         created:
           type: string
           format: date-time
@@ -3444,6 +5954,51 @@ components:
       - updated
       - links
       description: Where a job stands.
+    KeyDescription:
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        roles:
+          items:
+            type: string
+            enum:
+            - viewer
+            - analyst
+            - reviewer
+            - admin
+          type: array
+        created:
+          type: string
+          format: date-time
+        revoked:
+          type: string
+          format: date-time
+          nullable: true
+        maker:
+          type: string
+          description: The admin who made it; null if the operator did.
+          nullable: true
+      type: object
+      required:
+      - id
+      - name
+      - roles
+      - created
+      - revoked
+      - maker
+      description: An API key, without its secret.
+    KeyList:
+      properties:
+        keys:
+          items:
+            $ref: '#/components/schemas/KeyDescription'
+          type: array
+      type: object
+      required:
+      - keys
+      description: Every key that the workspace ever had, oldest first.
     LandingPage:
       properties:
         title:
@@ -3491,9 +6046,9 @@ components:
           type: array
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
-          description: The same warnings in the same order, each with its code, its severity and its field.
+          description: The same warnings in the same order, each with its code, severity, field, subject and fix.
           default: []
         options:
           additionalProperties: true
@@ -3559,6 +6114,28 @@ components:
       required:
       - layers
       - links
+    LeftOut:
+      properties:
+        analysis:
+          type: string
+        value:
+          type: string
+          description: Empty for the sightings that have no value.
+        sightings:
+          type: integer
+        reason:
+          type: string
+          enum:
+          - too few sightings
+          - left out by an override
+          - no value
+      type: object
+      required:
+      - analysis
+      - value
+      - sightings
+      - reason
+      description: A value that an analysis was not run for.
     Link:
       properties:
         href:
@@ -3575,12 +6152,128 @@ components:
       - href
       - rel
       description: A link to a related resource.
-    Notice:
-      additionalProperties: false
-      description: A warning, with what a program needs to act on it.
+    MapClass:
+      properties:
+        label:
+          type: string
+        colour:
+          type: string
+        upper:
+          type: number
+          description: The greatest value in it. The last class has none, and neither has one of text.
+          nullable: true
+      type: object
+      required:
+      - label
+      - colour
+      description: One colour of a map.
+    MapLegend:
+      properties:
+        title:
+          type: string
+        band:
+          type: string
+          description: The column that is drawn. A raster layer has none.
+          nullable: true
+        unit:
+          type: string
+          nullable: true
+        classes:
+          items:
+            $ref: '#/components/schemas/MapClass'
+          type: array
+        bbox:
+          items:
+            type: number
+          type: array
+          description: West, south, east and north.
+        local:
+          type: boolean
+          description: Whether it is in plot coordinates. Its tiles are then those of the set `Plot`.
+      type: object
+      required:
+      - title
+      - band
+      - unit
+      - classes
+      - bbox
+      - local
+      description: What the colours of a map's tiles mean.
+    Membership:
+      properties:
+        id:
+          type: string
+        roles:
+          items:
+            type: string
+            enum:
+            - viewer
+            - analyst
+            - reviewer
+            - admin
+          type: array
+        rights:
+          items:
+            type: string
+            enum:
+            - read
+            - analyse
+            - comment
+            - review
+            - publish
+            - audit
+            - manage
+          type: array
+      type: object
+      required:
+      - id
+      - roles
+      - rights
+      description: A workspace that the caller belongs to.
+    NewKey:
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        roles:
+          items:
+            type: string
+            enum:
+            - viewer
+            - analyst
+            - reviewer
+            - admin
+          type: array
+        created:
+          type: string
+          format: date-time
+        revoked:
+          type: string
+          format: date-time
+          nullable: true
+        maker:
+          type: string
+          description: The admin who made it; null if the operator did.
+          nullable: true
+        key:
+          type: string
+          description: The secret. It cannot be shown again.
+      type: object
+      required:
+      - id
+      - name
+      - roles
+      - created
+      - revoked
+      - maker
+      - key
+      description: A key that was just made.
+    NoticeDocument:
+      description: A warning or a refusal, with what a program needs to act on it.
       properties:
         code:
-          description: The kind of warning. It stays the same when the text is reworded.
+          description: Its kind. This stays the same when the text is reworded.
           type: string
         severity:
           description: '`grave` if the result may be far out, `caution` if it needs checking, and `note` if it says what was
@@ -3600,12 +6293,56 @@ components:
         text:
           description: The sentence in `warnings`.
           type: string
+        subject:
+          type: string
+          description: The species, stratum, zone, time or file that it concerns. Null if it concerns the whole.
+          nullable: true
+        fix:
+          description: 'A change that would mend it: of the options if it is an upload''s warning, and otherwise of the inputs.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Fix'
+        origin:
+          description: Where it arose, if not in this job.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Origin'
+        context:
+          default: ''
+          description: The words with which the text begins, where they only say which part of the work it is about.
+          type: string
+        question:
+          type: string
+          description: 'Where only the uploader can know what a column means. `fix` answers yes. To answer no, add the `subject`
+            to
+
+            the option `confirmed_values`.'
+          nullable: true
       required:
       - code
       - severity
       - field
       - title
       - text
+      type: object
+    Origin:
+      description: The upload or the earlier job from which a result has taken over a warning.
+      properties:
+        kind:
+          enum:
+          - survey
+          - layer
+          - job
+          type: string
+        id:
+          type: string
+        process:
+          type: string
+          description: The process of an earlier job.
+          nullable: true
+      required:
+      - kind
+      - id
       type: object
     OutputLink:
       description: Where to get one output.
@@ -3665,6 +6402,17 @@ components:
       - description
       - schema
       description: An input or an output.
+    Place:
+      properties:
+        file:
+          type: string
+        row:
+          type: integer
+      type: object
+      required:
+      - file
+      - row
+      description: A row of a file, numbered as a spreadsheet shows it.
     Preview:
       properties:
         file:
@@ -3738,8 +6486,10 @@ components:
           enum:
           - line
           - point
+          - plot
           - null
-          description: Whether the transects are lines or points, where the file says so, as a Distance project does.
+          description: Whether the transects are lines, points or plots, where a Distance project or a file of counts shows
+            it.
           nullable: true
         holds:
           type: string
@@ -3748,8 +6498,11 @@ components:
           - deployments
           - triggers
           - signs
+          - counts
+          - plots
+          - trials
           - null
-          description: What its headers show it to be, where that is part of a survey with cameras or of dung.
+          description: What its headers show it to be, where that is part of a survey with cameras, of dung, or of counts.
           nullable: true
         levels:
           additionalProperties:
@@ -3802,6 +6555,23 @@ components:
           default:
           - value
           - reference
+        x-question:
+          type: string
+          enum:
+          - how-many
+          - where
+          - change
+          - plan
+          - other
+          description: 'What it answers: how many animals there are, where they are, whether that is changing, or how to plan.'
+        x-surveys:
+          items:
+            type: string
+            enum:
+            - distances
+            - counts
+          type: array
+          description: What the surveys among its inputs may hold.
         links:
           items:
             $ref: '#/components/schemas/Link'
@@ -3814,6 +6584,20 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/Parameter'
           type: object
+        x-needs:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          description: 'By what a survey holds: parts of its description, of which it should have one for this analysis to
+            fit it.'
+        x-suggested-for:
+          additionalProperties:
+            additionalProperties: true
+            type: object
+          type: object
+          description: 'By what a survey holds: inputs to start with.'
         example:
           additionalProperties: true
           type: object
@@ -3823,9 +6607,13 @@ components:
       - id
       - title
       - description
+      - x-question
+      - x-surveys
       - links
       - inputs
       - outputs
+      - x-needs
+      - x-suggested-for
       - example
       description: An analysis, with its inputs and outputs.
     ProcessList:
@@ -3869,6 +6657,23 @@ components:
           default:
           - value
           - reference
+        x-question:
+          type: string
+          enum:
+          - how-many
+          - where
+          - change
+          - plan
+          - other
+          description: 'What it answers: how many animals there are, where they are, whether that is changing, or how to plan.'
+        x-surveys:
+          items:
+            type: string
+            enum:
+            - distances
+            - counts
+          type: array
+          description: What the surveys among its inputs may hold.
         links:
           items:
             $ref: '#/components/schemas/Link'
@@ -3878,8 +6683,189 @@ components:
       - id
       - title
       - description
+      - x-question
+      - x-surveys
       - links
       description: An analysis that the service can run.
+    ProgrammeDocument:
+      properties:
+        id:
+          type: string
+        name:
+          type: string
+        survey:
+          type: string
+        analyses:
+          items:
+            $ref: '#/components/schemas/Analysis'
+          type: array
+        version:
+          type: integer
+        previous:
+          type: string
+          nullable: true
+        newest:
+          type: string
+          description: The id of its newest version, which is the one that an edition runs.
+        created:
+          type: string
+          format: date-time
+        author:
+          type: string
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+      type: object
+      required:
+      - id
+      - name
+      - survey
+      - analyses
+      - version
+      - previous
+      - newest
+      - created
+      - author
+      - reason
+      - links
+      description: One version of a programme.
+    ProgrammeList:
+      properties:
+        programmes:
+          items:
+            $ref: '#/components/schemas/ProgrammeDocument'
+          type: array
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+          default: []
+      type: object
+      required:
+      - programmes
+      description: Programmes, or the versions of one.
+    Publication:
+      properties:
+        title:
+          type: string
+        description:
+          type: string
+        licence:
+          type: string
+          nullable: true
+        contact:
+          type: string
+          nullable: true
+        creator:
+          type: string
+          nullable: true
+        citation:
+          type: string
+          nullable: true
+        species:
+          items:
+            type: string
+          type: array
+          nullable: true
+        period:
+          type: string
+          nullable: true
+        extent:
+          items:
+            type: number
+          type: array
+          description: This and the four before it are as they were given. The edition's record in the catalogue has them
+            filled in.
+          nullable: true
+        finest_cell:
+          type: number
+          nullable: true
+        finest_cells:
+          additionalProperties:
+            type: number
+          type: object
+        supersedes:
+          type: string
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        withdrawn:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Ending'
+        superseded:
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Ending'
+      type: object
+      required:
+      - title
+      - description
+      - licence
+      - contact
+      - creator
+      - citation
+      - species
+      - period
+      - extent
+      - finest_cell
+      - finest_cells
+      - supersedes
+      - created
+      - withdrawn
+      - superseded
+      description: What readers are told of a published edition.
+    RareValues:
+      additionalProperties: false
+      description: How values with too few sightings for a detection function of their own are still estimated.
+      properties:
+        min_sightings:
+          default: 10
+          description: A value with fewer sightings than this is left out all the same.
+          minimum: 1
+          type: integer
+        share_with:
+          default: rare
+          description: 'Whose sightings the shared function is fitted to: those of the other rare values, or those of all
+            values.'
+          enum:
+          - rare
+          - all
+          type: string
+      type: object
+    Review:
+      properties:
+        verdict:
+          type: string
+          enum:
+          - approve
+          - reject
+          - comment
+        text:
+          type: string
+        author:
+          type: string
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        current:
+          type: boolean
+          description: Whether it was given on the results as they are now. It is false once a run has been done again.
+      type: object
+      required:
+      - verdict
+      - text
+      - author
+      - created
+      - current
+      description: A comment, an approval or a rejection.
     Role:
       properties:
         name:
@@ -3943,6 +6929,10 @@ components:
         published:
           type: boolean
           description: Whether the result can be read without a key.
+        finest_cell:
+          type: number
+          description: 'For a sensitive species: the side in metres of the smallest cell that outsiders see.'
+          nullable: true
         created:
           type: string
           format: date-time
@@ -3981,6 +6971,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/RunEstimate'
+        grave_notices:
+          items:
+            $ref: '#/components/schemas/GraveNotice'
+          type: array
+          default: []
       type: object
       required:
       - jobID
@@ -4039,6 +7034,14 @@ components:
         confidence_level:
           type: number
           nullable: true
+        interval:
+          type: string
+          enum:
+          - analytic
+          - bootstrap
+          - null
+          description: Where its error and its interval come from. Null if it has none.
+          nullable: true
         value:
           $ref: '#/components/schemas/Estimate'
       type: object
@@ -4048,7 +7051,46 @@ components:
       - unit
       - confidence_level
       - value
-      description: The first row of a job's `estimates`.
+      description: The estimate that a job leads with.
+    RunFigure:
+      properties:
+        estimate:
+          type: number
+          nullable: true
+        se:
+          type: number
+          nullable: true
+        cv:
+          type: number
+          nullable: true
+        lower:
+          type: number
+          nullable: true
+        upper:
+          type: number
+          nullable: true
+        quantity:
+          type: string
+        of:
+          type: string
+          description: Its other labels, such as its stratum or its time.
+        unit:
+          type: string
+        confidence_level:
+          type: number
+          nullable: true
+      type: object
+      required:
+      - estimate
+      - se
+      - cv
+      - lower
+      - upper
+      - quantity
+      - of
+      - unit
+      - confidence_level
+      description: The estimate that a job's result leads with.
     RunList:
       properties:
         runs:
@@ -4064,6 +7106,60 @@ components:
       - runs
       - links
       description: A page of runs.
+    RunTrend:
+      properties:
+        direction:
+          type: string
+          enum:
+          - declining
+          - increasing
+          - uncertain
+        rate:
+          description: The factor by which the density or the index changes in one unit of time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        latest:
+          description: The density or the index at the last time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/RunFigure'
+        conclusion:
+          type: string
+      type: object
+      required:
+      - direction
+      - rate
+      - latest
+      - conclusion
+      description: What a trend shows.
+    Session:
+      properties:
+        name:
+          type: string
+          nullable: true
+        known_by:
+          type: string
+          enum:
+          - key
+          - token
+          - session
+          - null
+          nullable: true
+        workspaces:
+          items:
+            $ref: '#/components/schemas/Membership'
+          type: array
+        sign_in:
+          type: boolean
+          description: Whether the service has a provider at which people can sign in.
+      type: object
+      required:
+      - name
+      - known_by
+      - workspaces
+      - sign_in
+      description: Who is calling, and where they belong.
     SurveyDescription:
       properties:
         id:
@@ -4095,9 +7191,9 @@ components:
           type: array
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
-          description: The same warnings in the same order, each with its code, its severity and its field.
+          description: The same warnings in the same order, each with its code, severity, field, subject and fix.
           default: []
         options:
           additionalProperties: true
@@ -4117,11 +7213,41 @@ components:
             $ref: '#/components/schemas/Link'
           type: array
           default: []
+        reading:
+          items:
+            type: string
+          type: array
+          description: What the files were taken to say, in a few plain sentences. Empty for a survey that version 1.1 or
+            1.0 stored.
+          default: []
+        version:
+          type: integer
+          description: Its place in the survey's history, from 1.
+          nullable: true
+        previous:
+          type: string
+          description: The id of the version that it was made from.
+          nullable: true
+        newest:
+          type: string
+          description: The id of the survey's newest version.
+          nullable: true
+        newest_version:
+          type: integer
+          nullable: true
         transect_type:
           type: string
           enum:
           - line
           - point
+          - plot
+        holds:
+          type: string
+          enum:
+          - distances
+          - counts
+          description: Whether it has distances, or counts without them. Each process says which it takes.
+          default: distances
         units:
           additionalProperties:
             type: string
@@ -4141,6 +7267,19 @@ components:
           nullable: true
         n_sightings:
           type: integer
+          description: Of counts, those above 0.
+        n_plots:
+          type: integer
+          description: Of counts, the plots that the files list, counted or not.
+          nullable: true
+        n_animals:
+          type: number
+          description: Of counts, their sum over all visits.
+          nullable: true
+        n_trials:
+          type: integer
+          description: The sightability trials.
+          nullable: true
         effort:
           type: number
           description: Null for a file of distances alone.
@@ -4198,6 +7337,43 @@ components:
       required:
       - surveys
       - links
+    TableChanges:
+      properties:
+        added:
+          type: integer
+        removed:
+          type: integer
+        changed:
+          type: integer
+          description: The rows that are still there with other values.
+        cells:
+          items:
+            $ref: '#/components/schemas/ChangedCell'
+          type: array
+          description: The first 200 cells that changed.
+        removed_rows:
+          items:
+            $ref: '#/components/schemas/Place'
+          type: array
+          description: The first 200 rows that were removed, as they stood in the previous version.
+        columns_added:
+          items:
+            type: string
+          type: array
+        columns_removed:
+          items:
+            type: string
+          type: array
+      type: object
+      required:
+      - added
+      - removed
+      - changed
+      - cells
+      - removed_rows
+      - columns_added
+      - columns_removed
+      description: How the sightings, the transects with their visits, or the strata differ from the previous version's.
     UploadedFile:
       properties:
         field:
@@ -4215,6 +7391,267 @@ components:
       - bytes
       - sha256
       description: A file as it was sent.
+    Version:
+      properties:
+        id:
+          type: string
+        version:
+          type: integer
+        previous:
+          type: string
+          nullable: true
+        created:
+          type: string
+          format: date-time
+        author:
+          type: string
+          description: The name of the person or the key that made it. A service without keys does not know who it was.
+          nullable: true
+        reason:
+          type: string
+          nullable: true
+        n_sightings:
+          type: integer
+        files:
+          items:
+            $ref: '#/components/schemas/VersionFile'
+          type: array
+        changes:
+          description: Null for the first version.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Changes'
+      type: object
+      required:
+      - id
+      - version
+      - previous
+      - created
+      - author
+      - reason
+      - n_sightings
+      - files
+      - changes
+      description: One step in a survey's history.
+    VersionDescription:
+      properties:
+        id:
+          type: string
+          nullable: true
+        created:
+          type: string
+          format: date-time
+          nullable: true
+        name:
+          type: string
+        crs:
+          type: string
+          description: The name of the coordinate system that work is done in.
+          nullable: true
+        columns:
+          additionalProperties:
+            type: string
+          type: object
+          description: The header that each role was read from.
+        fields:
+          additionalProperties:
+            type: string
+          type: object
+          description: The type of every column that an analysis can name.
+        warnings:
+          items:
+            type: string
+          type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
+          type: array
+          description: The same warnings in the same order, each with its code, severity, field, subject and fix.
+          default: []
+        options:
+          additionalProperties: true
+          type: object
+          description: The options that it was read with.
+        files:
+          items:
+            $ref: '#/components/schemas/UploadedFile'
+          type: array
+        collections:
+          items:
+            type: string
+          type: array
+          description: Its parts that have geometry. Each is the collection `{id}-{part}`.
+        links:
+          items:
+            $ref: '#/components/schemas/Link'
+          type: array
+          default: []
+        reading:
+          items:
+            type: string
+          type: array
+          description: What the files were taken to say, in a few plain sentences. Empty for a survey that version 1.1 or
+            1.0 stored.
+          default: []
+        version:
+          type: integer
+          description: Its place in the survey's history, from 1.
+          nullable: true
+        previous:
+          type: string
+          description: The id of the version that it was made from.
+          nullable: true
+        newest:
+          type: string
+          description: The id of the survey's newest version.
+          nullable: true
+        newest_version:
+          type: integer
+          nullable: true
+        transect_type:
+          type: string
+          enum:
+          - line
+          - point
+          - plot
+        holds:
+          type: string
+          enum:
+          - distances
+          - counts
+          description: Whether it has distances, or counts without them. Each process says which it takes.
+          default: distances
+        units:
+          additionalProperties:
+            type: string
+          type: object
+        transect_columns:
+          additionalProperties:
+            type: string
+          type: object
+          description: The header that each role was read from in the file of transects.
+        n_strata:
+          type: integer
+        n_transects:
+          type: integer
+        n_visits:
+          type: integer
+          description: The visits to all transects together, where a column tells them apart.
+          nullable: true
+        n_sightings:
+          type: integer
+          description: Of counts, those above 0.
+        n_plots:
+          type: integer
+          description: Of counts, the plots that the files list, counted or not.
+          nullable: true
+        n_animals:
+          type: number
+          description: Of counts, their sum over all visits.
+          nullable: true
+        n_trials:
+          type: integer
+          description: The sightability trials.
+          nullable: true
+        effort:
+          type: number
+          description: Null for a file of distances alone.
+          nullable: true
+        area:
+          type: number
+          description: The strata's total area, where all are known.
+          nullable: true
+        distances:
+          description: The recorded distances.
+          allOf:
+          - $ref: '#/components/schemas/Histogram'
+        activity:
+          items:
+            $ref: '#/components/schemas/Activity'
+          type: array
+          description: The activity of each species that has enough times of triggering, with 95% intervals.
+          default: []
+        decay:
+          description: The mean life of the marked signs, with a 95% interval.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Decay'
+        changes:
+          $ref: '#/components/schemas/Changes'
+      type: object
+      required:
+      - name
+      - crs
+      - columns
+      - fields
+      - warnings
+      - options
+      - files
+      - collections
+      - transect_type
+      - units
+      - transect_columns
+      - n_strata
+      - n_transects
+      - n_sightings
+      - effort
+      - area
+      - distances
+      - changes
+      description: A new version of a survey. It is an ordinary survey, which any job can read.
+    VersionFile:
+      properties:
+        field:
+          type: string
+        name:
+          type: string
+          description: The name that a correction gives. The file is at `/surveys/{id}/files/{field}?part={name}`.
+        version:
+          type: integer
+          description: The version that it came with.
+        sha256:
+          type: string
+        corrections:
+          items:
+            additionalProperties: true
+            type: object
+          type: array
+          description: Every correction that has been made to it, each with the `version` that made it.
+      type: object
+      required:
+      - field
+      - name
+      - version
+      - sha256
+      - corrections
+      description: One of the files that a version is made of.
+    VersionList:
+      properties:
+        versions:
+          items:
+            $ref: '#/components/schemas/Version'
+          type: array
+      type: object
+      required:
+      - versions
+      description: The history of a survey, oldest first.
+    Workspace:
+      properties:
+        id:
+          type: string
+        caller:
+          type: string
+          description: The name under which the caller's changes are recorded; null in a service without keys or sign-in.
+          nullable: true
+        independent_review:
+          type: boolean
+          description: Whether an edition must be approved by someone who did not run it.
+      type: object
+      required:
+      - id
+      - caller
+      - independent_review
+      description: The caller's workspace.
     AbundanceInputs:
       additionalProperties: false
       description: A survey, and how to analyse it.
@@ -4226,6 +7663,7 @@ components:
           x-reference: survey
         detection:
           description: Which distances to use, and which detection functions to try.
+          x-holds: distances
           x-standard-candidates:
           - adjustment: cosine
             key: half-normal
@@ -4265,10 +7703,14 @@ components:
             - $ref: '#/components/schemas/Between'
           maxProperties: 50
           type: object
-          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept,
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
 
-            unless the column describes visits.'
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         confidence_level:
           default: 0.95
@@ -4299,9 +7741,15 @@ components:
             that pass
 
             `filter` still inform the detection function.'
+          x-column: true
+          x-holds: distances
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Unidentified'
@@ -4324,6 +7772,7 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -4331,6 +7780,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         transect_order:
           maxLength: 200
@@ -4338,6 +7788,8 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
+          x-column: true
+          x-holds: distances
           nullable: true
         group_size:
           default: observed
@@ -4350,10 +7802,12 @@ components:
           - mean
           - regression
           type: string
+          x-holds: distances
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
           type: boolean
+          x-holds: distances
         multipliers:
           default: []
           description: Factors that turn signs or cues into animals, or allow for animals missed on the transect.
@@ -4374,6 +7828,8 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          x-column: true
+          x-holds: distances
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -4386,6 +7842,7 @@ components:
           - replicates
           - classes
           type: string
+          x-holds: distances
         by:
           default: []
           description: 'Columns to give further results by, from the one detection function. A column of the sightings (species)
@@ -4398,6 +7855,9 @@ components:
             type: string
           maxItems: 3
           type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
         differences:
           default: []
           description: Columns, such as `stratum` or the year, whose values are compared two by two, with shared errors cancelled.
@@ -4407,6 +7867,8 @@ components:
             type: string
           maxItems: 3
           type: array
+          x-column: true
+          x-item: Column
         before_after:
           description: Asks whether an area changed more than a control area did.
           nullable: true
@@ -4422,6 +7884,11 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/TruncationScan'
+        zones:
+          description: Polygons, or rings round a footprint, that each get an estimate from the effort within them.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ZonesInput'
       required:
       - survey
       type: object
@@ -4443,7 +7910,7 @@ components:
           description: A paragraph on what was run, with the choices that were made on the way.
           type: string
         individuals:
-          description: Individuals, overall and by stratum, with analytic errors. For cameras, report `bootstrap.individuals`.
+          description: Individuals, overall and by stratum, with analytic errors. Report `bootstrap.individuals` if given.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Amounts'
@@ -4488,8 +7955,14 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Impact'
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/ZoneEstimates'
+          description: The estimates for each zone that has effort, with analytic errors.
+          type: object
+          x-default: {}
         bootstrap:
-          description: The bootstrap's errors and intervals. For a camera survey these are the ones to report.
+          description: The bootstrap's errors and intervals. Where there is one, these are the ones to report.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/BootstrapSummary'
@@ -4498,6 +7971,12 @@ components:
           description: The activity of each species, where the survey's times of triggering gave it.
           items:
             $ref: '#/components/schemas/Activity'
+          type: array
+        removal:
+          default: []
+          description: The share of animals that give a cue, where the survey's minutes of first detection gave it.
+          items:
+            $ref: '#/components/schemas/CueAvailability'
           type: array
         decay:
           description: The mean life of dung or nests, where the survey's marked signs gave it.
@@ -4512,8 +7991,19 @@ components:
           nullable: true
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -4529,6 +8019,7 @@ components:
       - by
       - bootstrap
       - notices
+      - references
       - provenance
       type: object
     AdaptiveAbundanceInputs:
@@ -4542,6 +8033,7 @@ components:
           x-reference: survey
         detection:
           description: Which distances to use, and which detection functions to try.
+          x-holds: distances
           x-standard-candidates:
           - adjustment: cosine
             key: half-normal
@@ -4581,10 +8073,14 @@ components:
             - $ref: '#/components/schemas/Between'
           maxProperties: 50
           type: object
-          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept,
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
 
-            unless the column describes visits.'
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         confidence_level:
           default: 0.95
@@ -4613,6 +8109,7 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -4620,6 +8117,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         transect_order:
           maxLength: 200
@@ -4627,6 +8125,8 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
+          x-column: true
+          x-holds: distances
           nullable: true
         group_size:
           default: observed
@@ -4639,10 +8139,12 @@ components:
           - mean
           - regression
           type: string
+          x-holds: distances
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
           type: boolean
+          x-holds: distances
         multipliers:
           default: []
           description: Factors that turn signs or cues into animals, or allow for animals missed on the transect.
@@ -4663,6 +8165,8 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          x-column: true
+          x-holds: distances
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -4675,6 +8179,7 @@ components:
           - replicates
           - classes
           type: string
+          x-holds: distances
         by:
           default: []
           description: 'Columns to give further results by, from the one detection function. A column of the sightings (species)
@@ -4687,6 +8192,9 @@ components:
             type: string
           maxItems: 3
           type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
         layout:
           description: 'How a point count lies on its line. `interrupted` replaces the next two radii of line with a circle,
 
@@ -4816,8 +8324,19 @@ components:
           - $ref: '#/components/schemas/BootstrapSummary'
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -4838,6 +8357,7 @@ components:
       - by
       - bootstrap
       - notices
+      - references
       - provenance
       type: object
     AdaptiveDesign:
@@ -4995,81 +8515,6 @@ components:
       - total
       - strata
       type: object
-    Analysis:
-      additionalProperties: false
-      description: The detection function is fitted afresh in each replicate, as for a real survey.
-      properties:
-        candidates:
-          items:
-            $ref: '#/components/schemas/Candidate'
-          maxItems: 20
-          minItems: 1
-          type: array
-          description: The models to choose among; null for the standard three of a real survey. The only covariate is `size`.
-          nullable: true
-          x-default:
-          - key: half-normal
-            adjustment: none
-            orders: null
-            max_terms: 5
-            monotonicity: strict
-            covariates: []
-            recapture: null
-            independence: point
-        criterion:
-          default: aic
-          description: What terms and candidates are chosen by.
-          enum:
-          - aic
-          - aicc
-          type: string
-        truncation:
-          maximum: 1000000000000.0
-          minimum: 1.0e-09
-          type: number
-          description: Sightings beyond this distance, in metres, are left out. By default the last cutpoint, or the true
-            truncation.
-          nullable: true
-        left_truncation:
-          default: 0.0
-          description: Sightings nearer than this, in metres, are left out.
-          minimum: 0
-          type: number
-        cutpoints:
-          items:
-            minimum: 0
-            type: number
-          maxItems: 201
-          type: array
-          description: The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right.
-          nullable: true
-        model_uncertainty:
-          enum:
-          - include
-          - ignore
-          - average
-          - null
-          type: string
-          description: 'Whether to `include` the doubt about the model in the intervals, to `average` over the models too,
-            or to `ignore`
-
-            it. By default it is included for the standard candidates only, as for a real survey.'
-          nullable: true
-        by:
-          type: string
-          enum:
-          - stratum
-          - null
-          description: With `stratum`, each stratum has a detection function of its own.
-          nullable: true
-        each:
-          additionalProperties:
-            $ref: '#/components/schemas/OwnDetection'
-          maxProperties: 50
-          type: object
-          description: 'With `by`: the truncation, bins and candidates of strata that differ from these outer settings.'
-          nullable: true
-      type: object
     Anisotropy:
       additionalProperties: false
       description: 'Geometric anisotropy: places of equal correlation lie on an ellipse.'
@@ -5088,6 +8533,26 @@ components:
       - angle
       - ratio
       type: object
+    AreaTotal:
+      additionalProperties: false
+      description: The animals that the model expects in an area.
+      properties:
+        area:
+          description: In the survey's unit.
+          type: number
+        abundance:
+          description: The number of animals.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        density:
+          description: Animals in a unit of area.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - area
+      - abundance
+      - density
+      type: object
     AtTime:
       additionalProperties: false
       description: The estimates for one time.
@@ -5099,10 +8564,10 @@ components:
           description: The time as a number.
           type: number
         n:
-          description: Sightings that were counted.
+          description: Sightings that were counted; or the animals, in counts that do not tell the groups.
           type: integer
         n_transects:
-          description: Transects, whether or not anything was seen.
+          description: Transects or plots, whether or not anything was seen.
           type: integer
         density:
           description: Individuals per unit of area.
@@ -5191,6 +8656,10 @@ components:
           description: 'The visits before it: for each column of the effort a value, a list of values, or `min` and `max`.'
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
         after:
           additionalProperties:
             anyOf:
@@ -5209,6 +8678,10 @@ components:
           description: The visits after it.
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
         impact:
           additionalProperties:
             anyOf:
@@ -5227,6 +8700,10 @@ components:
           description: The strata or transects that it affected.
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
         control:
           additionalProperties:
             anyOf:
@@ -5245,6 +8722,10 @@ components:
           description: The strata or transects that it left alone.
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
       required:
       - before
       - after
@@ -5420,6 +8901,7 @@ components:
           - gamma
           - negative-exponential
           type: string
+          x-common: true
         adjustment:
           default: none
           description: The series that adjusts the key. An adjusted curve is held within 0 and 1 and may not rise.
@@ -5429,6 +8911,7 @@ components:
           - polynomial
           - hermite
           type: string
+          x-common: true
         orders:
           items:
             maximum: 20
@@ -5467,6 +8950,8 @@ components:
             type: string
           maxItems: 20
           type: array
+          x-column: true
+          x-common: true
         recapture:
           items:
             maxLength: 200
@@ -5491,6 +8976,35 @@ components:
           - point
           - full
           type: string
+      type: object
+    Cause:
+      description: One thing wrong with an input, and where it is.
+      properties:
+        message:
+          description: What is wrong, as a sentence.
+          type: string
+        remedy:
+          type: string
+          description: What to do about it, as a sentence.
+          nullable: true
+        file:
+          type: string
+          description: The file's name.
+          nullable: true
+        row:
+          type: integer
+          description: The row as a spreadsheet numbers it, or the feature's position counted from 1.
+          nullable: true
+        column:
+          type: string
+          description: The column's header.
+          nullable: true
+        field:
+          type: string
+          description: The request's field, such as `detection.truncation`.
+          nullable: true
+      required:
+      - message
       type: object
     Change:
       additionalProperties: false
@@ -5552,6 +9066,11 @@ components:
           additionalProperties:
             $ref: '#/components/schemas/MappedChange'
           description: The same for each zone.
+          type: object
+        classes:
+          additionalProperties:
+            $ref: '#/components/schemas/ClassChange'
+          description: The same for each of the `classes`.
           type: object
         changes:
           description: Of the whole grid, between every two times.
@@ -5648,6 +9167,158 @@ components:
       - observed
       - expected
       type: object
+    ClassChange:
+      additionalProperties: false
+      description: The change in one class, from the first time to the last.
+      properties:
+        change:
+          description: Over the whole grid.
+          allOf:
+          - $ref: '#/components/schemas/MappedChange'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedChange'
+          description: In each stratum.
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedChange'
+          description: In each zone.
+          type: object
+      required:
+      - change
+      - strata
+      - zones
+      type: object
+    ClassRatio:
+      additionalProperties: false
+      description: The ratio of two classes of animals, such as calves to cows.
+      properties:
+        name:
+          description: What to call it.
+          maxLength: 200
+          minLength: 1
+          type: string
+        numerator:
+          description: 'The column that counts the first class. Several are added up: `bulls + yearlings`.'
+          maxLength: 200
+          minLength: 1
+          type: string
+          x-column: true
+        denominator:
+          description: The column that counts the second class.
+          maxLength: 200
+          minLength: 1
+          type: string
+          x-column: true
+      required:
+      - name
+      - numerator
+      - denominator
+      type: object
+    ClassedSeries:
+      additionalProperties: false
+      description: The series of all the sites, with its model and the series of each class of site.
+      properties:
+        conclusion:
+          description: What the series shows, in words.
+          type: string
+        base_time:
+          description: The year in which the index is 1.
+          type: string
+        times:
+          description: The estimates for each year, in order.
+          items:
+            $ref: '#/components/schemas/IndexAtTime'
+          type: array
+        wide_rate:
+          description: 'The factor by which the counts change in a year: 0.95 is a fall of 5 %. Its interval allows for the
+            choice of
+
+            sites and for good and bad years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        wide_class:
+          description: TRIM's classes, applied to the interval of `wide_rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+        direction:
+          description: '`declining` or `increasing` where the whole interval of `wide_rate` lies on one side of 1. It is `uncertain`
+            for
+
+            two years.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          type: string
+        confidence_of_decline:
+          description: The one-sided confidence that `wide_rate` is below 1.
+          type: number
+        threshold:
+          description: '`wide_rate` against the threshold; null where the series is too short for a direction.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of the log index between good and bad years; null with two years.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        rate:
+          description: 'TRIM''s rate: the least-squares slope of the log totals. It describes these sites in these years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        trim_class:
+          description: The class that TRIM gives to `rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+        n_sites:
+          type: integer
+          description: The sites that ever had animals. The others say nothing about change.
+          nullable: true
+        overdispersion:
+          type: number
+          description: The variance of the counts over that of Poisson counts; null if it was not estimated.
+          nullable: true
+        serial_correlation:
+          type: number
+          description: The correlation between a site's residuals in successive years; null if it was not estimated.
+          nullable: true
+        by_class:
+          additionalProperties:
+            $ref: '#/components/schemas/IndexSeries'
+          description: The series of each class. Classes that had to share their yearly changes are joined by " + ".
+          type: object
+      required:
+      - conclusion
+      - base_time
+      - times
+      - wide_rate
+      - wide_class
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - rate
+      - trim_class
+      - n_sites
+      - overdispersion
+      - serial_correlation
+      - by_class
+      type: object
     Clusters:
       additionalProperties: false
       description: Animals scattered normally around a Poisson number of parents, which are not themselves counted.
@@ -5658,6 +9329,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -5695,40 +9367,6 @@ components:
       - parents
       - spread
       type: object
-    Coefficient:
-      additionalProperties: false
-      description: A coefficient, with the test of whether it is zero.
-      properties:
-        estimate:
-          description: The estimate.
-          type: number
-        se:
-          type: number
-          description: Its standard error.
-          nullable: true
-        cv:
-          type: number
-          description: The standard error as a fraction of the estimate.
-          nullable: true
-        lower:
-          type: number
-          description: The interval's lower end.
-          nullable: true
-        upper:
-          type: number
-          description: The interval's upper end.
-          nullable: true
-        statistic:
-          type: number
-          description: The estimate over its standard error.
-          nullable: true
-        p_value:
-          type: number
-          description: Two-sided.
-          nullable: true
-      required:
-      - estimate
-      type: object
     CoreArea:
       additionalProperties: false
       description: 'The smallest area that holds a share of the mapped animals: the densest cells.'
@@ -5750,6 +9388,80 @@ components:
       - area
       - share_of_area
       - least_density
+      type: object
+    Correction:
+      additionalProperties: false
+      description: A cell to change, or a row to remove or to restore.
+      properties:
+        file:
+          description: The file's name as it was uploaded. Where that was used twice, it is the name that the survey's history
+            gives.
+          maxLength: 200
+          minLength: 1
+          type: string
+        row:
+          description: The row as a spreadsheet shows it.
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+        column:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The header of the cell's column.
+          x-column: true
+          nullable: true
+        value:
+          anyOf:
+          - maxLength: 100000
+            type: string
+          - type: number
+          description: What the cell should hold. Null empties it.
+          x-column: true
+          nullable: true
+        remove:
+          default: false
+          description: Removes the whole row, in place of `column` and `value`.
+          type: boolean
+        restore:
+          default: false
+          description: Puts back a row that an earlier correction removed.
+          type: boolean
+        table:
+          enum:
+          - observations
+          - transects
+          - region
+          - null
+          type: string
+          description: Which table is meant, where one file holds several. By default it is the one that the file was sent
+            as.
+          nullable: true
+      required:
+      - file
+      - row
+      type: object
+    Corrections:
+      additionalProperties: false
+      description: Corrections to the files that a survey has, or to the options that they are read with.
+      properties:
+        reason:
+          description: Why the survey is changed.
+          maxLength: 10000
+          minLength: 1
+          type: string
+        corrections:
+          default: []
+          items:
+            $ref: '#/components/schemas/Correction'
+          maxItems: 1000
+          type: array
+        options:
+          additionalProperties: true
+          description: A JSON merge patch of the survey's options.
+          type: object
+      required:
+      - reason
       type: object
     CorrelationSettings:
       additionalProperties: false
@@ -5821,6 +9533,7 @@ components:
           - two-stage
           - latent
           type: string
+          x-common: true
         algebra:
           default: auto
           description: Exact, Vecchia's approximation, or (`auto`) exact up to 3,000 segments.
@@ -5907,6 +9620,323 @@ components:
       - algebra
       - iterations
       - mean_segment_area
+      type: object
+    CountIndexInputs:
+      additionalProperties: false
+      description: Counts at the same sites over the years, and how to analyse them.
+      properties:
+        survey:
+          description: The counts of several years. A survey of distances will do, but its distances are not used.
+          maxLength: 2000
+          type: string
+          x-reference: survey
+        filter:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: Which animals or visits to use, such as one species.
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
+          nullable: true
+        confidence_level:
+          default: 0.95
+          description: The level of every interval.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          maximum: 1
+        time:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The column that holds the year. By default it is `year`, or else the year of the column of visits.
+          x-column: true
+          nullable: true
+        time_values:
+          additionalProperties:
+            maximum: 1000000000.0
+            minimum: -1000000000.0
+            type: number
+          maxProperties: 1000
+          type: object
+          description: 'For a `time` column of names or codes: the year that each stands for.'
+          x-item: Time
+          x-key: Name
+          x-value: Year
+          nullable: true
+        base_time:
+          maximum: 1000000000.0
+          minimum: -1000000000.0
+          type: number
+          description: The year in which the index is 1. By default it is the first.
+          nullable: true
+        by:
+          default: []
+          description: Gives an index for each value of these columns. For species, the main result is an indicator of them
+            all.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 3
+          type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
+        classes:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: A column of the sites, such as their habitat. Each class changes in its own way from year to year.
+          x-column: true
+          nullable: true
+        weights:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: A column that says how many sites each site stands for. It weights the totals, and leaves the fit alone.
+          x-column: true
+          nullable: true
+        season:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'The month or round, where a site is counted several times a year. Each site then has a level of its
+            own in each
+
+            season, and the total adds up the seasons.'
+          x-column: true
+          nullable: true
+        combine_visits:
+          default: mean
+          description: How the visits to a site within one year and season become one count.
+          enum:
+          - mean
+          - maximum
+          type: string
+        adjust_for_effort:
+          default: true
+          description: Whether to allow for changes in a site's length or area. Turn it off if each count is of the whole
+            site.
+          type: boolean
+        absent_rows:
+          enum:
+          - zero
+          - not-counted
+          - null
+          type: string
+          description: What it means if a visit has rows for other species, and none for this one. By default it is a count
+            of 0.
+          nullable: true
+        overdispersion:
+          default: true
+          description: Whether counts may vary more, or less, than Poisson counts do.
+          type: boolean
+        serial_correlation:
+          default: true
+          description: Whether a site that is above its expected count in one year tends to be so in the next.
+          type: boolean
+        threshold:
+          description: The decline that would call for action. The result says whether the rate passes it.
+          x-default:
+            percent: 30.0
+            years: 10.0
+          allOf:
+          - $ref: '#/components/schemas/Decline'
+        indicator_min_count:
+          default: 5.0
+          description: A species is in the indicator if at least this many were counted in an average year.
+          maximum: 1000000000.0
+          minimum: 0
+          type: number
+        resamples:
+          default: 400
+          description: The size of the bootstrap of the sites, from which the wider intervals come.
+          maximum: 2000
+          minimum: 50
+          type: integer
+        seed:
+          default: 1
+          description: The seed of that bootstrap. It is fixed, so that the same counts always get the same verdict.
+          exclusiveMaximum: true
+          minimum: 0
+          type: integer
+          maximum: 9007199254740992
+      required:
+      - survey
+      type: object
+    CountIndexSummary:
+      additionalProperties: false
+      description: The index of the whole survey or, with `by` species, the indicator of them all.
+      properties:
+        warnings:
+          description: What should be known before relying on the numbers, in plain words.
+          items:
+            type: string
+          type: array
+        units:
+          additionalProperties:
+            type: string
+          description: The unit of each kind of number.
+          type: object
+        methods:
+          description: A paragraph on what was run, with the choices that were made on the way.
+          type: string
+        conclusion:
+          description: What the series shows, in words.
+          type: string
+        base_time:
+          description: The year in which the index is 1.
+          type: string
+        times:
+          description: The estimates for each year, in order.
+          items:
+            $ref: '#/components/schemas/IndexAtTime'
+          type: array
+        wide_rate:
+          description: 'The factor by which the counts change in a year: 0.95 is a fall of 5 %. Its interval allows for the
+            choice of
+
+            sites and for good and bad years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        wide_class:
+          description: TRIM's classes, applied to the interval of `wide_rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+        direction:
+          description: '`declining` or `increasing` where the whole interval of `wide_rate` lies on one side of 1. It is `uncertain`
+            for
+
+            two years.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          type: string
+        confidence_of_decline:
+          description: The one-sided confidence that `wide_rate` is below 1.
+          type: number
+        threshold:
+          description: '`wide_rate` against the threshold; null where the series is too short for a direction.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of the log index between good and bad years; null with two years.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        rate:
+          description: 'TRIM''s rate: the least-squares slope of the log totals. It describes these sites in these years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        trim_class:
+          description: The class that TRIM gives to `rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+        n_sites:
+          type: integer
+          description: The sites that ever had animals. The others say nothing about change.
+          nullable: true
+        overdispersion:
+          type: number
+          description: The variance of the counts over that of Poisson counts; null if it was not estimated.
+          nullable: true
+        serial_correlation:
+          type: number
+          description: The correlation between a site's residuals in successive years; null if it was not estimated.
+          nullable: true
+        by_class:
+          additionalProperties:
+            $ref: '#/components/schemas/IndexSeries'
+          description: The series of each class. Classes that had to share their yearly changes are joined by " + ".
+          type: object
+        conclusions:
+          description: What the main series shows, in words, and how the values of `by` or the classes of site fare.
+          items:
+            type: string
+          type: array
+        by:
+          additionalProperties:
+            $ref: '#/components/schemas/ClassedSeries'
+          description: The index of each value of the `by` columns that has one; several values are joined by " / ".
+          type: object
+        indicator_species:
+          description: The species that the main result is the indicator of; empty where it is an index of counts.
+          items:
+            type: string
+          type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
+          type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+      required:
+      - warnings
+      - units
+      - methods
+      - conclusion
+      - base_time
+      - times
+      - wide_rate
+      - wide_class
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - rate
+      - trim_class
+      - n_sites
+      - overdispersion
+      - serial_correlation
+      - by_class
+      - conclusions
+      - by
+      - indicator_species
+      - notices
+      - references
+      - provenance
       type: object
     CountTest:
       additionalProperties: false
@@ -6032,6 +10062,7 @@ components:
           maxLength: 200
           type: string
           description: For polygons, the column that holds the values. By default the one called `name`.
+          x-column: true
           nullable: true
       required:
       - name
@@ -6059,6 +10090,10 @@ components:
           type: number
           description: The variation that the replicates alone would cause. A `cv` below this cannot be told from 0.
           nullable: true
+        overlap:
+          default: 0.0
+          description: The share of the searched ground that another transect, or an earlier visit, has searched already.
+          type: number
       required:
       - mean
       - minimum
@@ -6170,6 +10205,7 @@ components:
           minItems: 8
           type: array
           description: 'Eight columns of the trees: the crown''s radius in metres to the north, north-east, east and so on.'
+          x-column: true
           nullable: true
         layer:
           maxLength: 2000
@@ -6186,12 +10222,38 @@ components:
           maxLength: 200
           minLength: 1
           type: string
+          x-column: true
         name:
           default: crown_index
           description: What to call the index, as a mark and as a column of the trees.
           maxLength: 200
           minLength: 1
           type: string
+      type: object
+    CueAvailability:
+      additionalProperties: false
+      description: The share of animals that give a cue during a count.
+      properties:
+        species:
+          description: The species that it serves, where the survey has several.
+          items:
+            type: string
+          type: array
+        n:
+          description: The detections that it rests on.
+          type: integer
+        minutes:
+          description: The length of a count.
+          type: number
+        availability:
+          description: The share. Density is divided by this.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - species
+      - n
+      - minutes
+      - availability
       type: object
     Curve:
       additionalProperties: false
@@ -6260,7 +10322,7 @@ components:
       description: A survey, its covariates, a count model and a grid.
       properties:
         survey:
-          description: The survey, with the positions of its transects.
+          description: The survey, with the positions of its transects or plots.
           maxLength: 2000
           type: string
           x-reference: survey
@@ -6269,6 +10331,7 @@ components:
             - transects
         detection:
           description: Which distances to use, and which detection functions to try.
+          x-holds: distances
           x-standard-candidates:
           - adjustment: cosine
             key: half-normal
@@ -6308,10 +10371,14 @@ components:
             - $ref: '#/components/schemas/Between'
           maxProperties: 50
           type: object
-          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept,
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
 
-            unless the column describes visits.'
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         confidence_level:
           default: 0.95
@@ -6342,9 +10409,15 @@ components:
             that pass
 
             `filter` still inform the detection function.'
+          x-column: true
+          x-holds: distances
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Unidentified'
@@ -6353,6 +10426,7 @@ components:
             field cuts
 
             long lines by itself.'
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/SegmentSettings'
@@ -6415,6 +10489,7 @@ components:
           - delta
           - propagate
           type: string
+          x-holds: distances
         missing_covariates:
           default: refuse
           description: Whether a segment or cell without a value of a covariate is refused, or dropped and counted.
@@ -6431,6 +10506,28 @@ components:
           type: object
           description: Values that every cell takes, for variables that describe the survey and not the place, such as sea
             state.
+          nullable: true
+        average_over:
+          default: []
+          description: Columns of the formula, such as the season, that the map is the mean over. Each surveyed value counts
+            equally.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 5
+          type: array
+          x-column: true
+          x-item: Column
+        classes:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'A column of the sightings that names kinds which add up, such as flying and swimming birds. The formula
+            may use
+
+            it. Each class gets its own totals, and the map is their sum.'
+          x-column: true
           nullable: true
         encounter_variance:
           enum:
@@ -6451,6 +10548,7 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -6458,6 +10556,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         transect_order:
           maxLength: 200
@@ -6465,6 +10564,8 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
+          x-column: true
+          x-holds: distances
           nullable: true
         multipliers:
           default: []
@@ -6486,6 +10587,8 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          x-column: true
+          x-holds: distances
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -6498,6 +10601,7 @@ components:
           - replicates
           - classes
           type: string
+          x-holds: distances
         time:
           maxLength: 200
           minLength: 1
@@ -6506,6 +10610,7 @@ components:
             the year
 
             of a column of dates. It gives a map for each time and a map of change; the usual results are for the last time.'
+          x-column: true
           nullable: true
         survey_times:
           default: []
@@ -6525,6 +10630,9 @@ components:
           maxProperties: 1000
           type: object
           description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
+          x-item: Time
+          x-key: Name
+          x-value: Year
           nullable: true
         detection_over_time:
           default: shared
@@ -6537,6 +10645,7 @@ components:
           - varying
           - separate
           type: string
+          x-holds: distances
         change_by:
           default: time
           description: 'What lets density change. With `time`, each time has a level of its own and the latent field changes
@@ -6564,6 +10673,8 @@ components:
             type: string
           maxItems: 20
           type: array
+          x-column: true
+          x-item: Column
         threshold:
           exclusiveMinimum: true
           type: number
@@ -6604,7 +10715,7 @@ components:
           maxItems: 50
           type: array
         grid:
-          description: Where to predict. By default, cells clipped to the survey's region.
+          description: Where to predict. By default, cells clipped to the survey's region, or its list of all plots.
           x-default:
             cell_size: null
             layer: null
@@ -6614,7 +10725,7 @@ components:
           allOf:
           - $ref: '#/components/schemas/SurfaceGridInput'
         zones:
-          description: Polygons to give totals for, such as management units.
+          description: Polygons to give totals for, such as management units, or rings round a footprint.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/ZonesInput'
@@ -6630,9 +10741,17 @@ components:
           nullable: true
         terrain:
           description: An elevation model. The segments' effective areas are then those on that ground, by slant distance.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/TerrainInput'
+        sightability:
+          description: 'For counts on plots: the correction for groups that were missed. A survey with trials has it unasked.'
+          x-holds: counts
+          x-label: Own choice of sightability model
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Sightability'
         bootstrap:
           description: 'Errors and intervals of the totals by resampling transects, beside the analytic ones. Each resample
             fits the map
@@ -6686,6 +10805,12 @@ components:
           description: The conventional estimate, from the same detection function.
           allOf:
           - $ref: '#/components/schemas/Amounts'
+        classes:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedClass'
+          description: With `classes`, the totals of each in the best map. The other totals are their sum.
+          type: object
+          x-default: {}
         chosen_model:
           description: 'The totals of the best map by the chosen detection function alone, without any doubt about the choice.
             Null if
@@ -6727,11 +10852,28 @@ components:
           anyOf:
           - $ref: '#/components/schemas/DetectionSummary'
           - $ref: '#/components/schemas/DetectionSummaries'
-          description: The detection function, or with `detection.by` that of each value.
+          description: The detection function, or with `detection.by` that of each value; null for counts on plots.
+          nullable: true
+        sightability:
+          description: For counts on plots, the correction for groups that were missed, if there is one.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/SightabilitySummary'
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -6745,6 +10887,7 @@ components:
       - grid
       - detection
       - notices
+      - references
       - provenance
       type: object
     DesignFigures:
@@ -6795,17 +10938,18 @@ components:
       type: object
     DesignInputs:
       additionalProperties: false
-      description: Where and how to lay transects. Lengths are all metres, or all in the unit of `region.bounds`.
+      description: Where and how to lay transects or draw plots. Lengths are metres, or all in the unit of `region.bounds`.
       properties:
         region:
-          description: The study area.
+          description: The study area. For a sample of plots, the layer or survey that lists all of them.
           allOf:
-          - $ref: '#/components/schemas/RegionInput'
+          - $ref: '#/components/schemas/DesignRegionInput'
         design:
-          description: The kind of transects and how many. With a `target_cv`, the amount may be left out.
+          description: The kind of transects or plots, and how many. With a `target_cv`, the amount may be left out.
           discriminator:
             mapping:
               line: '#/components/schemas/LineDesign'
+              plot: '#/components/schemas/PlotDesign'
               point: '#/components/schemas/PointDesign'
               uploaded: '#/components/schemas/UploadedDesignInput'
               zigzag: '#/components/schemas/ZigzagDesign'
@@ -6814,12 +10958,15 @@ components:
           - $ref: '#/components/schemas/LineDesign'
           - $ref: '#/components/schemas/ZigzagDesign'
           - $ref: '#/components/schemas/PointDesign'
+          - $ref: '#/components/schemas/PlotDesign'
           - $ref: '#/components/schemas/UploadedDesignInput'
         truncation:
-          description: The half-width of a line's strip, or the radius of a point's circle, in metres.
           maximum: 1000000000000.0
           minimum: 1.0e-09
           type: number
+          description: The half-width of a line's strip, or the radius of a point's circle, in metres. Only plots do without
+            it.
+          nullable: true
         pilot:
           description: An earlier survey of the same animals, from which the precision is foreseen.
           nullable: true
@@ -6855,7 +11002,63 @@ components:
       required:
       - region
       - design
-      - truncation
+      type: object
+    DesignRegionInput:
+      additionalProperties: false
+      description: 'The study area, or the plots to draw from: one of `layer`, `survey` and `bounds`.'
+      properties:
+        layer:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          x-suits:
+            kind:
+            - points
+            - lines
+            - polygons
+          description: 'A layer of polygons, which may have holes. For a sample of plots: their outlines, centres or centre
+            lines.'
+          nullable: true
+        stratum:
+          maxLength: 200
+          type: string
+          description: 'The column of that layer that names the strata. Without it, polygons are one region, and plots take
+            the column
+
+            `stratum` if there is one.'
+          x-column: true
+          nullable: true
+        survey:
+          maxLength: 2000
+          type: string
+          x-reference: survey
+          x-suits:
+            collections:
+            - region
+            - plots
+          description: 'A survey that was uploaded with a region, whose strata are used. For plots: one that lists them all.'
+          nullable: true
+        bounds:
+          maxItems: 4
+          minItems: 4
+          type: array
+          items:
+            type: number
+          description: West, south, east and north of a rectangle, in any unit. Every other length is then in that unit, not
+            metres.
+          nullable: true
+        edges:
+          default: minus
+          description: 'What happens at the boundary. With `minus`, transects stay inside; with `plus`, they are laid up to
+            the
+
+            truncation distance beyond it; `wrap` joins the opposite sides of a rectangle, and `mirror` reflects it.'
+          enum:
+          - wrap
+          - mirror
+          - minus
+          - plus
+          type: string
       type: object
     DesignSummary:
       additionalProperties: false
@@ -6875,16 +11078,19 @@ components:
           description: A paragraph on what was run, with the choices that were made on the way.
           type: string
         total:
-          description: Over all strata.
-          allOf:
+          anyOf:
           - $ref: '#/components/schemas/DesignFigures'
+          - $ref: '#/components/schemas/SampleFigures'
+          description: Over all strata.
         strata:
           additionalProperties:
-            $ref: '#/components/schemas/DesignFigures'
+            anyOf:
+            - $ref: '#/components/schemas/DesignFigures'
+            - $ref: '#/components/schemas/SampleFigures'
           description: For each stratum.
           type: object
         precision:
-          description: Null without a pilot survey.
+          description: Null without a pilot survey, and for a sample of plots, whose `total` has the `expected_cv`.
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Precision'
@@ -6899,12 +11105,23 @@ components:
           description: 'Inputs for the process `simulation` that try this design on animals like the pilot''s. Without a pilot,
             the
 
-            population''s size and the scale of detection are left to be filled in.'
+            population''s size and the scale of detection are left to be filled in. Null for a sample of plots.'
           nullable: true
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -6915,6 +11132,7 @@ components:
       - strata
       - precision
       - notices
+      - references
       - provenance
       type: object
     Detection:
@@ -6926,6 +11144,7 @@ components:
           type: number
           minimum: 0
           description: Sightings beyond this distance are left out. By default the last cutpoint, or the largest distance.
+          x-common: true
           nullable: true
         truncation_percent:
           exclusiveMaximum: true
@@ -6940,6 +11159,7 @@ components:
           description: Sightings nearer than this are left out, and so is that part of the covered area.
           minimum: 0
           type: number
+          x-common: true
         cutpoints:
           items:
             minimum: 0
@@ -6956,6 +11176,7 @@ components:
           type: array
           description: The models to choose among. By default half-normal + cosine, hazard-rate + polynomial and uniform +
             cosine.
+          x-common: true
           nullable: true
         criterion:
           default: aic
@@ -6994,6 +11215,7 @@ components:
             `average` also averages the estimates over the candidates, and `ignore` takes the chosen one as right. By default
 
             it is included for the standard candidates, and ignored for your own.'
+          x-common: true
           nullable: true
         observers:
           enum:
@@ -7008,6 +11230,7 @@ components:
             other; or the second set up a `trial` for the first, who did not know of it; or in a `removal` survey the second
 
             knew of the first''s sightings and added the rest. Left out, each group counts once, and g(0) is taken as 1.'
+          x-common: true
           nullable: true
         by:
           maxLength: 200
@@ -7017,13 +11240,19 @@ components:
             has a
 
             detection function of its own.'
+          x-column: true
+          x-common: true
+          x-label: Separate functions by
           nullable: true
         each:
           additionalProperties:
             $ref: '#/components/schemas/OwnDetection'
-          maxProperties: 50
+          maxProperties: 500
           type: object
           description: 'For values of `by`: their own truncation, candidates and so on, in place of these outer settings.'
+          x-item: Value
+          x-key: Value
+          x-value: Its own settings
           nullable: true
       type: object
     DetectionChoice:
@@ -7221,7 +11450,7 @@ components:
         models:
           description: Every candidate, best first.
           items:
-            $ref: '#/components/schemas/ModelRow'
+            $ref: '#/components/schemas/transecta__detection__summary__ModelRow'
           type: array
         model_uncertainty:
           default: ignore
@@ -7404,6 +11633,17 @@ components:
       - mean_distance
       - median_distance
       - converged
+      type: object
+    EditionRequest:
+      additionalProperties: false
+      description: A request for a new edition.
+      properties:
+        reason:
+          maxLength: 10000
+          minLength: 1
+          type: string
+          description: Why it is run, such as "The season of 2023".
+          nullable: true
       type: object
     Effort:
       additionalProperties: false
@@ -7651,6 +11891,7 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
+          x-label: Sheet or layer
           nullable: true
         encoding:
           maxLength: 200
@@ -7666,20 +11907,30 @@ components:
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
           nullable: true
+        time_zone:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The zone of the times that an R file stores without one, such as `Asia/Bangkok`. By default it is UTC.
+          nullable: true
       type: object
-    FitTest:
+    FitCheck:
       additionalProperties: false
-      description: A test of fit on exact distances. It takes no account of the parameters' being estimated, so it is lenient.
+      description: The parametric bootstrap, which simulates surveys from the fitted model and fits the model to each.
       properties:
-        statistic:
-          description: The test's statistic.
-          type: number
-        p_value:
-          description: The chance of a statistic as large if the model is right.
-          type: number
-      required:
-      - statistic
-      - p_value
+        replicates:
+          default: 199
+          description: How many surveys to simulate. With 0, the fit is not checked.
+          maximum: 10000
+          minimum: 0
+          type: integer
+        seed:
+          default: 1
+          description: The same seed gives the same numbers.
+          exclusiveMaximum: true
+          minimum: 0
+          type: integer
+          maximum: 9007199254740992
       type: object
     FixedParameters:
       additionalProperties: false
@@ -7773,6 +12024,80 @@ components:
       required:
       - formula
       type: object
+    FrameModel:
+      additionalProperties: false
+      description: The model that predicted the plots which were not counted.
+      properties:
+        formula:
+          description: What density depends on.
+          type: string
+        coefficients:
+          additionalProperties:
+            $ref: '#/components/schemas/transecta__formula__inference__Coefficient'
+          description: On the scale of density for block kriging, and of its logarithm for the latent field.
+          type: object
+        covariance:
+          description: For block kriging, the nugget and the exponential covariance.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/CovarianceSummary'
+        range:
+          type: number
+          description: For the latent field, the metres at which its correlation has fallen to 0.14.
+          nullable: true
+        sd:
+          type: number
+          description: For the latent field, its standard deviation on the scale of log density.
+          nullable: true
+        negative_plots:
+          default: 0
+          description: The plots in which fewer than no animals are predicted.
+          type: integer
+      required:
+      - formula
+      - coefficients
+      type: object
+    GivenUnits:
+      additionalProperties: false
+      description: The units of what a survey's files hold. Distances need `distance` and `area`; counts may need none.
+      properties:
+        distance:
+          enum:
+          - cm
+          - m
+          - km
+          - ft
+          - mi
+          - nmi
+          - null
+          type: string
+          description: Of distances to sightings, and so of truncation distances and cutpoints. Also of the widths of strips.
+          nullable: true
+        area:
+          enum:
+          - m2
+          - ha
+          - km2
+          - acre
+          - mi2
+          - nmi2
+          - null
+          type: string
+          description: Of the strata's areas, and so of densities.
+          nullable: true
+        effort:
+          enum:
+          - cm
+          - m
+          - km
+          - ft
+          - mi
+          - nmi
+          - null
+          type: string
+          description: Of line lengths. Needed where a column gives them; otherwise lengths are reported in the distance unit.
+          nullable: true
+      type: object
     GoodnessOfFit:
       additionalProperties: false
       description: How well the model fits.
@@ -7781,12 +12106,12 @@ components:
           description: The Cramér–von Mises test; null for binned distances.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/FitTest'
+          - $ref: '#/components/schemas/transecta__detection__goodness__FitTest'
         kolmogorov_smirnov:
           description: The Kolmogorov–Smirnov test; null for binned distances.
           nullable: true
           allOf:
-          - $ref: '#/components/schemas/FitTest'
+          - $ref: '#/components/schemas/transecta__detection__goodness__FitTest'
         chi_square:
           description: The chi-square test.
           allOf:
@@ -7806,6 +12131,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -7919,7 +12245,7 @@ components:
       type: object
     GroupSize:
       additionalProperties: false
-      description: 'Animals in a group: one, plus a Poisson or negative binomial number.'
+      description: 'Animals in a group: one, plus a Poisson number whose mean may vary between groups.'
       properties:
         mean:
           description: The mean number of animals in a group.
@@ -7932,6 +12258,16 @@ components:
           type: number
           description: Their standard deviation. The default is the Poisson's, √(mean − 1), which is also the least.
           nullable: true
+        distribution:
+          default: negative-binomial
+          description: 'The shape of sizes that vary more than the Poisson''s. With `log-normal`, fewer groups are very small
+            and a few
+
+            are very large.'
+          enum:
+          - negative-binomial
+          - log-normal
+          type: string
       required:
       - mean
       type: object
@@ -8013,6 +12349,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -8083,6 +12420,170 @@ components:
       - difference
       - p_value
       type: object
+    InZone:
+      additionalProperties: false
+      description: The estimates for one zone.
+      properties:
+        individuals:
+          description: Their density in the zone, and their abundance in the `area` of `encounters`.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+        groups:
+          description: The same for groups.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+        encounters:
+          description: The zone's area, effort and sightings.
+          allOf:
+          - $ref: '#/components/schemas/Encounter'
+      required:
+      - individuals
+      - groups
+      - encounters
+      type: object
+    IndexAtTime:
+      additionalProperties: false
+      description: The estimates for one year.
+      properties:
+        time:
+          description: Its label.
+          type: string
+        value:
+          description: The year as a number.
+          type: number
+        n_sites:
+          type: integer
+          description: The sites that were counted in it, among those that ever had animals; null for an indicator.
+          nullable: true
+        n_species:
+          type: integer
+          description: For an indicator, the species that have an index in this year.
+          nullable: true
+        counted:
+          type: number
+          description: The animals that were counted, without weights.
+          nullable: true
+        imputed_share:
+          type: number
+          description: The share of the total that comes from the model, and not from counts.
+          nullable: true
+        total:
+          description: The counts that were made and the expected counts of the other sites, with TRIM's error.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        index:
+          description: The total over that of the base year, with TRIM's error, which takes the sites as fixed.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        wide_total:
+          description: The total, with the error that it has if the sites are a sample.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        wide_index:
+          description: The index, with an interval that allows for the choice of sites.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        fitted:
+          type: number
+          description: The index on the line of the steady `wide_rate`.
+          nullable: true
+      required:
+      - time
+      - value
+      - n_sites
+      - n_species
+      - counted
+      - imputed_share
+      - total
+      - index
+      - wide_total
+      - wide_index
+      - fitted
+      type: object
+    IndexSeries:
+      additionalProperties: false
+      description: The yearly indices of one population, and what follows from them.
+      properties:
+        conclusion:
+          description: What the series shows, in words.
+          type: string
+        base_time:
+          description: The year in which the index is 1.
+          type: string
+        times:
+          description: The estimates for each year, in order.
+          items:
+            $ref: '#/components/schemas/IndexAtTime'
+          type: array
+        wide_rate:
+          description: 'The factor by which the counts change in a year: 0.95 is a fall of 5 %. Its interval allows for the
+            choice of
+
+            sites and for good and bad years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        wide_class:
+          description: TRIM's classes, applied to the interval of `wide_rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+        direction:
+          description: '`declining` or `increasing` where the whole interval of `wide_rate` lies on one side of 1. It is `uncertain`
+            for
+
+            two years.'
+          enum:
+          - declining
+          - increasing
+          - uncertain
+          type: string
+        confidence_of_decline:
+          description: The one-sided confidence that `wide_rate` is below 1.
+          type: number
+        threshold:
+          description: '`wide_rate` against the threshold; null where the series is too short for a direction.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ThresholdTest'
+        year_sd:
+          description: The standard deviation of the log index between good and bad years; null with two years.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        rate:
+          description: 'TRIM''s rate: the least-squares slope of the log totals. It describes these sites in these years.'
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        trim_class:
+          description: The class that TRIM gives to `rate`.
+          enum:
+          - strong increase
+          - moderate increase
+          - stable
+          - moderate decline
+          - strong decline
+          - uncertain
+          type: string
+      required:
+      - conclusion
+      - base_time
+      - times
+      - wide_rate
+      - wide_class
+      - direction
+      - confidence_of_decline
+      - threshold
+      - year_sd
+      - rate
+      - trim_class
+      type: object
     Inhibition:
       additionalProperties: false
       description: Territorial animals, placed one by one wherever no earlier one is too near.
@@ -8093,6 +12594,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -8187,6 +12689,67 @@ components:
           nullable: true
       type: object
     JsonValue: {}
+    KeyRequest:
+      additionalProperties: false
+      description: A request for an API key.
+      properties:
+        name:
+          description: The program that will use it.
+          maxLength: 200
+          minLength: 1
+          type: string
+        roles:
+          description: Only the operator can make a key for an admin. Otherwise an admin could keep that role after losing
+            it.
+          items:
+            enum:
+            - viewer
+            - analyst
+            - reviewer
+            type: string
+          minItems: 1
+          type: array
+      required:
+      - name
+      - roles
+      type: object
+    KrigingGridInput:
+      additionalProperties: false
+      description: Where to predict. With neither `layer` nor `region`, the grid lies around the samples.
+      properties:
+        cell_size:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: 'The side of a cell in metres. By default the spacing of `layer`, or a round size that gives a few
+            thousand
+
+            cells.'
+          nullable: true
+        layer:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          x-suits:
+            kind:
+            - points
+          description: 'A layer of points: one whole cell is centred on each, and its columns are covariates.'
+          nullable: true
+        region:
+          maxLength: 2000
+          type: string
+          x-reference: layer
+          x-suits:
+            kind:
+            - polygons
+          description: A layer of polygons to clip the cells to.
+          nullable: true
+        outline:
+          default: false
+          description: Keep the map to the outline of the samples, rather than fill a rectangle. A `layer` or `region` comes
+            first.
+          type: boolean
+      type: object
     KrigingGridSummary:
       additionalProperties: false
       description: The cells.
@@ -8209,6 +12772,10 @@ components:
         n_unpredicted:
           description: How many have no prediction, in one map or more.
           type: integer
+        share_outside:
+          default: 0.0
+          description: The share of their area that lies outside the outline of the samples.
+          type: number
       required:
       - n_cells
       - cell_size
@@ -8234,6 +12801,7 @@ components:
           maxLength: 200
           minLength: 1
           type: string
+          x-column: true
         transform:
           default: none
           description: 'What is modelled: the values, their natural log, log(1 + value), or their square root.'
@@ -8253,6 +12821,7 @@ components:
           minLength: 1
           type: string
           description: A column such as the date. Samples of different groups are independent, and share one variogram.
+          x-column: true
           nullable: true
         covariates:
           default: []
@@ -8329,13 +12898,14 @@ components:
           description: The values of the `group` column, such as dates, to make a map for. By default each has one.
           nullable: true
         grid:
-          description: 'Where to predict: over a region, at a layer''s points, or by default on a rectangle around the samples.'
+          description: 'Where to predict: over a region, at a layer''s points, within the samples'' outline, or on a rectangle.'
           x-default:
             cell_size: null
             layer: null
             region: null
+            outline: false
           allOf:
-          - $ref: '#/components/schemas/GridInput'
+          - $ref: '#/components/schemas/KrigingGridInput'
       required:
       - layer
       - value
@@ -8415,8 +12985,19 @@ components:
           type: array
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -8436,6 +13017,7 @@ components:
       - cross_validation
       - groups
       - notices
+      - references
       - provenance
       type: object
     Laid:
@@ -8470,6 +13052,7 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
+          x-label: Sheet or layer
           nullable: true
         encoding:
           maxLength: 200
@@ -8484,6 +13067,12 @@ components:
           - null
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
+          nullable: true
+        time_zone:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The zone of the times that an R file stores without one, such as `Asia/Bangkok`. By default it is UTC.
           nullable: true
         missing_values:
           anyOf:
@@ -8511,7 +13100,7 @@ components:
             header.'
         confirmed_values:
           default: []
-          description: Values that are right, though a check doubts them. A header confirms its whole column.
+          description: Values that are right, though a check doubts them. A header confirms its whole column, as it was read.
           items:
             anyOf:
             - type: number
@@ -8541,6 +13130,8 @@ components:
           description: The header of each role (`x`, `y`, `longitude`, `latitude`, `geometry`) where it is not a usual one.
           maxProperties: 100
           type: object
+          x-label: Roles of the columns
+          x-roles-of: file
         band:
           maximum: 65535
           minimum: 1
@@ -8779,12 +13370,56 @@ components:
           type: number
           description: The chance that the later abundance is the smaller; null where nothing was seen at either time.
           nullable: true
+        map_ratio:
+          type: number
+          description: The ratio of the map's own totals, where the area's counts have corrected it to give `ratio`; otherwise
+            null.
+          nullable: true
       required:
       - first
       - second
       - ratio
       - difference
       - chance_of_decline
+      type: object
+    MappedClass:
+      additionalProperties: false
+      description: The totals of one class in the best map.
+      properties:
+        total:
+          description: Over the whole grid.
+          allOf:
+          - $ref: '#/components/schemas/MappedAmount'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedAmount'
+          description: For each stratum that has predicted cells.
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedAmount'
+          description: For each zone that has predicted cells.
+          type: object
+        n_sightings:
+          description: Its sightings on the segments that were used.
+          type: integer
+        covariance:
+          additionalProperties:
+            type: number
+          description: Between its total abundance and that of each class.
+          type: object
+        design_based:
+          description: Its conventional estimate; null for a map over time.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Amounts'
+      required:
+      - total
+      - strata
+      - zones
+      - n_sightings
+      - covariance
+      - design_based
       type: object
     MarkCorrelationInputs:
       additionalProperties: false
@@ -8832,11 +13467,13 @@ components:
             type: array
           default: dbh
           description: The column of numbers to correlate, or several.
+          x-column: true
         species:
           maxLength: 200
           minLength: 1
           type: string
           description: The column of species. It adds curves within and between species, and marks are permuted within species.
+          x-column: true
           nullable: true
         species_curves:
           items:
@@ -8949,8 +13586,19 @@ components:
           type: object
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -8965,6 +13613,7 @@ components:
       - curves
       - marks
       - notices
+      - references
       - provenance
       type: object
     MarkCurves:
@@ -9022,69 +13671,6 @@ components:
       - species_means
       - curves
       type: object
-    ModelRow:
-      additionalProperties: false
-      description: One candidate in the ranking. Where it failed, `failure` says why and the numbers are null.
-      properties:
-        model:
-          description: Its key, terms and covariates.
-          type: string
-        chosen:
-          default: false
-          description: Whether the estimates rest on it.
-          type: boolean
-        n_parameters:
-          type: integer
-          description: How many parameters it has.
-          nullable: true
-        log_likelihood:
-          type: number
-          description: The log-likelihood, with distances in the survey's unit.
-          nullable: true
-        aic:
-          type: number
-          description: −2ℓ + 2k.
-          nullable: true
-        aicc:
-          type: number
-          description: AIC + 2k(k + 1)/(n − k − 1).
-          nullable: true
-        qaic:
-          type: number
-          description: −2ℓ/ĉ + 2(k + 1); null unless it is the criterion.
-          nullable: true
-        delta:
-          type: number
-          description: Its criterion less the chosen model's.
-          nullable: true
-        weight:
-          type: number
-          description: exp(−delta/2), as a share of that of all the distinct models.
-          nullable: true
-        p:
-          type: number
-          description: The mean probability of detection.
-          nullable: true
-        p_cv:
-          type: number
-          description: Its coefficient of variation.
-          nullable: true
-        effective_distance:
-          description: A line's effective half-width, or the radius of a point's effective circle, in the distance unit.
-          nullable: true
-          allOf:
-          - $ref: '#/components/schemas/Estimate'
-        gof_p_value:
-          type: number
-          description: The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances.
-          nullable: true
-        failure:
-          type: string
-          description: Why it could not be fitted.
-          nullable: true
-      required:
-      - model
-      type: object
     ModelSummary:
       additionalProperties: false
       description: The count model.
@@ -9120,7 +13706,7 @@ components:
           type: integer
         coefficients:
           additionalProperties:
-            $ref: '#/components/schemas/Coefficient'
+            $ref: '#/components/schemas/transecta__formula__inference__Coefficient'
           description: 'The coefficients of log density in the survey''s unit. Their errors take the detection function as
             known,
 
@@ -9297,6 +13883,10 @@ components:
           type: object
           description: 'The transects or sightings that it applies to: for each column a value, a list of values, or `min`
             and `max`.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
       required:
       - name
@@ -9430,6 +14020,7 @@ components:
           type: number
           minimum: 0
           description: Sightings beyond this distance are left out. With it, the outer cutpoints do not apply.
+          x-common: true
           nullable: true
         truncation_percent:
           exclusiveMaximum: true
@@ -9460,6 +14051,7 @@ components:
           minItems: 1
           type: array
           description: The models to choose among.
+          x-common: true
           nullable: true
         criterion:
           enum:
@@ -9502,6 +14094,7 @@ components:
           type: string
           description: 'How its two observers worked. This is never taken from the outer settings: left out, each group counts
             once.'
+          x-common: true
           nullable: true
       type: object
     Performance:
@@ -9620,9 +14213,14 @@ components:
             is kept,
 
             unless the column describes visits.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         detection:
           description: The truncation and the detection functions to try, in the pilot's own distance unit.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -9635,9 +14233,354 @@ components:
             or the pilot
 
             has 60 sightings, and is 3 otherwise.'
+          x-holds: distances
           nullable: true
       required:
       - survey
+      type: object
+    PlotAbundanceInputs:
+      additionalProperties: false
+      description: A survey of counts, and how to analyse it.
+      properties:
+        method:
+          default: ratio
+          description: '`ratio` expands the density of the counted plots in each stratum. `latent` and `block-kriging` predict
+            each plot
+
+            that was not counted, and need the positions of all the plots.'
+          enum:
+          - ratio
+          - block-kriging
+          - latent
+          type: string
+        formula:
+          maxLength: 2000
+          minLength: 1
+          type: string
+          description: 'For `latent` and `block-kriging`: what density depends on, such as `stratum + elevation`. By default
+            it is the
+
+            stratum.'
+          nullable: true
+        filter:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'The animals, plots or visits to use: for each column a value, a list of values, or `min` and `max`.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
+          nullable: true
+        by:
+          default: []
+          description: Columns, such as the species or the year, for each of whose values there are estimates.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 3
+          type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
+        sightability:
+          description: 'The correction for groups that were missed. A survey with trials is corrected even without this, by
+            the model
+
+            that fits them best.'
+          x-holds: counts
+          x-label: Own choice of sightability model
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Sightability'
+        ratios:
+          default: []
+          description: Ratios of classes of animals, such as calves to cows.
+          items:
+            $ref: '#/components/schemas/ClassRatio'
+          maxItems: 20
+          type: array
+        multipliers:
+          default: []
+          description: Factors that were estimated elsewhere, such as the dung that an animal leaves in a day.
+          items:
+            $ref: '#/components/schemas/Multiplier'
+          maxItems: 100
+          type: array
+        confidence_level:
+          default: 0.95
+          description: The level of the intervals.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          maximum: 1
+        survey:
+          description: A survey of counts without distances.
+          maxLength: 2000
+          type: string
+          x-reference: survey
+          x-suits:
+            holds:
+            - counts
+        zones:
+          description: Polygons to give totals for. The plots need positions.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ZonesInput'
+        covariates:
+          default: []
+          description: 'For `latent` and `block-kriging`: variables from map layers. The plots'' own columns need not be named
+            here.'
+          items:
+            $ref: '#/components/schemas/CovariateInput'
+          maxItems: 50
+          type: array
+      required:
+      - survey
+      type: object
+    PlotAbundanceSummary:
+      additionalProperties: false
+      description: Totals and densities in the survey's units.
+      properties:
+        warnings:
+          description: What should be known before relying on the numbers, in plain words.
+          items:
+            type: string
+          type: array
+        units:
+          additionalProperties:
+            type: string
+          description: The unit of each kind of number.
+          type: object
+        methods:
+          description: A paragraph on what was run, with the choices that were made on the way.
+          type: string
+        individuals:
+          description: The estimates by the chosen method. Where `by` parts the visits, they are those of its last value.
+          allOf:
+          - $ref: '#/components/schemas/PlotAmounts'
+        design_based:
+          description: Beside `latent` or `block-kriging`, the estimates of the ratio estimator, which assume no model.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/PlotAmounts'
+        ratios:
+          additionalProperties:
+            nullable: true
+            allOf:
+            - $ref: '#/components/schemas/Estimate'
+          description: The ratios of classes, which are always design-based.
+          type: object
+        by:
+          additionalProperties:
+            $ref: '#/components/schemas/PlotLevel'
+          description: The results by each value of the `by` columns; several values are joined by " / ".
+          type: object
+        sightability:
+          description: The correction for groups that were missed, if there is one.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/SightabilitySummary'
+        model:
+          description: The model of `latent` or `block-kriging`.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/FrameModel'
+        notices:
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
+          type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+      required:
+      - warnings
+      - units
+      - methods
+      - individuals
+      - design_based
+      - ratios
+      - by
+      - sightability
+      - model
+      - notices
+      - references
+      - provenance
+      type: object
+    PlotAmount:
+      additionalProperties: false
+      description: How many there are in a stratum, in a zone or overall.
+      properties:
+        abundance:
+          description: In the whole area. It is null where the size of the region is unknown.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        density:
+          description: Per unit of area, or per plot where no areas are known. It is null where strata cannot be weighted.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        seen:
+          description: The animals that were counted. A plot that was counted several times gives its mean.
+          type: number
+        corrected:
+          description: The animals on the counted plots, after the correction for sightability.
+          type: number
+        plots_counted:
+          description: The plots that were counted.
+          type: integer
+        plots:
+          type: number
+          description: The plots that there is room for, where that is known.
+          nullable: true
+        variance:
+          description: The parts of the variance of the abundance.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/VarianceParts'
+      required:
+      - abundance
+      - density
+      - seen
+      - corrected
+      - plots_counted
+      type: object
+    PlotAmounts:
+      additionalProperties: false
+      description: The estimates overall, by stratum and by zone.
+      properties:
+        total:
+          description: Over all the strata.
+          allOf:
+          - $ref: '#/components/schemas/PlotAmount'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/PlotAmount'
+          description: For each stratum.
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/PlotAmount'
+          description: For each zone.
+          type: object
+      required:
+      - total
+      - strata
+      - zones
+      type: object
+    PlotDesign:
+      additionalProperties: false
+      description: A sample of the plots that the region lists. Within a stratum, every plot has the same chance.
+      properties:
+        type:
+          default: plot
+          description: The kind of design.
+          type: string
+          enum:
+          - plot
+        count:
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+          description: The number of plots to count, apart from those of strata that have their own.
+          nullable: true
+        placement:
+          default: balanced
+          description: Spread evenly over each stratum, or drawn without regard to where they lie.
+          enum:
+          - balanced
+          - random
+          type: string
+        allocation:
+          default: optimal
+          description: 'How the strata share the plots: for the most precise total, as a pilot survey shows; or by how many
+            plots they
+
+            hold. Without a pilot it is always the latter.'
+          enum:
+          - optimal
+          - proportional
+          type: string
+        minimum:
+          default: 5
+          description: The fewest plots that a stratum's share may have.
+          maximum: 1000000000
+          minimum: 2
+          type: integer
+        reserves:
+          default: 0
+          description: How many further plots to draw in each stratum, to replace those that cannot be reached.
+          maximum: 1000000000
+          minimum: 0
+          type: integer
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/StratumPlots'
+          description: The numbers of plots in single strata, by label.
+          maxProperties: 500
+          type: object
+        plot:
+          maxLength: 200
+          type: string
+          description: The column of the region's layer that names the plots. By default `plot`, or else they are numbered.
+          nullable: true
+      type: object
+    PlotLevel:
+      additionalProperties: false
+      description: The estimates for all that the filter keeps, or for one value of the `by` columns.
+      properties:
+        individuals:
+          description: The estimates by the chosen method.
+          allOf:
+          - $ref: '#/components/schemas/PlotAmounts'
+        design_based:
+          description: Beside `latent` or `block-kriging`, the estimates of the ratio estimator, which assume no model.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/PlotAmounts'
+        ratios:
+          additionalProperties:
+            nullable: true
+            allOf:
+            - $ref: '#/components/schemas/Estimate'
+          description: The ratios of classes, which are always design-based. One is null where its denominator is 0.
+          type: object
+        model:
+          description: The model of `latent` or `block-kriging`.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/FrameModel'
+      required:
+      - individuals
+      - design_based
+      - ratios
+      - model
       type: object
     PointCounts:
       additionalProperties: false
@@ -9817,6 +14760,7 @@ components:
         by:
           type: string
           description: 'With `trend`: the value of its `by` column to plan for, such as one species. By default all together.'
+          x-label: Series to plan for
           nullable: true
         stratum:
           type: string
@@ -9824,6 +14768,7 @@ components:
           nullable: true
         detection:
           description: 'With `survey`: which distances to use, and which detection functions to try.'
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Detection'
@@ -9845,7 +14790,18 @@ components:
           maxProperties: 50
           type: object
           description: 'With `survey`: which sightings to use. For each column a value, a list of values, or `min` and `max`.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
+        sightability:
+          description: 'With a `survey` of plots: the correction for groups that were missed. One with trials has it unasked.'
+          x-holds: counts
+          x-label: Own choice of sightability model
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Sightability'
         decline:
           description: The decline that should be detected.
           x-default:
@@ -9863,6 +14819,7 @@ components:
           type: array
           description: The lengths of programme to try, by default 5, 10, 15 and 20. One of 10 years has surveys in years
             1 to 10.
+          x-label: Years of monitoring
           nullable: true
         transects:
           items:
@@ -9970,10 +14927,26 @@ components:
         wanted_power:
           description: The power that was asked for.
           type: number
+        surveys:
+          description: 'The ids of the surveys that it rests on: the pilot, or those of the trend.'
+          items:
+            type: string
+          type: array
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -9988,6 +14961,7 @@ components:
       - variation
       - wanted_power
       - notices
+      - references
       - provenance
       type: object
     Precision:
@@ -9995,7 +14969,7 @@ components:
       description: What the pilot survey foretells. Effort is in metres of line, or in visits to points.
       properties:
         pilot:
-          description: Its effort, sightings and dispersion.
+          description: Its effort, its sightings and the dispersion that was used.
           allOf:
           - $ref: '#/components/schemas/Pilot'
         required_effort:
@@ -10008,6 +14982,14 @@ components:
         expected_detections:
           description: The sightings to expect on them.
           type: number
+        own_dispersion:
+          type: number
+          description: The dispersion that an analysis of the pilot gives, whether or not it was used; null if there is none.
+          nullable: true
+        own_cv:
+          type: number
+          description: The CV to expect with that dispersion.
+          nullable: true
       required:
       - pilot
       - required_effort
@@ -10127,35 +15109,6 @@ components:
           description: The negative binomial's θ.
           nullable: true
       type: object
-    Problem:
-      description: One thing wrong with an input, and where it is.
-      properties:
-        message:
-          description: What is wrong, as a sentence.
-          type: string
-        remedy:
-          type: string
-          description: What to do about it, as a sentence.
-          nullable: true
-        file:
-          type: string
-          description: The file's name.
-          nullable: true
-        row:
-          type: integer
-          description: The row as a spreadsheet numbers it, or the feature's position counted from 1.
-          nullable: true
-        column:
-          type: string
-          description: The column's header.
-          nullable: true
-        field:
-          type: string
-          description: The request's field, such as `detection.truncation`.
-          nullable: true
-      required:
-      - message
-      type: object
     ProblemDocument:
       description: Why a request was refused, or a job failed.
       properties:
@@ -10175,13 +15128,49 @@ components:
           default: []
           description: Each thing wrong with the input, and where it is.
           items:
-            $ref: '#/components/schemas/Problem'
+            $ref: '#/components/schemas/Cause'
+          type: array
+        notices:
+          default: []
+          description: The same causes in the same order, each with its code, its subject and its fix.
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
       required:
       - type
       - title
       - status
       - detail
+      type: object
+    ProgrammeRequest:
+      additionalProperties: false
+      description: A named set of analyses on a survey.
+      properties:
+        name:
+          maxLength: 200
+          minLength: 1
+          type: string
+        survey:
+          description: Any version of the survey. An edition always runs on the newest.
+          maxLength: 2000
+          type: string
+          x-reference: survey
+        analyses:
+          items:
+            $ref: '#/components/schemas/transecta_service__programmes__plan__Analysis'
+          maxItems: 50
+          minItems: 1
+          type: array
+        reason:
+          maxLength: 10000
+          minLength: 1
+          type: string
+          description: Why it was made or changed. A change needs one.
+          nullable: true
+      required:
+      - name
+      - survey
+      - analyses
       type: object
     PropagationSummary:
       additionalProperties: false
@@ -10237,6 +15226,13 @@ components:
           type: integer
           description: The seed, where chance was used.
           nullable: true
+        jobs:
+          additionalProperties:
+            additionalProperties: true
+            type: object
+          description: The provenance of each earlier job that it builds on, by that job's id.
+          type: object
+          x-default: {}
       required:
       - version
       - process
@@ -10244,6 +15240,187 @@ components:
       - checksums
       - uploads
       - seed
+      type: object
+    PublicationDetails:
+      additionalProperties: false
+      description: What readers are told of a publication. A title, species, period or extent that is left out is worked out.
+      properties:
+        title:
+          maxLength: 200
+          minLength: 1
+          type: string
+          nullable: true
+        description:
+          default: ''
+          maxLength: 10000
+          type: string
+        species:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 1000
+          type: array
+          description: The names by which people would search for it.
+          x-column: true
+          nullable: true
+        period:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'When the surveys were made: `2024`, `2019/2024` or `2024-04-01/2024-06-30`.'
+          nullable: true
+        extent:
+          items:
+            type: number
+          maxItems: 4
+          minItems: 4
+          type: array
+          description: West, south, east and north, in degrees.
+          nullable: true
+        licence:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The terms on which the results may be used, such as CC-BY-4.0.
+          nullable: true
+        contact:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: Whom to ask about them.
+          nullable: true
+        creator:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The people or the organisation that the suggested citation names.
+          nullable: true
+        citation:
+          maxLength: 10000
+          type: string
+          description: How to cite it, in place of the citation that the service suggests.
+          nullable: true
+        finest_cell:
+          maximum: 1000000.0
+          minimum: 0.01
+          type: number
+          description: 'For a sensitive species: the side in metres of the smallest cell that outsiders see. They then get
+            only the
+
+            totals and the coarse maps. Left out, it stays as it was last set. Null lifts it.'
+          nullable: true
+      type: object
+    PublicationRequest:
+      additionalProperties: false
+      description: What readers are told of a published edition. By default, its title is the programme's name and its number.
+      properties:
+        title:
+          maxLength: 200
+          minLength: 1
+          type: string
+          nullable: true
+        description:
+          default: ''
+          maxLength: 10000
+          type: string
+        species:
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 1000
+          type: array
+          description: The names by which people would search for it.
+          x-column: true
+          nullable: true
+        period:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'When the surveys were made: `2024`, `2019/2024` or `2024-04-01/2024-06-30`.'
+          nullable: true
+        extent:
+          items:
+            type: number
+          maxItems: 4
+          minItems: 4
+          type: array
+          description: West, south, east and north, in degrees.
+          nullable: true
+        licence:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The terms on which the results may be used, such as CC-BY-4.0.
+          nullable: true
+        contact:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: Whom to ask about them.
+          nullable: true
+        creator:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The people or the organisation that the suggested citation names.
+          nullable: true
+        citation:
+          maxLength: 10000
+          type: string
+          description: How to cite it, in place of the citation that the service suggests.
+          nullable: true
+        finest_cell:
+          maximum: 1000000.0
+          minimum: 0.01
+          type: number
+          description: 'For a sensitive species: the side in metres of the smallest cell that outsiders see. They then get
+            only the
+
+            totals and the coarse maps. Left out, it stays as it was last set. Null lifts it.'
+          nullable: true
+        finest_cells:
+          additionalProperties:
+            maximum: 1000000.0
+            minimum: 0.01
+            type: number
+            nullable: true
+          description: 'The finest cell of single species, by their values. A species that is left out keeps the limit with
+            which the
+
+            programme last published it, as does `finest_cell`. Null lifts a limit.'
+          maxProperties: 1000
+          type: object
+          x-default: {}
+        supersedes:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The id of a published edition of the same programme that this one corrects. That one stays readable.
+          nullable: true
+        reason:
+          maxLength: 10000
+          minLength: 1
+          type: string
+          description: Why it is superseded.
+          nullable: true
+      type: object
+    PublishedTerm:
+      additionalProperties: false
+      description: One coefficient of a published model of sightability, on the logit scale.
+      properties:
+        term:
+          description: '`intercept`, a column such as `obstruction`, a transform such as `log(size)`, or a level: `activity[moving]`.'
+          maxLength: 200
+          minLength: 1
+          type: string
+        estimate:
+          description: Its coefficient.
+          type: number
+      required:
+      - term
+      - estimate
       type: object
     RegionInput:
       additionalProperties: false
@@ -10262,6 +15439,7 @@ components:
           maxLength: 200
           type: string
           description: The column of that layer that names each polygon's stratum. Without it, the polygons are one region.
+          x-column: true
           nullable: true
         survey:
           maxLength: 2000
@@ -10349,6 +15527,43 @@ components:
           description: A raster of heights that covers the region, and the strips beyond it unless its edges wrap or mirror.
           nullable: true
       type: object
+    Removal:
+      additionalProperties: false
+      description: The chance that an animal gives a cue in one minute of the count.
+      properties:
+        formula:
+          maxLength: 2000
+          minLength: 1
+          type: string
+          description: 'What the logit of that chance is linear in, such as `hour + day`. By default the best of `candidates`,
+            or else
+
+            a constant.'
+          x-common: true
+          nullable: true
+        candidates:
+          default: []
+          description: Further formulas to compare by AIC.
+          items:
+            maxLength: 2000
+            minLength: 1
+            type: string
+          maxItems: 50
+          type: array
+        duration:
+          anyOf:
+          - exclusiveMinimum: true
+            type: number
+            minimum: 0
+          - maxLength: 200
+            minLength: 1
+            type: string
+          description: 'The minutes that a count lasted, or a column of the visits that holds them. Later detections are left
+            out. By
+
+            default every count lasted to the end of the last period in the file.'
+          nullable: true
+      type: object
     ReplicateChoice:
       additionalProperties: false
       description: One replicate of one scenario.
@@ -10368,6 +15583,31 @@ components:
           minimum: 0
           type: integer
           maximum: 1000000000
+      type: object
+    RerunRequest:
+      additionalProperties: false
+      description: Which runs of an edition to do again. With no `analysis`, it is every run that has no result.
+      properties:
+        analysis:
+          maxLength: 200
+          minLength: 1
+          type: string
+          nullable: true
+        value:
+          type: string
+          description: The one value to run again, where the analysis has a run for each.
+          x-column: true
+          nullable: true
+        inputs:
+          additionalProperties: true
+          description: A JSON merge patch of the run's inputs, for this edition alone. To keep it, make it an override as
+            well.
+          type: object
+        reason:
+          maxLength: 10000
+          minLength: 1
+          type: string
+          nullable: true
       type: object
     ResidualCheck:
       additionalProperties: false
@@ -10398,6 +15638,65 @@ components:
       - p_value
       - zeros_observed
       - zeros_expected
+      type: object
+    ReviewRequest:
+      additionalProperties: false
+      description: What a reviewer says of an edition.
+      properties:
+        verdict:
+          enum:
+          - approve
+          - reject
+          - comment
+          type: string
+        text:
+          default: ''
+          description: A comment or a rejection needs one.
+          maxLength: 10000
+          type: string
+      required:
+      - verdict
+      type: object
+    SampleFigures:
+      additionalProperties: false
+      description: A sample of plots in one stratum, or in all.
+      properties:
+        frame_plots:
+          description: How many plots there are.
+          type: integer
+        plots:
+          description: How many were drawn, without the reserves.
+          type: integer
+        share:
+          description: Those as a fraction of all. In a stratum, it is each plot's chance of being drawn.
+          type: number
+        imbalance:
+          description: How unevenly the sample is spread, by the index of Stevens and Olsen; 0 for a perfect spread.
+          type: number
+        random_imbalance:
+          description: The same for a simple random sample of this size, on average.
+          type: number
+        expected_count:
+          type: number
+          description: The animals to expect on the plots that were drawn; null without a pilot.
+          nullable: true
+        expected_abundance:
+          type: number
+          description: The animals on all the plots, as the pilot has it.
+          nullable: true
+        expected_cv:
+          type: number
+          description: The CV to expect of that total; null without a pilot, or where it saw nothing.
+          nullable: true
+      required:
+      - frame_plots
+      - plots
+      - share
+      - imbalance
+      - random_imbalance
+      - expected_count
+      - expected_abundance
+      - expected_cv
       type: object
     ScenarioInput:
       additionalProperties: false
@@ -10457,13 +15756,14 @@ components:
           type: object
         detection:
           description: How animals are really detected.
+          x-holds: distances
           allOf:
           - $ref: '#/components/schemas/TrueDetection'
         stratum_detection:
           additionalProperties:
             $ref: '#/components/schemas/TrueDetection'
           description: The same for strata that differ from it, as where another platform surveys them. None may reach farther.
-          maxProperties: 50
+          maxProperties: 500
           type: object
         observers:
           description: Two observers in place of one, who miss some groups even on the transect.
@@ -10475,7 +15775,7 @@ components:
           - type: string
             enum:
             - known
-          - $ref: '#/components/schemas/Analysis'
+          - $ref: '#/components/schemas/transecta__simulation__analysis__Analysis'
           default: known
           description: '`known` estimates with the true detection function; otherwise these candidates are fitted in each
             replicate.'
@@ -10508,6 +15808,7 @@ components:
           type: string
           description: 'The estimator of the variance between transects for the intervals: by default R2 for lines, P2 for
             points.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -10515,6 +15816,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         seed:
           exclusiveMaximum: true
@@ -10532,6 +15834,7 @@ components:
           nullable: true
         terrain:
           description: Uneven ground, over which animals are detected by slant distance.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/ReliefInput'
@@ -10602,6 +15905,10 @@ components:
             type: integer
           description: How often each candidate was chosen; empty where the detection function is known, or fitted by stratum.
           type: object
+        expected_cv:
+          type: number
+          description: The CV that a survey design foresaw, as a fraction, to compare with the first estimator's `cv_percent`.
+          nullable: true
       required:
       - name
       - labels
@@ -10647,14 +15954,17 @@ components:
           default: dbh
           description: The trees' diameter at breast height, or another size, in any unit.
           type: string
+          x-column: true
         area:
           default: area
           description: The traps' collecting area in m².
           type: string
+          x-column: true
         count:
           default: count
           description: The seeds in each trap. A trap whose cell is empty is left out of the fit.
           type: string
+          x-column: true
       type: object
     SeedDispersalInputs:
       additionalProperties: false
@@ -10694,6 +16004,10 @@ components:
           maxProperties: 50
           type: object
           description: 'Which trees shed the seed: for each column a value, a list of values, or `min` and `max`.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         grid:
           description: Where to map the seed rain. By default around the trees and traps.
@@ -10908,8 +16222,19 @@ components:
           type: number
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -10935,6 +16260,7 @@ components:
       - n_seeds
       - reach
       - notices
+      - references
       - provenance
       type: object
     SeenBy:
@@ -11024,7 +16350,8 @@ components:
           allOf:
           - $ref: '#/components/schemas/Estimate'
         changes:
-          description: The change between every two times.
+          description: The change between every two times. In a very large analysis, only that from the first and from the
+            previous.
           items:
             $ref: '#/components/schemas/Change'
           type: array
@@ -11074,6 +16401,76 @@ components:
       - threshold
       - year_sd
       - variation
+      type: object
+    Sightability:
+      additionalProperties: false
+      description: The chance that a group is seen, from the survey's trials or from a published model.
+      properties:
+        formula:
+          maxLength: 2000
+          minLength: 1
+          type: string
+          description: 'What the chance depends on in the trials, such as `obstruction + log(size)`. By default AIC chooses
+            among the
+
+            columns that both the trials and the groups have.'
+          x-common: true
+          nullable: true
+        coefficients:
+          default: []
+          description: 'Instead of trials: the terms of a published model.'
+          items:
+            $ref: '#/components/schemas/PublishedTerm'
+          maxItems: 30
+          type: array
+        covariance:
+          default: []
+          description: The covariance matrix of those coefficients, in their order. Without it they are taken as exact.
+          items:
+            items:
+              type: number
+            type: array
+          maxItems: 30
+          type: array
+        extrapolate:
+          default: false
+          description: Whether to correct groups whose covariates lie far beyond those of the trials. Otherwise they are refused.
+          type: boolean
+        correct:
+          default: true
+          description: False leaves the survey's trials unused.
+          type: boolean
+          x-label: Correct for missed groups
+      type: object
+    SightabilitySummary:
+      additionalProperties: false
+      description: The logistic model of the chance that a group is seen.
+      properties:
+        formula:
+          description: What the chance depends on.
+          type: string
+        coefficients:
+          additionalProperties:
+            $ref: '#/components/schemas/transecta__formula__inference__Coefficient'
+          description: On the logit scale.
+          type: object
+        n_trials:
+          type: integer
+          description: The trials; null for a published model.
+          nullable: true
+        n_seen:
+          type: integer
+          description: Those in which the group was seen.
+          nullable: true
+        candidates:
+          additionalProperties:
+            type: number
+          description: The AIC of each formula that was fitted.
+          type: object
+      required:
+      - formula
+      - coefficients
+      - candidates
       type: object
     SimulationInputs:
       additionalProperties: false
@@ -11156,10 +16553,27 @@ components:
           description: One replicate in full.
           allOf:
           - $ref: '#/components/schemas/InspectedReplicate'
+        conclusions:
+          description: The CV that a survey design foresaw beside the simulated one, for the first ten scenarios that have
+            one.
+          items:
+            type: string
+          type: array
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -11169,7 +16583,330 @@ components:
       - scenarios
       - inspected
       - notices
+      - references
       - provenance
+      type: object
+    SiteAbundanceInputs:
+      additionalProperties: false
+      description: A survey of sites, and its model. The survey decides which parts of detection the model has.
+      properties:
+        survey:
+          description: The survey.
+          maxLength: 2000
+          type: string
+          x-reference: survey
+        detection:
+          description: Which distances to use, and which detection functions to try.
+          x-holds: distances
+          x-standard-candidates:
+          - adjustment: cosine
+            key: half-normal
+          - adjustment: polynomial
+            key: hazard-rate
+          - adjustment: cosine
+            key: uniform
+          x-default:
+            truncation: null
+            truncation_percent: null
+            left_truncation: 0.0
+            cutpoints: null
+            candidates: null
+            criterion: aic
+            overdispersion: null
+            gof_cutpoints: null
+            model_uncertainty: null
+            observers: null
+            by: null
+            each: null
+          allOf:
+          - $ref: '#/components/schemas/Detection'
+        filter:
+          additionalProperties:
+            anyOf:
+            - type: boolean
+            - type: number
+            - type: string
+            - items:
+                anyOf:
+                - type: boolean
+                - type: number
+                - type: string
+              maxItems: 1000
+              minItems: 1
+              type: array
+            - $ref: '#/components/schemas/Between'
+          maxProperties: 50
+          type: object
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
+
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
+          nullable: true
+        confidence_level:
+          default: 0.95
+          description: The level of every interval.
+          exclusiveMaximum: true
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          maximum: 1
+        formula:
+          maxLength: 2000
+          minLength: 1
+          type: string
+          description: 'What the log of abundance is linear in, such as `forest + I(forest^2)`. It may use the columns of
+            the sites,
+
+            `stratum`, the `covariates`, and the map coordinates `x` and `y`. By default the best of `candidates`, or else
+            the
+
+            sum of the covariates and the stratum.'
+          nullable: true
+        candidates:
+          default: []
+          description: Further formulas to compare by AIC. Without `formula`, the best of them is used.
+          items:
+            maxLength: 2000
+            minLength: 1
+            type: string
+          maxItems: 50
+          type: array
+        family:
+          enum:
+          - poisson
+          - negative-binomial
+          - zero-inflated-poisson
+          - null
+          type: string
+          description: How the number of animals varies among sites that are alike. By default AIC chooses among the three.
+          nullable: true
+        visits:
+          description: 'Where sites were visited more than once: the chance that an animal is counted, or is present, on a
+            visit.'
+          x-default:
+            formula: null
+            candidates: []
+          allOf:
+          - $ref: '#/components/schemas/Visits'
+        removal:
+          description: 'Where the minute of first detection was recorded: the chance that an animal gives a cue.'
+          x-default:
+            formula: null
+            candidates: []
+            duration: null
+          allOf:
+          - $ref: '#/components/schemas/Removal'
+        time:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'The column, such as the year, whose values each have animals of their own. Only the visits within
+            one value
+
+            count the same animals. By default it is the year, where the visits show one.'
+          x-column: true
+          nullable: true
+        random_effect:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: 'What shares a random effect on log abundance: `site`, `none`, or a column such as the route. By default
+            it is
+
+            the site where sites were counted at several times.'
+          nullable: true
+        covariates:
+          default: []
+          description: Variables that are read from map layers, at the sites and in the cells.
+          items:
+            $ref: '#/components/schemas/CovariateInput'
+          maxItems: 50
+          type: array
+        grid:
+          description: The cells to map density on, and to add up for the totals. Without it there is no map.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/GridInput'
+        zones:
+          description: Polygons, or rings round a footprint, that each get a total. They need a `grid`.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/ZonesInput'
+        predict_at:
+          additionalProperties:
+            anyOf:
+            - type: number
+            - type: string
+          maxProperties: 50
+          type: object
+          description: Values that variables of the formula take in every cell. By default the map is of the last time.
+          nullable: true
+        fit_check:
+          description: The parametric bootstrap that checks the fit.
+          x-default:
+            replicates: 199
+            seed: 1
+          allOf:
+          - $ref: '#/components/schemas/FitCheck'
+      required:
+      - survey
+      type: object
+    SiteAbundanceSummary:
+      additionalProperties: false
+      description: Abundance and density in the survey's units. They are null where the data cannot tell them from detection.
+      properties:
+        warnings:
+          description: What should be known before relying on the numbers, in plain words.
+          items:
+            type: string
+          type: array
+        units:
+          additionalProperties:
+            type: string
+          description: The unit of each kind of number.
+          type: object
+        methods:
+          description: A paragraph on what was run, with the choices that were made on the way.
+          type: string
+        parts:
+          description: 'What told of detection: `distances`, `removal`, `visits`, or several of them.'
+          items:
+            type: string
+          type: array
+        individuals:
+          description: The totals over the grid or, without one, over strata of known area.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Totals'
+        mean_abundance:
+          description: The animals that the model expects at a site, over all sites and times.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        mean_density:
+          description: The same in a unit of area, where the sites' areas are known.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        density_present:
+          description: 'With distances and repeated visits: the density of the animals that are present and detectable on
+            one visit.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        mean_count:
+          description: The animals that were detected on a visit. This is an index, which does not rest on the model.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        by_time:
+          additionalProperties:
+            $ref: '#/components/schemas/SiteMeans'
+          description: These means for the sites of each time, if there are several.
+          type: object
+        chances:
+          additionalProperties:
+            $ref: '#/components/schemas/Estimate'
+          description: The mean of each factor of detection, by the name of its part, and of their product (`overall`).
+          type: object
+        group_size:
+          description: The mean size, where groups were detected.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        model:
+          description: The model that is reported.
+          allOf:
+          - $ref: '#/components/schemas/transecta__sites__results__ModelRow'
+        models:
+          description: All of the candidates, best first.
+          items:
+            $ref: '#/components/schemas/transecta__sites__results__ModelRow'
+          type: array
+        coefficients:
+          description: The parameters of the reported model.
+          items:
+            $ref: '#/components/schemas/transecta__sites__results__Coefficient'
+          type: array
+        fit_check:
+          description: The tests of the parametric bootstrap.
+          items:
+            $ref: '#/components/schemas/transecta__sites__results__FitTest'
+          type: array
+        notices:
+          items:
+            $ref: '#/components/schemas/NoticeDocument'
+          type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
+        provenance:
+          $ref: '#/components/schemas/Provenance'
+      required:
+      - warnings
+      - units
+      - methods
+      - parts
+      - individuals
+      - mean_abundance
+      - mean_density
+      - density_present
+      - mean_count
+      - by_time
+      - chances
+      - group_size
+      - model
+      - models
+      - coefficients
+      - fit_check
+      - notices
+      - references
+      - provenance
+      type: object
+    SiteMeans:
+      additionalProperties: false
+      description: Means over some sites.
+      properties:
+        sites:
+          description: How many sites.
+          type: integer
+        mean_count:
+          description: The animals that were detected on a visit. This is an index, which does not rest on the model.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        mean_abundance:
+          description: The animals that the model expects at a site. It is null if abundance cannot be told from detection.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        mean_density:
+          description: The same in a unit of area, where the sites' areas are known.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        density_present:
+          description: 'With distances and repeated visits: the density of the animals that are present and detectable on
+            one visit.'
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - sites
+      - mean_count
+      - mean_abundance
+      - mean_density
+      - density_present
       type: object
     SmoothSummary:
       additionalProperties: false
@@ -11269,7 +17006,8 @@ components:
           allOf:
           - $ref: '#/components/schemas/Estimate'
         changes:
-          description: The change between every two times.
+          description: The change between every two times. In a very large analysis, only that from the first and from the
+            previous.
           items:
             $ref: '#/components/schemas/Change'
           type: array
@@ -11355,6 +17093,18 @@ components:
           description: Degrees clockwise from north.
           nullable: true
       type: object
+    StratumPlots:
+      additionalProperties: false
+      description: What is fixed in one stratum.
+      properties:
+        count:
+          description: The number of plots to count there.
+          maximum: 1000000000
+          minimum: 1
+          type: integer
+      required:
+      - count
+      type: object
     Subscriber:
       additionalProperties: false
       description: Where to send signed callbacks. The operator must have listed the hosts.
@@ -11404,6 +17154,11 @@ components:
             type: integer
           description: How often each detection function was used.
           type: object
+        classes:
+          additionalProperties:
+            $ref: '#/components/schemas/MappedAmounts'
+          description: The same totals for each of the `classes`.
+          type: object
       required:
       - total
       - strata
@@ -11447,6 +17202,7 @@ components:
           maxLength: 200
           type: string
           description: For polygons, the column that holds the values. By default the one called `name`.
+          x-column: true
           nullable: true
         layers:
           additionalProperties:
@@ -11545,6 +17301,7 @@ components:
           maxLength: 200
           type: string
           description: The column of `layer` that gives the area each cell stands for. By default each is a whole square.
+          x-column: true
           nullable: true
         area_unit:
           enum:
@@ -11569,6 +17326,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -11616,6 +17374,7 @@ components:
           type: string
           description: 'The part to read of a file that has several: a workbook''s sheet, a GeoPackage''s layer, an archive''s
             file.'
+          x-label: Sheet or layer
           nullable: true
         encoding:
           maxLength: 200
@@ -11630,6 +17389,12 @@ components:
           - null
           type: string
           description: The decimal mark of numbers written as text. Needed only where nothing shows what 1,234 or 1.234 means.
+          nullable: true
+        time_zone:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The zone of the times that an R file stores without one, such as `Asia/Bangkok`. By default it is UTC.
           nullable: true
         missing_values:
           anyOf:
@@ -11657,7 +17422,7 @@ components:
             header.'
         confirmed_values:
           default: []
-          description: Values that are right, though a check doubts them. A header confirms its whole column.
+          description: Values that are right, though a check doubts them. A header confirms its whole column, as it was read.
           items:
             anyOf:
             - type: number
@@ -11667,20 +17432,21 @@ components:
           maxItems: 200
           type: array
         transect_type:
-          description: Whether the transects are lines or points.
+          description: Whether the transects are lines or points, or plots and strips that were searched whole.
           enum:
           - line
           - point
+          - plot
           type: string
         units:
           description: The units that the files use, and that results are given in. They are never guessed.
           allOf:
-          - $ref: '#/components/schemas/Units'
+          - $ref: '#/components/schemas/GivenUnits'
         name:
           maxLength: 200
           minLength: 1
           type: string
-          description: What to call the survey; by default, the name of the file of sightings.
+          description: What to call the survey; by default, the name of the file of sightings or counts.
           nullable: true
         crs:
           maxLength: 20000
@@ -11697,6 +17463,8 @@ components:
           description: The header of each role in the file of sightings, where it is not a usual one; null leaves a role unused.
           maxProperties: 100
           type: object
+          x-label: Roles of the sightings' columns
+          x-roles-of: observations
         transect_columns:
           additionalProperties:
             maxLength: 200
@@ -11706,6 +17474,8 @@ components:
           description: The header of the column that has each role in the file of transects.
           maxProperties: 100
           type: object
+          x-label: Roles of the transects' columns
+          x-roles-of: transects
         region_columns:
           additionalProperties:
             maxLength: 200
@@ -11715,17 +17485,21 @@ components:
           description: The header of the column that has each role in the file of the region.
           maxProperties: 100
           type: object
+          x-label: Roles of the region's columns
+          x-roles-of: region
         transect_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet or layer to read from the file of transects.
+          x-label: Sheet or layer
           nullable: true
         region_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet or layer to read from the file of the region.
+          x-label: Sheet or layer
           nullable: true
         bands:
           additionalProperties:
@@ -11738,6 +17512,7 @@ components:
           description: The lower and upper limit of each band's label, in the distance unit; null leaves its sightings out.
           maxProperties: 200
           type: object
+          x-holds: distances
         missing_distances:
           default: refuse
           description: What to do with sightings that have no distance. Dropping them lowers the estimates by their share.
@@ -11745,6 +17520,7 @@ components:
           - refuse
           - drop
           type: string
+          x-holds: distances
         angle_unit:
           enum:
           - degrees
@@ -11756,16 +17532,19 @@ components:
             to the right.
 
             If it is not set they are degrees, unless they look like something else.'
+          x-holds: distances
           nullable: true
         signed_distances:
           default: false
           description: Whether negative distances mean left of the line, rather than a mistake or a code for "missing".
           type: boolean
+          x-holds: distances
         repeat_visits:
           default: false
           description: Whether rows that repeat a transect in the file of transects are further visits, whose efforts add
             up.
           type: boolean
+          x-holds: distances
         first_observer:
           maxLength: 200
           minLength: 1
@@ -11774,11 +17553,13 @@ components:
             to in a
 
             removal survey. By default it is the one that sorts first.'
+          x-holds: distances
           nullable: true
         strata_share_region:
           default: false
           description: Whether every stratum covers the whole region, as when the strata are years or repeat surveys.
           type: boolean
+          x-holds: distances
         effort_per:
           enum:
           - visit
@@ -11787,6 +17568,7 @@ components:
           type: string
           description: 'Where transects were surveyed more than once: whether the effort given is that of one visit, or their
             total.'
+          x-holds: distances
           nullable: true
         visit_coverage:
           enum:
@@ -11810,6 +17592,40 @@ components:
           minimum: 0
           description: The length of every line, in the unit of effort, where no column gives it.
           nullable: true
+        sampled_fraction:
+          anyOf:
+          - maximum: 1
+            minimum: 1.0e-09
+            type: number
+          - maxLength: 200
+            minLength: 1
+            type: string
+          description: 'The share of each strip or circle that was searched, or its column: 0.5 for one side of the line.
+            Every analysis
+
+            applies it, unless it is given a fraction of its own.'
+          x-column: true
+          x-holds: distances
+          nullable: true
+        multiplier_columns:
+          default: []
+          description: The columns that every analysis divides density by, such as a cue rate or the days that dung lasts.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 10
+          type: array
+          x-holds: distances
+        multiplier_errors:
+          additionalProperties:
+            maxLength: 200
+            minLength: 1
+            type: string
+          description: For each of `multiplier_columns` that has one, the column of its standard error.
+          maxProperties: 10
+          type: object
+          x-holds: distances
         skip_sightings:
           additionalProperties:
             anyOf:
@@ -11829,6 +17645,10 @@ components:
             is kept.'
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
         skip_effort:
           additionalProperties:
             anyOf:
@@ -11848,8 +17668,13 @@ components:
             and `max`.'
           maxProperties: 50
           type: object
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
         cameras:
           description: Says that the points are camera traps, and how they ran. The file of transects then lists their deployments.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/CameraOptions'
@@ -11862,6 +17687,8 @@ components:
           description: The header of the column that has each role in the file of times of triggering.
           maxProperties: 100
           type: object
+          x-label: Roles of the triggers' columns
+          x-roles-of: triggers
         sign_columns:
           additionalProperties:
             maxLength: 200
@@ -11871,21 +17698,84 @@ components:
           description: The header of the column that has each role in the file of marked signs.
           maxProperties: 100
           type: object
+          x-label: Roles of the signs' columns
+          x-roles-of: signs
         trigger_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet to read from the file of times of triggering.
+          x-label: Sheet or layer
           nullable: true
         sign_sheet:
           maxLength: 200
           minLength: 1
           type: string
           description: The sheet to read from the file of marked signs.
+          x-label: Sheet or layer
+          nullable: true
+        empty_counts:
+          enum:
+          - not-counted
+          - zero
+          - null
+          type: string
+          description: What an empty count means, and a listed plot that has no row. Needed only where the files leave it
+            in doubt.
+          x-holds: counts
+          nullable: true
+        counts_by_visit:
+          default: []
+          description: The columns that each hold the counts of one year or visit. Headers such as 2019 or count1 need not
+            be named.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 1000
+          type: array
+          x-column: true
+          x-holds: counts
+          x-item: Column
+        counts_by_species:
+          default: []
+          description: The columns that each hold the counts of one species. Analyses then know them by the column `species`.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          maxItems: 1000
+          type: array
+          x-column: true
+          x-holds: counts
+          x-item: Column
+        strip_width:
+          exclusiveMinimum: true
+          type: number
+          minimum: 0
+          description: The whole width of every strip, in the unit of distance, where no column gives it.
+          x-holds: counts
+          nullable: true
+        trial_columns:
+          additionalProperties:
+            maxLength: 200
+            minLength: 1
+            type: string
+            nullable: true
+          description: The header of the column that has each role in the file of sightability trials.
+          maxProperties: 100
+          type: object
+          x-label: Roles of the trials' columns
+          x-roles-of: trials
+        trial_sheet:
+          maxLength: 200
+          minLength: 1
+          type: string
+          description: The sheet to read from the file of sightability trials.
+          x-label: Sheet or layer
           nullable: true
       required:
       - transect_type
-      - units
       type: object
     TermTest:
       additionalProperties: false
@@ -11921,6 +17811,7 @@ components:
           x-reference: survey
         detection:
           description: Which distances to use, and which detection functions to try.
+          x-holds: distances
           x-standard-candidates:
           - adjustment: cosine
             key: half-normal
@@ -11960,10 +17851,14 @@ components:
             - $ref: '#/components/schemas/Between'
           maxProperties: 50
           type: object
-          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept,
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
 
-            unless the column describes visits.'
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         confidence_level:
           default: 0.95
@@ -11992,6 +17887,7 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -11999,6 +17895,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         transect_order:
           maxLength: 200
@@ -12006,6 +17903,8 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
+          x-column: true
+          x-holds: distances
           nullable: true
         group_size:
           default: observed
@@ -12018,10 +17917,12 @@ components:
           - mean
           - regression
           type: string
+          x-holds: distances
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
           type: boolean
+          x-holds: distances
         multipliers:
           default: []
           description: Factors that turn signs or cues into animals, or allow for animals missed on the transect.
@@ -12042,6 +17943,8 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          x-column: true
+          x-holds: distances
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -12054,6 +17957,7 @@ components:
           - replicates
           - classes
           type: string
+          x-holds: distances
         by:
           default: []
           description: 'Columns to give further results by, from the one detection function. A column of the sightings (species)
@@ -12066,8 +17970,12 @@ components:
             type: string
           maxItems: 3
           type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
         terrain:
           description: The elevation model. Without it, each line needs a recorded `left_width` and `right_width`.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/TerrainInput'
@@ -12176,8 +18084,19 @@ components:
           - $ref: '#/components/schemas/BootstrapSummary'
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -12197,6 +18116,7 @@ components:
       - by
       - bootstrap
       - notices
+      - references
       - provenance
       type: object
     TerrainInput:
@@ -12263,6 +18183,31 @@ components:
       - confidence
       - verdict
       type: object
+    Totals:
+      additionalProperties: false
+      description: The totals over the grid or, without one, over the strata. With several times they are those of one time.
+      properties:
+        total:
+          description: For all of the ground.
+          allOf:
+          - $ref: '#/components/schemas/AreaTotal'
+        strata:
+          additionalProperties:
+            $ref: '#/components/schemas/AreaTotal'
+          description: For each stratum, if there are several.
+          type: object
+        zones:
+          additionalProperties:
+            $ref: '#/components/schemas/AreaTotal'
+          description: For the part of each zone that the grid covers.
+          type: object
+        time:
+          type: string
+          description: The time that they refer to.
+          nullable: true
+      required:
+      - total
+      type: object
     TrendInputs:
       additionalProperties: false
       description: Surveys at several times, and how to analyse them.
@@ -12274,6 +18219,7 @@ components:
           x-reference: survey
         detection:
           description: Which distances to use, and which detection functions to try.
+          x-holds: distances
           x-standard-candidates:
           - adjustment: cosine
             key: half-normal
@@ -12313,10 +18259,14 @@ components:
             - $ref: '#/components/schemas/Between'
           maxProperties: 50
           type: object
-          description: 'Which sightings to use: for each column a value, a list of values, or `min` and `max`. All effort
-            is kept,
+          description: 'What to use: for each column a value, a list of values, or `min` and `max`. A column of the strata,
+            transects
 
-            unless the column describes visits.'
+            or visits chooses their effort too. A column of the animals keeps all of the effort.'
+          x-column: true
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         confidence_level:
           default: 0.95
@@ -12347,9 +18297,15 @@ components:
             that pass
 
             `filter` still inform the detection function.'
+          x-column: true
+          x-holds: distances
+          x-item: Column
+          x-key: Column
+          x-value: Matches
           nullable: true
         unidentified:
           description: Sightings that were not identified, to be shared among species in proportion to those that were.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Unidentified'
@@ -12361,6 +18317,7 @@ components:
             the year
 
             of a column of dates.'
+          x-column: true
           nullable: true
         survey_times:
           default: []
@@ -12380,6 +18337,9 @@ components:
           maxProperties: 1000
           type: object
           description: 'For a `time` column of names or codes: the year that each stands for, such as 2031.25 for "spring".'
+          x-item: Time
+          x-key: Name
+          x-value: Year
           nullable: true
         detection_over_time:
           default: shared
@@ -12392,6 +18352,7 @@ components:
           - varying
           - separate
           type: string
+          x-holds: distances
         threshold:
           description: The decline that would call for action. The result says whether the rate passes it.
           x-default:
@@ -12418,6 +18379,7 @@ components:
             O estimators
 
             suit systematic designs and compare neighbours; `poisson` assumes that animals are scattered at random.'
+          x-holds: distances
           nullable: true
         poisson_factor:
           default: 1.0
@@ -12425,6 +18387,7 @@ components:
           exclusiveMinimum: true
           maximum: 1000000.0
           type: number
+          x-holds: distances
           minimum: 0
         transect_order:
           maxLength: 200
@@ -12432,6 +18395,8 @@ components:
           type: string
           description: The column that puts transects in their order on the ground, for S and O estimators. By default the
             file's.
+          x-column: true
+          x-holds: distances
           nullable: true
         group_size:
           default: observed
@@ -12444,10 +18409,12 @@ components:
           - mean
           - regression
           type: string
+          x-holds: distances
         pool_group_size:
           default: false
           description: Whether the mean or the regression is taken over all strata together rather than in each.
           type: boolean
+          x-holds: distances
         multipliers:
           default: []
           description: Factors that turn signs or cues into animals, or allow for animals missed on the transect.
@@ -12468,6 +18435,8 @@ components:
             is 0.5 for
 
             one side of a line. A survey that was read with `cameras` has it from their field of view.'
+          x-column: true
+          x-holds: distances
         stratification:
           default: places
           description: 'What the strata are, and so how they combine. `places` add up by area. `repeats` (surveys of one area)
@@ -12480,6 +18449,7 @@ components:
           - replicates
           - classes
           type: string
+          x-holds: distances
         by:
           default: []
           description: 'Columns to give further results by, from the one detection function. A column of the sightings (species)
@@ -12492,6 +18462,9 @@ components:
             type: string
           maxItems: 3
           type: array
+          x-column: true
+          x-item: Column
+          x-label: Results by
         more_surveys:
           default: []
           description: Further surveys of the same area, where the times were uploaded apart. Equal labels mean the same place.
@@ -12501,8 +18474,16 @@ components:
             x-reference: survey
           maxItems: 99
           type: array
+        sightability:
+          description: 'For counts on plots: the correction for groups that were missed. A survey with trials has it unasked.'
+          x-holds: counts
+          x-label: Own choice of sightability model
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Sightability'
         bootstrap:
           description: Takes the covariance between the densities from resampled transects, instead of from formulas.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/Bootstrap'
@@ -12552,7 +18533,8 @@ components:
           allOf:
           - $ref: '#/components/schemas/Estimate'
         changes:
-          description: The change between every two times.
+          description: The change between every two times. In a very large analysis, only that from the first and from the
+            previous.
           items:
             $ref: '#/components/schemas/Change'
           type: array
@@ -12608,16 +18590,34 @@ components:
           anyOf:
           - $ref: '#/components/schemas/DetectionSummary'
           - $ref: '#/components/schemas/DetectionSummaries'
-          description: The detection function, or that of each time or of each value of `detection.by`.
+          description: The detection function, or that of each time or of each value of `detection.by`; null for counts on
+            plots.
+          nullable: true
         detection_over_time:
           description: The trend under each way in which detection may have changed; empty for a strip count.
           items:
             $ref: '#/components/schemas/DetectionChoice'
           type: array
+        sightability:
+          description: For counts on plots, the correction for groups that were missed, if there is one.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/SightabilitySummary'
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -12642,6 +18642,7 @@ components:
       - detection
       - detection_over_time
       - notices
+      - references
       - provenance
       type: object
     TrendTest:
@@ -12653,7 +18654,7 @@ components:
           type: string
         coefficients:
           additionalProperties:
-            $ref: '#/components/schemas/Coefficient'
+            $ref: '#/components/schemas/transecta__formula__inference__Coefficient'
           description: Each with its t test. Those of x and y are per metre.
           type: object
         terms:
@@ -12707,6 +18708,7 @@ components:
           description: The first and the last of them no further apart than this, along the line.
           exclusiveMinimum: true
           type: number
+          x-column: true
           minimum: 0
       required:
       - within
@@ -12832,6 +18834,7 @@ components:
           maxLength: 200
           minLength: 1
           type: string
+          x-column: true
         classes:
           additionalProperties:
             items:
@@ -12852,6 +18855,7 @@ components:
             there. With
 
             null they are taken over the whole survey.'
+          x-column: true
           nullable: true
       required:
       - classes
@@ -12866,6 +18870,7 @@ components:
           type: boolean
         group_size:
           description: For herds. `size` then counts groups, and the true abundance is `size` times the mean group size.
+          x-holds: distances
           nullable: true
           allOf:
           - $ref: '#/components/schemas/GroupSize'
@@ -12891,45 +18896,17 @@ components:
       required:
       - size
       type: object
-    Units:
+    UploadLabel:
       additionalProperties: false
-      description: The units that a survey was recorded in, and that its results are given in.
+      description: What can be changed of a stored survey or layer.
       properties:
-        distance:
-          description: Of distances to sightings, and so of truncation distances and cutpoints.
-          enum:
-          - cm
-          - m
-          - km
-          - ft
-          - mi
-          - nmi
+        name:
+          description: What to call it from now on.
+          maxLength: 200
+          minLength: 1
           type: string
-        area:
-          description: Of the strata's areas, and so of densities.
-          enum:
-          - m2
-          - ha
-          - km2
-          - acre
-          - mi2
-          - nmi2
-          type: string
-        effort:
-          enum:
-          - cm
-          - m
-          - km
-          - ft
-          - mi
-          - nmi
-          - null
-          type: string
-          description: Of line lengths. Needed where a column gives them; otherwise lengths are reported in the distance unit.
-          nullable: true
       required:
-      - distance
-      - area
+      - name
       type: object
     UploadedDesignInput:
       additionalProperties: false
@@ -13078,6 +19055,28 @@ components:
       - sd
       - ratio
       type: object
+    VarianceParts:
+      additionalProperties: false
+      description: The parts that the variance of an abundance is the sum of.
+      properties:
+        sampling:
+          description: From the plots that were not counted.
+          type: number
+        sightability:
+          default: 0.0
+          description: From the chance of seeing or missing each group.
+          type: number
+        model:
+          default: 0.0
+          description: From the error of the model of sightability.
+          type: number
+        multipliers:
+          default: 0.0
+          description: From the multipliers.
+          type: number
+      required:
+      - sampling
+      type: object
     VarianceShares:
       additionalProperties: false
       description: Where the variance of an estimate comes from. The shares add up to 1.
@@ -13148,6 +19147,27 @@ components:
           type: integer
           description: The number of times that these were estimated from.
           nullable: true
+        sampling_unit:
+          default: transect
+          description: What `transects` counts. A plot is searched whole, so further visits to it reduce only `sightability_cv`.
+          enum:
+          - transect
+          - plot
+          type: string
+        plots:
+          maximum: 1000000000000.0
+          minimum: 1
+          type: number
+          description: The plots that the region holds. The other CVs then shrink as more of those are counted, and vanish
+            with all.
+          nullable: true
+        sightability_cv:
+          default: 0.0
+          description: From seeing or missing each group, on one visit to one plot, and from what the trials' error does to
+            a rate.
+          maximum: 1000000.0
+          minimum: 0
+          type: number
       required:
       - transects
       - visit_cv
@@ -13219,6 +19239,7 @@ components:
           maxLength: 200
           minLength: 1
           type: string
+          x-column: true
         transform:
           default: none
           description: 'What is modelled: the values, their natural log, log(1 + value), or their square root.'
@@ -13238,6 +19259,7 @@ components:
           minLength: 1
           type: string
           description: A column such as the date. Samples of different groups are independent, and share one variogram.
+          x-column: true
           nullable: true
         covariates:
           default: []
@@ -13533,10 +19555,26 @@ components:
           nullable: true
           allOf:
           - $ref: '#/components/schemas/CrossValidation-Output'
+        kriging:
+          additionalProperties: true
+          type: object
+          description: Inputs for the process `kriging` that map these samples with this variogram, within their outline.
+          nullable: true
         notices:
           items:
-            $ref: '#/components/schemas/Notice'
+            $ref: '#/components/schemas/NoticeDocument'
           type: array
+        references:
+          items:
+            type: string
+          type: array
+        reading:
+          additionalProperties:
+            items:
+              type: string
+            type: array
+          type: object
+          x-default: {}
         provenance:
           $ref: '#/components/schemas/Provenance'
       required:
@@ -13552,7 +19590,88 @@ components:
       - trend
       - cross_validation
       - notices
+      - references
       - provenance
+      type: object
+    VersionOptions:
+      additionalProperties: true
+      description: The `options` that come with new files. Any option of a survey may stand beside these, to change it.
+      properties:
+        change:
+          anyOf:
+          - enum:
+            - append
+            - replace
+            type: string
+          - additionalProperties:
+              enum:
+              - append
+              - replace
+              type: string
+            type: object
+          description: Whether the files' rows are added to the survey's, or take their place; or this for each form field.
+        reason:
+          description: Why the survey is changed.
+          maxLength: 10000
+          minLength: 1
+          type: string
+        add_to_visits:
+          default: false
+          description: Whether appended sightings may belong to visits that the survey has already.
+          type: boolean
+        missing_columns:
+          default: []
+          description: The survey's columns that an appended file is meant to lack. They are empty in its rows.
+          items:
+            maxLength: 200
+            minLength: 1
+            type: string
+          type: array
+        renamed_columns:
+          additionalProperties:
+            maxLength: 200
+            minLength: 1
+            type: string
+          description: For each header that is new in an appended file, the survey's column that it stands for.
+          type: object
+          x-default: {}
+      required:
+      - change
+      - reason
+      type: object
+    Visits:
+      additionalProperties: false
+      description: The chance that an animal is counted on one visit or, with distances or minutes, that it is present then.
+      properties:
+        formula:
+          maxLength: 2000
+          minLength: 1
+          type: string
+          description: 'What the logit of that chance is linear in, such as `wind + day`. By default the best of `candidates`,
+            or else
+
+            a constant.'
+          x-common: true
+          nullable: true
+        candidates:
+          default: []
+          description: Further formulas to compare by AIC.
+          items:
+            maxLength: 2000
+            minLength: 1
+            type: string
+          maxItems: 50
+          type: array
+      type: object
+    WorkspaceRules:
+      additionalProperties: false
+      description: What a workspace asks of its editions.
+      properties:
+        independent_review:
+          description: Whether an edition must be approved by someone who did not run any part of it.
+          type: boolean
+      required:
+      - independent_review
       type: object
     ZigzagDesign:
       additionalProperties: false
@@ -13612,25 +19731,418 @@ components:
           - convex-hull
           type: string
       type: object
+    ZoneEstimates:
+      additionalProperties: false
+      description: The estimates for one zone, overall and by the values of other columns.
+      properties:
+        individuals:
+          description: Their density in the zone, and their abundance in the `area` of `encounters`.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+        groups:
+          description: The same for groups.
+          allOf:
+          - $ref: '#/components/schemas/Amount'
+        encounters:
+          description: The zone's area, effort and sightings.
+          allOf:
+          - $ref: '#/components/schemas/Encounter'
+        by:
+          additionalProperties:
+            $ref: '#/components/schemas/InZone'
+          description: For each value of the `by` columns that has effort in the zone.
+          type: object
+      required:
+      - individuals
+      - groups
+      - encounters
+      - by
+      type: object
     ZonesInput:
       additionalProperties: false
-      description: Polygons to give totals for, such as management units. They may overlap.
+      description: Polygons to give totals for, such as management units, or rings round a footprint. They may overlap.
       properties:
         layer:
-          description: A layer of polygons.
+          description: A layer of polygons. With `rings`, it is the footprint, which may also be points or lines.
           maxLength: 2000
           type: string
           x-reference: layer
           x-suits:
             kind:
+            - points
+            - lines
             - polygons
         label:
           maxLength: 200
           type: string
-          description: The column that names them; polygons of one name are one zone. By default they are numbered from 1.
+          description: 'The column that names them; polygons of one name are one zone. By default they are numbered from 1.
+            With
+
+            `rings`, all the features are by default one footprint.'
+          x-column: true
           nullable: true
+        rings:
+          default: []
+          description: 'Distances from the footprint in metres, such as 2000 and 4000. The zones are then the footprint, each
+            ring
+
+            between two distances, and all the ground within each distance.'
+          items:
+            exclusiveMinimum: true
+            type: number
+            minimum: 0
+          maxItems: 30
+          type: array
       required:
       - layer
+      type: object
+    transecta__detection__goodness__FitTest:
+      additionalProperties: false
+      description: A test of fit on exact distances. It takes no account of the parameters' being estimated, so it is lenient.
+      properties:
+        statistic:
+          description: The test's statistic.
+          type: number
+        p_value:
+          description: The chance of a statistic as large if the model is right.
+          type: number
+      required:
+      - statistic
+      - p_value
+      type: object
+    transecta__detection__summary__ModelRow:
+      additionalProperties: false
+      description: One candidate in the ranking. Where it failed, `failure` says why and the numbers are null.
+      properties:
+        model:
+          description: Its key, terms and covariates.
+          type: string
+        chosen:
+          default: false
+          description: Whether the estimates rest on it.
+          type: boolean
+        n_parameters:
+          type: integer
+          description: How many parameters it has.
+          nullable: true
+        log_likelihood:
+          type: number
+          description: The log-likelihood, with distances in the survey's unit.
+          nullable: true
+        aic:
+          type: number
+          description: −2ℓ + 2k.
+          nullable: true
+        aicc:
+          type: number
+          description: AIC + 2k(k + 1)/(n − k − 1).
+          nullable: true
+        qaic:
+          type: number
+          description: −2ℓ/ĉ + 2(k + 1); null unless it is the criterion.
+          nullable: true
+        delta:
+          type: number
+          description: Its criterion less the chosen model's.
+          nullable: true
+        weight:
+          type: number
+          description: exp(−delta/2), as a share of that of all the distinct models.
+          nullable: true
+        p:
+          type: number
+          description: The mean probability of detection.
+          nullable: true
+        p_cv:
+          type: number
+          description: Its coefficient of variation.
+          nullable: true
+        effective_distance:
+          description: A line's effective half-width, or the radius of a point's effective circle, in the distance unit.
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+        gof_p_value:
+          type: number
+          description: The p-value of the Cramér–von Mises test, or of the chi-square test for binned distances.
+          nullable: true
+        failure:
+          type: string
+          description: Why it could not be fitted.
+          nullable: true
+      required:
+      - model
+      type: object
+    transecta__formula__inference__Coefficient:
+      additionalProperties: false
+      description: A coefficient, with the test of whether it is zero.
+      properties:
+        estimate:
+          description: The estimate.
+          type: number
+        se:
+          type: number
+          description: Its standard error.
+          nullable: true
+        cv:
+          type: number
+          description: The standard error as a fraction of the estimate.
+          nullable: true
+        lower:
+          type: number
+          description: The interval's lower end.
+          nullable: true
+        upper:
+          type: number
+          description: The interval's upper end.
+          nullable: true
+        statistic:
+          type: number
+          description: The estimate over its standard error.
+          nullable: true
+        p_value:
+          type: number
+          description: Two-sided.
+          nullable: true
+      required:
+      - estimate
+      type: object
+    transecta__simulation__analysis__Analysis:
+      additionalProperties: false
+      description: The detection function is fitted afresh in each replicate, as for a real survey.
+      properties:
+        candidates:
+          items:
+            $ref: '#/components/schemas/Candidate'
+          maxItems: 20
+          minItems: 1
+          type: array
+          description: The models to choose among; null for the standard three of a real survey. The only covariate is `size`.
+          nullable: true
+          x-default:
+          - key: half-normal
+            adjustment: none
+            orders: null
+            max_terms: 5
+            monotonicity: strict
+            covariates: []
+            recapture: null
+            independence: point
+        criterion:
+          default: aic
+          description: What terms and candidates are chosen by.
+          enum:
+          - aic
+          - aicc
+          type: string
+        truncation:
+          maximum: 1000000000000.0
+          minimum: 1.0e-09
+          type: number
+          description: Sightings beyond this distance, in metres, are left out. By default the last cutpoint, or the true
+            truncation.
+          nullable: true
+        left_truncation:
+          default: 0.0
+          description: Sightings nearer than this, in metres, are left out.
+          minimum: 0
+          type: number
+        cutpoints:
+          items:
+            minimum: 0
+            type: number
+          maxItems: 201
+          type: array
+          description: The limits of bins (lower, upper] to analyse the distances in, from the left truncation to the right.
+          nullable: true
+        model_uncertainty:
+          enum:
+          - include
+          - ignore
+          - average
+          - null
+          type: string
+          description: 'Whether to `include` the doubt about the model in the intervals, to `average` over the models too,
+            or to `ignore`
+
+            it. By default it is included for the standard candidates only, as for a real survey.'
+          nullable: true
+        by:
+          type: string
+          enum:
+          - stratum
+          - null
+          description: With `stratum`, each stratum has a detection function of its own.
+          x-label: Separate functions by
+          nullable: true
+        each:
+          additionalProperties:
+            $ref: '#/components/schemas/OwnDetection'
+          maxProperties: 500
+          type: object
+          description: 'With `by`: the truncation, bins and candidates of strata that differ from these outer settings.'
+          x-item: Value
+          x-key: Value
+          x-value: Its own settings
+          nullable: true
+      type: object
+    transecta__sites__results__Coefficient:
+      additionalProperties: false
+      description: One parameter of the chosen model.
+      properties:
+        part:
+          description: '`abundance`, `distances`, `removal` or `visits`.'
+          type: string
+        name:
+          description: The term.
+          type: string
+        scale:
+          description: What it is measured on, such as log or logit.
+          type: string
+        value:
+          description: Its estimate.
+          allOf:
+          - $ref: '#/components/schemas/Estimate'
+      required:
+      - part
+      - name
+      - scale
+      - value
+      type: object
+    transecta__sites__results__FitTest:
+      additionalProperties: false
+      description: One comparison of the survey with those that were simulated from the model.
+      properties:
+        of:
+          description: 'What is compared: `counts`, `site totals`, `visits to a site`, `distances` or `periods`.'
+          type: string
+        chi_square:
+          description: Pearson's χ² in the real survey.
+          type: number
+        simulated_mean:
+          description: Its mean in the simulated surveys.
+          type: number
+        ratio:
+          description: The one over the other, which is often written ĉ. It is near 1 where the model fits.
+          type: number
+        p_value:
+          description: The share of the surveys that fitted at least as poorly.
+          type: number
+      required:
+      - of
+      - chi_square
+      - simulated_mean
+      - ratio
+      - p_value
+      type: object
+    transecta__sites__results__ModelRow:
+      additionalProperties: false
+      description: One candidate.
+      properties:
+        formula:
+          description: The formula of abundance.
+          type: string
+        family:
+          description: How abundance varies among sites.
+          enum:
+          - poisson
+          - negative-binomial
+          - zero-inflated-poisson
+          type: string
+        detection:
+          type: string
+          description: The detection function, where there are distances.
+          nullable: true
+        removal:
+          type: string
+          description: The formula of removal, where there are minutes of first detection.
+          nullable: true
+        visits:
+          type: string
+          description: The formula of visits, where they were repeated.
+          nullable: true
+        n_parameters:
+          description: How many parameters were estimated.
+          type: integer
+        log_likelihood:
+          type: number
+          description: With every constant, so that all models of the same data can be compared.
+          nullable: true
+        aic:
+          type: number
+          description: AIC, or the criterion that `detection.criterion` names.
+          nullable: true
+        delta_aic:
+          type: number
+          description: Its distance from the lowest.
+          nullable: true
+        weight:
+          type: number
+          description: The Akaike weight.
+          nullable: true
+        mean_abundance:
+          type: number
+          description: The animals at a site by this model alone. It is null if the model gives no estimate.
+          nullable: true
+        chosen:
+          description: Whether this is the model that is reported.
+          type: boolean
+        failure:
+          type: string
+          description: Why it gives no estimate.
+          nullable: true
+      required:
+      - formula
+      - family
+      - detection
+      - removal
+      - visits
+      - n_parameters
+      - log_likelihood
+      - aic
+      - delta_aic
+      - weight
+      - mean_abundance
+      - chosen
+      - failure
+      type: object
+    transecta_service__programmes__plan__Analysis:
+      additionalProperties: false
+      description: One analysis of a programme.
+      properties:
+        name:
+          description: What the editions call it. Results are compared between editions by this name.
+          maxLength: 200
+          minLength: 1
+          type: string
+        process:
+          description: The id of a process that takes a survey.
+          maxLength: 200
+          minLength: 1
+          type: string
+        inputs:
+          additionalProperties: true
+          description: The inputs of the process, without the survey.
+          type: object
+        each:
+          description: Without it, the analysis is run once.
+          x-item: Value
+          x-key: Value
+          x-value: Its own settings
+          nullable: true
+          allOf:
+          - $ref: '#/components/schemas/Each'
+        overrides:
+          additionalProperties:
+            additionalProperties: true
+            type: object
+            nullable: true
+          description: 'For single values: a JSON merge patch of the inputs, or null to leave the value out.'
+          maxProperties: 1000
+          type: object
+      required:
+      - name
+      - process
       type: object
   responses:
     Problem:
@@ -13643,7 +20155,8 @@ components:
     bearer:
       type: http
       scheme: bearer
-      description: An API key. None is needed until one is made.
+      description: An API key, or an access token of the sign-in provider. With a token for several workspaces, name one in
+        the header Transecta-Workspace. Nothing is needed until a key is made or sign-in is set up.
     basic:
       type: http
       scheme: basic
