@@ -34,6 +34,8 @@ def test_every_output_in_every_format_keeps_to_the_finest_cell(keyed, job, tmp_p
         for path in (f"{results}/grid.tif", f"{grid}/map/tiles/WebMercatorQuad/10/347/540")
     }
     assert b"Secret" in text_of(keyed.http.get(f"{results}/estimates"))
+    kilometres = keyed.http.put(f"/jobs/{job.id}/publication", headers=keyed.own, json={"finest_cell": 4})
+    assert (kilometres.status_code, kilometres.json()["errors"][0]["field"]) == (422, "finest_cell")
     job.publish(finest_cell=4000)
     job.withdraw()
     job.publish()

@@ -6,6 +6,7 @@ from typing import Any
 
 from sqlalchemy import Connection
 
+from transecta.errors import InputError
 from transecta.exports.coarsening import coarsened
 from transecta.species import names_a_species
 from transecta.survey import Survey
@@ -98,7 +99,13 @@ def _limited(connection: Connection, job: Record, cell: float | None) -> Record:
     outputs.remove_coarse(connection, job.id)
     collections.remove_coarse(connection, job.id)
     for row in outputs.listed(connection, job.id, with_sensitive=False):
-        if cell and "tif" in row.formats and (table := coarsened(outputs.load(connection, job.id, row.name), cell)):
+        if not cell or "tif" not in row.formats:
+            continue
+        fine = outputs.load(connection, job.id, row.name)
+        if 10 * cell < (side := float(fine.geometry.area.max()) ** 0.5):
+            message = f"The map's own cells are {side:,.0f} m wide, so a finest cell of {cell:g} m would hide nothing."
+            raise InputError(message, "Give it in metres.", field="finest_cell", code="setting-invalid")
+        if table := coarsened(fine, cell):
             outputs.add_coarse(connection, job.id, row.name, cell, table)
             collections.add_coarse(connection, job, row.name, row.title, table)
     jobs.change(connection, job.id, finest_cell=cell)
