@@ -19,7 +19,7 @@ else
         missing="$missing postgresql postgresql-postgis postgresql-postgis-scripts"
     command -v redis-server >/dev/null || missing="$missing redis-server"
     command -v pgbouncer >/dev/null || [ -x /usr/sbin/pgbouncer ] || missing="$missing pgbouncer"
-    command -v chromium >/dev/null || missing="$missing chromium fonts-dejavu-core"
+    command -v chromium-headless-shell >/dev/null || missing="$missing chromium-headless-shell fonts-dejavu-core"
     command -v ogr2ogr >/dev/null || missing="$missing gdal-bin"
     Rscript -e 'library(httr2); library(jsonlite)' >/dev/null 2>&1 ||
         missing="$missing r-base-core r-cran-httr2 r-cran-jsonlite"

@@ -7,6 +7,8 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
+"""The first is Chromium without its own windows, which take most of the time of opening a page."""
 PATIENCE = 120_000
 """Milliseconds. The first job of a new installation compiles its estimators."""
 
@@ -14,7 +16,7 @@ PATIENCE = 120_000
 @pytest.fixture(scope="module")
 def browser():
     """For one module only: while Playwright runs, no other test could start an event loop."""
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
+    program = next(filter(None, map(shutil.which, PROGRAMS)), None)
     if program is None:
         pytest.skip("the browser tests need chromium on PATH")
     expect.set_options(timeout=PATIENCE)
