@@ -2,7 +2,7 @@ openapi: 3.0.3
 info:
   title: Transecta
   description: Abundance, density maps and simulation studies from transect surveys.
-  version: 1.1.0
+  version: 1.2.0
 paths:
   /:
     get:
@@ -6539,7 +6539,7 @@ components:
           type: string
         version:
           type: string
-          default: 1.1.0
+          default: 1.2.0
         jobControlOptions:
           items:
             type: string
@@ -6641,7 +6641,7 @@ components:
           type: string
         version:
           type: string
-          default: 1.1.0
+          default: 1.2.0
         jobControlOptions:
           items:
             type: string

@@ -63,9 +63,13 @@ def pytest_collection_modifyitems(config, items):
     def turn(item):
         return next((at for at, path in enumerate(FIRST) if item.path.is_relative_to(path)), len(FIRST))
 
+    chosen = config.getoption("--mode")
     if config.getoption("--library"):
         items[:] = [item for item in items if SERVICE_FIXTURES.isdisjoint(item.fixturenames)]
     items[:] = [item for item in items if not item.get_closest_marker("cluster") or mode_of(item) == "postgis"]
+    items[:] = [
+        item for item in items if not item.get_closest_marker("science") or mode_of(item) != "postgis" or chosen
+    ]
     items.sort(key=turn)
     for item in items:
         shared = "postgis" in item.fixturenames or ("service" in item.fixturenames and mode_of(item) == "postgis")

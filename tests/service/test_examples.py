@@ -12,6 +12,9 @@ from transecta.examples import write_example
 from transecta_workers.processes import all_processes
 
 PROCESSES = list(all_processes())
+MAPPED = ("abundance", "density-surface", "survey-design", "plot-abundance")
+"""Between them these store every kind of output and geometry, so they also run on PostGIS."""
+SCIENCE = pytest.mark.science
 
 
 def undescribed(schema, path):
@@ -32,7 +35,7 @@ def test_every_input_is_described(embedded, process):
     assert {name for name, one in inputs.items() if one["x-common"]} == set(all_processes()[process].common)
 
 
-@pytest.mark.parametrize("process", PROCESSES)
+@pytest.mark.parametrize("process", [pytest.param(one, marks=() if one in MAPPED else SCIENCE) for one in PROCESSES])
 def test_the_example_runs_and_gives_the_same_numbers_again(service, mode, process, tmp_path):
     job = service.client.submit_request(write_example(process, tmp_path)).wait()
     summary, described = job.summary, service.http.get(f"/processes/{process}").json()

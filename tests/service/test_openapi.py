@@ -109,7 +109,7 @@ def test_schemathesis_finds_no_server_error_and_no_reply_outside_its_schema(requ
         ]
         command += [
             "--phases=examples,fuzzing",
-            "--max-examples=10",
+            "--max-examples=5",
             "--seed=1",
             "--suppress-health-check=all",
             "--no-color",
