@@ -4,11 +4,12 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint constraints.txt
 # uv installs the same versions in a fraction of pip's time, but does not read pip's settings. If it fails, pip is used.
 UV := $(BIN)/uv pip install --quiet
+QUICK := --quick
 PYTEST := pytest --numprocesses=2 --dist=loadgroup --no-loadscope-reorder
 # Most installed modules are never imported, so the others are compiled on first use, and must be kept.
 export PYTHONDONTWRITEBYTECODE =
 
-.PHONY: demo serve check test lint portability floors qgis openapi manual benchmarks
+.PHONY: demo serve check test test-all lint portability floors qgis openapi manual benchmarks
 
 demo: .venv/installed
 	$(BIN)/transecta demo
@@ -22,7 +23,11 @@ check: lint
 
 test: .venv/installed-dev .venv/generator/installed node_modules/installed
 	@sh scripts/system-packages.sh tests
-	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) $(ARGS)
+	OPENBLAS_NUM_THREADS=1 $(BIN)/$(PYTEST) $(QUICK) $(ARGS)
+
+# The same, with the long tests that tests/thorough.txt lists.
+test-all:
+	$(MAKE) test QUICK=
 
 lint: .venv/installed-dev node_modules/installed
 	$(BIN)/ruff check .

@@ -2848,10 +2848,11 @@ paths:
         '200':
           description: Successful Response
           content:
-            image/png:
+            application/octet-stream:
               schema:
                 type: string
                 format: binary
+            '*/*': {}
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:
@@ -3007,10 +3008,11 @@ paths:
         '200':
           description: Successful Response
           content:
-            image/png:
+            application/octet-stream:
               schema:
                 type: string
                 format: binary
+            '*/*': {}
         4XX:
           $ref: '#/components/responses/Problem'
         5XX:

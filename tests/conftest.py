@@ -19,12 +19,14 @@ SERVICE_FIXTURES = {"mode", "postgres", *MODES}
 FIRST = [TESTS / name for name in ("service/test_compilation.py", "readers", "formula", "promises", "service", "web")]
 """One process compiles the kernels while the other runs tests that need few of them. The long files come next, so that
 only short ones are left at the end, and the processes finish together."""
+THOROUGH = tuple(line for line in (TESTS / "thorough.txt").read_text().splitlines() if line.startswith("tests/"))
 collect_ignore = ["support/without_posix.py", "support/loaded.py"]  # They act as soon as they are imported.
 
 
 def pytest_addoption(parser):
     parser.addoption("--mode", choices=MODES, help="run the API tests in one mode only")
     parser.addoption("--library", action="store_true", help="leave out tests that need a service, PostGIS or a browser")
+    parser.addoption("--quick", action="store_true", help="leave out the long tests that thorough.txt lists")
 
 
 def pytest_configure(config):
@@ -70,6 +72,8 @@ def pytest_collection_modifyitems(config, items):
     items[:] = [
         item for item in items if not item.get_closest_marker("science") or mode_of(item) != "postgis" or chosen
     ]
+    if config.getoption("--quick"):
+        items[:] = [item for item in items if not item.nodeid.startswith(THOROUGH)]
     items.sort(key=turn)
     for item in items:
         shared = "postgis" in item.fixturenames or ("service" in item.fixturenames and mode_of(item) == "postgis")

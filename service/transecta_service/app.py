@@ -12,7 +12,7 @@ from transecta_service.downloads import RecentFiles
 from transecta_service.metrics import Metrics
 from transecta_service.middleware import RequestMiddleware
 from transecta_service.parameters import STRICT_IF_ASKED
-from transecta_service.programmes.documents import Findings
+from transecta_service.programmes.results import Findings
 from transecta_service.publishing.entries import enter_earlier
 from transecta_service.reading_processes import ReadingProcesses
 from transecta_service.routes import (

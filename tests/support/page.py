@@ -41,11 +41,12 @@ def drop(page, files, on=".drop"):
 
 
 def drop_paths(page, *paths):
-    """Drop files or folders from the disk, as a file manager does."""
-    box, session = page.locator(".drop").bounding_box(), page.context.new_cdp_session(page)
+    """Drop files or folders from the disk in the page's margin, which takes them however far it is scrolled."""
+    page.locator(".drop").wait_for()
+    session = page.context.new_cdp_session(page)
     data = {"items": [], "files": list(map(str, paths)), "dragOperationsMask": 1}
     for step in ("dragEnter", "dragOver", "drop"):
-        session.send("Input.dispatchDragEvent", {"type": step, "x": box["x"] + 9, "y": box["y"] + 9, "data": data})
+        session.send("Input.dispatchDragEvent", {"type": step, "x": 9, "y": 300, "data": data})
 
 
 def fact(page, name):

@@ -37,7 +37,7 @@ def test_minnesotas_moose_from_the_files_to_a_word_report(page, embedded):
     rows = {(row.cells[0].text, row.cells[1].text): row.cells for table in report.tables for row in table.rows}
     # SightabilityModel 1.5.5 gives 13,096.3 with an SE of 3,117.3, and 0.4307 with an SE of 0.0456.
     found = [
-        rows[key][at].text for key in [("abundance", "total"), ("ratio: Calves per cow", "total")] for at in (2, 5)
+        rows[key][at].text for key in [("abundance", "total"), ("ratio: Calves per cow", "total")] for at in (3, 6)
     ]
     assert found == ["13,096", "3,117", "0.431", "0.046"]
     assert [cell.text for cell in rows["Total", "336"][2:4]] == ["30", "518"]

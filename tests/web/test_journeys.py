@@ -10,6 +10,7 @@ import pyogrio.raw
 import pytest
 import shapely
 from matplotlib import colormaps
+from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from playwright.sync_api import expect
 
@@ -98,7 +99,9 @@ def test_a_map_of_50000_cells_shows_each_cell_where_it_lies(page, embedded):
     layer, region = (embedded.client.upload_layer(("a.csv", t.encode()), crs="local")["id"] for t in (samples, plot))
     variogram = {"model": "exponential", "nugget": 0, "partial_sill": 1e5, "scale": 5000}
     inputs = {"layer": layer, "value": "height", "variogram": variogram, "grid": {"region": region, "cell_size": 1}}
-    page.goto(f"{embedded.url}/#/jobs/{embedded.client.run('kriging', inputs).id}")
+    job = embedded.client.run("kriging", inputs)
+    classes = embedded.http.get(f"/collections/{job.id}-grid/map/legend").json()["classes"]
+    page.goto(f"{embedded.url}/#/jobs/{job.id}")
     view = drawn_map(page)
     expect(page.get_by_role("group", name="Layers")).to_contain_text("50,000")
 
@@ -109,7 +112,8 @@ def test_a_map_of_50000_cells_shows_each_cell_where_it_lies(page, embedded):
     per_metre = np.ptp(rows) / 200
     for x, y in [(12, 12), (237, 12), (12, 187), (237, 187), (112, 62)]:
         row, column = np.rint(middle + per_metre * np.array([100 - y, x - 125])).astype(int)
-        np.testing.assert_allclose(pixels[row, column], colormaps["viridis"]((x + 2 * y) / 650)[:3], atol=0.06)
+        colour = next(one["colour"] for one in classes if x + 2 * y <= (one["upper"] or np.inf))
+        np.testing.assert_allclose(pixels[row, column], to_rgb(colour), atol=0.01)
 
     view.click(position={"x": middle[1] + 37 * per_metre, "y": middle[0] - 37 * per_metre})
     value = page.locator(".leaflet-popup dl div").filter(has_text="Prediction").locator("dd").first

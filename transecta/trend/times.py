@@ -91,7 +91,7 @@ class TimedSurvey:
             header=settings.time,
         )
         if isinstance(survey, Counts):  # Their reader has asked about zeros, and their filter keeps the whole sample.
-            return replace(timed, warnings=(*notes, *doubts))
+            return replace(timed, warnings=(*notes, *doubts, *(one for one in timed._gaps() if one.subject)))
         return replace(timed, warnings=(*notes, *doubts, *filter_warnings(survey, conditions), *timed._gaps()))
 
     def in_words(self, label: str) -> str:
@@ -117,10 +117,11 @@ class TimedSurvey:
         yearly = self.unit == "year" and steps.min() == 1 and (steps % 1 == 0).all()
         if yearly and steps.max() > 1 and len(self.labels) == survey.transect_column(self.label_column).nunique():
             missing = np.setdiff1d(np.arange(self.values[0], self.values[-1]), self.values).astype(int).tolist()
+            empty = "plots with counts of 0" if isinstance(survey, Counts) else "transects with empty distances"
             yield Notice(
                 "time-partly-surveyed",
                 f"There is no effort in {listed(missing)}. If a survey was made then and nothing was seen, add "
-                "its transects with empty distances: such a year is data.",
+                f"its {empty}: such a year is data.",
                 subject=missing,
             )
         if not np.bincount(survey.sightings.transect, minlength=len(survey.transects)).all():

@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 from transecta.exports.map_tiles import NO_VALUE_COLOUR
 from transecta_models import collections
 from transecta_models.errors import NotFound
-from transecta_service import features, tiling
+from transecta_service import features, openapi, tiling
 from transecta_service.access import Anyone, Reader, backend_of
 from transecta_service.links import base_url
 from transecta_service.middleware import mark_public, page_policy
@@ -20,10 +20,7 @@ from transecta_workers.documents import OGC_REL, Document
 router = APIRouter(tags=["Maps"])
 _MERCATOR = "WebMercatorQuad"
 _MOST_ZOOM = 24
-_PNG: dict[str, Any] = {
-    "response_class": Response,
-    "responses": {200: {"content": {"image/png": {"schema": {"type": "string", "format": "binary"}}}}},
-}
+_PNG = openapi.any_content()
 _TILE = "map/tiles/{tileMatrixSetId}/{tileMatrix}/{tileRow}/{tileCol}"
 Band = Annotated[str | None, Query(description="The column to draw. By default it is the first that holds numbers.")]
 TileSet = Annotated[Literal["WebMercatorQuad", "Plot"], Path(description="`Plot` is for data in plot coordinates.")]

@@ -12,6 +12,7 @@ from transecta.errors import InputError, Problem
 from transecta.notices import Fix, Notice, merged
 from transecta.readers import Source
 from transecta.tables import Table
+from transecta.trend.times import YEAR
 from transecta.wording import listed, quoted
 from transecta_models import audit, keys, schema, uploads, versions
 from transecta_models.errors import Conflict
@@ -169,6 +170,13 @@ def _read(sources: Mapping[str, Source], options: dict[str, Any], missing: list[
     except InputError as error:
         changed = [one for one in error.problems if one.code == "columns-changed"]
         lacking = [one.column for one in changed if not one.subject]
+        if options.get("transect_type") == "plot" and any(YEAR.fullmatch(one or "") for one in lacking):
+            raise InputError(
+                "The survey has a column for each year, and appending adds only rows.",
+                "Add the new column to the survey's file, and replace the file by that.",
+                field="options.change",
+                code="columns-changed",
+            ) from None
         empty = Fix("Leave those columns empty in its rows", {"missing_columns": [*missing, *lacking]})
 
         def fix(one: Problem) -> Fix:

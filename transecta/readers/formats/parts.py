@@ -149,9 +149,10 @@ def _align(sheet: Sheet, names: list[str], first: Sheet, own: Mapping[str, Any])
         message = "The file lacks this column of the survey." + (f" It has {listed(new, 20)} instead." if new else "")
         remedy = "Give its columns the headers of the earlier files. A column that it lacks would be empty in its rows."
         problems = [Problem(message, remedy, sheet.file, column=one, code="columns-changed") for one in unexpected]
-        for name, old in zip(new, unexpected, strict=True) if len(new) == len(unexpected) else ():
+        for name, header in zip(new, unexpected, strict=True) if len(new) == len(unexpected) else ():
             message, remedy = "The survey has no such column.", "If it has only a new header, say which column it is."
-            problems.insert(0, Problem(message, remedy, sheet.file, column=name, code="columns-changed", subject=old))
+            renamed = Problem(message, remedy, sheet.file, column=name, code="columns-changed", subject=header)
+            problems.insert(0, renamed)
         raise InputError.of(problems)
     if lacking or new:
         said = [f"lacks {listed(lacking, 20)}"] if lacking else []
