@@ -104,6 +104,8 @@ def test_a_map_of_50000_cells_shows_each_cell_where_it_lies(page, embedded):
     page.goto(f"{embedded.url}/#/jobs/{job.id}")
     view = drawn_map(page)
     expect(page.get_by_role("group", name="Layers")).to_contain_text("50,000")
+    expect(view.locator(".drawn .leaflet-tile-loaded").first).to_be_attached()
+    expect(view.locator(".drawn .leaflet-tile:not(.leaflet-tile-loaded)")).to_have_count(0)
 
     # The surface is x + 2y, from 0 to 650. Its middle is at the map's, and it fills the map's height.
     pixels = imread(io.BytesIO(view.screenshot()))[..., :3]
