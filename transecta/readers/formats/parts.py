@@ -151,8 +151,8 @@ def _align(sheet: Sheet, names: list[str], first: Sheet, own: Mapping[str, Any])
         problems = [Problem(message, remedy, sheet.file, column=one, code="columns-changed") for one in unexpected]
         for name, header in zip(new, unexpected, strict=True) if len(new) == len(unexpected) else ():
             message, remedy = "The survey has no such column.", "If it has only a new header, say which column it is."
-            renamed = Problem(message, remedy, sheet.file, column=name, code="columns-changed", subject=header)
-            problems.insert(0, renamed)
+            unknown = Problem(message, remedy, sheet.file, column=name, code="columns-changed", subject=header)
+            problems.insert(0, unknown)
         raise InputError.of(problems)
     if lacking or new:
         said = [f"lacks {listed(lacking, 20)}"] if lacking else []

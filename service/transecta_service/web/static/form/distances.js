@@ -50,6 +50,7 @@ export class SurveyDistances {
     this.usual = data.default_cutpoints;
     const hint = (name, limit) => {
       const control = this.#control(name);
+      if (!control) return; // The form is shown as JSON, or has no such setting.
       control.placeholder = limit && leavesReach(detection) && !detection.by ? `${limit}, unless you set it` : "";
       if (control.placeholder && control.value === "0" && control !== document.activeElement) control.value = "";
     };
