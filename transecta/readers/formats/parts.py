@@ -105,22 +105,15 @@ def _corrected(sheet: Sheet, part: Part, table: str) -> Sheet:
             cells = (column := sheet.columns[name]).distinct[column.codes]
             cells[row] = "" if one["value"] is None else one["value"]
             sheet.columns[name] = replace(Column.of(column.header, cells), unit=column.unit, mark=column.mark)
-    return sheet if kept.all() else _rows_of(sheet, kept)
-
-
-def _rows_of(sheet: Sheet, kept: np.ndarray) -> Sheet:
-    columns = {
-        name: replace(Column.of(one.header, one.distinct[one.codes[kept]]), unit=one.unit, mark=one.mark)
-        for name, one in sheet.columns.items()
-    }
-    geometry = None if sheet.geometry is None else sheet.geometry[kept]
-    return replace(sheet, columns=columns, rows=sheet.rows[kept], geometry=geometry)
+    if not kept.all():
+        sheet.take(np.flatnonzero(kept))
+    return sheet
 
 
 def _joined(sheets: list[Sheet], names: list[str], name: str, table: str, opener: Opener) -> Sheet:
     first, findings = sheets[0], opener.findings
     if table != "observations" and not getattr(opener.options, "repeat_visits", False):
-        sheets = _without_repeats(sheets, names)
+        _drop_repeats(sheets, names)
     starts = np.cumsum([0, *(sheet.rows.max(initial=0) for sheet in sheets[:-1])]).tolist()
     name = name if len(sheets) > 1 else first.file
     findings.parts[name] = table, tuple((sheet.file, start) for sheet, start in zip(sheets, starts, strict=True))
@@ -162,17 +155,16 @@ def _align(sheet: Sheet, names: list[str], first: Sheet, own: Mapping[str, Any])
     names += new
 
 
-def _without_repeats(sheets: list[Sheet], names: list[str]) -> list[Sheet]:
+def _drop_repeats(sheets: list[Sheet], names: list[str]) -> None:
     """A table of transects or strata often comes again whole with each year. The rows that it repeats are not new."""
     seen: set[tuple[Any, ...]] = set()
-    found = []
     for sheet in sheets:
         cells = [sheet.columns[name].labels() if name in sheet.columns else [""] * len(sheet) for name in names]
         rows = list(zip(*cells, *([] if sheet.geometry is None else [sheet.geometry]), strict=True))
         is_new = np.array([row not in seen for row in rows], dtype=bool)
-        found.append(sheet if is_new.all() else _rows_of(sheet, is_new))
+        if not is_new.all():
+            sheet.take(np.flatnonzero(is_new))
         seen.update(rows)
-    return found
 
 
 def _column(sheets: list[Sheet], name: str) -> Column:
