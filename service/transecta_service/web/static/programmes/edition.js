@@ -8,6 +8,7 @@ import { button, el, fill, labelled } from "../dom.js";
 import { counted, moment, words } from "../format.js";
 import { go, href } from "../navigation.js";
 import { errorNotice, reporting } from "../notices.js";
+import { showProgress } from "../progress.js";
 import { recordOf, recordView } from "../views/publication.js";
 import { byWhom, opening, panel, proseBox, shortForm, withReason } from "./asking.js";
 import { keepingOffer } from "./keeping.js";
@@ -72,18 +73,8 @@ export async function editionView({ id, signal }) {
  * @param {AbortSignal} signal
  */
 async function watch(first, body, act, signal) {
-  const [bar, message, notice] = [
-    el("progress", { max: 100, "aria-label": "Progress" }),
-    el("p", { role: "status" }),
-    el("div"),
-  ];
-  const cancel = button(
-    "Cancel",
-    reporting(notice, () => act("POST", "cancellation")),
-    ".needs-analyse",
-  );
-  const note = el("p.help", {}, "You may leave this page. The edition goes on, and stays under Programmes.");
-  fill(body, el("div.panel", {}, message, bar, el("div.actions", {}, cancel, note), notice));
+  const help = "You may leave this page. The edition goes on, and stays under Programmes.";
+  const { bar, message } = showProgress(body, help, () => act("POST", "cancellation"));
   let edition = first;
   for (let wait = 200; edition.status === "running"; wait = Math.min(2000, wait * 1.3)) {
     const { accepted = 0, running = 0 } = edition.counts;

@@ -4,7 +4,8 @@ import { get, getOnce, path, post } from "../api.js";
 import { button, el, fill } from "../dom.js";
 import { moment } from "../format.js";
 import { href } from "../navigation.js";
-import { errorNotice, eventually, reporting } from "../notices.js";
+import { errorNotice, eventually } from "../notices.js";
+import { showProgress } from "../progress.js";
 import { jobLabel } from "./label.js";
 import { jobSetting } from "./remedies.js";
 import { resultView } from "./result.js";
@@ -48,18 +49,8 @@ async function failure(job, process, signal) {
 /** Show progress until the job ends, and give its last status. A lost connection does not end the watch. */
 async function watch(first, body, signal) {
   const address = path("jobs", first.jobID);
-  const [bar, message, notice] = [
-    el("progress", { max: 100, "aria-label": "Progress" }),
-    el("p", { role: "status" }),
-    el("div"),
-  ];
-  const cancel = button(
-    "Cancel",
-    reporting(notice, () => post(`${address}/cancellation`)),
-    ".needs-analyse",
-  );
-  const note = el("p.help", {}, "You may leave this page. The job goes on, and stays under Results.");
-  fill(body, el("div.panel", {}, message, bar, el("div.actions", {}, cancel, note), notice));
+  const help = "You may leave this page. The job goes on, and stays under Results.";
+  const { bar, message } = showProgress(body, help, () => post(`${address}/cancellation`));
   let job = first;
   for (let wait = 100; unfinished(job); wait = Math.min(1000, wait * 1.4)) {
     if (job.progress) bar.value = job.progress;
