@@ -34,10 +34,6 @@ def run_case(api, name):
     reference_file("flat/minke.csv")
     places = [folder / f"{name}.json" for folder in FOLDERS]
     case, ids = json.loads(next(filter(Path.exists, places), places[0]).read_text()), {}
-    if name == "project-stratify":
-        # The case lacks a whale at its very truncation, 1.45, which the database stores as 1.45000005 and we read as it
-        # was typed. tests/readers/test_distance_projects.py holds R's figures both with that whale and without it.
-        case["inputs"]["detection"]["truncation"] = 1.4499999
     for label, upload in case.get("uploads", {}).items():
         send = api.upload_survey if upload["route"] == "surveys" else api.upload_layer
         ids[label] = send(
